@@ -1,0 +1,52 @@
+"""Max-flow network interdiction, static and dynamic.
+
+>>> import ni_tools as ni
+>>> arcs = [ni.Arc("depot", "town", 7, id="bridge"), ni.Arc("depot", "town", 2, id="ferry")]
+>>> solution = ni.solve(ni.Network(arcs, ["depot"], ["town"], budget=1))
+>>> solution.status, solution.flow_after, solution.strikes[0].id
+('optimal', 2, 'bridge')
+
+The names in `__all__` are the public API. Every submodule is private, and may change.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+__version__ = "1.0.0"
+__all__ = [
+    "Arc",
+    "Expanded",
+    "Frontier",
+    "InputError",
+    "InputWarning",
+    "Network",
+    "Node",
+    "Schedule",
+    "Solution",
+    "Strike",
+    "expand",
+    "from_networkx",
+    "frontier",
+    "read",
+    "read_document",
+    "schedule",
+    "solve",
+    "to_networkx",
+    "write",
+]
+
+if TYPE_CHECKING:
+    from ni_tools.api import *  # noqa: F403
+else:
+
+    def __getattr__(name: str) -> Any:
+        # Loaded on first use: every command imports this package, and pays for whatever it imports.
+        if name not in __all__:
+            raise AttributeError(f"module 'ni_tools' has no attribute {name!r}")
+        from ni_tools import api
+
+        return getattr(api, name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

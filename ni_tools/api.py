@@ -1,0 +1,192 @@
+"""The public functions. Bad input raises InputError, and doubtful input gives an InputWarning."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from ni_tools import limits
+from ni_tools.errors import InputError, InputWarning
+from ni_tools.formats import files, node_link, reading, writing
+from ni_tools.formats.attributes import name_of
+from ni_tools.formats.draft import Options
+from ni_tools.formats.json_text import ABSENT
+from ni_tools.model.network import Arc, Network, Node
+from ni_tools.model.numbers import Number, exact, whole
+from ni_tools.model.results import Document, Expanded, Frontier, Schedule, Solution, Strike, network_of
+from ni_tools.solver.control import Control
+from ni_tools.solver.deliveries import make_schedule
+from ni_tools.solver.questions import answer
+from ni_tools.solver.settings import Question, Settings
+
+__all__ = [
+    "Arc",
+    "Expanded",
+    "Frontier",
+    "InputError",
+    "InputWarning",
+    "Network",
+    "Node",
+    "Schedule",
+    "Solution",
+    "Strike",
+    "expand",
+    "from_networkx",
+    "frontier",
+    "read",
+    "read_document",
+    "schedule",
+    "solve",
+    "to_networkx",
+    "write",
+]
+
+Amount = Number | float
+FilePath = str | os.PathLike[str]
+
+
+def _exact(value: Amount | None, name: str) -> Number | None:
+    return None if value is None else exact(value, name)
+
+
+def _names(names: Iterable[Any]) -> tuple[str, ...]:
+    return (names,) if isinstance(names, str) else tuple(map(name_of, names))
+
+
+def read(
+    path: FilePath,
+    *,
+    sources: Iterable[str] = (),
+    sinks: Iterable[str] = (),
+    budget: Amount | None = None,
+    horizon: int | None = None,
+    cost: Amount | None = None,
+    transit: int | None = None,
+    repair: int | None = None,
+    period: Amount | None = None,
+    columns: Mapping[str, str] | None = None,
+    undirected: bool = False,
+    nodes: FilePath | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> Network:
+    """The network in a file of any format. The keywords do what ni-convert's flags do."""
+    if period == 0 or decimal not in (None, "point", "comma"):
+        raise InputError("period must be above 0, and decimal must be 'point' or 'comma'.")
+    options = Options(
+        sources=_names(sources),
+        sinks=_names(sinks),
+        budget=_exact(budget, "budget"),
+        horizon=horizon,
+        cost=ABSENT if cost is None else exact(cost, "cost"),
+        transit=ABSENT if transit is None else whole(transit, "transit"),
+        repair=ABSENT if repair is None else whole(repair, "repair"),
+        period=_exact(period, "period"),
+        columns=columns or {},
+        undirected=undirected,
+        nodes=None if nodes is None else (str(nodes), files.read_file(nodes)),
+        encoding=encoding,
+        decimal=decimal,
+    )
+    return reading.read_network(files.read_file(path), str(path), options)
+
+
+def read_document(path: FilePath) -> Network | Expanded | Solution | Schedule | Frontier:
+    """Whatever document the file holds."""
+    return reading.read_document(files.read_file(path), str(path), Options())
+
+
+def write(document: Document, path: FilePath, *, to: str | None = None) -> None:
+    """Replace the file, whole or not at all, in the format that `to` or else its suffix names."""
+    files.write_file(path, files.encode(writing.render(document, to or files.format_for(path, writing.FORMATS))))
+
+
+def from_networkx(
+    graph: Any,
+    sources: Iterable[Any] = (),
+    sinks: Iterable[Any] = (),
+    *,
+    budget: Amount | None = None,
+    horizon: int | None = None,
+    columns: Mapping[str, str] | None = None,
+) -> Network:
+    """A network from any networkx graph. `columns` maps a field to the attribute that holds it."""
+    options = Options(sources=_names(sources), sinks=_names(sinks), columns=columns or {})
+    options = replace(options, budget=_exact(budget, "budget"), horizon=horizon)
+    return reading.finish(node_link.read_graph(graph, options), options)
+
+
+def to_networkx(network: Network) -> Any:
+    """A DiGraph, or a Graph if no arc is directed; a multigraph if arcs are parallel."""
+    return node_link.to_graph(network)
+
+
+def _over(network: Network | Expanded, horizon: int | None) -> Network:
+    return network_of(network) if horizon is None else replace(network_of(network), horizon=horizon)
+
+
+def expand(network: Network, *, horizon: int | None = None, prune: bool = False) -> Expanded:
+    """The time-expanded network, to write or to solve."""
+    return Expanded(network=_over(network, horizon), pruned=prune)
+
+
+def _settings(
+    method: str, time_limit: float | None, gap: Amount, threads: int | None, seed: int, protect: Iterable[str], static: bool
+) -> Settings:
+    threads = min(limits.cores(), limits.THREADS) if threads is None else threads
+    return Settings(method, time_limit, exact(gap, "gap"), threads, seed, _names(protect), static)
+
+
+def solve(
+    network: Network | Expanded,
+    *,
+    budget: Amount | None = None,
+    horizon: int | None = None,
+    static: bool = False,
+    method: str = "exact",
+    time_limit: float | None = 60,
+    gap: Amount = 0,
+    threads: int | None = None,
+    seed: int = 0,
+    protect: Iterable[str] = (),
+    target: Amount | None = None,
+    plan: Iterable[Strike] | None = None,
+) -> Solution:
+    """The best plan within the budget, with a bound. The keywords do what ni-solve's flags do.
+
+    Ctrl-C returns the best plan so far, with `stopped_by` set to "interrupt".
+    """
+    settings = _settings(method, time_limit, gap, threads, seed, protect, static)
+    strikes = None if plan is None else list(plan)
+    question = Question(_exact(budget, "budget"), target=_exact(target, "target"), plan=strikes)
+    solution = answer(_over(network, horizon), question, settings, Control(time_limit))
+    assert isinstance(solution, Solution)
+    return solution
+
+
+def frontier(
+    network: Network | Expanded,
+    *,
+    budget: Amount | None = None,
+    horizon: int | None = None,
+    static: bool = False,
+    method: str = "exact",
+    time_limit: float | None = 60,
+    gap: Amount = 0,
+    threads: int | None = None,
+    seed: int = 0,
+    protect: Iterable[str] = (),
+) -> Frontier:
+    """The best plan for each budget, up to `budget` or else until the flow can fall no more."""
+    settings = _settings(method, time_limit, gap, threads, seed, protect, static)
+    question = Question(_exact(budget, "budget"), frontier=True)
+    curve = answer(_over(network, horizon), question, settings, Control(time_limit))
+    assert isinstance(curve, Frontier)
+    return curve
+
+
+def schedule(solution: Solution) -> Schedule:
+    """The strike and repair timeline, and the delivery curves."""
+    return make_schedule(solution)

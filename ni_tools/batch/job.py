@@ -1,0 +1,84 @@
+"""One solve of a batch. Bytes go out and bytes come back, so a worker needs no shared disk."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import re
+import warnings
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from ni_tools import __version__
+from ni_tools.errors import InputError, InputNote, InputWarning, in_file
+from ni_tools.formats.draft import Options
+from ni_tools.formats.json_text import parse
+from ni_tools.model.numbers import digits
+from ni_tools.solver.settings import Question, Settings
+
+SUMMARY = ("budget", "flow_before", "flow_after", "lower_bound", "status", "seconds")
+
+
+@dataclass(frozen=True)
+class Job:
+    name: str
+    data: bytes
+    options: Options
+    question: Question
+    settings: Settings
+
+    @property
+    def fingerprint(self) -> str:
+        """Of all that the answer depends on. How many threads found it is no part of that."""
+        asked = repr((__version__, self.options, self.question, replace(self.settings, threads=1)))
+        return hashlib.sha256(self.data + asked.encode(errors="backslashreplace")).hexdigest()[:24]
+
+    def target(self, folder: Path) -> Path:
+        """Named for the input and the budget, with a tag that tells apart inputs of the same name."""
+        route = os.path.relpath(os.path.realpath(self.name), os.path.realpath(folder))
+        tag = hashlib.sha256(os.fsencode(route)).hexdigest()[:8]
+        stem = re.sub(r"[^\w.-]", "_", Path(self.name.removesuffix(".gz")).stem)[:50].lstrip(".-")
+        budget = "" if self.question.budget is None else f"-b{digits(self.question.budget)[:40]}"
+        return folder / f"{stem}-{tag}{budget}.json"
+
+
+@dataclass(frozen=True)
+class Result:
+    text: str = ""
+    error: str = ""
+    warnings: tuple[str, ...] = ()
+
+
+def run_job(job: Job) -> Result:
+    from ni_tools.formats.reading import read_network
+    from ni_tools.formats.writing import to_json
+    from ni_tools.model.results import Frontier
+    from ni_tools.solver.control import Control
+    from ni_tools.solver.questions import answer
+
+    control = Control(job.settings.time_limit)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning)
+        warnings.simplefilter("ignore", InputNote)
+        try:
+            with in_file(job.name):
+                found = answer(read_network(job.data, job.name, job.options), job.question, job.settings, control)
+        except InputError as error:
+            return Result(error=str(error))
+        except MemoryError:
+            return Result(error=f"{job.name}: the memory ran out. Use fewer --jobs, or a shorter horizon.")
+    points = found.points if isinstance(found, Frontier) else (found,)
+    last = replace(points[-1], run={**points[-1].run, "fingerprint": job.fingerprint})
+    found = replace(found, points=(*points[:-1], last)) if isinstance(found, Frontier) else last
+    return Result(to_json(found), warnings=tuple(f"{job.name}: {item.message}" for item in caught))
+
+
+def summary(text: str, job: Job) -> list[Any] | None:
+    """The figures of a result, if it is whole and answers this job."""
+    try:
+        document = parse(text)
+        result = document["points"][-1] if "points" in document else document
+        return [result[key] for key in SUMMARY] if result["run"]["fingerprint"] == job.fingerprint else None
+    except (InputError, LookupError, TypeError):
+        return None

@@ -1,0 +1,36 @@
+"""ni-convert: formats in and out."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ni_tools.cli.flags import add_file, add_reading, options_of
+from ni_tools.cli.runner import Command, Parser, run
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = Parser(
+        "ni-convert",
+        "Turn a network from one format into another. A solution gives the network after its strikes.",
+        "ni-convert roads.csv --source depot --sink town --budget 3 -o roads.json",
+        ("json", "dimacs", "dimacs-flow", "csv", "tsv", "graphml", "node-link", "mps", "lp"),
+    )
+    add_file(parser, "a network in any format, or any document")
+    add_reading(parser)
+    return run(parser, _work, argv)
+
+
+def _work(command: Command) -> None:
+    from ni_tools.formats.reading import changes_network, read_document, with_options
+    from ni_tools.formats.writing import exported, render
+    from ni_tools.model.network import Network
+    from ni_tools.model.results import Expanded
+
+    to, options = command.format(), options_of(command.args)
+    document = read_document(*command.read(command.args.file, patient=True), options)
+    if not isinstance(document, Network) and changes_network(options):
+        network = with_options(exported(document, to), options)
+        document = replace(document, network=network) if isinstance(document, Expanded) else network
+    command.progress.show(f"writing {to}")
+    command.write(render(document, to))

@@ -1,0 +1,90 @@
+"""The flags that several commands share."""
+
+from __future__ import annotations
+
+from argparse import SUPPRESS, Namespace
+from dataclasses import fields
+from typing import TYPE_CHECKING, Any
+
+from ni_tools import limits
+from ni_tools.cli import values
+from ni_tools.cli.runner import Command, Parser
+from ni_tools.errors import InputError
+from ni_tools.solver.settings import METHODS, Question, Settings
+
+if TYPE_CHECKING:
+    from ni_tools.formats.draft import Options
+
+INPUT_FORMATS = ("json", "dimacs", "csv", "tsv", "tntp", "graphml", "node-link")
+
+
+def add_file(parser: Parser, what: str) -> None:
+    parser.add_argument("file", nargs="?", metavar="FILE", help=f"{what}; default: standard input")
+
+
+def add_reading(parser: Parser, budget: bool = True) -> None:
+    """Each flag's destination is a field of Options, and is absent unless it is given."""
+    group = parser.add_argument_group("reading a network", argument_default=SUPPRESS)
+
+    def add(flag: str, metavar: str, text: str, **more: Any) -> None:
+        group.add_argument(flag, metavar=metavar, help=text, **more)
+
+    add("--from", "FORMAT", f"{', '.join(INPUT_FORMATS)}; default: by content", dest="format", choices=INPUT_FORMATS)
+    add("--source", "ID", "a source, in place of the file's; repeatable", dest="sources", action="append")
+    add("--sink", "ID", "a sink, in place of the file's; repeatable", dest="sinks", action="append")
+    if budget:
+        add("--budget", "N", "the most that strikes may cost", type=values.number)
+    add("--horizon", "T", "the last period", type=values.whole(0, limits.HORIZON))
+    add("--capacity", "N", "for arcs that give none ('inf': unlimited)", type=values.limit)
+    add("--cost", "N", "for arcs that give none ('never': cannot be struck)", type=values.limit)
+    add("--transit", "N", "for arcs that give none", type=values.whole())
+    add("--repair", "N", "for arcs that give none ('never': not repaired)", type=values.repair)
+    add("--period", "N", "the file's units of travel time in one period", type=values.positive)
+    add("--column", "FIELD=NAME", "the column that holds a field; repeatable", dest="columns", action="append", type=values.column)
+    group.add_argument("--undirected", action="store_true", help="every arc runs both ways")
+    add("--nodes", "FILE", "a table of nodes: CSV, or a TNTP node file")
+    add("--encoding", "NAME", "of a file that is not Unicode, such as cp1250")
+    add("--decimal", "MARK", "point or comma, where a table leaves it unclear", choices=("point", "comma"))
+
+
+def options_of(args: Namespace) -> Options:
+    from ni_tools.formats.draft import Options
+    from ni_tools.formats.files import read_file
+
+    given = {field.name: getattr(args, field.name) for field in fields(Options) if hasattr(args, field.name)}
+    if "columns" in given:
+        given["columns"] = dict(given["columns"])
+    if "nodes" in given:
+        given["nodes"] = given["nodes"], read_file(given["nodes"])
+    return Options(**given)
+
+
+def add_solving(parser: Parser, default_threads: str) -> None:
+    add = parser.add_argument_group("solving").add_argument
+    add("--method", choices=METHODS, default="exact", help="default: exact")
+    add("--static", action="store_true", help="ignore time: a struck arc carries nothing")
+    add("--time-limit", metavar="SECONDS", type=values.limit, default=60, help="default: 60; 'none' for no limit")
+    add("--gap", metavar="SHARE", type=values.share, default=0, help="stop this near the bound: 0.02, or 2%%")
+    add("--threads", metavar="N", type=values.whole(1, limits.THREADS), help=f"default: {default_threads}")
+    add("--seed", metavar="N", type=values.whole(), default=0, help="default: 0")
+    add("--protect", metavar="ID", action="append", default=[], help="an arc or node not to strike; repeatable")
+    add = parser.add_argument_group("other questions (one at a time)").add_argument
+    add("--frontier", action="store_true", help="the best flow for each budget, up to --budget if given")
+    add("--target", metavar="FLOW", type=values.number, help="the cheapest plan that leaves at most this")
+    add("--plan", metavar="FILE", help="score these strikes: a solution, a schedule or a CSV")
+
+
+def solving_of(command: Command, options: Options, threads: int) -> tuple[Question, Settings]:
+    args = command.args
+    if args.frontier + (args.target is not None) + (args.plan is not None) > 1:
+        raise InputError("--frontier, --target and --plan are different questions. Give one at a time.")
+    if args.static and options.horizon is not None:
+        raise InputError("--static and --horizon contradict each other. Give one of them.")
+    plan = None
+    if args.plan is not None:
+        from ni_tools.formats.plan import read_plan
+
+        plan = read_plan(*command.read(args.plan), options)
+    seconds = None if args.time_limit is None else float(args.time_limit)
+    settings = Settings(args.method, seconds, args.gap, args.threads or threads, args.seed, tuple(args.protect), args.static)
+    return Question(options.budget, args.frontier, args.target, plan), settings

@@ -1,0 +1,174 @@
+"""What every command shares: streams, signals, warnings, errors and the exit status."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from typing import Any, NoReturn
+
+from ni_tools import __version__
+from ni_tools.cli.progress import Progress
+from ni_tools.errors import InputError, InputNote, InputWarning, printable
+
+FALSE_CLAIM, BAD_INPUT, BUG, INTERRUPTED = 1, 2, 70, 130
+GRACE_SECONDS = 3
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, prog: str, summary: str, example: str, formats: Sequence[str] = ()) -> None:
+        # Abbreviations would break when a later release adds a flag.
+        super().__init__(
+            prog,
+            usage=f"{prog} [options]" if prog == "ni-gen" else f"{prog} [FILE] [options]",
+            description=f"{summary}\n\nexample:\n  {example}",
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,
+        )
+        self.formats = formats
+        self.add_argument("--version", action="version", version=f"{prog} {__version__}")
+        self.add_argument("-o", "--output", metavar="FILE", help="replace this file, whole or not at all")
+        if formats:
+            self.add_argument("--to", choices=formats, help=f"default: by -o's suffix, or else {formats[0]}")
+        self.add_argument("-q", "--quiet", action="store_true", help="show no progress and no notes")
+        self.add_argument("--debug", action="store_true", help="show the traceback of a bug")
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(BAD_INPUT, f"{self.prog}: error: {printable(message)}. See {self.prog} --help.\n")
+
+
+class Command:
+    """One run of a command."""
+
+    def __init__(self, parser: Parser, args: argparse.Namespace) -> None:
+        self.parser, self.args = parser, args
+        self.progress = Progress(parser.prog, sys.stderr.isatty() and not args.quiet)
+        self.status, self.file = 0, ""
+        self.to_stdout = args.output in (None, "-")
+        self._messages: dict[str, bool] = {}
+
+    @property
+    def on_terminal(self) -> bool:
+        return self.to_stdout and sys.stdout.isatty()
+
+    def format(self, on_terminal: str = "") -> str:
+        from ni_tools.formats.files import format_for
+
+        if self.args.to:
+            return str(self.args.to)
+        if self.to_stdout:
+            return on_terminal if on_terminal and self.on_terminal else self.parser.formats[0]
+        return format_for(self.args.output, self.parser.formats)
+
+    def read(self, path: str | None, patient: bool = False) -> tuple[bytes, str]:
+        """A file's bytes, and its name. A patient reader outlasts a Ctrl-C, to show the plan that it causes."""
+        from ni_tools.formats.decode import read_bytes
+        from ni_tools.formats.files import read_file
+
+        if path not in (None, "-"):
+            self.file, data = str(path), read_file(str(path))
+        elif sys.stdin is None or sys.stdin.isatty():
+            self.parser.print_help(sys.stderr)
+            raise SystemExit(BAD_INPUT)
+        else:
+            self.file = "standard input"
+            with self._grace(patient):
+                data = read_bytes(sys.stdin.buffer)
+        self.progress.show(f"reading {self.file}")
+        return data, self.file
+
+    @contextmanager
+    def _grace(self, patient: bool) -> Iterator[None]:
+        def interrupted(number: int, _: object) -> None:
+            if self.status == INTERRUPTED or number == signal.SIGALRM:
+                raise KeyboardInterrupt
+            self.status = INTERRUPTED
+            signal.alarm(GRACE_SECONDS)
+
+        numbers = (signal.SIGINT, signal.SIGALRM) if patient else ()
+        before = [signal.signal(number, interrupted) for number in numbers]
+        try:
+            yield
+        finally:
+            if self.status == INTERRUPTED:
+                signal.alarm(0)
+            for number, handler in zip(numbers, before, strict=True):
+                signal.signal(number, handler)
+
+    def write(self, text: str) -> None:
+        from ni_tools.formats.files import encode, write_file
+
+        self.progress.stop()
+        if not self.to_stdout:
+            write_file(self.args.output, encode(text))
+        self.show_warnings()
+        if self.to_stdout:
+            data = memoryview(encode(text))
+            while data:
+                data = data[sys.stdout.buffer.write(data) :]
+            sys.stdout.buffer.flush()
+
+    def say(self, kind: str, message: str) -> None:
+        self.progress.stop()
+        print(f"{self.parser.prog}: {kind}: {printable(message)}", file=sys.stderr)
+
+    def hold_warning(self, message: Any, category: type[Warning], *_: Any) -> None:
+        """Warnings wait for the result, so that bad input gets its one message alone."""
+        if issubclass(category, InputWarning) or self.args.debug:
+            self._messages[str(message)] = category is InputNote
+
+    def show_warnings(self) -> None:
+        for message, is_note in self._messages.items():
+            if not (is_note and self.args.quiet):
+                self.say("note" if is_note else "warning", message)
+        self._messages.clear()
+
+
+def run(parser: Parser, work: Callable[[Command], None], argv: Sequence[str] | None) -> int:
+    # Nothing here gains from BLAS threads, and starting them costs time and address space.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    command = Command(parser, parser.parse_intermixed_args(argv))
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", InputWarning)
+            warnings.showwarning = command.hold_warning  # type: ignore[assignment]
+            if not command.to_stdout:
+                from ni_tools.formats.files import check_writable
+
+                check_writable(command.args.output)
+            work(command)
+        command.show_warnings()
+        return command.status
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:
+        _abandon_stdout()
+        return command.status
+    except InputError as error:
+        if command.status == INTERRUPTED:
+            return INTERRUPTED
+        from_flag = error.place.startswith("--")
+        command.say("error", str(InputError(error.message, error.place, error.file or command.file * (not from_flag))))
+    except MemoryError:
+        command.say("error", "the memory ran out. Use a shorter horizon, a smaller network, or fewer --threads.")
+    except OSError as error:
+        _abandon_stdout()
+        command.say("error", f"{error.filename or 'input or output failed'}: {error.strerror}. Check the disk.")
+    except Exception as error:
+        if command.args.debug:
+            sys.excepthook(type(error), error, error.__traceback__)
+        command.say("internal error", f"{error!r}. This is a bug: please report it, with what --debug shows.")
+        return BUG
+    finally:
+        command.progress.stop()
+    return BAD_INPUT
+
+
+def _abandon_stdout() -> None:
+    """Or Python would try to flush it again on the way out, and complain."""
+    with suppress(OSError, ValueError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

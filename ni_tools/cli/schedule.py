@@ -1,0 +1,53 @@
+"""ni-schedule: the strike and repair timeline."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ni_tools.cli import values
+from ni_tools.cli.flags import add_file
+from ni_tools.cli.runner import Command, Parser, run
+from ni_tools.errors import InputError
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = Parser(
+        "ni-schedule",
+        "Put a solution's strikes and repairs in time order, with what is delivered by each period.",
+        "ni-solve network.json | ni-schedule --to csv",
+        ("json", "csv", "text"),
+    )
+    add_file(parser, "a solution or a frontier")
+    text = "for a frontier: the point to schedule; default: the last"
+    parser.add_argument("--budget", metavar="N", type=values.number, help=text)
+    return run(parser, _work, argv)
+
+
+def _work(command: Command) -> None:
+    from ni_tools.cli.output import write_result
+    from ni_tools.formats.decode import decode
+    from ni_tools.formats.draft import Options
+    from ni_tools.formats.reading import read_document, recognise
+    from ni_tools.model.results import Frontier, Schedule, Solution
+    from ni_tools.solver.deliveries import make_schedule
+
+    to, budget = command.format(on_terminal="text"), command.args.budget
+    data, name = command.read(command.args.file, patient=True)
+    document = read_document(data, name, Options()) if recognise(decode(data)) == "json" else None
+    meta = document.meta if isinstance(document, Schedule | Frontier) else None
+    if isinstance(document, Frontier):
+        points = [point for point in document.points if budget is None or point.budget <= budget]
+        document = (points or document.points[:1])[-1]
+    elif budget is not None:
+        raise InputError("this picks a point of a frontier. To change a plan's budget, run ni-solve.", "--budget")
+    solution = document.solution if isinstance(document, Schedule) else document
+    if not isinstance(solution, Solution):
+        raise InputError("this is a network, and has no plan yet. Run it through ni-solve first.")
+    schedule = replace(make_schedule(solution, command.progress.show), meta=meta)
+    if to == "csv":
+        from ni_tools.report.spreadsheet import render_events
+
+        command.write(render_events(schedule))
+    else:
+        write_result(command, schedule, to)

@@ -1,0 +1,84 @@
+"""The kinds of value that flags take."""
+
+from __future__ import annotations
+
+import re
+from argparse import ArgumentTypeError
+from collections.abc import Callable
+from decimal import Decimal
+
+from ni_tools import limits
+from ni_tools.errors import InputError, quote
+from ni_tools.model.numbers import Limit, Number, exact
+
+NO_LIMIT = ("inf", "null", "none", "never")
+
+
+def number(text: str) -> Number:
+    if not re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,9})?", text.strip(), re.IGNORECASE | re.ASCII):
+        raise ArgumentTypeError(f"{quote(text)} is not a number. Give one like 3 or 2.5")
+    try:
+        return exact(Decimal(text), "")
+    except InputError as error:
+        raise ArgumentTypeError(error.message.rstrip(".")) from None
+
+
+def positive(text: str) -> Number:
+    if (value := number(text)) == 0:
+        raise ArgumentTypeError("0 is too small. Give a number above 0")
+    return value
+
+
+def limit(text: str) -> Limit:
+    return None if text.lower() in NO_LIMIT else number(text)
+
+
+def whole(least: int = 0, most: int = limits.PERIODS) -> Callable[[str], int]:
+    def convert(text: str) -> int:
+        value = number(text)
+        if not isinstance(value, int) or not least <= value <= most:
+            raise ArgumentTypeError(f"{quote(text)} is out of range. Give a whole number, {least} to {most:,}")
+        return value
+
+    return convert
+
+
+def repair(text: str) -> int | None:
+    return None if text.lower() in NO_LIMIT else whole()(text)
+
+
+def share(text: str) -> Number:
+    """0.02, or 2%."""
+    return number(text[:-1] + "e-2") if text.endswith("%") else number(text)
+
+
+def fraction(text: str) -> float:
+    if (value := share(text)) > 1:
+        raise ArgumentTypeError(f"{quote(text)} is more than all. Give a share from 0 to 1")
+    return float(value)
+
+
+def bounds(text: str) -> tuple[int, int]:
+    """LO:HI, or one number for both."""
+    first, colon, last = text.partition(":")
+    low, high = whole()(first), whole()(last if colon else first)
+    if low > high:
+        raise ArgumentTypeError(f"{quote(text)} runs backwards. Give LO:HI with LO <= HI")
+    return low, high
+
+
+def budgets(text: str) -> list[Number]:
+    """LO:HI for each whole budget between, or one budget."""
+    if ":" not in text:
+        return [number(text)]
+    low, high = bounds(text)
+    if high - low >= limits.BATCH_SOLVES:
+        raise ArgumentTypeError(f"this is over {limits.BATCH_SOLVES:,} budgets, the limit. Give fewer")
+    return list(range(low, high + 1))
+
+
+def column(text: str) -> tuple[str, str]:
+    field, equals, name = text.partition("=")
+    if not equals:
+        raise ArgumentTypeError(f"{quote(text)} lacks '='. Give FIELD=NAME, such as capacity=lanes")
+    return field.strip().lower(), name.strip()

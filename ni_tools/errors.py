@@ -1,0 +1,73 @@
+"""The one error and the one warning that bad or doubtful input gives."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The text names the file, the place, the cause and the remedy."""
+
+    def __init__(self, message: str, place: str = "", file: str = "") -> None:
+        super().__init__(message, place, file)
+        self.message, self.place, self.file = message, place, file
+
+    def __str__(self) -> str:
+        return ": ".join(part for part in (self.file, self.place, self.message) if part)
+
+
+class InputWarning(UserWarning):
+    """Input that was used, in a way that its owner should know of."""
+
+
+class InputNote(InputWarning):
+    """How input was understood, where nothing is amiss."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)
+
+
+def note(message: str) -> None:
+    warnings.warn(message, InputNote, stacklevel=2)
+
+
+@contextmanager
+def in_file(name: str) -> Iterator[None]:
+    """Name the file in any InputError that names none."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.message, error.place, error.file or name) from None
+
+
+def quote(value: object) -> str:
+    """A user's value as it stands in a message: short, and on one line."""
+    text = str(value)
+    text = text if len(text) <= 60 else text[:57] + "..."
+    return repr(text) if isinstance(value, str) else text
+
+
+def listing(values: Iterable[object], most: int = 8) -> str:
+    items = list(values)
+    shown = ", ".join(map(quote, items[:most]))
+    return shown + (f" and {len(items) - most} more" if len(items) > most else "")
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """' Did you mean ...?' for the nearest known word, or nothing."""
+    from difflib import get_close_matches
+    from itertools import islice
+
+    folded = {name.casefold(): name for name in islice(known, 20_000)}
+    near = get_close_matches(word.casefold()[:100], folded, n=1)
+    return f" Did you mean {quote(folded[near[0]])}?" if near else ""
+
+
+def printable(text: str) -> str:
+    """Text with control characters spelled out, so that it cannot steer a terminal."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)

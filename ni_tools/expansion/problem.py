@@ -1,0 +1,123 @@
+"""The one problem that solvers see: a flow graph in 64-bit integers, and strikes on sets of its arcs."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from math import gcd
+
+import numpy as np
+
+from ni_tools.expansion.flows import Flows
+from ni_tools.expansion.graph import FlowGraph, common_unit
+from ni_tools.expansion.groups import Groups, Plan
+from ni_tools.kernels.arrays import MOST_TOTAL, Amounts
+from ni_tools.kernels.maxflow import MaxFlow
+from ni_tools.kernels.windows import Windows
+from ni_tools.model.numbers import Number
+
+MOST_BUDGET = 2**61
+
+
+@dataclass(frozen=True)
+class Costs:
+    """Strike costs as whole multiples of a unit."""
+
+    unit: Fraction
+    amounts: Amounts
+    """Above every budget where a group cannot be afforded. Zero where it is free."""
+    rounded: bool
+
+    def suits(self, budget: Number) -> bool:
+        """Do these serve for another budget that affords the same strikes?"""
+        return not self.rounded and Fraction(budget) / self.unit <= MOST_BUDGET
+
+    def budget(self, budget: Number) -> int:
+        return min(MOST_BUDGET, int(Fraction(budget) / self.unit))
+
+
+def scale_costs(costs: list[Number], groups: Groups, budget: Number, *, round_up: bool = False) -> Costs:
+    """Costs for budgets up to this one. Rounded down, they give valid bounds; up, affordable plans."""
+    affordable = [cost for cost in dict.fromkeys(costs) if cost <= budget]
+    unit, wholes = common_unit(affordable)
+    exact = {cost: amount or 0 for cost, amount in zip(affordable, wholes, strict=True)}
+    useful = min(int(Fraction(budget) / unit), max(exact.values(), default=0) * int(groups.first_slot[-1]))
+    coarse = -(-useful // MOST_BUDGET) or 1
+    scaled = {cost: -(-a // coarse) if round_up else a // coarse for cost, a in exact.items()}
+    amounts = np.array([scaled.get(cost, MOST_BUDGET + 1) for cost in costs], np.int64)
+    return Costs(unit * coarse, amounts, coarse > 1)
+
+
+@dataclass(frozen=True)
+class Problem:
+    graph: FlowGraph
+    groups: Groups
+    cost: Amounts
+    capacity: Amounts
+    """Zero under free strikes, which are always made."""
+    unit: int
+    """How many of the graph's units one of these is."""
+    rounded: bool
+    """Capacities were rounded down, so flows here are only lower bounds."""
+    ceiling: int
+    """No flow here is larger."""
+    warm: MaxFlow | None
+
+    @cached_property
+    def free_plan(self) -> Plan:
+        return self.groups.throughout(np.flatnonzero(self.cost == 0).tolist())
+
+    @cached_property
+    def simple(self) -> bool:
+        """Does each group act as one arc, with one way to strike it? Static problems do."""
+        return bool(self.groups.first_slot[-1] == len(self.groups) and (self.groups.share == 1).all())
+
+    @cached_property
+    def shift(self) -> int:
+        """The binary places that bounds can carry."""
+        return min(30, max(0, 61 - int(self.capacity.sum()).bit_length()))
+
+    @cached_property
+    def useful_strikes(self) -> Amounts:
+        enough = -(-np.diff(self.groups.first_slot) // self.groups.span)
+        return np.where(self.cost > 0, enough, 0).astype(np.int64)
+
+    def most_strikes(self, budget: int) -> Amounts:
+        return np.asarray(np.minimum(self.useful_strikes, budget // np.maximum(self.cost, 1)))
+
+    def cost_of(self, plan: Plan) -> int:
+        return sum(self.cost[self.groups.group_of(plan)].tolist())
+
+    def max_flow(self, warm: bool = True) -> MaxFlow:
+        return MaxFlow(self.graph.nodes, self.graph.tail, self.graph.head, self.warm if warm else None)
+
+    def windows(self) -> Windows:
+        graph, groups = self.graph, self.groups
+        return Windows(
+            graph.nodes,
+            graph.tail,
+            graph.head,
+            self.capacity,
+            groups.slot,
+            groups.first_slot,
+            groups.span,
+            self.cost,
+        )
+
+
+def make_problem(flows: Flows, groups: Groups, cost: Amounts, best_flow: int) -> Problem:
+    """The problem of finding plans that leave less than `best_flow`, given in the graph's unit.
+
+    A capacity above that flow counts as unlimited, and so costs the others none of their digits.
+    """
+    graph = flows.graph
+    unit = gcd(*(amount for amount in graph.amounts if amount and amount <= best_flow)) or 1
+    amounts = graph.capped((best_flow // unit + 1) * unit)
+    coarse = -(-graph.total(amounts) // unit // MOST_TOTAL) or 1
+    unit *= coarse
+    capacity = np.array([amount // unit for amount in amounts], np.int64)[graph.copies.level]
+    if not cost.all():
+        capacity[np.append(cost == 0, False)[groups.group]] = 0
+    warm = flows.kernel if unit == 1 and not flows.wide else None
+    return Problem(graph, groups, cost, capacity, unit, coarse > 1, flows.unopposed // unit + 1, warm)

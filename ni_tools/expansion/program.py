@@ -1,0 +1,65 @@
+"""The integer program: the thesis's NIM (static) and TE-NIM1 (dynamic), on the pruned graph.
+
+    minimise    Σ capacity × β
+    subject to  α[tail] - α[head] + β + Σ γ over the strikes that hold the copy down  >= 0
+                Σ cost × γ <= budget
+
+with α = 0 at the source and 1 at the sink. Only γ need be whole: the rest is then a minimum cut.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ni_tools import limits
+from ni_tools.errors import InputError
+from ni_tools.expansion.graph import SINK
+from ni_tools.expansion.problem import Problem
+from ni_tools.kernels.arrays import Amounts, AnyArray, Index, as_index, ranges
+
+BYTES_PER_ENTRY = 60
+
+
+@dataclass(frozen=True)
+class Program:
+    """Columns are γ, then β, then α, all in 0..1. Row e belongs to copy e; the budget row stands apart."""
+
+    slot: Index
+    cost: Amounts
+    """For each γ, its start and its cost."""
+    columns: int
+    row_start: Index
+    column: Index
+    sign: AnyArray
+    at_least: AnyArray
+
+
+def make_program(problem: Problem, budget: int) -> Program:
+    graph, groups = problem.graph, problem.groups
+    group, slot = groups.starts(problem.most_strikes(budget) > 0)
+    arcs, strikes = len(graph.tail), len(slot)
+    span = np.append(groups.span, 1)[groups.group]
+    earliest = np.maximum(groups.slot - span + 1, groups.first_slot[groups.group])
+    first = np.searchsorted(slot, earliest)
+    covering = np.searchsorted(slot, groups.slot, "right") - first
+    size = covering + 1 + (graph.tail > SINK) + (graph.head > SINK)
+    if size.sum() > min(2**31 - 1, limits.memory() // BYTES_PER_ENTRY):
+        raise InputError(
+            f"the integer program would have {size.sum():,} entries, which would not fit in memory. "
+            "Shorten the horizon, or use --method exact."
+        )
+    row_start = np.concatenate([[0], np.cumsum(size)])
+    column, sign = np.empty(row_start[-1], np.int32), np.ones(row_start[-1], np.int8)
+    row, offset = ranges(covering)
+    column[row_start[row] + offset] = first[row] + offset
+    at = row_start[:-1] + covering
+    column[at] = strikes + np.arange(arcs)
+    for ends, coefficient in ((graph.tail, 1), (graph.head, -1)):
+        free = ends > SINK
+        at = at + free
+        column[at[free]], sign[at[free]] = strikes + arcs + ends[free] - 2, coefficient
+    at_least = (graph.head == SINK).astype(np.int8)
+    columns = strikes + arcs + graph.nodes - 2
+    return Program(slot, problem.cost[group], columns, as_index(row_start), column, sign, at_least)

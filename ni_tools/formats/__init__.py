@@ -1,0 +1,1 @@
+"""One module for each file format. `reading.py` and `writing.py` choose among them."""

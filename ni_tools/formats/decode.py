@@ -1,0 +1,114 @@
+"""Bytes to text: the one place that knows of gzip, encodings and line ends."""
+
+from __future__ import annotations
+
+import codecs
+import gzip
+import io
+import re
+import zlib
+from typing import IO
+
+from ni_tools import limits
+from ni_tools.errors import InputError, quote, warn
+
+CHUNK = 2**24
+MEMORY_PER_BYTE = 10
+"""Reading a file takes about so many times its size."""
+MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+]
+FOREIGN = {
+    b"PK\x03\x04": "a zip archive or a spreadsheet. Unpack it, or save the sheet as CSV",
+    b"\xd0\xcf\x11\xe0": "a spreadsheet. Save the sheet as CSV",
+    b"\xfd7zXZ": "compressed with xz. Pipe it through 'xz -dc'",
+    b"BZh91": "compressed with bzip2. Pipe it through 'bzip2 -dc'",
+    b"\x28\xb5\x2f\xfd": "compressed with zstd. Pipe it through 'zstd -dc'",
+}
+
+
+def _chunks(stream: IO[bytes] | gzip.GzipFile, keep: bool = True) -> list[bytes]:
+    most, size, chunks = min(limits.INPUT_BYTES, limits.memory() // MEMORY_PER_BYTE), 0, []
+    while chunk := stream.read(CHUNK):
+        size += len(chunk)
+        if size > most:
+            raise InputError(
+                f"the input is over {most // 2**20:,} MiB, the limit of what fits in memory here. "
+                "Use a smaller network."
+            )
+        if keep:
+            chunks.append(chunk)
+    return chunks
+
+
+def read_bytes(stream: IO[bytes]) -> bytes:
+    return b"".join(_chunks(stream))
+
+
+def _gunzip(data: bytes) -> bytes:
+    try:
+        if len(data) > 2**16:  # it could unpack to more than 64 MiB, so measure before keeping any
+            _chunks(gzip.GzipFile(fileobj=io.BytesIO(data)), keep=False)
+        return b"".join(_chunks(gzip.GzipFile(fileobj=io.BytesIO(data))))
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"the gzip stream is damaged or cut short ({error}). Compress it again.") from None
+
+
+def decode(data: bytes, encoding: str | None = None) -> str:
+    """The text, with LF line ends and no marks at either end."""
+    for _ in range(2):  # a download can gain a second layer
+        data = _gunzip(data) if data.startswith(b"\x1f\x8b") else data
+    for magic, what in FOREIGN.items():
+        if data.startswith(magic):
+            raise InputError(f"this is {what}.")
+    text = _to_text(data, encoding).lstrip("\ufeff")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if "\x1a" in text[-8:] or text.endswith("\0"):
+        text = text.rstrip("\x1a\0\n ") + "\n"
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError("this is not text. Save it as UTF-8, or name its --encoding.", f"line {line}")
+    if not text or text.isspace():
+        raise InputError("the input is empty. If it comes from a pipe, the command before it may have failed.")
+    return text
+
+
+def _to_text(data: bytes, given: str | None) -> str:
+    encoding = next((name for mark, name in MARKS if data.startswith(mark)), None) or given or _unmarked(data)
+    if encoding and encoding.startswith("utf-16") and len(data) % 2 and data.endswith(b"\x1a"):
+        data = data[:-1]
+    try:
+        return data.decode(encoding or "utf-8")
+    except LookupError:
+        raise InputError(f"the encoding {quote(encoding)} is unknown. Try --encoding cp1252.") from None
+    except UnicodeError as error:
+        start = getattr(error, "start", 0)
+        place = "line " + str(data.count(b"\n", 0, start) + 1)
+        # Valid UTF-8 elsewhere means a damaged or mixed file, which no code page would read rightly.
+        if encoding or not data.decode("utf-8", "ignore").isascii():
+            raise InputError(
+                f"the text is not valid {encoding or 'UTF-8'}. Save it as UTF-8, or name its --encoding.", place
+            ) from None
+    try:
+        text = data.decode("cp1252")
+    except UnicodeDecodeError:
+        raise InputError("the text is not UTF-8. Save it as UTF-8, or name its --encoding.", place) from None
+    if "\0" not in text:
+        sample = quote(text[max(0, start - 10) : start + 10])
+        warn(f"{place} is not UTF-8, so it was read as Windows-1252: {sample}. If that is wrong, give --encoding.")
+    return text
+
+
+def _unmarked(data: bytes) -> str | None:
+    """An encoding that shows without a byte-order mark."""
+    head = data[:400]
+    for name, zeros, others in (("utf-16-le", head[1::2], head[::2]), ("utf-16-be", head[::2], head[1::2])):
+        if 2 * zeros.count(0) > len(zeros) and 4 * others.count(0) < len(others):
+            return name
+    declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)", head)
+    return declared[1].decode() if declared and not declared[1].lower().startswith(b"utf") else None

@@ -1,0 +1,135 @@
+"""JSON with exact numbers, written one arc or strike to a line."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from decimal import Decimal
+from enum import Enum
+from json.encoder import encode_basestring
+from numbers import Integral, Real
+from typing import Any
+
+from ni_tools import limits
+from ni_tools.errors import InputError, quote
+
+TOO_DEEP = f"the nesting is deeper than {limits.NESTING} levels, the limit. Flatten it."
+
+
+class Absent(Enum):
+    """A value that a file does not give, as distinct from null."""
+
+    ABSENT = 0
+
+
+ABSENT = Absent.ABSENT
+
+
+def parse(text: str) -> Any:
+    try:
+        value = json.loads(text, parse_float=Decimal, parse_constant=Decimal)
+        # Checking each object for repeated keys is slow, so do it only if the keys do not add up.
+        colons = text.count('":') + sum(text.count(gap + ":") for gap in " \t\n" if gap in text)
+        if _shallow_keys(value) != colons:
+            json.loads(text, parse_float=str, object_pairs_hook=_refuse_repeats)
+    except json.JSONDecodeError as error:
+        short = not text[error.pos :].strip() or error.msg.startswith("Unterminated")
+        cause = "the JSON ends too soon. The file may be cut short, or the command before it may have failed."
+        if not short:
+            cause = f"this is not valid JSON ({error.msg}, at {quote(text[error.pos :][:20])}). Mend it there."
+        raise InputError(cause, f"line {error.lineno}, column {error.colno}") from None
+    except RecursionError:
+        raise InputError(TOO_DEEP) from None
+    except InputError:
+        raise
+    except (ValueError, ArithmeticError):
+        raise InputError("a number has thousands of digits. Round it, or use null for no limit.") from None
+    return value
+
+
+def _shallow_keys(value: Any) -> int:
+    """No more than the keys in the value, and all of them if no list's objects hold objects."""
+    if isinstance(value, dict):
+        return len(value) + sum(map(_shallow_keys, value.values()))
+    return sum(map(len, value)) if isinstance(value, list) and set(map(type, value)) == {dict} else 0
+
+
+def _refuse_repeats(pairs: list[tuple[str, Any]]) -> None:
+    if len(dict(pairs)) < len(pairs):
+        seen: set[str] = set()
+        for key, _ in pairs:
+            if key in seen:
+                place = f"the object that starts {quote(pairs[0][0])}: {quote(pairs[0][1])}"
+                raise InputError(f"the key {quote(key)} is given twice. Keep one.", place)
+            seen.add(key)
+
+
+def inline(value: Any) -> str:
+    if isinstance(value, str):
+        return encode_basestring(value)
+    if value is None or isinstance(value, bool):
+        return json.dumps(value)
+    if isinstance(value, Decimal | Integral):
+        return str(value)
+    if isinstance(value, Real):
+        # 1e999 is strict JSON, and Python and JavaScript both read it as infinity.
+        return "1e999" if value == float("inf") else json.dumps(float(value))
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(f"{inline(str(key))}: {inline(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(inline, value)) + "]"
+    raise InputError(f"a {type(value).__name__} cannot be written as JSON. Use text, numbers, lists or dicts.")
+
+
+class Rows:
+    """A list of objects, given by column, and written one to a line."""
+
+    def __init__(self, columns: Mapping[str, Sequence[Any]]) -> None:
+        self.columns = columns
+
+    def lines(self) -> Iterator[str]:
+        texts = [_column_text(key, column) for key, column in self.columns.items()]
+        return ("{" + "".join(parts)[2:] + "}" for parts in zip(*texts, strict=True))
+
+
+def _column_text(key: str, column: Sequence[Any]) -> Iterator[str]:
+    label = f', "{key}": '
+    kinds = set(map(type, column))
+    if kinds == {str}:
+        return map(label.__add__, map(encode_basestring, column))
+    if key == "meta" or kinds & {list, dict}:
+        return ("" if value is ABSENT else label + inline(value) for value in column)
+    known = {value: "" if value is ABSENT else label + inline(value) for value in set(column)}
+    return map(known.__getitem__, column)
+
+
+def unless(default: object, column: Sequence[Any]) -> list[Any]:
+    """The column, with this value left out."""
+    return [ABSENT if value == default else value for value in column]
+
+
+class Block(dict[str, Any]):
+    """An object written one key to a line. Absent values are left out."""
+
+
+def dump(value: Any, indent: str = "") -> str:
+    inner = indent + "  "
+    if isinstance(value, Block):
+        lines = [f"{inline(key)}: {dump(item, inner)}" for key, item in value.items() if item is not ABSENT]
+    elif isinstance(value, Rows):
+        lines = list(value.lines())
+    elif isinstance(value, list) and value and isinstance(value[0], Block):
+        lines = [dump(item, inner) for item in value]
+    else:
+        return inline(value)
+    opening, closing = "{}" if isinstance(value, Block) else "[]"
+    body = f",\n{inner}".join(lines)
+    return f"{opening}\n{inner}{body}\n{indent}{closing}" if lines else opening + closing
+
+
+def optional(value: Any) -> Any:
+    return ABSENT if value is None else value
+
+
+def header(kind: str) -> Block:
+    return Block(format=kind, version=1)

@@ -1,0 +1,96 @@
+"""The ni-network document."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any
+
+from ni_tools import limits
+from ni_tools.formats.draft import ARC_FIELDS, Draft
+from ni_tools.formats.json_text import ABSENT, Block, Rows, header, optional, unless
+from ni_tools.model.network import Network, Node
+from ni_tools.model.numbers import decimal_places, exact
+
+
+def name_of(value: Any) -> str:
+    return value if isinstance(value, str) else str(int(value))
+
+
+def to_draft(document: dict[str, Any]) -> Draft:
+    """The document has been validated."""
+    arcs = document["arcs"]
+    keys = {"from", "to"}.union(*arcs)
+    columns: dict[str, Sequence[Any]] = {}
+    for key in keys.intersection(ARC_FIELDS):
+        column = [arc.get(key, ABSENT) for arc in arcs]
+        kinds = set(map(type, column))
+        if key in ("from", "to", "id") and kinds & {int, Decimal}:
+            column = [value if value is ABSENT else name_of(value) for value in column]
+        elif key in ("transit", "repair") and Decimal in kinds:
+            column = [int(value) if isinstance(value, Decimal) else value for value in column]
+        elif key in ("capacity", "cost") and kinds & {Decimal, list}:
+            column = [tuple(value) if isinstance(value, list) else value for value in column]
+            _check_places(column, key)
+        columns[key] = column
+    return Draft(
+        arcs=columns,
+        nodes=[Node(**node | {"id": name_of(node["id"])}) for node in document.get("nodes", [])],
+        sources=list(map(name_of, document["sources"])),
+        sinks=list(map(name_of, document["sinks"])),
+        **{key: document.get(key) for key in ("budget", "horizon", "name", "meta")},
+    )
+
+
+def _check_places(column: list[Any], key: str) -> None:
+    for index, value in enumerate(column):
+        for item in value if type(value) is tuple else (value,):
+            # Short text without an exponent cannot have too many places, and is quick to see.
+            if type(item) is Decimal and ("E" in (text := str(item)) or len(text) > limits.DECIMAL_PLACES):  # noqa: SIM102
+                if decimal_places(item) > limits.DECIMAL_PLACES:
+                    exact(item, f"arcs[{index}].{key}")
+
+
+def arc_columns(network: Network) -> dict[str, Sequence[Any]]:
+    """The fields in use. A field that one arc needs is given for all."""
+    arcs = network.arcs
+    columns: dict[str, Sequence[Any]] = {"id": arcs.id, "from": arcs.tail, "to": arcs.head}
+    columns |= {"capacity": arcs.capacity, "cost": arcs.cost}
+    if network.horizon is not None or any(arcs.transit):
+        columns["transit"] = arcs.transit
+    if arcs.repair.count(None) < len(arcs):
+        columns["repair"] = arcs.repair
+    if not all(arcs.directed):
+        columns["directed"] = arcs.directed
+    if arcs.meta.count(None) < len(arcs):
+        columns["meta"] = unless(None, arcs.meta)
+    return columns
+
+
+def node_columns(nodes: Sequence[Node]) -> dict[str, Sequence[Any]]:
+    columns: dict[str, Sequence[Any]] = {"id": [node.id for node in nodes]}
+    for key, default in Node._field_defaults.items():
+        column = unless(default, [getattr(node, key) for node in nodes])
+        if column.count(ABSENT) < len(nodes):
+            columns[key] = column
+    return columns
+
+
+def network_fields(network: Network) -> dict[str, Any]:
+    """What is said of the network as a whole."""
+    fields = {key: getattr(network, key) for key in ("name", "sources", "sinks", "budget", "horizon", "meta")}
+    return {key: value for key, value in fields.items() if value is not None}
+
+
+def network_block(network: Network) -> Block:
+    block = header("ni-network")
+    block.update(network_fields(network))
+    block["nodes"] = optional(Rows(node_columns(network.nodes)) if network.nodes else None)
+    block["arcs"] = Rows(arc_columns(network))
+    return block
+
+
+def redraft(network: Network) -> Draft:
+    """A network as its file would give it, so that options can be applied to it."""
+    fields = network_fields(network) | {"sources": list(network.sources), "sinks": list(network.sinks)}
+    return Draft(arcs=arc_columns(network), nodes=list(network.nodes), **fields)

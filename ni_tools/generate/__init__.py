@@ -1,0 +1,1 @@
+"""Seeded grids, and the thesis's test networks."""

@@ -1,0 +1,50 @@
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from ni_tools.kernels.arrays import Amounts, AnyArray, Index, Reals
+
+SHORT_SPAN: int
+
+def instruction_set() -> str:
+    """'avx2', or 'portable' where the processor lacks it or NI_TOOLS_PORTABLE is set."""
+
+def aligned_zeros(length: int, dtype: DTypeLike) -> Reals: ...
+
+class PrimalDual:
+    """The iteration on one layout. Write the arrays below, then call `start`."""
+
+    x: Reals
+    alpha: Reals
+    gamma: Reals
+    tau: Reals
+    """Each node's step. Zero holds its alpha fixed."""
+    cost: NDArray[np.float64]
+    """Each group's cost as a share of the budget."""
+    least: Amounts
+    most: Amounts
+    count: NDArray[np.float64]
+    throughput: Reals
+    @property
+    def worth(self) -> float:
+        """The multiplier times the budget."""
+    @property
+    def work(self) -> int:
+        """Vector blocks stepped so far."""
+    def __init__(
+        self,
+        block: AnyArray,
+        group: Index,
+        first_term: Index,
+        terms: Index,
+        capacity: Reals,
+        group_tau: NDArray[np.float64],
+    ) -> None: ...
+    def start(self, weight: float, worth: float, still: float) -> None:
+        """Begin from x, alpha and gamma. What would move by less than `still` sleeps."""
+    def run(self, steps: int) -> tuple[float, float, float]:
+        """Step, and return the primal objective, the saddle function and the squared residual."""
+    def restart(self) -> tuple[float, float]:
+        """Anchor at the present point. Returns the squared primal and dual distances from the last."""
+    def tune(self, weight: float, still: float) -> None: ...
+    def summarise(self) -> None:
+        """Fill `count` and `throughput`."""

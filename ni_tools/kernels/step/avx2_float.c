@@ -1,0 +1,5 @@
+#if defined(__x86_64__)
+#define AVX2
+#define STEPPER avx2_float
+#include "iterate.h"
+#endif

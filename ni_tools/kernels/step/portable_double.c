@@ -1,0 +1,3 @@
+#define DOUBLE
+#define STEPPER portable_double
+#include "iterate.h"

@@ -1,0 +1,2 @@
+#define STEPPER portable_float
+#include "iterate.h"

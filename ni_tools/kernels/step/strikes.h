@@ -1,0 +1,131 @@
+/* The strikes' half of the step: window sums, the projection onto the budget, and the cover. */
+
+FN int starts_of(const Group *g) { return g->length - g->span + 1; }
+
+/* out = base + scale * (window sums of x), for each start. Returns the largest. `base` may be null. */
+FN real window_sums(const Group *g, const real *x, const real *base, real scale, real *out) {
+    const int starts = starts_of(g), span = g->span;
+    const real *one = x + g->at, *two = x + g->second;
+    V top = ALL(-1e30);
+    if (span > SHORT_SPAN) {
+        double running = 0;
+        for (int t = 0; t < g->length; t++) {
+            running += one[t] + (g->second ? two[t] : 0);
+            if (t < span - 1) continue;
+            const int start = t - span + 1;
+            out[start] = running;
+            running -= one[start] + (g->second ? two[start] : 0);
+        }
+    }
+    for (int t = 0; t < starts; t += W) {
+        V sum = ZERO;
+        if (span > SHORT_SPAN) sum = where_positive(keep_first(starts - t) + 1, AT(out, t));
+        else if (g->second) for (int k = 0; k < span; k++) sum += AT(one, t + k) + AT(two, t + k);
+        else for (int k = 0; k < span; k++) sum += AT(one, t + k);
+        sum = sum * scale + keep_first(starts - t);
+        if (base) sum += AT(base, t);
+        AT(out, t) = sum;
+        top = MAX(top, sum);
+    }
+    return max_of(top);
+}
+
+/* cover[t] = the sum of gamma over the windows that hold slot t. Gamma has zeros on both sides. */
+FN void spread(const Group *g, const real *gamma, real *cover) {
+    gamma += g->at, cover += g->at;
+    if (g->span > SHORT_SPAN) {
+        double running = 0;
+        for (int t = 0; t < g->length; t++) {
+            running += gamma[t] - (t >= g->span ? gamma[t - g->span] : 0);
+            cover[t] = running;
+        }
+        return;
+    }
+    for (int t = 0; t < g->length; t += W) {
+        V sum = ZERO;
+        for (int k = 0; k < g->span; k++) sum += AT(gamma, t - k);
+        AT(cover, t) = sum;
+    }
+}
+
+/* The sum of max(0, v - level), and how many terms are positive. */
+FN double sum_above(const real *v, int starts, real level, double *positive) {
+    V sum = ZERO, count = ZERO;
+    for (int t = 0; t < starts; t += W) {
+        const V over = MAX(AT(v, t) - level, ZERO);
+        sum += over;
+        count += where_positive(over, ALL(1));
+    }
+    *positive = sum_of(count);
+    return sum_of(sum);
+}
+
+FN double level_of(const State *s, int g) { return s->group_tau[g] / s->weight * s->worth * s->cost[g]; }
+
+/* Find the worth (lambda times the budget) at which the strikes cost the budget, by guarded Newton steps.
+ * Leaves in `count` each hot group's strikes at that worth, before its own limits. */
+FN void balance_budget(State *s) {
+    double low = -1, high = INFINITY;
+    for (int round = 0;; round++) {
+        double spent = 0, slope = 0, ceiling = 0;
+        for (int i = 0; i < s->n_hot_groups; i++) {
+            const int g = s->hot_groups[i];
+            const double level = level_of(s, g), cost = s->cost[g], rate = s->group_tau[g] / s->weight * cost;
+            double positive = 0, count = 0;
+            if (s->top[g] > level) {
+                count = sum_above((real *)s->gamma_bar + s->group[g].at, starts_of(&s->group[g]), level, &positive);
+                if (s->top[g] > ceiling * rate) ceiling = s->top[g] / rate;
+            }
+            s->count[g] = count;
+            if (count > s->most[g]) count = s->most[g];
+            else if (count < s->least[g]) count = s->least[g];
+            else slope += cost * rate * positive;
+            spent += cost * count;
+        }
+        if (fabs(spent - 1) <= EPSILON || (spent < 1 && s->worth == 0) || round == 40) return;
+        if (spent > 1) low = s->worth, high = fmin(high, fmax(ceiling, low));
+        else high = s->worth;
+        if (high - low <= EPSILON * 0.01 * high) return;
+        const double next = slope > 0 ? fmax(0, s->worth + (spent - 1) / slope) : 0;
+        s->worth = next > low && next < high ? next : (fmax(low, 0) + high) / 2;
+    }
+}
+
+/* The level at which a group has exactly `wanted` strikes. Newton steps rise to it from below. */
+FN double level_for(const real *v, int starts, double top, double wanted) {
+    double level = top - wanted, positive;
+    for (int round = 0; round < 30; round++) {
+        const double over = sum_above(v, starts, level, &positive) - wanted;
+        if (over <= EPSILON * wanted || positive == 0) break;
+        level += over / positive;
+    }
+    return level;
+}
+
+FN void step_strikes(State *s, real keep, int last) {
+    for (int i = 0; i < s->n_hot_groups; i++) {
+        const int g = s->hot_groups[i];
+        const Group *group = &s->group[g];
+        s->top[g] = window_sums(group, s->x, s->group_used[g] ? (real *)s->gamma + group->at : NULL,
+                                s->group_tau[g] / s->weight, (real *)s->gamma_bar + group->at);
+    }
+    balance_budget(s);
+    for (int i = 0; i < s->n_hot_groups; i++) {
+        const int g = s->hot_groups[i], at = s->group[g].at, starts = starts_of(&s->group[g]);
+        const double wanted = fmax(s->least[g], fmin(s->most[g], s->count[g]));
+        if (!(s->group_used[g] |= wanted > 0)) continue;
+        const real level = wanted == s->count[g] ? level_of(s, g)
+                                                 : level_for((real *)s->gamma_bar + at, starts, s->top[g], wanted);
+        s->count[g] = wanted;
+        V change = ZERO;
+        for (int t = at; t < at + starts; t += W) {
+            const V next = MAX(AT(s->gamma_bar, t) - level, ZERO), move = next - AT(s->gamma, t);
+            AT(s->gamma_bar, t) = next + move;
+            AT(s->gamma, t) = keep * (next + move) + (1 - keep) * AT(s->gamma0, t);
+            if (last) AT(s->gamma1, t) = next, change += move * move;
+        }
+        if (last) s->residual += sum_of(change) * s->weight / s->group_tau[g];
+    }
+    for (int i = 0; i < s->n_hot_groups; i++)
+        if (s->group_used[s->hot_groups[i]]) spread(&s->group[s->hot_groups[i]], s->gamma_bar, s->cover);
+}

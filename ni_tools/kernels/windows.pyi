@@ -1,0 +1,43 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from ni_tools.kernels.arrays import Amounts, Index, Reals, Sides
+
+def prices(worth: int, cost: Amounts, budget: int) -> Amounts:
+    """floor(worth × cost / budget): prices at which no affordable plan pays more than `worth`."""
+
+class Windows:
+    def __init__(
+        self,
+        nodes: int,
+        tail: Index,
+        head: Index,
+        capacity: Amounts,
+        slot: Index,
+        first_slot: Index,
+        span: Index,
+        cost: Amounts,
+    ) -> None: ...
+    def best_plan(
+        self, source_side: NDArray[np.uint8], most: Amounts, budget: int
+    ) -> tuple[int, tuple[int, ...]]:
+        """What is left of a cut after the best plan against it, and the slots where its strikes start."""
+    def certify(
+        self,
+        flow: Reals | Amounts,
+        position: Index,
+        unit: float,
+        shift: int,
+        side: Sides,
+        least: Amounts,
+        most: Amounts,
+        spare: int,
+        hint: float,
+    ) -> int:
+        """A lower bound times 2**shift, valid whatever `flow` holds. See docs/bound.md.
+
+        Arc e carries flow[position[e]] × unit. Each group is struck between `least` and `most` times, and
+        the strikes past `least` cost at most `spare`. `hint` is a low guess at what `spare` can remove.
+        """
+    def balances(self) -> Amounts:
+        """Inflow less outflow at each node, times 2**shift, in the last certificate."""

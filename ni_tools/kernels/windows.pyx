@@ -1,0 +1,195 @@
+"""What strikes can remove from a load on the arcs: the best plan, and the certified bound.
+
+A group is an arc or node that can be struck. It has one slot for each period, and a strike takes down a
+window of `span` slots. All arithmetic that a bound rests on is in integers.
+"""
+
+import numpy as np
+
+cimport cython
+from libc.stdint cimport int8_t, int32_t, int64_t, uint8_t
+from libc.string cimport memset
+
+from ni_tools.kernels.knapsack cimport Item, pack, sort_items
+
+cdef extern from "wide.h":
+    int64_t scaled(int64_t a, int64_t b, int64_t c) nogil
+
+ctypedef fused amount:
+    cython.float
+    cython.double
+    int64_t
+
+
+def prices(int64_t worth, const int64_t[::1] cost, int64_t budget):
+    result = np.empty(cost.shape[0], np.int64)
+    cdef int64_t[::1] price = result
+    cdef Py_ssize_t g
+    with nogil:
+        for g in range(cost.shape[0]):
+            price[g] = scaled(worth, cost[g], budget)
+    return result
+
+
+cdef class Windows:
+    cdef const int32_t[::1] tail, head, slot, first_slot, span
+    cdef const int64_t[::1] capacity, cost
+    cdef int64_t[::1] load, prefix, best, balance
+    cdef uint8_t[::1] item_bytes
+    cdef Item* items
+    cdef int32_t groups, slots
+
+    def __init__(self, nodes, tail, head, capacity, slot, first_slot, span, cost):
+        self.tail, self.head, self.capacity, self.slot = tail, head, capacity, slot
+        self.first_slot, self.span, self.cost = first_slot, span, cost
+        self.groups, self.slots = len(span), first_slot[len(span)]
+        lengths = np.diff(first_slot)
+        self.load = np.zeros(self.slots + 1, np.int64)    # the last slot collects what cannot be struck
+        self.prefix, self.best = np.zeros((2, lengths.max(initial=0) + 1), np.int64)
+        self.balance = np.zeros(nodes, np.int64)
+        self.item_bytes = np.empty((int((lengths // span + 1).sum()) + 1) * sizeof(Item), np.uint8)
+        self.items = <Item*>&self.item_bytes[0]
+
+    cdef int64_t sum_up(self, int32_t g) noexcept nogil:
+        """Start on a group: fill `prefix` with its running load. Returns its heaviest window."""
+        cdef int32_t t, length = self.first_slot[g + 1] - self.first_slot[g], span = self.span[g]
+        cdef int64_t* load = &self.load[self.first_slot[g]]
+        cdef int64_t* prefix = &self.prefix[0]
+        cdef int64_t peak = 0, running = 0
+        for t in range(length):
+            running += load[t]
+            prefix[t + 1] = running
+        for t in range(length - span + 1):
+            peak = max(peak, prefix[t + span] - prefix[t])
+        return peak
+
+    cdef int64_t add_strike(self, int32_t g, uint8_t* starts) noexcept nogil:
+        """best[t] is the most load that k strikes remove from slot t on. Make it so for k + 1."""
+        cdef int32_t t, end, length = self.first_slot[g + 1] - self.first_slot[g], span = self.span[g]
+        cdef int64_t* best = &self.best[0]
+        cdef int64_t* prefix = &self.prefix[0]
+        for t in range(length):
+            end = min(t + span, length)
+            best[t] = prefix[end] - prefix[t] + best[end]
+        for t in range(length - 1, -1, -1):
+            if starts:
+                starts[t] = best[t] > best[t + 1]
+            best[t] = max(best[t], best[t + 1])
+        return best[0]
+
+    cdef inline void no_strikes(self, int32_t g) noexcept nogil:
+        memset(&self.best[0], 0, (self.first_slot[g + 1] - self.first_slot[g] + 1) * sizeof(int64_t))
+
+    cdef int64_t list_gains(
+        self, const int64_t[::1] least, const int64_t[::1] most, int64_t worth, int64_t budget, int64_t* forced
+    ) noexcept nogil:
+        """Sort into `items` what each further strike removes, where that is above its price.
+
+        The gains of a group never rise from one strike to the next, since its windows form an interval
+        matrix. What the first `least` strikes remove is added to `forced`. Returns the number of items.
+        """
+        cdef int32_t g
+        cdef int64_t k, peak, price, removed, gain, count = 0
+        for g in range(self.groups):
+            if most[g] == 0:
+                continue
+            peak = self.sum_up(g)
+            if peak == 0:
+                continue
+            price = scaled(worth, self.cost[g], budget)
+            if peak <= price and least[g] == 0:
+                continue
+            self.no_strikes(g)
+            removed = 0
+            for k in range(most[g]):
+                gain = self.add_strike(g, NULL) - removed
+                removed += gain
+                if k < least[g]:
+                    forced[0] += gain
+                elif gain > price:
+                    self.items[count] = Item(<double>gain / self.cost[g], gain, self.cost[g], g, 0)
+                    count += 1
+                else:
+                    break
+        sort_items(self.items, count)
+        return count
+
+    def best_plan(self, const uint8_t[::1] source_side, const int64_t[::1] most, int64_t budget):
+        cdef int64_t i, count, crossing = 0, unused = 0
+        cdef int32_t e, g
+        cdef int status
+        counts = np.zeros(self.groups, np.int64)
+        cdef int64_t[::1] strikes = counts
+        with nogil:
+            memset(&self.load[0], 0, (self.slots + 1) * sizeof(int64_t))
+            for e in range(self.tail.shape[0]):
+                if source_side[self.tail[e]] > source_side[self.head[e]]:
+                    self.load[self.slot[e]] += self.capacity[e]
+                    crossing += self.capacity[e]
+            count = self.list_gains(strikes, most, 0, 1, &unused)
+            status = pack(self.items, count, budget)
+            for i in range(count):
+                strikes[self.items[i].group] += self.items[i].taken
+        if status < 0:
+            raise MemoryError
+        plan = []
+        for g in np.flatnonzero(counts).tolist():
+            crossing -= self.place(g, strikes[g], plan)
+        return crossing, tuple(plan)
+
+    cdef int64_t place(self, int32_t g, int64_t strikes, list plan) except -1:
+        """Add to the plan the best slots for so many strikes on a group. Returns what they remove."""
+        cdef int32_t t = 0, length = self.first_slot[g + 1] - self.first_slot[g]
+        cdef uint8_t[:, ::1] starts = np.empty((strikes, length), np.uint8)
+        cdef int64_t k, removed = 0
+        with nogil:
+            self.sum_up(g)
+            self.no_strikes(g)
+            for k in range(strikes):
+                removed = self.add_strike(g, &starts[k, 0])
+        while strikes and t < length:
+            if starts[strikes - 1, t]:
+                plan.append(self.first_slot[g] + t)
+                strikes -= 1
+                t += self.span[g]
+            else:
+                t += 1
+        return removed
+
+    def certify(
+        self, const amount[::1] flow, const int32_t[::1] position, double unit, int shift,
+        const int8_t[::1] side, const int64_t[::1] least, const int64_t[::1] most, int64_t spare, double hint,
+    ):
+        cdef int32_t e, v
+        cdef int64_t i, x, count, net = 0, lost = 0, worth, left = spare, heaviest = 0
+        cdef int64_t budget = max(spare, 1)
+        cdef double proposed, top = 2.0 ** 61, factor = unit * 2.0 ** shift
+        cdef int64_t* balance = &self.balance[0]
+        cdef int64_t* load = &self.load[0]
+        with nogil:
+            memset(load, 0, (self.slots + 1) * sizeof(int64_t))
+            memset(balance, 0, self.balance.shape[0] * sizeof(int64_t))
+            for e in range(self.tail.shape[0]):
+                proposed = flow[position[e]] * factor
+                if not proposed > 0:    # also what is not a number
+                    continue
+                x = min(<int64_t>min(proposed + 0.5, top), self.capacity[e] << shift)
+                balance[self.head[e]] += x
+                balance[self.tail[e]] -= x
+                load[self.slot[e]] += x
+            for v in range(side.shape[0]):
+                net += balance[v] if side[v] == 2 else min(balance[v], 0) if side[v] == 0 else 0
+            # Any worth gives a valid bound. The best is at the item where the budget runs out.
+            worth = <int64_t>min(hint * 2.0 ** shift, top) if hint > 0 else 0
+            count = self.list_gains(least, most, worth, budget, &lost)
+            for i in range(count):
+                left -= self.items[i].cost
+                if left < 0:
+                    worth = max(worth, scaled(self.items[i].gain, spare, self.items[i].cost))
+                    break
+            for i in range(count):
+                lost += max(0, self.items[i].gain - scaled(worth, self.items[i].cost, budget))
+        return int(net) - int(lost) - int(worth)
+
+    def balances(self):
+        return np.array(self.balance)

@@ -1,0 +1,1 @@
+"""The documents as typed, immutable values. No I/O."""

@@ -1,0 +1,38 @@
+"""The thesis's measures of a solution. Each is None where it would divide by zero."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+from ni_tools.model.numbers import Number
+
+
+def relative_gap(flow: Number, bound: Number) -> Fraction | None:
+    """How far the flow is above the bound, as a share of the bound."""
+    if flow == bound:
+        return Fraction()
+    return Fraction(flow) / Fraction(bound) - 1 if bound else None
+
+
+def share_of_possible(before: Number, flow: Number, bound: Number) -> Fraction | None:
+    """The fall in flow, as a share of the most that the bound allows."""
+    if flow == bound:
+        return Fraction(1)
+    possible = Fraction(before) - Fraction(bound)
+    return (Fraction(before) - Fraction(flow)) / possible if possible else None
+
+
+def fall(before: Number, flow: Number) -> Fraction:
+    return 1 - Fraction(flow) / Fraction(before) if before else Fraction()
+
+
+def percent(share: Fraction | None) -> str:
+    """To one decimal place, but never 0% or 100% unless it is exactly that."""
+    if share is None:
+        return "n/a"
+    tenths = round(share * 1000)
+    if tenths == 0 and share:
+        return "<0.1%"
+    if tenths == 1000 and share < 1:
+        return ">99.9%"
+    return f"{'-' * (tenths < 0)}{abs(tenths) // 10}.{abs(tenths) % 10}%"

@@ -1,0 +1,83 @@
+"""Exact numbers: an int or a Decimal, never a binary float."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterable
+from decimal import Context, Decimal
+from fractions import Fraction
+from numbers import Integral, Real
+
+from ni_tools import limits
+from ni_tools.errors import InputError, quote
+
+Number = int | Decimal
+Limit = Number | None
+"""None is "without limit"."""
+Capacity = Limit | tuple[Limit, ...]
+"""One value for all periods, or one for each, the last holding on."""
+
+LARGEST = int(sys.float_info.max)
+_WIDE = Context(prec=2000)
+
+
+def exact(value: object, place: str) -> Number:
+    """A number >= 0 from any Python number. A float counts as the digits that it prints."""
+    if isinstance(value, bool) or not isinstance(value, Real | Decimal):
+        raise InputError(f"{quote(value)} is not a number. Give a number >= 0.", place)
+    if isinstance(value, Integral):
+        number: Number = int(value)
+    else:
+        number = value if isinstance(value, Decimal) else Decimal(repr(float(value)))
+        if not number.is_finite():
+            raise InputError(f"{number} is not a finite number. Give a number >= 0.", place)
+    if number < 0:
+        raise InputError(f"{quote(number)} is negative. Give a number >= 0.", place)
+    if number > LARGEST:
+        raise InputError("the number is above 1.8e308, the limit. Use a larger unit.", place)
+    if decimal_places(number) > limits.DECIMAL_PLACES:
+        raise InputError(f"the number has over {limits.DECIMAL_PLACES} decimal places. Round it.", place)
+    return int(number) if number == int(number) else number
+
+
+def whole(value: object, place: str, most: int = limits.PERIODS) -> int:
+    number = exact(value, place)
+    if not isinstance(number, int):
+        raise InputError(f"{quote(number)} is not a whole number. Round it, or use a finer unit.", place)
+    if number > most:
+        raise InputError(f"{quote(number)} is above the limit of {most:,}. Give a smaller number.", place)
+    return number
+
+
+def decimal_places(number: Number) -> int:
+    return 0 if isinstance(number, int) else max(0, -int(number.as_tuple().exponent))
+
+
+def from_fraction(value: Fraction) -> Number:
+    """The number equal to a fraction whose denominator divides a power of ten."""
+    if value.denominator == 1:
+        return value.numerator
+    return _WIDE.divide(Decimal(value.numerator), Decimal(value.denominator))
+
+
+def total(numbers: Iterable[Number]) -> Number:
+    return from_fraction(sum(map(Fraction, numbers), Fraction()))
+
+
+def difference(larger: Number, smaller: Number) -> Number:
+    return from_fraction(Fraction(larger) - Fraction(smaller))
+
+
+def digits(number: Number) -> str:
+    """The number in full, without an exponent."""
+    return str(number) if isinstance(number, int) else format(number, "f")
+
+
+def at_period(capacity: Capacity, period: int) -> Limit:
+    return capacity[min(period, len(capacity) - 1)] if isinstance(capacity, tuple) else capacity
+
+
+def with_periods(capacity: Capacity, changes: dict[int, Limit]) -> Capacity:
+    """The capacity with some periods changed, and every other as it was."""
+    length = max(max(changes) + 2, len(capacity) if isinstance(capacity, tuple) else 0)
+    return tuple(changes.get(period, at_period(capacity, period)) for period in range(length))

@@ -1,0 +1,78 @@
+"""What a report is made of. All text in these is plain, and each renderer escapes it in its own way."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+from ni_tools.errors import printable
+from ni_tools.model.numbers import Number, digits
+
+Cell = str | Number
+SHOWN_ROWS = 20
+
+
+@dataclass(frozen=True)
+class Lead:
+    """The answer, in a sentence."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    omitted: int = 0
+    key_columns: int = 0
+    """So many columns are repeated if the table must be split to fit. 0: it is never split."""
+
+    @property
+    def footnote(self) -> str:
+        return f"{self.omitted:,} more rows; ni-report --all shows them." if self.omitted else ""
+
+    @property
+    def numeric(self) -> list[bool]:
+        kinds = ({isinstance(row[i], int | Decimal) for row in self.rows} for i in range(len(self.columns)))
+        return [True in kind for kind in kinds]
+
+
+@dataclass(frozen=True)
+class Timeline:
+    horizon: int
+    rows: Sequence[tuple[str, Sequence[range]]]
+    omitted: int = 0
+
+
+Block = Lead | Table | Timeline
+
+
+def text_of(cell: Cell) -> str:
+    return printable(cell) if isinstance(cell, str) else digits(cell)
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def timeline_text(timeline: Timeline, width: int) -> tuple[list[str], str, str]:
+    """A strip for each row, the axis under them, and the key, within so many characters."""
+    periods = timeline.horizon + 1
+    per_cell, repeat = -(-periods // width), max(1, min(4, width // periods))
+    cells = -(-periods // per_cell)
+    strips = []
+    for _, spans in timeline.rows:
+        strip = ["·" * repeat] * cells
+        for span in spans:
+            first, last = span.start // per_cell, (span.stop - 1) // per_cell
+            strip[first : last + 1] = ["=" * repeat] * (last - first + 1)
+        for span in spans:
+            strip[span.start // per_cell] = "X".ljust(repeat, "=")
+        strips.append("".join(strip))
+    step = 1 if repeat > len(str(timeline.horizon)) else 5 if periods < 1000 else 10
+    axis = "".join(str(cell * per_cell).ljust(step * repeat) for cell in range(0, cells, step)).rstrip()
+    axis = axis if len(axis) <= width else axis.rpartition(" ")[0].rstrip()
+    scale = f"; each mark is {per_cell} periods" if per_cell > 1 else ""
+    return strips, axis, f"X struck, = down, · open{scale}"

@@ -1,0 +1,99 @@
+"""The timeline, the delivery curves and the frontier, and which pictures each document gets."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+from ni_tools.model.results import Document, Frontier, Schedule, Solution, network_of
+from ni_tools.model.strikes import outages
+from ni_tools.report.content import runs, solution_of
+from ni_tools.report.network_map import NUMBERED, network_map
+from ni_tools.report.scene import WIDTH, Point, Scene, cross, marker
+from ni_tools.report.sentences import label
+
+LEFT, RIGHT, TOP, BELOW = 150, WIDTH - 24, 14, 70
+ROW = 20
+
+
+def pictures(document: Document) -> list[Scene]:
+    solution = solution_of(document)
+    scenes = [frontier_chart(document)] if isinstance(document, Frontier) else []
+    scenes.append(network_map(network_of(document), solution))
+    if solution and solution.horizon is not None:
+        scenes += [timeline_chart(solution)] if solution.strikes else []
+        scenes += [delivery_chart(document)] if isinstance(document, Schedule) else []
+    return scenes
+
+
+def _ticks(top: float, whole: bool) -> list[float]:
+    power = 10.0 ** math.floor(math.log10(top / 8))
+    step = next(power * factor for factor in (1, 2, 5, 10, 20) if top / (power * factor) <= 8)
+    step = max(1.0, step) if whole else step
+    return [k * step for k in range(int(top / step + 1e-9) + 1)]
+
+
+def _axes(
+    scene: Scene, x_name: str, x_top: float, y_name: str = "", y_top: float = 1, whole: bool = True
+) -> Callable[[float, float], Point]:
+    """Draw the axes, and return the map from values to pixels."""
+    bottom, x_top, y_top = scene.height - BELOW, max(x_top, 1e-300) if x_top else 1, max(y_top, 1e-300) if y_top else 1
+
+    def pixel(x: float, y: float) -> Point:
+        return LEFT + x / x_top * (RIGHT - LEFT), bottom - y / y_top * (bottom - TOP)
+
+    for tick in _ticks(x_top, whole):
+        scene.draw("grid", [[pixel(tick, 0), pixel(tick, y_top)]])
+        scene.write(pixel(tick, 0)[0], bottom + 13, f"{tick:,.8g}", "middle")
+    for tick in _ticks(y_top, y_top >= 8) if y_name else []:
+        scene.draw("grid", [[pixel(0, tick), pixel(x_top, tick)]])
+        scene.write(LEFT - 8, pixel(0, tick)[1], f"{tick:,.8g}", "end")
+    scene.draw("axis", [[pixel(0, y_top), pixel(0, 0), pixel(x_top, 0)]])
+    scene.write((LEFT + RIGHT) / 2, bottom + 32, x_name, "middle")
+    scene.write(12, (TOP + bottom) / 2, y_name)
+    return pixel
+
+
+def timeline_chart(solution: Solution) -> Scene:
+    rows = list(outages(solution).items())
+    part = f" (the first {NUMBERED} of {len(rows)})" if len(rows) > NUMBERED else ""
+    scene = Scene(f"Strikes and repairs{part}", TOP + ROW * len(rows[:NUMBERED]) + 4 + BELOW)
+    pixel = _axes(scene, "period", (solution.horizon or 0) + 1)
+    for row, (key, spans) in enumerate(rows[:NUMBERED]):
+        y = TOP + ROW * (row + 0.5)
+        scene.write(12, y, f"{row + 1} {label(*key)}", most=19)
+        for span in spans:
+            x0, x1 = pixel(span.start, 0)[0], pixel(span.stop, 0)[0]
+            bar = [(x0, y - 7), (x1, y - 7), (x1, y + 7), (x0, y + 7), (x0, y - 7)]
+            scene.draw("down", [bar], f"{label(*key)}: down in {runs(span)}")
+        scene.draw("cross", [line for span in spans for line in cross((pixel(span.start, 0)[0], y), 4)])
+    scene.legend([("down", "down, from × until repair")])
+    return scene
+
+
+def delivery_chart(schedule: Schedule) -> Scene:
+    scene = Scene("Delivered by each period", 280)
+    periods = len(schedule.delivered_before)
+    pixel = _axes(scene, "period", periods, "flow", float(schedule.delivered_before[-1]))
+    for style, curve in (("before", schedule.delivered_before), ("after", schedule.delivered_after)):
+        scene.draw(style, [[pixel(t + step, float(flow)) for t, flow in enumerate(curve) for step in (0, 1)]])
+    scene.legend([("before", "with no strikes"), ("after", "with the strikes")])
+    return scene
+
+
+def frontier_chart(frontier: Frontier) -> Scene:
+    scene, points = Scene("The best flow for each budget", 320), frontier.points
+    last = float(points[-1].budget)
+    pixel = _axes(scene, "budget", last, "flow", float(points[0].flow_before), all(p.budget == int(p.budget) for p in points))
+    ends = [*(float(point.budget) for point in points[1:]), last]
+    unproved = any(point.status != "optimal" for point in points)
+    if unproved:
+        scene.draw("before", [[pixel(float(p.budget), float(p.lower_bound)) for p in points]])
+    steps = ((x, float(p.flow_after)) for p, end in zip(points, ends, strict=True) for x in (float(p.budget), end))
+    scene.draw("after", [[pixel(*step) for step in steps]])
+    for style, status in (("proved", "optimal"), ("unproved", "feasible")):
+        centres = [pixel(float(p.budget), float(p.flow_after)) for p in points if p.status == status]
+        scene.draw(style, [marker(style, centre, 3.5 if len(points) < 80 else 1.5) for centre in centres])
+    doubts = [("unproved", "not proved"), ("before", "lower bound")]
+    scene.legend([("after", "flow left"), ("proved", "proved optimal"), *(doubts if unproved else [])])
+    return scene

@@ -1,0 +1,100 @@
+"""A picture as plain shapes, in pixels from the top left. SVG and matplotlib each draw these."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ni_tools.errors import printable
+
+Point = tuple[float, float]
+Line = Sequence[Point]
+WIDTH = 760
+FONT = 12
+INK = "#1b1f24"
+
+
+class Style(NamedTuple):
+    stroke: str
+    width: float
+    fill: str = "none"
+    dash: tuple[float, float] | None = None
+
+
+# Styles that share a picture differ in weight, dash or shape, and never in colour alone.
+STYLES = {
+    "arc": Style("#a3abb5", 1),
+    "grid": Style("#e1e4e8", 1),
+    "axis": Style(INK, 1),
+    "node": Style("#57606a", 1, "#ffffff"),
+    "source": Style(INK, 1, "#009e73"),
+    "sink": Style(INK, 1, INK),
+    "cut": Style("#0072b2", 2.4, dash=(5, 3)),
+    "struck": Style("#c43c00", 4),
+    "cross": Style(INK, 2),
+    "down": Style("#c43c00", 1, "#f5c9ad"),
+    "before": Style("#57606a", 2, dash=(6, 4)),
+    "after": Style("#c43c00", 2.6),
+    "proved": Style(INK, 1, INK),
+    "unproved": Style(INK, 1.2, "#ffffff"),
+}
+
+
+class Shape(NamedTuple):
+    style: str
+    lines: Sequence[Line]
+    tip: str = ""
+    down: Sequence[range] | None = None
+    """If the shape marks a strike, the periods in which it holds."""
+
+
+class Label(NamedTuple):
+    x: float
+    y: float
+    text: str
+    anchor: str = "start"
+    bold: bool = False
+
+
+@dataclass
+class Scene:
+    title: str
+    height: float
+    shapes: list[Shape] = field(default_factory=list)
+    labels: list[Label] = field(default_factory=list)
+    horizon: int | None = None
+    """Set if the picture changes with the period."""
+
+    def draw(self, style: str, lines: Sequence[Line], tip: str = "", down: Sequence[range] | None = None) -> None:
+        if lines:
+            self.shapes.append(Shape(style, lines, printable(tip), down))
+
+    def write(self, x: float, y: float, text: str, anchor: str = "start", bold: bool = False, most: int = 28) -> None:
+        text = printable(text)
+        self.labels.append(Label(x, y, text if len(text) <= most else text[: most - 1] + "…", anchor, bold))
+
+    def legend(self, entries: Sequence[tuple[str, str]]) -> None:
+        """A row of samples along the bottom."""
+        x, y = 12.0, self.height - 14
+        for style, text in entries:
+            filled = STYLES[style].fill != "none"
+            self.draw(style, [marker(style, (x + 16, y), 5) if filled else [(x, y), (x + 22, y)]])
+            if style == "struck":
+                self.draw("cross", cross((x + 11, y)))
+            self.write(x + 28, y, text)
+            x += 50 + 6.8 * len(text)
+
+
+def marker(style: str, centre: Point, size: float) -> Line:
+    corners: list[Point] = [(1, 0), (0.7, 0.7), (0, 1), (-0.7, 0.7), (-1, 0), (-0.7, -0.7), (0, -1), (0.7, -0.7)]
+    if style == "source":
+        corners = [(1.4, 0), (-1, 1.25), (-1, -1.25)]
+    elif style in ("sink", "down"):
+        corners = [(1, 1), (-1, 1), (-1, -1), (1, -1)]
+    return [(centre[0] + size * x, centre[1] + size * y) for x, y in [*corners, corners[0]]]
+
+
+def cross(centre: Point, size: float = 5) -> list[Line]:
+    x, y = centre
+    return [[(x - size, y - size), (x + size, y + size)], [(x - size, y + size), (x + size, y - size)]]

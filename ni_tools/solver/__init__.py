@@ -1,0 +1,1 @@
+"""Plans and bounds. `questions.py` is the way in; the other modules each hold one idea."""

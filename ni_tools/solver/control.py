@@ -1,0 +1,99 @@
+"""When to stop, and what to show meanwhile."""
+
+from __future__ import annotations
+
+import threading
+import time
+from collections.abc import Callable
+from typing import TypeVar
+
+import numpy as np
+
+from ni_tools.kernels.maxflow import Stopped
+from ni_tools.model.results import StopReason
+
+T = TypeVar("T")
+POLL_SECONDS = 0.05
+
+
+class Control:
+    """The stop flag that kernels and loops poll, with the clock and the Ctrl-C that raise it."""
+
+    def __init__(self, time_limit: float | None, started: float | None = None) -> None:
+        self.started = time.monotonic() if started is None else started
+        self.deadline = float("inf") if time_limit is None else self.started + time_limit
+        self.flag = np.zeros(1, np.int8)
+        self.interrupt = np.zeros(1, np.int8)
+        """Raised by Ctrl-C alone, for work that a time limit must not stop."""
+        self.describe: Callable[[], str] = lambda: "expanding"
+        self._until = self.deadline
+        self._lock = threading.Lock()
+
+    @property
+    def stopped(self) -> bool:
+        return bool(self.flag[0])
+
+    @property
+    def reason(self) -> StopReason:
+        return "interrupt" if self.interrupt[0] else "time_limit"
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self.started
+
+    @property
+    def remaining(self) -> float:
+        return 0.0 if self.interrupt[0] else max(0.0, self._until - time.monotonic())
+
+    @property
+    def expired(self) -> bool:
+        return self.remaining == 0
+
+    @property
+    def time_left(self) -> bool:
+        """Is there time beyond the present allowance?"""
+        return not self.interrupt[0] and time.monotonic() < self.deadline
+
+    def check(self) -> None:
+        if self.flag[0]:
+            raise Stopped
+
+    def allow(self, share: float) -> None:
+        """Lower the flag, and raise it again after this share of the time that is left."""
+        with self._lock:
+            now = time.monotonic()
+            self._until = min(self.deadline, now + share * (self.deadline - now))
+            self.flag[0] = self.interrupt[0] or now >= self._until
+
+    def _poll(self) -> None:
+        with self._lock:
+            if self.interrupt[0] or time.monotonic() >= self._until:
+                self.flag[0] = 1
+
+    def run(self, work: Callable[[], T], show: Callable[[str], None] | None = None) -> T:
+        """Do the work on another thread, so that this one is free for the clock and for Ctrl-C."""
+        results: list[T] = []
+        errors: list[BaseException] = []
+        done = threading.Event()
+
+        def guarded() -> None:
+            try:
+                results.append(work())
+            except BaseException as error:
+                errors.append(error)
+            finally:
+                done.set()
+
+        self._poll()
+        threading.Thread(target=guarded, daemon=True).start()
+        while not done.is_set():
+            try:
+                if not done.wait(POLL_SECONDS):
+                    self._poll()
+                    if show:
+                        show(self.describe())
+            except KeyboardInterrupt:
+                self.interrupt[0] = self.flag[0] = 1
+        if errors:
+            raise errors[0]
+        return results[0]

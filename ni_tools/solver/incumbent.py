@@ -1,0 +1,52 @@
+"""The best plan and the best bound so far, for one budget. Threads share it."""
+
+from __future__ import annotations
+
+import threading
+from collections import Counter
+from fractions import Fraction
+
+from ni_tools.expansion.groups import Plan
+
+
+class Incumbent:
+    """Amounts are in the problem's units.
+
+    `gap` is how far above a bound, as a share of it, a plan is good enough. With a `target`, the only
+    question is whether some plan leaves at most that.
+    """
+
+    def __init__(self, budget: int, flow: int, gap: Fraction = Fraction(), target: int | None = None) -> None:
+        self.budget, self.gap, self.target = budget, gap, target
+        self.plan: Plan = ()
+        self.flow = flow
+        """The plan leaves at most this."""
+        self.bound = 0
+        self.work: Counter[str] = Counter()
+        self._lock = threading.Lock()
+
+    @property
+    def cutoff(self) -> int:
+        """A part of the search whose bound reaches this holds nothing of interest."""
+        if self.target is not None:
+            return 0 if self.flow <= self.target else self.target + 1
+        return -(-self.flow * self.gap.denominator // (self.gap.denominator + self.gap.numerator))
+
+    @property
+    def settled(self) -> bool:
+        return self.bound >= self.cutoff
+
+    def offer(self, plan: Plan, flow: int) -> bool:
+        with self._lock:
+            better = flow < self.flow
+            if better:
+                self.plan, self.flow = plan, flow
+            return better
+
+    def raise_bound(self, bound: int) -> None:
+        with self._lock:
+            self.bound = max(self.bound, min(bound, self.flow))
+
+    def count(self, what: str, amount: int = 1) -> None:
+        with self._lock:
+            self.work[what] += amount

@@ -1,0 +1,86 @@
+"""The three methods, on one problem. Their tools are kept from one budget to the next."""
+
+from __future__ import annotations
+
+from functools import cache, cached_property, partial
+
+from ni_tools.expansion.problem import Problem
+from ni_tools.kernels.arrays import Mask
+from ni_tools.solver.control import Control
+from ni_tools.solver.enumeration import enumerate_plans
+from ni_tools.solver.flow_bound import FlowBound
+from ni_tools.solver.incumbent import Incumbent
+from ni_tools.solver.lagrangian import Lagrangian
+from ni_tools.solver.layout import Layout, make_layout
+from ni_tools.solver.plans import Planner
+from ni_tools.solver.restriction import Effort, Relaxation, Restriction
+from ni_tools.solver.search import Search
+from ni_tools.solver.settings import Settings
+from ni_tools.solver.window_bound import WindowBound
+
+SINGLE_PRECISION = 400_000
+"""The largest flow, in units, that 32-bit floats can prove to the unit."""
+FIRST_ROUND = 128
+STALLED = 0.7
+"""The search has stalled when twice the nodes leave this share of the gap."""
+BRIEF_ENUMERATION = 3000
+
+
+class Methods:
+    def __init__(self, problem: Problem, settings: Settings, control: Control) -> None:
+        self.problem, self.settings, self.control = problem, settings, control
+        self.planner = Planner(problem, control)
+        self._relaxations = [cache(partial(self._relaxation, i)) for i in range(settings.threads)]
+
+    def solve(self, best: Incumbent, cut: Mask) -> None:
+        """Improve `best` until it is settled or the method ends. Raises Stopped at a limit."""
+        if not self.problem.most_strikes(best.budget).any():
+            best.raise_bound(self.planner.score((), best))
+        elif self.settings.method == "mip":
+            self._mip(best)
+            enumerate_plans(self.problem, self.planner, best, BRIEF_ENUMERATION)
+        else:
+            self.planner.follow(cut, best)
+            if not best.settled:
+                self._exact(best) if self.settings.method == "exact" else self._lagrangian.solve(best)
+
+    @cached_property
+    def _lagrangian(self) -> Lagrangian:
+        return Lagrangian(self.problem, self.planner, self.settings.seed)
+
+    @cached_property
+    def _layout(self) -> Layout:
+        return make_layout(self.problem, double=self.problem.ceiling > SINGLE_PRECISION)
+
+    def _relaxation(self, thread: int) -> Relaxation:
+        planner = Planner(self.problem, self.control) if thread else self.planner
+        if self.problem.simple:
+            return FlowBound(self.problem, planner)
+        return WindowBound(self.problem, self._layout, planner)
+
+    def _mip(self, best: Incumbent, share: float = 1.0) -> None:
+        from ni_tools.solver.mip import solve_mip
+
+        if not best.settled:
+            solve_mip(self.problem, self.planner, best, self.settings.threads, self.settings.seed, share)
+
+    def _exact(self, best: Incumbent) -> None:
+        problem = self.problem
+        domain = Restriction().domain(problem, best.budget)
+        assert domain is not None
+        search = Search(problem, best, self._relaxations[0]().solve(domain, None, best, Effort.ROOT))
+        # HiGHS is slow on large graphs, so the larger the graph, the longer the search keeps its turn.
+        patience: float = len(problem.capacity) // (8 if problem.simple else 1)
+        nodes, gap = FIRST_ROUND, float("inf")
+        while True:
+            search.run(self._relaxations, nodes)
+            if best.settled or search.exhausted:
+                break
+            if best.cutoff - best.bound > STALLED * gap and nodes >= patience:
+                self._mip(best, share=0.5)
+                patience = float("inf")
+            nodes, gap = 2 * nodes, best.cutoff - best.bound
+        # What is left open now has nothing fractional to split on: floating point cannot close it.
+        enumerate_plans(problem, self.planner, best, BRIEF_ENUMERATION)
+        self._mip(best, share=0.5)
+        enumerate_plans(problem, self.planner, best, float("inf"))

@@ -1,0 +1,57 @@
+"""Plans from cuts: the best plan against a cut, then the cut that this plan leaves, and so on."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ni_tools.expansion.groups import Plan
+from ni_tools.expansion.problem import Problem
+from ni_tools.kernels.arrays import Amounts, Mask
+from ni_tools.solver.control import Control
+from ni_tools.solver.incumbent import Incumbent
+
+REMEMBERED = 20_000
+
+
+class Planner:
+    """One thread's tools for making and scoring plans."""
+
+    def __init__(self, problem: Problem, control: Control) -> None:
+        self.problem, self.control = problem, control
+        self.kernel, self.windows = problem.max_flow(), problem.windows()
+        self._terminals = problem.graph.terminals
+        self._scored: set[int] = set()
+        self._best: Incumbent | None = None
+
+    def cut_flow(self, capacity: Amounts) -> int:
+        return self.kernel.solve(capacity, self._terminals, self.control.flag)
+
+    def open_capacity(self, plan: Plan) -> Amounts:
+        return np.where(self.problem.groups.down(plan), 0, self.problem.capacity)
+
+    def score(self, plan: Plan, best: Incumbent) -> int:
+        flow = self.cut_flow(self.open_capacity(plan))
+        best.count("max_flows")
+        best.offer(plan, flow)
+        return flow
+
+    def follow(self, source_side: Mask, best: Incumbent, within: float = float("inf")) -> None:
+        """Alternate between plans and cuts until a plan recurs.
+
+        A cut is dropped if its own remainder is over `within` times the best flow.
+        """
+        if best is not self._best or len(self._scored) > REMEMBERED:
+            self._best, self._scored = best, set()
+        most = self.problem.most_strikes(best.budget)
+        cuts = [source_side]
+        while cuts and not best.settled:
+            left, plan = self.windows.best_plan(cuts.pop().view(np.uint8), most, best.budget)
+            best.offer(plan, left)
+            if left > within * best.flow or hash(plan) in self._scored:
+                continue
+            self._scored.add(hash(plan))
+            flow = self.score(plan, best)
+            if flow < left or flow == best.flow:
+                cuts = [self.kernel.source_side(), self.kernel.source_side(largest=True)]
+                if flow > best.flow or np.array_equal(*cuts):
+                    cuts.pop()

@@ -1,0 +1,103 @@
+"""A part of the search space, and what a relaxation says of it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from ni_tools.expansion.problem import Problem
+from ni_tools.kernels.arrays import SINK_SIDE, SOURCE_SIDE, Amounts, Reals, Sides
+from ni_tools.solver.incumbent import Incumbent
+
+CANDIDATES = 6
+WHOLE = 0.01
+"""A value this near a whole number is not worth a branch."""
+
+
+class Domain(NamedTuple):
+    side: Sides
+    least: Amounts
+    most: Amounts
+    spare: int
+    """The budget that is left after each group's `least` strikes."""
+
+
+class Branch(NamedTuple):
+    """A choice to split on: a group's number of strikes, or the side of the cut that a node is on."""
+
+    on_group: bool
+    item: int
+    value: float
+    score: float
+
+
+@dataclass(frozen=True)
+class Restriction:
+    """The plans and cuts that agree with some choices: (on a group?, which, whole value, above it?)."""
+
+    choices: tuple[tuple[bool, int, int, bool], ...] = ()
+
+    def child(self, branch: Branch, up: bool) -> Restriction:
+        return Restriction((*self.choices, (branch.on_group, branch.item, int(branch.value), up)))
+
+    def domain(self, problem: Problem, budget: int) -> Domain | None:
+        """None if no plan agrees with the choices."""
+        side, most = problem.graph.terminals, problem.most_strikes(budget)
+        least = np.zeros_like(most)
+        for on_group, item, value, up in self.choices:
+            if not on_group:
+                side[item] = SINK_SIDE if up else SOURCE_SIDE
+            elif up:
+                budget -= (value + 1 - int(least[item])) * int(problem.cost[item])
+                least[item] = value + 1
+            else:
+                most[item] = value
+        if budget < 0:
+            return None
+        return Domain(side, least, np.minimum(most, least + problem.most_strikes(budget)), budget)
+
+
+@dataclass
+class Relaxed:
+    bound: int
+    """Certified."""
+    estimate: float
+    """The relaxation's value, as far as it is known."""
+    branches: list[Branch] = field(default_factory=list)
+    state: Any = None
+    """What a child starts from."""
+    state_bytes: int = 0
+    rough: bool = False
+    """Only a trial: more work may raise the bound."""
+
+
+class Effort(Enum):
+    ROOT = auto()
+    TRIAL = auto()
+    """Enough to compare branches."""
+    FULL = auto()
+    """Until the bound closes the domain, or it is clear that it will not."""
+
+
+class Relaxation(Protocol):
+    def solve(self, domain: Domain, state: Any, best: Incumbent, effort: Effort) -> Relaxed:
+        """Bound the domain, and offer `best` any plan met on the way."""
+
+
+def best_branches(on_group: bool, value: Reals, weight: Reals, count: int) -> list[Branch]:
+    """The fractional values that matter most."""
+    distance = np.abs(value - np.rint(value))
+    found = np.flatnonzero(distance > WHOLE)
+    score = distance[found] * weight[found]
+    return [
+        Branch(on_group, int(found[i]), float(value[found[i]]), float(score[i]))
+        for i in np.argsort(-score, kind="stable")[:count]
+    ]
+
+
+def ceil_shift(amount: int, shift: int) -> int:
+    """A bound with binary places, rounded up: every flow is a whole number of units."""
+    return max(0, -(-amount >> shift))

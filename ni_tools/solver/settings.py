@@ -1,0 +1,42 @@
+"""What is asked of a network, and how it is to be solved."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ni_tools import limits
+from ni_tools.errors import InputError, quote
+from ni_tools.model.numbers import Number
+from ni_tools.model.results import Strike
+
+METHODS = ("exact", "lagrangian", "mip")
+
+
+@dataclass(frozen=True)
+class Question:
+    """By default: what is the best plan for the budget, or else for the network's own?"""
+
+    budget: Number | None = None
+    frontier: bool = False
+    target: Number | None = None
+    plan: Sequence[Strike] | None = None
+
+
+@dataclass(frozen=True)
+class Settings:
+    method: str = "exact"
+    time_limit: float | None = 60
+    gap: Number = 0
+    threads: int = 1
+    seed: int = 0
+    protect: tuple[str, ...] = ()
+    static: bool = False
+
+    def __post_init__(self) -> None:
+        if self.method not in METHODS:
+            raise InputError(f"{quote(self.method)} is unknown. Use {', '.join(METHODS)}.", "method")
+        if not 1 <= self.threads <= limits.THREADS:
+            raise InputError(f"{self.threads} is out of range. Give 1 to {limits.THREADS}.", "threads")
+        if self.time_limit is not None and not self.time_limit >= 0:
+            raise InputError(f"{self.time_limit} is no length of time. Give seconds >= 0.", "time limit")

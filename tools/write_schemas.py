@@ -1,0 +1,214 @@
+"""Writes schemas/. Each file stands alone, so their shared parts are kept once, here."""
+
+import json
+import sys
+from pathlib import Path
+
+LARGEST = sys.float_info.max
+
+
+def field(description, kind, **rules):
+    return {"description": description, "type": kind, **rules}
+
+
+def number(description, null=False):
+    return field(description, ["number", "null"] if null else "number", minimum=0, maximum=LARGEST)
+
+
+def whole(description, null=False, most=10**18):
+    return field(description, ["integer", "null"] if null else "integer", minimum=0, maximum=most)
+
+
+def name(description):
+    return field(description, ["string", "integer"], minLength=1, minimum=-LARGEST, maximum=LARGEST)
+
+
+def choice(description, *values):
+    return {"description": description, "enum": list(values)}
+
+
+def array(description, items, **rules):
+    return field(description, "array", items=items, **rules)
+
+
+def record(description, required, properties, **rules):
+    properties = {**properties, "meta": {"description": "Free-form. Every command passes it on."}}
+    shape = {"required": required.split(), "properties": properties, "additionalProperties": False}
+    return field(description, "object", **shape, **rules)
+
+
+def document(kind, description, required, properties):
+    head = {
+        "format": {"description": "The kind of document.", "const": kind},
+        "version": {"description": "The version of the format.", "const": 1},
+    }
+    return record(description, f"format version {required}", head | properties)
+
+
+def per_period(description):
+    rule = "A number, null for no limit, or a list with one for each period, whose last value holds on."
+    items = number("The value in one period.", null=True)
+    kinds = ["number", "null", "array"]
+    return field(f"{description} {rule}", kinds, minimum=0, maximum=LARGEST, items=items, minItems=1)
+
+
+def on_arc_or_node(description, required, properties):
+    subject = {"arc": name("The arc's id."), "node": name("The node's id, in place of an arc.")}
+    either = [{"required": ["arc"]}, {"required": ["node"]}]
+    return record(description, required, subject | properties, oneOf=either)
+
+
+def horizon(description, null=True):
+    return whole(description, null, most=100_000)
+
+
+def reference(kind, description):
+    return {"description": description, "$ref": f"#/$defs/{kind}"}
+
+
+COST = number("What one strike costs. Null: it cannot be struck. Default: 1 for an arc, null for a node.", True)
+REPAIR = whole("Periods down after the strike's own. Null, the default: never repaired.", null=True)
+ARC = record(
+    "An arc. Parallel arcs and loops are legal.",
+    "from to capacity",
+    {
+        "id": name("Unique among arcs. Default: made from the ends."),
+        "from": name("The node it leaves."),
+        "to": name("The node it enters."),
+        "capacity": per_period("The most flow that can set out in a period."),
+        "cost": COST,
+        "transit": whole("Periods that flow takes to cross. Default: 0."),
+        "repair": REPAIR,
+        "directed": field("False: each direction has the full capacity, and a strike stops both.", "boolean"),
+    },
+)
+NODE = record(
+    "A node. One that only arcs name exists too.",
+    "id",
+    {
+        "id": name("Unique among nodes."),
+        "x": field("Position in pictures, rightwards.", "number", minimum=-LARGEST, maximum=LARGEST),
+        "y": field("Position in pictures, upwards.", "number", minimum=-LARGEST, maximum=LARGEST),
+        "deadline": whole("Sinks only: the last period whose arrivals count. Default: the horizon.", True),
+        "capacity": per_period("The most flow through it in a period, with what it supplies or takes."),
+        "cost": COST,
+        "repair": REPAIR,
+        "storage": per_period("The most flow that can wait at its entrance until the next period."),
+    },
+)
+NETWORK = document(
+    "ni-network",
+    "A network, its terminals, and what strikes on it cost.",
+    "sources sinks arcs",
+    {
+        "name": field("A name for reports.", ["string", "null"]),
+        "sources": array("Nodes that supply without limit.", name("A node's id."), minItems=1),
+        "sinks": array("Nodes that take flow.", name("A node's id."), minItems=1),
+        "budget": number("The most that strikes may cost in all.", null=True),
+        "horizon": horizon("The last period. Absent or null: the network is static."),
+        "nodes": array("The nodes that have more than a name.", NODE),
+        "arcs": array("The arcs.", ARC),
+    },
+)
+BASE = {"network": reference("network", "The base network.")}
+REVERSE = field("True: against the direction in which an undirected arc is written.", "boolean")
+STORAGE = field("True: this is flow waiting at the node, not passing through it.", "boolean")
+NODE_COPY = {
+    "id": name("Unique among these nodes."),
+    "node": name("The base node."),
+    "period": whole("Its period."),
+    "exit": field("True: the far side of a node that has a capacity or can be struck.", "boolean"),
+}
+ARC_COPY = {
+    "id": name("Unique among these arcs."),
+    "from": name("The expanded node it leaves."),
+    "to": name("The expanded node it enters."),
+    "capacity": number("May be edited. Null: no limit.", null=True),
+    "arc": name("The base arc, if this is a copy of one."),
+    "node": name("The base node, if this leads through one or waits at it."),
+    "period": whole("The period in which flow sets out."),
+    "reverse": REVERSE,
+    "storage": STORAGE,
+}
+EXPANDED = document(
+    "ni-expanded",
+    "A network with a copy of each node and arc for each period.",
+    "horizon nodes arcs network",
+    {
+        "horizon": horizon("The last period. Null: the network is static, and has period 0 alone."),
+        "pruned": field("True: only the copies on a source-sink route are listed.", "boolean"),
+        "digest": field("Shows whether the base network's arcs were edited after expansion.", "string"),
+        **BASE,
+        "nodes": array("The nodes.", record("A node in one period.", "id node period", NODE_COPY)),
+        "arcs": array("The arcs.", record("A copy. It may be deleted.", "id from to capacity", ARC_COPY)),
+    },
+)
+STRIKE = {"period": whole("When it falls. Absent in a static solve."), "cost": number("What it costs.")}
+CUT = {
+    "period": whole("When the flow sets out. Absent in a static solve."),
+    "capacity": number("The flow that it carries."),
+    "reverse": REVERSE,
+    "storage": STORAGE,
+}
+TARGET = {
+    "flow": number("The most flow that the plan was to leave."),
+    "reached": field("Whether this plan leaves no more.", "boolean"),
+    "cost_lower_bound": number("No cheaper plan reaches the target. Null: none does, at any cost.", True),
+}
+RESULT_KEYS = "status stopped_by method seconds budget spent horizon flow_before flow_after lower_bound strikes cut"
+RESULT = {
+    "status": choice("Optimal only when the bound proves it.", "optimal", "feasible"),
+    "stopped_by": choice("Why it ended.", "proof", "gap", "converged", "time_limit", "interrupt", "plan"),
+    "method": field("The method: exact, lagrangian or mip.", "string"),
+    "seconds": number("Time taken, reading included."),
+    "budget": number("The most that strikes could cost."),
+    "spent": number("What they do cost."),
+    "horizon": horizon("The last period. Null: a static solve."),
+    "flow_before": number("The maximum flow with no strikes."),
+    "flow_after": number("The maximum flow with the strikes."),
+    "lower_bound": number("No plan within the budget leaves less."),
+    "target": record("The answer to --target.", "flow reached cost_lower_bound", TARGET),
+    "run": field("What reproduces the run: version, seed, threads, limits and work done.", "object"),
+    "protected": array("What --protect put out of reach.", on_arc_or_node("An arc or node.", "", {})),
+    "strikes": array("The plan.", on_arc_or_node("A strike.", "cost", STRIKE)),
+    "cut": array("What carries the remaining flow across a minimum cut.", on_arc_or_node("A part.", "", CUT)),
+}
+SOLUTION = document("ni-solution", "A plan, its flow and a bound.", f"{RESULT_KEYS} network", RESULT | BASE)
+EVENT = {"period": whole("When."), "event": choice("What happens.", "strike", "restored")}
+SCHEDULE = document(
+    "ni-schedule",
+    "A solution in time order.",
+    "events delivered_before delivered_after solution",
+    {
+        "events": array("Strikes and restorations, in order.", on_arc_or_node("One.", "period event", EVENT)),
+        "delivered_before": array("With no strikes.", number("The most that can have arrived by a period.")),
+        "delivered_after": array("With the strikes.", number("The most that can have arrived by a period.")),
+        "solution": reference("solution", "The solution, which holds the network."),
+    },
+)
+FRONTIER = document(
+    "ni-frontier",
+    "The best plan for each budget.",
+    "points network",
+    {"points": array("By rising budget.", record("A solution.", RESULT_KEYS, RESULT), minItems=1), **BASE},
+)
+
+
+def schemas():
+    shared = {"network": NETWORK}
+    for schema, definitions in [
+        (NETWORK, {}),
+        (EXPANDED, shared),
+        (SOLUTION, shared),
+        (SCHEDULE, shared | {"solution": SOLUTION}),
+        (FRONTIER, shared),
+    ]:
+        kind = schema["properties"]["format"]["const"]
+        head = {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": kind}
+        whole_schema = head | schema | ({"$defs": definitions} if definitions else {})
+        yield f"{kind}.schema.json", json.dumps(whole_schema, indent=2) + "\n"
+
+
+if __name__ == "__main__":
+    for file_name, text in schemas():
+        (Path(__file__).parent.parent / "schemas" / file_name).write_text(text)
