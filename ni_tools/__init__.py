@@ -37,7 +37,27 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from ni_tools.api import *  # noqa: F403
+    from ni_tools.api import (
+        Arc,
+        Expanded,
+        Frontier,
+        InputError,
+        InputWarning,
+        Network,
+        Node,
+        Schedule,
+        Solution,
+        Strike,
+        expand,
+        from_networkx,
+        frontier,
+        read,
+        read_document,
+        schedule,
+        solve,
+        to_networkx,
+        write,
+    )
 else:
 
     def __getattr__(name: str) -> Any:

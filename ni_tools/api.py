@@ -133,7 +133,13 @@ def expand(network: Network, *, horizon: int | None = None, prune: bool = False)
 
 
 def _settings(
-    method: str, time_limit: float | None, gap: Amount, threads: int | None, seed: int, protect: Iterable[str], static: bool
+    method: str,
+    time_limit: float | None,
+    gap: Amount,
+    threads: int | None,
+    seed: int,
+    protect: Iterable[str],
+    static: bool,
 ) -> Settings:
     threads = min(limits.cores(), limits.THREADS) if threads is None else threads
     return Settings(method, time_limit, exact(gap, "gap"), threads, seed, _names(protect), static)

@@ -91,7 +91,9 @@ class DaskPool:
         try:
             self._client = connect(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError):
-            raise InputError(f"no scheduler answers at {address}. Start one with 'dask scheduler'.", "--scheduler") from None
+            raise InputError(
+                f"no scheduler answers at {address}. Start one with 'dask scheduler'.", "--scheduler"
+            ) from None
         self._seen = time.monotonic()
         while not (slots := self._client.nthreads()):
             self.check()
@@ -106,7 +108,9 @@ class DaskPool:
         for worker, count in slots.items():
             host = worker.rpartition(":")[0].rpartition("/")[2]
             free[host], most[host] = free[host] + count, cores[worker] // self.threads
-        self._hosts = [host for turn in range(max(most.values())) for host in free if turn < min(free[host], most[host])]
+        self._hosts = [
+            host for turn in range(max(most.values())) for host in free if turn < min(free[host], most[host])
+        ]
         self.lanes = _fit(jobs, threads, min(cores.values()), len(self._hosts))
 
     def submit(self, lane: int, job: Job) -> Any:

@@ -101,7 +101,9 @@ def _summary(command: Command, items: list[Done], failed: int, left: int, to: st
         from ni_tools.formats.delimited import write_rows
 
         files = [str(item.job.target(folder)) if item.figures else "" for item in items]
-        return write_rows([["network", *SUMMARY, "file"], *([*row, file] for row, file in zip(rows, files, strict=True))])
+        return write_rows(
+            [["network", *SUMMARY, "file"], *([*row, file] for row, file in zip(rows, files, strict=True))]
+        )
     skipped, solved = sum(item.skipped for item in items), sum(bool(item.figures) for item in items)
     lead = f"{solved - skipped} solved, {skipped} skipped as finished, {failed} failed"
     lead += f", {left} left for a rerun" * bool(left) + f". The solutions are in {folder}."

@@ -40,7 +40,14 @@ def add_reading(parser: Parser, budget: bool = True) -> None:
     add("--transit", "N", "for arcs that give none", type=values.whole())
     add("--repair", "N", "for arcs that give none ('never': not repaired)", type=values.repair)
     add("--period", "N", "the file's units of travel time in one period", type=values.positive)
-    add("--column", "FIELD=NAME", "the column that holds a field; repeatable", dest="columns", action="append", type=values.column)
+    add(
+        "--column",
+        "FIELD=NAME",
+        "the column that holds a field; repeatable",
+        dest="columns",
+        action="append",
+        type=values.column,
+    )
     group.add_argument("--undirected", action="store_true", help="every arc runs both ways")
     add("--nodes", "FILE", "a table of nodes: CSV, or a TNTP node file")
     add("--encoding", "NAME", "of a file that is not Unicode, such as cp1250")
@@ -86,5 +93,7 @@ def solving_of(command: Command, options: Options, threads: int) -> tuple[Questi
 
         plan = read_plan(*command.read(args.plan), options)
     seconds = None if args.time_limit is None else float(args.time_limit)
-    settings = Settings(args.method, seconds, args.gap, args.threads or threads, args.seed, tuple(args.protect), args.static)
+    settings = Settings(
+        args.method, seconds, args.gap, args.threads or threads, args.seed, tuple(args.protect), args.static
+    )
     return Question(options.budget, args.frontier, args.target, plan), settings

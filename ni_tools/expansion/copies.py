@@ -90,7 +90,7 @@ class Copies:
         )
 
     def _node_at(self, cell: int) -> str:
-        return self.links.node_names[self.links.place_node[cell // self.periods]]
+        return self.links.node_names[int(self.links.place_node[cell // self.periods])]
 
 
 def make_copies(network: Network, horizon: int | None) -> Copies:

@@ -62,9 +62,7 @@ def make_links(network: Network, dynamic: bool) -> Links:
         head=np.concatenate([head, tail[two_way], exit_place[split], storing]),
         transit=np.concatenate([transit, transit[two_way], np.repeat([0, 1], sizes[2:])]),
         role=np.repeat(np.array([FORWARD, REVERSE, THROUGH, STORAGE], np.int8), sizes),
-        owner=as_index(
-            np.concatenate([np.arange(len(arcs)), two_way, len(arcs) + split, len(arcs) + storing])
-        ),
+        owner=as_index(np.concatenate([np.arange(len(arcs)), two_way, len(arcs) + split, len(arcs) + storing])),
         capacity=[
             *arcs.capacity,
             *map(arcs.capacity.__getitem__, two_way.tolist()),

@@ -95,14 +95,7 @@ class Problem:
     def windows(self) -> Windows:
         graph, groups = self.graph, self.groups
         return Windows(
-            graph.nodes,
-            graph.tail,
-            graph.head,
-            self.capacity,
-            groups.slot,
-            groups.first_slot,
-            groups.span,
-            self.cost,
+            graph.nodes, graph.tail, graph.head, self.capacity, groups.slot, groups.first_slot, groups.span, self.cost
         )
 
 

@@ -144,7 +144,9 @@ def read_dimacs(text: str) -> Draft:
 def _our_network(comments: dict[str, list[str]], body: str) -> Draft:
     remedy = "To read the plain arcs alone, each at cost 1, remove the comments: grep -v '^c ni-' FILE."
     if comments[CHECK] != [body]:
-        raise InputError(f"the arcs or terminals were edited, so they differ from the network in the comments. {remedy}")
+        raise InputError(
+            f"the arcs or terminals were edited, so they differ from the network in the comments. {remedy}"
+        )
     try:
         document = parse("".join(comments[PAYLOAD]))
         if not isinstance(document, dict) or validate(document) != "ni-network":

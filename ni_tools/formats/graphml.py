@@ -136,7 +136,9 @@ def write_graphml(network: Network) -> str:
         rendered = []
         for field, column in columns.items():
             values = [ABSENT if v is None and field == "repair" else as_text(field, v, "INF") for v in column]
-            keys.append(f'  <key id="{kind}_{field}" for="{kind}" attr.name="{field}" attr.type="{_type(field, column)}"/>')
+            keys.append(
+                f'  <key id="{kind}_{field}" for="{kind}" attr.name="{field}" attr.type="{_type(field, column)}"/>'
+            )
             rendered.append(["" if v is ABSENT else f'<data key="{kind}_{field}">{_text(v)}</data>' for v in values])
         return rendered
 

@@ -38,7 +38,10 @@ def to_draft(document: dict[str, Any]) -> Draft:
         nodes=[Node(**node | {"id": name_of(node["id"])}) for node in document.get("nodes", [])],
         sources=list(map(name_of, document["sources"])),
         sinks=list(map(name_of, document["sinks"])),
-        **{key: document.get(key) for key in ("budget", "horizon", "name", "meta")},
+        budget=document.get("budget"),
+        horizon=document.get("horizon"),
+        name=document.get("name"),
+        meta=document.get("meta"),
     )
 
 
@@ -92,5 +95,6 @@ def network_block(network: Network) -> Block:
 
 def redraft(network: Network) -> Draft:
     """A network as its file would give it, so that options can be applied to it."""
-    fields = network_fields(network) | {"sources": list(network.sources), "sinks": list(network.sinks)}
+    fields = network_fields(network)
+    fields.update(sources=list(network.sources), sinks=list(network.sinks))
     return Draft(arcs=arc_columns(network), nodes=list(network.nodes), **fields)

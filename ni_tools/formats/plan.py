@@ -52,5 +52,5 @@ def _from_table(text: str, options: Options) -> list[Strike]:
             raise InputError("a strike needs an arc or a node. Give exactly one.", table.place(row))
         kind: Kind = "node" if arc is ABSENT else "arc"
         if action == "strike":
-            strikes.append(Strike(node if arc is ABSENT else arc, None if period is ABSENT else period, kind))
+            strikes.append(Strike(str(node if arc is ABSENT else arc), None if period is ABSENT else period, kind))
     return strikes

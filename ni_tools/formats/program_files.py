@@ -66,7 +66,8 @@ def _model(network: Network) -> Model:
     terms: Terms = [(columns[c], sign) for c, sign in zip(program.column.tolist(), program.sign.tolist(), strict=True)]
     starts = program.row_start.tolist()
     rows: list[tuple[str, Terms, Number]] = [
-        (f"r{row + 1}", terms[starts[row] : starts[row + 1]], least) for row, least in enumerate(program.at_least.tolist())
+        (f"r{row + 1}", terms[starts[row] : starts[row + 1]], least)
+        for row, least in enumerate(program.at_least.tolist())
     ]
     # Solvers refuse huge coefficients, so a row with any is divided by a power of ten.
     divisor = 10 ** (len(str(int(max((s.cost or 0 for s in strikes), default=0)) // LARGEST_COST)) - 1)
@@ -91,7 +92,10 @@ def write_mps(network: Network) -> str:
     for row, terms, _ in [("flow", model.objective, 0), *model.rows]:
         for column, value in terms:
             entries[column].append(f"    {column:8}  {row:8}  {_number(value)}")
-    blocks = [[line for column in part for line in entries[column]] for part in (model.columns[: model.binaries], model.columns[model.binaries :])]
+    blocks = [
+        [line for column in part for line in entries[column]]
+        for part in (model.columns[: model.binaries], model.columns[model.binaries :])
+    ]
     marker = "    MARKER    'MARKER'                 '{}'".format
     lines = [*_comments("*", model), "NAME          NIM", "ROWS", " N  flow"]
     lines += [f" {'L' if row == 'budget' else 'G'}  {row}" for row, _, _ in model.rows]

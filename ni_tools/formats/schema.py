@@ -8,7 +8,7 @@ from __future__ import annotations
 import json
 from collections.abc import Callable, Sequence
 from decimal import Decimal
-from functools import cache
+from functools import cache, partial
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -135,12 +135,15 @@ def _check_lists(lists: list[Any], place: Place, schema: Schema, definitions: Sc
 def _check_objects(objects: list[Any], place: Place, schema: Schema, definitions: Schema) -> None:
     properties, keys = schema["properties"], set().union(*objects)
 
-    def first(test: Callable[[Any], bool]) -> str:
-        return place(next(index for index, item in enumerate(objects) if test(item)))
+    def first(key: str, present: bool) -> str:
+        return place(next(index for index, item in enumerate(objects) if (key in item) == present))
+
+    def key_place(key: str, index: int) -> str:
+        return f"{_part(objects, lambda item: key in item, place)[1](index)}.{key}".lstrip(".")
 
     for key in sorted(keys.difference(properties))[:1]:
         remedy = suggest(key, properties) or f" Put it under 'meta', or use {listing(properties, 20)}."
-        where = first(lambda item, key=key: key in item)  # type: ignore[misc]
+        where = first(key, present=True)
         raise InputError(f"the key {quote(key)} is unknown.{remedy}", where)
     if choices := [option["required"][0] for option in schema.get("oneOf", [])]:
         cause = f"needs exactly one of {listing(choices)}."
@@ -148,14 +151,11 @@ def _check_objects(objects: list[Any], place: Place, schema: Schema, definitions
     for key, rule in properties.items():
         column = [item[key] for item in objects if key in item] if key in keys else []
         if len(column) < len(objects) and key in schema["required"]:
-            where = first(lambda item, key=key: key not in item)  # type: ignore[misc]
+            where = first(key, present=False)
             raise InputError(f"the key {quote(key)} is missing. Add it. {rule['description']}", where)
 
-        def key_place(index: int, key: str = key) -> str:
-            return f"{_part(objects, lambda item: key in item, place)[1](index)}.{key}".lstrip(".")
-
         if column:
-            _check(column, rule, key_place, definitions)
+            _check(column, rule, partial(key_place, key), definitions)
 
 
 def _check_depth(values: list[Any], place: Place) -> None:

@@ -27,9 +27,6 @@ class PrimalDual:
     @property
     def worth(self) -> float:
         """The multiplier times the budget."""
-    @property
-    def work(self) -> int:
-        """Vector blocks stepped so far."""
     def __init__(
         self,
         block: AnyArray,
@@ -41,10 +38,10 @@ class PrimalDual:
     ) -> None: ...
     def start(self, weight: float, worth: float, still: float) -> None:
         """Begin from x, alpha and gamma. What would move by less than `still` sleeps."""
-    def run(self, steps: int) -> tuple[float, float, float]:
-        """Step, and return the primal objective, the saddle function and the squared residual."""
+    def run(self, steps: int) -> tuple[float, float]:
+        """Step, and return the primal objective and the saddle function."""
     def restart(self) -> tuple[float, float]:
         """Anchor at the present point. Returns the squared primal and dual distances from the last."""
-    def tune(self, weight: float, still: float) -> None: ...
+    def set_weight(self, weight: float) -> None: ...
     def summarise(self) -> None:
         """Fill `count` and `throughput`."""

@@ -50,8 +50,8 @@ cdef extern from "step/state.h":
         Block *awake_blocks
         int32_t *awake_nodes
         int32_t *hot_groups
-        int64_t age, work
-        double weight, worth, still, primal, saddle, residual, moved_primal, moved_dual
+        int64_t age
+        double weight, worth, still, primal, saddle, moved_primal, moved_dual
 
     ctypedef struct Stepper:
         void (*start)(State*) noexcept nogil
@@ -134,15 +134,15 @@ cdef class PrimalDual:
     def run(self, int steps):
         with nogil:
             self.stepper.run(&self.s, steps)
-        return self.s.primal, self.s.saddle, self.s.residual
+        return self.s.primal, self.s.saddle
 
     def restart(self):
         with nogil:
             self.stepper.restart(&self.s)
         return self.s.moved_primal, self.s.moved_dual
 
-    def tune(self, double weight, double still):
-        self.s.weight, self.s.still = weight, still
+    def set_weight(self, double weight):
+        self.s.weight = weight
 
     def summarise(self):
         with nogil:
@@ -151,11 +151,3 @@ cdef class PrimalDual:
     @property
     def worth(self):
         return self.s.worth
-
-    @property
-    def work(self):
-        return self.s.work
-
-    @property
-    def awake(self):
-        return self.s.n_awake_blocks * 1.0 / self.s.blocks, self.s.n_hot_groups

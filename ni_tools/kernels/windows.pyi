@@ -18,13 +18,11 @@ class Windows:
         span: Index,
         cost: Amounts,
     ) -> None: ...
-    def best_plan(
-        self, source_side: NDArray[np.uint8], most: Amounts, budget: int
-    ) -> tuple[int, tuple[int, ...]]:
+    def best_plan(self, source_side: NDArray[np.uint8], most: Amounts, budget: int) -> tuple[int, tuple[int, ...]]:
         """What is left of a cut after the best plan against it, and the slots where its strikes start."""
     def certify(
         self,
-        flow: Reals | Amounts,
+        flow: Reals,
         position: Index,
         unit: float,
         shift: int,
@@ -39,5 +37,3 @@ class Windows:
         Arc e carries flow[position[e]] × unit. Each group is struck between `least` and `most` times, and
         the strikes past `least` cost at most `spare`. `hint` is a low guess at what `spare` can remove.
         """
-    def balances(self) -> Amounts:
-        """Inflow less outflow at each node, times 2**shift, in the last certificate."""

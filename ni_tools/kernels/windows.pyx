@@ -18,7 +18,6 @@ cdef extern from "wide.h":
 ctypedef fused amount:
     cython.float
     cython.double
-    int64_t
 
 
 def prices(int64_t worth, const int64_t[::1] cost, int64_t budget):
@@ -161,7 +160,7 @@ cdef class Windows:
         const int8_t[::1] side, const int64_t[::1] least, const int64_t[::1] most, int64_t spare, double hint,
     ):
         cdef int32_t e, v
-        cdef int64_t i, x, count, net = 0, lost = 0, worth, left = spare, heaviest = 0
+        cdef int64_t i, x, count, net = 0, lost = 0, worth, left = spare
         cdef int64_t budget = max(spare, 1)
         cdef double proposed, top = 2.0 ** 61, factor = unit * 2.0 ** shift
         cdef int64_t* balance = &self.balance[0]
@@ -190,6 +189,3 @@ cdef class Windows:
             for i in range(count):
                 lost += max(0, self.items[i].gain - scaled(worth, self.items[i].cost, budget))
         return int(net) - int(lost) - int(worth)
-
-    def balances(self):
-        return np.array(self.balance)

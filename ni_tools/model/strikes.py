@@ -88,8 +88,6 @@ def identify(network: Network, names: Iterable[str]) -> tuple[tuple[Kind, str], 
             raise InputError(f"{quote(name)} is no arc or node.{remedy}", "--protect")
         open_to_strikes = [match for match in matches if struck(network, *match).cost is not None]
         if len(open_to_strikes) > 1:
-            raise InputError(
-                f"{quote(name)} is both an arc and a node. Write arc:{name} or node:{name}.", "--protect"
-            )
+            raise InputError(f"{quote(name)} is both an arc and a node. Write arc:{name} or node:{name}.", "--protect")
         found[(open_to_strikes or matches)[0]] = None
     return tuple(found)

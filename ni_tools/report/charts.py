@@ -37,7 +37,11 @@ def _axes(
     scene: Scene, x_name: str, x_top: float, y_name: str = "", y_top: float = 1, whole: bool = True
 ) -> Callable[[float, float], Point]:
     """Draw the axes, and return the map from values to pixels."""
-    bottom, x_top, y_top = scene.height - BELOW, max(x_top, 1e-300) if x_top else 1, max(y_top, 1e-300) if y_top else 1
+    bottom, x_top, y_top = (
+        scene.height - BELOW,
+        max(x_top, 1e-300) if x_top else 1,
+        max(y_top, 1e-300) if y_top else 1,
+    )
 
     def pixel(x: float, y: float) -> Point:
         return LEFT + x / x_top * (RIGHT - LEFT), bottom - y / y_top * (bottom - TOP)
@@ -84,7 +88,9 @@ def delivery_chart(schedule: Schedule) -> Scene:
 def frontier_chart(frontier: Frontier) -> Scene:
     scene, points = Scene("The best flow for each budget", 320), frontier.points
     last = float(points[-1].budget)
-    pixel = _axes(scene, "budget", last, "flow", float(points[0].flow_before), all(p.budget == int(p.budget) for p in points))
+    pixel = _axes(
+        scene, "budget", last, "flow", float(points[0].flow_before), all(p.budget == int(p.budget) for p in points)
+    )
     ends = [*(float(point.budget) for point in points[1:]), last]
     unproved = any(point.status != "optimal" for point in points)
     if unproved:

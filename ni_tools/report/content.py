@@ -109,7 +109,10 @@ class Content:
 
     def _network(self, network: Network) -> list[Block]:
         terminals = [[name, "source"] for name in network.sources] + [[name, "sink"] for name in network.sinks]
-        blocks = [Lead(sentences.about_network(network)), *self._table("Terminals", ["Node", "Role"], terminals, len(terminals))]
+        blocks = [
+            Lead(sentences.about_network(network)),
+            *self._table("Terminals", ["Node", "Role"], terminals, len(terminals)),
+        ]
         special = [node for node in network.nodes if node._replace(x=None, y=None, meta=None) != type(node)(node.id)]
         for title, columns in (("Arcs", arc_columns(network)), ("Nodes", node_columns(special))):
             fields = [field for field in columns if field not in ("meta", "x", "y")]

@@ -80,7 +80,9 @@ def _arc_line(start: Point, end: Point, aside: float, curved: bool) -> Line:
     length = math.hypot(x1 - x0, y1 - y0)
     if length < 1e-9:
         radius = 7 + aside / 4
-        return [(x0 + radius * math.sin(k * math.pi / 6), y0 + radius * (1 - math.cos(k * math.pi / 6))) for k in range(13)]
+        return [
+            (x0 + radius * math.sin(k * math.pi / 6), y0 + radius * (1 - math.cos(k * math.pi / 6))) for k in range(13)
+        ]
     dx, dy = (y0 - y1) / length * aside, (x1 - x0) / length * aside
     steps = [(k / 10, k * (10 - k) / 25) for k in range(11)] if curved else [(0, 1), (0.5, 1), (1, 1)]
     return [(x0 + (x1 - x0) * t + dx * bow, y0 + (y1 - y0) * t + dy * bow) for t, bow in steps]

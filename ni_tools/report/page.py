@@ -47,7 +47,9 @@ def _table(table: Table) -> str:
         return "<tr>" + "".join(f"<{tag}{s}>{escape(c)}</{tag}>" for s, c in zip(styles, cells, strict=True)) + "</tr>"
 
     rows = "\n".join(row("td", list(map(text_of, cells))) for cells in table.rows)
-    body = f'<div class="scroll"><table><thead>{row("th", table.columns)}</thead><tbody>\n{rows}\n</tbody></table></div>'
+    body = (
+        f'<div class="scroll"><table><thead>{row("th", table.columns)}</thead><tbody>\n{rows}\n</tbody></table></div>'
+    )
     if len(table.rows) > SHOWN_ROWS:
         body = f"<details><summary>{len(table.rows):,} rows</summary>{body}</details>"
     return f"<h2>{escape(table.title)}</h2>\n{body}" + (f"<p>{table.footnote}</p>" if table.omitted else "")
@@ -57,7 +59,9 @@ def _styles() -> str:
     rules = []
     for name, style in STYLES.items():
         dash = f" stroke-dasharray: {style.dash[0]} {style.dash[1]};" if style.dash else ""
-        rules.append(f"path.{name} {{ stroke: {style.stroke}; stroke-width: {style.width}; fill: {style.fill};{dash} }}")
+        rules.append(
+            f"path.{name} {{ stroke: {style.stroke}; stroke-width: {style.width}; fill: {style.fill};{dash} }}"
+        )
     return Path(__file__).with_name("page.css").read_text() + "\n".join(rules)
 
 

@@ -60,7 +60,9 @@ def render_plot(sections: Sequence[tuple[str, Sequence[Scene]]], kind: str) -> b
                     look["linestyles"] = [(0, [d / style.width for d in style.dash])] if style.dash else "solid"
                     filled = style.fill != "none"
                     axes.add_collection(
-                        PolyCollection(lines, facecolors=style.fill, **look) if filled else LineCollection(lines, **look)
+                        PolyCollection(lines, facecolors=style.fill, **look)
+                        if filled
+                        else LineCollection(lines, **look)
                     )
                 for label in scene.labels:
                     write(label.x, label.y + top, *label[2:])

@@ -36,7 +36,7 @@ def positions(network: Network) -> Points:
 def _fill_in(points: Points, placed: NDArray[np.bool_], tail: Index, head: Index) -> Points:
     """Put each node that has no position amid its neighbours."""
     low, size = points[placed].min(axis=0), np.ptp(points[placed], axis=0).max()
-    points = (points - low) / size
+    points = np.asarray((points - low) / size)
     points[~placed] = points[placed].mean(axis=0)
     degree = np.bincount(tail, minlength=len(points))
     loose = ~placed & (degree > 0)
@@ -65,7 +65,9 @@ def _lay_out(nodes: int, tail: Index, head: Index) -> Points:
         wanted = np.array([distances(node) for node in range(nodes)])
         wanted = np.maximum(wanted, wanted.T) + np.eye(nodes)
         weight = (1 - np.eye(nodes)) / wanted**2
-        points = points / np.abs(points).max() * wanted.max() / 2 + 0.2 * np.sin(np.arange(2 * nodes) ** 2).reshape(-1, 2)
+        points = points / np.abs(points).max() * wanted.max() / 2 + 0.2 * np.sin(np.arange(2 * nodes) ** 2).reshape(
+            -1, 2
+        )
         for _ in range(100):
             apart = points[:, None] - points[None]
             pull = weight * wanted / np.maximum(np.linalg.norm(apart, axis=2), 1e-9)

@@ -45,9 +45,16 @@ def render_csv(documents: Sequence[Named]) -> str:
             rows.append(_solution_row(name, solution))
         else:
             network = network_of(document)
-            parts = {"nodes": network.node_index, "arcs": network.arcs, "sources": network.sources, "sinks": network.sinks}
+            parts = {
+                "nodes": network.node_index,
+                "arcs": network.arcs,
+                "sources": network.sources,
+                "sinks": network.sinks,
+            }
             sizes = {key: len(part) for key, part in parts.items()}
-            rows.append({"file": name, "network": network.name, **sizes, "budget": network.budget, "horizon": network.horizon})
+            rows.append(
+                {"file": name, "network": network.name, **sizes, "budget": network.budget, "horizon": network.horizon}
+            )
     if len(set(map(len, rows))) > 1:
         raise InputError("one CSV table cannot hold both networks and solutions. Report them apart.")
     return write_rows([list(rows[0]), *(list(row.values()) for row in rows)])

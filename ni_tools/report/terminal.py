@@ -25,7 +25,9 @@ def render_terminal(blocks: Sequence[Block], on_terminal: bool) -> str:
     width = max(40, min(WIDTH, shutil.get_terminal_size().columns)) if on_terminal else WIDTH
     styled = on_terminal and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
     out = io.StringIO()
-    console = Console(file=out, width=width, height=25, force_terminal=styled, color_system="standard" if styled else None)
+    console = Console(
+        file=out, width=width, height=25, force_terminal=styled, color_system="standard" if styled else None
+    )
     for index, block in enumerate(blocks):
         if index:
             console.print()
@@ -53,7 +55,9 @@ def _parts(table: Table) -> Iterator[RichTable]:
             widest = max((len(text_of(row[i])) for row in table.rows), default=0)
             rigid = numeric[i] and widest <= 60 // max(2, sum(numeric[j] for j in chosen)) - 3
             header = Text(printable(table.columns[i]))
-            part.add_column(header, justify="right" if numeric[i] else "left", overflow="fold", no_wrap=rigid and len(header) <= 12)
+            part.add_column(
+                header, justify="right" if numeric[i] else "left", overflow="fold", no_wrap=rigid and len(header) <= 12
+            )
         for row in table.rows:
             part.add_row(*(Text(text_of(row[i])) for i in chosen))
         yield part

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from ni_tools.solver.layout import P
 from ni_tools.solver.restriction import Branch
 
 
@@ -27,13 +26,11 @@ class PseudoCosts:
     def shortlist(self, branches: list[Branch]) -> list[Branch]:
         """The branches whose children are worth solving: those never tried, and the best of the rest."""
         top = max(branches, key=lambda branch: branch.score)
-        if P("MODE", 0) == 0:
-            if not top.on_group:
-                return [top]
-            branches = [b for b in branches if b.on_group]
-        branches = sorted((b for b in branches if b.score >= P("REL", 0.0) * top.score), key=lambda b: -b.score)
+        if not top.on_group:
+            return [top]
+        branches = [b for b in branches if b.on_group]
         known = [(expected, b) for b in branches if (expected := self.expected(b)) is not None]
-        untried = [b for b in branches if self.expected(b) is None][: int(P("TRY", 6))]
+        untried = [b for b in branches if self.expected(b) is None]
         return ([max(known)[1]] if known else []) + untried
 
 

@@ -8,7 +8,6 @@ A group's strikes and cover sit at the offsets of its first run, in arrays of th
 
 from __future__ import annotations
 
-import os
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,11 +17,8 @@ from ni_tools.expansion.problem import Problem
 from ni_tools.kernels.arrays import SINK_SIDE, AnyArray, Index, Reals, as_index, ranges
 from ni_tools.kernels.primal_dual import SHORT_SPAN, PrimalDual, aligned_zeros
 
-def P(name, default):
-    return float(os.environ.get(name, default))
-
 BLOCK = np.dtype([*((name, np.int32) for name in ("x", "tail", "head", "cover", "group")), ("sigma", "f4")])
-STRIKE_SHARE = P("SHARE", 0.4)
+STRIKE_SHARE = 0.4
 """How much of a copy's step size is set aside for the strikes over it, and not for its ends."""
 
 
@@ -70,7 +66,7 @@ def make_layout(problem: Problem, double: bool) -> Layout:
     scale = _typical_capacity(problem)
     capacity = aligned_zeros(int(at[-1] + length[-1]) + 2 * width + SHORT_SPAN, real)
     capacity[position] = problem.capacity / scale
-    size = np.clip(np.maximum.reduceat(problem.capacity, first_copy) / scale, P("SLO", 1e-6), P("SHI", 1)) ** P("SPOW", 1)
+    size = np.clip(np.maximum.reduceat(problem.capacity, first_copy) / scale, 1e-6, 1)
     sigma = size * np.where(strikable, 1 - STRIKE_SHARE, 1) / 2
 
     first_run, last_run = np.full(len(groups) + 1, len(at) - 1), np.zeros(len(groups) + 1, np.int64)
@@ -92,7 +88,7 @@ def make_layout(problem: Problem, double: bool) -> Layout:
     block["group"], block["sigma"] = group[run], sigma[run]
 
     def cell_of(cells: AnyArray) -> AnyArray:
-        return width + cells // copies.periods * stride + cells % copies.periods
+        return np.asarray(width + cells // copies.periods * stride + cells % copies.periods)
 
     alpha, tau = np.zeros((2, len(links.place_node) * stride + 3 * width), real)
     alpha[cell_of(np.flatnonzero(copies.side == SINK_SIDE))] = alpha[-1] = 1
@@ -100,7 +96,8 @@ def make_layout(problem: Problem, double: bool) -> Layout:
     copy_size = np.repeat(size, run_size)
     degree = np.bincount(graph.tail, copy_size, graph.nodes) + np.bincount(graph.head, copy_size, graph.nodes)
     tau[cell[2:]] = 1 / degree[2:]
-    first_term, terms = _node_terms(tau.reshape(-1, width).any(axis=1), head, tail, at, length, width)
+    free = np.asarray(tau.reshape(-1, width).any(axis=1))
+    first_term, terms = _node_terms(free, head, tail, at, length, width)
     table = as_index(group_table)
     return Layout(scale, position, cell, alpha, tau, capacity, block, table, first_term, terms, group_tau)
 

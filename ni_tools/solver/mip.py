@@ -19,19 +19,17 @@ import numpy as np
 
 from ni_tools.errors import warn
 from ni_tools.expansion.problem import Problem
+from ni_tools.expansion.program import Program, make_program
 from ni_tools.solver.control import POLL_SECONDS, Control
 from ni_tools.solver.incumbent import Incumbent
 from ni_tools.solver.plans import Planner
-from ni_tools.expansion.program import Program, make_program
 
 LARGEST_COEFFICIENT = 1e6
 MARGIN = 1e-7
 """The share of the largest capacity, or of its bound, by which HiGHS's tolerances may have misled it."""
 
 
-def solve_mip(
-    problem: Problem, planner: Planner, best: Incumbent, threads: int, seed: int, share: float = 1.0
-) -> None:
+def solve_mip(problem: Problem, planner: Planner, best: Incumbent, threads: int, seed: int, share: float = 1.0) -> None:
     """Give HiGHS this share of the time that is left."""
     program = make_program(problem, best.budget)
     planner.control.check()

@@ -53,5 +53,5 @@ class Planner:
             flow = self.score(plan, best)
             if flow < left or flow == best.flow:
                 cuts = [self.kernel.source_side(), self.kernel.source_side(largest=True)]
-                if flow > best.flow or np.array_equal(*cuts):
+                if flow > best.flow or np.array_equal(cuts[0], cuts[1]):
                     cuts.pop()

@@ -6,7 +6,7 @@ import heapq
 import itertools
 import threading
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from ni_tools import limits
@@ -54,7 +54,7 @@ class Search:
     def exhausted(self) -> bool:
         return not (self._open or self._dive or self._splitting)
 
-    def run(self, relaxations: list[Callable[[], Relaxation]], node_limit: int) -> None:
+    def run(self, relaxations: Sequence[Callable[[], Relaxation]], node_limit: int) -> None:
         """Search until there are so many nodes, or none is open. There is one thread for each relaxation."""
         self._node_limit = node_limit
         helpers = [threading.Thread(target=self._work, args=[make], daemon=True) for make in relaxations[1:]]

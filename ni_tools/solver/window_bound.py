@@ -1,4 +1,7 @@
-"""The relaxation of a dynamic problem: floating-point steps propose a flow, and integers certify it."""
+"""The relaxation of a dynamic problem: floating-point steps propose a flow, and integers certify it.
+
+The constants affect only speed. No value of them can make a bound invalid.
+"""
 
 from __future__ import annotations
 
@@ -9,16 +12,23 @@ import numpy as np
 
 from ni_tools.expansion.problem import Problem
 from ni_tools.kernels.arrays import SINK_SIDE, Index, Reals
-from ni_tools.kernels.maxflow import Stopped
 from ni_tools.solver.incumbent import Incumbent
-from ni_tools.solver.layout import Layout, P
+from ni_tools.solver.layout import Layout
 from ni_tools.solver.plans import Planner
 from ni_tools.solver.restriction import CANDIDATES, Domain, Effort, Relaxed, best_branches, ceil_shift
 
-BATCH = int(P("BATCH", 48))
+BATCH = 48
 """Steps between looks at the bound."""
+TRIAL_STEPS = 72
+MOST_STEPS = {Effort.ROOT: 5000, Effort.FULL: 2000}
+HOPELESS = {Effort.ROOT: 8, Effort.FULL: 0.5}
+"""Stop when the value is below the cutoff by so many times its distance from the bound."""
 THRESHOLDS = (0.5, 0.25, 0.75, 0.1, 0.9)
-TRACE = P("TRACE", 0)
+"""Where to round the nodes' sides, to get cuts."""
+WITHIN = 1.005
+"""A cut's plan gets a maximum flow if what it leaves of the cut is this near the best."""
+FIRST_WEIGHT = 0.6
+STILL = 1e-5
 
 
 class Point(NamedTuple):
@@ -34,41 +44,29 @@ class WindowBound:
     def __init__(self, problem: Problem, layout: Layout, planner: Planner) -> None:
         self.problem, self.layout, self.planner = problem, layout, planner
         self.stepper = layout.stepper()
-        self.weight = P("W0", 0.6)
+        self.weight = FIRST_WEIGHT
         self._last_root: Point | None = None
 
     def solve(self, domain: Domain, state: Point | None, best: Incumbent, effort: Effort) -> Relaxed:
-        stepper, scale = self.stepper, self.layout.scale
+        stepper, trial = self.stepper, effort is Effort.TRIAL
         self._start(domain, state or self._last_root, best)
-        work = stepper.work
-        bound, estimate = self._trial(domain, best) if effort is Effort.TRIAL else self._iterate(domain, best, effort is Effort.ROOT)
-        best.count("blocks", stepper.work - work)
+        bound, estimate = self._trial(domain, best) if trial else self._iterate(domain, best, effort)
         if bound >= best.cutoff and effort is not Effort.ROOT:
             return Relaxed(bound, max(bound, estimate))
         struck = np.flatnonzero(stepper.gamma > 0).astype(np.int32)
-        point = Point(stepper.x.copy(), stepper.alpha.copy(), struck, stepper.gamma[struck], stepper.worth, self.weight)
-        size = point.x.nbytes + point.alpha.nbytes
-        if effort is Effort.TRIAL:
-            if estimate < best.cutoff:
-                self._plan(best, THRESHOLDS[:int(P("TTH", 1))], P("TWITHIN", 1.005))
-            return Relaxed(bound, estimate, [], point, size, rough=True)
+        x, alpha = stepper.x.copy(), stepper.alpha.copy()
+        point = Point(x, alpha, struck, stepper.gamma[struck], stepper.worth, self.weight)
+        if trial:
+            self._plan(best, estimate < best.cutoff)
+            return Relaxed(bound, estimate, [], point, x.nbytes + alpha.nbytes, rough=True)
         if effort is Effort.ROOT:
             self._last_root = point
-        self._plan(best, THRESHOLDS if effort is Effort.ROOT else THRESHOLDS[:int(P("NTH", 3))], P("WITHIN", 1.02))
+        self._plan(best, 5 if effort is Effort.ROOT else 3)
         stepper.summarise()
-        cell = self.layout.cell
-        price = stepper.cost * max(stepper.worth, 1e-9) * scale
-        branches = best_branches(True, stepper.count, price, CANDIDATES)
-        branches += best_branches(False, stepper.alpha.take(cell), stepper.throughput.take(cell) * (scale * P("NODEW", 1)), int(P("NCAND", 1)))
-        return Relaxed(bound, estimate, branches, point, size)
-
-    def _trial(self, domain: Domain, best: Incumbent) -> tuple[int, float]:
-        if self.planner.control.stopped:
-            raise Stopped
-        steps = int(P("TRIAL", 48))
-        estimate = self.stepper.run(steps)[1] * self.layout.scale
-        best.count("steps", steps)
-        return ceil_shift(self._certify(domain, best), self.problem.shift) if estimate > best.cutoff else 0, estimate
+        cell, scale = self.layout.cell, self.layout.scale
+        branches = best_branches(True, stepper.count, stepper.cost * max(stepper.worth, 1e-9) * scale, CANDIDATES)
+        branches += best_branches(False, alpha.take(cell), stepper.throughput.take(cell) * scale, 1)
+        return Relaxed(bound, estimate, branches, point, x.nbytes + alpha.nbytes)
 
     def _start(self, domain: Domain, point: Point | None, best: Incumbent) -> None:
         stepper, layout = self.stepper, self.layout
@@ -78,66 +76,63 @@ class WindowBound:
             self.weight = point.weight
         else:
             stepper.x[:], stepper.alpha[:] = 0, layout.alpha
-            stepper.alpha[layout.cell[2:]] = P("A0", 0.5)
+            stepper.alpha[layout.cell[2:]] = 0.5
         fixed = np.flatnonzero(domain.side)
         stepper.tau[:] = layout.tau
         stepper.tau[layout.cell[fixed]] = 0
         stepper.alpha[layout.cell[fixed]] = domain.side[fixed] == SINK_SIDE
         stepper.least[:], stepper.most[:] = domain.least, domain.most
         stepper.cost[:] = self.problem.cost / max(1, best.budget)
-        stepper.start(self.weight, point.worth if point else 0, P("STILL", 1e-5))
+        stepper.start(self.weight, point.worth if point else 0, STILL)
+
+    def _step(self, steps: int, best: Incumbent) -> tuple[float, float]:
+        """The primal objective and the saddle function, in the problem's units."""
+        self.planner.control.check()
+        primal, saddle = self.stepper.run(steps)
+        best.count("steps", steps)
+        return primal * self.layout.scale, saddle * self.layout.scale
 
     def _certify(self, domain: Domain, best: Incumbent) -> int:
         stepper, layout = self.stepper, self.layout
-        hint = P("HINT", 0.9) * stepper.worth * layout.scale * domain.spare / max(1, best.budget)
-        return self.planner.windows.certify(
-            stepper.x, layout.position, layout.scale, self.problem.shift, *domain, hint
-        )
+        hint = 0.9 * stepper.worth * layout.scale * domain.spare / max(1, best.budget)
+        return self.planner.windows.certify(stepper.x, layout.position, layout.scale, self.problem.shift, *domain, hint)
 
-    def _iterate(self, domain: Domain, best: Incumbent, root: bool) -> tuple[int, float]:
-        stepper, scale, shift = self.stepper, self.layout.scale, self.problem.shift
+    def _trial(self, domain: Domain, best: Incumbent) -> tuple[int, float]:
+        estimate = self._step(TRIAL_STEPS, best)[1]
+        certified = self._certify(domain, best) if estimate > best.cutoff else 0
+        return ceil_shift(certified, self.problem.shift), estimate
+
+    def _iterate(self, domain: Domain, best: Incumbent, effort: Effort) -> tuple[int, float]:
+        shift = self.problem.shift
         bound, lower, upper = 0, 0.0, math.inf
-        steps = age = 0
-        first_residual = previous = math.inf
-        next_plan = 4 * BATCH
+        steps, age, next_plan = 0, 0, 4.0 * BATCH
         while True:
-            if self.planner.control.stopped:
-                raise Stopped
-            if age == 0:
-                first_residual = stepper.run(1)[2] if P("ADAPT", 0) else 0
-            primal, saddle, residual = stepper.run(BATCH)
-            steps, age = steps + BATCH, age + BATCH
+            primal, saddle = self._step(BATCH, best)
+            steps, age, upper = steps + BATCH, age + BATCH, min(upper, primal)
             certified = self._certify(domain, best)
             bound, lower = max(bound, ceil_shift(certified, shift)), max(lower, certified / 2**shift)
-            upper = min(upper, primal * scale)
-            if TRACE:
-                print(steps, f"lb {certified / 2**shift:.2f} ub {primal*scale:.2f} saddle {saddle*scale:.2f} res {residual**.5:.4f} w {self.weight:.3f} inc {best.flow}", stepper.awake)
-            if root:
+            if effort is Effort.ROOT:
                 best.raise_bound(bound)
             if steps >= next_plan and bound < best.cutoff:
                 next_plan = 1.5 * steps
-                self._plan(best, THRESHOLDS[:3], P("WITHIN", 1.02))
-            if bound >= best.cutoff:
-                break
-            guess = min(upper, saddle * scale)
-            if (certified > 0 or steps > 6 * BATCH) and best.cutoff - 1 - guess > P("RLEAVE" if root else "LEAVE", 8 if root else 0.5) * abs(guess - certified / 2**shift) or steps >= P("RMAX" if root else "NMAX", 5000 if root else 2000):
-                break
-            if P("ADAPT", 0):
-                restart = residual < 0.04 * first_residual or (previous < residual < 0.64 * first_residual) or age >= P("ART", 0.36) * steps
-            else:
-                restart = age >= min(P("EMAX", 1000), max(P("EMIN", 96), P("ART", 0.36) * steps))
-            previous = residual
-            if restart:
-                moved_primal, moved_dual = stepper.restart()
-                if min(moved_primal, moved_dual) > 1e-20:
-                    wanted = P("WF", 1) * math.sqrt(moved_dual / moved_primal)
-                    self.weight *= min(4, max(0.25, (wanted / self.weight) ** P("WS", 0.3)))
-                stepper.tune(self.weight, P("STILL", 1e-5))
+                self._plan(best, 3)
+            guess, under_way = min(upper, saddle), certified > 0 or steps > 6 * BATCH
+            hopeless = best.cutoff - 1 - guess > HOPELESS[effort] * abs(guess - certified / 2**shift)
+            if bound >= best.cutoff or (under_way and hopeless) or steps >= MOST_STEPS[effort]:
+                return bound, min(upper, max(lower, saddle))
+            if age >= min(1000, max(2 * BATCH, 0.36 * steps)):
+                self._restart()
                 age = 0
-        best.count("steps", steps)
-        return bound, min(upper, max(lower, saddle * scale))
 
-    def _plan(self, best: Incumbent, thresholds: tuple[float, ...], within: float) -> None:
+    def _restart(self) -> None:
+        """Move the weight towards the one at which the primal and the dual would travel equally far."""
+        moved_primal, moved_dual = self.stepper.restart()
+        if min(moved_primal, moved_dual) > 1e-20:
+            wanted = math.sqrt(moved_dual / moved_primal)
+            self.weight *= min(4, max(0.25, (wanted / self.weight) ** 0.3))
+        self.stepper.set_weight(self.weight)
+
+    def _plan(self, best: Incumbent, cuts: int) -> None:
         alpha = self.stepper.alpha.take(self.layout.cell)
-        for threshold in thresholds:
-            self.planner.follow(alpha < threshold, best, within)
+        for threshold in THRESHOLDS[:cuts]:
+            self.planner.follow(alpha < threshold, best, WITHIN)

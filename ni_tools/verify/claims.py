@@ -85,7 +85,12 @@ class Checker:
             flags = entry.get("reverse", False), entry.get("storage", False)
             key = Key(*_subject(entry), int(entry.get("period", 0)), *flags)
             capacity = model.edges[key].capacity if key in model.edges else None
-            if capacity is None or key in closed or key in keys or Fraction(entry.get("capacity", capacity)) != capacity:
+            if (
+                capacity is None
+                or key in closed
+                or key in keys
+                or Fraction(entry.get("capacity", capacity)) != capacity
+            ):
                 yield f"the cut's {_named(entry)} is unknown, repeated, struck, or has another capacity."
                 continue
             keys.add(key)
@@ -146,7 +151,13 @@ class Checker:
         for index, point in enumerate(points):
             at = f"at budget {_shown(point['budget'])}, "
             yield from (at + finding for finding in self.solution(point))
-            if index and (point["budget"] <= points[index - 1]["budget"] or point["flow_after"] > points[index - 1]["flow_after"]):
+            if index and (
+                point["budget"] <= points[index - 1]["budget"] or point["flow_after"] > points[index - 1]["flow_after"]
+            ):
                 yield at + "the budget does not rise, or the flow does."
-            if any(p["spent"] <= point["budget"] and p["flow_after"] < point["lower_bound"] for p in points if p is not point):
+            if any(
+                p["spent"] <= point["budget"] and p["flow_after"] < point["lower_bound"]
+                for p in points
+                if p is not point
+            ):
                 yield at + "lower_bound is above the flow of another point that it can afford."

@@ -61,7 +61,7 @@ class PlainModel:
             transit = 0 if self.horizon is None else arc.transit
             for t in range(self.last - transit + 1):
                 capacity = _in_period(arc.capacity, t)
-                yield Key("arc", arc.id, t), Edge(self._exit(arc.tail, t), ("in", arc.head, t + transit), capacity)
+                yield (Key("arc", arc.id, t), Edge(self._exit(arc.tail, t), ("in", arc.head, t + transit), capacity))
                 if not arc.directed:
                     back = Edge(self._exit(arc.head, t), ("in", arc.tail, t + transit), capacity)
                     yield Key("arc", arc.id, t, reverse=True), back
@@ -69,7 +69,10 @@ class PlainModel:
             for t in range(self.last + 1):
                 entrance = ("in", node.id, t)
                 if node.id in self._gated:
-                    yield Key("node", node.id, t), Edge(entrance, self._exit(node.id, t), _in_period(node.capacity, t))
+                    yield (
+                        Key("node", node.id, t),
+                        Edge(entrance, self._exit(node.id, t), _in_period(node.capacity, t)),
+                    )
                 if t < self.last and node.storage != 0:
                     wait = Edge(entrance, ("in", node.id, t + 1), _in_period(node.storage, t))
                     yield Key("node", node.id, t, storage=True), wait
@@ -105,7 +108,7 @@ class PlainModel:
                 residual.add_edge(tail, head)
             if flow:
                 residual.add_edge(head, tail)
-        return Fraction(value, self._scale), residual
+        return Fraction(int(value), self._scale), residual
 
     def would_raise(self, residual: Any, reopened: Collection[Key]) -> bool:
         edges = (self.edges[key] for key in reopened)

@@ -32,26 +32,22 @@ FN V inverse_tau(const State *s, int at) { return where_positive(AT(s->tau, at),
 
 FN __attribute__((always_inline)) void step(State *state, const int last) {
     const real keep = (state->age + 1.0) / (state->age + 2.0), weight = state->weight, rate = 1 / weight;
-    if (last) state->residual = 0;
     step_strikes(state, keep, last);
     const State local = *state, *s = &local; /* so that stores cannot alias the pointers */
-    V change = ZERO;
     for (int i = 0; i < s->n_awake_nodes; i++) {
         const int node = s->awake_nodes[i], at = node * W;
         const V next = next_alpha(s, node, rate), move = next - AT(s->alpha, at);
         AT(s->alpha_bar, at) = next + move;
         AT(s->alpha, at) = keep * (next + move) + (1 - keep) * AT(s->alpha0, at);
-        if (last) AT(s->alpha1, at) = next, change += move * move * weight * inverse_tau(s, at);
+        if (last) AT(s->alpha1, at) = next;
     }
     for (int i = 0; i < s->n_awake_blocks; i++) {
         const Block b = s->awake_blocks[i];
         const V next = next_x(s, &b, weight), move = next - AT(s->x, b.x);
         AT(s->x, b.x) = keep * (next + move) + (1 - keep) * AT(s->x0, b.x);
-        if (last) AT(s->x1, b.x) = next, change += move * move * (rate / b.sigma);
+        if (last) AT(s->x1, b.x) = next;
     }
-    if (last) state->residual += sum_of(change);
     state->age++;
-    state->work += s->n_awake_blocks;
 }
 
 FN void wake(State *state) {

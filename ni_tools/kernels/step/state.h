@@ -30,9 +30,9 @@ typedef struct {
     int32_t *awake_nodes, *hot_groups;
     int32_t n_awake_blocks, n_awake_nodes, n_hot_groups;
 
-    int64_t age, work;
+    int64_t age;
     double weight, worth, still;
-    double primal, saddle, residual, moved_primal, moved_dual;
+    double primal, saddle, moved_primal, moved_dual;
 } State;
 
 typedef struct {

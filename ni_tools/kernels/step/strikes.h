@@ -117,14 +117,12 @@ FN void step_strikes(State *s, real keep, int last) {
         const real level = wanted == s->count[g] ? level_of(s, g)
                                                  : level_for((real *)s->gamma_bar + at, starts, s->top[g], wanted);
         s->count[g] = wanted;
-        V change = ZERO;
         for (int t = at; t < at + starts; t += W) {
             const V next = MAX(AT(s->gamma_bar, t) - level, ZERO), move = next - AT(s->gamma, t);
             AT(s->gamma_bar, t) = next + move;
             AT(s->gamma, t) = keep * (next + move) + (1 - keep) * AT(s->gamma0, t);
-            if (last) AT(s->gamma1, t) = next, change += move * move;
+            if (last) AT(s->gamma1, t) = next;
         }
-        if (last) s->residual += sum_of(change) * s->weight / s->group_tau[g];
     }
     for (int i = 0; i < s->n_hot_groups; i++)
         if (s->group_used[s->hot_groups[i]]) spread(&s->group[s->hot_groups[i]], s->gamma_bar, s->cover);
