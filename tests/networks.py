@@ -1,0 +1,98 @@
+"""Seeded small networks, as plain ni-network documents, full of the cases that break solvers."""
+
+import json
+import random
+from decimal import Decimal
+
+from ni_tools.formats.draft import Options
+from ni_tools.formats.json_text import inline
+from ni_tools.formats.reading import read_network
+
+RIVER = {
+    "format": "ni-network",
+    "version": 1,
+    "name": "river",
+    "sources": ["depot"],
+    "sinks": ["town"],
+    "budget": 2,
+    "horizon": 6,
+    "nodes": [{"id": "town", "x": 2, "y": 0, "deadline": 5}],
+    "arcs": [
+        {"id": "road", "from": "depot", "to": "bank", "capacity": 10, "cost": None, "transit": 1},
+        {"id": "bridge", "from": "bank", "to": "town", "capacity": 7, "cost": 1, "transit": 1, "repair": 1},
+        {"id": "ferry", "from": "bank", "to": "town", "capacity": 2, "cost": 2, "transit": 2, "repair": 0},
+    ],
+}
+"""34 units arrive. Striking the bridge in periods 1 and 3 leaves 6. Statically, 9 falls to 2."""
+
+CAPACITIES = {
+    "ties": lambda r: r.choice([0, 1, 1, 2]),
+    "whole": lambda r: r.randint(0, 30),
+    "decimal": lambda r: Decimal(r.randint(0, 3000)) / 1000,
+    "huge": lambda r: 2**53 + r.randint(0, 9),
+    "mixed": lambda r: r.choice([10**18, Decimal(r.randint(1, 99)) / 100, r.randint(1, 9), 5 * 10**9 + r.randint(0, 9)]),
+    "floats": lambda r: Decimal(repr(r.random() * 10 ** r.randint(-3, 4))),
+}
+COSTS = {
+    "unit": (lambda r: 1, lambda r: r.randint(1, 3)),
+    "whole": (lambda r: r.choice([None, 1, 1, 2, 3]), lambda r: r.randint(0, 4)),
+    "free": (lambda r: r.choice([0, None, 1, 1, 1, 2, 2]), lambda r: r.randint(0, 2)),
+    "decimal": (lambda r: Decimal(r.randint(10, 30)) / 100, lambda r: Decimal(r.randint(20, 39)) / 100),
+    "huge": (lambda r: 10**17 + r.randint(0, 3), lambda r: 2 * 10**17 + r.randint(0, 5)),
+}
+
+
+def document(arcs, sources=("s",), sinks=("t",), **more):
+    """Arcs are (from, to, capacity), with an optional dict of other fields."""
+    rows = [{"from": arc[0], "to": arc[1], "capacity": arc[2], **(arc[3] if arc[3:] else {})} for arc in arcs]
+    return {"format": "ni-network", "version": 1, "sources": [*sources], "sinks": [*sinks], "arcs": rows, **more}
+
+
+def random_document(seed, *, extended=False, capacities=None, costs=None, size=(3, 6), horizons=(None, None, 2, 3, 4, 5)):
+    """`extended` adds undirected arcs, node capacities, node strikes, storage and capacities by period."""
+    r = random.Random(seed)
+    capacity = CAPACITIES[capacities or r.choice(list(CAPACITIES))]
+    cost, budget = COSTS[costs or r.choice(list(COSTS))]
+    names = [f"n{i}" for i in range(r.randint(*size))]
+    horizon, several = r.choice(horizons), len(names) > 4
+
+    def amount():
+        listed = extended and horizon is not None and r.random() < 0.25
+        return [capacity(r) for _ in range(r.randint(1, 4))] if listed else capacity(r)
+
+    sources, sinks = names[: 1 + (several and r.random() < 0.4)], names[-1 - (several and r.random() < 0.4) :]
+    arcs = []
+    for i in range(r.randint(len(names) + 1, 2 * len(names) + 2)):
+        ends = [r.randrange(len(names)) for _ in range(2)]
+        tail, head = (names[end] for end in (sorted(ends) if r.random() < 0.8 else ends))
+        arc = {"id": f"a{i}", "from": tail, "to": head, "capacity": amount(), "cost": cost(r)}
+        arc |= {"transit": r.choice([0, 0, 1, 1, 2]), "repair": r.choice([None, 0, 1, 1, 2])}
+        if r.random() < 0.1 and head not in sinks and tail not in sinks:
+            arc["capacity"] = None
+        if extended and r.random() < 0.35:
+            arc["directed"] = False
+        arcs.append(arc)
+    nodes = [{"id": name} for name in names]
+    for node in nodes:
+        if node["id"] in sinks and r.random() < 0.3:
+            node["deadline"] = r.randint(1, 6)
+        if extended and r.random() < 0.25:
+            node["capacity"] = amount()
+        if extended and r.random() < 0.25:
+            node |= {"cost": cost(r), "repair": r.choice([None, 0, 1])}
+        if extended and r.random() < 0.3:
+            node["storage"] = r.choice([None, amount()])
+    found = document([], sources, sinks, budget=budget(r), nodes=nodes) | {"arcs": arcs}
+    return found if horizon is None else found | {"horizon": horizon}
+
+
+def text_of(doc):
+    return inline(doc)
+
+
+def load(doc):
+    return read_network(text_of(doc).encode(), "test", Options())
+
+
+def parse(text):
+    return json.loads(text, parse_float=Decimal)

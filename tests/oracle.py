@@ -1,0 +1,103 @@
+"""Answers found without the package: networkx flows, enumeration, and a textbook program in HiGHS."""
+
+from fractions import Fraction
+from math import lcm
+
+import highspy
+import networkx as nx
+
+
+def _at(value, period):
+    value = value[min(period, len(value) - 1)] if isinstance(value, list) else value
+    return None if value is None else Fraction(value)
+
+
+class Oracle:
+    def __init__(self, doc):
+        dynamic = doc.get("horizon") is not None
+        self.periods = range(doc.get("horizon", 0) + 1)
+        nodes = {name: {} for arc in doc["arcs"] for name in (arc["from"], arc["to"])}
+        nodes |= {node["id"]: node for node in doc.get("nodes", [])}
+        self.edges = []  # tail, head, capacity, and the (kind, id, period) that a strike stops
+        for t in self.periods:
+            for name, node in nodes.items():
+                self.edges.append((("in", name, t), ("out", name, t), _at(node.get("capacity"), t), ("node", name, t)))
+                if t + 1 in self.periods:
+                    self.edges.append((("in", name, t), ("in", name, t + 1), _at(node.get("storage", 0), t), None))
+                if name in doc["sources"]:
+                    self.edges.append(("S", ("in", name, t), None, None))
+                if name in doc["sinks"] and (not dynamic or t <= node.get("deadline", t)):
+                    self.edges.append((("out", name, t), "T", None, None))
+            for arc in doc["arcs"]:
+                ends, arrival = (arc["from"], arc["to"]), t + dynamic * arc.get("transit", 0)
+                for a, b in [ends, ends[::-1]][: 1 if arc.get("directed", True) else 2]:
+                    if arrival in self.periods:
+                        key = "arc", arc["id"], t
+                        self.edges.append((("out", a, t), ("in", b, arrival), _at(arc["capacity"], t), key))
+        self.strikes = {}  # (kind, id, period) -> its cost, and what it stops
+        for kind, items, default in (("arc", doc["arcs"], 1), ("node", doc.get("nodes", []), None)):
+            for item in items:
+                cost, repair = item.get("cost", default), item.get("repair")
+                for t in self.periods if cost is not None else []:
+                    down = self.periods[t:] if repair is None else self.periods[t : t + repair + 1]
+                    self.strikes[kind, item["id"], t] = Fraction(cost), {(kind, item["id"], p) for p in down}
+        self.scale = lcm(*(edge[2].denominator for edge in self.edges if edge[2]))
+
+    def _solve(self, plan, until=None):
+        closed = set().union(*(self.strikes[strike][1] for strike in plan))
+        graph = nx.DiGraph()
+        graph.add_nodes_from("ST")
+        for tail, head, capacity, key in self.edges:
+            late = head == "T" and until is not None and tail[2] > until
+            if key not in closed and capacity != 0 and tail != head and not late:
+                amount = 10**500 if capacity is None else int(capacity * self.scale)
+                graph.add_edge(tail, head, capacity=amount + graph.get_edge_data(tail, head, {}).get("capacity", 0))
+        value, flows = nx.maximum_flow(graph, "S", "T", flow_func=nx.flow.edmonds_karp)
+        used = {key for tail, head, _, key in self.edges if flows.get(tail, {}).get(head)} - closed
+        return Fraction(value, self.scale), used
+
+    def flow(self, plan=(), until=None):
+        return self._solve(plan, until)[0]
+
+    def flow_after(self, solution, without=None, until=None):
+        return self.flow([(s.kind, s.id, s.period or 0) for s in solution.strikes if s is not without], until)
+
+    def optimum(self, budget):
+        """Try every plan, but for those that add only strikes that the present flow would not feel."""
+        free = tuple(strike for strike, (cost, _) in self.strikes.items() if cost == 0)
+
+        def best(plan, spare, choices):
+            value, used = self._solve(plan)
+            choices = [strike for strike in choices if self.strikes[strike][0] <= spare]
+            for strike in [strike for strike in choices if self.strikes[strike][1] & used]:
+                choices.remove(strike)
+                value = value and min(value, best((*plan, strike), spare - self.strikes[strike][0], choices))
+            return value
+
+        return best(free, Fraction(budget), [strike for strike in self.strikes if strike not in free])
+
+    def highs_optimum(self, budget):
+        """For small whole numbers only."""
+        highs = quiet_highs()
+        side = {end: highs.addVariable(0, 1) for edge in self.edges for end in edge[:2]}
+        struck = {strike: highs.addBinary() for strike in self.strikes}
+        covering = {}
+        for strike, (_, stopped) in self.strikes.items():
+            for key in stopped:
+                covering.setdefault(key, []).append(struck[strike])
+        for tail, head, capacity, key in self.edges:
+            cut = highs.addVariable(0, capacity is not None, obj=float(capacity or 0))
+            if tail != head:
+                highs.addConstr(side[tail] - side[head] + cut + highs.qsum(covering.get(key, [])) >= 0)
+        highs.addConstr(side["T"] - side["S"] >= 1)
+        highs.addConstr(highs.qsum(float(self.strikes[s][0]) * chosen for s, chosen in struck.items()) <= float(budget))
+        highs.run()
+        assert highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+        return round(highs.getObjectiveValue())
+
+
+def quiet_highs():
+    highs = highspy.Highs()
+    for name, value in {"output_flag": False, "mip_rel_gap": 0.0, "threads": 1}.items():
+        highs.setOptionValue(name, value)
+    return highs

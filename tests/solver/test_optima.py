@@ -1,0 +1,83 @@
+"""Every method against enumeration and HiGHS, on seeded networks."""
+
+from fractions import Fraction
+
+import pytest
+
+import ni_tools as ni
+from ni_tools.formats.writing import to_json
+from ni_tools.generate.grid import Grid, generate
+from ni_tools.verify.claims import Checker
+from networks import RIVER, document, load, parse, random_document
+from oracle import Oracle
+
+
+def check(doc, solution, oracle, optimum):
+    """All that any solution promises."""
+    assert solution.flow_before == oracle.flow()
+    assert solution.flow_after == oracle.flow_after(solution)
+    assert solution.lower_bound <= optimum <= solution.flow_after
+    assert solution.spent == sum(Fraction(strike.cost) for strike in solution.strikes) <= doc["budget"]
+    assert all(oracle.flow_after(solution, without=strike) > solution.flow_after for strike in solution.strikes)
+    assert not list(Checker(solution.network, lambda _: None).solution(parse(to_json(solution))))
+
+
+def check_proved(doc, solution, oracle, optimum):
+    check(doc, solution, oracle, optimum)
+    assert (solution.status, solution.stopped_by) == ("optimal", "proof")
+    whole = oracle.scale == 1
+    assert Fraction(solution.flow_after) - optimum <= (0 if whole else optimum / 10**6)
+
+
+@pytest.mark.parametrize("extended", [False, True])
+@pytest.mark.parametrize("seed", range(250))
+def test_exact_and_lagrangian_against_enumeration(seed, extended):
+    doc = random_document(seed, extended=extended)
+    oracle, network = Oracle(doc), load(doc)
+    optimum = oracle.optimum(doc["budget"])
+    check_proved(doc, ni.solve(network, threads=1 + seed % 2), oracle, optimum)
+    check(doc, ni.solve(network, method="lagrangian"), oracle, optimum)
+
+
+@pytest.mark.parametrize("seed", range(1000, 1060))
+def test_mip_against_enumeration(seed):
+    doc = random_document(seed, extended=seed % 2)
+    oracle = Oracle(doc)
+    check_proved(doc, ni.solve(load(doc), method="mip", threads=1), oracle, oracle.optimum(doc["budget"]))
+
+
+@pytest.mark.parametrize("seed", range(2000, 2080))
+def test_exact_against_highs_on_larger_networks(seed):
+    doc = random_document(seed, extended=seed % 2, capacities="whole", costs="whole", size=(8, 12), horizons=(None, 8, 12))
+    doc["budget"] = 3 + seed % 5
+    oracle = Oracle(doc)
+    check_proved(doc, ni.solve(load(doc), threads=1), oracle, oracle.highs_optimum(doc["budget"]))
+
+
+@pytest.mark.parametrize("portable", ["", "1"])
+@pytest.mark.parametrize("seed", range(8))
+def test_grids_that_branch_against_highs(seed, portable, monkeypatch):
+    monkeypatch.setenv("NI_TOOLS_PORTABLE", portable)
+    repair, horizon = ((25, 30), 36) if seed == 7 else ((1, 4), 12)
+    grid = Grid(4, 4, cost=(1, 4), transit=(0, 3), repair=repair, undirected=seed % 2, budget=7, horizon=horizon, seed=seed)
+    doc = parse(to_json(generate(grid)))
+    oracle = Oracle(doc)
+    check_proved(doc, ni.solve(load(doc), threads=2), oracle, oracle.highs_optimum(7))
+
+
+@pytest.mark.parametrize("method", ["exact", "lagrangian", "mip"])
+def test_the_river(method):
+    solution = ni.solve(load(RIVER), method=method)
+    assert (solution.flow_before, solution.flow_after) == (34, 6)
+    assert [(strike.id, strike.period) for strike in solution.strikes] == [("bridge", 1), ("bridge", 3)]
+    static = ni.solve(load(RIVER), method=method, static=True)
+    assert (static.flow_before, static.flow_after, static.horizon) == (9, 2, None)
+
+
+@pytest.mark.parametrize("method", ["exact", "lagrangian", "mip"])
+def test_figure_2_of_the_thesis(method):
+    """Equal arcs, so that no multiplier picks just the strikes that the budget affords."""
+    fixed = {"cost": None}
+    arcs = [arc for i in range(5) for arc in (("s", f"m{i}", 10), (f"m{i}", "t", None, fixed))]
+    solution = ni.solve(load(document(arcs, budget=3)), method=method)
+    assert (solution.flow_before, solution.flow_after, solution.status) == (50, 20, "optimal")
