@@ -30,7 +30,9 @@ CAPACITIES = {
     "whole": lambda r: r.randint(0, 30),
     "decimal": lambda r: Decimal(r.randint(0, 3000)) / 1000,
     "huge": lambda r: 2**53 + r.randint(0, 9),
-    "mixed": lambda r: r.choice([10**18, Decimal(r.randint(1, 99)) / 100, r.randint(1, 9), 5 * 10**9 + r.randint(0, 9)]),
+    "mixed": lambda r: r.choice(
+        [10**18, Decimal(r.randint(1, 99)) / 100, r.randint(1, 9), 5 * 10**9 + r.randint(0, 9)]
+    ),
     "floats": lambda r: Decimal(repr(r.random() * 10 ** r.randint(-3, 4))),
 }
 COSTS = {
@@ -48,7 +50,9 @@ def document(arcs, sources=("s",), sinks=("t",), **more):
     return {"format": "ni-network", "version": 1, "sources": [*sources], "sinks": [*sinks], "arcs": rows, **more}
 
 
-def random_document(seed, *, extended=False, capacities=None, costs=None, size=(3, 6), horizons=(None, None, 2, 3, 4, 5)):
+def random_document(
+    seed, *, extended=False, capacities=None, costs=None, size=(3, 6), horizons=(None, None, 2, 3, 4, 5)
+):
     """`extended` adds undirected arcs, node capacities, node strikes, storage and capacities by period."""
     r = random.Random(seed)
     capacity = CAPACITIES[capacities or r.choice(list(CAPACITIES))]

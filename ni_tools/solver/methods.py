@@ -24,6 +24,8 @@ FIRST_ROUND = 128
 STALLED = 0.7
 """The search has stalled when twice the nodes leave this share of the gap."""
 BRIEF_ENUMERATION = 3000
+TINY = 150
+"""With so few copies, enumeration takes turns with the search."""
 
 
 class Methods:
@@ -38,11 +40,19 @@ class Methods:
             best.raise_bound(self.planner.score((), best))
         elif self.settings.method == "mip":
             self._mip(best)
-            enumerate_plans(self.problem, self.planner, best, BRIEF_ENUMERATION)
+            enumerate_plans(self.problem, self.control, best, BRIEF_ENUMERATION)
         else:
             self.planner.follow(cut, best)
-            if not best.settled:
+            if not best.settled and not self.outgrown(best.flow):
                 self._exact(best) if self.settings.method == "exact" else self._lagrangian.solve(best)
+
+    def outgrown(self, flow: int) -> bool:
+        """Has the flow fallen so far that the problem would be better made again, with lower capacities?"""
+        return 0 < flow < self._widest // (4 if self.problem.rounded else 64)
+
+    @cached_property
+    def _widest(self) -> int:
+        return int(self.problem.capacity.max(initial=0))
 
     @cached_property
     def _lagrangian(self) -> Lagrangian:
@@ -72,15 +82,20 @@ class Methods:
         # HiGHS is slow on large graphs, so the larger the graph, the longer the search keeps its turn.
         patience: float = len(problem.capacity) // (8 if problem.simple else 1)
         nodes, gap = FIRST_ROUND, float("inf")
-        while True:
+        while not search.exhausted:
+            if len(problem.capacity) < TINY and search.nodes > 1:
+                enumerate_plans(problem, self.control, best, 4 * nodes)
+            if best.settled or self.outgrown(best.flow):
+                return
             search.run(self._relaxations, nodes)
-            if best.settled or search.exhausted:
-                break
-            if best.cutoff - best.bound > STALLED * gap and nodes >= patience:
+            if best.cutoff - best.bound > STALLED * gap and nodes >= patience and not search.exhausted:
                 self._mip(best, share=0.5)
                 patience = float("inf")
             nodes, gap = 2 * nodes, best.cutoff - best.bound
+        search.publish_bound()
+        if best.settled or self.outgrown(best.flow):
+            return
         # What is left open now has nothing fractional to split on: floating point cannot close it.
-        enumerate_plans(problem, self.planner, best, BRIEF_ENUMERATION)
+        enumerate_plans(problem, self.control, best, BRIEF_ENUMERATION)
         self._mip(best, share=0.5)
-        enumerate_plans(problem, self.planner, best, float("inf"))
+        enumerate_plans(problem, self.control, best, float("inf"))

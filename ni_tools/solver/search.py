@@ -63,7 +63,7 @@ class Search:
         self._work(relaxations[0])
         for helper in helpers:
             helper.join()
-        self._publish_bound()
+        self.publish_bound()
         if self._errors:
             raise self._errors[0]
 
@@ -146,7 +146,7 @@ class Search:
         self.nodes += 2
         self.best.count("nodes", 2)
         if self.nodes % (2 + len(self._open) // 32 * 2) == 1:
-            self._publish_bound()
+            self.publish_bound()
 
     def _close(self, relaxed: Relaxed) -> bool:
         """Close a node that is pruned, or that cannot be split. Its bound still counts."""
@@ -167,6 +167,6 @@ class Search:
             self._bytes += NODE_BYTES + relaxed.state_bytes
             heapq.heappush(self._open, (relaxed.estimate, next(self._order), node))
 
-    def _publish_bound(self) -> None:
+    def publish_bound(self) -> None:
         nodes = itertools.chain((entry[2] for entry in self._open), self._dive, self._splitting)
         self.best.raise_bound(min(self._closed, min((n.relaxed.bound for n in nodes), default=NOTHING)))

@@ -23,12 +23,14 @@ from ni_tools.model.numbers import Number, digits, total
 from ni_tools.model.results import CutEntry, Solution, StopReason
 from ni_tools.model.strikes import identify
 from ni_tools.solver.control import Control
+from ni_tools.solver.enumeration import enumerate_plans
 from ni_tools.solver.incumbent import Incumbent
 from ni_tools.solver.methods import Methods
 from ni_tools.solver.settings import Settings
 from ni_tools.solver.tidy import drop_idle, name_cut
 
 PROOF_GAP = Fraction(1, 10**6)
+UNROUNDED_WORK = 10**7
 
 
 @dataclass(frozen=True)
@@ -81,10 +83,16 @@ class Study:
             outcome = replace(kept, bound=bound, cut_short=found.cut_short, work=outcome.work + found.work)
             if overspent and not round_up:
                 round_up = True
-            elif methods.problem.rounded and outcome.flow < ceiling // 2 and not outcome.cut_short:
+            elif self._open(outcome, target) and (
+                methods.outgrown(outcome.flow // methods.problem.unit)
+                or (methods.problem.rounded and outcome.flow < ceiling // 2)
+            ):
                 ceiling, round_up = outcome.flow, False  # a smaller flow leaves room for more digits
             else:
                 break
+        unproved = self._open(outcome, target) and not self.settings.gap and self.settings.method != "lagrangian"
+        if unproved and methods.problem.rounded and not costs.rounded:
+            outcome = self._unrounded(methods, costs.budget(budget), outcome)
         if (methods.problem.rounded or costs.rounded) and not self._warned:
             self._warned = True
             warn(
@@ -92,6 +100,21 @@ class Study:
                 "the search used rounded ones. The flows and costs reported are exact, and the bound is valid."
             )
         return outcome
+
+    def _open(self, outcome: Outcome, target: int | None) -> bool:
+        """Is there still something to prove, and time to do it?"""
+        decided = target is not None and not outcome.bound <= target < outcome.flow
+        return not (decided or outcome.cut_short or self.proved(outcome.flow, outcome.bound))
+
+    def _unrounded(self, methods: Methods, budget: int, start: Outcome) -> Outcome:
+        """Try to close, in integers of any size, the gap that rounding left."""
+        problem, best = methods.problem, Incumbent(budget, start.flow)
+        best.plan, best.bound = start.plan, start.bound
+        with suppress(Stopped):
+            most_flows = UNROUNDED_WORK // (1000 + len(problem.capacity))
+            enumerate_plans(problem, self.control, best, most_flows, self.flows.capacity.astype(object))
+        found = self.finish(tuple(sorted({*best.plan, *problem.free_plan})))
+        return replace(found, bound=best.bound, work=start.work + best.work)
 
     def _methods(self, budget: Number, ceiling: int, round_up: bool) -> tuple[Costs, Methods]:
         key = bisect_right(self._distinct_costs, budget), ceiling, round_up
