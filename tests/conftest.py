@@ -1,6 +1,7 @@
 import importlib
 import io
 import os
+import shutil
 import sys
 from pathlib import Path
 from typing import NamedTuple
@@ -64,6 +65,19 @@ def _bytes(given):
 @pytest.fixture(scope="session")
 def cli():
     return run
+
+
+@pytest.fixture(scope="session")
+def needs():
+    """A program's path. Without it the test is skipped, except in CI."""
+
+    def find(program):
+        if not (path := shutil.which(program)):
+            stop = pytest.fail if os.environ.get("NI_TOOLS_REQUIRE_PEERS") else pytest.skip
+            stop(f"{program} is not installed; .ci/run names its Debian package")
+        return path
+
+    return find
 
 
 @pytest.fixture(scope="session")

@@ -100,3 +100,7 @@ def load(doc):
 
 def parse(text):
     return json.loads(text, parse_float=Decimal)
+
+
+AWKWARD = ["[bold]x[/y]", "<b>x</b>", "</script>", "=1+2", "a|b", r"$\x$", '"; é']
+"""Names that some output would take for markup, a formula or a separator."""

@@ -1,0 +1,76 @@
+# Each target installs what it needs into $(VENV). docs/commands.md explains the pattern rules.
+PYTHON ?= python3
+VENV ?= .venv
+OUT ?= out
+SOLVE_FLAGS ?=
+DATA ?=
+
+BIN := $(VENV)/bin
+TOOLS := $(VENV)/.has-plot
+KERNELS := $(wildcard $(addprefix ni_tools/kernels/,*.pyx *.pxd *.h step/*))
+PRESETS := snet25 snet100 snet400 dnet25 dnet100 dnet400
+
+.PHONY: demo install test lint bench bench-quick thesis clean
+.DELETE_ON_ERROR:
+.SECONDARY:
+
+demo: $(OUT)/flood-relief.report.txt $(OUT)/flood-relief.report.html $(OUT)/flood-relief.report.png
+	@cat $<
+	@echo "The same as a page and a picture: $(filter-out $<,$^)"
+
+install: $(TOOLS)
+
+test: $(VENV)/.has-test
+	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal
+
+lint: $(VENV)/.has-test
+	$(BIN)/ruff check .
+	$(BIN)/mypy
+
+bench bench-quick: $(VENV)/.has-bench
+	$(BIN)/python benchmarks/run.py $(if $(filter bench-quick,$@),--quick) $(if $(DATA),--data "$(DATA)")
+
+clean:
+	rm -rf $(OUT) build
+
+# The environment. Each step follows the last, so that make -j never runs two pips at once.
+
+$(TOOLS): pyproject.toml setup.py $(KERNELS)
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install -q -e '.[plot]'
+	@touch $@
+
+$(VENV)/.has-test: $(TOOLS)
+	$(BIN)/python -m pip install -q -e '.[test,lint]'
+	@touch $@
+
+$(VENV)/.has-bench: $(VENV)/.has-test
+	$(BIN)/python -m pip install -q -e '.[bench]'
+	@touch $@
+
+# The pipeline. -o replaces a file whole or not at all, so no target is ever half written.
+
+$(PRESETS:%=$(OUT)/%.network.json): $(OUT)/%.network.json: | $(TOOLS)
+	@mkdir -p $(@D)
+	$(BIN)/ni-gen --preset $* -o $@
+
+$(OUT)/%.network.json: sample_networks/%.json | $(TOOLS)
+	@mkdir -p $(@D)
+	$(BIN)/ni-convert $< -o $@
+
+%.solution.json: %.network.json | $(TOOLS)
+	$(BIN)/ni-solve $< $(SOLVE_FLAGS) -o $@
+
+%.schedule.json: %.solution.json | $(TOOLS)
+	$(BIN)/ni-schedule $< -o $@
+
+%.report.txt: %.schedule.json | $(TOOLS)
+	$(BIN)/ni-report $< -o $@
+
+%.report.html: %.schedule.json | $(TOOLS)
+	$(BIN)/ni-report $< -o $@
+
+%.report.png: %.schedule.json | $(TOOLS)
+	$(BIN)/ni-report $< --plot $@ > /dev/null
+
+include benchmarks/thesis/thesis.mk

@@ -1,0 +1,106 @@
+"""What only real processes show: pipes, terminals and signals."""
+
+import os
+import pty
+import re
+import select
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from networks import parse
+
+COMMANDS = ["gen", "expand", "solve", "schedule", "report", "convert", "verify", "batch"]
+PIPE = subprocess.PIPE
+
+
+def shell(line):
+    return subprocess.run(["bash", "-o", "pipefail", "-c", line], capture_output=True, text=True, timeout=120)
+
+
+def read_terminal(terminal, until=None):
+    seen = b""
+    while not (until and re.search(until, seen)):
+        assert select.select([terminal], [], [], 60)[0], seen
+        try:
+            seen += os.read(terminal, 65536)
+        except OSError:  # the other end has closed
+            break
+    return seen.decode()
+
+
+def on_terminal(*command, **environment):
+    ours, theirs = pty.openpty()
+    environment = os.environ | {"TERM": "xterm", "NO_COLOR": ""} | environment
+    with subprocess.Popen(command, stdin=theirs, stdout=theirs, stderr=theirs, env=environment) as process:
+        os.close(theirs)
+        shown = read_terminal(ours)
+    os.close(ours)
+    return process.returncode, shown
+
+
+def test_the_whole_pipeline():
+    done = shell("ni-gen --preset dnet100 | ni-expand | ni-solve | ni-schedule | ni-report")
+    assert (done.returncode, done.stderr) == (0, "")
+    assert "proved optimal" in " ".join(done.stdout.split())
+
+
+def test_a_closed_pipe_ends_quietly():
+    done = shell("ni-gen --preset dnet100 | ni-expand | head -1")
+    assert (done.returncode, done.stdout, done.stderr) == (0, "{\n", "")
+
+
+def test_a_full_disk_is_one_message():
+    done = shell("ni-gen > /dev/full")
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1)
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_help_gives_an_example_and_loads_nothing_heavy(name):
+    command = [sys.executable, "-X", "importtime", "-c", f"from ni_tools.cli.{name} import main; main(['--help'])"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "example:" in done.stdout
+    assert not re.search(r"\| +(numpy|networkx|rich|highspy|matplotlib|jsonschema)$", done.stderr, re.M)
+
+
+def test_a_terminal_for_input_gets_the_usage():
+    status, shown = on_terminal("ni-solve")
+    assert status == 2 and "usage: ni-solve" in shown
+
+
+def test_a_terminal_for_output_gets_the_report(river):
+    status, shown = on_terminal("ni-solve", river)
+    assert status == 0 and "Striking bridge" in shown and "\x1b[" in shown
+    assert "\x1b" not in on_terminal("ni-solve", river, NO_COLOR="1")[1]
+
+
+@pytest.mark.parametrize("method", ["exact", "lagrangian", "mip"])
+def test_progress_shows_the_gap_and_ctrl_c_gives_the_best_plan(hard, tmp_path, method):
+    ours, theirs = pty.openpty()
+    command = ["ni-solve", hard, "--method", method, "--time-limit", "none", "-o", tmp_path / "plan.json"]
+    process = subprocess.Popen(command, stderr=theirs)
+    try:
+        os.close(theirs)
+        read_terminal(ours, until=rb"flow \d+, bound \d+, gap")
+        process.send_signal(signal.SIGINT)
+        assert process.wait(60) == 130
+    finally:
+        process.kill()
+        os.close(ours)
+    solution = parse((tmp_path / "plan.json").read_text())
+    assert (solution["status"], solution["stopped_by"]) == ("feasible", "interrupt")
+    assert solution["lower_bound"] < solution["flow_after"] <= solution["flow_before"]
+
+
+def test_ctrl_c_on_a_pipeline_still_reports(hard):
+    ours, theirs = pty.openpty()
+    line = f"trap : INT; ni-solve {hard} | ni-report -q"
+    process = subprocess.Popen(["bash", "-c", line], stdout=PIPE, stderr=theirs, text=True, start_new_session=True)
+    os.close(theirs)
+    read_terminal(ours, until=rb"[1-9]\.\d s, flow \d+, bound")
+    os.killpg(process.pid, signal.SIGINT)
+    report = " ".join(process.communicate(timeout=90)[0].split())
+    os.close(ours)
+    assert process.returncode == 130 and "the search was interrupted" in report

@@ -1,0 +1,74 @@
+"""Time limits, gaps, memory and repeatability. How promptly a limit acts is measured in benchmarks/."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import pytest
+
+import ni_tools as ni
+from ni_tools import limits
+from ni_tools.generate.grid import generate
+from ni_tools.generate.presets import PRESETS
+
+
+@pytest.fixture(scope="module")
+def branching():
+    network = generate(replace(PRESETS["dnet100"], budget=15, seed=2))
+    solution = ni.solve(network, threads=1)
+    assert solution.status == "optimal" and solution.run["work"]["nodes"] > 10
+    return network, solution
+
+
+def test_one_thread_and_one_seed_repeat_exactly(branching):
+    network, first = branching
+    assert replace(ni.solve(network, threads=1), seconds=0) == replace(first, seconds=0)
+    one, two = (replace(ni.solve(network, method="lagrangian", seed=5), seconds=0) for _ in range(2))
+    assert one == two
+
+
+def test_more_threads_prove_the_same_flow(branching):
+    network, first = branching
+    solution = ni.solve(network, threads=4)
+    assert (solution.status, solution.flow_after) == ("optimal", first.flow_after)
+
+
+@pytest.mark.parametrize("allowance", [0, 200_000])
+def test_the_search_goes_on_when_open_nodes_fill_their_allowance(branching, monkeypatch, allowance):
+    network, first = branching
+    monkeypatch.setattr(limits, "OPEN_NODE_BYTES", allowance)
+    solution = ni.solve(network, threads=1)
+    assert (solution.status, solution.flow_after) == ("optimal", first.flow_after)
+
+
+def test_a_gap_stops_the_search_early(branching):
+    network, first = branching
+    solution = ni.solve(network, gap=0.25, threads=1)
+    assert (solution.status, solution.stopped_by) == ("feasible", "gap")
+    assert solution.lower_bound <= first.flow_after <= solution.flow_after <= 1.25 * solution.lower_bound
+
+
+@pytest.mark.parametrize("method", ["exact", "lagrangian", "mip"])
+@pytest.mark.parametrize("seconds", [0, 0.02, 0.1])
+def test_whenever_it_stops_the_bound_holds(branching, method, seconds):
+    network, first = branching
+    solution = ni.solve(network, method=method, time_limit=seconds)
+    assert solution.lower_bound <= first.flow_after <= solution.flow_after <= solution.flow_before == first.flow_before
+    assert seconds or (solution.status, solution.stopped_by) == ("feasible", "time_limit")
+
+
+@pytest.mark.parametrize("seconds", [0, 0.3])
+def test_a_frontier_cut_short_is_still_valid(branching, seconds):
+    network, first = branching
+    points = ni.frontier(network, budget=15, time_limit=seconds).points
+    assert [point.budget for point in points] == list(range(16))
+    assert all(a.flow_after >= b.flow_after for a, b in pairwise(points))
+    assert all(point.lower_bound <= point.flow_after and point.spent <= point.budget for point in points)
+    assert points[-1].lower_bound <= first.flow_after <= points[-1].flow_after
+
+
+def test_a_target_cut_short_is_still_met(branching):
+    network, first = branching
+    solution = ni.solve(network, target=first.flow_after, time_limit=0)
+    assert solution.flow_after <= first.flow_after
+    assert (solution.status, solution.stopped_by) == ("feasible", "time_limit")
+    assert solution.target.cost_lower_bound <= first.spent
