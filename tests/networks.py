@@ -104,3 +104,9 @@ def parse(text):
 
 AWKWARD = ["[bold]x[/y]", "<b>x</b>", "</script>", "=1+2", "a|b", r"$\x$", '"; é']
 """Names that some output would take for markup, a formula or a separator."""
+
+
+def awkward_document():
+    """Each awkward name is a node, and an arc that gets struck."""
+    arcs = [(name, "t", i + 1, {"id": name, "transit": 1}) for i, name in enumerate(AWKWARD)]
+    return document(arcs, AWKWARD, name="</title>" + " ".join(AWKWARD), budget=len(AWKWARD), horizon=2)

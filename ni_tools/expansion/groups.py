@@ -112,7 +112,7 @@ def strikes_of(plan: Plan, groups: Groups, costs: list[Number], copies: Copies) 
         kind, name = copies.links.identity(int(groups.owner[g]))
         period = int(groups.first_period[g] + slot - groups.first_slot[g])
         strikes.append(Strike(name, None if copies.horizon is None else period, kind, costs[g]))
-    return tuple(sorted(strikes, key=lambda strike: strike.period or 0))
+    return tuple(strikes)
 
 
 def closed_by(outages: Iterable[tuple[Kind, str, range]], copies: Copies) -> Mask:

@@ -91,7 +91,8 @@ class Fields:
         marks: dict[str, str | None] = {}
         for field, own in shown.items():
             evidence = own or set().union(*shown.values())
-            if not evidence and table.point_by_default and not any("," in c for c in set(self.cells(field)) - {ABSENT}):
+            commas = (cell for cell in self.cells(field) if isinstance(cell, str) and "," in cell and cell[0] != "[")
+            if not evidence and table.point_by_default and not any(commas):
                 evidence = {"."}
             marks[field] = min(evidence) if len(evidence) == 1 else None
         return marks

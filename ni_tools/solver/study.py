@@ -169,6 +169,7 @@ class Study:
         run: dict[str, Any] = {"version": __version__, "seed": settings.seed, "threads": settings.threads}
         run |= {"time_limit": time_limit, "gap": settings.gap}
         run["work"] = {"copies": len(self.graph.tail), **dict(sorted(outcome.work.items()))}
+        strikes = strikes_of(outcome.plan, self.groups, self.costs, self.graph.copies)
         return Solution(
             network=self.network,
             status="optimal" if reason == "proof" else "feasible",
@@ -181,7 +182,7 @@ class Study:
             flow_before=number(self.flows.unopposed),
             flow_after=number(outcome.flow),
             lower_bound=number(outcome.bound),
-            strikes=strikes_of(outcome.plan, self.groups, self.costs, self.graph.copies),
+            strikes=tuple(sorted(strikes, key=lambda strike: strike.period or 0)),
             cut=outcome.cut,
             protected=self.protected,
             run=run,

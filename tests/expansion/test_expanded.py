@@ -68,7 +68,7 @@ def test_edited_and_deleted_copies_are_capacities_by_period(cli, seed):
         (lambda doc: doc["arcs"][0].update(period=4), "arcs[0].period"),
         (lambda doc: doc["arcs"].append(doc["arcs"][0] | {"id": "new"}), "'new'"),
         (lambda doc: doc["arcs"].append(doc["arcs"][0]), "repeated"),
-        (lambda doc: doc["nodes"].pop(0), "deleted"),
+        (lambda doc: doc["nodes"].pop(3), "deleted"),
         (lambda doc: doc.update(horizon=5), "horizon"),
         (lambda doc: doc["network"]["arcs"][1].update(capacity=1), "base network"),
         (lambda doc: doc["network"]["arcs"][1].update(transit=2), "base network"),

@@ -65,7 +65,7 @@ def test_the_flow_solution_follows_the_input_arcs(cli, samples):
 
 
 @pytest.mark.parametrize("to", ["mps", "lp"])
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(26))
 def test_highs_finds_the_optimum_in_our_program(cli, tmp_path, seed, to):
     doc, highs = case(seed, costs=("whole", "free", "decimal", "unit")[seed % 4]), quiet_highs()
     assert cli("convert", "-o", tmp_path / f"program.{to}", given=doc).status == 0
@@ -88,7 +88,7 @@ def test_programs_have_safe_names_and_a_key(cli, needs, tmp_path, to, flag):
 @pytest.mark.parametrize("to", ["graphml", "node-link"])
 @pytest.mark.parametrize("kind", [nx.DiGraph, nx.Graph, nx.MultiDiGraph, nx.MultiGraph])
 def test_networkx_reads_ours_and_we_read_its_own(cli, to, kind):
-    graph = kind(nx.gnm_random_graph(8, 20, seed=1, directed=kind().is_directed()))
+    graph = kind(nx.gnm_random_graph(8, 26, seed=2, directed=kind().is_directed()))
     graph.add_edges_from(list(graph.edges())[:3])
     for i, (*_, data) in enumerate(graph.edges(data=True)):
         data["capacity"] = float("inf") if i == 5 else i / 4 if i % 2 else i

@@ -90,7 +90,9 @@ def test_a_stopped_kernel_can_go_on():
     assert kernel.solve(capacity, side) == 7
 
 
-@pytest.mark.parametrize(("head", "capacity"), [([2], [1]), ([-1], [1]), ([1], [-1]), ([1], [1, 1]), ([1], [2**62])])
+@pytest.mark.parametrize(
+    ("head", "capacity"), [([2], [1]), ([-1], [1]), ([1], [-1]), ([1], [1, 1]), ([1], [2**62 + 1])]
+)
 def test_arrays_that_would_corrupt_memory_or_overflow_are_refused(head, capacity):
     with pytest.raises((ValueError, OverflowError)):
         MaxFlow(2, as_index([0]), as_index(head)).solve(np.array(capacity), np.array([SOURCE_SIDE, SINK_SIDE], np.int8))

@@ -40,7 +40,7 @@ def test_exact_flows(cli, case, method):
 
 
 def test_digits_that_cannot_fit_are_rounded_with_a_warning():
-    arcs = [("s", "t", D("12345.678901234567")), ("s", "t", D("0.00012345678901234567")), ("s", "t", D("99999.5"))]
+    arcs = [("s", "t", D("12345.678901234567")), ("s", "t", D("0.00098765432109876543")), ("s", "t", D("99999.5"))]
     with pytest.warns(ni.InputWarning, match="rounded"):
         solution = ni.solve(load(document(arcs, budget=1)))
     assert solution.lower_bound <= solution.flow_after == arcs[0][2] + arcs[1][2]

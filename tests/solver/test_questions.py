@@ -99,7 +99,7 @@ def test_any_plan_is_scored_and_scheduled_truly(cli, seed):
 @pytest.mark.parametrize("form", [[], ["--to", "json"], ["--to", "csv"]])
 @pytest.mark.parametrize("static", [[], ["--static"]])
 def test_a_plan_comes_from_a_solution_a_schedule_or_a_table(cli, samples, tmp_path, form, static):
-    network = samples / "supply-line.json"
+    network = samples / ("flood-relief.json" if static else "supply-line.json")
     solved = cli("solve", network, *static)
     (tmp_path / "plan").write_text((cli("schedule", *form, given=solved) if form else solved).out)
     scored = cli("solve", network, *static, "--plan", tmp_path / "plan").json

@@ -1,0 +1,100 @@
+"""The docs' examples, the Makefile, and installation."""
+
+import doctest
+import os
+import re
+import shutil
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+
+import ni_tools
+from ni_tools.model import network
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PEERS = ("dimacs-solver", "glpsol")
+
+
+def blocks(*languages):
+    """Examples are fenced as sh, python or console. What cannot run here is fenced as shell or text."""
+    pattern = re.compile(rf"^```({'|'.join(languages)})\n(.*?)^```", re.M | re.S)
+    return [
+        pytest.param(*match.groups(), id=f"{page.name}-{index}")
+        for page in PAGES
+        for index, match in enumerate(pattern.finditer(page.read_text()))
+    ]
+
+
+def run(*command, **more):
+    done = subprocess.run(command, capture_output=True, text=True, timeout=400, **more)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+@pytest.mark.parametrize(("language", "code"), blocks("sh", "python", "console"))
+def test_the_examples_run(needs, tmp_path, language, code):
+    for peer in PEERS:
+        if peer in code:
+            needs(peer)
+    shutil.copytree(ROOT / "sample_networks", tmp_path / "sample_networks")
+    if language == "python":
+        printed = run(sys.executable, "-c", code, cwd=tmp_path)
+        assert printed.splitlines() == re.findall(r"print\(.*\)  # (.*)", code)
+    elif language == "sh":
+        run("bash", "-euo", "pipefail", "-c", code, cwd=tmp_path)
+    else:
+        command, *shown = code.splitlines()
+        printed = run("bash", "-euo", "pipefail", "-c", command.removeprefix("$ "), cwd=tmp_path)
+        assert doctest.OutputChecker().check_output("\n".join(shown) + "\n", printed, doctest.ELLIPSIS), printed
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@pytest.mark.parametrize("module", [ni_tools, network])
+def test_docstrings(module):
+    failed, tried = doctest.testmod(module)
+    assert tried and not failed
+
+
+def test_the_public_names_exist():
+    assert all(callable(getattr(ni_tools, name)) for name in ni_tools.__all__)
+
+
+def test_the_pattern_rules_and_the_thesis_resume(tmp_path):
+    environment = {key: value for key, value in os.environ.items() if not key.startswith(("MAKE", "MFLAGS"))}
+    make = ["make", "-j2", "-C", ROOT, f"OUT={tmp_path}", f"BIN={Path(sys.executable).parent}", f"VENV={tmp_path}"]
+    make += ["-o", tmp_path / ".has-plot", "ROWS=snet25-1 dnet25-1"]
+    (tmp_path / "bad.network.json").write_text("{")
+    targets = [tmp_path / name for name in ("dnet25.report.html", "supply-line.report.txt", "bad.report.txt")]
+    assert subprocess.run([*make, "-k", *targets], capture_output=True, env=environment).returncode == 2
+    assert [target.exists() for target in targets] == [True, True, False]
+    assert [path.name for path in tmp_path.glob("*bad*")] == ["bad.network.json"]
+    assert run(*make, "thesis", env=environment).count("ni-solve") == 4
+    (tmp_path / "thesis/dnet25-1.exact.json").unlink()
+    resumed = run(*make, "thesis", env=environment)
+    assert (resumed.count("ni-solve"), resumed.count("| proved |")) == (1, 2)
+
+
+def test_a_wheel_built_from_the_sdist_runs_outside_the_checkout(tmp_path):
+    skipped = shutil.ignore_patterns(".*", "build", "out", "*.so", "*.egg-info", "__pycache__")
+    shutil.copytree(ROOT, tmp_path / "source", ignore=skipped)
+    run(sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, tmp_path / "source")
+    shutil.rmtree(tmp_path / "source")
+    zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")
+    # -S leaves out the hook that would find the checkout.
+    path = os.pathsep.join([str(tmp_path / "site"), *(entry for entry in sys.path if "-packages" in entry)])
+    code = "import sys, ni_tools.cli.{} as command; sys.exit(command.main())"
+    text = (ROOT / "sample_networks/flood-relief.json").read_text()
+    for name, *flags in (["solve", "--method", "mip"], ["schedule"], ["report", "--to", "html"]):
+        command = [sys.executable, "-S", "-c", code.format(name), *flags]
+        text = run(*command, input=text, cwd=tmp_path, env={"PYTHONPATH": path})
+    assert "from 91 to 43" in text
+    assert (tmp_path / "site/ni_tools/py.typed").exists() and (tmp_path / "site/ni_tools/kernels/maxflow.pyi").exists()
