@@ -47,9 +47,11 @@ class ClippedFlow:
         self.top = min(MOST_TOTAL, problem.ceiling << problem.shift)
         self._rate = np.append(problem.cost / problem.groups.share, 0)
 
+    def clipped(self, domain: Domain, worth: int) -> Amounts:
+        return np.minimum(self.capacity, group_clips(self.problem, domain, worth).take(self.problem.groups.group))
+
     def probe(self, domain: Domain, worth: int) -> Probe:
-        graph, group = self.problem.graph, self.problem.groups.group
-        capacity = np.minimum(self.capacity, group_clips(self.problem, domain, worth).take(group))
+        graph, group, capacity = self.problem.graph, self.problem.groups.group, self.clipped(domain, worth)
         flow = self.kernel.solve(capacity, domain.side, self.control.flag)
         side = self.kernel.source_side(largest=True)
         crossing = np.flatnonzero(side.take(graph.tail) > side.take(graph.head))

@@ -1,0 +1,56 @@
+"""The networks to measure on: those of a data folder if one is given, and else generated ones."""
+
+import csv
+from dataclasses import dataclass
+from pathlib import Path
+
+from timing import process
+
+ROYSET_WOOD_SINKS = {
+    "net10_20_22": 201,
+    "net10_320_9": 3201,
+    "net20_40_16": 801,
+    "net30_60_10": 1801,
+    "net40_80_1": 3201,
+    "net40_80_20": 3201,
+    "net80_40_13": 3201,
+}
+
+
+@dataclass(frozen=True)
+class Instances:
+    data: Path | None
+    scratch: Path
+    quick: bool
+
+    def generate(self, name, *flags):
+        path = self.scratch / name
+        if not path.exists():
+            process("ni-gen", *flags, "-o", path)
+        return path
+
+    def grids(self, *prefixes, seed=None):
+        """The 36 rows of the thesis's Tables 1 and 3. With a seed they are always generated."""
+        with open(Path(__file__).parent / "thesis/rows.csv", newline="") as stream:
+            rows = [row for row in csv.DictReader(stream) if row["row"].startswith(prefixes or ("snet", "dnet"))]
+        if self.data and seed is None:
+            return [self.data / f"instances/grids/{row['row']}.json" for row in rows]
+        return [
+            self.generate(f"{row['row']}.seed{seed or 1}.json", *row["flags"].split(), "--seed", seed or 1)
+            for row in rows
+        ]
+
+    def outside(self, pattern):
+        if not self.data:
+            print(f"\nskipped {pattern}: no data folder was given")
+        return sorted(self.data.glob(pattern)) if self.data else []
+
+    def royset_wood(self, pattern="*"):
+        """Each file, with the terminals that it lacks."""
+        for path in self.outside(f"data/royset-wood/{pattern}"):
+            sink = ROYSET_WOOD_SINKS.get(path.stem)
+            yield path, {"sources": ["0"], "sinks": [str(sink)]} if sink else {}
+
+
+def flags_for(terminals):
+    return [word for role, names in terminals.items() for word in (f"--{role[:-1]}", *names)]

@@ -1,0 +1,69 @@
+"""The other solvers, each timed on its solve alone. Run as a script, this is OR-tools in its own process."""
+
+import re
+import subprocess
+import sys
+import time
+
+import numpy as np
+
+HIGHS_LIMIT = 60.0
+
+
+def highs(network, budget):
+    """Seconds on one thread for the pruned program, and the flow if it was proved in time."""
+    from ni_tools.expansion.problem import make_problem, scale_costs
+    from ni_tools.expansion.program import make_program
+    from ni_tools.solver.control import Control
+    from ni_tools.solver.mip import make_job, run_job
+    from ni_tools.solver.settings import Settings
+    from ni_tools.solver.study import Study
+
+    study = Study(network, Settings(), Control(None))
+    costs = scale_costs(study.costs, study.groups, budget)
+    problem = make_problem(study.flows, study.groups, costs.amounts, study.flows.unopposed)
+    program = make_program(problem, costs.budget(budget))
+    job = make_job(problem, program, costs.budget(budget))
+    job["options"]["threads"] = 1
+    found = {}
+    for message in run_job(job, study.control, time.monotonic() + HIGHS_LIMIT + 2):
+        found |= message
+    if found.get("seconds", HIGHS_LIMIT) >= HIGHS_LIMIT:
+        return HIGHS_LIMIT, None
+    plan = (*program.slot[found["plan"]].tolist(), *problem.free_plan)
+    return found["seconds"], study.graph.number(study.flows.solve(study.groups.down(plan)))
+
+
+def scipy_flow(nodes, tail, head, capacity, source, sink):
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import maximum_flow
+
+    matrix = csr_array((capacity.astype(np.int32), (tail, head)), shape=(nodes, nodes))
+    started = time.perf_counter()
+    value = maximum_flow(matrix, source, sink).flow_value
+    return time.perf_counter() - started, value
+
+
+def lemon_flow(path):
+    said = subprocess.run(["dimacs-solver", "-long", path], capture_output=True, text=True, check=True).stderr
+    return float(re.search(r"Run Preflow:.*real: (\S+)s", said)[1]), int(re.search(r"value: (\d+)", said)[1])
+
+
+def ortools_flow(arrays_file):
+    said = subprocess.run([sys.executable, __file__, arrays_file], capture_output=True, check=True).stdout.split()
+    return float(said[0]), int(said[1])
+
+
+def _ortools_main(arrays_file):
+    from ortools.graph.python.max_flow import SimpleMaxFlow
+
+    arrays, solver = np.load(arrays_file), SimpleMaxFlow()
+    solver.add_arcs_with_capacity(arrays["tail"], arrays["head"], arrays["capacity"])
+    ends = arrays["ends"].tolist()
+    started = time.perf_counter()
+    solver.solve(*ends)
+    print(time.perf_counter() - started, solver.optimal_flow())
+
+
+if __name__ == "__main__":
+    _ortools_main(sys.argv[1])

@@ -1,0 +1,64 @@
+"""Ten times the thesis's size: the gap, linear growth, and how promptly a limit or Ctrl-C acts."""
+
+import signal
+import subprocess
+import time
+
+import ni_tools as ni
+from ni_tools.expansion.problem import make_problem, scale_costs
+from ni_tools.solver.control import Control
+from ni_tools.solver.incumbent import Incumbent
+from ni_tools.solver.layout import make_layout
+from ni_tools.solver.plans import Planner
+from ni_tools.solver.restriction import Restriction
+from ni_tools.solver.settings import METHODS, Settings
+from ni_tools.solver.study import Study
+from ni_tools.solver.window_bound import WindowBound
+
+from timing import process, row, seconds, table, target
+
+STEPS = 200
+
+
+def grid(instances, side, seed=1):
+    flags = f"--rows {side} --cols {side} --horizon {side * 256 // 40} --budget 20 --cost 1:10 --capacity 0:96"
+    return instances.generate(f"side{side}-{seed}.json", *flags.split(), "--instant", 0.2, "--seed", seed)
+
+
+def step_seconds(path):
+    study = Study(ni.read(path), Settings(), Control(None))
+    costs = scale_costs(study.costs, study.groups, 20)
+    problem = make_problem(study.flows, study.groups, costs.amounts, study.flows.unopposed)
+    bound = WindowBound(problem, make_layout(problem, double=False), Planner(problem, study.control))
+    bound._start(Restriction().domain(problem, 20), None, Incumbent(20, problem.ceiling))
+    return seconds(lambda: bound.stepper.run(STEPS)) / STEPS
+
+
+def after_ctrl_c(path, method, wait):
+    with subprocess.Popen(["ni-solve", path, "--method", method], stdout=subprocess.DEVNULL) as child:
+        time.sleep(wait)
+        child.send_signal(signal.SIGINT)
+        return seconds(child.wait)
+
+
+def run(instances):
+    table("Grid", "Copies kept", "Step, ns a copy", "Peak, MB", "Bytes a copy", "Gap, %", "Seconds")
+    gaps = []
+    for side, seed in [(20, 1)] if instances.quick else [(20, 1), (28, 1), (40, 1), (40, 2), (40, 3)]:
+        path = grid(instances, side, seed)
+        ran = process("ni-solve", path, address_space=3 * 10**9)
+        solution = ran.json
+        copies = solution["run"]["work"]["copies"]
+        gaps.append(100 * (solution["flow_after"] / max(1, solution["lower_bound"]) - 1))
+        figures = 1e9 * step_seconds(path) / copies, ran.peak_bytes / 1e6, ran.peak_bytes // copies
+        row(f"{side} x {side}, seed {seed}", copies, *figures, gaps[-1], ran.seconds)
+    target("the widest gap after 60 s in 3 GB, %", max(gaps), most=2)
+
+    table("Method", "Most seconds past a time limit", "Most seconds after Ctrl-C")
+    path, moments, worst = grid(instances, 40), (2,) if instances.quick else (0.5, 2, 5, 12), 0
+    for method in METHODS:
+        late = [process("ni-solve", path, "--method", method, "--time-limit", at).seconds - at for at in moments]
+        slow = [after_ctrl_c(path, method, at) for at in moments]
+        row(method, max(late), max(slow))
+        worst = max(worst, *late, *slow)
+    target("the slowest stop on the 40 x 40 grid, s", worst, most=2)
