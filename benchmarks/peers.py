@@ -25,6 +25,8 @@ def highs(network, budget):
     program = make_program(problem, costs.budget(budget))
     job = make_job(problem, program, costs.budget(budget))
     job["options"]["threads"] = 1
+    if problem.simple:  # on the static networks HiGHS is faster with only the strikes whole
+        job["whole"] = len(program.slot)
     found = {}
     for message in run_job(job, study.control, time.monotonic() + HIGHS_LIMIT + 2):
         found |= message

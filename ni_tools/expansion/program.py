@@ -5,6 +5,7 @@
                 Σ cost × γ <= budget
 
 with α = 0 at the source and 1 at the sink. Only γ need be whole: the rest is then a minimum cut.
+HiGHS gets every variable as binary all the same, as in the thesis, since its cutting planes use that.
 """
 
 from __future__ import annotations

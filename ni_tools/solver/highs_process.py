@@ -27,7 +27,7 @@ def main() -> None:
     chosen = np.arange(strikes, dtype=np.int32)
     highs.addVars(columns, np.zeros(columns), np.ones(columns))
     highs.changeColsCost(columns, np.arange(columns, dtype=np.int32), job["objective"])
-    highs.changeColsIntegrality(strikes, chosen, np.ones(strikes, np.uint8))
+    highs.changeColsIntegrality(job["whole"], np.arange(job["whole"], dtype=np.int32), np.ones(job["whole"], np.uint8))
     matrix = len(job["column"]), job["row_start"][:-1], job["column"], job["sign"].astype(float)
     highs.addRows(rows, job["at_least"].astype(float), np.full(rows, np.inf), *matrix)
     highs.addRow(-np.inf, job["budget"], strikes, chosen, job["cost"])

@@ -89,7 +89,7 @@ class Methods:
                 return
             search.run(self._relaxations, nodes)
             if best.cutoff - best.bound > STALLED * gap and nodes >= patience and not search.exhausted:
-                self._mip(best, share=0.5)
+                self._mip(best, share=0.85)
                 patience = float("inf")
             nodes, gap = 2 * nodes, best.cutoff - best.bound
         search.publish_bound()

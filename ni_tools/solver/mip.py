@@ -27,6 +27,12 @@ from ni_tools.solver.plans import Planner
 LARGEST_COEFFICIENT = 1e6
 MARGIN = 1e-7
 """The share of the largest capacity, or of its bound, by which HiGHS's tolerances may have misled it."""
+PROOF_ONLY = {
+    **dict.fromkeys(["mip_heuristic_run_rins", "mip_heuristic_run_rens", "mip_allow_cut_separation_at_nodes"], False),
+    "mip_heuristic_effort": 0.0,
+    "mip_pscost_minreliable": 0,
+}
+"""Given a good plan, HiGHS does best to spend its time on nodes."""
 
 
 def solve_mip(problem: Problem, planner: Planner, best: Incumbent, threads: int, seed: int, share: float = 1.0) -> None:
@@ -38,6 +44,7 @@ def solve_mip(problem: Problem, planner: Planner, best: Incumbent, threads: int,
     job = make_job(problem, program, best.budget, scale)
     job["options"] |= {"threads": threads, "random_seed": seed % 2**31}
     if best.plan:
+        job["options"] |= PROOF_ONLY
         groups = problem.groups
         group = groups.group_of(best.plan)
         latest = groups.first_slot[group + 1] - groups.span[group]
@@ -70,6 +77,7 @@ def make_job(problem: Problem, program: Program, budget: int, scale: float = 1.0
         "objective": objective,
         "cost": program.cost / cost_scale,
         "budget": budget / cost_scale + (1e-4 if cost_scale > 1 else 0),
+        "whole": program.columns,
         "start": None,
         # Flows are whole, so a gap below 1 is closed.
         "options": {"mip_abs_gap": max(0.0, 0.99 - MARGIN * max(problem.ceiling, scale)) / scale},
