@@ -4,18 +4,14 @@ import shutil
 import time
 from functools import partial
 from statistics import geometric_mean
+from unittest.mock import patch
 
 import numpy as np
 
 import ni_tools as ni
-from ni_tools.expansion.problem import make_problem, scale_costs
 from ni_tools.kernels.arrays import SINK_SIDE, SOURCE_SIDE, as_index
 from ni_tools.kernels.maxflow import MaxFlow
 from ni_tools.solver.clipped import ClippedFlow
-from ni_tools.solver.control import Control
-from ni_tools.solver.restriction import Restriction
-from ni_tools.solver.settings import Settings
-from ni_tools.solver.study import Study
 
 import peers
 from timing import in_turns, process, row, seconds, table, target
@@ -58,16 +54,12 @@ def compare(path, scratch):
 
 def warm_share(path):
     """Over the probes of one bisection but the first: the time from the last flow, over that from none."""
-    network = ni.read(path)
-    study = Study(network, Settings(), Control(None))
-    costs = scale_costs(study.costs, study.groups, network.budget)
-    problem = make_problem(study.flows, study.groups, costs.amounts, study.flows.unopposed)
-    domain, flow = Restriction().domain(problem, costs.budget(network.budget)), ClippedFlow(problem, study.control)
-
-    def halve(low, high):
-        return ((low.worth if low else 0) + (high.worth if high else flow.top)) // 2
-
-    series = [flow.clipped(domain, probe.worth) for probe, _, _ in flow.climb(domain, halve(None, None), halve)]
+    with patch.object(ClippedFlow, "probe", autospec=True, side_effect=ClippedFlow.probe) as probe:
+        ni.solve(ni.read(path), method="lagrangian")
+    if probe.call_count < 2:
+        return None
+    flow, domain, _ = probe.call_args.args
+    problem, series = flow.problem, [flow.clipped(*call.args[1:]) for call in probe.call_args_list]
 
     def total(warm):
         kernel = problem.max_flow(warm=False)
@@ -87,5 +79,5 @@ def run(instances):
     times = [compare(path, instances.scratch) for path in files]
     for column, (peer, most) in enumerate([("SciPy", 1), ("OR-tools", 1), ("LEMON", 2)][: len(times[0]) - 1], 1):
         target(f"our time over {peer}'s", geometric_mean(each[0] / each[column] for each in times), most=most)
-    shares = [warm_share(path) for path in instances.grids("dnet100", "dnet400")]
+    shares = list(filter(None, map(warm_share, instances.grids("dnet100", "dnet400"))))
     target(f"a warm solve over a cold one (the worst grid: {max(shares):.2f})", geometric_mean(shares), most=0.333)

@@ -1,4 +1,7 @@
-"""Maximum flow and minimum cut: highest-label push-relabel on a pseudoflow.
+"""Maximum flow and minimum cut, on a pseudoflow.
+
+A cold solve is highest-label push-relabel. A warm one tries trees.pyx first, and push-relabel finishes what
+that leaves.
 
 The state is any flow within the capacities, balanced or not. A node with a deficit takes flow as a sink
 does, so the state that one solve leaves is a valid start after any change of capacities or terminals.
@@ -6,34 +9,21 @@ does, so the state that one solve leaves is a valid start after any change of ca
 
 import numpy as np
 
+cimport cython
 from libc.stdint cimport int8_t, int32_t, int64_t, uint8_t
 
-cdef enum:
-    FREE = 0
-    SOURCE = 1
-    SINK = 2
+from ni_tools.kernels.residual cimport FREE, SINK, SOURCE, Edge, Vertex
+from ni_tools.kernels.trees cimport GIVING, TAKING, Trees
 
 cdef int64_t MOST_TOTAL = <int64_t>1 << 62
-
-
-cdef struct Edge:
-    int32_t head
-    int32_t twin      # the opposite edge; room + twin's room is the arc's capacity
-    int64_t room
-
-
-cdef struct Vertex:
-    int64_t excess    # inflow less outflow
-    int32_t current   # no edge before this one is admissible
-    int32_t waiting   # next active vertex of the same label
-    int32_t after     # neighbours among all vertices of the same label
-    int32_t before
+cdef int64_t TREE_WORK = 100  # for each arc: about what push-relabel needs for a whole solve
 
 
 class Stopped(Exception):
     """The stop flag was raised. The state remains a valid start for another solve."""
 
 
+@cython.final
 cdef class MaxFlow:
     cdef int32_t n, m, top, top_active
     cdef Edge* edge
@@ -42,6 +32,8 @@ cdef class MaxFlow:
     cdef int64_t[::1] capacity
     cdef int8_t[::1] side
     cdef uint8_t[::1] edges, vertices
+    cdef Trees trees
+    cdef bint warm
 
     def __init__(self, int32_t nodes, const int32_t[::1] tail, const int32_t[::1] head, start=None):
         cdef int32_t m = tail.shape[0], e, a, b, v
@@ -59,11 +51,16 @@ cdef class MaxFlow:
                 raise ValueError("the start belongs to another graph")
             self.first, self.position = other.first, other.position
             self.edges[:], self.vertices[:], self.capacity[:] = other.edges, other.vertices, other.capacity
+            self.side[:], self.warm = other.side, other.warm
+            self.trees = Trees(nodes, other.trees)
+            self.trees.attach(self.edge, self.vertex, &self.first[0])
             return
         if head.shape[0] != m:
             raise ValueError("tail and head differ in length")
         self.first = np.zeros(nodes + 1, np.int32)
         self.position = np.zeros(m, np.int32)
+        self.trees = Trees(nodes)
+        self.trees.attach(self.edge, self.vertex, &self.first[0])
         for e in range(m):
             if not (0 <= tail[e] < nodes and 0 <= head[e] < nodes):
                 raise ValueError(f"arc {e} has an end that is no node")
@@ -95,10 +92,12 @@ cdef class MaxFlow:
         with nogil:
             fits = self.set_capacities(capacity)
             if fits:
-                for v in range(self.n):
-                    self.side[v] = side[v]
-                self.saturate_sources()
-                finished = self.push_all(flag)
+                self.set_terminals(side)
+                if self.warm:
+                    self.saturate_sinks()
+                    finished = self.trees.run(&self.side[0], TREE_WORK * self.m + 1, flag)
+                finished = finished or self.push_all(flag)
+                self.warm = True
                 for v in range(self.n):
                     if self.takes(v):
                         value += self.vertex[v].excess
@@ -113,6 +112,7 @@ cdef class MaxFlow:
         cdef int32_t v, e
         # From no flow, no deficit arises, and all excess can go back the way it came.
         self.solve(np.zeros(self.m, np.int64), side)
+        self.warm = self.trees.whole = False
         value = self.solve(capacity, side)
         result = np.empty(self.m, np.int64)
         cdef int64_t[::1] flow = result
@@ -130,6 +130,13 @@ cdef class MaxFlow:
         cdef int32_t v, w, a, read = 0, size = 0
         result = np.zeros(self.n, np.bool_)
         cdef uint8_t[::1] seen = result.view(np.uint8)
+        if self.trees.whole:
+            for v in range(self.n):
+                if largest:
+                    seen[v] = self.trees.member[v].tree != TAKING and self.side[v] != SINK
+                else:
+                    seen[v] = self.trees.member[v].tree == GIVING or self.side[v] == SOURCE
+            return result
         with nogil:
             for v in range(self.n):
                 if self.takes(v) if largest else self.gives(v):
@@ -166,6 +173,8 @@ cdef class MaxFlow:
             if new == self.capacity[e]:
                 continue
             forward = &self.edge[self.position[e]]
+            if forward.room == 0 and new > self.capacity[e]:
+                self.trees.widened(self.edge[forward.twin].head, forward.head)
             forward.room += new - self.capacity[e]
             self.capacity[e] = new
             if forward.room < 0:
@@ -175,18 +184,32 @@ cdef class MaxFlow:
                 self.vertex[forward.head].excess -= over
         return True
 
-    cdef void saturate_sources(self) noexcept nogil:
+    cdef void set_terminals(self, const int8_t[::1] side) noexcept nogil:
+        """Also fills every edge that leaves the sources."""
         cdef int32_t v, a
-        cdef Edge* edge
+        for v in range(self.n):
+            if self.side[v] != side[v]:
+                self.side[v], self.trees.whole = side[v], False
         for v in range(self.n):
             if self.side[v] == SOURCE:
                 for a in range(self.first[v], self.first[v + 1]):
-                    edge = &self.edge[a]
-                    if edge.room > 0 and self.side[edge.head] != SOURCE:
-                        self.vertex[v].excess -= edge.room
-                        self.vertex[edge.head].excess += edge.room
-                        self.edge[edge.twin].room += edge.room
-                        edge.room = 0
+                    if self.side[self.edge[a].head] != SOURCE:
+                        self.fill(&self.edge[a])
+
+    cdef void saturate_sinks(self) noexcept nogil:
+        cdef int32_t v, a
+        for v in range(self.n):
+            if self.side[v] == SINK:
+                for a in range(self.first[v], self.first[v + 1]):
+                    if self.side[self.edge[a].head] != SINK:
+                        self.fill(&self.edge[self.edge[a].twin])
+
+    cdef inline void fill(self, Edge* edge) noexcept nogil:
+        cdef Edge* back = &self.edge[edge.twin]
+        self.vertex[back.head].excess -= edge.room
+        self.vertex[edge.head].excess += edge.room
+        back.room += edge.room
+        edge.room = 0
 
     cdef inline void enter_level(self, int32_t v, int32_t label) noexcept nogil:
         cdef int32_t other = self.level[label]

@@ -30,14 +30,18 @@ class Lagrangian:
     def _bisect(self, domain: Domain, best: Incumbent) -> int:
         """Bisect on the multiplier, and turn every cut into a plan. Returns the best worth."""
 
+        shift = self.problem.shift
+
         def halve(low: Probe | None, high: Probe | None) -> int:
-            return ((low.worth if low else 0) + (high.worth if high else self.flow.top)) // 2
+            # A bound is at most the unopposed flow less the worth, so a greater worth cannot beat the best.
+            most = self.flow.top - (best.bound << shift)
+            return ((low.worth if low else 0) + min(most, high.worth if high else most)) // 2
 
         top = (-1, 0)
-        for probe, _, _ in self.flow.climb(domain, halve(None, None), halve):
+        for probe, _, _ in self.flow.climb(domain, max(0, self.flow.top - (best.flow << shift)) // 2, halve):
             top = max(top, (probe.value, probe.worth))
             best.count("max_flows")
-            best.raise_bound(ceil_shift(probe.value, self.problem.shift))
+            best.raise_bound(ceil_shift(probe.value, shift))
             self.planner.follow(probe.source_side, best)
             self.planner.follow(self.flow.kernel.source_side(), best)
             if best.settled:
