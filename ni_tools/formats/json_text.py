@@ -29,8 +29,8 @@ def parse(text: str) -> Any:
     try:
         value = json.loads(text, parse_float=Decimal, parse_constant=Decimal)
         # Checking each object for repeated keys is slow, so do it only if the keys do not add up.
-        colons = text.count('":') + sum(text.count(gap + ":") for gap in " \t\n" if gap in text)
-        if _shallow_keys(value) != colons:
+        keys = _shallow_keys(value)
+        if keys != text.count(":") and keys != sum(text.count(gap + ":") for gap in '" \t\n' if gap in text):
             json.loads(text, parse_float=str, object_pairs_hook=_refuse_repeats)
     except json.JSONDecodeError as error:
         short = not text[error.pos :].strip() or error.msg.startswith("Unterminated")

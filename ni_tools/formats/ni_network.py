@@ -9,6 +9,7 @@ from typing import Any
 from ni_tools import limits
 from ni_tools.formats.draft import ARC_FIELDS, Draft
 from ni_tools.formats.json_text import ABSENT, Block, Rows, header, optional, unless
+from ni_tools.kernels.records import split
 from ni_tools.model.network import Network, Node
 from ni_tools.model.numbers import decimal_places, exact
 
@@ -19,23 +20,23 @@ def name_of(value: Any) -> str:
 
 def to_draft(document: dict[str, Any]) -> Draft:
     """The document has been validated."""
-    arcs = document["arcs"]
-    keys = {"from", "to"}.union(*arcs)
-    columns: dict[str, Sequence[Any]] = {}
-    for key in keys.intersection(ARC_FIELDS):
-        column = [arc.get(key, ABSENT) for arc in arcs]
-        kinds = set(map(type, column))
-        if key in ("from", "to", "id") and kinds & {int, Decimal}:
+    arcs, nodes = document["arcs"], document.get("nodes", [])
+    columns: dict[str, Sequence[Any]] = {"from": [], "to": []}
+    for key, found in split(arcs, ARC_FIELDS, ABSENT).items():
+        column, kinds = found.values, found.types
+        if key in ("from", "to", "id") and int in kinds and kinds <= {int, str}:
+            column = list(map(str, column))
+        elif key in ("from", "to", "id") and kinds & {int, Decimal}:
             column = [value if value is ABSENT else name_of(value) for value in column]
         elif key in ("transit", "repair") and Decimal in kinds:
             column = [int(value) if isinstance(value, Decimal) else value for value in column]
         elif key in ("capacity", "cost") and kinds & {Decimal, list}:
-            column = [tuple(value) if isinstance(value, list) else value for value in column]
+            column = [tuple(value) if type(value) is list else value for value in column] if list in kinds else column
             _check_places(column, key)
         columns[key] = column
     return Draft(
         arcs=columns,
-        nodes=[Node(**node | {"id": name_of(node["id"])}) for node in document.get("nodes", [])],
+        nodes=[Node(**node | {"id": name_of(node["id"])}) for node in nodes],
         sources=list(map(name_of, document["sources"])),
         sinks=list(map(name_of, document["sinks"])),
         budget=document.get("budget"),
@@ -45,13 +46,15 @@ def to_draft(document: dict[str, Any]) -> Draft:
     )
 
 
-def _check_places(column: list[Any], key: str) -> None:
+def _check_places(column: Sequence[Any], key: str) -> None:
+    # Short text without an exponent cannot have too many places, and is quick to see.
+    texts = list(map(str, column))
+    if max(map(len, texts)) <= limits.DECIMAL_PLACES and "E-" not in "".join(texts):
+        return
     for index, value in enumerate(column):
         for item in value if type(value) is tuple else (value,):
-            # Short text without an exponent cannot have too many places, and is quick to see.
-            if type(item) is Decimal and ("E" in (text := str(item)) or len(text) > limits.DECIMAL_PLACES):  # noqa: SIM102
-                if decimal_places(item) > limits.DECIMAL_PLACES:
-                    exact(item, f"arcs[{index}].{key}")
+            if type(item) is Decimal and decimal_places(item) > limits.DECIMAL_PLACES:
+                exact(item, f"arcs[{index}].{key}")
 
 
 def arc_columns(network: Network) -> dict[str, Sequence[Any]]:

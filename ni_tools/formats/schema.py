@@ -7,15 +7,16 @@ from __future__ import annotations
 
 import json
 from collections.abc import Callable, Sequence
-from decimal import Decimal
+from decimal import Context, Decimal
 from functools import cache, partial
-from itertools import chain
+from itertools import chain, compress, count
 from pathlib import Path
 from typing import Any
 
 from ni_tools import limits
 from ni_tools.errors import InputError, listing, quote, suggest
-from ni_tools.formats.json_text import TOO_DEEP, inline
+from ni_tools.formats.json_text import ABSENT, TOO_DEEP, Absent, inline
+from ni_tools.kernels.records import split
 
 KINDS = ("ni-network", "ni-expanded", "ni-solution", "ni-schedule", "ni-frontier")
 VERSION = 1
@@ -66,14 +67,13 @@ def _refuse(values: Sequence[Any], bad: Callable[[Any], bool], place: Place, cau
             raise InputError(f"{_shown(value)} {cause}", place(index))
 
 
-def _part(values: list[Any], wanted: Callable[[Any], bool], place: Place) -> tuple[list[Any], Place]:
-    def original(index: int) -> str:
-        return place([i for i, value in enumerate(values) if wanted(value)][index])
-
-    return list(filter(wanted, values)), original
+def _part(values: list[Any], wanted: list[bool], place: Place) -> tuple[list[Any], Place]:
+    return list(compress(values, wanted)), lambda index: place(list(compress(count(), wanted))[index])
 
 
-def _check(values: list[Any], schema: Schema, place: Place, definitions: Schema) -> None:
+def _check(
+    values: list[Any], schema: Schema, place: Place, definitions: Schema, types: set[type] | None = None
+) -> None:
     if "$ref" in schema:
         schema = definitions[schema["$ref"].rpartition("/")[2]]
     if options := schema.get("enum", [schema["const"]] if "const" in schema else None):
@@ -86,14 +86,16 @@ def _check(values: list[Any], schema: Schema, place: Place, definitions: Schema)
     names = [schema["type"]] if isinstance(schema["type"], str) else schema["type"]
     allowed = set().union(*(TYPES[name][0] for name in names))
     remedy = f"Give {' or '.join(TYPES[name][1] for name in names)}."
-    present = set(map(type, values))
+    present = types or set(map(type, values))
     if present - allowed:
         _refuse(values, lambda value: type(value) not in allowed, place, f"is the wrong type. {remedy}")
 
     def of_type(*kinds: type) -> tuple[list[Any], Place]:
-        return (values, place) if present <= set(kinds) else _part(values, lambda v: type(v) in kinds, place)
+        if present <= set(kinds):
+            return values, place
+        return _part(values, list(map(set(kinds).__contains__, map(type, values))), place)
 
-    if str in present and schema.get("minLength") and "" in values:
+    if str in present and schema.get("minLength") and not all(values):
         _refuse(values, lambda value: value == "", place, "is empty. Give a name.")
     if present & {int, Decimal}:
         _check_numbers(*of_type(int, Decimal), schema, Decimal in present, remedy)
@@ -104,8 +106,8 @@ def _check(values: list[Any], schema: Schema, place: Place, definitions: Schema)
 
 
 def _check_numbers(numbers: list[Any], place: Place, schema: Schema, decimals: bool, remedy: str) -> None:
-    if decimals:
-        _refuse(numbers, lambda n: type(n) is Decimal and not n.is_finite(), place, f"is not finite. {remedy}")
+    if decimals and not all(map(Context().is_finite, numbers)):
+        _refuse(numbers, lambda n: not Decimal(n).is_finite(), place, f"is not finite. {remedy}")
     least, most = Decimal(schema["minimum"]), Decimal(schema["maximum"])
     if min(numbers) < least:
         cause = "is negative. Give a number >= 0." if least == 0 else "is too far below zero. Rescale it."
@@ -133,29 +135,30 @@ def _check_lists(lists: list[Any], place: Place, schema: Schema, definitions: Sc
 
 
 def _check_objects(objects: list[Any], place: Place, schema: Schema, definitions: Schema) -> None:
-    properties, keys = schema["properties"], set().union(*objects)
-
-    def first(key: str, present: bool) -> str:
-        return place(next(index for index, item in enumerate(objects) if (key in item) == present))
-
-    def key_place(key: str, index: int) -> str:
-        return f"{_part(objects, lambda item: key in item, place)[1](index)}.{key}".lstrip(".")
-
-    for key in sorted(keys.difference(properties))[:1]:
+    properties = schema["properties"]
+    try:
+        columns = split(objects, properties, ABSENT)
+    except KeyError as unknown:
+        key, row = unknown.args
         remedy = suggest(key, properties) or f" Put it under 'meta', or use {listing(properties, 20)}."
-        where = first(key, present=True)
-        raise InputError(f"the key {quote(key)} is unknown.{remedy}", where)
+        raise InputError(f"the key {quote(key)} is unknown.{remedy}", place(row)) from None
     if choices := [option["required"][0] for option in schema.get("oneOf", [])]:
         cause = f"needs exactly one of {listing(choices)}."
         _refuse(objects, lambda item: sum(key in item for key in choices) != 1, place, cause)
-    for key, rule in properties.items():
-        column = [item[key] for item in objects if key in item] if key in keys else []
-        if len(column) < len(objects) and key in schema["required"]:
-            where = first(key, present=False)
-            raise InputError(f"the key {quote(key)} is missing. Add it. {rule['description']}", where)
 
-        if column:
-            _check(column, rule, partial(key_place, key), definitions)
+    def key_place(key: str, index: int) -> str:
+        return f"{place(index)}.{key}".lstrip(".")
+
+    for key, rule in properties.items():
+        column = columns.pop(key, None)
+        if key in schema["required"] and objects and (column is None or Absent in column.types):
+            where = place(column.values.index(ABSENT) if column else 0)
+            raise InputError(f"the key {quote(key)} is missing. Add it. {rule['description']}", where)
+        if column and Absent in column.types:
+            values, at = _part(column.values, [value is not ABSENT for value in column.values], partial(key_place, key))
+            _check(values, rule, at, definitions, column.types - {Absent})
+        elif column:
+            _check(column.values, rule, partial(key_place, key), definitions, column.types)
 
 
 def _check_depth(values: list[Any], place: Place) -> None:

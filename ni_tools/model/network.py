@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields
 from decimal import Decimal
 from functools import cached_property
-from itertools import chain
+from itertools import chain, count
 from typing import Any, NamedTuple, overload
 
 from ni_tools import limits
@@ -58,6 +58,7 @@ class Arcs(Sequence[Arc]):
     meta: tuple[Any, ...]
 
     def __post_init__(self) -> None:
+        _refuse_repeats(self.id, "arc")
         if not all(self.id):
             object.__setattr__(self, "id", name_arcs(self.id, self.tail, self.head))
 
@@ -129,7 +130,13 @@ def _checked_arc(arc: Arc, place: str) -> Arc:
     )
 
 
-def _checked_node(node: Node, place: str) -> Node:
+_BARE, _EXACT = Node("")[3:], {int, Decimal, type(None)}
+
+
+def _checked_node(node: Node, index: int) -> Node:
+    if node[3:] == _BARE and type(node.id) is str and type(node.x) in _EXACT and type(node.y) in _EXACT:
+        return node
+    place = f"nodes[{index}]"
     x, y = (v if v is None or isinstance(v, int | Decimal) else Decimal(str(v)) for v in (node.x, node.y))
     return Node(
         str(node.id),
@@ -177,13 +184,12 @@ class Network:
             arcs=arcs if isinstance(arcs, Arcs) else Arcs.of(arcs),
             sources=_terminals(sources),
             sinks=_terminals(sinks),
-            nodes=tuple(_checked_node(node, f"nodes[{index}]") for index, node in enumerate(nodes)),
+            nodes=tuple(map(_checked_node, nodes, count())),
             budget=None if budget is None else exact(budget, "budget"),
             horizon=None if horizon is None else whole(horizon, "horizon", limits.HORIZON),
             name=name,
             meta=meta,
         )
-        _refuse_repeats(self.arcs.id, "arc")
         _refuse_repeats([node.id for node in self.nodes], "node")
         self._check_terminals()
 
@@ -229,11 +235,12 @@ def _terminals(names: Iterable[str]) -> tuple[str, ...]:
 
 
 def _refuse_repeats(ids: Sequence[str], kind: str) -> None:
-    if len(set(ids)) == len(ids):
+    distinct = set(ids)
+    if len(distinct) + (ids.count("") - 1 if "" in distinct else 0) == len(ids):
         return
     first: dict[str, int] = {}
     for index, name in enumerate(ids):
-        if first.setdefault(name, index) != index:
+        if name and first.setdefault(name, index) != index:
             raise InputError(
                 f"the id {quote(name)} is repeated from {kind}s[{first[name]}]. Give each {kind} its own.",
                 f"{kind}s[{index}].id",

@@ -48,7 +48,8 @@ class ClippedFlow:
         self._rate = np.append(problem.cost / problem.groups.share, 0)
 
     def clipped(self, domain: Domain, worth: int) -> Amounts:
-        return np.minimum(self.capacity, group_clips(self.problem, domain, worth).take(self.problem.groups.group))
+        clips = group_clips(self.problem, domain, worth)
+        return np.asarray(np.minimum(self.capacity, clips.take(self.problem.groups.group)))
 
     def probe(self, domain: Domain, worth: int) -> Probe:
         graph, group, capacity = self.problem.graph, self.problem.groups.group, self.clipped(domain, worth)
