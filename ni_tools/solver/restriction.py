@@ -80,6 +80,8 @@ class Effort(Enum):
     """Enough to compare branches."""
     FULL = auto()
     """Until the bound closes the domain, or it is clear that it will not."""
+    TIGHT = auto()
+    """For a search that may never end: until the bound is near the value, with a wider look for plans."""
 
 
 class Relaxation(Protocol):

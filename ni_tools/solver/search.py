@@ -19,6 +19,9 @@ NODE_BYTES = 2000
 """About what an open node takes without its warm start."""
 NOTHING = 2**63
 """The bound of a part that holds no plan."""
+LONG_SEARCH = 64
+TIGHTEN_EVERY = 6
+"""Nodes are taken by estimate, so the least certified bound can lag. A long search returns to it this often."""
 
 
 @dataclass(eq=False)
@@ -27,6 +30,7 @@ class Node:
     relaxed: Relaxed
     trials: dict[Branch, dict[bool, Relaxed]] = field(default_factory=dict)
     """While the node is being split: for each branch on trial, the children solved so far."""
+    effort: Effort = Effort.FULL
 
 
 Task = tuple[Node, Branch | None, bool]
@@ -38,7 +42,7 @@ class Search:
 
     def __init__(self, problem: Problem, best: Incumbent, root: Relaxed) -> None:
         self.problem, self.best, self.nodes = problem, best, 1
-        self._root_state = root.state
+        self._root_state, self._next_tightening = root.state, LONG_SEARCH
         self._open: list[tuple[float, int, Node]] = []
         self._dive: list[Node] = []
         """Open nodes that did not fit in the memory allowance. They are searched depth first."""
@@ -74,7 +78,7 @@ class Search:
                 restriction = node.restriction.child(branch, up) if branch else node.restriction
                 relaxed = Relaxed(NOTHING, NOTHING)
                 if domain := restriction.domain(self.problem, self.best.budget):
-                    effort = Effort.TRIAL if branch else Effort.FULL
+                    effort = Effort.TRIAL if branch else node.effort
                     relaxed = relaxation().solve(domain, node.relaxed.state, self.best, effort)
                 relaxed.bound = max(relaxed.bound, node.relaxed.bound)
                 self.best.count("relaxations")
@@ -84,7 +88,8 @@ class Search:
                         self._record(node, branch, up, relaxed)
                     else:
                         self._splitting.remove(node)
-                        self._split(Node(restriction, relaxed))
+                        solved = Node(restriction, relaxed, effort=node.effort)
+                        self._add(solved) if node.effort is Effort.TIGHT else self._split(solved)
                     self._changed.notify_all()
         except BaseException as error:
             with self._changed:
@@ -100,17 +105,33 @@ class Search:
                         self._busy += 1
                         return task
                 elif (self._dive or self._open) and self.nodes < self._node_limit:
-                    self._split(self._dive.pop() if self._dive else self._pop_best())
+                    if not self._tighten():
+                        self._split(self._dive.pop() if self._dive else self._take(heapq.heappop(self._open)))
                 elif self._busy:
                     self._changed.wait()
                 else:
                     break
             return None
 
-    def _pop_best(self) -> Node:
-        node = heapq.heappop(self._open)[2]
-        self._bytes -= NODE_BYTES + node.relaxed.state_bytes
-        return node
+    def _take(self, entry: tuple[float, int, Node]) -> Node:
+        self._bytes -= NODE_BYTES + entry[2].relaxed.state_bytes
+        return entry[2]
+
+    def _tighten(self) -> bool:
+        """If it is time, queue the node that holds the bound back, to be solved again and put back."""
+        if self.problem.simple or self.nodes < self._next_tightening or not self._open:
+            return False
+        self._next_tightening = self.nodes + TIGHTEN_EVERY + len(self._open) // 32
+        entry = min(self._open, key=lambda entry: entry[2].relaxed.bound)
+        if entry[2].effort is Effort.TIGHT or entry[2].relaxed.bound >= self._open[0][0]:
+            return False
+        self._open.remove(entry)
+        heapq.heapify(self._open)
+        node = self._take(entry)
+        node.effort = Effort.TIGHT
+        self._splitting.append(node)
+        self._tasks.append((node, None, False))
+        return True
 
     def _split(self, node: Node) -> None:
         if self._close(node.relaxed):

@@ -20,8 +20,8 @@ from ni_tools.solver.restriction import CANDIDATES, Domain, Effort, Relaxed, bes
 BATCH = 48
 """Steps between looks at the bound."""
 TRIAL_STEPS = 72
-MOST_STEPS = {Effort.ROOT: 5000, Effort.FULL: 2000}
-HOPELESS = {Effort.ROOT: 8, Effort.FULL: 0.5}
+MOST_STEPS = {Effort.ROOT: 5000, Effort.FULL: 2000, Effort.TIGHT: 1000}
+HOPELESS = {Effort.ROOT: 8, Effort.FULL: 0.5, Effort.TIGHT: 3}
 """Stop when the value is below the cutoff by so many times its distance from the bound."""
 THRESHOLDS = (0.5, 0.25, 0.75, 0.1, 0.9)
 """Where to round the nodes' sides, to get cuts."""
@@ -61,7 +61,7 @@ class WindowBound:
             return Relaxed(bound, estimate, [], point, x.nbytes + alpha.nbytes, rough=True)
         if effort is Effort.ROOT:
             self._last_root = point
-        self._plan(best, 5 if effort is Effort.ROOT else 3)
+        self._plan(best, 3 if effort is Effort.FULL else 5, math.inf if effort is Effort.TIGHT else WITHIN)
         stepper.summarise()
         cell, scale = self.layout.cell, self.layout.scale
         branches = best_branches(True, stepper.count, stepper.cost * max(stepper.worth, 1e-9) * scale, CANDIDATES)
@@ -132,7 +132,7 @@ class WindowBound:
             self.weight *= min(4, max(0.25, (wanted / self.weight) ** 0.3))
         self.stepper.set_weight(self.weight)
 
-    def _plan(self, best: Incumbent, cuts: int) -> None:
+    def _plan(self, best: Incumbent, cuts: int, within: float = WITHIN) -> None:
         alpha = self.stepper.alpha.take(self.layout.cell)
         for threshold in THRESHOLDS[:cuts]:
-            self.planner.follow(alpha < threshold, best, WITHIN)
+            self.planner.follow(alpha < threshold, best, within)
