@@ -84,6 +84,8 @@ def _periods(cell: Any, mark: str | None) -> int | None:
 
 
 def _position(cell: Any, mark: str | None) -> Any:
+    if cells.is_unlimited(cell):
+        return None
     value = cells.signed_number(cell, mark)
     if isinstance(value, Real | Decimal) and str(value).startswith("-"):
         return Decimal(exact(Decimal(str(value)[1:]), "")).copy_negate()
@@ -193,7 +195,7 @@ def read_nodes(table: Table, options: Options, draft: Draft, ids: Sequence[str] 
 def read_graph_fields(attributes: Mapping[Any, Any], draft: Draft, text: bool) -> None:
     """Terminals, budget, horizon, name and meta, from the attributes of a whole graph."""
     for key, value in attributes.items():
-        field = str(key).casefold()
+        field = "" if value is None else str(key).casefold()
         try:
             if field in ("source", "sources", "sink", "sinks"):
                 listed = cells.embedded(value) if text and value.startswith("[") else value

@@ -18,6 +18,8 @@ TRUTH |= dict.fromkeys(["false", "no", "n", "f", "0", "0.0"], False)
 MARKS = {"point": ".", "comma": ","}
 _GROUPERS = " '’\u00a0\u202f\u2009"
 LONGEST_NUMBER = 1000
+_ASCII = {ord("−"): "-"} | {ord(c) + 0xFEE0: c for c in "0123456789.,+-"}
+"""The minus sign, and full-width forms."""
 
 
 def _pattern(mark: str, grouper: str) -> re.Pattern[str]:
@@ -37,7 +39,7 @@ def marks_shown(cells: Iterable[Any]) -> set[str]:
     shown = set()
     for cell in cells:
         if isinstance(cell, str) and not cell.isdigit() and len(cell) < LONGEST_NUMBER:
-            fitting = [mark for mark, pattern in PATTERNS.items() if pattern.fullmatch(cell.strip())]
+            fitting = [mark for mark, pattern in PATTERNS.items() if pattern.fullmatch(cell.strip().translate(_ASCII))]
             if len(fitting) == 1:
                 shown.add(fitting[0])
     return shown
@@ -47,7 +49,7 @@ def signed_number(cell: Any, mark: str | None = ".") -> Any:
     """Text as a number, and anything else as it is. With no decimal mark, ambiguous text is refused."""
     if not isinstance(cell, str):
         return cell
-    text = cell.strip().replace("−", "-")
+    text = cell.strip().translate(_ASCII)
     if len(text) > LONGEST_NUMBER:
         raise InputError(f"a number of over {LONGEST_NUMBER} characters is too long. Round it.")
     if text.isascii() and text.isdigit():

@@ -10,6 +10,7 @@ import json
 import re
 from collections import Counter
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
@@ -123,7 +124,7 @@ def _scale_comment(scale: Fraction) -> str:
     if scale != 1:
         warn(f"DIMACS needs whole numbers: divide this file's flows by {digits(from_fraction(scale))}.")
     text = digits(from_fraction(scale))
-    return f"c scale {text if len(text) < 60 else format(float(scale), '.0e')}"
+    return f"c scale {text if len(text) < 60 else format(Decimal(text), '.0e')}"
 
 
 def _payload(expanded: Expanded) -> list[str]:

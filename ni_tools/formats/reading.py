@@ -26,7 +26,11 @@ _START = [
     ("tntp", r"\s*+(?:~.*+\s*+)*+<[a-z ]+>"),
     ("dimacs", r"\s*+(?:c(?:[ \t].*+)?+(?:\n|\Z)\s*+)*+(?:p[ \t]+[a-z]+(?:[ \t]+\S+){0,3}\s|[an][ \t]+\d|\Z)"),
 ]
-_ANYWHERE = [("dimacs", r"^[ \t]*p[ \t]+(max|int)[ \t]+\d+[ \t]+\d+ *$"), ("tntp", r"^[ \t]*<end of metadata>")]
+_ANYWHERE = [
+    ("json", r'^\{\s*"\w+"\s*:'),
+    ("dimacs", r"^[ \t]*p[ \t]+(max|int)[ \t]+\d+[ \t]+\d+ *$"),
+    ("tntp", r"^[ \t]*<end of metadata>"),
+]
 
 
 def recognise(text: str) -> str:

@@ -14,6 +14,7 @@ CASES = {
     "empty": ("", ["empty", "command before it"]),
     "blank": (" \n\n", ["empty"]),
     "truncated": (GOOD[:200], ["line 1", "cut short"]),
+    "comment": ("// roads\n" + GOOD, ["line 1", "not valid JSON"]),
     "nested": ('{"meta": ' + "[" * 100_000, ["nesting", "100"]),
     "nested meta": (GOOD[:-1] + ', "meta": ' + "[" * 150 + "]" * 150 + "}", ["meta", "nesting"]),
     "mistyped key": (GOOD.replace('"repair": 0', '"repiar": 0'), ["arcs[2]", "'repiar'", "Did you mean 'repair'"]),

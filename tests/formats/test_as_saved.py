@@ -53,6 +53,7 @@ def test_every_command_shares_the_readers(cli, command):
         "from;to;capacity\nZürich;b;1'200\nb;007;2.5\n",
         'from,to,capacity\nZürich,b,"1,200"\nb,007,2.5\n',
         'from,to,capacity\nZürich,b,"1,200.00"\nb,007,25E-1\n',
+        "from,to,capacity\nZürich,b,\uff11\uff12\uff10\uff10\nb,007,\uff12\uff0e\uff15\n",
         "sep=;\nfrom;to;capacity\nZürich;b;1200\nb;007;2,5\n",
         "FROM\tTo\tCAPACITY (t/h)\nZürich\tb\t1200\nb\t007\t2.5\n",
         ' from , to , capacity \n "Zürich" , b , 1200 \n"b","007","2.5"\n',

@@ -110,3 +110,13 @@ def test_our_dimacs_is_refused_if_its_arcs_were_edited(cli, river):
     text = cli("convert", river, "--to", "dimacs").out
     assert cli("solve", given=text).json["flow_after"] == 6
     assert cli("solve", given=text.replace(" 7\n", " 8\n")).refused("edited", "grep")
+
+
+def test_null_attributes_of_a_graph_are_not_given(cli):
+    doc = {"directed": True, "graph": {"name": None}, "nodes": [{"id": "s", "x": None}, {"id": "t"}], "edges": []}
+    network = cli("convert", *ENDS, given=doc).json
+    assert "name" not in network and network["nodes"] == [{"id": "s"}, {"id": "t"}]
+
+
+def test_a_dimacs_scale_beyond_any_float(cli):
+    assert "c scale 1e+400" in cli("convert", *ENDS, "--to", "dimacs", given="from,to,capacity\ns,t,1e-400\n").out
