@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import argparse
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -131,6 +133,9 @@ class Command:
 def run(parser: Parser, work: Callable[[Command], None], argv: Sequence[str] | None) -> int:
     # Nothing here gains from BLAS threads, and starting them costs time and address space.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports and the exit would otherwise spend a tenth of a short run looking for cycles.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     command = Command(parser, parser.parse_intermixed_args(argv))
     try:
         with warnings.catch_warnings():

@@ -65,7 +65,7 @@ def timeline_chart(solution: Solution) -> Scene:
     pixel = _axes(scene, "period", (solution.horizon or 0) + 1)
     for row, (key, spans) in enumerate(rows[:NUMBERED]):
         y = TOP + ROW * (row + 0.5)
-        scene.write(12, y, f"{row + 1} {label(*key)}", most=19)
+        scene.write(12, y, f"#{row + 1} {label(*key)}", most=19)
         for span in spans:
             x0, x1 = pixel(span.start, 0)[0], pixel(span.stop, 0)[0]
             bar = [(x0, y - 7), (x1, y - 7), (x1, y + 7), (x0, y + 7), (x0, y - 7)]

@@ -58,8 +58,10 @@ def network_map(network: Network, solution: Solution | None) -> Scene:
         scene.draw("struck", [line], label(kind, name) + periods, spans)
         crosses.append((cross(centre), label(kind, name) + periods, spans))
         if len(struck) <= NUMBERED:
-            text = f"{number} {name}" if detailed and kind == "arc" else str(number)
-            scene.write(centre[0] + 9, centre[1] + 14, text, bold=True, most=20)
+            if detailed and kind == "arc":
+                scene.write(centre[0], centre[1] - 15, f"#{number} {name}", "middle", bold=True, most=20)
+            else:
+                scene.write(centre[0] + 7, centre[1] + 15, f"#{number}", bold=True)
     if len(points) <= DOTTED:
         scene.draw("node", [marker("node", point, size) for point in at.values()])
     for style, names in (("source", network.sources), ("sink", network.sinks)):

@@ -38,7 +38,7 @@ def _plan(solution: Solution) -> str:
     names = []
     for (kind, name), spans in outages(solution).items():
         periods = joined([str(span.start) for span in spans])
-        when = f" in period{'s' * (len(spans) > 1)} {periods}" if len(spans) <= NAMED else f" {len(spans)} times"
+        when = f" in period{'s' * (len(spans) > 1)} {periods}" if len(spans) <= NAMED else f" in {len(spans)} periods"
         names.append(label(kind, name) + ("" if solution.horizon is None else when))
     if len(names) > NAMED:
         names[NAMED - 1 :] = [f"{len(names) - NAMED + 1} others ({len(solution.strikes)} strikes in all)"]
