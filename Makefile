@@ -38,6 +38,7 @@ clean:
 $(TOOLS): pyproject.toml setup.py $(KERNELS)
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install -q -e '.[plot]'
+	$(BIN)/python -m compileall -q ni_tools
 	@touch $@
 
 $(VENV)/.has-test: $(TOOLS)

@@ -19,9 +19,20 @@ def proof_seconds(*arguments):
     return proof(*arguments).seconds
 
 
+def longer_searches(instances):
+    """Set E of the thesis's Table 4, where start-up and the root are a small part."""
+    table("Grid", "One thread, s", "Two threads, s", "Gain")
+    gains = []
+    for path in instances.grids("E-2", "E-3", "E-4", "E-5", seed=1):
+        one, two = in_turns(partial(proof_seconds, path, 1), partial(proof_seconds, path, 2))
+        row(path.stem, one, two, one / two)
+        gains.append(one / two)
+    target("the gain from two threads, on longer searches", geometric_mean(gains), least=1.5)
+
+
 def run(instances):
     table("Grid", "Optimum", "Nodes", "Ours, s", "HiGHS, s", "Ratio", "Two threads, s", "Gain")
-    ratios, gains, searches = [], [], []
+    ratios, gains = [], []
     for path in instances.grids(*(("dnet100-2", "dnet100-7") if instances.quick else ("dnet100", "dnet400"))):
         network, solution = ni.read(path), proof(path, 1).json
         theirs, flow = peers.highs(network, network.budget)
@@ -40,11 +51,10 @@ def run(instances):
         )
         ratios += [theirs / one] * (theirs > 5)
         gains += [one / two] * (nodes > 1)
-        searches += [one / two] * (nodes > 1 and one > 1)
     target("HiGHS's time over ours, where it takes over 5 s", geometric_mean(ratios or [1]), least=30)
     target("the gain from two threads, on the rows that branch", geometric_mean(gains or [1]), least=1.5)
-    if searches:
-        print(f"\nOn the {len(searches)} of those that take over a second: {geometric_mean(searches):.2f}")
+    if not instances.quick:
+        longer_searches(instances)
     others = [
         proof_seconds(path, 1)
         for seed in ((2,) if instances.quick else (2, 3, 4))

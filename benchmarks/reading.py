@@ -1,6 +1,7 @@
 """Start-up, and reading large files."""
 
 import json
+import re
 import sys
 from functools import partial
 
@@ -33,8 +34,11 @@ def run(instances):
     target(f"ni-solve --help ({ours:.3f} s) over importing numpy", ours / numpy, most=1.5)
     side = 160 if instances.quick else 501
     path = instances.generate("large.json", "--rows", side, "--cols", side, "--horizon", 9)
-    ours, plain = in_turns(partial(seconds, partial(ni.read, path)), partial(seconds, partial(load_json, path)))
-    target(f"reading {4 * side * (side - 1):,} arcs ({ours:.2f} s) over json.load", ours / plain, most=3)
+    decimal = path.with_name("decimal.json")
+    decimal.write_text(re.sub(r'("capacity": \d+)', r"\1.25", path.read_text()))
+    for file, what in ((path, "whole"), (decimal, "decimal")):
+        ours, plain = in_turns(partial(seconds, partial(ni.read, file)), partial(seconds, partial(load_json, file)))
+        target(f"reading {4 * side * (side - 1):,} {what} arcs ({ours:.2f} s) over json.load", ours / plain, most=3)
 
     table("Format", "Arcs", "Seconds", "µs an arc", "Bytes an arc")
     empty, growth = process(sys.executable, "-c", READ, edge_file(instances.scratch / "arcs.csv", 8)), []

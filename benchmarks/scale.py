@@ -21,8 +21,10 @@ STEPS = 200
 
 
 def grid(instances, side, seed=1):
-    flags = f"--rows {side} --cols {side} --horizon {side * 256 // 40} --budget 20 --cost 1:10 --capacity 0:96"
-    return instances.generate(f"side{side}-{seed}.json", *flags.split(), "--instant", 0.2, "--seed", seed)
+    """As in the thesis's grids, a fifth of the arcs take no time. From seed 3 on, none does."""
+    flags = f"--rows {side} --cols {side} --horizon {side * 256 // 40} --budget 20 --cost 1:10 --seed {seed}"
+    flags += " --capacity 0:96 --instant 0.2" * (seed < 3)
+    return instances.generate(f"side{side}-{seed}.json", *flags.split())
 
 
 def step_seconds(path):
@@ -44,7 +46,7 @@ def after_ctrl_c(path, method, wait):
 def run(instances):
     table("Grid", "Copies kept", "Step, ns a copy", "Peak, MB", "Bytes a copy", "Gap, %", "Seconds")
     gaps = []
-    for side, seed in [(20, 1)] if instances.quick else [(20, 1), (28, 1), (40, 1), (40, 2), (40, 3)]:
+    for side, seed in [(20, 1)] if instances.quick else [(20, 1), (28, 1), (40, 1), (40, 2), (40, 3), (40, 4)]:
         path = grid(instances, side, seed)
         ran = process("ni-solve", path, address_space=3 * 10**9)
         solution = ran.json
@@ -55,7 +57,7 @@ def run(instances):
     target("the widest gap after 60 s in 3 GB, %", max(gaps), most=2)
 
     table("Method", "Most seconds past a time limit", "Most seconds after Ctrl-C")
-    path, moments, worst = grid(instances, 40), (2,) if instances.quick else (0.5, 2, 5, 12), 0
+    path, moments, worst = grid(instances, 40), (2,) if instances.quick else (1, 2, 5, 12), 0
     for method in METHODS:
         late = [process("ni-solve", path, "--method", method, "--time-limit", at).seconds - at for at in moments]
         slow = [after_ctrl_c(path, method, at) for at in moments]

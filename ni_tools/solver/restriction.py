@@ -82,6 +82,8 @@ class Effort(Enum):
     """Until the bound closes the domain, or it is clear that it will not."""
     TIGHT = auto()
     """For a search that may never end: until the bound is near the value, with a wider look for plans."""
+    LAST = auto()
+    """There is nothing to split on, so only a better bound can close the domain."""
 
 
 class Relaxation(Protocol):
@@ -89,10 +91,10 @@ class Relaxation(Protocol):
         """Bound the domain, and offer `best` any plan met on the way."""
 
 
-def best_branches(on_group: bool, value: Reals, weight: Reals, count: int) -> list[Branch]:
+def best_branches(on_group: bool, value: Reals, weight: Reals, count: int, whole: float = WHOLE) -> list[Branch]:
     """The fractional values that matter most."""
     distance = np.abs(value - np.rint(value))
-    found = np.flatnonzero(distance > WHOLE)
+    found = np.flatnonzero(distance > whole)
     score = distance[found] * weight[found]
     return [
         Branch(on_group, int(found[i]), float(value[found[i]]), float(score[i]))

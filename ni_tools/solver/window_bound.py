@@ -15,13 +15,13 @@ from ni_tools.kernels.arrays import SINK_SIDE, Index, Reals
 from ni_tools.solver.incumbent import Incumbent
 from ni_tools.solver.layout import Layout
 from ni_tools.solver.plans import Planner
-from ni_tools.solver.restriction import CANDIDATES, Domain, Effort, Relaxed, best_branches, ceil_shift
+from ni_tools.solver.restriction import CANDIDATES, Branch, Domain, Effort, Relaxed, best_branches, ceil_shift
 
 BATCH = 48
 """Steps between looks at the bound."""
 TRIAL_STEPS = 72
-MOST_STEPS = {Effort.ROOT: 5000, Effort.FULL: 2000, Effort.TIGHT: 1000}
-HOPELESS = {Effort.ROOT: 8, Effort.FULL: 0.5, Effort.TIGHT: 3}
+MOST_STEPS = {Effort.ROOT: 5000, Effort.FULL: 2000, Effort.TIGHT: 1000, Effort.LAST: 10_000}
+HOPELESS = {Effort.ROOT: 8, Effort.FULL: 0.5, Effort.TIGHT: 3, Effort.LAST: 100}
 """Stop when the value is below the cutoff by so many times its distance from the bound."""
 THRESHOLDS = (0.5, 0.25, 0.75, 0.1, 0.9)
 """Where to round the nodes' sides, to get cuts."""
@@ -29,6 +29,8 @@ WITHIN = 1.005
 """A cut's plan gets a maximum flow if what it leaves of the cut is this near the best."""
 FIRST_WEIGHT = 0.6
 STILL = 1e-5
+"""What moves by less than this in a step sleeps. Large flows need it finer."""
+SLIVER = 1e-5
 
 
 class Point(NamedTuple):
@@ -48,8 +50,15 @@ class WindowBound:
         self._last_root: Point | None = None
 
     def solve(self, domain: Domain, state: Point | None, best: Incumbent, effort: Effort) -> Relaxed:
-        stepper, trial = self.stepper, effort is Effort.TRIAL
         self._start(domain, state or self._last_root, best)
+        relaxed = self._relax(domain, best, effort)
+        if relaxed.bound < best.cutoff and not (relaxed.rough or relaxed.branches):
+            self._restart()
+            relaxed = self._relax(domain, best, Effort.LAST)
+        return relaxed
+
+    def _relax(self, domain: Domain, best: Incumbent, effort: Effort) -> Relaxed:
+        stepper, trial = self.stepper, effort is Effort.TRIAL
         bound, estimate = self._trial(domain, best) if trial else self._iterate(domain, best, effort)
         if bound >= best.cutoff and effort is not Effort.ROOT:
             return Relaxed(bound, max(bound, estimate))
@@ -62,11 +71,19 @@ class WindowBound:
         if effort is Effort.ROOT:
             self._last_root = point
         self._plan(best, 3 if effort is Effort.FULL else 5, math.inf if effort is Effort.TIGHT else WITHIN)
+        return Relaxed(bound, estimate, self._branches(domain), point, x.nbytes + alpha.nbytes)
+
+    def _branches(self, domain: Domain) -> list[Branch]:
+        stepper, cell, scale = self.stepper, self.layout.cell, self.layout.scale
         stepper.summarise()
-        cell, scale = self.layout.cell, self.layout.scale
-        branches = best_branches(True, stepper.count, stepper.cost * max(stepper.worth, 1e-9) * scale, CANDIDATES)
-        branches += best_branches(False, alpha.take(cell), stepper.throughput.take(cell) * scale, 1)
-        return Relaxed(bound, estimate, branches, point, x.nbytes + alpha.nbytes)
+        count, price = (
+            np.clip(stepper.count, domain.least, domain.most),
+            stepper.cost * max(stepper.worth, 1e-9) * scale,
+        )
+        found = best_branches(True, count, price, CANDIDATES)
+        found += best_branches(False, stepper.alpha.take(cell), stepper.throughput.take(cell) * scale, 1)
+        # Where costs have many digits, the last of the budget can buy a mere sliver of a strike.
+        return found or best_branches(True, count, price, 1, SLIVER)
 
     def _start(self, domain: Domain, point: Point | None, best: Incumbent) -> None:
         stepper, layout = self.stepper, self.layout
@@ -83,7 +100,9 @@ class WindowBound:
         stepper.alpha[layout.cell[fixed]] = domain.side[fixed] == SINK_SIDE
         stepper.least[:], stepper.most[:] = domain.least, domain.most
         stepper.cost[:] = self.problem.cost / max(1, best.budget)
-        stepper.start(self.weight, point.worth if point else 0, STILL)
+        precision = (1 + best.flow - min(best.flow, best.cutoff)) / layout.scale
+        still = STILL if layout.capacity.itemsize == 4 else max(1e-16, min(STILL, precision / 1000))
+        stepper.start(self.weight, point.worth if point else 0, still)
 
     def _step(self, steps: int, best: Incumbent) -> tuple[float, float]:
         """The primal objective and the saddle function, in the problem's units."""

@@ -1,10 +1,12 @@
 """The inputs that break other max-flow tools."""
 
+from dataclasses import replace
 from decimal import Decimal as D
 
 import pytest
 
 import ni_tools as ni
+from ni_tools.generate.grid import Grid, generate
 
 from networks import document, load
 
@@ -50,3 +52,13 @@ def test_decimal_costs_add_up_exactly():
     arcs = [("s", "t", 1, {"cost": D("0.1")}), ("s", "t", 1, {"cost": D("0.2")})]
     assert ni.solve(load(document(arcs)), budget=0.3).flow_after == 0
     assert ni.solve(load(document(arcs)), budget=D("0.29999999999999999")).flow_after == 1
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_large_whole_flows_over_time_are_proved_to_the_unit(seed):
+    """Noise in the last digits of scaled capacities leaves the leading digits of the optimum alone."""
+    small = generate(Grid(6, 6, cost=(1, 3), transit=(0, 3), repair=(0, 3), budget=8, horizon=18, seed=seed))
+    arcs = [arc._replace(capacity=arc.capacity * 10**7 + i * 37 % 100) for i, arc in enumerate(small.arcs)]
+    solution = ni.solve(replace(small, arcs=arcs), threads=1)
+    assert (solution.status, solution.flow_after // 10**7) == ("optimal", ni.solve(small).flow_after)
+    assert "highs_bounds" not in solution.run["work"]
