@@ -3,6 +3,7 @@
 import argparse
 import importlib
 import os
+import signal
 import sys
 import tempfile
 import warnings
@@ -26,6 +27,8 @@ def main():
         parser.error(f"{args.data} has no instances/answers.csv")
     os.environ["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     warnings.simplefilter("ignore")
+    # A background job inherits an ignored SIGINT, and would pass that on to the commands that get Ctrl-C here.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     with tempfile.TemporaryDirectory() as scratch:
         for name in args.parts or PARTS:
             part = importlib.import_module(name)

@@ -40,6 +40,8 @@ def run_batch(jobs: Sequence[Job], folder: Path, open_pool: Callable[[], Pool]) 
             waiting.append(job)
     if not waiting:
         return
+    # Larger budgets tend to take longer. Starting with them leaves no core idle at the end.
+    waiting = deque(sorted(waiting, key=lambda job: job.question.budget or 0, reverse=True))
     with closing(open_pool()) as pool:
         for job, result in _results(waiting, pool):
             for message in result.warnings:
