@@ -6,7 +6,12 @@ SOLVE_FLAGS ?=
 DATA ?=
 
 BIN := $(VENV)/bin
-TOOLS := $(VENV)/.has-plot
+# One install serves all the goals of a run, so the kernels compile once, and make -j never runs two pips.
+NEED := $(if $(filter bench%,$(MAKECMDGOALS)),bench,$(if $(filter test lint,$(MAKECMDGOALS)),test,plot))
+EXTRAS_plot := plot
+EXTRAS_test := test,lint
+EXTRAS_bench := test,lint,bench
+TOOLS := $(VENV)/.has-$(NEED)
 KERNELS := $(wildcard $(addprefix ni_tools/kernels/,*.pyx *.pxd *.h step/*))
 PRESETS := snet25 snet100 snet400 dnet25 dnet100 dnet400
 
@@ -20,34 +25,24 @@ demo: $(OUT)/flood-relief.report.txt $(OUT)/flood-relief.report.html $(OUT)/floo
 
 install: $(TOOLS)
 
-test: $(VENV)/.has-test
+test: $(TOOLS)
 	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal
 
-lint: $(VENV)/.has-test
+lint: $(TOOLS)
 	$(BIN)/ruff check .
 	$(BIN)/mypy
 
-bench bench-quick: $(VENV)/.has-bench
+bench bench-quick: $(TOOLS)
 	$(BIN)/python benchmarks/run.py $(if $(filter bench-quick,$@),--quick) $(if $(DATA),--data "$(DATA)")
 
 clean:
 	rm -rf $(OUT) build
 
-# The environment. Each step follows the last, so that make -j never runs two pips at once.
-
 $(TOOLS): pyproject.toml setup.py $(KERNELS)
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install -q -e '.[plot]'
+	$(BIN)/python -m pip install -q -e '.[$(EXTRAS_$(NEED))]'
 	$(BIN)/python -m compileall -q ni_tools
-	@touch $@
-
-$(VENV)/.has-test: $(TOOLS)
-	$(BIN)/python -m pip install -q -e '.[test,lint]'
-	@touch $@
-
-$(VENV)/.has-bench: $(VENV)/.has-test
-	$(BIN)/python -m pip install -q -e '.[bench]'
-	@touch $@
+	@touch $(VENV)/.has-plot $@
 
 # The pipeline. -o replaces a file whole or not at all, so no target is ever half written.
 
