@@ -20,6 +20,11 @@ def edge_file(path, arcs):
     return path
 
 
+def quickest_read(path):
+    """Start-up is subtracted from these, so one slow run would swamp a small file's time."""
+    return min(process(sys.executable, "-c", READ, path) for _ in range(3))
+
+
 def load_json(path):
     with open(path) as stream:
         json.load(stream)
@@ -41,11 +46,11 @@ def run(instances):
         target(f"reading {4 * side * (side - 1):,} {what} arcs ({ours:.2f} s) over json.load", ours / plain, most=3)
 
     table("Format", "Arcs", "Seconds", "µs an arc", "Bytes an arc")
-    empty, growth = process(sys.executable, "-c", READ, edge_file(instances.scratch / "arcs.csv", 8)), []
+    empty, growth = quickest_read(edge_file(instances.scratch / "arcs.csv", 8)), []
     for suffix in ("csv", "max"):
         costs = []
-        for arcs in (50_000, 200_000) if instances.quick else (100_000, 300_000, 1_000_000):
-            ran = process(sys.executable, "-c", READ, edge_file(instances.scratch / f"arcs.{suffix}", arcs))
+        for arcs in (100_000, 300_000) if instances.quick else (100_000, 300_000, 1_000_000):
+            ran = quickest_read(edge_file(instances.scratch / f"arcs.{suffix}", arcs))
             costs.append((1e6 * (ran.seconds - empty.seconds) / arcs, (ran.peak_bytes - empty.peak_bytes) / arcs))
             row(suffix, arcs, ran.seconds, *costs[-1])
         growth += [last / first for first, last in zip(costs[0], costs[-1], strict=True)]
