@@ -58,9 +58,11 @@ class Arcs(Sequence[Arc]):
     meta: tuple[Any, ...]
 
     def __post_init__(self) -> None:
-        _refuse_repeats(self.id, "arc")
+        some_given = any(self.id)
         if not all(self.id):
             object.__setattr__(self, "id", name_arcs(self.id, self.tail, self.head))
+        if some_given:  # the ids that name_arcs makes never repeat
+            _refuse_repeats(self.id, "arc")
 
     @classmethod
     def of(cls, arcs: Iterable[Arc]) -> Arcs:
@@ -235,12 +237,11 @@ def _terminals(names: Iterable[str]) -> tuple[str, ...]:
 
 
 def _refuse_repeats(ids: Sequence[str], kind: str) -> None:
-    distinct = set(ids)
-    if len(distinct) + (ids.count("") - 1 if "" in distinct else 0) == len(ids):
+    if len(set(ids)) == len(ids):
         return
     first: dict[str, int] = {}
     for index, name in enumerate(ids):
-        if name and first.setdefault(name, index) != index:
+        if first.setdefault(name, index) != index:
             raise InputError(
                 f"the id {quote(name)} is repeated from {kind}s[{first[name]}]. Give each {kind} its own.",
                 f"{kind}s[{index}].id",

@@ -4,7 +4,7 @@ import gzip
 
 import pytest
 
-from ni_tools import limits
+from ni_tools import Arc, InputError, Network, Node, limits
 
 from networks import RIVER, document, text_of
 
@@ -65,6 +65,13 @@ def test_one_message_and_the_output_left_whole(cli, tmp_path, case):
 @pytest.mark.parametrize("case", ["empty", "truncated", "mistyped key", "newer version"])
 def test_every_command_refuses_alike(cli, command, case):
     assert cli(command, given=CASES[case][0]).refused("standard input", CASES[case][1][-1])
+
+
+def test_only_arcs_may_leave_their_ids_empty():
+    arcs = [Arc("s", "t", 1), Arc("s", "t", 1, id="s->t"), Arc("s", "t", 1)]
+    assert Network(arcs, "s", "t").arcs.id == ("s->t#2", "s->t", "s->t#3")
+    with pytest.raises(InputError, match="repeated"):
+        Network(arcs, "s", "t", nodes=[Node(""), Node("")])
 
 
 def test_a_gzip_stream_too_large_for_memory(cli, monkeypatch):
