@@ -12,7 +12,7 @@ HIGHS_LIMIT = 60.0
 
 def highs(network, budget):
     """Seconds on one thread for the pruned program, and the flow if it was proved in time."""
-    from ni_tools.expansion.problem import make_problem, scale_costs
+    from ni_tools.expansion.problem import problem_for
     from ni_tools.expansion.program import make_program
     from ni_tools.solver.control import Control
     from ni_tools.solver.mip import make_job, run_job
@@ -20,10 +20,9 @@ def highs(network, budget):
     from ni_tools.solver.study import Study
 
     study = Study(network, Settings(), Control(None))
-    costs = scale_costs(study.costs, study.groups, budget)
-    problem = make_problem(study.flows, study.groups, costs.amounts, study.flows.unopposed)
-    program = make_program(problem, costs.budget(budget))
-    job = make_job(problem, program, costs.budget(budget))
+    problem, units = problem_for(study.flows, study.groups, study.costs, budget)
+    program = make_program(problem, units)
+    job = make_job(problem, program, units)
     job["options"]["threads"] = 1
     if problem.simple:  # on the static networks HiGHS is faster with only the strikes whole
         job["whole"] = len(program.slot)

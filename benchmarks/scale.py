@@ -5,7 +5,7 @@ import subprocess
 import time
 
 import ni_tools as ni
-from ni_tools.expansion.problem import make_problem, scale_costs
+from ni_tools.expansion.problem import problem_for
 from ni_tools.solver.control import Control
 from ni_tools.solver.incumbent import Incumbent
 from ni_tools.solver.layout import make_layout
@@ -29,10 +29,9 @@ def grid(instances, side, seed=1):
 
 def step_seconds(path):
     study = Study(ni.read(path), Settings(), Control(None))
-    costs = scale_costs(study.costs, study.groups, 20)
-    problem = make_problem(study.flows, study.groups, costs.amounts, study.flows.unopposed)
+    problem, budget = problem_for(study.flows, study.groups, study.costs, 20)
     bound = WindowBound(problem, make_layout(problem, double=False), Planner(problem, study.control))
-    bound._start(Restriction().domain(problem, 20), None, Incumbent(20, problem.ceiling))
+    bound._start(Restriction().domain(problem, budget), None, Incumbent(budget, problem.ceiling))
     return seconds(lambda: bound.stepper.run(STEPS)) / STEPS
 
 

@@ -114,3 +114,9 @@ def make_problem(flows: Flows, groups: Groups, cost: Amounts, best_flow: int) ->
         capacity[np.append(cost == 0, False)[groups.group]] = 0
     warm = flows.kernel if unit == 1 and not flows.wide else None
     return Problem(graph, groups, cost, capacity, unit, coarse > 1, flows.unopposed // unit + 1, warm)
+
+
+def problem_for(flows: Flows, groups: Groups, costs: list[Number], budget: Number) -> tuple[Problem, int]:
+    """The problem before any plan is known, and the budget in its units."""
+    scaled = scale_costs(costs, groups, budget)
+    return make_problem(flows, groups, scaled.amounts, flows.unopposed), scaled.budget(budget)

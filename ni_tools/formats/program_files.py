@@ -11,7 +11,7 @@ from ni_tools.expansion.flows import Flows
 from ni_tools.expansion.graph import make_graph
 from ni_tools.expansion.groups import make_groups, strikes_of
 from ni_tools.expansion.links import REVERSE, STORAGE
-from ni_tools.expansion.problem import make_problem, scale_costs
+from ni_tools.expansion.problem import problem_for
 from ni_tools.expansion.program import make_program
 from ni_tools.formats.ni_expanded import cell_names
 from ni_tools.model.network import Network
@@ -44,11 +44,10 @@ def _model(network: Network) -> Model:
     graph = make_graph(network, network.horizon)
     copies, flows = graph.copies, Flows(graph)
     groups, costs = make_groups(copies)
-    scaled = scale_costs(costs, groups, network.budget)
-    problem = make_problem(flows, groups, scaled.amounts, flows.unopposed)
+    problem, budget = problem_for(flows, groups, costs, network.budget)
     if problem.rounded or flows.unopposed * graph.unit > 2**53:
         warn("the capacities have more digits than a solver's doubles hold, so its answer will be inexact.")
-    program = make_program(problem, scaled.budget(network.budget))
+    program = make_program(problem, budget)
     strikes = strikes_of(tuple(program.slot.tolist()), groups, costs, copies)
     counts = {"g": len(strikes), "b": len(graph.tail), "a": graph.nodes - 2}
     columns = [f"{letter}{i + 1}" for letter, count in counts.items() for i in range(count)]

@@ -87,11 +87,12 @@ class Fields:
         table, fields = self.table, [field for field in fields if field in self]
         if table.mark:
             return dict.fromkeys(fields, table.mark)
-        shown = {field: marks_shown(set(self.cells(field))) for field in fields}
+        distinct = {field: set(self.cells(field)) for field in fields}
+        shown = {field: marks_shown(cells) for field, cells in distinct.items()}
         marks: dict[str, str | None] = {}
         for field, own in shown.items():
             evidence = own or set().union(*shown.values())
-            commas = (cell for cell in self.cells(field) if isinstance(cell, str) and "," in cell and cell[0] != "[")
+            commas = (cell for cell in distinct[field] if isinstance(cell, str) and "," in cell and cell[0] != "[")
             if not evidence and table.point_by_default and not any(commas):
                 evidence = {"."}
             marks[field] = min(evidence) if len(evidence) == 1 else None

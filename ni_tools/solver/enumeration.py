@@ -28,11 +28,10 @@ def enumerate_plans(
     `unrounded` capacities, as Python integers, stand in for the problem's own.
     """
     graph, groups = problem.graph, problem.groups
-    capacity = problem.capacity if unrounded is None else unrounded
     if unrounded is None:
-        max_flow = problem.max_flow(warm=False).flows
+        capacity, max_flow = problem.capacity, problem.max_flow(warm=False).flows
     else:
-        max_flow = partial(wide_flow, two_way_kernel(graph.nodes, graph.tail, graph.head))
+        capacity, max_flow = unrounded, partial(wide_flow, two_way_kernel(graph.nodes, graph.tail, graph.head))
     group, start = groups.starts(problem.most_strikes(best.budget) > 0)
     end, cost = start + groups.span[group], problem.cost[group]
     stack: list[tuple[Plan, int, Banned]] = [((), best.budget, None)]

@@ -66,7 +66,8 @@ class WindowBound:
         x, alpha = stepper.x.copy(), stepper.alpha.copy()
         point = Point(x, alpha, struck, stepper.gamma[struck], stepper.worth, self.weight)
         if trial:
-            self._plan(best, estimate < best.cutoff)
+            if estimate < best.cutoff:
+                self._plan(best, 1)
             return Relaxed(bound, estimate, [], point, x.nbytes + alpha.nbytes, rough=True)
         if effort is Effort.ROOT:
             self._last_root = point
@@ -76,10 +77,8 @@ class WindowBound:
     def _branches(self, domain: Domain) -> list[Branch]:
         stepper, cell, scale = self.stepper, self.layout.cell, self.layout.scale
         stepper.summarise()
-        count, price = (
-            np.clip(stepper.count, domain.least, domain.most),
-            stepper.cost * max(stepper.worth, 1e-9) * scale,
-        )
+        count = np.clip(stepper.count, domain.least, domain.most)
+        price = stepper.cost * max(stepper.worth, 1e-9) * scale
         found = best_branches(True, count, price, CANDIDATES)
         found += best_branches(False, stepper.alpha.take(cell), stepper.throughput.take(cell) * scale, 1)
         # Where costs have many digits, the last of the budget can buy a mere sliver of a strike.

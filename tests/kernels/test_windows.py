@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from ni_tools.expansion.problem import make_problem, scale_costs
+from ni_tools.expansion.problem import problem_for
 from ni_tools.kernels.arrays import as_index
 from ni_tools.solver.control import Control
 from ni_tools.solver.restriction import Restriction, ceil_shift
@@ -19,9 +19,7 @@ from oracle import Oracle
 def prepared(seed, costs):
     doc = random_document(seed, extended=seed % 2, capacities="whole", costs=costs, horizons=(3, 4))
     study = Study(load(doc), Settings(), Control(None))
-    scaled = scale_costs(study.costs, study.groups, doc["budget"])
-    problem = make_problem(study.flows, study.groups, scaled.amounts, study.flows.unopposed)
-    return doc, problem, scaled.budget(doc["budget"])
+    return doc, *problem_for(study.flows, study.groups, study.costs, doc["budget"])
 
 
 @pytest.mark.parametrize("seed", range(60))
