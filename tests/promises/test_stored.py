@@ -1,0 +1,30 @@
+"""Files that a release wrote, in a folder for each format version. They must open for good: never rewrite them.
+
+A file in another format was written from the JSON document of the same name.
+"""
+
+from pathlib import Path
+
+import pytest
+
+from networks import parse
+
+FILES = sorted((Path(__file__).parent / "stored").glob("*/*"))
+
+
+def by_id(items):
+    return {item["id"]: item for item in items if list(item) != ["id"]}
+
+
+@pytest.mark.parametrize("path", FILES, ids=lambda path: f"{path.parent.name}-{path.name}")
+def test_it_opens_whole(cli, path):
+    written = parse(path.with_suffix(".json").read_text())
+    if path.suffix in (".csv", ".tsv"):
+        ends = [word for role in ("source", "sink") for name in written[f"{role}s"] for word in (f"--{role}", name)]
+        assert cli("convert", path, *ends).json["arcs"] == written["arcs"]
+        return
+    read = cli("convert", path).json
+    if path.suffix in (".graphml", ".node-link"):  # these list every node
+        assert by_id(read.pop("nodes")) == by_id(written.pop("nodes"))
+    assert read == written
+    assert cli("verify", path).status == 0
