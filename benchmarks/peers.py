@@ -14,10 +14,10 @@ def highs(network, budget):
     """Seconds on one thread for the pruned program, and the flow if it was proved in time."""
     from ni_tools.expansion.problem import problem_for
     from ni_tools.expansion.program import make_program
+    from ni_tools.questions.settings import Settings
+    from ni_tools.questions.study import Study
     from ni_tools.solver.control import Control
-    from ni_tools.solver.mip import make_job, run_job
-    from ni_tools.solver.settings import Settings
-    from ni_tools.solver.study import Study
+    from ni_tools.solver.highs.mip import make_job, run_job
 
     study = Study(network, Settings(), Control(None))
     problem, units = problem_for(study.flows, study.groups, study.costs, budget)

@@ -6,14 +6,14 @@ import time
 
 import ni_tools as ni
 from ni_tools.expansion.problem import problem_for
+from ni_tools.questions.settings import METHODS, Settings
+from ni_tools.questions.study import Study
+from ni_tools.solver.bounds.layout import make_layout
+from ni_tools.solver.bounds.restriction import Restriction
+from ni_tools.solver.bounds.window_bound import WindowBound
 from ni_tools.solver.control import Control
 from ni_tools.solver.incumbent import Incumbent
-from ni_tools.solver.layout import make_layout
-from ni_tools.solver.plans import Planner
-from ni_tools.solver.restriction import Restriction
-from ni_tools.solver.settings import METHODS, Settings
-from ni_tools.solver.study import Study
-from ni_tools.solver.window_bound import WindowBound
+from ni_tools.solver.plans.planner import Planner
 
 from timing import process, row, seconds, table, target
 

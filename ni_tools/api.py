@@ -9,17 +9,19 @@ from typing import Any
 
 from ni_tools import limits
 from ni_tools.errors import InputError, InputWarning
-from ni_tools.formats import files, node_link, reading, writing
-from ni_tools.formats.attributes import name_of
+from ni_tools.formats import files, reading, writing
 from ni_tools.formats.draft import Options
-from ni_tools.formats.json_text import ABSENT
+from ni_tools.formats.exchange import node_link
+from ni_tools.formats.known import WRITTEN
+from ni_tools.formats.tables.attributes import name_of
+from ni_tools.formats.text.json_text import ABSENT
 from ni_tools.model.network import Arc, Network, Node
 from ni_tools.model.numbers import Number, exact, whole
 from ni_tools.model.results import Document, Expanded, Frontier, Schedule, Solution, Strike, network_of
+from ni_tools.questions.answer import answer
+from ni_tools.questions.deliveries import make_schedule
+from ni_tools.questions.settings import Question, Settings
 from ni_tools.solver.control import Control
-from ni_tools.solver.deliveries import make_schedule
-from ni_tools.solver.questions import answer
-from ni_tools.solver.settings import Question, Settings
 
 __all__ = [
     "Arc",
@@ -100,7 +102,7 @@ def read_document(path: FilePath) -> Network | Expanded | Solution | Schedule | 
 
 def write(document: Document, path: FilePath, *, to: str | None = None) -> None:
     """Replace the file, whole or not at all, in the format that `to` or else its suffix names."""
-    files.write_file(path, files.encode(writing.render(document, to or files.format_for(path, writing.FORMATS))))
+    files.write_file(path, files.encode(writing.render(document, to or files.format_for(path, WRITTEN))))
 
 
 def from_networkx(

@@ -5,8 +5,8 @@ import random
 from decimal import Decimal
 
 from ni_tools.formats.draft import Options
-from ni_tools.formats.json_text import inline
 from ni_tools.formats.reading import read_network
+from ni_tools.formats.text.json_text import inline
 
 RIVER = {
     "format": "ni-network",

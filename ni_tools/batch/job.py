@@ -13,9 +13,9 @@ from typing import Any
 from ni_tools import __version__
 from ni_tools.errors import InputError, InputNote, InputWarning, in_file
 from ni_tools.formats.draft import Options
-from ni_tools.formats.json_text import parse
+from ni_tools.formats.text.json_text import parse
 from ni_tools.model.numbers import digits
-from ni_tools.solver.settings import Question, Settings
+from ni_tools.questions.settings import Question, Settings
 
 SUMMARY = ("budget", "flow_before", "flow_after", "lower_bound", "status", "seconds")
 
@@ -51,11 +51,11 @@ class Result:
 
 
 def run_job(job: Job) -> Result:
+    from ni_tools.formats.documents.any_json import to_json
     from ni_tools.formats.reading import read_network
-    from ni_tools.formats.writing import to_json
     from ni_tools.model.results import Frontier
+    from ni_tools.questions.answer import answer
     from ni_tools.solver.control import Control
-    from ni_tools.solver.questions import answer
 
     control = Control(job.settings.time_limit)
     with warnings.catch_warnings(record=True) as caught:

@@ -98,7 +98,7 @@ def _summary(command: Command, items: list[Done], failed: int, left: int, to: st
     folder = Path(command.args.out_dir)
     rows = [[i.job.name, *(i.figures or [i.job.question.budget or "", "", "", "", "failed", ""])] for i in items]
     if to == "csv":
-        from ni_tools.formats.delimited import write_rows
+        from ni_tools.formats.text.delimited import write_rows
 
         files = [str(item.job.target(folder)) if item.figures else "" for item in items]
         return write_rows(

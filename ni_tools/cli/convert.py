@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from ni_tools.cli.flags import add_file, add_reading, options_of
 from ni_tools.cli.runner import Command, Parser, run
+from ni_tools.formats.known import WRITTEN
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -14,7 +15,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         "ni-convert",
         "Turn a network from one format into another. A solution gives the network after its strikes.",
         "ni-convert roads.csv --source depot --sink town --budget 3 -o roads.json",
-        ("json", "dimacs", "dimacs-flow", "csv", "tsv", "graphml", "node-link", "mps", "lp"),
+        WRITTEN,
     )
     add_file(parser, "a network in any format, or any document")
     add_reading(parser)

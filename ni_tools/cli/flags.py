@@ -10,12 +10,11 @@ from ni_tools import limits
 from ni_tools.cli import values
 from ni_tools.cli.runner import Command, Parser
 from ni_tools.errors import InputError
-from ni_tools.solver.settings import METHODS, Question, Settings
+from ni_tools.formats.known import READ
+from ni_tools.questions.settings import METHODS, Question, Settings
 
 if TYPE_CHECKING:
     from ni_tools.formats.draft import Options
-
-INPUT_FORMATS = ("json", "dimacs", "csv", "tsv", "tntp", "graphml", "node-link")
 
 
 def add_file(parser: Parser, what: str) -> None:
@@ -29,7 +28,7 @@ def add_reading(parser: Parser, budget: bool = True) -> None:
     def add(flag: str, metavar: str, text: str, **more: Any) -> None:
         group.add_argument(flag, metavar=metavar, help=text, **more)
 
-    add("--from", "FORMAT", f"{', '.join(INPUT_FORMATS)}; default: by content", dest="format", choices=INPUT_FORMATS)
+    add("--from", "FORMAT", f"{', '.join(READ)}; default: by content", dest="format", choices=READ)
     add("--source", "ID", "a source, in place of the file's; repeatable", dest="sources", action="append")
     add("--sink", "ID", "a sink, in place of the file's; repeatable", dest="sinks", action="append")
     if budget:

@@ -72,9 +72,9 @@ def _sections(command: Command, documents: list[Named]) -> list[Section]:
     """Each document with its pictures, after a comparison if there are several solutions."""
     from ni_tools.errors import in_file
     from ni_tools.model.results import Solution, network_of
+    from ni_tools.questions.deliveries import make_schedule
     from ni_tools.report.charts import pictures
     from ni_tools.report.content import Content, solution_of
-    from ni_tools.solver.deliveries import make_schedule
 
     content = Content(None if command.args.all else PAGE_ROWS)
     solutions = [(name, found) for name, document in documents if (found := solution_of(document))]

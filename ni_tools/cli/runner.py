@@ -68,8 +68,8 @@ class Command:
 
     def read(self, path: str | None, patient: bool = False) -> tuple[bytes, str]:
         """A file's bytes, and its name. A patient reader outlasts a Ctrl-C, to show the plan that it causes."""
-        from ni_tools.formats.decode import read_bytes
         from ni_tools.formats.files import read_file
+        from ni_tools.formats.text.decode import read_bytes
 
         if path not in (None, "-"):
             self.file, data = str(path), read_file(str(path))

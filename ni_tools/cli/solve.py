@@ -26,8 +26,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _work(command: Command) -> None:
     from ni_tools.cli.output import write_result
     from ni_tools.formats.reading import read_network
+    from ni_tools.questions.answer import answer
     from ni_tools.solver.control import Control
-    from ni_tools.solver.questions import answer
 
     to, options = command.format(on_terminal="text"), options_of(command.args)
     question, settings = solving_of(command, options, min(limits.cores(), limits.THREADS))

@@ -10,7 +10,7 @@ from typing import Any
 
 from ni_tools import limits
 from ni_tools.errors import InputError, note, quote, warn
-from ni_tools.formats.json_text import ABSENT, Absent
+from ni_tools.formats.text.json_text import ABSENT, Absent
 from ni_tools.model.network import Arcs, Network, Node
 from ni_tools.model.numbers import Limit, Number
 

@@ -10,13 +10,11 @@ from contextlib import suppress
 from pathlib import Path
 
 from ni_tools.errors import InputError
-from ni_tools.formats.decode import read_bytes
+from ni_tools.formats.known import FORMATS
+from ni_tools.formats.text.decode import read_bytes
 
-SUFFIXES = {
-    **{f".{name}": name for name in ("json", "csv", "tsv", "graphml", "mps", "lp", "html", "dimacs")},
-    **{".max": "dimacs", ".flow": "dimacs-flow", ".sol": "dimacs-flow", ".md": "markdown", ".htm": "html"},
-    ".txt": "text",
-}
+SUFFIXES = {suffix: name for name, row in FORMATS.items() for suffix in row.suffixes.split()}
+SUFFIXES |= {".html": "html", ".htm": "html", ".md": "markdown", ".txt": "text"}
 
 
 def read_file(path: str | os.PathLike[str]) -> bytes:

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ni_tools.errors import InputError, in_file, quote
-from ni_tools.formats import cells
-from ni_tools.formats.decode import decode
-from ni_tools.formats.delimited import read_table
 from ni_tools.formats.draft import Options
-from ni_tools.formats.json_text import ABSENT
-from ni_tools.formats.reading import read_document, recognise
-from ni_tools.formats.table import Fields, candidates
+from ni_tools.formats.reading import read_document
+from ni_tools.formats.source import Source
+from ni_tools.formats.tables.table import Fields, candidates
+from ni_tools.formats.text import cells
+from ni_tools.formats.text.delimited import read_table
+from ni_tools.formats.text.json_text import ABSENT
 from ni_tools.model.numbers import whole
 from ni_tools.model.results import Kind, Schedule, Solution, Strike
 
@@ -20,9 +20,9 @@ NAMES = {"arc": "arcid edge link id", "node": "nodeid", "period": "time t start 
 
 def read_plan(data: bytes, name: str, options: Options) -> list[Strike]:
     with in_file(name):
-        text = decode(data, options.encoding)
-        if recognise(text) != "json":
-            return _from_table(text, options)
+        source = Source(data, options.encoding)
+        if source.format != "json":
+            return _from_table(source.text, options)
         document = read_document(data, name, Options(encoding=options.encoding))
         if isinstance(document, Schedule):
             return [Strike(e.id, e.period, e.kind, meta=e.meta) for e in document.events if e.event == "strike"]

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from itertools import islice
 
-from ni_tools.formats.ni_expanded import listed_copies
-from ni_tools.formats.ni_network import arc_columns, node_columns
+from ni_tools.formats.documents.ni_expanded import listed_copies
+from ni_tools.formats.documents.ni_network import arc_columns, node_columns
 from ni_tools.model.measures import fall, percent, relative_gap, share_of_possible
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number, difference, digits, total

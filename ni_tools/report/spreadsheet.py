@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from ni_tools.errors import InputError
-from ni_tools.formats.delimited import write_rows
+from ni_tools.formats.text.delimited import write_rows
 from ni_tools.model.measures import relative_gap, share_of_possible
 from ni_tools.model.numbers import difference
 from ni_tools.model.results import Frontier, Schedule, Solution, network_of

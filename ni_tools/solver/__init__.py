@@ -1,1 +1,1 @@
-"""Plans and bounds. `questions.py` is the way in; the other modules each hold one idea."""
+"""One problem at one budget, in arrays. `methods.py` is the way in."""

@@ -6,17 +6,16 @@ from functools import cache, cached_property, partial
 
 from ni_tools.expansion.problem import Problem
 from ni_tools.kernels.arrays import Mask
+from ni_tools.solver.bounds.flow_bound import FlowBound
+from ni_tools.solver.bounds.layout import Layout, make_layout
+from ni_tools.solver.bounds.restriction import Effort, Relaxation, Restriction
+from ni_tools.solver.bounds.window_bound import WindowBound
 from ni_tools.solver.control import Control
-from ni_tools.solver.enumeration import enumerate_plans
-from ni_tools.solver.flow_bound import FlowBound
 from ni_tools.solver.incumbent import Incumbent
-from ni_tools.solver.lagrangian import Lagrangian
-from ni_tools.solver.layout import Layout, make_layout
-from ni_tools.solver.plans import Planner
-from ni_tools.solver.restriction import Effort, Relaxation, Restriction
-from ni_tools.solver.search import Search
-from ni_tools.solver.settings import Settings
-from ni_tools.solver.window_bound import WindowBound
+from ni_tools.solver.plans.enumeration import enumerate_plans
+from ni_tools.solver.plans.lagrangian import Lagrangian
+from ni_tools.solver.plans.planner import Planner
+from ni_tools.solver.search.tree import Search
 
 SINGLE_PRECISION = 400_000
 """The largest flow, in units, that 32-bit floats can prove to the unit."""
@@ -29,22 +28,23 @@ TINY = 150
 
 
 class Methods:
-    def __init__(self, problem: Problem, settings: Settings, control: Control) -> None:
-        self.problem, self.settings, self.control = problem, settings, control
+    def __init__(self, problem: Problem, control: Control, method: str, threads: int, seed: int) -> None:
+        self.problem, self.control = problem, control
+        self.method, self.threads, self.seed = method, threads, seed
         self.planner = Planner(problem, control)
-        self._relaxations = [cache(partial(self._relaxation, i)) for i in range(settings.threads)]
+        self._relaxations = [cache(partial(self._relaxation, i)) for i in range(threads)]
 
     def solve(self, best: Incumbent, cut: Mask) -> None:
         """Improve `best` until it is settled or the method ends. Raises Stopped at a limit."""
         if not self.problem.most_strikes(best.budget).any():
             best.raise_bound(self.planner.score((), best))
-        elif self.settings.method == "mip":
+        elif self.method == "mip":
             self._mip(best)
             enumerate_plans(self.problem, self.control, best, BRIEF_ENUMERATION)
         else:
             self.planner.follow(cut, best)
             if not best.settled and not self.outgrown(best.flow):
-                self._exact(best) if self.settings.method == "exact" else self._lagrangian.solve(best)
+                self._exact(best) if self.method == "exact" else self._lagrangian.solve(best)
 
     def outgrown(self, flow: int) -> bool:
         """Has the flow fallen so far that the problem would be better made again, with lower capacities?"""
@@ -56,7 +56,7 @@ class Methods:
 
     @cached_property
     def _lagrangian(self) -> Lagrangian:
-        return Lagrangian(self.problem, self.planner, self.settings.seed)
+        return Lagrangian(self.problem, self.planner, self.seed)
 
     @cached_property
     def _layout(self) -> Layout:
@@ -69,10 +69,10 @@ class Methods:
         return WindowBound(self.problem, self._layout, planner)
 
     def _mip(self, best: Incumbent, share: float = 1.0) -> None:
-        from ni_tools.solver.mip import solve_mip
+        from ni_tools.solver.highs.mip import solve_mip
 
         if not best.settled:
-            solve_mip(self.problem, self.planner, best, self.settings.threads, self.settings.seed, share)
+            solve_mip(self.problem, self.planner, best, self.threads, self.seed, share)
 
     def _exact(self, best: Incumbent) -> None:
         problem = self.problem

@@ -7,10 +7,10 @@ import pytest
 
 from ni_tools.expansion.problem import problem_for
 from ni_tools.kernels.arrays import as_index
+from ni_tools.questions.settings import Settings
+from ni_tools.questions.study import Study
+from ni_tools.solver.bounds.restriction import Restriction, ceil_shift
 from ni_tools.solver.control import Control
-from ni_tools.solver.restriction import Restriction, ceil_shift
-from ni_tools.solver.settings import Settings
-from ni_tools.solver.study import Study
 
 from networks import load, random_document
 from oracle import Oracle

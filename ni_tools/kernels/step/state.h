@@ -1,4 +1,4 @@
-/* The state of the primal-dual iteration. solver/layout.py explains the arrays.
+/* The state of the primal-dual iteration. solver/bounds/layout.py explains the arrays.
  *
  * `void *` arrays hold floats or doubles, as the build of the step does. Each of x, alpha and gamma has
  * an iterate, its anchor (0), and the last projected point (1), which alone is feasible. */

@@ -1,0 +1,176 @@
+"""The ni-expanded document. Reading one compares it with a fresh expansion, to find the user's edits."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import replace
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from ni_tools.errors import InputError, note, quote
+from ni_tools.expansion.copies import Copies, make_copies
+from ni_tools.expansion.links import FORWARD, REVERSE, STORAGE, THROUGH
+from ni_tools.formats.documents.ni_network import network_block
+from ni_tools.formats.text.json_text import ABSENT, Block, Rows, header, inline, optional, unless
+from ni_tools.kernels.arrays import AnyArray
+from ni_tools.model.network import Network
+from ni_tools.model.numbers import Limit, at_period, exact, with_periods
+from ni_tools.model.results import Expanded
+
+Columns = dict[str, Sequence[Any]]
+Changes = dict[tuple[int, int], dict[int, Limit]]
+"""For an owner and a role, the new capacity in some periods."""
+SUFFIX = {FORWARD: "", REVERSE: ":reverse", THROUGH: ":through", STORAGE: ":storage"}
+REMEDY = "Only a copy's capacity can be edited, or the copy deleted. Make other changes before ni-expand."
+
+
+def listed_copies(expanded: Expanded) -> Copies:
+    copies = make_copies(expanded.network, expanded.network.horizon)
+    return copies.select(copies.on_a_route()) if expanded.pruned else copies
+
+
+def cell_names(copies: Copies, cells: AnyArray) -> list[str]:
+    links = copies.links
+    names, nodes = links.node_names, links.place_node.tolist()
+    places, periods = (part.tolist() for part in np.divmod(cells, copies.periods))
+    pairs = zip(places, periods, strict=True)
+    return [f"{names[nodes[place]]}@{period}{':exit' * (place >= len(names))}" for place, period in pairs]
+
+
+def _pick(values: Sequence[Any], positions: AnyArray) -> list[Any]:
+    return list(map(values.__getitem__, positions.tolist()))
+
+
+def _columns(copies: Copies, pruned: bool) -> tuple[Columns, Columns]:
+    links = copies.links
+    listed = np.full(len(copies.side), not pruned)
+    listed[copies.tail] = listed[copies.head] = True
+    cells, position = np.flatnonzero(listed), np.cumsum(listed) - 1
+    ids, places = cell_names(copies, cells), cells // copies.periods
+    nodes: Columns = {"id": ids, "node": _pick(links.node_names, links.place_node[places])}
+    nodes["period"] = (cells % copies.periods).tolist()
+    nodes["exit"] = unless(False, (places >= len(links.node_names)).tolist())
+
+    owners, roles = list(map(links.identity, links.owner.tolist())), links.role.tolist()
+    periods = copies.period.tolist()
+    pairs = zip(copies.link.tolist(), periods, strict=True)
+    arcs: Columns = {
+        "id": [f"{owners[link][1]}@{period}{SUFFIX[roles[link]]}" for link, period in pairs],
+        "from": _pick(ids, position[copies.tail]),
+        "to": _pick(ids, position[copies.head]),
+        "capacity": _pick(copies.values, copies.level),
+    }
+    for key in ("arc", "node"):
+        arcs[key] = _pick([name if kind == key else ABSENT for kind, name in owners], copies.link)
+    arcs["period"] = periods
+    for key, role in (("reverse", REVERSE), ("storage", STORAGE)):
+        arcs[key] = _pick(unless(False, [r == role for r in roles]), copies.link)
+    return nodes, arcs
+
+
+def _digest(copies: Copies) -> str:
+    """Of the base capacities, the one thing that an edited copy would silently overrule."""
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, tuple):
+            return list(map(plain, value))
+        return value if value is None else "{}/{}".format(*Decimal(value).as_integer_ratio())
+
+    return hashlib.sha256(inline(list(map(plain, copies.links.capacity))).encode()).hexdigest()[:16]
+
+
+def expanded_block(expanded: Expanded) -> Block:
+    copies = listed_copies(expanded)
+    copies.refuse_unlimited_path()
+    nodes, arcs = _columns(copies, expanded.pruned)
+    block = header("ni-expanded")
+    block.update(horizon=copies.horizon, pruned=expanded.pruned, digest=_digest(copies))
+    block.update(meta=optional(expanded.meta), network=network_block(expanded.network))
+    block.update(nodes=Rows(nodes), arcs=Rows(arcs))
+    return block
+
+
+def read_expanded(document: dict[str, Any], network: Network) -> Expanded:
+    """The result's network has the edits as capacities by period."""
+    if document["horizon"] != network.horizon:
+        raise InputError("this differs from the base network's. Use --horizon, or expand again.", "horizon")
+    expanded = Expanded(network=network, pruned=document.get("pruned", False), meta=document.get("meta"))
+    copies = listed_copies(expanded)
+    if document.get("digest", _digest(copies)) != _digest(copies):
+        raise InputError(
+            "the base network's arcs or capacities were edited, but the copies would overrule that. "
+            "Edit the copies, or edit the network and expand it again.",
+            "network",
+        )
+    nodes, arcs = _columns(copies, expanded.pruned)
+    kept_nodes = _match(document["nodes"], nodes, "nodes")
+    kept = _match(document["arcs"], arcs, "arcs")
+    capacity: list[Limit] = [0] * len(copies.link)
+    for arc, copy in zip(document["arcs"], kept, strict=True):
+        capacity[copy] = arc["capacity"]
+    if len(kept_nodes) < len(nodes["id"]):
+        gone = set(nodes["id"]).difference(node["id"] for node in document["nodes"])
+        for index, arc in enumerate(document["arcs"]):
+            for end in sorted(gone.intersection((arc["from"], arc["to"]))):
+                raise InputError(f"its node {quote(end)} was deleted. Delete this copy too.", f"arcs[{index}]")
+    if capacity == arcs["capacity"]:
+        return expanded
+    return replace(expanded, network=_edited(copies, _changes(copies, arcs, capacity)))
+
+
+def _match(objects: list[dict[str, Any]], expected: Columns, where: str) -> list[int]:
+    """The position of each object among those expected. It may differ in its capacity alone."""
+    position = {name: index for index, name in enumerate(expected["id"])}
+    found = [position.pop(item["id"], -1) for item in objects]
+    if -1 in found:
+        index = found.index(-1)
+        cause = f"{quote(objects[index]['id'])} is repeated, or is no copy of anything in the base network."
+        raise InputError(f"{cause} {REMEDY}", f"{where}[{index}]")
+    for key, column in expected.items():
+        given = [item.get(key, ABSENT) for item in objects]
+        if key not in ("id", "capacity") and given != (wanted := list(map(column.__getitem__, found))):
+            for index, (value, right) in enumerate(zip(given, wanted, strict=True)):
+                if value != right and not (value is False and right is ABSENT):
+                    was = "has none" if right is ABSENT else f"gives {quote(right)}"
+                    raise InputError(f"this was edited: the base network {was}. {REMEDY}", f"{where}[{index}].{key}")
+    return found
+
+
+def _changes(copies: Copies, arcs: Columns, capacity: list[Limit]) -> Changes:
+    links = copies.links
+    owners, roles = links.owner[copies.link].tolist(), links.role[copies.link].tolist()
+    keys = [(owner, FORWARD if role == REVERSE else role) for owner, role in zip(owners, roles, strict=True)]
+    changes: Changes = {}
+    for copy, (new, old) in enumerate(zip(capacity, arcs["capacity"], strict=True)):
+        if new != old:
+            checked = None if new is None else exact(new, f"copy {quote(arcs['id'][copy])}")
+            changes.setdefault(keys[copy], {})[arcs["period"][copy]] = checked
+    for copy, new in enumerate(capacity):
+        if changes.get(keys[copy], {}).get(arcs["period"][copy], new) != new:
+            raise InputError(
+                "the two directions of an undirected arc share one capacity in a period, but these differ. "
+                "Edit both alike, or make it two directed arcs.",
+                f"copy {quote(arcs['id'][copy])}",
+            )
+    note(f"took {sum(map(len, changes.values())):,} edited or deleted copies as capacities by period.")
+    return changes
+
+
+def _edited(copies: Copies, changes: Changes) -> Network:
+    network = copies.links.network
+    capacities, nodes = list(network.arcs.capacity), list(network.nodes)
+
+    def changed(old: Any, periods: dict[int, Limit]) -> Any:
+        new = with_periods(old, periods)
+        return at_period(new, 0) if network.horizon is None else new
+
+    for (owner, role), periods in changes.items():
+        if role == FORWARD:
+            capacities[owner] = changed(capacities[owner], periods)
+        else:
+            index, key = owner - len(capacities), "capacity" if role == THROUGH else "storage"
+            nodes[index] = nodes[index]._replace(**{key: changed(getattr(nodes[index], key), periods)})
+    return replace(network, arcs=replace(network.arcs, capacity=tuple(capacities)), nodes=tuple(nodes))

@@ -1,0 +1,130 @@
+"""The ni-solution, ni-schedule and ni-frontier documents."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from ni_tools.errors import InputError
+from ni_tools.formats.documents.ni_network import name_of, network_block
+from ni_tools.formats.text.json_text import ABSENT, Block, Rows, header, optional, unless
+from ni_tools.model.network import Network
+from ni_tools.model.numbers import Number, exact
+from ni_tools.model.results import CutEntry, Event, Frontier, Kind, Schedule, Solution, Strike, Target
+from ni_tools.model.strikes import check_exists
+
+WORDS = ("status", "stopped_by", "method")
+AMOUNTS = ("budget", "spent", "flow_before", "flow_after", "lower_bound")
+
+
+def _subjects(pairs: Sequence[tuple[Kind, str]]) -> dict[str, Sequence[Any]]:
+    return {key: [name if kind == key else ABSENT for kind, name in pairs] for key in ("arc", "node")}
+
+
+def _rows(items: Sequence[Strike | CutEntry | Event], *fields: str) -> Rows:
+    columns = _subjects([(item.kind, item.id) for item in items])
+    for key in (*fields, "meta"):
+        columns[key] = unless(False if key in ("reverse", "storage") else None, [getattr(i, key) for i in items])
+    return Rows(columns)
+
+
+def _result_block(solution: Solution) -> Block:
+    block = Block({key: getattr(solution, key) for key in (*WORDS, "seconds", "horizon", *AMOUNTS)})
+    if target := solution.target:
+        block["target"] = {key: v for key, v in target._asdict().items() if key != "meta" or v is not None}
+    block.update(run=solution.run, meta=optional(solution.meta))
+    block["protected"] = Rows(_subjects(solution.protected)) if solution.protected else ABSENT
+    block["strikes"] = _rows(solution.strikes, "period", "cost")
+    block["cut"] = _rows(solution.cut, "period", "capacity", "reverse", "storage")
+    return block
+
+
+def solution_block(solution: Solution) -> Block:
+    return Block(**header("ni-solution"), **_result_block(solution), network=network_block(solution.network))
+
+
+def schedule_block(schedule: Schedule) -> Block:
+    return Block(
+        **header("ni-schedule"),
+        meta=optional(schedule.meta),
+        events=_rows(schedule.events, "period", "event"),
+        delivered_before=schedule.delivered_before,
+        delivered_after=schedule.delivered_after,
+        solution=solution_block(schedule.solution),
+    )
+
+
+def frontier_block(frontier: Frontier) -> Block:
+    return Block(
+        **header("ni-frontier"),
+        meta=optional(frontier.meta),
+        points=list(map(_result_block, frontier.points)),
+        network=network_block(frontier.network),
+    )
+
+
+def subject(item: dict[str, Any]) -> tuple[Kind, str]:
+    return ("arc", name_of(item["arc"])) if "arc" in item else ("node", name_of(item["node"]))
+
+
+def _entries(document: dict[str, Any], key: str, network: Network, horizon: int | None, at: str) -> list[Any]:
+    """The items of a list, as the fields of their tuples. Each names something real, in a real period."""
+    entries = []
+    for index, item in enumerate(document[key]):
+        place = f"{at}{key}[{index}]"
+        kind, name = subject(item)
+        check_exists(network, kind, name, place)
+        period = int(item["period"]) if "period" in item else None
+        if (period or 0) > (horizon or 0) or (period is None and horizon is not None):
+            remedy = "A static solve has none." if horizon is None else f"Give 0 to {horizon}."
+            raise InputError(f"the period is missing or outside the horizon. {remedy}", place)
+        fields = {field: value for field, value in item.items() if field != kind}
+        fields |= {field: exact(item[field], f"{place}.{field}") for field in ("cost", "capacity") if field in item}
+        entries.append(fields | {"id": name, "kind": kind, "period": period})
+    return entries
+
+
+def read_solution(document: dict[str, Any], network: Network, at: str = "") -> Solution:
+    horizon = None if document["horizon"] is None else int(document["horizon"])
+    target = None
+    if given := document.get("target"):
+        least = given["cost_lower_bound"]
+        flow, least = exact(given["flow"], f"{at}target"), least and exact(least, f"{at}target")
+        target = Target(flow, given["reached"], least, given.get("meta"))
+    amounts: dict[str, Any] = {key: exact(document[key], at + key) for key in AMOUNTS}
+    return Solution(
+        network=network,
+        seconds=float(document["seconds"]),
+        horizon=horizon,
+        strikes=tuple(Strike(**entry) for entry in _entries(document, "strikes", network, horizon, at)),
+        cut=tuple(CutEntry(**{"capacity": None} | e) for e in _entries(document, "cut", network, horizon, at)),
+        target=target,
+        protected=tuple(map(subject, document.get("protected", []))),
+        run=document.get("run", {}),
+        meta=document.get("meta"),
+        **{key: document[key] for key in WORDS},
+        **amounts,
+    )
+
+
+def read_schedule(document: dict[str, Any], network: Network) -> Schedule:
+    solution = read_solution(document["solution"], network, "solution.")
+
+    def curve(key: str) -> tuple[Number, ...]:
+        periods = (solution.horizon or 0) + 1
+        if len(document[key]) != periods:
+            raise InputError(f"this needs one value for each of {periods} periods. Run ni-schedule again.", key)
+        return tuple(exact(value, key) for value in document[key])
+
+    return Schedule(
+        solution=solution,
+        events=tuple(Event(**entry) for entry in _entries(document, "events", network, solution.horizon or 0, "")),
+        delivered_before=curve("delivered_before"),
+        delivered_after=curve("delivered_after"),
+        meta=document.get("meta"),
+    )
+
+
+def read_frontier(document: dict[str, Any], network: Network) -> Frontier:
+    points = (read_solution(point, network, f"points[{i}].") for i, point in enumerate(document["points"]))
+    return Frontier(network=network, points=tuple(points), meta=document.get("meta"))

@@ -1,0 +1,120 @@
+"""The integer program as free MPS or CPLEX LP. Names are letters and digits, with a key in comments."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import dataclass
+from fractions import Fraction
+
+from ni_tools.errors import InputError, warn
+from ni_tools.expansion.flows import Flows
+from ni_tools.expansion.graph import make_graph
+from ni_tools.expansion.groups import make_groups, strikes_of
+from ni_tools.expansion.links import REVERSE, STORAGE
+from ni_tools.expansion.problem import problem_for
+from ni_tools.expansion.program import make_program
+from ni_tools.formats.documents.ni_expanded import cell_names
+from ni_tools.model.network import Network
+from ni_tools.model.numbers import Number, from_fraction
+from ni_tools.model.results import Strike
+
+COMMENT_WIDTH = 76
+TERMS_PER_LINE = 4
+LARGEST_COST = 10**9
+Terms = list[tuple[str, Number]]
+
+
+@dataclass(frozen=True)
+class Model:
+    key: list[str]
+    columns: list[str]
+    binaries: int
+    objective: Terms
+    rows: list[tuple[str, Terms, Number]]
+    """Each is at least its number, but for the last, the budget, which is at most."""
+
+
+def _describe(strike: Strike) -> str:
+    return f"{strike.kind} {json.dumps(strike.id)}" + ("" if strike.period is None else f" period {strike.period}")
+
+
+def _model(network: Network) -> Model:
+    if network.budget is None:
+        raise InputError("the integer program needs a budget. Give one with --budget.")
+    graph = make_graph(network, network.horizon)
+    copies, flows = graph.copies, Flows(graph)
+    groups, costs = make_groups(copies)
+    problem, budget = problem_for(flows, groups, costs, network.budget)
+    if problem.rounded or flows.unopposed * graph.unit > 2**53:
+        warn("the capacities have more digits than a solver's doubles hold, so its answer will be inexact.")
+    program = make_program(problem, budget)
+    strikes = strikes_of(tuple(program.slot.tolist()), groups, costs, copies)
+    counts = {"g": len(strikes), "b": len(graph.tail), "a": graph.nodes - 2}
+    columns = [f"{letter}{i + 1}" for letter, count in counts.items() for i in range(count)]
+
+    key = ["Max-flow interdiction, written by ni-tools. The objective is the flow left."]
+    key += [f"always, at no cost: strike {_describe(s)}" for s in strikes_of(problem.free_plan, groups, costs, copies)]
+    meanings = [f"strike {_describe(strike)}" for strike in strikes]
+    for link, period in zip(copies.link.tolist(), copies.period.tolist(), strict=True):
+        kind, name = copies.links.identity(int(copies.links.owner[link]))
+        role = {REVERSE: " reversed", STORAGE: " storage"}.get(int(copies.links.role[link]), "")
+        meanings.append(f"cut {_describe(Strike(name, None if copies.horizon is None else period, kind))}{role}")
+    meanings += [f"sink side {json.dumps(name)}" for name in cell_names(copies, graph.cell)]
+    key += [f"{column} = {meaning}" for column, meaning in zip(columns, meanings, strict=True)]
+
+    terms: Terms = [(columns[c], sign) for c, sign in zip(program.column.tolist(), program.sign.tolist(), strict=True)]
+    starts = program.row_start.tolist()
+    rows: list[tuple[str, Terms, Number]] = [
+        (f"r{row + 1}", terms[starts[row] : starts[row + 1]], least)
+        for row, least in enumerate(program.at_least.tolist())
+    ]
+    # Solvers refuse huge coefficients, so a row with any is divided by a power of ten.
+    divisor = 10 ** (len(str(int(max((s.cost or 0 for s in strikes), default=0)) // LARGEST_COST)) - 1)
+    spend = [(name, from_fraction(Fraction(s.cost or 0) / divisor)) for name, s in zip(columns, strikes, strict=False)]
+    columns = columns or ["b1"]
+    rows.append(("budget", spend or [(columns[0], 0)], from_fraction(Fraction(network.budget) / divisor)))
+    amounts = [graph.number(amount * problem.unit) for amount in problem.capacity.tolist()] or [0]
+    return Model(key, columns, len(strikes), list(zip(columns[len(strikes) :], amounts, strict=False)), rows)
+
+
+def _comments(mark: str, model: Model) -> list[str]:
+    return [f"{mark} {line[i : i + COMMENT_WIDTH]}" for line in model.key for i in range(0, len(line), COMMENT_WIDTH)]
+
+
+def _number(value: Number) -> str:
+    return str(value) if len(str(value)) < 25 else repr(float(value))
+
+
+def write_mps(network: Network) -> str:
+    model = _model(network)
+    entries: dict[str, list[str]] = {column: [] for column in model.columns}
+    for row, terms, _ in [("flow", model.objective, 0), *model.rows]:
+        for column, value in terms:
+            entries[column].append(f"    {column:8}  {row:8}  {_number(value)}")
+    blocks = [
+        [line for column in part for line in entries[column]]
+        for part in (model.columns[: model.binaries], model.columns[model.binaries :])
+    ]
+    marker = "    MARKER    'MARKER'                 '{}'".format
+    lines = [*_comments("*", model), "NAME          NIM", "ROWS", " N  flow"]
+    lines += [f" {'L' if row == 'budget' else 'G'}  {row}" for row, _, _ in model.rows]
+    lines += ["COLUMNS", *([marker("INTORG"), *blocks[0], marker("INTEND")] if blocks[0] else []), *blocks[1], "RHS"]
+    lines += [f"    RHS       {row:8}  {_number(value)}" for row, _, value in model.rows if value]
+    lines += ["BOUNDS", *(f" UP BND       {column:8}  1" for column in model.columns), "ENDATA"]
+    return "\n".join(lines) + "\n"
+
+
+def write_lp(network: Network) -> str:
+    model = _model(network)
+
+    def total(terms: Terms) -> str:
+        words = [f"- {name}" if value == -1 else f"+ {_number(value)} {name}" for name, value in terms]
+        return "\n   ".join(" ".join(words[i : i + TERMS_PER_LINE]) for i in range(0, len(words), TERMS_PER_LINE))
+
+    lines = [*_comments("\\", model), "Minimize", f" flow: {total(model.objective)}", "Subject To"]
+    for row, terms, value in model.rows:
+        lines.append(f" {row}: {total(terms)} {'<=' if row == 'budget' else '>='} {_number(value)}")
+    lines += ["Bounds", *(f" 0 <= {column} <= 1" for column in model.columns[model.binaries :])]
+    if model.binaries:
+        lines += ["Binary", *(f" {column}" for column in model.columns[: model.binaries])]
+    return "\n".join([*lines, "End", ""])

@@ -1,0 +1,1 @@
+"""Which column holds what. Every foreign format becomes a table of arcs and one of nodes."""

@@ -1,0 +1,99 @@
+"""The values in tables, as people type them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+from typing import Any
+
+from ni_tools.errors import InputError, quote
+from ni_tools.formats.documents.schema import too_deep
+from ni_tools.formats.text.json_text import TOO_DEEP, parse
+from ni_tools.model.numbers import Limit, Number, exact
+
+UNLIMITED = {"inf", "+inf", "infinity", "infinite", "unlimited", "null", "none", "never", "∞"}
+TRUTH = dict.fromkeys(["true", "yes", "y", "t", "1", "1.0"], True)
+TRUTH |= dict.fromkeys(["false", "no", "n", "f", "0", "0.0"], False)
+MARKS = {"point": ".", "comma": ","}
+_GROUPERS = " '’\u00a0\u202f\u2009"
+LONGEST_NUMBER = 1000
+_ASCII = {ord("−"): "-"} | {ord(c) + 0xFEE0: c for c in "0123456789.,+-"}
+"""The minus sign, and full-width forms."""
+
+
+def _pattern(mark: str, grouper: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}(?:[{grouper}{_GROUPERS}]\d{{3}})+|[1-9]\d?(?:[{grouper}]\d\d)+[{grouper}]\d{{3}}"
+    return re.compile(rf"[+-]?(?:(?:\d+|{grouped})(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][+-]?\d{{1,9}})?", re.ASCII)
+
+
+PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_CLEAN = {
+    ".": str.maketrans(dict.fromkeys("," + _GROUPERS)),
+    ",": str.maketrans({**dict.fromkeys("." + _GROUPERS), ",": "."}),
+}
+
+
+def marks_shown(cells: Iterable[Any]) -> set[str]:
+    """The decimal marks that some cell can only be read with."""
+    shown = set()
+    for cell in cells:
+        if isinstance(cell, str) and not cell.isdigit() and len(cell) < LONGEST_NUMBER:
+            fitting = [mark for mark, pattern in PATTERNS.items() if pattern.fullmatch(cell.strip().translate(_ASCII))]
+            if len(fitting) == 1:
+                shown.add(fitting[0])
+    return shown
+
+
+def signed_number(cell: Any, mark: str | None = ".") -> Any:
+    """Text as a number, and anything else as it is. With no decimal mark, ambiguous text is refused."""
+    if not isinstance(cell, str):
+        return cell
+    text = cell.strip().translate(_ASCII)
+    if len(text) > LONGEST_NUMBER:
+        raise InputError(f"a number of over {LONGEST_NUMBER} characters is too long. Round it.")
+    if text.isascii() and text.isdigit():
+        return int(text)
+    readings = {m: Decimal(text.translate(_CLEAN[m])) for m in mark or ".," if PATTERNS[m].fullmatch(text)}
+    if len(set(readings.values())) > 1:
+        raise InputError(
+            f"{quote(text)} is ambiguous: it could be {readings['.']} or {readings[',']}. "
+            "Say which mark is the decimal one, with --decimal point or --decimal comma."
+        )
+    if not readings:
+        how = " with a decimal comma, as the others are" if mark == "," else ""
+        raise InputError(f"{quote(text)} is not a number{how}. Give digits alone, or 'inf' for no limit.")
+    return next(iter(readings.values()))
+
+
+def number(cell: Any, mark: str | None = ".") -> Number:
+    return exact(signed_number(cell, mark), "")
+
+
+def is_unlimited(cell: Any) -> bool:
+    if isinstance(cell, str):
+        return cell.strip().casefold() in UNLIMITED
+    if isinstance(cell, Decimal):
+        return not cell.is_nan() and cell >= Decimal("1e999")
+    return cell is None or (isinstance(cell, float) and cell == float("inf"))
+
+
+def limit(cell: Any, mark: str | None = ".") -> Limit:
+    return None if is_unlimited(cell) else number(cell, mark)
+
+
+def flag(cell: Any) -> bool:
+    if (text := str(cell).strip().casefold()) not in TRUTH:
+        raise InputError(f"{quote(cell)} is neither true nor false. Give true, false, 1 or 0.")
+    return TRUTH[text]
+
+
+def embedded(cell: Any) -> Any:
+    """The value of JSON kept in a text cell. Other text stays text."""
+    try:
+        value = parse(cell) if isinstance(cell, str) else cell
+    except InputError:
+        return cell
+    if too_deep(value):
+        raise InputError(TOO_DEEP)
+    return value

@@ -1,0 +1,1 @@
+"""Lower bounds on a part of the search space."""

@@ -1,0 +1,156 @@
+"""The relaxation of a dynamic problem: floating-point steps propose a flow, and integers certify it.
+
+The constants affect only speed. No value of them can make a bound invalid.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ni_tools.expansion.problem import Problem
+from ni_tools.kernels.arrays import SINK_SIDE, Index, Reals
+from ni_tools.solver.bounds.layout import Layout
+from ni_tools.solver.bounds.restriction import CANDIDATES, Branch, Domain, Effort, Relaxed, best_branches, ceil_shift
+from ni_tools.solver.incumbent import Incumbent
+from ni_tools.solver.plans.planner import Planner
+
+BATCH = 48
+"""Steps between looks at the bound."""
+TRIAL_STEPS = 72
+MOST_STEPS = {Effort.ROOT: 5000, Effort.FULL: 2000, Effort.TIGHT: 1000, Effort.LAST: 10_000}
+HOPELESS = {Effort.ROOT: 8, Effort.FULL: 0.5, Effort.TIGHT: 3, Effort.LAST: 100}
+"""Stop when the value is below the cutoff by so many times its distance from the bound."""
+THRESHOLDS = (0.5, 0.25, 0.75, 0.1, 0.9)
+"""Where to round the nodes' sides, to get cuts."""
+WITHIN = 1.005
+"""A cut's plan gets a maximum flow if what it leaves of the cut is this near the best."""
+FIRST_WEIGHT = 0.6
+STILL = 1e-5
+"""What moves by less than this in a step sleeps. Large flows need it finer."""
+SLIVER = 1e-5
+
+
+class Point(NamedTuple):
+    x: Reals
+    alpha: Reals
+    struck: Index
+    gamma: Reals
+    worth: float
+    weight: float
+
+
+class WindowBound:
+    def __init__(self, problem: Problem, layout: Layout, planner: Planner) -> None:
+        self.problem, self.layout, self.planner = problem, layout, planner
+        self.stepper = layout.stepper()
+        self.weight = FIRST_WEIGHT
+        self._last_root: Point | None = None
+
+    def solve(self, domain: Domain, state: Point | None, best: Incumbent, effort: Effort) -> Relaxed:
+        self._start(domain, state or self._last_root, best)
+        relaxed = self._relax(domain, best, effort)
+        if relaxed.bound < best.cutoff and not (relaxed.rough or relaxed.branches):
+            self._restart()
+            relaxed = self._relax(domain, best, Effort.LAST)
+        return relaxed
+
+    def _relax(self, domain: Domain, best: Incumbent, effort: Effort) -> Relaxed:
+        stepper, trial = self.stepper, effort is Effort.TRIAL
+        bound, estimate = self._trial(domain, best) if trial else self._iterate(domain, best, effort)
+        if bound >= best.cutoff and effort is not Effort.ROOT:
+            return Relaxed(bound, max(bound, estimate))
+        struck = np.flatnonzero(stepper.gamma > 0).astype(np.int32)
+        x, alpha = stepper.x.copy(), stepper.alpha.copy()
+        point = Point(x, alpha, struck, stepper.gamma[struck], stepper.worth, self.weight)
+        if trial:
+            if estimate < best.cutoff:
+                self._plan(best, 1)
+            return Relaxed(bound, estimate, [], point, x.nbytes + alpha.nbytes, rough=True)
+        if effort is Effort.ROOT:
+            self._last_root = point
+        self._plan(best, 3 if effort is Effort.FULL else 5, math.inf if effort is Effort.TIGHT else WITHIN)
+        return Relaxed(bound, estimate, self._branches(domain), point, x.nbytes + alpha.nbytes)
+
+    def _branches(self, domain: Domain) -> list[Branch]:
+        stepper, cell, scale = self.stepper, self.layout.cell, self.layout.scale
+        stepper.summarise()
+        count = np.clip(stepper.count, domain.least, domain.most)
+        price = stepper.cost * max(stepper.worth, 1e-9) * scale
+        found = best_branches(True, count, price, CANDIDATES)
+        found += best_branches(False, stepper.alpha.take(cell), stepper.throughput.take(cell) * scale, 1)
+        # Where costs have many digits, the last of the budget can buy a mere sliver of a strike.
+        return found or best_branches(True, count, price, 1, SLIVER)
+
+    def _start(self, domain: Domain, point: Point | None, best: Incumbent) -> None:
+        stepper, layout = self.stepper, self.layout
+        stepper.gamma[:] = 0
+        if point:
+            stepper.x[:], stepper.alpha[:], stepper.gamma[point.struck] = point.x, point.alpha, point.gamma
+            self.weight = point.weight
+        else:
+            stepper.x[:], stepper.alpha[:] = 0, layout.alpha
+            stepper.alpha[layout.cell[2:]] = 0.5
+        fixed = np.flatnonzero(domain.side)
+        stepper.tau[:] = layout.tau
+        stepper.tau[layout.cell[fixed]] = 0
+        stepper.alpha[layout.cell[fixed]] = domain.side[fixed] == SINK_SIDE
+        stepper.least[:], stepper.most[:] = domain.least, domain.most
+        stepper.cost[:] = self.problem.cost / max(1, best.budget)
+        precision = (1 + best.flow - min(best.flow, best.cutoff)) / layout.scale
+        still = STILL if layout.capacity.itemsize == 4 else max(1e-16, min(STILL, precision / 1000))
+        stepper.start(self.weight, point.worth if point else 0, still)
+
+    def _step(self, steps: int, best: Incumbent) -> tuple[float, float]:
+        """The primal objective and the saddle function, in the problem's units."""
+        self.planner.control.check()
+        primal, saddle = self.stepper.run(steps)
+        best.count("steps", steps)
+        return primal * self.layout.scale, saddle * self.layout.scale
+
+    def _certify(self, domain: Domain, best: Incumbent) -> int:
+        stepper, layout = self.stepper, self.layout
+        hint = 0.9 * stepper.worth * layout.scale * domain.spare / max(1, best.budget)
+        return self.planner.windows.certify(stepper.x, layout.position, layout.scale, self.problem.shift, *domain, hint)
+
+    def _trial(self, domain: Domain, best: Incumbent) -> tuple[int, float]:
+        estimate = self._step(TRIAL_STEPS, best)[1]
+        certified = self._certify(domain, best) if estimate > best.cutoff else 0
+        return ceil_shift(certified, self.problem.shift), estimate
+
+    def _iterate(self, domain: Domain, best: Incumbent, effort: Effort) -> tuple[int, float]:
+        shift = self.problem.shift
+        bound, lower, upper = 0, 0.0, math.inf
+        steps, age, next_plan = 0, 0, 4.0 * BATCH
+        while True:
+            primal, saddle = self._step(BATCH, best)
+            steps, age, upper = steps + BATCH, age + BATCH, min(upper, primal)
+            certified = self._certify(domain, best)
+            bound, lower = max(bound, ceil_shift(certified, shift)), max(lower, certified / 2**shift)
+            if effort is Effort.ROOT:
+                best.raise_bound(bound)
+            if steps >= next_plan and bound < best.cutoff:
+                next_plan = 1.5 * steps
+                self._plan(best, 3)
+            guess, under_way = min(upper, saddle), certified > 0 or steps > 6 * BATCH
+            hopeless = best.cutoff - 1 - guess > HOPELESS[effort] * abs(guess - certified / 2**shift)
+            if bound >= best.cutoff or (under_way and hopeless) or steps >= MOST_STEPS[effort]:
+                return bound, min(upper, max(lower, saddle))
+            if age >= min(1000, max(2 * BATCH, 0.36 * steps)):
+                self._restart()
+                age = 0
+
+    def _restart(self) -> None:
+        """Move the weight towards the one at which the primal and the dual would travel equally far."""
+        moved_primal, moved_dual = self.stepper.restart()
+        if min(moved_primal, moved_dual) > 1e-20:
+            wanted = math.sqrt(moved_dual / moved_primal)
+            self.weight *= min(4, max(0.25, (wanted / self.weight) ** 0.3))
+        self.stepper.set_weight(self.weight)
+
+    def _plan(self, best: Incumbent, cuts: int, within: float = WITHIN) -> None:
+        alpha = self.stepper.alpha.take(self.layout.cell)
+        for threshold in THRESHOLDS[:cuts]:
+            self.planner.follow(alpha < threshold, best, within)

@@ -1,0 +1,1 @@
+"""The integer program, in a process that runs HiGHS."""

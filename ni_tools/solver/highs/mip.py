@@ -1,0 +1,120 @@
+"""The integer program in HiGHS. Its plans are scored exactly; its bound is taken less a safety margin."""
+
+from __future__ import annotations
+
+import json
+import math
+import pickle
+import queue
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Generator
+from contextlib import closing, suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ni_tools.errors import warn
+from ni_tools.expansion.problem import Problem
+from ni_tools.expansion.program import Program, make_program
+from ni_tools.solver.control import POLL_SECONDS, Control
+from ni_tools.solver.incumbent import Incumbent
+from ni_tools.solver.plans.planner import Planner
+
+LARGEST_COEFFICIENT = 1e6
+MARGIN = 1e-7
+"""The share of the largest capacity, or of its bound, by which HiGHS's tolerances may have misled it."""
+PROOF_ONLY = {
+    **dict.fromkeys(["mip_heuristic_run_rins", "mip_heuristic_run_rens", "mip_allow_cut_separation_at_nodes"], False),
+    "mip_heuristic_effort": 0.0,
+    "mip_pscost_minreliable": 0,
+}
+"""Given a good plan, HiGHS does best to spend its time on nodes."""
+
+
+def solve_mip(problem: Problem, planner: Planner, best: Incumbent, threads: int, seed: int, share: float = 1.0) -> None:
+    """Give HiGHS this share of the time that is left."""
+    program = make_program(problem, best.budget)
+    planner.control.check()
+    widest = float(problem.capacity.max())
+    scale = max(1.0, widest / LARGEST_COEFFICIENT)
+    job = make_job(problem, program, best.budget, scale)
+    job["options"] |= {"threads": threads, "random_seed": seed % 2**31}
+    if best.plan:
+        job["options"] |= PROOF_ONLY
+        groups = problem.groups
+        group = groups.group_of(best.plan)
+        latest = groups.first_slot[group + 1] - groups.span[group]
+        job["start"] = np.isin(program.slot, np.minimum(best.plan, latest)).astype(float)
+    until = time.monotonic() + share * planner.control.remaining
+    with closing(run_job(job, planner.control, until)) as messages:
+        for message in messages:
+            if "plan" in message:
+                plan = problem.groups.without_overlap(tuple(program.slot[message["plan"]].tolist()))
+                while problem.cost_of(plan) > best.budget:
+                    plan = plan[:-1]
+                planner.score(plan, best)
+            elif "bound" in message:
+                bound = message["bound"] * scale
+                bound = math.ceil(bound - 1e-4 - MARGIN * max(widest, bound))
+                # A bound above a true flow shows that HiGHS lost its way.
+                if best.bound < bound <= best.flow:
+                    best.raise_bound(bound)
+                    best.count("highs_bounds")
+            if best.settled:
+                return
+
+
+def make_job(problem: Problem, program: Program, budget: int, scale: float = 1.0) -> dict[str, Any]:
+    objective = np.zeros(program.columns)
+    objective[len(program.slot) :][: len(problem.capacity)] = problem.capacity / scale
+    cost_scale = max(1.0, budget / LARGEST_COEFFICIENT)
+    return {
+        **{name: getattr(program, name) for name in ("row_start", "column", "sign", "at_least")},
+        "objective": objective,
+        "cost": program.cost / cost_scale,
+        "budget": budget / cost_scale + (1e-4 if cost_scale > 1 else 0),
+        "whole": program.columns,
+        "start": None,
+        # Flows are whole, so a gap below 1 is closed.
+        "options": {"mip_abs_gap": max(0.0, 0.99 - MARGIN * max(problem.ceiling, scale)) / scale},
+    }
+
+
+def run_job(job: dict[str, Any], control: Control, until: float) -> Generator[dict[str, Any], None, None]:
+    command = [sys.executable, "-P", str(Path(__file__).with_name("process.py"))]
+    lines: queue.Queue[bytes] = queue.Queue()
+    pipe = subprocess.PIPE
+    # Its own session keeps a terminal's Ctrl-C for this process to handle.
+    child = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.STDOUT, start_new_session=True)
+
+    def converse() -> None:
+        assert child.stdin and child.stdout
+        with suppress(BrokenPipeError), child.stdout, child.stdin:
+            pickle.dump(job, child.stdin)
+            child.stdin.flush()
+            for line in child.stdout:
+                lines.put(line)
+        lines.put(b"")
+
+    threading.Thread(target=converse, daemon=True).start()
+    complaint = b"it gave no reason"
+    try:
+        while time.monotonic() < until:
+            control.check()
+            with suppress(queue.Empty):
+                line = lines.get(timeout=POLL_SECONDS)
+                if line.startswith(b"{") and line.endswith(b"}\n"):
+                    yield json.loads(line)
+                elif line:
+                    complaint = line
+                else:
+                    if child.wait():
+                        warn(f"HiGHS ended early ({complaint.decode(errors='replace').strip()}).")
+                    return
+    finally:
+        child.kill()
+        child.wait()

@@ -1,0 +1,43 @@
+"""Which choice to split on: the one whose past splits raised the bound most (pseudo-costs)."""
+
+from __future__ import annotations
+
+from ni_tools.solver.bounds.restriction import Branch
+
+
+class PseudoCosts:
+    def __init__(self) -> None:
+        self._gains: dict[tuple[bool, int, bool], tuple[float, int]] = {}
+
+    def record(self, branch: Branch, up: bool, gain: float) -> None:
+        key = branch.on_group, branch.item, up
+        total, count = self._gains.get(key, (0.0, 0))
+        self._gains[key] = total + max(0.0, gain) / _distance(branch, up), count + 1
+
+    def expected(self, branch: Branch) -> float | None:
+        """The merit that the branch is likely to have, or None if it was never tried."""
+        gains = []
+        for up in (False, True):
+            if (seen := self._gains.get((branch.on_group, branch.item, up))) is None:
+                return None
+            gains.append(seen[0] / seen[1] * _distance(branch, up))
+        return merit(*gains)
+
+    def shortlist(self, branches: list[Branch]) -> list[Branch]:
+        """The branches whose children are worth solving: those never tried, and the best of the rest."""
+        top = max(branches, key=lambda branch: branch.score)
+        if not top.on_group:
+            return [top]
+        branches = [b for b in branches if b.on_group]
+        known = [(expected, b) for b in branches if (expected := self.expected(b)) is not None]
+        untried = [b for b in branches if self.expected(b) is None]
+        return ([max(known)[1]] if known else []) + untried
+
+
+def merit(down: float, up: float) -> float:
+    floor = 1e-3 * max(down, up, 1e-9)
+    return max(down, floor) * max(up, floor)
+
+
+def _distance(branch: Branch, up: bool) -> float:
+    return 1 - branch.value % 1 if up else branch.value % 1

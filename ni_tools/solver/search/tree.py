@@ -1,0 +1,193 @@
+"""Best-first branch and bound, shared among threads one relaxation at a time."""
+
+from __future__ import annotations
+
+import heapq
+import itertools
+import threading
+from collections import deque
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from ni_tools import limits
+from ni_tools.expansion.problem import Problem
+from ni_tools.solver.bounds.restriction import Branch, Effort, Relaxation, Relaxed, Restriction
+from ni_tools.solver.incumbent import Incumbent
+from ni_tools.solver.search.branching import PseudoCosts, merit
+
+NODE_BYTES = 2000
+"""About what an open node takes without its warm start."""
+NOTHING = 2**63
+"""The bound of a part that holds no plan."""
+LONG_SEARCH = 64
+TIGHTEN_EVERY = 6
+"""Nodes are taken by estimate, so the least certified bound can lag. A long search returns to it this often."""
+
+
+@dataclass(eq=False)
+class Node:
+    restriction: Restriction
+    relaxed: Relaxed
+    trials: dict[Branch, dict[bool, Relaxed]] = field(default_factory=dict)
+    """While the node is being split: for each branch on trial, the children solved so far."""
+    effort: Effort = Effort.FULL
+
+
+Task = tuple[Node, Branch | None, bool]
+"""Solve one child of a node, or, with no branch, the node itself in full."""
+
+
+class Search:
+    """Invariant: every plan lies under an open node, a node being split, or a part counted in `_closed`."""
+
+    def __init__(self, problem: Problem, best: Incumbent, root: Relaxed) -> None:
+        self.problem, self.best, self.nodes = problem, best, 1
+        self._root_state, self._next_tightening = root.state, LONG_SEARCH
+        self._open: list[tuple[float, int, Node]] = []
+        self._dive: list[Node] = []
+        """Open nodes that did not fit in the memory allowance. They are searched depth first."""
+        self._splitting: list[Node] = []
+        self._tasks: deque[Task] = deque()
+        self._closed, self._bytes, self._busy, self._node_limit = NOTHING, 0, 0, 0
+        self._costs, self._order = PseudoCosts(), itertools.count()
+        self._changed = threading.Condition()
+        self._errors: list[BaseException] = []
+        self._add(Node(Restriction(), root))
+
+    @property
+    def exhausted(self) -> bool:
+        return not (self._open or self._dive or self._splitting)
+
+    def run(self, relaxations: Sequence[Callable[[], Relaxation]], node_limit: int) -> None:
+        """Search until there are so many nodes, or none is open. There is one thread for each relaxation."""
+        self._node_limit = node_limit
+        helpers = [threading.Thread(target=self._work, args=[make], daemon=True) for make in relaxations[1:]]
+        for helper in helpers:
+            helper.start()
+        self._work(relaxations[0])
+        for helper in helpers:
+            helper.join()
+        self.publish_bound()
+        if self._errors:
+            raise self._errors[0]
+
+    def _work(self, relaxation: Callable[[], Relaxation]) -> None:
+        try:
+            while task := self._next_task():
+                node, branch, up = task
+                restriction = node.restriction.child(branch, up) if branch else node.restriction
+                relaxed = Relaxed(NOTHING, NOTHING)
+                if domain := restriction.domain(self.problem, self.best.budget):
+                    effort = Effort.TRIAL if branch else node.effort
+                    relaxed = relaxation().solve(domain, node.relaxed.state, self.best, effort)
+                relaxed.bound = max(relaxed.bound, node.relaxed.bound)
+                self.best.count("relaxations")
+                with self._changed:
+                    self._busy -= 1
+                    if branch:
+                        self._record(node, branch, up, relaxed)
+                    else:
+                        self._splitting.remove(node)
+                        solved = Node(restriction, relaxed, effort=node.effort)
+                        self._add(solved) if node.effort is Effort.TIGHT else self._split(solved)
+                    self._changed.notify_all()
+        except BaseException as error:
+            with self._changed:
+                self._errors.append(error)
+                self._changed.notify_all()
+
+    def _next_task(self) -> Task | None:
+        with self._changed:
+            while not self._errors and not self.best.settled:
+                if self._tasks:
+                    task = self._tasks.popleft()
+                    if task[0] in self._splitting:
+                        self._busy += 1
+                        return task
+                elif (self._dive or self._open) and self.nodes < self._node_limit:
+                    if not self._tighten():
+                        self._split(self._dive.pop() if self._dive else self._take(heapq.heappop(self._open)))
+                elif self._busy:
+                    self._changed.wait()
+                else:
+                    break
+            return None
+
+    def _take(self, entry: tuple[float, int, Node]) -> Node:
+        self._bytes -= NODE_BYTES + entry[2].relaxed.state_bytes
+        return entry[2]
+
+    def _tighten(self) -> bool:
+        """If it is time, queue the node that holds the bound back, to be solved again and put back."""
+        if self.problem.simple or self.nodes < self._next_tightening or not self._open:
+            return False
+        self._next_tightening = self.nodes + TIGHTEN_EVERY + len(self._open) // 32
+        entry = min(self._open, key=lambda entry: entry[2].relaxed.bound)
+        if entry[2].effort is Effort.TIGHT or entry[2].relaxed.bound >= self._open[0][0]:
+            return False
+        self._open.remove(entry)
+        heapq.heapify(self._open)
+        node = self._take(entry)
+        node.effort = Effort.TIGHT
+        self._splitting.append(node)
+        self._tasks.append((node, None, False))
+        return True
+
+    def _split(self, node: Node) -> None:
+        if self._close(node.relaxed):
+            return
+        self._splitting.append(node)
+        if node.relaxed.rough:
+            self._tasks.append((node, None, False))
+            return
+        for branch in self._costs.shortlist(node.relaxed.branches):
+            node.trials[branch] = {}
+            self._tasks.extend((node, branch, up) for up in (True, False))
+
+    def _record(self, node: Node, branch: Branch, up: bool, child: Relaxed) -> None:
+        parent, cutoff = node.relaxed, self.best.cutoff
+
+        def gain(relaxed: Relaxed) -> float:
+            return min(relaxed.estimate, cutoff) - parent.estimate
+
+        self._costs.record(branch, up, gain(child))
+        if node not in self._splitting:
+            return
+        children = node.trials[branch]
+        children[up] = child
+        # A branch that closes one side costs the tree nothing, so the other trials can be dropped.
+        decisive = len(children) == 2 and max(c.estimate for c in children.values()) >= cutoff
+        if not decisive:
+            if any(len(pair) < 2 for pair in node.trials.values()):
+                return
+            branch = max(node.trials, key=lambda b: merit(*map(gain, node.trials[b].values())))
+        for side, relaxed in node.trials[branch].items():
+            self._add(Node(node.restriction.child(branch, side), relaxed))
+        self._splitting.remove(node)
+        self.nodes += 2
+        self.best.count("nodes", 2)
+        if self.nodes % (2 + len(self._open) // 32 * 2) == 1:
+            self.publish_bound()
+
+    def _close(self, relaxed: Relaxed) -> bool:
+        """Close a node that is pruned, or that cannot be split. Its bound still counts."""
+        done = relaxed.bound >= self.best.cutoff or not (relaxed.branches or relaxed.rough)
+        if done:
+            self._closed = min(self._closed, relaxed.bound)
+        return done
+
+    def _add(self, node: Node) -> None:
+        relaxed = node.relaxed
+        if self._close(relaxed):
+            return
+        if relaxed.state_bytes and self._bytes + relaxed.state_bytes > limits.OPEN_NODE_BYTES * 3 // 4:
+            relaxed.state, relaxed.state_bytes = self._root_state, 0
+        if self._bytes + NODE_BYTES > limits.OPEN_NODE_BYTES:
+            self._dive.append(node)
+        else:
+            self._bytes += NODE_BYTES + relaxed.state_bytes
+            heapq.heappush(self._open, (relaxed.estimate, next(self._order), node))
+
+    def publish_bound(self) -> None:
+        nodes = itertools.chain((entry[2] for entry in self._open), self._dive, self._splitting)
+        self.best.raise_bound(min(self._closed, min((n.relaxed.bound for n in nodes), default=NOTHING)))

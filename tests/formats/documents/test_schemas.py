@@ -1,0 +1,67 @@
+"""The schemas, and the fast path's agreement with jsonschema."""
+
+import json
+import random
+import runpy
+from copy import deepcopy
+from pathlib import Path
+
+import pytest
+from jsonschema import Draft202012Validator
+
+from ni_tools import InputError
+from ni_tools.formats.documents.schema import KINDS, load_schema, validate
+from ni_tools.formats.text.json_text import parse
+
+ROOT = Path(__file__).parents[3]
+VALUES = [None, True, False, 0, 1, 2.0, 2.5, -1, 10**19, "", "x", "7", [], [1], [None, 2], [[1]], {}, {"arc": "x"}]
+
+
+@pytest.fixture(scope="module")
+def documents(cli, samples):
+    network = cli("convert", samples / "supply-line.json", "--horizon", 5)
+    solution = cli("solve", "--target", 8, "--protect", "chord", given=network)
+    runs = [network, cli("expand", "--prune", given=network), solution, cli("schedule", given=solution)]
+    runs.append(cli("solve", "--frontier", "--budget", 2, given=network))
+    return {doc["format"]: doc for doc in (json.loads(run.out) for run in runs)}
+
+
+def containers(value):
+    if isinstance(value, dict | list) and value:
+        yield value
+        for child in value.values() if isinstance(value, dict) else value[:2]:
+            yield from containers(child)
+
+
+def test_the_files_are_what_their_generator_writes():
+    written = dict(runpy.run_path(str(ROOT / "tools/write_schemas.py"))["schemas"]())
+    assert written == {path.name: path.read_text() for path in (ROOT / "schemas").glob("*.json")}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_each_schema_is_valid_described_and_met(documents, kind):
+    schema = load_schema(kind)
+    Draft202012Validator.check_schema(schema)
+    Draft202012Validator(schema).validate(documents[kind])
+    fields = [field for part in containers(schema) if "properties" in part for field in part["properties"].values()]
+    assert fields and all(field["description"] for field in fields)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_fast_path_agrees_with_jsonschema(documents, kind):
+    r, reference, verdicts = random.Random(kind), Draft202012Validator(load_schema(kind)), []
+    for _ in range(300):
+        doc = deepcopy(documents[kind])
+        part = r.choice(list(containers(doc)))
+        key = r.choice(list(part) if isinstance(part, dict) else range(len(part)))
+        if r.random() < 0.15:
+            del part[key]
+        else:
+            key = r.choice(["meta", "node", "extra"]) if isinstance(part, dict) and r.random() < 0.15 else key
+            part[key] = r.choice(VALUES)
+        try:
+            verdicts.append(validate(parse(json.dumps(doc))) == kind)
+        except InputError:
+            verdicts.append(False)
+        assert verdicts[-1] == reference.is_valid(doc), (key, part)
+    assert set(verdicts) == {True, False}
