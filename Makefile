@@ -12,7 +12,7 @@ EXTRAS_plot := plot
 EXTRAS_test := test,lint
 EXTRAS_bench := test,lint,bench
 TOOLS := $(VENV)/.has-$(NEED)
-KERNELS := $(wildcard $(addprefix ni_tools/kernels/,*.pyx *.pxd *.h step/*))
+KERNELS := $(shell find ni_tools -name '*.pyx' -o -name '*.pxd' -o -name '*.[ch]')
 PRESETS := snet25 snet100 snet400 dnet25 dnet100 dnet400
 
 .PHONY: demo install test lint bench bench-quick thesis clean

@@ -1,9 +1,17 @@
-"""Builds the compiled kernels. Everything else about the package is in pyproject.toml."""
+"""Builds the compiled modules. Everything else about the package is in pyproject.toml."""
 
+import sys
 from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+
+if sys.platform == "win32":
+    sys.exit(
+        "ni-tools does not run on Windows itself. Install it in WSL: https://learn.microsoft.com/windows/wsl/install"
+    )
+if sys.maxsize < 2**32:
+    sys.exit("ni-tools needs a 64-bit machine and a 64-bit Python: its exact bounds use the C type __int128.")
 
 KERNELS = Path("ni_tools/kernels")
 STEP_SOURCES = sorted(map(str, (KERNELS / "step").glob("*.c")))
@@ -11,14 +19,14 @@ HEADERS = sorted(map(str, KERNELS.rglob("*.h")))
 
 extensions = [
     Extension(
-        f"ni_tools.kernels.{source.stem}",
+        ".".join(source.with_suffix("").parts),
         [str(source), *(STEP_SOURCES if source.stem == "primal_dual" else [])],
         include_dirs=[str(KERNELS)],
         depends=HEADERS,
         # No -march: the step picks its instructions at run time. No -ffast-math: it changes the process.
         extra_compile_args=["-O3", "-g0", "-Wno-psabi"],
     )
-    for source in sorted(KERNELS.glob("*.pyx"))
+    for source in sorted(Path("ni_tools").rglob("*.pyx"))
 ]
 directives = {
     "language_level": 3,

@@ -22,7 +22,7 @@ def highs(network, budget):
     study = Study(network, Settings(), Control(None))
     problem, units = problem_for(study.flows, study.groups, study.costs, budget)
     program = make_program(problem, units)
-    job = make_job(problem, program, units)
+    job = make_job(problem, program)
     job["options"]["threads"] = 1
     if problem.simple:  # on the static networks HiGHS is faster with only the strikes whole
         job["whole"] = len(program.slot)

@@ -11,9 +11,13 @@ The names in `__all__` are the public API. Every submodule is private, and may c
 
 from __future__ import annotations
 
+import sys
 from typing import TYPE_CHECKING, Any
 
-__version__ = "1.0.0"
+if sys.platform == "win32":
+    raise ImportError("ni-tools does not run on Windows itself. Install it in WSL, Windows's Linux subsystem.")
+
+__version__ = "1.1.0"
 __all__ = [
     "Arc",
     "Expanded",

@@ -8,13 +8,15 @@ from dataclasses import replace
 from typing import Any
 
 from ni_tools import limits
-from ni_tools.errors import InputError, InputWarning
+from ni_tools.errors import InputError, InputWarning, listing, quote
 from ni_tools.formats import files, reading, writing
-from ni_tools.formats.draft import Options
 from ni_tools.formats.exchange import node_link
 from ni_tools.formats.known import WRITTEN
-from ni_tools.formats.tables.attributes import name_of
+from ni_tools.formats.options import Options
+from ni_tools.formats.tables.vocabulary import check_choices
+from ni_tools.formats.text.cells import name_of
 from ni_tools.formats.text.json_text import ABSENT
+from ni_tools.formats.units import METRES
 from ni_tools.model.network import Arc, Network, Node
 from ni_tools.model.numbers import Number, exact, whole
 from ni_tools.model.results import Document, Expanded, Frontier, Schedule, Solution, Strike, network_of
@@ -73,11 +75,24 @@ def read(
     nodes: FilePath | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    format: str | None = None,
+    capacity: Amount | None = None,
+    capacity_per: Amount | None = None,
+    source_file: FilePath | Iterable[FilePath] = (),
+    sink_file: FilePath | Iterable[FilePath] = (),
+    lookup: FilePath | Iterable[FilePath] = (),
+    sheet: str | None = None,
+    snap: Amount | None = None,
+    crs: str | None = None,
+    length_unit: str | None = None,
 ) -> Network:
     """The network in a file of any format. The keywords do what ni-convert's flags do."""
-    if period == 0 or decimal not in (None, "point", "comma"):
-        raise InputError("period must be above 0, and decimal must be 'point' or 'comma'.")
-    options = Options(
+    if 0 in (period, capacity_per):
+        raise InputError("a length of time must be above 0.", "period" if period == 0 else "capacity_per")
+    for name, value, known in (("decimal", decimal, ("point", "comma")), ("length_unit", length_unit, METRES)):
+        if value is not None and value not in known:
+            raise InputError(f"{quote(value)} is unknown. Give one of {listing(known)}.", name)
+    options = reading.with_files(
         sources=_names(sources),
         sinks=_names(sinks),
         budget=_exact(budget, "budget"),
@@ -88,9 +103,19 @@ def read(
         period=_exact(period, "period"),
         columns=columns or {},
         undirected=undirected,
-        nodes=None if nodes is None else (str(nodes), files.read_file(nodes)),
+        nodes=nodes,
         encoding=encoding,
         decimal=decimal,
+        format=format,
+        capacity=ABSENT if capacity is None else None if capacity == float("inf") else exact(capacity, "capacity"),
+        capacity_per=_exact(capacity_per, "capacity_per"),
+        source_file=source_file,
+        sink_file=sink_file,
+        lookup=lookup,
+        sheet=sheet,
+        snap=_exact(snap, "snap"),
+        crs=crs,
+        length_unit=length_unit,
     )
     return reading.read_network(files.read_file(path), str(path), options)
 
@@ -117,7 +142,8 @@ def from_networkx(
     """A network from any networkx graph. `columns` maps a field to the attribute that holds it."""
     options = Options(sources=_names(sources), sinks=_names(sinks), columns=columns or {})
     options = replace(options, budget=_exact(budget, "budget"), horizon=horizon)
-    return reading.finish(node_link.read_graph(graph, options), options)
+    check_choices(options)
+    return reading.finish(node_link.read_networkx(graph, options), options)
 
 
 def to_networkx(network: Network) -> Any:

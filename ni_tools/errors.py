@@ -5,6 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 
 
 class InputError(ValueError):
@@ -26,12 +27,32 @@ class InputNote(InputWarning):
     """How input was understood, where nothing is amiss."""
 
 
+_collected: ContextVar[list[InputWarning] | None] = ContextVar("collected", default=None)
+
+
+def _issue(warning: InputWarning) -> None:
+    if (collected := _collected.get()) is None:
+        warnings.warn(warning, stacklevel=3)
+    else:
+        collected.append(warning)
+
+
 def warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=2)
+    _issue(InputWarning(message))
 
 
 def note(message: str) -> None:
-    warnings.warn(message, InputNote, stacklevel=2)
+    _issue(InputNote(message))
+
+
+@contextmanager
+def collecting() -> Iterator[list[InputWarning]]:
+    """Keep this thread's warnings. Python's own catch_warnings would take those of every thread."""
+    token = _collected.set(collected := list[InputWarning]())
+    try:
+        yield collected
+    finally:
+        _collected.reset(token)
 
 
 @contextmanager
@@ -71,3 +92,8 @@ def printable(text: str) -> str:
     if text.isprintable():
         return text
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def missing_extra(what: str, extra: str, place: str = "") -> InputError:
+    remedy = f"Install it with: pip install 'ni-tools[{extra}]'"
+    return InputError(f"{what} needs the {extra} extra. {remedy}", place)

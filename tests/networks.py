@@ -4,7 +4,7 @@ import json
 import random
 from decimal import Decimal
 
-from ni_tools.formats.draft import Options
+from ni_tools.formats.options import Options
 from ni_tools.formats.reading import read_network
 from ni_tools.formats.text.json_text import inline
 
@@ -110,3 +110,21 @@ def awkward_document():
     """Each awkward name is a node, and an arc that gets struck."""
     arcs = [(name, "t", i + 1, {"id": name, "transit": 1}) for i, name in enumerate(AWKWARD)]
     return document(arcs, AWKWARD, name="</title>" + " ".join(AWKWARD), budget=len(AWKWARD), horizon=2)
+
+
+def spread_document(seed):
+    """Costs and capacities that span up to 18 digits, with a budget within a hair of some plan's cost."""
+    r = random.Random(f"spread {seed}")
+    doc = random_document(seed, extended=seed % 3 == 0, capacities="whole", costs="unit", horizons=(None, None, 2, 3))
+
+    def numbers():
+        sizes, shift = [1, *(10 ** r.randint(0, 17) for _ in range(r.randint(1, 2)))], r.choice([0, 0, 0, 7])
+        return lambda: Decimal(r.choice(sizes) * r.choice([1, 1, 1, 2, 3]) + r.randint(0, 9)).scaleb(-shift)
+
+    capacity, cost = numbers() if r.random() < 0.6 else lambda: r.randint(1, 9), numbers()
+    for arc in doc["arcs"]:
+        arc.update(capacity=capacity(), cost=cost(), repair=None if r.random() < 0.7 else 2)
+    costs = [arc["cost"] for arc in r.sample(doc["arcs"], r.randint(1, 3))]
+    for node in doc["nodes"]:
+        node.pop("cost", None)
+    return doc | {"budget": max(0, sum(costs) + r.randint(-3, 10) * Decimal(1).scaleb(costs[0].as_tuple().exponent))}

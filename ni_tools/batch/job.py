@@ -5,14 +5,14 @@ from __future__ import annotations
 import hashlib
 import os
 import re
-import warnings
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from ni_tools import __version__
-from ni_tools.errors import InputError, InputNote, InputWarning, in_file
-from ni_tools.formats.draft import Options
+from ni_tools.errors import InputError, InputNote, collecting, in_file
+from ni_tools.formats.options import Options
 from ni_tools.formats.text.json_text import parse
 from ni_tools.model.numbers import digits
 from ni_tools.questions.settings import Question, Settings
@@ -50,7 +50,8 @@ class Result:
     warnings: tuple[str, ...] = ()
 
 
-def run_job(job: Job) -> Result:
+def run_job(job: Job, unwanted: Callable[[], bool] = bool) -> Result:
+    """`unwanted` is asked as the solve goes on, and ends it."""
     from ni_tools.formats.documents.any_json import to_json
     from ni_tools.formats.reading import read_network
     from ni_tools.model.results import Frontier
@@ -58,20 +59,28 @@ def run_job(job: Job) -> Result:
     from ni_tools.solver.control import Control
 
     control = Control(job.settings.time_limit)
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", InputWarning)
-        warnings.simplefilter("ignore", InputNote)
-        try:
-            with in_file(job.name):
-                found = answer(read_network(job.data, job.name, job.options), job.question, job.settings, control)
-        except InputError as error:
-            return Result(error=str(error))
-        except MemoryError:
-            return Result(error=f"{job.name}: the memory ran out. Use fewer --jobs, or a shorter horizon.")
+
+    def watch(_: str) -> None:
+        if unwanted():
+            control.abandon()
+
+    try:
+        with collecting() as caught, in_file(job.name):
+            found = answer(read_network(job.data, job.name, job.options), job.question, job.settings, control, watch)
+        if control.interrupt[0]:
+            raise KeyboardInterrupt
+    except InputError as error:
+        return Result(error=str(error))
+    except MemoryError:
+        return Result(error=f"{job.name}: the memory ran out. Use fewer --jobs, or a shorter horizon.")
+    except KeyboardInterrupt:
+        return Result(error=f"{job.name}: its solve was called off. Rerun to try again.")
     points = found.points if isinstance(found, Frontier) else (found,)
     last = replace(points[-1], run={**points[-1].run, "fingerprint": job.fingerprint})
     found = replace(found, points=(*points[:-1], last)) if isinstance(found, Frontier) else last
-    return Result(to_json(found), warnings=tuple(f"{job.name}: {item.message}" for item in caught))
+    return Result(
+        to_json(found), warnings=tuple(f"{job.name}: {item}" for item in caught if not isinstance(item, InputNote))
+    )
 
 
 def summary(text: str, job: Job) -> list[Any] | None:

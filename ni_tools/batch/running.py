@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import queue
+import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, suppress
@@ -12,8 +13,10 @@ from typing import Any
 
 from ni_tools.batch.job import Job, Result, summary
 from ni_tools.batch.pools import Pool
-from ni_tools.errors import warn
+from ni_tools.errors import InputError, warn
 from ni_tools.formats.files import encode, write_file
+
+LOOK_SECONDS = 1
 
 
 @dataclass(frozen=True)
@@ -46,35 +49,49 @@ def run_batch(jobs: Sequence[Job], folder: Path, open_pool: Callable[[], Pool]) 
         for job, result in _results(waiting, pool):
             for message in result.warnings:
                 warn(message)
-            if not result.error:
+            figures, error = summary(result.text, job), result.error
+            if figures:
                 write_file(job.target(folder), encode(result.text))
-            yield Done(job, summary(result.text, job), error=result.error)
+            elif not error:
+                error = f"{job.name}: its worker runs another build of ni-tools. Install this one on each worker."
+            yield Done(job, figures, error=error)
 
 
 def _results(waiting: deque[Job], pool: Pool) -> Iterator[tuple[Job, Result]]:
-    finished: queue.Queue[int] = queue.Queue()
-    running: dict[int, tuple[Job, Any]] = {}
+    """Whatever ends the batch, each result that has arrived is passed on first."""
+    finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    running: dict[Any, tuple[int, Job]] = {}
 
-    def start(lane: int) -> None:
-        if waiting:
-            job = waiting.popleft()
-            future = pool.submit(lane, replace(job, settings=replace(job.settings, threads=pool.threads)))
-            running[lane] = job, future
-            future.add_done_callback(lambda _: finished.put(lane))
+    def start(lane: int, job: Job) -> None:
+        future = pool.submit(lane, replace(job, settings=replace(job.settings, threads=pool.threads)))
+        running[future] = lane, job
+        future.add_done_callback(finished.put)
 
-    for lane in range(pool.lanes):
-        start(lane)
+    for lane in range(min(pool.lanes, len(waiting))):
+        start(lane, waiting.popleft())
+    looked = time.monotonic()
     while running:
+        if finished.empty() and time.monotonic() > looked + LOOK_SECONDS:
+            for future in pool.stuck(list(running)):
+                start(*running.pop(future))
+                future.release()
+            looked = time.monotonic()
         try:
-            lane = finished.get(timeout=1)
+            future = finished.get(timeout=LOOK_SECONDS)
         except queue.Empty:
-            pool.check()
             continue
-        job, future = running.pop(lane)
+        if future not in running:
+            continue
+        lane, job = running.pop(future)
         try:
             result = future.result()
         except Exception as error:
-            pool.check()
+            pool.stuck([])
             result = Result(error=f"{job.name}: its worker failed ({error!r}). Rerun to try again.")
-        start(lane)
+        try:
+            if waiting:
+                start(lane, waiting.popleft())
+        except (InputError, KeyboardInterrupt):
+            yield job, result
+            raise
         yield job, result

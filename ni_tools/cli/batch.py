@@ -61,7 +61,7 @@ def _jobs(command: Command, errors: dict[str, None]) -> list[Job]:
 
 
 def _work(command: Command) -> None:
-    from ni_tools.batch.pools import DaskPool, LocalPool, Pool
+    from ni_tools.batch.pools import LocalPool, Pool
     from ni_tools.batch.running import run_batch
 
     args, to, errors = command.args, command.format(), dict[str, None]()
@@ -72,8 +72,11 @@ def _work(command: Command) -> None:
         raise InputError(f"{folder} cannot be made: {error.strerror}. Give another folder.", "--out-dir") from None
 
     def open_pool() -> Pool:
-        threads = args.threads or 1
-        return DaskPool(args.scheduler, args.jobs, threads) if args.scheduler else LocalPool(args.jobs, threads)
+        if not args.scheduler:
+            return LocalPool(args.jobs, args.threads or 1)
+        from ni_tools.batch.cluster import DaskPool
+
+        return DaskPool(args.scheduler, args.jobs, args.threads or 1)
 
     done: dict[int, Done] = {}
     try:
@@ -83,6 +86,11 @@ def _work(command: Command) -> None:
             command.progress.show(f"[{'#' * (BAR * len(done) // len(jobs)):{BAR}}] {len(done)}/{len(jobs)}")
     except KeyboardInterrupt:
         command.status = INTERRUPTED
+    except InputError as error:
+        if not done:
+            raise
+        command.say("error", str(error))
+        command.status = BAD_INPUT
     items = [done[id(job)] for job in jobs if id(job) in done]
     failed = len(errors) + sum(bool(item.error) for item in items)
     for message in errors | dict.fromkeys(item.error for item in items if item.error):

@@ -4,10 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from ni_tools.cli.flags import add_file, add_reading, options_of
 from ni_tools.cli.runner import Command, Parser, run
-from ni_tools.formats.known import WRITTEN
+from ni_tools.formats.known import FORMATS, WRITTEN
+
+if TYPE_CHECKING:
+    from ni_tools.formats.options import Options
+    from ni_tools.model.results import Document
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -23,15 +28,29 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _work(command: Command) -> None:
-    from ni_tools.formats.reading import changes_network, read_document, with_options
+    from ni_tools.formats.reading import read_document, with_options
     from ni_tools.formats.writing import exported, render
     from ni_tools.model.network import Network
     from ni_tools.model.results import Expanded
 
     to, options = command.format(), options_of(command.args)
     document = read_document(*command.read(command.args.file, patient=True), options)
-    if not isinstance(document, Network) and changes_network(options):
+    if not isinstance(document, Network) and options.change_network and FORMATS[to].layers:
+        document = _placed(document, options)
+    elif not isinstance(document, Network) and options.change_network:
         network = with_options(exported(document, to), options)
         document = replace(document, network=network) if isinstance(document, Expanded) else network
     command.progress.show(f"writing {to}")
     command.write(render(document, to))
+
+
+def _placed(document: Document, options: Options) -> Document:
+    """A result that is to go on a map may still be given its positions, but nothing that would change its answer."""
+    from ni_tools.formats.reading import refuse_changes, with_options
+    from ni_tools.model.results import network_of, with_network
+
+    refuse_changes(replace(options, crs=None, nodes=None, columns=options.arc_columns))
+    old = network_of(document)
+    new = with_options(old, options)
+    nodes = [(old.node(n.id) if n.id in old.node_index else type(n)(n.id))._replace(x=n.x, y=n.y) for n in new.nodes]
+    return with_network(document, replace(old, nodes=tuple(nodes), meta=new.meta))

@@ -14,7 +14,7 @@ from ni_tools.formats.known import READ
 from ni_tools.questions.settings import METHODS, Question, Settings
 
 if TYPE_CHECKING:
-    from ni_tools.formats.draft import Options
+    from ni_tools.formats.options import Options
 
 
 def add_file(parser: Parser, what: str) -> None:
@@ -31,6 +31,8 @@ def add_reading(parser: Parser, budget: bool = True) -> None:
     add("--from", "FORMAT", f"{', '.join(READ)}; default: by content", dest="format", choices=READ)
     add("--source", "ID", "a source, in place of the file's; repeatable", dest="sources", action="append")
     add("--sink", "ID", "a sink, in place of the file's; repeatable", dest="sinks", action="append")
+    for role in ("source", "sink"):
+        add(f"--{role}-file", "FILE", f"{role}s: one id a line, or polygons on a map; repeatable", action="append")
     if budget:
         add("--budget", "N", "the most that strikes may cost", type=values.number)
     add("--horizon", "T", "the last period", type=values.whole(0, limits.HORIZON))
@@ -39,6 +41,7 @@ def add_reading(parser: Parser, budget: bool = True) -> None:
     add("--transit", "N", "for arcs that give none", type=values.whole())
     add("--repair", "N", "for arcs that give none ('never': not repaired)", type=values.repair)
     add("--period", "N", "the file's units of travel time in one period", type=values.positive)
+    add("--capacity-per", "N", "capacities are per so many of those units", type=values.positive)
     add(
         "--column",
         "FIELD=NAME",
@@ -48,21 +51,24 @@ def add_reading(parser: Parser, budget: bool = True) -> None:
         type=values.column,
     )
     group.add_argument("--undirected", action="store_true", help="every arc runs both ways")
-    add("--nodes", "FILE", "a table of nodes: CSV, or a TNTP node file")
+    add("--nodes", "FILE", "a table of nodes, a layer of points, or a TNTP node file")
+    add("--lookup", "FILE", "a table of capacity, speed, cost and repair by class; repeatable", action="append")
+    add("--sheet", "NAME", "the sheet or layer that holds the arcs")
+    add("--snap", "METRES", "join the ends of lines that are this near", type=values.number)
+    add("--crs", "NAME", "the system of the coordinates, such as EPSG:25832")
+    add("--length-unit", "UNIT", "of the lengths: m, km, ft or mi", choices=("m", "km", "ft", "mi"))
     add("--encoding", "NAME", "of a file that is not Unicode, such as cp1250")
     add("--decimal", "MARK", "point or comma, where a table leaves it unclear", choices=("point", "comma"))
 
 
 def options_of(args: Namespace) -> Options:
-    from ni_tools.formats.draft import Options
-    from ni_tools.formats.files import read_file
+    from ni_tools.formats.options import Options
+    from ni_tools.formats.reading import with_files
 
     given = {field.name: getattr(args, field.name) for field in fields(Options) if hasattr(args, field.name)}
     if "columns" in given:
         given["columns"] = dict(given["columns"])
-    if "nodes" in given:
-        given["nodes"] = given["nodes"], read_file(given["nodes"])
-    return Options(**given)
+    return with_files(**given)
 
 
 def add_solving(parser: Parser, default_threads: str) -> None:

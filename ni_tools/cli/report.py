@@ -31,7 +31,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _work(command: Command) -> None:
     from ni_tools.formats.files import check_writable, write_file
-    from ni_tools.formats.reading import read_document
+    from ni_tools.formats.reading import read_document, refuse_changes
+    from ni_tools.model.network import Network
     from ni_tools.report import plot
     from ni_tools.report.blocks import Lead
     from ni_tools.report.content import Content
@@ -43,6 +44,8 @@ def _work(command: Command) -> None:
     sources = (command.read(path, patient=True) for path in args.files or [None])
     documents = [(name, read_document(data, name, options)) for data, name in sources]
     command.file *= len(documents) == 1
+    if not any(isinstance(document, Network) for _, document in documents):
+        refuse_changes(options)
     sections = _sections(command, documents) if args.plot or to == "html" else []
     content = Content(None) if args.all else Content()
     if to == "html":
@@ -71,10 +74,10 @@ def _work(command: Command) -> None:
 def _sections(command: Command, documents: list[Named]) -> list[Section]:
     """Each document with its pictures, after a comparison if there are several solutions."""
     from ni_tools.errors import in_file
-    from ni_tools.model.results import Solution, network_of
+    from ni_tools.model.results import Solution, network_of, solution_of
     from ni_tools.questions.deliveries import make_schedule
     from ni_tools.report.charts import pictures
-    from ni_tools.report.content import Content, solution_of
+    from ni_tools.report.content import Content
 
     content = Content(None if command.args.all else PAGE_ROWS)
     solutions = [(name, found) for name, document in documents if (found := solution_of(document))]

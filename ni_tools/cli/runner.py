@@ -101,7 +101,7 @@ class Command:
             for number, handler in zip(numbers, before, strict=True):
                 signal.signal(number, handler)
 
-    def write(self, text: str) -> None:
+    def write(self, text: str | bytes) -> None:
         from ni_tools.formats.files import encode, write_file
 
         self.progress.stop()

@@ -26,15 +26,15 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _work(command: Command) -> None:
     from ni_tools.cli.output import write_result
-    from ni_tools.formats.draft import Options
-    from ni_tools.formats.reading import read_document
+    from ni_tools.formats.options import Options
+    from ni_tools.formats.reading import read_source
     from ni_tools.formats.source import Source
     from ni_tools.model.results import Frontier, Schedule, Solution
     from ni_tools.questions.deliveries import make_schedule
 
     to, budget = command.format(on_terminal="text"), command.args.budget
-    data, name = command.read(command.args.file, patient=True)
-    document = read_document(data, name, Options()) if Source(data).format == "json" else None
+    source = Source(command.read(command.args.file, patient=True)[0])
+    document = read_source(source, Options()) if source.format == "json" else None
     meta = document.meta if isinstance(document, Schedule | Frontier) else None
     if isinstance(document, Frontier):
         points = [point for point in document.points if budget is None or point.budget <= budget]

@@ -27,28 +27,38 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _work(command: Command) -> None:
-    from ni_tools.formats.reading import read_claims, read_document
+    from ni_tools.formats.reading import claims_of, read_source, refuse_changes
+    from ni_tools.formats.source import Source
+    from ni_tools.model.network import Network
     from ni_tools.model.results import Expanded, network_of
+    from ni_tools.verify.schemas import second_opinion
 
-    data, name = command.read(command.args.file, patient=True)
+    data, _ = command.read(command.args.file, patient=True)
     options = options_of(command.args)
-    if not (found := read_claims(data, options)):
+    source = Source(data, options.encoding)
+    if not (found := claims_of(source)):
         from ni_tools.expansion.graph import make_graph
 
-        document = read_document(data, name, options)
+        document = read_source(source, options)
+        if not isinstance(document, Network):
+            refuse_changes(options)
         network = network_of(document)
         listed = any(isinstance(capacity, tuple) for capacity in network.arcs.capacity)
         make_graph(network, network.horizon or 0 if listed else network.horizon)
         kind = "expanded network" if isinstance(document, Expanded) else "network"
-        command.write(f"ok: a valid {kind}, with {len(network.node_index)} nodes and {len(network.arcs)} arcs.\n")
+        opinion = second_opinion(source.text) if source.format == "json" else ""
+        command.write(
+            f"ok: a valid {kind}, with {len(network.node_index)} nodes and {len(network.arcs)} arcs.\n{opinion}"
+        )
         return
     from ni_tools.verify.claims import Checker
 
+    refuse_changes(options)
     claim, network = found
-    kind = claim["format"].removeprefix("ni-")
+    kind, opinion = claim["format"].removeprefix("ni-"), second_opinion(source.text)
     findings = list(getattr(Checker(network, command.progress.show), kind)(claim))
     if findings:
         command.status = FALSE_CLAIM
         command.write("".join(f"false: {printable(finding)}\n" for finding in findings))
     else:
-        command.write(f"ok: the {kind}'s cost, flows and cut agree with networkx.\n{CAVEAT}\n")
+        command.write(f"ok: the {kind}'s cost, flows and cut agree with networkx.\n{opinion}{CAVEAT}\n")

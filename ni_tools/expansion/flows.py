@@ -7,6 +7,7 @@ import numpy as np
 from ni_tools.expansion.graph import FlowGraph
 from ni_tools.kernels.arrays import MOST_TOTAL, AnyArray, Index, Mask, Sides
 from ni_tools.kernels.maxflow import MaxFlow
+from ni_tools.kernels.reach import cancel_cycles
 
 
 class Flows:
@@ -29,8 +30,17 @@ class Flows:
     def solve(self, closed: Mask | None = None, stop: Sides | None = None) -> int:
         capacity = self.capacity if closed is None else np.where(closed, 0, self.capacity)
         if self.wide:
-            return wide_flow(self.kernel, capacity, self.graph.terminals)[0]
+            return wide_flow(self.kernel, capacity, self.graph.terminals, stop)[0]
         return self.kernel.solve(capacity, self.graph.terminals, stop)
+
+    def arc_flows(self, closed: Mask) -> AnyArray:
+        """A maximum flow on each arc. Unless its digits pass 64 bits, none of it goes round a cycle."""
+        graph, capacity = self.graph, np.where(closed, 0, self.capacity)
+        if self.wide:
+            return wide_flow(self.kernel, capacity, graph.terminals)[1]
+        flow = self.kernel.flows(capacity, graph.terminals)[1]
+        cancel_cycles(graph.nodes, graph.tail, graph.head, flow)
+        return flow
 
     def source_side(self, largest: bool = False) -> Mask:
         return self.kernel.source_side(largest)
@@ -41,7 +51,7 @@ def two_way_kernel(nodes: int, tail: Index, head: Index) -> MaxFlow:
     return MaxFlow(nodes, np.append(tail, head), np.append(head, tail))
 
 
-def wide_flow(two_way: MaxFlow, capacity: AnyArray, side: Sides) -> tuple[int, AnyArray]:
+def wide_flow(two_way: MaxFlow, capacity: AnyArray, side: Sides, stop: Sides | None = None) -> tuple[int, AnyArray]:
     """The maximum flow, and each arc's, for capacities that are Python integers of any size.
 
     Their bits are taken in from the top. Taking in b more adds under m × 2**b to the flow, so residuals
@@ -53,6 +63,6 @@ def wide_flow(two_way: MaxFlow, capacity: AnyArray, side: Sides) -> tuple[int, A
     for shift in range(int(capacity.max()).bit_length() // step * step, -1, -step):
         flow = flow << step
         residual = np.minimum(np.append((capacity >> shift) - flow, flow), arcs << step)
-        gain, moved = two_way.flows(residual.astype(np.int64), side)
+        gain, moved = two_way.flows(residual.astype(np.int64), side, stop)
         value, flow = (value << step) + gain, flow + (moved[:arcs] - moved[arcs:]).astype(object)
     return value, flow

@@ -49,7 +49,7 @@ def make_links(network: Network, dynamic: bool) -> Links:
     exit_place = np.arange(len(index), dtype=np.int32)
     exit_place[split] = len(index) + np.arange(len(split))
 
-    tail, head = (np.fromiter(map(index.__getitem__, ends), np.int32) for ends in (arcs.tail, arcs.head))
+    tail, head = map(as_index, network.ends)
     transit = np.array(arcs.transit, np.int64) if dynamic else np.zeros(len(arcs), np.int64)
     two_way = np.flatnonzero(~np.array(arcs.directed, bool) & (tail != head))
     sizes = [len(arcs), len(two_way), len(split), len(storing)]

@@ -21,6 +21,8 @@ from ni_tools.expansion.problem import Problem
 from ni_tools.kernels.arrays import Amounts, AnyArray, Index, as_index, ranges
 
 BYTES_PER_ENTRY = 60
+SAFE_BUDGET, SAFE_CAPACITY = 10**5, 10**6
+"""In whole units. Up to these, a solver's tolerances of a millionth cannot pass for a unit. See docs/bound.md."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,10 @@ class Program:
     slot: Index
     cost: Amounts
     """For each γ, its start and its cost."""
+    budget: int
+    """No more than all the strikes cost."""
+    safe_costs: bool
+    safe_capacities: bool
     columns: int
     row_start: Index
     column: Index
@@ -63,4 +69,6 @@ def make_program(problem: Problem, budget: int) -> Program:
         column[at[free]], sign[at[free]] = strikes + arcs + ends[free] - 2, coefficient
     at_least = (graph.head == SINK).astype(np.int8)
     columns = strikes + arcs + graph.nodes - 2
-    return Program(slot, problem.cost[group], columns, as_index(row_start), column, sign, at_least)
+    budget = min(budget, sum(problem.cost[group].tolist()))
+    safe = budget <= SAFE_BUDGET, not problem.rounded and int(problem.capacity.max(initial=0)) <= SAFE_CAPACITY
+    return Program(slot, problem.cost[group], budget, *safe, columns, as_index(row_start), column, sign, at_least)

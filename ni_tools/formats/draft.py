@@ -2,50 +2,46 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from math import ceil
-from typing import Any
+from typing import Any, NamedTuple
 
 from ni_tools import limits
-from ni_tools.errors import InputError, note, quote, warn
-from ni_tools.formats.text.json_text import ABSENT, Absent
-from ni_tools.model.network import Arcs, Network, Node
-from ni_tools.model.numbers import Limit, Number
+from ni_tools.errors import InputError, note, warn
+from ni_tools.formats.options import Options
+from ni_tools.formats.text.json_text import ABSENT
+from ni_tools.formats.text.records import find
+from ni_tools.model.network import Arc, Arcs, Network, Node
+from ni_tools.model.numbers import Number
 
-ARC_FIELDS = ("from", "to", "capacity", "cost", "transit", "repair", "directed", "id", "meta")
-"""In the order of Arc's."""
+ARC_FIELDS = ("from", "to", *Arc._fields[2:])
+Columns = dict[str, Sequence[Any]]
 
 
-@dataclass(frozen=True)
-class Options:
-    """The flags that every command reads a network with."""
+class Units(NamedTuple):
+    """What a format says of its own numbers."""
 
-    format: str | None = None
-    sources: Sequence[str] = ()
-    sinks: Sequence[str] = ()
-    budget: Number | None = None
-    horizon: int | None = None
-    static: bool = False
-    capacity: Limit | Absent = ABSENT
-    cost: Limit | Absent = ABSENT
-    transit: int | Absent = ABSENT
-    repair: int | Absent | None = ABSENT
-    period: Number | None = None
-    columns: Mapping[str, str] = field(default_factory=dict)
-    undirected: bool = False
-    nodes: tuple[str, bytes] | None = None
-    """The name and content of a node table."""
-    encoding: str | None = None
-    decimal: str | None = None
+    capacity_per: Number | Fraction | None = None
+    """Capacities are for so many minutes."""
+    length: str | None = None
+    speed: str = "km/h"
+    crs: str | None = None
+    roads: bool = False
+    """Lengths, speeds and who may use a link are part of the format, and not stray columns."""
+
+
+NO_UNITS = Units()
 
 
 @dataclass
 class Draft:
-    """Arcs by field, where a column, or any value in it, may be absent."""
+    """Arcs by field, where a column, or any value in it, may be absent.
 
-    arcs: dict[str, Sequence[Any]] = field(default_factory=dict)
+    Beside an arc's own fields there may be its `length`, its `speed` in km/h, and its `shape` as a list of points.
+    """
+
+    arcs: Columns = field(default_factory=dict)
     nodes: list[Node] = field(default_factory=list)
     sources: list[str] = field(default_factory=list)
     sinks: list[str] = field(default_factory=list)
@@ -53,8 +49,20 @@ class Draft:
     horizon: int | None = None
     name: str | None = None
     meta: Any = None
+    units: Units = NO_UNITS
+    has_node_table: bool = False
     zones: set[str] = field(default_factory=set)
     """Nodes that flow may start or end at, but not pass through."""
+
+
+def rows_of(columns: Columns, rows: Sequence[int]) -> Columns:
+    return {name: list(map(column.__getitem__, rows)) for name, column in columns.items()}
+
+
+def filled(column: Sequence[Any] | None, fill: Any, count: int) -> Sequence[Any]:
+    if column is None:
+        return (fill,) * count
+    return [fill if value is ABSENT else value for value in column] if find(column, ABSENT) >= 0 else column
 
 
 def complete(draft: Draft, options: Options) -> Network:
@@ -63,30 +71,24 @@ def complete(draft: Draft, options: Options) -> Network:
         flags = " and ".join(f"--{role} ID" for role in lacking)
         raise InputError(f"the file names no {' and no '.join(lacking)}. Give {flags}.")
     horizon = draft.horizon if options.horizon is None else options.horizon
-    columns, count = dict(draft.arcs), len(draft.arcs["from"])
-    if count > limits.ARCS:
-        raise InputError(f"the network has {count:,} arcs, above the limit of {limits.ARCS:,}.")
-    if horizon is not None and count and not options.static and options.transit is ABSENT:  # noqa: SIM102
-        if "transit" not in columns:
-            warn("the network has a horizon but no transit times, so travel is instant. --transit gives them.")
-    if options.period is not None and "transit" in columns:
-        columns["transit"] = _in_periods(columns["transit"], options.period)
-    if options.undirected:
-        columns["directed"] = [False] * count
-    defaults = {"cost": 1, "transit": 0, "repair": None, "directed": True, "id": "", "meta": None}
-    for name in ARC_FIELDS[2:]:
-        fill = getattr(options, name, ABSENT)
-        fill = defaults.get(name) if fill is ABSENT else fill
-        column = columns.get(name)
-        if column is None:
-            columns[name] = (fill,) * count
-        elif Absent in set(map(type, column)):
-            columns[name] = [fill if value is ABSENT else value for value in column]
-    arcs, nodes = Arcs(*(tuple(columns[name]) for name in ARC_FIELDS)), draft.nodes
+    columns, nodes = dict(draft.arcs), draft.nodes
     if draft.zones:
         listed = {node.id for node in nodes}
         nodes = nodes + [Node(zone) for zone in sorted(draft.zones - listed, key=int)]
-        arcs = _close_zones(arcs, draft.zones, set(sources))
+        columns = _close_zones(columns, draft.zones, set(sources))
+    count = len(columns["from"])
+    if count > limits.ARCS:
+        raise InputError(f"the network has {count:,} arcs, above the limit of {limits.ARCS:,}.")
+    timed = horizon is not None and not options.static
+    if timed and count and options.transit is ABSENT and "transit" not in columns:
+        remedy = "--transit gives them, and --period works them out from lengths and speeds"
+        warn(f"the network has a horizon but no transit times, so travel is instant. {remedy}.")
+    if options.undirected:
+        columns["directed"] = [False] * count
+    for name in ARC_FIELDS[2:]:
+        fill = getattr(options, name, ABSENT)
+        columns[name] = filled(columns.get(name), Arc._field_defaults.get(name) if fill is ABSENT else fill, count)
+    arcs = Arcs(*(tuple(columns[name]) for name in ARC_FIELDS))
     if options.sinks:
         dropped = set(draft.sinks).difference(sinks)
         nodes = [node._replace(deadline=None) if node.id in dropped else node for node in nodes]
@@ -94,18 +96,11 @@ def complete(draft: Draft, options: Options) -> Network:
     return Network(arcs, sources, sinks, nodes=nodes, budget=budget, horizon=horizon, name=draft.name, meta=draft.meta)
 
 
-def _in_periods(times: Sequence[Any], period: Number) -> list[Any]:
-    """Each time over the period, rounded up. An endless time is longer than any horizon."""
-    periods: dict[Any, Any] = {ABSENT: ABSENT, None: limits.PERIODS}
-    for time in set(times).difference(periods):
-        periods[time] = min(limits.PERIODS, ceil(Fraction(time) / Fraction(period)))
-    warn(f"transit times are now in periods of {quote(period)}. Capacities are unchanged, and count per period.")
-    return list(map(periods.__getitem__, times))
-
-
-def _close_zones(arcs: Arcs, zones: set[str], sources: set[str]) -> Arcs:
+def _close_zones(columns: Columns, zones: set[str], sources: set[str]) -> Columns:
     """A source zone keeps only its ways out, and any other only its ways in."""
     no_exit, no_entry = zones - sources, zones & sources
-    kept = [arc for arc in arcs if arc.tail not in no_exit and arc.head not in no_entry]
-    note(f"left out {len(arcs) - len(kept):,} links, so that no flow passes through a zone (FIRST THRU NODE).")
-    return Arcs.of(kept)
+    ends = zip(columns["from"], columns["to"], strict=True)
+    kept = [row for row, (tail, head) in enumerate(ends) if tail not in no_exit and head not in no_entry]
+    dropped = len(columns["from"]) - len(kept)
+    note(f"left out {dropped:,} links, so that no flow passes through a zone (FIRST THRU NODE).")
+    return rows_of(columns, kept)

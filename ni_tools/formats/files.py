@@ -15,16 +15,41 @@ from ni_tools.formats.text.decode import read_bytes
 
 SUFFIXES = {suffix: name for name, row in FORMATS.items() for suffix in row.suffixes.split()}
 SUFFIXES |= {".html": "html", ".htm": "html", ".md": "markdown", ".txt": "text"}
+SHAPEFILE = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+GMNS = ("link.csv", "node.csv", "config.csv", "geometry.csv")
+
+
+def _parts(path: Path) -> list[Path]:
+    """The files of a format that has several: a Shapefile, or GMNS. A lone link.csv takes its units along."""
+    if path.is_dir():
+        found = [part for part in path.iterdir() if part.name.lower() in GMNS or part.suffix.lower() in SHAPEFILE]
+        if not any(part.name.lower() == GMNS[0] or part.suffix.lower() == SHAPEFILE[0] for part in found):
+            raise InputError("this is a folder with no link.csv and no Shapefile. Give a file in it.")
+        return found
+    if path.suffix.lower() == SHAPEFILE[0] and path.is_file():
+        return [part for part in path.parent.iterdir() if part.stem == path.stem and part.suffix.lower() in SHAPEFILE]
+    if path.name.lower() == GMNS[0] and path.with_name(GMNS[2]).is_file():
+        return [path, *filter(Path.is_file, map(path.with_name, GMNS[2:]))]
+    return []
 
 
 def read_file(path: str | os.PathLike[str]) -> bytes:
+    """Several files that belong together come as one zip archive, so that any input can travel as bytes."""
     try:
-        with open(path, "rb") as stream:
-            return read_bytes(stream)
+        if parts := _parts(Path(path)) if str(path) else []:
+            from ni_tools.formats.text.archive import pack
+
+            return pack({part.name: _read_one(part) for part in parts})
+        return _read_one(path)
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}. Check the path.", file=str(path)) from None
     except InputError as error:
         raise InputError(error.message, file=str(path)) from None
+
+
+def _read_one(path: str | os.PathLike[str]) -> bytes:
+    with open(path, "rb") as stream:
+        return read_bytes(stream)
 
 
 def format_for(path: str | os.PathLike[str], allowed: Sequence[str]) -> str:
@@ -42,9 +67,9 @@ def format_for(path: str | os.PathLike[str], allowed: Sequence[str]) -> str:
     return named
 
 
-def encode(text: str) -> bytes:
+def encode(text: str | bytes) -> bytes:
     """UTF-8. Half a surrogate pair, which JSON input can hold, goes back to its JSON escape."""
-    return text.encode("utf-8", "backslashreplace")
+    return text if isinstance(text, bytes) else text.encode("utf-8", "backslashreplace")
 
 
 def check_writable(path: str | os.PathLike[str]) -> None:

@@ -15,42 +15,112 @@ class Format(NamedTuple):
     reader: str = ""
     """As module:function, under ni_tools.formats. It takes a Source and Options, and gives a Draft or a document."""
     writer: str = ""
-    """It takes what writing.py makes of a document, and gives text."""
+    """It takes what writing.py makes of a document, and gives text or bytes."""
     suffixes: str = ""
+    options: str = ""
+    """Which of PARTICULAR have an effect on it."""
     start: str = ""
-    """A pattern for how its text starts."""
+    """A pattern for how its text starts, after any comments. Later rows are tried first."""
+    comment: str = ""
     anywhere: str = ""
     """A pattern for a line that gives it away, where the start is damaged."""
+    keys: str = ""
+    """JSON that is not ours, and has one of these keys at the top, is in this format."""
+    magic: bytes = b""
+    member: str = ""
+    """A pattern for a file that a zip archive in this format holds."""
+    layers: str = ""
+    """For a map, the function that takes a Source and a layer's name, and gives its features."""
 
 
+PARTICULAR = {
+    "columns": "--column",
+    "lookup": "--lookup",
+    "length_unit": "--length-unit",
+    "snap": "--snap",
+    "sheet": "--sheet",
+}
+"""The options that only some formats heed, and their flags."""
+_TABLE = "columns lookup length_unit"
+_XML = r"<\?[^>]*>|<!--(?s:.*?)-->|<!DOCTYPE[^>\[]*(?:\[[^\]]*\]\s*)?>"
 FORMATS = {
     "json": Format(
         "documents.any_json:read_json",
         "documents.any_json:to_json",
         ".json",
-        start=r'\s*(\{|\[\s*[\[{"\d\]])',
+        start=r'\{|\[\s*[\[{"\d\]]',
         anywhere=r'^\{\s*"\w+"\s*:',
     ),
     "dimacs": Format(
         "exchange.dimacs_in:read_dimacs",
         "exchange.dimacs_out:write_dimacs",
         ".max .dimacs",
-        start=r"\s*+(?:c(?:[ \t].*+)?+(?:\n|\Z)\s*+)*+(?:p[ \t]+[a-z]+(?:[ \t]+\S+){0,3}\s|[an][ \t]+\d|\Z)",
+        start=r"p[ \t]+[a-z]+(?:[ \t]+\S+){0,3}\s|[an][ \t]+\d|\Z",
+        comment=r"c(?:[ \t].*)?(?:\n|\Z)",
         anywhere=r"^[ \t]*p[ \t]+(max|int)[ \t]+\d+[ \t]+\d+ *$",
     ),
     "dimacs-flow": Format("", "exchange.dimacs_out:write_dimacs_flow", ".flow .sol"),
-    "csv": Format("exchange.edge_list:read_edge_list", "exchange.edge_list:write_csv", ".csv"),
-    "tsv": Format("exchange.edge_list:read_edge_list", "exchange.edge_list:write_tsv", ".tsv"),
+    "csv": Format("exchange.edge_list:read_edge_list", "exchange.edge_list:write_csv", ".csv", _TABLE),
+    "tsv": Format("exchange.edge_list:read_edge_list", "exchange.edge_list:write_tsv", ".tsv", _TABLE),
+    "matrix": Format("exchange.edge_list:read_edge_list"),
+    "edgelist": Format(
+        "exchange.python_edges:read_python_edges",
+        options=_TABLE,
+        start=r"""(?![{\[<])[^\n{"]+[ ,;\t]\{(?:'.*)?\}[ \t]*(?:\n|\Z)""",
+        comment="#.*",
+    ),
     "tntp": Format(
-        "exchange.tntp:read_tntp", start=r"\s*+(?:~.*+\s*+)*+<[a-z ]+>", anywhere=r"^[ \t]*<end of metadata>"
+        "exchange.tntp:read_tntp",
+        options="columns lookup",
+        start=r"<[a-z ]+>",
+        comment="~.*",
+        anywhere=r"^[ \t]*<end of metadata>",
     ),
     "graphml": Format(
         "exchange.graphml:read_graphml",
         "exchange.graphml:write_graphml",
         ".graphml",
-        start=r"\s*<(\?xml|!|(\w+:)?graphml)",
+        _TABLE,
+        start=r"<(\?xml|!|(\w+:)?graphml)",
     ),
-    "node-link": Format("exchange.node_link:read_node_link", "exchange.node_link:write_node_link"),
+    "node-link": Format(
+        "exchange.node_link:read_node_link", "exchange.node_link:write_node_link", options=_TABLE, keys="edges links"
+    ),
+    "gml": Format(
+        "exchange.gml:read_gml",
+        options=_TABLE,
+        start=r"graph\s*\[",
+        comment=r'#.*|(?:creator|version|comment)\s+(?:"[^"]*"|[\d.]+)',
+    ),
+    "gexf": Format("exchange.gexf:read_gexf", options=_TABLE, start=r"<(\w+:)?gexf[\s>]", comment=_XML),
+    "pajek": Format("exchange.pajek:read_pajek", options=_TABLE, start=r"\*(network|vertices)\b", comment="%.*"),
+    "matsim": Format("exchange.matsim:read_matsim", options=_TABLE, start=r"<network[\s>]", comment=_XML),
+    "gmns": Format("exchange.gmns:read_gmns", options=_TABLE, member=r"(^|/)link\.csv$"),
+    "workbook": Format(
+        "exchange.workbook:read_workbook",
+        options=f"{_TABLE} sheet",
+        magic=b"\xd0\xcf\x11\xe0",
+        member=r"^(xl/workbook\.\w+|content\.xml)$",
+    ),
+    "geojson": Format(
+        "exchange.geojson:read_geojson",
+        "exchange.geojson:write_geojson",
+        ".geojson",
+        f"{_TABLE} snap",
+        keys="features geometry coordinates",
+        layers="exchange.geojson:layers_of",
+    ),
+    "gpkg": Format(
+        "exchange.gis:read_gis",
+        "exchange.gis:write_geopackage",
+        ".gpkg",
+        f"{_TABLE} snap sheet",
+        magic=b"SQLite format 3\0",
+        layers="exchange.gis:layers_of",
+    ),
+    "shapefile": Format(
+        "exchange.gis:read_gis", options=f"{_TABLE} snap sheet", member=r"\.shp$", layers="exchange.gis:layers_of"
+    ),
     "mps": Format("", "exchange.program_files:write_mps", ".mps"),
     "lp": Format("", "exchange.program_files:write_lp", ".lp"),
 }
@@ -58,16 +128,12 @@ READ = tuple(name for name, row in FORMATS.items() if row.reader)
 WRITTEN = tuple(name for name, row in FORMATS.items() if row.writer)
 
 
-def _load(name: str, allowed: tuple[str, ...], role: str) -> Any:
+def load(function: str) -> Any:
+    module, name = function.split(":")
+    return getattr(import_module(f"ni_tools.formats.{module}"), name)
+
+
+def row_of(name: str, allowed: tuple[str, ...]) -> Format:
     if name not in allowed:
         raise InputError(f"{quote(name)} is no format. Use {listing(allowed, 30)}.")
-    module, function = getattr(FORMATS[name], role).split(":")
-    return getattr(import_module(f"ni_tools.formats.{module}"), function)
-
-
-def reader_of(name: str) -> Any:
-    return _load(name, READ, "reader")
-
-
-def writer_of(name: str) -> Any:
-    return _load(name, WRITTEN, "writer")
+    return FORMATS[name]

@@ -5,12 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ni_tools.errors import InputError, in_file, quote
-from ni_tools.formats.draft import Options
-from ni_tools.formats.reading import read_document
+from ni_tools.formats.options import Options
+from ni_tools.formats.reading import read_source
 from ni_tools.formats.source import Source
 from ni_tools.formats.tables.table import Fields, candidates
 from ni_tools.formats.text import cells
-from ni_tools.formats.text.delimited import read_table
 from ni_tools.formats.text.json_text import ABSENT
 from ni_tools.model.numbers import whole
 from ni_tools.model.results import Kind, Schedule, Solution, Strike
@@ -22,8 +21,8 @@ def read_plan(data: bytes, name: str, options: Options) -> list[Strike]:
     with in_file(name):
         source = Source(data, options.encoding)
         if source.format != "json":
-            return _from_table(source.text, options)
-        document = read_document(data, name, Options(encoding=options.encoding))
+            return _from_table(source, options)
+        document = read_source(source, Options())
         if isinstance(document, Schedule):
             return [Strike(e.id, e.period, e.kind, meta=e.meta) for e in document.events if e.event == "strike"]
         if isinstance(document, Solution):
@@ -31,21 +30,20 @@ def read_plan(data: bytes, name: str, options: Options) -> list[Strike]:
         raise InputError("this holds no plan. Give a solution, a schedule, or a CSV of arc or node, and period.")
 
 
-def _from_table(text: str, options: Options) -> list[Strike]:
+def _from_table(source: Source, options: Options) -> list[Strike]:
     def is_header(row: Sequence[str]) -> bool:
         return any(candidates(row, field, NAMES, {}) for field in ("arc", "node"))
 
     needs = "an 'arc' or 'node' column. Start the file with the line 'arc,period'."
-    table = read_table(text, is_header, needs, options.decimal)
+    table = source.table(is_header, needs, options.decimal)
     fields, rows = Fields(table, NAMES, {}), len(table.columns[0])
     arcs, nodes, events = (fields.cells(f) if f in fields else [ABSENT] * rows for f in ("arc", "node", "event"))
     periods = [ABSENT] * rows
     if "period" in fields:
-        mark = fields.decimal_marks(["period"])["period"]
-        periods = fields.read("period", lambda cell: whole(cells.signed_number(cell, mark), ""))
+        periods = [*fields.numbers({"period": lambda cell, mark: whole(cells.signed_number(cell, mark), "")})["period"]]
     strikes = []
     for row, (arc, node, period, event) in enumerate(zip(arcs, nodes, periods, events, strict=True)):
-        action = "strike" if event is ABSENT else event.casefold()
+        action = "strike" if event is ABSENT else str(event).casefold()
         if action not in ("strike", "restored"):
             raise InputError(f"{quote(event)} is no event. Give strike or restored.", table.place(row))
         if (arc is ABSENT) == (node is ABSENT):

@@ -3,17 +3,22 @@
 from __future__ import annotations
 
 import gc
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from ni_tools.errors import in_file, warn
-from ni_tools.formats.documents.any_json import base_network
+from ni_tools.errors import InputError, in_file
+from ni_tools.formats.documents.any_json import base_network, checked_document
 from ni_tools.formats.documents.ni_network import redraft
-from ni_tools.formats.documents.schema import KINDS, validate
-from ni_tools.formats.draft import Draft, Options, complete
-from ni_tools.formats.known import reader_of
+from ni_tools.formats.documents.schema import KINDS
+from ni_tools.formats.doubts import warn_of_doubling, warn_of_spellings
+from ni_tools.formats.draft import Draft, complete
+from ni_tools.formats.files import read_file
+from ni_tools.formats.known import FORMATS, PARTICULAR, READ, load, row_of
+from ni_tools.formats.options import Options
+from ni_tools.formats.periods import to_periods
 from ni_tools.formats.source import Source
 from ni_tools.model.network import Network
 from ni_tools.model.results import Document, Expanded, network_of
@@ -28,18 +33,60 @@ def _no_collection() -> Iterator[None]:
         yield
     finally:
         if enabled:
+            if (
+                not gc.get_freeze_count()
+            ):  # this makes them old without a visit, where the next collection would pay one
+                gc.freeze()
+                gc.unfreeze()
             gc.enable()
+
+
+def with_files(**given: Any) -> Options:
+    """Options, where those that are files are given by their paths."""
+    for name in given.keys() & {"nodes", "lookup", "source_file", "sink_file"}:
+        paths = [given[name]] if isinstance(given[name], str | os.PathLike) else given[name] or ()
+        files = tuple((str(path), read_file(path)) for path in paths)
+        given[name] = files if name != "nodes" else files[0] if files else None
+    return Options(**given)
 
 
 def read_document(data: bytes, name: str, options: Options) -> Document:
     """Any document. The options complete a network, and leave other documents as they are."""
     with in_file(name), _no_collection():
-        source = Source(data, options.encoding)
-        kind = options.format or source.format
-        if options.columns and kind in ("dimacs", "tntp") and not options.nodes:
-            warn(f"--column was ignored: {kind.upper()} has no named columns.")
-        found: Draft | Document = reader_of(kind)(source, options)
-        return finish(found, options) if isinstance(found, Draft) else found
+        return read_source(Source(data, options.encoding), options)
+
+
+def read_source(source: Source, options: Options) -> Document:
+    kind = _format_of(source, options)
+    row = row_of(kind, READ)
+    _refuse_idle(options, row.options, kind)
+    found: Draft | Document = load(row.reader)(source, options)
+    return finish(found, options) if isinstance(found, Draft) else found
+
+
+def _format_of(source: Source, options: Options) -> str:
+    if options.format not in (None, "json"):
+        return str(options.format)
+    if options.format == "json":
+        return source.format if FORMATS[source.format].keys else "json"
+    # Without a header, a table's first node could be called anything, such as 'a' or 'p'.
+    numbered = all(options.columns.get(end, "").isdigit() for end in ("from", "to"))
+    if numbered and source.format in ("dimacs", "tntp") and not source.marked_format:
+        return "csv"
+    return source.format
+
+
+def _refuse_idle(options: Options, heeded: str, kind: str) -> None:
+    """A flag that could have no effect would leave its user with a wrong idea of the network."""
+    if options.columns:
+        from ni_tools.formats.tables.vocabulary import check_choices
+
+        check_choices(options)
+    for option, flag in PARTICULAR.items():
+        given = options.arc_columns if option == "columns" else getattr(options, option)
+        if (given or given == 0) and option not in heeded.split():
+            formats = [name for name, row in FORMATS.items() if option in row.options.split()]
+            raise InputError(f"this has no effect on {kind}. Leave it out: it is for {', '.join(formats)}.", flag)
 
 
 def read_network(data: bytes, name: str, options: Options) -> Network:
@@ -57,27 +104,44 @@ def _network_with_meta(document: Document) -> Network:
     return network
 
 
-def read_claims(data: bytes, options: Options) -> tuple[dict[str, Any], Network] | None:
-    """A solution, schedule or frontier as plain JSON, with its network, and none of its claims checked."""
-    source = Source(data, options.encoding)
-    document = source.json if source.format == "json" else None
-    if not isinstance(document, dict) or document.get("format") not in KINDS[2:]:
+def claims_of(source: Source) -> tuple[dict[str, Any], Network] | None:
+    """A result as plain JSON, with its network, and none of its claims checked."""
+    if source.format != "json":
         return None
-    validate(document)
-    return document, base_network(document)
-
-
-def changes_network(options: Options) -> bool:
-    return replace(options, format=None, static=False, encoding=None, decimal=None) != Options()
+    document, draft = checked_document(source)
+    return (document, base_network(draft)) if document["format"] in KINDS[2:] else None
 
 
 def with_options(network: Network, options: Options) -> Network:
-    return finish(redraft(network), options) if changes_network(options) else network
+    return finish(redraft(network), options) if options.change_network else network
+
+
+def refuse_changes(options: Options) -> None:
+    """For a command that has only results to read."""
+    if options.change_network:
+        raise InputError("this is a result, so flags that change a network have no effect. Give them to ni-solve.")
 
 
 def finish(draft: Draft, options: Options) -> Network:
+    """From what any file says to a network. Each step is loaded only where it has work."""
     if options.nodes:
-        from ni_tools.formats.exchange.edge_list import add_node_table
+        from ni_tools.formats.side_files import add_node_table
 
-        add_node_table(draft, *options.nodes, options)
-    return complete(draft, options)
+        add_node_table(draft, options.nodes, options)
+    if options.node_columns and not draft.has_node_table:
+        raise InputError("there is no table of nodes to choose from. Give one with --nodes.", "--column")
+    mapped = options.crs or draft.units.crs or options.source_file or options.sink_file
+    if mapped or options.length_unit or draft.arcs.keys() & {"length", "speed", "shape"}:
+        from ni_tools.formats.travel import settle_travel
+
+        settle_travel(draft, options)
+    to_periods(draft, options)
+    if options.source_file or options.sink_file:
+        from ni_tools.formats.side_files import with_terminals
+
+        options = with_terminals(draft, options)
+    if options.undirected:
+        warn_of_doubling(draft.arcs["from"], draft.arcs["to"], "--undirected", "If each is one link, leave it out.")
+    network = complete(draft, options)
+    warn_of_spellings(network.node_index)
+    return network

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ni_tools.formats.known import writer_of
+from ni_tools.formats.known import WRITTEN, load, row_of
 from ni_tools.model.network import Network
 from ni_tools.model.results import Document, Expanded, Schedule, Solution, network_of
 from ni_tools.model.strikes import after_strikes
@@ -27,11 +27,11 @@ def exported(document: Document, to: str) -> Network:
     return replace(network, arcs=arcs, nodes=nodes, budget=solution.budget, horizon=solution.horizon)
 
 
-def render(document: Document, to: str) -> str:
-    writer = writer_of(to)
+def render(document: Document, to: str) -> str | bytes:
+    writer = load(row_of(to, WRITTEN).writer)
     if to in ("dimacs", "dimacs-flow"):
         document = document if isinstance(document, Expanded) else Expanded(network=exported(document, to))
-    elif to != "json":
+    elif to != "json" and not row_of(to, WRITTEN).layers:
         document = exported(document, to)
-    text: str = writer(document)
+    text: str | bytes = writer(document)
     return text

@@ -10,7 +10,7 @@ class MaxFlow:
 
         O(n² √m). Raises Stopped soon after `stop[0]` is set.
         """
-    def flows(self, capacity: Amounts, side: Sides) -> tuple[int, Amounts]:
+    def flows(self, capacity: Amounts, side: Sides, stop: Sides | None = None) -> tuple[int, Amounts]:
         """The maximum flow, and a balanced flow on each arc that carries it. A cold solve."""
     def source_side(self, largest: bool = False) -> Mask:
         """The smallest or the largest source side among the last solve's minimum cuts."""

@@ -10,12 +10,14 @@ does, so the state that one solve leaves is a valid start after any change of ca
 import numpy as np
 
 cimport cython
+from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport int8_t, int32_t, int64_t, uint8_t
 
 from ni_tools.kernels.residual cimport FREE, SINK, SOURCE, Edge, Vertex
 from ni_tools.kernels.trees cimport GIVING, TAKING, Trees
 
 cdef int64_t MOST_TOTAL = <int64_t>1 << 62
+cdef int64_t SIGNAL_WORK = 5_000_000
 cdef int64_t TREE_WORK = 100  # for each arc: about what push-relabel needs for a whole solve
 
 
@@ -107,23 +109,29 @@ cdef class MaxFlow:
             raise Stopped
         return value
 
-    def flows(self, const int64_t[::1] capacity, const int8_t[::1] side):
+    def flows(self, const int64_t[::1] capacity, const int8_t[::1] side, const int8_t[::1] stop=None):
         cdef int8_t never = 0
+        cdef const int8_t* flag = &never
         cdef int32_t v, e
+        cdef bint finished
+        if stop is not None:
+            flag = &stop[0]
         # From no flow, no deficit arises, and all excess can go back the way it came.
         self.solve(np.zeros(self.m, np.int64), side)
         self.warm = self.trees.whole = False
-        value = self.solve(capacity, side)
+        value = self.solve(capacity, side, stop)
         result = np.empty(self.m, np.int64)
         cdef int64_t[::1] flow = result
         with nogil:
             for v in range(self.n):
                 self.side[v] = FREE if side[v] == FREE else SINK
-            self.push_all(&never)
+            finished = self.push_all(flag)
             for v in range(self.n):
                 self.side[v] = side[v]
             for e in range(self.m):
                 flow[e] = self.capacity[e] - self.edge[self.position[e]].room
+        if not finished:
+            raise Stopped
         return value, result
 
     def source_side(self, bint largest=False):
@@ -257,10 +265,16 @@ cdef class MaxFlow:
                     size += 1
         return size
 
-    cdef bint push_all(self, const int8_t* stop) noexcept nogil:
+    cdef int push_all(self, const int8_t* stop) except -1 nogil:
         cdef int64_t allowance
         cdef int32_t v
+        cdef int64_t rounds = 0
         while not stop[0]:
+            rounds += 1
+            if rounds * self.m > SIGNAL_WORK:    # on the main thread, this lets Ctrl-C in
+                rounds = 0
+                with gil:
+                    PyErr_CheckSignals()
             # Relabelling may cost about what an exact labelling did, before the next one.
             allowance = self.label_all() // 2 + self.n // 16 + 16
             while allowance > 0:

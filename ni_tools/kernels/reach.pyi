@@ -1,4 +1,10 @@
-from ni_tools.kernels.arrays import Index
+from ni_tools.kernels.arrays import Amounts, Index
 
 def search(nodes: int, tail: Index, head: Index, starts: Index) -> Index:
     """For each node, the fewest arcs that lead to it from a start, or -1. O(n + m)."""
+
+def pieces(nodes: int, tail: Index, head: Index) -> Index:
+    """For each node, the least node that arcs join it to, whatever their direction."""
+
+def cancel_cycles(nodes: int, tail: Index, head: Index, flow: Amounts) -> None:
+    """Lower the flow until none goes round a cycle. Every node keeps its balance. O(nm)."""

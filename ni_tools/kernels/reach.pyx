@@ -1,8 +1,8 @@
-"""Breadth-first search."""
+"""Walks over a graph."""
 
 import numpy as np
 
-from libc.stdint cimport int32_t
+from libc.stdint cimport int32_t, int64_t
 
 
 def search(int32_t nodes, const int32_t[::1] tail, const int32_t[::1] head, const int32_t[::1] starts):
@@ -29,3 +29,55 @@ def search(int32_t nodes, const int32_t[::1] tail, const int32_t[::1] head, cons
                     size += 1
                 e = earlier[e]
     return result
+
+
+cdef inline int32_t root_of(int32_t* parent, int32_t v) noexcept nogil:
+    while parent[v] != v:
+        parent[v] = parent[parent[v]]
+        v = parent[v]
+    return v
+
+
+def pieces(int32_t nodes, const int32_t[::1] tail, const int32_t[::1] head):
+    result = np.arange(nodes + 1, dtype=np.int32)
+    cdef int32_t[::1] parent = result
+    cdef int32_t e, v, w
+    with nogil:
+        for e in range(tail.shape[0]):
+            v, w = root_of(&parent[0], tail[e]), root_of(&parent[0], head[e])
+            parent[max(v, w)] = min(v, w)
+        for v in range(nodes):
+            parent[v] = parent[parent[v]]
+    return result[:nodes]
+
+
+def cancel_cycles(int32_t nodes, const int32_t[::1] tail, const int32_t[::1] head, int64_t[::1] flow):
+    cdef int32_t[::1] latest = np.full(nodes, -1, np.int32), earlier = np.empty(tail.shape[0], np.int32)
+    cdef int32_t[::1] path = np.empty(nodes, np.int32), depth = np.full(nodes, -1, np.int32)
+    cdef int32_t e, i, v, start, top, emptied
+    cdef int64_t least
+    with nogil:
+        for e in range(tail.shape[0]):
+            earlier[e], latest[tail[e]] = latest[tail[e]], e
+        # A depth-first search. latest[v] is the arc by which the path leaves v, and -1 once v is on no cycle.
+        for start in range(nodes):
+            top, path[0], depth[start] = 0, start, 0
+            while top >= 0:
+                v = path[top]
+                e = latest[v]
+                if e < 0:
+                    depth[v], top = -1, top - 1
+                elif flow[e] == 0 or latest[head[e]] < 0:
+                    latest[v] = earlier[e]
+                elif depth[head[e]] < 0:
+                    top += 1
+                    path[top], depth[head[e]] = head[e], top
+                else:
+                    least, emptied = flow[e], top
+                    for i in range(top, depth[head[e]] - 1, -1):
+                        if flow[latest[path[i]]] <= least:
+                            least, emptied = flow[latest[path[i]]], i
+                    for i in range(depth[head[e]], top + 1):
+                        flow[latest[path[i]]] -= least
+                    while top > emptied:
+                        depth[path[top]], top = -1, top - 1

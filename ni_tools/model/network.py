@@ -6,11 +6,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields
 from decimal import Decimal
 from functools import cached_property
-from itertools import chain, count
+from itertools import count
 from typing import Any, NamedTuple, overload
 
 from ni_tools import limits
 from ni_tools.errors import InputError, quote, suggest
+from ni_tools.model.names import name_arcs, number_names, repeats
 from ni_tools.model.numbers import Capacity, Limit, Number, exact, whole
 
 
@@ -60,7 +61,7 @@ class Arcs(Sequence[Arc]):
     def __post_init__(self) -> None:
         some_given = any(self.id)
         if not all(self.id):
-            object.__setattr__(self, "id", name_arcs(self.id, self.tail, self.head))
+            object.__setattr__(self, "id", name_arcs(*map(tuple, (self.id, self.tail, self.head))))
         if some_given:  # the ids that name_arcs makes never repeat
             _refuse_repeats(self.id, "arc")
 
@@ -86,22 +87,6 @@ class Arcs(Sequence[Arc]):
     def __getitem__(self, index: int | slice) -> Arc | Arcs:
         values: list[Any] = [column[index] for column in self._columns()]
         return Arcs(*values) if isinstance(index, slice) else Arc(*values)
-
-
-def name_arcs(ids: Sequence[str], tails: Sequence[str], heads: Sequence[str]) -> tuple[str, ...]:
-    """Fill each empty id from its arc's ends: a->b, then a->b#2."""
-    taken = set(ids)
-    repeats: dict[str, int] = {}
-    named = list(ids)
-    for index, (given, tail, head) in enumerate(zip(ids, tails, heads, strict=True)):
-        if not given:
-            name = stem = f"{tail}->{head}"
-            while name in taken:
-                repeats[stem] = repeats.get(stem, 1) + 1
-                name = f"{stem}#{repeats[stem]}"
-            taken.add(name)
-            named[index] = name
-    return tuple(named)
 
 
 def _capacity(value: object, place: str) -> Capacity:
@@ -196,10 +181,20 @@ class Network:
         self._check_terminals()
 
     @cached_property
+    def _numbered(self) -> tuple[dict[str, int], Sequence[int], Sequence[int]]:
+        index, numbers = number_names((*(node.id for node in self.nodes), *self.arcs.tail, *self.arcs.head))
+        heads = len(numbers) - len(self.arcs)
+        return index, numbers[len(self.nodes) : heads], numbers[heads:]
+
+    @property
     def node_index(self) -> dict[str, int]:
         """Every node, numbered: the listed ones, then those that only arcs name."""
-        names = dict.fromkeys(chain((node.id for node in self.nodes), self.arcs.tail, self.arcs.head))
-        return dict(zip(names, range(len(names)), strict=True))
+        return self._numbered[0]
+
+    @property
+    def ends(self) -> tuple[Sequence[int], Sequence[int]]:
+        """The arcs' tails and heads, by those numbers."""
+        return self._numbered[1:]
 
     @cached_property
     def arc_index(self) -> dict[str, int]:
@@ -210,14 +205,11 @@ class Network:
         return self.nodes[index] if index < len(self.nodes) else Node(name)
 
     def _check_terminals(self) -> None:
-        unseen = {*self.sources, *self.sinks}.difference(node.id for node in self.nodes)
-        unseen -= unseen.intersection(self.arcs.tail)
-        unseen -= unseen.intersection(self.arcs.head)
         for role, names in (("source", self.sources), ("sink", self.sinks)):
             if not names:
                 raise InputError(f"the network has no {role}. Name one with --{role} ID.", f"{role}s")
             for name in names:
-                if name in unseen:
+                if name not in self.node_index:
                     remedy = suggest(name, self.node_index) or " Name a node that an arc touches."
                     raise InputError(f"the {role} {quote(name)} is no node.{remedy}", f"{role}s")
         sinks = set(self.sinks)
@@ -237,12 +229,8 @@ def _terminals(names: Iterable[str]) -> tuple[str, ...]:
 
 
 def _refuse_repeats(ids: Sequence[str], kind: str) -> None:
-    if len(set(ids)) == len(ids):
-        return
-    first: dict[str, int] = {}
-    for index, name in enumerate(ids):
-        if first.setdefault(name, index) != index:
-            raise InputError(
-                f"the id {quote(name)} is repeated from {kind}s[{first[name]}]. Give each {kind} its own.",
-                f"{kind}s[{index}].id",
-            )
+    for first, index in repeats(tuple(ids)):
+        raise InputError(
+            f"the id {quote(ids[index])} is repeated from {kind}s[{first}]. Give each {kind} its own.",
+            f"{kind}s[{index}].id",
+        )

@@ -53,6 +53,11 @@ def decimal_places(number: Number) -> int:
     return 0 if isinstance(number, int) else max(0, -int(number.as_tuple().exponent))
 
 
+def terminates(value: Fraction) -> bool:
+    """Do its decimal digits end?"""
+    return pow(10, value.denominator.bit_length(), value.denominator) == 0
+
+
 def from_fraction(value: Fraction) -> Number:
     """The number equal to a fraction whose denominator divides a power of ten."""
     if value.denominator == 1:
@@ -62,6 +67,10 @@ def from_fraction(value: Fraction) -> Number:
 
 def total(numbers: Iterable[Number]) -> Number:
     return from_fraction(sum(map(Fraction, numbers), Fraction()))
+
+
+def product(one: Number, other: Number) -> Number:
+    return one * other if type(one) is int is type(other) else from_fraction(Fraction(one) * Fraction(other))
 
 
 def difference(larger: Number, smaller: Number) -> Number:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
 from ni_tools.model.network import Network
@@ -117,3 +117,15 @@ Document = Network | Expanded | Solution | Schedule | Frontier
 
 def network_of(document: Document) -> Network:
     return document if isinstance(document, Network) else document.network
+
+
+def solution_of(document: Document) -> Solution | None:
+    if isinstance(document, Schedule):
+        return document.solution
+    return document if isinstance(document, Solution) else None
+
+
+def with_network(document: Document, network: Network) -> Document:
+    if isinstance(document, Schedule):
+        return replace(document, solution=replace(document.solution, network=network))
+    return network if isinstance(document, Network) else replace(document, network=network)

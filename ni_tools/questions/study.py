@@ -15,7 +15,7 @@ from ni_tools.expansion.flows import Flows
 from ni_tools.expansion.graph import make_graph
 from ni_tools.expansion.groups import Plan, make_groups, strikes_of
 from ni_tools.expansion.problem import Costs, make_problem, scale_costs
-from ni_tools.kernels.arrays import Mask
+from ni_tools.kernels.arrays import Mask, Sides
 from ni_tools.kernels.maxflow import Stopped
 from ni_tools.model.measures import percent, relative_gap
 from ni_tools.model.network import Network
@@ -57,17 +57,17 @@ class Study:
         self.groups, self.costs = make_groups(self.graph.copies, self.protected)
         try:
             self.flows = Flows(self.graph, control.interrupt)
+            self.unopposed = self.finish((), control.interrupt)
         except Stopped:
             raise KeyboardInterrupt from None
         self.label = ""
         """Put before the progress line."""
-        self.unopposed = self.finish(())
         self._distinct_costs = sorted(set(self.costs))
         self._kept: tuple[object, Costs, Methods] | None = None
         self._warned = False
 
-    def finish(self, plan: Plan) -> Outcome:
-        plan, flow, side = drop_idle(self.flows, self.groups, self.costs, plan)
+    def finish(self, plan: Plan, stop: Sides | None = None) -> Outcome:
+        plan, flow, side = drop_idle(self.flows, self.groups, self.costs, plan, stop)
         spent = total(self.costs[g] for g in self.groups.group_of(plan).tolist())
         return Outcome(plan, spent, flow, side, name_cut(self.graph, side, self.groups.down(plan)))
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 
-from ni_tools.model.results import Document, Frontier, Schedule, Solution, network_of
+from ni_tools.model.results import Document, Frontier, Schedule, Solution, network_of, solution_of
 from ni_tools.model.strikes import outages
-from ni_tools.report.content import runs, solution_of
+from ni_tools.report.content import runs
 from ni_tools.report.network_map import NUMBERED, network_map
 from ni_tools.report.scene import WIDTH, Point, Scene, cross, marker
 from ni_tools.report.sentences import label

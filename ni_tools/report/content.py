@@ -11,7 +11,7 @@ from ni_tools.formats.documents.ni_network import arc_columns, node_columns
 from ni_tools.model.measures import fall, percent, relative_gap, share_of_possible
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number, difference, digits, total
-from ni_tools.model.results import Document, Expanded, Frontier, Schedule, Solution, network_of
+from ni_tools.model.results import Document, Expanded, Frontier, Schedule, Solution, network_of, solution_of
 from ni_tools.model.strikes import down_periods, outages
 from ni_tools.report import sentences
 from ni_tools.report.blocks import SHOWN_ROWS, Block, Cell, Lead, Table, Timeline, count
@@ -19,12 +19,6 @@ from ni_tools.report.sentences import label
 
 Named = tuple[str, Document]
 NO_LIMIT = {"cost": "protected", "repair": "never"}
-
-
-def solution_of(document: Document) -> Solution | None:
-    if isinstance(document, Schedule):
-        return document.solution
-    return document if isinstance(document, Solution) else None
 
 
 def measures(solution: Solution) -> dict[str, Cell]:

@@ -10,7 +10,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from ni_tools.errors import InputError, printable, warn
+from ni_tools.errors import InputError, missing_extra, printable, warn
 from ni_tools.report.scene import FONT, INK, STYLES, WIDTH, Scene
 
 POINTS_PER_PIXEL = 0.75
@@ -26,7 +26,7 @@ def plot_format(path: str, documents: int) -> str:
     if documents > MOST_DOCUMENTS:
         raise InputError(f"one plot holds at most {MOST_DOCUMENTS} files. Plot fewer at a time.", "--plot")
     if find_spec("matplotlib") is None:
-        raise InputError("this needs matplotlib. Install it with: pip install 'ni-tools[plot]'", "--plot")
+        raise missing_extra("a picture, drawn by matplotlib,", "plot", "--plot")
     return suffix
 
 

@@ -18,7 +18,7 @@ REFINED = 300
 def positions(network: Network) -> Points:
     """The nodes' own positions if most have one, and else a layout with the sources on the left."""
     index = network.node_index
-    ends = [as_index([index[name] for name in names]) for names in (network.arcs.tail, network.arcs.head)]
+    ends = list(map(as_index, network.ends))
     tail, head = np.concatenate(ends), np.concatenate(ends[::-1])
     points = np.full((len(index), 2), np.nan)
     for i, node in enumerate(network.nodes):

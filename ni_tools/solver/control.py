@@ -5,6 +5,7 @@ from __future__ import annotations
 import threading
 import time
 from collections.abc import Callable
+from contextvars import copy_context
 from typing import TypeVar
 
 import numpy as np
@@ -58,6 +59,9 @@ class Control:
         if self.flag[0]:
             raise Stopped
 
+    def abandon(self) -> None:
+        self.interrupt[0] = self.flag[0] = 1
+
     def allow(self, share: float) -> None:
         """Lower the flag, and raise it again after this share of the time that is left."""
         with self._lock:
@@ -85,7 +89,7 @@ class Control:
                 done.set()
 
         self._poll()
-        threading.Thread(target=guarded, daemon=True).start()
+        threading.Thread(target=copy_context().run, args=[guarded], daemon=True).start()
         while not done.is_set():
             try:
                 if not done.wait(POLL_SECONDS):
@@ -93,7 +97,7 @@ class Control:
                     if show:
                         show(self.describe())
             except KeyboardInterrupt:
-                self.interrupt[0] = self.flag[0] = 1
+                self.abandon()
         if errors:
             raise errors[0]
         return results[0]

@@ -38,13 +38,13 @@ class Methods:
         """Improve `best` until it is settled or the method ends. Raises Stopped at a limit."""
         if not self.problem.most_strikes(best.budget).any():
             best.raise_bound(self.planner.score((), best))
-        elif self.method == "mip":
+            return
+        if self.method == "mip":
             self._mip(best)
-            enumerate_plans(self.problem, self.control, best, BRIEF_ENUMERATION)
-        else:
+        if not best.settled:  # where HiGHS has not proved its plan, or cannot be believed, the search goes on
             self.planner.follow(cut, best)
-            if not best.settled and not self.outgrown(best.flow):
-                self._exact(best) if self.method == "exact" else self._lagrangian.solve(best)
+        if not best.settled and not self.outgrown(best.flow):
+            self._lagrangian.solve(best) if self.method == "lagrangian" else self._exact(best)
 
     def outgrown(self, flow: int) -> bool:
         """Has the flow fallen so far that the problem would be better made again, with lower capacities?"""

@@ -3,16 +3,22 @@
 import csv
 import io
 import json
+import signal
 import subprocess
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
 import pytest
+from distributed import Client
 
 from ni_tools import limits
+from ni_tools.batch.job import Job, run_job
 from ni_tools.batch.pools import LocalPool
+from ni_tools.formats.options import Options
+from ni_tools.questions.settings import Question, Settings
 
-from networks import RIVER, parse, text_of
+from networks import RIVER, document, parse, text_of
 
 BUDGETS = ["--budget", "1:10"]
 
@@ -85,39 +91,106 @@ def test_a_killed_batch_leaves_whole_files_and_resumes(cli, grids):
     assert results(folder) == expected and len(list(folder.iterdir())) == 20
 
 
+def test_warnings_stay_with_their_own_job_on_threads():
+    def job(i):
+        text = text_of(document([("s", f"n{i}", 1), (f"N{i}", "t", 1)], budget=1))
+        return run_job(Job(f"file{i}", text.encode(), Options(), Question(), Settings())).warnings
+
+    with ThreadPoolExecutor(4) as threads:
+        for i, (spelling, no_path) in enumerate(threads.map(job, range(40))):
+            assert spelling.startswith(f"file{i}: ") and f"'N{i}'" in spelling and "no path" in no_path
+
+
+class Cluster:
+    """A real scheduler and its workers on loopback. They run where the networks' paths lead nowhere."""
+
+    def __init__(self, stack, folder):
+        self.stack, self.folder, found = stack, folder, folder / "scheduler.json"
+        self.scheduler = self.start("scheduler", "--port", "0", "--scheduler-file", found)
+        wait_for(lambda: found.exists() and found.read_text().rstrip().endswith("}"))
+        self.address = json.loads(found.read_text())["address"]
+        self.client = stack.enter_context(Client(self.address, set_as_default=False, timeout=3))
+
+    def start(self, *words):
+        loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        process = subprocess.Popen(["dask", *words, *loopback], cwd=self.folder, stderr=subprocess.DEVNULL)
+        self.stack.enter_context(process)
+        self.stack.callback(process.kill)
+        return process
+
+    def add_workers(self, count):
+        workers = [self.start("worker", self.address, "--nthreads", "1", "--no-nanny") for _ in range(count)]
+        self.client.wait_for_workers(count, timeout=90)
+        return workers
+
+    def on_workers(self, code, which=slice(None)):
+        def run(dask_worker):
+            return eval(code, {"worker": dask_worker, "ni_tools": __import__("ni_tools")})
+
+        return list(self.client.run(run, workers=sorted(self.client.nthreads())[which]).values())
+
+    def batch(self, *words):
+        command = ["ni-batch", *map(str, words), "--scheduler", self.address, "--out-dir", self.folder / "out"]
+        process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+        self.stack.callback(process.kill)
+        return process
+
+    def wait_for_results(self, count):
+        wait_for(lambda: len(list((self.folder / "out").glob("*.json"))) >= count)
+
+
 @pytest.fixture
 def cluster(tmp_path):
-    """The scheduler's address and the workers, which run where the networks' paths lead nowhere."""
     with ExitStack() as stack:
-
-        def start(*words):
-            loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-            process = subprocess.Popen(["dask", *words, *loopback], cwd=tmp_path, stderr=subprocess.DEVNULL)
-            stack.enter_context(process)
-            stack.callback(process.kill)
-            return process
-
-        found = tmp_path / "scheduler.json"
-        start("scheduler", "--port", "0", "--scheduler-file", found)
-        wait_for(lambda: found.exists() and found.read_text().rstrip().endswith("}"))
-        address = json.loads(found.read_text())["address"]
-        workers = [start("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(2)]
-        from distributed import Client
-
-        with Client(address, set_as_default=False) as client:
-            client.wait_for_workers(2, timeout=90)
-        yield address, workers
+        yield Cluster(stack, tmp_path)
 
 
-def test_a_cluster_gives_the_local_results_though_a_worker_dies(grids, cluster):
-    (files, expected), (address, workers) = grids, cluster
-    home = files[0].parent
-    for name in ("cluster", "wounded"):
-        command = ["ni-batch", *(file.name for file in files), *BUDGETS, "--scheduler", address, "--out-dir", name]
-        with subprocess.Popen(command, cwd=home, stdout=subprocess.DEVNULL) as process:
-            if name == "wounded":
-                wait_for(lambda: len(list((home / "wounded").glob("*.json"))) >= 3)
-                workers[0].kill()
-                assert process.poll() is None
-            assert process.wait(120) == 0
-        assert results(home / name) == expected
+PAUSE = "setattr(worker.memory_manager, 'memory_pause_fraction', 1e-9)"
+
+
+@pytest.mark.parametrize("mishap", ["dies", "pauses"])
+def test_a_cluster_gives_the_local_results_though_a_worker(grids, cluster, mishap):
+    (files, expected), workers = grids, cluster.add_workers(2)
+    process = cluster.batch(*files, *BUDGETS)
+    cluster.wait_for_results(3)
+    workers[0].kill() if mishap == "dies" else cluster.on_workers(PAUSE, slice(1))
+    assert process.poll() is None and process.communicate(timeout=120)[1] == "" and process.returncode == 0
+    assert sorted(results(cluster.folder / "out").values(), key=str) == sorted(expected.values(), key=str)
+
+
+def test_workers_that_cannot_be_used(cli, cluster, river, monkeypatch):
+    def batch():
+        return cli("batch", river, "--scheduler", cluster.address, "--out-dir", cluster.folder / str(time.time()))
+
+    cluster.add_workers(2)
+    cluster.on_workers("setattr(ni_tools, '__version__', '0.9')", slice(1))
+    mixed = batch()
+    assert (mixed.status, mixed.out[:8]) == (0, "1 solved") and "has ni-tools 0.9" in mixed.err
+
+    cluster.on_workers("setattr(ni_tools.batch.job, '__version__', 'edited')", slice(1, 2))
+    edited = batch()
+    assert edited.status == 2 and "another build" in edited.err
+
+    cluster.on_workers(PAUSE, slice(1, 2))
+    wait_for(lambda: "paused" in cluster.on_workers("worker.status.name"))
+    monkeypatch.setattr("ni_tools.batch.cluster.PAUSED_SECONDS", 1)
+    assert batch().refused("paused", "--memory-limit")
+
+    cluster.on_workers("setattr(ni_tools, '__version__', '0.9')")
+    cluster.on_workers("setattr(worker.memory_manager, 'memory_pause_fraction', 1)")
+    wait_for(lambda: "paused" not in cluster.on_workers("worker.status.name"))
+    assert batch().refused("has ni-tools 0.9", "Install")
+
+
+def test_ctrl_c_and_a_lost_scheduler_keep_what_is_finished(cluster, river, hard):
+    cluster.add_workers(1)
+    for run, (status, words) in enumerate([(130, ""), (2, "the scheduler has gone")]):
+        process = cluster.batch(river, hard, "--budget", 40 + run, "--time-limit", "none")
+        cluster.wait_for_results(run + 1)
+        wait_for(lambda: cluster.on_workers("worker.state.executing_count") == [1])
+        process.send_signal(signal.SIGINT) if status == 130 else cluster.scheduler.kill()
+        out, err = process.communicate(timeout=60)
+        assert (process.returncode, err.count("\n")) == (status, bool(words)) and words in err, err
+        assert out.startswith("1 solved, 0 skipped as finished, 0 failed, 1 left")
+        if status == 130:
+            wait_for(lambda: cluster.on_workers("worker.state.executing_count") == [0])

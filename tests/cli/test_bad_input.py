@@ -44,7 +44,7 @@ CASES = {
     "vast expansion": (document([("s", "t", 1, {"transit": 1})] * 600, budget=1, horizon=99_999), ["horizon", "limit"]),
     "damaged gzip": (gzip.compress(GOOD.encode())[:-20], ["gzip", "cut short"]),
     "binary": (bytes(range(256)), ["line", "UTF-8"]),
-    "a workbook": (b"PK\x03\x04abc", ["CSV"]),
+    "a workbook": (b"PK\x03\x04abc", ["workbook", "cut short"]),
     "prose": ("Dear reader,\nthis is no network.\n", ["header", "--column"]),
 }
 

@@ -52,3 +52,10 @@ def test_a_false_claim(cli, kind, path, value, words):
 def test_other_documents_are_validated(cli):
     assert "valid network" in cli("verify", given=RIVER).out
     assert "valid expanded network" in cli("verify", given=cli("expand", given=RIVER)).out
+
+
+def test_jsonschema_gives_a_second_opinion_where_the_size_allows(cli, monkeypatch):
+    assert "by jsonschema as well" in cli("verify", given=RIVER).out
+    assert "own validator alone" in cli("verify", given=cli("gen", "--rows", 30, "--cols", 30)).out
+    monkeypatch.setattr("ni_tools.formats.documents.schema._check", lambda *_: None)
+    assert cli("verify", given=RIVER | {"extra": 1}).refused("jsonschema", "'extra'")

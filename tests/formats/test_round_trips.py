@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import ni_tools as ni
 from ni_tools.formats.documents.any_json import to_json
-from ni_tools.formats.draft import Options
+from ni_tools.formats.options import Options
 from ni_tools.formats.reading import read_document, read_network
 from ni_tools.formats.writing import render
 

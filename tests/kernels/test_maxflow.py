@@ -1,6 +1,7 @@
 """The kernel against networkx, and against its own certificates."""
 
 import random
+import signal
 
 import networkx as nx
 import numpy as np
@@ -8,9 +9,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ni_tools.expansion.flows import two_way_kernel, wide_flow
+from ni_tools.expansion.flows import Flows, two_way_kernel, wide_flow
+from ni_tools.expansion.graph import make_graph
+from ni_tools.generate.grid import Grid, generate
 from ni_tools.kernels.arrays import SINK_SIDE, SOURCE_SIDE, as_index
 from ni_tools.kernels.maxflow import MaxFlow, Stopped
+from ni_tools.kernels.reach import cancel_cycles
+
+from networks import document, load
 
 
 def networkx_flow(tail, head, capacity, side):
@@ -96,3 +102,34 @@ def test_a_stopped_kernel_can_go_on():
 def test_arrays_that_would_corrupt_memory_or_overflow_are_refused(head, capacity):
     with pytest.raises((ValueError, OverflowError)):
         MaxFlow(2, as_index([0]), as_index(head)).solve(np.array(capacity), np.array([SOURCE_SIDE, SINK_SIDE], np.int8))
+
+
+def test_a_signal_gets_into_a_long_flow():
+    """Its handler runs while the flow is unfinished, and the state is still a valid start."""
+    graph = make_graph(generate(Grid(24, 24, instant=0.2, horizon=150, seed=1)), 150)
+    capacity, kernel = np.array(graph.capped(10**6))[graph.copies.level], MaxFlow(graph.nodes, graph.tail, graph.head)
+    stop, before = np.zeros(1, np.int8), signal.signal(signal.SIGVTALRM, lambda *_: stop.fill(1))
+    signal.setitimer(signal.ITIMER_VIRTUAL, 0.001, 0.001)
+    try:
+        with pytest.raises(Stopped):
+            kernel.solve(capacity, graph.terminals, stop)
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, before)
+    assert kernel.solve(capacity, graph.terminals) == Flows(graph).unopposed
+
+
+def test_a_flow_of_any_width_can_be_stopped():
+    graph = make_graph(load(document([("s", "a", 2**80 + 1), ("a", "t", 2**80), ("s", "t", 1)])), None)
+    with pytest.raises(Stopped):
+        Flows(graph, np.ones(1, np.int8))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_cancelling_cycles_keeps_every_balance(seed):
+    r = np.random.default_rng(seed)
+    (tail, head), flow = r.integers(0, 12, (2, 50), np.int32), r.integers(0, 9, 50)
+    left = flow.copy()
+    cancel_cycles(12, tail, head, left)
+    assert (left >= 0).all() and (np.bincount(head, flow - left, 12) == np.bincount(tail, flow - left, 12)).all()
+    assert nx.is_directed_acyclic_graph(nx.DiGraph(list(zip(tail[left > 0], head[left > 0], strict=True))))

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
 from ni_tools import limits
-from ni_tools.formats.draft import ARC_FIELDS, Draft
+from ni_tools.formats.draft import ARC_FIELDS, Draft, filled
 from ni_tools.formats.text.json_text import ABSENT, Block, Rows, header, optional, unless
-from ni_tools.kernels.records import split
+from ni_tools.formats.text.records import Column, split
 from ni_tools.model.network import Network, Node
 from ni_tools.model.numbers import decimal_places, exact
 
@@ -18,11 +18,20 @@ def name_of(value: Any) -> str:
     return value if isinstance(value, str) else str(int(value))
 
 
-def to_draft(document: dict[str, Any]) -> Draft:
-    """The document has been validated."""
-    arcs, nodes = document["arcs"], document.get("nodes", [])
+def _nodes(objects: list[dict[str, Any]]) -> list[Node]:
+    found = split(objects, Node._fields, ABSENT)
+    ids = map(name_of, found.pop("id").values) if objects else ()
+    rest = (
+        filled(found[key].values if key in found else None, default, len(objects))
+        for key, default in Node._field_defaults.items()
+    )
+    return list(map(Node._make, zip(ids, *rest, strict=True)))
+
+
+def to_draft(document: dict[str, Any], arcs: Mapping[str, Column] | None = None) -> Draft:
+    """The document has been validated. Its arcs may have been taken out as columns."""
     columns: dict[str, Sequence[Any]] = {"from": [], "to": []}
-    for key, found in split(arcs, ARC_FIELDS, ABSENT).items():
+    for key, found in (arcs or split(document["arcs"], ARC_FIELDS, ABSENT)).items():
         column, kinds = found.values, found.types
         if key in ("from", "to", "id") and int in kinds and kinds <= {int, str}:
             column = list(map(str, column))
@@ -36,7 +45,7 @@ def to_draft(document: dict[str, Any]) -> Draft:
         columns[key] = column
     return Draft(
         arcs=columns,
-        nodes=[Node(**node | {"id": name_of(node["id"])}) for node in nodes],
+        nodes=_nodes(document.get("nodes", [])),
         sources=list(map(name_of, document["sources"])),
         sinks=list(map(name_of, document["sinks"])),
         budget=document.get("budget"),

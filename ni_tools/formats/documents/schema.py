@@ -6,17 +6,16 @@ It covers the keywords that those schemas use, and the tests hold it to jsonsche
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from decimal import Context, Decimal
 from functools import cache, partial
 from itertools import chain, compress, count
 from pathlib import Path
 from typing import Any
 
-from ni_tools import limits
 from ni_tools.errors import InputError, listing, quote, suggest
-from ni_tools.formats.text.json_text import ABSENT, TOO_DEEP, Absent, inline
-from ni_tools.kernels.records import split
+from ni_tools.formats.text.json_text import ABSENT, TOO_DEEP, Absent, inline, too_deep
+from ni_tools.formats.text.records import Column, split
 
 KINDS = ("ni-network", "ni-expanded", "ni-solution", "ni-schedule", "ni-frontier")
 VERSION = 1
@@ -134,6 +133,14 @@ def _check_lists(lists: list[Any], place: Place, schema: Schema, definitions: Sc
     _check(items, schema["items"], item_place, definitions)
 
 
+def validate_arcs(columns: Mapping[str, Column]) -> None:
+    """A network's arcs, already in columns. The messages name no place."""
+    schema = load_schema("ni-network")["properties"]["arcs"]["items"]
+    if not columns.keys() <= schema["properties"].keys():
+        raise InputError("an arc has an unknown key.")
+    _check_columns(dict(columns), str, schema, {})
+
+
 def _check_objects(objects: list[Any], place: Place, schema: Schema, definitions: Schema) -> None:
     properties = schema["properties"]
     try:
@@ -145,13 +152,17 @@ def _check_objects(objects: list[Any], place: Place, schema: Schema, definitions
     if choices := [option["required"][0] for option in schema.get("oneOf", [])]:
         cause = f"needs exactly one of {listing(choices)}."
         _refuse(objects, lambda item: sum(key in item for key in choices) != 1, place, cause)
+    if objects:
+        _check_columns(columns, place, schema, definitions)
 
+
+def _check_columns(columns: dict[str, Column], place: Place, schema: Schema, definitions: Schema) -> None:
     def key_place(key: str, index: int) -> str:
         return f"{place(index)}.{key}".lstrip(".")
 
-    for key, rule in properties.items():
+    for key, rule in schema["properties"].items():
         column = columns.pop(key, None)
-        if key in schema["required"] and objects and (column is None or Absent in column.types):
+        if key in schema["required"] and (column is None or Absent in column.types):
             where = place(column.values.index(ABSENT) if column else 0)
             raise InputError(f"the key {quote(key)} is missing. Add it. {rule['description']}", where)
         if column and Absent in column.types:
@@ -165,13 +176,3 @@ def _check_depth(values: list[Any], place: Place) -> None:
     for index, value in enumerate(values):
         if too_deep(value):
             raise InputError(TOO_DEEP, place(index))
-
-
-def too_deep(value: Any) -> bool:
-    level = [value]
-    for _ in range(limits.NESTING + 1):
-        level = [item for item in level if isinstance(item, dict | list)]
-        if not level:
-            return False
-        level = [child for item in level for child in (item.values() if isinstance(item, dict) else item)]
-    return True

@@ -10,10 +10,12 @@ from ni_tools import limits
 from ni_tools.errors import InputError, quote, warn
 from ni_tools.formats.documents.ni_network import to_draft
 from ni_tools.formats.documents.schema import validate
-from ni_tools.formats.draft import Draft, Options
+from ni_tools.formats.draft import Draft
+from ni_tools.formats.options import Options
 from ni_tools.formats.source import Source
 from ni_tools.formats.text import cells
 from ni_tools.formats.text.json_text import parse
+from ni_tools.formats.text.records import plain_arcs
 from ni_tools.model.network import Node
 
 PAYLOAD, CHECK = "ni-json", "ni-check"
@@ -46,40 +48,52 @@ def _count(text: str) -> int:
     return int(text)
 
 
-def _amount(text: str) -> Any:
+def _amount(text: str, mark: str | None) -> Any:
     if text.startswith("-") and text.strip("-0."):
         raise InputError(f"{quote(text)} is negative. Give a number >= 0, or 'inf' for no limit.")
-    return cells.limit(text, None if "," in text else ".")
+    return cells.limit(text, mark or (None if "," in text else "."))
 
 
 class _Reader:
-    def __init__(self) -> None:
-        self.draft, self.names = Draft(), _Names()
+    def __init__(self, mark: str | None) -> None:
+        self.draft, self.names, self.mark = Draft(), _Names(), mark
         self.columns: tuple[list[Any], ...] = ([], [], [], [])
         self.declared: int | None = None
+        self._plain_names: list[str | None] = []
+        self._other_ends: set[str] = set()
         self.width, self.header_line, self.long_line = 4, 0, 0
         self.ours: dict[str, list[str]] = {PAYLOAD: [], CHECK: []}
 
     def read(self, text: str) -> None:
-        (tails, heads, capacities, costs), names, number = self.columns, self.names, 0
+        """Runs of plain arcs are read in compiled code, and any other line here."""
+        data, at, number, tails = text.encode(errors="replace"), 0, 0, self.columns[0]
+        plain_names = self._plain_names
         try:
-            for number, line in enumerate(text.split("\n"), 1):
-                fields = line.split()
-                if not fields:
-                    continue
-                if fields[0] not in ("a", "A") or self.declared is None:
+            while at < len(data):
+                if data[at] == ord("a") and self.declared is not None:
+                    plain_names += [] if plain_names else [None] * (1 + min(self.names.count, 4 * self.declared))
+                    number -= len(tails)
+                    at = plain_arcs(data, at, self.width - 1, len(plain_names) - 1, plain_names, self.columns)
+                    number += len(tails)
+                end = data.find(b"\n", at) + 1 or len(data)
+                fields, at, number = data[at:end].decode().split(), end, number + 1
+                if fields and fields[0] in ("a", "A") and self.declared is not None:
+                    self._arc(fields, number)
+                elif fields:
                     self._other(fields, number)
-                    continue
-                if len(fields) != self.width:
-                    self._odd_arc(fields, number)
-                tails.append(names[fields[1]])
-                heads.append(names[fields[2]])
-                size = fields[3]
-                capacities.append(int(size) if size.isdecimal() and len(size) < 19 else _amount(size))
-                if self.width == 5:
-                    costs.append(_amount(fields[4]))
         except InputError as error:
             raise InputError(error.message, f"line {number}") from None
+
+    def _arc(self, fields: list[str], number: int) -> None:
+        if len(fields) != self.width:
+            self._odd_arc(fields, number)
+        for i in range(1, self.width):
+            self.columns[i - 1].append(self.names[fields[i]] if i < 3 else _amount(fields[i], self.mark))
+
+        self._other_ends.update((self.columns[0][-1], self.columns[1][-1]))
+
+    def touches(self, name: str) -> bool:
+        return name in self._other_ends or any(self._plain_names[int(name) : int(name) + 1])
 
     def _odd_arc(self, fields: list[str], number: int) -> None:
         if len(fields) < self.width:
@@ -121,7 +135,7 @@ class _Reader:
 
 
 def read_dimacs(source: Source, options: Options) -> Draft:
-    reader = _Reader()
+    reader = _Reader(cells.MARKS.get(options.decimal or ""))
     reader.read(source.text)
     draft, (tails, heads, capacities, costs) = reader.draft, reader.columns
     if reader.declared is None:
@@ -137,8 +151,7 @@ def read_dimacs(source: Source, options: Options) -> Draft:
     if any(reader.ours.values()):
         return _our_network(reader.ours, checksum([*draft.sources, *draft.sinks], tails, heads, capacities))
     draft.arcs = {"from": tails, "to": heads, "capacity": capacities} | ({"cost": costs} if costs else {})
-    touched = {*tails, *heads}
-    draft.nodes = [Node(name) for name in dict.fromkeys(reader.names.values()) if name not in touched]
+    draft.nodes = [Node(name) for name in dict.fromkeys([*draft.sources, *draft.sinks]) if not reader.touches(name)]
     return draft
 
 

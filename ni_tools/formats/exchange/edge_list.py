@@ -1,64 +1,29 @@
-"""CSV and TSV edge lists, and node tables."""
+"""Delimited text: edge lists, and matrices."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Sequence
 from typing import Any
 
-from ni_tools.errors import InputError, in_file, listing, quote, warn
+from ni_tools.errors import listing, warn
 from ni_tools.formats.documents.ni_network import arc_columns, network_fields
-from ni_tools.formats.draft import Draft, Options
+from ni_tools.formats.draft import Draft
+from ni_tools.formats.options import Options
 from ni_tools.formats.source import Source
-from ni_tools.formats.tables import attributes
-from ni_tools.formats.tables.table import candidates
-from ni_tools.formats.text.decode import decode
-from ni_tools.formats.text.delimited import read_table, write_rows
+from ni_tools.formats.tables.arc_rows import ArcRows
+from ni_tools.formats.tables.arcs import read_arcs
+from ni_tools.formats.tables.table import Table
+from ni_tools.formats.text.delimited import split_text, write_rows
 from ni_tools.formats.text.json_text import ABSENT, inline
 from ni_tools.model.network import Network, Node
 
 
+def arc_table(text: str, options: Options) -> Table:
+    rows = ArcRows(options)
+    return rows.table(split_text(text, rows.is_header, options.decimal, rows.fits))
+
+
 def read_edge_list(source: Source, options: Options) -> Draft:
-    chosen = attributes.arc_choices(options)
-
-    def is_header(row: Sequence[str]) -> bool:
-        return all(candidates(row, end, attributes.END_NAMES, chosen) for end in attributes.END_NAMES)
-
-    needs = (
-        "the arcs' ends, and this is not JSON, DIMACS, TNTP or GraphML. Give --column from=NAME and "
-        "--column to=NAME, with the column's number as NAME if there is no header."
-    )
-    table = read_table(source.text, is_header, needs, options.decimal)
-    if not table.columns[0]:
-        raise InputError("there is a header, but no arcs under it. The file may be cut short.")
-    draft = Draft(arcs=attributes.read_arcs(table, options, {}))
-    spellings: dict[str, str] = {}
-    for name in dict.fromkeys([*draft.arcs["from"], *draft.arcs["to"]]):
-        if (other := spellings.setdefault(name.casefold(), name)) != name:
-            warn(f"{quote(other)} and {quote(name)} differ only in case, and are taken as two nodes.")
-            break
-    return draft
-
-
-def add_node_table(draft: Draft, name: str, data: bytes, options: Options) -> None:
-    chosen = attributes.node_choices(options)
-
-    def is_header(row: Sequence[str]) -> bool:
-        known = any(candidates(row, field, attributes.NODE_NAMES, chosen) for field in attributes.NODE_NAMES)
-        return known and bool(candidates(row, "id", attributes.NODE_ID_NAMES, chosen))
-
-    with in_file(name):
-        text = decode(data, options.encoding)
-        # TNTP's node files end their rows with ';', mix tabs and spaces, and may have no header.
-        if re.match(r"\s*~?\s*(node\s+x\s+y|\d+\s+[-+.\deE]+\s+[-+.\deE]+)[\s;]*\n", text[:500] + "\n", re.I):
-            text = "\n".join("\t".join(line.replace(";", " ").strip(" ~").split()) for line in text.split("\n"))
-            text = "node\tx\ty\n" + text if text.lstrip()[0].isdigit() else text
-        needs = "a node's id and another field, such as x, y or capacity. Give --column node.id=NAME."
-        table = read_table(text, is_header, needs, options.decimal)
-        known = {*draft.arcs["from"], *draft.arcs["to"], *(node.id for node in draft.nodes)}
-        attributes.read_nodes(table, options, draft)
-    if strangers := [node.id for node in draft.nodes if node.id not in known]:
-        warn(f"no arc touches {listing(strangers, 3)} of {name}. Check that ids are spelled alike.")
+    return read_arcs(arc_table(source.text, options), options, {})
 
 
 def as_text(field: str, value: Any, unlimited: str) -> Any:

@@ -2,36 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import Any
 
 from ni_tools.errors import InputError, quote, warn
 from ni_tools.formats.documents.ni_network import arc_columns, network_fields, node_columns
-from ni_tools.formats.documents.schema import too_deep
-from ni_tools.formats.draft import Draft, Options
+from ni_tools.formats.draft import Columns, Draft
+from ni_tools.formats.options import Options
 from ni_tools.formats.source import Source
-from ni_tools.formats.tables import attributes
+from ni_tools.formats.tables.graphs import Graph, read_graph
 from ni_tools.formats.tables.table import Table
 from ni_tools.formats.text import cells
-from ni_tools.formats.text.json_text import ABSENT, TOO_DEEP, Block, Rows, dump
+from ni_tools.formats.text.json_text import ABSENT, TOO_DEEP, Block, Rows, dump, too_deep
 from ni_tools.model.network import Network
 
-Columns = dict[str, Sequence[Any]]
 Record = dict[Any, Any]
+Nodes = list[tuple[Any, Record]]
+Edges = list[tuple[Any, Any, Record]]
 
 
-def _draft(
-    nodes: list[tuple[Any, Record]],
-    edges: list[tuple[Any, Any, Record]],
-    whole: Record,
-    directed: bool,
-    options: Options,
-    edge_key: str = "edges",
-) -> Draft:
+def _graph(nodes: Nodes, edges: Edges, whole: Record, directed: bool, edge_key: str = "edges") -> Graph:
     originals: dict[str, Any] = {}
 
     def name(node: Any) -> str:
-        text = attributes.name_of(node)
+        text = cells.name_of(node)
         if originals.setdefault(text, node) != node:
             raise InputError(f"the nodes {node!r} and {originals[text]!r} would share one id. Rename one.")
         return text
@@ -39,12 +32,10 @@ def _draft(
     ids = [name(node) for node, _ in nodes]
     known: Columns = {"from": [name(edge[0]) for edge in edges], "to": [name(edge[1]) for edge in edges]}
     known["directed"] = [directed] * len(edges)
-    table = Table.of_records([edge[2] for edge in edges], lambda row: f"{edge_key}[{row}]", text=False)
-    draft = Draft(arcs=attributes.read_arcs(table, options, known))
-    table = Table.of_records([data for _, data in nodes], lambda row: f"nodes[{row}]", text=False)
-    attributes.read_nodes(table, options, draft, ids)
-    attributes.read_graph_fields(whole, draft, text=False)
-    return draft
+    arcs = Table.of_records([edge[2] for edge in edges], lambda row: f"{edge_key}[{row}]", text=False)
+    return Graph(
+        arcs, known, Table.of_records([data for _, data in nodes], lambda row: f"nodes[{row}]", False), ids, whole
+    )
 
 
 def _split(document: Record, key: str, *ends: str) -> list[Any]:
@@ -59,6 +50,41 @@ def _split(document: Record, key: str, *ends: str) -> list[Any]:
     return [(*map(item.pop, ends), {k: v for k, v in item.items() if k != "key"}) for item in items]
 
 
+def _by_position(nodes: Nodes, edges: Edges, key: str, old: bool) -> Edges:
+    """Before networkx 2, and in d3, a link's ends are positions in the list of nodes."""
+    ends = [end for edge in edges for end in edge[:2]]
+    if not all(type(end) is int and 0 <= end < len(nodes) for end in ends) or all(nodes[e][0] == e for e in ends):
+        return edges
+    ids = {node for node, _ in nodes if type(node) is int}
+    if ids.issuperset(ends) and not old:
+        if key == "links":
+            warn(
+                "the links' ends were read as ids. If the file is from networkx 1, they are positions in the list of "
+                "nodes: then write it again with ids. Renaming 'links' to 'edges' confirms that they are ids."
+            )
+        return edges
+    if not ids.isdisjoint(ends) or any(str(nodes[end][0]).isdigit() for end in ends):
+        warn("the links' ends were read as positions in the list of nodes, as networkx 1 wrote them, and not as ids.")
+    return [(nodes[tail][0], nodes[head][0], data) for tail, head, data in edges]
+
+
+def _without_repeats(edges: Edges, directed: bool) -> Edges:
+    kept: dict[Any, tuple[Any, Any, Record]] = {}
+    repeated = []
+    for tail, head, data in edges:
+        pair = cells.name_of(tail), cells.name_of(head)
+        if (first := kept.setdefault(pair if directed else frozenset(pair), (tail, head, data)))[2] is not data:
+            first[2].update(data)
+            repeated.append(pair)
+    if repeated:
+        warn(
+            f"the file says that it is no multigraph, but it repeats {len(repeated):,} edges, such as "
+            f"{quote(repeated[0][0])} to {quote(repeated[0][1])}. The last was kept, as networkx would. "
+            'For parallel arcs, set "multigraph": true.'
+        )
+    return list(kept.values())
+
+
 def read_node_link(source: Source, options: Options) -> Draft:
     if not isinstance(document := source.json, dict):
         raise InputError("this JSON is not an object. Write the file with networkx.node_link_data.")
@@ -69,14 +95,19 @@ def read_node_link(source: Source, options: Options) -> Draft:
     key, whole = "edges" if "edges" in document else "links", document.get("graph")
     if "directed" not in document:
         warn('the file has no "directed", so it is undirected, as networkx would take it.')
-    nodes, edges = _split(document, "nodes", "id"), _split(document, key, "source", "target")
-    directed = cells.flag(document.get("directed", False))
-    return _draft(nodes, edges, whole if isinstance(whole, dict) else {}, directed, options, key)
+    listed = document.get("nodes")
+    if isinstance(listed, list) and all(isinstance(node, dict) and "id" not in node for node in listed):
+        document["nodes"] = [{"id": node.get("name", i), **node} for i, node in enumerate(listed)]
+    nodes, directed = _split(document, "nodes", "id"), cells.flag(document.get("directed", False))
+    edges = _by_position(nodes, _split(document, key, "source", "target"), key, old=isinstance(whole, list))
+    if document.get("multigraph") is False:
+        edges = _without_repeats(edges, directed)
+    return read_graph(_graph(nodes, edges, whole if isinstance(whole, dict) else {}, directed, key), options)
 
 
-def read_graph(graph: Any, options: Options) -> Draft:
+def read_networkx(graph: Any, options: Options) -> Draft:
     nodes, edges = list(graph.nodes(data=True)), list(graph.edges(data=True))
-    return _draft(nodes, edges, graph.graph, graph.is_directed(), options)
+    return read_graph(_graph(nodes, edges, graph.graph, graph.is_directed()), options)
 
 
 def graph_columns(network: Network) -> tuple[Columns, Columns, bool]:

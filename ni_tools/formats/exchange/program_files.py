@@ -15,12 +15,12 @@ from ni_tools.expansion.problem import problem_for
 from ni_tools.expansion.program import make_program
 from ni_tools.formats.documents.ni_expanded import cell_names
 from ni_tools.model.network import Network
-from ni_tools.model.numbers import Number, from_fraction
+from ni_tools.model.numbers import Number, digits, from_fraction
 from ni_tools.model.results import Strike
 
 COMMENT_WIDTH = 76
 TERMS_PER_LINE = 4
-LARGEST_COST = 10**9
+SMALLEST, LARGEST, INFINITE = Fraction(1, 1000), 10**9, 10**15
 Terms = list[tuple[str, Number]]
 
 
@@ -45,8 +45,6 @@ def _model(network: Network) -> Model:
     copies, flows = graph.copies, Flows(graph)
     groups, costs = make_groups(copies)
     problem, budget = problem_for(flows, groups, costs, network.budget)
-    if problem.rounded or flows.unopposed * graph.unit > 2**53:
-        warn("the capacities have more digits than a solver's doubles hold, so its answer will be inexact.")
     program = make_program(problem, budget)
     strikes = strikes_of(tuple(program.slot.tolist()), groups, costs, copies)
     counts = {"g": len(strikes), "b": len(graph.tail), "a": graph.nodes - 2}
@@ -68,13 +66,37 @@ def _model(network: Network) -> Model:
         (f"r{row + 1}", terms[starts[row] : starts[row + 1]], least)
         for row, least in enumerate(program.at_least.tolist())
     ]
-    # Solvers refuse huge coefficients, so a row with any is divided by a power of ten.
-    divisor = 10 ** (len(str(int(max((s.cost or 0 for s in strikes), default=0)) // LARGEST_COST)) - 1)
-    spend = [(name, from_fraction(Fraction(s.cost or 0) / divisor)) for name, s in zip(columns, strikes, strict=False)]
+    # Costs go in whole multiples of their unit. Solvers refuse huge ones, so those are divided by a power of ten.
+    divisor = 10 ** (len(str(program.budget // LARGEST)) - 1)
+    spend = [
+        (name, from_fraction(Fraction(c, divisor))) for name, c in zip(columns, program.cost.tolist(), strict=False)
+    ]
     columns = columns or ["b1"]
-    rows.append(("budget", spend or [(columns[0], 0)], from_fraction(Fraction(network.budget) / divisor)))
-    amounts = [graph.number(amount * problem.unit) for amount in problem.capacity.tolist()] or [0]
+    rows.append(("budget", spend or [(columns[0], 0)], from_fraction(Fraction(program.budget, divisor))))
+    unit = graph.unit * problem.unit
+    scale = _objective_scale([amount * unit for amount in set(problem.capacity.tolist()) if amount])
+    if scale != 1:
+        divide = f"divide the objective by {digits(from_fraction(scale))}"
+        key.insert(1, f"For the flow, {divide}.")
+        warn(f"solvers lose capacities of this size, so they are scaled: {divide}.")
+    for what, safe in (("costs", program.safe_costs), ("capacities", program.safe_capacities)):
+        if not safe:
+            warn(
+                f"the {what} have more digits than a solver's tolerances can tell apart, so it may call a worse plan "
+                "optimal. Round them, or check its plan with ni-solve --plan."
+            )
+    amounts = [from_fraction(amount * unit * scale) for amount in problem.capacity.tolist()] or [0]
     return Model(key, columns, len(strikes), list(zip(columns[len(strikes) :], amounts, strict=False)), rows)
+
+
+def _objective_scale(capacities: list[Fraction]) -> Fraction:
+    """The power of ten nearest to 1 that keeps the largest below solvers' infinity, and the least above their zero."""
+    scale, least, most = Fraction(1), min(capacities, default=1), max(capacities, default=1)
+    while least * scale < SMALLEST and most * scale * 10 <= LARGEST:
+        scale *= 10
+    while most * scale > INFINITE:
+        scale /= 10
+    return scale
 
 
 def _comments(mark: str, model: Model) -> list[str]:

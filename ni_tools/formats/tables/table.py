@@ -3,34 +3,53 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache, partial
+from itertools import chain
 from typing import Any
 
 from ni_tools.errors import InputError, listing, note, quote, suggest
-from ni_tools.formats.text.cells import marks_shown
+from ni_tools.formats.text.cells import CURRENCY, embedded, limit, marks_shown, name_of, series
 from ni_tools.formats.text.json_text import ABSENT
+from ni_tools.formats.text.records import convert, kinds_of_text
+from ni_tools.model.names import repeats
 
 Vocabulary = Mapping[str, str]
 """For each field, the other column names that mean it."""
 
 
+HEADER_WITHIN = 100
+"""The header is looked for in so many rows."""
+BLANKS = {"NA", "N/A", "#N/A"}
+"""How R and spreadsheets write a missing number."""
+
+
+@lru_cache(10_000)
 def plain(name: str) -> str:
     """A column name without case, punctuation or a unit in brackets."""
     return re.sub(r"(?<=\w)\s?[(\[][^()\[\]]{0,40}[)\]]$|[\W_]", "", name.strip()[:200]).casefold()
 
 
+def position(choice: str) -> int:
+    """The column that a number chooses, counted from 0. -1 if it is no such number."""
+    return int(choice) - 1 if re.fullmatch(r"[0-9]{1,3}", choice) else -1
+
+
+def _chosen(names: Sequence[str], wanted: str) -> list[int]:
+    found = [i for i, name in enumerate(names) if name == wanted]
+    found = found or [i for i, name in enumerate(names) if plain(name) == plain(wanted)]
+    return (found or [position(wanted)] * (0 <= position(wanted) < len(names))) if wanted else []
+
+
 def candidates(names: Sequence[str], field: str, vocabulary: Vocabulary, chosen: Mapping[str, str]) -> list[int]:
     """The columns that could hold a field. The user's choice comes first, then the field's own name."""
     if field in chosen:
-        wanted = chosen[field]
-        found = [i for i, name in enumerate(names) if name == wanted]
-        found = found or [i for i, name in enumerate(names) if plain(name) == plain(wanted)]
-        return found if wanted else []
-    taken = {plain(name) for name in chosen.values()}
-    free = [(i, plain(name)) for i, name in enumerate(names) if plain(name) not in taken]
-    others = vocabulary[field].split()
-    return [i for i, name in free if name == field] or [i for i, name in free if name in others]
+        return _chosen(names, chosen[field])
+    taken = {i for wanted in chosen.values() for i in _chosen(names, wanted)}
+    free = [(i, plain(name)) for i, name in enumerate(names) if i not in taken]
+    tiers = (tier.split() for tier in [plain(field), *vocabulary[field].split("|")])
+    return next(filter(None, ([i for i, name in free if name in tier] for tier in tiers)), [])
 
 
 @dataclass
@@ -45,21 +64,50 @@ class Table:
     """Is 1.200 a little over one, if nothing shows otherwise?"""
     text: bool = True
     """Are lists and meta held as JSON text?"""
+    delimiter: str = ""
+    """Where there is one, a cell past the header's last may be a piece of another."""
+    quoted: bool = False
+    """Do the lines start with quoted numbers, under a quoted header?"""
 
     @classmethod
     def of_records(cls, records: Sequence[Mapping[Any, Any]], place: Callable[[int], str], text: bool) -> Table:
-        keys = list(dict.fromkeys(key for record in records for key in record))
+        keys = list(dict.fromkeys(chain.from_iterable(records)))
         if len(keys) > 1000:
             raise InputError("there are over 1,000 different attributes, the limit. Drop those not needed.")
         columns: list[Sequence[Any]] = [[record.get(key, ABSENT) for record in records] for key in keys]
         return cls(list(map(str, keys)), columns, place, text=text)
+
+    @classmethod
+    def numbered(cls, columns: list[Sequence[Any]], place: Callable[[int], str]) -> Table:
+        return cls([str(i + 1) for i in range(len(columns))], columns, place)
+
+    def __len__(self) -> int:
+        return len(self.columns[0]) if self.columns else 0
+
+    def row(self, row: int) -> list[str]:
+        """As text, up to its last cell."""
+        cells = ["" if column[row] is ABSENT else str(column[row]) for column in self.columns]
+        while cells and not cells[-1]:
+            cells.pop()
+        return cells
+
+    def keep(self, rows: Sequence[int]) -> Table:
+        def part(column: Sequence[Any]) -> Sequence[Any]:
+            return column[rows.start : rows.stop] if isinstance(rows, range) else [column[row] for row in rows]
+
+        place = self.place
+        return replace(self, columns=list(map(part, self.columns)), place=lambda row: place(rows[row]))
 
 
 class Fields:
     """A table's columns, by the field that they hold."""
 
     def __init__(self, table: Table, vocabulary: Vocabulary, chosen: Mapping[str, str], prefix: str = "") -> None:
-        self.table, self.found = table, dict[str, int]()
+        self.table, self.found, self._chosen, self._prefix = table, dict[str, int](), chosen, prefix
+        self.look_for(vocabulary)
+
+    def look_for(self, vocabulary: Vocabulary) -> None:
+        table, chosen, prefix = self.table, self._chosen, self._prefix
         for field in vocabulary:
             matches = candidates(table.names, field, vocabulary, chosen)
             if len(matches) > 1:
@@ -71,7 +119,7 @@ class Fields:
                 self.found[field] = matches[0]
             elif chosen.get(field):
                 remedy = suggest(chosen[field], table.names) or f" The columns are {listing(table.names, 20)}."
-                raise InputError(f"there is no column {quote(chosen[field])}.{remedy}", f"--column {field}")
+                raise InputError(f"there is no column {quote(chosen[field])}.{remedy}", f"--column {prefix}{field}")
 
     def __contains__(self, field: str) -> bool:
         return field in self.found
@@ -79,44 +127,74 @@ class Fields:
     def cells(self, field: str) -> Sequence[Any]:
         return self.table.columns[self.found[field]]
 
-    def place(self, field: str, row: int) -> str:
-        return f"{self.table.place(row)}, {quote(self.table.names[self.found[field]])}"
+    def name(self, field: str) -> str:
+        return self.table.names[self.found[field]]
 
-    def decimal_marks(self, fields: Iterable[str]) -> dict[str, str | None]:
+    def place(self, field: str, row: int) -> str:
+        return self.table.place(row) + (f", {quote(self.name(field))}" if field in self else "")
+
+    def _tidied(self, field: str) -> set[str]:
+        """A cell of each kind in a column of numbers, once its currency sign and its marks for "missing" are gone."""
+        cells = self.cells(field)
+        distinct = kinds_of_text(cells)
+        signs = set(CURRENCY.findall("".join(distinct)))
+        if len(signs) > 1:
+            raise InputError(f"the column mixes {listing(sorted(signs))}. Use one currency.", quote(self.name(field)))
+        if not signs and BLANKS.isdisjoint(distinct):
+            return distinct
+        bare = {cell: ABSENT if cell in BLANKS else CURRENCY.sub("", cell).strip() for cell in distinct}
+        self.table.columns[self.found[field]] = [bare.get(cell, cell) if type(cell) is str else cell for cell in cells]
+        return {cell for cell in bare.values() if cell is not ABSENT}
+
+    def _decimal_marks(self, fields: Iterable[str]) -> dict[str, str | None]:
         """Each column goes by its own cells, or else by those of the others."""
-        table, fields = self.table, [field for field in fields if field in self]
+        table, distinct = self.table, {field: self._tidied(field) for field in fields}
         if table.mark:
-            return dict.fromkeys(fields, table.mark)
-        distinct = {field: set(self.cells(field)) for field in fields}
+            return dict.fromkeys(distinct, table.mark)
         shown = {field: marks_shown(cells) for field, cells in distinct.items()}
         marks: dict[str, str | None] = {}
         for field, own in shown.items():
             evidence = own or set().union(*shown.values())
-            commas = (cell for cell in distinct[field] if isinstance(cell, str) and "," in cell and cell[0] != "[")
+            commas = (cell for cell in distinct[field] if "," in cell and cell[0] != "[")
             if not evidence and table.point_by_default and not any(commas):
                 evidence = {"."}
             marks[field] = min(evidence) if len(evidence) == 1 else None
         return marks
 
-    def read(self, field: str, convert: Callable[[Any], Any]) -> list[Any]:
-        """Convert each cell. Equal text is converted once."""
-        known: dict[Any, Any] = {}
-        values = []
+    def numbers(self, readers: Mapping[str, Callable[..., Any]]) -> dict[str, Sequence[Any]]:
+        """Those of these fields that the table has. Each reader takes a cell and the decimal mark."""
+        marks = self._decimal_marks(field for field in readers if field in self)
+        return {
+            field: self.read(
+                field, partial(readers[field], mark=mark), readers[field] in (limit, series) and mark == "."
+            )
+            for field, mark in marks.items()
+        }
+
+    def names(self, field: str) -> Sequence[Any]:
+        cells = self.cells(field)
+        return cells if self.table.delimiter else self.read(field, name_of)
+
+    def meta(self) -> list[Any]:
+        return self.read("meta", embedded if self.table.text else lambda cell: embedded([cell])[0])
+
+    def read(self, field: str, reader: Callable[[Any], Any], plain_numbers: bool = False) -> list[Any]:
+        values: list[Any] = []
         try:
-            for cell in self.cells(field):
-                if type(cell) is not str:
-                    values.append(cell if cell is ABSENT else convert(cell))
-                    continue
-                if cell not in known:
-                    known[cell] = convert(cell)
-                values.append(known[cell])
+            convert(self.cells(field), reader, ABSENT, values, plain_numbers)
         except InputError as error:
             raise InputError(error.message, self.place(field, len(values))) from None
         return values
 
-    def explain(self, what: str) -> None:
+    def explain(self, what: str, also_used: Collection[int] = ()) -> None:
         names = self.table.names
         taken = ", ".join(f"{field} = {quote(names[index])}" for field, index in self.found.items())
-        ignored = [name for index, name in enumerate(names) if name and index not in self.found.values()]
+        ignored = [name for index, name in enumerate(names) if name and index not in {*self.found.values(), *also_used}]
         if taken or ignored:
             note(f"{what}: took {taken or 'none'}" + (f"; ignored {listing(ignored, 20)}." if ignored else "."))
+
+
+def refuse_repeats(ids: Sequence[Any], place: Callable[[int], str], remedy: str) -> None:
+    for first, row in repeats(tuple(ids)):
+        if ids[row] is not ABSENT:
+            raise InputError(f"the id {quote(ids[row])} is repeated from {place(first)}. {remedy}", place(row))

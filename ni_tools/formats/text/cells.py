@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from decimal import Decimal
+from numbers import Real
 from typing import Any
 
 from ni_tools.errors import InputError, quote
-from ni_tools.formats.documents.schema import too_deep
-from ni_tools.formats.text.json_text import TOO_DEEP, parse
-from ni_tools.model.numbers import Limit, Number, exact
+from ni_tools.formats.text.json_text import TOO_DEEP, inline, parse, too_deep
+from ni_tools.model.numbers import Limit, Number, exact, whole
 
 UNLIMITED = {"inf", "+inf", "infinity", "infinite", "unlimited", "null", "none", "never", "∞"}
 TRUTH = dict.fromkeys(["true", "yes", "y", "t", "1", "1.0"], True)
@@ -20,6 +20,7 @@ _GROUPERS = " '’\u00a0\u202f\u2009"
 LONGEST_NUMBER = 1000
 _ASCII = {ord("−"): "-"} | {ord(c) + 0xFEE0: c for c in "0123456789.,+-"}
 """The minus sign, and full-width forms."""
+CURRENCY = re.compile(r"[$¢£¥\u20a0-\u20bf]")
 
 
 def _pattern(mark: str, grouper: str) -> re.Pattern[str]:
@@ -34,15 +35,21 @@ _CLEAN = {
 }
 
 
-def marks_shown(cells: Iterable[Any]) -> set[str]:
+def marks_shown(cells: Iterable[str]) -> set[str]:
     """The decimal marks that some cell can only be read with."""
     shown = set()
     for cell in cells:
-        if isinstance(cell, str) and not cell.isdigit() and len(cell) < LONGEST_NUMBER:
-            fitting = [mark for mark, pattern in PATTERNS.items() if pattern.fullmatch(cell.strip().translate(_ASCII))]
-            if len(fitting) == 1:
-                shown.add(fitting[0])
+        fitting = [
+            m for m, pattern in PATTERNS.items() if pattern.fullmatch(cell[:LONGEST_NUMBER].strip().translate(_ASCII))
+        ]
+        if len(fitting) == 1:
+            shown.add(fitting[0])
     return shown
+
+
+def is_number(cell: str) -> bool:
+    text = CURRENCY.sub("", cell[:LONGEST_NUMBER]).strip().translate(_ASCII)
+    return is_unlimited(text) or any(pattern.fullmatch(text) for pattern in PATTERNS.values())
 
 
 def signed_number(cell: Any, mark: str | None = ".") -> Any:
@@ -80,6 +87,45 @@ def is_unlimited(cell: Any) -> bool:
 
 def limit(cell: Any, mark: str | None = ".") -> Limit:
     return None if is_unlimited(cell) else number(cell, mark)
+
+
+def periods(cell: Any, mark: str | None = ".") -> int | None:
+    return None if is_unlimited(cell) else whole(signed_number(cell, mark), "")
+
+
+def series(cell: Any, mark: str | None, one: Callable[[Any, str | None], Any] = limit) -> Any:
+    """One value, or a list of them."""
+    value = embedded(cell) if isinstance(cell, str) and cell.startswith("[") else cell
+    if isinstance(value, list | tuple) and value and not any(isinstance(item, str) for item in value):
+        return tuple(map(limit, value))
+    return one(cell, mark)
+
+
+def signed(cell: Any, mark: str | None = ".") -> Limit:
+    """An exact number of either sign."""
+    if is_unlimited(cell):
+        return None
+    value = signed_number(cell, mark)
+    if isinstance(value, Real | Decimal) and str(value).startswith("-"):
+        return Decimal(exact(Decimal(str(value)[1:]), "")).copy_negate()
+    return exact(value, "")
+
+
+def name_of(value: Any) -> str:
+    """An id of any type as text. A tuple, such as networkx's (node, period), becomes its JSON."""
+    name = inline(value) if isinstance(value, list | tuple) else str(value)
+    if not name or value is None:
+        raise InputError("the id is empty. Give a name.")
+    return name
+
+
+def members(cell: Any) -> list[str]:
+    """The values of an OpenStreetMap tag. OSMnx writes several as a Python list, and the map with semicolons."""
+    if isinstance(cell, list | tuple):
+        return [item for value in cell for item in members(str(value))]
+    text = str(cell).strip()
+    parts = text[1:-1].replace(";", ",").split(",") if text[:1] + text[-1:] == "[]" else text.split(";")
+    return [part.strip(" '\"") for part in parts]
 
 
 def flag(cell: Any) -> bool:

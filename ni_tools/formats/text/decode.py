@@ -23,16 +23,21 @@ MARKS = [
     (codecs.BOM_UTF8, "utf-8-sig"),
 ]
 FOREIGN = {
-    b"PK\x03\x04": "a zip archive or a spreadsheet. Unpack it, or save the sheet as CSV",
-    b"\xd0\xcf\x11\xe0": "a spreadsheet. Save the sheet as CSV",
+    b"PK\x03\x04": "a zip archive or a workbook, where text is needed. Unpack it, or save the sheet as CSV",
+    b"\xd0\xcf\x11\xe0": "a workbook, where text is needed. Save the sheet as CSV",
+    b"\0\0\x27\x0a": "one part of a Shapefile. Give its path and not a pipe, so that the other parts can be found",
     b"\xfd7zXZ": "compressed with xz. Pipe it through 'xz -dc'",
     b"BZh91": "compressed with bzip2. Pipe it through 'bzip2 -dc'",
     b"\x28\xb5\x2f\xfd": "compressed with zstd. Pipe it through 'zstd -dc'",
 }
 
 
+def most_bytes() -> int:
+    return min(limits.INPUT_BYTES, limits.memory() // MEMORY_PER_BYTE)
+
+
 def _chunks(stream: IO[bytes] | gzip.GzipFile, keep: bool = True) -> list[bytes]:
-    most, size, chunks = min(limits.INPUT_BYTES, limits.memory() // MEMORY_PER_BYTE), 0, []
+    most, size, chunks = most_bytes(), 0, []
     while chunk := stream.read(CHUNK):
         size += len(chunk)
         if size > most:
@@ -58,10 +63,14 @@ def _gunzip(data: bytes) -> bytes:
         raise InputError(f"the gzip stream is damaged or cut short ({error}). Compress it again.") from None
 
 
-def decode(data: bytes, encoding: str | None = None) -> str:
-    """The text, with LF line ends and no marks at either end."""
+def unpacked(data: bytes) -> bytes:
     for _ in range(2):  # a download can gain a second layer
         data = _gunzip(data) if data.startswith(b"\x1f\x8b") else data
+    return data
+
+
+def decode(data: bytes, encoding: str | None = None) -> str:
+    """The text of unpacked bytes, with LF line ends and no marks at either end."""
     for magic, what in FOREIGN.items():
         if data.startswith(magic):
             raise InputError(f"this is {what}.")

@@ -1,59 +1,64 @@
-"""Delimited text: finding the delimiter and the header, and keeping text from becoming a formula."""
+"""Delimited text: finding the delimiter, and keeping text from becoming a formula."""
 
 from __future__ import annotations
 
 import csv
 import io
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import islice
+from bisect import bisect_left
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from typing import Any
 
-from ni_tools.errors import InputError, listing
-from ni_tools.formats.tables.table import Table
+from ni_tools import limits
+from ni_tools.errors import InputError
+from ni_tools.formats.tables.table import HEADER_WITHIN, Table
 from ni_tools.formats.text.cells import MARKS
 from ni_tools.formats.text.json_text import ABSENT
+from ni_tools.formats.text.records import gather
 from ni_tools.model.numbers import Number, digits
 
 DELIMITERS = ",;\t| "
-HEADER_WITHIN = 100
-"""The header is looked for in so many rows."""
 GUARDED = re.compile(r"'*[=+\-@\s]")
 """A spreadsheet would run, or a reader trim, text that starts so. An apostrophe in front keeps it text."""
+RowTest = Callable[[Sequence[str]], int]
 _LAST_LINE = "\0"
+_OPENING = 100_000
 csv.field_size_limit(max(csv.field_size_limit(), 2**24))
 
 
-def _rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    """The rows that hold something, each with the line that it starts on."""
+def _split(text: str, delimiter: str, whole: bool = True) -> Table:
+    """Every row that holds something. The columns are named 1, 2, 3 and so on."""
+    text = text.replace("\t", " ") if delimiter == " " else text
     reader = csv.reader(io.StringIO(f"{text}\n{_LAST_LINE}"), delimiter=delimiter, skipinitialspace=True)
-    line = 1
+    most = min(limits.TABLE_CELLS, limits.memory() // 30, 20 * len(text) + 10**6)
     try:
-        for row in reader:
-            if row and row[-1].endswith(_LAST_LINE):
-                if row == [_LAST_LINE]:
-                    return
-                raise csv.Error("a quotation mark is never closed")
-            cells = list(map(str.strip, row))
-            if any(cells) and not (cells[0].startswith("#") and not any(cells[1:])):
-                yield line, cells
-            line = reader.line_num + 1
+        columns, gaps = gather(reader, delimiter == " ", _unguarded, ABSENT, most if whole else limits.TABLE_CELLS)
     except csv.Error as error:
-        raise InputError(f"the row cannot be read: {error}. Check its quotation marks.", f"line {line}") from None
+        cause = f"the row cannot be read: {error}. Check its quotation marks."
+        raise InputError(cause, f"line {reader.line_num}") from None
+    except OverflowError as error:
+        cause = f"the table would have over {most:,} cells, the limit for it here. Check this row's separators."
+        raise InputError(cause, f"line {error}") from None
+    table = Table.numbered(columns, lambda row: f"line {row + 1 + gaps[bisect_left(gaps, (row + 1,)) - 1][1]}")
+    if whole and not (columns and columns[0][-1] == _LAST_LINE):
+        place = table.place(len(table) - 1) if columns else "line 1"
+        raise InputError("the row cannot be read: a quotation mark is never closed. Close it.", place)
+    for column in columns:
+        assert isinstance(column, list)
+        column.pop()
+    return table
 
 
 def _opening_rows(text: str, delimiter: str) -> list[list[str]]:
-    rows: list[list[str]] = []
-    try:
-        for _, row in islice(_rows(text[:100_000], delimiter), HEADER_WITHIN):
-            rows.append(row[:1000])
-    except InputError:
-        pass  # another delimiter may suit, and the full reading reports what is really wrong
-    return rows
+    with suppress(InputError):  # another delimiter may suit, and the full reading reports what is really wrong
+        table = _split(re.match(rf"(?:\s*.*\n?){{{3 * HEADER_WITHIN}}}", text[:_OPENING])[0], delimiter, whole=False)  # type: ignore[index]
+        return [table.row(row) for row in range(min(len(table), HEADER_WITHIN))]
+    return []
 
 
-def read_table(text: str, is_header: Callable[[Sequence[str]], bool], needs: str, decimal: str | None) -> Table:
-    """The table under the first row that is a header. Without one, the columns are named 1, 2, 3 and so on."""
+def split_text(text: str, is_header: RowTest, decimal: str | None, fits: RowTest | None = None) -> Table:
+    """All the rows, split where that gives a header. Failing that, where most rows fit and are alike."""
     declared = re.match(r'"?sep=([^\n"])"?[,;\t]*\n', text, re.IGNORECASE)
     text = "\n" + text[declared.end() :] if declared else text
     openings = {mark: _opening_rows(text, mark) for mark in (declared[1] if declared else DELIMITERS)}
@@ -63,36 +68,28 @@ def read_table(text: str, is_header: Callable[[Sequence[str]], bool], needs: str
         for index, row in enumerate(rows)
         if is_header(row)
     ]
-    if headers:
-        _, above, _, delimiter = min(headers)
-        rows = _rows(text, delimiter)
-        names = next(islice(rows, above, None))[1]
-    else:
-        delimiter = max(openings, key=lambda mark: (sum(len(row) > 1 for row in openings[mark]), mark != " "))
-        widest = max(openings[delimiter], key=len, default=[])
-        rows, names = _rows(text, delimiter), [str(i + 1) for i in range(len(widest))]
-        if not is_header(names):
-            raise InputError(f"no header row names {needs} The widest row has {listing(widest, 12)}.")
-    while not names[-1]:
-        names.pop()
-    lines, body, width = [], [], len(names)
-    for line, row in rows:
-        if len(row) != width:
-            if any(row[width:]):
-                raise InputError(
-                    f"the row has {len(row)} cells, but the header has {width}. "
-                    f"Put quotation marks round any cell that holds {delimiter!r}.",
-                    f"line {line}",
-                )
-            row = row[:width] + [""] * (width - len(row))
-        lines.append(line)
-        body.append(row)
-    columns: list[Sequence[Any]] = [[_unguarded(row[i]) for row in body] for i in range(width)]
-    return Table(names, columns, lambda row: f"line {lines[row]}", MARKS.get(decimal or ""), delimiter != ";")
+    if not headers:
+        for comment in re.finditer(r"^[ \t]*[#%](?=[ \t](.*))", text[:_OPENING], re.MULTILINE):
+            if is_header(comment[1].split()):
+                return split_text(text[: comment.start()] + text[comment.end() :], is_header, decimal, fits)
+    delimiter = min(headers)[-1] if headers else max(openings, key=lambda m: _merit(openings[m], m, fits))
+    table = _split(text, delimiter)
+    table.mark, table.point_by_default, table.delimiter = MARKS.get(decimal or ""), delimiter != ";", delimiter
+    table.quoted = re.match(r'\s*"', text) is not None and re.search(r'\n"\d+".*\s*\Z', text[-_OPENING:]) is not None
+    return table
 
 
-def _unguarded(cell: str) -> Any:
-    return (cell[1:] if cell[0] == "'" and GUARDED.match(cell, 1) else cell) if cell else ABSENT
+def _merit(rows: list[list[str]], delimiter: str, fits: RowTest | None) -> tuple[int, int, int, float]:
+    """A comma or a space is the likeliest to stand inside a cell, so they lose ties. A decimal comma loses most."""
+    rows = [row for row in rows if len(row) > 1 and (not fits or fits(row))]
+    clean = sum(not any(cell.count('"') % 2 for cell in row) for row in rows)
+    decimal_commas = delimiter == " " and all(re.fullmatch(r"[^,]*|\d+,\d+", cell) for row in rows for cell in row)
+    decimal_commas = decimal_commas and any("," in cell for row in rows for cell in row)
+    return len(rows), clean, sum(map(fits or bool, rows)), 1.5 if decimal_commas else " ,|;\t".find(delimiter)
+
+
+def _unguarded(cell: str) -> str:
+    return cell[1:] if GUARDED.match(cell, 1) else cell
 
 
 def write_rows(rows: Iterable[Sequence[Any]], delimiter: str = ",") -> str:

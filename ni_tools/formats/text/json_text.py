@@ -64,6 +64,16 @@ def _refuse_repeats(pairs: list[tuple[str, Any]]) -> None:
             seen.add(key)
 
 
+def too_deep(value: Any) -> bool:
+    level = [value]
+    for _ in range(limits.NESTING + 1):
+        level = [item for item in level if isinstance(item, dict | list)]
+        if not level:
+            return False
+        level = [child for item in level for child in (item.values() if isinstance(item, dict) else item)]
+    return True
+
+
 def inline(value: Any) -> str:
     if isinstance(value, str):
         return encode_basestring(value)
@@ -112,12 +122,16 @@ class Block(dict[str, Any]):
     """An object written one key to a line. Absent values are left out."""
 
 
+class Lines(list[str]):
+    """A list whose items are JSON already."""
+
+
 def dump(value: Any, indent: str = "") -> str:
     inner = indent + "  "
     if isinstance(value, Block):
         lines = [f"{inline(key)}: {dump(item, inner)}" for key, item in value.items() if item is not ABSENT]
-    elif isinstance(value, Rows):
-        lines = list(value.lines())
+    elif isinstance(value, Rows | Lines):
+        lines = value if isinstance(value, Lines) else list(value.lines())
     elif isinstance(value, list) and value and isinstance(value[0], Block):
         lines = [dump(item, inner) for item in value]
     else:

@@ -1,4 +1,4 @@
-"""The integer program in HiGHS. Its plans are scored exactly; its bound is taken less a safety margin."""
+"""The integer program in HiGHS. Its plans are scored exactly; its bound counts only where its numbers are safe."""
 
 from __future__ import annotations
 
@@ -18,13 +18,16 @@ from typing import Any
 import numpy as np
 
 from ni_tools.errors import warn
+from ni_tools.expansion.groups import Plan
 from ni_tools.expansion.problem import Problem
 from ni_tools.expansion.program import Program, make_program
+from ni_tools.kernels.arrays import AnyArray
 from ni_tools.solver.control import POLL_SECONDS, Control
 from ni_tools.solver.incumbent import Incumbent
 from ni_tools.solver.plans.planner import Planner
 
 LARGEST_COEFFICIENT = 1e6
+PROPOSING_SECONDS = 20
 MARGIN = 1e-7
 """The share of the largest capacity, or of its bound, by which HiGHS's tolerances may have misled it."""
 PROOF_ONLY = {
@@ -36,20 +39,19 @@ PROOF_ONLY = {
 
 
 def solve_mip(problem: Problem, planner: Planner, best: Incumbent, threads: int, seed: int, share: float = 1.0) -> None:
-    """Give HiGHS this share of the time that is left."""
+    """Give HiGHS this share of the time that is left, or less if it can only propose plans."""
     program = make_program(problem, best.budget)
+    trusted = program.safe_costs and program.safe_capacities
     planner.control.check()
     widest = float(problem.capacity.max())
     scale = max(1.0, widest / LARGEST_COEFFICIENT)
-    job = make_job(problem, program, best.budget, scale)
+    job = make_job(problem, program, scale)
     job["options"] |= {"threads": threads, "random_seed": seed % 2**31}
     if best.plan:
-        job["options"] |= PROOF_ONLY
-        groups = problem.groups
-        group = groups.group_of(best.plan)
-        latest = groups.first_slot[group + 1] - groups.span[group]
-        job["start"] = np.isin(program.slot, np.minimum(best.plan, latest)).astype(float)
-    until = time.monotonic() + share * planner.control.remaining
+        job["options"] |= PROOF_ONLY if trusted else {}
+        job["start"] = _start(program, planner, best.plan)
+    seconds = planner.control.remaining
+    until = time.monotonic() + (share * seconds if trusted else min(PROPOSING_SECONDS, share * seconds / 3))
     with closing(run_job(job, planner.control, until)) as messages:
         for message in messages:
             if "plan" in message:
@@ -57,8 +59,8 @@ def solve_mip(problem: Problem, planner: Planner, best: Incumbent, threads: int,
                 while problem.cost_of(plan) > best.budget:
                     plan = plan[:-1]
                 planner.score(plan, best)
-            elif "bound" in message:
-                bound = message["bound"] * scale
+            elif "bound" in message and trusted:
+                bound = message["bound"]
                 bound = math.ceil(bound - 1e-4 - MARGIN * max(widest, bound))
                 # A bound above a true flow shows that HiGHS lost its way.
                 if best.bound < bound <= best.flow:
@@ -68,7 +70,19 @@ def solve_mip(problem: Problem, planner: Planner, best: Incumbent, threads: int,
                 return
 
 
-def make_job(problem: Problem, program: Program, budget: int, scale: float = 1.0) -> dict[str, Any]:
+def _start(program: Program, planner: Planner, plan: Plan) -> AnyArray:
+    """A value for every column. HiGHS would complete a part by solving a restricted program, and report its bounds."""
+    groups, graph = planner.problem.groups, planner.problem.graph
+    group = groups.group_of(plan)
+    struck = np.isin(program.slot, np.minimum(plan, groups.first_slot[group + 1] - groups.span[group]))
+    down = groups.down(tuple(program.slot[struck].tolist()))
+    planner.cut_flow(np.where(down, 0, planner.problem.capacity))
+    far = ~planner.kernel.source_side()
+    return np.concatenate([struck, (far[graph.head] > far[graph.tail]) & ~down, far[2:]]).astype(float)
+
+
+def make_job(problem: Problem, program: Program, scale: float = 1.0) -> dict[str, Any]:
+    budget = program.budget
     objective = np.zeros(program.columns)
     objective[len(program.slot) :][: len(problem.capacity)] = problem.capacity / scale
     cost_scale = max(1.0, budget / LARGEST_COEFFICIENT)

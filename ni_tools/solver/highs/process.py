@@ -32,7 +32,7 @@ def main() -> None:
     highs.addRows(rows, job["at_least"].astype(float), np.full(rows, np.inf), *matrix)
     highs.addRow(-np.inf, job["budget"], strikes, chosen, job["cost"])
     if job["start"] is not None:
-        highs.setSolution(strikes, chosen, job["start"])
+        highs.setSolution(columns, np.arange(columns, dtype=np.int32), job["start"])
     highest = 0.0
 
     def send(**message: object) -> None:

@@ -6,11 +6,13 @@ import numpy as np
 
 from ni_tools.expansion.flows import Flows
 from ni_tools.expansion.groups import Groups, Plan
-from ni_tools.kernels.arrays import Mask
+from ni_tools.kernels.arrays import Mask, Sides
 from ni_tools.model.numbers import Number
 
 
-def drop_idle(flows: Flows, groups: Groups, costs: list[Number], plan: Plan) -> tuple[Plan, int, Mask]:
+def drop_idle(
+    flows: Flows, groups: Groups, costs: list[Number], plan: Plan, stop: Sides | None = None
+) -> tuple[Plan, int, Mask]:
     """The plan without the strikes that it does not need, its flow, and the source side of its cut.
 
     A strike that is needed stays needed as others go, so each is tested at most once, the dearest first.
@@ -22,7 +24,7 @@ def drop_idle(flows: Flows, groups: Groups, costs: list[Number], plan: Plan) -> 
         hit[groups.slot[near.take(graph.tail) > not_far.take(graph.head)]] = True
         return tuple(window.start for window in groups.windows(plan) if hit[window].any())
 
-    flow = flows.solve(groups.down(plan))
+    flow = flows.solve(groups.down(plan), stop)
     needed: set[int] = set()
     while True:
         near = flows.source_side()

@@ -49,6 +49,7 @@ class Search:
         self._splitting: list[Node] = []
         self._tasks: deque[Task] = deque()
         self._closed, self._bytes, self._busy, self._node_limit = NOTHING, 0, 0, 0
+        self._allowance = min(limits.OPEN_NODE_BYTES, limits.memory() // 4)
         self._costs, self._order = PseudoCosts(), itertools.count()
         self._changed = threading.Condition()
         self._errors: list[BaseException] = []
@@ -180,9 +181,9 @@ class Search:
         relaxed = node.relaxed
         if self._close(relaxed):
             return
-        if relaxed.state_bytes and self._bytes + relaxed.state_bytes > limits.OPEN_NODE_BYTES * 3 // 4:
+        if relaxed.state_bytes and self._bytes + relaxed.state_bytes > self._allowance * 3 // 4:
             relaxed.state, relaxed.state_bytes = self._root_state, 0
-        if self._bytes + NODE_BYTES > limits.OPEN_NODE_BYTES:
+        if self._bytes + NODE_BYTES > self._allowance:
             self._dive.append(node)
         else:
             self._bytes += NODE_BYTES + relaxed.state_bytes

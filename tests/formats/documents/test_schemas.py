@@ -10,7 +10,10 @@ import pytest
 from jsonschema import Draft202012Validator
 
 from ni_tools import InputError
+from ni_tools.formats.documents import any_json
 from ni_tools.formats.documents.schema import KINDS, load_schema, validate
+from ni_tools.formats.options import Options
+from ni_tools.formats.reading import read_document
 from ni_tools.formats.text.json_text import parse
 
 ROOT = Path(__file__).parents[3]
@@ -65,3 +68,26 @@ def test_the_fast_path_agrees_with_jsonschema(documents, kind):
             verdicts.append(False)
         assert verdicts[-1] == reference.is_valid(doc), (key, part)
     assert set(verdicts) == {True, False}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_arcs_read_as_columns_are_what_the_plain_way_reads(documents, kind, monkeypatch):
+    def outcome(text, small):
+        monkeypatch.setattr(any_json, "SMALL", small)
+        try:
+            return any_json.to_json(read_document(text.encode(), "file", Options()))
+        except InputError as error:
+            return str(error)
+
+    flat = (
+        json.dumps(documents[kind], ensure_ascii=False)
+        .replace("[8, 8, 0, 0, 8, 8, 0, 0, 8]", "8")
+        .replace("mill", "mühle")
+    )
+    assert kind == "ni-expanded" or any_json._quickly(flat + " " * any_json.SMALL)
+    r, start = random.Random(kind), flat.index('"arcs"')
+    for _ in range(400):
+        at = r.randrange(start, start + 700)
+        pieces = ["", "0", "-", "-0", ".", "e3", ",", '"', "\\n", "}", "]", "null", "\n", "é", ', "cost": 2', "9" * 19]
+        text = flat[:at] + r.choice(pieces) + flat[at + r.randint(0, 1) :]
+        assert outcome(text, 0) == outcome(text, 10**9), text[at - 20 : at + 20]

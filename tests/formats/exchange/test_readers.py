@@ -120,3 +120,42 @@ def test_null_attributes_of_a_graph_are_not_given(cli):
 
 def test_a_dimacs_scale_beyond_any_float(cli):
     assert "c scale 1e+400" in cli("convert", *ENDS, "--to", "dimacs", given="from,to,capacity\ns,t,1e-400\n").out
+
+
+def test_transit_fills_a_blank_tntp_time(cli):
+    text = ROADS.replace("\t\t2.1\t", "\t1\t\t0.15\t")
+    assert column(cli("convert", "--source", 1, "--sink", 3, "--period", 2, "--transit", 7, given=text), "transit")[
+        -2:
+    ] == [7, 2]
+    assert "line 10" in cli("convert", "--source", 1, "--sink", 3, "--period", 2, "-q", given=text).err
+
+
+def test_tntp_columns_can_be_chosen(cli):
+    flags = ["--source", 1, "--sink", 3, "--column", "cost=length", "--cost", 9]
+    assert column(cli("convert", *flags, given=ROADS), "cost") == [1, 9, 1]
+
+
+def links(ids, ends, **more):
+    edges = [{"source": tail, "target": head, "capacity": i + 1} for i, (tail, head) in enumerate(ends)]
+    return {"directed": True, "nodes": [{"id": name} for name in ids], "links": edges, **more}
+
+
+@pytest.mark.parametrize(
+    ("doc", "tails", "words"),
+    [
+        (links("smt", [(0, 1), (1, 2)]), ["s", "m"], ""),
+        (links(["s", 0, "t"], [(0, 1), (1, 2)]), ["s", "0"], "positions"),
+        (links([1, 0, "s", "t"], [(0, 1), (1, 0)]), ["0", "1"], "read as ids"),
+        (links([1, 0, "s", "t"], [(0, 1), (1, 0)], graph=[]), ["1", "0"], "positions"),
+        (links("st", [(0, 1)]) | {"nodes": [{"name": "s"}, {"name": "t"}]}, ["s"], ""),
+        (links("st", ["st", "st"], multigraph=False), ["s"], "no multigraph"),
+    ],
+)
+def test_old_node_link_files_and_repeated_edges(cli, doc, tails, words):
+    run = cli("convert", *ENDS, "-q", given=doc)
+    assert column(run, "from") == tails and words in run.err and bool(words) == bool(run.err)
+
+
+@pytest.mark.parametrize("line", ["a 1 2 x", "a 1 9 1", "a 1 2"])
+def test_a_dimacs_error_names_its_line_after_a_run_of_plain_arcs(cli, line):
+    assert cli("convert", given=f"c\np max 2 9\na 1 2 1\na 2 1 1 \n\na 1 2 0.5\na 1 2 1\n{line}").refused("line 8")

@@ -1,0 +1,100 @@
+"""GeoJSON, in and out."""
+
+from __future__ import annotations
+
+import json
+from typing import Any
+
+from ni_tools.errors import InputError
+from ni_tools.formats.draft import Draft
+from ni_tools.formats.maps.crs import WGS84, is_wgs84
+from ni_tools.formats.maps.features import Layer, Map, kind_of, read_map
+from ni_tools.formats.options import Options
+from ni_tools.formats.source import Source
+from ni_tools.formats.tables.graphs import read_graph_fields
+from ni_tools.formats.tables.nodes import read_nodes
+from ni_tools.formats.tables.table import Table, candidates
+from ni_tools.formats.tables.vocabulary import NODE_ID
+from ni_tools.formats.text.cells import MARKS
+from ni_tools.formats.text.json_text import ABSENT, Block, Lines, Rows, dump
+from ni_tools.model.results import Document
+
+OURS = "ni_network"
+"""The member that holds what is no arc, so that a network reads back whole."""
+
+
+def _features(document: Any) -> list[Any]:
+    if not isinstance(document, dict):
+        raise InputError("this JSON is not an object. Save the layer as GeoJSON.")
+    if "features" not in document:
+        return [document if "geometry" in document else {"geometry": document}]
+    features = document["features"]
+    if not isinstance(features, list):
+        raise InputError("this should be a list. Save the layer as GeoJSON again.", "features")
+    for index, feature in enumerate(features):
+        if not (
+            isinstance(feature, dict) and "geometry" in feature and isinstance(feature.get("properties") or {}, dict)
+        ):
+            cause = "a feature is an object with a geometry and properties. Save the layer as GeoJSON again."
+            raise InputError(cause, f"features[{index}]")
+    return features
+
+
+def _layer(features: list[Any], rows: list[int], crs: str, ours: bool) -> Layer:
+    records = [features[row].get("properties") or {} for row in rows]
+    table = Table.of_records(records, lambda row: f"features[{rows[row]}]", text=False)
+    if not ours:  # to us null is "no limit", but to a GIS it is a value that is missing
+        table.columns = [
+            [ABSENT if cell is None or cell == "" else cell for cell in column] for column in table.columns
+        ]
+    geometries = [features[row]["geometry"] for row in rows]
+    if (
+        kind_of(geometries[0]) == "point"
+        and not candidates(table.names, "id", NODE_ID, {})
+        and all("id" in features[row] for row in rows)
+    ):
+        table.names.append("id")
+        table.columns.append([features[row]["id"] for row in rows])
+    return Layer(table, geometries, crs)
+
+
+def layers_of(source: Source, sheet: str | None = None) -> Map:
+    features, rows = _features(source.json), dict[str, list[int]]()
+    named = source.json.get("crs")
+    named = named.get("properties") if isinstance(named, dict) else None
+    crs = str(named["name"]) if isinstance(named, dict) and "name" in named else WGS84
+    for row, feature in enumerate(features):
+        rows.setdefault(kind_of(feature["geometry"]), []).append(row)
+    return {
+        kind: _layer(features, found, WGS84 if is_wgs84(crs) else crs, OURS in source.json)
+        for kind, found in rows.items()
+    }
+
+
+def read_geojson(source: Source, options: Options) -> Draft:
+    layers, ours = layers_of(source), source.json.get(OURS)
+    for layer in layers.values():
+        layer.table.mark = MARKS.get(options.decimal or "")
+    if isinstance(ours, dict):
+        layers.pop("point", None)  # these only mark the nodes that were struck
+    draft = read_map(layers, options)
+    if isinstance(ours, dict):
+        if (nodes := ours.get("nodes")) and isinstance(nodes, list) and set(map(type, nodes)) == {dict}:
+            read_nodes(Table.of_records(nodes, lambda row: f"{OURS}.nodes[{row}]", text=False), Options(), draft)
+        read_graph_fields(ours, draft, False, {})
+    return draft
+
+
+def write_geojson(document: Document) -> str:
+    from ni_tools.formats.maps.export import features_of
+
+    found = features_of(document)
+    features = Lines()
+    for layer in (found.arcs, found.nodes):
+        properties = Rows(layer.columns).lines()
+        features += (
+            f'{{"type": "Feature", "properties": {own}, "geometry": {json.dumps(geometry)}}}'
+            for own, geometry in zip(properties, layer.geometries, strict=True)
+        )
+    whole = Block(found.network_fields, nodes=Rows(found.node_columns))
+    return dump(Block({"type": "FeatureCollection", OURS: whole, "features": features})) + "\n"
