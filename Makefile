@@ -8,14 +8,14 @@ DATA ?=
 BIN := $(VENV)/bin
 # One install serves all the goals of a run, so the kernels compile once, and make -j never runs two pips.
 NEED := $(if $(filter bench%,$(MAKECMDGOALS)),bench,$(if $(filter test lint,$(MAKECMDGOALS)),test,plot))
-EXTRAS_plot := plot
+EXTRAS_plot := plot,gis
 EXTRAS_test := test,lint
 EXTRAS_bench := test,lint,bench
 TOOLS := $(VENV)/.has-$(NEED)
 KERNELS := $(shell find ni_tools -name '*.pyx' -o -name '*.pxd' -o -name '*.[ch]')
 PRESETS := snet25 snet100 snet400 dnet25 dnet100 dnet400
 
-.PHONY: demo install test lint bench bench-quick thesis clean
+.PHONY: demo install test lint bench bench-quick thesis wheel clean
 .DELETE_ON_ERROR:
 .SECONDARY:
 
@@ -37,6 +37,14 @@ bench bench-quick: $(TOOLS)
 
 clean:
 	rm -rf $(OUT) build
+
+# The wheel is built from the sdist, in an environment of its own, so nothing of the checkout's build gets into it.
+wheel:
+	rm -rf build/wheel
+	$(PYTHON) -m venv build/wheel/tools
+	build/wheel/tools/bin/python -m pip install -q build auditwheel patchelf
+	NI_TOOLS_ABI3=1 build/wheel/tools/bin/python -m build --outdir build/wheel . > build/wheel/log
+	PATH="$(CURDIR)/build/wheel/tools/bin:$$PATH" auditwheel repair --strip --wheel-dir dist build/wheel/*.whl
 
 $(TOOLS): pyproject.toml setup.py $(KERNELS)
 	$(PYTHON) -m venv $(VENV)

@@ -1,5 +1,6 @@
 """Builds the compiled modules. Everything else about the package is in pyproject.toml."""
 
+import os
 import sys
 from pathlib import Path
 
@@ -17,12 +18,17 @@ KERNELS = Path("ni_tools/kernels")
 STEP_SOURCES = sorted(map(str, (KERNELS / "step").glob("*.c")))
 HEADERS = sorted(map(str, KERNELS.rglob("*.h")))
 
+# `make wheel` sets this, for one wheel that serves Python 3.11 and later.
+ABI3 = bool(os.environ.get("NI_TOOLS_ABI3"))
+
 extensions = [
     Extension(
         ".".join(source.with_suffix("").parts),
         [str(source), *(STEP_SOURCES if source.stem == "primal_dual" else [])],
         include_dirs=[str(KERNELS)],
         depends=HEADERS,
+        define_macros=[("Py_LIMITED_API", "0x030B0000")] if ABI3 else [],
+        py_limited_api=ABI3,
         # No -march: the step picks its instructions at run time. No -ffast-math: it changes the process.
         extra_compile_args=["-O3", "-g0", "-Wno-psabi"],
     )
@@ -37,5 +43,5 @@ directives = {
 }
 setup(
     ext_modules=cythonize(extensions, build_dir="build/cython", compiler_directives=directives),
-    options={"build_ext": {"parallel": 4}},
+    options={"build_ext": {"parallel": 4}, "bdist_wheel": {"py_limited_api": "cp311"} if ABI3 else {}},
 )

@@ -5,14 +5,15 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ni_tools import limits
-from ni_tools.errors import InputError, InputWarning, listing, quote
+from ni_tools.errors import InputError, InputWarning, in_file, listing, quote
 from ni_tools.formats import files, reading, writing
 from ni_tools.formats.exchange import node_link
 from ni_tools.formats.known import WRITTEN
 from ni_tools.formats.options import Options
+from ni_tools.formats.source import Source
 from ni_tools.formats.tables.vocabulary import check_choices
 from ni_tools.formats.text.cells import name_of
 from ni_tools.formats.text.json_text import ABSENT
@@ -24,6 +25,10 @@ from ni_tools.questions.answer import answer
 from ni_tools.questions.deliveries import make_schedule
 from ni_tools.questions.settings import Question, Settings
 from ni_tools.solver.control import Control
+from ni_tools.verification.verdict import Verdict, check
+
+if TYPE_CHECKING:
+    from ni_tools.reports.rendering import Report
 
 __all__ = [
     "Arc",
@@ -36,14 +41,18 @@ __all__ = [
     "Schedule",
     "Solution",
     "Strike",
+    "Verdict",
     "expand",
     "from_networkx",
     "frontier",
+    "plot",
     "read",
     "read_document",
+    "report",
     "schedule",
     "solve",
     "to_networkx",
+    "verify",
     "write",
 ]
 
@@ -224,3 +233,53 @@ def frontier(
 def schedule(solution: Solution) -> Schedule:
     """The strike and repair timeline, and the delivery curves."""
     return make_schedule(solution)
+
+
+def _report(documents: Document | Iterable[Document] | Mapping[str, Document], whole: bool = False) -> Report:
+    from ni_tools.reports.rendering import Report
+
+    if isinstance(documents, Mapping):
+        return Report([(str(name), document) for name, document in documents.items()], whole)
+    listed = [documents] if isinstance(documents, Document) else list(documents)
+    if not listed or not all(isinstance(document, Document) for document in listed):
+        raise InputError("a report is of a network or a result, or of several. read_document reads one from a file.")
+    return Report([(str(number), document) for number, document in enumerate(listed, 1)], whole)
+
+
+def report(
+    documents: Document | Iterable[Document] | Mapping[str, Document],
+    path: FilePath | None = None,
+    *,
+    to: str | None = None,
+    all: bool = False,
+) -> str:
+    """What ni-report shows, as "table", "markdown", "csv" or "html". A path gets it too, in its suffix's form.
+
+    Several solutions go side by side, under their names if they are given in a dict.
+    """
+    from ni_tools.reports.rendering import FORMS
+
+    text = _report(documents, all).text(to or files.format_for(path or "", FORMS))
+    if path is not None:
+        files.write_file(path, files.encode(text))
+    return text
+
+
+def plot(documents: Document | Iterable[Document] | Mapping[str, Document], path: FilePath | None = None) -> Any:
+    """The pictures, as a matplotlib Figure. A path gets them as PNG, SVG or PDF. It needs the plot extra."""
+    from ni_tools.reports.renderers.plot import plot_format, saved
+
+    made = _report(documents)
+    kind = plot_format(str(path or "figure.png"), len(made.documents))
+    figure = made.figure()
+    if path is not None:
+        files.write_file(path, saved(figure, kind))
+    return figure
+
+
+def verify(document: Document | FilePath) -> Verdict:
+    """Recheck a result, or a file that holds one, as ni-verify does. The verdict is false if a claim is."""
+    if isinstance(document, Document):
+        return check(Source(files.encode(writing.render(document, "json"))), Options())
+    with in_file(str(document)):
+        return check(Source(files.read_file(document)), Options())

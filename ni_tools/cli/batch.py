@@ -101,7 +101,7 @@ def _work(command: Command) -> None:
 
 def _summary(command: Command, items: list[Done], failed: int, left: int, to: str) -> str:
     from ni_tools.batch.job import SUMMARY
-    from ni_tools.report.blocks import Lead, Table
+    from ni_tools.reports.blocks import Lead, Table
 
     folder = Path(command.args.out_dir)
     rows = [[i.job.name, *(i.figures or [i.job.question.budget or "", "", "", "", "failed", ""])] for i in items]
@@ -118,9 +118,9 @@ def _summary(command: Command, items: list[Done], failed: int, left: int, to: st
     columns = ["Network", "Budget", "Before", "After", "Bound", "Status", "Seconds"]
     blocks: list[Lead | Table] = [Lead(lead), Table("Batch", columns, rows)]
     if to == "markdown":
-        from ni_tools.report.markdown import render_markdown
+        from ni_tools.reports.renderers.markdown import render_markdown
 
         return render_markdown(blocks)
-    from ni_tools.report.terminal import render_terminal
+    from ni_tools.reports.renderers.terminal import render_terminal
 
     return render_terminal(blocks, command.on_terminal)

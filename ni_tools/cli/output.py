@@ -11,7 +11,6 @@ def write_result(command: Command, document: Document, to: str) -> None:
     if to == "json":
         command.write(to_json(document))
         return
-    from ni_tools.report.content import Content
-    from ni_tools.report.terminal import render_terminal
+    from ni_tools.reports.rendering import Report
 
-    command.write(render_terminal(Content().document(document), command.on_terminal))
+    command.write(Report([("", document)]).text("table", command.on_terminal))

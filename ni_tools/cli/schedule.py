@@ -46,7 +46,7 @@ def _work(command: Command) -> None:
         raise InputError("this is a network, and has no plan yet. Run it through ni-solve first.")
     schedule = replace(make_schedule(solution, command.progress.show), meta=meta)
     if to == "csv":
-        from ni_tools.report.spreadsheet import render_events
+        from ni_tools.reports.renderers.spreadsheet import render_events
 
         command.write(render_events(schedule))
     else:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, overload
 
 from ni_tools import limits
 from ni_tools.errors import InputError, quote, suggest
+from ni_tools.model.display import Displayed
 from ni_tools.model.names import name_arcs, number_names, repeats
 from ni_tools.model.numbers import Capacity, Limit, Number, exact, whole
 
@@ -139,7 +140,7 @@ def _checked_node(node: Node, index: int) -> Node:
 
 
 @dataclass(frozen=True, init=False)
-class Network:
+class Network(Displayed):
     """A network, its terminals, and optionally a budget and a horizon. Checked when made.
 
     >>> Network([Arc("a", "b", 7)], sources=["a"], sinks=["b"]).arcs[0].id

@@ -82,6 +82,11 @@ def digits(number: Number) -> str:
     return str(number) if isinstance(number, int) else format(number, "f")
 
 
+def grouped(number: Number) -> str:
+    """The number in full, for people: 3,699,000."""
+    return format(number, "," if isinstance(number, int) else ",f")
+
+
 def at_period(capacity: Capacity, period: int) -> Limit:
     return capacity[min(period, len(capacity) - 1)] if isinstance(capacity, tuple) else capacity
 

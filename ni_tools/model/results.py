@@ -6,10 +6,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
+from ni_tools.model.display import Displayed
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number
 
 Kind = Literal["arc", "node"]
+Key = tuple[Kind, str]
+"""An arc or a node."""
 Status = Literal["optimal", "feasible"]
 StopReason = Literal["proof", "gap", "converged", "time_limit", "interrupt", "plan"]
 
@@ -56,7 +59,7 @@ class Target(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Expanded:
+class Expanded(Displayed):
     """A network to be seen one period at a time. Its copies follow from these fields."""
 
     network: Network
@@ -65,7 +68,7 @@ class Expanded:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Solution:
+class Solution(Displayed):
     """A plan, its true flow, and a bound that no plan within the budget beats."""
 
     network: Network = field(repr=False)
@@ -89,7 +92,7 @@ class Solution:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Schedule:
+class Schedule(Displayed):
     """A solution in time order, with the most flow that can have arrived by each period."""
 
     solution: Solution
@@ -104,7 +107,7 @@ class Schedule:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Frontier:
+class Frontier(Displayed):
     """The best plan for each budget, by rising budget."""
 
     network: Network = field(repr=False)

@@ -13,10 +13,8 @@ from ni_tools.formats.maps.crs import as_array, could_be_degrees, crs_of, is_wgs
 from ni_tools.formats.maps.geometry import Line, lines_of, shape_in
 from ni_tools.formats.text.json_text import ABSENT, optional
 from ni_tools.model.network import Network
-from ni_tools.model.results import Document, Kind, network_of, solution_of
+from ni_tools.model.results import Document, Key, network_of, solution_of
 from ni_tools.model.strikes import outages
-
-Key = tuple[Kind, str]
 
 
 class Features(NamedTuple):

@@ -10,12 +10,12 @@ from ni_tools.formats.documents.ni_expanded import listed_copies
 from ni_tools.formats.documents.ni_network import arc_columns, node_columns
 from ni_tools.model.measures import fall, percent, relative_gap, share_of_possible
 from ni_tools.model.network import Network
-from ni_tools.model.numbers import Number, difference, digits, total
-from ni_tools.model.results import Document, Expanded, Frontier, Schedule, Solution, network_of, solution_of
+from ni_tools.model.numbers import Number, difference, grouped, total
+from ni_tools.model.results import Document, Expanded, Frontier, Key, Schedule, Solution, network_of, solution_of
 from ni_tools.model.strikes import down_periods, outages
-from ni_tools.report import sentences
-from ni_tools.report.blocks import SHOWN_ROWS, Block, Cell, Lead, Table, Timeline, count
-from ni_tools.report.sentences import label
+from ni_tools.reports import sentences
+from ni_tools.reports.blocks import SHOWN_ROWS, Block, Cell, Lead, Table, Timeline, count
+from ni_tools.reports.sentences import label
 
 Named = tuple[str, Document]
 NO_LIMIT = {"cost": "protected", "repair": "never"}
@@ -91,9 +91,16 @@ class Content:
             blocks.insert(1, Table("Time expansion", ["Measure", "Value"], sizes))
         return blocks
 
-    def _table(self, title: str, columns: Sequence[str], rows: Iterable[Sequence[Cell]], size: int) -> list[Block]:
+    def _table(
+        self,
+        title: str,
+        columns: Sequence[str],
+        rows: Iterable[Sequence[Cell]],
+        size: int,
+        subjects: Sequence[Key] = (),
+    ) -> list[Block]:
         shown = list(islice(rows, self.most))
-        return [Table(title, columns, shown, size - len(shown))] if size else []
+        return [Table(title, columns, shown, size - len(shown), subjects=subjects[: len(shown)])] if size else []
 
     def _sampled(self, title: str, columns: Sequence[str], rows: list[list[Cell]]) -> Table:
         """A curve is thinned evenly, so that its shape and both its ends show."""
@@ -136,12 +143,20 @@ class Content:
                 row += [strike.period or 0, runs(down_periods(network, strike, solution.horizon))]
             rows.append([*row, strike.cost or 0])
         timing = [] if solution.horizon is None else ["Period", "Down in"]
-        return self._table("Strikes", ["Struck", "From", "To", *timing, "Cost"], rows, len(rows))
+        return self._table(
+            "Strikes",
+            ["Struck", "From", "To", *timing, "Cost"],
+            rows,
+            len(rows),
+            [(s.kind, s.id) for s in solution.strikes],
+        )
 
     def _cut(self, solution: Solution) -> list[Block]:
         parts: dict[str, list[tuple[int, Number]]] = {}
+        subjects: dict[str, Key] = {}
         for entry in solution.cut:
             name = label(entry.kind, entry.id) + " (reverse)" * entry.reverse + " (storage)" * entry.storage
+            subjects[name] = entry.kind, entry.id
             parts.setdefault(name, []).append((entry.period or 0, entry.capacity or 0))
         flows = {name: total(flow for _, flow in part) for name, part in parts.items()}
         timed = solution.horizon is not None
@@ -149,7 +164,13 @@ class Content:
             [name, *([runs(period for period, _ in parts[name])] if timed else []), flows[name]]
             for name in sorted(flows, key=flows.__getitem__, reverse=True)
         ]
-        return self._table("Remaining cut", ["Crosses by", *(["Periods"] if timed else []), "Flow"], rows, len(rows))
+        return self._table(
+            "Remaining cut",
+            ["Crosses by", *(["Periods"] if timed else []), "Flow"],
+            rows,
+            len(rows),
+            [subjects[str(row[0])] for row in rows],
+        )
 
     def _schedule(self, schedule: Schedule) -> list[Block]:
         if schedule.solution.horizon is None:
@@ -176,8 +197,8 @@ def _field(field: str, value: object) -> Cell:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, tuple):
-        first = ", ".join("unlimited" if item is None else digits(item) for item in value[:4])
-        return first + (f", ... ({count(len(value), 'value')})" if len(value) > 4 else "")
+        first = "; ".join("unlimited" if item is None else grouped(item) for item in value[:4])
+        return first + (f"; ... ({count(len(value), 'value')})" if len(value) > 4 else "")
     if value is None:
         return NO_LIMIT.get(field, "unlimited")
     return value if isinstance(value, str | int | Decimal) else ""

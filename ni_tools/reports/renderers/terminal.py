@@ -14,7 +14,7 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from ni_tools.errors import printable
-from ni_tools.report.blocks import Block, Lead, Table, Timeline, text_of, timeline_text
+from ni_tools.reports.blocks import Block, Lead, Table, Timeline, text_of, timeline_text
 
 WIDTH = 80
 LABEL_WIDTH = 20

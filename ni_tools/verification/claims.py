@@ -10,7 +10,7 @@ from typing import Any
 from ni_tools.errors import quote
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import digits, from_fraction
-from ni_tools.verify.plain_model import Key, PlainModel
+from ni_tools.verification.plain_model import Key, PlainModel
 
 Json = dict[str, Any]
 Findings = Iterator[str]

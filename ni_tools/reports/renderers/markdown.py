@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-from ni_tools.report.blocks import Block, Cell, Lead, Table, Timeline, text_of, timeline_text
+from ni_tools.reports.blocks import Block, Cell, Lead, Table, Timeline, text_of, timeline_text
 
 STRIP_WIDTH = 60
 ENTITIES = {"<": "&lt;", ">": "&gt;", "&": "&amp;"}

@@ -14,10 +14,10 @@ MOST_OBJECTS = 2000
 def second_opinion(text: str) -> str:
     """A line on what was checked. The text has passed our own validator."""
     if text.count("{") > MOST_OBJECTS:
-        return f"Its form was checked by our own validator alone, as jsonschema is kept to {MOST_OBJECTS:,} objects.\n"
+        return f"Its form was checked by our own validator alone, as jsonschema is kept to {MOST_OBJECTS:,} objects."
     from jsonschema import Draft202012Validator
 
     document = json.loads(text)
     for error in Draft202012Validator(load_schema(document["format"])).iter_errors(document):
         raise InputError(f"jsonschema refuses this: {error.message[:200]}. Mend it.", error.json_path.lstrip("$."))
-    return "Its form meets the schema, by jsonschema as well as by our own validator.\n"
+    return "Its form meets the schema, by jsonschema as well as by our own validator."

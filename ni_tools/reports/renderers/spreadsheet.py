@@ -12,7 +12,7 @@ from ni_tools.formats.text.delimited import write_rows
 from ni_tools.model.measures import relative_gap, share_of_possible
 from ni_tools.model.numbers import difference
 from ni_tools.model.results import Frontier, Schedule, Solution, network_of, solution_of
-from ni_tools.report.content import Named, strike_list
+from ni_tools.reports.content import Named, strike_list
 
 FIELDS = ("status", "stopped_by", "method", "horizon", "budget", "spent", "flow_before", "flow_after", "lower_bound")
 

@@ -15,18 +15,22 @@ REFINED = 300
 """Up to so many nodes, all distances are fitted."""
 
 
-def positions(network: Network) -> Points:
-    """The nodes' own positions if most have one, and else a layout with the sources on the left."""
-    index = network.node_index
-    ends = list(map(as_index, network.ends))
-    tail, head = np.concatenate(ends), np.concatenate(ends[::-1])
-    points = np.full((len(index), 2), np.nan)
+def own_positions(network: Network) -> Points | None:
+    """A quarter of each node's coordinates, so that no difference overflows. None unless most nodes have some."""
+    points = np.full((len(network.node_index), 2), np.nan)
     for i, node in enumerate(network.nodes):
         if node.x is not None and node.y is not None:
-            points[i] = float(node.x) / 4, float(node.y) / 4  # so that no difference overflows
+            points[i] = float(node.x) / 4, float(node.y) / 4
     placed = ~np.isnan(points[:, 0])
-    if 2 * placed.sum() > len(index) and np.ptp(points[placed], axis=0).any():
-        return _fill_in(points, placed, tail, head)
+    return points if 2 * placed.sum() > len(points) and np.ptp(points[placed], axis=0).any() else None
+
+
+def positions(network: Network, own: Points | None) -> Points:
+    """The nodes' own positions, or else a layout with the sources on the left."""
+    index, ends = network.node_index, list(map(as_index, network.ends))
+    tail, head = np.concatenate(ends), np.concatenate(ends[::-1])
+    if own is not None:
+        return _fill_in(own, ~np.isnan(own[:, 0]), tail, head)
     points = _lay_out(len(index), tail, head)
     centres = [points[[index[name] for name in names]].mean(axis=0) for names in (network.sources, network.sinks)]
     angle = np.arctan2(*(centres[1] - centres[0])[::-1])
@@ -44,7 +48,7 @@ def _fill_in(points: Points, placed: NDArray[np.bool_], tail: Index, head: Index
         for axis in range(2):
             points[loose, axis] = np.bincount(tail, points[head, axis], len(points))[loose] / degree[loose]
     points[~placed] += 0.03
-    return points
+    return np.asarray(points * size + low)
 
 
 def _lay_out(nodes: int, tail: Index, head: Index) -> Points:

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ni_tools.errors import InputError, missing_extra, printable, warn
-from ni_tools.report.scene import FONT, INK, STYLES, WIDTH, Scene
+from ni_tools.reports.pictures.scene import FONT, INK, STYLES, WIDTH, Scene
 
 POINTS_PER_PIXEL = 0.75
 ALIGN = {"start": "left", "middle": "center", "end": "right"}
@@ -30,13 +30,20 @@ def plot_format(path: str, documents: int) -> str:
     return suffix
 
 
-def render_plot(sections: Sequence[tuple[str, Sequence[Scene]]], kind: str) -> bytes:
-    """Each section is a sentence and its pictures, one under another."""
+def _defaults() -> Any:
+    """The user's own style has no say, and dollar signs stay text."""
     import matplotlib
+
+    changes = {"backend": "agg", "text.parse_math": False}
+    return matplotlib.rc_context(matplotlib.rcParamsDefault | changes)  # type: ignore[arg-type, operator, unused-ignore]
+
+
+def draw_figure(sections: Sequence[tuple[str, Sequence[Scene]]]) -> Any:
+    """Each section is a sentence and its pictures, one under another."""
     from matplotlib.collections import LineCollection, PolyCollection
     from matplotlib.figure import Figure
 
-    with matplotlib.rc_context(matplotlib.rcParamsDefault | {"backend": "agg", "text.parse_math": False}):  # type: ignore[arg-type, operator, unused-ignore]
+    with _defaults():
         figure = Figure()
         axes: Any = figure.add_axes((0, 0, 1, 1))
         axes.axis("off")
@@ -62,17 +69,21 @@ def render_plot(sections: Sequence[tuple[str, Sequence[Scene]]], kind: str) -> b
                     axes.add_collection(
                         PolyCollection(lines, facecolors=style.fill, **look)
                         if filled
-                        else LineCollection(lines, **look)
+                        else LineCollection(lines, capstyle="butt" if style.dash else "round", **look)
                     )
                 for label in scene.labels:
                     write(label.x, label.y + top, *label[2:])
                 top += scene.height
         axes.set(xlim=(0, WIDTH), ylim=(top + 8, 0))
         figure.set_size_inches(WIDTH / 96, (top + 8) / 96)
-        out = io.BytesIO()
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            figure.savefig(out, format=kind, dpi=144)
+    return figure
+
+
+def saved(figure: Any, kind: str) -> bytes:
+    out = io.BytesIO()
+    with _defaults(), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        figure.savefig(out, format=kind, dpi=144)
     if any("Glyph" in str(item.message) for item in caught):
         warn("matplotlib's font lacks some characters of the names. --to html shows them.")
     return out.getvalue()

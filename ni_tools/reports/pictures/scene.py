@@ -4,15 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from ni_tools.errors import printable
+
+if TYPE_CHECKING:
+    from ni_tools.reports.pictures.atlas import Atlas
 
 Point = tuple[float, float]
 Line = Sequence[Point]
 WIDTH = 760
 FONT = 12
 INK = "#1b1f24"
+FLOW_WIDTHS = (1.5, 2.5, 3.5, 5, 6.5)
+MARKS = {"struck": "struck"}
+"""The styles that mark an arc or a node on a map, and what the legend calls each."""
 
 
 class Style(NamedTuple):
@@ -25,13 +31,16 @@ class Style(NamedTuple):
 # Styles that share a picture differ in weight, dash or shape, and never in colour alone.
 STYLES = {
     "arc": Style("#a3abb5", 1),
+    "head": Style("#57606a", 1),
+    **{f"flow{number}": Style("#7fb2d9", width) for number, width in enumerate(FLOW_WIDTHS)},
     "grid": Style("#e1e4e8", 1),
     "axis": Style(INK, 1),
     "node": Style("#57606a", 1, "#ffffff"),
     "source": Style(INK, 1, "#009e73"),
     "sink": Style(INK, 1, INK),
-    "cut": Style("#0072b2", 2.4, dash=(5, 3)),
+    "cut": Style("#08306b", 2, dash=(5, 3)),
     "struck": Style("#c43c00", 4),
+    "struck-badge": Style("#c43c00", 2, "#ffffff"),
     "cross": Style(INK, 2),
     "down": Style("#c43c00", 1, "#f5c9ad"),
     "before": Style("#57606a", 2, dash=(6, 4)),
@@ -45,8 +54,6 @@ class Shape(NamedTuple):
     style: str
     lines: Sequence[Line]
     tip: str = ""
-    down: Sequence[range] | None = None
-    """If the shape marks a strike, the periods in which it holds."""
 
 
 class Label(NamedTuple):
@@ -63,12 +70,12 @@ class Scene:
     height: float
     shapes: list[Shape] = field(default_factory=list)
     labels: list[Label] = field(default_factory=list)
-    horizon: int | None = None
-    """Set if the picture changes with the period."""
+    atlas: Atlas | None = None
+    """For a map, what a page needs to make it move."""
 
-    def draw(self, style: str, lines: Sequence[Line], tip: str = "", down: Sequence[range] | None = None) -> None:
+    def draw(self, style: str, lines: Sequence[Line], tip: str = "") -> None:
         if lines:
-            self.shapes.append(Shape(style, lines, printable(tip), down))
+            self.shapes.append(Shape(style, lines, printable(tip)))
 
     def write(self, x: float, y: float, text: str, anchor: str = "start", bold: bool = False, most: int = 28) -> None:
         text = printable(text)

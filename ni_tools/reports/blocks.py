@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from ni_tools.errors import printable
-from ni_tools.model.numbers import Number, digits
+from ni_tools.model.numbers import Number, grouped
+from ni_tools.model.results import Key
 
 Cell = str | Number
 SHOWN_ROWS = 20
@@ -28,6 +29,8 @@ class Table:
     omitted: int = 0
     key_columns: int = 0
     """So many columns are repeated if the table must be split to fit. 0: it is never split."""
+    subjects: Sequence[Key] = ()
+    """What each row is about, if a map can show it."""
 
     @property
     def footnote(self) -> str:
@@ -50,7 +53,7 @@ Block = Lead | Table | Timeline
 
 
 def text_of(cell: Cell) -> str:
-    return printable(cell) if isinstance(cell, str) else digits(cell)
+    return printable(cell) if isinstance(cell, str) else grouped(cell)
 
 
 def count(number: int, noun: str) -> str:

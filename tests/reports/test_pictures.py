@@ -8,7 +8,7 @@ import pytest
 from selenium import webdriver
 from selenium.webdriver import Keys
 
-from ni_tools.report import plot
+from ni_tools.reports.renderers import plot
 
 from networks import AWKWARD, RIVER, awkward_document
 

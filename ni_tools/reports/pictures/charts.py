@@ -5,12 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 
-from ni_tools.model.results import Document, Frontier, Schedule, Solution, network_of, solution_of
+from ni_tools.model.results import Document, Frontier, Schedule, Solution, solution_of
 from ni_tools.model.strikes import outages
-from ni_tools.report.content import runs
-from ni_tools.report.network_map import NUMBERED, network_map
-from ni_tools.report.scene import WIDTH, Point, Scene, cross, marker
-from ni_tools.report.sentences import label
+from ni_tools.reports.content import runs
+from ni_tools.reports.pictures.atlas import NUMBERED, make_atlas
+from ni_tools.reports.pictures.network_map import network_map
+from ni_tools.reports.pictures.scene import WIDTH, Point, Scene, cross, marker
+from ni_tools.reports.sentences import label
 
 LEFT, RIGHT, TOP, BELOW = 150, WIDTH - 24, 14, 70
 ROW = 20
@@ -19,7 +20,7 @@ ROW = 20
 def pictures(document: Document) -> list[Scene]:
     solution = solution_of(document)
     scenes = [frontier_chart(document)] if isinstance(document, Frontier) else []
-    scenes.append(network_map(network_of(document), solution))
+    scenes.append(network_map(make_atlas(document)))
     if solution and solution.horizon is not None:
         scenes += [timeline_chart(solution)] if solution.strikes else []
         scenes += [delivery_chart(document)] if isinstance(document, Schedule) else []

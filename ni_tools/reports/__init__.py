@@ -1,0 +1,1 @@
+"""Reports. `content.py` and `pictures/` decide what is shown, and `rendering.py` is the way in."""

@@ -1,0 +1,103 @@
+"""The still picture of a network, with its terminals, its flow, its marks and its remaining cut."""
+
+from __future__ import annotations
+
+import math
+from itertools import pairwise
+
+from ni_tools.model.results import Key
+from ni_tools.reports.pictures.atlas import NUMBERED, Atlas
+from ni_tools.reports.pictures.scene import FLOW_WIDTHS, MARKS, WIDTH, Line, Point, Scene, cross, marker
+
+MARGIN, TALLEST = 56, 560
+DOTTED = 1500
+
+
+def network_map(atlas: Atlas) -> Scene:
+    network, detailed, nodes = atlas.network, atlas.detailed, len(atlas.points)
+    across, down = (max(side, 1e-9) for side in atlas.extent)
+    scale = min((WIDTH - 2 * MARGIN) / across, (TALLEST - 160 * detailed) / down)
+    scene = Scene(atlas.title, down * scale + 120, atlas=atlas)
+
+    def pixel(point: list[float]) -> Point:
+        return WIDTH / 2 + (point[0] - across / 2) * scale, 46 + point[1] * scale
+
+    at = dict(zip(network.node_index, map(pixel, atlas.points.tolist()), strict=True))
+    size = 5 if detailed else 2.5 if nodes <= 450 else 1.5 if nodes <= DOTTED else 0.5
+    lines = {
+        network.arcs.id[i]: _arc_line(list(map(pixel, line)), atlas.lanes.get(i, 0), size, detailed)
+        for i, line in atlas.lines.items()
+    }
+
+    def outline(key: Key, reach: float) -> Line:
+        return lines[key[1]] if key[0] == "arc" else marker("", at[key[1]], size + reach)
+
+    scene.draw("arc", list(lines.values()))
+    _draw_flows(scene, atlas, lines)
+    if detailed:
+        scene.draw("head", [_arrowhead(lines[arc.id]) for arc in network.arcs if arc.directed and arc.id in lines])
+    scene.draw("cut", [outline(key, 6) for key in atlas.cut if key[0] == "node" or key[1] in lines])
+    if nodes <= DOTTED:
+        scene.draw("node", [marker("node", point, size) for point in at.values()])
+    terminals = [*network.sources, *network.sinks]
+    for style, names in (("source", network.sources), ("sink", network.sinks)):
+        scene.draw(style, [marker(style, at[name], max(1.2, min(6, 22 / math.sqrt(len(terminals))))) for name in names])
+    for mark in atlas.marks:  # last, so that nothing hides a short arc
+        (kind, name), line = mark.subject, outline(mark.subject, 5)
+        x, y = _along(line, 0.5)[0] if kind == "arc" else at[name]
+        scene.draw(mark.style, [line], f"{name}: {mark.text}")
+        scene.draw(f"{mark.style}-badge", [marker("", (x, y), 7)])
+        scene.draw("cross", cross((x, y), 3.2) if mark.style == "struck" else [])
+        if len(atlas.marks) <= NUMBERED:
+            if detailed and kind == "arc":
+                scene.write(x, y - 17, f"{mark.number} {name}", "middle", bold=True, most=20)
+            else:
+                scene.write(x + 8, y + 15, mark.number, bold=True)
+    for name in at if detailed else terminals if len(terminals) <= 6 else []:
+        scene.write(at[name][0], at[name][1] - 17, name, "middle", most=16)
+    key = [("source", "source"), ("sink", "sink"), ("flow3", "flow left") if atlas.flows else ("arc", "arc")]
+    key += [(style, MARKS[style]) for style in dict.fromkeys(mark.style for mark in atlas.marks)]
+    scene.legend(key + [("cut", "remaining cut")] * bool(atlas.cut))
+    return scene
+
+
+def _draw_flows(scene: Scene, atlas: Atlas, lines: dict[str, Line]) -> None:
+    after = {name: float(flow) for (kind, name), flow in atlas.flows[1].items() if kind == "arc"} if atlas.flows else {}
+    top, classes = max(after.values(), default=0) or 1, [list[Line]() for _ in FLOW_WIDTHS]
+    for name in after.keys() & lines.keys():
+        classes[min(len(classes) - 1, int(after[name] / top * len(classes)))].append(lines[name])
+    for number, members in enumerate(classes):
+        scene.draw(f"flow{number}", sorted(members))  # type: ignore[type-var]
+
+
+def _arc_line(line: list[Point], lane: float, size: float, curved: bool) -> Line:
+    (x0, y0), (x1, y1) = line[0], line[-1]
+    length = math.hypot(x1 - x0, y1 - y0)
+    if length < 1e-9 and len(line) == 2:
+        radius = 7 + 5 * lane if curved else size
+        return [
+            (x0 + radius * math.sin(k * math.pi / 6), y0 + radius * (1 - math.cos(k * math.pi / 6))) for k in range(13)
+        ]
+    bowed = curved and len(line) == 2
+    aside = lane * (22 if bowed else size) / max(length, 1e-9)
+    dx, dy = (y0 - y1) * aside, (x1 - x0) * aside
+    if not (bowed and lane):
+        return [(x + dx, y + dy) for x, y in line]
+    steps = [(k / 10, k * (10 - k) / 25) for k in range(11)]
+    return [(x0 + (x1 - x0) * t + dx * bow, y0 + (y1 - y0) * t + dy * bow) for t, bow in steps]
+
+
+def _along(line: Line, share: float) -> tuple[Point, float]:
+    """The point at this share of the line's length, and the line's angle there."""
+    left = share * sum(math.dist(*pair) for pair in pairwise(line))
+    for (x0, y0), (x1, y1) in pairwise(line):
+        if left <= (step := math.hypot(x1 - x0, y1 - y0)) and step:
+            return (x0 + (x1 - x0) * left / step, y0 + (y1 - y0) * left / step), math.atan2(y1 - y0, x1 - x0)
+        left -= step
+    return line[-1], 0
+
+
+def _arrowhead(line: Line) -> Line:
+    (x, y), angle = _along(line, 0.78)
+    left, right = ((x - 8 * math.cos(angle + turn), y - 8 * math.sin(angle + turn)) for turn in (0.5, -0.5))
+    return [left, (x, y), right]

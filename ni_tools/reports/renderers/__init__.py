@@ -1,0 +1,1 @@
+"""One module for each kind of output. Each does its own escaping."""
