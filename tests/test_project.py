@@ -86,9 +86,18 @@ def test_the_pattern_rules_and_the_thesis_resume(tmp_path):
 def test_a_wheel_built_from_the_sdist_runs_outside_the_checkout(tmp_path):
     skipped = shutil.ignore_patterns(".*", "build", "out", "*.so", "*.egg-info", "__pycache__")
     shutil.copytree(ROOT, tmp_path / "source", ignore=skipped)
-    run(sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, tmp_path / "source")
+    run(
+        sys.executable,
+        "-m",
+        "build",
+        "--no-isolation",
+        "--outdir",
+        tmp_path,
+        tmp_path / "source",
+        env=os.environ | {"NI_TOOLS_ABI3": "1"},
+    )
     shutil.rmtree(tmp_path / "source")
-    zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")
+    zipfile.ZipFile(next(tmp_path.glob("*-cp311-abi3-*.whl"))).extractall(tmp_path / "site")
     # -S leaves out the hook that would find the checkout.
     path = os.pathsep.join([str(tmp_path / "site"), *(entry for entry in sys.path if "-packages" in entry)])
     code = "import sys, ni_tools.cli.{} as command; sys.exit(command.main())"

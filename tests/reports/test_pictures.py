@@ -2,18 +2,22 @@
 
 import os
 import re
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
 from selenium import webdriver
-from selenium.webdriver import Keys
+from selenium.webdriver import ActionChains, Keys
+from selenium.webdriver.common.actions.wheel_input import ScrollOrigin
+from selenium.webdriver.support.wait import WebDriverWait
 
+import ni_tools as ni
 from ni_tools.reports.renderers import plot
 
-from networks import AWKWARD, RIVER, awkward_document
+from networks import AWKWARD, RIVER, awkward_document, document, load
 
 FLAGS = "headless disable-gpu disable-quic no-first-run disable-background-networking disable-component-update"
-FLAGS += " disable-sync disable-dev-shm-usage"
+FLAGS += " disable-sync disable-dev-shm-usage window-size=1200,1000"
 
 
 @pytest.fixture(scope="module")
@@ -31,24 +35,100 @@ def browser(needs, tmp_path_factory):
 
 @pytest.fixture
 def visit(cli, browser, tmp_path):
-    def load(result, scripts=True):
+    def show(result, scripts=True):
         assert cli("report", "-o", tmp_path / "page.html", given=result).status == 0
         browser.execute_cdp_cmd("Emulation.setScriptExecutionDisabled", {"value": not scripts})
+        browser.get_log("browser")  # of earlier tests, which read pixels back
         browser.get((tmp_path / "page.html").as_uri())
         assert browser.get_log("browser") == []
         return lambda selector: browser.find_elements("css selector", selector)
 
-    return load
+    return show
 
 
-def test_the_slider_shows_what_is_down(cli, visit):
+INK = """
+const canvas = document.querySelector("canvas"), [wanted, done] = arguments;
+requestAnimationFrame(() => {
+  const pixels = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data, found = [];
+  for (let at = 0; at < pixels.length; at += 4)
+    if (pixels[at + 3] > 200 && wanted.every((value, k) => Math.abs(pixels[at + k] - value) < 6))
+      found.push([(at / 4) % canvas.width - canvas.width / 2, Math.floor(at / 4 / canvas.width) - canvas.height / 2]);
+  done(found);
+});
+"""
+STRUCK, FLOW = [0xC4, 0x3C, 0x00], [0x7F, 0xB2, 0xD9]
+
+
+def ink(browser, colour):
+    """The map's pixels of a colour, from its centre."""
+    return browser.execute_async_script(INK, colour)
+
+
+def view(browser):
+    ink(browser, STRUCK)
+    return list(map(float, browser.find_element("css selector", ".live").get_attribute("data-view").split()))
+
+
+def test_the_slider_shows_what_is_down(cli, visit, browser):
     find = visit(cli("solve", given=RIVER))
     shown = []
     for key in [Keys.END, *[Keys.LEFT] * 6]:
         find("input[type=range]")[0].send_keys(key)
-        shown.insert(0, (find("output")[0].text, find(".struck[data-down]")[0].value_of_css_property("visibility")))
-    down = [("bridge", "visible") if 1 <= period <= 4 else ("nothing", "hidden") for period in range(7)]
+        shown.insert(0, (find("output")[0].text, bool(ink(browser, STRUCK))))
+    down = [("bridge", True) if 1 <= period <= 4 else ("nothing", False) for period in range(7)]
     assert shown == [(f"Down in period {period}: {name}", look) for period, (name, look) in enumerate(down)]
+
+
+def bent():
+    """A long road that bends north, then a struck arc far shorter than its sink's marker."""
+    shape = {"shape": [[0, 0], [500, 300], [1000, 0]]}
+    arcs = [("s", "m", 3_699_000, {"id": "road", "cost": None, "meta": shape}), ("m", "t", 4_000_000, {"id": "gate"})]
+    nodes = [{"id": name, "x": x, "y": 0} for name, x in (("s", 0), ("m", 1000), ("t", 1001))]
+    return document(arcs, nodes=nodes, budget=1)
+
+
+def test_the_map_follows_shapes_shows_flow_and_names_arcs(cli, visit, browser):
+    find = visit(cli("solve", given=bent()))
+    canvas = find("canvas")[0]
+    assert canvas.size["width"] > 0.93 * browser.execute_script("return innerWidth")
+    assert len(ink(browser, STRUCK)) > 30 and not ink(browser, FLOW)
+    find("input[name=flow]")[0].click()
+    x, y = min(ink(browser, FLOW), key=lambda pixel: pixel[1])
+    assert abs(x) < 10 and y < -50
+    ActionChains(browser).move_to_element_with_offset(canvas, int(x), int(y) + 4).perform()
+    assert find(".tip")[0].text.splitlines()[:3] == ["road", "s → m", "capacity 3,699,000"]
+    assert "flow before 3,699,000\nflow after 0" in find(".tip")[0].text
+
+
+def test_the_map_pans_zooms_and_finds_a_strike(cli, visit, browser):
+    find = visit(cli("solve", given=bent()))
+    canvas, whole = find("canvas")[0], view(browser)
+    ActionChains(browser).drag_and_drop_by_offset(canvas, 50, 0).perform()
+    assert view(browser)[0] < whole[0] and view(browser)[1:] == whole[1:]
+    ActionChains(browser).scroll_from_origin(ScrollOrigin.from_element(canvas), 0, -250).perform()
+    WebDriverWait(browser, 20).until(lambda _: view(browser)[2] > 1)
+    find("button[name=fit]")[0].click()
+    assert view(browser) == whole
+    find("tr[data-subject]")[0].click()
+    assert min(abs(x) + abs(y) for x, y in ink(browser, STRUCK)) < 12 and find(".tip")[0].text.startswith("gate")
+
+
+def test_results_show_themselves_in_a_notebook(browser, tmp_path):
+    solution = ni.solve(load(awkward_document()))
+    (tmp_path / "notebook.html").write_text(f"<meta charset=utf-8>{solution._repr_html_()}")
+    browser.execute_cdp_cmd("Emulation.setScriptExecutionDisabled", {"value": False})
+    browser.get((tmp_path / "notebook.html").as_uri())
+    browser.switch_to.frame(0)
+    assert browser.find_element("css selector", "canvas").is_displayed()
+    assert "proved optimal" in browser.find_element("css selector", ".lead").text
+
+
+def test_the_api_reports_plots_and_verifies(tmp_path):
+    solution = ni.solve(load(bent()))
+    assert "from 3,699,000 to 0" in ni.report(solution) and ",3699000," in ni.report(solution, to="csv")
+    assert ni.report({"mine": solution, "yours": solution}, tmp_path / "r.md") == (tmp_path / "r.md").read_text()
+    assert ni.plot(solution, tmp_path / "p.png").axes and (tmp_path / "p.png").read_bytes().startswith(b"\x89PNG")
+    assert ni.verify(solution) and "flow_before" in str(lie := ni.verify(replace(solution, flow_before=1))) and not lie
 
 
 def test_the_page_reads_without_scripts(cli, visit):
@@ -60,8 +140,10 @@ def test_the_page_reads_without_scripts(cli, visit):
 
 def test_names_stay_text_on_the_page(cli, visit):
     find = visit(cli("solve", given=awkward_document()))
-    assert set(AWKWARD) <= {cell.text for cell in find("td")} & {label.text for label in find("svg text")}
-    assert (len(find("b")), len(find("script"))) == (0, 1)
+    assert set(AWKWARD) <= {cell.text for cell in find("td")} & {
+        label.get_attribute("textContent") for label in find("svg text")
+    }
+    assert (len(find("b")), len(find("script"))) == (0, 2)
 
 
 def test_a_large_page_stays_small_and_loads_nothing(cli, visit, browser):

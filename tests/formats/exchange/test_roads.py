@@ -89,9 +89,9 @@ def test_osmnx_with_the_shipped_classes(cli, samples):
     run = cli(
         "convert", *ENDS, "--lookup", samples / "osm-classes.csv", "--period", 1, "--capacity-per", 10, "-q", given=OSM
     )
-    assert fields(run, "capacity", "transit", "cost", "repair") == [(100, 2, 1, 10)] * 2 + [
+    assert fields(run, "capacity", "transit", "cost", "repair") == [(96, 2, 1, 10)] * 2 + [
         (180, 3, 2, 15),
-        (200, 6, 2, 20),
+        (192, 6, 2, 20),
     ]
     assert run.err == ""
 
