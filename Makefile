@@ -3,6 +3,8 @@ PYTHON ?= python3
 VENV ?= .venv
 OUT ?= out
 SOLVE_FLAGS ?=
+PROTECT_FLAGS ?= --protect-budget 2
+RANK_FLAGS ?=
 DATA ?=
 
 BIN := $(VENV)/bin
@@ -64,6 +66,18 @@ $(OUT)/%.network.json: sample_networks/%.json | $(TOOLS)
 
 %.solution.json: %.network.json | $(TOOLS)
 	$(BIN)/ni-solve $< $(SOLVE_FLAGS) -o $@
+
+%.protection.json: %.network.json | $(TOOLS)
+	$(BIN)/ni-protect $< $(PROTECT_FLAGS) -o $@
+
+%.ranking.json: %.network.json | $(TOOLS)
+	$(BIN)/ni-rank $< $(RANK_FLAGS) -o $@
+
+%.protection.html: %.protection.json | $(TOOLS)
+	$(BIN)/ni-report $< -o $@
+
+%.ranking.html: %.ranking.json | $(TOOLS)
+	$(BIN)/ni-report $< -o $@
 
 %.schedule.json: %.solution.json | $(TOOLS)
 	$(BIN)/ni-schedule $< -o $@

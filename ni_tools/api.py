@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -11,6 +10,7 @@ from ni_tools import limits
 from ni_tools.errors import InputError, InputWarning, in_file, listing, quote
 from ni_tools.formats import files, reading, writing
 from ni_tools.formats.exchange import node_link
+from ni_tools.formats.files import FilePath
 from ni_tools.formats.known import WRITTEN
 from ni_tools.formats.options import Options
 from ni_tools.formats.source import Source
@@ -18,12 +18,24 @@ from ni_tools.formats.tables.vocabulary import check_choices
 from ni_tools.formats.text.cells import name_of
 from ni_tools.formats.text.json_text import ABSENT
 from ni_tools.formats.units import METRES
-from ni_tools.model.network import Arc, Network, Node
+from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number, exact, whole
-from ni_tools.model.results import Document, Expanded, Frontier, Schedule, Solution, Strike, network_of
+from ni_tools.model.parts import Arc, Node, Scenario
+from ni_tools.model.results import (
+    Document,
+    Expanded,
+    Frontier,
+    Protection,
+    Ranking,
+    Schedule,
+    Solution,
+    Strike,
+    network_of,
+    solution_of,
+)
 from ni_tools.questions.answer import answer
 from ni_tools.questions.deliveries import make_schedule
-from ni_tools.questions.settings import Question, Settings
+from ni_tools.questions.settings import TOP, Question, Settings
 from ni_tools.solver.control import Control
 from ni_tools.verification.verdict import Verdict, check
 
@@ -38,6 +50,9 @@ __all__ = [
     "InputWarning",
     "Network",
     "Node",
+    "Protection",
+    "Ranking",
+    "Scenario",
     "Schedule",
     "Solution",
     "Strike",
@@ -46,9 +61,12 @@ __all__ = [
     "from_networkx",
     "frontier",
     "plot",
+    "protect",
+    "rank",
     "read",
     "read_document",
     "report",
+    "sample",
     "schedule",
     "solve",
     "to_networkx",
@@ -57,7 +75,6 @@ __all__ = [
 ]
 
 Amount = Number | float
-FilePath = str | os.PathLike[str]
 
 
 def _exact(value: Amount | None, name: str) -> Number | None:
@@ -94,6 +111,8 @@ def read(
     snap: Amount | None = None,
     crs: str | None = None,
     length_unit: str | None = None,
+    both_ways: bool = False,
+    scenarios: FilePath | None = None,
 ) -> Network:
     """The network in a file of any format. The keywords do what ni-convert's flags do."""
     if 0 in (period, capacity_per):
@@ -125,11 +144,13 @@ def read(
         snap=_exact(snap, "snap"),
         crs=crs,
         length_unit=length_unit,
+        both_ways=both_ways,
+        scenarios=scenarios,
     )
     return reading.read_network(files.read_file(path), str(path), options)
 
 
-def read_document(path: FilePath) -> Network | Expanded | Solution | Schedule | Frontier:
+def read_document(path: FilePath) -> Document:
     """Whatever document the file holds."""
     return reading.read_document(files.read_file(path), str(path), Options())
 
@@ -169,6 +190,24 @@ def expand(network: Network, *, horizon: int | None = None, prune: bool = False)
     return Expanded(network=_over(network, horizon), pruned=prune)
 
 
+def sample(
+    network: Network,
+    scenarios: int,
+    *,
+    seed: int = 1,
+    capacity_spread: Amount | None = None,
+    transit_spread: Amount | None = None,
+    success: Amount | None = None,
+) -> Network:
+    """The network with so many seeded scenarios, in place of any that it had. The keywords are ni-sample's flags."""
+    from ni_tools.generate.sampling import sample_scenarios
+
+    shares = {"capacity_spread": capacity_spread, "transit_spread": transit_spread, "success": success}
+    return sample_scenarios(
+        network, whole(scenarios, "scenarios"), seed, *(_exact(v, name) for name, v in shares.items())
+    )
+
+
 def _settings(
     method: str,
     time_limit: float | None,
@@ -196,6 +235,7 @@ def solve(
     protect: Iterable[str] = (),
     target: Amount | None = None,
     plan: Iterable[Strike] | None = None,
+    proof: FilePath | None = None,
 ) -> Solution:
     """The best plan within the budget, with a bound. The keywords do what ni-solve's flags do.
 
@@ -204,7 +244,7 @@ def solve(
     settings = _settings(method, time_limit, gap, threads, seed, protect, static)
     strikes = None if plan is None else list(plan)
     question = Question(_exact(budget, "budget"), target=_exact(target, "target"), plan=strikes)
-    solution = answer(_over(network, horizon), question, settings, Control(time_limit))
+    solution = answer(_over(network, horizon), question, settings, Control(time_limit), proof=proof)
     assert isinstance(solution, Solution)
     return solution
 
@@ -221,18 +261,61 @@ def frontier(
     threads: int | None = None,
     seed: int = 0,
     protect: Iterable[str] = (),
+    proof: FilePath | None = None,
 ) -> Frontier:
     """The best plan for each budget, up to `budget` or else until the flow can fall no more."""
     settings = _settings(method, time_limit, gap, threads, seed, protect, static)
     question = Question(_exact(budget, "budget"), frontier=True)
-    curve = answer(_over(network, horizon), question, settings, Control(time_limit))
+    curve = answer(_over(network, horizon), question, settings, Control(time_limit), proof=proof)
     assert isinstance(curve, Frontier)
     return curve
 
 
-def schedule(solution: Solution) -> Schedule:
-    """The strike and repair timeline, and the delivery curves."""
-    return make_schedule(solution)
+def protect(
+    network: Network | Expanded,
+    protect_budget: Amount | None = None,
+    *,
+    frontier: bool = False,
+    budget: Amount | None = None,
+    horizon: int | None = None,
+    static: bool = False,
+    time_limit: float | None = 60,
+    gap: Amount = 0,
+    threads: int | None = None,
+    seed: int = 0,
+    protect: Iterable[str] = (),
+    proof: FilePath | None = None,
+) -> Protection:
+    """What to make immune so that the worst plan leaves most. The keywords do what ni-protect's flags do."""
+    settings = _settings("exact", time_limit, gap, threads, seed, protect, static)
+    allowance = _exact(protect_budget, "protect_budget")
+    question = Question(_exact(budget, "budget"), frontier, protecting=True, protect_budget=allowance)
+    protection = answer(_over(network, horizon), question, settings, Control(time_limit), proof=proof)
+    assert isinstance(protection, Protection)
+    return protection
+
+
+def rank(
+    network: Network | Expanded,
+    *,
+    top: int | None = TOP,
+    horizon: int | None = None,
+    static: bool = False,
+    protect: Iterable[str] = (),
+) -> Ranking:
+    """The worst single strikes, each in its most harmful period. With `top=None`, all of them."""
+    question = Question(ranking=True, top=None if top is None else whole(top, "top"))
+    settings = Settings(time_limit=None, protect=_names(protect), static=static)
+    ranking = answer(_over(network, horizon), question, settings, Control(None))
+    assert isinstance(ranking, Ranking)
+    return ranking
+
+
+def schedule(solution: Solution | Protection) -> Schedule:
+    """The strike and repair timeline, and the delivery curves. Of a protection, those of the worst plan against it."""
+    if not (plan := solution_of(solution)):
+        raise InputError("this holds no plan. Give what solve or protect returned, or a point of a frontier.")
+    return make_schedule(plan)
 
 
 def _report(documents: Document | Iterable[Document] | Mapping[str, Document], whole: bool = False) -> Report:
@@ -277,9 +360,9 @@ def plot(documents: Document | Iterable[Document] | Mapping[str, Document], path
     return figure
 
 
-def verify(document: Document | FilePath) -> Verdict:
+def verify(document: Document | FilePath, *, proof: FilePath | None = None) -> Verdict:
     """Recheck a result, or a file that holds one, as ni-verify does. The verdict is false if a claim is."""
     if isinstance(document, Document):
-        return check(Source(files.encode(writing.render(document, "json"))), Options())
+        return check(Source(files.encode(writing.render(document, "json"))), Options(), proof)
     with in_file(str(document)):
-        return check(Source(files.read_file(document)), Options())
+        return check(Source(files.read_file(document)), Options(), proof)

@@ -81,9 +81,12 @@ def suggest(word: str, known: Iterable[str]) -> str:
     """' Did you mean ...?' for the nearest known word, or nothing."""
     from difflib import get_close_matches
     from itertools import islice
+    from unicodedata import normalize
 
     folded = {name.casefold(): name for name in islice(known, 20_000)}
     near = get_close_matches(word.casefold()[:100], folded, n=1)
+    if near and word != folded[near[0]] and normalize("NFC", word) == normalize("NFC", folded[near[0]]):
+        return f" The file has its letters in another Unicode form, {folded[near[0]][:60]!a}. Copy the name from there."
     return f" Did you mean {quote(folded[near[0]])}?" if near else ""
 
 

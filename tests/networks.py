@@ -1,6 +1,7 @@
 """Seeded small networks, as plain ni-network documents, full of the cases that break solvers."""
 
 import json
+import os
 import random
 from decimal import Decimal
 
@@ -128,3 +129,64 @@ def spread_document(seed):
     for node in doc["nodes"]:
         node.pop("cost", None)
     return doc | {"budget": max(0, sum(costs) + r.randint(-3, 10) * Decimal(1).scaleb(costs[0].as_tuple().exponent))}
+
+
+def layered_document(seed):
+    """Weights, damage, shared strikes, scenarios and protection costs, mixed with all the older fields."""
+    r = random.Random(f"layered {seed}")
+    kinds = {
+        "capacities": r.choice(["ties", "whole", "whole", "decimal"]),
+        "costs": r.choice(["unit", "whole", "free", "decimal"]),
+    }
+    doc = random_document(seed, extended=seed % 2 == 0, size=(3, 5), horizons=(None, 2, 3, 4), **kinds)
+    arcs, nodes, dynamic = doc["arcs"], doc["nodes"], "horizon" in doc
+
+    def damage():
+        return sorted(
+            (Decimal(r.choice([0, 25, 50, 90, 100, 100])) / 100 for _ in range(r.randint(1, 3))), reverse=True
+        )
+
+    def weight():
+        values = [r.choice([0, 1, 2, 3, Decimal("0.5")]) for _ in range(r.randint(1, 5))]
+        return values if dynamic else values[0]
+
+    for part in [*arcs, *(node for node in nodes if node.get("cost") is not None)]:
+        part |= {"damage": damage()} if r.random() < 0.4 else {}
+        part |= {"protect_cost": r.choice([0, None, 2, Decimal("0.7"), Decimal("1.3")])} if r.random() < 0.4 else {}
+    for arc in (arc for arc in arcs[2:] if r.random() < 0.2):
+        for field in ("cost", "repair", "damage", "protect_cost"):
+            arc.pop(field, None)
+        arc["struck_with"] = r.choice(arcs[:2])["id"]
+    sinks = [node for node in nodes if node["id"] in doc["sinks"]]
+    for node in sinks if r.random() < 0.5 else ():
+        node["weight"] = weight()
+    fields = {
+        "capacity": lambda: r.randint(0, 20),
+        "transit": lambda: r.randint(0, 2),
+        "repair": lambda: r.choice([None, 0, 2]),
+        "damage": damage,
+    }
+
+    def changes(arc):
+        return {
+            field: fields[field]()
+            for field in r.sample(list(fields)[: 2 if "struck_with" in arc else 4], r.randint(1, 2))
+        }
+
+    scenarios = [
+        {
+            "name": f"case {number}",
+            "probability": r.choice([1, 1, 2, Decimal("0.3")]),
+            "arcs": {arc["id"]: changes(arc) for arc in r.sample(arcs, 3)},
+            "nodes": {
+                node["id"]: {"weight": weight(), "capacity": r.randint(5, 40)} for node in sinks if r.random() < 0.3
+            },
+        }
+        for number in range(r.choice([0, 0, 2, 3]))
+    ]
+    return doc | {"version": 2} | ({"scenarios": scenarios} if scenarios else {})
+
+
+def seeds(count):
+    """NI_TOOLS_SEEDS asks for a longer run."""
+    return range(int(os.environ.get("NI_TOOLS_SEEDS", count)))

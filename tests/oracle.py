@@ -30,7 +30,7 @@ class Oracle:
                     self.edges.append((("out", name, t), "T", None, None))
             for arc in doc["arcs"]:
                 ends, arrival = (arc["from"], arc["to"]), t + dynamic * arc.get("transit", 0)
-                for a, b in [ends, ends[::-1]][: 1 if arc.get("directed", True) else 2]:
+                for a, b in [ends, ends[::-1]][: 1 if arc.get("directed", True) or ends[0] == ends[1] else 2]:
                     if arrival in self.periods:
                         key = "arc", arc["id"], t
                         self.edges.append((("out", a, t), ("in", b, arrival), _at(arc["capacity"], t), key))

@@ -40,7 +40,7 @@ def record(description, required, properties, **rules):
 def document(kind, description, required, properties):
     head = {
         "format": {"description": "The kind of document.", "const": kind},
-        "version": {"description": "The version of the format.", "const": 1},
+        "version": choice("2 if it uses weight, damage, struck_with, protect_cost or scenarios, and else 1.", 1, 2),
     }
     return record(description, f"format version {required}", head | properties)
 
@@ -68,6 +68,24 @@ def reference(kind, description):
 
 COST = number("What one strike costs. Null: it cannot be struck. Default: 1 for an arc, null for a node.", True)
 REPAIR = whole("Periods down after the strike's own. Null, the default: never repaired.", null=True)
+DAMAGE = field(
+    "The share of the capacity that a strike removes, or a list by periods since the strike, which never rises and "
+    "whose last value holds until the repair ends. Default: 1.",
+    ["number", "array"],
+    minimum=0,
+    maximum=1,
+    items=field("The share in one period.", "number", minimum=0, maximum=1),
+    minItems=1,
+)
+WEIGHT = field(
+    "Sinks only: what a unit that arrives is worth, or a list by period whose last value holds on. Default: 1.",
+    ["number", "array"],
+    minimum=0,
+    maximum=LARGEST,
+    items=number("The worth in one period."),
+    minItems=1,
+)
+PROTECT_COST = number("What it costs to make immune. Null: it cannot be protected. Default: 1.", null=True)
 ARC = record(
     "An arc. Parallel arcs and loops are legal.",
     "from to capacity",
@@ -80,6 +98,10 @@ ARC = record(
         "transit": whole("Periods that flow takes to cross. Default: 0."),
         "repair": REPAIR,
         "directed": field("False: each direction has the full capacity, and a strike stops both.", "boolean"),
+        "damage": DAMAGE,
+        "struck_with": name("Another arc, whose strikes hit this one too. This one has no cost, repair or damage.")
+        | {"type": ["string", "integer", "null"]},
+        "protect_cost": PROTECT_COST,
     },
 )
 NODE = record(
@@ -94,6 +116,28 @@ NODE = record(
         "cost": COST,
         "repair": REPAIR,
         "storage": per_period("The most flow that can wait at its entrance until the next period."),
+        "weight": WEIGHT,
+        "damage": DAMAGE,
+        "protect_cost": PROTECT_COST,
+    },
+)
+
+
+def changes(kind, schema, fields):
+    own = record(
+        f"The fields of one {kind} that differ.", "", {key: schema["properties"][key] for key in fields.split()}
+    )
+    return field(f"By the {kind}'s id.", "object", additionalProperties=own)
+
+
+SCENARIO = record(
+    "One way that the network may turn out. The plan is chosen first, and the user then learns the scenario.",
+    "",
+    {
+        "name": name("Unique among scenarios. Default: its number, from 1."),
+        "probability": number("Above 0, and relative to the others'. Default: 1."),
+        "arcs": changes("arc", ARC, "capacity transit repair damage"),
+        "nodes": changes("node", NODE, "capacity repair damage weight"),
     },
 )
 NETWORK = document(
@@ -108,6 +152,7 @@ NETWORK = document(
         "horizon": horizon("The last period. Absent or null: the network is static."),
         "nodes": array("The nodes that have more than a name.", NODE),
         "arcs": array("The arcs.", ARC),
+        "scenarios": array("With these, flows are expected values.", SCENARIO),
     },
 )
 BASE = {"network": reference("network", "The base network.")}
@@ -146,7 +191,9 @@ EXPANDED = document(
 STRIKE = {"period": whole("When it falls. Absent in a static solve."), "cost": number("What it costs.")}
 CUT = {
     "period": whole("When the flow sets out. Absent in a static solve."),
-    "capacity": number("The flow that it carries."),
+    "capacity": number("The flow that it carries, whatever that is worth."),
+    "scenario": field("With scenarios, each has its own cut. This is of the one with this name.", "string"),
+    "weight": number("With weights, each has its own cut. This holds back the arrivals worth at least so much."),
     "reverse": REVERSE,
     "storage": STORAGE,
 }
@@ -154,6 +201,11 @@ TARGET = {
     "flow": number("The most flow that the plan was to leave."),
     "reached": field("Whether this plan leaves no more.", "boolean"),
     "cost_lower_bound": number("No cheaper plan reaches the target. Null: none does, at any cost.", True),
+}
+IN_SCENARIO = {
+    "name": name("The scenario's."),
+    "flow_before": number("The most worth with no strikes."),
+    "flow_after": number("The most worth with the strikes."),
 }
 RESULT_KEYS = "status stopped_by method seconds budget spent horizon flow_before flow_after lower_bound strikes cut"
 RESULT = {
@@ -171,6 +223,7 @@ RESULT = {
     "run": field("What reproduces the run: version, seed, threads, limits and work done.", "object"),
     "protected": array("What --protect put out of reach.", on_arc_or_node("An arc or node.", "", {})),
     "strikes": array("The plan.", on_arc_or_node("A strike.", "cost", STRIKE)),
+    "scenarios": array("The plan in each scenario.", record("One.", "name flow_before flow_after", IN_SCENARIO)),
     "cut": array("What carries the remaining flow across a minimum cut.", on_arc_or_node("A part.", "", CUT)),
 }
 SOLUTION = document("ni-solution", "A plan, its flow and a bound.", f"{RESULT_KEYS} network", RESULT | BASE)
@@ -183,6 +236,8 @@ SCHEDULE = document(
         "events": array("Strikes and restorations, in order.", on_arc_or_node("One.", "period event", EVENT)),
         "delivered_before": array("With no strikes.", number("The most that can have arrived by a period.")),
         "delivered_after": array("With the strikes.", number("The most that can have arrived by a period.")),
+        "tonnage_before": array("With weights, deliveries are worth, and this is tonnage.", number("By a period.")),
+        "tonnage_after": array("Likewise, with the strikes.", number("By a period.")),
         "solution": reference("solution", "The solution, which holds the network."),
     },
 )
@@ -191,6 +246,42 @@ FRONTIER = document(
     "The best plan for each budget.",
     "points network",
     {"points": array("By rising budget.", record("A solution.", RESULT_KEYS, RESULT), minItems=1), **BASE},
+)
+PROTECTION_KEYS = "status stopped_by protect_budget protected flow_unprotected guaranteed upper_bound solution"
+ANSWER = {
+    "status": RESULT["status"],
+    "stopped_by": choice("Why it ended.", "proof", "gap", "converged", "time_limit", "interrupt"),
+    "protect_budget": number("The most that protection could cost."),
+    "protected": array("What to make immune.", on_arc_or_node("One.", "cost", {"cost": number("Its protect_cost.")})),
+    "flow_unprotected": number("What the worst plan found leaves with no protection."),
+    "guaranteed": number("No plan within the budget leaves less, with these protected."),
+    "upper_bound": number("No protection within protect_budget guarantees more."),
+}
+ATTACK = {"flow_after": RESULT["flow_after"], "strikes": RESULT["strikes"]}
+POINT = ANSWER | {"solution": record("The worst plan against it.", RESULT_KEYS, RESULT)}
+PROTECTION = document(
+    "ni-protection",
+    "What to make immune, so that the worst plan leaves most.",
+    f"{PROTECTION_KEYS} attacks",
+    {
+        **ANSWER,
+        "points": array("For each whole protection budget from 0.", record("One.", PROTECTION_KEYS, POINT)),
+        "attacks": array("The plans that give the upper bounds.", record("One.", "flow_after strikes", ATTACK)),
+        "solution": reference("solution", "The worst plan against this protection. It holds the network."),
+    },
+)
+LOSS = STRIKE | {"flow_after": number("The maximum flow with this one strike.")}
+RANKING = document(
+    "ni-ranking",
+    "The worst single strikes.",
+    "horizon flow_before targets network",
+    {
+        **{key: RESULT[key] for key in ("horizon", "flow_before", "protected")},
+        "targets": array(
+            "The greatest loss first.", on_arc_or_node("One, in its worst period.", "cost flow_after", LOSS)
+        ),
+        **BASE,
+    },
 )
 
 
@@ -202,6 +293,8 @@ def schemas():
         (SOLUTION, shared),
         (SCHEDULE, shared | {"solution": SOLUTION}),
         (FRONTIER, shared),
+        (PROTECTION, shared | {"solution": SOLUTION}),
+        (RANKING, shared),
     ]:
         kind = schema["properties"]["format"]["const"]
         head = {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": kind}

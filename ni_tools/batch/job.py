@@ -6,8 +6,10 @@ import hashlib
 import os
 import re
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from ni_tools import __version__
@@ -27,11 +29,12 @@ class Job:
     options: Options
     question: Question
     settings: Settings
+    proving: bool = False
 
     @property
     def fingerprint(self) -> str:
         """Of all that the answer depends on. How many threads found it is no part of that."""
-        asked = repr((__version__, self.options, self.question, replace(self.settings, threads=1)))
+        asked = repr((__version__, self.options, self.question, replace(self.settings, threads=1), self.proving))
         return hashlib.sha256(self.data + asked.encode(errors="backslashreplace")).hexdigest()[:24]
 
     def target(self, folder: Path) -> Path:
@@ -48,13 +51,14 @@ class Result:
     text: str = ""
     error: str = ""
     warnings: tuple[str, ...] = ()
+    proof: bytes = b""
 
 
 def run_job(job: Job, unwanted: Callable[[], bool] = bool) -> Result:
     """`unwanted` is asked as the solve goes on, and ends it."""
     from ni_tools.formats.documents.any_json import to_json
     from ni_tools.formats.reading import read_network
-    from ni_tools.model.results import Frontier
+    from ni_tools.model.results import Frontier, Solution
     from ni_tools.questions.answer import answer
     from ni_tools.solver.control import Control
 
@@ -65,8 +69,14 @@ def run_job(job: Job, unwanted: Callable[[], bool] = bool) -> Result:
             control.abandon()
 
     try:
-        with collecting() as caught, in_file(job.name):
-            found = answer(read_network(job.data, job.name, job.options), job.question, job.settings, control, watch)
+        with (
+            collecting() as caught,
+            in_file(job.name),
+            TemporaryDirectory() if job.proving else nullcontext() as folder,
+        ):
+            path, network = Path(folder, "proof") if folder else None, read_network(job.data, job.name, job.options)
+            found = answer(network, job.question, job.settings, control, watch, path)
+            proof = path.read_bytes() if path else b""
         if control.interrupt[0]:
             raise KeyboardInterrupt
     except InputError as error:
@@ -75,11 +85,14 @@ def run_job(job: Job, unwanted: Callable[[], bool] = bool) -> Result:
         return Result(error=f"{job.name}: the memory ran out. Use fewer --jobs, or a shorter horizon.")
     except KeyboardInterrupt:
         return Result(error=f"{job.name}: its solve was called off. Rerun to try again.")
+    assert isinstance(found, Solution | Frontier)
     points = found.points if isinstance(found, Frontier) else (found,)
     last = replace(points[-1], run={**points[-1].run, "fingerprint": job.fingerprint})
     found = replace(found, points=(*points[:-1], last)) if isinstance(found, Frontier) else last
     return Result(
-        to_json(found), warnings=tuple(f"{job.name}: {item}" for item in caught if not isinstance(item, InputNote))
+        to_json(found),
+        warnings=tuple(f"{job.name}: {item}" for item in caught if not isinstance(item, InputNote)),
+        proof=proof,
     )
 
 

@@ -37,7 +37,7 @@ def run_batch(jobs: Sequence[Job], folder: Path, open_pool: Callable[[], Pool]) 
                 leftover.unlink(missing_ok=True)
         with suppress(OSError):
             figures = summary(target.read_text("utf-8", "replace"), job)
-        if figures:
+        if figures and (not job.proving or target.with_suffix(".proof").is_file()):
             yield Done(job, figures, skipped=True)
         else:
             waiting.append(job)
@@ -51,6 +51,8 @@ def run_batch(jobs: Sequence[Job], folder: Path, open_pool: Callable[[], Pool]) 
                 warn(message)
             figures, error = summary(result.text, job), result.error
             if figures:
+                if job.proving:
+                    write_file(job.target(folder).with_suffix(".proof"), result.proof)
                 write_file(job.target(folder), encode(result.text))
             elif not error:
                 error = f"{job.name}: its worker runs another build of ni-tools. Install this one on each worker."

@@ -34,6 +34,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     add("--out-dir", metavar="FOLDER", default="solutions", help="default: solutions")
     add("--jobs", metavar="N", type=values.whole(1), help="solves at a time; default: the cores over --threads")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster, such as tcp://127.0.0.1:8786")
+    add("--proof", action="store_true", help="keep a proof beside each solution, as NAME.proof")
     add_solving(parser, "1")
     add_reading(parser, budget=False)
     return run(parser, _work, argv)
@@ -55,7 +56,10 @@ def _jobs(command: Command, errors: dict[str, None]) -> list[Job]:
         except InputError as error:
             errors[str(error)] = None
             continue
-        jobs += [Job(name, data, replace(options, budget=b), replace(question, budget=b), settings) for b in budgets]
+        jobs += [
+            Job(name, data, replace(options, budget=b), replace(question, budget=b), settings, args.proof)
+            for b in budgets
+        ]
     command.file = ""
     return jobs
 

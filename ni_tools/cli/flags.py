@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from argparse import SUPPRESS, Namespace
+from argparse import SUPPRESS, Namespace, _ArgumentGroup
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
@@ -21,7 +21,7 @@ def add_file(parser: Parser, what: str) -> None:
     parser.add_argument("file", nargs="?", metavar="FILE", help=f"{what}; default: standard input")
 
 
-def add_reading(parser: Parser, budget: bool = True) -> None:
+def add_reading(parser: Parser, budget: bool = True, scenarios: bool = True) -> None:
     """Each flag's destination is a field of Options, and is absent unless it is given."""
     group = parser.add_argument_group("reading a network", argument_default=SUPPRESS)
 
@@ -29,8 +29,15 @@ def add_reading(parser: Parser, budget: bool = True) -> None:
         group.add_argument(flag, metavar=metavar, help=text, **more)
 
     add("--from", "FORMAT", f"{', '.join(READ)}; default: by content", dest="format", choices=READ)
-    add("--source", "ID", "a source, in place of the file's; repeatable", dest="sources", action="append")
-    add("--sink", "ID", "a sink, in place of the file's; repeatable", dest="sinks", action="append")
+    add(
+        "--source",
+        "ID",
+        "a source, in place of the file's; repeatable",
+        dest="sources",
+        action="append",
+        type=values.name,
+    )
+    add("--sink", "ID", "a sink, in place of the file's; repeatable", dest="sinks", action="append", type=values.name)
     for role in ("source", "sink"):
         add(f"--{role}-file", "FILE", f"{role}s: one id a line, or polygons on a map; repeatable", action="append")
     if budget:
@@ -51,7 +58,10 @@ def add_reading(parser: Parser, budget: bool = True) -> None:
         type=values.column,
     )
     group.add_argument("--undirected", action="store_true", help="every arc runs both ways")
+    group.add_argument("--both-ways", action="store_true", help="one strike closes both arcs of an opposite pair")
     add("--nodes", "FILE", "a table of nodes, a layer of points, or a TNTP node file")
+    if scenarios:
+        add("--scenarios", "FILE", "a table of scenario, arc or node, and the fields that change")
     add("--lookup", "FILE", "a table of capacity, speed, cost and repair by class; repeatable", action="append")
     add("--sheet", "NAME", "the sheet or layer that holds the arcs")
     add("--snap", "METRES", "join the ends of lines that are this near", type=values.number)
@@ -71,34 +81,57 @@ def options_of(args: Namespace) -> Options:
     return with_files(**given)
 
 
-def add_solving(parser: Parser, default_threads: str) -> None:
-    add = parser.add_argument_group("solving").add_argument
-    add("--method", choices=METHODS, default="exact", help="default: exact")
-    add("--static", action="store_true", help="ignore time: a struck arc carries nothing")
+def add_scope(group: _ArgumentGroup) -> None:
+    group.add_argument("--static", action="store_true", help="ignore time: a struck arc carries nothing")
+    group.add_argument(
+        "--protect",
+        metavar="ID",
+        action="append",
+        type=values.name,
+        default=[],
+        help="an arc or node not to strike; repeatable",
+    )
+
+
+def add_limits(group: _ArgumentGroup, default_threads: str) -> None:
+    add = group.add_argument
     add("--time-limit", metavar="SECONDS", type=values.limit, default=60, help="default: 60; 'none' for no limit")
     add("--gap", metavar="SHARE", type=values.share, default=0, help="stop this near the bound: 0.02, or 2%%")
     add("--threads", metavar="N", type=values.whole(1, limits.THREADS), help=f"default: {default_threads}")
     add("--seed", metavar="N", type=values.whole(), default=0, help="default: 0")
-    add("--protect", metavar="ID", action="append", default=[], help="an arc or node not to strike; repeatable")
+
+
+def add_solving(parser: Parser, default_threads: str) -> None:
+    group = parser.add_argument_group("solving")
+    group.add_argument("--method", choices=METHODS, default="exact", help="default: exact")
+    add_scope(group)
+    add_limits(group, default_threads)
     add = parser.add_argument_group("other questions (one at a time)").add_argument
     add("--frontier", action="store_true", help="the best flow for each budget, up to --budget if given")
     add("--target", metavar="FLOW", type=values.number, help="the cheapest plan that leaves at most this")
     add("--plan", metavar="FILE", help="score these strikes: a solution, a schedule or a CSV")
 
 
+def add_proof(parser: Parser, what: str) -> None:
+    parser.add_argument("--proof", metavar="FILE", help=f"write a proof of {what}, for ni-verify --proof")
+
+
+def settings_of(args: Namespace, options: Options, threads: int) -> Settings:
+    if args.static and options.horizon is not None:
+        raise InputError("--static and --horizon contradict each other. Give one of them.")
+    if "time_limit" not in args:
+        return Settings(time_limit=None, protect=tuple(args.protect), static=args.static)
+    seconds, method = None if args.time_limit is None else float(args.time_limit), getattr(args, "method", "exact")
+    return Settings(method, seconds, args.gap, args.threads or threads, args.seed, tuple(args.protect), args.static)
+
+
 def solving_of(command: Command, options: Options, threads: int) -> tuple[Question, Settings]:
     args = command.args
     if args.frontier + (args.target is not None) + (args.plan is not None) > 1:
         raise InputError("--frontier, --target and --plan are different questions. Give one at a time.")
-    if args.static and options.horizon is not None:
-        raise InputError("--static and --horizon contradict each other. Give one of them.")
-    plan = None
+    settings, plan = settings_of(args, options, threads), None
     if args.plan is not None:
         from ni_tools.formats.plan import read_plan
 
         plan = read_plan(*command.read(args.plan), options)
-    seconds = None if args.time_limit is None else float(args.time_limit)
-    settings = Settings(
-        args.method, seconds, args.gap, args.threads or threads, args.seed, tuple(args.protect), args.static
-    )
     return Question(options.budget, args.frontier, args.target, plan), settings

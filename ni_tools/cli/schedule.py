@@ -18,7 +18,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         "ni-solve network.json | ni-schedule --to csv",
         ("json", "csv", "text"),
     )
-    add_file(parser, "a solution or a frontier")
+    add_file(parser, "a solution, a frontier, or a protection for the worst plan against it")
     text = "for a frontier: the point to schedule; default: the last"
     parser.add_argument("--budget", metavar="N", type=values.number, help=text)
     return run(parser, _work, argv)
@@ -29,21 +29,22 @@ def _work(command: Command) -> None:
     from ni_tools.formats.options import Options
     from ni_tools.formats.reading import read_source
     from ni_tools.formats.source import Source
-    from ni_tools.model.results import Frontier, Schedule, Solution
+    from ni_tools.model.results import Frontier, Protection, Schedule, solution_of
     from ni_tools.questions.deliveries import make_schedule
 
     to, budget = command.format(on_terminal="text"), command.args.budget
     source = Source(command.read(command.args.file, patient=True)[0])
     document = read_source(source, Options()) if source.format == "json" else None
-    meta = document.meta if isinstance(document, Schedule | Frontier) else None
+    meta = document.meta if isinstance(document, Schedule | Frontier | Protection) else None
     if isinstance(document, Frontier):
         points = [point for point in document.points if budget is None or point.budget <= budget]
         document = (points or document.points[:1])[-1]
+    elif isinstance(document, Protection) and document.points and budget is not None:
+        document = [point for point in document.points if point.protect_budget <= budget][-1]
     elif budget is not None:
         raise InputError("this picks a point of a frontier. To change a plan's budget, run ni-solve.", "--budget")
-    solution = document.solution if isinstance(document, Schedule) else document
-    if not isinstance(solution, Solution):
-        raise InputError("this is a network, and has no plan yet. Run it through ni-solve first.")
+    if not (solution := document and solution_of(document)):
+        raise InputError("this holds no plan yet. Run it through ni-solve first.")
     schedule = replace(make_schedule(solution, command.progress.show), meta=meta)
     if to == "csv":
         from ni_tools.reports.renderers.spreadsheet import render_events

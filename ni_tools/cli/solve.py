@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Sequence
 
 from ni_tools import limits
-from ni_tools.cli.flags import add_file, add_reading, add_solving, options_of, solving_of
-from ni_tools.cli.runner import INTERRUPTED, Command, Parser, run
+from ni_tools.cli.flags import add_file, add_proof, add_reading, add_solving, options_of, solving_of
+from ni_tools.cli.runner import Command, Parser, run
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -19,23 +18,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     )
     add_file(parser, "a network, in any format")
     add_solving(parser, "the cores available")
+    add_proof(parser, "lower_bound")
     add_reading(parser)
     return run(parser, _work, argv)
 
 
 def _work(command: Command) -> None:
-    from ni_tools.cli.output import write_result
-    from ni_tools.formats.reading import read_network
-    from ni_tools.questions.answer import answer
-    from ni_tools.solver.control import Control
+    from ni_tools.cli.asking import ask
 
-    to, options = command.format(on_terminal="text"), options_of(command.args)
-    question, settings = solving_of(command, options, min(limits.cores(), limits.THREADS))
-    source = command.read(command.args.file)
-    control = Control(settings.time_limit, time.monotonic())
-    network = read_network(*source, options)
-    del source
-    result = answer(network, question, settings, control, command.progress.show)
-    if control.interrupt[0]:
-        command.status = INTERRUPTED
-    write_result(command, result, to)
+    options = options_of(command.args)
+    ask(command, options, *solving_of(command, options, min(limits.cores(), limits.THREADS)), command.args.proof)

@@ -77,8 +77,13 @@ def budgets(text: str) -> list[Number]:
     return list(range(low, high + 1))
 
 
+def name(text: str) -> str:
+    """Under an ASCII locale, a name that was typed in UTF-8 arrives as escaped bytes."""
+    return text.encode(errors="surrogateescape").decode(errors="surrogateescape")
+
+
 def column(text: str) -> tuple[str, str]:
-    field, equals, name = text.partition("=")
+    field, equals, chosen = name(text).partition("=")
     if not equals:
         raise ArgumentTypeError(f"{quote(text)} lacks '='. Give FIELD=NAME, such as capacity=lanes")
-    return field.strip().lower(), name.strip()
+    return field.strip().lower(), chosen.strip()

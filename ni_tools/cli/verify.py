@@ -11,11 +11,14 @@ from ni_tools.cli.runner import FALSE_CLAIM, Command, Parser, run
 def main(argv: Sequence[str] | None = None) -> int:
     parser = Parser(
         "ni-verify",
-        "Recompute a result's cost, flows and cut with networkx, or validate any other document.\n"
-        "Exits 1 on a false claim. It cannot recheck a lower bound.",
+        "Recheck a result with none of the solver's code, or validate any other document.\n"
+        "Exits 1 on a false claim. A lower bound can be rechecked only with --proof.",
         "ni-solve network.json | ni-verify",
     )
     add_file(parser, "any document, or a network in any format")
+    parser.add_argument(
+        "--proof", metavar="FILE", help="check the bounds against this proof, as written with the result"
+    )
     add_reading(parser)
     return run(parser, _work, argv)
 
@@ -26,7 +29,7 @@ def _work(command: Command) -> None:
 
     data, _ = command.read(command.args.file, patient=True)
     options = options_of(command.args)
-    verdict = check(Source(data, options.encoding), options, command.progress.show)
+    verdict = check(Source(data, options.encoding), options, command.args.proof, command.progress.show)
     if not verdict:
         command.status = FALSE_CLAIM
     command.write(f"{verdict}\n")

@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from itertools import chain
+from typing import Any
 
 import numpy as np
 
 from ni_tools import limits
 from ni_tools.errors import InputError, quote
-from ni_tools.expansion.links import Links, make_links
-from ni_tools.kernels.arrays import FREE, SINK_SIDE, SOURCE_SIDE, Index, Mask, Sides, as_index, ranges
+from ni_tools.expansion.layers import Layer, by_period_error, make_layers, sliced, taking
+from ni_tools.expansion.links import Links, full_span, make_links
+from ni_tools.kernels.arrays import FREE, SINK_SIDE, SOURCE_SIDE, AnyArray, Index, Mask, Sides, as_index, ranges
 from ni_tools.kernels.reach import search
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Limit
@@ -25,10 +30,15 @@ class Copies:
 
     links: Links
     horizon: int | None
+    periods: int
+    """In a static network with several layers, these stand for the layers."""
     side: Sides
     """For each cell: does it supply, take, or only pass flow on?"""
     values: list[Limit]
-    """The distinct capacities."""
+    """Capacities. No two are equal, unless their factors differ."""
+    factors: list[Fraction] | None
+    """What a unit of each is worth, if the network has layers."""
+    layers: list[Layer]
     link: Index
     period: Index
     tail: Index
@@ -36,9 +46,19 @@ class Copies:
     level: Index
     """Each copy's capacity, as a position in `values`."""
 
-    @property
-    def periods(self) -> int:
-        return (self.horizon or 0) + 1
+    def layer_of(self, copies: AnyArray | slice) -> Index:
+        return self.period[copies] if self.horizon is None else self.links.layer[self.link[copies]]
+
+    def cell_parts(self, cells: AnyArray) -> tuple[AnyArray, AnyArray, AnyArray, AnyArray]:
+        """Each cell's layer, its node, whether it is that node's exit, and its period."""
+        place, period = np.divmod(cells, self.periods)
+        if self.horizon is None:
+            return period, self.links.place_node[place], place >= len(self.links.node_names), period * 0
+        layer, own = np.divmod(place, len(self.links.place_node) // len(self.layers))
+        return layer, self.links.place_node[place], own >= len(self.links.node_names), period
+
+    def with_value(self, wanted: Limit) -> Mask:
+        return np.asarray(np.array([value == wanted for value in self.values], bool)[self.level])
 
     def select(self, keep: Mask) -> Copies:
         names = ("link", "period", "tail", "head", "level")
@@ -61,13 +81,13 @@ class Copies:
         usable = (self.side[self.head] != SOURCE_SIDE) & (self.side[self.tail] != SINK_SIDE)
         usable &= self.tail != self.head
         if 0 in self.values:
-            usable &= self.level != self.values.index(0)
+            usable &= ~self.with_value(0)
         return self.on_a_route(usable)
 
     def refuse_unlimited_path(self) -> None:
         if None not in self.values:
             return
-        unlimited = self.level == self.values.index(None)
+        unlimited = self.with_value(None)
         steps = self.steps_from(SOURCE_SIDE, unlimited)
         reached = np.flatnonzero((steps >= 0) & (self.side == SINK_SIDE))
         if not len(reached):
@@ -93,52 +113,117 @@ class Copies:
         return self.links.node_names[int(self.links.place_node[cell // self.periods])]
 
 
-def make_copies(network: Network, horizon: int | None) -> Copies:
-    """Every copy. A static network (no horizon) is the case of one period."""
-    links = make_links(network, dynamic=horizon is not None)
-    periods = (horizon or 0) + 1
-    lengths = np.maximum(0, periods - links.transit)
-    _refuse_oversize(int(lengths.sum()), len(links.place_node) * periods)
-    link, period = ranges(lengths)
+class _Levels:
+    """Numbers the distinct capacities."""
 
-    listed = tuple in set(map(type, links.capacity))
-    if listed and horizon is None:
-        first = next(i for i, capacity in enumerate(links.capacity) if isinstance(capacity, tuple))
-        kind, name = links.identity(int(links.owner[first]))
-        raise InputError(
-            "a capacity for each period needs a horizon. Solve with --horizon, or give one number.",
-            f"{kind} {quote(name)}",
-        )
-    series = [c[:periods] if isinstance(c, tuple) else (c,) for c in links.capacity] if listed else []
-    flat: list[Limit] = list(chain.from_iterable(series)) if listed else links.capacity  # type: ignore[assignment]
-    level_of = {value: level for level, value in enumerate(dict.fromkeys(flat))}
-    levels = np.fromiter(map(level_of.__getitem__, flat), np.int32, len(flat))
-    sizes = np.array(list(map(len, series)) if listed else [], np.int64)
-    position = (np.cumsum(sizes) - sizes)[link] + np.minimum(period, sizes[link] - 1) if listed else link
+    def __init__(self, horizon: int | None) -> None:
+        self.horizon, self.numbers = horizon, dict[Limit, int]()
 
+    def of(self, links: Links, link: Index, period: Index) -> Index:
+        """For each of these copies, the number of its capacity."""
+        distinct, periods = dict.fromkeys(links.capacity), (self.horizon or 0) + 1
+        listed = tuple in set(map(type, distinct))
+        if listed and self.horizon is None:
+            kind, name = links.identity(int(links.owner[list(map(type, links.capacity)).index(tuple)]))
+            raise by_period_error("capacity", f"{kind} {quote(name)}")
+        series = [c[:periods] if isinstance(c, tuple) else (c,) for c in links.capacity] if listed else []
+        flat: Any = list(chain.from_iterable(series)) if listed else links.capacity
+        for value in dict.fromkeys(flat) if listed else distinct:
+            self.numbers.setdefault(value, len(self.numbers))  # type: ignore[arg-type]
+        levels = np.fromiter(map(self.numbers.__getitem__, flat), np.int32, len(flat))
+        sizes = np.array(list(map(len, series)), np.int64)
+        return levels[(np.cumsum(sizes) - sizes)[link] + np.minimum(period, sizes[link] - 1) if listed else link]
+
+
+def _sides(links: Links, horizon: int | None, worth_enough: Mask | None = None) -> Sides:
+    """By place and period."""
+    network, periods = links.network, (horizon or 0) + 1
     side = np.full((len(links.place_node), periods), FREE, np.int8)
     side[[network.node_index[name] for name in network.sources]] = SOURCE_SIDE
-    for name in network.sinks:
-        deadline = network.node(name).deadline
-        last = periods if deadline is None else min(deadline + 1, periods)
-        side[links.exit_place[network.node_index[name]], :last] = SINK_SIDE
-    arrival = as_index(links.head * periods + np.minimum(links.transit, periods))
-    return Copies(
-        links=links,
-        horizon=horizon,
-        side=side.ravel(),
-        values=list(level_of),
-        link=link,
-        period=period,
-        tail=as_index(links.tail * periods)[link] + period,
-        head=arrival[link] + period,
-        level=levels[position],
+    ends = np.array([full_span(network.node(name).deadline, horizon) for name in network.sinks])
+    takes = (np.arange(periods) < ends[:, None]) & (True if worth_enough is None else worth_enough)
+    side[links.exit_place[[network.node_index[name] for name in network.sinks]]] = takes * SINK_SIDE
+    return side
+
+
+def _assembled(links: Links, horizon: int | None, side: Sides, link: Index, period: Index, **more: Any) -> Copies:
+    periods = side.shape[1]
+    tail = as_index(links.tail * periods)[link] + period
+    head = as_index(links.head * periods + np.minimum(links.transit, periods))[link] + period
+    return Copies(links, horizon, periods, side.ravel(), link=link, period=period, tail=tail, head=head, **more)
+
+
+def make_copies(network: Network, horizon: int | None, plain: bool = False) -> Copies:
+    """Every copy. A static network is the case of one period. `plain` leaves out weights, scenarios and damage."""
+    links, periods = make_links(network, horizon), (horizon or 0) + 1
+    if network.layered and not plain:
+        return _layered(links, horizon)
+    lengths, levels = np.maximum(0, periods - links.transit), _Levels(horizon)
+    _refuse_oversize(int(lengths.sum()), len(links.place_node) * periods)
+    link, period = ranges(lengths)
+    level, values = levels.of(links, link, period), list(levels.numbers)
+    layers = [Layer(0, 1, Fraction(1), Fraction(1))]
+    return _assembled(
+        links, horizon, _sides(links, horizon), link, period, layers=layers, values=values, factors=None, level=level
     )
 
 
-def _refuse_oversize(copies: int, cells: int) -> None:
+def _layered(plain: Links, horizon: int | None) -> Copies:
+    network, periods, places = plain.network, (horizon or 0) + 1, len(plain.place_node)
+    layers, scenarios, total = make_layers(network, horizon), [], 0
+    counts = Counter(layer.scenario for layer in layers)
+    for number, (base, own) in enumerate(sliced(plain, horizon)):
+        scenarios.append((base, own, np.maximum(0, periods - own.transit)))
+        total += int(scenarios[-1][2].sum()) * counts[number]
+        _refuse_oversize(total, places * periods * len(layers), len(layers))
+    levels, factors = _Levels(horizon), {factor: i for i, factor in enumerate(dict.fromkeys(a.factor for a in layers))}
+    copied = [(*(found := ranges(lengths)), levels.of(own, *found)) for _, own, lengths in scenarios]
+
+    def stacked(part: Callable[[int], AnyArray]) -> AnyArray:
+        return np.concatenate([part(layer.scenario) for layer in layers])
+
+    sizes = np.array([len(scenarios[layer.scenario][0]) for layer in layers])
+    base, layer_of = stacked(lambda s: scenarios[s][0]), as_index(np.repeat(np.arange(len(layers)), sizes))
+    span, transit = stacked(lambda s: scenarios[s][1].span), stacked(lambda s: scenarios[s][1].transit)
+    link, period = ranges(stacked(lambda s: scenarios[s][2]))
+    factor_of = np.array([factors[layer.factor] for layer in layers])[layer_of]
+    pairs, level = np.unique(
+        stacked(lambda s: copied[s][2]) * np.int64(len(factors)) + factor_of[link], return_inverse=True
+    )
+    side = np.stack([_sides(plain, horizon, taking(network, layer, horizon)) for layer in layers])
+    if horizon is None:
+        # The layers take the place of periods, and a strike spans them all. Vector loops then run along them.
+        tracks, link = np.unique(2 * base + (span > 0), return_inverse=True)
+        order = np.argsort(link, kind="stable")
+        link, period, level, side = link[order], layer_of[order], level[order], side[:, :, 0].T
+        links = plain.select(tracks // 2, span=tracks % 2 * np.int64(len(layers)), capacity=[])
+    else:
+        links = plain.select(base, span=span, transit=transit, layer=layer_of, capacity=[])
+        moved = {end: getattr(links, end) + layer_of * places for end in ("tail", "head")}
+        links, side = (
+            replace(links, place_node=np.tile(plain.place_node, len(layers)), **moved),
+            side.reshape(-1, periods),
+        )
+    values, by_factor = list(levels.numbers), list(factors)
+    return _assembled(
+        links,
+        horizon,
+        side,
+        as_index(link),
+        period,
+        layers=layers,
+        values=[values[pair // len(factors)] for pair in pairs.tolist()],
+        factors=[by_factor[pair % len(factors)] for pair in pairs.tolist()],
+        level=as_index(level),
+    )
+
+
+def _refuse_oversize(copies: int, cells: int, layers: int = 1) -> None:
     size = f"the expanded network would have {copies:,} arcs and {cells:,} nodes"
     remedy = "Shorten the horizon, or use longer periods."
+    if layers > 1:
+        size = f"in its {layers:,} layers, {size.replace('have', 'have at least')}"
+        remedy = "Use fewer scenarios, fewer distinct weights, or a shorter horizon."
     if max(copies, cells) > limits.COPIES:
         raise InputError(f"{size}, above the limit of {limits.COPIES:,}. {remedy}", "horizon")
     if copies * BYTES_PER_COPY + cells * BYTES_PER_CELL > limits.memory():

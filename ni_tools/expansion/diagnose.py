@@ -36,13 +36,15 @@ def warn_if_odd(routes: Copies) -> None:
             f"the flow is 0: the quickest route to {quote(name)} takes {late[name]} periods, "
             f"past its deadline of {limits[name]}."
         )
-    elif needed >= routes.periods:
+    elif needed > (routes.horizon or 0):
         warn(
             f"the flow is 0: the quickest route takes {needed} periods, and the horizon is "
             f"{routes.horizon}. Give a longer horizon."
         )
     else:
-        warn("the flow is 0: every route that arrives in time has an arc or node with no capacity.")
+        warn(
+            "the flow is 0: every route that arrives in time has an arc or node with no capacity, or is worth nothing."
+        )
 
 
 def _quickest(links: Links, starts: list[int]) -> dict[int, int]:

@@ -15,12 +15,12 @@ from ni_tools.expansion.diagnose import warn_if_odd
 from ni_tools.kernels.arrays import MOST_TOTAL, SINK_SIDE, SOURCE_SIDE, AnyArray, Index, Sides, as_index
 from ni_tools.kernels.reach import search
 from ni_tools.model.network import Network
-from ni_tools.model.numbers import Limit, Number, from_fraction
+from ni_tools.model.numbers import Limit, Number, nearest
 
 SOURCE, SINK = 0, 1
 
 
-def common_unit(values: Sequence[Limit]) -> tuple[Fraction, list[int | None]]:
+def common_unit(values: Sequence[Limit | Fraction]) -> tuple[Fraction, list[int | None]]:
     """The largest unit of which each value is a whole multiple, and those multiples."""
     ratios = [None if value is None else value.as_integer_ratio() for value in values]
     denominator = lcm(*{ratio[1] for ratio in ratios if ratio})
@@ -41,7 +41,7 @@ class FlowGraph:
     """The cell of each node but the first two."""
     unit: Fraction
     amounts: list[int | None]
-    """`copies.values` in units."""
+    """`copies.values` in units, times their factors."""
 
     @property
     def terminals(self) -> Sides:
@@ -49,8 +49,8 @@ class FlowGraph:
         side[[SOURCE, SINK]] = SOURCE_SIDE, SINK_SIDE
         return side
 
-    def number(self, amount: int) -> Number:
-        return from_fraction(amount * self.unit)
+    def number(self, amount: int, round_down: bool = False) -> Number:
+        return nearest(amount * self.unit, round_down)
 
     def capped(self, ceiling: int) -> list[int]:
         """The amounts, held to a ceiling. No maximum flow below the ceiling is changed by that."""
@@ -92,4 +92,10 @@ def make_graph(network: Network, horizon: int | None, *, warnings: bool = True) 
     node[cell] = 2 + np.arange(len(cell))
     used = np.bincount(copies.level, minlength=len(copies.values)).tolist()
     unit, amounts = common_unit([v if count else 0 for v, count in zip(copies.values, used, strict=True)])
+    if copies.factors is not None:
+        scale, multiples = common_unit(list(distinct := dict.fromkeys(copies.factors)))
+        multiple = dict(zip(distinct, multiples, strict=True))
+        pairs = zip(amounts, map(multiple.__getitem__, copies.factors), strict=True)
+        rest, amounts = common_unit([amount and amount * (factor or 0) for amount, factor in pairs])
+        unit *= scale * rest
     return FlowGraph(copies, 2 + len(cell), node[copies.tail], node[copies.head], cell, unit, amounts)

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ni_tools.expansion.copies import Copies
-from ni_tools.expansion.links import STORAGE
-from ni_tools.kernels.arrays import Amounts, Index, Mask, as_index, ranges
+from ni_tools.expansion.links import Links
+from ni_tools.kernels.arrays import Amounts, AnyArray, Index, Mask, as_index, ranges
 from ni_tools.model.numbers import Number
-from ni_tools.model.results import Kind, Strike
+from ni_tools.model.results import Key, Strike
 
 Plan = tuple[int, ...]
 """The slots in which strikes start."""
@@ -19,8 +20,11 @@ Plan = tuple[int, ...]
 
 @dataclass(frozen=True)
 class Groups:
-    """A group is an arc or node that can be struck, with a slot for each period from its first copy to its
-    last. A strike takes down `span` slots from the one it starts in, or those that remain.
+    """A group is an arc or node that can be struck, with all that is struck with it.
+
+    Its copies fall into tiers, by the span for which a strike takes them down, the shortest first. Most groups have
+    one. Each tier has `length` slots, one for each period from the group's first copy to its last. A strike starts in
+    a slot of the first tier, and in every tier takes down its span from that period on, or what remains.
     """
 
     group: Index
@@ -28,82 +32,136 @@ class Groups:
     slot: Index
     first_slot: Index
     first_period: Index
-    span: Index
+    length: Index
+    first_tier: Index
+    tier_span: Index
     share: Amounts
     """The most copies under one strike that a flow without cycles can use."""
     owner: Index
 
     def __len__(self) -> int:
-        return len(self.span)
+        return len(self.length)
+
+    @cached_property
+    def span(self) -> Index:
+        """The shortest. A second strike within it could as well wait."""
+        return self.tier_span[self.first_tier[:-1]]
 
     def group_of(self, slots: Iterable[int]) -> Index:
-        return as_index(np.searchsorted(self.first_slot, list(slots), "right") - 1)
+        return as_index(
+            np.searchsorted(self.first_slot, as_index(slots if isinstance(slots, np.ndarray) else list(slots)), "right")
+            - 1
+        )
 
-    def windows(self, plan: Plan) -> list[slice]:
-        groups = self.group_of(plan)
-        ends = np.minimum(as_index(plan) + self.span[groups], self.first_slot[groups + 1])
-        return list(map(slice, plan, ends.tolist()))
+    def windows(self, starts: Iterable[int]) -> tuple[Index, Index, Index]:
+        """For each tier of each strike: the strike's position, the first slot taken down, and the slot after."""
+        slot = as_index(starts if isinstance(starts, np.ndarray) else list(starts))
+        group = self.group_of(slot)
+        strike, tier = ranges(self.first_tier[group + 1] - self.first_tier[group])
+        group, shift = group[strike], tier * self.length[group[strike]]
+        end = np.minimum(
+            slot[strike] + self.tier_span[self.first_tier[group] + tier], self.first_slot[group] + self.length[group]
+        )
+        return strike, slot[strike] + shift, end + shift
 
     def down(self, plan: Plan) -> Mask:
         slots = np.zeros(self.first_slot[-1] + 1, bool)
-        for window in self.windows(plan):
-            slots[window] = True
+        for first, end in zip(*(ends.tolist() for ends in self.windows(plan)[1:]), strict=True):
+            slots[first:end] = True
         return np.asarray(slots.take(self.slot))
 
+    def held(self, flow: AnyArray, starts: Index) -> AnyArray:
+        """How much of this flow each strike would take down."""
+        load, found = np.zeros(self.first_slot[-1] + 2, flow.dtype), np.zeros(len(starts), flow.dtype)
+        np.add.at(load, self.slot + 1, flow)
+        load, (strike, opening, closing) = np.cumsum(load), self.windows(starts)
+        np.add.at(found, strike, load[closing] - load[opening])
+        return found
+
+    def covering(self) -> tuple[Index, Index]:
+        """For each copy, the first and the last slot in which a strike that takes it down can start."""
+        first, length = self.first_slot[self.group], np.append(self.length, 1)[self.group]
+        tier, period = np.divmod(self.slot - first, length)
+        span = np.append(self.tier_span, 1)[self.first_tier[self.group] + tier]
+        return as_index(first + np.maximum(0, period - span + 1)), as_index(first + period)
+
     def without_overlap(self, plan: Plan) -> Plan:
-        """The plan with each strike put off until its arc is back. It takes down no less."""
+        """The plan with each strike put off until its first tier is back. It takes down no less."""
         slots, spread, free = sorted(plan), [], 0
         for slot, g in zip(slots, self.group_of(slots).tolist(), strict=True):
-            start, end = max(slot, free), int(self.first_slot[g + 1])
+            start, end = max(slot, free), int(self.first_slot[g] + self.length[g])
             if start < end:
                 spread.append(start)
                 free = min(end, start + int(self.span[g]))
         return tuple(spread)
 
     def starts(self, wanted: Mask) -> tuple[Index, Index]:
-        """The group and slot of every strike on the wanted groups whose window is whole."""
-        group, offset = ranges(np.where(wanted, np.diff(self.first_slot) - self.span + 1, 0))
+        """The group and slot of every strike on the wanted groups whose shortest window is whole."""
+        group, offset = ranges(np.where(wanted, self.length - self.span + 1, 0))
         return group, self.first_slot[group] + offset
 
     def throughout(self, groups: Iterable[int]) -> Plan:
         """The strikes that keep these groups down for good."""
         first = self.first_slot
-        return tuple(slot for g in groups for slot in range(first[g], first[g + 1], self.span[g]))
+        return tuple(slot for g in groups for slot in range(first[g], first[g] + self.length[g], self.span[g]))
 
 
-def make_groups(copies: Copies, protected: Iterable[tuple[Kind, str]] = ()) -> tuple[Groups, list[Number]]:
+def make_groups(copies: Copies, protected: Iterable[Key] = ()) -> tuple[Groups, list[Number]]:
     """The groups, and the cost of a strike on each."""
     links, network = copies.links, copies.links.network
     costs = [*network.arcs.cost, *(node.cost for node in network.nodes)]
-    repairs = [*network.arcs.repair, *(node.repair for node in network.nodes)]
+    costs += [None] * (len(network.node_index) - len(network.nodes))
     for kind, name in protected:
-        if (position := links.owner_of(kind, name)) < len(costs):
-            costs[position] = None
-    priced = np.array([cost is not None for cost in costs], bool)
+        costs[links.owner_of(kind, name)] = None
+    by_owner = np.fromiter(costs, object, len(costs))
 
     count = np.bincount(copies.link, minlength=len(links.tail))
-    live = np.flatnonzero((count > 0) & (links.role != STORAGE) & priced[links.owner])
-    owner, live_group, runs = np.unique(links.owner[live], return_inverse=True, return_counts=True)
-    ends = np.cumsum(count)[live]
-    first, last = np.full(len(owner), copies.periods), np.zeros(len(owner), np.int64)
+    live = np.flatnonzero((count > 0) & (links.span > 0) & np.not_equal(by_owner, None)[links.striker])  # type: ignore[call-overload]
+    runs = np.bincount(links.striker[live], minlength=len(costs))
+    owner = np.flatnonzero(runs)
+    live_group, ends = (np.cumsum(runs > 0) - 1)[links.striker[live]], np.cumsum(count)[live]
+    first, last = np.full(len(owner), copies.periods, np.int32), np.zeros(len(owner), np.int32)
     np.minimum.at(first, live_group, copies.period[ends - count[live]])
     np.maximum.at(last, live_group, copies.period[ends - 1])
-    owners = owner.tolist()
-    repair = np.array([copies.periods if repairs[o] is None else repairs[o] for o in owners], np.int64)
-    span = np.minimum(repair + 1, last - first + 1)
-    first_slot = as_index(np.concatenate([[0], np.cumsum(last - first + 1)]))
-    # With no transit time, flow in both directions at once is a cycle, even through split nodes.
-    cancels = np.zeros(len(owner), bool)
-    cancels[live_group] = links.transit[live] == 0
+    length = last - first + 1
+    span = np.minimum(links.span[live], length[live_group])
+    if copies.factors is None:
+        tier, first_tier, tier_span = live_group, np.arange(len(owner) + 1), np.zeros(len(owner), np.int64)
+        tier_span[tier] = span
+    else:
+        keys, tier = np.unique(live_group * (copies.periods + 1) + span, return_inverse=True)
+        first_tier, tier_span = (
+            np.searchsorted(keys, np.arange(len(owner) + 1) * (copies.periods + 1)),
+            keys % (copies.periods + 1),
+        )
+    first_slot = as_index(np.concatenate([[0], np.cumsum(length * np.diff(first_tier))]))
+    share = np.bincount(live_group, span, len(owner)).astype(np.int64) >> _cancel(
+        links, live, live_group, span, runs[owner]
+    )
 
-    link_group = np.full(len(links.tail), len(owner), np.int32)
+    link_group, offset = np.full(len(links.tail), len(owner), np.int32), np.zeros(len(links.tail), np.int32)
     link_group[live] = live_group
+    offset[live] = first_slot[live_group] + (tier - first_tier[live_group]) * length[live_group] - first[live_group]
     group = link_group[copies.link]
-    slot = as_index(first_slot - np.append(first, 0))[group] + copies.period
-    slot[group == len(owner)] = first_slot[-1]
-    share = span * np.where(cancels, 1, runs)
-    groups = Groups(group, slot, first_slot, as_index(first), as_index(span), share, as_index(owner))
-    return groups, [cost for o in owners if (cost := costs[o]) is not None]
+    slot = np.where(group < len(owner), offset[copies.link] + copies.period, first_slot[-1])
+    groups = Groups(
+        group, slot, first_slot, first, length, as_index(first_tier), as_index(tier_span), share, as_index(owner)
+    )
+    return groups, by_owner[owner].tolist()
+
+
+def _cancel(links: Links, live: AnyArray, group: AnyArray, span: AnyArray, runs: AnyArray) -> Mask:
+    """The groups that are two opposite, instant links. Flow on both is a cycle, even through split nodes."""
+    pairs = np.flatnonzero(runs[group] == 2)
+    pairs = pairs[np.argsort(group[pairs], kind="stable")]
+    one, two, node = live[pairs[::2]], live[pairs[1::2]], links.place_node
+    opposite = (node[links.tail[one]] == node[links.head[two]]) & (node[links.head[one]] == node[links.tail[two]])
+    opposite &= (node[links.tail[one]] != node[links.head[one]]) & (links.layer[one] == links.layer[two])
+    found = np.zeros(len(runs), bool)
+    found[group[pairs[::2]]] = (
+        opposite & (links.transit[one] + links.transit[two] == 0) & (span[pairs[::2]] == span[pairs[1::2]])
+    )
+    return found
 
 
 def strikes_of(plan: Plan, groups: Groups, costs: list[Number], copies: Copies) -> tuple[Strike, ...]:
@@ -115,12 +173,13 @@ def strikes_of(plan: Plan, groups: Groups, costs: list[Number], copies: Copies) 
     return tuple(strikes)
 
 
-def closed_by(outages: Iterable[tuple[Kind, str, range]], copies: Copies) -> Mask:
-    """The copies that set out while their arc or node is down."""
-    links = copies.links
-    closed = np.zeros(len(copies.link), bool)
-    for kind, name, periods in outages:
-        for link in np.flatnonzero((links.owner == links.owner_of(kind, name)) & (links.role != STORAGE)):
-            run = slice(*np.searchsorted(copies.link, as_index([link, link + 1])))
-            closed[run] |= (copies.period[run] >= periods.start) & (copies.period[run] < periods.stop)
+def closed_by(strikes: Iterable[Strike], copies: Copies) -> Mask:
+    """The copies that set out while one of these strikes holds them down."""
+    links, closed = copies.links, np.zeros(len(copies.link), bool)
+    first = np.searchsorted(copies.link, np.arange(len(links.tail) + 1, dtype=np.int32))
+    for strike in strikes:
+        hit = np.flatnonzero(links.striker == links.owner_of(strike.kind, strike.id))
+        run, step = ranges(first[hit + 1] - first[hit])
+        age = copies.period[first[hit[run]] + step] - (strike.period or 0)
+        closed[(first[hit[run]] + step)[(age >= 0) & (age < links.span[hit[run]])]] = True
     return closed

@@ -6,7 +6,8 @@ its exit, with a link through it. Storage is a link from an entrance to itself t
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -31,7 +32,16 @@ class Links:
     role: Sides
     owner: Index
     """The arc that a link stands for, or the number of arcs plus its node."""
+    striker: Index
+    """The owner whose strikes hit it."""
+    span: Amounts
+    """The periods for which a strike takes it down. 0: never."""
+    layer: Index
     capacity: list[Capacity]
+
+    def select(self, rows: Index, **changes: Any) -> Links:
+        names = ("tail", "head", "transit", "role", "owner", "striker", "span", "layer")
+        return replace(self, **{name: getattr(self, name)[rows] for name in names} | changes)
 
     def identity(self, owner: int) -> tuple[Kind, str]:
         arcs = self.network.arcs
@@ -42,17 +52,33 @@ class Links:
         return network.arc_index[name] if kind == "arc" else len(network.arcs) + network.node_index[name]
 
 
-def make_links(network: Network, dynamic: bool) -> Links:
-    arcs, index, nodes = network.arcs, network.node_index, network.nodes
-    split = as_index([i for i, n in enumerate(nodes) if n.capacity is not None or n.cost is not None])
+def full_span(repair: int | None, horizon: int | None) -> int:
+    last = horizon or 0
+    return 1 + (last if repair is None else min(repair, last))
+
+
+def make_links(network: Network, horizon: int | None) -> Links:
+    """One layer, in which every strike does its full damage."""
+    arcs, index, nodes, dynamic = network.arcs, network.node_index, network.nodes, horizon is not None
+    gated = {i for i, node in enumerate(nodes) if node.capacity is not None or node.cost is not None}
+    split = as_index(sorted(gated.union(network.limited_nodes)))
     storing = as_index([i for i, node in enumerate(nodes) if dynamic and node.storage != 0])
     exit_place = np.arange(len(index), dtype=np.int32)
     exit_place[split] = len(index) + np.arange(len(split))
 
     tail, head = map(as_index, network.ends)
     transit = np.array(arcs.transit, np.int64) if dynamic else np.zeros(len(arcs), np.int64)
-    two_way = np.flatnonzero(~np.array(arcs.directed, bool) & (tail != head))
+    two_way = np.flatnonzero(~np.array(arcs.directed if arcs.uses("directed") else True, bool) & (tail != head))
     sizes = [len(arcs), len(two_way), len(split), len(storing)]
+    owner = as_index(np.concatenate([np.arange(len(arcs)), two_way, len(arcs) + split, len(arcs) + storing]))
+    striker = np.arange(len(arcs) + len(index), dtype=np.int32)
+    for row, leader in enumerate(arcs.struck_with if arcs.uses("struck_with") else ()):
+        striker[row] = row if leader is None else network.arc_index[leader]
+    span = np.full(len(striker), (horizon or 0) + 1)
+    if dynamic:
+        repairs = [*arcs.repair, *(node.repair for node in nodes)]
+        span[: len(repairs)] = [full_span(repair, horizon) for repair in repairs]
+    role = np.repeat(np.array([FORWARD, REVERSE, THROUGH, STORAGE], np.int8), sizes)
     return Links(
         network=network,
         node_names=list(index),
@@ -61,12 +87,15 @@ def make_links(network: Network, dynamic: bool) -> Links:
         tail=np.concatenate([exit_place[tail], exit_place[head[two_way]], split, storing]),
         head=np.concatenate([head, tail[two_way], exit_place[split], storing]),
         transit=np.concatenate([transit, transit[two_way], np.repeat([0, 1], sizes[2:])]),
-        role=np.repeat(np.array([FORWARD, REVERSE, THROUGH, STORAGE], np.int8), sizes),
-        owner=as_index(np.concatenate([np.arange(len(arcs)), two_way, len(arcs) + split, len(arcs) + storing])),
+        role=role,
+        owner=owner,
+        striker=striker[owner],
+        span=span[striker[owner]] * (role != STORAGE),
+        layer=np.zeros(len(owner), np.int32),
         capacity=[
             *arcs.capacity,
             *map(arcs.capacity.__getitem__, two_way.tolist()),
-            *(nodes[i].capacity for i in split.tolist()),
+            *(nodes[i].capacity if i < len(nodes) else None for i in split.tolist()),
             *(nodes[i].storage for i in storing.tolist()),
         ],
     )

@@ -11,13 +11,15 @@ from ni_tools.expansion.links import STORAGE
 from ni_tools.kernels.arrays import Mask
 from ni_tools.model.numbers import Number
 from ni_tools.model.results import Kind, Solution
-from ni_tools.model.strikes import outages
 
 Loads = dict[tuple[Kind, str], Number]
 
 
 def loads(solution: Solution) -> tuple[Loads, Loads]:
-    """Without the strikes and with them: over all periods, both directions together. What carries none is left out."""
+    """Without the strikes and with them: over all periods, both directions together.
+
+    With weights or scenarios it is expected worth, like the solution's own flows. What carries none is left out.
+    """
     graph = make_graph(solution.network, solution.horizon, warnings=False)
     copies, flows = graph.copies, Flows(graph)
     links = copies.links
@@ -29,5 +31,4 @@ def loads(solution: Solution) -> tuple[Loads, Loads]:
         np.add.at(totals, links.owner[copies.link[used]], flow[used])
         return {links.identity(owner): graph.number(int(totals[owner])) for owner in np.flatnonzero(totals).tolist()}
 
-    spans = [(kind, name, span) for (kind, name), spans in outages(solution).items() for span in spans]
-    return under(closed_by([], copies)), under(closed_by(spans, copies))
+    return under(closed_by([], copies)), under(closed_by(solution.strikes, copies))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -80,8 +81,13 @@ class Problem:
 
     @cached_property
     def useful_strikes(self) -> Amounts:
-        enough = -(-np.diff(self.groups.first_slot) // self.groups.span)
+        enough = -(-self.groups.length // self.groups.span)
         return np.where(self.cost > 0, enough, 0).astype(np.int64)
+
+    def spare(self, immune: Collection[int]) -> None:
+        """From now on these groups, and no others, cannot be struck. None of them is free."""
+        self.__dict__.pop("useful_strikes", None)
+        self.useful_strikes[list(immune)] = 0
 
     def most_strikes(self, budget: int) -> Amounts:
         return np.asarray(np.minimum(self.useful_strikes, budget // np.maximum(self.cost, 1)))
@@ -94,9 +100,7 @@ class Problem:
 
     def windows(self) -> Windows:
         graph, groups = self.graph, self.groups
-        return Windows(
-            graph.nodes, graph.tail, graph.head, self.capacity, groups.slot, groups.first_slot, groups.span, self.cost
-        )
+        return Windows(graph.nodes, graph.tail, graph.head, self.capacity, groups, self.cost)
 
 
 def make_problem(flows: Flows, groups: Groups, cost: Amounts, best_flow: int) -> Problem:

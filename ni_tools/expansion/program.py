@@ -47,10 +47,9 @@ def make_program(problem: Problem, budget: int) -> Program:
     graph, groups = problem.graph, problem.groups
     group, slot = groups.starts(problem.most_strikes(budget) > 0)
     arcs, strikes = len(graph.tail), len(slot)
-    span = np.append(groups.span, 1)[groups.group]
-    earliest = np.maximum(groups.slot - span + 1, groups.first_slot[groups.group])
+    earliest, latest = groups.covering()
     first = np.searchsorted(slot, earliest)
-    covering = np.searchsorted(slot, groups.slot, "right") - first
+    covering = np.searchsorted(slot, latest, "right") - first
     size = covering + 1 + (graph.tail > SINK) + (graph.head > SINK)
     if size.sum() > min(2**31 - 1, limits.memory() // BYTES_PER_ENTRY):
         raise InputError(

@@ -8,12 +8,13 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from ni_tools import limits
-from ni_tools.errors import InputError, note, warn
+from ni_tools.errors import InputError, listing, note, warn
 from ni_tools.formats.options import Options
 from ni_tools.formats.text.json_text import ABSENT
 from ni_tools.formats.text.records import find
-from ni_tools.model.network import Arc, Arcs, Network, Node
+from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number
+from ni_tools.model.parts import Arc, Arcs, Node, Scenario
 
 ARC_FIELDS = ("from", "to", *Arc._fields[2:])
 Columns = dict[str, Sequence[Any]]
@@ -49,8 +50,11 @@ class Draft:
     horizon: int | None = None
     name: str | None = None
     meta: Any = None
+    scenarios: list[Scenario] = field(default_factory=list)
     units: Units = NO_UNITS
     has_node_table: bool = False
+    stray_weights: bool = False
+    """The weights are from a column of that name, which in other people's files may mean anything."""
     zones: set[str] = field(default_factory=set)
     """Nodes that flow may start or end at, but not pass through."""
 
@@ -85,15 +89,47 @@ def complete(draft: Draft, options: Options) -> Network:
         warn(f"the network has a horizon but no transit times, so travel is instant. {remedy}.")
     if options.undirected:
         columns["directed"] = [False] * count
+    for name in ("cost", "repair") if "struck_with" in columns else ():
+        pairs = zip(columns.get(name, [ABSENT] * count), columns["struck_with"], strict=True)
+        columns[name] = [None if own is ABSENT and leader not in (ABSENT, None) else own for own, leader in pairs]
     for name in ARC_FIELDS[2:]:
         fill = getattr(options, name, ABSENT)
         columns[name] = filled(columns.get(name), Arc._field_defaults.get(name) if fill is ABSENT else fill, count)
     arcs = Arcs(*(tuple(columns[name]) for name in ARC_FIELDS))
-    if options.sinks:
-        dropped = set(draft.sinks).difference(sinks)
-        nodes = [node._replace(deadline=None) if node.id in dropped else node for node in nodes]
+    dropped = set(draft.sinks).difference(sinks)
+    nodes = (
+        [node._replace(deadline=None, weight=1) if node.id in dropped else node for node in nodes] if dropped else nodes
+    )
+    scenarios = [
+        s._replace(
+            nodes={n: {k: v for k, v in own.items() if k != "weight" or n not in dropped} for n, own in s.nodes.items()}
+        )
+        for s in draft.scenarios
+    ]
+    if draft.stray_weights:
+        nodes = _without_stray_weights(nodes, set(sinks))
     budget = draft.budget if options.budget is None else options.budget
-    return Network(arcs, sources, sinks, nodes=nodes, budget=budget, horizon=horizon, name=draft.name, meta=draft.meta)
+    return Network(
+        arcs,
+        sources,
+        sinks,
+        nodes=nodes,
+        budget=budget,
+        horizon=horizon,
+        name=draft.name,
+        meta=draft.meta,
+        scenarios=scenarios,
+    )
+
+
+def _without_stray_weights(nodes: list[Node], sinks: set[str]) -> list[Node]:
+    if not (strays := [node.id for node in nodes if node.weight not in (0, 1) and node.id not in sinks]):
+        return [node if node.id in sinks else node._replace(weight=1) for node in nodes]
+    warn(
+        f"the nodes' 'weight' was not taken for the worth of arrivals, since {listing(strays, 3)} have one and are no "
+        "sinks. To use it, leave it blank for those."
+    )
+    return [node._replace(weight=1) for node in nodes]
 
 
 def _close_zones(columns: Columns, zones: set[str], sources: set[str]) -> Columns:

@@ -5,14 +5,19 @@ from __future__ import annotations
 import gzip
 import os
 import stat
-from collections.abc import Sequence
-from contextlib import suppress
+import zlib
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import IO
 
 from ni_tools.errors import InputError
 from ni_tools.formats.known import FORMATS
 from ni_tools.formats.text.decode import read_bytes
 
+FilePath = str | os.PathLike[str]
+SYNCED_BYTES = 2**28
+"""Waiting for the disk to take a larger file would overrun a time limit."""
 SUFFIXES = {suffix: name for name, row in FORMATS.items() for suffix in row.suffixes.split()}
 SUFFIXES |= {".html": "html", ".htm": "html", ".md": "markdown", ".txt": "text"}
 SHAPEFILE = (".shp", ".shx", ".dbf", ".prj", ".cpg")
@@ -33,7 +38,7 @@ def _parts(path: Path) -> list[Path]:
     return []
 
 
-def read_file(path: str | os.PathLike[str]) -> bytes:
+def read_file(path: FilePath) -> bytes:
     """Several files that belong together come as one zip archive, so that any input can travel as bytes."""
     try:
         if parts := _parts(Path(path)) if str(path) else []:
@@ -47,12 +52,12 @@ def read_file(path: str | os.PathLike[str]) -> bytes:
         raise InputError(error.message, file=str(path)) from None
 
 
-def _read_one(path: str | os.PathLike[str]) -> bytes:
+def _read_one(path: FilePath) -> bytes:
     with open(path, "rb") as stream:
         return read_bytes(stream)
 
 
-def format_for(path: str | os.PathLike[str], allowed: Sequence[str]) -> str:
+def format_for(path: FilePath, allowed: Sequence[str]) -> str:
     """The format that a file's suffix names. An unknown suffix gets the first allowed."""
     suffix = Path(str(path).lower().removesuffix(".gz")).suffix
     named = SUFFIXES.get(suffix)
@@ -72,7 +77,7 @@ def encode(text: str | bytes) -> bytes:
     return text if isinstance(text, bytes) else text.encode("utf-8", "backslashreplace")
 
 
-def check_writable(path: str | os.PathLike[str]) -> None:
+def check_writable(path: FilePath) -> None:
     """Find out before a long solve, not after it."""
     target = Path(os.path.realpath(path))
     if os.path.isdir(path):
@@ -81,19 +86,35 @@ def check_writable(path: str | os.PathLike[str]) -> None:
         raise InputError("cannot be written: its folder is missing or read-only. Check the path.", file=str(path))
 
 
-def write_file(path: str | os.PathLike[str], data: bytes) -> None:
-    if str(path).lower().endswith(".gz"):
-        data = gzip.compress(data, 6, mtime=0)
+@contextmanager
+def opened(path: FilePath) -> Iterator[IO[bytes]]:
+    """For a file that is too large to hold. It may be gzipped."""
+    try:
+        with open(path, "rb") as stream:
+            yield gzip.GzipFile(fileobj=stream) if stream.peek(2).startswith(b"\x1f\x8b") else stream  # type: ignore[misc]
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(
+            f"cannot be read: {getattr(error, 'strerror', None) or error}. Check the path.", file=str(path)
+        ) from None
+
+
+@contextmanager
+def replacing(path: FilePath) -> Iterator[IO[bytes]]:
+    """A stream that can seek, and whose content replaces the file if all goes well."""
     target = Path(os.path.realpath(path))
+    special = os.path.exists(path) and not os.path.isfile(path)  # a device or a pipe cannot be replaced
     scratch = target.with_name(f".{target.name[:50]}.{os.urandom(4).hex()}.tmp")
     try:
-        if os.path.exists(path) and not os.path.isfile(path):  # a device or a pipe cannot be replaced
-            Path(path).write_bytes(data)
-            return
-        with open(scratch, "xb") as stream:
-            stream.write(data)
+        with _scratch_file() if special else open(scratch, "x+b") as stream:
+            yield stream
             stream.flush()
-            os.fsync(stream.fileno())
+            if special:
+                stream.seek(0)
+                with open(path, "wb") as device:
+                    device.writelines(iter(lambda: stream.read(2**20), b""))
+                return
+            if stream.tell() < SYNCED_BYTES:
+                os.fsync(stream.fileno())
         if target.exists():
             scratch.chmod(stat.S_IMODE(target.stat().st_mode))
         scratch.replace(target)
@@ -104,3 +125,14 @@ def write_file(path: str | os.PathLike[str], data: bytes) -> None:
     finally:
         with suppress(OSError):
             scratch.unlink()
+
+
+def _scratch_file() -> IO[bytes]:
+    import tempfile
+
+    return tempfile.TemporaryFile()
+
+
+def write_file(path: FilePath, data: bytes) -> None:
+    with replacing(path) as stream:
+        stream.write(gzip.compress(data, 6, mtime=0) if str(path).lower().endswith(".gz") else data)

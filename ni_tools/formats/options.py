@@ -31,7 +31,9 @@ class Options:
     columns: Mapping[str, str] = field(default_factory=dict)
     lookup: Sequence[File] = ()
     undirected: bool = False
+    both_ways: bool = False
     nodes: File | None = None
+    scenarios: File | None = None
     snap: Number | None = None
     sheet: str | None = None
     crs: str | None = None

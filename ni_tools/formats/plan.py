@@ -12,7 +12,7 @@ from ni_tools.formats.tables.table import Fields, candidates
 from ni_tools.formats.text import cells
 from ni_tools.formats.text.json_text import ABSENT
 from ni_tools.model.numbers import whole
-from ni_tools.model.results import Kind, Schedule, Solution, Strike
+from ni_tools.model.results import Kind, Schedule, Strike, solution_of
 
 NAMES = {"arc": "arcid edge link id", "node": "nodeid", "period": "time t start when", "event": ""}
 
@@ -25,8 +25,8 @@ def read_plan(data: bytes, name: str, options: Options) -> list[Strike]:
         document = read_source(source, Options())
         if isinstance(document, Schedule):
             return [Strike(e.id, e.period, e.kind, meta=e.meta) for e in document.events if e.event == "strike"]
-        if isinstance(document, Solution):
-            return list(document.strikes)
+        if solution := solution_of(document):
+            return list(solution.strikes)
         raise InputError("this holds no plan. Give a solution, a schedule, or a CSV of arc or node, and period.")
 
 

@@ -22,6 +22,7 @@ from ni_tools.formats.periods import to_periods
 from ni_tools.formats.source import Source
 from ni_tools.model.network import Network
 from ni_tools.model.results import Document, Expanded, network_of
+from ni_tools.model.strikes import struck_both_ways
 
 
 @contextmanager
@@ -43,10 +44,10 @@ def _no_collection() -> Iterator[None]:
 
 def with_files(**given: Any) -> Options:
     """Options, where those that are files are given by their paths."""
-    for name in given.keys() & {"nodes", "lookup", "source_file", "sink_file"}:
+    for name in given.keys() & {"nodes", "scenarios", "lookup", "source_file", "sink_file"}:
         paths = [given[name]] if isinstance(given[name], str | os.PathLike) else given[name] or ()
         files = tuple((str(path), read_file(path)) for path in paths)
-        given[name] = files if name != "nodes" else files[0] if files else None
+        given[name] = files if name not in ("nodes", "scenarios") else files[0] if files else None
     return Options(**given)
 
 
@@ -135,6 +136,10 @@ def finish(draft: Draft, options: Options) -> Network:
         from ni_tools.formats.travel import settle_travel
 
         settle_travel(draft, options)
+    if options.scenarios:
+        from ni_tools.formats.tables.scenarios import read_scenarios
+
+        draft.scenarios = read_scenarios(options.scenarios, options)
     to_periods(draft, options)
     if options.source_file or options.sink_file:
         from ni_tools.formats.side_files import with_terminals
@@ -143,5 +148,7 @@ def finish(draft: Draft, options: Options) -> Network:
     if options.undirected:
         warn_of_doubling(draft.arcs["from"], draft.arcs["to"], "--undirected", "If each is one link, leave it out.")
     network = complete(draft, options)
+    if options.both_ways:
+        network = struck_both_ways(network)
     warn_of_spellings(network.node_index)
     return network

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from ni_tools.formats.known import WRITTEN, load, row_of
 from ni_tools.model.network import Network
-from ni_tools.model.results import Document, Expanded, Schedule, Solution, network_of
-from ni_tools.model.strikes import after_strikes
+from ni_tools.model.results import Document, Expanded, network_of, solution_of
+from ni_tools.model.strikes import after_strikes, made_immune
 
 
 def exported(document: Document, to: str) -> Network:
@@ -15,16 +15,11 @@ def exported(document: Document, to: str) -> Network:
 
     For a plan, that is what its strikes leave. For the integer program, it is the problem that was solved.
     """
-    solution = document.solution if isinstance(document, Schedule) else document
-    if not isinstance(solution, Solution):
+    if not (solution := solution_of(document)):
         return network_of(document)
     if to not in ("mps", "lp"):
         return after_strikes(solution)
-    network, protected = solution.network, set(solution.protected)
-    costs = tuple(None if ("arc", arc.id) in protected else arc.cost for arc in network.arcs)
-    nodes = tuple(node._replace(cost=None) if ("node", node.id) in protected else node for node in network.nodes)
-    arcs = replace(network.arcs, cost=costs)
-    return replace(network, arcs=arcs, nodes=nodes, budget=solution.budget, horizon=solution.horizon)
+    return replace(made_immune(solution.network, solution.protected), budget=solution.budget, horizon=solution.horizon)
 
 
 def render(document: Document, to: str) -> str | bytes:

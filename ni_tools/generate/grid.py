@@ -7,8 +7,9 @@ from dataclasses import dataclass
 
 from ni_tools import limits
 from ni_tools.errors import InputError
-from ni_tools.model.network import Arcs, Network, Node
+from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number
+from ni_tools.model.parts import Arcs, Node
 
 Range = tuple[int, int]
 Cell = tuple[int, int]

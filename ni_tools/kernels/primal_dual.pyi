@@ -1,7 +1,8 @@
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from ni_tools.kernels.arrays import Amounts, AnyArray, Index, Reals
+from ni_tools.kernels.arrays import Amounts, Reals
+from ni_tools.solver.bounds.layout import Layout
 
 SHORT_SPAN: int
 
@@ -16,6 +17,7 @@ class PrimalDual:
     x: Reals
     alpha: Reals
     gamma: Reals
+    capacity: Reals
     tau: Reals
     """Each node's step. Zero holds its alpha fixed."""
     cost: NDArray[np.float64]
@@ -27,15 +29,7 @@ class PrimalDual:
     @property
     def worth(self) -> float:
         """The multiplier times the budget."""
-    def __init__(
-        self,
-        block: AnyArray,
-        group: Index,
-        first_term: Index,
-        terms: Index,
-        capacity: Reals,
-        group_tau: NDArray[np.float64],
-    ) -> None: ...
+    def __init__(self, layout: Layout) -> None: ...
     def start(self, weight: float, worth: float, still: float) -> None:
         """Begin from x, alpha and gamma. What would move by less than `still` sleeps."""
     def run(self, steps: int) -> tuple[float, float]:

@@ -15,10 +15,18 @@ cdef extern from "step/state.h":
     ctypedef struct Group:
         pass
 
+    ctypedef struct Tier:
+        pass
+
+    ctypedef struct Run:
+        pass
+
     ctypedef struct State:
         int32_t blocks, node_blocks, groups, n_awake_blocks, n_hot_groups
         const Block* block
         const Group* group
+        const Tier* tier
+        const Run* run
         const int32_t *first_term
         const int32_t *terms
         const void *capacity
@@ -40,6 +48,7 @@ cdef extern from "step/state.h":
         void *gamma_bar
         void *cover
         void *throughput
+        void *scratch
         double *peak
         double *top
         double *count
@@ -79,22 +88,23 @@ cdef class PrimalDual:
     cdef State s
     cdef const Stepper* stepper
     cdef list held, x_twins, alpha_twins
-    cdef readonly object x, alpha, gamma, tau, cost, least, most, count, throughput
+    cdef readonly object x, alpha, gamma, capacity, tau, cost, least, most, count, throughput
 
     cdef void* hold(self, array) except? NULL:
         self.held.append(array)
         return <void*><size_t>array.ctypes.data
 
-    def __init__(self, block, group, first_term, terms, capacity, group_tau):
-        real = capacity.dtype
+    def __init__(self, layout):
+        block, group, first_term, real = layout.block, layout.group, layout.first_term, layout.capacity.dtype
         if instruction_set() == "avx2":
             self.stepper = &avx2_float if real == np.float32 else &avx2_double
         else:
             self.stepper = &portable_float if real == np.float32 else &portable_double
         blocks, groups, node_blocks = len(block), len(group), len(first_term) - 1
-        lanes, cells = len(capacity), node_blocks * 32 // real.itemsize
+        lanes, slots, cells = len(layout.capacity), layout.slots, node_blocks * 32 // real.itemsize
         self.held = []
-        self.x, self.gamma, *self.x_twins = [aligned_zeros(lanes, real) for _ in range(4)]
+        self.x, self.capacity, *self.x_twins = [aligned_zeros(lanes, real) for _ in range(4)]
+        self.capacity[:], self.gamma = layout.capacity, aligned_zeros(slots, real)
         self.alpha, self.tau, self.throughput, *self.alpha_twins = [aligned_zeros(cells, real) for _ in range(6)]
         self.cost, self.count = np.zeros((2, groups))
         self.least, self.most = np.zeros((2, groups), np.int64)
@@ -102,15 +112,17 @@ cdef class PrimalDual:
         cdef State* s = &self.s
         s.blocks, s.node_blocks, s.groups = blocks, node_blocks, groups
         s.block, s.group = <Block*>self.hold(block), <Group*>self.hold(group)
-        s.first_term, s.terms = <int32_t*>self.hold(first_term), <int32_t*>self.hold(terms)
-        s.capacity, s.tau = self.hold(capacity), self.hold(self.tau)
-        s.group_tau, s.cost = <double*>self.hold(group_tau), <double*>self.hold(self.cost)
+        s.first_term, s.terms = <int32_t*>self.hold(first_term), <int32_t*>self.hold(layout.terms)
+        s.tier, s.run = <Tier*>self.hold(layout.tier), <Run*>self.hold(layout.run)
+        s.scratch = self.hold(aligned_zeros(2 * layout.longest + 64, real))
+        s.capacity, s.tau = self.hold(self.capacity), self.hold(self.tau)
+        s.group_tau, s.cost = <double*>self.hold(layout.group_tau), <double*>self.hold(self.cost)
         s.least, s.most = <int64_t*>self.hold(self.least), <int64_t*>self.hold(self.most)
         s.x, s.x0, s.x1 = self.hold(self.x_twins[0]), self.hold(self.x_twins[1]), self.hold(self.x)
         s.alpha, s.alpha0 = self.hold(self.alpha_twins[0]), self.hold(self.alpha_twins[1])
         s.alpha_bar, s.alpha1 = self.hold(self.alpha_twins[2]), self.hold(self.alpha)
-        s.gamma, s.gamma0 = self.hold(aligned_zeros(lanes, real)), self.hold(aligned_zeros(lanes, real))
-        s.gamma_bar, s.cover = self.hold(aligned_zeros(lanes, real)), self.hold(aligned_zeros(lanes, real))
+        s.gamma, s.gamma0 = self.hold(aligned_zeros(slots, real)), self.hold(aligned_zeros(slots, real))
+        s.gamma_bar, s.cover = self.hold(aligned_zeros(slots, real)), self.hold(aligned_zeros(slots, real))
         s.gamma1, s.throughput = self.hold(self.gamma), self.hold(self.throughput)
         s.peak, s.top = <double*>self.hold(np.zeros(groups)), <double*>self.hold(np.zeros(groups))
         s.count = <double*>self.hold(self.count)

@@ -1,6 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from ni_tools.expansion.groups import Groups
 from ni_tools.kernels.arrays import Amounts, Index, Reals, Sides
 
 def prices(worth: int, cost: Amounts, budget: int) -> Amounts:
@@ -13,9 +14,7 @@ class Windows:
         tail: Index,
         head: Index,
         capacity: Amounts,
-        slot: Index,
-        first_slot: Index,
-        span: Index,
+        groups: Groups,
         cost: Amounts,
     ) -> None: ...
     def best_plan(self, source_side: NDArray[np.uint8], most: Amounts, budget: int) -> tuple[int, tuple[int, ...]]:
@@ -31,9 +30,11 @@ class Windows:
         most: Amounts,
         spare: int,
         hint: float,
-    ) -> int:
-        """A lower bound times 2**shift, valid whatever `flow` holds. See docs/bound.md.
+        whole: Amounts | None,
+    ) -> tuple[int, int]:
+        """A lower bound, valid whatever `flow` holds, and the worth of `spare`. Both are times 2**shift.
 
         Arc e carries flow[position[e]] × unit. Each group is struck between `least` and `most` times, and
         the strikes past `least` cost at most `spare`. `hint` is a low guess at what `spare` can remove.
+        `whole` is zeros, and gets the flow in the integers that were used.
         """

@@ -1,7 +1,7 @@
 """What strikes can remove from a load on the arcs: the best plan, and the certified bound.
 
-A group is an arc or node that can be struck. It has one slot for each period, and a strike takes down a
-window of `span` slots. All arithmetic that a bound rests on is in integers.
+A group is an arc or node that can be struck. A strike takes down a window of slots in each of
+its tiers, as expansion/groups.py explains. All arithmetic that a bound rests on is in integers.
 """
 
 import numpy as np
@@ -31,53 +31,118 @@ def prices(int64_t worth, const int64_t[::1] cost, int64_t budget):
 
 
 cdef class Windows:
-    cdef const int32_t[::1] tail, head, slot, first_slot, span
+    cdef const int32_t[::1] tail, head, slot, first_slot, length, first_tier, tier_span
     cdef const int64_t[::1] capacity, cost
-    cdef int64_t[::1] load, prefix, best, balance
-    cdef uint8_t[::1] item_bytes
+    cdef int64_t[::1] load, prefix, best, next_best, balance
+    cdef int32_t[::1] queue
+    cdef uint8_t[::1] item_bytes, loaded
+    cdef const int32_t[::1] group
     cdef Item* items
     cdef int32_t groups, slots
 
-    def __init__(self, nodes, tail, head, capacity, slot, first_slot, span, cost):
-        self.tail, self.head, self.capacity, self.slot = tail, head, capacity, slot
-        self.first_slot, self.span, self.cost = first_slot, span, cost
-        self.groups, self.slots = len(span), first_slot[len(span)]
-        lengths = np.diff(first_slot)
+    def __init__(self, nodes, tail, head, capacity, groups, cost):
+        self.tail, self.head, self.capacity, self.cost = tail, head, capacity, cost
+        self.slot, self.group, self.first_slot, self.length = groups.slot, groups.group, groups.first_slot, groups.length
+        self.first_tier, self.tier_span = groups.first_tier, groups.tier_span
+        self.groups, self.slots = len(groups), groups.first_slot[len(groups)]
         self.load = np.zeros(self.slots + 1, np.int64)    # the last slot collects what cannot be struck
-        self.prefix, self.best = np.zeros((2, lengths.max(initial=0) + 1), np.int64)
+        self.loaded = np.zeros(self.groups + 1, np.uint8)
+        self.prefix = np.zeros((np.diff(groups.first_slot) + np.diff(groups.first_tier)).max(initial=0) + 1, np.int64)
+        self.best, self.next_best = np.zeros((2, groups.length.max(initial=0) + 1), np.int64)
+        self.queue = np.zeros(len(self.best), np.int32)
         self.balance = np.zeros(nodes, np.int64)
-        self.item_bytes = np.empty((int((lengths // span + 1).sum()) + 1) * sizeof(Item), np.uint8)
+        self.item_bytes = np.empty((int((groups.length // groups.span + 1).sum()) + 1) * sizeof(Item), np.uint8)
         self.items = <Item*>&self.item_bytes[0]
 
+    cdef void unload(self) noexcept nogil:
+        cdef int32_t g
+        for g in range(self.groups):
+            if self.loaded[g]:
+                self.loaded[g] = False
+                memset(&self.load[self.first_slot[g]], 0, (self.first_slot[g + 1] - self.first_slot[g]) * sizeof(int64_t))
+        self.load[self.slots] = 0
+
     cdef int64_t sum_up(self, int32_t g) noexcept nogil:
-        """Start on a group: fill `prefix` with its running load. Returns its heaviest window."""
-        cdef int32_t t, length = self.first_slot[g + 1] - self.first_slot[g], span = self.span[g]
+        """Start on a group: give each tier a row of `prefix`, with its running load. No strike removes more than the result."""
+        cdef int32_t t, tier, span, length = self.length[g]
         cdef int64_t* load = &self.load[self.first_slot[g]]
         cdef int64_t* prefix = &self.prefix[0]
-        cdef int64_t peak = 0, running = 0
-        for t in range(length):
-            running += load[t]
-            prefix[t + 1] = running
-        for t in range(length - span + 1):
-            peak = max(peak, prefix[t + span] - prefix[t])
-        return peak
+        cdef int64_t peak, running, peaks = 0
+        for tier in range(self.first_tier[g], self.first_tier[g + 1]):
+            span, peak, running, prefix[0] = self.tier_span[tier], 0, 0, 0
+            for t in range(length):
+                running += load[t]
+                prefix[t + 1] = running
+            for t in range(length - span + 1):
+                peak = max(peak, prefix[t + span] - prefix[t])
+            peaks, load, prefix = peaks + peak, load + length, prefix + length + 1
+        return peaks
 
-    cdef int64_t add_strike(self, int32_t g, uint8_t* starts) noexcept nogil:
-        """best[t] is the most load that k strikes remove from slot t on. Make it so for k + 1."""
-        cdef int32_t t, end, length = self.first_slot[g + 1] - self.first_slot[g], span = self.span[g]
+    cdef inline int64_t held(self, int32_t g, int32_t tier, int32_t start, int32_t until) noexcept nogil:
+        """What a strike takes down in the tiers from this one on, before the next strike or the end."""
+        cdef int32_t first = self.first_tier[g], j
+        cdef int64_t* prefix
+        cdef int64_t total = 0
+        for j in range(tier, self.first_tier[g + 1] - first):
+            prefix = &self.prefix[j * (self.length[g] + 1)]
+            total += prefix[min(start + self.tier_span[first + j], until)] - prefix[start]
+        return total
+
+    cdef inline int64_t onward(self, int32_t g, int32_t tier, int32_t t) noexcept nogil:
+        """best[t], and all the load before t in the tiers from this one on."""
+        cdef int32_t j
+        cdef int64_t total = self.best[t]
+        for j in range(tier, self.first_tier[g + 1] - self.first_tier[g]):
+            total += self.prefix[j * (self.length[g] + 1) + t]
+        return total
+
+    cdef void restrike(self, int32_t g, int32_t tier, int32_t* following) noexcept nogil:
+        """Try each next strike that falls after the tier before this one is back, but before this one is.
+
+        Apart from a term in the first strike alone, its worth is `onward`, so a queue of falling values has the best.
+        """
+        cdef int32_t t, u, front = 0, back = 0, length = self.length[g]
+        cdef int32_t near = self.tier_span[self.first_tier[g] + tier - 1], far = self.tier_span[self.first_tier[g] + tier]
+        cdef int64_t value
+        for t in range(length - near - 1, -1, -1):
+            value = self.onward(g, tier, t + near)
+            while back > front and self.onward(g, tier, self.queue[back - 1]) <= value:
+                back -= 1
+            self.queue[back] = t + near
+            back += 1
+            front += self.queue[front] >= t + far
+            u = self.queue[front]
+            value = self.held(g, 0, t, u) + self.best[u]
+            if value > self.next_best[t]:
+                self.next_best[t] = value
+                if following:
+                    following[t] = u
+
+    cdef int64_t add_strike(self, int32_t g, int32_t* following) noexcept nogil:
+        """best[t] is the most load that k strikes from slot t on remove. Make it so for k + 1.
+
+        `following[t]` gets the slot from which the others fall, if the first is in slot t, and else -1.
+        """
+        cdef int32_t t, end, tier, length = self.length[g], tiers = self.first_tier[g + 1] - self.first_tier[g]
+        cdef int32_t span = self.tier_span[self.first_tier[g + 1] - 1]
         cdef int64_t* best = &self.best[0]
+        cdef int64_t* new = &self.next_best[0]
         cdef int64_t* prefix = &self.prefix[0]
         for t in range(length):
             end = min(t + span, length)
-            best[t] = prefix[end] - prefix[t] + best[end]
+            new[t] = best[end] + (prefix[end] - prefix[t] if tiers == 1 else self.held(g, 0, t, end))
+            if following:
+                following[t] = end
+        for tier in range(1, tiers):
+            self.restrike(g, tier, following)
         for t in range(length - 1, -1, -1):
-            if starts:
-                starts[t] = best[t] > best[t + 1]
-            best[t] = max(best[t], best[t + 1])
+            if following and new[t] <= best[t + 1]:
+                following[t] = -1
+            best[t] = max(new[t], best[t + 1])
         return best[0]
 
     cdef inline void no_strikes(self, int32_t g) noexcept nogil:
-        memset(&self.best[0], 0, (self.first_slot[g + 1] - self.first_slot[g] + 1) * sizeof(int64_t))
+        memset(&self.best[0], 0, (self.length[g] + 1) * sizeof(int64_t))
 
     cdef int64_t list_gains(
         self, const int64_t[::1] least, const int64_t[::1] most, int64_t worth, int64_t budget, int64_t* forced
@@ -90,7 +155,7 @@ cdef class Windows:
         cdef int32_t g
         cdef int64_t k, peak, price, removed, gain, count = 0
         for g in range(self.groups):
-            if most[g] == 0:
+            if not self.loaded[g] or most[g] == 0:
                 continue
             peak = self.sum_up(g)
             if peak == 0:
@@ -120,10 +185,11 @@ cdef class Windows:
         counts = np.zeros(self.groups, np.int64)
         cdef int64_t[::1] strikes = counts
         with nogil:
-            memset(&self.load[0], 0, (self.slots + 1) * sizeof(int64_t))
+            self.unload()
             for e in range(self.tail.shape[0]):
                 if source_side[self.tail[e]] > source_side[self.head[e]]:
                     self.load[self.slot[e]] += self.capacity[e]
+                    self.loaded[self.group[e]] = True
                     crossing += self.capacity[e]
             count = self.list_gains(strikes, most, 0, 1, &unused)
             status = pack(self.items, count, budget)
@@ -138,19 +204,19 @@ cdef class Windows:
 
     cdef int64_t place(self, int32_t g, int64_t strikes, list plan) except -1:
         """Add to the plan the best slots for so many strikes on a group. Returns what they remove."""
-        cdef int32_t t = 0, length = self.first_slot[g + 1] - self.first_slot[g]
-        cdef uint8_t[:, ::1] starts = np.empty((strikes, length), np.uint8)
+        cdef int32_t t = 0, length = self.length[g]
+        cdef int32_t[:, ::1] following = np.empty((strikes, length), np.int32)
         cdef int64_t k, removed = 0
         with nogil:
             self.sum_up(g)
             self.no_strikes(g)
             for k in range(strikes):
-                removed = self.add_strike(g, &starts[k, 0])
+                removed = self.add_strike(g, &following[k, 0])
         while strikes and t < length:
-            if starts[strikes - 1, t]:
+            if following[strikes - 1, t] >= 0:
                 plan.append(self.first_slot[g] + t)
                 strikes -= 1
-                t += self.span[g]
+                t = following[strikes, t]
             else:
                 t += 1
         return removed
@@ -158,6 +224,7 @@ cdef class Windows:
     def certify(
         self, const amount[::1] flow, const int32_t[::1] position, double unit, int shift,
         const int8_t[::1] side, const int64_t[::1] least, const int64_t[::1] most, int64_t spare, double hint,
+        int64_t[::1] whole,
     ):
         cdef int32_t e, v
         cdef int64_t i, x, count, net = 0, lost = 0, worth, left = spare
@@ -165,17 +232,21 @@ cdef class Windows:
         cdef double proposed, top = 2.0 ** 61, factor = unit * 2.0 ** shift
         cdef int64_t* balance = &self.balance[0]
         cdef int64_t* load = &self.load[0]
+        cdef int64_t* kept = NULL if whole is None else &whole[0]
         with nogil:
-            memset(load, 0, (self.slots + 1) * sizeof(int64_t))
+            self.unload()
             memset(balance, 0, self.balance.shape[0] * sizeof(int64_t))
             for e in range(self.tail.shape[0]):
                 proposed = flow[position[e]] * factor
                 if not proposed > 0:    # also what is not a number
                     continue
                 x = min(<int64_t>min(proposed + 0.5, top), self.capacity[e] << shift)
+                if kept:
+                    kept[e] = x
                 balance[self.head[e]] += x
                 balance[self.tail[e]] -= x
                 load[self.slot[e]] += x
+                self.loaded[self.group[e]] = True
             for v in range(side.shape[0]):
                 net += balance[v] if side[v] == 2 else min(balance[v], 0) if side[v] == 0 else 0
             # Any worth gives a valid bound. The best is at the item where the budget runs out.
@@ -188,4 +259,4 @@ cdef class Windows:
                     break
             for i in range(count):
                 lost += max(0, self.items[i].gain - scaled(worth, self.items[i].cost, budget))
-        return int(net) - int(lost) - int(worth)
+        return int(net) - int(lost) - int(worth), int(worth)

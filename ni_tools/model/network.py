@@ -2,141 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, fields
-from decimal import Decimal
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import count
-from typing import Any, NamedTuple, overload
+from typing import Any
 
 from ni_tools import limits
 from ni_tools.errors import InputError, quote, suggest
 from ni_tools.model.display import Displayed
-from ni_tools.model.names import name_arcs, number_names, repeats
-from ni_tools.model.numbers import Capacity, Limit, Number, exact, whole
-
-
-class Arc(NamedTuple):
-    """An arc. None means "without limit": no capacity, no price that strikes it, no repair."""
-
-    tail: str
-    head: str
-    capacity: Capacity
-    cost: Limit = 1
-    transit: int = 0
-    repair: int | None = None
-    directed: bool = True
-    id: str = ""
-    """Made from the ends when empty."""
-    meta: Any = None
-
-
-class Node(NamedTuple):
-    """What is known of a node beyond its name."""
-
-    id: str
-    x: Number | None = None
-    y: Number | None = None
-    deadline: int | None = None
-    capacity: Capacity = None
-    cost: Limit = None
-    repair: int | None = None
-    storage: Capacity = 0
-    meta: Any = None
-
-
-@dataclass(frozen=True)
-class Arcs(Sequence[Arc]):
-    """Arcs kept by column, in Arc's order, so that a million cost no Python loop."""
-
-    tail: tuple[str, ...]
-    head: tuple[str, ...]
-    capacity: tuple[Capacity, ...]
-    cost: tuple[Limit, ...]
-    transit: tuple[int, ...]
-    repair: tuple[int | None, ...]
-    directed: tuple[bool, ...]
-    id: tuple[str, ...]
-    meta: tuple[Any, ...]
-
-    def __post_init__(self) -> None:
-        some_given = any(self.id)
-        if not all(self.id):
-            object.__setattr__(self, "id", name_arcs(*map(tuple, (self.id, self.tail, self.head))))
-        if some_given:  # the ids that name_arcs makes never repeat
-            _refuse_repeats(self.id, "arc")
-
-    @classmethod
-    def of(cls, arcs: Iterable[Arc]) -> Arcs:
-        """Check arcs made in Python, and make their numbers exact."""
-        rows = [_checked_arc(arc, f"arcs[{index}]") for index, arc in enumerate(arcs)]
-        return cls(*(zip(*rows, strict=True) if rows else [()] * len(Arc._fields)))
-
-    def _columns(self) -> list[tuple[Any, ...]]:
-        return [getattr(self, field.name) for field in fields(self)]
-
-    def __len__(self) -> int:
-        return len(self.tail)
-
-    def __iter__(self) -> Iterator[Arc]:
-        return map(Arc, *self._columns())
-
-    @overload
-    def __getitem__(self, index: int) -> Arc: ...
-    @overload
-    def __getitem__(self, index: slice) -> Arcs: ...
-    def __getitem__(self, index: int | slice) -> Arc | Arcs:
-        values: list[Any] = [column[index] for column in self._columns()]
-        return Arcs(*values) if isinstance(index, slice) else Arc(*values)
-
-
-def _capacity(value: object, place: str) -> Capacity:
-    if isinstance(value, list | tuple) and value:
-        return tuple(_limit(item, place) for item in value)
-    return _limit(value, place)
-
-
-def _limit(value: object, place: str) -> Limit:
-    return None if value is None or value == float("inf") else exact(value, place)
-
-
-def _periods(value: object, place: str) -> int | None:
-    return None if value is None or value == float("inf") else whole(value, place)
-
-
-def _checked_arc(arc: Arc, place: str) -> Arc:
-    return Arc(
-        str(arc.tail),
-        str(arc.head),
-        _capacity(arc.capacity, f"{place}.capacity"),
-        _limit(arc.cost, f"{place}.cost"),
-        whole(arc.transit, f"{place}.transit"),
-        _periods(arc.repair, f"{place}.repair"),
-        bool(arc.directed),
-        str(arc.id),
-        arc.meta,
-    )
-
-
-_BARE, _EXACT = Node("")[3:], {int, Decimal, type(None)}
-
-
-def _checked_node(node: Node, index: int) -> Node:
-    if node[3:] == _BARE and type(node.id) is str and type(node.x) in _EXACT and type(node.y) in _EXACT:
-        return node
-    place = f"nodes[{index}]"
-    x, y = (v if v is None or isinstance(v, int | Decimal) else Decimal(str(v)) for v in (node.x, node.y))
-    return Node(
-        str(node.id),
-        x,
-        y,
-        _periods(node.deadline, f"{place}.deadline"),
-        _capacity(node.capacity, f"{place}.capacity"),
-        _limit(node.cost, f"{place}.cost"),
-        _periods(node.repair, f"{place}.repair"),
-        0 if node.storage == 0 else _capacity(node.storage, f"{place}.storage"),
-        node.meta,
-    )
+from ni_tools.model.names import number_names
+from ni_tools.model.numbers import Limit, Number, exact, whole
+from ni_tools.model.parts import Arc, Arcs, Node, Scenario, checked_node, checked_scenario, refuse_repeats
 
 
 @dataclass(frozen=True, init=False)
@@ -155,6 +32,7 @@ class Network(Displayed):
     horizon: int | None
     name: str | None
     meta: Any
+    scenarios: tuple[Scenario, ...]
 
     def __init__(
         self,
@@ -167,19 +45,23 @@ class Network(Displayed):
         horizon: int | None = None,
         name: str | None = None,
         meta: Any = None,
+        scenarios: Iterable[Scenario] = (),
     ) -> None:
         self.__dict__.update(
             arcs=arcs if isinstance(arcs, Arcs) else Arcs.of(arcs),
             sources=_terminals(sources),
             sinks=_terminals(sinks),
-            nodes=tuple(map(_checked_node, nodes, count())),
+            nodes=tuple(map(checked_node, nodes, count())),
             budget=None if budget is None else exact(budget, "budget"),
             horizon=None if horizon is None else whole(horizon, "horizon", limits.HORIZON),
             name=name,
             meta=meta,
+            scenarios=tuple(map(checked_scenario, scenarios, count())),
         )
-        _refuse_repeats([node.id for node in self.nodes], "node")
+        refuse_repeats([node.id for node in self.nodes], "node")
         self._check_terminals()
+        self._check_shared_strikes()
+        self._check_scenarios()
 
     @cached_property
     def _numbered(self) -> tuple[dict[str, int], Sequence[int], Sequence[int]]:
@@ -205,6 +87,61 @@ class Network(Displayed):
         index = self.node_index[name]
         return self.nodes[index] if index < len(self.nodes) else Node(name)
 
+    @cached_property
+    def layered(self) -> bool:
+        """Is its worth more than one maximum flow, or does a strike leave some capacity?"""
+        return (
+            bool(self.scenarios) or self.arcs.uses("damage") or any(n.weight != 1 or n.damage != 1 for n in self.nodes)
+        )
+
+    @cached_property
+    def limited_nodes(self) -> list[int]:
+        """The numbers of those that some scenario gives a capacity."""
+        changes = (item for scenario in self.scenarios for item in scenario.nodes.items())
+        return sorted({self.node_index[name] for name, own in changes if own.get("capacity") is not None})
+
+    def _check_shared_strikes(self) -> None:
+        arcs = self.arcs
+        for index, leader in enumerate(arcs.struck_with if arcs.uses("struck_with") else ()):
+            if leader is None:
+                continue
+            place, own = f"arcs[{index}].struck_with", f"the arc {quote(arcs.id[index])}"
+            if leader not in self.arc_index:
+                remedy = suggest(leader, self.arc_index) or " Give an arc's id."
+                raise InputError(f"{own} is struck with {quote(leader)}, which is no arc.{remedy}", place)
+            if leader == arcs.id[index]:
+                raise InputError(f"{own} is struck with itself. Name another arc, or none.", place)
+            if (further := arcs.struck_with[self.arc_index[leader]]) is not None:
+                cause = f"{own} is struck with {quote(leader)}, which is itself struck with {quote(further)}."
+                raise InputError(f"{cause} Let all name the one arc that has the strike.", place)
+            for field, default in (("cost", None), ("repair", None), ("damage", 1)):
+                if getattr(arcs, field)[index] != default:
+                    cause = f"{own} is struck with {quote(leader)}, so it has no {field} of its own."
+                    raise InputError(f"{cause} Remove that, or give it to {quote(leader)}.", f"arcs[{index}].{field}")
+
+    def _check_scenarios(self) -> None:
+        refuse_repeats([scenario.name for scenario in self.scenarios], "scenario", "name")
+        sinks = set(self.sinks)
+        for index, scenario in enumerate(self.scenarios):
+            for kind, changes, known in (
+                ("arc", scenario.arcs, self.arc_index),
+                ("node", scenario.nodes, self.node_index),
+            ):
+                for name, fields in changes.items():
+                    if name not in known:
+                        cause = f"names no known {kind} by {quote(name)}.{suggest(name, known) or ' Check the id.'}"
+                    elif "weight" in fields and name not in sinks:
+                        cause = f"gives a weight to {quote(name)}, which is no sink. Remove it."
+                    elif (
+                        kind == "arc"
+                        and (leader := self.arcs.struck_with[known[name]])
+                        and fields.keys() & {"repair", "damage"}
+                    ):
+                        cause = f"changes a strike on {quote(name)}, which has none. Change that on {quote(leader)}."
+                    else:
+                        continue
+                    raise InputError(f"the scenario {quote(scenario.name)} {cause}", f"scenarios[{index}].{kind}s")
+
     def _check_terminals(self) -> None:
         for role, names in (("source", self.sources), ("sink", self.sinks)):
             if not names:
@@ -218,10 +155,11 @@ class Network(Displayed):
             if name in sinks:
                 raise InputError(f"{quote(name)} is both a source and a sink. Make it one.", "sinks")
         for index, node in enumerate(self.nodes):
-            if node.deadline is not None and node.id not in sinks:
+            if (node.deadline is not None or node.weight != 1) and node.id not in sinks:
+                field = "weight" if node.deadline is None else "deadline"
                 raise InputError(
-                    f"{quote(node.id)} has a deadline but is no sink. Remove it, or make the node a sink.",
-                    f"nodes[{index}].deadline",
+                    f"{quote(node.id)} has a {field} but is no sink. Remove it, or make the node a sink.",
+                    f"nodes[{index}].{field}",
                 )
 
 
@@ -229,9 +167,9 @@ def _terminals(names: Iterable[str]) -> tuple[str, ...]:
     return (names,) if isinstance(names, str) else tuple(dict.fromkeys(map(str, names)))
 
 
-def _refuse_repeats(ids: Sequence[str], kind: str) -> None:
-    for first, index in repeats(tuple(ids)):
-        raise InputError(
-            f"the id {quote(ids[index])} is repeated from {kind}s[{first}]. Give each {kind} its own.",
-            f"{kind}s[{index}].id",
-        )
+def capacities_of(network: Network) -> set[Limit]:
+    """Every capacity and storage that it has, in any period and any scenario."""
+    changes = (own for scenario in network.scenarios for own in (*scenario.arcs.values(), *scenario.nodes.values()))
+    found = {*network.arcs.capacity, *(own.get("capacity") for own in changes)}
+    found.update(value for node in network.nodes for value in (node.capacity, node.storage))
+    return {value for capacity in found for value in (capacity if isinstance(capacity, tuple) else [capacity])}

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Iterable
-from decimal import Context, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal, localcontext
 from fractions import Fraction
 from numbers import Integral, Real
+from typing import TypeVar
 
 from ni_tools import limits
 from ni_tools.errors import InputError, quote
@@ -16,8 +17,11 @@ Limit = Number | None
 """None is "without limit"."""
 Capacity = Limit | tuple[Limit, ...]
 """One value for all periods, or one for each, the last holding on."""
+Series = Number | tuple[Number, ...]
+"""Likewise, but never without limit."""
 
 LARGEST = int(sys.float_info.max)
+Value = TypeVar("Value", bound=Limit)
 _WIDE = Context(prec=2000)
 
 
@@ -65,8 +69,19 @@ def from_fraction(value: Fraction) -> Number:
     return _WIDE.divide(Decimal(value.numerator), Decimal(value.denominator))
 
 
+def nearest(value: Fraction, round_down: bool = False, round_up: bool = False) -> Number:
+    """The number itself if its digits end, and else its first 12."""
+    if terminates(value):
+        return from_fraction(value)
+    rounded = Context(12, ROUND_FLOOR if round_down else ROUND_CEILING if round_up else ROUND_HALF_EVEN).divide(
+        value.numerator, value.denominator
+    )
+    return from_fraction(Fraction(rounded))
+
+
 def total(numbers: Iterable[Number]) -> Number:
-    return from_fraction(sum(map(Fraction, numbers), Fraction()))
+    with localcontext(_WIDE):
+        return from_fraction(Fraction(sum(numbers)))
 
 
 def product(one: Number, other: Number) -> Number:
@@ -87,7 +102,7 @@ def grouped(number: Number) -> str:
     return format(number, "," if isinstance(number, int) else ",f")
 
 
-def at_period(capacity: Capacity, period: int) -> Limit:
+def at_period(capacity: Value | tuple[Value, ...], period: int) -> Value:
     return capacity[min(period, len(capacity) - 1)] if isinstance(capacity, tuple) else capacity
 
 

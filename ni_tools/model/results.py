@@ -1,4 +1,4 @@
-"""What the commands make of a network: its expansion, a solution, a schedule, a frontier."""
+"""What the commands make of a network: its expansion, a solution, a schedule, and the other answers."""
 
 from __future__ import annotations
 
@@ -37,6 +37,16 @@ class CutEntry(NamedTuple):
     capacity: Number | None
     reverse: bool = False
     storage: bool = False
+    meta: Any = None
+    scenario: str | None = None
+    weight: Number | None = None
+    """With weights there is a cut for each: this one holds back the sinks that are worth at least so much."""
+
+
+class ScenarioFlow(NamedTuple):
+    name: str
+    flow_before: Number
+    flow_after: Number
     meta: Any = None
 
 
@@ -89,6 +99,7 @@ class Solution(Displayed):
     run: Mapping[str, Any] = field(default_factory=dict, repr=False)
     """What reproduces the run: version, seed, limits, and the work done."""
     meta: Any = None
+    scenarios: tuple[ScenarioFlow, ...] = field(default=(), repr=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -100,6 +111,9 @@ class Schedule(Displayed):
     delivered_before: tuple[Number, ...]
     delivered_after: tuple[Number, ...]
     meta: Any = None
+    tonnage_before: tuple[Number, ...] | None = None
+    """Where sinks have weights, the deliveries are in worth, and these count each unit once."""
+    tonnage_after: tuple[Number, ...] | None = None
 
     @property
     def network(self) -> Network:
@@ -115,7 +129,70 @@ class Frontier(Displayed):
     meta: Any = None
 
 
-Document = Network | Expanded | Solution | Schedule | Frontier
+class Protected(NamedTuple):
+    """An arc or node that is made immune."""
+
+    id: str
+    kind: Kind = "arc"
+    cost: Number | None = None
+    meta: Any = None
+
+
+class Attack(NamedTuple):
+    """A plan within the budget. A protection that touches none of its targets guarantees no more than it leaves."""
+
+    strikes: tuple[Strike, ...]
+    flow_after: Number
+    meta: Any = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Protection(Displayed):
+    """What to make immune, what that guarantees, and a bound that no protection within the budget beats."""
+
+    status: Status
+    stopped_by: StopReason
+    protect_budget: Number
+    protected: tuple[Protected, ...]
+    flow_unprotected: Number
+    guaranteed: Number
+    upper_bound: Number
+    solution: Solution = field(repr=False)
+    """The worst plan against this protection."""
+    attacks: tuple[Attack, ...] = field(default=(), repr=False)
+    """Those that give the upper bound, here and at every point, and show that nothing protected can be dropped."""
+    points: tuple[Protection, ...] = field(default=(), repr=False)
+    meta: Any = None
+
+    @property
+    def network(self) -> Network:
+        return self.solution.network
+
+
+class Loss(NamedTuple):
+    """One strike on one target, in its most harmful period."""
+
+    id: str
+    period: int | None
+    kind: Kind
+    cost: Number
+    flow_after: Number
+    meta: Any = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ranking(Displayed):
+    """The worst single strikes, the greatest loss first."""
+
+    network: Network = field(repr=False)
+    horizon: int | None
+    flow_before: Number
+    targets: tuple[Loss, ...]
+    protected: tuple[tuple[Kind, str], ...] = ()
+    meta: Any = None
+
+
+Document = Network | Expanded | Solution | Schedule | Frontier | Protection | Ranking
 
 
 def network_of(document: Document) -> Network:
@@ -123,12 +200,12 @@ def network_of(document: Document) -> Network:
 
 
 def solution_of(document: Document) -> Solution | None:
-    if isinstance(document, Schedule):
+    if isinstance(document, Schedule | Protection):
         return document.solution
     return document if isinstance(document, Solution) else None
 
 
 def with_network(document: Document, network: Network) -> Document:
-    if isinstance(document, Schedule):
+    if isinstance(document, Schedule | Protection):
         return replace(document, solution=replace(document.solution, network=network))
     return network if isinstance(document, Network) else replace(document, network=network)

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Iterable
 from dataclasses import replace
 
-from ni_tools.errors import InputError, quote, suggest
-from ni_tools.model.network import Arc, Network, Node
-from ni_tools.model.numbers import Capacity, difference, with_periods
-from ni_tools.model.results import Event, Kind, Solution, Strike
+from ni_tools.errors import InputError, listing, quote, suggest, warn
+from ni_tools.model.network import Network
+from ni_tools.model.numbers import Capacity, Limit, Number, at_period, difference, product, with_periods
+from ni_tools.model.parts import Arc, Arcs, Changes, Node, Scenario
+from ni_tools.model.results import Event, Key, Kind, Solution, Strike
 
 Outages = dict[tuple[Kind, str], list[range]]
 
@@ -44,26 +46,102 @@ def events(solution: Solution) -> tuple[Event, ...]:
     return tuple(sorted(found, key=lambda event: (event.period, event.event == "strike")))
 
 
+def hit_by(network: Network, key: Key) -> list[Key]:
+    """All that a strike on this target hits."""
+    arcs = network.arcs
+    shared = key[0] == "arc" and arcs.uses("struck_with")
+    return (
+        [key, *(("arc", name) for name, leader in zip(arcs.id, arcs.struck_with, strict=True) if leader == key[1])]
+        if shared
+        else [key]
+    )
+
+
+def shares_lost(solution: Solution, key: Key, scenario: Scenario | None = None) -> dict[int, Number]:
+    """The share of the target's capacity that its strikes remove, in each period where they remove any."""
+    changed = (scenario.arcs if key[0] == "arc" else scenario.nodes).get(key[1], {}) if scenario else {}
+    target, last = struck(solution.network, *key), solution.horizon or 0
+    repair, damage = changed.get("repair", target.repair), changed.get("damage", target.damage)
+    lost: dict[int, Number] = {}
+    for start in (strike.period or 0 for strike in solution.strikes if (strike.kind, strike.id) == key):
+        for period in range(start, 1 + (last if repair is None else min(last, start + repair))):
+            if (share := at_period(damage, period - start)) > lost.get(period, 0):
+                lost[period] = share
+    return lost
+
+
 def after_strikes(solution: Solution) -> Network:
     """The network that the strikes leave, with the budget that is left."""
-    network, down = solution.network, outages(solution)
+    network = solution.network
+    hit = {key: target for target in outages(solution) for key in hit_by(network, target)}
 
-    def left(kind: Kind, name: str, capacity: Capacity) -> Capacity:
-        if (kind, name) not in down:
-            return capacity
-        if solution.horizon is None:
-            return 0
-        return with_periods(capacity, {period: 0 for span in down[kind, name] for period in span})
+    def left(key: Key, scenario: Scenario | None = None) -> Capacity:
+        changed = (scenario.arcs if key[0] == "arc" else scenario.nodes).get(key[1], {}) if scenario else {}
+        capacity: Capacity = changed.get("capacity", struck(network, *key).capacity)
+        periods: dict[int, Limit] = {
+            t: 0
+            if share == 1
+            else None
+            if (full := at_period(capacity, t)) is None
+            else product(full, difference(1, share))
+            for t, share in shares_lost(solution, hit[key], scenario).items()
+        }
+        return capacity if not periods else periods[0] if solution.horizon is None else with_periods(capacity, periods)
+
+    def changes(scenario: Scenario, kind: Kind, given: Changes) -> Changes:
+        new = {key[1]: {**given.get(key[1], {}), "capacity": left(key, scenario)} for key in hit if key[0] == kind}
+        return {**given, **new}
 
     arcs = network.arcs
-    capacities = tuple(left("arc", *pair) for pair in zip(arcs.id, arcs.capacity, strict=True))
+    capacities = (
+        left(("arc", name)) if ("arc", name) in hit else own for name, own in zip(arcs.id, arcs.capacity, strict=True)
+    )
     return replace(
         network,
-        arcs=replace(arcs, capacity=capacities),
-        nodes=tuple(node._replace(capacity=left("node", node.id, node.capacity)) for node in network.nodes),
+        arcs=replace(arcs, capacity=tuple(capacities)),
+        nodes=tuple(n._replace(capacity=left(("node", n.id))) if ("node", n.id) in hit else n for n in network.nodes),
+        scenarios=tuple(
+            s._replace(arcs=changes(s, "arc", s.arcs), nodes=changes(s, "node", s.nodes)) for s in network.scenarios
+        ),
         budget=max(0, difference(solution.budget, solution.spent)),
         horizon=solution.horizon,
     )
+
+
+def made_immune(network: Network, protected: Iterable[Key]) -> Network:
+    safe = set(protected)
+    pairs = zip(network.arcs.id, network.arcs.cost, strict=True)
+    arcs = replace(network.arcs, cost=tuple(None if ("arc", name) in safe else cost for name, cost in pairs))
+    return replace(
+        network, arcs=arcs, nodes=tuple(n._replace(cost=None) if ("node", n.id) in safe else n for n in network.nodes)
+    )
+
+
+def struck_both_ways(network: Network) -> Network:
+    """The later arc of each opposite pair is struck with the earlier. Pairs that are already one stay so."""
+    arcs, waiting, leaders = list(network.arcs), dict[tuple[str, str], deque[int]](), set(network.arcs.struck_with)
+    settled = {
+        arc.struck_with
+        for arc in arcs
+        if arc.struck_with is not None and arcs[network.arc_index[arc.struck_with]][:2] == (arc.head, arc.tail)
+    }
+    changed = []
+    for row, arc in enumerate(arcs):
+        if not arc.directed or arc.tail == arc.head or arc.struck_with is not None or arc.id in settled:
+            continue
+        if arc.id in leaders or not waiting.get((arc.head, arc.tail)):
+            waiting.setdefault((arc.tail, arc.head), deque()).append(row)
+            continue
+        first = arcs[waiting[arc.head, arc.tail].popleft()]
+        if (arc.cost, arc.repair, arc.damage) != (first.cost, first.repair, first.damage):
+            changed.append(arc.id)
+        arcs[row] = arc._replace(cost=None, repair=None, damage=1, struck_with=first.id)
+        settled.add(first.id)
+    if changed:
+        warn(f"--both-ways gives {listing(changed, 3)} the opposite arc's cost, repair and damage, which differ.")
+    if not settled and all(network.arcs.directed):
+        warn("no arc has an opposite, so --both-ways changed nothing. To let each run both ways, give --undirected.")
+    return replace(network, arcs=Arcs(*zip(*arcs, strict=True))) if arcs else network
 
 
 def check_exists(network: Network, kind: Kind, name: str, place: str) -> None:
@@ -89,5 +167,10 @@ def identify(network: Network, names: Iterable[str]) -> tuple[tuple[Kind, str], 
         open_to_strikes = [match for match in matches if struck(network, *match).cost is not None]
         if len(open_to_strikes) > 1:
             raise InputError(f"{quote(name)} is both an arc and a node. Write arc:{name} or node:{name}.", "--protect")
-        found[(open_to_strikes or matches)[0]] = None
+        kind, own = (open_to_strikes or matches)[0]
+        if kind == "arc" and (leader := network.arcs.struck_with[network.arc_index[own]]) is not None:
+            raise InputError(
+                f"{quote(own)} has no strike of its own. Protect {quote(leader)}, which it is struck with.", "--protect"
+            )
+        found[kind, own] = None
     return tuple(found)

@@ -3,13 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import nullcontext
+from typing import Any
 
-from ni_tools.errors import InputError
+from ni_tools.errors import InputError, warn
+from ni_tools.formats.files import FilePath, replacing
 from ni_tools.model.network import Network
-from ni_tools.model.results import Frontier, Solution
+from ni_tools.model.numbers import Number
+from ni_tools.model.results import Frontier, Protection, Ranking, Solution
 from ni_tools.questions.settings import Question, Settings
 from ni_tools.questions.study import Study
 from ni_tools.solver.control import Control
+
+Answer = Solution | Frontier | Protection | Ranking
 
 
 def answer(
@@ -18,28 +24,59 @@ def answer(
     settings: Settings,
     control: Control,
     show: Callable[[str], None] | None = None,
-) -> Solution | Frontier:
+    proof: FilePath | None = None,
+) -> Answer:
     budget = network.budget if question.budget is None else question.budget
-    if budget is None and not question.frontier and question.target is None and question.plan is None:
+    own_budget = question.ranking or question.frontier or question.target is not None or question.plan is not None
+    if budget is None and (question.protecting or not own_budget):
         raise InputError("the network has no budget. Give one with --budget.")
     if question.target is not None and question.plan is not None:
         raise InputError("a target and a plan are different questions. Give one of them.")
+    if str(proof).lower().endswith(".gz"):
+        raise InputError("a proof is written as the search goes. Give a plain name, and gzip it afterwards.", "--proof")
 
-    def work() -> Solution | Frontier:
-        study = Study(network, settings, control)
-        if question.frontier:
-            from ni_tools.questions.frontier import solve_frontier
-
-            return solve_frontier(study, question.budget)
-        if question.target is not None:
-            from ni_tools.questions.target import solve_target
-
-            return solve_target(study, question.target, question.budget)
-        if question.plan is not None:
-            from ni_tools.questions.score import score_plan
-
-            return score_plan(study, question.plan, budget)
-        assert budget is not None
-        return study.solution(budget, study.solve(budget))
+    def work() -> Answer:
+        with nullcontext() if proof is None else replacing(proof) as stream:
+            study = Study(network, settings, control, stream)
+            found = _ask(study, question, budget)
+            if study.proof:
+                study.proof.finish()
+        if study.proof and settings.method != "lagrangian" and _left_open(found):
+            warn(
+                "with --proof no bound may rest on HiGHS, and the search alone left a gap. The proof covers the bound "
+                "that it reached. More time may close the gap, and so may HiGHS, without --proof."
+            )
+        return found
 
     return control.run(work, show)
+
+
+def _left_open(found: Answer) -> bool:
+    points: Any = getattr(found, "points", ()) or (found,)
+    return any(getattr(point, "solution", point).stopped_by in ("converged", "time_limit") for point in points)
+
+
+def _ask(study: Study, question: Question, budget: Number | None) -> Answer:
+    if question.ranking:
+        from ni_tools.questions.ranking import rank_strikes
+
+        return rank_strikes(study, question.top)
+    if question.protecting:
+        from ni_tools.questions.protection import solve_protection
+
+        assert budget is not None
+        return solve_protection(study, budget, question.protect_budget, question.frontier)
+    if question.frontier:
+        from ni_tools.questions.frontier import solve_frontier
+
+        return solve_frontier(study, question.budget)
+    if question.target is not None:
+        from ni_tools.questions.target import solve_target
+
+        return solve_target(study, question.target, question.budget)
+    if question.plan is not None:
+        from ni_tools.questions.score import score_plan
+
+        return score_plan(study, question.plan, budget)
+    assert budget is not None
+    return study.solution(budget, study.solve(budget))

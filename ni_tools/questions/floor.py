@@ -15,7 +15,7 @@ def floor_plan(study: Study) -> Outcome:
     """Its bound holds for every budget. Its cost is low, but not proved least."""
     graph, groups = study.graph, study.groups
     strikable = groups.group < len(groups)
-    floor = study.flows.solve(strikable)
+    floor = study.floor()
     side = study.flows.source_side()
     problem = make_problem(study.flows, groups, np.ones(len(groups), np.int64), study.flows.unopposed)
     if not problem.rounded and len(groups):

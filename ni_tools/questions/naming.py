@@ -2,22 +2,44 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
+from typing import Any
+
 import numpy as np
 
 from ni_tools.expansion.graph import FlowGraph
 from ni_tools.expansion.links import REVERSE, STORAGE
 from ni_tools.kernels.arrays import Mask
+from ni_tools.model.numbers import Number, from_fraction, total
 from ni_tools.model.results import CutEntry
 
 
-def name_cut(graph: FlowGraph, source_side: Mask, closed: Mask) -> tuple[CutEntry, ...]:
-    copies, links = graph.copies, graph.copies.links
+def name_cut(graph: FlowGraph, source_side: Mask, closed: Mask) -> tuple[tuple[CutEntry, ...], tuple[Number, ...]]:
+    """What crosses the cut, with a link's slices as one. And the flow of each scenario, if the network has any."""
+    copies, links, network = graph.copies, graph.copies.links, graph.copies.links.network
     crossing = np.flatnonzero((source_side.take(graph.tail) > source_side.take(graph.head)) & ~closed)
+    crossing = crossing[np.argsort(copies.layer_of(crossing), kind="stable")]
     link = copies.link[crossing]
-    columns = links.owner[link], links.role[link], copies.period[crossing], copies.level[crossing]
-    entries = []
-    for owner, role, period, level in zip(*(column.tolist() for column in columns), strict=True):
-        kind, name = links.identity(owner)
-        when = None if copies.horizon is None else period
-        entries.append(CutEntry(name, when, kind, copies.values[level], role == REVERSE, role == STORAGE))
-    return tuple(entries)
+    columns = (
+        copies.layer_of(crossing),
+        links.owner[link],
+        links.role[link],
+        copies.period[crossing],
+        copies.level[crossing],
+    )
+    parts: dict[tuple[int, ...], Any] = {}
+    for *key, level in zip(*(column.tolist() for column in columns), strict=True):
+        value = copies.values[level]
+        parts[tuple(key)] = total([parts[tuple(key)], value or 0]) if tuple(key) in parts else value
+    weighted, entries = any(layer.weight != 1 for layer in copies.layers), []
+    carried: list[list[Number]] = [[] for _ in copies.layers]
+    for (number, owner, role, period), capacity in parts.items():
+        (kind, name), layer = links.identity(owner), copies.layers[number]
+        scenario = network.scenarios[layer.scenario].name if network.scenarios else None
+        flags = role == REVERSE, role == STORAGE, None, scenario, layer.weight if weighted else None
+        entries.append(CutEntry(name, None if copies.horizon is None else period, kind, capacity, *flags))
+        carried[number].append(capacity)
+    flows = [Fraction()] * len(network.scenarios)
+    for layer, amounts in zip(copies.layers, carried, strict=True) if flows else ():
+        flows[layer.scenario] += layer.step * Fraction(total(amounts))
+    return tuple(entries), tuple(map(from_fraction, flows))

@@ -10,7 +10,6 @@ from ni_tools.expansion.groups import closed_by
 from ni_tools.model.numbers import Number, digits, total
 from ni_tools.model.results import Solution, Strike
 from ni_tools.model.strikes import check_exists, down_periods, struck
-from ni_tools.questions.naming import name_cut
 from ni_tools.questions.study import Study
 
 
@@ -19,10 +18,9 @@ def score_plan(study: Study, plan: Sequence[Strike], budget: Number | None) -> S
     strikes = _checked(study, plan, budget)
     spent = total(strike.cost or 0 for strike in strikes)
     budget = spent if budget is None else budget
-    spans = [(s.kind, s.id, down_periods(study.network, s, study.horizon)) for s in strikes]
-    closed = closed_by(spans, study.graph.copies)
+    closed = closed_by(strikes, study.graph.copies)
     flow = study.flows.solve(closed)
-    cut = name_cut(study.graph, study.flows.source_side(), closed)
+    cut = study.named_cut(study.flows.source_side(), closed)
     best = study.solve(budget)
     return replace(
         study.solution(budget, best),
@@ -31,7 +29,7 @@ def score_plan(study: Study, plan: Sequence[Strike], budget: Number | None) -> S
         spent=spent,
         flow_after=study.graph.number(flow),
         strikes=strikes,
-        cut=cut,
+        **cut,
     )
 
 
@@ -45,8 +43,9 @@ def _checked(study: Study, plan: Sequence[Strike], budget: Number | None) -> tup
         check_exists(network, strike.kind, strike.id, place)
         cost = struck(network, strike.kind, strike.id).cost
         if cost is None or (strike.kind, strike.id) in study.protected:
-            why = "has no cost" if cost is None else "is protected"
-            raise InputError(f"this {strike.kind} {why}, so it cannot be struck. Remove the strike.", place)
+            leader = getattr(struck(network, strike.kind, strike.id), "struck_with", None)
+            why = f"is struck with {quote(leader)}" if leader else "has no cost" if cost is None else "is protected"
+            raise InputError(f"this {strike.kind} {why}, so it cannot be struck itself. Remove the strike.", place)
         if horizon is None and strike.period:
             raise InputError("a static solve has no periods. Give --horizon, or remove the period.", place)
         if horizon is not None and (strike.period is None or not 0 <= strike.period <= horizon):
@@ -65,7 +64,7 @@ def _checked(study: Study, plan: Sequence[Strike], budget: Number | None) -> tup
     ordered = sorted(strikes.values(), key=lambda strike: strike.period or 0)
     back: dict[tuple[str, str], int] = {}
     for strike in ordered:
-        if (strike.period or 0) < back.get((strike.kind, strike.id), 0):
+        if (strike.period or 0) < back.get((strike.kind, strike.id), 0) and not network.layered:
             warn(f"the plan strikes {strike.kind} {quote(strike.id)} in period {strike.period}, while it is down.")
         back[strike.kind, strike.id] = down_periods(network, strike, horizon).stop
     return tuple(ordered)

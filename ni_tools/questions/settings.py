@@ -11,6 +11,7 @@ from ni_tools.model.numbers import Number
 from ni_tools.model.results import Strike
 
 METHODS = ("exact", "lagrangian", "mip")
+TOP = 20
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,16 @@ class Question:
     frontier: bool = False
     target: Number | None = None
     plan: Sequence[Strike] | None = None
+    protecting: bool = False
+    protect_budget: Number | None = None
+    ranking: bool = False
+    top: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.protecting and self.protect_budget is None and not self.frontier:
+            raise InputError(
+                "nothing says how much can be protected. Give --protect-budget, or --frontier for every amount."
+            )
 
 
 @dataclass(frozen=True)

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
 from ni_tools.errors import warn
 from ni_tools.expansion.graph import common_unit
+from ni_tools.kernels.maxflow import Stopped
 from ni_tools.model.numbers import Number, digits, from_fraction
 from ni_tools.model.results import Solution, Target
 from ni_tools.questions.floor import floor_plan
 from ni_tools.questions.study import Outcome, Study
+from ni_tools.solver.bounds.cost_bound import bound_cost
 
 STEP_SHARE = 0.3
 
@@ -27,8 +30,9 @@ def solve_target(study: Study, flow: Number, most: Number | None) -> Solution:
         return _out_of_reach(study, flow, budget, study.solve(budget, best), floor, unit)
     best = unopposed if unopposed.flow <= target else best
 
-    proved = low = 0  # in units of cost: no plan cheaper than `proved` reaches the target
-    cut_short = gained = False
+    best, least = _relax(study, target, best)
+    proved = low = int(least / unit)  # in units of cost: no plan cheaper than `proved` reaches the target
+    cut_short, gained = False, True
     while low < (high := int(Fraction(best.spent) / unit)):
         if not study.control.time_left:
             cut_short = True
@@ -51,6 +55,31 @@ def solve_target(study: Study, flow: Number, most: Number | None) -> Solution:
     if proved * unit < Fraction(best.spent):
         return replace(solution, status="feasible", stopped_by=study.control.reason if cut_short else "converged")
     return solution
+
+
+def _relax(study: Study, target: int, best: Outcome) -> tuple[Outcome, Fraction]:
+    """A plan that may be cheaper, and a cost below which none reaches the target."""
+    if not best.spent:
+        return best, Fraction()
+    costs, methods = study.methods(best.spent, study.flows.unopposed)
+    problem, plan, top = methods.problem, None, None
+    if costs.rounded or problem.rounded:
+        return best, Fraction()
+    study.control.allow(STEP_SHARE)
+    study.control.describe = lambda: "bounding the cost"
+    with suppress(Stopped):
+        for found in bound_cost(
+            methods.planner, target // problem.unit, costs.budget(best.spent), best.flow // problem.unit
+        ):
+            plan, top = plan if found.plan is None else found.plan, max(top or found, found, key=lambda own: own.least)
+    if plan is not None and (cheaper := study.finish(tuple(sorted({*plan, *problem.free_plan})))).flow <= target:
+        best = replace(cheaper, bound=best.bound)
+    if not top or top.least <= 0:
+        return best, Fraction()
+    if section := study.section(problem.capacity, problem.unit, costs, from_fraction((top.least - 1) * costs.unit)):
+        section.hold(target // problem.unit + 1, top.certify)
+        section.end(target // problem.unit + 1)
+    return best, top.least * costs.unit
 
 
 def _out_of_reach(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -45,7 +45,8 @@ class Table:
 @dataclass(frozen=True)
 class Timeline:
     horizon: int
-    rows: Sequence[tuple[str, Sequence[range]]]
+    rows: Sequence[tuple[str, Sequence[range], Mapping[int, Number]]]
+    """A name, the periods of each strike, and the share that is lost where that is not all."""
     omitted: int = 0
 
 
@@ -66,16 +67,18 @@ def timeline_text(timeline: Timeline, width: int) -> tuple[list[str], str, str]:
     per_cell, repeat = -(-periods // width), max(1, min(4, width // periods))
     cells = -(-periods // per_cell)
     strips = []
-    for _, spans in timeline.rows:
+    for _, spans, partial in timeline.rows:
         strip = ["·" * repeat] * cells
         for span in spans:
             first, last = span.start // per_cell, (span.stop - 1) // per_cell
             strip[first : last + 1] = ["=" * repeat] * (last - first + 1)
+        for period, share in partial.items():
+            strip[period // per_cell] = ("~" if share else "·") * repeat
         for span in spans:
-            strip[span.start // per_cell] = "X".ljust(repeat, "=")
+            strip[span.start // per_cell] = "X" + strip[span.start // per_cell][1:]
         strips.append("".join(strip))
     step = 1 if repeat > len(str(timeline.horizon)) else 5 if periods < 1000 else 10
     axis = "".join(str(cell * per_cell).ljust(step * repeat) for cell in range(0, cells, step)).rstrip()
     axis = axis if len(axis) <= width else axis.rpartition(" ")[0].rstrip()
     scale = f"; each mark is {per_cell} periods" if per_cell > 1 else ""
-    return strips, axis, f"X struck, = down, · open{scale}"
+    return strips, axis, f"X struck, = down, {'~ partly down, ' * any(row[2] for row in timeline.rows)}· open{scale}"

@@ -4,21 +4,48 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from fractions import Fraction
 from itertools import islice
 
+from ni_tools.expansion.layers import make_layers
 from ni_tools.formats.documents.ni_expanded import listed_copies
 from ni_tools.formats.documents.ni_network import arc_columns, node_columns
 from ni_tools.model.measures import fall, percent, relative_gap, share_of_possible
 from ni_tools.model.network import Network
-from ni_tools.model.numbers import Number, difference, grouped, total
-from ni_tools.model.results import Document, Expanded, Frontier, Key, Schedule, Solution, network_of, solution_of
-from ni_tools.model.strikes import down_periods, outages
+from ni_tools.model.numbers import Number, difference, grouped, nearest, product, total
+from ni_tools.model.results import (
+    Document,
+    Expanded,
+    Frontier,
+    Key,
+    Protection,
+    Ranking,
+    Schedule,
+    Solution,
+    network_of,
+    solution_of,
+)
+from ni_tools.model.strikes import down_periods, hit_by, outages, shares_lost, struck
 from ni_tools.reports import sentences
 from ni_tools.reports.blocks import SHOWN_ROWS, Block, Cell, Lead, Table, Timeline, count
 from ni_tools.reports.sentences import label
+from ni_tools.reports.spread import spread, standard_error
 
 Named = tuple[str, Document]
-NO_LIMIT = {"cost": "protected", "repair": "never"}
+NO_LIMIT = {"cost": "protected", "repair": "never", "protect_cost": "never"}
+
+
+def _over_scenarios(solution: Solution) -> dict[str, Cell]:
+    if (error := standard_error(solution)) is None:
+        return {}
+    ends = {f"Flow after, {name}": flow for name, flow in spread(solution).items()}
+    return {"Scenarios": len(solution.scenarios), **ends, "Standard error": error}
+
+
+def partial_periods(solution: Solution, key: Key) -> dict[int, Number]:
+    """The periods under the target's strikes in which it keeps some capacity, and the share that it loses."""
+    lost, held = shares_lost(solution, key), (period for span in outages(solution)[key] for period in span)
+    return {period: lost.get(period, 0) for period in held if lost.get(period) != 1}
 
 
 def measures(solution: Solution) -> dict[str, Cell]:
@@ -34,6 +61,7 @@ def measures(solution: Solution) -> dict[str, Cell]:
         "Absolute gap": difference(after, bound),
         "Relative gap": percent(relative_gap(after, bound)),
         "Share of most possible": percent(share_of_possible(before, after, bound)),
+        **_over_scenarios(solution),
         "Horizon": "static" if solution.horizon is None else solution.horizon,
         "Method": solution.method,
         "Stopped by": solution.stopped_by,
@@ -47,6 +75,10 @@ def strike_list(solution: Solution, most: int | None = None) -> str:
     return "; ".join(names[:most]) + (f"; and {hidden} more" if hidden else "")
 
 
+def protected_list(protection: Protection) -> str:
+    return "; ".join(label(item.kind, item.id) for item in protection.protected)
+
+
 def runs(periods: Iterable[int]) -> str:
     """Periods in brief: 1-4, 7."""
     spans: list[list[int]] = []
@@ -58,6 +90,11 @@ def runs(periods: Iterable[int]) -> str:
     return ", ".join(str(first) if first == last else f"{first}-{last}" for first, last in spans)
 
 
+def compared(document: Document) -> Solution | None:
+    """The solution that stands for it, where several go side by side. A protection is shown in full."""
+    return None if isinstance(document, Protection) else solution_of(document)
+
+
 class Content:
     def __init__(self, most: int | None = SHOWN_ROWS) -> None:
         self.most = most
@@ -65,21 +102,26 @@ class Content:
 
     def report(self, documents: Sequence[Named]) -> list[Block]:
         """One document in full. Of several, the solutions go side by side."""
-        solutions = [(name, found) for name, document in documents if (found := solution_of(document))]
+        solutions = [(name, found) for name, document in documents if (found := compared(document))]
         if len(solutions) < 2:
             return [block for _, document in documents for block in self.document(document)]
-        others = [named for named in documents if not solution_of(named[1])]
+        others = [named for named in documents if not compared(named[1])]
         return [*self.comparison(solutions), *self.report(others)]
 
     def comparison(self, solutions: list[tuple[str, Solution]]) -> list[Block]:
         columns = [measures(s) | {"Strikes": strike_list(s, self.most and 8)} for _, s in solutions]
-        rows = [[key, *(column[key] for column in columns)] for key in columns[0]]
+        keys = dict.fromkeys(key for column in sorted(columns, key=len, reverse=True) for key in column)
+        rows = [[key, *(column.get(key, "") for column in columns)] for key in keys]
         table = Table("Side by side", ["Measure", *(name for name, _ in solutions)], rows, key_columns=1)
         return [Lead(sentences.about_several(solutions)), table]
 
     def document(self, document: Document) -> list[Block]:
         if isinstance(document, Frontier):
             return self._frontier(document)
+        if isinstance(document, Protection):
+            return self._protection(document)
+        if isinstance(document, Ranking):
+            return self._ranking(document)
         if solution := solution_of(document):
             extra = self._schedule(document) if isinstance(document, Schedule) else []
             return [*self._solution(solution), *extra]
@@ -118,7 +160,9 @@ class Content:
         for title, columns in (("Arcs", arc_columns(network)), ("Nodes", node_columns(special))):
             fields = [field for field in columns if field not in ("meta", "x", "y")]
             rows = (list(map(_field, fields, row)) for row in zip(*map(columns.__getitem__, fields), strict=True))
-            blocks += self._table(title, [field.title() for field in fields], rows, len(columns["id"]))
+            blocks += self._table(
+                title, [field.replace("_", " ").capitalize() for field in fields], rows, len(columns["id"])
+            )
         return blocks
 
     def _solution(self, solution: Solution) -> list[Block]:
@@ -128,23 +172,54 @@ class Content:
         title = f"Solution for {solution.network.name}" if solution.network.name else "Solution"
         blocks: list[Block] = [Lead(sentences.about_solution(solution))]
         blocks.append(Table(title, ["Measure", "Value"], [[key, value] for key, value in summary.items()]))
-        blocks += self._strikes(solution)
-        if solution.horizon is not None and solution.strikes:
-            rows = [(label(*key), spans) for key, spans in outages(solution).items()]
-            blocks.append(Timeline(solution.horizon, rows[: self.most], len(rows) - len(rows[: self.most])))
-        return blocks + self._cut(solution)
+        return blocks + self._plan(solution, "Strikes")
 
-    def _strikes(self, solution: Solution) -> list[Block]:
+    def _plan(self, solution: Solution, title: str) -> list[Block]:
+        blocks = self._strikes(solution, title)
+        if solution.horizon is not None and solution.strikes:
+            rows = [(label(*key), spans, partial_periods(solution, key)) for key, spans in outages(solution).items()]
+            blocks.append(Timeline(solution.horizon, rows[: self.most], len(rows) - len(rows[: self.most])))
+        return blocks + self._scenarios(solution) + self._cut(solution)
+
+    def _scenarios(self, solution: Solution) -> list[Block]:
+        whole = Fraction(total(scenario.probability for scenario in solution.network.scenarios))
+        rows: list[list[Cell]] = [
+            [
+                s.name,
+                percent(Fraction(own.probability) / whole),
+                s.flow_before,
+                s.flow_after,
+                percent(fall(s.flow_before, s.flow_after)),
+            ]
+            for s, own in sorted(
+                zip(solution.scenarios, solution.network.scenarios, strict=True), key=lambda pair: pair[0].flow_after
+            )
+        ]
+        return (
+            [self._sampled("Scenarios, by the flow left", ["Scenario", "Chance", "Before", "After", "Fall"], rows)]
+            if rows
+            else []
+        )
+
+    def _strikes(self, solution: Solution, title: str) -> list[Block]:
         network, rows = solution.network, list[list[Cell]]()
+        partial = any(struck(network, *key).damage != 1 for key in outages(solution))
+        shared = any(hit_by(network, key)[1:] for key in outages(solution))
         for strike in solution.strikes:
-            arc = network.arcs[network.arc_index[strike.id]] if strike.kind == "arc" else None
-            row: list[Cell] = [label(strike.kind, strike.id), arc.tail if arc else "", arc.head if arc else ""]
+            row = self._ends(network, (strike.kind, strike.id))
             if solution.horizon is not None:
                 row += [strike.period or 0, runs(down_periods(network, strike, solution.horizon))]
+            damage = struck(network, strike.kind, strike.id).damage
+            shares = damage[: 1 if solution.horizon is None else None] if isinstance(damage, tuple) else (damage,)
+            row += [
+                " > ".join(f"{grouped(product(share, 100))}%" for share in shares[:5]) + " > ..." * (len(shares) > 5)
+            ] * partial
+            row += [", ".join(name for _, name in hit_by(network, (strike.kind, strike.id))[1:])] * shared
             rows.append([*row, strike.cost or 0])
         timing = [] if solution.horizon is None else ["Period", "Down in"]
+        timing += ["Removes"] * partial + ["Also hits"] * shared
         return self._table(
-            "Strikes",
+            title,
             ["Struck", "From", "To", *timing, "Cost"],
             rows,
             len(rows),
@@ -152,13 +227,17 @@ class Content:
         )
 
     def _cut(self, solution: Solution) -> list[Block]:
-        parts: dict[str, list[tuple[int, Number]]] = {}
+        parts: dict[str, list[tuple[int, Fraction]]] = {}
         subjects: dict[str, Key] = {}
+        names: list[str | None] = [scenario.name for scenario in solution.network.scenarios] or [None]
+        layers = make_layers(solution.network, solution.horizon)
+        factors = {(names[layer.scenario], layer.weight): layer.factor for layer in layers}
         for entry in solution.cut:
+            factor = factors.get((entry.scenario, 1 if entry.weight is None else entry.weight), 1)
             name = label(entry.kind, entry.id) + " (reverse)" * entry.reverse + " (storage)" * entry.storage
             subjects[name] = entry.kind, entry.id
-            parts.setdefault(name, []).append((entry.period or 0, entry.capacity or 0))
-        flows = {name: total(flow for _, flow in part) for name, part in parts.items()}
+            parts.setdefault(name, []).append((entry.period or 0, Fraction(entry.capacity or 0) * factor))
+        flows = {name: nearest(sum((flow for _, flow in part), Fraction())) for name, part in parts.items()}
         timed = solution.horizon is not None
         rows: list[list[Cell]] = [
             [name, *([runs(period for period, _ in parts[name])] if timed else []), flows[name]]
@@ -180,9 +259,72 @@ class Content:
         rows: list[list[Cell]] = []
         for period, (before, after) in enumerate(zip(schedule.delivered_before, schedule.delivered_after, strict=True)):
             bar = ("█" * min(30, round(30 * float(after) / top))).ljust(min(30, round(30 * float(before) / top)), "░")
-            rows.append([period, before, after, bar])
-        curve = self._sampled("Delivered by each period", ["Period", "Before", "After", "█ arrives, ░ is lost"], rows)
+            tonnage = [curve[period] for curve in (schedule.tonnage_before, schedule.tonnage_after) if curve]
+            rows.append([period, before, after, *tonnage] if tonnage else [period, before, after, bar])
+        columns = ["Before", "After", "█ arrives, ░ is lost"]
+        columns = (
+            ["Worth before", "Worth after", "Tonnage before", "Tonnage after"] if schedule.tonnage_before else columns
+        )
+        curve = self._sampled("Delivered by each period", ["Period", *columns], rows)
         return [*self._table("Events", ["Period", "Event", "What"], events, len(events)), curve]
+
+    def _ends(self, network: Network, key: Key) -> list[Cell]:
+        arc = network.arcs[network.arc_index[key[1]]] if key[0] == "arc" else None
+        return [label(*key), arc.tail if arc else "", arc.head if arc else ""]
+
+    def _protection(self, protection: Protection) -> list[Block]:
+        network, keys = protection.network, [(item.kind, item.id) for item in protection.protected]
+        summary: list[list[Cell]] = [
+            ["Status", protection.status],
+            ["Protection budget", protection.protect_budget],
+            ["Spent on protection", total(item.cost or 0 for item in protection.protected)],
+            ["Flow with no strikes", protection.solution.flow_before],
+            ["Left with no protection", protection.flow_unprotected],
+            ["Guaranteed", protection.guaranteed],
+            ["Upper bound", protection.upper_bound],
+            ["Stopped by", protection.stopped_by],
+        ]
+        title = f"Protection for {network.name}" if network.name else "Protection"
+        blocks: list[Block] = [
+            Lead(sentences.about_protection(protection)),
+            Table(title, ["Measure", "Value"], summary),
+        ]
+        rows = ([*self._ends(network, (item.kind, item.id)), item.cost or 0] for item in protection.protected)
+        blocks += self._table("Protect", ["Protected", "From", "To", "Cost"], rows, len(keys), keys)
+        if points := protection.points:
+            curve: list[list[Cell]] = [
+                [p.protect_budget, p.guaranteed, p.upper_bound, p.status, protected_list(p)] for p in points
+            ]
+            blocks.append(
+                self._sampled(
+                    "Each protection budget", ["Budget", "Guaranteed", "Upper bound", "Status", "Protected"], curve
+                )
+            )
+        return blocks + self._plan(protection.solution, "The worst plan against it")
+
+    def _ranking(self, ranking: Ranking) -> list[Block]:
+        before, timed, rows = ranking.flow_before, ranking.horizon is not None, list[list[Cell]]()
+        for rank, item in enumerate(ranking.targets[: self.most], 1):
+            losses: list[Cell] = [
+                item.flow_after,
+                difference(before, item.flow_after),
+                percent(fall(before, item.flow_after)),
+            ]
+            rows.append(
+                [
+                    rank,
+                    *self._ends(ranking.network, (item.kind, item.id)),
+                    *[item.period or 0] * timed,
+                    item.cost,
+                    *losses,
+                ]
+            )
+        columns = ["Rank", "Struck", "From", "To", *["Period"] * timed, "Cost", "Leaves", "Loss", "Fall"]
+        keys = [(item.kind, item.id) for item in ranking.targets]
+        return [
+            Lead(sentences.about_ranking(ranking)),
+            *self._table("The worst single strikes", columns, rows, len(keys), keys),
+        ]
 
     def _frontier(self, frontier: Frontier) -> list[Block]:
         rows: list[list[Cell]] = [

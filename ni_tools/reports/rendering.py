@@ -7,9 +7,9 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from ni_tools.errors import InputError, in_file, listing, quote
-from ni_tools.model.results import Document, Solution, network_of, solution_of
+from ni_tools.model.results import Document, Solution, network_of
 from ni_tools.reports.blocks import Lead
-from ni_tools.reports.content import Content, Named
+from ni_tools.reports.content import Content, Named, compared
 
 if TYPE_CHECKING:
     from ni_tools.reports.renderers.page import Section
@@ -60,7 +60,7 @@ class Report:
         from ni_tools.reports.pictures.charts import pictures
 
         content, several = Content(None if self.whole else PAGE_ROWS), len(self.documents) > 1
-        solutions = [(name, found) for name, document in self.documents if (found := solution_of(document))]
+        solutions = [(name, found) for name, document in self.documents if (found := compared(document))]
         sections: list[Section] = [("Comparison", content.comparison(solutions), [])] if len(solutions) > 1 else []
         for name, document in self.documents:
             with in_file(name):

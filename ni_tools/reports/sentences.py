@@ -5,9 +5,10 @@ from __future__ import annotations
 from ni_tools.model.measures import fall, percent
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import grouped
-from ni_tools.model.results import Frontier, Kind, Solution
+from ni_tools.model.results import Frontier, Kind, Protection, Ranking, Solution
 from ni_tools.model.strikes import outages
 from ni_tools.reports.blocks import count
+from ni_tools.reports.spread import spread, standard_error
 
 NAMED = 3
 STOPS = {
@@ -22,6 +23,13 @@ def label(kind: Kind, name: str) -> str:
     return name if kind == "arc" else f"node {name}"
 
 
+def measure(network: Network) -> str:
+    """What the numbers of an answer count."""
+    changes = (own for scenario in network.scenarios for own in scenario.nodes.values())
+    weighted = any(node.weight != 1 for node in network.nodes) or any("weight" in own for own in changes)
+    return "expected " * bool(network.scenarios) + ("worth" if weighted else "flow")
+
+
 def joined(words: list[str]) -> str:
     return " and ".join([", ".join(words[:-1]), words[-1]] if len(words) > 1 else words)
 
@@ -29,6 +37,7 @@ def joined(words: list[str]) -> str:
 def about_network(network: Network) -> str:
     sizes = [count(len(network.node_index), "node"), count(len(network.arcs), "arc")]
     sizes += [count(len(network.sources), "source"), count(len(network.sinks), "sink")]
+    sizes += [count(len(network.scenarios), "scenario")] * bool(network.scenarios)
     time = "It is static" if network.horizon is None else f"It runs over periods 0 to {network.horizon}"
     budget = "no budget" if network.budget is None else f"a budget of {grouped(network.budget)}"
     return f"{network.name or 'The network'} has {joined(sizes)}. {time}, with {budget}."
@@ -45,20 +54,36 @@ def _plan(solution: Solution) -> str:
     return f"{', '.join(names[:-1])}, and {names[-1]}" if len(names) > 1 and solution.horizon else joined(names)
 
 
+def _on_highs(solution: Solution) -> str:
+    helped = isinstance(work := solution.run.get("work"), dict) and work.get("highs_bounds")
+    return " That rests on HiGHS's tolerances; --proof asks for a proof in integers." if helped else ""
+
+
 def about_solution(solution: Solution) -> str:
     before, after, bound = map(grouped, (solution.flow_before, solution.flow_after, solution.lower_bound))
     budget = grouped(solution.budget)
     if solution.strikes:
         share = percent(fall(solution.flow_before, solution.flow_after))
-        effect = f"cuts the flow from {before} to {after} ({share})" if after != before else f"leaves all {after}"
+        effect = (
+            f"cuts the {measure(solution.network)} from {before} to {after} ({share})"
+            if after != before
+            else f"leaves all {after}"
+        )
         text = f"Striking {_plan(solution)} costs {grouped(solution.spent)} of {budget} and {effect}"
     else:
-        text = f"Nothing is struck, on a budget of {budget}, and the flow stays at {after}"
+        text = f"Nothing is struck, on a budget of {budget}, and the {measure(solution.network)} stays at {after}"
     if solution.status == "optimal":
-        text += "; this is proved optimal."
+        text += f"; this is proved optimal{' for the scenarios given' * bool(solution.scenarios)}."
+        text += _on_highs(solution)
     else:
         why = f", as {STOPS[solution.stopped_by]}" if solution.stopped_by in STOPS else ""
         text += f"; this is not proved best{why}. No plan within the budget leaves less than {bound}."
+    if (error := standard_error(solution)) is not None:
+        ends = spread(solution)
+        text += (
+            f" Over {len(solution.scenarios):,} scenarios it leaves {grouped(ends['least'])} to {grouped(ends['most'])}"
+        )
+        text += f", and the mean's standard error is {grouped(error)}." if solution.stopped_by == "plan" else "."
     if target := solution.target:
         goal, least = grouped(target.flow), target.cost_lower_bound
         if least is None:
@@ -78,7 +103,39 @@ def about_frontier(frontier: Frontier) -> str:
     verdict = "every point is" if proved == len(points) else f"{proved} of {len(points)} points are"
     before, after = grouped(last.flow_before), grouped(last.flow_after)
     change = f"falls from {before} to {after} at a budget of {grouped(last.budget)}"
-    return f"The flow {change if after != before else f'stays at {before}'}; {verdict} proved optimal."
+    change = change if after != before else f"stays at {before}"
+    return f"The {measure(frontier.network)} {change}; {verdict} proved optimal."
+
+
+def _some(names: list[str], most: int = NAMED + 2) -> str:
+    return joined(names if len(names) <= most else [*names[: most - 1], f"{len(names) - most + 1} others"])
+
+
+def about_protection(protection: Protection) -> str:
+    solution, what = protection.solution, measure(protection.network)
+    names, before = [label(item.kind, item.id) for item in protection.protected], grouped(solution.flow_before)
+    holds = f"at least {grouped(protection.guaranteed)} of the {what} of {before}"
+    holds += f" against any strikes within a budget of {grouped(solution.budget)}"
+    text = f"Protecting {_some(names)} keeps {holds}" if names else f"With nothing protected, the network keeps {holds}"
+    text += f"; with no protection, strikes can leave {grouped(protection.flow_unprotected)}." if names else "."
+    within = f"protection within a budget of {grouped(protection.protect_budget)}"
+    if protection.status == "optimal":
+        given = " for the scenarios given" * bool(solution.scenarios)
+        return f"{text} No {within} does better; this is proved{given}.{_on_highs(solution)}"
+    why = f", as {STOPS[protection.stopped_by]}" if protection.stopped_by in STOPS else ""
+    return f"{text} This is not proved best{why}. No {within} keeps more than {grouped(protection.upper_bound)}."
+
+
+def about_ranking(ranking: Ranking) -> str:
+    what, before = measure(ranking.network), ranking.flow_before
+    if not ranking.targets or ranking.targets[0].flow_after == before:
+        return f"No single strike lowers the {what} of {grouped(before)}."
+    first = ranking.targets[0]
+    when = "" if first.period is None else f" in period {first.period}"
+    return (
+        f"The worst single strike is on {label(first.kind, first.id)}{when}: it cuts the {what} from "
+        f"{grouped(before)} to {grouped(first.flow_after)} ({percent(fall(before, first.flow_after))})."
+    )
 
 
 def about_several(solutions: list[tuple[str, Solution]]) -> str:

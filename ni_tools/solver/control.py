@@ -62,12 +62,16 @@ class Control:
     def abandon(self) -> None:
         self.interrupt[0] = self.flag[0] = 1
 
-    def allow(self, share: float) -> None:
-        """Lower the flag, and raise it again after this share of the time that is left."""
+    def moment(self, share: float, until: float = float("inf")) -> float:
+        """When this share will have passed of the time that is left, to the deadline or an earlier moment."""
+        now, end = time.monotonic(), min(self.deadline, until)
+        return min(end, now + share * (end - now))
+
+    def allow(self, share: float, until: float = float("inf")) -> None:
+        """Lower the flag, and raise it again at that moment."""
         with self._lock:
-            now = time.monotonic()
-            self._until = min(self.deadline, now + share * (self.deadline - now))
-            self.flag[0] = self.interrupt[0] or now >= self._until
+            self._until = self.moment(share, until)
+            self.flag[0] = self.interrupt[0] or time.monotonic() >= self._until
 
     def _poll(self) -> None:
         with self._lock:

@@ -7,29 +7,37 @@ from collections import Counter
 from fractions import Fraction
 
 from ni_tools.expansion.groups import Plan
+from ni_tools.solver.proof import Certify, Section
 
 
 class Incumbent:
     """Amounts are in the problem's units.
 
     `gap` is how far above a bound, as a share of it, a plan is good enough. With a `target`, the only
-    question is whether some plan leaves at most that.
+    question is whether some plan leaves at most that. A plan that leaves `enough` ends the search too.
     """
 
-    def __init__(self, budget: int, flow: int, gap: Fraction = Fraction(), target: int | None = None) -> None:
+    def __init__(
+        self, budget: int, flow: int, gap: Fraction = Fraction(), target: int | None = None, enough: int = -1
+    ) -> None:
         self.budget, self.gap, self.target = budget, gap, target
+        self.enough = enough if target is None else target
         self.plan: Plan = ()
         self.flow = flow
         """The plan leaves at most this."""
         self.bound = 0
         self.work: Counter[str] = Counter()
+        self.section: Section | None = None
+        """Where the proof of the bound goes, if one is wanted."""
         self._lock = threading.Lock()
 
     @property
     def cutoff(self) -> int:
         """A part of the search whose bound reaches this holds nothing of interest."""
+        if self.flow <= self.enough:
+            return 0
         if self.target is not None:
-            return 0 if self.flow <= self.target else self.target + 1
+            return self.target + 1
         return -(-self.flow * self.gap.denominator // (self.gap.denominator + self.gap.numerator))
 
     @property
@@ -43,8 +51,11 @@ class Incumbent:
                 self.plan, self.flow = plan, flow
             return better
 
-    def raise_bound(self, bound: int) -> None:
+    def raise_bound(self, bound: int, certify: Certify | None = None) -> None:
+        """A bound without a certificate must already have its leaves in the section."""
         with self._lock:
+            if certify and self.section:
+                self.section.hold(bound, certify)
             self.bound = max(self.bound, min(bound, self.flow))
 
     def count(self, what: str, amount: int = 1) -> None:

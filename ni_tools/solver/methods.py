@@ -2,29 +2,39 @@
 
 from __future__ import annotations
 
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from contextvars import copy_context
 from functools import cache, cached_property, partial
 
 from ni_tools.expansion.problem import Problem
 from ni_tools.kernels.arrays import Mask
+from ni_tools.kernels.maxflow import Stopped
 from ni_tools.solver.bounds.flow_bound import FlowBound
 from ni_tools.solver.bounds.layout import Layout, make_layout
 from ni_tools.solver.bounds.restriction import Effort, Relaxation, Restriction
 from ni_tools.solver.bounds.window_bound import WindowBound
 from ni_tools.solver.control import Control
 from ni_tools.solver.incumbent import Incumbent
+from ni_tools.solver.plans.diving import Diver
 from ni_tools.solver.plans.enumeration import enumerate_plans
 from ni_tools.solver.plans.lagrangian import Lagrangian
 from ni_tools.solver.plans.planner import Planner
+from ni_tools.solver.proof import Certificate
 from ni_tools.solver.search.tree import Search
 
 SINGLE_PRECISION = 400_000
 """The largest flow, in units, that 32-bit floats can prove to the unit."""
-FIRST_ROUND = 128
+FIRST_ROUND = 32
+"""The nodes that are searched before the first dive. Each later round doubles them."""
 STALLED = 0.7
 """The search has stalled when twice the nodes leave this share of the gap."""
 BRIEF_ENUMERATION = 3000
 TINY = 150
 """With so few copies, enumeration takes turns with the search."""
+RACE_COPIES, RACE_GAP = 20_000, 0.02
+"""On a graph this small with a gap this wide, HiGHS's cutting planes may win. It gets a thread, if there are two."""
 
 
 class Methods:
@@ -37,7 +47,10 @@ class Methods:
     def solve(self, best: Incumbent, cut: Mask) -> None:
         """Improve `best` until it is settled or the method ends. Raises Stopped at a limit."""
         if not self.problem.most_strikes(best.budget).any():
-            best.raise_bound(self.planner.score((), best))
+            flows = partial(
+                self.problem.max_flow(warm=False).flows, self.problem.capacity, self.problem.graph.terminals
+            )
+            best.raise_bound(self.planner.score((), best), lambda: Certificate(flows()[1]))
             return
         if self.method == "mip":
             self._mip(best)
@@ -74,24 +87,62 @@ class Methods:
         if not best.settled:
             solve_mip(self.problem, self.planner, best, self.threads, self.seed, share)
 
-    def _exact(self, best: Incumbent) -> None:
-        problem = self.problem
-        domain = Restriction().domain(problem, best.budget)
-        assert domain is not None
-        search = Search(problem, best, self._relaxations[0]().solve(domain, None, best, Effort.ROOT))
+    @contextmanager
+    def _racing(self, best: Incumbent) -> Iterator[None]:
+        from ni_tools.solver.highs.mip import solve_mip
+
+        over = threading.Event()
+
+        def race() -> None:
+            with suppress(Stopped):
+                solve_mip(self.problem, Planner(self.problem, self.control), best, 1, self.seed, over=over)
+
+        rival = threading.Thread(target=copy_context().run, args=[race], daemon=True)
+        rival.start()
+        try:
+            yield
+        finally:
+            over.set()
+            rival.join()
+
+    def _branch_and_bound(self, search: Search, diver: Diver, best: Incumbent, stack: ExitStack) -> None:
+        problem, relaxations, copies = self.problem, self._relaxations, len(self.problem.capacity)
         # HiGHS is slow on large graphs, so the larger the graph, the longer the search keeps its turn.
-        patience: float = len(problem.capacity) // (8 if problem.simple else 1)
-        nodes, gap = FIRST_ROUND, float("inf")
+        patience: float = float("inf") if best.section else copies // (8 if problem.simple else 1)
+        nodes, gap, dived = FIRST_ROUND, float("inf"), 0
         while not search.exhausted:
-            if len(problem.capacity) < TINY and search.nodes > 1:
+            if copies < TINY and search.nodes > 1:
                 enumerate_plans(problem, self.control, best, 4 * nodes)
             if best.settled or self.outgrown(best.flow):
                 return
-            search.run(self._relaxations, nodes)
+            wide = best.cutoff - best.bound > RACE_GAP * best.cutoff
+            if wide and len(relaxations) > 1 and copies <= RACE_COPIES and patience < float("inf"):
+                stack.enter_context(self._racing(best))
+                relaxations, patience = relaxations[:-1], float("inf")
+            search.run(relaxations, nodes)
+            # Dives get a share of the work that shrinks as the search goes on.
+            while (
+                isinstance(own := relaxations[0](), WindowBound)
+                and not (search.exhausted or best.settled)
+                and dived < 2 * best.work["relaxations"] ** 0.75
+            ):
+                dived += diver.dive(own) or 1
+                best.count("dives")
             if best.cutoff - best.bound > STALLED * gap and nodes >= patience and not search.exhausted:
                 self._mip(best, share=0.85)
                 patience = float("inf")
             nodes, gap = 2 * nodes, best.cutoff - best.bound
+
+    def _exact(self, best: Incumbent) -> None:
+        problem = self.problem
+        domain = Restriction().domain(problem, best.budget)
+        assert domain is not None
+        root = self._relaxations[0]().solve(domain, None, best, Effort.ROOT)
+        if best.settled:
+            return
+        search = Search(problem, best, root)
+        with ExitStack() as stack:
+            self._branch_and_bound(search, Diver(root.state, best, self.seed), best, stack)
         search.publish_bound()
         if best.settled or self.outgrown(best.flow):
             return

@@ -1,1 +1,1 @@
-"""Rechecks results with networkx. It shares no code with expansion/, kernels/ or solver/."""
+"""Rechecks results and proofs from a second reading of the model. It shares no code with the solver."""

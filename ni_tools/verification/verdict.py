@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ni_tools.errors import printable
+from ni_tools.errors import InputError, in_file, printable
+from ni_tools.formats.files import FilePath, opened
 from ni_tools.formats.options import Options
 from ni_tools.formats.reading import claims_of, read_source, refuse_changes
 from ni_tools.formats.source import Source
@@ -14,9 +15,12 @@ from ni_tools.model.results import Expanded, network_of
 from ni_tools.verification.schemas import second_opinion
 
 CAVEAT = (
-    "The lower bound cannot be rechecked here, beyond being consistent with the flow and the status.\n"
-    "So this confirms the plan, but not that it is the best."
+    "The lower bound was not rechecked: that needs --proof. So this confirms the plan, but not that it is the best."
 )
+CHECKED = {
+    "ranking": "each target's flow is true, and no strike that was passed over does more harm.",
+    "protection": "its costs, flows and cut are true, and its attacks give its upper bound.",
+}
 
 
 @dataclass(frozen=True)
@@ -38,16 +42,30 @@ class Verdict:
         return "\n".join(f"false: {printable(finding)}" for finding in self.findings) or f"ok: {self.established}"
 
 
-def check(source: Source, options: Options, show: Callable[[str], None] = lambda _: None) -> Verdict:
-    if not (found := claims_of(source)):
+def check(
+    source: Source, options: Options, proof: FilePath | None = None, show: Callable[[str], None] = lambda _: None
+) -> Verdict:
+    found = claims_of(source)
+    if proof is not None and (not found or found[0]["format"] == "ni-ranking"):
+        raise InputError("this claims no bound, so it needs no proof. Give the result that the proof was written with.")
+    if not found:
         return _validate(source, options)
-    from ni_tools.verification.claims import Checker
+    from ni_tools.verification.defence import DefenceChecker
 
     refuse_changes(options)
     claim, network = found
-    kind, opinion = claim["format"].removeprefix("ni-"), second_opinion(source.text)
-    findings = tuple(getattr(Checker(network, show), kind)(claim))
-    return Verdict(findings, f"the {kind}'s cost, flows and cut agree with networkx.\n{opinion}\n{CAVEAT}")
+    kind, checker, findings = claim["format"].removeprefix("ni-"), DefenceChecker(network, show), list[str]()
+    last = [] if kind == "ranking" else [CAVEAT]
+    if proof is None:
+        last.insert(0, second_opinion(source.text))
+    else:  # jsonschema would take longer than all the rest
+        from ni_tools.verification.bounds import check_bounds
+
+        with in_file(str(proof)), opened(proof) as stream:
+            findings, last[0] = check_bounds(checker, claim, stream)
+    findings[:0] = getattr(checker, kind)(claim)
+    what = CHECKED.get(kind, "its costs, flows and cut are true.")
+    return Verdict(tuple(findings), "\n".join([f"the {kind} was recomputed: {what}", *last]))
 
 
 def _validate(source: Source, options: Options) -> Verdict:

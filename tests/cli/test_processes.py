@@ -12,7 +12,7 @@ import pytest
 
 from networks import parse
 
-COMMANDS = ["gen", "expand", "solve", "schedule", "report", "convert", "verify", "batch"]
+COMMANDS = ["gen", "expand", "solve", "schedule", "report", "convert", "verify", "batch", "sample", "protect", "rank"]
 PIPE = subprocess.PIPE
 
 

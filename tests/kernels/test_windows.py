@@ -33,7 +33,7 @@ def test_no_proposed_flow_certifies_more_than_the_optimum(seed):
     proposals.append(chance.choice([np.nan, np.inf, -np.inf, 1e300, 3.0], arcs))
     for flow in proposals:
         hint = chance.choice([0, 5, 1e30])
-        bound = problem.windows().certify(flow, as_index(np.arange(arcs)), 1.0, problem.shift, *domain, hint)
+        bound = problem.windows().certify(flow, as_index(np.arange(arcs)), 1.0, problem.shift, *domain, hint, None)[0]
         assert ceil_shift(bound, problem.shift) * problem.unit * problem.graph.unit <= optimum
 
 

@@ -8,20 +8,27 @@ from contextlib import suppress
 from typing import Any
 
 from ni_tools.errors import InputError
-from ni_tools.formats.documents import ni_results
-from ni_tools.formats.documents.ni_network import network_block, to_draft
+from ni_tools.formats.documents.ni_network import to_draft
 from ni_tools.formats.documents.schema import validate, validate_arcs
 from ni_tools.formats.draft import Draft, complete
+from ni_tools.formats.known import load
 from ni_tools.formats.options import Options
 from ni_tools.formats.source import Source
 from ni_tools.formats.text.json_text import ABSENT, dump, inline, parse
 from ni_tools.formats.text.records import Column, flat_objects
 from ni_tools.model.network import Network
-from ni_tools.model.results import Document, Expanded, Schedule, Solution
+from ni_tools.model.results import Document
 
 ARCS = re.compile(r'"arcs"\s*:\s*\[')
 SMALL = 100_000
 MARK = "\0"
+MODULES = {
+    "ni-network": "ni_network",
+    "ni-expanded": "ni_expanded",
+    **dict.fromkeys(["ni-solution", "ni-schedule", "ni-frontier"], "ni_results"),
+    **dict.fromkeys(["ni-protection", "ni-ranking"], "ni_defence"),
+}
+"""Where each document's read_X and X_block are."""
 
 
 def _network_in(document: dict[str, Any]) -> dict[str, Any]:
@@ -64,27 +71,10 @@ def read_json(source: Source, options: Options) -> Draft | Document:
     document, draft = checked_document(source)
     if (kind := document["format"]) == "ni-network":
         return draft
-    network = base_network(draft)
-    if kind == "ni-expanded":
-        from ni_tools.formats.documents.ni_expanded import read_expanded
-
-        return read_expanded(document, network)
-    if kind == "ni-solution":
-        return ni_results.read_solution(document, network)
-    return (ni_results.read_schedule if kind == "ni-schedule" else ni_results.read_frontier)(document, network)
+    found: Document = load(f"documents.{MODULES[kind]}:read_{kind[3:]}")(document, base_network(draft))
+    return found
 
 
 def to_json(document: Document) -> str:
-    if isinstance(document, Network):
-        block = network_block(document)
-    elif isinstance(document, Expanded):
-        from ni_tools.formats.documents.ni_expanded import expanded_block
-
-        block = expanded_block(document)
-    elif isinstance(document, Solution):
-        block = ni_results.solution_block(document)
-    elif isinstance(document, Schedule):
-        block = ni_results.schedule_block(document)
-    else:
-        block = ni_results.frontier_block(document)
-    return dump(block) + "\n"
+    kind = next(kind for kind in MODULES if kind[3:] in (base.__name__.lower() for base in type(document).__mro__))
+    return dump(load(f"documents.{MODULES[kind]}:{kind[3:]}_block")(document)) + "\n"

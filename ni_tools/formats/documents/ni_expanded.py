@@ -13,7 +13,7 @@ import numpy as np
 from ni_tools.errors import InputError, note, quote
 from ni_tools.expansion.copies import Copies, make_copies
 from ni_tools.expansion.links import FORWARD, REVERSE, STORAGE, THROUGH
-from ni_tools.formats.documents.ni_network import network_block
+from ni_tools.formats.documents.ni_network import network_block, version_of
 from ni_tools.formats.text.json_text import ABSENT, Block, Rows, header, inline, optional, unless
 from ni_tools.kernels.arrays import AnyArray
 from ni_tools.model.network import Network
@@ -28,16 +28,13 @@ REMEDY = "Only a copy's capacity can be edited, or the copy deleted. Make other 
 
 
 def listed_copies(expanded: Expanded) -> Copies:
-    copies = make_copies(expanded.network, expanded.network.horizon)
+    copies = make_copies(expanded.network, expanded.network.horizon, plain=True)
     return copies.select(copies.on_a_route()) if expanded.pruned else copies
 
 
 def cell_names(copies: Copies, cells: AnyArray) -> list[str]:
-    links = copies.links
-    names, nodes = links.node_names, links.place_node.tolist()
-    places, periods = (part.tolist() for part in np.divmod(cells, copies.periods))
-    pairs = zip(places, periods, strict=True)
-    return [f"{names[nodes[place]]}@{period}{':exit' * (place >= len(names))}" for place, period in pairs]
+    names, parts = copies.links.node_names, (part.tolist() for part in copies.cell_parts(cells)[1:])
+    return [f"{names[node]}@{period}{':exit' * is_exit}" for node, is_exit, period in zip(*parts, strict=True)]
 
 
 def _pick(values: Sequence[Any], positions: AnyArray) -> list[Any]:
@@ -84,9 +81,13 @@ def _digest(copies: Copies) -> str:
 
 def expanded_block(expanded: Expanded) -> Block:
     copies = listed_copies(expanded)
-    copies.refuse_unlimited_path()
+    (copies if not expanded.network.layered else make_copies(expanded.network, copies.horizon)).refuse_unlimited_path()
+    if expanded.network.layered:
+        note(
+            "the copies are the base network's. Its weights, damage and scenarios go along, and ni-solve applies them."
+        )
     nodes, arcs = _columns(copies, expanded.pruned)
-    block = header("ni-expanded")
+    block = header("ni-expanded", version_of(expanded.network))
     block.update(horizon=copies.horizon, pruned=expanded.pruned, digest=_digest(copies))
     block.update(meta=optional(expanded.meta), network=network_block(expanded.network))
     block.update(nodes=Rows(nodes), arcs=Rows(arcs))

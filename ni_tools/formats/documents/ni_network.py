@@ -8,10 +8,15 @@ from typing import Any
 
 from ni_tools import limits
 from ni_tools.formats.draft import ARC_FIELDS, Draft, filled
-from ni_tools.formats.text.json_text import ABSENT, Block, Rows, header, optional, unless
+from ni_tools.formats.text.json_text import ABSENT, Block, Lines, Rows, header, inline, optional, unless
 from ni_tools.formats.text.records import Column, split
-from ni_tools.model.network import Network, Node
+from ni_tools.model.network import Network
 from ni_tools.model.numbers import decimal_places, exact
+from ni_tools.model.parts import Arc, Node, Scenario, checked_damage
+
+NAMES = ("from", "to", "id", "struck_with")
+NEWER = ("damage", "struck_with", "protect_cost")
+"""The fields of an arc that version 1 lacks."""
 
 
 def name_of(value: Any) -> str:
@@ -33,13 +38,15 @@ def to_draft(document: dict[str, Any], arcs: Mapping[str, Column] | None = None)
     columns: dict[str, Sequence[Any]] = {"from": [], "to": []}
     for key, found in (arcs or split(document["arcs"], ARC_FIELDS, ABSENT)).items():
         column, kinds = found.values, found.types
-        if key in ("from", "to", "id") and int in kinds and kinds <= {int, str}:
+        if key in NAMES and int in kinds and kinds <= {int, str}:
             column = list(map(str, column))
-        elif key in ("from", "to", "id") and kinds & {int, Decimal}:
-            column = [value if value is ABSENT else name_of(value) for value in column]
+        elif key in NAMES and kinds & {int, Decimal}:
+            column = [value if value in (ABSENT, None) else name_of(value) for value in column]
         elif key in ("transit", "repair") and Decimal in kinds:
             column = [int(value) if isinstance(value, Decimal) else value for value in column]
-        elif key in ("capacity", "cost") and kinds & {Decimal, list}:
+        elif key == "damage":
+            column = [v if v is ABSENT else checked_damage(v, f"arcs[{i}].damage") for i, v in enumerate(column)]
+        elif key in ("capacity", "cost", "protect_cost") and kinds & {Decimal, list}:
             column = [tuple(value) if type(value) is list else value for value in column] if list in kinds else column
             _check_places(column, key)
         columns[key] = column
@@ -52,7 +59,12 @@ def to_draft(document: dict[str, Any], arcs: Mapping[str, Column] | None = None)
         horizon=document.get("horizon"),
         name=document.get("name"),
         meta=document.get("meta"),
+        scenarios=scenarios_in(document.get("scenarios", [])),
     )
+
+
+def scenarios_in(objects: list[dict[str, Any]]) -> list[Scenario]:
+    return [Scenario(**given)._replace(name=name_of(given.get("name", ""))) for given in objects]
 
 
 def _check_places(column: Sequence[Any], key: str) -> None:
@@ -77,6 +89,13 @@ def arc_columns(network: Network) -> dict[str, Sequence[Any]]:
         columns["repair"] = arcs.repair
     if not all(arcs.directed):
         columns["directed"] = arcs.directed
+    for key in NEWER:
+        if arcs.uses(key):
+            columns[key] = unless(Arc._field_defaults[key], getattr(arcs, key))
+    for key in columns.keys() & {"cost", "repair"} if "struck_with" in columns else ():
+        columns[key] = [
+            own if leader is None else ABSENT for own, leader in zip(columns[key], arcs.struck_with, strict=True)
+        ]
     if arcs.meta.count(None) < len(arcs):
         columns["meta"] = unless(None, arcs.meta)
     return columns
@@ -94,19 +113,30 @@ def node_columns(nodes: Sequence[Node]) -> dict[str, Sequence[Any]]:
 def network_fields(network: Network) -> dict[str, Any]:
     """What is said of the network as a whole."""
     fields = {key: getattr(network, key) for key in ("name", "sources", "sinks", "budget", "horizon", "meta")}
+    if network.scenarios:
+        given = (scenario._asdict().items() for scenario in network.scenarios)
+        fields["scenarios"] = [{key: value for key, value in items if value not in (None, {})} for items in given]
     return {key: value for key, value in fields.items() if value is not None}
 
 
+def version_of(network: Network) -> int:
+    """The oldest that can hold it, so that older releases read whatever they can."""
+    nodes = any(node.protect_cost != 1 for node in network.nodes)
+    return 2 if network.layered or nodes or any(map(network.arcs.uses, NEWER[1:])) else 1
+
+
 def network_block(network: Network) -> Block:
-    block = header("ni-network")
+    block = header("ni-network", version_of(network))
     block.update(network_fields(network))
+    scenarios = block.pop("scenarios", None)
     block["nodes"] = optional(Rows(node_columns(network.nodes)) if network.nodes else None)
     block["arcs"] = Rows(arc_columns(network))
+    block["scenarios"] = Lines(map(inline, scenarios)) if scenarios else ABSENT
     return block
 
 
 def redraft(network: Network) -> Draft:
     """A network as its file would give it, so that options can be applied to it."""
     fields = network_fields(network)
-    fields.update(sources=list(network.sources), sinks=list(network.sinks))
+    fields.update(sources=list(network.sources), sinks=list(network.sinks), scenarios=list(network.scenarios))
     return Draft(arcs=arc_columns(network), nodes=list(network.nodes), **fields)

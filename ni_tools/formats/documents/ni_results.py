@@ -6,59 +6,82 @@ from collections.abc import Sequence
 from typing import Any
 
 from ni_tools.errors import InputError
-from ni_tools.formats.documents.ni_network import name_of, network_block
-from ni_tools.formats.text.json_text import ABSENT, Block, Rows, header, optional, unless
+from ni_tools.formats.documents.ni_network import name_of, network_block, version_of
+from ni_tools.formats.text.json_text import ABSENT, Block, Lines, Rows, header, inline, optional, unless
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number, exact
-from ni_tools.model.results import CutEntry, Event, Frontier, Kind, Schedule, Solution, Strike, Target
+from ni_tools.model.results import (
+    CutEntry,
+    Event,
+    Frontier,
+    Kind,
+    Loss,
+    Protected,
+    ScenarioFlow,
+    Schedule,
+    Solution,
+    Strike,
+    Target,
+)
 from ni_tools.model.strikes import check_exists
 
 WORDS = ("status", "stopped_by", "method")
 AMOUNTS = ("budget", "spent", "flow_before", "flow_after", "lower_bound")
 
 
-def _subjects(pairs: Sequence[tuple[Kind, str]]) -> dict[str, Sequence[Any]]:
+def subjects_of(pairs: Sequence[tuple[Kind, str]]) -> dict[str, Sequence[Any]]:
     return {key: [name if kind == key else ABSENT for kind, name in pairs] for key in ("arc", "node")}
 
 
-def _rows(items: Sequence[Strike | CutEntry | Event], *fields: str) -> Rows:
-    columns = _subjects([(item.kind, item.id) for item in items])
+def rows_of(items: Sequence[Strike | CutEntry | Event | Protected | Loss], *fields: str) -> Rows:
+    columns = subjects_of([(item.kind, item.id) for item in items])
     for key in (*fields, "meta"):
         columns[key] = unless(False if key in ("reverse", "storage") else None, [getattr(i, key) for i in items])
     return Rows(columns)
 
 
-def _result_block(solution: Solution) -> Block:
+def _fields(item: Target | ScenarioFlow) -> dict[str, Any]:
+    return {key: value for key, value in item._asdict().items() if key != "meta" or value is not None}
+
+
+def result_block(solution: Solution) -> Block:
     block = Block({key: getattr(solution, key) for key in (*WORDS, "seconds", "horizon", *AMOUNTS)})
     if target := solution.target:
-        block["target"] = {key: v for key, v in target._asdict().items() if key != "meta" or v is not None}
+        block["target"] = _fields(target)
     block.update(run=solution.run, meta=optional(solution.meta))
-    block["protected"] = Rows(_subjects(solution.protected)) if solution.protected else ABSENT
-    block["strikes"] = _rows(solution.strikes, "period", "cost")
-    block["cut"] = _rows(solution.cut, "period", "capacity", "reverse", "storage")
+    block["protected"] = Rows(subjects_of(solution.protected)) if solution.protected else ABSENT
+    block["strikes"] = rows_of(solution.strikes, "period", "cost")
+    block["scenarios"] = Lines(inline(_fields(flow)) for flow in solution.scenarios) or ABSENT
+    block["cut"] = rows_of(solution.cut, "scenario", "weight", "period", "capacity", "reverse", "storage")
     return block
 
 
 def solution_block(solution: Solution) -> Block:
-    return Block(**header("ni-solution"), **_result_block(solution), network=network_block(solution.network))
+    return Block(
+        **header("ni-solution", version_of(solution.network)),
+        **result_block(solution),
+        network=network_block(solution.network),
+    )
 
 
 def schedule_block(schedule: Schedule) -> Block:
     return Block(
-        **header("ni-schedule"),
+        **header("ni-schedule", version_of(schedule.network)),
         meta=optional(schedule.meta),
-        events=_rows(schedule.events, "period", "event"),
+        events=rows_of(schedule.events, "period", "event"),
         delivered_before=schedule.delivered_before,
         delivered_after=schedule.delivered_after,
+        tonnage_before=optional(schedule.tonnage_before),
+        tonnage_after=optional(schedule.tonnage_after),
         solution=solution_block(schedule.solution),
     )
 
 
 def frontier_block(frontier: Frontier) -> Block:
     return Block(
-        **header("ni-frontier"),
+        **header("ni-frontier", version_of(frontier.network)),
         meta=optional(frontier.meta),
-        points=list(map(_result_block, frontier.points)),
+        points=list(map(result_block, frontier.points)),
         network=network_block(frontier.network),
     )
 
@@ -67,7 +90,7 @@ def subject(item: dict[str, Any]) -> tuple[Kind, str]:
     return ("arc", name_of(item["arc"])) if "arc" in item else ("node", name_of(item["node"]))
 
 
-def _entries(document: dict[str, Any], key: str, network: Network, horizon: int | None, at: str) -> list[Any]:
+def entries_of(document: dict[str, Any], key: str, network: Network, horizon: int | None, at: str) -> list[Any]:
     """The items of a list, as the fields of their tuples. Each names something real, in a real period."""
     entries = []
     for index, item in enumerate(document[key]):
@@ -79,9 +102,24 @@ def _entries(document: dict[str, Any], key: str, network: Network, horizon: int 
             remedy = "A static solve has none." if horizon is None else f"Give 0 to {horizon}."
             raise InputError(f"the period is missing or outside the horizon. {remedy}", place)
         fields = {field: value for field, value in item.items() if field != kind}
-        fields |= {field: exact(item[field], f"{place}.{field}") for field in ("cost", "capacity") if field in item}
+        fields |= {
+            field: exact(item[field], f"{place}.{field}")
+            for field in ("cost", "capacity", "weight", "flow_after")
+            if field in item
+        }
         entries.append(fields | {"id": name, "kind": kind, "period": period})
     return entries
+
+
+def _scenario_flows(given: list[dict[str, Any]], network: Network, place: str) -> tuple[ScenarioFlow, ...]:
+    if [name_of(item["name"]) for item in given] != [scenario.name for scenario in network.scenarios]:
+        raise InputError("these are not the network's scenarios, in order. Solve again.", place)
+    return tuple(
+        ScenarioFlow(
+            name_of(item["name"]), exact(item["flow_before"], place), exact(item["flow_after"], place), item.get("meta")
+        )
+        for item in given
+    )
 
 
 def read_solution(document: dict[str, Any], network: Network, at: str = "") -> Solution:
@@ -96,11 +134,12 @@ def read_solution(document: dict[str, Any], network: Network, at: str = "") -> S
         network=network,
         seconds=float(document["seconds"]),
         horizon=horizon,
-        strikes=tuple(Strike(**entry) for entry in _entries(document, "strikes", network, horizon, at)),
-        cut=tuple(CutEntry(**{"capacity": None} | e) for e in _entries(document, "cut", network, horizon, at)),
+        strikes=tuple(Strike(**entry) for entry in entries_of(document, "strikes", network, horizon, at)),
+        cut=tuple(CutEntry(**{"capacity": None} | e) for e in entries_of(document, "cut", network, horizon, at)),
         target=target,
         protected=tuple(map(subject, document.get("protected", []))),
         run=document.get("run", {}),
+        scenarios=_scenario_flows(document.get("scenarios", []), network, f"{at}scenarios"),
         meta=document.get("meta"),
         **{key: document[key] for key in WORDS},
         **amounts,
@@ -112,15 +151,17 @@ def read_schedule(document: dict[str, Any], network: Network) -> Schedule:
 
     def curve(key: str) -> tuple[Number, ...]:
         periods = (solution.horizon or 0) + 1
-        if len(document[key]) != periods:
+        if len(document.get(key, ())) != periods:
             raise InputError(f"this needs one value for each of {periods} periods. Run ni-schedule again.", key)
         return tuple(exact(value, key) for value in document[key])
 
     return Schedule(
         solution=solution,
-        events=tuple(Event(**entry) for entry in _entries(document, "events", network, solution.horizon or 0, "")),
+        events=tuple(Event(**entry) for entry in entries_of(document, "events", network, solution.horizon or 0, "")),
         delivered_before=curve("delivered_before"),
         delivered_after=curve("delivered_after"),
+        tonnage_before=curve("tonnage_before") if "tonnage_before" in document else None,
+        tonnage_after=curve("tonnage_after") if "tonnage_before" in document else None,
         meta=document.get("meta"),
     )
 

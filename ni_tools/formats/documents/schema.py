@@ -17,8 +17,8 @@ from ni_tools.errors import InputError, listing, quote, suggest
 from ni_tools.formats.text.json_text import ABSENT, TOO_DEEP, Absent, inline, too_deep
 from ni_tools.formats.text.records import Column, split
 
-KINDS = ("ni-network", "ni-expanded", "ni-solution", "ni-schedule", "ni-frontier")
-VERSION = 1
+KINDS = ("ni-network", "ni-expanded", "ni-solution", "ni-schedule", "ni-frontier", "ni-protection", "ni-ranking")
+VERSION = 2
 TYPES: dict[str, tuple[set[type], str]] = {
     "object": ({dict}, "an object"),
     "array": ({list}, "a list"),
@@ -78,7 +78,7 @@ def _check(
     if options := schema.get("enum", [schema["const"]] if "const" in schema else None):
         remedy = f"is not allowed. Give {' or '.join(map(inline, options))}."
         _refuse(values, lambda value: value is True or value not in options, place, remedy)
-    elif "type" not in schema or (schema["type"] == "object" and "properties" not in schema):
+    elif "type" not in schema or (schema["type"] == "object" and "additionalProperties" not in schema):
         _check_depth(values, place)
     if "type" not in schema:
         return
@@ -102,6 +102,10 @@ def _check(
         _check_lists(*of_type(list), schema, definitions)
     if dict in present and "properties" in schema:
         _check_objects(values, place, schema, definitions)
+    elif dict in present and "additionalProperties" in schema:
+        items = [(row, key) for row, given in enumerate(values) for key in given]
+        members = list(chain.from_iterable(map(dict.values, values)))
+        _check(members, schema["additionalProperties"], lambda i: f"{place(items[i][0])}.{items[i][1]}", definitions)
 
 
 def _check_numbers(numbers: list[Any], place: Place, schema: Schema, decimals: bool, remedy: str) -> None:

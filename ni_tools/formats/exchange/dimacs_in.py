@@ -16,7 +16,7 @@ from ni_tools.formats.source import Source
 from ni_tools.formats.text import cells
 from ni_tools.formats.text.json_text import parse
 from ni_tools.formats.text.records import plain_arcs
-from ni_tools.model.network import Node
+from ni_tools.model.parts import Node
 
 PAYLOAD, CHECK = "ni-json", "ni-check"
 """The comments that hold the whole network, and a checksum of the lines that other programs read."""

@@ -9,7 +9,7 @@ from __future__ import annotations
 import json
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 
@@ -97,7 +97,17 @@ def _as_numbered(copies: Copies, scale: Fraction, flow: Fraction) -> Dimacs | No
 
 def _prepare(expanded: Expanded) -> tuple[Copies, Fraction, Fraction]:
     """The copies, the power of ten that makes their capacities whole, and their maximum flow."""
-    graph = make_graph(expanded.network, expanded.network.horizon)
+    network = expanded.network
+    if network.scenarios or any(node.weight != 1 for node in network.nodes):
+        make_graph(network, network.horizon)
+        warn(
+            "DIMACS cannot hold weights or scenarios, so other programs see the base network, where every arrival "
+            "counts as 1, and find another flow. --to mps keeps the whole problem."
+        )
+        network = replace(network, scenarios=(), nodes=tuple(node._replace(weight=1) for node in network.nodes))
+    elif network.layered or network.arcs.uses("struck_with"):
+        warn("DIMACS cannot hold damage or shared strikes. The flow is right, but only ni-tools will see those.")
+    graph = make_graph(network, network.horizon)
     copies = listed_copies(expanded)
     places = max((decimal_places(from_fraction(Fraction(v))) for v in copies.values if v), default=0)
     return copies, Fraction(10**places), Flows(graph).unopposed * graph.unit

@@ -14,7 +14,8 @@ from ni_tools.formats.tables.arcs import read_arcs
 from ni_tools.formats.tables.table import Table
 from ni_tools.formats.text.delimited import split_text, write_rows
 from ni_tools.formats.text.json_text import ABSENT, inline
-from ni_tools.model.network import Network, Node
+from ni_tools.model.network import Network
+from ni_tools.model.parts import Node
 
 
 def arc_table(text: str, options: Options) -> Table:
@@ -28,7 +29,7 @@ def read_edge_list(source: Source, options: Options) -> Draft:
 
 def as_text(field: str, value: Any, unlimited: str) -> Any:
     """A value for a format whose cells hold only text and numbers."""
-    if value is not ABSENT and (field == "meta" or isinstance(value, tuple)):
+    if value is not ABSENT and (field == "meta" or isinstance(value, tuple | list)):
         return inline(value)
     return unlimited if value is None else value
 

@@ -13,9 +13,8 @@ from ni_tools.expansion.groups import make_groups, strikes_of
 from ni_tools.expansion.links import REVERSE, STORAGE
 from ni_tools.expansion.problem import problem_for
 from ni_tools.expansion.program import make_program
-from ni_tools.formats.documents.ni_expanded import cell_names
 from ni_tools.model.network import Network
-from ni_tools.model.numbers import Number, digits, from_fraction
+from ni_tools.model.numbers import Number, digits, from_fraction, nearest
 from ni_tools.model.results import Strike
 
 COMMENT_WIDTH = 76
@@ -53,11 +52,18 @@ def _model(network: Network) -> Model:
     key = ["Max-flow interdiction, written by ni-tools. The objective is the flow left."]
     key += [f"always, at no cost: strike {_describe(s)}" for s in strikes_of(problem.free_plan, groups, costs, copies)]
     meanings = [f"strike {_describe(strike)}" for strike in strikes]
-    for link, period in zip(copies.link.tolist(), copies.period.tolist(), strict=True):
+    layer_of = copies.layer_of(slice(None)).tolist()
+    for link, period, layer in zip(copies.link.tolist(), copies.period.tolist(), layer_of, strict=True):
         kind, name = copies.links.identity(int(copies.links.owner[link]))
         role = {REVERSE: " reversed", STORAGE: " storage"}.get(int(copies.links.role[link]), "")
+        role += f" layer {layer + 1} span {min(copies.links.span[link], (copies.horizon or 0) + 1)}" * network.layered
         meanings.append(f"cut {_describe(Strike(name, None if copies.horizon is None else period, kind))}{role}")
-    meanings += [f"sink side {json.dumps(name)}" for name in cell_names(copies, graph.cell)]
+    for layer, node, is_exit, period in zip(*(part.tolist() for part in copies.cell_parts(graph.cell)), strict=True):
+        name = f"{copies.links.node_names[node]}@{period}{':exit' * is_exit}"
+        meanings.append(f"sink side {json.dumps(name)}" + f" layer {layer + 1}" * network.layered)
+    for number, own in enumerate(copies.layers if network.layered else (), 1):
+        scenario = f"scenario {json.dumps(network.scenarios[own.scenario].name)}, " if network.scenarios else ""
+        key.append(f"layer {number}: {scenario}arrivals worth at least {digits(own.weight)}")
     key += [f"{column} = {meaning}" for column, meaning in zip(columns, meanings, strict=True)]
 
     terms: Terms = [(columns[c], sign) for c, sign in zip(program.column.tolist(), program.sign.tolist(), strict=True)]
@@ -85,7 +91,7 @@ def _model(network: Network) -> Model:
                 f"the {what} have more digits than a solver's tolerances can tell apart, so it may call a worse plan "
                 "optimal. Round them, or check its plan with ni-solve --plan."
             )
-    amounts = [from_fraction(amount * unit * scale) for amount in problem.capacity.tolist()] or [0]
+    amounts = [nearest(amount * unit * scale) for amount in problem.capacity.tolist()] or [0]
     return Model(key, columns, len(strikes), list(zip(columns[len(strikes) :], amounts, strict=False)), rows)
 
 

@@ -13,8 +13,8 @@ from ni_tools.formats.maps.crs import as_array, could_be_degrees, crs_of, is_wgs
 from ni_tools.formats.maps.geometry import Line, lines_of, shape_in
 from ni_tools.formats.text.json_text import ABSENT, optional
 from ni_tools.model.network import Network
-from ni_tools.model.results import Document, Key, network_of, solution_of
-from ni_tools.model.strikes import outages
+from ni_tools.model.results import Document, Key, Protection, Ranking, network_of, solution_of
+from ni_tools.model.strikes import hit_by, outages
 
 
 class Features(NamedTuple):
@@ -45,14 +45,29 @@ def _in_degrees(lines: Sequence[Line | None], network: Network) -> list[Any]:
 
 def _answer(document: Document, keys: list[Key]) -> Columns:
     """What the document says of each of these arcs or nodes."""
+    if isinstance(document, Ranking):
+        ranked = {
+            part: (rank, t)
+            for rank, t in enumerate(document.targets, 1)
+            for part in hit_by(document.network, (t.kind, t.id))
+        }
+        found = [ranked.get(key) for key in keys]
+        return {
+            "rank": [own and own[0] for own in found],
+            "worst_period": [own and own[1].period for own in found],
+            "flow_if_struck": [own and own[1].flow_after for own in found],
+        }
     if not (solution := solution_of(document)):
         return {}
     from ni_tools.expansion.loads import loads
 
-    struck, cut = outages(solution), {(entry.kind, entry.id) for entry in solution.cut}
+    struck = {key: spans for target, spans in outages(solution).items() for key in hit_by(solution.network, target)}
+    cut = {(entry.kind, entry.id) for entry in solution.cut}
     before, after = loads(solution)
     timed = solution.horizon is not None
+    safe = {part for key in solution.protected for part in hit_by(solution.network, key)}
     return {
+        **({"protected": [key in safe for key in keys]} if isinstance(document, Protection) else {}),
         "struck": [key in struck for key in keys],
         "strike_periods": [[span.start for span in struck.get(key, []) if timed] for key in keys],
         "flow_before": [before.get(key, 0) for key in keys],
@@ -76,7 +91,7 @@ def features_of(document: Document) -> Export:
         warn(f"{lacking:,} arcs have an end with no position, so they have no geometry.")
     keys: list[Key] = [("arc", name) for name in network.arcs.id]
     answer = _answer(document, keys + [("node", node.id) for node in network.nodes])
-    marks = [answer[name][len(keys) :] for name in ("struck", "in_cut") if name in answer]
+    marks = [answer[name][len(keys) :] for name in ("struck", "in_cut", "protected", "rank") if name in answer]
     marked = [i for i, node in enumerate(network.nodes) if any(mark[i] for mark in marks)]
     nodes = [network.nodes[i] for i in marked]
     placed = _in_degrees([*lines, *(None if None in (n.x, n.y) else [[n.x, n.y]] for n in nodes)], network)

@@ -17,7 +17,7 @@ from ni_tools.formats.tables.nodes import read_nodes
 from ni_tools.formats.tables.table import Fields, Table, candidates
 from ni_tools.formats.tables.vocabulary import ARCS, ENDS, NODE_ID
 from ni_tools.formats.text.json_text import ABSENT
-from ni_tools.model.network import Node
+from ni_tools.model.parts import Node
 
 KINDS = {"LineString": "line", "MultiLineString": "line", "Point": "point", "Polygon": "area", "MultiPolygon": "area"}
 

@@ -11,7 +11,8 @@ from typing import Any
 
 from ni_tools.errors import InputError, quote
 from ni_tools.formats.text.json_text import ABSENT
-from ni_tools.model.network import Network, Node
+from ni_tools.model.network import Network
+from ni_tools.model.parts import Node
 
 Point = list[Any]
 Line = list[Point]

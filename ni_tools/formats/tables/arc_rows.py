@@ -63,6 +63,7 @@ class ArcRows:
 
     def _by_name(self, grid: Table) -> Table:
         if (at := headers.header_row(grid, self.is_header)) is None:
+            matrix.refuse_if_nearly(grid)
             raise headers.no_header(grid, NEEDS)
         header, table = grid.row(at), headers.below(grid, at)
         self.ends = [candidates(header, end, ENDS, self.chosen)[0] for end in ENDS]

@@ -58,7 +58,13 @@ def read_arcs(table: Table, options: Options, known: Mapping[str, Sequence[Any]]
 
 def _read(fields: Fields, units: Units) -> Columns:
     readers: dict[str, Callable[..., Any]] = {"capacity": cells.series, "cost": cells.limit, "repair": cells.periods}
-    readers |= {"transit": cells.limit, **roads.readers(fields, units)}
+    fields.drop_if_alien("damage", cells.damage)
+    readers |= {
+        "transit": cells.limit,
+        "damage": cells.damage,
+        "protect_cost": cells.limit,
+        **roads.readers(fields, units),
+    }
     if "attackable" in fields:
         readers["capacity"] = partial(cells.series, one=partial(_if_negative, None, cells.limit))
     for field in SIDED:
@@ -66,6 +72,10 @@ def _read(fields: Fields, units: Units) -> Columns:
             readers[field] = readers[f"reverse_{field}"] = partial(_if_negative, -1, readers[field])
     columns = fields.numbers(readers)
     columns |= {field: fields.names(field) for field in ("from", "to", "id") if field in fields}
+    if "struck_with" in fields:
+        columns["struck_with"] = fields.read(
+            "struck_with", lambda cell: ABSENT if cell is None else cells.name_of(cell)
+        )
     if "attackable" in fields:
         columns["attackable"] = fields.read("attackable", cells.flag)
     if "meta" in fields:
@@ -99,6 +109,9 @@ def _require_numbers(fields: Fields, columns: Columns, options: Options, lookups
         among = f" among {listing(fields.table.names, 20)}" if fields.table.names else ""
         remedy = "Give --column capacity=NAME, a --lookup table by class, or --capacity N for all."
         raise InputError(f"there is no capacity{among}. {remedy}")
+    if "struck_with" in columns and "cost" in columns:  # such an arc has no cost to give
+        pairs = zip(columns["cost"], columns["struck_with"], strict=True)
+        columns["cost"] = [None if cost is ABSENT and leader is not ABSENT else cost for cost, leader in pairs]
     for field in ("capacity", "cost", "transit"):
         if field in columns and getattr(options, field) is ABSENT and (row := _first_gap(columns, field)) is not None:
             place, count = fields.place(field, row), columns[field].count(ABSENT)

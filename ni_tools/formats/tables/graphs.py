@@ -8,6 +8,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ni_tools.errors import InputError, note, quote, warn
+from ni_tools.formats.documents.ni_network import scenarios_in
+from ni_tools.formats.documents.schema import validate
 from ni_tools.formats.doubts import warn_of_doubling
 from ni_tools.formats.draft import NO_UNITS, Columns, Draft, Units
 from ni_tools.formats.options import Options
@@ -15,7 +17,8 @@ from ni_tools.formats.tables.arcs import read_arcs
 from ni_tools.formats.tables.nodes import read_nodes
 from ni_tools.formats.tables.table import Fields, Table, refuse_repeats
 from ni_tools.formats.text import cells
-from ni_tools.formats.text.json_text import ABSENT
+from ni_tools.formats.text.json_text import ABSENT, inline, parse
+from ni_tools.model.parts import Scenario
 
 OWN_ID = "ni_id"
 """The attribute in which we keep an id that a format's own ids cannot hold."""
@@ -89,6 +92,15 @@ def _known_names(table: Table, ids: Sequence[str], options: Options, prefer_labe
     return names
 
 
+def _scenarios(listed: list[Any]) -> list[Scenario]:
+    """A list of words under that name is something else."""
+    if not all(isinstance(item, dict) for item in listed):
+        return []
+    document = {"format": "ni-network", "version": 2, "sources": ["s"], "sinks": ["t"], "arcs": []}
+    validate(document | {"scenarios": (given := parse(inline(listed)))})
+    return scenarios_in(given)
+
+
 def read_graph_fields(attributes: Mapping[Any, Any], draft: Draft, text: bool, renamed: Mapping[str, str]) -> None:
     """Terminals, budget, horizon, name and meta, from the attributes of a whole graph."""
     present = set(renamed.values())
@@ -111,6 +123,8 @@ def read_graph_fields(attributes: Mapping[Any, Any], draft: Draft, text: bool, r
                 draft.name = str(value)
             elif field == "meta":
                 draft.meta = cells.embedded(value) if text else cells.embedded([value])[0]
+            elif field == "scenarios" and isinstance(listed := cells.embedded(value) if text else value, list):
+                draft.scenarios = _scenarios(listed)
             elif field == "crs":
                 draft.units = draft.units._replace(crs=str(value))
         except InputError as error:

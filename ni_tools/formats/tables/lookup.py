@@ -85,6 +85,11 @@ class Lookups:
                 lanes, whole = columns.get("lanes", blank), given.get("capacity", blank)
                 given["capacity"] = list(map(_capacity, given.pop("lane_capacity"), lanes, whole))
             for field, found in given.items():
+                if field in ("cost", "repair"):  # an arc that is struck with another has neither
+                    leaders = columns.get("struck_with", blank)
+                    found = [
+                        value if leader is ABSENT else ABSENT for value, leader in zip(found, leaders, strict=True)
+                    ]
                 pairs = zip(columns.get(field, blank), found, strict=True)
                 columns[field] = [value if own is ABSENT else own for own, value in pairs]
 

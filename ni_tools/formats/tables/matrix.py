@@ -2,15 +2,21 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
+from functools import lru_cache
+from typing import Any
 
-from ni_tools.errors import InputError, warn
+from ni_tools.errors import InputError, listing, warn
 from ni_tools.formats.options import Options
 from ni_tools.formats.tables.table import HEADER_WITHIN, Table
 from ni_tools.formats.text.cells import is_number
 from ni_tools.formats.text.json_text import ABSENT
 
-EMPTY = {ABSENT, 0, "0", "0.0", "0,0", "-", "–", "—", "NA"}
+
+@lru_cache(1000)
+def _empty(cell: Any) -> bool:
+    return cell is ABSENT or re.fullmatch(r"0*[.,]?0*([eE][-+]?\d+)?|[-–—]|NA", str(cell)) is not None
 
 
 def _labels(grid: Table) -> tuple[int, list[str]] | None:
@@ -29,13 +35,31 @@ def is_labelled(grid: Table) -> bool:
     return _labels(grid) is not None
 
 
+def refuse_if_nearly(grid: Table) -> None:
+    """For rows that are nothing else: do most of the first row's names head rows too?"""
+    names, sides = (
+        set(grid.row(0)[1:] if len(grid) else ()),
+        {str(cell) for column in grid.columns[:1] for cell in column[1:]},
+    )
+    if (
+        len(names & sides) > 1
+        and 2 * len(names & sides) > len(names | sides) - 1
+        and not any(map(is_number, names ^ sides))
+    ):
+        raise InputError(
+            "this looks like a matrix, but its rows and columns differ in "
+            f"{listing(sorted(names ^ sides), 4) or 'number'}. "
+            "Give each node one row and one column, and nothing else."
+        )
+
+
 def _is_bare(grid: Table) -> bool:
     """Numbers alone, with nothing on the diagonal."""
     size = len(grid)
     return (
         size == len(grid.columns) > 1
-        and all(grid.columns[i][i] in EMPTY for i in range(size))
-        and all(cell in EMPTY or is_number(str(cell)) for column in grid.columns for cell in set(column))
+        and all(_empty(grid.columns[i][i]) for i in range(size))
+        and all(_empty(cell) or is_number(str(cell)) for column in grid.columns for cell in set(column))
     )
 
 
@@ -63,7 +87,7 @@ def as_arcs(grid: Table, options: Options) -> Table | None:
         (row, i): cell
         for i, column in enumerate(columns)
         for row, cell in enumerate(column)
-        if cell not in EMPTY and tails[row] != heads[i]
+        if not _empty(cell) and tails[row] != heads[i]
     }
     found = sorted(cells)
     if options.undirected:  # each link of a symmetric matrix is listed twice

@@ -12,7 +12,7 @@ from ni_tools.formats.tables.table import Fields, Table, candidates, refuse_repe
 from ni_tools.formats.tables.vocabulary import NODE_ID, NODES
 from ni_tools.formats.text import cells
 from ni_tools.formats.text.json_text import ABSENT
-from ni_tools.model.network import Node
+from ni_tools.model.parts import Node
 
 NEEDS = "a node's id and another field, such as x, y or capacity. Give --column node.id=NAME."
 READERS: dict[str, Callable[..., Any]] = {
@@ -23,6 +23,9 @@ READERS: dict[str, Callable[..., Any]] = {
     "capacity": cells.series,
     "storage": cells.series,
     "cost": cells.limit,
+    "weight": cells.weight,
+    "damage": cells.damage,
+    "protect_cost": cells.limit,
 }
 
 
@@ -49,6 +52,9 @@ def read_nodes(table: Table, options: Options, draft: Draft, known: Mapping[str,
     fields = Fields(
         table, vocabulary | {f: "" for f in options.node_columns if f != "id"}, options.node_columns, "node."
     )
+    for field in ("weight", "damage"):
+        fields.drop_if_alien(field, READERS[field])
+    draft.stray_weights |= "weight" in fields and "weight" not in options.node_columns
     columns = {**known, **fields.numbers(READERS)}
     if "meta" in fields:
         columns["meta"] = fields.meta()

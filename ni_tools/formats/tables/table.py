@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from itertools import chain
 from typing import Any
 
-from ni_tools.errors import InputError, listing, note, quote, suggest
+from ni_tools.errors import InputError, listing, note, quote, suggest, warn
 from ni_tools.formats.text.cells import CURRENCY, embedded, limit, marks_shown, name_of, series
 from ni_tools.formats.text.json_text import ABSENT
 from ni_tools.formats.text.records import convert, kinds_of_text
@@ -174,6 +175,21 @@ class Fields:
     def names(self, field: str) -> Sequence[Any]:
         cells = self.cells(field)
         return cells if self.table.delimiter else self.read(field, name_of)
+
+    def drop_if_alien(self, field: str, reader: Callable[..., Any]) -> None:
+        """Words such as 'damage' have other uses. Pass over a column that was not chosen, if no cell fits."""
+        if field not in self or field in self._chosen:
+            return
+        cells = [cell for cell in self.cells(field) if cell is not ABSENT]
+        for cell in cells:
+            with suppress(InputError):
+                if isinstance(cell, list | tuple) or str(cell).startswith("[") or reader(cell, None) is not None:
+                    return
+        if len(cells) > 1:
+            warn(
+                f"the column {quote(self.name(field))} holds {listing(cells, 2)}, so it was not taken for the {field}."
+            )
+            del self.found[field]
 
     def meta(self) -> list[Any]:
         return self.read("meta", embedded if self.table.text else lambda cell: embedded([cell])[0])

@@ -12,6 +12,8 @@ _SHARED = {
     "cost": "linkcost arccost edgecost strikecost attackcost interdictioncost resource",
     "repair": "repairtime repairperiods recoverytime",
     "meta": "",
+    "damage": "",
+    "protect_cost": "protectioncost protectco",
 }
 ENDS = {
     "from": "source src tail u i start origin fromnode fromnodeid fromid startnode srcnode srcnodeid "
@@ -23,6 +25,7 @@ ARCS = {
     "id": "arc arcid edge edgeid link linkid",
     "capacity": "cap capacities bandwidth maxflow throughput",
     "transit": "transittime traveltime time freeflowtime duration freeflow traveltim",
+    "struck_with": "struckwit",
     "attackable": "interdictable strikable",
     **_SHARED,
 }
@@ -48,6 +51,7 @@ NODES = {
     "deadline": "",
     "capacity": "cap throughput",
     "storage": "",
+    "weight": "",
     "role": "terminal",
     **_SHARED,
 }

@@ -11,6 +11,7 @@ from typing import Any
 from ni_tools.errors import InputError, quote
 from ni_tools.formats.text.json_text import TOO_DEEP, inline, parse, too_deep
 from ni_tools.model.numbers import Limit, Number, exact, whole
+from ni_tools.model.parts import checked_damage
 
 UNLIMITED = {"inf", "+inf", "infinity", "infinite", "unlimited", "null", "none", "never", "∞"}
 TRUTH = dict.fromkeys(["true", "yes", "y", "t", "1", "1.0"], True)
@@ -99,6 +100,17 @@ def series(cell: Any, mark: str | None, one: Callable[[Any, str | None], Any] = 
     if isinstance(value, list | tuple) and value and not any(isinstance(item, str) for item in value):
         return tuple(map(limit, value))
     return one(cell, mark)
+
+
+def damage(cell: Any, mark: str | None) -> Any:
+    """A share, a percentage, or a list of shares."""
+    if isinstance(cell, str) and cell.endswith("%"):
+        return checked_damage(Decimal(number(cell[:-1], mark)).scaleb(-2), "")
+    return checked_damage(series(cell, mark, number), "")
+
+
+def weight(cell: Any, mark: str | None) -> Any:
+    return series(cell, mark, number)
 
 
 def signed(cell: Any, mark: str | None = ".") -> Limit:

@@ -145,5 +145,5 @@ def optional(value: Any) -> Any:
     return ABSENT if value is None else value
 
 
-def header(kind: str) -> Block:
-    return Block(format=kind, version=1)
+def header(kind: str, version: int) -> Block:
+    return Block(format=kind, version=version)

@@ -73,7 +73,7 @@ FN void wake(State *state) {
     for (int g = 0; g < s->groups; g++) {
         if (!s->most[g]) continue;
         if (s->group_moved[g] && !s->group_used[g])
-            s->peak[g] = window_sums(&s->group[g], s->x, NULL, 1, (real *)s->gamma_bar + s->group[g].at);
+            s->peak[g] = window_sums(s, &s->group[g], NULL, 1);
         if (s->group_used[g] || s->least[g] || s->peak[g] > NEAR_PRICE * s->worth * s->cost[g])
             s->hot_groups[groups++] = g;
     }
@@ -92,8 +92,8 @@ FN void anchor_group(State *s, int g) {
     s->moved_primal += sum_of(change) / s->group_tau[g];
     s->count[g] = sum_of(sum);
     s->group_used[g] = s->count[g] > 0;
-    s->peak[g] = window_sums(group, s->x, NULL, 1, (real *)s->gamma_bar + group->at);
-    spread(group, s->gamma1, s->cover);
+    s->peak[g] = window_sums(s, group, NULL, 1);
+    spread(s, group, s->gamma1);
 }
 
 /* Wake only the nodes that would move, and begin a new run of Halpern steps. */
@@ -140,7 +140,7 @@ FN void restart(State *s) {
 /* The objective at (alpha1, gamma1), which is above the relaxation's value, and the saddle function. */
 FN void measure(State *s) {
     for (int g = 0; g < s->groups; g++)
-        if (s->group_used[g]) spread(&s->group[g], s->gamma1, s->cover);
+        if (s->group_used[g]) spread(s, &s->group[g], s->gamma1);
     s->primal = s->saddle = 0;
     for (int first = 0; first < s->blocks; first += 256) {
         V primal = ZERO, saddle = ZERO;

@@ -6,22 +6,27 @@
 #define NI_STATE_H
 #include <stdint.h>
 
-#define SHORT_SPAN 24 /* up to this, a window sum is shifted loads; past it, a running sum */
+#define SHORT_SPAN 16 /* up to this, a window sum is shifted loads; past it, a difference of running sums */
 
 typedef struct { int32_t x, tail, head, cover, group; float sigma; } Block;
-typedef struct { int32_t at, second, length, span; } Group;
+/* A group whose one or two runs fill its one tier has them at `one` and `two`. In any other, `one` is 0. */
+typedef struct { int32_t at, one, two, length, span, first_tier, end_tier; } Group;
+typedef struct { int32_t at, span, first_run, end_run; } Tier;
+typedef struct { int32_t x, offset, length; } Run;
 
 typedef struct {
     int32_t blocks, node_blocks, groups;
     const Block *block;
     const Group *group;
+    const Tier *tier;
+    const Run *run;
     const int32_t *first_term, *terms;
     const void *capacity, *tau;
     const double *group_tau, *cost;
     const int64_t *least, *most;
 
     void *x, *x0, *x1, *alpha, *alpha0, *alpha1, *alpha_bar, *gamma, *gamma0, *gamma1, *gamma_bar, *cover;
-    void *throughput;
+    void *throughput, *scratch;
     double *peak, *top, *count;
 
     /* Only what moves is stepped. */

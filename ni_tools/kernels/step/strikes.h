@@ -2,25 +2,46 @@
 
 FN int starts_of(const Group *g) { return g->length - g->span + 1; }
 
-/* out = base + scale * (window sums of x), for each start. Returns the largest. `base` may be null. */
-FN real window_sums(const Group *g, const real *x, const real *base, real scale, real *out) {
-    const int starts = starts_of(g), span = g->span;
-    const real *one = x + g->at, *two = x + g->second;
-    V top = ALL(-1e30);
-    if (span > SHORT_SPAN) {
-        double running = 0;
-        for (int t = 0; t < g->length; t++) {
-            running += one[t] + (g->second ? two[t] : 0);
-            if (t < span - 1) continue;
-            const int start = t - span + 1;
-            out[start] = running;
-            running -= one[start] + (g->second ? two[start] : 0);
-        }
+/* The running sums of one array or two, held level for so many lanes after `length`. */
+FN void accumulate(real *to, const real *one, const real *two, int length, int after) {
+    V carry = ZERO;
+    int t = 0;
+    for (; t < length; t += W) {
+        V next = AT(one, t);
+        if (two) next += AT(two, t);
+        AT(to, t) = carry += running(next);
+        carry = last_of(carry);
     }
+    for (; t < length + after; t += W) AT(to, t) = carry;
+}
+
+/* The window sums of any group, tier by tier. */
+FN void tiered_sums(const State *s, const Group *g, const real *x, real *out) {
+    real *load = (real *)s->scratch + W;
+    const int starts = starts_of(g);
+    for (int t = 0; t < starts; t += W) AT(out, t) = ZERO;
+    for (const Tier *tier = s->tier + g->first_tier; tier < s->tier + g->end_tier; tier++) {
+        if (!g->one) {
+            for (int t = 0; t < g->length + W; t += W) AT(load, t) = ZERO;
+            for (const Run *run = s->run + tier->first_run; run < s->run + tier->end_run; run++)
+                for (int t = 0; t < run->length; t += W) AT(load, run->offset + t) += AT(x, run->x + t);
+        }
+        accumulate(load, g->one ? x + g->one : load, g->two ? x + g->two : NULL, g->length, tier->span - g->span + W);
+        for (int t = 0; t < starts; t += W) AT(out, t) += AT(load, t + tier->span - 1) - AT(load, t - 1);
+    }
+}
+
+/* gamma_bar = base + scale * (window sums of x), for each start. Returns the largest. `base` may be null. */
+FN real window_sums(const State *s, const Group *g, const real *base, real scale) {
+    const int starts = starts_of(g), span = g->span, direct = g->one && span <= SHORT_SPAN;
+    const real *one = (real *)s->x + g->one, *two = (real *)s->x + g->two;
+    real *out = (real *)s->gamma_bar + g->at;
+    V top = ALL(-1e30);
+    if (!direct) tiered_sums(s, g, s->x, out);
     for (int t = 0; t < starts; t += W) {
         V sum = ZERO;
-        if (span > SHORT_SPAN) sum = where_positive(keep_first(starts - t) + 1, AT(out, t));
-        else if (g->second) for (int k = 0; k < span; k++) sum += AT(one, t + k) + AT(two, t + k);
+        if (!direct) sum = AT(out, t);
+        else if (g->two) for (int k = 0; k < span; k++) sum += AT(one, t + k) + AT(two, t + k);
         else for (int k = 0; k < span; k++) sum += AT(one, t + k);
         sum = sum * scale + keep_first(starts - t);
         if (base) sum += AT(base, t);
@@ -30,21 +51,21 @@ FN real window_sums(const Group *g, const real *x, const real *base, real scale,
     return max_of(top);
 }
 
-/* cover[t] = the sum of gamma over the windows that hold slot t. Gamma has zeros on both sides. */
-FN void spread(const Group *g, const real *gamma, real *cover) {
-    gamma += g->at, cover += g->at;
-    if (g->span > SHORT_SPAN) {
-        double running = 0;
-        for (int t = 0; t < g->length; t++) {
-            running += gamma[t] - (t >= g->span ? gamma[t - g->span] : 0);
-            cover[t] = running;
+/* In each tier, cover[t] = the sum of gamma over the windows that hold slot t. Gamma has zeros on both sides. */
+FN void spread(const State *s, const Group *g, const real *gamma) {
+    real *sums = (real *)s->scratch + W;
+    int summed = 0;
+    gamma += g->at;
+    for (const Tier *tier = s->tier + g->first_tier; tier < s->tier + g->end_tier; tier++) {
+        real *cover = (real *)s->cover + tier->at;
+        const int span = tier->span;
+        if (span > SHORT_SPAN && !summed++) accumulate(sums, gamma, NULL, g->length, 0);
+        for (int t = 0; t < g->length; t += W) {
+            V sum = ZERO;
+            if (span > SHORT_SPAN) sum = AT(sums, t) - AT(sums, t - span > -W ? t - span : -W);
+            else for (int k = 0; k < span; k++) sum += AT(gamma, t - k);
+            AT(cover, t) = sum;
         }
-        return;
-    }
-    for (int t = 0; t < g->length; t += W) {
-        V sum = ZERO;
-        for (int k = 0; k < g->span; k++) sum += AT(gamma, t - k);
-        AT(cover, t) = sum;
     }
 }
 
@@ -106,8 +127,8 @@ FN void step_strikes(State *s, real keep, int last) {
     for (int i = 0; i < s->n_hot_groups; i++) {
         const int g = s->hot_groups[i];
         const Group *group = &s->group[g];
-        s->top[g] = window_sums(group, s->x, s->group_used[g] ? (real *)s->gamma + group->at : NULL,
-                                s->group_tau[g] / s->weight, (real *)s->gamma_bar + group->at);
+        s->top[g] = window_sums(s, group, s->group_used[g] ? (real *)s->gamma + group->at : NULL,
+                                s->group_tau[g] / s->weight);
     }
     balance_budget(s);
     for (int i = 0; i < s->n_hot_groups; i++) {
@@ -125,5 +146,5 @@ FN void step_strikes(State *s, real keep, int last) {
         }
     }
     for (int i = 0; i < s->n_hot_groups; i++)
-        if (s->group_used[s->hot_groups[i]]) spread(&s->group[s->hot_groups[i]], s->gamma_bar, s->cover);
+        if (s->group_used[s->hot_groups[i]]) spread(s, &s->group[s->hot_groups[i]], s->gamma_bar);
 }

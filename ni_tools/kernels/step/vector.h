@@ -7,11 +7,13 @@
 
 #ifdef DOUBLE
 typedef double real;
+typedef int64_t Lanes __attribute__((vector_size(32)));
 #define W 4
 #define EPSILON 1e-13
 #define INTRINSIC(name) _mm256_##name##_pd
 #else
 typedef float real;
+typedef int32_t Lanes __attribute__((vector_size(32)));
 #define W 8
 #define EPSILON 1e-5
 #define INTRINSIC(name) _mm256_##name##_ps
@@ -38,6 +40,22 @@ FN int any_above(V a, real limit) { int any = 0; for (int l = 0; l < W; l++) any
 FN V ABS(V a) { return MAX(a, -a); }
 FN V CLIP(V a, V high) { return MIN(MAX(a, ZERO), high); }
 FN V where_positive(V test, V a) { return (V)((test > ZERO) & (__typeof__(test > ZERO))a); }
+
+#if defined(__clang__)
+#define PICK(a, ...) __builtin_shufflevector(a, ZERO, __VA_ARGS__)
+#else
+#define PICK(a, ...) __builtin_shuffle(a, ZERO, (Lanes){__VA_ARGS__})
+#endif
+#ifdef DOUBLE
+FN V running(V a) { a += PICK(a, 4, 0, 1, 2); return a + PICK(a, 4, 4, 0, 1); }
+#else
+FN V running(V a) {
+    a += PICK(a, 8, 0, 1, 2, 3, 4, 5, 6);
+    a += PICK(a, 8, 8, 0, 1, 2, 3, 4, 5);
+    return a + PICK(a, 8, 8, 8, 8, 0, 1, 2, 3);
+}
+#endif
+FN V last_of(V a) { return ALL(a[W - 1]); }
 
 FN real sum_of(V a) {
     for (int half = W / 2; half; half /= 2)

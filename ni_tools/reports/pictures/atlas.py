@@ -14,8 +14,9 @@ from ni_tools.formats.maps.crs import as_array, could_be_degrees, crs_of, is_wgs
 from ni_tools.formats.maps.geometry import shape_in
 from ni_tools.formats.text.json_text import ABSENT
 from ni_tools.model.network import Network
-from ni_tools.model.results import Document, Key, network_of, solution_of
-from ni_tools.model.strikes import outages
+from ni_tools.model.numbers import grouped
+from ni_tools.model.results import Document, Key, Protection, Ranking, network_of, solution_of
+from ni_tools.model.strikes import hit_by, outages
 from ni_tools.reports.content import runs
 from ni_tools.reports.pictures.positions import Points, own_positions, positions
 
@@ -65,11 +66,27 @@ class Atlas:
 
 def _marks(document: Document) -> list[Mark]:
     marks = []
+    if isinstance(document, Ranking):
+        for rank, item in enumerate([t for t in document.targets if t.flow_after < document.flow_before][:NUMBERED], 1):
+            marks.append(
+                Mark((item.kind, item.id), "ranked", f"#{rank}", f"one strike leaves {grouped(item.flow_after)}")
+            )
     if solution := solution_of(document):
+        safe = (
+            part
+            for key in solution.protected
+            if isinstance(document, Protection)
+            for part in hit_by(solution.network, key)
+        )
+        marks += [Mark(part, "protected", "", "protected") for part in safe]
         timed = solution.horizon is not None
         for number, (key, spans) in enumerate(outages(solution).items(), 1):
             text = f"down in {runs(chain.from_iterable(spans))}" if timed else "struck"
             marks.append(Mark(key, "struck", f"#{number}", text, spans if timed else None))
+            marks += [
+                Mark(other, "struck", "", f"{text}, with {key[1]}", marks[-1].spans)
+                for other in hit_by(solution.network, key)[1:]
+            ]
     return marks
 
 

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from itertools import accumulate
 
-from ni_tools.model.results import Document, Frontier, Schedule, Solution, solution_of
+from ni_tools.model.numbers import Number, total
+from ni_tools.model.results import Document, Frontier, Protection, Schedule, Solution, solution_of
 from ni_tools.model.strikes import outages
-from ni_tools.reports.content import runs
+from ni_tools.reports.content import partial_periods, runs
 from ni_tools.reports.pictures.atlas import NUMBERED, make_atlas
 from ni_tools.reports.pictures.network_map import network_map
 from ni_tools.reports.pictures.scene import WIDTH, Point, Scene, cross, marker
-from ni_tools.reports.sentences import label
+from ni_tools.reports.sentences import label, measure
 
 LEFT, RIGHT, TOP, BELOW = 150, WIDTH - 24, 14, 70
 ROW = 20
@@ -20,10 +22,18 @@ ROW = 20
 def pictures(document: Document) -> list[Scene]:
     solution = solution_of(document)
     scenes = [frontier_chart(document)] if isinstance(document, Frontier) else []
+    scenes += [protection_chart(document)] if isinstance(document, Protection) and document.points else []
     scenes.append(network_map(make_atlas(document)))
     if solution and solution.horizon is not None:
         scenes += [timeline_chart(solution)] if solution.strikes else []
-        scenes += [delivery_chart(document)] if isinstance(document, Schedule) else []
+        if isinstance(document, Schedule):
+            scenes.append(
+                delivery_chart(measure(solution.network), document.delivered_before, document.delivered_after)
+            )
+            if document.tonnage_before and document.tonnage_after:
+                scenes.append(delivery_chart("tonnage", document.tonnage_before, document.tonnage_after))
+    if solution and solution.scenarios[1:]:
+        scenes.append(scenario_chart(solution))
     return scenes
 
 
@@ -67,22 +77,57 @@ def timeline_chart(solution: Solution) -> Scene:
     for row, (key, spans) in enumerate(rows[:NUMBERED]):
         y = TOP + ROW * (row + 0.5)
         scene.write(12, y, f"#{row + 1} {label(*key)}", most=19)
+        partial = partial_periods(solution, key)
         for span in spans:
-            x0, x1 = pixel(span.start, 0)[0], pixel(span.stop, 0)[0]
-            bar = [(x0, y - 7), (x1, y - 7), (x1, y + 7), (x0, y + 7), (x0, y - 7)]
+            top = [(pixel(t + step, 0)[0], y + 7 - 14 * float(partial.get(t, 1))) for t in span for step in (0, 1)]
+            bar = [
+                (top[0][0], y + 7),
+                *(top if partial else (top[0], top[-1])),
+                (top[-1][0], y + 7),
+                (top[0][0], y + 7),
+            ]
             scene.draw("down", [bar], f"{label(*key)}: down in {runs(span)}")
         scene.draw("cross", [line for span in spans for line in cross((pixel(span.start, 0)[0], y), 4)])
-    scene.legend([("down", "down, from × until repair")])
+    scene.legend([("down", "down, from × until repair" + "; height is the share lost" * solution.network.layered)])
     return scene
 
 
-def delivery_chart(schedule: Schedule) -> Scene:
-    scene = Scene("Delivered by each period", 280)
-    periods = len(schedule.delivered_before)
-    pixel = _axes(scene, "period", periods, "flow", float(schedule.delivered_before[-1]))
-    for style, curve in (("before", schedule.delivered_before), ("after", schedule.delivered_after)):
+def scenario_chart(solution: Solution) -> Scene:
+    scene, chances = Scene("The spread over scenarios", 280), [s.probability for s in solution.network.scenarios]
+    top = float(max(scenario.flow_before for scenario in solution.scenarios))
+    pixel, whole = _axes(scene, "chance of no more than this, %", 100, "flow", top), float(total(chances))
+    for style, field in (("before", "flow_before"), ("after", "flow_after")):
+        pairs = sorted(zip((float(getattr(s, field)) for s in solution.scenarios), map(float, chances), strict=True))
+        steps = zip(pairs, accumulate(chance for _, chance in pairs), strict=True)
+        scene.draw(style, [[pixel(100 * x / whole, flow) for (flow, own), upto in steps for x in (upto - own, upto)]])
+    scene.legend([("before", "with no strikes"), ("after", "with the strikes")])
+    return scene
+
+
+def delivery_chart(what: str, before: Sequence[Number], after: Sequence[Number]) -> Scene:
+    scene = Scene("Delivered by each period" + f": {what}" * (what != "flow"), 280)
+    pixel = _axes(scene, "period", len(before), what.split()[-1], float(before[-1]))
+    for style, curve in (("before", before), ("after", after)):
         scene.draw(style, [[pixel(t + step, float(flow)) for t, flow in enumerate(curve) for step in (0, 1)]])
     scene.legend([("before", "with no strikes"), ("after", "with the strikes")])
+    return scene
+
+
+def protection_chart(protection: Protection) -> Scene:
+    scene, points = Scene("The guarantee for each protection budget", 320), protection.points
+    pixel = _axes(scene, "protection budget", len(points) - 1, "flow", float(protection.solution.flow_before))
+    unproved = any(point.status != "optimal" for point in points)
+    if unproved:
+        scene.draw("before", [[pixel(x, float(p.upper_bound)) for x, p in enumerate(points)]])
+    scene.draw(
+        "after",
+        [[pixel(min(x + step, len(points) - 1), float(p.guaranteed)) for x, p in enumerate(points) for step in (0, 1)]],
+    )
+    for style, status in (("proved", "optimal"), ("unproved", "feasible")):
+        centres = [pixel(x, float(p.guaranteed)) for x, p in enumerate(points) if p.status == status]
+        scene.draw(style, [marker(style, centre, 3.5 if len(points) < 80 else 1.5) for centre in centres])
+    doubts = [("unproved", "not proved"), ("before", "upper bound")]
+    scene.legend([("after", "guaranteed"), ("proved", "proved optimal"), *(doubts if unproved else [])])
     return scene
 
 

@@ -48,7 +48,7 @@ def network_map(atlas: Atlas) -> Scene:
         scene.draw(mark.style, [line], f"{name}: {mark.text}")
         scene.draw(f"{mark.style}-badge", [marker("", (x, y), 7)])
         scene.draw("cross", cross((x, y), 3.2) if mark.style == "struck" else [])
-        if len(atlas.marks) <= NUMBERED:
+        if mark.number and len(atlas.marks) <= NUMBERED:
             if detailed and kind == "arc":
                 scene.write(x, y - 17, f"{mark.number} {name}", "middle", bold=True, most=20)
             else:

@@ -17,7 +17,7 @@ WIDTH = 760
 FONT = 12
 INK = "#1b1f24"
 FLOW_WIDTHS = (1.5, 2.5, 3.5, 5, 6.5)
-MARKS = {"struck": "struck"}
+MARKS = {"struck": "struck", "protected": "protected", "ranked": "ranked by loss"}
 """The styles that mark an arc or a node on a map, and what the legend calls each."""
 
 
@@ -41,6 +41,10 @@ STYLES = {
     "cut": Style("#08306b", 2, dash=(5, 3)),
     "struck": Style("#c43c00", 4),
     "struck-badge": Style("#c43c00", 2, "#ffffff"),
+    "protected": Style("#00795a", 6),
+    "protected-badge": Style(INK, 1.5, "#00795a"),
+    "ranked": Style("#7b3294", 4),
+    "ranked-badge": Style("#7b3294", 2, "#ffffff"),
     "cross": Style(INK, 2),
     "down": Style("#c43c00", 1, "#f5c9ad"),
     "before": Style("#57606a", 2, dash=(6, 4)),
@@ -89,7 +93,7 @@ class Scene:
             self.draw(style, [marker(style, (x + 16, y), 5) if filled else [(x, y), (x + 22, y)]])
             if style == "struck":
                 self.draw("cross", cross((x + 11, y)))
-            self.write(x + 28, y, text)
+            self.write(x + 28, y, text, most=60)
             x += 50 + 6.8 * len(text)
 
 

@@ -91,7 +91,7 @@ def render_live_map(atlas: Atlas) -> str:
     )
     key = [("source", "▶", "source"), ("sink", "■", "sink"), *[("flow3", "━", "flow")] * bool(atlas.flows)]
     key += [
-        (style, "⊗" if style == "struck" else "○", MARKS[style])
+        (style, {"struck": "⊗", "protected": "●"}.get(style, "○"), MARKS[style])
         for style in dict.fromkeys(m.style for m in atlas.marks)
     ]
     key += [("cut", "╍", "remaining cut")] * bool(atlas.cut)

@@ -117,9 +117,9 @@ function liveMap(form) {
     for (const mark of marks) stroke([mark.subject], colours[mark.style], 4);
     for (const { subject, style, number } of marks) {
       const [x, y] = centre(subject);
-      symbol([x, y], null, 8, "#fff", colours[style], 2.5);
+      symbol([x, y], null, 8, style === "protected" ? colours[style] : "#fff", colours[style], 2.5);
       for (const turn of style === "struck" ? [1, -1] : []) symbol([x, y], [[-1, turn], [1, -turn]], 3.5, "", colours.cross, 2);
-      if (data.numbered) write(data.detailed && subject < arcs ? `${number} ${data.names[subject]}` : number, x, y + 24, true);
+      if (data.numbered && number) write(data.detailed && subject < arcs ? `${number} ${data.names[subject]}` : number, x, y + 24, true);
     }
   }
 

@@ -11,10 +11,12 @@ from ni_tools.errors import InputError
 from ni_tools.formats.text.delimited import write_rows
 from ni_tools.model.measures import relative_gap, share_of_possible
 from ni_tools.model.numbers import difference
-from ni_tools.model.results import Frontier, Schedule, Solution, network_of, solution_of
-from ni_tools.reports.content import Named, strike_list
+from ni_tools.model.results import Frontier, Protection, Ranking, Schedule, Solution, network_of, solution_of
+from ni_tools.reports.content import Named, protected_list, strike_list
+from ni_tools.reports.spread import standard_error
 
 FIELDS = ("status", "stopped_by", "method", "horizon", "budget", "spent", "flow_before", "flow_after", "lower_bound")
+GUARANTEES = ("status", "stopped_by", "protect_budget", "flow_unprotected", "guaranteed", "upper_bound")
 
 
 def _share(value: Fraction | None) -> Decimal | None:
@@ -32,15 +34,38 @@ def _solution_row(name: str, solution: Solution) -> dict[str, Any]:
         "share_of_most_possible": _share(share_of_possible(before, after, bound)),
         "seconds": solution.seconds,
         "strikes": strike_list(solution),
+        **(
+            {"scenarios": len(solution.scenarios), "standard_error": standard_error(solution)}
+            if solution.scenarios
+            else {}
+        ),
     }
 
 
 def render_csv(documents: Sequence[Named]) -> str:
-    """A row for each solution or frontier point, or else for each network."""
+    """A row for each solution, protection, point, ranked target or network."""
     rows: list[dict[str, Any]] = []
     for name, document in documents:
         if isinstance(document, Frontier):
             rows += [_solution_row(name, point) for point in document.points]
+        elif isinstance(document, Protection):
+            for point in document.points or [document]:
+                row = {"file": name, "network": document.network.name} | {
+                    key: getattr(point, key) for key in GUARANTEES
+                }
+                rows.append(row | {"protected": protected_list(point), "strikes": strike_list(point.solution)})
+        elif isinstance(document, Ranking):
+            for rank, item in enumerate(document.targets, 1):
+                row = {
+                    "file": name,
+                    "rank": rank,
+                    "arc": None,
+                    "node": None,
+                    item.kind: item.id,
+                    "period": item.period,
+                    "cost": item.cost,
+                }
+                rows.append(row | {"flow_before": document.flow_before, "flow_after": item.flow_after})
         elif solution := solution_of(document):
             rows.append(_solution_row(name, solution))
         else:
@@ -55,9 +80,10 @@ def render_csv(documents: Sequence[Named]) -> str:
             rows.append(
                 {"file": name, "network": network.name, **sizes, "budget": network.budget, "horizon": network.horizon}
             )
-    if len(set(map(len, rows))) > 1:
-        raise InputError("one CSV table cannot hold both networks and solutions. Report them apart.")
-    return write_rows([list(rows[0]), *(list(row.values()) for row in rows)])
+    if len({("spent" in row, "guaranteed" in row, "rank" in row) for row in rows}) > 1:
+        raise InputError("one CSV table cannot hold both networks and solutions, or other kinds. Report them apart.")
+    columns = list(max(rows, key=len, default=["file", "rank"]))
+    return write_rows([columns, *(list(map(row.get, columns)) for row in rows)])
 
 
 def render_events(schedule: Schedule) -> str:

@@ -64,12 +64,12 @@ def _parts(table: Table) -> Iterator[RichTable]:
 
 
 def _timeline(console: Console, timeline: Timeline) -> None:
-    labels = [printable(name) for name, _ in timeline.rows]
+    labels = [printable(name) for name, *_ in timeline.rows]
     margin = max(6, min(LABEL_WIDTH, console.width // 3, max(map(cell_len, labels))))
     strips, axis, key = timeline_text(timeline, console.width - margin - 1)
     console.print(Text.assemble(("Timeline", "bold"), (f"  ({key})", "dim")))
     for name, strip in zip([*labels, "period"], [*strips, axis], strict=True):
         label, marks = Text(name), Text(strip)
         label.truncate(margin, overflow="ellipsis", pad=True)
-        marks.highlight_regex("[X=]+", "bold red")
+        marks.highlight_regex("[X=~]+", "bold red")
         console.print(Text.assemble(label, " ", marks), no_wrap=True)

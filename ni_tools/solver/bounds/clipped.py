@@ -6,15 +6,18 @@ With multiplier λ and budget R, the code works with their product, the budget's
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
 from ni_tools.expansion.problem import Problem
 from ni_tools.kernels.arrays import MOST_TOTAL, Amounts, Index, Mask
+from ni_tools.kernels.reach import cancel_cycles
 from ni_tools.kernels.windows import prices
 from ni_tools.solver.bounds.restriction import Domain, ceil_shift
 from ni_tools.solver.control import Control
+from ni_tools.solver.proof import Certificate, Certify
 
 
 class Probe(NamedTuple):
@@ -60,6 +63,15 @@ class ClippedFlow:
         clipped = clipped[domain.least[clipped] == 0]
         slope = float(self._rate[clipped].sum()) / max(1, domain.spare) - 1
         return Probe(worth, flow - worth, slope, side, clipped)
+
+    def certify(self, domain: Domain, worth: int) -> Certify:
+        def certificate() -> Certificate:
+            graph = self.problem.graph
+            flow = self.problem.max_flow(warm=False).flows(self.clipped(domain, worth), domain.side)[1]
+            cancel_cycles(graph.nodes, graph.tail, graph.head, flow)
+            return Certificate(flow, self.problem.shift, Fraction(worth, max(1, domain.spare)))
+
+        return certificate
 
     def climb(
         self, domain: Domain, start: int, choose: Callable[[Probe | None, Probe | None], int]

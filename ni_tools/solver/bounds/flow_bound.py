@@ -35,21 +35,21 @@ class FlowBound:
             top = probe if top is None or probe.value > top.value else top
             bound = ceil_shift(top.value, shift)
             if root:
-                best.raise_bound(bound)
+                best.raise_bound(bound, self.flow.certify(domain, top.worth))
                 self.planner.follow(probe.source_side, best, within=1.05)
             if bound >= best.cutoff:
                 break
         assert top is not None
-        multiplier = top.worth / max(1, domain.spare)
+        multiplier, certify = top.worth / max(1, domain.spare), self.flow.certify(domain, top.worth)
         if root:
             self._multiplier = multiplier
         for end in (low, high):
             if end and bound < best.cutoff:
                 self.planner.follow(end.source_side, best, within=1.0)
         if bound >= best.cutoff:
-            return Relaxed(bound, max(bound, top.value / 2**shift))
+            return Relaxed(bound, max(bound, top.value / 2**shift), certify=certify)
         branches = self._branches(domain, low, high, multiplier / 2**shift)
-        return Relaxed(bound, top.value / 2**shift, branches, multiplier)
+        return Relaxed(bound, top.value / 2**shift, branches, multiplier, certify=certify)
 
     def _branches(self, domain: Domain, low: Probe | None, high: Probe | None, rate: float) -> list[Branch]:
         """The relaxed plan mixes the plans of the two probes, so that it costs the budget."""

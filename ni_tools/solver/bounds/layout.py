@@ -2,8 +2,8 @@
 
 Nodes are numbered by place, then period, so the copies of a link form a run whose tails, heads and windows
 are all consecutive. A run is padded with zero capacities to whole vectors, called blocks, and zeros lie
-between runs, so a load may overhang either end. The two runs of an undirected arc cover the same periods.
-A group's strikes and cover sit at the offsets of its first run, in arrays of their own.
+between runs, so a load may overhang either end. Each tier's cover has a stretch of its own in another array,
+and a group's strikes sit at the offsets of its first tier, in a third.
 """
 
 from __future__ import annotations
@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from ni_tools.expansion.problem import Problem
 from ni_tools.kernels.arrays import SINK_SIDE, AnyArray, Index, Reals, as_index, ranges
-from ni_tools.kernels.primal_dual import SHORT_SPAN, PrimalDual, aligned_zeros
+from ni_tools.kernels.primal_dual import SHORT_SPAN, aligned_zeros
 
 BLOCK = np.dtype([*((name, np.int32) for name in ("x", "tail", "head", "cover", "group")), ("sigma", "f4")])
 STRIKE_SHARE = 0.4
@@ -35,12 +35,14 @@ class Layout:
     capacity: Reals
     block: AnyArray
     group: Index
+    tier: Index
+    run: Index
+    slots: int
+    """The length of the arrays of strikes and of cover."""
+    longest: int
     first_term: Index
     terms: Index
     group_tau: NDArray[np.float64]
-
-    def stepper(self) -> PrimalDual:
-        return PrimalDual(self.block, self.group, self.first_term, self.terms, self.capacity, self.group_tau)
 
 
 def make_layout(problem: Problem, double: bool) -> Layout:
@@ -54,37 +56,55 @@ def make_layout(problem: Problem, double: bool) -> Layout:
     first_copy = np.flatnonzero(np.diff(copies.link, prepend=-1))
     run_size = np.diff(first_copy, append=len(copies.link))
     link, group = copies.link[first_copy], groups.group[first_copy]
-    strikable = group < len(groups)
-    start = np.where(strikable, np.append(groups.first_period, 0)[group], copies.period[first_copy])
-    reach = copies.period[first_copy + run_size - 1] - start + 1
-    length = np.where(strikable, np.append(np.diff(groups.first_slot), 0)[group], reach)
-    span = np.append(groups.span, 1)[group]
-    gap = whole_vectors(np.where(span <= SHORT_SPAN, span, 1))
-    at = np.cumsum(gap + whole_vectors(length)) - whole_vectors(length)
+    strikable, tiers = group < len(groups), np.diff(groups.first_tier)
+    # The usual group has one tier and one or two runs. Those are stretched over its periods, and summed in place.
+    usual = np.append((tiers == 1) & (np.bincount(group, minlength=len(groups) + 1)[:-1] <= 2), False)
+    opening, group_length = np.append(groups.first_period, 0)[group], np.append(groups.length, 1)[group]
+    start = np.where(usual[group], opening, copies.period[first_copy])
+    length = np.where(usual[group], group_length, copies.period[first_copy + run_size - 1] - start + 1)
+    at = np.cumsum(width + whole_vectors(length)) - whole_vectors(length)
     position = as_index(np.repeat(at - start, run_size) + copies.period)
 
     scale = _typical_capacity(problem)
     capacity = aligned_zeros(int(at[-1] + length[-1]) + 2 * width + SHORT_SPAN, real)
     capacity[position] = problem.capacity / scale
-    size = np.clip(np.maximum.reduceat(problem.capacity, first_copy) / scale, 1e-6, 1)
+    size = np.clip(np.maximum.reduceat(problem.capacity, first_copy) / scale, 1e-6, _layer_sizes(problem, first_copy))
     sigma = size * np.where(strikable, 1 - STRIKE_SHARE, 1) / 2
 
-    first_run, last_run = np.full(len(groups) + 1, len(at) - 1), np.zeros(len(groups) + 1, np.int64)
-    np.minimum.at(first_run, group, np.arange(len(at)))
-    np.maximum.at(last_run, group, np.arange(len(at)))
-    one, two = first_run[:-1], last_run[:-1]
-    group_table = np.column_stack([at[one], np.where(one == two, 0, at[two]), length[one], groups.span])
-    overlaps = np.minimum(groups.span, length[one] - groups.span + 1)
-    group_tau = STRIKE_SHARE / (overlaps * groups.span * (sigma[one] + (one != two) * sigma[two]))
+    tier = groups.first_tier[group] + (groups.slot[first_copy] - groups.first_slot[group]) // group_length
+    by_tier = np.argsort(tier, kind="stable")
+    first_run = np.searchsorted(tier[by_tier], np.arange(len(groups.tier_span) + 1))
+    tier_length = whole_vectors(np.repeat(groups.length, tiers))
+    tier_at = (
+        np.cumsum(
+            tier_length
+            + whole_vectors(np.minimum(groups.tier_span[groups.first_tier[1:] - 1], SHORT_SPAN)).repeat(tiers)
+        )
+        - tier_length
+        + width
+    )
+    slots = int((tier_at + tier_length).max(initial=0)) + 2 * width
+    runs = first_run[groups.first_tier]
+    one, two = (np.append(at[by_tier], 0)[runs[:-1] + i] * (usual[:-1] & (np.diff(runs) > i)) for i in (0, 1))
+    ends = groups.first_tier[:-1], groups.first_tier[1:]
+    tables = [
+        np.column_stack([tier_at[ends[0]], one, two, groups.length, groups.span, *ends]),
+        np.column_stack([tier_at, groups.tier_span, first_run[:-1], first_run[1:]]),
+        np.column_stack([at, start - opening, length])[by_tier],
+    ]
+    span, starts = np.append(groups.tier_span, 1)[tier], np.append(groups.length - groups.span + 1, 1)[group]
+    pull = np.bincount(group, np.minimum(span, starts) * np.minimum(span, length) * sigma, len(groups) + 1)
+    group_tau = STRIKE_SHARE / pull[:-1]
 
     stride = int(whole_vectors(copies.periods))
     tail = width + links.tail[link].astype(np.int64) * stride + start
     head = width + links.head[link].astype(np.int64) * stride + start + links.transit[link]
     run, step = ranges(whole_vectors(length) // width)
     block = np.zeros(len(run), BLOCK)
-    cover = np.where(strikable, at[first_run[group]], at)
+    cover = np.append(tier_at, 0)[tier] + start - opening
     for name, offsets in (("x", at), ("tail", tail), ("head", head), ("cover", cover)):
         block[name] = offsets[run] + step * width
+    block["cover"] *= strikable[run]
     block["group"], block["sigma"] = group[run], sigma[run]
 
     def cell_of(cells: AnyArray) -> AnyArray:
@@ -98,8 +118,34 @@ def make_layout(problem: Problem, double: bool) -> Layout:
     tau[cell[2:]] = 1 / degree[2:]
     free = np.asarray(tau.reshape(-1, width).any(axis=1))
     first_term, terms = _node_terms(free, head, tail, at, length, width)
-    table = as_index(group_table)
-    return Layout(scale, position, cell, alpha, tau, capacity, block, table, first_term, terms, group_tau)
+    group_table, tier_table, run_table = map(as_index, tables)
+    longest = int(groups.length.max(initial=0))
+    return Layout(
+        scale,
+        position,
+        cell,
+        alpha,
+        tau,
+        capacity,
+        block,
+        group_table,
+        tier_table,
+        run_table,
+        slots,
+        longest,
+        first_term,
+        terms,
+        group_tau,
+    )
+
+
+def _layer_sizes(problem: Problem, first_copy: AnyArray) -> AnyArray | float:
+    """Flows in a layer that counts for more are larger in proportion, and so may its steps be."""
+    copies = problem.graph.copies
+    if len(copies.layers) == 1 or copies.horizon is None:
+        return 1.0
+    factors = np.array([float(layer.factor) for layer in copies.layers])[copies.layer_of(first_copy)]
+    return np.asarray(np.maximum(1e-6, factors / (np.median(factors) or 1)))
 
 
 def _typical_capacity(problem: Problem) -> float:

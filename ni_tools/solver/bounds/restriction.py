@@ -11,9 +11,10 @@ import numpy as np
 from ni_tools.expansion.problem import Problem
 from ni_tools.kernels.arrays import SINK_SIDE, SOURCE_SIDE, Amounts, Reals, Sides
 from ni_tools.solver.incumbent import Incumbent
+from ni_tools.solver.proof import Certify, Choice
 
-CANDIDATES = 6
-WHOLE = 0.01
+CANDIDATES = 20
+WHOLE = 0.003
 """A value this near a whole number is not worth a branch."""
 
 
@@ -42,6 +43,10 @@ class Restriction:
 
     def child(self, branch: Branch, up: bool) -> Restriction:
         return Restriction((*self.choices, (branch.on_group, branch.item, int(branch.value), up)))
+
+    @property
+    def path(self) -> list[Choice]:
+        return [("count" if on_group else "side", *rest) for on_group, *rest in self.choices]  # type: ignore[misc]
 
     def domain(self, problem: Problem, budget: int) -> Domain | None:
         """None if no plan agrees with the choices."""
@@ -72,6 +77,8 @@ class Relaxed:
     state_bytes: int = 0
     rough: bool = False
     """Only a trial: more work may raise the bound."""
+    certify: Certify | None = None
+    """The proof of `bound`, until it is written."""
 
 
 class Effort(Enum):

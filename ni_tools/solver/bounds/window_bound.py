@@ -6,22 +6,26 @@ The constants affect only speed. No value of them can make a bound invalid.
 from __future__ import annotations
 
 import math
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
+from ni_tools.expansion.groups import Plan
 from ni_tools.expansion.problem import Problem
-from ni_tools.kernels.arrays import SINK_SIDE, Index, Reals
+from ni_tools.kernels.arrays import SINK_SIDE, Index, Reals, as_index
+from ni_tools.kernels.primal_dual import PrimalDual
 from ni_tools.solver.bounds.layout import Layout
 from ni_tools.solver.bounds.restriction import CANDIDATES, Branch, Domain, Effort, Relaxed, best_branches, ceil_shift
 from ni_tools.solver.incumbent import Incumbent
 from ni_tools.solver.plans.planner import Planner
+from ni_tools.solver.proof import Certificate, Certify
 
 BATCH = 48
 """Steps between looks at the bound."""
 TRIAL_STEPS = 72
 MOST_STEPS = {Effort.ROOT: 5000, Effort.FULL: 2000, Effort.TIGHT: 1000, Effort.LAST: 10_000}
-HOPELESS = {Effort.ROOT: 8, Effort.FULL: 0.5, Effort.TIGHT: 3, Effort.LAST: 100}
+HOPELESS = {Effort.ROOT: 8.0, Effort.FULL: 0.5, Effort.TIGHT: 3, Effort.LAST: 100}
 """Stop when the value is below the cutoff by so many times its distance from the bound."""
 THRESHOLDS = (0.5, 0.25, 0.75, 0.1, 0.9)
 """Where to round the nodes' sides, to get cuts."""
@@ -31,6 +35,10 @@ FIRST_WEIGHT = 0.6
 STILL = 1e-5
 """What moves by less than this in a step sleeps. Large flows need it finer."""
 SLIVER = 1e-5
+MOST_SHIFT = 20
+"""More binary places than this only lengthen a proof."""
+MADE_REACH = 8
+"""In a dive, a strike that is made takes the place of the shares within so many periods of it."""
 
 
 class Point(NamedTuple):
@@ -45,16 +53,22 @@ class Point(NamedTuple):
 class WindowBound:
     def __init__(self, problem: Problem, layout: Layout, planner: Planner) -> None:
         self.problem, self.layout, self.planner = problem, layout, planner
-        self.stepper = layout.stepper()
+        self.stepper = PrimalDual(layout)
         self.weight = FIRST_WEIGHT
         self._last_root: Point | None = None
+        self._spare, self._closed = 0, False
+        self._shift = min(problem.shift, MOST_SHIFT)
+        self._proved: tuple[int, Certify | None] = 0, None
+        """The best bound on the present domain, with its binary places."""
 
     def solve(self, domain: Domain, state: Point | None, best: Incumbent, effort: Effort) -> Relaxed:
         self._start(domain, state or self._last_root, best)
+        self._proved = 0, None
         relaxed = self._relax(domain, best, effort)
         if relaxed.bound < best.cutoff and not (relaxed.rough or relaxed.branches):
             self._restart()
             relaxed = self._relax(domain, best, Effort.LAST)
+        relaxed.certify = self._proved[1]
         return relaxed
 
     def _relax(self, domain: Domain, best: Incumbent, effort: Effort) -> Relaxed:
@@ -74,6 +88,37 @@ class WindowBound:
         self._plan(best, 3 if effort is Effort.FULL else 5, math.inf if effort is Effort.TIGHT else WITHIN)
         return Relaxed(bound, estimate, self._branches(domain), point, x.nbytes + alpha.nbytes)
 
+    def after(self, plan: Plan, state: Point | None, best: Incumbent) -> tuple[float, Index, Reals]:
+        """With these strikes made: the value, and the further strikes that the relaxation wants, with their shares.
+
+        It goes on from where it is, unless it is given a state.
+        """
+        problem, layout, stepper = self.problem, self.layout, self.stepper
+        spare, closed = best.budget - problem.cost_of(plan), layout.position[problem.groups.down(plan)]
+        share = spare / (best.budget if state else self._spare)
+        if state:
+            self._resume(state)
+        stepper.capacity[:], self._spare, self._closed = layout.capacity, spare, True
+        stepper.capacity[closed] = stepper.x[closed] = 0
+        group = problem.groups.group_of(plan)
+        struck = layout.group[group, 0] + as_index(plan) - problem.groups.first_slot[group]
+        for lane, reach in zip(
+            struck.tolist(), np.minimum(problem.groups.span[group] // 2, MADE_REACH).tolist(), strict=True
+        ):
+            stepper.gamma[max(0, lane - reach) : lane + reach + 1] = 0
+        most = problem.most_strikes(spare)
+        self._begin(
+            Domain(problem.graph.terminals, 0 * most, most, spare), spare, (state or stepper).worth * share, best
+        )
+        for _ in range(2 if state else 1):
+            value = self._step(TRIAL_STEPS, best)[1]
+        if value <= best.cutoff:
+            self._plan(best, 1)
+        lanes = np.flatnonzero(stepper.gamma > 0.01)
+        own = np.searchsorted(layout.group[:, 0], lanes, "right") - 1
+        near = stepper.gamma[lanes] + 0.5 * (stepper.gamma[lanes - 1] + stepper.gamma[lanes + 1])
+        return value, as_index(problem.groups.first_slot[own] + lanes - layout.group[own, 0]), near
+
     def _branches(self, domain: Domain) -> list[Branch]:
         stepper, cell, scale = self.stepper, self.layout.cell, self.layout.scale
         stepper.summarise()
@@ -84,24 +129,34 @@ class WindowBound:
         # Where costs have many digits, the last of the budget can buy a mere sliver of a strike.
         return found or best_branches(True, count, price, 1, SLIVER)
 
+    def _resume(self, point: Point) -> None:
+        stepper = self.stepper
+        stepper.gamma[:] = 0
+        stepper.x[:], stepper.alpha[:], stepper.gamma[point.struck] = point.x, point.alpha, point.gamma
+        self.weight = point.weight
+
     def _start(self, domain: Domain, point: Point | None, best: Incumbent) -> None:
         stepper, layout = self.stepper, self.layout
-        stepper.gamma[:] = 0
+        if self._closed:
+            stepper.capacity[:], self._closed = layout.capacity, False
         if point:
-            stepper.x[:], stepper.alpha[:], stepper.gamma[point.struck] = point.x, point.alpha, point.gamma
-            self.weight = point.weight
+            self._resume(point)
         else:
-            stepper.x[:], stepper.alpha[:] = 0, layout.alpha
+            stepper.x[:], stepper.gamma[:], stepper.alpha[:] = 0, 0, layout.alpha
             stepper.alpha[layout.cell[2:]] = 0.5
+        self._begin(domain, best.budget, point.worth if point else 0, best)
+
+    def _begin(self, domain: Domain, budget: int, worth: float, best: Incumbent) -> None:
+        stepper, layout = self.stepper, self.layout
         fixed = np.flatnonzero(domain.side)
         stepper.tau[:] = layout.tau
         stepper.tau[layout.cell[fixed]] = 0
         stepper.alpha[layout.cell[fixed]] = domain.side[fixed] == SINK_SIDE
         stepper.least[:], stepper.most[:] = domain.least, domain.most
-        stepper.cost[:] = self.problem.cost / max(1, best.budget)
+        stepper.cost[:] = self.problem.cost / max(1, budget)
         precision = (1 + best.flow - min(best.flow, best.cutoff)) / layout.scale
         still = STILL if layout.capacity.itemsize == 4 else max(1e-16, min(STILL, precision / 1000))
-        stepper.start(self.weight, point.worth if point else 0, still)
+        stepper.start(self.weight, worth, still)
 
     def _step(self, steps: int, best: Incumbent) -> tuple[float, float]:
         """The primal objective and the saddle function, in the problem's units."""
@@ -113,24 +168,30 @@ class WindowBound:
     def _certify(self, domain: Domain, best: Incumbent) -> int:
         stepper, layout = self.stepper, self.layout
         hint = 0.9 * stepper.worth * layout.scale * domain.spare / max(1, best.budget)
-        return self.planner.windows.certify(stepper.x, layout.position, layout.scale, self.problem.shift, *domain, hint)
+        whole = np.zeros(len(layout.position), np.int64) if best.section else None
+        bound, worth = self.planner.windows.certify(
+            stepper.x, layout.position, layout.scale, self._shift, *domain, hint, whole
+        )
+        if bound > self._proved[0]:
+            certificate = Certificate(whole, self._shift, Fraction(worth, max(1, domain.spare)))
+            self._proved = bound, lambda: certificate
+        return bound
 
     def _trial(self, domain: Domain, best: Incumbent) -> tuple[int, float]:
         estimate = self._step(TRIAL_STEPS, best)[1]
         certified = self._certify(domain, best) if estimate > best.cutoff else 0
-        return ceil_shift(certified, self.problem.shift), estimate
+        return ceil_shift(certified, self._shift), estimate
 
     def _iterate(self, domain: Domain, best: Incumbent, effort: Effort) -> tuple[int, float]:
-        shift = self.problem.shift
-        bound, lower, upper = 0, 0.0, math.inf
+        shift, lower, upper = self._shift, 0.0, math.inf
         steps, age, next_plan = 0, 0, 4.0 * BATCH
         while True:
             primal, saddle = self._step(BATCH, best)
             steps, age, upper = steps + BATCH, age + BATCH, min(upper, primal)
             certified = self._certify(domain, best)
-            bound, lower = max(bound, ceil_shift(certified, shift)), max(lower, certified / 2**shift)
+            bound, lower = ceil_shift(self._proved[0], shift), max(lower, certified / 2**shift)
             if effort is Effort.ROOT:
-                best.raise_bound(bound)
+                best.raise_bound(bound, self._proved[1])
             if steps >= next_plan and bound < best.cutoff:
                 next_plan = 1.5 * steps
                 self._plan(best, 3)

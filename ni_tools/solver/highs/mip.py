@@ -38,10 +38,18 @@ PROOF_ONLY = {
 """Given a good plan, HiGHS does best to spend its time on nodes."""
 
 
-def solve_mip(problem: Problem, planner: Planner, best: Incumbent, threads: int, seed: int, share: float = 1.0) -> None:
-    """Give HiGHS this share of the time that is left, or less if it can only propose plans."""
+def solve_mip(
+    problem: Problem,
+    planner: Planner,
+    best: Incumbent,
+    threads: int,
+    seed: int,
+    share: float = 1.0,
+    over: threading.Event | None = None,
+) -> None:
+    """Give HiGHS this share of the time that is left, or less if it can only propose plans, or `over` is set."""
     program = make_program(problem, best.budget)
-    trusted = program.safe_costs and program.safe_capacities
+    trusted = program.safe_costs and program.safe_capacities and not best.section
     planner.control.check()
     widest = float(problem.capacity.max())
     scale = max(1.0, widest / LARGEST_COEFFICIENT)
@@ -66,7 +74,7 @@ def solve_mip(problem: Problem, planner: Planner, best: Incumbent, threads: int,
                 if best.bound < bound <= best.flow:
                     best.raise_bound(bound)
                     best.count("highs_bounds")
-            if best.settled:
+            if best.settled or (over and over.is_set()):
                 return
 
 
@@ -74,7 +82,9 @@ def _start(program: Program, planner: Planner, plan: Plan) -> AnyArray:
     """A value for every column. HiGHS would complete a part by solving a restricted program, and report its bounds."""
     groups, graph = planner.problem.groups, planner.problem.graph
     group = groups.group_of(plan)
-    struck = np.isin(program.slot, np.minimum(plan, groups.first_slot[group + 1] - groups.span[group]))
+    struck = np.isin(
+        program.slot, np.minimum(plan, groups.first_slot[group] + groups.length[group] - groups.span[group])
+    )
     down = groups.down(tuple(program.slot[struck].tolist()))
     planner.cut_flow(np.where(down, 0, planner.problem.capacity))
     far = ~planner.kernel.source_side()
@@ -99,6 +109,7 @@ def make_job(problem: Problem, program: Program, scale: float = 1.0) -> dict[str
 
 
 def run_job(job: dict[str, Any], control: Control, until: float) -> Generator[dict[str, Any], None, None]:
+    """HiGHS's messages, and an empty one whenever the caller has a chance to leave."""
     command = [sys.executable, "-P", str(Path(__file__).with_name("process.py"))]
     lines: queue.Queue[bytes] = queue.Queue()
     pipe = subprocess.PIPE
@@ -119,6 +130,7 @@ def run_job(job: dict[str, Any], control: Control, until: float) -> Generator[di
     try:
         while time.monotonic() < until:
             control.check()
+            yield {}
             with suppress(queue.Empty):
                 line = lines.get(timeout=POLL_SECONDS)
                 if line.startswith(b"{") and line.endswith(b"}\n"):

@@ -41,7 +41,7 @@ class Lagrangian:
         for probe, _, _ in self.flow.climb(domain, max(0, self.flow.top - (best.flow << shift)) // 2, halve):
             top = max(top, (probe.value, probe.worth))
             best.count("max_flows")
-            best.raise_bound(ceil_shift(probe.value, shift))
+            best.raise_bound(ceil_shift(probe.value, shift), self.flow.certify(domain, probe.worth))
             self.planner.follow(probe.source_side, best)
             self.planner.follow(self.flow.kernel.source_side(), best)
             if best.settled:

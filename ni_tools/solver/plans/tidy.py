@@ -22,7 +22,8 @@ def drop_idle(
     def covering(plan: Plan, near: Mask, not_far: Mask) -> Plan:
         hit = np.zeros(groups.first_slot[-1] + 1, bool)
         hit[groups.slot[near.take(graph.tail) > not_far.take(graph.head)]] = True
-        return tuple(window.start for window in groups.windows(plan) if hit[window].any())
+        windows = zip(*(part.tolist() for part in groups.windows(plan)), strict=True)
+        return tuple(dict.fromkeys(plan[strike] for strike, first, end in windows if hit[first:end].any()))
 
     flow = flows.solve(groups.down(plan), stop)
     needed: set[int] = set()

@@ -25,13 +25,12 @@ class PseudoCosts:
 
     def shortlist(self, branches: list[Branch]) -> list[Branch]:
         """The branches whose children are worth solving: those never tried, and the best of the rest."""
-        top = max(branches, key=lambda branch: branch.score)
-        if not top.on_group:
-            return [top]
+        if not any(branch.on_group for branch in branches):
+            return branches[:1]
         branches = [b for b in branches if b.on_group]
         known = [(expected, b) for b in branches if (expected := self.expected(b)) is not None]
         untried = [b for b in branches if self.expected(b) is None]
-        return ([max(known)[1]] if known else []) + untried
+        return [b for _, b in sorted(known, reverse=True)[:1]] + untried
 
 
 def merit(down: float, up: float) -> float:

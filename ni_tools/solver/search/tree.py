@@ -13,6 +13,7 @@ from ni_tools import limits
 from ni_tools.expansion.problem import Problem
 from ni_tools.solver.bounds.restriction import Branch, Effort, Relaxation, Relaxed, Restriction
 from ni_tools.solver.incumbent import Incumbent
+from ni_tools.solver.proof import Certificate
 from ni_tools.solver.search.branching import PseudoCosts, merit
 
 NODE_BYTES = 2000
@@ -77,11 +78,12 @@ class Search:
             while task := self._next_task():
                 node, branch, up = task
                 restriction = node.restriction.child(branch, up) if branch else node.restriction
-                relaxed = Relaxed(NOTHING, NOTHING)
+                relaxed = Relaxed(NOTHING, NOTHING, certify=lambda: Certificate(None))
                 if domain := restriction.domain(self.problem, self.best.budget):
                     effort = Effort.TRIAL if branch else node.effort
                     relaxed = relaxation().solve(domain, node.relaxed.state, self.best, effort)
-                relaxed.bound = max(relaxed.bound, node.relaxed.bound)
+                if relaxed.bound <= node.relaxed.bound:
+                    relaxed.bound, relaxed.certify = node.relaxed.bound, None
                 self.best.count("relaxations")
                 with self._changed:
                     self._busy -= 1
@@ -135,7 +137,7 @@ class Search:
         return True
 
     def _split(self, node: Node) -> None:
-        if self._close(node.relaxed):
+        if self._close(node):
             return
         self._splitting.append(node)
         if node.relaxed.rough:
@@ -170,8 +172,12 @@ class Search:
         if self.nodes % (2 + len(self._open) // 32 * 2) == 1:
             self.publish_bound()
 
-    def _close(self, relaxed: Relaxed) -> bool:
+    def _close(self, node: Node) -> bool:
         """Close a node that is pruned, or that cannot be split. Its bound still counts."""
+        relaxed, section = node.relaxed, self.best.section
+        if section and relaxed.certify:
+            section.add(node.restriction.path, relaxed.certify(), relaxed.bound, relaxed.bound >= self.best.cutoff)
+        relaxed.certify = None
         done = relaxed.bound >= self.best.cutoff or not (relaxed.branches or relaxed.rough)
         if done:
             self._closed = min(self._closed, relaxed.bound)
@@ -179,7 +185,7 @@ class Search:
 
     def _add(self, node: Node) -> None:
         relaxed = node.relaxed
-        if self._close(relaxed):
+        if self._close(node):
             return
         if relaxed.state_bytes and self._bytes + relaxed.state_bytes > self._allowance * 3 // 4:
             relaxed.state, relaxed.state_bytes = self._root_state, 0

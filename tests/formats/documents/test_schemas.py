@@ -26,6 +26,7 @@ def documents(cli, samples):
     solution = cli("solve", "--target", 8, "--protect", "chord", given=network)
     runs = [network, cli("expand", "--prune", given=network), solution, cli("schedule", given=solution)]
     runs.append(cli("solve", "--frontier", "--budget", 2, given=network))
+    runs += [cli("protect", "--frontier", "--protect-budget", 1, given=network), cli("rank", "--top", 2, given=network)]
     return {doc["format"]: doc for doc in (json.loads(run.out) for run in runs)}
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from networks import RIVER
+from networks import RIVER, document
 
 
 def edited(doc, path, value):
@@ -43,7 +43,7 @@ def test_a_false_claim(cli, kind, path, value, words):
     result = cli("solve", *{"frontier": ["--frontier"], "target": ["--target", 6]}.get(kind, []), given=RIVER)
     doc = (cli("schedule", given=result) if kind == "schedule" else result).json
     honest = cli("verify", given=doc)
-    assert honest.status == 0 and "lower bound cannot be rechecked" in honest.out
+    assert honest.status == 0 and "lower bound was not rechecked" in honest.out
     edited(doc, path, value)
     found = cli("verify", given=doc)
     assert found.status == 1 and words in found.out
@@ -59,3 +59,9 @@ def test_jsonschema_gives_a_second_opinion_where_the_size_allows(cli, monkeypatc
     assert "own validator alone" in cli("verify", given=cli("gen", "--rows", 30, "--cols", 30)).out
     monkeypatch.setattr("ni_tools.formats.documents.schema._check", lambda *_: None)
     assert cli("verify", given=RIVER | {"extra": 1}).refused("jsonschema", "'extra'")
+
+
+def test_an_undirected_loop_has_one_direction(cli):
+    loop = ("a", "a", 1, {"transit": 1, "directed": False})
+    solved = cli("solve", given=document([("s", "a", [9, 0]), loop, ("a", "t", [0, 9])], horizon=2, budget=0))
+    assert (solved.json["flow_before"], cli("verify", given=solved).status) == (1, 0)

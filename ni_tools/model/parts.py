@@ -1,0 +1,226 @@
+"""Arcs, nodes and scenarios, and the checks on each alone."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, fields
+from decimal import Decimal
+from itertools import pairwise
+from types import MappingProxyType
+from typing import Any, NamedTuple, overload
+
+from ni_tools.errors import InputError, listing, quote, suggest
+from ni_tools.model.names import name_arcs, repeats
+from ni_tools.model.numbers import Capacity, Limit, Number, Series, exact, whole
+
+
+class Arc(NamedTuple):
+    """An arc. None means "without limit": no capacity, no price that strikes it, no repair."""
+
+    tail: str
+    head: str
+    capacity: Capacity
+    cost: Limit = 1
+    transit: int = 0
+    repair: int | None = None
+    directed: bool = True
+    id: str = ""
+    """Made from the ends when empty."""
+    meta: Any = None
+    damage: Series = 1
+    struck_with: str | None = None
+    """The arc whose strikes hit this one too. This one's cost is then None."""
+    protect_cost: Limit = 1
+
+
+class Node(NamedTuple):
+    """What is known of a node beyond its name."""
+
+    id: str
+    x: Number | None = None
+    y: Number | None = None
+    deadline: int | None = None
+    capacity: Capacity = None
+    cost: Limit = None
+    repair: int | None = None
+    storage: Capacity = 0
+    meta: Any = None
+    weight: Series = 1
+    damage: Series = 1
+    protect_cost: Limit = 1
+
+
+Changes = Mapping[str, Mapping[str, Any]]
+
+
+class Scenario(NamedTuple):
+    """One way that the network may turn out: for some ids, the fields that differ."""
+
+    name: str = ""
+    """Its number, when empty."""
+    probability: Number = 1
+    """Relative to the other scenarios'."""
+    arcs: Changes = MappingProxyType({})
+    nodes: Changes = MappingProxyType({})
+    meta: Any = None
+
+
+@dataclass(frozen=True)
+class Arcs(Sequence[Arc]):
+    """Arcs kept by column, in Arc's order, so that a million cost no Python loop."""
+
+    tail: tuple[str, ...]
+    head: tuple[str, ...]
+    capacity: tuple[Capacity, ...]
+    cost: tuple[Limit, ...]
+    transit: tuple[int, ...]
+    repair: tuple[int | None, ...]
+    directed: tuple[bool, ...]
+    id: tuple[str, ...]
+    meta: tuple[Any, ...]
+    damage: tuple[Series, ...] = ()
+    struck_with: tuple[str | None, ...] = ()
+    protect_cost: tuple[Limit, ...] = ()
+
+    def __post_init__(self) -> None:
+        for name in ("damage", "struck_with", "protect_cost"):
+            if not getattr(self, name):
+                object.__setattr__(self, name, (Arc._field_defaults[name],) * len(self))
+        some_given = any(self.id)
+        if not all(self.id):
+            object.__setattr__(self, "id", name_arcs(*map(tuple, (self.id, self.tail, self.head))))
+        if some_given:  # the ids that name_arcs makes never repeat
+            refuse_repeats(self.id, "arc")
+
+    @classmethod
+    def of(cls, arcs: Iterable[Arc]) -> Arcs:
+        """Check arcs made in Python, and make their numbers exact."""
+        rows = [_checked_arc(arc, f"arcs[{index}]") for index, arc in enumerate(arcs)]
+        return cls(*(zip(*rows, strict=True) if rows else [()] * len(Arc._fields)))
+
+    def uses(self, field: str) -> bool:
+        """Does any arc depart from this field's default?"""
+        return bool(getattr(self, field).count(Arc._field_defaults[field]) < len(self))
+
+    def _columns(self) -> list[tuple[Any, ...]]:
+        return [getattr(self, field.name) for field in fields(self)]
+
+    def __len__(self) -> int:
+        return len(self.tail)
+
+    def __iter__(self) -> Iterator[Arc]:
+        return map(Arc, *self._columns())
+
+    @overload
+    def __getitem__(self, index: int) -> Arc: ...
+    @overload
+    def __getitem__(self, index: slice) -> Arcs: ...
+    def __getitem__(self, index: int | slice) -> Arc | Arcs:
+        values: list[Any] = [column[index] for column in self._columns()]
+        return Arcs(*values) if isinstance(index, slice) else Arc(*values)
+
+
+def _capacity(value: object, place: str) -> Capacity:
+    if isinstance(value, list | tuple) and value:
+        return tuple(_limit(item, place) for item in value)
+    return _limit(value, place)
+
+
+def _limit(value: object, place: str) -> Limit:
+    return None if value is None or value == float("inf") else exact(value, place)
+
+
+def _periods(value: object, place: str) -> int | None:
+    return None if value is None or value == float("inf") else whole(value, place)
+
+
+def _series(value: object, place: str) -> Series:
+    if isinstance(value, list | tuple) and value:
+        return tuple(exact(item, place) for item in value)
+    return exact(value, place)
+
+
+def checked_damage(value: object, place: str) -> Series:
+    damage = _series(value, place)
+    shares = damage if isinstance(damage, tuple) else (damage,)
+    if max(shares) > 1:
+        raise InputError(f"{quote(max(shares))} is more than all. Give the share that a strike removes, 0 to 1.", place)
+    for before, after in pairwise(shares):
+        if after > before:
+            raise InputError(f"the damage rises from {before} to {after}. Give a list that never rises.", place)
+    return damage
+
+
+def _checked_arc(arc: Arc, place: str) -> Arc:
+    return Arc(
+        str(arc.tail),
+        str(arc.head),
+        _capacity(arc.capacity, f"{place}.capacity"),
+        None if arc.struck_with is not None and arc.cost == 1 else _limit(arc.cost, f"{place}.cost"),
+        whole(arc.transit, f"{place}.transit"),
+        _periods(arc.repair, f"{place}.repair"),
+        bool(arc.directed),
+        str(arc.id),
+        arc.meta,
+        1 if arc.damage == 1 else checked_damage(arc.damage, f"{place}.damage"),
+        None if arc.struck_with is None else str(arc.struck_with),
+        1 if arc.protect_cost == 1 else _limit(arc.protect_cost, f"{place}.protect_cost"),
+    )
+
+
+_BARE, _EXACT = Node("")[3:], {int, Decimal, type(None)}
+
+
+def checked_node(node: Node, index: int) -> Node:
+    if node[3:] == _BARE and type(node.id) is str and type(node.x) in _EXACT and type(node.y) in _EXACT:
+        return node
+    place = f"nodes[{index}]"
+    x, y = (v if v is None or isinstance(v, int | Decimal) else Decimal(str(v)) for v in (node.x, node.y))
+    return Node(
+        str(node.id),
+        x,
+        y,
+        _periods(node.deadline, f"{place}.deadline"),
+        _capacity(node.capacity, f"{place}.capacity"),
+        _limit(node.cost, f"{place}.cost"),
+        _periods(node.repair, f"{place}.repair"),
+        0 if node.storage == 0 else _capacity(node.storage, f"{place}.storage"),
+        node.meta,
+        _series(node.weight, f"{place}.weight"),
+        checked_damage(node.damage, f"{place}.damage"),
+        _limit(node.protect_cost, f"{place}.protect_cost"),
+    )
+
+
+_SHARED = {"capacity": _capacity, "repair": _periods, "damage": checked_damage, "meta": lambda value, _: value}
+CHANGEABLE: dict[str, dict[str, Callable[[Any, str], Any]]] = {
+    "arcs": {**_SHARED, "transit": whole},
+    "nodes": {**_SHARED, "weight": _series},
+}
+"""What a scenario may change, and how each is checked."""
+
+
+def checked_scenario(scenario: Scenario, index: int) -> Scenario:
+    place, changes = f"scenarios[{index}]", dict[str, Any]()
+    for part, checks in CHANGEABLE.items():
+        changes[part] = {}
+        for name, given in getattr(scenario, part).items():
+            own = changes[part][str(name)] = dict(given)
+            for field, value in given.items():
+                if field not in checks:
+                    remedy = suggest(field, checks) or f" It can change {listing(checks)}."
+                    raise InputError(f"a scenario cannot change {quote(field)}.{remedy}", f"{place}.{part}.{name}")
+                if not (type(value) is int and 0 <= value < 2**59 and field != "damage"):
+                    own[field] = checks[field](value, f"{place}.{part}.{name}.{field}")
+    probability = exact(scenario.probability, f"{place}.probability")
+    if not probability:
+        raise InputError("a scenario that cannot happen has no part in the answer. Remove it.", f"{place}.probability")
+    return Scenario(str(scenario.name) or str(index + 1), probability, **changes, meta=scenario.meta)
+
+
+def refuse_repeats(ids: Sequence[str], kind: str, key: str = "id") -> None:
+    for first, index in repeats(tuple(ids)):
+        raise InputError(
+            f"the {key} {quote(ids[index])} is repeated from {kind}s[{first}]. Give each {kind} its own.",
+            f"{kind}s[{index}].{key}",
+        )

@@ -1,0 +1,69 @@
+"""Dives for plans: make the strike that the relaxation wants most, solve it again, and so on."""
+
+from __future__ import annotations
+
+import random
+
+import numpy as np
+
+from ni_tools.expansion.groups import Plan
+from ni_tools.solver.bounds.window_bound import Point, WindowBound
+from ni_tools.solver.incumbent import Incumbent
+
+WHOLE = 0.85
+"""Strikes with this share are all made at once."""
+NOISE = 0.3
+KEPT = (0.3, 0.8)
+"""The share of the best plan's strikes that a later dive starts from."""
+
+
+class Diver:
+    """The first dive starts from the root. Each later one searches the neighbourhood of the best plan."""
+
+    def __init__(self, root: Point, best: Incumbent, seed: int) -> None:
+        self.best, self._root, self._chance = best, root, random.Random(seed)
+        self.dives = 0
+
+    def _kept(self, relaxation: WindowBound) -> Plan:
+        """A part of the best plan: strikes at random, whole targets, or those before or after a moment."""
+        groups, chance, plan = relaxation.problem.groups, self._chance, self.best.plan
+        group, share = groups.group_of(plan), chance.uniform(*KEPT)
+        keys = [chance.random() for _ in plan]
+        if self.dives % 3 == 1:
+            keys = [keys[group.tolist().index(g)] for g in group.tolist()]
+        elif self.dives % 3 == 2:
+            keys = (((np.array(plan) - groups.first_slot[group]) / groups.length[group] + chance.random()) % 1).tolist()
+        order = sorted(range(len(plan)), key=keys.__getitem__)
+        return tuple(plan[i] for i in order[: int(share * len(plan))] if relaxation.problem.cost[group[i]])
+
+    def dive(self, relaxation: WindowBound) -> int:
+        """Returns the number of relaxations that it solved."""
+        problem, best, groups = relaxation.problem, self.best, relaxation.problem.groups
+        plan, noise = (self._kept(relaxation), NOISE) if self.dives else ((), 0)
+        self.dives += 1
+        solved, spare = 0, best.budget - problem.cost_of(plan)
+        while not best.settled and problem.most_strikes(spare).any():
+            value, slots, shares = relaxation.after(plan, None if solved else self._root, best)
+            solved += 1
+            if value > best.cutoff:
+                return solved
+            if not len(slots):
+                break
+            order = np.argsort([-s * (1 + noise * self._chance.random()) for s in shares.tolist()], kind="stable")
+            made, wanted = len(plan), (slots[order], groups.group_of(slots[order]), shares[order])
+            for slot, g, share in zip(*(column.tolist() for column in wanted), strict=True):
+                near = range(max(groups.first_slot[g], slot - groups.span[g] + 1), slot + groups.span[g])
+                sure = share > WHOLE and not any(other in near for other in plan[made:])
+                if (
+                    (len(plan) == made or sure)
+                    and problem.useful_strikes[g]
+                    and problem.cost[g] <= spare
+                    and slot not in plan
+                ):
+                    plan, spare = (*plan, slot), spare - int(problem.cost[g])
+            if len(plan) == made:
+                break
+        planner = relaxation.planner
+        planner.score(groups.without_overlap(plan), best)
+        planner.follow(planner.kernel.source_side(), best)
+        return solved

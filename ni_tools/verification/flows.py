@@ -1,0 +1,109 @@
+"""Maximum flows of the plain model. Each is believed only with a flow and a cut of the same value."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from itertools import pairwise
+
+import numpy as np
+
+from ni_tools.errors import InputError
+from ni_tools.verification.augment import augment, steps_from
+from ni_tools.verification.plain_model import UNLIMITED, Array, PlainModel
+
+SOURCE, SINK = 0, 1
+
+
+def _adjacency(nodes: int, tail: Array, head: Array) -> tuple[Array, Array, Array]:
+    order = np.argsort(tail, kind="stable")
+    first = np.append(0, np.cumsum(np.bincount(tail, minlength=nodes)))
+    return first.astype(np.int32), head[order].astype(np.int32), order
+
+
+class Graph:
+    """The copies that lie on a route, and then an edge from each sink's cell to the one sink."""
+
+    def __init__(self, model: PlainModel) -> None:
+        self.model, vertex = model, np.arange(2, model.cells + 2)
+        vertex[model.sources] = SOURCE
+        cells = np.array(list(model.sinks), np.int64)
+        tail, head = np.append(vertex[model.tail], vertex[cells]), np.append(vertex[model.head], 0 * cells + SINK)
+        every = np.ones(len(tail), np.uint8)
+        near, far = (
+            steps_from(start, *_adjacency(model.cells + 2, *ends)[:2], every) >= 0
+            for start, ends in ((SOURCE, (tail, head)), (SINK, (head, tail)))
+        )
+        kept = np.flatnonzero(near[tail] & far[head] & (head != SOURCE))
+        self.copies, self._exits = kept[kept < len(model.tail)], cells[kept[kept >= len(model.tail)] - len(model.tail)]
+        number = np.cumsum((near & far) | (np.arange(len(near)) <= SINK)) - 1
+        self.nodes, self.tail, self.head = int(number[-1]) + 1, number[tail[kept]], number[head[kept]]
+        self._first, self._head, self._order = _adjacency(
+            self.nodes, np.append(self.tail, self.head), np.append(self.head, self.tail)
+        )
+        self._place = np.empty_like(self._order)
+        self._place[self._order] = np.arange(len(self._order))
+        self._twin = np.roll(self._place, len(kept))[self._order].astype(np.int32)
+        self.weights = sorted({0, *model.sinks.values()})
+        self._rank = np.array([self.weights.index(model.sinks[cell]) for cell in self._exits.tolist()], int)
+
+    def reached(self, forward: Array, backward: Array | None = None) -> Array:
+        """The vertices that the source reaches along these edges, and against those."""
+        usable = np.append(forward, forward & False if backward is None else backward)[self._order]
+        return steps_from(SOURCE, self._first, self._head, usable.view(np.uint8)) >= 0
+
+    def edges(self, left: Array, weight: int, until: int | None = None) -> Array:
+        """Each edge's capacity, where only the sinks count that have a weight of this rank or more, up to a period."""
+        counts = (self._rank >= weight) & (
+            self._exits % self.model.periods <= (self.model.periods if until is None else until)
+        )
+        return np.append(left[self.copies], UNLIMITED * counts)
+
+    def raise_flow(self, flow: Array, capacity: Array) -> int:
+        """Make this flow a maximum one, and return its value."""
+        unlimited = capacity == UNLIMITED
+        if self.reached(unlimited)[SINK]:
+            raise InputError("a source-sink path has unlimited capacity. Give one of its arcs a capacity.")
+        capacity = np.where(unlimited, np.array(capacity[~unlimited].sum() + 1, capacity.dtype), capacity)
+        room = np.append(capacity - flow, flow)[self._order]
+        augment(self._first, self._head, self._twin, room)
+        flow[:] = room[self._place[len(flow) :]]
+
+        balance, near = np.zeros(self.nodes, flow.dtype), self.reached(flow < capacity, flow > 0)
+        np.add.at(balance, self.head, flow)
+        np.subtract.at(balance, self.tail, flow)
+        feasible = (flow >= 0).all() and (flow <= capacity).all() and not balance[2:].any()
+        if not feasible or near[SINK] or capacity[near[self.tail] & ~near[self.head]].sum() != balance[SINK]:
+            raise RuntimeError("the verifier's own flow does not meet its cut")
+        return int(balance[SINK])
+
+    def best(self, left: Array) -> list[tuple[Fraction, Array]]:
+        """For each weight, from the least: the most that can reach the sinks worth at least that, and such a flow.
+
+        Serving the dearest sinks first is best, and no later flow takes from them.
+        """
+        flow, found = np.zeros(len(self.tail), left.dtype), []
+        for rank in range(len(self.weights) - 1, 0, -1):
+            found.append((Fraction(self.raise_flow(flow, self.edges(left, rank)), self.model.scale), flow.copy()))
+        return found[::-1]
+
+    def worth(self, flows: list[Fraction]) -> Fraction:
+        steps = (Fraction(weight) - Fraction(below) for below, weight in pairwise(self.weights))
+        return sum((step * flow for step, flow in zip(steps, flows, strict=True)), Fraction())
+
+    def deliveries(self, left: Array) -> list[tuple[Fraction, Fraction]]:
+        """By each period: the most worth that can have arrived, and the most tonnage."""
+        by_rank = []
+        for rank in range(1, len(self.weights)):
+            flow = np.zeros(len(self.tail), left.dtype)
+            amounts = (self.raise_flow(flow, self.edges(left, rank, period)) for period in range(self.model.periods))
+            by_rank.append([Fraction(amount, self.model.scale) for amount in amounts])
+        by_period = ([curve[period] for curve in by_rank] for period in range(self.model.periods))
+        return [(self.worth(flows), flows[0] if flows else Fraction()) for flows in by_period]
+
+    def would_raise(self, best: list[tuple[Fraction, Array]], wider: Array) -> bool:
+        """Could any of these maximum flows grow, if the copies had these capacities?"""
+        edges = (self.edges(wider, rank) for rank in range(1, len(self.weights)))
+        return any(
+            self.reached((flow < own) | (own == UNLIMITED), flow > 0)[SINK]
+            for (_, flow), own in zip(best, edges, strict=True)
+        )
