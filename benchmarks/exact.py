@@ -51,7 +51,7 @@ def run(instances):
         )
         ratios += [theirs / one] * (theirs > 5)
         gains += [one / two] * (nodes > 1)
-    target("HiGHS's time over ours, where it takes over 5 s", geometric_mean(ratios or [1]), least=30)
+    target("HiGHS's time over ours, where it takes over 5 s", geometric_mean(ratios or [1]), least=100)
     target("the gain from two threads, on the rows that branch", geometric_mean(gains or [1]), least=1.5)
     if not instances.quick:
         longer_searches(instances)

@@ -1,6 +1,7 @@
 """The networks to measure on: those of a data folder if one is given, and else generated ones."""
 
 import csv
+import sys
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -22,6 +23,8 @@ class Instances:
     data: Path | None
     scratch: Path
     quick: bool
+    peers: bool
+    earlier: Path | None
 
     def generate(self, name, *flags):
         path = self.scratch / name
@@ -44,6 +47,15 @@ class Instances:
         if not self.data:
             print(f"\nskipped {pattern}: no data folder was given")
         return sorted(self.data.glob(pattern)) if self.data else []
+
+    def answers(self, name):
+        return [row for path in self.outside(name) for row in csv.DictReader(path.read_text().splitlines())]
+
+    def field(self, seed, pattern="*"):
+        folder = self.scratch / f"field{seed}"
+        for tool in self.outside("tools/field.py") if not folder.exists() else ():
+            process(sys.executable, tool, seed, folder)
+        return sorted(folder.glob(f"{pattern}.json"))
 
     def royset_wood(self, pattern="*"):
         """Each file, with the terminals that it lacks."""

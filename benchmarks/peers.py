@@ -12,27 +12,50 @@ HIGHS_LIMIT = 60.0
 
 def highs(network, budget):
     """Seconds on one thread for the pruned program, and the flow if it was proved in time."""
+    from ni_tools.solver.highs.mip import make_job
+
+    study, problem, program = _program(network, budget)
+    found = _solved(study, problem, program, make_job(problem, program))
+    if not found:
+        return HIGHS_LIMIT, None
+    plan = (*program.slot[found["plan"]].tolist(), *problem.free_plan)
+    return found["seconds"], study.graph.number(study.flows.solve(study.groups.down(plan)))
+
+
+def highs_target(network, flow):
+    """Seconds for the cheapest plan: the same program, with its objective and its budget row exchanged."""
+    from ni_tools.solver.highs.mip import make_job
+
+    study, problem, program = _program(network, sum(filter(None, network.arcs.cost)))
+    job = make_job(problem, program)
+    row, cost = job["objective"], np.zeros(program.columns)
+    cost[: len(program.slot)] = program.cost
+    job |= {"objective": cost, "cost": row, "budget": float(flow / study.graph.unit / problem.unit)}
+    return (_solved(study, problem, program, job) or {"seconds": HIGHS_LIMIT})["seconds"]
+
+
+def _program(network, budget):
     from ni_tools.expansion.problem import problem_for
     from ni_tools.expansion.program import make_program
     from ni_tools.questions.settings import Settings
     from ni_tools.questions.study import Study
     from ni_tools.solver.control import Control
-    from ni_tools.solver.highs.mip import make_job, run_job
 
     study = Study(network, Settings(), Control(None))
     problem, units = problem_for(study.flows, study.groups, study.costs, budget)
-    program = make_program(problem, units)
-    job = make_job(problem, program)
+    return study, problem, make_program(problem, units)
+
+
+def _solved(study, problem, program, job):
+    from ni_tools.solver.highs.mip import run_job
+
     job["options"]["threads"] = 1
     if problem.simple:  # on the static networks HiGHS is faster with only the strikes whole
         job["whole"] = len(program.slot)
     found = {}
     for message in run_job(job, study.control, time.monotonic() + HIGHS_LIMIT + 2):
         found |= message
-    if found.get("seconds", HIGHS_LIMIT) >= HIGHS_LIMIT:
-        return HIGHS_LIMIT, None
-    plan = (*program.slot[found["plan"]].tolist(), *problem.free_plan)
-    return found["seconds"], study.graph.number(study.flows.solve(study.groups.down(plan)))
+    return found if found.get("seconds", HIGHS_LIMIT) < HIGHS_LIMIT else None
 
 
 def scipy_flow(nodes, tail, head, capacity, source, sink):

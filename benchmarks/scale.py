@@ -53,7 +53,7 @@ def run(instances):
         gaps.append(100 * (solution["flow_after"] / max(1, solution["lower_bound"]) - 1))
         figures = 1e9 * step_seconds(path) / copies, ran.peak_bytes / 1e6, ran.peak_bytes // copies
         row(f"{side} x {side}, seed {seed}", copies, *figures, gaps[-1], ran.seconds)
-    target("the widest gap after 60 s in 3 GB, %", max(gaps), most=2)
+    target("the widest gap after 60 s in 3 GB, %", max(gaps), most=0.5)
 
     table("Method", "Most seconds past a time limit", "Most seconds after Ctrl-C")
     path, moments, worst = grid(instances, 40), (2,) if instances.quick else (1, 2, 5, 12), 0

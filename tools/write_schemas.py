@@ -257,7 +257,7 @@ ANSWER = {
     "guaranteed": number("No plan within the budget leaves less, with these protected."),
     "upper_bound": number("No protection within protect_budget guarantees more."),
 }
-ATTACK = {"flow_after": RESULT["flow_after"], "strikes": RESULT["strikes"]}
+ATTACK = {"leaves_at_most": number("The maximum flow with these strikes is no more."), "strikes": RESULT["strikes"]}
 POINT = ANSWER | {"solution": record("The worst plan against it.", RESULT_KEYS, RESULT)}
 PROTECTION = document(
     "ni-protection",
@@ -266,7 +266,7 @@ PROTECTION = document(
     {
         **ANSWER,
         "points": array("For each whole protection budget from 0.", record("One.", PROTECTION_KEYS, POINT)),
-        "attacks": array("The plans that give the upper bounds.", record("One.", "flow_after strikes", ATTACK)),
+        "attacks": array("The plans that give the upper bounds.", record("One.", "leaves_at_most strikes", ATTACK)),
         "solution": reference("solution", "The worst plan against this protection. It holds the network."),
     },
 )

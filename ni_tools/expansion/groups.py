@@ -66,8 +66,9 @@ class Groups:
 
     def down(self, plan: Plan) -> Mask:
         slots = np.zeros(self.first_slot[-1] + 1, bool)
-        for first, end in zip(*(ends.tolist() for ends in self.windows(plan)[1:]), strict=True):
-            slots[first:end] = True
+        _, first, end = self.windows(plan)
+        window, step = ranges(end - first)
+        slots[first[window] + step] = True
         return np.asarray(slots.take(self.slot))
 
     def held(self, flow: AnyArray, starts: Index) -> AnyArray:

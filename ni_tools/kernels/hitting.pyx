@@ -18,9 +18,11 @@ cdef class HittingSets:
     cdef int32_t sets
     cdef object accept
     cdef list path
+    cdef public int64_t work
 
     def __init__(self, cost, stop):
         self.cost, self.stop, self.sets, self.path = cost, stop, 0, []
+        self.work = 2 ** 62
         self.first, self.member = np.zeros(64, np.int32), np.zeros(64, np.int32)
         self.barred, self.slack = np.zeros(len(cost), np.int32), np.zeros(len(cost), np.int64)
         self.merit, self.chosen = np.zeros(len(cost)), np.zeros(len(cost), np.uint8)
@@ -121,6 +123,9 @@ cdef class HittingSets:
                     if seen == self.sets:
                         return 0
                     continue
+                self.work -= count
+                if self.work < 0:
+                    return 1
                 item = self.choose(sets, count, left)
                 if item < 0:
                     return 0

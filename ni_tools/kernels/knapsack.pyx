@@ -4,6 +4,7 @@ from libc.stdlib cimport free, malloc, qsort
 
 cdef enum:
     MOST_STATES = 1 << 18
+    CORE = 128
 
 
 cdef struct State:
@@ -28,8 +29,27 @@ cdef void sort_items(Item* items, int64_t count) noexcept nogil:
 cdef int pack(Item* items, int64_t count, int64_t budget) noexcept nogil:
     """Mark the best of the sorted items as taken. Returns -1 if memory ran out.
 
-    Past MOST_STATES the best packing so far stands: plans are only proposals, and no bound rests on this.
+    Only the CORE items on each side of the first that does not fit are in doubt, and past MOST_STATES the best
+    packing so far stands. Plans are only proposals, and no bound rests on this.
     """
+    cdef int64_t i, fitting = 0, left = budget
+    while fitting < count and items[fitting].cost <= left:
+        left -= items[fitting].cost
+        fitting += 1
+    for i in range(count):
+        items[i].taken = i < fitting - CORE
+        budget -= items[i].cost * items[i].taken
+    i = max(0, fitting - CORE)
+    if pack_core(items + i, min(count, fitting + CORE) - i, budget) < 0:
+        return -1
+    for i in range(i, count):
+        if i >= fitting + CORE:
+            items[i].taken = items[i].cost <= budget
+        budget -= items[i].cost * items[i].taken
+    return 0
+
+
+cdef int pack_core(Item* items, int64_t count, int64_t budget) noexcept nogil:
     cdef int64_t i, left = budget, best = 0, cost, gain, record, work = 0
     cdef int32_t size = 1, states = 1, winner = -1, kept, old, new, state
     cdef double ratio

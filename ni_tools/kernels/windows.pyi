@@ -17,7 +17,9 @@ class Windows:
         groups: Groups,
         cost: Amounts,
     ) -> None: ...
-    def best_plan(self, source_side: NDArray[np.uint8], most: Amounts, budget: int) -> tuple[int, tuple[int, ...]]:
+    def crossing(self, source_side: NDArray[np.uint8]) -> Index:
+        """The arcs of a cut."""
+    def best_plan(self, cut: Index, most: Amounts, budget: int) -> tuple[int, tuple[int, ...]]:
         """What is left of a cut after the best plan against it, and the slots where its strikes start."""
     def certify(
         self,

@@ -178,7 +178,18 @@ cdef class Windows:
         sort_items(self.items, count)
         return count
 
-    def best_plan(self, const uint8_t[::1] source_side, const int64_t[::1] most, int64_t budget):
+    def crossing(self, const uint8_t[::1] source_side):
+        cdef int32_t e, count = 0
+        result = np.empty(self.tail.shape[0], np.int32)
+        cdef int32_t[::1] arcs = result
+        with nogil:
+            for e in range(self.tail.shape[0]):
+                if source_side[self.tail[e]] > source_side[self.head[e]]:
+                    arcs[count] = e
+                    count += 1
+        return result[:count].copy()
+
+    def best_plan(self, const int32_t[::1] cut, const int64_t[::1] most, int64_t budget):
         cdef int64_t i, count, crossing = 0, unused = 0
         cdef int32_t e, g
         cdef int status
@@ -186,11 +197,11 @@ cdef class Windows:
         cdef int64_t[::1] strikes = counts
         with nogil:
             self.unload()
-            for e in range(self.tail.shape[0]):
-                if source_side[self.tail[e]] > source_side[self.head[e]]:
-                    self.load[self.slot[e]] += self.capacity[e]
-                    self.loaded[self.group[e]] = True
-                    crossing += self.capacity[e]
+            for i in range(cut.shape[0]):
+                e = cut[i]
+                self.load[self.slot[e]] += self.capacity[e]
+                self.loaded[self.group[e]] = True
+                crossing += self.capacity[e]
             count = self.list_gains(strikes, most, 0, 1, &unused)
             status = pack(self.items, count, budget)
             for i in range(count):

@@ -142,7 +142,7 @@ class Attack(NamedTuple):
     """A plan within the budget. A protection that touches none of its targets guarantees no more than it leaves."""
 
     strikes: tuple[Strike, ...]
-    flow_after: Number
+    leaves_at_most: Number
     meta: Any = None
 
 

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from collections import deque
+from functools import reduce
+from operator import or_
 from typing import NamedTuple
 
 import numpy as np
 
-from ni_tools import limits
 from ni_tools.expansion.groups import Plan
-from ni_tools.kernels.arrays import Amounts, Mask
+from ni_tools.kernels.arrays import Amounts, Index, Mask, as_index
 from ni_tools.model.numbers import Number
 from ni_tools.questions.study import Outcome, Study
 
-KEPT_CUTS = 48
+KEPT_CUTS, NARROWEST = 128, 48
+"""So many cuts are kept. The narrowest stay, since they let an attack do with the fewest targets."""
 Groups = frozenset[int]
 
 
@@ -29,8 +30,9 @@ class Attacks:
     def __init__(self, study: Study, budget: Number, protectable: Mask) -> None:
         self.study, self.budget, self.protectable = study, budget, protectable
         self.known: dict[Groups, Known] = {frozenset(): Known(study.unopposed.flow, ())}
-        most = max(1, min(KEPT_CUTS, limits.memory() // 50 // study.graph.nodes))
-        self._cuts: deque[Mask] = deque([study.unopposed.source_side], most)
+        self._cuts: dict[bytes, tuple[int, Index]] = {}
+        """Each one's capacity and arcs, the one that was useful last at the end."""
+        self.learn(study.unopposed)
 
     def targets(self, plan: Plan) -> Groups:
         groups = self.study.groups.group_of(plan)
@@ -43,8 +45,12 @@ class Attacks:
         return targets
 
     def learn(self, outcome: Outcome) -> Groups:
-        if not any(np.array_equal(outcome.source_side, cut) for cut in self._cuts):
-            self._cuts.appendleft(outcome.source_side)
+        side, graph = outcome.source_side, self.study.graph
+        cut = as_index(np.flatnonzero(side.take(graph.tail) > side.take(graph.head)))
+        self._cuts[cut.tobytes()] = int(self.study.flows.capacity[cut].sum()), cut
+        if len(self._cuts) > KEPT_CUTS:
+            narrow = sorted(capacity for capacity, _ in self._cuts.values())[NARROWEST]
+            del self._cuts[next(key for key, (capacity, _) in self._cuts.items() if capacity >= narrow)]
         return self.add(outcome.flow, outcome.plan)
 
     def worst_against(self, protection: Groups) -> Known:
@@ -53,8 +59,11 @@ class Attacks:
     def within(self, level: int) -> list[Groups]:
         """The targets of the attacks that leave at most this, the fewest first, and none that hold all of another's."""
         found: list[Groups] = []
+        holding: dict[int, int] = {}  # for each target, a bit for each attack found that has it
         for targets in sorted((own for own, known in self.known.items() if known.flow <= level), key=len):
-            if not any(map(targets.issuperset, found)):
+            others = reduce(or_, (bits for target, bits in holding.items() if target not in targets), 0)
+            if others + 1 == 1 << len(found):  # each has a target that this one lacks
+                holding |= {target: holding.get(target, 0) | 1 << len(found) for target in targets}
                 found.append(targets)
         return found
 
@@ -69,9 +78,9 @@ class Attacks:
         if costs.rounded or problem.rounded:
             return None
 
-        def attack(cut: Mask, most: Amounts) -> Groups | None:
+        def attack(cut: Index, most: Amounts) -> Groups | None:
             study.control.check()
-            left, plan = methods.planner.windows.best_plan(cut.view(np.uint8), most, budget)
+            left, plan = methods.planner.windows.best_plan(cut, most, budget)
             if left * problem.unit > level:
                 return None
             if problem.free_plan:
@@ -79,11 +88,10 @@ class Attacks:
             return self.add(left * problem.unit, plan)
 
         most = problem.most_strikes(budget)
-        for index, cut in enumerate(list(self._cuts)):
+        for key, (capacity, cut) in sorted(self._cuts.items(), key=lambda item: item[1][0]):
             if (targets := attack(cut, most)) is None:
                 continue
-            del self._cuts[index]
-            self._cuts.appendleft(cut)
+            self._cuts[key] = self._cuts.pop(key, (capacity, cut))
             for group in sorted(targets, key=lambda g: problem.cost[g]):
                 if group in targets and problem.cost[group]:
                     allowed = ~self.protectable

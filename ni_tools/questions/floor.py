@@ -31,5 +31,5 @@ def floor_plan(study: Study) -> Outcome:
         both.solve(np.append(np.where(flow < capacity, never, weight), never * (flow > 0)), graph.terminals)
         side = both.source_side()
     windows = replace(problem, capacity=np.ones_like(problem.capacity)).windows()
-    plan = windows.best_plan(side.view(np.uint8), problem.useful_strikes, MOST_BUDGET)[1]
+    plan = windows.best_plan(windows.crossing(side.view(np.uint8)), problem.useful_strikes, MOST_BUDGET)[1]
     return replace(study.finish(plan), bound=floor)

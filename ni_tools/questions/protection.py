@@ -24,8 +24,13 @@ from ni_tools.model.strikes import struck
 from ni_tools.questions.attacks import Attacks, Groups
 from ni_tools.questions.study import Outcome, Study
 
-SOLVE_SHARE, SEARCH_SHARE = 0.2, 0.9
+SOLVE_SHARE, SEARCH_SHARE = 0.2, 0.88
 """Of the time that is left: for one solve, and for the whole search before its protection is trimmed."""
+FIRST_ATTACKS, HOPES = 20, 8
+FIRST_WORK, ATTACK_WORK = 8_000_000, 20_000
+"""In looks at an attack: what the first round may take, and about what it takes to find one."""
+SLACK = Fraction(1, 100)
+"""While the bounds are far apart, a protection's own search may stop this near its bound."""
 NEAR = 200
 """Once the gap is under one part in so many, each round asks for any improvement at all."""
 
@@ -45,11 +50,13 @@ class Defence:
         self.attacks = Attacks(study, budget, np.array([price is not None for price in self.prices], bool))
         self.evidence: set[Groups] = set()
         self.upper, self.label, self._base = study.unopposed.flow, "", 0
-        self.held = self.hope = Held(frozenset(), study.unopposed)
-        """The protections with the best guarantee, and with the best flow under the worst plan found."""
+        self.held = Held(frozenset(), study.unopposed)
+        """The protection with the best guarantee."""
+        self.hopes: list[Groups] = [frozenset()]
+        """Those against which a search for the worst plan has run its course."""
         study.heading = self._progress
         self.control.allow(2 * SOLVE_SHARE)
-        self.held = self.hope = Held(frozenset(), self._solve(frozenset(), -1, 0))
+        self.held = Held(frozenset(), self._solve(frozenset(), -1, 0))
         self._base = self.held.outcome.bound
 
     def _progress(self) -> str:
@@ -78,32 +85,55 @@ class Defence:
         self.control.allow(1, until)
         self.held = max(self.held, found, key=lambda own: own.outcome.bound)
         if found.outcome.flow > level:
-            self.hope = found
+            self.hopes.append(found.protection)
             return None
         targets = self.attacks.mend(level)
         return self.attacks.targets(found.outcome.plan) if targets is None else targets
 
-    def _exceeds(self, level: int, allowance: Number, until: float) -> bool:
-        """Is there a protection against which no plan is found that leaves at most the level?"""
+    def _exceeds(self, level: int, allowance: Number, until: float, work: int) -> bool | None:
+        """Is there a protection against which no plan is found that leaves at most the level? None: undecided."""
         unit, wholes = common_unit(
             [price if price is not None and price <= allowance else None for price in self.prices]
         )
         most = min(int(Fraction(allowance) / unit), sum(filter(None, wholes)))
         coarse = -(-most // MOST_BUDGET) or 1  # rounded down, the costs rule out nothing that can be afforded
         cost = np.array([MOST_BUDGET + 1 if own is None else own // coarse for own in wholes], np.int64)
-        search = HittingSets(cost, self.control.flag)
-        for targets in self.attacks.within(level):
-            search.add(sorted(targets))
+        self._spread(level)
+        found, patience = False, 0
 
         def accept(chosen: list[int]) -> bool:
+            nonlocal found, patience
             if total(self.prices[group] or 0 for group in chosen) > allowance:
                 return False
-            targets = self._try(frozenset(chosen), level, until)
-            if targets is not None:
+            if (targets := self._try(frozenset(chosen), level, until)) is None:
+                found = True
+                return True
+            search.add(sorted(targets))
+            search.work -= ATTACK_WORK
+            patience -= 1 + len(more := self._spread(level, frozenset(chosen) | targets))
+            for targets in more:
                 search.add(sorted(targets))
-            return targets is None
+            return patience < 0
 
-        return search.search(most // coarse, accept)
+        while not found:  # the first choices were made in ignorance, so start again whenever the attacks have doubled
+            search, known = HittingSets(cost, self.control.flag), self.attacks.within(level)
+            patience, search.work = len(known) + FIRST_ATTACKS, work
+            for targets in known:
+                search.add(sorted(targets))
+            if not search.search(most // coarse, accept):
+                break
+            if (work := search.work) < 0 and not found:
+                return None
+        return found
+
+    def _spread(self, level: int, avoided: Groups = frozenset()) -> list[Groups]:
+        """Attacks that share no target with these, nor with each other. Each needs a protection of its own."""
+        found: list[Groups] = []
+        self.study.immune = avoided
+        while len(found) < FIRST_ATTACKS and (targets := self.attacks.mend(level)):
+            found.append(targets)
+            self.study.immune |= targets
+        return found
 
     def _reason(self) -> StopReason | None:
         low = self.held.outcome.bound
@@ -111,20 +141,40 @@ class Defence:
             return "proof"
         return "gap" if self.upper - low <= Fraction(self.study.settings.gap) * low else None
 
+    def _hope(self) -> tuple[int, Groups]:
+        """The protection that does best against the attacks so far, and its flow."""
+        hope = max(self.hopes[-HOPES:], key=lambda own: self.attacks.worst_against(own).flow)
+        self.hopes.append(self.hopes.pop(self.hopes.index(hope)))
+        flow = self.attacks.worst_against(hope).flow
+        return (flow, hope) if flow >= self.held.outcome.bound else (self.held.outcome.bound, self.held.protection)
+
     def _search(self, allowance: Number, until: float) -> None:
-        """Bisect between the best protection's flow and the upper bound. Each round moves one of them."""
+        """Try levels between the best protection's flow and the upper bound. Each that is decided moves one of them.
+
+        The middle can be very hard to decide. Then the rounds take turns at the two ends, with more and more work.
+        """
+        last, work, turn, strides = None, FIRST_WORK, 0, [2, 2]
         while not self._reason():
             self.control.allow(1, until)
             self.control.check()
-            low = self.attacks.worst_against(self.hope.protection).flow
-            if low >= self.upper:  # no protection can do better, but this one's own search was cut short
-                if not self.hope.outcome.cut_short:
+            low, hope = self._hope()
+            gap = self.upper - low
+            self.study.gap = max(Fraction(self.study.settings.gap), min(SLACK, Fraction(gap, 4 * low or 1)))
+            if gap <= 0:  # no protection can do better, but this one's own search is unfinished
+                if last == (hope, low):
                     return
-                self._try(self.hope.protection, low - 1, until, 1)
+                last = hope, low
+                self._try(hope, low - 1, until, 1)
                 continue
-            level = low if NEAR * (self.upper - low) < low else (low + self.upper) // 2
-            if not self._exceeds(level, allowance, until):
-                self.upper = max(self.attacks.known[targets].flow for targets in self.attacks.within(level))
+            step = gap // strides[turn]
+            level = low if NEAR * gap < low else (low + step, self.upper - 1 - step)[turn]
+            exceeded = self._exceeds(max(low, level), allowance, until, work)
+            if exceeded is False:
+                self.upper = max(self.attacks.known[targets].flow for targets in self.attacks.within(max(low, level)))
+            if exceeded is None:
+                strides[turn], work = min(16, 2 * strides[turn]), work * 3 // 2
+            if exceeded is None or max(strides) > 2:
+                turn = 1 - turn
 
     def _trim(self, until: float) -> bool:
         """Drop what the guarantee does not need, the dearest first. Was each part decided?"""
@@ -149,7 +199,11 @@ class Defence:
         self.upper, until = self.attacks.known[frozenset()].flow, control.moment(share)
         with suppress(Stopped):
             self._search(allowance, control.moment(share * SEARCH_SHARE))
-        late = control.stopped
+        late, study.gap = control.stopped, Fraction(study.settings.gap)
+        if late and (hope := self._hope())[0] > self.held.outcome.bound:
+            control.allow(0.6, until)
+            with suppress(Stopped):
+                self._try(hope[1], self.held.outcome.bound, until, 0.6)
         protection, outcome = self.held
         if (worst := self.attacks.worst_against(protection)).flow < outcome.flow:
             self.held = Held(protection, replace(study.finish(worst.plan), bound=outcome.bound))
@@ -170,16 +224,15 @@ class Defence:
             solution=study.solution(self.budget, outcome),
         )
 
-    def carried(self) -> list[Attack]:
-        """The attacks that the answers rest on, with their true flows, the worst first."""
-        study, found = self.study, []
-        plans = {self.attacks.known[targets].plan for targets in self.evidence} | {
-            self.attacks.worst_against(frozenset()).plan
-        }
-        for plan in sorted(plans):
-            strikes = strikes_of(plan, study.groups, study.costs, study.graph.copies)
-            found.append(Attack(strikes, study.graph.number(study.flows.solve(study.groups.down(plan)))))
-        return sorted(found, key=lambda attack: attack.flow_after)
+    def carried(self) -> tuple[Number, tuple[Attack, ...]]:
+        """What the worst attack leaves. And that attack, followed by those that the answers rest on."""
+        study, unit = self.study, self.study.graph.unit
+        worst = study.finish(self.attacks.worst_against(frozenset()).plan)
+        self.evidence.add(self.attacks.learn(worst))
+        return study.graph.number(worst.flow), tuple(
+            Attack(strikes_of(plan, study.groups, study.costs, study.graph.copies), nearest(flow * unit, round_up=True))
+            for flow, plan in sorted(map(self.attacks.known.__getitem__, self.evidence))
+        )
 
 
 def solve_protection(study: Study, budget: Number, allowance: Number | None, frontier: bool) -> Protection:
@@ -198,6 +251,6 @@ def solve_protection(study: Study, budget: Number, allowance: Number | None, fro
         if allowance is None and (topped or not study.control.time_left):
             break
     last = points[-1] if allowance is None or (points and allowance == int(allowance)) else defence.best(allowance, 1)
-    attacks = defence.carried()
-    points = [replace(point, flow_unprotected=attacks[0].flow_after) for point in points]
-    return replace(last, flow_unprotected=attacks[0].flow_after, attacks=tuple(attacks), points=tuple(points))
+    unprotected, attacks = defence.carried()
+    points = [replace(point, flow_unprotected=unprotected) for point in points]
+    return replace(last, flow_unprotected=unprotected, attacks=attacks, points=tuple(points))

@@ -68,6 +68,7 @@ class Study:
         """Put before the progress line."""
         self.heading: Callable[[], str] | None = None
         """Shown in place of the progress line."""
+        self.gap = Fraction(settings.gap)
         self.immune: frozenset[int] = frozenset()
         """Groups that the next solves may not strike."""
         self._distinct_costs = sorted(set(self.costs))
@@ -140,9 +141,7 @@ class Study:
                 ceiling, round_up = outcome.flow, False  # a smaller flow leaves room for more digits
             else:
                 break
-        unproved = (
-            self._open(outcome, target, enough) and not self.settings.gap and self.settings.method != "lagrangian"
-        )
+        unproved = self._open(outcome, target, enough) and not self.gap and self.settings.method != "lagrangian"
         if unproved and methods.problem.rounded and not costs.rounded:
             outcome = self._unrounded(methods, costs, budget, outcome)
         if (methods.problem.rounded or costs.rounded) and not self._warned:
@@ -189,7 +188,7 @@ class Study:
         self, methods: Methods, budget: int, start: Outcome, target: int | None, enough: int, section: Section | None
     ) -> Outcome:
         problem, unit = methods.problem, methods.problem.unit
-        gap = max(Fraction(self.settings.gap), self._tolerance(methods))
+        gap = max(self.gap, self._tolerance(methods))
         best = Incumbent(budget, start.flow // unit, gap, None if target is None else target // unit, enough // unit)
         best.plan, best.bound, best.section = start.plan, start.bound // unit, section
         self.control.describe = self.heading or (lambda: self._progress(best.flow * unit, best.bound * unit))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextvars import copy_context
 from typing import TypeVar
 
@@ -105,3 +105,23 @@ class Control:
         if errors:
             raise errors[0]
         return results[0]
+
+
+def side_by_side(work: Callable[[T], None], items: Sequence[T]) -> None:
+    """Work on the first item in this thread, and on each other in its own. The first error is raised at the end."""
+    errors: list[BaseException] = []
+
+    def guarded(item: T) -> None:
+        try:
+            work(item)
+        except BaseException as error:
+            errors.append(error)
+
+    helpers = [threading.Thread(target=guarded, args=[item], daemon=True) for item in items[1:]]
+    for helper in helpers:
+        helper.start()
+    guarded(items[0])
+    for helper in helpers:
+        helper.join()
+    if errors:
+        raise errors[0]

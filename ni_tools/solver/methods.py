@@ -15,7 +15,7 @@ from ni_tools.solver.bounds.flow_bound import FlowBound
 from ni_tools.solver.bounds.layout import Layout, make_layout
 from ni_tools.solver.bounds.restriction import Effort, Relaxation, Restriction
 from ni_tools.solver.bounds.window_bound import WindowBound
-from ni_tools.solver.control import Control
+from ni_tools.solver.control import Control, side_by_side
 from ni_tools.solver.incumbent import Incumbent
 from ni_tools.solver.plans.diving import Diver
 from ni_tools.solver.plans.enumeration import enumerate_plans
@@ -109,25 +109,24 @@ class Methods:
         problem, relaxations, copies = self.problem, self._relaxations, len(self.problem.capacity)
         # HiGHS is slow on large graphs, so the larger the graph, the longer the search keeps its turn.
         patience: float = float("inf") if best.section else copies // (8 if problem.simple else 1)
-        nodes, gap, dived = FIRST_ROUND, float("inf"), 0
+        nodes, gap = FIRST_ROUND, float("inf")
         while not search.exhausted:
             if copies < TINY and search.nodes > 1:
                 enumerate_plans(problem, self.control, best, 4 * nodes)
             if best.settled or self.outgrown(best.flow):
                 return
             wide = best.cutoff - best.bound > RACE_GAP * best.cutoff
-            if wide and len(relaxations) > 1 and copies <= RACE_COPIES and patience < float("inf"):
+            if (
+                wide
+                and len(relaxations) > 1
+                and copies <= RACE_COPIES // (1 if problem.simple else 10)
+                and patience < float("inf")
+            ):
                 stack.enter_context(self._racing(best))
                 relaxations, patience = relaxations[:-1], float("inf")
             search.run(relaxations, nodes)
-            # Dives get a share of the work that shrinks as the search goes on.
-            while (
-                isinstance(own := relaxations[0](), WindowBound)
-                and not (search.exhausted or best.settled)
-                and dived < 2 * best.work["relaxations"] ** 0.75
-            ):
-                dived += diver.dive(own) or 1
-                best.count("dives")
+            if not search.exhausted:
+                side_by_side(diver.take_turn, relaxations)
             if best.cutoff - best.bound > STALLED * gap and nodes >= patience and not search.exhausted:
                 self._mip(best, share=0.85)
                 patience = float("inf")

@@ -52,8 +52,8 @@ class DefenceChecker(Checker):
             terms = {"budget": solution["budget"], "horizon": solution["horizon"], "protected": barred, **attack}
             yield from (f"in attack {number}, {finding}" for finding in self.spending(terms))
             strikes = self.strikes(attack["strikes"])
-            if differs(attack["flow_after"], flow := self.expected(self.worths(solution["horizon"], strikes))):
-                yield f"attack {number} leaves {shown(flow)}, not {shown(attack['flow_after'])}."
+            if (flow := self.expected(self.worths(solution["horizon"], strikes))) > Fraction(attack["leaves_at_most"]):
+                yield f"attack {number} leaves {shown(flow)}, more than {shown(attack['leaves_at_most'])}."
             attacks.append((flow, frozenset(part for part, _ in strikes)))
         attacks.append((self.expected(self.worths(solution["horizon"], ())), frozenset()))
         points = claim.get("points", [])
@@ -83,8 +83,8 @@ class DefenceChecker(Checker):
             yield "the solution is not against this protection."
         if claim["guaranteed"] > solution["lower_bound"]:
             yield f"guaranteed is {shown(claim['guaranteed'])}, above its solution's lower_bound."
-        if differs(claim["flow_unprotected"], least := min(flow for flow, _ in attacks)):
-            yield f"flow_unprotected is {shown(claim['flow_unprotected'])}, but the worst attack leaves {shown(least)}."
+        if differs(claim["flow_unprotected"], first := attacks[0][0]):
+            yield f"flow_unprotected is {shown(claim['flow_unprotected'])}, but the first attack leaves {shown(first)}."
         if (worst := min(flow for flow, parts in attacks if parts.isdisjoint(chosen))) < Fraction(claim["guaranteed"]):
             yield f"guaranteed is {shown(claim['guaranteed'])}, but an untouched attack leaves {shown(worst)}."
 

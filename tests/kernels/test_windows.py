@@ -51,6 +51,8 @@ def test_the_plan_against_a_cut_matches_enumeration(seed, costs):
 
     slots = sorted(set(problem.groups.slot[crossing].tolist()) - {problem.groups.first_slot[-1]})
     plans = [plan for size in range(4) for plan in combinations(slots, size) if problem.cost_of(plan) <= budget]
-    value, plan = problem.windows().best_plan(side.view(np.uint8), problem.most_strikes(budget), budget)
+    value, plan = problem.windows().best_plan(
+        problem.windows().crossing(side.view(np.uint8)), problem.most_strikes(budget), budget
+    )
     assert value == left(plan) == min(map(left, plans))
     assert problem.cost_of(plan) <= budget

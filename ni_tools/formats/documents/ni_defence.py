@@ -35,7 +35,7 @@ def _given(**fields: Any) -> dict[str, Any]:
 
 def _attack(attack: Attack) -> str:
     strikes = [_given(**{s.kind: s.id}, period=s.period, cost=s.cost, meta=s.meta) for s in attack.strikes]
-    return inline(_given(flow_after=attack.flow_after, strikes=strikes, meta=attack.meta))
+    return inline(_given(leaves_at_most=attack.leaves_at_most, strikes=strikes, meta=attack.meta))
 
 
 def protection_block(protection: Protection) -> Block:
@@ -79,7 +79,9 @@ def read_protection(document: dict[str, Any], network: Network) -> Protection:
         entries = entries_of(given, "strikes", network, protection.solution.horizon, at := f"attacks[{index}].")
         attacks.append(
             Attack(
-                tuple(Strike(**e) for e in entries), exact(given["flow_after"], f"{at}flow_after"), given.get("meta")
+                tuple(Strike(**e) for e in entries),
+                exact(given["leaves_at_most"], f"{at}leaves_at_most"),
+                given.get("meta"),
             )
         )
     points = (_read_answer(point, network, f"points[{i}].") for i, point in enumerate(document.get("points", [])))

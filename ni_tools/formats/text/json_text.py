@@ -8,6 +8,7 @@ from decimal import Decimal
 from enum import Enum
 from json.encoder import encode_basestring
 from numbers import Integral, Real
+from operator import itemgetter
 from typing import Any
 
 from ni_tools import limits
@@ -99,7 +100,7 @@ class Rows:
 
     def lines(self) -> Iterator[str]:
         texts = [_column_text(key, column) for key, column in self.columns.items()]
-        return ("{" + "".join(parts)[2:] + "}" for parts in zip(*texts, strict=True))
+        return map("{%s}".__mod__, map(itemgetter(slice(2, None)), map("".join, zip(*texts, strict=True))))
 
 
 def _column_text(key: str, column: Sequence[Any]) -> Iterator[str]:

@@ -57,10 +57,10 @@ def bound_cost(planner: Planner, target: int, budget: int, left: int) -> Iterato
 
 def _cheapest_against(planner: Planner, cut: Mask, target: int, low: int, high: int) -> Plan | None:
     """Bisect on the budget, for a plan that brings this one cut down to the target."""
-    found, trial = None, high
+    found, trial, arcs = None, high, planner.windows.crossing(cut.view(np.uint8))
     while low <= high:
         planner.control.check()
-        left, plan = planner.windows.best_plan(cut.view(np.uint8), planner.problem.most_strikes(trial), trial)
+        left, plan = planner.windows.best_plan(arcs, planner.problem.most_strikes(trial), trial)
         if left <= target:
             found, high = plan, planner.problem.cost_of(plan) - 1
         else:

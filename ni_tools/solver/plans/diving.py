@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import random
+from collections.abc import Callable
 
 import numpy as np
 
 from ni_tools.expansion.groups import Plan
+from ni_tools.solver.bounds.restriction import Relaxation
 from ni_tools.solver.bounds.window_bound import Point, WindowBound
 from ni_tools.solver.incumbent import Incumbent
 
@@ -22,7 +24,19 @@ class Diver:
 
     def __init__(self, root: Point, best: Incumbent, seed: int) -> None:
         self.best, self._root, self._chance = best, root, random.Random(seed)
-        self.dives = 0
+        self.dives = self._solved = 0
+
+    def take_turn(self, make: Callable[[], Relaxation]) -> None:
+        """Dives get a share of the work that shrinks as the search goes on. Threads share it."""
+        best, relaxation = self.best, make()
+        while (
+            isinstance(relaxation, WindowBound)
+            and not best.settled
+            and self._solved < 2 * best.work["relaxations"] ** 0.75
+        ):
+            solved = self._dive(relaxation)
+            self._solved += solved or 1
+            best.count("dives")
 
     def _kept(self, relaxation: WindowBound) -> Plan:
         """A part of the best plan: strikes at random, whole targets, or those before or after a moment."""
@@ -36,7 +50,7 @@ class Diver:
         order = sorted(range(len(plan)), key=keys.__getitem__)
         return tuple(plan[i] for i in order[: int(share * len(plan))] if relaxation.problem.cost[group[i]])
 
-    def dive(self, relaxation: WindowBound) -> int:
+    def _dive(self, relaxation: WindowBound) -> int:
         """Returns the number of relaxations that it solved."""
         problem, best, groups = relaxation.problem, self.best, relaxation.problem.groups
         plan, noise = (self._kept(relaxation), NOISE) if self.dives else ((), 0)

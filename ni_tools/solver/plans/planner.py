@@ -45,7 +45,7 @@ class Planner:
         most = self.problem.most_strikes(best.budget)
         cuts = [source_side]
         while cuts and not best.settled:
-            left, plan = self.windows.best_plan(cuts.pop().view(np.uint8), most, best.budget)
+            left, plan = self.windows.best_plan(self.windows.crossing(cuts.pop().view(np.uint8)), most, best.budget)
             best.offer(plan, left)
             if left > within * best.flow or hash(plan) in self._scored:
                 continue

@@ -20,10 +20,11 @@ def drop_idle(
     graph = flows.graph
 
     def covering(plan: Plan, near: Mask, not_far: Mask) -> Plan:
-        hit = np.zeros(groups.first_slot[-1] + 1, bool)
-        hit[groups.slot[near.take(graph.tail) > not_far.take(graph.head)]] = True
-        windows = zip(*(part.tolist() for part in groups.windows(plan)), strict=True)
-        return tuple(dict.fromkeys(plan[strike] for strike, first, end in windows if hit[first:end].any()))
+        hit = np.sort(groups.slot[near.take(graph.tail) > not_far.take(graph.head)])
+        strike, first, end = groups.windows(plan)
+        return tuple(
+            dict.fromkeys(map(plan.__getitem__, strike[hit.searchsorted(first) < hit.searchsorted(end)].tolist()))
+        )
 
     flow = flows.solve(groups.down(plan), stop)
     needed: set[int] = set()

@@ -12,6 +12,7 @@ from dataclasses import dataclass, field
 from ni_tools import limits
 from ni_tools.expansion.problem import Problem
 from ni_tools.solver.bounds.restriction import Branch, Effort, Relaxation, Relaxed, Restriction
+from ni_tools.solver.control import side_by_side
 from ni_tools.solver.incumbent import Incumbent
 from ni_tools.solver.proof import Certificate
 from ni_tools.solver.search.branching import PseudoCosts, merit
@@ -53,7 +54,7 @@ class Search:
         self._allowance = min(limits.OPEN_NODE_BYTES, limits.memory() // 4)
         self._costs, self._order = PseudoCosts(), itertools.count()
         self._changed = threading.Condition()
-        self._errors: list[BaseException] = []
+        self._failed = False
         self._add(Node(Restriction(), root))
 
     @property
@@ -63,15 +64,10 @@ class Search:
     def run(self, relaxations: Sequence[Callable[[], Relaxation]], node_limit: int) -> None:
         """Search until there are so many nodes, or none is open. There is one thread for each relaxation."""
         self._node_limit = node_limit
-        helpers = [threading.Thread(target=self._work, args=[make], daemon=True) for make in relaxations[1:]]
-        for helper in helpers:
-            helper.start()
-        self._work(relaxations[0])
-        for helper in helpers:
-            helper.join()
-        self.publish_bound()
-        if self._errors:
-            raise self._errors[0]
+        try:
+            side_by_side(self._work, relaxations)
+        finally:
+            self.publish_bound()
 
     def _work(self, relaxation: Callable[[], Relaxation]) -> None:
         try:
@@ -94,14 +90,15 @@ class Search:
                         solved = Node(restriction, relaxed, effort=node.effort)
                         self._add(solved) if node.effort is Effort.TIGHT else self._split(solved)
                     self._changed.notify_all()
-        except BaseException as error:
+        except BaseException:
             with self._changed:
-                self._errors.append(error)
+                self._failed = True
                 self._changed.notify_all()
+            raise
 
     def _next_task(self) -> Task | None:
         with self._changed:
-            while not self._errors and not self.best.settled:
+            while not self._failed and not self.best.settled:
                 if self._tasks:
                     task = self._tasks.popleft()
                     if task[0] in self._splitting:
