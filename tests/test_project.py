@@ -47,8 +47,9 @@ def test_the_examples_run(needs, tmp_path, language, code):
     elif language == "sh":
         run("bash", "-euo", "pipefail", "-c", code, cwd=tmp_path)
     else:
-        command, *shown = code.splitlines()
-        printed = run("bash", "-euo", "pipefail", "-c", command.removeprefix("$ "), cwd=tmp_path)
+        lines = code.replace("\\\n", "").splitlines()
+        commands, shown = [line[2:] for line in lines if line[:2] == "$ "], [line for line in lines if line[:2] != "$ "]
+        printed = run("bash", "-euo", "pipefail", "-c", "\n".join(commands), cwd=tmp_path)
         assert doctest.OutputChecker().check_output("\n".join(shown) + "\n", printed, doctest.ELLIPSIS), printed
 
 
@@ -74,8 +75,9 @@ def test_the_pattern_rules_and_the_thesis_resume(tmp_path):
     make += ["-o", tmp_path / ".has-plot", "ROWS=snet25-1 dnet25-1"]
     (tmp_path / "bad.network.json").write_text("{")
     targets = [tmp_path / name for name in ("dnet25.report.html", "supply-line.report.txt", "bad.report.txt")]
+    targets += [tmp_path / f"city-supply.{name}.html" for name in ("protection", "ranking")]
     assert subprocess.run([*make, "-k", *targets], capture_output=True, env=environment).returncode == 2
-    assert [target.exists() for target in targets] == [True, True, False]
+    assert [target.exists() for target in targets] == [True, True, False, True, True]
     assert [path.name for path in tmp_path.glob("*bad*")] == ["bad.network.json"]
     assert run(*make, "thesis", env=environment).count("ni-solve") == 4
     (tmp_path / "thesis/dnet25-1.exact.json").unlink()

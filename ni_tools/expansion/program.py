@@ -22,7 +22,7 @@ from ni_tools.kernels.arrays import Amounts, AnyArray, Index, as_index, ranges
 
 BYTES_PER_ENTRY = 60
 SAFE_BUDGET, SAFE_CAPACITY = 10**5, 10**6
-"""In whole units. Up to these, a solver's tolerances of a millionth cannot pass for a unit. See docs/bound.md."""
+"""In whole units. Up to these, a solver's tolerances of a millionth cannot pass for a unit. See docs/proofs.md."""
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,8 @@ import pytest
 
 from networks import parse
 
-FILES = sorted((Path(__file__).parent / "stored").glob("*/*"))
+STORED = sorted((Path(__file__).parent / "stored").glob("*/*"))
+FILES, PROOFS = ([path for path in STORED if (path.suffix == ".proof") == wanted] for wanted in (False, True))
 
 
 def by_id(items):
@@ -28,3 +29,8 @@ def test_it_opens_whole(cli, path):
         assert by_id(read.pop("nodes")) == by_id(written.pop("nodes"))
     assert read == written
     assert cli("verify", path).status == 0
+
+
+@pytest.mark.parametrize("proof", PROOFS, ids=lambda path: f"{path.parent.name}-{path.name}")
+def test_a_proof_still_holds(cli, proof):
+    assert "optimal" in cli("verify", proof.with_suffix(".json"), "--proof", proof).out.lower().splitlines()[-1]

@@ -5,7 +5,7 @@ With multiplier λ and budget R, the code works with their product, the budget's
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -18,6 +18,11 @@ from ni_tools.kernels.windows import prices
 from ni_tools.solver.bounds.restriction import Domain, ceil_shift
 from ni_tools.solver.control import Control
 from ni_tools.solver.proof import Certificate, Certify
+
+HUGE = 200_000
+"""From so many arcs on, a cold solve beats a warm one after a long step."""
+FORESIGHT = 14
+"""The binary places to which a worth is foreseen."""
 
 
 class Probe(NamedTuple):
@@ -48,6 +53,7 @@ class ClippedFlow:
         self.kernel = problem.max_flow(warm=False)
         self.capacity = problem.capacity << problem.shift
         self.top = min(MOST_TOTAL, problem.ceiling << problem.shift)
+        self._worth = 0
         self._rate = np.append(problem.cost / problem.groups.share, 0)
 
     def clipped(self, domain: Domain, worth: int) -> Amounts:
@@ -56,6 +62,14 @@ class ClippedFlow:
 
     def probe(self, domain: Domain, worth: int) -> Probe:
         graph, group, capacity = self.problem.graph, self.problem.groups.group, self.clipped(domain, worth)
+        if (
+            len(capacity) >= HUGE
+            and self.problem.simple
+            and self._worth
+            and abs(worth - self._worth) > self._worth // 4
+        ):
+            self.kernel = self.problem.max_flow(warm=False)
+        self._worth = worth
         flow = self.kernel.solve(capacity, domain.side, self.control.flag)
         side = self.kernel.source_side(largest=True)
         crossing = np.flatnonzero(side.take(graph.tail) > side.take(graph.head))
@@ -63,6 +77,19 @@ class ClippedFlow:
         clipped = clipped[domain.least[clipped] == 0]
         slope = float(self._rate[clipped].sum()) / max(1, domain.spare) - 1
         return Probe(worth, flow - worth, slope, side, clipped)
+
+    def foresee(self, domain: Domain, cuts: Iterable[Index]) -> int:
+        """The worth that would be best if these were the only cuts. It takes no maximum flow."""
+        cuts = list(cuts)
+        arcs, which = np.concatenate(cuts), np.repeat(np.arange(len(cuts)), list(map(len, cuts)))
+        capacity, group = self.capacity[arcs].astype(float), self.problem.groups.group[arcs]
+        rate = np.where(np.append(domain.most, 0)[group] > 0, self._rate[group] / max(1, domain.spare), np.inf)
+        low, high = 0, self.top
+        for _ in range(FORESIGHT):
+            worth = (low + high) // 2 + 1
+            least = np.bincount(which, np.minimum(capacity, rate * worth), len(cuts)).argmin()
+            low, high = (worth, high) if rate[(which == least) & (rate * worth < capacity)].sum() > 1 else (low, worth)
+        return min(self.top, high)
 
     def certify(self, domain: Domain, worth: int) -> Certify:
         def certificate() -> Certificate:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from ni_tools.expansion.problem import Problem
@@ -9,6 +11,9 @@ from ni_tools.solver.bounds.clipped import ClippedFlow, Probe, meeting
 from ni_tools.solver.bounds.restriction import CANDIDATES, Branch, Domain, Effort, Relaxed, best_branches, ceil_shift
 from ni_tools.solver.incumbent import Incumbent
 from ni_tools.solver.plans.planner import Planner
+
+LARGE = 5000
+"""From so many arcs on, a maximum flow costs more than foreseeing its worth from known cuts."""
 
 
 class FlowBound:
@@ -20,8 +25,16 @@ class FlowBound:
     def solve(self, domain: Domain, state: float | None, best: Incumbent, effort: Effort) -> Relaxed:
         shift, stride, root = self.problem.shift, 1.1, effort is Effort.ROOT
 
+        foreseeing = root and state is None and self._multiplier is None and bool(self.planner.cuts)
+        foreseeing &= len(self.problem.capacity) >= LARGE
+
         def choose(low: Probe | None, high: Probe | None) -> int:
-            nonlocal stride
+            nonlocal stride, foreseeing
+            if foreseeing:
+                worth = self.flow.foresee(domain, self.planner.cuts)
+                if (low.worth if low else 0) * 1.002 < worth < (high.worth if high else math.inf) / 1.002:
+                    return worth
+                foreseeing, stride = False, 1.003
             if low and high:
                 return meeting(low, high)
             stride = min(stride * stride, 1e6)
@@ -29,6 +42,7 @@ class FlowBound:
 
         state = self._multiplier if state is None else state
         start = self.flow.top // 2 if state is None else min(self.flow.top, int(state * domain.spare))
+        start = self.flow.foresee(domain, self.planner.cuts) if foreseeing else start
         top = None
         for probe, low, high in self.flow.climb(domain, start, choose):  # noqa: B007
             best.count("max_flows")

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from collections import deque
+
 import numpy as np
 
 from ni_tools.expansion.groups import Plan
 from ni_tools.expansion.problem import Problem
-from ni_tools.kernels.arrays import Amounts, Mask
+from ni_tools.kernels.arrays import Amounts, Index, Mask
 from ni_tools.solver.control import Control
 from ni_tools.solver.incumbent import Incumbent
 
-REMEMBERED = 20_000
+REMEMBERED, KEPT_CUTS = 20_000, 12
 
 
 class Planner:
@@ -20,6 +22,8 @@ class Planner:
         self.problem, self.control = problem, control
         self.kernel, self.windows = problem.max_flow(), problem.windows()
         self._terminals = problem.graph.terminals
+        self.cuts: deque[Index] = deque(maxlen=KEPT_CUTS)
+        """The arcs of the last cuts that it planned against."""
         self._scored: set[int] = set()
         self._best: Incumbent | None = None
 
@@ -45,7 +49,8 @@ class Planner:
         most = self.problem.most_strikes(best.budget)
         cuts = [source_side]
         while cuts and not best.settled:
-            left, plan = self.windows.best_plan(self.windows.crossing(cuts.pop().view(np.uint8)), most, best.budget)
+            self.cuts.append(self.windows.crossing(cuts.pop().view(np.uint8)))
+            left, plan = self.windows.best_plan(self.cuts[-1], most, best.budget)
             best.offer(plan, left)
             if left > within * best.flow or hash(plan) in self._scored:
                 continue
