@@ -11,9 +11,11 @@ from typing import Any
 import numpy as np
 
 from ni_tools.verification.claims import Checker, Findings, Json, Strikes, differs, named, shown
+from ni_tools.verification.flows import Graph
 from ni_tools.verification.plain_model import STORAGE, Array
 
 Parts = frozenset[int]
+KEPT_CUTS = 100
 
 
 def can_touch_all(attacks: Sequence[Parts], price: Mapping[int, int], budget: int) -> bool:
@@ -43,16 +45,30 @@ def can_touch_all(attacks: Sequence[Parts], price: Mapping[int, int], budget: in
 
 
 class DefenceChecker(Checker):
+    def _at_most(self, horizon: Any, strikes: Strikes, claimed: Fraction, cuts: list[list[list[Array]]]) -> Fraction:
+        """What the strikes leave of a known cut, if that is as little as claimed. Else their true flow."""
+        graphs = self.graphs(horizon)
+        lefts = [graph.model.left_by(strikes) for graph in graphs]
+        for index in range(len(cuts) + 1):
+            if fresh := index == len(cuts):
+                cuts.append(list(map(Graph.cuts, graphs, lefts)))
+            worths = [own for own in map(Graph.across, graphs, cuts[index], lefts) if own is not None]
+            if len(worths) == len(graphs) and (fresh or self.expected(worths) <= claimed):
+                break
+        cuts[:] = [cuts.pop(index), *cuts[:KEPT_CUTS]]
+        return self.expected(worths)
+
     def protection(self, claim: Json) -> Findings:
         solution, attacks = claim["solution"], list[tuple[Fraction, Parts]]()
         chosen = set(map(self.part, claim["protected"]))
         barred = [item for item in solution.get("protected", []) if self.part(item) not in chosen]
+        cuts: list[list[list[Array]]] = []
         for number, attack in enumerate(claim["attacks"], 1):
             self.show(f"checking attack {number:,} of {len(claim['attacks']):,}")
             terms = {"budget": solution["budget"], "horizon": solution["horizon"], "protected": barred, **attack}
             yield from (f"in attack {number}, {finding}" for finding in self.spending(terms))
-            strikes = self.strikes(attack["strikes"])
-            if (flow := self.expected(self.worths(solution["horizon"], strikes))) > Fraction(attack["leaves_at_most"]):
+            strikes, claimed = self.strikes(attack["strikes"]), Fraction(attack["leaves_at_most"])
+            if (flow := self._at_most(solution["horizon"], strikes, claimed, cuts)) > claimed:
                 yield f"attack {number} leaves {shown(flow)}, more than {shown(attack['leaves_at_most'])}."
             attacks.append((flow, frozenset(part for part, _ in strikes)))
         attacks.append((self.expected(self.worths(solution["horizon"], ())), frozenset()))
@@ -140,7 +156,7 @@ class DefenceChecker(Checker):
             """A strike leaves any flow, less what that sends through its window."""
             return np.asarray(int(worth * scale) - np.take_along_axis(load, ends, 1) + load[:, :-1])
 
-        least = at_least(before, load)
+        least, last = at_least(before, load), Fraction()
         for item in targets:
             self.show(f"checking target {len(listed) + 1:,} of {len(targets):,}")
             if faults := list(
@@ -152,10 +168,9 @@ class DefenceChecker(Checker):
             flow = before if least[strike] >= before * scale else self.expected(self.worths(horizon, [strike]))
             if differs(item["flow_after"], flow):
                 yield f"the strike on {named(item)} leaves {shown(flow)}, not {shown(item['flow_after'])}."
-            if strike[0] in listed or flow < max(listed.values(), default=0):
+            if strike[0] in listed or flow < last:
                 yield f"{named(item)} is repeated or out of order."
-            listed[strike[0]] = flow
-        last = max(listed.values(), default=Fraction())
+            listed[strike[0]] = last = flow
         self.show("checking what was passed over")
         for number, part in enumerate(models[0].parts):
             floor = listed.get(number, last)

@@ -86,6 +86,20 @@ class Graph:
             found.append((Fraction(self.raise_flow(flow, self.edges(left, rank)), self.model.scale), flow.copy()))
         return found[::-1]
 
+    def cuts(self, left: Array) -> list[Array]:
+        """For each weight, the copies that cross a minimum cut."""
+        found = []
+        for rank, (_, flow) in enumerate(self.best(left), 1):
+            near = self.reached((flow < (own := self.edges(left, rank))) | (own == UNLIMITED), flow > 0)
+            found.append(self.copies[(near[self.tail] & ~near[self.head])[: len(self.copies)]])
+        return found
+
+    def across(self, cuts: list[Array], left: Array) -> Fraction | None:
+        """The most worth that those cuts let through with these capacities, if it has a limit."""
+        if any((left[cut] == UNLIMITED).any() for cut in cuts):
+            return None
+        return self.worth([Fraction(int(left[cut].sum()), self.model.scale) for cut in cuts])
+
     def worth(self, flows: list[Fraction]) -> Fraction:
         steps = (Fraction(weight) - Fraction(below) for below, weight in pairwise(self.weights))
         return sum((step * flow for step, flow in zip(steps, flows, strict=True)), Fraction())

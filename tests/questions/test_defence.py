@@ -82,6 +82,7 @@ def test_false_claims_are_found(samples):
         replace(found, protect_budget=2),
         replace(found, protect_budget=0),
         replace(found, attacks=found.attacks[:1]),
+        replace(found, attacks=(*found.attacks, found.attacks[-1]._replace(leaves_at_most=found.flow_unprotected))),
         replace(found, flow_unprotected=found.flow_unprotected + 1),
         replace(ranking, targets=(second, third)),
         replace(ranking, targets=(second, first)),
