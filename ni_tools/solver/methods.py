@@ -28,6 +28,7 @@ SINGLE_PRECISION = 400_000
 """The largest flow, in units, that 32-bit floats can prove to the unit."""
 FIRST_ROUND = 32
 """The nodes that are searched before the first dive. Each later round doubles them."""
+DIVE_STARTS = 8
 STALLED = 0.7
 """The search has stalled when twice the nodes leave this share of the gap."""
 BRIEF_ENUMERATION = 3000
@@ -126,7 +127,8 @@ class Methods:
                 relaxations, patience = relaxations[:-1], float("inf")
             search.run(relaxations, nodes)
             if not search.exhausted:
-                side_by_side(diver.take_turn, relaxations)
+                starts = [(node.restriction, node.relaxed.state) for node in search.promising(DIVE_STARTS)]
+                side_by_side(partial(diver.take_turn, starts), relaxations)
             if best.cutoff - best.bound > STALLED * gap and nodes >= patience and not search.exhausted:
                 self._mip(best, share=0.85)
                 patience = float("inf")

@@ -95,7 +95,7 @@ def timeline_chart(solution: Solution) -> Scene:
 def scenario_chart(solution: Solution) -> Scene:
     scene, chances = Scene("The spread over scenarios", 280), [s.probability for s in solution.network.scenarios]
     top = float(max(scenario.flow_before for scenario in solution.scenarios))
-    pixel, whole = _axes(scene, "chance of no more than this, %", 100, "flow", top), float(total(chances))
+    pixel, whole = _axes(scene, "chance of no more, %", 100, "flow", top), float(total(chances))
     for style, field in (("before", "flow_before"), ("after", "flow_after")):
         pairs = sorted(zip((float(getattr(s, field)) for s in solution.scenarios), map(float, chances), strict=True))
         steps = zip(pairs, accumulate(chance for _, chance in pairs), strict=True)

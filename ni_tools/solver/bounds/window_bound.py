@@ -16,7 +16,16 @@ from ni_tools.expansion.problem import Problem
 from ni_tools.kernels.arrays import SINK_SIDE, Index, Reals, as_index
 from ni_tools.kernels.primal_dual import PrimalDual
 from ni_tools.solver.bounds.layout import Layout
-from ni_tools.solver.bounds.restriction import CANDIDATES, Branch, Domain, Effort, Relaxed, best_branches, ceil_shift
+from ni_tools.solver.bounds.restriction import (
+    CANDIDATES,
+    WHOLE,
+    Branch,
+    Domain,
+    Effort,
+    Relaxed,
+    best_branches,
+    ceil_shift,
+)
 from ni_tools.solver.incumbent import Incumbent
 from ni_tools.solver.plans.planner import Planner
 from ni_tools.solver.proof import Certificate, Certify
@@ -35,6 +44,8 @@ FIRST_WEIGHT = 0.6
 STILL = 1e-5
 """What moves by less than this in a step sleeps. Large flows need it finer."""
 SLIVER = 1e-5
+LEFT_OVER = 0.3
+"""Fix whole strikes when the budget that they leave is worth this share of the gap."""
 MOST_SHIFT = 20
 """More binary places than this only lengthen a proof."""
 MADE_REACH = 8
@@ -86,9 +97,9 @@ class WindowBound:
         if effort is Effort.ROOT:
             self._last_root = point
         self._plan(best, 3 if effort is Effort.FULL else 5, math.inf if effort is Effort.TIGHT else WITHIN)
-        return Relaxed(bound, estimate, self._branches(domain), point, x.nbytes + alpha.nbytes)
+        return Relaxed(bound, estimate, self._branches(domain, best.cutoff - estimate), point, x.nbytes + alpha.nbytes)
 
-    def after(self, plan: Plan, state: Point | None, best: Incumbent) -> tuple[float, Index, Reals]:
+    def after(self, plan: Plan, within: Domain, state: Point | None, best: Incumbent) -> tuple[float, Index, Reals]:
         """With these strikes made: the value, and the further strikes that the relaxation wants, with their shares.
 
         It goes on from where it is, unless it is given a state.
@@ -106,12 +117,11 @@ class WindowBound:
             struck.tolist(), np.minimum(problem.groups.span[group] // 2, MADE_REACH).tolist(), strict=True
         ):
             stepper.gamma[max(0, lane - reach) : lane + reach + 1] = 0
-        most = problem.most_strikes(spare)
-        self._begin(
-            Domain(problem.graph.terminals, 0 * most, most, spare), spare, (state or stepper).worth * share, best
-        )
-        for _ in range(2 if state else 1):
-            value = self._step(TRIAL_STEPS, best)[1]
+        made = np.bincount(group, minlength=len(problem.groups))
+        most = np.clip(within.most - made, 0, problem.most_strikes(spare))
+        least = np.clip(within.least - made, 0, most)
+        self._begin(Domain(within.side, least, most, spare), spare, (state or stepper).worth * share, best)
+        value = self._step(TRIAL_STEPS * (2 if state else 1), best)[1]
         if value <= best.cutoff:
             self._plan(best, 1)
         lanes = np.flatnonzero(stepper.gamma > 0.01)
@@ -119,12 +129,18 @@ class WindowBound:
         near = stepper.gamma[lanes] + 0.5 * (stepper.gamma[lanes - 1] + stepper.gamma[lanes + 1])
         return value, as_index(problem.groups.first_slot[own] + lanes - layout.group[own, 0]), near
 
-    def _branches(self, domain: Domain) -> list[Branch]:
+    def _branches(self, domain: Domain, gap: float) -> list[Branch]:
         stepper, cell, scale = self.stepper, self.layout.cell, self.layout.scale
         stepper.summarise()
         count = np.clip(stepper.count, domain.least, domain.most)
         price = stepper.cost * max(stepper.worth, 1e-9) * scale
         found = best_branches(True, count, price, CANDIDATES)
+        whole = np.floor(count + WHOLE)
+        left_over = (1 - float(stepper.cost @ whole)) * stepper.worth * scale
+        if not found and left_over > LEFT_OVER * gap and (loose := np.flatnonzero(whole > domain.least)).size:
+            # What the whole strikes leave of the budget buys slivers, until they are fixed and nothing is affordable.
+            group = int(loose[price[loose].argmax()])
+            return [Branch(True, group, whole[group] - 0.5, 0.0)]
         found += best_branches(False, stepper.alpha.take(cell), stepper.throughput.take(cell) * scale, 1)
         # Where costs have many digits, the last of the budget can buy a mere sliver of a strike.
         return found or best_branches(True, count, price, 1, SLIVER)

@@ -8,33 +8,32 @@ from collections.abc import Callable
 import numpy as np
 
 from ni_tools.expansion.groups import Plan
-from ni_tools.solver.bounds.restriction import Relaxation
+from ni_tools.solver.bounds.restriction import Relaxation, Restriction
 from ni_tools.solver.bounds.window_bound import Point, WindowBound
 from ni_tools.solver.incumbent import Incumbent
 
 WHOLE = 0.85
 """Strikes with this share are all made at once."""
+WIDE = 0.05
 NOISE = 0.3
-KEPT = (0.3, 0.8)
+KEPT = (0.3, 0.9)
 """The share of the best plan's strikes that a later dive starts from."""
 
 
 class Diver:
-    """The first dive starts from the root. Each later one searches the neighbourhood of the best plan."""
+    """The first dive starts from the root. Later ones take turns: from an open node, and from a part of the best plan."""
 
     def __init__(self, root: Point, best: Incumbent, seed: int) -> None:
         self.best, self._root, self._chance = best, root, random.Random(seed)
         self.dives = self._solved = 0
 
-    def take_turn(self, make: Callable[[], Relaxation]) -> None:
-        """Dives get a share of the work that shrinks as the search goes on. Threads share it."""
+    def take_turn(self, starts: list[tuple[Restriction, Point]], make: Callable[[], Relaxation]) -> None:
+        """Dives get a share of the work that shrinks as the search goes on, unless a proof is far off. Threads share it."""
         best, relaxation = self.best, make()
-        while (
-            isinstance(relaxation, WindowBound)
-            and not best.settled
-            and self._solved < 2 * best.work["relaxations"] ** 0.75
-        ):
-            solved = self._dive(relaxation)
+        searched = best.work["relaxations"]
+        allowance = max(2 * searched**0.75, searched * (best.cutoff - best.bound > WIDE * best.cutoff))
+        while isinstance(relaxation, WindowBound) and not best.settled and self._solved < allowance:
+            solved = self._dive(relaxation, starts)
             self._solved += solved or 1
             best.count("dives")
 
@@ -50,14 +49,19 @@ class Diver:
         order = sorted(range(len(plan)), key=keys.__getitem__)
         return tuple(plan[i] for i in order[: int(share * len(plan))] if relaxation.problem.cost[group[i]])
 
-    def _dive(self, relaxation: WindowBound) -> int:
+    def _dive(self, relaxation: WindowBound, starts: list[tuple[Restriction, Point]]) -> int:
         """Returns the number of relaxations that it solved."""
         problem, best, groups = relaxation.problem, self.best, relaxation.problem.groups
         plan, noise = (self._kept(relaxation), NOISE) if self.dives else ((), 0)
+        restriction, state = Restriction(), self._root
+        if starts and self.dives % 4 == 1:
+            plan, (restriction, state) = (), self._chance.choice(starts)
         self.dives += 1
+        within = restriction.domain(problem, best.budget)
+        assert within is not None
         solved, spare = 0, best.budget - problem.cost_of(plan)
         while not best.settled and problem.most_strikes(spare).any():
-            value, slots, shares = relaxation.after(plan, None if solved else self._root, best)
+            value, slots, shares = relaxation.after(plan, within, None if solved else state, best)
             solved += 1
             if value > best.cutoff:
                 return solved

@@ -61,6 +61,9 @@ class Search:
     def exhausted(self) -> bool:
         return not (self._open or self._dive or self._splitting)
 
+    def promising(self, count: int) -> list[Node]:
+        return [entry[2] for entry in heapq.nsmallest(count, self._open)]
+
     def run(self, relaxations: Sequence[Callable[[], Relaxation]], node_limit: int) -> None:
         """Search until there are so many nodes, or none is open. There is one thread for each relaxation."""
         self._node_limit = node_limit
