@@ -15,6 +15,12 @@ READ = "import sys, ni_tools; ni_tools.read(sys.argv[1], sources=['1'], sinks=['
 def edge_file(path, arcs):
     nodes = arcs // 4
     triples = ((1 + i % nodes, 1 + (i * 7919 + i // nodes) % nodes, i * 31 % 997) for i in range(arcs))
+    if path.suffix == ".geojson":
+        feature = '{{"type":"Feature","properties":{{"from":{0},"to":{1},"capacity":{2}}},'
+        feature += '"geometry":{{"type":"LineString","coordinates":[[0.{0:07},1],[0.{1:07},1]]}}}}'
+        lines = ",\n".join(feature.format(*triple) for triple in triples)
+        path.write_text(f'{{"type":"FeatureCollection","features":[\n{lines}]}}')
+        return path
     head, line = ("from,to,capacity", "{},{},{}") if path.suffix == ".csv" else (f"p max {nodes} {arcs}", "a {} {} {}")
     path.write_text("\n".join([head, *(line.format(*triple) for triple in triples), ""]))
     return path
@@ -47,7 +53,7 @@ def run(instances):
 
     table("Format", "Arcs", "Seconds", "µs an arc", "Bytes an arc")
     empty, growth = quickest_read(edge_file(instances.scratch / "arcs.csv", 8)), []
-    for suffix in ("csv", "max"):
+    for suffix in ("csv", "max", "geojson"):
         costs = []
         for arcs in (100_000, 300_000) if instances.quick else (100_000, 300_000, 1_000_000):
             ran = quickest_read(edge_file(instances.scratch / f"arcs.{suffix}", arcs))

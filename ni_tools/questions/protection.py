@@ -228,10 +228,10 @@ class Defence:
         """What the worst attack leaves. And that attack, followed by those that the answers rest on."""
         study, unit = self.study, self.study.graph.unit
         worst = study.finish(self.attacks.worst_against(frozenset()).plan)
-        self.evidence.add(self.attacks.learn(worst))
+        others = sorted(own for own in map(self.attacks.known.__getitem__, self.evidence) if own.plan != worst.plan)
         return study.graph.number(worst.flow), tuple(
             Attack(strikes_of(plan, study.groups, study.costs, study.graph.copies), nearest(flow * unit, round_up=True))
-            for flow, plan in sorted(map(self.attacks.known.__getitem__, self.evidence))
+            for flow, plan in [(worst.flow, worst.plan), *others]
         )
 
 

@@ -21,14 +21,14 @@ KEPT = (0.3, 0.9)
 
 
 class Diver:
-    """The first dive starts from the root. Later ones take turns: from an open node, and from a part of the best plan."""
+    """The first dive starts from the root. Later ones start from an open node, or from a part of the best plan."""
 
     def __init__(self, root: Point, best: Incumbent, seed: int) -> None:
         self.best, self._root, self._chance = best, root, random.Random(seed)
         self.dives = self._solved = 0
 
     def take_turn(self, starts: list[tuple[Restriction, Point]], make: Callable[[], Relaxation]) -> None:
-        """Dives get a share of the work that shrinks as the search goes on, unless a proof is far off. Threads share it."""
+        """Dives get a share of the work that shrinks as the search goes on, unless a proof is far off."""
         best, relaxation = self.best, make()
         searched = best.work["relaxations"]
         allowance = max(2 * searched**0.75, searched * (best.cutoff - best.bound > WIDE * best.cutoff))

@@ -3,7 +3,6 @@
 NI_TOOLS_SEEDS=3000 runs the comparison with enumeration at length.
 """
 
-import os
 from decimal import Decimal
 from fractions import Fraction
 
@@ -21,7 +20,7 @@ from ni_tools.solver.highs import mip
 from ni_tools.solver.incumbent import Incumbent
 from ni_tools.solver.plans.planner import Planner
 
-from networks import document, load, spread_document
+from networks import document, load, seeds, spread_document
 from oracle import Oracle, quiet_highs
 
 WIDE = [("s", "a", 3, 9), ("a", "t", 9, 10**10 + 4), ("s", "t", 5, 10**10), ("a", "t", 9, 10**10 + 1)]
@@ -44,7 +43,7 @@ def test_the_edge_of_the_range(capacity, cost, trusted):
     assert ("highs_bounds" in solution.run["work"]) == trusted
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("NI_TOOLS_SEEDS", 24))))
+@pytest.mark.parametrize("seed", seeds(24))
 def test_numbers_of_up_to_18_digits_against_enumeration(seed):
     doc = spread_document(seed)
     oracle = Oracle(doc)
