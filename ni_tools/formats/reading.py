@@ -147,7 +147,12 @@ def finish(draft: Draft, options: Options) -> Network:
         options = with_terminals(draft, options)
     if options.undirected:
         warn_of_doubling(draft.arcs["from"], draft.arcs["to"], "--undirected", "If each is one link, leave it out.")
-    network = complete(draft, options)
+    try:
+        network = complete(draft, options)
+    except InputError as error:
+        if options.scenarios and error.place.startswith("scenarios["):
+            raise InputError(error.message, file=options.scenarios[0]) from None
+        raise
     if options.both_ways:
         network = struck_both_ways(network)
     warn_of_spellings(network.node_index)

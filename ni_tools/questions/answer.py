@@ -53,7 +53,8 @@ def answer(
 
 def _left_open(found: Answer) -> bool:
     points: Any = getattr(found, "points", ()) or (found,)
-    return any(getattr(point, "solution", point).stopped_by in ("converged", "time_limit") for point in points)
+    ended = (point for point in points if point.stopped_by in ("converged", "time_limit"))
+    return any(getattr(point, "solution", point).status != "optimal" for point in ended)
 
 
 def _ask(study: Study, question: Question, budget: Number | None) -> Answer:

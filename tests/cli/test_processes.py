@@ -104,3 +104,20 @@ def test_ctrl_c_on_a_pipeline_still_reports(hard):
     report = " ".join(process.communicate(timeout=90)[0].split())
     os.close(ours)
     assert process.returncode == 130 and "the search was interrupted" in report
+
+
+def test_a_protection_shows_both_bounds_and_ctrl_c_leaves_a_proof(cli, hard, tmp_path):
+    (ours, theirs), result, proof = pty.openpty(), tmp_path / "result.json", tmp_path / "proof"
+    process = subprocess.Popen(
+        ["ni-protect", hard, "--protect-budget", "3", "--proof", proof, "-o", result], stderr=theirs
+    )
+    try:
+        os.close(theirs)
+        read_terminal(ours, until=rb"[2-9]\.\d s, guaranteed \d+, upper bound \d+")
+        process.send_signal(signal.SIGINT)
+        assert process.wait(60) == 130
+    finally:
+        process.kill()
+        os.close(ours)
+    assert parse(result.read_text())["stopped_by"] == "interrupt"
+    assert cli("verify", result, "--proof", proof).status == 0

@@ -104,6 +104,8 @@ def test_both_ways_and_a_table_of_scenarios(cli, tmp_path):
     )
     assert network.json["arcs"][1]["struck_with"] == "out"
     assert [own["flow_before"] for own in cli("solve", "--budget", 0, given=network).json["scenarios"]] == [2, 6]
+    (tmp_path / "cases.csv").write_text("scenario,arc,capacity\nwet,otu,2\n")
+    assert cli("convert", "--scenarios", tmp_path / "cases.csv", given=network).refused("cases.csv", "'wet'", "'otu'")
 
 
 @pytest.mark.parametrize("to", ["json", "csv", "graphml", "node-link", "dimacs", "dimacs-flow"])
@@ -118,3 +120,17 @@ def test_no_format_stands_in_silence_for_another_problem(cli, to, seed):
     flags += ["--budget", doc["budget"], *(["--horizon", doc["horizon"]] if "horizon" in doc else [])]
     again = cli("solve", *flags * (to == "csv"), given=written).json
     assert again["flow_before"] == cli("solve", given=doc).json["flow_before"]
+
+
+def test_the_limit_on_copies_counts_every_layer(cli):
+    scenarios = [{"name": str(number), "arcs": {"road": {"capacity": number}}} for number in range(1000)]
+    assert cli("solve", given=RIVER | {"horizon": 50_000, "scenarios": scenarios}).refused("1,000 layers")
+
+
+@pytest.mark.parametrize("name", ["weights", "damage", "shared", "scenarios"])
+def test_in_each_sample_the_field_changes_the_plan(cli, samples, name):
+    doc = cli("convert", samples / f"features/{name}.json").json
+    plain = {key: value for key, value in doc.items() if key not in ("nodes", "scenarios")}
+    plain["arcs"] = [{key: arc[key] for key in arc.keys() - {"damage", "struck_with"}} for arc in doc["arcs"]]
+    first, second = (cli("solve", given=own).json["strikes"][0]["arc"] for own in (doc, plain))
+    assert first != second
