@@ -84,6 +84,8 @@ class Study:
         if costs:
             dearer = self._distinct_costs[bisect_right(self._distinct_costs, budget) :][:1]
             below = min([(costs.budget(budget) + 1) * costs.unit, *map(Fraction, dearer)])
+            if dearer and not (costs.amounts % (MOST_BUDGET + 1)).any():  # all is free or too dear
+                below = Fraction(dearer[0])
         immune = [self.graph.copies.links.owner_of(*key) for key in self._out_of_reach]
         return Section(
             self.proof, capacity, unit, cost_unit=costs.unit if costs else Fraction(1), below=below, protected=immune

@@ -30,7 +30,7 @@ def grid(cli, seed, static=False):
     return replace(network, horizon=None) if static else network
 
 
-@pytest.mark.parametrize("seed", seeds(300))
+@pytest.mark.parametrize("seed", sorted({*seeds(300), 571, 1005, 1172, 1351}))
 def test_every_answer_is_proved(seed, proof):
     doc = [layered_document, spread_document, lambda own: random_document(own, extended=True)][seed % 3](seed)
     network, settings = load(doc), {"threads": 1 + seed % 2, "proof": proof}

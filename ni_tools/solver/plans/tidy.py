@@ -19,9 +19,11 @@ def drop_idle(
     """
     graph = flows.graph
 
-    def covering(plan: Plan, near: Mask, not_far: Mask) -> Plan:
+    def covering(plan: Plan, near: Mask, not_far: Mask, alone: bool = False) -> Plan:
         hit = np.sort(groups.slot[near.take(graph.tail) > not_far.take(graph.head)])
         strike, first, end = groups.windows(plan)
+        if alone:  # where strikes overlap, either would do
+            hit = hit[np.sort(first).searchsorted(hit, "right") - np.sort(end).searchsorted(hit, "right") == 1]
         return tuple(
             dict.fromkeys(map(plan.__getitem__, strike[hit.searchsorted(first) < hit.searchsorted(end)].tolist()))
         )
@@ -35,7 +37,7 @@ def drop_idle(
             plan = kept
             flows.solve(groups.down(plan))
             continue
-        needed.update(covering(plan, near, flows.source_side(largest=True)))
+        needed.update(covering(plan, near, flows.source_side(largest=True), alone=True))
         pairs = zip(plan, groups.group_of(plan).tolist(), strict=True)
         for _, slot in sorted(((costs[g], slot) for slot, g in pairs if slot not in needed), reverse=True):
             fewer = tuple(other for other in plan if other != slot)
