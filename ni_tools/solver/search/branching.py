@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from ni_tools.solver.bounds.restriction import Branch
 
+FIRST_CANDIDATES, NODES_PER_CANDIDATE = 4, 16
+
 
 class PseudoCosts:
     def __init__(self) -> None:
@@ -23,11 +25,14 @@ class PseudoCosts:
             gains.append(seen[0] / seen[1] * _distance(branch, up))
         return merit(*gains)
 
-    def shortlist(self, branches: list[Branch]) -> list[Branch]:
-        """The branches whose children are worth solving: those never tried, and the best of the rest."""
+    def shortlist(self, branches: list[Branch], nodes: int) -> list[Branch]:
+        """The branches whose children are worth solving: those never tried, and the best of the rest.
+
+        Trials pay only in a large tree, so more are considered as it grows.
+        """
         if not any(branch.on_group for branch in branches):
             return branches[:1]
-        branches = [b for b in branches if b.on_group]
+        branches = [b for b in branches if b.on_group][: FIRST_CANDIDATES + nodes // NODES_PER_CANDIDATE]
         known = [(expected, b) for b in branches if (expected := self.expected(b)) is not None]
         untried = [b for b in branches if self.expected(b) is None]
         return [b for _, b in sorted(known, reverse=True)[:1]] + untried

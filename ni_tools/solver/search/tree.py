@@ -143,7 +143,7 @@ class Search:
         if node.relaxed.rough:
             self._tasks.append((node, None, False))
             return
-        for branch in self._costs.shortlist(node.relaxed.branches):
+        for branch in self._costs.shortlist(node.relaxed.branches, self.nodes):
             node.trials[branch] = {}
             self._tasks.extend((node, branch, up) for up in (True, False))
 
