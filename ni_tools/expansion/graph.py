@@ -12,7 +12,7 @@ import numpy as np
 
 from ni_tools.expansion.copies import Copies, make_copies
 from ni_tools.expansion.diagnose import warn_if_odd
-from ni_tools.kernels.arrays import MOST_TOTAL, SINK_SIDE, SOURCE_SIDE, AnyArray, Index, Sides, as_index
+from ni_tools.kernels.arrays import MOST_TOTAL, SINK_SIDE, SOURCE_SIDE, AnyArray, Index, Mask, Sides, as_index
 from ni_tools.kernels.reach import search
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Limit, Number, nearest
@@ -48,6 +48,10 @@ class FlowGraph:
         side = np.zeros(self.nodes, np.int8)
         side[[SOURCE, SINK]] = SOURCE_SIDE, SINK_SIDE
         return side
+
+    def crossing(self, source_side: Mask) -> Index:
+        """The arcs of a cut."""
+        return as_index(np.flatnonzero(source_side.take(self.tail) > source_side.take(self.head)))
 
     def number(self, amount: int, round_down: bool = False) -> Number:
         return nearest(amount * self.unit, round_down)

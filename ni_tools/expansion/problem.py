@@ -84,6 +84,9 @@ class Problem:
         enough = -(-self.groups.length // self.groups.span)
         return np.where(self.cost > 0, enough, 0).astype(np.int64)
 
+    def with_free(self, plan: Plan) -> Plan:
+        return tuple(sorted({*plan, *self.free_plan}))
+
     def spare(self, immune: Collection[int]) -> None:
         """From now on these groups, and no others, cannot be struck. None of them is free."""
         self.__dict__.pop("useful_strikes", None)

@@ -6,10 +6,8 @@ from functools import reduce
 from operator import or_
 from typing import NamedTuple
 
-import numpy as np
-
 from ni_tools.expansion.groups import Plan
-from ni_tools.kernels.arrays import Amounts, Index, Mask, as_index
+from ni_tools.kernels.arrays import Amounts, Index, Mask
 from ni_tools.model.numbers import Number
 from ni_tools.questions.study import Outcome, Study
 
@@ -45,8 +43,7 @@ class Attacks:
         return targets
 
     def learn(self, outcome: Outcome) -> Groups:
-        side, graph = outcome.source_side, self.study.graph
-        cut = as_index(np.flatnonzero(side.take(graph.tail) > side.take(graph.head)))
+        cut = self.study.graph.crossing(outcome.source_side)
         self._cuts[cut.tobytes()] = int(self.study.flows.capacity[cut].sum()), cut
         if len(self._cuts) > KEPT_CUTS:
             narrow = sorted(capacity for capacity, _ in self._cuts.values())[NARROWEST]
@@ -84,7 +81,7 @@ class Attacks:
             if left * problem.unit > level:
                 return None
             if problem.free_plan:
-                return self.learn(study.finish(tuple(sorted({*plan, *problem.free_plan}))))
+                return self.learn(study.finish(problem.with_free(plan)))
             return self.add(left * problem.unit, plan)
 
         most = problem.most_strikes(budget)

@@ -17,7 +17,8 @@ from ni_tools.model.results import CutEntry
 def name_cut(graph: FlowGraph, source_side: Mask, closed: Mask) -> tuple[tuple[CutEntry, ...], tuple[Number, ...]]:
     """What crosses the cut, with a link's slices as one. And the flow of each scenario, if the network has any."""
     copies, links, network = graph.copies, graph.copies.links, graph.copies.links.network
-    crossing = np.flatnonzero((source_side.take(graph.tail) > source_side.take(graph.head)) & ~closed)
+    crossing = graph.crossing(source_side)
+    crossing = crossing[~closed[crossing]]
     crossing = crossing[np.argsort(copies.layer_of(crossing), kind="stable")]
     link = copies.link[crossing]
     columns = (

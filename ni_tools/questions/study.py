@@ -169,7 +169,7 @@ class Study:
             enumerate_plans(problem, self.control, best, most_flows, capacity)
         if best.section:
             best.section.end(best.bound if best.bound > start.bound else None)
-        found = self.finish(tuple(sorted({*best.plan, *problem.free_plan})))
+        found = self.finish(problem.with_free(best.plan))
         return replace(found, bound=best.bound, work=start.work + best.work)
 
     def methods(self, budget: Number, ceiling: int, round_up: bool = False) -> tuple[Costs, Methods]:
@@ -199,7 +199,7 @@ class Study:
             if not best.settled:
                 methods.solve(best, start.source_side)
             cut_short = False
-        plan = tuple(sorted({*best.plan, *problem.free_plan}))
+        plan = problem.with_free(best.plan)
         found = start if plan == start.plan else self.finish(plan)
         cut_short = not best.settled and (cut_short or self.control.expired)
         return replace(found, bound=best.bound * unit, cut_short=cut_short, work=best.work)

@@ -72,7 +72,7 @@ def _relax(study: Study, target: int, best: Outcome) -> tuple[Outcome, Fraction]
             methods.planner, target // problem.unit, costs.budget(best.spent), best.flow // problem.unit
         ):
             plan, top = plan if found.plan is None else found.plan, max(top or found, found, key=lambda own: own.least)
-    if plan is not None and (cheaper := study.finish(tuple(sorted({*plan, *problem.free_plan})))).flow <= target:
+    if plan is not None and (cheaper := study.finish(problem.with_free(plan))).flow <= target:
         best = replace(cheaper, bound=best.bound)
     if not top or top.least <= 0:
         return best, Fraction()

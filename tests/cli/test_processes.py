@@ -31,6 +31,20 @@ def read_terminal(terminal, until=None):
     return seen.decode()
 
 
+def interrupted(command, once):
+    """The exit status after a Ctrl-C, which is sent once the progress line shows this."""
+    ours, theirs = pty.openpty()
+    process = subprocess.Popen(command, stderr=theirs)
+    try:
+        os.close(theirs)
+        read_terminal(ours, until=once)
+        process.send_signal(signal.SIGINT)
+        return process.wait(60)
+    finally:
+        process.kill()
+        os.close(ours)
+
+
 def on_terminal(*command, **environment):
     ours, theirs = pty.openpty()
     environment = os.environ | {"TERM": "xterm", "NO_COLOR": ""} | environment
@@ -78,17 +92,8 @@ def test_a_terminal_for_output_gets_the_report(river):
 
 @pytest.mark.parametrize("method", ["exact", "lagrangian", "mip"])
 def test_progress_shows_the_gap_and_ctrl_c_gives_the_best_plan(hard, tmp_path, method):
-    ours, theirs = pty.openpty()
     command = ["ni-solve", hard, "--method", method, "--time-limit", "none", "-o", tmp_path / "plan.json"]
-    process = subprocess.Popen(command, stderr=theirs)
-    try:
-        os.close(theirs)
-        read_terminal(ours, until=rb"flow \d+, bound \d+, gap")
-        process.send_signal(signal.SIGINT)
-        assert process.wait(60) == 130
-    finally:
-        process.kill()
-        os.close(ours)
+    assert interrupted(command, once=rb"flow \d+, bound \d+, gap") == 130
     solution = parse((tmp_path / "plan.json").read_text())
     assert (solution["status"], solution["stopped_by"]) == ("feasible", "interrupt")
     assert solution["lower_bound"] < solution["flow_after"] <= solution["flow_before"]
@@ -107,17 +112,8 @@ def test_ctrl_c_on_a_pipeline_still_reports(hard):
 
 
 def test_a_protection_shows_both_bounds_and_ctrl_c_leaves_a_proof(cli, hard, tmp_path):
-    (ours, theirs), result, proof = pty.openpty(), tmp_path / "result.json", tmp_path / "proof"
-    process = subprocess.Popen(
-        ["ni-protect", hard, "--protect-budget", "3", "--proof", proof, "-o", result], stderr=theirs
-    )
-    try:
-        os.close(theirs)
-        read_terminal(ours, until=rb"[2-9]\.\d s, guaranteed \d+, upper bound \d+")
-        process.send_signal(signal.SIGINT)
-        assert process.wait(60) == 130
-    finally:
-        process.kill()
-        os.close(ours)
+    result, proof = tmp_path / "result.json", tmp_path / "proof"
+    command = ["ni-protect", hard, "--protect-budget", "3", "--proof", proof, "-o", result]
+    assert interrupted(command, once=rb"[2-9]\.\d s, guaranteed \d+, upper bound \d+") == 130
     assert parse(result.read_text())["stopped_by"] == "interrupt"
     assert cli("verify", result, "--proof", proof).status == 0

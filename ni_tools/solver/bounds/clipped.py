@@ -72,7 +72,7 @@ class ClippedFlow:
         self._worth = worth
         flow = self.kernel.solve(capacity, domain.side, self.control.flag)
         side = self.kernel.source_side(largest=True)
-        crossing = np.flatnonzero(side.take(graph.tail) > side.take(graph.head))
+        crossing = graph.crossing(side)
         clipped = group[crossing[capacity[crossing] < self.capacity[crossing]]]
         clipped = clipped[domain.least[clipped] == 0]
         slope = float(self._rate[clipped].sum()) / max(1, domain.spare) - 1
