@@ -28,7 +28,10 @@ def ask(command: Command, options: Options, question: Question, settings: Settin
     control = Control(settings.time_limit, time.monotonic())
     network = read_network(*source, options)
     del source
-    result = answer(network, question, settings, control, command.progress.show, proof)
-    if control.interrupt[0]:
-        command.status = INTERRUPTED
-    write_result(command, result, to)
+    with control.holding(once=True):
+        result = answer(network, question, settings, control, command.progress.show, proof)
+        try:
+            write_result(command, result, to)
+        finally:
+            if control.interrupt[0]:
+                command.status = INTERRUPTED

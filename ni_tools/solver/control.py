@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import signal
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from contextvars import copy_context
 from typing import TypeVar
 
@@ -29,6 +31,7 @@ class Control:
         self.describe: Callable[[], str] = lambda: "expanding"
         self._until = self.deadline
         self._lock = threading.Lock()
+        self._handler: object = None
 
     @property
     def stopped(self) -> bool:
@@ -78,6 +81,30 @@ class Control:
             if self.interrupt[0] or time.monotonic() >= self._until:
                 self.flag[0] = 1
 
+    @contextmanager
+    def holding(self, once: bool = False) -> Iterator[None]:
+        """Ctrl-C raises the flags, and no exception: that could strike between any two lines, and lose the answer.
+
+        With `once`, a second Ctrl-C does raise one. A handler of the caller's own stays as it is.
+        """
+
+        def handle(*_: object) -> None:
+            if once and self.interrupt[0]:
+                raise KeyboardInterrupt
+            self.abandon()
+
+        before = signal.getsignal(signal.SIGINT)
+        ours = before is signal.default_int_handler or (before is not None and before is self._handler)
+        if not ours or threading.current_thread() is not threading.main_thread():
+            yield
+            return
+        self._handler = handle
+        signal.signal(signal.SIGINT, handle)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, before)
+
     def run(self, work: Callable[[], T], show: Callable[[str], None] | None = None) -> T:
         """Do the work on another thread, so that this one is free for the clock and for Ctrl-C."""
         results: list[T] = []
@@ -93,15 +120,16 @@ class Control:
                 done.set()
 
         self._poll()
-        threading.Thread(target=copy_context().run, args=[guarded], daemon=True).start()
-        while not done.is_set():
-            try:
-                if not done.wait(POLL_SECONDS):
-                    self._poll()
-                    if show:
-                        show(self.describe())
-            except KeyboardInterrupt:
-                self.abandon()
+        with self.holding():
+            threading.Thread(target=copy_context().run, args=[guarded], daemon=True).start()
+            while not done.is_set():
+                try:
+                    while not done.wait(POLL_SECONDS):
+                        self._poll()
+                        if show:
+                            show(self.describe())
+                except KeyboardInterrupt:  # from a handler of the caller's own
+                    self.abandon()
         if errors:
             raise errors[0]
         return results[0]
