@@ -5,24 +5,24 @@ With multiplier λ and budget R, the code works with their product, the budget's
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
 from ni_tools.expansion.problem import Problem
-from ni_tools.kernels.arrays import MOST_TOTAL, Amounts, Index, Mask
+from ni_tools.kernels.arrays import MOST_TOTAL, Amounts, Index, Mask, as_index
+from ni_tools.kernels.maxflow import MaxFlow
 from ni_tools.kernels.reach import cancel_cycles
 from ni_tools.kernels.windows import prices
 from ni_tools.solver.bounds.restriction import Domain, ceil_shift
 from ni_tools.solver.control import Control
 from ni_tools.solver.proof import Certificate, Certify
 
-HUGE = 200_000
-"""From so many arcs on, a cold solve beats a warm one after a long step."""
-FORESIGHT = 14
-"""The binary places to which a worth is foreseen."""
+HUGE, LONG_STEP = 200_000, 4
+"""From so many arcs on, a cold solve beats a warm one when the worth changes by one part in so many."""
+EVERY = slice(None)
 
 
 class Probe(NamedTuple):
@@ -36,60 +36,60 @@ class Probe(NamedTuple):
     """The group of each clipped copy that crosses the cut."""
 
 
-def group_clips(problem: Problem, domain: Domain, worth: int) -> Amounts:
+def group_clips(problem: Problem, domain: Domain, worth: int, among: Index | slice = EVERY) -> Amounts:
     """The most that a copy of each group may carry, with a last entry for what cannot be struck."""
-    clips = np.full(len(problem.groups) + 1, MOST_TOTAL)
-    price = prices(worth, problem.cost, max(1, domain.spare))
-    share = price if problem.simple else price // problem.groups.share
-    np.copyto(clips[:-1], share, where=domain.most > 0)
+    price = prices(worth, problem.cost[among], max(1, domain.spare))
+    clips = np.full(len(price) + 1, MOST_TOTAL)
+    share = price if problem.simple else price // problem.groups.share[among]
+    np.copyto(clips[:-1], share, where=domain.most[among] > 0)
     # Only simple problems are searched with this bound, and there a strike closes its whole group.
-    clips[:-1][domain.least > 0] = 0
+    clips[:-1][domain.least[among] > 0] = 0
     return clips
 
 
 class ClippedFlow:
-    def __init__(self, problem: Problem, control: Control) -> None:
-        self.problem, self.control = problem, control
-        self.kernel = problem.max_flow(warm=False)
-        self.capacity = problem.capacity << problem.shift
+    """With `merged`, a new number for each node, it knows only the cuts that part no nodes of one number.
+
+    Its values are then estimates from above, and no bounds.
+    """
+
+    def __init__(self, problem: Problem, control: Control, merged: Index | None = None) -> None:
+        self.problem, self.control, self._merged = problem, control, merged
+        graph, group, capacity = problem.graph, problem.groups.group, problem.capacity
+        self._tail, self._head, self._side = graph.tail, graph.head, graph.terminals
+        self._among: Index | slice = EVERY
+        self._group = self._clip = group
+        if merged is not None:
+            tail, head = merged.take(graph.tail), merged.take(graph.head)
+            arcs = np.flatnonzero(tail != head)
+            self._tail, self._head, self._side = tail[arcs], head[arcs], self._side[: merged.max() + 1]
+            self._group, capacity = group[arcs], capacity[arcs]
+            among, clip = np.unique(np.append(self._group, len(problem.groups)), return_inverse=True)
+            self._among, self._clip = as_index(among[:-1]), as_index(clip[:-1])
+        self.kernel = self._cold_kernel()
+        self.capacity = capacity << problem.shift
         self.top = min(MOST_TOTAL, problem.ceiling << problem.shift)
         self._worth = 0
-        self._rate = np.append(problem.cost / problem.groups.share, 0)
+
+    def _cold_kernel(self) -> MaxFlow:
+        return MaxFlow(len(self._side), self._tail, self._head)
 
     def clipped(self, domain: Domain, worth: int) -> Amounts:
-        clips = group_clips(self.problem, domain, worth)
-        return np.asarray(np.minimum(self.capacity, clips.take(self.problem.groups.group)))
+        clips = group_clips(self.problem, domain, worth, self._among)
+        return np.asarray(np.minimum(self.capacity, clips.take(self._clip)))
 
     def probe(self, domain: Domain, worth: int) -> Probe:
-        graph, group, capacity = self.problem.graph, self.problem.groups.group, self.clipped(domain, worth)
-        if (
-            len(capacity) >= HUGE
-            and self.problem.simple
-            and self._worth
-            and abs(worth - self._worth) > self._worth // 4
-        ):
-            self.kernel = self.problem.max_flow(warm=False)
+        problem, capacity = self.problem, self.clipped(domain, worth)
+        if len(capacity) >= HUGE and problem.simple and 0 < self._worth < LONG_STEP * abs(worth - self._worth):
+            self.kernel = self._cold_kernel()
         self._worth = worth
-        flow = self.kernel.solve(capacity, domain.side, self.control.flag)
+        flow = self.kernel.solve(capacity, self._side, self.control.flag)
         side = self.kernel.source_side(largest=True)
-        crossing = graph.crossing(side)
-        clipped = group[crossing[capacity[crossing] < self.capacity[crossing]]]
+        crossing = np.flatnonzero(side.take(self._tail) > side.take(self._head))
+        clipped = self._group[crossing[capacity[crossing] < self.capacity[crossing]]]
         clipped = clipped[domain.least[clipped] == 0]
-        slope = float(self._rate[clipped].sum()) / max(1, domain.spare) - 1
-        return Probe(worth, flow - worth, slope, side, clipped)
-
-    def foresee(self, domain: Domain, cuts: Iterable[Index]) -> int:
-        """The worth that would be best if these were the only cuts. It takes no maximum flow."""
-        cuts = list(cuts)
-        arcs, which = np.concatenate(cuts), np.repeat(np.arange(len(cuts)), list(map(len, cuts)))
-        capacity, group = self.capacity[arcs].astype(float), self.problem.groups.group[arcs]
-        rate = np.where(np.append(domain.most, 0)[group] > 0, self._rate[group] / max(1, domain.spare), np.inf)
-        low, high = 0, self.top
-        for _ in range(FORESIGHT):
-            worth = (low + high) // 2 + 1
-            least = np.bincount(which, np.minimum(capacity, rate * worth), len(cuts)).argmin()
-            low, high = (worth, high) if rate[(which == least) & (rate * worth < capacity)].sum() > 1 else (low, worth)
-        return min(self.top, high)
+        slope = float((problem.cost[clipped] / problem.groups.share[clipped]).sum()) / max(1, domain.spare) - 1
+        return Probe(worth, flow - worth, slope, side if self._merged is None else side.take(self._merged), clipped)
 
     def certify(self, domain: Domain, worth: int) -> Certify:
         def certificate() -> Certificate:

@@ -2,68 +2,96 @@
 
 from __future__ import annotations
 
-import math
+from functools import partial
 
 import numpy as np
 
 from ni_tools.expansion.problem import Problem
+from ni_tools.kernels.arrays import Mask
 from ni_tools.solver.bounds.clipped import ClippedFlow, Probe, meeting
+from ni_tools.solver.bounds.core import Core
 from ni_tools.solver.bounds.restriction import CANDIDATES, Branch, Domain, Effort, Relaxed, best_branches, ceil_shift
 from ni_tools.solver.incumbent import Incumbent
 from ni_tools.solver.plans.planner import Planner
 
 LARGE = 5000
-"""From so many arcs on, a maximum flow costs more than foreseeing its worth from known cuts."""
+"""From so many arcs on, the multiplier is sought in the core."""
+Climb = tuple[Probe, Probe | None, Probe | None]
+"""The best probe, and the nearest below and above the best worth."""
 
 
 class FlowBound:
     def __init__(self, problem: Problem, planner: Planner) -> None:
         self.problem, self.planner = problem, planner
-        self.flow = ClippedFlow(problem, planner.control)
+        self.flow = self._guide = ClippedFlow(problem, planner.control)
+        self._core = Core(problem.graph) if len(problem.capacity) >= LARGE else None
         self._multiplier: float | None = None
 
     def solve(self, domain: Domain, state: float | None, best: Incumbent, effort: Effort) -> Relaxed:
-        shift, stride, root = self.problem.shift, 1.1, effort is Effort.ROOT
+        shift, root = self.problem.shift, effort is Effort.ROOT
+        state = self._multiplier if state is None else state
+        start = self.flow.top // 2 if state is None else min(self.flow.top, int(state * domain.spare))
+        if self._guide is self.flow:
+            self._learn(*self.planner.cuts)
+        proved = None
+        while True:
+            top, low, high = self._climb(domain, start, best, root)
+            for end in (low, high):
+                if end and ceil_shift(top.value, shift) < best.cutoff:
+                    self.planner.follow(end.source_side, best, within=1.0)
+            multiplier, reach = top.worth / max(1, domain.spare), min(best.cutoff, ceil_shift(top.value, shift))
+            branches = partial(self._branches, domain, low, high, multiplier / 2**shift)
+            if self._guide is self.flow:
+                proved = top
+                break
+            if effort is Effort.TRIAL and reach < best.cutoff and (found := branches()):
+                return Relaxed(0, top.value / 2**shift, found, multiplier)
+            whole = self._seen(self.flow.probe(domain, top.worth), domain, best, root)
+            proved = whole if proved is None or whole.value > proved.value else proved
+            if ceil_shift(proved.value, shift) >= min(reach, best.cutoff):
+                break
+            self._learn(whole.source_side)
+            start = top.worth
+        if root:
+            self._multiplier = multiplier
+        bound, certify = ceil_shift(proved.value, shift), self.flow.certify(domain, proved.worth)
+        if bound >= best.cutoff:
+            return Relaxed(bound, max(bound, top.value / 2**shift), certify=certify)
+        return Relaxed(bound, top.value / 2**shift, branches(), multiplier, certify=certify)
 
-        foreseeing = root and state is None and self._multiplier is None and bool(self.planner.cuts)
-        foreseeing &= len(self.problem.capacity) >= LARGE
+    def _learn(self, *source_sides: Mask) -> None:
+        if self._core and source_sides:
+            self._guide = ClippedFlow(self.problem, self.planner.control, self._core.learn(source_sides))
+            if 2 * len(self._guide.capacity) > len(self.flow.capacity):
+                self._core, self._guide = None, self.flow
+
+    def _seen(self, probe: Probe, domain: Domain, best: Incumbent, root: bool) -> Probe:
+        """Make use of a flow in the whole graph."""
+        best.count("max_flows")
+        if root:
+            best.raise_bound(ceil_shift(probe.value, self.problem.shift), self.flow.certify(domain, probe.worth))
+            self.planner.follow(probe.source_side, best, within=1.05)
+        return probe
+
+    def _climb(self, domain: Domain, start: int, best: Incumbent, root: bool) -> Climb:
+        shift, stride = self.problem.shift, 1.1
 
         def choose(low: Probe | None, high: Probe | None) -> int:
-            nonlocal stride, foreseeing
-            if foreseeing:
-                worth = self.flow.foresee(domain, self.planner.cuts)
-                if (low.worth if low else 0) * 1.002 < worth < (high.worth if high else math.inf) / 1.002:
-                    return worth
-                foreseeing, stride = False, 1.003
+            nonlocal stride
             if low and high:
                 return meeting(low, high)
             stride = min(stride * stride, 1e6)
             return int(low.worth * stride) + (1 << shift) if low else int(high.worth / stride) if high else 0
 
-        state = self._multiplier if state is None else state
-        start = self.flow.top // 2 if state is None else min(self.flow.top, int(state * domain.spare))
-        start = self.flow.foresee(domain, self.planner.cuts) if foreseeing else start
         top = None
-        for probe, low, high in self.flow.climb(domain, start, choose):  # noqa: B007
-            best.count("max_flows")
+        for probe, low, high in self._guide.climb(domain, start, choose):  # noqa: B007
             top = probe if top is None or probe.value > top.value else top
-            bound = ceil_shift(top.value, shift)
-            if root:
-                best.raise_bound(bound, self.flow.certify(domain, top.worth))
-                self.planner.follow(probe.source_side, best, within=1.05)
-            if bound >= best.cutoff:
-                break
+            if self._guide is self.flow:
+                self._seen(probe, domain, best, root)
+                if ceil_shift(top.value, shift) >= best.cutoff:
+                    break
         assert top is not None
-        multiplier, certify = top.worth / max(1, domain.spare), self.flow.certify(domain, top.worth)
-        if root:
-            self._multiplier = multiplier
-        for end in (low, high):
-            if end and bound < best.cutoff:
-                self.planner.follow(end.source_side, best, within=1.0)
-        if bound >= best.cutoff:
-            return Relaxed(bound, max(bound, top.value / 2**shift), certify=certify)
-        branches = self._branches(domain, low, high, multiplier / 2**shift)
-        return Relaxed(bound, top.value / 2**shift, branches, multiplier, certify=certify)
+        return top, low, high
 
     def _branches(self, domain: Domain, low: Probe | None, high: Probe | None, rate: float) -> list[Branch]:
         """The relaxed plan mixes the plans of the two probes, so that it costs the budget."""

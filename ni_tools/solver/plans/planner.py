@@ -8,7 +8,7 @@ import numpy as np
 
 from ni_tools.expansion.groups import Plan
 from ni_tools.expansion.problem import Problem
-from ni_tools.kernels.arrays import Amounts, Index, Mask
+from ni_tools.kernels.arrays import Amounts, Mask
 from ni_tools.solver.control import Control
 from ni_tools.solver.incumbent import Incumbent
 
@@ -22,8 +22,8 @@ class Planner:
         self.problem, self.control = problem, control
         self.kernel, self.windows = problem.max_flow(), problem.windows()
         self._terminals = problem.graph.terminals
-        self.cuts: deque[Index] = deque(maxlen=KEPT_CUTS)
-        """The arcs of the last cuts that it planned against."""
+        self.cuts: deque[Mask] = deque(maxlen=KEPT_CUTS)
+        """The source sides of the last cuts that it planned against."""
         self._scored: set[int] = set()
         self._best: Incumbent | None = None
 
@@ -49,8 +49,8 @@ class Planner:
         most = self.problem.most_strikes(best.budget)
         cuts = [source_side]
         while cuts and not best.settled:
-            self.cuts.append(self.windows.crossing(cuts.pop().view(np.uint8)))
-            left, plan = self.windows.best_plan(self.cuts[-1], most, best.budget)
+            self.cuts.append(cuts.pop())
+            left, plan = self.windows.best_plan(self.windows.crossing(self.cuts[-1].view(np.uint8)), most, best.budget)
             best.offer(plan, left)
             if left > within * best.flow or hash(plan) in self._scored:
                 continue

@@ -122,7 +122,7 @@ class Search:
 
     def _tighten(self) -> bool:
         """If it is time, queue the node that holds the bound back, to be solved again and put back."""
-        if self.problem.simple or self.nodes < self._next_tightening or not self._open:
+        if self.nodes < self._next_tightening or not self._open:
             return False
         self._next_tightening = self.nodes + TIGHTEN_EVERY + len(self._open) // 32
         entry = min(self._open, key=lambda entry: entry[2].relaxed.bound)
