@@ -40,13 +40,14 @@ class Costs:
 
 def scale_costs(costs: list[Number], groups: Groups, budget: Number, *, round_up: bool = False) -> Costs:
     """Costs for budgets up to this one. Rounded down, they give valid bounds; up, affordable plans."""
-    affordable = [cost for cost in dict.fromkeys(costs) if cost <= budget]
+    scaled = dict.fromkeys(costs, MOST_BUDGET + 1)
+    affordable = [cost for cost in scaled if cost <= budget]
     unit, wholes = common_unit(affordable)
     exact = {cost: amount or 0 for cost, amount in zip(affordable, wholes, strict=True)}
     useful = min(int(Fraction(budget) / unit), max(exact.values(), default=0) * int(groups.first_slot[-1]))
     coarse = -(-useful // MOST_BUDGET) or 1
-    scaled = {cost: -(-a // coarse) if round_up else a // coarse for cost, a in exact.items()}
-    amounts = np.array([scaled.get(cost, MOST_BUDGET + 1) for cost in costs], np.int64)
+    scaled.update({cost: -(-a // coarse) if round_up else a // coarse for cost, a in exact.items()})
+    amounts = np.fromiter(map(scaled.__getitem__, costs), np.int64, len(costs))
     return Costs(unit * coarse, amounts, coarse > 1)
 
 

@@ -77,4 +77,4 @@ def read_json(source: Source, options: Options) -> Draft | Document:
 
 def to_json(document: Document) -> str:
     kind = next(kind for kind in MODULES if kind[3:] in (base.__name__.lower() for base in type(document).__mro__))
-    return dump(load(f"documents.{MODULES[kind]}:{kind[3:]}_block")(document)) + "\n"
+    return dump(load(f"documents.{MODULES[kind]}:{kind[3:]}_block")(document), end="\n")

@@ -97,4 +97,4 @@ def write_geojson(document: Document) -> str:
             for own, geometry in zip(properties, layer.geometries, strict=True)
         )
     whole = Block(found.network_fields, nodes=Rows(found.node_columns))
-    return dump(Block({"type": "FeatureCollection", OURS: whole, "features": features})) + "\n"
+    return dump(Block({"type": "FeatureCollection", OURS: whole, "features": features}), end="\n")

@@ -134,7 +134,7 @@ def _node_link(network: Network) -> Block:
 
 
 def write_node_link(network: Network) -> str:
-    return dump(_node_link(network)) + "\n"
+    return dump(_node_link(network), end="\n")
 
 
 def to_graph(network: Network) -> Any:

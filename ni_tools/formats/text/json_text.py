@@ -8,11 +8,11 @@ from decimal import Decimal
 from enum import Enum
 from json.encoder import encode_basestring
 from numbers import Integral, Real
-from operator import itemgetter
 from typing import Any
 
 from ni_tools import limits
 from ni_tools.errors import InputError, quote
+from ni_tools.formats.text.rows import object_lines
 
 TOO_DEEP = f"the nesting is deeper than {limits.NESTING} levels, the limit. Flatten it."
 
@@ -98,20 +98,11 @@ class Rows:
     def __init__(self, columns: Mapping[str, Sequence[Any]]) -> None:
         self.columns = columns
 
-    def lines(self) -> Iterator[str]:
-        texts = [_column_text(key, column) for key, column in self.columns.items()]
-        return map("{%s}".__mod__, map(itemgetter(slice(2, None)), map("".join, zip(*texts, strict=True))))
+    def joined(self, between: str) -> str:
+        return object_lines(self.columns, self.columns.values(), between, ABSENT, inline)
 
-
-def _column_text(key: str, column: Sequence[Any]) -> Iterator[str]:
-    label = f', "{key}": '
-    kinds = set(map(type, column))
-    if kinds == {str}:
-        return map(label.__add__, map(encode_basestring, column))
-    if key == "meta" or kinds & {list, dict}:
-        return ("" if value is ABSENT else label + inline(value) for value in column)
-    known = {value: "" if value is ABSENT else label + inline(value) for value in set(column)}
-    return map(known.__getitem__, column)
+    def lines(self) -> list[str]:
+        return text.split("\n") if (text := self.joined("\n")) else []
 
 
 def unless(default: object, column: Sequence[Any]) -> list[Any]:
@@ -127,19 +118,29 @@ class Lines(list[str]):
     """A list whose items are JSON already."""
 
 
-def dump(value: Any, indent: str = "") -> str:
+def dump(value: Any, end: str = "") -> str:
+    return "".join([*_pieces(value, ""), end])
+
+
+def _pieces(value: Any, indent: str) -> Iterator[str]:
     inner = indent + "  "
+    between = f",\n{inner}"
     if isinstance(value, Block):
-        lines = [f"{inline(key)}: {dump(item, inner)}" for key, item in value.items() if item is not ABSENT]
+        items = [[f"{inline(key)}: ", *_pieces(item, inner)] for key, item in value.items() if item is not ABSENT]
     elif isinstance(value, Rows | Lines):
-        lines = value if isinstance(value, Lines) else list(value.lines())
+        body = between.join(value) if isinstance(value, Lines) else value.joined(between)
+        items = [[body]] if body else []
     elif isinstance(value, list) and value and isinstance(value[0], Block):
-        lines = [dump(item, inner) for item in value]
+        items = [list(_pieces(item, inner)) for item in value]
     else:
-        return inline(value)
+        yield inline(value)
+        return
     opening, closing = "{}" if isinstance(value, Block) else "[]"
-    body = f",\n{inner}".join(lines)
-    return f"{opening}\n{inner}{body}\n{indent}{closing}" if lines else opening + closing
+    yield opening
+    for index, item in enumerate(items):
+        yield between if index else f"\n{inner}"
+        yield from item
+    yield f"\n{indent}{closing}" if items else closing
 
 
 def optional(value: Any) -> Any:

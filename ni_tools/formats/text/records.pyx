@@ -12,6 +12,9 @@ from libc.string cimport memcmp, strncmp
 cdef extern from "Python.h":
     const char* PyUnicode_AsUTF8AndSize(object, Py_ssize_t*) except NULL
 
+cdef enum:
+    RECENT = 1 << 14
+
 
 @cython.final
 cdef class Column:
@@ -198,7 +201,21 @@ cdef inline const char* closing_quote(const char* p) noexcept:
     return p
 
 
-cdef object scalar(const char** cursor, dict decimals):
+cdef str shared(const char* start, Py_ssize_t length, list recent):
+    """A node's name comes again and again. One string for it is quicker to make, and to look up later."""
+    cdef Py_ssize_t i, size
+    cdef size_t at = 0
+    for i in range(length):
+        at = 31 * at + start[i]
+    at = (at * 0x9E3779B1UL >> 16) % RECENT
+    cdef str text = recent[at]
+    cdef const char* had = PyUnicode_AsUTF8AndSize(text, &size)
+    if size != length or memcmp(had, start, length):
+        text = recent[at] = start[:length].decode()
+    return text
+
+
+cdef object scalar(const char** cursor, dict decimals, list recent):
     """The value at the cursor, which moves past it. NULL for the cursor: it is no plain value."""
     cdef const char* p = cursor[0]
     cdef const char* end
@@ -209,7 +226,7 @@ cdef object scalar(const char** cursor, dict decimals):
         end = closing_quote(p + 1)
         if end:
             cursor[0] = end + 1
-            return p[1 : end - p].decode()
+            return shared(p + 1, end - p - 1, recent)
     elif p[0] == c"-" or c"0" <= p[0] <= c"9":
         end = past_digits(p + (p[0] == c"-"))
         if (end - 1)[0] == c"-" or end - p > 18 or (p[p[0] == c"-"] == c"0" and end - p > 1 + (p[0] == c"-")):
@@ -241,6 +258,7 @@ def flat_objects(str text, Py_ssize_t at, absent):
     cdef const char* p = start + (at if size == len(text) else len(text[:at].encode()))
     cdef const char* end
     cdef dict columns = {}, decimals = {}
+    cdef list recent = [""] * RECENT
     cdef Column column, first = Column(0, absent), previous
     while True:
         p = past_space(p)
@@ -265,7 +283,7 @@ def flat_objects(str text, Py_ssize_t at, absent):
             if p[0] != c":" or len(column.values) > rows:
                 return None
             p = past_space(p + 1)
-            value = scalar(&p, decimals)
+            value = scalar(&p, decimals, recent)
             if not p:
                 return None
             while len(column.values) < rows:
