@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ni_tools.expansion.groups import Plan
-from ni_tools.kernels.arrays import Mask
+from ni_tools.kernels.arrays import MOST_TOTAL, Mask
 from ni_tools.solver.bounds.clipped import ClippedFlow
 from ni_tools.solver.bounds.restriction import Restriction
 from ni_tools.solver.plans.planner import Planner
@@ -40,7 +40,7 @@ def bound_cost(planner: Planner, target: int, budget: int, left: int) -> Iterato
     cheap, dear = (float(problem.ceiling), 0.0), (float(left), float(budget))
     tried, least, most = set[int](), 0, budget
     while len(tried) < MOST_PROBES and least < most and dear[1] > cheap[1]:
-        worth = min(clipped.top, max(1, int((cheap[0] - dear[0]) / (dear[1] - cheap[1]) * budget * scale)))
+        worth = min(MOST_TOTAL, max(1, int((cheap[0] - dear[0]) / (dear[1] - cheap[1]) * budget * scale)))
         if worth in tried:
             return
         tried.add(worth)
