@@ -32,7 +32,7 @@ def step_seconds(path):
     problem, budget = problem_for(study.flows, study.groups, study.costs, 20)
     bound = WindowBound(problem, make_layout(problem, double=False), Planner(problem, study.control))
     bound._start(Restriction().domain(problem, budget), None, Incumbent(budget, problem.ceiling))
-    return seconds(lambda: bound.stepper.run(STEPS)) / STEPS
+    return seconds(lambda: bound.stepper.run(STEPS, 0)) / STEPS
 
 
 def after_ctrl_c(path, method, wait):

@@ -32,8 +32,8 @@ class PrimalDual:
     def __init__(self, layout: Layout) -> None: ...
     def start(self, weight: float, worth: float, still: float) -> None:
         """Begin from x, alpha and gamma. What would move by less than `still` sleeps."""
-    def run(self, steps: int) -> tuple[float, float]:
-        """Step, and return the primal objective and the saddle function."""
+    def run(self, steps: int, margin: float) -> tuple[float, float]:
+        """Step, and return the primal objective and the saddle function. step/iterate.h explains the margin."""
     def restart(self) -> tuple[float, float]:
         """Anchor at the present point. Returns the squared primal and dual distances from the last."""
     def set_weight(self, weight: float) -> None: ...

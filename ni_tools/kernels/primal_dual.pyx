@@ -60,7 +60,7 @@ cdef extern from "step/state.h":
         int32_t *awake_nodes
         int32_t *hot_groups
         int64_t age
-        double weight, worth, still, primal, saddle, moved_primal, moved_dual
+        double weight, worth, still, margin, primal, saddle, moved_primal, moved_dual
 
     ctypedef struct Stepper:
         void (*start)(State*) noexcept nogil
@@ -129,7 +129,7 @@ cdef class PrimalDual:
         s.block_awake = <uint8_t*>self.hold(np.zeros(blocks, np.uint8))
         s.node_awake = <uint8_t*>self.hold(np.zeros(node_blocks, np.uint8))
         s.group_moved = <uint8_t*>self.hold(np.zeros(groups + 1, np.uint8))
-        s.group_used = <uint8_t*>self.hold(np.zeros(groups, np.uint8))
+        s.group_used = <uint8_t*>self.hold(np.zeros(groups + 1, np.uint8))
         s.awake_blocks = <Block*>self.hold(np.zeros(blocks * sizeof(Block), np.uint8))
         s.awake_nodes = <int32_t*>self.hold(np.zeros(node_blocks + 1, np.int32))
         s.hot_groups = <int32_t*>self.hold(np.zeros(groups, np.int32))
@@ -143,7 +143,8 @@ cdef class PrimalDual:
         with nogil:
             self.stepper.start(&self.s)
 
-    def run(self, int steps):
+    def run(self, int steps, double margin):
+        self.s.margin = margin
         with nogil:
             self.stepper.run(&self.s, steps)
         return self.s.primal, self.s.saddle

@@ -29,6 +29,8 @@ SINGLE_PRECISION = 400_000
 FIRST_ROUND = 32
 """The nodes that are searched before the first dive. Each later round doubles them."""
 DIVE_STARTS = 8
+DIVE_UNTIL = 0.6
+"""Once the search has made this much progress, the best plan is seldom beaten by a dive."""
 STALLED = 0.7
 """The search has stalled when twice the nodes leave this share of the gap."""
 BRIEF_ENUMERATION = 3000
@@ -126,7 +128,7 @@ class Methods:
                 stack.enter_context(self._racing(best))
                 relaxations, patience = relaxations[:-1], float("inf")
             search.run(relaxations, nodes)
-            if not search.exhausted:
+            if not search.exhausted and search.progress < DIVE_UNTIL:
                 starts = [(node.restriction, node.relaxed.state) for node in search.promising(DIVE_STARTS)]
                 side_by_side(partial(diver.take_turn, starts), relaxations)
             if best.cutoff - best.bound > STALLED * gap and nodes >= patience and not search.exhausted:
@@ -141,7 +143,7 @@ class Methods:
         root = self._relaxations[0]().solve(domain, None, best, Effort.ROOT)
         if best.settled:
             return
-        search = Search(problem, best, root)
+        search = Search(problem, self.control, best, root)
         with ExitStack() as stack:
             self._branch_and_bound(search, Diver(root.state, best, self.seed), best, stack)
         search.publish_bound()

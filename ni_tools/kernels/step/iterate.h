@@ -1,7 +1,8 @@
 /* Reflected Halpern PDHG on the window relaxation (docs/method.md). It only proposes: no bound rests on it.
  *
  * Far from the cut, alpha sits at 0 or 1 and nothing moves. Such blocks sleep, and are looked at every
- * WAKE_EVERY steps. */
+ * WAKE_EVERY steps. Nearly all of the error lies where alpha is fractional, so elsewhere a block also sleeps
+ * through moves below the margin. */
 #include "state.h"
 #include "vector.h"
 #include "strikes.h"
@@ -50,15 +51,35 @@ FN __attribute__((always_inline)) void step(State *state, const int last) {
     state->age++;
 }
 
+/* Is every end of the block's copies within the margin of one side or the other? */
+FN int decided(const State *s, const Block *b) {
+    const V tail = AT(s->alpha, b->tail), head = AT(s->alpha, b->head);
+    return !any_above(where_positive(AT(s->capacity, b->x), MAX(MIN(tail, 1 - tail), MIN(head, 1 - head))), s->margin);
+}
+
+FN int restless(const State *s, const Block *b, V move, real steps) {
+    const real unit = s->weight * b->sigma * steps;
+    return any_above(ABS(move), s->still * unit) && (any_above(ABS(move), s->margin * unit) || !decided(s, b));
+}
+
+/* Can the block's slope have changed in this run of steps? */
+FN int stirred(const State *s, const Block *b) {
+    const uint8_t *awake = s->node_awake;
+    const uint32_t tail = b->tail, head = b->head;
+    return awake[tail / W] | awake[(tail + W - 1) / W] | awake[head / W] | awake[(head + W - 1) / W] |
+           s->group_used[b->group];
+}
+
 FN void wake(State *state) {
     const State local = *state, *s = &local;
-    const real weight = s->weight, still = s->still * weight;
+    const real weight = s->weight;
     int blocks = 0, nodes = 0, groups = 0;
     for (int i = 0; i < s->blocks; i++) {
         const Block *b = &s->block[i];
         if (s->block_awake[i] != 1) {
             /* 2 marks a block that moved before the restart, and so stays awake. */
-            if (!s->block_awake[i] && !any_above(ABS(next_x(s, b, weight) - AT(s->x, b->x)), still * b->sigma))
+            if (!s->block_awake[i] &&
+                !((!s->age || stirred(s, b)) && restless(s, b, next_x(s, b, weight) - AT(s->x, b->x), 1)))
                 continue;
             s->block_awake[i] = s->group_moved[b->group] = 1;
             s->node_awake[b->tail / W] = s->node_awake[(b->tail + W - 1) / W] = 1;
@@ -91,9 +112,9 @@ FN void anchor_group(State *s, int g) {
     }
     s->moved_primal += sum_of(change) / s->group_tau[g];
     s->count[g] = sum_of(sum);
+    if (s->group_used[g] || s->count[g] > 0) spread(s, group, s->gamma1);
     s->group_used[g] = s->count[g] > 0;
-    s->peak[g] = window_sums(s, group, NULL, 1);
-    spread(s, group, s->gamma1);
+    s->peak[g] = s->most[g] ? window_sums(s, group, NULL, 1) : 0;
 }
 
 /* Wake only the nodes that would move, and begin a new run of Halpern steps. */
@@ -122,7 +143,7 @@ FN void restart(State *s) {
         const V move = AT(s->x1, b->x) - AT(s->x0, b->x);
         AT(s->x, b->x) = AT(s->x0, b->x) = AT(s->x1, b->x);
         dual += move * move / b->sigma;
-        s->block_awake[i] = any_above(ABS(move), s->still * s->weight * b->sigma * s->age) ? 2 : 0;
+        s->block_awake[i] = restless(s, b, move, s->age) ? 2 : 0;
     }
     for (int i = 0; i < s->n_awake_nodes; i++) {
         const int at = s->awake_nodes[i] * W;

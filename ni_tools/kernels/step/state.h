@@ -36,7 +36,7 @@ typedef struct {
     int32_t n_awake_blocks, n_awake_nodes, n_hot_groups;
 
     int64_t age;
-    double weight, worth, still;
+    double weight, worth, still, margin;
     double primal, saddle, moved_primal, moved_dual;
 } State;
 

@@ -28,7 +28,7 @@ class Layout:
     """The capacity that counts as 1."""
     position: Index
     """Of each copy, in x."""
-    cell: Index
+    cell: NDArray[np.int64]
     """Of each node, in alpha. The source and the sink get a cell that holds a constant."""
     alpha: Reals
     tau: Reals
@@ -112,7 +112,7 @@ def make_layout(problem: Problem, double: bool) -> Layout:
 
     alpha, tau = np.zeros((2, len(links.place_node) * stride + 3 * width), real)
     alpha[cell_of(np.flatnonzero(copies.side == SINK_SIDE))] = alpha[-1] = 1
-    cell = as_index(np.concatenate([[0, len(alpha) - 1], cell_of(graph.cell)]))
+    cell = np.concatenate([[0, len(alpha) - 1], cell_of(graph.cell)])
     copy_size = np.repeat(size, run_size)
     degree = np.bincount(graph.tail, copy_size, graph.nodes) + np.bincount(graph.head, copy_size, graph.nodes)
     tau[cell[2:]] = 1 / degree[2:]

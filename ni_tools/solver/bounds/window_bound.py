@@ -30,9 +30,9 @@ from ni_tools.solver.incumbent import Incumbent
 from ni_tools.solver.plans.planner import Planner
 from ni_tools.solver.proof import Certificate, Certify
 
-BATCH = 48
-"""Steps between looks at the bound."""
-TRIAL_STEPS = 72
+BATCH, BATCH_SHARE = 48, 0.15
+"""Steps between looks at the bound: so many, and this share of those taken."""
+TRIAL_STEPS, DIVE_STEPS = 48, 72
 MOST_STEPS = {Effort.ROOT: 5000, Effort.FULL: 2000, Effort.TIGHT: 1000, Effort.LAST: 10_000}
 HOPELESS = {Effort.ROOT: 8.0, Effort.FULL: 0.5, Effort.TIGHT: 3, Effort.LAST: 100}
 """Stop when the value is below the cutoff by so many times its distance from the bound."""
@@ -43,6 +43,10 @@ WITHIN = 1.005
 FIRST_WEIGHT = 0.6
 STILL = 1e-5
 """What moves by less than this in a step sleeps. Large flows need it finer."""
+MARGIN = 0.01
+"""Copies whose ends are this near one side of the cut sleep through moves of this size."""
+WIDE_STEPS, MARGIN_STEPS = 96, 1000
+"""After so many steps the margin shrinks, and after so many it is gone."""
 SLIVER = 1e-5
 LEFT_OVER = 0.3
 """Fix whole strikes when the budget that they leave is worth this share of the gap."""
@@ -121,7 +125,7 @@ class WindowBound:
         most = np.clip(within.most - made, 0, problem.most_strikes(spare))
         least = np.clip(within.least - made, 0, most)
         self._begin(Domain(within.side, least, most, spare), spare, (state or stepper).worth * share, best)
-        value = self._step(TRIAL_STEPS * (2 if state else 1), best)[1]
+        value = self._step(DIVE_STEPS * (2 if state else 1), best)[1]
         if value <= best.cutoff:
             self._plan(best, 1)
         lanes = np.flatnonzero(stepper.gamma > 0.01)
@@ -174,10 +178,11 @@ class WindowBound:
         still = STILL if layout.capacity.itemsize == 4 else max(1e-16, min(STILL, precision / 1000))
         stepper.start(self.weight, worth, still)
 
-    def _step(self, steps: int, best: Incumbent) -> tuple[float, float]:
+    def _step(self, steps: int, best: Incumbent, taken: int = 0) -> tuple[float, float]:
         """The primal objective and the saddle function, in the problem's units."""
         self.planner.control.check()
-        primal, saddle = self.stepper.run(steps)
+        margin = MARGIN * min(1, WIDE_STEPS / (1 + taken)) * (taken < MARGIN_STEPS)
+        primal, saddle = self.stepper.run(steps, margin)
         best.count("steps", steps)
         return primal * self.layout.scale, saddle * self.layout.scale
 
@@ -202,8 +207,9 @@ class WindowBound:
         shift, lower, upper = self._shift, 0.0, math.inf
         steps, age, next_plan = 0, 0, 4.0 * BATCH
         while True:
-            primal, saddle = self._step(BATCH, best)
-            steps, age, upper = steps + BATCH, age + BATCH, min(upper, primal)
+            batch = BATCH * (1 + int(steps * BATCH_SHARE) // BATCH)
+            primal, saddle = self._step(batch, best, steps)
+            steps, age, upper = steps + batch, age + batch, min(upper, primal)
             certified = self._certify(domain, best)
             bound, lower = ceil_shift(self._proved[0], shift), max(lower, certified / 2**shift)
             if effort is Effort.ROOT:

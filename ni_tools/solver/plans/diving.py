@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import random
 from collections.abc import Callable
+from math import isqrt
 
 import numpy as np
 
@@ -16,7 +17,7 @@ WHOLE = 0.85
 """Strikes with this share are all made at once."""
 WIDE = 0.05
 NOISE = 0.3
-KEPT = (0.3, 0.9)
+KEPT = (0.5, 0.95)
 """The share of the best plan's strikes that a later dive starts from."""
 
 
@@ -52,10 +53,12 @@ class Diver:
     def _dive(self, relaxation: WindowBound, starts: list[tuple[Restriction, Point]]) -> int:
         """Returns the number of relaxations that it solved."""
         problem, best, groups = relaxation.problem, self.best, relaxation.problem.groups
-        plan, noise = (self._kept(relaxation), NOISE) if self.dives else ((), 0)
-        restriction, state = Restriction(), self._root
-        if starts and self.dives % 4 == 1:
-            plan, (restriction, state) = (), self._chance.choice(starts)
+        plan: Plan = ()
+        restriction, state, noise = Restriction(), self._root, NOISE if self.dives else 0
+        if self.dives and starts and isqrt(self.dives) ** 2 == self.dives:  # these are long, so they grow rare
+            restriction, state = self._chance.choice(starts)
+        elif self.dives:
+            plan = self._kept(relaxation)
         self.dives += 1
         within = restriction.domain(problem, best.budget)
         assert within is not None

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from ni_tools import limits
 from ni_tools.expansion.problem import Problem
 from ni_tools.solver.bounds.restriction import Branch, Effort, Relaxation, Relaxed, Restriction
-from ni_tools.solver.control import side_by_side
+from ni_tools.solver.control import Control, side_by_side
 from ni_tools.solver.incumbent import Incumbent
 from ni_tools.solver.proof import Certificate
 from ni_tools.solver.search.branching import PseudoCosts, merit
@@ -21,9 +21,11 @@ NODE_BYTES = 2000
 """About what an open node takes without its warm start."""
 NOTHING = 2**63
 """The bound of a part that holds no plan."""
-LONG_SEARCH = 64
-TIGHTEN_EVERY = 6
-"""Nodes are taken by estimate, so the least certified bound can lag. A long search returns to it this often."""
+TIGHTEN_EVERY, TIGHTEN_COPIES, MOST_SCANNED = 24, 2_000_000, 5000
+"""Nodes are taken by estimate, so the least certified bound can lag. The search returns to it after so many nodes.
+A large graph is seldom searched to the end, so there it returns once those nodes have had so many copies in all."""
+LAST_PART, FAR = 0.3, 0.85
+"""In the last part of its time, a search that has come less far than this takes its nodes by certified bound."""
 
 
 @dataclass(eq=False)
@@ -42,9 +44,11 @@ Task = tuple[Node, Branch | None, bool]
 class Search:
     """Invariant: every plan lies under an open node, a node being split, or a part counted in `_closed`."""
 
-    def __init__(self, problem: Problem, best: Incumbent, root: Relaxed) -> None:
-        self.problem, self.best, self.nodes = problem, best, 1
-        self._root_state, self._next_tightening = root.state, LONG_SEARCH
+    def __init__(self, problem: Problem, control: Control, best: Incumbent, root: Relaxed) -> None:
+        self.problem, self.control, self.best, self.nodes = problem, control, best, 1
+        self._root_state, self._root_value = root.state, root.estimate
+        self._interval = min(TIGHTEN_EVERY, TIGHTEN_COPIES // len(problem.capacity))
+        self._next_tightening, self._last_seconds = 4 * self._interval, LAST_PART * control.remaining
         self._open: list[tuple[float, int, Node]] = []
         self._dive: list[Node] = []
         """Open nodes that did not fit in the memory allowance. They are searched depth first."""
@@ -60,6 +64,17 @@ class Search:
     @property
     def exhausted(self) -> bool:
         return not (self._open or self._dive or self._splitting)
+
+    @property
+    def progress(self) -> float:
+        """How much of the way from the root's value to the best plan the search has come."""
+        least = self._open[0][0] if self._open else self._root_value
+        return (least - self._root_value) / max(1e-9, self.best.cutoff - self._root_value)
+
+    @property
+    def _closing(self) -> bool:
+        """Will the time run out first? Then the bound matters more than the tree."""
+        return self.control.remaining < self._last_seconds and self.progress < FAR
 
     def promising(self, count: int) -> list[Node]:
         return [entry[2] for entry in heapq.nsmallest(count, self._open)]
@@ -121,19 +136,24 @@ class Search:
         return entry[2]
 
     def _tighten(self) -> bool:
-        """If it is time, queue the node that holds the bound back, to be solved again and put back."""
-        if self.nodes < self._next_tightening or not self._open:
+        """If it is time, work on the node that holds the bound back: solve it again, or if that was done, split it."""
+        closing = self._closing and len(self._open) < MOST_SCANNED
+        if not self._open or not (closing or self.nodes >= self._next_tightening):
             return False
-        self._next_tightening = self.nodes + TIGHTEN_EVERY + len(self._open) // 32
+        self._next_tightening = self.nodes + self._interval + len(self._open) // 32
         entry = min(self._open, key=lambda entry: entry[2].relaxed.bound)
-        if entry[2].effort is Effort.TIGHT or entry[2].relaxed.bound >= self._open[0][0]:
+        tight = entry[2].effort is Effort.TIGHT
+        if (tight and not closing) or entry[2].relaxed.bound >= self._open[0][0]:
             return False
         self._open.remove(entry)
         heapq.heapify(self._open)
         node = self._take(entry)
-        node.effort = Effort.TIGHT
-        self._splitting.append(node)
-        self._tasks.append((node, None, False))
+        if tight:
+            self._split(node)
+        else:
+            node.effort = Effort.TIGHT
+            self._splitting.append(node)
+            self._tasks.append((node, None, False))
         return True
 
     def _split(self, node: Node) -> None:
