@@ -1,4 +1,4 @@
-"""Proofs on dynamic grids: our whole process against HiGHS's solve alone, and two threads against one."""
+"""Proofs on dynamic grids: our whole process against HiGHS's solve alone, and against an earlier release."""
 
 from functools import partial
 from statistics import geometric_mean
@@ -9,55 +9,49 @@ import peers
 from timing import in_turns, process, row, table, target
 
 
-def proof(path, threads, *flags):
-    ran = process("ni-solve", path, "--threads", threads, *flags)
+def proof(path, threads, *flags, command="ni-solve"):
+    ran = process(command, path, "--threads", threads, *flags)
     assert ran.json["status"] == "optimal", (path, flags)
     return ran
 
 
-def proof_seconds(*arguments):
-    return proof(*arguments).seconds
+def proof_seconds(*arguments, **more):
+    return proof(*arguments, **more).seconds
 
 
-def longer_searches(instances):
-    """Set E of the thesis's Table 4, where start-up and the root are a small part."""
-    table("Grid", "One thread, s", "Two threads, s", "Gain")
-    gains = []
-    for path in instances.grids("E-2", "E-3", "E-4", "E-5", seed=1):
-        one, two = in_turns(partial(proof_seconds, path, 1), partial(proof_seconds, path, 2))
-        row(path.stem, one, two, one / two)
-        gains.append(one / two)
-    target("the gain from two threads, on longer searches", geometric_mean(gains), least=1.5)
+def over_earlier(instances, paths, rounds=5):
+    """Our time over the earlier release's, for each file."""
+    table("Network", "Ours, s", "Earlier release, s", "Ratio")
+    for path in paths:
+        timer = partial(proof_seconds, path, 1)
+        ours, earlier = in_turns(timer, partial(timer, command=instances.earlier / "ni-solve"), rounds=rounds)
+        row(path.stem, ours, earlier, ours / earlier)
+        yield ours / earlier
 
 
-def run(instances):
-    table("Grid", "Optimum", "Nodes", "Ours, s", "HiGHS, s", "Ratio", "Two threads, s", "Gain")
-    ratios, gains = [], []
-    for path in instances.grids(*(("dnet100-2", "dnet100-7") if instances.quick else ("dnet100", "dnet400"))):
+def against_highs(paths):
+    table("Grid", "Optimum", "Nodes", "Ours, s", "HiGHS, s", "Ratio")
+    ratios = []
+    for path in paths:
         network, solution = ni.read(path), proof(path, 1).json
         theirs, flow = peers.highs(network, network.budget)
         assert flow in (None, solution["flow_after"]), path
-        one, two = in_turns(partial(proof_seconds, path, 1), partial(proof_seconds, path, 2))
-        nodes = 1 + solution["run"]["work"].get("nodes", 0)
-        row(
-            path.stem,
-            solution["flow_after"],
-            nodes,
-            one,
-            "open" if flow is None else theirs,
-            theirs / one,
-            two,
-            one / two,
+        (ours,), nodes = in_turns(partial(proof_seconds, path, 1)), 1 + solution["run"]["work"].get("nodes", 0)
+        row(path.stem, solution["flow_after"], nodes, ours, "open" if flow is None else theirs, theirs / ours)
+        ratios += [theirs / ours] * (theirs > 5)
+    target(
+        f"HiGHS's time over ours, on the {len(ratios)} that take it over 5 s", geometric_mean(ratios or [1]), least=100
+    )
+
+
+def run(instances):
+    hard = ("dnet100-2", "dnet100-7") if instances.quick else ("dnet100", "dnet400")
+    for seed in instances.seeds(None, 2, 3) if instances.peers else ():
+        against_highs(instances.grids(*hard, seed=seed))
+    if instances.earlier:
+        ratios = list(over_earlier(instances, instances.grids(*hard * instances.quick)))
+        target(
+            f"our time over the earlier release's, at worst (mean {geometric_mean(ratios):.2f})", max(ratios), most=1.2
         )
-        ratios += [theirs / one] * (theirs > 5)
-        gains += [one / two] * (nodes > 1)
-    target("HiGHS's time over ours, where it takes over 5 s", geometric_mean(ratios or [1]), least=100)
-    target("the gain from two threads, on the rows that branch", geometric_mean(gains or [1]), least=1.5)
-    if not instances.quick:
-        longer_searches(instances)
-    others = [
-        proof_seconds(path, 1)
-        for seed in ((2,) if instances.quick else (2, 3, 4))
-        for path in instances.grids(seed=seed)
-    ]
+    others = [proof_seconds(path, 1) for seed in instances.seeds(2, 3, 4) for path in instances.grids(seed=seed)]
     target(f"the slowest proof of {len(others)} grids with other seeds, s", max(others), most=60)

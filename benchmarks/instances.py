@@ -26,6 +26,9 @@ class Instances:
     peers: bool
     earlier: Path | None
 
+    def seeds(self, *seeds):
+        return seeds[:1] if self.quick else seeds
+
     def generate(self, name, *flags):
         path = self.scratch / name
         if not path.exists():

@@ -10,14 +10,14 @@ import numpy as np
 HIGHS_LIMIT = 60.0
 
 
-def highs(network, budget):
+def highs(network, budget, limit=HIGHS_LIMIT):
     """Seconds on one thread for the pruned program, and the flow if it was proved in time."""
     from ni_tools.solver.highs.mip import make_job
 
     study, problem, program = _program(network, budget)
-    found = _solved(study, problem, program, make_job(problem, program))
+    found = _solved(study, problem, program, make_job(problem, program), limit)
     if not found:
-        return HIGHS_LIMIT, None
+        return limit, None
     plan = (*program.slot[found["plan"]].tolist(), *problem.free_plan)
     return found["seconds"], study.graph.number(study.flows.solve(study.groups.down(plan)))
 
@@ -46,16 +46,16 @@ def _program(network, budget):
     return study, problem, make_program(problem, units)
 
 
-def _solved(study, problem, program, job):
+def _solved(study, problem, program, job, limit=HIGHS_LIMIT):
     from ni_tools.solver.highs.mip import run_job
 
     job["options"]["threads"] = 1
     if problem.simple:  # on the static networks HiGHS is faster with only the strikes whole
         job["whole"] = len(program.slot)
     found = {}
-    for message in run_job(job, study.control, time.monotonic() + HIGHS_LIMIT + 2):
+    for message in run_job(job, study.control, time.monotonic() + limit + 2):
         found |= message
-    return found if found.get("seconds", HIGHS_LIMIT) < HIGHS_LIMIT else None
+    return found if found.get("seconds", limit) < limit else None
 
 
 def scipy_flow(nodes, tail, head, capacity, source, sink):

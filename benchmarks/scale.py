@@ -47,7 +47,7 @@ def run(instances):
     gaps = []
     for side, seed in [(20, 1)] if instances.quick else [(20, 1), (28, 1), (40, 1), (40, 2), (40, 3), (40, 4)]:
         path = grid(instances, side, seed)
-        ran = process("ni-solve", path, address_space=3 * 10**9)
+        ran = process("ni-solve", path, "--threads", 1, address_space=3 * 10**9)
         solution = ran.json
         copies = solution["run"]["work"]["copies"]
         gaps.append(100 * (solution["flow_after"] / max(1, solution["lower_bound"]) - 1))

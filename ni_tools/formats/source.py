@@ -52,10 +52,12 @@ class Source:
         """By content. Text that is nothing else is a table."""
         if not self.is_text:
             return self._binary_format()
+        if OURS.match(self.text):
+            return "json"
         found = (
             next((name for name, row in reversed(FORMATS.items()) if self._starts_as(row)), None) or self.marked_format
         )
-        if found == "json" and not OURS.match(self.text) and isinstance(self.json, dict) and "format" not in self.json:
+        if found == "json" and isinstance(self.json, dict) and "format" not in self.json:
             return next((name for name, row in FORMATS.items() if self.json.keys() & row.keys.split()), found)
         return found or "csv"
 

@@ -17,16 +17,19 @@ WHOLE = 0.85
 """Strikes with this share are all made at once."""
 WIDE = 0.05
 NOISE = 0.3
+SLACK = 0.1
+"""Dives go on from a plan that is worse than the best by up to this share of the gap."""
 KEPT = (0.5, 0.95)
-"""The share of the best plan's strikes that a later dive starts from."""
+"""The share of that plan's strikes that a later dive starts from."""
 
 
 class Diver:
-    """The first dive starts from the root. Later ones start from an open node, or from a part of the best plan."""
+    """The first dive starts from the root. Later ones start from an open node, or from a part of a good plan."""
 
     def __init__(self, root: Point, best: Incumbent, seed: int) -> None:
         self.best, self._root, self._chance = best, root, random.Random(seed)
         self.dives = self._solved = 0
+        self._centre, self._record = best.plan, best.flow
 
     def take_turn(self, starts: list[tuple[Restriction, Point]], make: Callable[[], Relaxation]) -> None:
         """Dives get a share of the work that shrinks as the search goes on, unless a proof is far off."""
@@ -34,13 +37,28 @@ class Diver:
         searched = best.work["relaxations"]
         allowance = max(2 * searched**0.75, searched * (best.cutoff - best.bound > WIDE * best.cutoff))
         while isinstance(relaxation, WindowBound) and not best.settled and self._solved < allowance:
-            solved = self._dive(relaxation, starts)
+            solved = self._wander(relaxation, starts)
             self._solved += solved or 1
             best.count("dives")
 
+    def _wander(self, relaxation: WindowBound, starts: list[tuple[Restriction, Point]]) -> int:
+        """One dive. Its plan is the next one's centre if it is nearly the best, which leads out of local optima."""
+        best = self.best
+        if best.flow < self._record:
+            self._centre, self._record = best.plan, best.flow
+        own = Incumbent(best.budget, best.cutoff + int(SLACK * (best.cutoff - best.bound)) + 1)
+        try:
+            return self._dive(relaxation, starts, own)
+        finally:
+            if own.plan:
+                self._centre = own.plan
+                best.offer(own.plan, own.flow)
+            for what, amount in own.work.items():
+                best.count(what, amount)
+
     def _kept(self, relaxation: WindowBound) -> Plan:
-        """A part of the best plan: strikes at random, whole targets, or those before or after a moment."""
-        groups, chance, plan = relaxation.problem.groups, self._chance, self.best.plan
+        """A part of the centre: strikes at random, whole targets, or those before or after a moment."""
+        groups, chance, plan = relaxation.problem.groups, self._chance, self._centre
         group, share = groups.group_of(plan), chance.uniform(*KEPT)
         keys = [chance.random() for _ in plan]
         if self.dives % 3 == 1:
@@ -50,9 +68,9 @@ class Diver:
         order = sorted(range(len(plan)), key=keys.__getitem__)
         return tuple(plan[i] for i in order[: int(share * len(plan))] if relaxation.problem.cost[group[i]])
 
-    def _dive(self, relaxation: WindowBound, starts: list[tuple[Restriction, Point]]) -> int:
+    def _dive(self, relaxation: WindowBound, starts: list[tuple[Restriction, Point]], best: Incumbent) -> int:
         """Returns the number of relaxations that it solved."""
-        problem, best, groups = relaxation.problem, self.best, relaxation.problem.groups
+        problem, groups = relaxation.problem, relaxation.problem.groups
         plan: Plan = ()
         restriction, state, noise = Restriction(), self._root, NOISE if self.dives else 0
         if self.dives and starts and isqrt(self.dives) ** 2 == self.dives:  # these are long, so they grow rare
