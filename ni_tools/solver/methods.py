@@ -29,8 +29,8 @@ SINGLE_PRECISION = 400_000
 FIRST_ROUND = 32
 """The nodes that are searched before the first dive. Each later round doubles them."""
 DIVE_STARTS = 8
-DIVE_UNTIL = 0.6
-"""Once the search has made this much progress, the best plan is seldom beaten by a dive."""
+SHORT_SEARCH, WELL_ON = 64, 0.6
+"""A search that makes this much progress in so few nodes will soon end, with no dives."""
 STALLED = 0.7
 """The search has stalled when twice the nodes leave this share of the gap."""
 BRIEF_ENUMERATION = 3000
@@ -128,7 +128,7 @@ class Methods:
                 stack.enter_context(self._racing(best))
                 relaxations, patience = relaxations[:-1], float("inf")
             search.run(relaxations, nodes)
-            if not search.exhausted and search.progress < DIVE_UNTIL:
+            if not search.exhausted and (nodes > SHORT_SEARCH or search.progress < WELL_ON):
                 starts = [(node.restriction, node.relaxed.state) for node in search.promising(DIVE_STARTS)]
                 side_by_side(partial(diver.take_turn, starts), relaxations)
             if best.cutoff - best.bound > STALLED * gap and nodes >= patience and not search.exhausted:

@@ -43,8 +43,8 @@ WITHIN = 1.005
 FIRST_WEIGHT = 0.6
 STILL = 1e-5
 """What moves by less than this in a step sleeps. Large flows need it finer."""
-MARGIN = 0.01
-"""Copies whose ends are this near one side of the cut sleep through moves of this size."""
+MARGIN, MARGIN_PER_GAP = 0.01, 0.2
+"""Copies whose ends are this near one side of the cut sleep through moves of this size. A narrow gap needs less."""
 WIDE_STEPS, MARGIN_STEPS = 96, 1000
 """After so many steps the margin shrinks, and after so many it is gone."""
 SLIVER = 1e-5
@@ -181,7 +181,8 @@ class WindowBound:
     def _step(self, steps: int, best: Incumbent, taken: int = 0) -> tuple[float, float]:
         """The primal objective and the saddle function, in the problem's units."""
         self.planner.control.check()
-        margin = MARGIN * min(1, WIDE_STEPS / (1 + taken)) * (taken < MARGIN_STEPS)
+        margin = min(MARGIN, MARGIN_PER_GAP * max(0, 1 - best.bound / max(1, best.cutoff)))
+        margin *= min(1, WIDE_STEPS / (1 + taken)) * (taken < MARGIN_STEPS)
         primal, saddle = self.stepper.run(steps, margin)
         best.count("steps", steps)
         return primal * self.layout.scale, saddle * self.layout.scale

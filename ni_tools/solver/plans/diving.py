@@ -31,11 +31,15 @@ class Diver:
         self.dives = self._solved = 0
         self._centre, self._record = best.plan, best.flow
 
+    @property
+    def _wide(self) -> bool:
+        return self.best.cutoff - self.best.bound > WIDE * self.best.cutoff
+
     def take_turn(self, starts: list[tuple[Restriction, Point]], make: Callable[[], Relaxation]) -> None:
         """Dives get a share of the work that shrinks as the search goes on, unless a proof is far off."""
         best, relaxation = self.best, make()
         searched = best.work["relaxations"]
-        allowance = max(2 * searched**0.75, searched * (best.cutoff - best.bound > WIDE * best.cutoff))
+        allowance = max(2 * searched**0.75, searched * self._wide)
         while isinstance(relaxation, WindowBound) and not best.settled and self._solved < allowance:
             solved = self._wander(relaxation, starts)
             self._solved += solved or 1
@@ -73,7 +77,8 @@ class Diver:
         problem, groups = relaxation.problem, relaxation.problem.groups
         plan: Plan = ()
         restriction, state, noise = Restriction(), self._root, NOISE if self.dives else 0
-        if self.dives and starts and isqrt(self.dives) ** 2 == self.dives:  # these are long, so they grow rare
+        # Where the gap is wide, open nodes say little of the best plan, and dives from them grow rare.
+        if starts and (isqrt(self.dives) ** 2 == self.dives > 0 if self._wide else self.dives % 2):
             restriction, state = self._chance.choice(starts)
         elif self.dives:
             plan = self._kept(relaxation)
