@@ -94,6 +94,8 @@ class Problem:
         self.useful_strikes[list(immune)] = 0
 
     def most_strikes(self, budget: int) -> Amounts:
+        if self.simple:  # the same, without a slow division
+            return np.asarray(self.useful_strikes * (self.cost <= budget))
         return np.asarray(np.minimum(self.useful_strikes, budget // np.maximum(self.cost, 1)))
 
     def cost_of(self, plan: Plan) -> int:

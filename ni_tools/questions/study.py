@@ -9,6 +9,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
+from operator import call
 from typing import IO, Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from ni_tools import __version__
 from ni_tools.errors import warn
 from ni_tools.expansion.flows import Flows
 from ni_tools.expansion.graph import make_graph
-from ni_tools.expansion.groups import Plan, make_groups, strikes_of
+from ni_tools.expansion.groups import Groups, Plan, make_groups, strikes_of
 from ni_tools.expansion.problem import MOST_BUDGET, Costs, make_problem, scale_costs
 from ni_tools.kernels.arrays import AnyArray, Mask, Sides
 from ni_tools.kernels.maxflow import Stopped
@@ -28,7 +29,7 @@ from ni_tools.model.results import Key, ScenarioFlow, Solution, StopReason
 from ni_tools.model.strikes import identify
 from ni_tools.questions.naming import name_cut
 from ni_tools.questions.settings import Settings
-from ni_tools.solver.control import Control
+from ni_tools.solver.control import Control, side_by_side
 from ni_tools.solver.incumbent import Incumbent
 from ni_tools.solver.methods import Methods
 from ni_tools.solver.plans.enumeration import enumerate_plans
@@ -37,6 +38,8 @@ from ni_tools.solver.proof import Certificate, Proof, Section
 
 PROOF_GAP = Fraction(1, 10**6)
 UNROUNDED_WORK = 10**7
+SHARED_START = 50_000
+"""From so many copies on, a second thread lists the strikes during the first flow."""
 
 
 @dataclass(frozen=True)
@@ -53,14 +56,28 @@ class Outcome:
 
 
 class Study:
+    flows: Flows
+    groups: Groups
+    costs: list[Number]
+
     def __init__(self, network: Network, settings: Settings, control: Control, proof: IO[bytes] | None = None) -> None:
         self.network, self.settings, self.control = network, settings, control
         self.horizon = None if settings.static else network.horizon
         self.protected = identify(network, settings.protect) if settings.protect else ()
         self.graph = make_graph(network, self.horizon)
-        self.groups, self.costs = make_groups(self.graph.copies, self.protected)
-        try:
+
+        def first_flow() -> None:
             self.flows = Flows(self.graph, control.interrupt)
+
+        def strikes() -> None:
+            self.groups, self.costs = make_groups(self.graph.copies, self.protected)
+
+        try:
+            if settings.threads > 1 and len(self.graph.tail) >= SHARED_START:
+                side_by_side(call, [first_flow, strikes])
+            else:
+                strikes()
+                first_flow()
             self.unopposed = self.finish((), control.interrupt)
         except Stopped:
             raise KeyboardInterrupt from None
