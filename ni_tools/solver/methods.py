@@ -31,6 +31,8 @@ FIRST_ROUND = 32
 DIVE_STARTS = 8
 SHORT_SEARCH, WELL_ON = 64, 0.6
 """A search that makes this much progress in so few nodes will soon end, with no dives."""
+BLIND = 0.25
+"""A root with under this share of the best flow says little of where to search, so a dive comes first."""
 STALLED = 0.7
 """The search has stalled when twice the nodes leave this share of the gap."""
 BRIEF_ENUMERATION = 3000
@@ -143,9 +145,12 @@ class Methods:
         root = self._relaxations[0]().solve(domain, None, best, Effort.ROOT)
         if best.settled:
             return
+        diver = Diver(root.state, best, self.seed)
+        if root.estimate < BLIND * best.cutoff:
+            diver.take_turn([], self._relaxations[0])
         search = Search(problem, self.control, best, root)
         with ExitStack() as stack:
-            self._branch_and_bound(search, Diver(root.state, best, self.seed), best, stack)
+            self._branch_and_bound(search, diver, best, stack)
         search.publish_bound()
         if best.settled or self.outgrown(best.flow):
             return

@@ -18,6 +18,7 @@ from ni_tools.solver.bounds.cost_bound import bound_cost
 from ni_tools.solver.bounds.restriction import Restriction
 from ni_tools.solver.control import Control
 from ni_tools.solver.plans.planner import Planner
+from ni_tools.solver.search import tree
 
 from networks import document, load, parse
 from oracle import Oracle
@@ -48,6 +49,7 @@ def test_a_core_overestimates_until_it_learns_the_cut(seed):
 @pytest.mark.parametrize("seed", range(16))
 def test_a_search_in_the_core_agrees_with_highs_and_is_proved(seed, monkeypatch, tmp_path):
     monkeypatch.setattr(flow_bound, "LARGE", 0)
+    monkeypatch.setattr(tree, "LAST_PART", 2 * (seed % 4 > 1))
     network, proof = long_grid(seed), tmp_path / "proof"
     solution = ni.solve(network, threads=1 + seed // 8, proof=proof)
     assert solution.flow_after == Oracle(parse(to_json(network))).highs_optimum(network.budget)

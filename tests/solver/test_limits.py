@@ -9,6 +9,8 @@ import ni_tools as ni
 from ni_tools import limits
 from ni_tools.generate.grid import generate
 from ni_tools.generate.presets import PRESETS
+from ni_tools.questions import study
+from ni_tools.solver.search import tree
 
 
 @pytest.fixture(scope="module")
@@ -38,6 +40,18 @@ def test_the_search_goes_on_when_open_nodes_fill_their_allowance(branching, monk
     monkeypatch.setattr(limits, "OPEN_NODE_BYTES", allowance)
     solution = ni.solve(network, threads=1)
     assert (solution.status, solution.flow_after) == ("optimal", first.flow_after)
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_search_that_is_short_of_time_takes_another_order_to_the_same_proof(
+    branching, monkeypatch, tmp_path, threads
+):
+    network, first = branching
+    monkeypatch.setattr(tree, "LAST_PART", 2)
+    monkeypatch.setattr(study, "SHARED_START", 0)
+    solution = ni.solve(network, threads=threads, proof=tmp_path / "proof")
+    assert solution.flow_after == first.flow_after and solution.run["work"] != first.run["work"]
+    assert str(ni.verify(solution, proof=tmp_path / "proof")).endswith("So this plan is optimal.")
 
 
 def test_a_gap_stops_the_search_early(branching):

@@ -218,7 +218,7 @@ class WindowBound:
             if steps >= next_plan and bound < best.cutoff:
                 next_plan = 1.5 * steps
                 self._plan(best, 3)
-            guess, under_way = min(upper, saddle), certified > 0 or steps > 6 * BATCH
+            guess, under_way = min(upper, saddle), certified > 0 or steps > 6 * BATCH or effort is Effort.FULL
             hopeless = best.cutoff - 1 - guess > HOPELESS[effort] * abs(guess - certified / 2**shift)
             if bound >= best.cutoff or (under_way and hopeless) or steps >= MOST_STEPS[effort]:
                 return bound, min(upper, max(lower, saddle))

@@ -15,7 +15,8 @@ from ni_tools.solver.incumbent import Incumbent
 
 WHOLE = 0.85
 """Strikes with this share are all made at once."""
-WIDE = 0.05
+WIDE, HEAD_START = 0.05, 200
+"""While the gap is this wide, dives keep pace with the search, so many relaxations behind."""
 NOISE = 0.3
 SLACK = 0.1
 """Dives go on from a plan that is worse than the best by up to this share of the gap."""
@@ -38,8 +39,8 @@ class Diver:
     def take_turn(self, starts: list[tuple[Restriction, Point]], make: Callable[[], Relaxation]) -> None:
         """Dives get a share of the work that shrinks as the search goes on, unless a proof is far off."""
         best, relaxation = self.best, make()
-        searched = best.work["relaxations"]
-        allowance = max(2 * searched**0.75, searched * self._wide)
+        searched = 1 + best.work["relaxations"]
+        allowance = max(searched**0.75, (searched - HEAD_START) * self._wide)
         while isinstance(relaxation, WindowBound) and not best.settled and self._solved < allowance:
             solved = self._wander(relaxation, starts)
             self._solved += solved or 1

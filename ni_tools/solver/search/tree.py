@@ -21,9 +21,9 @@ NODE_BYTES = 2000
 """About what an open node takes without its warm start."""
 NOTHING = 2**63
 """The bound of a part that holds no plan."""
-TIGHTEN_EVERY, TIGHTEN_COPIES, MOST_SCANNED = 24, 2_000_000, 5000
+TIGHTEN_EVERY, TIGHTEN_COPIES, MOST_SCANNED = 48, 1_000_000, 5000
 """Nodes are taken by estimate, so the least certified bound can lag. The search returns to it after so many nodes.
-A large graph is seldom searched to the end, so there it returns once those nodes have had so many copies in all."""
+A large graph is seldom searched to the end, so it returns sooner, and from so many copies on, at each node."""
 LAST_PART, FAR = 0.3, 0.85
 """In the last part of its time, a search that has come less far than this takes its nodes by certified bound."""
 
@@ -47,7 +47,7 @@ class Search:
     def __init__(self, problem: Problem, control: Control, best: Incumbent, root: Relaxed) -> None:
         self.problem, self.control, self.best, self.nodes = problem, control, best, 1
         self._root_state, self._root_value = root.state, root.estimate
-        self._interval = min(TIGHTEN_EVERY, TIGHTEN_COPIES // len(problem.capacity))
+        self._interval = min(TIGHTEN_EVERY, TIGHTEN_COPIES**2 // len(problem.capacity) ** 2)
         self._next_tightening, self._last_seconds = 4 * self._interval, LAST_PART * control.remaining
         self._open: list[tuple[float, int, Node]] = []
         self._dive: list[Node] = []
