@@ -24,7 +24,7 @@ BYTES_PER_COPY = 150
 BYTES_PER_CELL = 30
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Copies:
     """Copies by link, then period. Their ends are cells: place × periods + period."""
 

@@ -29,7 +29,7 @@ def common_unit(values: Sequence[Limit | Fraction]) -> tuple[Fraction, list[int 
     return Fraction(divisor, denominator), [value and value // divisor for value in wholes]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class FlowGraph:
     """Arc e of the graph is copy e of `copies`. Node 0 is every source, and node 1 every sink."""
 

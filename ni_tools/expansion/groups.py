@@ -18,7 +18,7 @@ Plan = tuple[int, ...]
 """The slots in which strikes start."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Groups:
     """A group is an arc or node that can be struck, with all that is struck with it.
 

@@ -19,7 +19,7 @@ from ni_tools.model.results import Kind
 FORWARD, REVERSE, THROUGH, STORAGE = range(4)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Links:
     network: Network
     node_names: list[str]

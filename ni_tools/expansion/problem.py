@@ -21,7 +21,7 @@ from ni_tools.model.numbers import Number
 MOST_BUDGET = 2**61
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Costs:
     """Strike costs as whole multiples of a unit."""
 
@@ -51,7 +51,7 @@ def scale_costs(costs: list[Number], groups: Groups, budget: Number, *, round_up
     return Costs(unit * coarse, amounts, coarse > 1)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Problem:
     graph: FlowGraph
     groups: Groups

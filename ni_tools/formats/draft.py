@@ -35,7 +35,7 @@ class Units(NamedTuple):
 NO_UNITS = Units()
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Draft:
     """Arcs by field, where a column, or any value in it, may be absent.
 

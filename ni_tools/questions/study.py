@@ -42,7 +42,7 @@ SHARED_START = 50_000
 """From so many copies on, a second thread lists the strikes during the first flow."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Outcome:
     """A plan with no idle strike, its true flow, and a bound. Amounts are in the graph's unit."""
 

@@ -22,7 +22,7 @@ STRIKE_SHARE = 0.4
 """How much of a copy's step size is set aside for the strikes over it, and not for its ends."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Layout:
     scale: float
     """The capacity that counts as 1."""

@@ -35,7 +35,7 @@ class Branch(NamedTuple):
     score: float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Restriction:
     """The plans and cuts that agree with some choices: (on a group?, which, whole value, above it?)."""
 
@@ -65,7 +65,7 @@ class Restriction:
         return Domain(side, least, np.minimum(most, least + problem.most_strikes(budget)), budget)
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Relaxed:
     bound: int
     """Certified."""

@@ -28,7 +28,7 @@ LAST_PART, FAR = 0.3, 0.85
 """In the last part of its time, a search that has come less far than this takes its nodes by certified bound."""
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Node:
     restriction: Restriction
     relaxed: Relaxed
