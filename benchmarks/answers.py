@@ -65,9 +65,9 @@ def checks(instances):
         network = ni.read(path, **terminals)
         for budget, flow in ROYSET_WOOD[path.stem].items():
             yield "Royset-Wood", f"{path.stem} at {budget}", proved(network, budget=budget), flow
-    for path in instances.outside("data/tntp/*_net.tntp"):
-        sink, flow = TNTP[path.stem.removesuffix("_net")]
-        yield "TNTP", path.stem, proved(ni.read(path, sources=["1"], sinks=[str(sink)]), budget=0), flow
+    for name, (sink, flow) in TNTP.items():
+        for path in instances.outside(f"data/tntp/{name}_net.tntp"):
+            yield "TNTP", path.stem, proved(ni.read(path, sources=["1"], sinks=[str(sink)]), budget=0), flow
     for path in instances.outside("data/tntp/SiouxFalls_net.tntp"):
         solution = ni.solve(ni.read(path, sources=["1"], sinks=["20"], period=1, repair=5), horizon=60, budget=4)
         wanted = Decimal("924452.462839"), Decimal("362769.106279"), "optimal"
