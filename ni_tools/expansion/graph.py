@@ -29,6 +29,11 @@ def common_unit(values: Sequence[Limit | Fraction]) -> tuple[Fraction, list[int 
     return Fraction(divisor, denominator), [value and value // divisor for value in wholes]
 
 
+def crossing(tail: Index, head: Index, source_side: Mask) -> Index:
+    """The arcs of a cut."""
+    return as_index(np.flatnonzero(source_side.take(tail) > source_side.take(head)))
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class FlowGraph:
     """Arc e of the graph is copy e of `copies`. Node 0 is every source, and node 1 every sink."""
@@ -50,8 +55,7 @@ class FlowGraph:
         return side
 
     def crossing(self, source_side: Mask) -> Index:
-        """The arcs of a cut."""
-        return as_index(np.flatnonzero(source_side.take(self.tail) > source_side.take(self.head)))
+        return crossing(self.tail, self.head, source_side)
 
     def number(self, amount: int, round_down: bool = False) -> Number:
         return nearest(amount * self.unit, round_down)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ni_tools.expansion.graph import crossing
 from ni_tools.expansion.problem import Problem
 from ni_tools.kernels.arrays import MOST_TOTAL, Amounts, Index, Mask, as_index
 from ni_tools.kernels.maxflow import MaxFlow
@@ -85,8 +86,8 @@ class ClippedFlow:
         self._worth = worth
         flow = self.kernel.solve(capacity, self._side, self.control.flag)
         side = self.kernel.source_side(largest=True)
-        crossing = np.flatnonzero(side.take(self._tail) > side.take(self._head))
-        clipped = self._group[crossing[capacity[crossing] < self.capacity[crossing]]]
+        cut = crossing(self._tail, self._head, side)
+        clipped = self._group[cut[capacity[cut] < self.capacity[cut]]]
         clipped = clipped[domain.least[clipped] == 0]
         slope = float((problem.cost[clipped] / problem.groups.share[clipped]).sum()) / max(1, domain.spare) - 1
         return Probe(worth, flow - worth, slope, side if self._merged is None else side.take(self._merged), clipped)

@@ -36,10 +36,10 @@ class FlowBound:
         proved = None
         while True:
             top, low, high = self._climb(domain, start, best, root)
+            multiplier, reach = top.worth / max(1, domain.spare), ceil_shift(top.value, shift)
             for end in (low, high):
-                if end and ceil_shift(top.value, shift) < best.cutoff:
+                if end and reach < best.cutoff:
                     self.planner.follow(end.source_side, best, within=1.0)
-            multiplier, reach = top.worth / max(1, domain.spare), min(best.cutoff, ceil_shift(top.value, shift))
             branches = partial(self._branches, domain, low, high, multiplier / 2**shift)
             if self._guide is self.flow:
                 proved = top
