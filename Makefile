@@ -33,6 +33,7 @@ test: $(TOOLS)
 lint: $(TOOLS)
 	$(BIN)/ruff check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 bench bench-quick: $(TOOLS)
 	$(BIN)/python benchmarks/run.py $(if $(filter bench-quick,$@),--quick) $(if $(DATA),--data "$(DATA)")

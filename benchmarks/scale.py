@@ -13,7 +13,7 @@ from ni_tools.solver.bounds.restriction import Restriction
 from ni_tools.solver.bounds.window_bound import WindowBound
 from ni_tools.solver.control import Control
 from ni_tools.solver.incumbent import Incumbent
-from ni_tools.solver.plans.planner import Planner
+from ni_tools.solver.planner import Planner
 
 from timing import process, row, seconds, table, target
 

@@ -14,10 +14,11 @@ from __future__ import annotations
 import sys
 from typing import TYPE_CHECKING, Any
 
+from ni_tools.version import __version__ as __version__
+
 if sys.platform == "win32":
     raise ImportError("ni-tools does not run on Windows itself. Install it in WSL, Windows's Linux subsystem.")
 
-__version__ = "1.1.0"
 __all__ = [
     "Arc",
     "Expanded",

@@ -4,20 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, get_args
 
 from ni_tools import limits
+from ni_tools.building.columns.vocabulary import check_choices
+from ni_tools.building.drafting.graphs import read_graph
+from ni_tools.building.options import Options
+from ni_tools.building.steps import build
+from ni_tools.building.units import METRES
+from ni_tools.conversion import reading, writing
+from ni_tools.conversion.writers import WRITTEN, format_for
 from ni_tools.errors import InputError, InputWarning, in_file, listing, quote
-from ni_tools.formats import files, reading, writing
+from ni_tools.formats import files
 from ni_tools.formats.exchange import node_link
 from ni_tools.formats.files import FilePath
-from ni_tools.formats.known import WRITTEN
-from ni_tools.formats.options import Options
 from ni_tools.formats.source import Source
-from ni_tools.formats.tables.vocabulary import check_choices
 from ni_tools.formats.text.cells import name_of
 from ni_tools.formats.text.json_text import ABSENT
-from ni_tools.formats.units import METRES
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number, exact, whole
 from ni_tools.model.parts import Arc, Node, Scenario
@@ -75,6 +78,17 @@ __all__ = [
 ]
 
 Amount = Number | float
+
+
+def _in_notebook(document: Document) -> str:
+    from ni_tools.reports.rendering import in_notebook
+
+    return in_notebook(document)
+
+
+# The model knows nothing of reports, so a document learns here how to show itself in a notebook.
+for _kind in get_args(Document):
+    _kind._repr_html_ = _in_notebook
 
 
 def _exact(value: Amount | None, name: str) -> Number | None:
@@ -157,7 +171,7 @@ def read_document(path: FilePath) -> Document:
 
 def write(document: Document, path: FilePath, *, to: str | None = None) -> None:
     """Replace the file, whole or not at all, in the format that `to` or else its suffix names."""
-    files.write_file(path, files.encode(writing.render(document, to or files.format_for(path, WRITTEN))))
+    files.write_file(path, files.encode(writing.render(document, to or format_for(path, WRITTEN))))
 
 
 def from_networkx(
@@ -173,7 +187,7 @@ def from_networkx(
     options = Options(sources=_names(sources), sinks=_names(sinks), columns=columns or {})
     options = replace(options, budget=_exact(budget, "budget"), horizon=horizon)
     check_choices(options)
-    return reading.finish(node_link.read_networkx(graph, options), options)
+    return build(read_graph(node_link.read_networkx(graph), options), options)
 
 
 def to_networkx(network: Network) -> Any:
@@ -342,7 +356,7 @@ def report(
     """
     from ni_tools.reports.rendering import FORMS
 
-    text = _report(documents, all).text(to or files.format_for(path or "", FORMS))
+    text = _report(documents, all).text(to or format_for(path or "", FORMS))
     if path is not None:
         files.write_file(path, files.encode(text))
     return text

@@ -5,8 +5,8 @@ import os
 import random
 from decimal import Decimal
 
-from ni_tools.formats.options import Options
-from ni_tools.formats.reading import read_network
+from ni_tools.building.options import Options
+from ni_tools.conversion.reading import read_network
 from ni_tools.formats.text.json_text import inline
 
 RIVER = {

@@ -11,10 +11,10 @@ from contextlib import contextmanager, suppress
 from importlib.util import find_spec
 from typing import Any
 
-from ni_tools import __version__
 from ni_tools.batch.job import Job, Result, run_job
 from ni_tools.batch.pools import fit
 from ni_tools.errors import InputError, missing_extra, warn
+from ni_tools.version import __version__
 
 ANSWER_SECONDS = 10
 """How long the scheduler or a worker may take to answer."""

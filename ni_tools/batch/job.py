@@ -12,12 +12,12 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from ni_tools import __version__
+from ni_tools.building.options import Options
 from ni_tools.errors import InputError, InputNote, collecting, in_file
-from ni_tools.formats.options import Options
 from ni_tools.formats.text.json_text import parse
 from ni_tools.model.numbers import digits
 from ni_tools.questions.settings import Question, Settings
+from ni_tools.version import __version__
 
 SUMMARY = ("budget", "flow_before", "flow_after", "lower_bound", "status", "seconds")
 
@@ -56,8 +56,8 @@ class Result:
 
 def run_job(job: Job, unwanted: Callable[[], bool] = bool) -> Result:
     """`unwanted` is asked as the solve goes on, and ends it."""
-    from ni_tools.formats.documents.any_json import to_json
-    from ni_tools.formats.reading import read_network
+    from ni_tools.conversion.documents import to_json
+    from ni_tools.conversion.reading import read_network
     from ni_tools.model.results import Frontier, Solution
     from ni_tools.questions.answer import answer
     from ni_tools.solver.control import Control

@@ -5,12 +5,12 @@ from __future__ import annotations
 import os
 import time
 
+from ni_tools.building.options import Options
 from ni_tools.cli.output import write_result
 from ni_tools.cli.runner import INTERRUPTED, Command
+from ni_tools.conversion.reading import read_network
 from ni_tools.errors import InputError
 from ni_tools.formats.files import check_writable
-from ni_tools.formats.options import Options
-from ni_tools.formats.reading import read_network
 from ni_tools.questions.answer import answer
 from ni_tools.questions.settings import Question, Settings
 from ni_tools.solver.control import Control

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 
 from ni_tools.cli.flags import add_file, add_reading, options_of
 from ni_tools.cli.runner import Command, Parser, run
-from ni_tools.formats.known import FORMATS, WRITTEN
+from ni_tools.conversion.writers import WRITERS, WRITTEN
 
 if TYPE_CHECKING:
-    from ni_tools.formats.options import Options
+    from ni_tools.building.options import Options
     from ni_tools.model.results import Document
 
 
@@ -28,14 +28,15 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _work(command: Command) -> None:
-    from ni_tools.formats.reading import read_document, with_options
-    from ni_tools.formats.writing import exported, render
+    from ni_tools.building.steps import with_options
+    from ni_tools.conversion.reading import read_document
+    from ni_tools.conversion.writing import exported, render
     from ni_tools.model.network import Network
     from ni_tools.model.results import Expanded
 
     to, options = command.format(), options_of(command.args)
     document = read_document(*command.read(command.args.file, patient=True), options)
-    if not isinstance(document, Network) and options.change_network and FORMATS[to].layers:
+    if not isinstance(document, Network) and options.change_network and WRITERS[to].takes == "features":
         document = _placed(document, options)
     elif not isinstance(document, Network) and options.change_network:
         network = with_options(exported(document, to), options)
@@ -46,7 +47,8 @@ def _work(command: Command) -> None:
 
 def _placed(document: Document, options: Options) -> Document:
     """A result that is to go on a map may still be given its positions, but nothing that would change its answer."""
-    from ni_tools.formats.reading import refuse_changes, with_options
+    from ni_tools.building.steps import with_options
+    from ni_tools.conversion.reading import refuse_changes
     from ni_tools.model.results import network_of, with_network
 
     refuse_changes(replace(options, crs=None, nodes=None, columns=options.arc_columns))

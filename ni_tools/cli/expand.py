@@ -23,8 +23,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _work(command: Command) -> None:
-    from ni_tools.formats.reading import read_network
-    from ni_tools.formats.writing import render
+    from ni_tools.conversion.reading import read_network
+    from ni_tools.conversion.writing import render
     from ni_tools.model.results import Expanded
 
     to = command.format()

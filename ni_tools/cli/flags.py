@@ -14,7 +14,7 @@ from ni_tools.formats.known import READ
 from ni_tools.questions.settings import METHODS, Question, Settings
 
 if TYPE_CHECKING:
-    from ni_tools.formats.options import Options
+    from ni_tools.building.options import Options
 
 
 def add_file(parser: Parser, what: str) -> None:
@@ -72,8 +72,8 @@ def add_reading(parser: Parser, budget: bool = True, scenarios: bool = True) -> 
 
 
 def options_of(args: Namespace) -> Options:
-    from ni_tools.formats.options import Options
-    from ni_tools.formats.reading import with_files
+    from ni_tools.building.options import Options
+    from ni_tools.conversion.reading import with_files
 
     given = {field.name: getattr(args, field.name) for field in fields(Options) if hasattr(args, field.name)}
     if "columns" in given:
@@ -131,7 +131,7 @@ def solving_of(command: Command, options: Options, threads: int) -> tuple[Questi
         raise InputError("--frontier, --target and --plan are different questions. Give one at a time.")
     settings, plan = settings_of(args, options, threads), None
     if args.plan is not None:
-        from ni_tools.formats.plan import read_plan
+        from ni_tools.conversion.plan import read_plan
 
         plan = read_plan(*command.read(args.plan), options)
     return Question(options.budget, args.frontier, args.target, plan), settings

@@ -41,7 +41,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _work(command: Command) -> None:
-    from ni_tools.formats.writing import render
+    from ni_tools.conversion.writing import render
 
     args, to = command.args, command.format()
     given = {field.name: getattr(args, field.name) for field in fields(Grid) if hasattr(args, field.name)}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ni_tools.cli.runner import Command
-from ni_tools.formats.documents.any_json import to_json
+from ni_tools.conversion.documents import to_json
 from ni_tools.model.results import Document
 
 

@@ -23,8 +23,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _work(command: Command) -> None:
+    from ni_tools.conversion.reading import read_document, refuse_changes
     from ni_tools.formats.files import check_writable, write_file
-    from ni_tools.formats.reading import read_document, refuse_changes
     from ni_tools.model.network import Network
     from ni_tools.reports.renderers import plot
     from ni_tools.reports.rendering import Report

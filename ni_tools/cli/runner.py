@@ -13,9 +13,9 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any, NoReturn
 
-from ni_tools import __version__
 from ni_tools.cli.progress import Progress
 from ni_tools.errors import InputError, InputNote, InputWarning, printable
+from ni_tools.version import __version__
 
 FALSE_CLAIM, BAD_INPUT, BUG, INTERRUPTED = 1, 2, 70, 130
 GRACE_SECONDS = 3
@@ -58,7 +58,7 @@ class Command:
         return self.to_stdout and sys.stdout.isatty()
 
     def format(self, on_terminal: str = "") -> str:
-        from ni_tools.formats.files import format_for
+        from ni_tools.conversion.writers import format_for
 
         if self.args.to:
             return str(self.args.to)

@@ -25,16 +25,17 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _work(command: Command) -> None:
+    from ni_tools.building.options import Options
     from ni_tools.cli.output import write_result
-    from ni_tools.formats.options import Options
-    from ni_tools.formats.reading import read_source
+    from ni_tools.conversion.reading import read_source
+    from ni_tools.formats.recognition import format_of
     from ni_tools.formats.source import Source
     from ni_tools.model.results import Frontier, Protection, Schedule, solution_of
     from ni_tools.questions.deliveries import make_schedule
 
     to, budget = command.format(on_terminal="text"), command.args.budget
     source = Source(command.read(command.args.file, patient=True)[0])
-    document = read_source(source, Options()) if source.format == "json" else None
+    document = read_source(source, Options()) if format_of(source) == "json" else None
     meta = document.meta if isinstance(document, Schedule | Frontier | Protection) else None
     if isinstance(document, Frontier):
         points = [point for point in document.points if budget is None or point.budget <= budget]

@@ -29,7 +29,12 @@ def _work(command: Command) -> None:
 
     data, _ = command.read(command.args.file, patient=True)
     options = options_of(command.args)
-    verdict = check(Source(data, options.encoding), options, command.args.proof, command.progress.show)
+    verdict = check(
+        Source(data, options.encoding, options.decimal, options.sheet),
+        options,
+        command.args.proof,
+        command.progress.show,
+    )
     if not verdict:
         command.status = FALSE_CLAIM
     command.write(f"{verdict}\n")

@@ -1,1 +1,1 @@
-"""One module for each file format. `reading.py` and `writing.py` choose among them."""
+"""Bytes to tables and documents, and back. A reader says what the file says, and decides nothing."""

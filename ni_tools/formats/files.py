@@ -6,20 +6,17 @@ import gzip
 import os
 import stat
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
 from ni_tools.errors import InputError
-from ni_tools.formats.known import FORMATS
 from ni_tools.formats.text.decode import read_bytes
 
 FilePath = str | os.PathLike[str]
 SYNCED_BYTES = 2**28
 """Waiting for the disk to take a larger file would overrun a time limit."""
-SUFFIXES = {suffix: name for name, row in FORMATS.items() for suffix in row.suffixes.split()}
-SUFFIXES |= {".html": "html", ".htm": "html", ".md": "markdown", ".txt": "text"}
 SHAPEFILE = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 GMNS = ("link.csv", "node.csv", "config.csv", "geometry.csv")
 
@@ -55,21 +52,6 @@ def read_file(path: FilePath) -> bytes:
 def _read_one(path: FilePath) -> bytes:
     with open(path, "rb") as stream:
         return read_bytes(stream)
-
-
-def format_for(path: FilePath, allowed: Sequence[str]) -> str:
-    """The format that a file's suffix names. An unknown suffix gets the first allowed."""
-    suffix = Path(str(path).lower().removesuffix(".gz")).suffix
-    named = SUFFIXES.get(suffix)
-    if named is None or (named == "text" and named not in allowed):
-        return allowed[0]
-    if named not in allowed:
-        raise InputError(
-            f"its suffix means {named}, which this command does not write. "
-            f"Use another suffix, or give --to {'|'.join(allowed)}.",
-            file=str(path),
-        )
-    return named
 
 
 def encode(text: str | bytes) -> bytes:

@@ -1,4 +1,4 @@
-"""The table of formats. A format is one module, and one row here.
+"""The table of the formats that are read. A format is one module, and one row here.
 
 Commands import this to list their choices, so a format's module is loaded only when it is used.
 """
@@ -12,11 +12,8 @@ from ni_tools.errors import InputError, listing, quote
 
 
 class Format(NamedTuple):
-    reader: str = ""
-    """As module:function, under ni_tools.formats. It takes a Source and Options, and gives a Draft or a document."""
-    writer: str = ""
-    """It takes what writing.py makes of a document, and gives text or bytes."""
-    suffixes: str = ""
+    reader: str
+    """As module:function, under ni_tools.formats. It takes a Source, and gives its contents or a draft."""
     options: str = ""
     """Which of PARTICULAR have an effect on it."""
     start: str = ""
@@ -30,7 +27,7 @@ class Format(NamedTuple):
     member: str = ""
     """A pattern for a file that a zip archive in this format holds."""
     layers: str = ""
-    """For a map, the function that takes a Source and a layer's name, and gives its features."""
+    """For a map, the function that takes a Source, and gives its features of every kind."""
 
 
 PARTICULAR = {
@@ -46,22 +43,17 @@ _XML = r"<\?[^>]*>|<!--(?s:.*?)-->|<!DOCTYPE[^>\[]*(?:\[[^\]]*\]\s*)?>"
 FORMATS = {
     "json": Format(
         "documents.any_json:read_json",
-        "documents.any_json:to_json",
-        ".json",
         start=r'\{|\[\s*[\[{"\d\]]',
         anywhere=r'^\{\s*"\w+"\s*:',
     ),
     "dimacs": Format(
-        "exchange.dimacs_in:read_dimacs",
-        "exchange.dimacs_out:write_dimacs",
-        ".max .dimacs",
+        "exchange.dimacs:read_dimacs",
         start=r"p[ \t]+[a-z]+(?:[ \t]+\S+){0,3}\s|[an][ \t]+\d|\Z",
         comment=r"c(?:[ \t].*)?(?:\n|\Z)",
         anywhere=r"^[ \t]*p[ \t]+(max|int)[ \t]+\d+[ \t]+\d+ *$",
     ),
-    "dimacs-flow": Format("", "exchange.dimacs_out:write_dimacs_flow", ".flow .sol"),
-    "csv": Format("exchange.edge_list:read_edge_list", "exchange.edge_list:write_csv", ".csv", _TABLE),
-    "tsv": Format("exchange.edge_list:read_edge_list", "exchange.edge_list:write_tsv", ".tsv", _TABLE),
+    "csv": Format("exchange.edge_list:read_edge_list", _TABLE),
+    "tsv": Format("exchange.edge_list:read_edge_list", _TABLE),
     "matrix": Format("exchange.edge_list:read_edge_list"),
     "edgelist": Format(
         "exchange.python_edges:read_python_edges",
@@ -78,14 +70,10 @@ FORMATS = {
     ),
     "graphml": Format(
         "exchange.graphml:read_graphml",
-        "exchange.graphml:write_graphml",
-        ".graphml",
         _TABLE,
         start=r"<(\?xml|!|(\w+:)?graphml)",
     ),
-    "node-link": Format(
-        "exchange.node_link:read_node_link", "exchange.node_link:write_node_link", options=_TABLE, keys="edges links"
-    ),
+    "node-link": Format("exchange.node_link:read_node_link", options=_TABLE, keys="edges links"),
     "gml": Format(
         "exchange.gml:read_gml",
         options=_TABLE,
@@ -104,16 +92,12 @@ FORMATS = {
     ),
     "geojson": Format(
         "exchange.geojson:read_geojson",
-        "exchange.geojson:write_geojson",
-        ".geojson",
         f"{_TABLE} snap",
         keys="features geometry coordinates",
         layers="exchange.geojson:layers_of",
     ),
     "gpkg": Format(
         "exchange.gis:read_gis",
-        "exchange.gis:write_geopackage",
-        ".gpkg",
         f"{_TABLE} snap sheet",
         magic=b"SQLite format 3\0",
         layers="exchange.gis:layers_of",
@@ -121,19 +105,15 @@ FORMATS = {
     "shapefile": Format(
         "exchange.gis:read_gis", options=f"{_TABLE} snap sheet", member=r"\.shp$", layers="exchange.gis:layers_of"
     ),
-    "mps": Format("", "exchange.program_files:write_mps", ".mps"),
-    "lp": Format("", "exchange.program_files:write_lp", ".lp"),
 }
-READ = tuple(name for name, row in FORMATS.items() if row.reader)
-WRITTEN = tuple(name for name, row in FORMATS.items() if row.writer)
+READ = tuple(FORMATS)
 
 
-def load(function: str) -> Any:
+def load(function: str, package: str = "formats") -> Any:
     module, name = function.split(":")
-    return getattr(import_module(f"ni_tools.formats.{module}"), name)
+    return getattr(import_module(f"ni_tools.{package}.{module}"), name)
 
 
-def row_of(name: str, allowed: tuple[str, ...]) -> Format:
+def check_format(name: str, allowed: tuple[str, ...]) -> None:
     if name not in allowed:
         raise InputError(f"{quote(name)} is no format. Use {listing(allowed, 30)}.")
-    return FORMATS[name]

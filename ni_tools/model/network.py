@@ -10,14 +10,13 @@ from typing import Any
 
 from ni_tools import limits
 from ni_tools.errors import InputError, quote, suggest
-from ni_tools.model.display import Displayed
 from ni_tools.model.names import number_names
 from ni_tools.model.numbers import Limit, Number, exact, whole
 from ni_tools.model.parts import Arc, Arcs, Node, Scenario, checked_node, checked_scenario, refuse_repeats
 
 
 @dataclass(frozen=True, init=False)
-class Network(Displayed):
+class Network:
     """A network, its terminals, and optionally a budget and a horizon. Checked when made.
 
     >>> Network([Arc("a", "b", 7)], sources=["a"], sinks=["b"]).arcs[0].id

@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
-from ni_tools.model.display import Displayed
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number
 
@@ -69,7 +68,7 @@ class Target(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Expanded(Displayed):
+class Expanded:
     """A network to be seen one period at a time. Its copies follow from these fields."""
 
     network: Network
@@ -78,7 +77,7 @@ class Expanded(Displayed):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Solution(Displayed):
+class Solution:
     """A plan, its true flow, and a bound that no plan within the budget beats."""
 
     network: Network = field(repr=False)
@@ -103,7 +102,7 @@ class Solution(Displayed):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Schedule(Displayed):
+class Schedule:
     """A solution in time order, with the most flow that can have arrived by each period."""
 
     solution: Solution
@@ -121,7 +120,7 @@ class Schedule(Displayed):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Frontier(Displayed):
+class Frontier:
     """The best plan for each budget, by rising budget."""
 
     network: Network = field(repr=False)
@@ -147,7 +146,7 @@ class Attack(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Protection(Displayed):
+class Protection:
     """What to make immune, what that guarantees, and a bound that no protection within the budget beats."""
 
     status: Status
@@ -181,7 +180,7 @@ class Loss(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Ranking(Displayed):
+class Ranking:
     """The worst single strikes, the greatest loss first."""
 
     network: Network = field(repr=False)

@@ -14,7 +14,6 @@ from typing import IO, Any
 
 import numpy as np
 
-from ni_tools import __version__
 from ni_tools.errors import warn
 from ni_tools.expansion.flows import Flows
 from ni_tools.expansion.graph import make_graph
@@ -35,6 +34,7 @@ from ni_tools.solver.methods import Methods
 from ni_tools.solver.plans.enumeration import enumerate_plans
 from ni_tools.solver.plans.tidy import drop_idle
 from ni_tools.solver.proof import Certificate, Proof, Section
+from ni_tools.version import __version__
 
 PROOF_GAP = Fraction(1, 10**6)
 UNROUNDED_WORK = 10**7

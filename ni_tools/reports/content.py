@@ -7,8 +7,8 @@ from decimal import Decimal
 from fractions import Fraction
 from itertools import islice
 
+from ni_tools.conversion.expanded import listed_copies
 from ni_tools.expansion.layers import make_layers
-from ni_tools.formats.documents.ni_expanded import listed_copies
 from ni_tools.formats.documents.ni_network import arc_columns, node_columns
 from ni_tools.model.measures import fall, percent, relative_gap, share_of_possible
 from ni_tools.model.network import Network

@@ -17,10 +17,10 @@ from ni_tools.solver.bounds.restriction import Effort, Relaxation, Restriction
 from ni_tools.solver.bounds.window_bound import WindowBound
 from ni_tools.solver.control import Control, side_by_side
 from ni_tools.solver.incumbent import Incumbent
+from ni_tools.solver.planner import Planner
 from ni_tools.solver.plans.diving import Diver
 from ni_tools.solver.plans.enumeration import enumerate_plans
 from ni_tools.solver.plans.lagrangian import Lagrangian
-from ni_tools.solver.plans.planner import Planner
 from ni_tools.solver.proof import Certificate
 from ni_tools.solver.search.tree import Search
 

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from ni_tools.building.options import Options
+from ni_tools.conversion.reading import claims_of, read_source, refuse_changes
 from ni_tools.errors import InputError, in_file, printable
 from ni_tools.formats.files import FilePath, opened
-from ni_tools.formats.options import Options
-from ni_tools.formats.reading import claims_of, read_source, refuse_changes
+from ni_tools.formats.recognition import format_of
 from ni_tools.formats.source import Source
 from ni_tools.model.network import Network
 from ni_tools.model.results import Expanded, network_of
@@ -80,4 +81,4 @@ def _validate(source: Source, options: Options) -> Verdict:
     make_graph(network, network.horizon or 0 if listed else network.horizon)
     kind = "expanded network" if isinstance(document, Expanded) else "network"
     lines = [f"a valid {kind}, with {len(network.node_index):,} nodes and {len(network.arcs):,} arcs."]
-    return Verdict((), "\n".join([*lines, second_opinion(source.text)] if source.format == "json" else lines))
+    return Verdict((), "\n".join([*lines, second_opinion(source.text)] if format_of(source) == "json" else lines))

@@ -15,7 +15,7 @@ from distributed import Client
 from ni_tools import limits
 from ni_tools.batch.job import Job, run_job
 from ni_tools.batch.pools import LocalPool
-from ni_tools.formats.options import Options
+from ni_tools.building.options import Options
 from ni_tools.questions.settings import Question, Settings
 
 from networks import RIVER, document, parse, text_of

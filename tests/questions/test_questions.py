@@ -9,7 +9,7 @@ from itertools import pairwise
 import pytest
 
 import ni_tools as ni
-from ni_tools.formats.documents.any_json import to_json
+from ni_tools.conversion.documents import to_json
 
 from networks import RIVER, document, load, random_document
 from oracle import Oracle

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import ni_tools as ni
+from ni_tools.conversion.documents import to_json
 from ni_tools.expansion.problem import problem_for
-from ni_tools.formats.documents.any_json import to_json
 from ni_tools.generate.grid import Grid, generate
 from ni_tools.questions.settings import Settings
 from ni_tools.questions.study import Study
@@ -17,7 +17,7 @@ from ni_tools.solver.bounds.core import Core
 from ni_tools.solver.bounds.cost_bound import bound_cost
 from ni_tools.solver.bounds.restriction import Restriction
 from ni_tools.solver.control import Control
-from ni_tools.solver.plans.planner import Planner
+from ni_tools.solver.planner import Planner
 from ni_tools.solver.search import tree
 
 from networks import document, load, parse

@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 import ni_tools as ni
-from ni_tools.formats.documents.any_json import to_json
+from ni_tools.conversion.documents import to_json
 from ni_tools.generate.grid import Grid, generate
 from ni_tools.verification.claims import Checker
 

@@ -1,4 +1,4 @@
-"""Tells our documents apart, on the way in and on the way out."""
+"""Reads any of our documents, and checks it against its schema."""
 
 from __future__ import annotations
 
@@ -10,25 +10,14 @@ from typing import Any
 from ni_tools.errors import InputError
 from ni_tools.formats.documents.ni_network import to_draft
 from ni_tools.formats.documents.schema import validate, validate_arcs
-from ni_tools.formats.draft import Draft, complete
-from ni_tools.formats.known import load
-from ni_tools.formats.options import Options
+from ni_tools.formats.draft import Draft
 from ni_tools.formats.source import Source
-from ni_tools.formats.text.json_text import ABSENT, dump, inline, parse
+from ni_tools.formats.text.json_text import ABSENT, inline, parse
 from ni_tools.formats.text.records import Column, flat_objects
-from ni_tools.model.network import Network
-from ni_tools.model.results import Document
 
 ARCS = re.compile(r'"arcs"\s*:\s*\[')
 SMALL = 100_000
 MARK = "\0"
-MODULES = {
-    "ni-network": "ni_network",
-    "ni-expanded": "ni_expanded",
-    **dict.fromkeys(["ni-solution", "ni-schedule", "ni-frontier"], "ni_results"),
-    **dict.fromkeys(["ni-protection", "ni-ranking"], "ni_defence"),
-}
-"""Where each document's read_X and X_block are."""
 
 
 def _network_in(document: dict[str, Any]) -> dict[str, Any]:
@@ -53,7 +42,7 @@ def _quickly(text: str) -> tuple[dict[str, Any], Mapping[str, Column]] | None:
     return None
 
 
-def checked_document(source: Source) -> tuple[dict[str, Any], Draft]:
+def read_json(source: Source) -> tuple[dict[str, Any], Draft]:
     """One of our documents, and its network."""
     document, arcs = _quickly(source.text) or (source.json, None)
     if not isinstance(document, dict):
@@ -61,20 +50,3 @@ def checked_document(source: Source) -> tuple[dict[str, Any], Draft]:
     if arcs is None:
         validate(document)
     return document, to_draft(_network_in(document), arcs)
-
-
-def base_network(draft: Draft) -> Network:
-    return complete(draft, Options(static=True))
-
-
-def read_json(source: Source, options: Options) -> Draft | Document:
-    document, draft = checked_document(source)
-    if (kind := document["format"]) == "ni-network":
-        return draft
-    found: Document = load(f"documents.{MODULES[kind]}:read_{kind[3:]}")(document, base_network(draft))
-    return found
-
-
-def to_json(document: Document) -> str:
-    kind = next(kind for kind in MODULES if kind[3:] in (base.__name__.lower() for base in type(document).__mro__))
-    return dump(load(f"documents.{MODULES[kind]}:{kind[3:]}_block")(document), end="\n")

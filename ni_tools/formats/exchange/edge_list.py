@@ -5,26 +5,17 @@ from __future__ import annotations
 from typing import Any
 
 from ni_tools.errors import listing, warn
+from ni_tools.formats.contents import Delimited
 from ni_tools.formats.documents.ni_network import arc_columns, network_fields
-from ni_tools.formats.draft import Draft
-from ni_tools.formats.options import Options
 from ni_tools.formats.source import Source
-from ni_tools.formats.tables.arc_rows import ArcRows
-from ni_tools.formats.tables.arcs import read_arcs
-from ni_tools.formats.tables.table import Table
-from ni_tools.formats.text.delimited import split_text, write_rows
+from ni_tools.formats.text.delimited import write_rows
 from ni_tools.formats.text.json_text import ABSENT, inline
 from ni_tools.model.network import Network
 from ni_tools.model.parts import Node
 
 
-def arc_table(text: str, options: Options) -> Table:
-    rows = ArcRows(options)
-    return rows.table(split_text(text, rows.is_header, options.decimal, rows.fits))
-
-
-def read_edge_list(source: Source, options: Options) -> Draft:
-    return read_arcs(arc_table(source.text, options), options, {})
+def read_edge_list(source: Source) -> Delimited:
+    return Delimited(source.text)
 
 
 def as_text(field: str, value: Any, unlimited: str) -> Any:

@@ -6,18 +6,11 @@ import json
 from typing import Any
 
 from ni_tools.errors import InputError
-from ni_tools.formats.draft import Draft
-from ni_tools.formats.maps.crs import WGS84, is_wgs84
-from ni_tools.formats.maps.features import Layer, Map, kind_of, read_map
-from ni_tools.formats.options import Options
+from ni_tools.formats.contents import FEATURE_ID, WGS84, Export, Layer, Map, is_wgs84, kind_of
 from ni_tools.formats.source import Source
-from ni_tools.formats.tables.graphs import read_graph_fields
-from ni_tools.formats.tables.nodes import read_nodes
-from ni_tools.formats.tables.table import Table, candidates
-from ni_tools.formats.tables.vocabulary import NODE_ID
 from ni_tools.formats.text.cells import MARKS
 from ni_tools.formats.text.json_text import ABSENT, Block, Lines, Rows, dump
-from ni_tools.model.results import Document
+from ni_tools.formats.text.table import Table
 
 OURS = "ni_network"
 """The member that holds what is no arc, so that a network reads back whole."""
@@ -48,17 +41,13 @@ def _layer(features: list[Any], rows: list[int], crs: str, ours: bool) -> Layer:
             [ABSENT if cell is None or cell == "" else cell for cell in column] for column in table.columns
         ]
     geometries = [features[row]["geometry"] for row in rows]
-    if (
-        kind_of(geometries[0]) == "point"
-        and not candidates(table.names, "id", NODE_ID, {})
-        and all("id" in features[row] for row in rows)
-    ):
-        table.names.append("id")
+    if kind_of(geometries[0]) == "point" and all("id" in features[row] for row in rows):
+        table.names.append(FEATURE_ID)
         table.columns.append([features[row]["id"] for row in rows])
     return Layer(table, geometries, crs)
 
 
-def layers_of(source: Source, sheet: str | None = None) -> Map:
+def layers_of(source: Source) -> dict[str, Layer]:
     features, rows = _features(source.json), dict[str, list[int]]()
     named = source.json.get("crs")
     named = named.get("properties") if isinstance(named, dict) else None
@@ -71,24 +60,14 @@ def layers_of(source: Source, sheet: str | None = None) -> Map:
     }
 
 
-def read_geojson(source: Source, options: Options) -> Draft:
-    layers, ours = layers_of(source), source.json.get(OURS)
+def read_geojson(source: Source) -> Map:
+    layers = layers_of(source)
     for layer in layers.values():
-        layer.table.mark = MARKS.get(options.decimal or "")
-    if isinstance(ours, dict):
-        layers.pop("point", None)  # these only mark the nodes that were struck
-    draft = read_map(layers, options)
-    if isinstance(ours, dict):
-        if (nodes := ours.get("nodes")) and isinstance(nodes, list) and set(map(type, nodes)) == {dict}:
-            read_nodes(Table.of_records(nodes, lambda row: f"{OURS}.nodes[{row}]", text=False), Options(), draft)
-        read_graph_fields(ours, draft, False, {})
-    return draft
+        layer.table.mark = MARKS.get(source.decimal or "")
+    return Map(layers, source.json.get(OURS))
 
 
-def write_geojson(document: Document) -> str:
-    from ni_tools.formats.maps.export import features_of
-
-    found = features_of(document)
+def write_geojson(found: Export) -> str:
     features = Lines()
     for layer in (found.arcs, found.nodes):
         properties = Rows(layer.columns).lines()

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from ni_tools.errors import InputError, quote
-from ni_tools.formats.draft import Columns, Draft
-from ni_tools.formats.options import Options
+from ni_tools.formats.contents import Graph
+from ni_tools.formats.draft import Columns
 from ni_tools.formats.source import Source
-from ni_tools.formats.tables.graphs import Graph, read_graph
 from ni_tools.formats.text.json_text import ABSENT
 from ni_tools.formats.text.xml import Attributes, Element, Reader, required, table_of
 
@@ -50,7 +49,7 @@ class _Reader(Reader):
             self.defaults.get(kind, {})[self.titles.get((kind, key), key)] = text
 
 
-def read_gexf(source: Source, options: Options) -> Draft:
+def read_gexf(source: Source) -> Graph:
     reader = _Reader()
     reader.read(source.text)
     nodes, edges = reader.elements.values()
@@ -60,6 +59,6 @@ def read_gexf(source: Source, options: Options) -> Draft:
             raise InputError(f"{quote(kind)} is no type of edge. Give directed or undirected.", f"line {edge.line}")
     known: Columns = {"from": required(edges, "source"), "to": required(edges, "target")}
     known |= {"directed": [DIRECTED[kind] for kind in kinds], "id": [edge.given.get("id") or ABSENT for edge in edges]}
-    tables = [table_of(elements, options.decimal) for elements in (edges, nodes)]
+    tables = [table_of(elements, source.decimal) for elements in (edges, nodes)]
     whole = {"name": reader.graph.get("name") or None}
-    return read_graph(Graph(tables[0], known, tables[1], required(nodes, "id"), whole), options)
+    return Graph(tables[0], known, tables[1], required(nodes, "id"), whole)

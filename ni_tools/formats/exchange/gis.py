@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import struct
 import tempfile
 import warnings
 from collections.abc import Iterator
@@ -14,19 +13,17 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import shapely
+from shapely.geometry import shape
 
 from ni_tools import limits
 from ni_tools.errors import InputError, listing, missing_extra, note, quote, suggest
-from ni_tools.formats.draft import Draft
+from ni_tools.formats.contents import WGS84, Export, Layer, Map, kind_of
+from ni_tools.formats.exchange.shapes import geometries_of
 from ni_tools.formats.files import SHAPEFILE
-from ni_tools.formats.maps import wkb
-from ni_tools.formats.maps.crs import WGS84
-from ni_tools.formats.maps.features import Layer, Map, kind_of, read_map
-from ni_tools.formats.options import Options
 from ni_tools.formats.source import Source
-from ni_tools.formats.tables.table import Table
 from ni_tools.formats.text.json_text import ABSENT, inline
-from ni_tools.model.results import Document
+from ni_tools.formats.text.table import Table
 
 STRUCK = "marked_nodes"
 NODE_LAYER = re.compile(r"(?i)(^|[\W_])(nodes?|junctions?|vertices)$")
@@ -43,7 +40,12 @@ def _gdal(what: str) -> Iterator[tuple[Any, Path]]:
         warnings.simplefilter("ignore", RuntimeWarning)
         try:
             yield pyogrio, Path(folder)
-        except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, UnicodeError, struct.error) as error:
+        except (
+            pyogrio.errors.DataSourceError,
+            pyogrio.errors.DataLayerError,
+            UnicodeError,
+            shapely.errors.GEOSException,
+        ) as error:
             cause = str(error).replace(folder, "").partition(";")[0][:200]
             raise InputError(f"GDAL cannot read this ({cause}). Export it again, or name its --encoding.") from None
 
@@ -78,7 +80,7 @@ def _cells(column: Any) -> list[Any]:
     return [ABSENT if value is None or (isinstance(value, str) and not value) else value for value in values]
 
 
-def _read(gdal: Any, name: str, place: tuple[Path, Any], encoding: str | None) -> Map:
+def _read(gdal: Any, name: str, place: tuple[Path, Any], encoding: str | None) -> dict[str, Layer]:
     if (count := gdal.read_info(place[0], layer=place[1])["features"]) > limits.ARCS:
         raise InputError(f"the layer has {count:,} features, above the limit of {limits.ARCS:,}. Clip it.")
     about, _, shapes, columns = gdal.raw.read(
@@ -89,7 +91,7 @@ def _read(gdal: Any, name: str, place: tuple[Path, Any], encoding: str | None) -
         list(map(_cells, columns)),
         lambda row: f"layer {quote(name)}, feature {row + 1}",
     )
-    geometries = [None] * len(table) if shapes is None else list(map(wkb.parse, shapes.tolist()))
+    geometries = [None] * len(table) if shapes is None else geometries_of(shapely.from_wkb(shapes))
     rows: dict[str, list[int]] = {}
     for row, geometry in enumerate(geometries):
         rows.setdefault(kind_of(geometry), []).append(row)
@@ -98,17 +100,17 @@ def _read(gdal: Any, name: str, place: tuple[Path, Any], encoding: str | None) -
     }
 
 
-def layers_of(source: Source, sheet: str | None = None, wanted: str = "") -> Map:
-    """The features of each kind, from the one layer that has that kind. `sheet` chooses the layer of lines."""
+def layers_of(source: Source, wanted: str = "") -> dict[str, Layer]:
+    """The features of each kind, from the one layer that has that kind. A sheet chooses that of lines."""
     with _gdal("a GeoPackage or a Shapefile") as (gdal, folder):
-        places = _unpack(source, folder, gdal)
+        places, sheet = _unpack(source, folder, gdal), source.sheet
         if sheet is not None and sheet not in places:
             remedy = suggest(sheet, places) or f" The layers are {listing(places)}."
             raise InputError(f"there is no layer {quote(sheet)}.{remedy}", "--sheet")
         types = {
             name: str(gdal.read_info(path, layer=layer)["geometry_type"]) for name, (path, layer) in places.items()
         }
-        found: Map = {}
+        found: dict[str, Layer] = {}
         for words in (("Line", "Curve", "Unknown"), ("Point",), *([] if wanted == "line" else [("Polygon",)])):
             names = [name for name, kind in types.items() if any(word in kind for word in words)]
             if "Line" in words and sheet is not None:
@@ -126,8 +128,8 @@ def layers_of(source: Source, sheet: str | None = None, wanted: str = "") -> Map
         return found
 
 
-def read_gis(source: Source, options: Options) -> Draft:
-    return read_map(layers_of(source, options.sheet, "line"), options)
+def read_gis(source: Source) -> Map:
+    return Map(layers_of(source, "line"))
 
 
 def _field(column: Any) -> Any:
@@ -140,14 +142,12 @@ def _field(column: Any) -> Any:
     return np.array([None if v is ABSENT else v if isinstance(v, str) else inline(v) for v in column], object)
 
 
-def write_geopackage(document: Document) -> bytes:
-    from ni_tools.formats.maps.export import features_of
-
+def write_geopackage(found: Export) -> bytes:
     with _gdal("a GeoPackage") as (gdal, folder):
-        found, path = features_of(document), folder / "map.gpkg"
+        path = folder / "map.gpkg"
         for name, kind, layer in (("arcs", "LineString", found.arcs), (STRUCK, "Point", found.nodes)):
             if layer.geometries or name == "arcs":
-                shapes = np.array(list(map(wkb.dump, layer.geometries)), object)
+                shapes = shapely.to_wkb(np.array([own and shape(own) for own in layer.geometries], object))
                 columns = list(map(_field, layer.columns.values()))
                 gdal.raw.write(
                     path, shapes, columns, list(layer.columns), layer=name, driver="GPKG", geometry_type=kind, crs=WGS84

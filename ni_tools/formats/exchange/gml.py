@@ -9,13 +9,12 @@ from typing import Any
 
 from ni_tools import limits
 from ni_tools.errors import InputError, quote
-from ni_tools.formats.draft import Columns, Draft
-from ni_tools.formats.options import Options
+from ni_tools.formats.contents import Graph
+from ni_tools.formats.draft import Columns
 from ni_tools.formats.source import Source
-from ni_tools.formats.tables.graphs import Graph, read_graph
-from ni_tools.formats.tables.table import Table
 from ni_tools.formats.text import cells
 from ni_tools.formats.text.json_text import TOO_DEEP
+from ni_tools.formats.text.table import Table
 
 TOKEN = re.compile(r'\s*(?:#.*|(\])|([A-Za-z_][\w.]*)\s*(?:(\[)|"([^"]*)"|([^\s\[\]"]+))|(\S))')
 NUMBER = re.compile(r"[-+]?(\d{1,400}\.?\d{0,400}|\.\d{1,400})(e[-+]?\d{1,3})?", re.I | re.A)
@@ -69,7 +68,7 @@ def _parse(text: str) -> Record:
     return open_records[0]
 
 
-def read_gml(source: Source, options: Options) -> Draft:
+def read_gml(source: Source) -> Graph:
     text = source.text
     if len(graphs := _parse(text).records("graph")) != 1:
         raise InputError(f"the file has {len(graphs)} graphs. Export one.")
@@ -89,4 +88,4 @@ def read_gml(source: Source, options: Options) -> Draft:
     known: Columns = {"from": taken(edges, "source"), "to": taken(edges, "target")}
     known["directed"] = [cells.flag(graphs[0].get("directed", 0))] * len(edges)
     ids = taken(nodes, "id")
-    return read_graph(Graph(table(edges), known, table(nodes), ids, graphs[0], prefer_labels=True), options)
+    return Graph(table(edges), known, table(nodes), ids, graphs[0], prefer_labels=True)

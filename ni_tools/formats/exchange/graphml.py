@@ -9,13 +9,12 @@ from typing import Any
 from xml.sax.saxutils import escape
 
 from ni_tools.errors import InputError, quote, warn
+from ni_tools.formats.contents import OWN_ID, Graph
 from ni_tools.formats.documents.ni_network import network_fields
-from ni_tools.formats.draft import Columns, Draft
+from ni_tools.formats.draft import Columns
 from ni_tools.formats.exchange.edge_list import as_text
 from ni_tools.formats.exchange.node_link import graph_columns
-from ni_tools.formats.options import Options
 from ni_tools.formats.source import Source
-from ni_tools.formats.tables.graphs import OWN_ID, Graph, read_graph
 from ni_tools.formats.text import cells
 from ni_tools.formats.text.json_text import ABSENT
 from ni_tools.formats.text.xml import Attributes, Element, Reader, required, table_of
@@ -67,20 +66,19 @@ class _Reader(Reader):
                     defaults[name] = text
 
 
-def read_graphml(source: Source, options: Options) -> Draft:
+def read_graphml(source: Source) -> Graph:
     reader = _Reader()
     reader.read(source.text)
     graphs, nodes, edges = reader.elements.values()
     if not graphs:
         raise InputError("the file has no <graph>. Export the network again.")
     default = graphs[0].given.get("edgedefault", "").strip().lower()
-    if default not in ("directed", "undirected") and not options.undirected:
-        raise InputError('the graph does not say if it is directed. Add edgedefault="directed", or give --undirected.')
     known: Columns = {"from": required(edges, "source"), "to": required(edges, "target")}
-    known["directed"] = [cells.flag(edge.given.get("directed", default == "directed")) for edge in edges]
+    if default in ("directed", "undirected"):
+        known["directed"] = [cells.flag(edge.given.get("directed", default == "directed")) for edge in edges]
     known["id"] = [edge.given.get("id") or ABSENT for edge in edges]
-    tables = [table_of(elements, options.decimal) for elements in (edges, nodes)]
-    return read_graph(Graph(tables[0], known, tables[1], required(nodes, "id"), graphs[0].data), options)
+    tables = [table_of(elements, source.decimal) for elements in (edges, nodes)]
+    return Graph(tables[0], known, tables[1], required(nodes, "id"), graphs[0].data)
 
 
 def _tokens(names: Sequence[str]) -> dict[str, str]:

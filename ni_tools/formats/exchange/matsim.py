@@ -6,10 +6,9 @@ import re
 from fractions import Fraction
 
 from ni_tools.errors import InputError, quote
-from ni_tools.formats.draft import Columns, Draft, Units
-from ni_tools.formats.options import Options
+from ni_tools.formats.contents import Graph
+from ni_tools.formats.draft import Columns, Units
 from ni_tools.formats.source import Source
-from ni_tools.formats.tables.graphs import Graph, read_graph
 from ni_tools.formats.text.xml import Attributes, Element, Reader, required, table_of
 
 STRUCTURE = ("id", "from", "to", "oneway")
@@ -45,7 +44,7 @@ class _Reader(Reader):
                 self.whole["crs"] = text.strip()
 
 
-def read_matsim(source: Source, options: Options) -> Draft:
+def read_matsim(source: Source) -> Graph:
     reader = _Reader()
     reader.read(source.text)
     nodes, links = reader.elements.values()
@@ -53,6 +52,6 @@ def read_matsim(source: Source, options: Options) -> Draft:
         raise InputError("the network has no <link>. Give MATSim's network file.")
     known: Columns = {key: required(links, key) for key in ("id", "from", "to")}
     known["directed"] = [True] * len(links)
-    arcs, places = (table_of(elements, options.decimal or "point") for elements in (links, nodes))
+    arcs, places = (table_of(elements, source.decimal or "point") for elements in (links, nodes))
     units = Units(reader.minutes, length="m", speed="m/s", roads=True)
-    return read_graph(Graph(arcs, known, places, required(nodes, "id"), reader.whole, units), options)
+    return Graph(arcs, known, places, required(nodes, "id"), reader.whole, units)

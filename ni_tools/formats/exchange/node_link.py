@@ -5,14 +5,13 @@ from __future__ import annotations
 from typing import Any
 
 from ni_tools.errors import InputError, quote, warn
+from ni_tools.formats.contents import Graph
 from ni_tools.formats.documents.ni_network import arc_columns, network_fields, node_columns
-from ni_tools.formats.draft import Columns, Draft
-from ni_tools.formats.options import Options
+from ni_tools.formats.draft import Columns
 from ni_tools.formats.source import Source
-from ni_tools.formats.tables.graphs import Graph, read_graph
-from ni_tools.formats.tables.table import Table
 from ni_tools.formats.text import cells
 from ni_tools.formats.text.json_text import ABSENT, TOO_DEEP, Block, Rows, dump, too_deep
+from ni_tools.formats.text.table import Table
 from ni_tools.model.network import Network
 
 Record = dict[Any, Any]
@@ -85,7 +84,7 @@ def _without_repeats(edges: Edges, directed: bool) -> Edges:
     return list(kept.values())
 
 
-def read_node_link(source: Source, options: Options) -> Draft:
+def read_node_link(source: Source) -> Graph:
     if not isinstance(document := source.json, dict):
         raise InputError("this JSON is not an object. Write the file with networkx.node_link_data.")
     if too_deep(document):
@@ -102,12 +101,12 @@ def read_node_link(source: Source, options: Options) -> Draft:
     edges = _by_position(nodes, _split(document, key, "source", "target"), key, old=isinstance(whole, list))
     if document.get("multigraph") is False:
         edges = _without_repeats(edges, directed)
-    return read_graph(_graph(nodes, edges, whole if isinstance(whole, dict) else {}, directed, key), options)
+    return _graph(nodes, edges, whole if isinstance(whole, dict) else {}, directed, key)
 
 
-def read_networkx(graph: Any, options: Options) -> Draft:
+def read_networkx(graph: Any) -> Graph:
     nodes, edges = list(graph.nodes(data=True)), list(graph.edges(data=True))
-    return read_graph(_graph(nodes, edges, graph.graph, graph.is_directed()), options)
+    return _graph(nodes, edges, graph.graph, graph.is_directed())
 
 
 def graph_columns(network: Network) -> tuple[Columns, Columns, bool]:

@@ -3,18 +3,13 @@
 from __future__ import annotations
 
 import re
-from dataclasses import replace
 
 from ni_tools import limits
-from ni_tools.errors import InputError, quote, warn
-from ni_tools.formats.draft import Columns, Draft
-from ni_tools.formats.options import Options
+from ni_tools.errors import InputError, quote
+from ni_tools.formats.contents import Graph
+from ni_tools.formats.draft import Columns
 from ni_tools.formats.source import Source
-from ni_tools.formats.tables.graphs import Graph, read_graph
-from ni_tools.formats.tables.table import candidates
-from ni_tools.formats.tables.vocabulary import ARCS
 from ni_tools.formats.text.cells import is_number
-from ni_tools.formats.text.json_text import ABSENT
 from ni_tools.formats.text.xml import Attributes, Element, table_of
 
 WORD = re.compile(r'"([^"]*)"|(\S+)')
@@ -84,7 +79,7 @@ class _Reader:
         self.arcs.append(Element(number, {"from": self._id(tail), "to": self._id(head), "in": self.section}, data))
 
 
-def read_pajek(source: Source, options: Options) -> Draft:
+def read_pajek(source: Source) -> Graph:
     reader = _Reader()
     for number, line in enumerate(map(str.strip, source.text.split("\n")), 1):
         if line and not line.startswith("%"):
@@ -94,12 +89,6 @@ def read_pajek(source: Source, options: Options) -> Draft:
                 raise InputError(error.message, f"line {number}") from None
     known: Columns = {end: [arc.given[end] for arc in reader.arcs] for end in ("from", "to")}
     known["directed"] = [not arc.given["in"].startswith("*edges") for arc in reader.arcs]
-    arcs, nodes = table_of(reader.arcs, options.decimal), table_of(list(reader.nodes.values()), options.decimal)
-    if "weight" in arcs.names and not candidates(arcs.names, "capacity", ARCS, options.arc_columns):
-        idle = set(arcs.columns[arcs.names.index("weight")]) <= {"1", "1.0"}
-        if "weight" not in options.columns.values() and not (idle and options.capacity is not ABSENT):
-            if idle:
-                warn("every line has the value 1, so each capacity is 1. networkx writes only 'weight' as the value.")
-            options = replace(options, columns={"capacity": "weight", **options.columns})
+    arcs, nodes = table_of(reader.arcs, source.decimal), table_of(list(reader.nodes.values()), source.decimal)
     whole = {"name": reader.name or None}
-    return read_graph(Graph(arcs, known, nodes, list(reader.nodes), whole, prefer_labels=True), options)
+    return Graph(arcs, known, nodes, list(reader.nodes), whole, prefer_labels=True, plain_value="weight")

@@ -6,12 +6,11 @@ import ast
 import re
 from typing import Any
 
-from ni_tools.errors import InputError, quote, warn
-from ni_tools.formats.draft import Columns, Draft
-from ni_tools.formats.options import Options
+from ni_tools.errors import InputError, quote
+from ni_tools.formats.contents import EdgeList
+from ni_tools.formats.draft import Columns
 from ni_tools.formats.source import Source
-from ni_tools.formats.tables.arcs import read_arcs
-from ni_tools.formats.tables.table import Table
+from ni_tools.formats.text.table import Table
 
 LONGEST = 100_000
 _NOT_LITERAL = re.compile(r"""('(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")|\b(inf|nan)\b|\b(?:np\.\w+|Decimal)(?=\()""")
@@ -40,7 +39,7 @@ def _attributes(text: str) -> dict[Any, Any]:
     return found
 
 
-def read_python_edges(source: Source, options: Options) -> Draft:
+def read_python_edges(source: Source) -> EdgeList:
     ends, records, lines = [], [], list[int]()
     for number, line in enumerate(map(str.strip, source.text.split("\n")), 1):
         if line and not line.startswith("#"):
@@ -52,7 +51,4 @@ def read_python_edges(source: Source, options: Options) -> Draft:
                 raise InputError(error.message, f"line {number}") from None
             lines.append(number)
     known: Columns = {"from": [pair[0] for pair in ends], "to": [pair[1] for pair in ends]}
-    pairs = {(tail, head) for tail, head in ends if tail != head}
-    if not options.undirected and not any(pair[::-1] in pairs for pair in pairs):
-        warn("an edge list does not say if its graph is directed, and was read as directed. If not, give --undirected.")
-    return read_arcs(Table.of_records(records, lambda row: f"line {lines[row]}", text=False), options, known)
+    return EdgeList(Table.of_records(records, lambda row: f"line {lines[row]}", text=False), known)

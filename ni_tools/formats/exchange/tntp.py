@@ -3,28 +3,22 @@
 from __future__ import annotations
 
 import re
-from dataclasses import replace
 from itertools import zip_longest
 from typing import Any
 
 from ni_tools import limits
-from ni_tools.errors import InputError, note, quote
-from ni_tools.formats.draft import Columns, Draft
-from ni_tools.formats.options import Options
+from ni_tools.errors import InputError, quote
+from ni_tools.formats.contents import Tntp
 from ni_tools.formats.source import Source
-from ni_tools.formats.tables.arcs import read_arcs
-from ni_tools.formats.tables.table import Fields, Table
 from ni_tools.formats.text import cells
 from ni_tools.formats.text.json_text import ABSENT
+from ni_tools.formats.text.table import Table
 
 TAG = re.compile(r"<([^<>]*)>(.*)")
 NAMES = ("init_node", "term_node", "capacity", "length", "free_flow_time", "b", "power", "speed", "toll", "link_type")
 
 
-def read_tntp(source: Source, options: Options) -> Draft:
-    timed = options.period is not None or "transit" in options.columns
-    if options.horizon is not None and not options.static and not timed and options.transit is ABSENT:
-        raise InputError("a horizon needs periods. Give --period, the file's time units in one period.")
+def read_tntp(source: Source) -> Tntp:
     tags, table = _parse(source.text)
     if tags.get("NUMBER OF LINKS", len(table)) != len(table):
         raise InputError(
@@ -34,17 +28,8 @@ def read_tntp(source: Source, options: Options) -> Draft:
         )
     if not len(table):
         raise InputError("the file has no links. Give the network file, whose name ends in _net.tntp.")
-    table.mark = cells.MARKS.get(options.decimal or "")
-    if not timed:
-        options = replace(options, columns={**options.columns, "transit": ""})
-        note("TNTP: --period would take the free-flow time too.")
-    fields = Fields(table, {"from": "", "to": ""}, {"from": NAMES[0], "to": NAMES[1], **options.arc_columns})
-    ends: Columns = {end: fields.read(end, lambda cell: str(_whole(cell))) for end in ("from", "to")}
-    for end, column in ends.items():
-        table.columns[fields.found[end]] = column
-    draft = read_arcs(table, options, {})
-    draft.zones = {name for name in {*ends["from"], *ends["to"]} if int(name) < tags.get("FIRST THRU NODE", 0)}
-    return draft
+    table.mark = cells.MARKS.get(source.decimal or "")
+    return Tntp(table, tags.get("FIRST THRU NODE", 0))
 
 
 def _parse(text: str) -> tuple[dict[str, int], Table]:
@@ -55,7 +40,7 @@ def _parse(text: str) -> tuple[dict[str, int], Table]:
             if tag := TAG.match(line):
                 name = " ".join(tag[1].upper().split())
                 if name in ("NUMBER OF LINKS", "FIRST THRU NODE"):
-                    tags[name] = _whole((tag[2].split() or [""])[0])
+                    tags[name] = whole_cell((tag[2].split() or [""])[0])
             elif line.strip(";") and not line.startswith("~"):
                 rows.append(_link(line))
                 lines.append(number)
@@ -65,7 +50,7 @@ def _parse(text: str) -> tuple[dict[str, int], Table]:
     return tags, Table(list(NAMES[: len(columns)]), columns, lambda row: f"line {lines[row]}")
 
 
-def _whole(cell: str) -> int:
+def whole_cell(cell: str) -> int:
     value = cells.limit(cell)
     if not isinstance(value, int) or value > limits.PERIODS:
         raise InputError(f"{quote(cell)} should be a whole number, such as a node's. Mend it.")

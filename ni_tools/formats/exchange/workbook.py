@@ -1,4 +1,4 @@
-"""Excel and ODS workbooks, through calamine. Arcs and nodes may be two sheets."""
+"""Excel and ODS workbooks, through calamine."""
 
 from __future__ import annotations
 
@@ -11,19 +11,13 @@ from decimal import Decimal
 from typing import Any
 
 from ni_tools import limits
-from ni_tools.errors import InputError, listing, note, quote, suggest, warn
-from ni_tools.formats.draft import Draft
-from ni_tools.formats.options import Options
+from ni_tools.errors import InputError, quote
+from ni_tools.formats.contents import Sheets
 from ni_tools.formats.source import Source
-from ni_tools.formats.tables import headers, matrix
-from ni_tools.formats.tables.arc_rows import ArcRows
-from ni_tools.formats.tables.arcs import read_arcs
-from ni_tools.formats.tables.nodes import is_node_header, read_nodes
-from ni_tools.formats.tables.table import Table, candidates
-from ni_tools.formats.tables.vocabulary import NODE_ID
 from ni_tools.formats.text.archive import Archive
 from ni_tools.formats.text.cells import MARKS
 from ni_tools.formats.text.json_text import ABSENT
+from ni_tools.formats.text.table import Table
 
 _FILLED = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Za-z]{1,9})(\d{1,12})["'][^>]*(?<!/)>""")
 _ODS = re.compile(rb"<table:(table|table-row|(?:covered-)?table-cell)(?=[\s/>])([^>]*)>")
@@ -81,8 +75,7 @@ def _grid(name: str, rows: list[list[Any]], first: int, decimal: str | None) -> 
     return replace(table, mark=MARKS.get(decimal or ""), point_by_default=False)
 
 
-def sheets_of(source: Source, decimal: str | None) -> dict[str, Table]:
-    """The rows of each sheet that has any, in order."""
+def read_workbook(source: Source) -> Sheets:
     from python_calamine import CalamineWorkbook
 
     if source.archive:
@@ -97,52 +90,9 @@ def sheets_of(source: Source, decimal: str | None) -> dict[str, Table]:
         raise
     except BaseException as error:  # a panic in Rust is no Exception
         raise InputError(f"the workbook cannot be read ({str(error)[:200]}). Save it again, or as CSV.") from None
-    grids = {name: grid for name, rows in found.items() if len(grid := _grid(name, *rows, decimal))}
+    grids = {name: grid for name, rows in found.items() if len(grid := _grid(name, *rows, source.decimal))}
     if not grids:
         raise InputError(
             "the workbook is empty. If its cells are formulas, open it and save it, to store their values."
         )
-    return grids
-
-
-def read_workbook(source: Source, options: Options) -> Draft:
-    grids, rows = sheets_of(source, options.decimal), ArcRows(options)
-    if options.sheet is None:
-        found = [
-            name
-            for name, grid in grids.items()
-            if headers.header_row(grid, rows.is_header) is not None or matrix.is_labelled(grid)
-        ]
-        if len(found) > 1 or (not found and len(grids) > 1):
-            raise InputError(
-                f"the sheets {listing(found or grids)} could each hold the arcs. Choose with --sheet NAME."
-            )
-        name = (found or list(grids))[0]
-    elif not (name := next((own for own in grids if own.strip().casefold() == options.sheet.strip().casefold()), "")):
-        remedy = suggest(options.sheet, grids) or f" The sheets with cells are {listing(grids)}."
-        raise InputError(f"there is no sheet {quote(options.sheet)}.{remedy}", "--sheet")
-    draft = read_arcs(rows.table(grids.pop(name)), options, {})
-    note(f"took the arcs from the sheet {quote(name)}.")
-    if not options.nodes:
-        _add_nodes(grids, rows, options, draft)
-    return draft
-
-
-def _add_nodes(grids: dict[str, Table], arcs: ArcRows, options: Options, draft: Draft) -> None:
-    """From the one other sheet that has a header for nodes, and names some."""
-    ends, found = {*draft.arcs["from"], *draft.arcs["to"]}, {}
-    for name, grid in grids.items():
-        at = headers.header_row(grid, lambda row: is_node_header(row, options))
-        if at is not None and not arcs.is_header(grid.row(at)):
-            table = headers.below(grid, at)
-            if not ends.isdisjoint(
-                map(str, table.columns[candidates(table.names, "id", NODE_ID, options.node_columns)[0]])
-            ):
-                found[name] = table
-    if len(found) > 1:
-        raise InputError(f"the sheets {listing(found)} could each hold the nodes. Save one apart, and give --nodes.")
-    for name, table in found.items():
-        read_nodes(table, options, draft)
-        note(f"took the nodes from the sheet {quote(name)}.")
-    if not found and (unread := [name for name in grids if "node" in name.casefold()]):
-        warn(f"the sheet {quote(unread[0])} was not read: no header there names the nodes. Give --column node.id=NAME.")
+    return Sheets(grids)

@@ -12,10 +12,10 @@ from typing import Any
 
 from ni_tools import limits
 from ni_tools.errors import InputError
-from ni_tools.formats.tables.table import HEADER_WITHIN, Table
 from ni_tools.formats.text.cells import MARKS
 from ni_tools.formats.text.json_text import ABSENT
 from ni_tools.formats.text.records import gather
+from ni_tools.formats.text.table import HEADER_WITHIN, Table
 from ni_tools.model.numbers import Number, digits
 
 DELIMITERS = ",;\t| "

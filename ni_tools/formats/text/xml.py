@@ -9,9 +9,9 @@ from xml.parsers import expat
 
 from ni_tools import limits
 from ni_tools.errors import InputError, quote
-from ni_tools.formats.tables.table import Table
 from ni_tools.formats.text.cells import MARKS
 from ni_tools.formats.text.json_text import TOO_DEEP
+from ni_tools.formats.text.table import Table
 
 Attributes = dict[str, str]
 

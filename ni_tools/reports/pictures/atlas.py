@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ni_tools.building.geometry.crs import as_array, could_be_degrees, crs_of
+from ni_tools.building.geometry.lines import shape_in
 from ni_tools.expansion.loads import Loads, loads
-from ni_tools.formats.maps.crs import as_array, could_be_degrees, crs_of, is_wgs84
-from ni_tools.formats.maps.geometry import shape_in
+from ni_tools.formats.contents import is_wgs84
 from ni_tools.formats.text.json_text import ABSENT
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import grouped

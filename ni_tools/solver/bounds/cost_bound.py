@@ -17,7 +17,7 @@ from ni_tools.expansion.groups import Plan
 from ni_tools.kernels.arrays import MOST_TOTAL, Mask
 from ni_tools.solver.bounds.clipped import ClippedFlow
 from ni_tools.solver.bounds.restriction import Restriction
-from ni_tools.solver.plans.planner import Planner
+from ni_tools.solver.planner import Planner
 from ni_tools.solver.proof import Certify
 
 MOST_PROBES = 40

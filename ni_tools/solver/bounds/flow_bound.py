@@ -12,7 +12,7 @@ from ni_tools.solver.bounds.clipped import ClippedFlow, Probe, meeting
 from ni_tools.solver.bounds.core import Core
 from ni_tools.solver.bounds.restriction import CANDIDATES, Branch, Domain, Effort, Relaxed, best_branches, ceil_shift
 from ni_tools.solver.incumbent import Incumbent
-from ni_tools.solver.plans.planner import Planner
+from ni_tools.solver.planner import Planner
 
 LARGE = 5000
 """From so many arcs on, the multiplier is sought in the core."""

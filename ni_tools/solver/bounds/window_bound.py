@@ -27,7 +27,7 @@ from ni_tools.solver.bounds.restriction import (
     ceil_shift,
 )
 from ni_tools.solver.incumbent import Incumbent
-from ni_tools.solver.plans.planner import Planner
+from ni_tools.solver.planner import Planner
 from ni_tools.solver.proof import Certificate, Certify
 
 BATCH, BATCH_SHARE = 48, 0.15

@@ -24,7 +24,7 @@ from ni_tools.expansion.program import Program, make_program
 from ni_tools.kernels.arrays import AnyArray
 from ni_tools.solver.control import POLL_SECONDS, Control
 from ni_tools.solver.incumbent import Incumbent
-from ni_tools.solver.plans.planner import Planner
+from ni_tools.solver.planner import Planner
 
 LARGEST_COEFFICIENT = 1e6
 PROPOSING_SECONDS = 20

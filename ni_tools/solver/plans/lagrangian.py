@@ -10,7 +10,7 @@ from ni_tools.expansion.problem import Problem
 from ni_tools.solver.bounds.clipped import ClippedFlow, Probe, group_clips
 from ni_tools.solver.bounds.restriction import Domain, Restriction, ceil_shift
 from ni_tools.solver.incumbent import Incumbent
-from ni_tools.solver.plans.planner import Planner
+from ni_tools.solver.planner import Planner
 
 MOST_TRIALS = 400
 """The most maximum flows that the local search starts from."""

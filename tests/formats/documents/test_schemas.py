@@ -10,10 +10,11 @@ import pytest
 from jsonschema import Draft202012Validator
 
 from ni_tools import InputError
+from ni_tools.building.options import Options
+from ni_tools.conversion.documents import to_json
+from ni_tools.conversion.reading import read_document
 from ni_tools.formats.documents import any_json
 from ni_tools.formats.documents.schema import KINDS, load_schema, validate
-from ni_tools.formats.options import Options
-from ni_tools.formats.reading import read_document
 from ni_tools.formats.text.json_text import parse
 
 ROOT = Path(__file__).parents[3]
@@ -76,7 +77,7 @@ def test_arcs_read_as_columns_are_what_the_plain_way_reads(documents, kind, monk
     def outcome(text, small):
         monkeypatch.setattr(any_json, "SMALL", small)
         try:
-            return any_json.to_json(read_document(text.encode(), "file", Options()))
+            return to_json(read_document(text.encode(), "file", Options()))
         except InputError as error:
             return str(error)
 

@@ -18,7 +18,7 @@ from ni_tools.questions.study import Study
 from ni_tools.solver.control import Control
 from ni_tools.solver.highs import mip
 from ni_tools.solver.incumbent import Incumbent
-from ni_tools.solver.plans.planner import Planner
+from ni_tools.solver.planner import Planner
 
 from networks import document, load, seeds, spread_document
 from oracle import Oracle, quiet_highs

@@ -1,0 +1,1 @@
+"""From real times to periods."""

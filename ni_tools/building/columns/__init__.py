@@ -1,0 +1,1 @@
+"""Which rows are arcs or nodes, and which column holds what."""

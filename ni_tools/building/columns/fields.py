@@ -1,0 +1,166 @@
+"""Which column of a table holds what, and its cells as values."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
+from functools import lru_cache, partial
+from typing import Any
+
+from ni_tools.errors import InputError, listing, note, quote, suggest, warn
+from ni_tools.formats.text.cells import CURRENCY, embedded, limit, marks_shown, name_of, series
+from ni_tools.formats.text.json_text import ABSENT
+from ni_tools.formats.text.records import convert, kinds_of_text
+from ni_tools.formats.text.table import Table
+from ni_tools.model.names import repeats
+
+Vocabulary = Mapping[str, str]
+"""For each field, the other column names that mean it."""
+
+
+BLANKS = {"NA", "N/A", "#N/A"}
+"""How R and spreadsheets write a missing number."""
+
+
+@lru_cache(10_000)
+def plain(name: str) -> str:
+    """A column name without case, punctuation or a unit in brackets."""
+    return re.sub(r"(?<=\w)\s?[(\[][^()\[\]]{0,40}[)\]]$|[\W_]", "", name.strip()[:200]).casefold()
+
+
+def position(choice: str) -> int:
+    """The column that a number chooses, counted from 0. -1 if it is no such number."""
+    return int(choice) - 1 if re.fullmatch(r"[0-9]{1,3}", choice) else -1
+
+
+def _chosen(names: Sequence[str], wanted: str) -> list[int]:
+    found = [i for i, name in enumerate(names) if name == wanted]
+    found = found or [i for i, name in enumerate(names) if plain(name) == plain(wanted)]
+    return (found or [position(wanted)] * (0 <= position(wanted) < len(names))) if wanted else []
+
+
+def candidates(names: Sequence[str], field: str, vocabulary: Vocabulary, chosen: Mapping[str, str]) -> list[int]:
+    """The columns that could hold a field. The user's choice comes first, then the field's own name."""
+    if field in chosen:
+        return _chosen(names, chosen[field])
+    taken = {i for wanted in chosen.values() for i in _chosen(names, wanted)}
+    free = [(i, plain(name)) for i, name in enumerate(names) if i not in taken]
+    tiers = (tier.split() for tier in [plain(field), *vocabulary[field].split("|")])
+    return next(filter(None, ([i for i, name in free if name in tier] for tier in tiers)), [])
+
+
+class Fields:
+    """A table's columns, by the field that they hold."""
+
+    def __init__(self, table: Table, vocabulary: Vocabulary, chosen: Mapping[str, str], prefix: str = "") -> None:
+        self.table, self.found, self._chosen, self._prefix = table, dict[str, int](), chosen, prefix
+        self.look_for(vocabulary)
+
+    def look_for(self, vocabulary: Vocabulary) -> None:
+        table, chosen, prefix = self.table, self._chosen, self._prefix
+        for field in vocabulary:
+            matches = candidates(table.names, field, vocabulary, chosen)
+            if len(matches) > 1:
+                raise InputError(
+                    f"the columns {listing(table.names[i] for i in matches)} could each be {quote(field)}. "
+                    f"Choose with --column {prefix}{field}=NAME, or rename one."
+                )
+            if matches:
+                self.found[field] = matches[0]
+            elif chosen.get(field):
+                remedy = suggest(chosen[field], table.names) or f" The columns are {listing(table.names, 20)}."
+                raise InputError(f"there is no column {quote(chosen[field])}.{remedy}", f"--column {prefix}{field}")
+
+    def __contains__(self, field: str) -> bool:
+        return field in self.found
+
+    def cells(self, field: str) -> Sequence[Any]:
+        return self.table.columns[self.found[field]]
+
+    def name(self, field: str) -> str:
+        return self.table.names[self.found[field]]
+
+    def place(self, field: str, row: int) -> str:
+        return self.table.place(row) + (f", {quote(self.name(field))}" if field in self else "")
+
+    def _tidied(self, field: str) -> set[str]:
+        """A cell of each kind in a column of numbers, once its currency sign and its marks for "missing" are gone."""
+        cells = self.cells(field)
+        distinct = kinds_of_text(cells)
+        signs = set(CURRENCY.findall("".join(distinct)))
+        if len(signs) > 1:
+            raise InputError(f"the column mixes {listing(sorted(signs))}. Use one currency.", quote(self.name(field)))
+        if not signs and BLANKS.isdisjoint(distinct):
+            return distinct
+        bare = {cell: ABSENT if cell in BLANKS else CURRENCY.sub("", cell).strip() for cell in distinct}
+        self.table.columns[self.found[field]] = [bare.get(cell, cell) if type(cell) is str else cell for cell in cells]
+        return {cell for cell in bare.values() if cell is not ABSENT}
+
+    def _decimal_marks(self, fields: Iterable[str]) -> dict[str, str | None]:
+        """Each column goes by its own cells, or else by those of the others."""
+        table, distinct = self.table, {field: self._tidied(field) for field in fields}
+        if table.mark:
+            return dict.fromkeys(distinct, table.mark)
+        shown = {field: marks_shown(cells) for field, cells in distinct.items()}
+        marks: dict[str, str | None] = {}
+        for field, own in shown.items():
+            evidence = own or set().union(*shown.values())
+            commas = (cell for cell in distinct[field] if "," in cell and cell[0] != "[")
+            if not evidence and table.point_by_default and not any(commas):
+                evidence = {"."}
+            marks[field] = min(evidence) if len(evidence) == 1 else None
+        return marks
+
+    def numbers(self, readers: Mapping[str, Callable[..., Any]]) -> dict[str, Sequence[Any]]:
+        """Those of these fields that the table has. Each reader takes a cell and the decimal mark."""
+        marks = self._decimal_marks(field for field in readers if field in self)
+        return {
+            field: self.read(
+                field, partial(readers[field], mark=mark), readers[field] in (limit, series) and mark == "."
+            )
+            for field, mark in marks.items()
+        }
+
+    def names(self, field: str) -> Sequence[Any]:
+        cells = self.cells(field)
+        return cells if self.table.delimiter else self.read(field, name_of)
+
+    def drop_if_alien(self, field: str, reader: Callable[..., Any]) -> None:
+        """Words such as 'damage' have other uses. Pass over a column that was not chosen, if no cell fits."""
+        if field not in self or field in self._chosen:
+            return
+        cells = [cell for cell in self.cells(field) if cell is not ABSENT]
+        for cell in cells:
+            with suppress(InputError):
+                if isinstance(cell, list | tuple) or str(cell).startswith("[") or reader(cell, None) is not None:
+                    return
+        if len(cells) > 1:
+            warn(
+                f"the column {quote(self.name(field))} holds {listing(cells, 2)}, so it was not taken for the {field}."
+            )
+            del self.found[field]
+
+    def meta(self) -> list[Any]:
+        return self.read("meta", embedded if self.table.text else lambda cell: embedded([cell])[0])
+
+    def read(self, field: str, reader: Callable[[Any], Any], plain_numbers: bool = False) -> list[Any]:
+        values: list[Any] = []
+        try:
+            convert(self.cells(field), reader, ABSENT, values, plain_numbers)
+        except InputError as error:
+            raise InputError(error.message, self.place(field, len(values))) from None
+        return values
+
+    def explain(self, what: str, also_used: Collection[int] = ()) -> None:
+        names = self.table.names
+        taken = ", ".join(f"{field} = {quote(names[index])}" for field, index in self.found.items())
+        ignored = [name for index, name in enumerate(names) if name and index not in {*self.found.values(), *also_used}]
+        if taken or ignored:
+            note(f"{what}: took {taken or 'none'}" + (f"; ignored {listing(ignored, 20)}." if ignored else "."))
+
+
+def refuse_repeats(ids: Sequence[Any], place: Callable[[int], str], remedy: str) -> None:
+    for first, row in repeats(tuple(ids)):
+        if ids[row] is not ABSENT:
+            raise InputError(f"the id {quote(ids[row])} is repeated from {place(first)}. {remedy}", place(row))

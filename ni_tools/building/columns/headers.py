@@ -1,0 +1,71 @@
+"""Finds the header among the rows of a sheet or a text file."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from ni_tools.errors import InputError, listing, warn
+from ni_tools.formats.recognition import format_of, is_text
+from ni_tools.formats.source import Source
+from ni_tools.formats.text.delimited import split_text
+from ni_tools.formats.text.json_text import ABSENT
+from ni_tools.formats.text.table import HEADER_WITHIN, Table
+
+
+def header_row(grid: Table, is_header: Callable[[Sequence[str]], bool]) -> int | None:
+    return next((row for row in range(min(len(grid), HEADER_WITHIN)) if is_header(grid.row(row))), None)
+
+
+def no_header(grid: Table, needs: str) -> InputError:
+    widest = max(map(grid.row, range(min(len(grid), HEADER_WITHIN))), key=len, default=[])
+    return InputError(f"no header row names {needs} The widest row has {listing(widest, 12) or 'nothing'}.")
+
+
+def find_table(grid: Table, is_header: Callable[[Sequence[str]], bool], needs: str) -> Table:
+    if (row := header_row(grid, is_header)) is None:
+        raise no_header(grid, needs)
+    return below(grid, row)
+
+
+def below(grid: Table, header: int) -> Table:
+    """The rows below this one, under its names."""
+    names, body = grid.row(header), grid.keep(range(header + 1, len(grid)))
+    extra = [i for i in range(len(names), len(body.columns)) if body.columns[i].count(ABSENT) < len(body)]
+    if extra == [len(names)] and grid.delimiter and _has_row_names(body, len(names)):
+        names = ["", *names]
+    elif extra and grid.delimiter:
+        row = next(row for row in range(len(body)) if len(body.row(row)) > len(names))
+        raise InputError(
+            f"the row has {len(body.row(row))} cells, but the header has {len(names)}. "
+            f"Name every column, and put quotation marks round any cell that holds {grid.delimiter!r}.",
+            body.place(row),
+        )
+    return replace(body, names=names, columns=body.columns[: len(names)])
+
+
+def _has_row_names(body: Table, last: int) -> bool:
+    """R writes a name before each row, and no heading for it."""
+    first = body.columns[0]
+    if len(set(first)) < len(first) or not all(cell is not ABSENT and cell.isdigit() for cell in first):
+        return False
+    if body.quoted:
+        return True
+    counted = list(first) == [str(row + 1) for row in range(len(first))] and ABSENT not in body.columns[last]
+    if counted:
+        warn(
+            "each row has one more cell than the header, and starts with its own number. That was taken for R's row "
+            "names, and left out. If it is data, give the header a name for every column."
+        )
+    return counted
+
+
+def table_in(source: Source, is_header: Callable[[Sequence[str]], bool], needs: str) -> Table:
+    """The table under such a header, from delimited text or from the first sheet that has one."""
+    if is_text(source) or format_of(source) != "workbook":
+        return find_table(split_text(source.text, is_header, source.decimal), is_header, needs)
+    from ni_tools.formats.exchange.workbook import read_workbook
+
+    grids = list(read_workbook(source).grids.values())
+    with_header = (grid for grid in grids if header_row(grid, is_header) is not None)
+    return find_table(next(with_header, grids[0]), is_header, needs)

@@ -1,0 +1,76 @@
+"""From a table of nodes into a draft."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from ni_tools.building.columns.fields import Fields, candidates, refuse_repeats
+from ni_tools.building.columns.vocabulary import NODE_ID, NODES
+from ni_tools.building.options import Options
+from ni_tools.errors import InputError, quote
+from ni_tools.formats.draft import Draft
+from ni_tools.formats.text import cells
+from ni_tools.formats.text.json_text import ABSENT
+from ni_tools.formats.text.table import Table
+from ni_tools.model.parts import Node
+
+NEEDS = "a node's id and another field, such as x, y or capacity. Give --column node.id=NAME."
+READERS: dict[str, Callable[..., Any]] = {
+    "x": cells.signed,
+    "y": cells.signed,
+    "deadline": cells.periods,
+    "repair": cells.periods,
+    "capacity": cells.series,
+    "storage": cells.series,
+    "cost": cells.limit,
+    "weight": cells.weight,
+    "damage": cells.damage,
+    "protect_cost": cells.limit,
+}
+
+
+def is_node_header(row: Sequence[str], options: Options) -> bool:
+    chosen = options.node_columns
+    return any(candidates(row, field, NODES, chosen) for field in NODES) and bool(
+        candidates(row, "id", NODE_ID, chosen)
+    )
+
+
+def _role(cell: Any) -> str:
+    if (role := str(cell).strip().casefold()) not in ("source", "sink", "transit", "none", ""):
+        raise InputError(f"{quote(cell)} is no role. Give source, sink or nothing, or use --column node.role=")
+    return role
+
+
+def read_nodes(table: Table, options: Options, draft: Draft, known: Mapping[str, Sequence[Any]] | None = None) -> None:
+    """Add the table's nodes to the draft. What it says of a node overrules what the draft had.
+
+    `known` has the columns that the file's structure gives: ids, or positions.
+    """
+    known = dict(known or {})
+    vocabulary = {field: names for field, names in (NODE_ID | NODES).items() if field not in known}
+    fields = Fields(
+        table, vocabulary | {f: "" for f in options.node_columns if f != "id"}, options.node_columns, "node."
+    )
+    for field in ("weight", "damage"):
+        fields.drop_if_alien(field, READERS[field])
+    draft.stray_weights |= "weight" in fields and "weight" not in options.node_columns
+    columns = {**known, **fields.numbers(READERS)}
+    if "meta" in fields:
+        columns["meta"] = fields.meta()
+    if "id" not in columns and "id" not in fields:
+        raise InputError("the nodes have no id. Give --column node.id=NAME.")
+    ids = columns.pop("id") if "id" in columns else fields.names("id")
+    if ABSENT in ids:
+        raise InputError("the node's id is missing. Name it, or remove the row.", table.place(ids.index(ABSENT)))
+    refuse_repeats(ids, table.place, "List each node once.")
+    for name, role in zip(ids, fields.read("role", _role) if "role" in fields else [], strict=False):
+        if role in ("source", "sink"):
+            (draft.sources if role == "source" else draft.sinks).append(name)
+    nodes = {node.id: node for node in draft.nodes}
+    for row, name in enumerate(ids):
+        given = {field: column[row] for field, column in columns.items() if column[row] is not ABSENT}
+        nodes[name] = nodes[name]._replace(**given) if name in nodes else Node(name, **given)
+    draft.nodes, draft.has_node_table = list(nodes.values()), True
+    fields.explain("node columns")

@@ -1,0 +1,29 @@
+"""Picks the way to a draft for whatever a reader gave."""
+
+from __future__ import annotations
+
+from ni_tools.building.drafting import graphs, tables, tntp
+from ni_tools.building.options import Options
+from ni_tools.formats.contents import Contents, Delimited, EdgeList, Gmns, Graph, Sheets, Tntp
+from ni_tools.formats.draft import Draft
+
+
+def draft_of(contents: Contents, options: Options) -> Draft:
+    if isinstance(contents, Delimited):
+        return tables.read_delimited(contents, options)
+    if isinstance(contents, Sheets):
+        return tables.read_sheets(contents, options)
+    if isinstance(contents, Graph):
+        return graphs.read_graph(contents, options)
+    if isinstance(contents, EdgeList):
+        return graphs.read_edges(contents, options)
+    if isinstance(contents, Tntp):
+        return tntp.read_links(contents, options)
+    # The rest have geometry, which needs numpy and shapely.
+    if isinstance(contents, Gmns):
+        from ni_tools.building.drafting.gmns import read_folder
+
+        return read_folder(contents, options)
+    from ni_tools.building.drafting.maps import read_map
+
+    return read_map(contents, options)

@@ -1,0 +1,30 @@
+"""TNTP's links, whose times have no stated unit, and whose zones no flow may pass through."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from ni_tools.building.columns.fields import Fields
+from ni_tools.building.drafting.arcs import read_arcs
+from ni_tools.building.options import Options
+from ni_tools.errors import InputError, note
+from ni_tools.formats.contents import Tntp
+from ni_tools.formats.draft import Columns, Draft
+from ni_tools.formats.exchange.tntp import NAMES, whole_cell
+from ni_tools.formats.text.json_text import ABSENT
+
+
+def read_links(found: Tntp, options: Options) -> Draft:
+    table, timed = found.links, options.period is not None or "transit" in options.columns
+    if options.horizon is not None and not options.static and not timed and options.transit is ABSENT:
+        raise InputError("a horizon needs periods. Give --period, the file's time units in one period.")
+    if not timed:
+        options = replace(options, columns={**options.columns, "transit": ""})
+        note("TNTP: --period would take the free-flow time too.")
+    fields = Fields(table, {"from": "", "to": ""}, {"from": NAMES[0], "to": NAMES[1], **options.arc_columns})
+    ends: Columns = {end: fields.read(end, lambda cell: str(whole_cell(cell))) for end in ("from", "to")}
+    for end, column in ends.items():
+        table.columns[fields.found[end]] = column
+    draft = read_arcs(table, options, {})
+    draft.zones = {name for name in {*ends["from"], *ends["to"]} if int(name) < found.first_through_node}
+    return draft

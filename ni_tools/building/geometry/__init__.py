@@ -1,0 +1,1 @@
+"""Points and lines on the earth: systems, lengths, junctions and districts."""

@@ -1,0 +1,210 @@
+"""Columns that say which way a link runs."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+from ni_tools.building.columns.fields import Fields, plain
+from ni_tools.building.columns.vocabulary import ALL_ARC_FIELDS, DIRECTIONS, SIDED
+from ni_tools.building.doubts import warn_of_doubling
+from ni_tools.errors import InputError, listing, quote, warn
+from ni_tools.formats.draft import Columns, rows_of
+from ni_tools.formats.text import cells
+from ni_tools.formats.text.json_text import ABSENT
+from ni_tools.model.numbers import Number
+
+FORWARD, BACKWARD, BOTH, CLOSED = "forward", "backward", "both", "closed"
+_WORDS = {
+    FORWARD: "forward ft ab directed oneway one-way one_way",
+    BACKWARD: "backward reverse tf ba -1 -1.0",
+    BOTH: "both b undirected mutual twoway two-way two_way bidirectional reversible alternating",
+}
+WORDS = {word: way for way, words in _WORDS.items() for word in words.split()}
+ONE_WAY = {word: FORWARD if truth else BOTH for word, truth in cells.TRUTH.items()}
+_AHEAD, _BACK = "ab|forward|fwd", "ba|backward|bwd|reverse|rev"
+
+
+def sided_names(names: Sequence[str], chosen: dict[str, str]) -> dict[str, str]:
+    """The user's choices, with the columns that hold a field for one direction, such as capacity_ab."""
+    found = dict(chosen)
+
+    def matching(stems: set[str], sides: str) -> list[str]:
+        either = "|".join(map(re.escape, stems))
+        return [name for name in names if re.fullmatch(f"({sides})({either})|({either})({sides})", plain(name))]
+
+    for field in SIDED:
+        if field in ("lanes", "speed") and "highway" in map(plain, names):
+            continue  # OpenStreetMap's sides are the way's, and not the row's
+        stems = {field, *ALL_ARC_FIELDS[field].split()} - {"|"}
+        if chosen.get(field):
+            stems = {re.sub(f"^({_AHEAD})|({_AHEAD})$", "", plain(chosen[field])) or field}
+        stems |= {"ca"} if "capacity" in stems else set()  # a Shapefile's reverse_ca
+        back = [name for name in matching(stems, _BACK) if name not in chosen.values()]
+        if chosen.get(field) != "" and back:
+            found.setdefault(f"reverse_{field}", back[0])
+        if (ahead := matching(stems, _AHEAD)) and (back or stems.isdisjoint(map(plain, names))):
+            found.setdefault(field, ahead[0])
+    return found
+
+
+def _ways(fields: Fields, field: str, chosen: bool) -> list[Any] | None:
+    """Each row's way, as this column has it. None if the column turns out to hold something else."""
+    seen = {word.casefold() for cell in set(map(str, fields.cells(field))) for word in cells.members(cell)}
+    seen.discard(str(ABSENT).casefold())
+    name, meanings = quote(fields.name(field)), WORDS | ONE_WAY
+    if field == "two_way":
+        meanings = WORDS | {word: BOTH if truth else FORWARD for word, truth in cells.TRUTH.items()}
+    elif field == "oneway" and seen & {"ft", "tf"}:
+        meanings["n"] = CLOSED
+    elif field == "oneway" and "b" in seen:
+        meanings |= {"f": FORWARD, "t": BACKWARD}
+    elif field == "oneway" and seen == {"t", "f"}:
+        warn(f"in {name}, T and F were read as true and false. If they mean to and from, write them as TF and FT.")
+    elif field == "type":
+        meanings = {word: WORDS[word] for word in ("directed", "undirected", "mutual")}
+    elif field == "direction":
+        meanings = WORDS | {word: ONE_WAY[word] for word in ("0", "1", "0.0", "1.0")}
+    if not seen or (field in ("type", "direction") and not chosen and seen.isdisjoint(meanings)):
+        return None
+    if field == "direction" and not chosen and not seen.issubset(meanings):
+        strange = listing(sorted(seen.difference(meanings)), 3)
+        warn(f"{name} holds {strange}, so it was not read as a direction. That needs 1, -1, and 0 for both ways.")
+        return None
+
+    def way(cell: Any) -> str:
+        found = [meanings.get(word.casefold()) for word in cells.members(cell)]
+        if None in found:
+            raise InputError(
+                f"{quote(cell)} is no direction. Give {listing(meanings, 6)}, or ignore the column with "
+                f"--column {'direction' if field == 'type' else field}="
+            )
+        return next((way for way in found if way and way != BOTH), BOTH)
+
+    ways = fields.read(field, way)
+    if field == "oneway" and ABSENT in ways:
+        warn(f"{ways.count(ABSENT):,} arcs leave {name} blank, so they run both ways, as in OpenStreetMap.")
+        return [BOTH if way is ABSENT else way for way in ways]
+    return ways
+
+
+def read_ways(fields: Fields, chosen: dict[str, str]) -> dict[str, list[Any]]:
+    """What each direction column says. The first that has a word on a row decides."""
+    fields.look_for(DIRECTIONS)
+    if "direction" not in chosen and list(map(plain, fields.table.names)).count("type") == 1:
+        fields.look_for({"type": ""})
+    said = {}
+    for field in (*DIRECTIONS, "type"):
+        if field in fields and (ways := _ways(fields, field, field in chosen)):
+            said[field] = ways
+        else:
+            fields.found.pop(field, None)
+    return said
+
+
+def street_ways(said: dict[str, list[Any]]) -> Sequence[Any]:
+    """The ways of the streets themselves, where a graph's own column only says how it lists them."""
+    return next((said[field] for field in ("oneway", "two_way", "direction") if field in said), ())
+
+
+def apply_ways(columns: Columns, said: dict[str, list[Any]], fields: Fields) -> Columns:
+    """Turn, pair, split and drop rows, until `directed` alone tells each arc's direction."""
+    count, sided = len(columns["from"]), [field for field in SIDED if f"reverse_{field}" in columns]
+    if not said and not sided:
+        return columns
+    structure = columns.get("directed", [True] * count)
+    pairs = list(zip(columns["from"], columns["to"], strict=True))
+    ways: list[Any] = [ABSENT] * count
+    for field, own in said.items():
+        name = quote(fields.name(field))
+        if field == "directed":
+            rows = [row for row, way in enumerate(own) if way == BOTH]
+            both = rows_of({"from": columns["from"], "to": columns["to"]}, rows)
+            warn_of_doubling(both["from"], both["to"], f"the column {name}", "Mark such arcs as directed.", 1)
+        elif not sided:
+            own = _paired(own, pairs, name)
+        if clash := [row for row in range(count) if ABSENT not in (ways[row], own[row]) and ways[row] != own[row]]:
+            first = next(iter(said))
+            warn(
+                f"{fields.place(field, clash[0])}: this disagrees with {quote(fields.name(first))} on {len(clash):,} "
+                f"arcs, and that was followed. To follow this, give --column {first}="
+            )
+        ways = [new if old is ABSENT else old for old, new in zip(ways, own, strict=True)]
+    if "directed" not in said and any(
+        way not in (ABSENT, BOTH) and not d for way, d in zip(ways, structure, strict=True)
+    ):
+        warn("the graph has undirected edges, whose ends are in no order, so their one-way marks were not applied.")
+        ways = [way if directed else BOTH for way, directed in zip(ways, structure, strict=True)]
+    if sided:
+        return _split(columns, ways, sided, pairs, quote(fields.name(f"reverse_{sided[0]}")))
+    columns["directed"] = [d if way is ABSENT else way != BOTH for way, d in zip(ways, structure, strict=True)]
+    return _turned(columns, [(row, way == BACKWARD) for row, way in enumerate(ways) if way != CLOSED])
+
+
+def _mirrored(rows: list[int], pairs: list[tuple[str, str]], name: str, doubtful: bool = False) -> set[int]:
+    """Those of these two-way rows that another lists in reverse: the two are one street."""
+    left, mirrored = Counter(pairs[row][::-1] for row in rows), set()
+    for row in rows:
+        if left[pairs[row]]:
+            left[pairs[row]] -= 1
+            mirrored.add(row)
+    if (doubtful or len(mirrored) < len(rows)) and (
+        twins := [pairs[row] for row in mirrored if len(set(pairs[row])) > 1]
+    ):
+        tail, head = map(quote, min(twins))
+        warn(
+            f"of the links that {name} makes two-way, {len(twins) // 2:,} are listed both ways, such as "
+            f"{tail} to {head}. Each such pair was taken for one street. If it is two, write both the same way round."
+        )
+    return mirrored
+
+
+def _paired(ways: list[Any], pairs: list[tuple[str, str]], name: str) -> list[Any]:
+    mirrored = _mirrored([row for row, way in enumerate(ways) if way == BOTH], pairs, name)
+    return [FORWARD if row in mirrored else way for row, way in enumerate(ways)]
+
+
+def _negative(value: Any) -> bool:
+    return isinstance(value, Number) and value < 0
+
+
+def _split(columns: Columns, ways: list[Any], sided: list[str], pairs: list[tuple[str, str]], name: str) -> Columns:
+    """A row with values for each direction is two arcs. A negative value means that there is no such direction."""
+    backs = {field: columns.pop(f"reverse_{field}") for field in sided}
+    ahead, back = [], []
+    for row, way in enumerate(ways):
+        values = [column[row] for column in backs.values()]
+        given = way in (BOTH, BACKWARD) or (way is ABSENT and any(value is not ABSENT for value in values))
+        back.append(given and not any(map(_negative, values)))
+        barred = any(_negative(columns[field][row]) for field in sided if field in columns)
+        ahead.append(way not in (BACKWARD, CLOSED) and not barred)
+    mirrored = _mirrored([row for row in range(len(ways)) if ahead[row] and back[row]], pairs, name, True)
+    parts = [
+        (row, turned)
+        for row in range(len(ways))
+        for turned, exists in ((False, ahead[row]), (True, back[row] and row not in mirrored))
+        if exists
+    ]
+    result = _turned(columns | {"directed": [True] * len(ways)}, parts)
+    for field, column in backs.items():
+        own = result.get(field, [ABSENT] * len(parts))
+        result[field] = [
+            column[row] if turned and column[row] is not ABSENT else ABSENT if _negative(value) else value
+            for (row, turned), value in zip(parts, own, strict=True)
+        ]
+    if "id" in result:
+        result["id"] = [
+            f"{given}:reverse" if turned and ahead[row] and given is not ABSENT else given
+            for (row, turned), given in zip(parts, result["id"], strict=True)
+        ]
+    return result
+
+
+def _turned(columns: Columns, parts: list[tuple[int, bool]]) -> Columns:
+    """These rows, some with their ends exchanged. A shape is turned later, to fit its ends."""
+    result = rows_of(columns, [row for row, _ in parts])
+    for end, other in (("from", "to"), ("to", "from")):
+        result[end] = [columns[other if turned else end][row] for row, turned in parts]
+    return result

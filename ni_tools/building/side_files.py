@@ -1,0 +1,81 @@
+"""The files that flags add to a network: a table of nodes, and lists or maps of terminals."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from ni_tools.building.columns.fields import plain
+from ni_tools.building.columns.headers import table_in
+from ni_tools.building.columns.nodes import NEEDS, is_node_header, read_nodes
+from ni_tools.building.options import File, Options
+from ni_tools.errors import InputError, in_file, listing, note, quote, suggest, warn
+from ni_tools.formats.draft import Draft
+from ni_tools.formats.recognition import is_text, layers_in
+from ni_tools.formats.source import Source
+
+HEADINGS = {"id", "ids", "node", "nodes", "nodeid", "name", "source", "sources", "sink", "sinks"}
+
+
+def _node_names(draft: Draft) -> set[str]:
+    return {*draft.arcs["from"], *draft.arcs["to"], *(node.id for node in draft.nodes)}
+
+
+def add_node_table(draft: Draft, file: File, options: Options) -> None:
+    known = _node_names(draft)
+    with in_file(file[0]):
+        source = options.source(file[1])
+        if (layers := layers_in(source)) is not None:
+            from ni_tools.building.drafting.maps import add_points
+
+            if "point" not in layers:
+                raise InputError("the map has no points. Give the layer of nodes.")
+            add_points(layers["point"], options, draft)
+        else:
+            if is_text(source):
+                source.text = _from_tntp(source.text)
+            read_nodes(table_in(source, lambda row: is_node_header(row, options), NEEDS), options, draft)
+    if strangers := [node.id for node in draft.nodes if node.id not in known]:
+        warn(f"no arc touches {listing(strangers, 3)} of {file[0]}. Check that ids are spelled alike.")
+
+
+def _from_tntp(text: str) -> str:
+    """TNTP's node files end their rows with ';', mix tabs and spaces, and may have no header."""
+    if not re.match(r"\s*~?\s*(node\s+x\s+y|\d+\s+[-+.\deE]+\s+[-+.\deE]+)[\s;]*\n", text[:500] + "\n", re.I):
+        return text
+    text = "\n".join("\t".join(line.replace(";", " ").strip(" ~").split()) for line in text.split("\n"))
+    return "node\tx\ty\n" + text if text.lstrip()[0].isdigit() else text
+
+
+def terminals_in_files(draft: Draft, options: Options) -> tuple[list[str], list[str]]:
+    """The sources and the sinks."""
+
+    def listed(files: Sequence[File], role: str) -> list[str]:
+        names: list[str] = []
+        for name, data in files:
+            with in_file(name):
+                names += (found := _terminals(options.source(data), draft))
+            note(f"took {len(found):,} {role} from {name}.")
+        return names
+
+    return listed(options.source_file, "sources"), listed(options.sink_file, "sinks")
+
+
+def _terminals(source: Source, draft: Draft) -> list[str]:
+    if (layers := layers_in(source)) is not None:
+        from ni_tools.building.geometry.districts import nodes_within
+
+        return nodes_within(layers, draft)
+    known, names, first = _node_names(draft), list[str](), True
+    for number, line in enumerate(source.text.split("\n"), 1):
+        bare = line.strip().rstrip(",;").strip()
+        forms = [line, line.strip(), bare, bare[1:-1].replace('""', '"') if bare[:1] + bare[-1:] == '""' else bare]
+        if found := next((form for form in forms if form in known), None):
+            names.append(found)
+        elif bare and not bare.startswith("#") and not (first and plain(bare) in HEADINGS):
+            remedy = suggest(bare, known) or " Give one id a line, or GeoJSON polygons."
+            raise InputError(f"{quote(bare)} is no node.{remedy}", f"line {number}")
+        first = first and not bare
+    if not names:
+        raise InputError("this names no node. Give one id a line, or GeoJSON polygons.")
+    return names

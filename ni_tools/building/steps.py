@@ -1,0 +1,112 @@
+"""From a draft and the user's flags to a network. A step loads its code only where it has work to do."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from ni_tools.building.clock.rounding_up import to_periods
+from ni_tools.building.completion import complete
+from ni_tools.building.doubts import warn_of_doubling, warn_of_spellings
+from ni_tools.building.options import Options
+from ni_tools.errors import InputError, note
+from ni_tools.formats.documents.ni_network import redraft
+from ni_tools.formats.draft import Draft, rows_of
+from ni_tools.model.network import Network
+from ni_tools.model.parts import Node
+from ni_tools.model.strikes import struck_both_ways
+
+
+def build(draft: Draft, options: Options) -> Network:
+    for step in STEPS:
+        step(draft, options)
+    try:
+        network = complete(draft, options)
+    except InputError as error:
+        if options.scenarios and error.place.startswith("scenarios["):
+            raise InputError(error.message, file=options.scenarios[0]) from None
+        raise
+    if options.both_ways:
+        network = struck_both_ways(network)
+    warn_of_spellings(network.node_index)
+    return network
+
+
+def with_options(network: Network, options: Options) -> Network:
+    return build(redraft(network), options) if options.change_network else network
+
+
+def _add_nodes(draft: Draft, options: Options) -> None:
+    if options.nodes:
+        from ni_tools.building.side_files import add_node_table
+
+        add_node_table(draft, options.nodes, options)
+    if options.node_columns and not draft.has_node_table:
+        raise InputError("there is no table of nodes to choose from. Give one with --nodes.", "--column")
+
+
+def _measure_travel(draft: Draft, options: Options) -> None:
+    mapped = options.crs or draft.units.crs or options.source_file or options.sink_file
+    if mapped or options.length_unit or draft.arcs.keys() & {"length", "speed", "shape"}:
+        from ni_tools.building.roads.travel import settle_travel
+
+        settle_travel(draft, options)
+
+
+def _add_scenarios(draft: Draft, options: Options) -> None:
+    if options.scenarios:
+        from ni_tools.building.columns.scenarios import read_scenarios
+
+        draft.scenarios = read_scenarios(options.scenarios, options)
+
+
+def _choose_terminals(draft: Draft, options: Options) -> None:
+    """Those of the flags replace the file's own."""
+    sources, sinks = list(options.sources), list(options.sinks)
+    if options.source_file or options.sink_file:
+        from ni_tools.building.side_files import terminals_in_files
+
+        more_sources, more_sinks = terminals_in_files(draft, options)
+        sources, sinks = sources + more_sources, sinks + more_sinks
+    if sinks:
+        _demote_sinks(draft, set(draft.sinks).difference(sinks))
+    draft.sources, draft.sinks = sources or draft.sources, sinks or draft.sinks
+    if lacking := [role for role, names in (("source", draft.sources), ("sink", draft.sinks)) if not names]:
+        flags = " and ".join(f"--{role} ID" for role in lacking)
+        raise InputError(f"the file names no {' and no '.join(lacking)}. Give {flags}.")
+
+
+def _demote_sinks(draft: Draft, names: set[str]) -> None:
+    """These are sinks no more, so they lose what only a sink can have."""
+
+    def without_weight(name: str, changes: Mapping[str, Any]) -> Mapping[str, Any]:
+        return {field: value for field, value in changes.items() if field != "weight" or name not in names}
+
+    if names:
+        draft.nodes = [node._replace(deadline=None, weight=1) if node.id in names else node for node in draft.nodes]
+        draft.scenarios = [
+            scenario._replace(nodes={name: without_weight(name, own) for name, own in scenario.nodes.items()})
+            for scenario in draft.scenarios
+        ]
+
+
+def _run_both_ways(draft: Draft, options: Options) -> None:
+    if options.undirected:
+        warn_of_doubling(draft.arcs["from"], draft.arcs["to"], "--undirected", "If each is one link, leave it out.")
+        draft.arcs["directed"] = [False] * len(draft.arcs["from"])
+
+
+def _close_zones(draft: Draft, options: Options) -> None:
+    """A source zone keeps only its ways out, and any other only its ways in."""
+    if not draft.zones:
+        return
+    unlisted = draft.zones.difference(node.id for node in draft.nodes)
+    draft.nodes = draft.nodes + [Node(zone) for zone in sorted(unlisted, key=int)]
+    no_exit, no_entry = draft.zones.difference(draft.sources), draft.zones.intersection(draft.sources)
+    ends = list(zip(draft.arcs["from"], draft.arcs["to"], strict=True))
+    kept = [row for row, (tail, head) in enumerate(ends) if tail not in no_exit and head not in no_entry]
+    note(f"left out {len(ends) - len(kept):,} links, so that no flow passes through a zone (FIRST THRU NODE).")
+    draft.arcs = rows_of(draft.arcs, kept)
+
+
+STEPS = (_add_nodes, _measure_travel, _add_scenarios, _choose_terminals, _run_both_ways, _close_zones, to_periods)

@@ -1,0 +1,176 @@
+"""Writes DIMACS that the strictest reader accepts, and the DIMACS flow solution.
+
+That means ASCII, short lines, one source and one sink, no unused ids, no loops, no parallel arcs, and whole
+finite capacities. Comments hold the network itself, so that nothing is lost on reading it back.
+"""
+
+from __future__ import annotations
+
+import json
+import re
+from collections import Counter
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+
+from ni_tools.conversion.expanded import cell_names, listed_copies
+from ni_tools.errors import warn
+from ni_tools.expansion.copies import Copies
+from ni_tools.expansion.flows import Flows, two_way_kernel, wide_flow
+from ni_tools.expansion.graph import make_graph
+from ni_tools.formats.documents.ni_network import network_block
+from ni_tools.formats.exchange.dimacs import CHECK, PAYLOAD, checksum
+from ni_tools.formats.text.json_text import dump
+from ni_tools.kernels.arrays import SINK_SIDE, SOURCE_SIDE, as_index
+from ni_tools.model.numbers import decimal_places, digits, from_fraction
+from ni_tools.model.results import Expanded
+
+LINE = 79
+INT32 = 2**31 - 1
+Arc = tuple[int, int, int]
+
+
+@dataclass(frozen=True)
+class Dimacs:
+    nodes: int
+    source: int
+    sink: int
+    arcs: list[Arc]
+    scale: Fraction
+    names: list[str]
+
+
+def _scaled(copies: Copies, scale: Fraction, flow: Fraction) -> tuple[list[int], int]:
+    """Each copy's capacity, and the one that stands for no limit. Only huge capacities are held to it."""
+    unlimited = int(flow * scale) + 1
+    amounts = [unlimited if value is None else int(Fraction(value) * scale) for value in copies.values]
+    amounts = [min(amount, unlimited) if amount >= INT32 else amount for amount in amounts]
+    return list(map(amounts.__getitem__, copies.level.tolist())), unlimited
+
+
+def _strict(copies: Copies, scale: Fraction, flow: Fraction) -> Dimacs:
+    capacities, unlimited = _scaled(copies, scale, flow)
+    merged: Counter[tuple[int, int]] = Counter()
+    for tail, head, capacity in zip(copies.tail.tolist(), copies.head.tolist(), capacities, strict=True):
+        if tail != head:
+            merged[tail, head] += capacity
+    touched = {cell for ends in merged for cell in ends}
+    cells = np.array(sorted(touched), np.int64)
+    names = cell_names(copies, cells)
+    if copies.horizon is None:
+        names = [re.sub(r"@0(:exit)?$", r"\1", name) for name in names]
+        if all(name.isascii() and name.isdigit() for name in names):
+            order = sorted(range(len(names)), key=lambda i: (len(names[i]), names[i]))
+            cells, names = cells[order], [names[i] for i in order]
+    number = {cell: i for i, cell in enumerate(cells.tolist(), 1)}
+    arcs = [(number[t], number[h], min(c, unlimited) if c >= INT32 else c) for (t, h), c in merged.items()]
+    terminals = []
+    for side, label in ((SOURCE_SIDE, "(all sources)"), (SINK_SIDE, "(all sinks)")):
+        members = (np.flatnonzero(copies.side[cells] == side) + 1).tolist()
+        if len(members) != 1:
+            names.append(label)
+            carried: Counter[int] = Counter()
+            for tail, head, capacity in arcs:
+                carried[tail if side == SOURCE_SIDE else head] += capacity
+            for member in members:
+                ends = (len(names), member) if side == SOURCE_SIDE else (member, len(names))
+                arcs.append((*ends, min(unlimited, carried[member])))
+        terminals.append(members[0] if len(members) == 1 else len(names))
+    if not {end for arc in arcs for end in arc[:2]}.issuperset(terminals):
+        arcs.append((terminals[0], terminals[1], 0))
+    return Dimacs(len(names), terminals[0], terminals[1], arcs, scale, names)
+
+
+def _as_numbered(copies: Copies, scale: Fraction, flow: Fraction) -> Dimacs | None:
+    """The network arc for arc under its own ids, if it is one that a plain DIMACS file could have given."""
+    links, network = copies.links, copies.links.network
+    plain = copies.horizon is None and len(network.sources) == len(network.sinks) == 1
+    plain = plain and 0 < len(links.tail) == len(copies.link) == len(network.arcs)
+    if not plain or not all(re.fullmatch(r"[1-9][0-9]{0,7}", name) for name in links.node_names):
+        return None
+    ends = map(int, network.arcs.tail), map(int, network.arcs.head)
+    arcs = list(zip(*ends, _scaled(copies, scale, flow)[0], strict=True))
+    return Dimacs(max(map(int, links.node_names)), int(network.sources[0]), int(network.sinks[0]), arcs, scale, [])
+
+
+def _prepare(expanded: Expanded) -> tuple[Copies, Fraction, Fraction]:
+    """The copies, the power of ten that makes their capacities whole, and their maximum flow."""
+    network = expanded.network
+    if network.scenarios or any(node.weight != 1 for node in network.nodes):
+        make_graph(network, network.horizon)
+        warn(
+            "DIMACS cannot hold weights or scenarios, so other programs see the base network, where every arrival "
+            "counts as 1, and find another flow. --to mps keeps the whole problem."
+        )
+        network = replace(network, scenarios=(), nodes=tuple(node._replace(weight=1) for node in network.nodes))
+    elif network.layered or network.arcs.uses("struck_with"):
+        warn("DIMACS cannot hold damage or shared strikes. The flow is right, but only ni-tools will see those.")
+    graph = make_graph(network, network.horizon)
+    copies = listed_copies(expanded)
+    places = max((decimal_places(from_fraction(Fraction(v))) for v in copies.values if v), default=0)
+    return copies, Fraction(10**places), Flows(graph).unopposed * graph.unit
+
+
+def _largest(dimacs: Dimacs) -> int:
+    """The largest number that another solver must hold."""
+    leaving = sum(capacity for tail, _, capacity in dimacs.arcs if tail == dimacs.source)
+    return max(leaving, max(capacity for *_, capacity in dimacs.arcs))
+
+
+def _fitted(copies: Copies, scale: Fraction, flow: Fraction) -> Dimacs:
+    dimacs = _strict(copies, scale, flow)
+    if (excess := _largest(dimacs) // 2**63) > 0:
+        warn("the capacities have more digits than 64 bits hold, so other programs see them rounded down.")
+        dimacs = _strict(copies, scale / 10 ** len(str(2 * excess)), flow)
+    if _largest(dimacs) > INT32:
+        inexact = " Above 2^53, those that use doubles are inexact." if _largest(dimacs) > 2**53 else ""
+        warn(f"the numbers pass 32 bits, so other programs need 64 (dimacs-solver -long).{inexact}")
+    return dimacs
+
+
+def _scale_comment(scale: Fraction) -> str:
+    if scale != 1:
+        warn(f"DIMACS needs whole numbers: divide this file's flows by {digits(from_fraction(scale))}.")
+    text = digits(from_fraction(scale))
+    return f"c scale {text if len(text) < 60 else format(Decimal(text), '.0e')}"
+
+
+def _payload(expanded: Expanded) -> list[str]:
+    """The network as JSON without white space, in ASCII, cut into lines."""
+
+    def squeeze(match: re.Match[str]) -> str:
+        return match[1].replace(" ", r"\u0020") if match[1] else ""
+
+    text = re.sub(r'("(?:[^"\\]|\\.)*")| +', squeeze, dump(network_block(expanded.network)))
+    text = re.sub(r"[^\x00-\x7e]", lambda match: json.dumps(match[0])[1:-1].replace("\x7f", r"\u007f"), text)
+    width = LINE - len(f"c {PAYLOAD} ")
+    pieces = (line[i : i + width] for line in text.split("\n") for i in range(0, len(line), width))
+    return [f"c {PAYLOAD} {piece}" for piece in pieces]
+
+
+def write_dimacs(expanded: Expanded) -> str:
+    dimacs = _fitted(*_prepare(expanded))
+    lines = ["c written by ni-tools; capacities are the network's times the scale", _scale_comment(dimacs.scale)]
+    named = ((i, name) for i, name in enumerate(dimacs.names, 1) if name != str(i))
+    lines += [f"c node {i} {json.dumps(name)}"[:LINE] for i, name in named]
+    lines += _payload(expanded)
+    lines.append(f"c {CHECK} {checksum([dimacs.source, dimacs.sink], *zip(*dimacs.arcs, strict=True))}")
+    lines += [f"p max {dimacs.nodes} {len(dimacs.arcs)}", f"n {dimacs.source} s", f"n {dimacs.sink} t"]
+    lines += [f"a {tail} {head} {capacity}" for tail, head, capacity in dimacs.arcs]
+    return "\n".join(lines) + "\n"
+
+
+def write_dimacs_flow(expanded: Expanded) -> str:
+    prepared = _prepare(expanded)
+    dimacs = _as_numbered(*prepared) or _fitted(*prepared)
+    tails, heads, capacities = zip(*dimacs.arcs, strict=True)
+    nodes, ends = np.unique([dimacs.source, dimacs.sink, *tails, *heads], return_inverse=True)
+    side = np.zeros(len(nodes), np.int8)
+    side[ends[:2]] = SOURCE_SIDE, SINK_SIDE
+    kernel = two_way_kernel(len(nodes), *map(as_index, np.split(ends[2:], 2)))
+    value, flow = wide_flow(kernel, np.array(capacities, object), side)
+    lines = ["c written by ni-tools; flows are the network's times the scale", _scale_comment(dimacs.scale)]
+    lines += [f"s {value}", *(f"f {t} {h} {x}" for t, h, x in zip(tails, heads, flow.tolist(), strict=True))]
+    return "\n".join(lines) + "\n"

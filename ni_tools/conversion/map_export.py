@@ -1,0 +1,102 @@
+"""A network, or an answer, as the features of a map in WGS 84."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import chain, islice
+from typing import Any
+
+from ni_tools.building.geometry.crs import as_array, could_be_degrees, crs_of, transformed
+from ni_tools.building.geometry.lines import Line, lines_of, shape_in
+from ni_tools.errors import InputError, warn
+from ni_tools.formats.contents import Export, Features, is_wgs84
+from ni_tools.formats.documents.ni_network import arc_columns, network_fields, node_columns
+from ni_tools.formats.draft import Columns
+from ni_tools.formats.text.json_text import ABSENT, optional
+from ni_tools.model.network import Network
+from ni_tools.model.results import Document, Key, Protection, Ranking, network_of, solution_of
+from ni_tools.model.strikes import hit_by, outages
+
+
+def _in_degrees(lines: Sequence[Line | None], network: Network) -> list[Any]:
+    points, crs = as_array(list(chain.from_iterable(filter(None, lines)))), crs_of(network.meta)
+    if crs and not is_wgs84(crs):
+        points = transformed(points, crs).round(9)
+    elif not could_be_degrees(points):
+        raise InputError("the positions are not longitudes and latitudes. Name their system, such as --crs EPSG:25832.")
+    elif not crs and len(points):
+        warn("the positions were taken for longitudes and latitudes. If they are not, name their system with --crs.")
+    moved = iter(points.tolist())
+    return [line and list(islice(moved, len(line))) for line in lines]
+
+
+def _answer(document: Document, keys: list[Key]) -> Columns:
+    """What the document says of each of these arcs or nodes."""
+    if isinstance(document, Ranking):
+        ranked = {
+            part: (rank, t)
+            for rank, t in enumerate(document.targets, 1)
+            for part in hit_by(document.network, (t.kind, t.id))
+        }
+        found = [ranked.get(key) for key in keys]
+        return {
+            "rank": [own and own[0] for own in found],
+            "worst_period": [own and own[1].period for own in found],
+            "flow_if_struck": [own and own[1].flow_after for own in found],
+        }
+    if not (solution := solution_of(document)):
+        return {}
+    from ni_tools.expansion.loads import loads
+
+    struck = {key: spans for target, spans in outages(solution).items() for key in hit_by(solution.network, target)}
+    cut = {(entry.kind, entry.id) for entry in solution.cut}
+    before, after = loads(solution)
+    timed = solution.horizon is not None
+    safe = {part for key in solution.protected for part in hit_by(solution.network, key)}
+    return {
+        **({"protected": [key in safe for key in keys]} if isinstance(document, Protection) else {}),
+        "struck": [key in struck for key in keys],
+        "strike_periods": [[span.start for span in struck.get(key, []) if timed] for key in keys],
+        "flow_before": [before.get(key, 0) for key in keys],
+        "flow_after": [after.get(key, 0) for key in keys],
+        "in_cut": [key in cut for key in keys],
+    }
+
+
+def _without(meta: Any, key: str) -> Any:
+    return optional({name: value for name, value in meta.items() if name != key} or None)
+
+
+def features_of(document: Document) -> Export:
+    network = network_of(document)
+    lines, columns = lines_of(network), arc_columns(network)
+    if not any(lines):
+        raise InputError(
+            "a map needs positions, and no arc's ends have any. Add x and y with --nodes, as you read the network."
+        )
+    if lacking := lines.count(None):
+        warn(f"{lacking:,} arcs have an end with no position, so they have no geometry.")
+    keys: list[Key] = [("arc", name) for name in network.arcs.id]
+    answer = _answer(document, keys + [("node", node.id) for node in network.nodes])
+    marks = [answer[name][len(keys) :] for name in ("struck", "in_cut", "protected", "rank") if name in answer]
+    marked = [i for i, node in enumerate(network.nodes) if any(mark[i] for mark in marks)]
+    nodes = [network.nodes[i] for i in marked]
+    placed = _in_degrees([*lines, *(None if None in (n.x, n.y) else [[n.x, n.y]] for n in nodes)], network)
+
+    if "repair" in columns:
+        columns["repair"] = list(map(optional, columns["repair"]))
+    metas = [meta if shape_in(meta) is ABSENT else _without(meta, "shape") for meta in columns.pop("meta", ())]
+    if metas.count(ABSENT) < len(metas):
+        columns["meta"] = metas
+    columns |= {name: column[: len(keys)] for name, column in answer.items()}
+    points: Columns = {"id": [node.id for node in nodes]}
+    points |= {name: [column[len(keys) + i] for i in marked] for name, column in answer.items()}
+    whole = network_fields(network) | ({"meta": _without(network.meta, "crs")} if crs_of(network.meta) else {})
+    ends = {*network.arcs.tail, *network.arcs.head}
+    others = [node._replace(x=None, y=None) for node in network.nodes]
+    return Export(
+        Features(columns, [line and {"type": "LineString", "coordinates": line} for line in placed[: len(keys)]]),
+        Features(points, [line and {"type": "Point", "coordinates": line[0]} for line in placed[len(keys) :]]),
+        whole,
+        node_columns([node for node in others if node != type(node)(node.id) or node.id not in ends]),
+    )

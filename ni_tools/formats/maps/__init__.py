@@ -1,1 +1,0 @@
-"""Points and lines on the earth: reading them, measuring them, and joining lines by their ends."""

@@ -1,0 +1,66 @@
+"""Which format an input is in, by its content."""
+
+from __future__ import annotations
+
+import re
+from typing import TYPE_CHECKING
+
+from ni_tools.errors import InputError, listing
+from ni_tools.formats.known import FORMATS, Format, load
+from ni_tools.formats.source import Source
+
+if TYPE_CHECKING:
+    from ni_tools.formats.contents import Layer
+
+HEAD = 100_000
+OURS = re.compile(r'\s*\{\s*"format"\s*:')
+
+
+def is_text(source: Source) -> bool:
+    return not source.archive and not any(row.magic and source.data.startswith(row.magic) for row in FORMATS.values())
+
+
+def format_of(source: Source) -> str:
+    """Text that is nothing else is a table."""
+    if not is_text(source):
+        return _binary_format(source)
+    if OURS.match(source.text):
+        return "json"
+    by_start = (name for name, row in reversed(FORMATS.items()) if _starts_as(source.text, row))
+    found = next(by_start, None) or marked_format(source)
+    if found == "json" and isinstance(source.json, dict) and "format" not in source.json:
+        return next((name for name, row in FORMATS.items() if source.json.keys() & row.keys.split()), found)
+    return found or "csv"
+
+
+def marked_format(source: Source) -> str | None:
+    """The format that some line gives away, whatever the start."""
+    start = source.text[:HEAD]
+    marked = (name for name, row in FORMATS.items() if row.anywhere and re.search(row.anywhere, start, re.I | re.M))
+    return next(marked, None)
+
+
+def _starts_as(text: str, row: Format) -> bool:
+    # No possessive quantifiers: Python 3.11.2 gets them wrong. A bounded repeat keeps the matcher's stack small.
+    if not row.start:
+        return False
+    comments, at = re.compile(rf"(?:\s*(?:{row.comment or '(?!)'})){{0,1000}}\s*", re.IGNORECASE), 0
+    while (skipped := comments.match(text, at)) and skipped.end() > at:
+        at = skipped.end()
+    return re.match(row.start, text[at : at + HEAD], re.IGNORECASE) is not None
+
+
+def _binary_format(source: Source) -> str:
+    members = source.archive.names if source.archive else []
+    for name, row in FORMATS.items():
+        if row.magic and source.data.startswith(row.magic):
+            return name
+        if row.member and any(re.search(row.member, member, re.I) for member in members):
+            return name
+    raise InputError(f"this zip archive holds {listing(members, 3)}, and no workbook, Shapefile or GMNS. Unpack it.")
+
+
+def layers_in(source: Source) -> dict[str, Layer] | None:
+    """The features of every kind, if this is a map."""
+    function = FORMATS[format_of(source)].layers
+    return load(function)(source) if function else None

@@ -1,1 +1,0 @@
-"""Which column holds what. Every foreign format becomes a table of arcs and one of nodes."""
