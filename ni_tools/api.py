@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from datetime import timedelta
+from decimal import Decimal
 from typing import TYPE_CHECKING, Any, get_args
 
 from ni_tools import limits
 from ni_tools.building.columns.vocabulary import check_choices
 from ni_tools.building.drafting.graphs import read_graph
 from ni_tools.building.options import Options
-from ni_tools.building.steps import build
+from ni_tools.building.steps import build, with_options
 from ni_tools.building.units import METRES
 from ni_tools.conversion import reading, writing
 from ni_tools.conversion.writers import WRITTEN, format_for
@@ -36,6 +38,7 @@ from ni_tools.model.results import (
     network_of,
     solution_of,
 )
+from ni_tools.model.times import time_given
 from ni_tools.questions.answer import answer
 from ni_tools.questions.deliveries import make_schedule
 from ni_tools.questions.settings import TOP, Question, Settings
@@ -78,6 +81,8 @@ __all__ = [
 ]
 
 Amount = Number | float
+RealTime = str | timedelta
+"""Such as "45min"."""
 
 
 def _in_notebook(document: Document) -> str:
@@ -95,6 +100,28 @@ def _exact(value: Amount | None, name: str) -> Number | None:
     return None if value is None else exact(value, name)
 
 
+def _time(name: str, value: Any) -> Any:
+    """The option for one keyword about time. A bare number means what it does in a flag."""
+    if isinstance(value, timedelta):
+        value = f"{Decimal(value // timedelta(microseconds=1)).scaleb(-6):f}s"
+    if name == "periods":
+        value = whole(value, name, limits.HORIZON + 1)
+    elif name in ("transit", "repair") and not isinstance(value, str):
+        return whole(value, name)
+    elif isinstance(value, str) or name in ("duration", "time_unit"):
+        try:
+            return time_given(str(value))
+        except InputError as error:
+            raise InputError(error.message, name) from None
+    if value == 0:
+        raise InputError("a length of time must be above 0.", name)
+    return exact(value, name)
+
+
+def _clock(**given: Any) -> dict[str, Any]:
+    return {name: _time(name, value) for name, value in given.items() if value is not None}
+
+
 def _names(names: Iterable[Any]) -> tuple[str, ...]:
     return (names,) if isinstance(names, str) else tuple(map(name_of, names))
 
@@ -107,9 +134,9 @@ def read(
     budget: Amount | None = None,
     horizon: int | None = None,
     cost: Amount | None = None,
-    transit: int | None = None,
-    repair: int | None = None,
-    period: Amount | None = None,
+    transit: int | RealTime | None = None,
+    repair: int | RealTime | None = None,
+    period: Amount | RealTime | None = None,
     columns: Mapping[str, str] | None = None,
     undirected: bool = False,
     nodes: FilePath | None = None,
@@ -117,7 +144,7 @@ def read(
     decimal: str | None = None,
     format: str | None = None,
     capacity: Amount | None = None,
-    capacity_per: Amount | None = None,
+    capacity_per: Amount | RealTime | None = None,
     source_file: FilePath | Iterable[FilePath] = (),
     sink_file: FilePath | Iterable[FilePath] = (),
     lookup: FilePath | Iterable[FilePath] = (),
@@ -127,10 +154,11 @@ def read(
     length_unit: str | None = None,
     both_ways: bool = False,
     scenarios: FilePath | None = None,
+    duration: RealTime | None = None,
+    periods: int | None = None,
+    time_unit: RealTime | None = None,
 ) -> Network:
     """The network in a file of any format. The keywords do what ni-convert's flags do."""
-    if 0 in (period, capacity_per):
-        raise InputError("a length of time must be above 0.", "period" if period == 0 else "capacity_per")
     for name, value, known in (("decimal", decimal, ("point", "comma")), ("length_unit", length_unit, METRES)):
         if value is not None and value not in known:
             raise InputError(f"{quote(value)} is unknown. Give one of {listing(known)}.", name)
@@ -140,9 +168,6 @@ def read(
         budget=_exact(budget, "budget"),
         horizon=horizon,
         cost=ABSENT if cost is None else exact(cost, "cost"),
-        transit=ABSENT if transit is None else whole(transit, "transit"),
-        repair=ABSENT if repair is None else whole(repair, "repair"),
-        period=_exact(period, "period"),
         columns=columns or {},
         undirected=undirected,
         nodes=nodes,
@@ -150,7 +175,6 @@ def read(
         decimal=decimal,
         format=format,
         capacity=ABSENT if capacity is None else None if capacity == float("inf") else exact(capacity, "capacity"),
-        capacity_per=_exact(capacity_per, "capacity_per"),
         source_file=source_file,
         sink_file=sink_file,
         lookup=lookup,
@@ -160,6 +184,8 @@ def read(
         length_unit=length_unit,
         both_ways=both_ways,
         scenarios=scenarios,
+        **_clock(duration=duration, periods=periods, period=period, capacity_per=capacity_per, time_unit=time_unit),
+        **_clock(transit=transit, repair=repair),
     )
     return reading.read_network(files.read_file(path), str(path), options)
 
@@ -182,10 +208,25 @@ def from_networkx(
     budget: Amount | None = None,
     horizon: int | None = None,
     columns: Mapping[str, str] | None = None,
+    lookup: FilePath | Iterable[FilePath] = (),
+    duration: RealTime | None = None,
+    periods: int | None = None,
+    period: Amount | RealTime | None = None,
+    repair: int | RealTime | None = None,
+    capacity_per: Amount | RealTime | None = None,
+    time_unit: RealTime | None = None,
 ) -> Network:
     """A network from any networkx graph. `columns` maps a field to the attribute that holds it."""
-    options = Options(sources=_names(sources), sinks=_names(sinks), columns=columns or {})
-    options = replace(options, budget=_exact(budget, "budget"), horizon=horizon)
+    options = reading.with_files(
+        sources=_names(sources),
+        sinks=_names(sinks),
+        budget=_exact(budget, "budget"),
+        horizon=horizon,
+        columns=columns or {},
+        lookup=lookup,
+        **_clock(duration=duration, periods=periods, period=period, repair=repair),
+        **_clock(capacity_per=capacity_per, time_unit=time_unit),
+    )
     check_choices(options)
     return build(read_graph(node_link.read_networkx(graph), options), options)
 
@@ -195,13 +236,28 @@ def to_networkx(network: Network) -> Any:
     return node_link.to_graph(network)
 
 
-def _over(network: Network | Expanded, horizon: int | None) -> Network:
-    return network_of(network) if horizon is None else replace(network_of(network), horizon=horizon)
+def _over(
+    given: Network | Expanded, horizon: int | None, duration: RealTime | None, periods: int | None, static: bool = False
+) -> Network:
+    """The network over the time that the keywords ask for."""
+    network, clock = network_of(given), _clock(duration=duration, periods=periods)
+    if clock and static:
+        raise InputError("static ignores time, so it contradicts a duration. Give one of them.")
+    if clock or (horizon is not None and network.has_real_times):
+        return with_options(network, Options(horizon=horizon, static=static, **clock))
+    return network if horizon is None else replace(network, horizon=horizon)
 
 
-def expand(network: Network, *, horizon: int | None = None, prune: bool = False) -> Expanded:
+def expand(
+    network: Network,
+    *,
+    horizon: int | None = None,
+    prune: bool = False,
+    duration: RealTime | None = None,
+    periods: int | None = None,
+) -> Expanded:
     """The time-expanded network, to write or to solve."""
-    return Expanded(network=_over(network, horizon), pruned=prune)
+    return Expanded(network=_over(network, horizon, duration, periods), pruned=prune)
 
 
 def sample(
@@ -230,9 +286,10 @@ def _settings(
     seed: int,
     protect: Iterable[str],
     static: bool,
+    time_check: bool,
 ) -> Settings:
     threads = min(limits.cores(), limits.THREADS) if threads is None else threads
-    return Settings(method, time_limit, exact(gap, "gap"), threads, seed, _names(protect), static)
+    return Settings(method, time_limit, exact(gap, "gap"), threads, seed, _names(protect), static, time_check)
 
 
 def solve(
@@ -250,15 +307,20 @@ def solve(
     target: Amount | None = None,
     plan: Iterable[Strike] | None = None,
     proof: FilePath | None = None,
+    duration: RealTime | None = None,
+    periods: int | None = None,
+    time_check: bool = True,
 ) -> Solution:
     """The best plan within the budget, with a bound. The keywords do what ni-solve's flags do.
 
     Ctrl-C returns the best plan so far, with `stopped_by` set to "interrupt".
     """
-    settings = _settings(method, time_limit, gap, threads, seed, protect, static)
+    settings = _settings(method, time_limit, gap, threads, seed, protect, static, time_check)
     strikes = None if plan is None else list(plan)
     question = Question(_exact(budget, "budget"), target=_exact(target, "target"), plan=strikes)
-    solution = answer(_over(network, horizon), question, settings, Control(time_limit), proof=proof)
+    solution = answer(
+        _over(network, horizon, duration, periods, static), question, settings, Control(time_limit), proof=proof
+    )
     assert isinstance(solution, Solution)
     return solution
 
@@ -276,11 +338,16 @@ def frontier(
     seed: int = 0,
     protect: Iterable[str] = (),
     proof: FilePath | None = None,
+    duration: RealTime | None = None,
+    periods: int | None = None,
+    time_check: bool = True,
 ) -> Frontier:
     """The best plan for each budget, up to `budget` or else until the flow can fall no more."""
-    settings = _settings(method, time_limit, gap, threads, seed, protect, static)
+    settings = _settings(method, time_limit, gap, threads, seed, protect, static, time_check)
     question = Question(_exact(budget, "budget"), frontier=True)
-    curve = answer(_over(network, horizon), question, settings, Control(time_limit), proof=proof)
+    curve = answer(
+        _over(network, horizon, duration, periods, static), question, settings, Control(time_limit), proof=proof
+    )
     assert isinstance(curve, Frontier)
     return curve
 
@@ -299,12 +366,17 @@ def protect(
     seed: int = 0,
     protect: Iterable[str] = (),
     proof: FilePath | None = None,
+    duration: RealTime | None = None,
+    periods: int | None = None,
+    time_check: bool = True,
 ) -> Protection:
     """What to make immune so that the worst plan leaves most. The keywords do what ni-protect's flags do."""
-    settings = _settings("exact", time_limit, gap, threads, seed, protect, static)
+    settings = _settings("exact", time_limit, gap, threads, seed, protect, static, time_check)
     allowance = _exact(protect_budget, "protect_budget")
     question = Question(_exact(budget, "budget"), frontier, protecting=True, protect_budget=allowance)
-    protection = answer(_over(network, horizon), question, settings, Control(time_limit), proof=proof)
+    protection = answer(
+        _over(network, horizon, duration, periods, static), question, settings, Control(time_limit), proof=proof
+    )
     assert isinstance(protection, Protection)
     return protection
 
@@ -316,11 +388,13 @@ def rank(
     horizon: int | None = None,
     static: bool = False,
     protect: Iterable[str] = (),
+    duration: RealTime | None = None,
+    periods: int | None = None,
 ) -> Ranking:
     """The worst single strikes, each in its most harmful period. With `top=None`, all of them."""
     question = Question(ranking=True, top=None if top is None else whole(top, "top"))
     settings = Settings(time_limit=None, protect=_names(protect), static=static)
-    ranking = answer(_over(network, horizon), question, settings, Control(None))
+    ranking = answer(_over(network, horizon, duration, periods, static), question, settings, Control(None))
     assert isinstance(ranking, Ranking)
     return ranking
 

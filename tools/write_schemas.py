@@ -40,7 +40,9 @@ def record(description, required, properties, **rules):
 def document(kind, description, required, properties):
     head = {
         "format": {"description": "The kind of document.", "const": kind},
-        "version": choice("2 if it uses weight, damage, struck_with, protect_cost or scenarios, and else 1.", 1, 2),
+        "version": choice(
+            "3 with real times. Else 2 with weight, damage, struck_with, protect_cost or scenarios.", 1, 2, 3
+        ),
     }
     return record(description, f"format version {required}", head | properties)
 
@@ -86,6 +88,7 @@ WEIGHT = field(
     minItems=1,
 )
 PROTECT_COST = number("What it costs to make immune. Null: it cannot be protected. Default: 1.", null=True)
+REPAIR_SECONDS = number("How long a strike lasts in all. The repair follows from it when the network is cut.")
 ARC = record(
     "An arc. Parallel arcs and loops are legal.",
     "from to capacity",
@@ -102,6 +105,8 @@ ARC = record(
         "struck_with": name("Another arc, whose strikes hit this one too. This one has no cost, repair or damage.")
         | {"type": ["string", "integer", "null"]},
         "protect_cost": PROTECT_COST,
+        "transit_seconds": number("The real time to cross. The transit follows from it when the network is cut."),
+        "repair_seconds": REPAIR_SECONDS,
     },
 )
 NODE = record(
@@ -119,6 +124,8 @@ NODE = record(
         "weight": WEIGHT,
         "damage": DAMAGE,
         "protect_cost": PROTECT_COST,
+        "repair_seconds": REPAIR_SECONDS,
+        "deadline_seconds": number("Sinks only: the real time until which arrivals count."),
     },
 )
 
@@ -136,8 +143,8 @@ SCENARIO = record(
     {
         "name": name("Unique among scenarios. Default: its number, from 1."),
         "probability": number("Above 0, and relative to the others'. Default: 1."),
-        "arcs": changes("arc", ARC, "capacity transit repair damage"),
-        "nodes": changes("node", NODE, "capacity repair damage weight"),
+        "arcs": changes("arc", ARC, "capacity transit repair damage transit_seconds repair_seconds"),
+        "nodes": changes("node", NODE, "capacity repair damage weight repair_seconds"),
     },
 )
 NETWORK = document(
@@ -150,6 +157,9 @@ NETWORK = document(
         "sinks": array("Nodes that take flow.", name("A node's id."), minItems=1),
         "budget": number("The most that strikes may cost in all.", null=True),
         "horizon": horizon("The last period. Absent or null: the network is static."),
+        "period_seconds": number("The length of a period, above 0. With it, the network is cut into periods."),
+        "rate_seconds": number("Capacities were given per so many seconds. Once it is cut, they are per period."),
+        "flow_unit": field("What is counted, such as vehicles.", "string"),
         "nodes": array("The nodes that have more than a name.", NODE),
         "arcs": array("The arcs.", ARC),
         "scenarios": array("With these, flows are expected values.", SCENARIO),
@@ -207,6 +217,11 @@ IN_SCENARIO = {
     "flow_before": number("The most worth with no strikes."),
     "flow_after": number("The most worth with the strikes."),
 }
+TIME_CHECK = {
+    "periods": whole("How many periods there then are."),
+    "flow_before": number("The maximum flow with no strikes."),
+    "flow_after": number("The maximum flow with the same strikes."),
+}
 RESULT_KEYS = "status stopped_by method seconds budget spent horizon flow_before flow_after lower_bound strikes cut"
 RESULT = {
     "status": choice("Optimal only when the bound proves it.", "optimal", "feasible"),
@@ -220,6 +235,8 @@ RESULT = {
     "flow_after": number("The maximum flow with the strikes."),
     "lower_bound": number("No plan within the budget leaves less."),
     "target": record("The answer to --target.", "flow reached cost_lower_bound", TARGET),
+    "period_seconds": number("The length of a period, as in the network."),
+    "time_check": record("The same plan with periods half as long.", "periods flow_before flow_after", TIME_CHECK),
     "run": field("What reproduces the run: version, seed, threads, limits and work done.", "object"),
     "protected": array("What --protect put out of reach.", on_arc_or_node("An arc or node.", "", {})),
     "strikes": array("The plan.", on_arc_or_node("A strike.", "cost", STRIKE)),

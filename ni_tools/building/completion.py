@@ -9,6 +9,7 @@ from ni_tools.formats.draft import ARC_FIELDS, Draft, filled
 from ni_tools.formats.text.json_text import ABSENT
 from ni_tools.model.network import Network
 from ni_tools.model.parts import Arc, Arcs, Node
+from ni_tools.model.times import Time
 
 
 def complete(draft: Draft, options: Options) -> Network:
@@ -20,13 +21,14 @@ def complete(draft: Draft, options: Options) -> Network:
         raise InputError(f"the network has {count:,} arcs, above the limit of {limits.ARCS:,}.")
     timed = horizon is not None and not options.static
     if timed and count and options.transit is ABSENT and "transit" not in columns:
-        remedy = "--transit gives them, and --period works them out from lengths and speeds"
+        remedy = "--transit gives them, and --duration in place of a horizon takes real times, or lengths and speeds"
         warn(f"the network has a horizon but no transit times, so travel is instant. {remedy}.")
     for name in ("cost", "repair") if "struck_with" in columns else ():
         pairs = zip(columns.get(name, [ABSENT] * count), columns["struck_with"], strict=True)
         columns[name] = [None if own is ABSENT and leader not in (ABSENT, None) else own for own, leader in pairs]
     for name in ARC_FIELDS[2:]:
         fill = getattr(options, name, ABSENT)
+        fill = ABSENT if isinstance(fill, Time) else fill  # the clock has seen to those
         columns[name] = filled(columns.get(name), Arc._field_defaults.get(name) if fill is ABSENT else fill, count)
     arcs = Arcs(*(tuple(columns[name]) for name in ARC_FIELDS))
     if draft.stray_weights:
@@ -42,6 +44,9 @@ def complete(draft: Draft, options: Options) -> Network:
         name=draft.name,
         meta=draft.meta,
         scenarios=draft.scenarios,
+        period_seconds=draft.period_seconds,
+        rate_seconds=draft.rate_seconds,
+        flow_unit=draft.flow_unit,
     )
 
 

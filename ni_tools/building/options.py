@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from ni_tools.formats.source import Source
 from ni_tools.formats.text.json_text import ABSENT, Absent
 from ni_tools.model.numbers import Limit, Number
+from ni_tools.model.times import Time
 
 File = tuple[str, bytes]
 """A name, and the content."""
@@ -25,10 +26,13 @@ class Options:
     static: bool = False
     capacity: Limit | Absent = ABSENT
     cost: Limit | Absent = ABSENT
-    transit: int | Absent = ABSENT
-    repair: int | Absent | None = ABSENT
-    period: Number | None = None
-    capacity_per: Number | None = None
+    transit: int | Time | Absent = ABSENT
+    repair: int | Time | Absent | None = ABSENT
+    duration: Time | None = None
+    periods: int | None = None
+    period: Number | Time | None = None
+    capacity_per: Number | Time | None = None
+    time_unit: Time | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
     lookup: Sequence[File] = ()
     undirected: bool = False
@@ -49,6 +53,16 @@ class Options:
     @property
     def change_network(self) -> bool:
         return replace(self, format=None, static=False, encoding=None, decimal=None) != Options()
+
+    @property
+    def cut(self) -> bool:
+        """Do they ask for real times to be cut into periods?"""
+        return bool(self.duration or self.periods) or isinstance(self.period, Time)
+
+    @property
+    def need_times(self) -> bool:
+        """Are the file's travel times asked for, whether they are whole periods or not?"""
+        return self.cut or bool(self.period or self.time_unit) or isinstance(self.capacity_per, Time)
 
     @property
     def arc_columns(self) -> dict[str, str]:

@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from ni_tools.building.clock.rounding_up import to_periods
 from ni_tools.building.completion import complete
 from ni_tools.building.doubts import warn_of_doubling, warn_of_spellings
 from ni_tools.building.options import Options
 from ni_tools.errors import InputError, note
-from ni_tools.formats.documents.ni_network import redraft
+from ni_tools.formats.documents.ni_network import REAL_TIMES, redraft
 from ni_tools.formats.draft import Draft, rows_of
 from ni_tools.model.network import Network
 from ni_tools.model.parts import Node
 from ni_tools.model.strikes import struck_both_ways
+from ni_tools.model.times import Time
 
 
 def build(draft: Draft, options: Options) -> Network:
@@ -83,7 +83,10 @@ def _demote_sinks(draft: Draft, names: set[str]) -> None:
         return {field: value for field, value in changes.items() if field != "weight" or name not in names}
 
     if names:
-        draft.nodes = [node._replace(deadline=None, weight=1) if node.id in names else node for node in draft.nodes]
+        draft.nodes = [
+            node._replace(deadline=None, deadline_seconds=None, weight=1) if node.id in names else node
+            for node in draft.nodes
+        ]
         draft.scenarios = [
             scenario._replace(nodes={name: without_weight(name, own) for name, own in scenario.nodes.items()})
             for scenario in draft.scenarios
@@ -109,4 +112,13 @@ def _close_zones(draft: Draft, options: Options) -> None:
     draft.arcs = rows_of(draft.arcs, kept)
 
 
-STEPS = (_add_nodes, _measure_travel, _add_scenarios, _choose_terminals, _run_both_ways, _close_zones, to_periods)
+def _settle_time(draft: Draft, options: Options) -> None:
+    flags = options.need_times or options.capacity_per or Time in (type(options.repair), type(options.transit))
+    in_file = draft.units.rate or draft.period_seconds or draft.arcs.keys() & set(REAL_TIMES)
+    if flags or in_file or options.nodes or options.scenarios or draft.has_node_table:
+        from ni_tools.building.clock.choice import settle_time
+
+        settle_time(draft, options)
+
+
+STEPS = (_add_nodes, _measure_travel, _add_scenarios, _choose_terminals, _run_both_ways, _close_zones, _settle_time)

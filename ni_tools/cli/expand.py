@@ -30,6 +30,6 @@ def _work(command: Command) -> None:
     to = command.format()
     network = read_network(*command.read(command.args.file), options_of(command.args))
     if network.horizon is None:
-        note("the network is static, so it has period 0 alone. --horizon gives it more.")
+        note("the network is static, so it has period 0 alone. --duration or --horizon gives it more.")
     command.progress.show("expanding")
     command.write(render(Expanded(network=network, pruned=command.args.prune), to))

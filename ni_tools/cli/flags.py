@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from argparse import SUPPRESS, Namespace, _ArgumentGroup
+from collections.abc import Callable
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
@@ -45,10 +46,6 @@ def add_reading(parser: Parser, budget: bool = True, scenarios: bool = True) -> 
     add("--horizon", "T", "the last period", type=values.whole(0, limits.HORIZON))
     add("--capacity", "N", "for arcs that give none ('inf': unlimited)", type=values.limit)
     add("--cost", "N", "for arcs that give none ('never': cannot be struck)", type=values.limit)
-    add("--transit", "N", "for arcs that give none", type=values.whole())
-    add("--repair", "N", "for arcs that give none ('never': not repaired)", type=values.repair)
-    add("--period", "N", "the file's units of travel time in one period", type=values.positive)
-    add("--capacity-per", "N", "capacities are per so many of those units", type=values.positive)
     add(
         "--column",
         "FIELD=NAME",
@@ -64,11 +61,36 @@ def add_reading(parser: Parser, budget: bool = True, scenarios: bool = True) -> 
         add("--scenarios", "FILE", "a table of scenario, arc or node, and the fields that change")
     add("--lookup", "FILE", "a table of capacity, speed, cost and repair by class; repeatable", action="append")
     add("--sheet", "NAME", "the sheet or layer that holds the arcs")
-    add("--snap", "METRES", "join the ends of lines that are this near", type=values.number)
+    add("--snap", "METRES", "join an end to the lines that are this near", type=values.number)
     add("--crs", "NAME", "the system of the coordinates, such as EPSG:25832")
     add("--length-unit", "UNIT", "of the lengths: m, km, ft or mi", choices=("m", "km", "ft", "mi"))
     add("--encoding", "NAME", "of a file that is not Unicode, such as cp1250")
     add("--decimal", "MARK", "point or comma, where a table leaves it unclear", choices=("point", "comma"))
+    _add_time(parser)
+
+
+def _add_time(parser: Parser) -> None:
+    about = "A TIME has its unit: 90s, 45min, 1.5h, 2d or 1h30min."
+    group = parser.add_argument_group("real time", about, argument_default=SUPPRESS)
+
+    def add(flag: str, metavar: str, text: str, kind: Callable[[str], object]) -> None:
+        group.add_argument(flag, metavar=metavar, help=text, type=kind)
+
+    add("--duration", "TIME", "the span to study, which is cut into periods", values.real_time)
+    add("--periods", "N", "how many periods that is; default: 120", values.whole(1, limits.HORIZON + 1))
+    text = "how long each period is; a bare number is in the file's unit of time, and rounds each time up"
+    add("--period", "TIME", text, values.time_or(values.positive))
+    text = "how long a strike lasts, for arcs that give none ('never'); a bare number is periods after its own"
+    add("--repair", "TIME", text, values.time_or(values.repair))
+    add(
+        "--transit",
+        "TIME",
+        "for arcs that give none; a bare number is periods",
+        values.time_or(values.whole(), zero=True),
+    )
+    text = "what capacities are per; a bare number is in the file's unit of time"
+    add("--capacity-per", "TIME", text, values.time_or(values.positive))
+    add("--time-unit", "UNIT", "of the file's times, where it does not say: s, min, h or d", values.real_time)
 
 
 def options_of(args: Namespace) -> Options:
@@ -99,6 +121,7 @@ def add_limits(group: _ArgumentGroup, default_threads: str) -> None:
     add("--gap", metavar="SHARE", type=values.share, default=0, help="stop this near the bound: 0.02, or 2%%")
     add("--threads", metavar="N", type=values.whole(1, limits.THREADS), help=f"default: {default_threads}")
     add("--seed", metavar="N", type=values.whole(), default=0, help="default: 0")
+    add("--no-time-check", action="store_true", help="do not try the plan again with periods half as long")
 
 
 def add_solving(parser: Parser, default_threads: str) -> None:
@@ -119,10 +142,13 @@ def add_proof(parser: Parser, what: str) -> None:
 def settings_of(args: Namespace, options: Options, threads: int) -> Settings:
     if args.static and options.horizon is not None:
         raise InputError("--static and --horizon contradict each other. Give one of them.")
+    if args.static and options.cut:
+        raise InputError("--static ignores time, so it contradicts --duration and --period. Give one of them.")
     if "time_limit" not in args:
         return Settings(time_limit=None, protect=tuple(args.protect), static=args.static)
     seconds, method = None if args.time_limit is None else float(args.time_limit), getattr(args, "method", "exact")
-    return Settings(method, seconds, args.gap, args.threads or threads, args.seed, tuple(args.protect), args.static)
+    threads, protect = args.threads or threads, tuple(args.protect)
+    return Settings(method, seconds, args.gap, threads, args.seed, protect, args.static, not args.no_time_check)
 
 
 def solving_of(command: Command, options: Options, threads: int) -> tuple[Question, Settings]:

@@ -19,6 +19,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         "Make a grid network. The same flags give the same network on every machine.",
         "ni-gen --rows 10 --cols 10 --seed 3 | ni-solve --budget 6",
         ("json", "dimacs", "csv", "tsv", "graphml", "node-link"),
+        reads=False,
     )
     parser.add_argument("--preset", choices=PRESETS, help="a network like the thesis's; other flags change it")
     add = parser.add_argument_group("the grid", argument_default=SUPPRESS).add_argument

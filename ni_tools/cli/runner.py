@@ -22,11 +22,11 @@ GRACE_SECONDS = 3
 
 
 class Parser(argparse.ArgumentParser):
-    def __init__(self, prog: str, summary: str, example: str, formats: Sequence[str] = ()) -> None:
+    def __init__(self, prog: str, summary: str, example: str, formats: Sequence[str] = (), reads: bool = True) -> None:
         # Abbreviations would break when a later release adds a flag.
         super().__init__(
             prog,
-            usage=f"{prog} [options]" if prog == "ni-gen" else f"{prog} [FILE] [options]",
+            usage=f"{prog} [FILE] [options]" if reads else f"{prog} [options]",
             description=f"{summary}\n\nexample:\n  {example}",
             formatter_class=argparse.RawDescriptionHelpFormatter,
             allow_abbrev=False,

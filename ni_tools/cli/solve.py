@@ -13,7 +13,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = Parser(
         "ni-solve",
         "Find the strikes that cut the flow most, and prove it. Ctrl-C gives the best plan so far.",
-        "ni-solve network.json --budget 3 -o plan.json",
+        "ni-solve town.osm.pbf --source-file district.geojson --sink-file safe.geojson \\\n"
+        "    --duration 45min --repair 10min --budget 3 -o plan.json",
         ("json", "text"),
     )
     add_file(parser, "a network, in any format")

@@ -6,16 +6,20 @@ import re
 from argparse import ArgumentTypeError
 from collections.abc import Callable
 from decimal import Decimal
+from typing import TypeVar
 
 from ni_tools import limits
 from ni_tools.errors import InputError, quote
 from ni_tools.model.numbers import Limit, Number, exact
+from ni_tools.model.times import Time, time_given
 
 NO_LIMIT = ("inf", "null", "none", "never")
+NUMBER = r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,9})?"
+Value = TypeVar("Value")
 
 
 def number(text: str) -> Number:
-    if not re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,9})?", text.strip(), re.IGNORECASE | re.ASCII):
+    if not re.fullmatch(NUMBER, text.strip(), re.IGNORECASE | re.ASCII):
         raise ArgumentTypeError(f"{quote(text)} is not a number. Give one like 3 or 2.5")
     try:
         return exact(Decimal(text), "")
@@ -39,6 +43,24 @@ def whole(least: int = 0, most: int = limits.PERIODS) -> Callable[[str], int]:
         if not isinstance(value, int) or not least <= value <= most:
             raise ArgumentTypeError(f"{quote(text)} is out of range. Give a whole number, {least} to {most:,}")
         return value
+
+    return convert
+
+
+def real_time(text: str) -> Time:
+    try:
+        return time_given(text)
+    except InputError as error:
+        raise ArgumentTypeError(error.message.rstrip(".")) from None
+
+
+def time_or(bare: Callable[[str], Value], zero: bool = False) -> Callable[[str], Time | Value]:
+    """A time with its unit, or else a bare number. A time of `zero` may be allowed."""
+
+    def convert(text: str) -> Time | Value:
+        if text.lower() in NO_LIMIT or re.fullmatch(NUMBER, text.strip(), re.IGNORECASE | re.ASCII):
+            return bare(text)
+        return Time(0) if zero and re.fullmatch(r"0+\s*(s|min|h|d)", text) else real_time(text)
 
     return convert
 

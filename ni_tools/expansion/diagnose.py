@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-import heapq
-
-import numpy as np
-
-from ni_tools.errors import listing, quote, warn
+from ni_tools.errors import listing, note, quote, warn
 from ni_tools.expansion.copies import Copies
-from ni_tools.expansion.links import Links
 from ni_tools.kernels.arrays import as_index
-from ni_tools.kernels.reach import search
+from ni_tools.kernels.reach import quickest, search
+
+MANY_SINKS = 20
 
 
 def warn_if_odd(routes: Copies) -> None:
@@ -22,10 +19,13 @@ def warn_if_odd(routes: Copies) -> None:
     cut_off = [name for name, place in places.items() if steps[place] < 0]
     if cut_off:
         outcome = ", so the flow is 0" if len(cut_off) == len(places) else ""
-        warn(f"no path leads from a source to {listing(cut_off)}{outcome}. Check the arcs' directions.")
+        # A district on a map holds many junctions, and always a few that an extract has cut off.
+        say = note if len(places) > MANY_SINKS and 2 * len(cut_off) < len(places) else warn
+        say(f"no path leads from a source to {listing(cut_off)}{outcome}. Check the arcs' directions.")
     if len(routes.link) or len(cut_off) == len(places):
         return
-    times = _quickest(links, starts.tolist())
+    found = quickest(len(links.place_node), links.tail, links.head, links.transit.astype(float), starts)
+    times = {place: int(found[place]) for place in places.values() if steps[place] >= 0}
     limits = {name: network.node(name).deadline for name in places if name not in cut_off}
     late = {name: times[places[name]] for name, last in limits.items() if (last or 0) < times[places[name]]}
     late = {name: time for name, time in late.items() if limits[name] is not None}
@@ -45,18 +45,3 @@ def warn_if_odd(routes: Copies) -> None:
         warn(
             "the flow is 0: every route that arrives in time has an arc or node with no capacity, or is worth nothing."
         )
-
-
-def _quickest(links: Links, starts: list[int]) -> dict[int, int]:
-    order = np.argsort(links.tail, kind="stable")
-    first = np.searchsorted(links.tail[order], np.arange(len(links.place_node) + 1)).tolist()
-    head, transit = links.head[order].tolist(), links.transit[order].tolist()
-    times: dict[int, int] = {}
-    queue = sorted((0, place) for place in starts)
-    while queue:
-        time, place = heapq.heappop(queue)
-        if place not in times:
-            times[place] = time
-            for link in range(first[place], first[place + 1]):
-                heapq.heappush(queue, (time + transit[link], head[link]))
-    return times

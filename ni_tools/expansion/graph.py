@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from math import gcd, lcm
 
 import numpy as np
 
@@ -15,18 +13,9 @@ from ni_tools.expansion.diagnose import warn_if_odd
 from ni_tools.kernels.arrays import MOST_TOTAL, SINK_SIDE, SOURCE_SIDE, AnyArray, Index, Mask, Sides, as_index
 from ni_tools.kernels.reach import search
 from ni_tools.model.network import Network
-from ni_tools.model.numbers import Limit, Number, nearest
+from ni_tools.model.numbers import Number, common_unit, nearest
 
 SOURCE, SINK = 0, 1
-
-
-def common_unit(values: Sequence[Limit | Fraction]) -> tuple[Fraction, list[int | None]]:
-    """The largest unit of which each value is a whole multiple, and those multiples."""
-    ratios = [None if value is None else value.as_integer_ratio() for value in values]
-    denominator = lcm(*{ratio[1] for ratio in ratios if ratio})
-    wholes = [ratio and ratio[0] * (denominator // ratio[1]) for ratio in ratios]
-    divisor = gcd(*filter(None, wholes)) or 1
-    return Fraction(divisor, denominator), [value and value // divisor for value in wholes]
 
 
 def crossing(tail: Index, head: Index, source_side: Mask) -> Index:

@@ -11,12 +11,12 @@ from math import gcd
 import numpy as np
 
 from ni_tools.expansion.flows import Flows
-from ni_tools.expansion.graph import FlowGraph, common_unit
+from ni_tools.expansion.graph import FlowGraph
 from ni_tools.expansion.groups import Groups, Plan
 from ni_tools.kernels.arrays import MOST_TOTAL, Amounts
 from ni_tools.kernels.maxflow import MaxFlow
 from ni_tools.kernels.windows import Windows
-from ni_tools.model.numbers import Number
+from ni_tools.model.numbers import Number, common_unit
 
 MOST_BUDGET = 2**61
 

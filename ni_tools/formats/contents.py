@@ -17,6 +17,7 @@ OWN_ID = "ni_id"
 """The attribute in which we keep an id that a format's own ids cannot hold."""
 FEATURE_ID = "feature id"
 """The column for the id that a feature has beside its properties."""
+VERTEX_IDS = "vertex ids"
 WGS84 = "EPSG:4326"
 KINDS = {"LineString": "line", "MultiLineString": "line", "Point": "point", "Polygon": "area", "MultiPolygon": "area"}
 
@@ -83,6 +84,10 @@ class Layer:
         except InputError as error:
             raise InputError(error.message, self.table.place(len(found))) from None
         return found
+
+
+class VertexIds(list[int]):
+    """The ids of a line's vertices, which its geometry holds under VERTEX_IDS where lines meet by those."""
 
 
 class Map(NamedTuple):

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from ni_tools.formats.text.json_text import ABSENT
 from ni_tools.formats.text.records import find
@@ -16,16 +15,25 @@ ARC_FIELDS = ("from", "to", *Arc._fields[2:])
 Columns = dict[str, Sequence[Any]]
 
 
-class Units(NamedTuple):
-    """What a format says of its own numbers."""
+class Rate(NamedTuple):
+    """The time that capacities are per, and how firmly that is known."""
 
-    capacity_per: Number | Fraction | None = None
-    """Capacities are for so many minutes."""
+    seconds: Number
+    origin: Literal["header", "classes", "format", "habit"]
+    """A column's name, the built-in road classes, the format's own rules, or only what is usual for roads."""
+
+
+class Units(NamedTuple):
+    """What a file says of its own numbers."""
+
+    rate: Rate | None = None
     length: str | None = None
     speed: str = "km/h"
     crs: str | None = None
     roads: bool = False
     """Lengths, speeds and who may use a link are part of the format, and not stray columns."""
+    time: Number | None = None
+    """The seconds in the file's unit of time, which is the unit of a bare --period."""
 
 
 NO_UNITS = Units()
@@ -47,6 +55,11 @@ class Draft:
     name: str | None = None
     meta: Any = None
     scenarios: list[Scenario] = field(default_factory=list)
+    period_seconds: Number | None = None
+    rate_seconds: Number | None = None
+    flow_unit: str | None = None
+    counts_periods: bool = False
+    """It is one of our documents, whose bare times are periods, and whose repairs leave out the strike's own."""
     units: Units = NO_UNITS
     has_node_table: bool = False
     stray_weights: bool = False

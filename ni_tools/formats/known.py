@@ -24,6 +24,7 @@ class Format(NamedTuple):
     keys: str = ""
     """JSON that is not ours, and has one of these keys at the top, is in this format."""
     magic: bytes = b""
+    """A pattern for how its bytes start, if it is not text."""
     member: str = ""
     """A pattern for a file that a zip archive in this format holds."""
     layers: str = ""
@@ -83,6 +84,14 @@ FORMATS = {
     "gexf": Format("exchange.gexf:read_gexf", options=_TABLE, start=r"<(\w+:)?gexf[\s>]", comment=_XML),
     "pajek": Format("exchange.pajek:read_pajek", options=_TABLE, start=r"\*(network|vertices)\b", comment="%.*"),
     "matsim": Format("exchange.matsim:read_matsim", options=_TABLE, start=r"<network[\s>]", comment=_XML),
+    "osm": Format(
+        "exchange.osm:read_osm",
+        options=f"{_TABLE} snap",
+        start=r"<osm[\s>]",
+        comment=_XML,
+        magic=rb"\0\0..\n\tOSMHeader",
+    ),
+    "overpass": Format("exchange.osm:read_overpass", options=f"{_TABLE} snap", keys="elements"),
     "gmns": Format("exchange.gmns:read_gmns", options=_TABLE, member=r"(^|/)link\.csv$"),
     "workbook": Format(
         "exchange.workbook:read_workbook",

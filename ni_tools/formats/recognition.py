@@ -17,13 +17,17 @@ OURS = re.compile(r'\s*\{\s*"format"\s*:')
 
 
 def is_text(source: Source) -> bool:
-    return not source.archive and not any(row.magic and source.data.startswith(row.magic) for row in FORMATS.values())
+    return not source.archive and not (b"\0" in source.data[:32] and _by_magic(source))
+
+
+def _by_magic(source: Source) -> str | None:
+    return next((name for name, row in FORMATS.items() if row.magic and re.match(row.magic, source.data, re.S)), None)
 
 
 def format_of(source: Source) -> str:
     """Text that is nothing else is a table."""
     if not is_text(source):
-        return _binary_format(source)
+        return _by_magic(source) or _by_members(source)
     if OURS.match(source.text):
         return "json"
     by_start = (name for name, row in reversed(FORMATS.items()) if _starts_as(source.text, row))
@@ -50,11 +54,9 @@ def _starts_as(text: str, row: Format) -> bool:
     return re.match(row.start, text[at : at + HEAD], re.IGNORECASE) is not None
 
 
-def _binary_format(source: Source) -> str:
+def _by_members(source: Source) -> str:
     members = source.archive.names if source.archive else []
     for name, row in FORMATS.items():
-        if row.magic and source.data.startswith(row.magic):
-            return name
         if row.member and any(re.search(row.member, member, re.I) for member in members):
             return name
     raise InputError(f"this zip archive holds {listing(members, 3)}, and no workbook, Shapefile or GMNS. Unpack it.")

@@ -10,10 +10,13 @@ from functools import cache
 from typing import Any
 
 from ni_tools import limits
+from ni_tools.building.options import Options
+from ni_tools.building.steps import with_options
 from ni_tools.errors import InputError, note, warn
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Capacity, Number, decimal_places, from_fraction
 from ni_tools.model.parts import Arc, Node, Scenario
+from ni_tools.model.times import Time
 
 USUAL_SPREAD = Fraction(3, 10)
 STEPS = 5
@@ -69,11 +72,17 @@ def sample_scenarios(
             draws, own = (chance.random(), chance.random(), chance.random()), {}
             if (capacity := _varied(part.capacity, spreads[0], draws[0])) != part.capacity:
                 own["capacity"] = capacity
-            if isinstance(part, Arc) and (transit := _varied(part.transit, spreads[1], draws[1], True)) != part.transit:
+            if isinstance(part, Arc) and part.transit_seconds is not None:
+                if (seconds := _varied(part.transit_seconds, spreads[1], draws[1])) != part.transit_seconds:
+                    own["transit_seconds"] = seconds
+            elif (
+                isinstance(part, Arc) and (transit := _varied(part.transit, spreads[1], draws[1], True)) != part.transit
+            ):
                 own["transit"] = min(transit, limits.PERIODS)
             if part.cost is not None and draws[2] >= works:
                 own["damage"] = 0
             if own:
                 (arcs if isinstance(part, Arc) else nodes)[part.id] = own
         scenarios.append(Scenario(f"s{number}", 1, arcs, nodes))
-    return replace(network, scenarios=tuple(scenarios))
+    sampled = replace(network, scenarios=tuple(scenarios))
+    return with_options(sampled, Options(period=Time(network.period_seconds))) if network.period_seconds else sampled

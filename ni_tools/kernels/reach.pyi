@@ -1,7 +1,10 @@
-from ni_tools.kernels.arrays import Amounts, Index
+from ni_tools.kernels.arrays import Amounts, Index, Reals
 
 def search(nodes: int, tail: Index, head: Index, starts: Index) -> Index:
     """For each node, the fewest arcs that lead to it from a start, or -1. O(n + m)."""
+
+def quickest(nodes: int, tail: Index, head: Index, time: Reals, starts: Index) -> Reals:
+    """For each node, the least time from a start, or infinity. Dijkstra's method, O(m log n)."""
 
 def pieces(nodes: int, tail: Index, head: Index) -> Index:
     """For each node, the least node that arcs join it to, whatever their direction."""

@@ -31,6 +31,62 @@ def search(int32_t nodes, const int32_t[::1] tail, const int32_t[::1] head, cons
     return result
 
 
+def quickest(
+    int32_t nodes, const int32_t[::1] tail, const int32_t[::1] head, const double[::1] time, const int32_t[::1] starts
+):
+    cdef int32_t e, i, v, w, size = 0
+    cdef int32_t[::1] latest = np.full(nodes, -1, np.int32), earlier = np.empty(tail.shape[0], np.int32)
+    # A binary heap of nodes by their times, and each node's place in it, or -1.
+    cdef int32_t[::1] heap = np.empty(nodes + 1, np.int32), place = np.full(nodes + 1, -1, np.int32)
+    result = np.full(nodes + 1, np.inf)
+    cdef double[::1] best = result
+    with nogil:
+        for e in range(tail.shape[0]):
+            earlier[e], latest[tail[e]] = latest[tail[e]], e
+        for i in range(starts.shape[0]):
+            v = starts[i]
+            if place[v] < 0:
+                best[v], heap[size], place[v] = 0, v, size
+                size += 1
+        while size:
+            v = heap[0]
+            size -= 1
+            sink(&heap[0], &place[0], &best[0], heap[size], size)
+            e = latest[v]
+            while e >= 0:
+                w = head[e]
+                if best[v] + time[e] < best[w]:
+                    best[w] = best[v] + time[e]
+                    if place[w] < 0:
+                        place[w] = size
+                        size += 1
+                    rise(&heap[0], &place[0], &best[0], w)
+                e = earlier[e]
+    return result[:nodes]
+
+
+cdef inline void rise(int32_t* heap, int32_t* place, double* key, int32_t v) noexcept nogil:
+    cdef int32_t at = place[v], parent
+    while at and key[heap[(at - 1) // 2]] > key[v]:
+        parent = heap[(at - 1) // 2]
+        heap[at], place[parent], at = parent, at, (at - 1) // 2
+    heap[at], place[v] = v, at
+
+
+cdef inline void sink(int32_t* heap, int32_t* place, double* key, int32_t v, int32_t size) noexcept nogil:
+    """Put v at the top, and let it down to its place."""
+    cdef int32_t at = 0, child = 1
+    while child < size:
+        if child + 1 < size and key[heap[child + 1]] < key[heap[child]]:
+            child += 1
+        if key[heap[child]] >= key[v]:
+            break
+        heap[at] = heap[child]
+        place[heap[at]] = at
+        at, child = child, 2 * child + 1
+    heap[at], place[v] = v, at
+
+
 cdef inline int32_t root_of(int32_t* parent, int32_t v) noexcept nogil:
     while parent[v] != v:
         parent[v] = parent[parent[v]]

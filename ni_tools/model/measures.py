@@ -5,6 +5,7 @@ from __future__ import annotations
 from fractions import Fraction
 
 from ni_tools.model.numbers import Number
+from ni_tools.model.results import Solution
 
 
 def relative_gap(flow: Number, bound: Number) -> Fraction | None:
@@ -36,3 +37,12 @@ def percent(share: Fraction | None) -> str:
     if tenths == 1000 and share < 1:
         return ">99.9%"
     return f"{'-' * (tenths < 0)}{abs(tenths) // 10}.{abs(tenths) % 10}%"
+
+
+def movement(solution: Solution) -> Fraction:
+    """The most that either flow moves in the check, as a share of the unopposed flow."""
+    if (check := solution.time_check) is None:
+        return Fraction()
+    pairs = (check.flow_before, solution.flow_before), (check.flow_after, solution.flow_after)
+    most = max(abs(Fraction(finer) - Fraction(own)) for finer, own in pairs)
+    return most / Fraction(solution.flow_before or check.flow_before or 1)

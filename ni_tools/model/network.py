@@ -32,6 +32,12 @@ class Network:
     name: str | None
     meta: Any
     scenarios: tuple[Scenario, ...]
+    period_seconds: Number | None
+    """The length of a period, once the network's real times have been cut into periods."""
+    rate_seconds: Number | None
+    """Capacities were given per so many seconds. Once the network is cut, they are per period."""
+    flow_unit: str | None
+    """What is counted, such as vehicles."""
 
     def __init__(
         self,
@@ -45,6 +51,9 @@ class Network:
         name: str | None = None,
         meta: Any = None,
         scenarios: Iterable[Scenario] = (),
+        period_seconds: Number | float | None = None,
+        rate_seconds: Number | float | None = None,
+        flow_unit: str | None = None,
     ) -> None:
         self.__dict__.update(
             arcs=arcs if isinstance(arcs, Arcs) else Arcs.of(arcs),
@@ -56,6 +65,9 @@ class Network:
             name=name,
             meta=meta,
             scenarios=tuple(map(checked_scenario, scenarios, count())),
+            period_seconds=_length_of_time(period_seconds, "period_seconds"),
+            rate_seconds=_length_of_time(rate_seconds, "rate_seconds"),
+            flow_unit=flow_unit,
         )
         refuse_repeats([node.id for node in self.nodes], "node")
         self._check_terminals()
@@ -94,6 +106,18 @@ class Network:
         )
 
     @cached_property
+    def has_real_times(self) -> bool:
+        if self.period_seconds or self.rate_seconds or self.flow_unit is not None:
+            return True
+        changes = (own for scenario in self.scenarios for own in (*scenario.arcs.values(), *scenario.nodes.values()))
+        return (
+            self.arcs.uses("transit_seconds")
+            or self.arcs.uses("repair_seconds")
+            or any(node.repair_seconds is not None or node.deadline_seconds is not None for node in self.nodes)
+            or any("transit_seconds" in own or "repair_seconds" in own for own in changes)
+        )
+
+    @cached_property
     def limited_nodes(self) -> list[int]:
         """The numbers of those that some scenario gives a capacity."""
         changes = (item for scenario in self.scenarios for item in scenario.nodes.items())
@@ -113,7 +137,7 @@ class Network:
             if (further := arcs.struck_with[self.arc_index[leader]]) is not None:
                 cause = f"{own} is struck with {quote(leader)}, which is itself struck with {quote(further)}."
                 raise InputError(f"{cause} Let all name the one arc that has the strike.", place)
-            for field, default in (("cost", None), ("repair", None), ("damage", 1)):
+            for field, default in (("cost", None), ("repair", None), ("repair_seconds", None), ("damage", 1)):
                 if getattr(arcs, field)[index] != default:
                     cause = f"{own} is struck with {quote(leader)}, so it has no {field} of its own."
                     raise InputError(f"{cause} Remove that, or give it to {quote(leader)}.", f"arcs[{index}].{field}")
@@ -134,7 +158,7 @@ class Network:
                     elif (
                         kind == "arc"
                         and (leader := self.arcs.struck_with[known[name]])
-                        and fields.keys() & {"repair", "damage"}
+                        and fields.keys() & {"repair", "repair_seconds", "damage"}
                     ):
                         cause = f"changes a strike on {quote(name)}, which has none. Change that on {quote(leader)}."
                     else:
@@ -154,12 +178,19 @@ class Network:
             if name in sinks:
                 raise InputError(f"{quote(name)} is both a source and a sink. Make it one.", "sinks")
         for index, node in enumerate(self.nodes):
-            if (node.deadline is not None or node.weight != 1) and node.id not in sinks:
-                field = "weight" if node.deadline is None else "deadline"
+            timed = node.deadline is not None or node.deadline_seconds is not None
+            if (timed or node.weight != 1) and node.id not in sinks:
+                field = "deadline" if timed else "weight"
                 raise InputError(
                     f"{quote(node.id)} has a {field} but is no sink. Remove it, or make the node a sink.",
                     f"nodes[{index}].{field}",
                 )
+
+
+def _length_of_time(seconds: Number | float | None, place: str) -> Number | None:
+    if seconds == 0:
+        raise InputError("a length of time must be above 0.", place)
+    return None if seconds is None else exact(seconds, place)
 
 
 def _terminals(names: Iterable[str]) -> tuple[str, ...]:

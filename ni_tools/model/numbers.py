@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal, localcontext
 from fractions import Fraction
+from math import gcd, lcm
 from numbers import Integral, Real
 from typing import TypeVar
 
@@ -110,3 +111,12 @@ def with_periods(capacity: Capacity, changes: dict[int, Limit]) -> Capacity:
     """The capacity with some periods changed, and every other as it was."""
     length = max(max(changes) + 2, len(capacity) if isinstance(capacity, tuple) else 0)
     return tuple(changes.get(period, at_period(capacity, period)) for period in range(length))
+
+
+def common_unit(values: Sequence[Limit | Fraction]) -> tuple[Fraction, list[int | None]]:
+    """The largest unit of which each value is a whole multiple, and those multiples."""
+    ratios = [None if value is None else value.as_integer_ratio() for value in values]
+    denominator = lcm(*{ratio[1] for ratio in ratios if ratio})
+    wholes = [ratio and ratio[0] * (denominator // ratio[1]) for ratio in ratios]
+    divisor = gcd(*filter(None, wholes)) or 1
+    return Fraction(divisor, denominator), [value and value // divisor for value in wholes]

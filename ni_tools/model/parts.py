@@ -31,6 +31,10 @@ class Arc(NamedTuple):
     struck_with: str | None = None
     """The arc whose strikes hit this one too. This one's cost is then None."""
     protect_cost: Limit = 1
+    transit_seconds: Number | None = None
+    """The real time, from which `transit` follows when the network is cut into periods."""
+    repair_seconds: Number | None = None
+    """How long a strike lasts in all."""
 
 
 class Node(NamedTuple):
@@ -48,6 +52,8 @@ class Node(NamedTuple):
     weight: Series = 1
     damage: Series = 1
     protect_cost: Limit = 1
+    repair_seconds: Number | None = None
+    deadline_seconds: Number | None = None
 
 
 Changes = Mapping[str, Mapping[str, Any]]
@@ -81,9 +87,11 @@ class Arcs(Sequence[Arc]):
     damage: tuple[Series, ...] = ()
     struck_with: tuple[str | None, ...] = ()
     protect_cost: tuple[Limit, ...] = ()
+    transit_seconds: tuple[Number | None, ...] = ()
+    repair_seconds: tuple[Number | None, ...] = ()
 
     def __post_init__(self) -> None:
-        for name in ("damage", "struck_with", "protect_cost"):
+        for name in ("damage", "struck_with", "protect_cost", "transit_seconds", "repair_seconds"):
             if not getattr(self, name):
                 object.__setattr__(self, name, (Arc._field_defaults[name],) * len(self))
         some_given = any(self.id)
@@ -165,6 +173,8 @@ def _checked_arc(arc: Arc, place: str) -> Arc:
         1 if arc.damage == 1 else checked_damage(arc.damage, f"{place}.damage"),
         None if arc.struck_with is None else str(arc.struck_with),
         1 if arc.protect_cost == 1 else _limit(arc.protect_cost, f"{place}.protect_cost"),
+        _limit(arc.transit_seconds, f"{place}.transit_seconds"),
+        _limit(arc.repair_seconds, f"{place}.repair_seconds"),
     )
 
 
@@ -189,13 +199,15 @@ def checked_node(node: Node, index: int) -> Node:
         _series(node.weight, f"{place}.weight"),
         checked_damage(node.damage, f"{place}.damage"),
         _limit(node.protect_cost, f"{place}.protect_cost"),
+        _limit(node.repair_seconds, f"{place}.repair_seconds"),
+        _limit(node.deadline_seconds, f"{place}.deadline_seconds"),
     )
 
 
 _SHARED = {"capacity": _capacity, "repair": _periods, "damage": checked_damage, "meta": lambda value, _: value}
 CHANGEABLE: dict[str, dict[str, Callable[[Any, str], Any]]] = {
-    "arcs": {**_SHARED, "transit": whole},
-    "nodes": {**_SHARED, "weight": _series},
+    "arcs": {**_SHARED, "transit": whole, "transit_seconds": exact, "repair_seconds": exact},
+    "nodes": {**_SHARED, "weight": _series, "repair_seconds": exact},
 }
 """What a scenario may change, and how each is checked."""
 

@@ -67,6 +67,15 @@ class Target(NamedTuple):
     meta: Any = None
 
 
+class TimeCheck(NamedTuple):
+    """The same plan, with periods half as long. Flows that hardly move show that the periods are fine enough."""
+
+    periods: int
+    flow_before: Number
+    flow_after: Number
+    meta: Any = None
+
+
 @dataclass(frozen=True, kw_only=True)
 class Expanded:
     """A network to be seen one period at a time. Its copies follow from these fields."""
@@ -99,6 +108,11 @@ class Solution:
     """What reproduces the run: version, seed, limits, and the work done."""
     meta: Any = None
     scenarios: tuple[ScenarioFlow, ...] = field(default=(), repr=False)
+    time_check: TimeCheck | None = field(default=None, repr=False)
+
+    @property
+    def period_seconds(self) -> Number | None:
+        return self.network.period_seconds
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -133,9 +133,11 @@ def struck_both_ways(network: Network) -> Network:
             waiting.setdefault((arc.tail, arc.head), deque()).append(row)
             continue
         first = arcs[waiting[arc.head, arc.tail].popleft()]
-        if (arc.cost, arc.repair, arc.damage) != (first.cost, first.repair, first.damage):
+        if any(
+            getattr(arc, field) != getattr(first, field) for field in ("cost", "repair", "repair_seconds", "damage")
+        ):
             changed.append(arc.id)
-        arcs[row] = arc._replace(cost=None, repair=None, damage=1, struck_with=first.id)
+        arcs[row] = arc._replace(cost=None, repair=None, repair_seconds=None, damage=1, struck_with=first.id)
         settled.add(first.id)
     if changed:
         warn(f"--both-ways gives {listing(changed, 3)} the opposite arc's cost, repair and damage, which differ.")

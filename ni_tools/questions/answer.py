@@ -16,6 +16,8 @@ from ni_tools.questions.study import Study
 from ni_tools.solver.control import Control
 
 Answer = Solution | Frontier | Protection | Ranking
+CHECK_OVER_START = 4
+"""The time check takes about so many times as long as the expansion and the first flow."""
 
 
 def answer(
@@ -35,9 +37,15 @@ def answer(
     if str(proof).lower().endswith(".gz"):
         raise InputError("a proof is written as the search goes. Give a plain name, and gzip it afterwards.", "--proof")
 
+    is_cut = network.period_seconds is not None and network.horizon is not None and not settings.static
+    checking = is_cut and settings.time_check
+
     def work() -> Answer:
+        started = control.seconds
         with nullcontext() if proof is None else replacing(proof) as stream:
             study = Study(network, settings, control, stream)
+            if checking:
+                control.reserve(CHECK_OVER_START * (control.seconds - started))
             found = _ask(study, question, budget)
             if study.proof:
                 study.proof.finish()
@@ -46,6 +54,11 @@ def answer(
                 "with --proof no bound may rest on HiGHS, and the search alone left a gap. The proof covers the bound "
                 "that it reached. More time may close the gap, and so may HiGHS, without --proof."
             )
+        del study
+        if checking and not isinstance(found, Ranking) and not control.interrupt[0]:
+            from ni_tools.questions.time_check import with_time_check
+
+            return with_time_check(found, network.horizon or 0, control)
         return found
 
     return control.run(work, show)

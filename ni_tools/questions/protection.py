@@ -12,13 +12,12 @@ import numpy as np
 
 from ni_tools import limits
 from ni_tools.errors import InputError
-from ni_tools.expansion.graph import common_unit
 from ni_tools.expansion.groups import strikes_of
 from ni_tools.expansion.problem import MOST_BUDGET
 from ni_tools.kernels.hitting import HittingSets
 from ni_tools.kernels.maxflow import Stopped
 from ni_tools.model.measures import percent, relative_gap
-from ni_tools.model.numbers import Number, digits, nearest, total
+from ni_tools.model.numbers import Number, common_unit, digits, nearest, total
 from ni_tools.model.results import Attack, Protected, Protection, StopReason
 from ni_tools.model.strikes import struck
 from ni_tools.questions.attacks import Attacks, Groups

@@ -43,6 +43,7 @@ class Settings:
     seed: int = 0
     protect: tuple[str, ...] = ()
     static: bool = False
+    time_check: bool = True
 
     def __post_init__(self) -> None:
         if self.method not in METHODS:

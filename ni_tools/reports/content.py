@@ -26,6 +26,7 @@ from ni_tools.model.results import (
     solution_of,
 )
 from ni_tools.model.strikes import down_periods, hit_by, outages, shares_lost, struck
+from ni_tools.model.times import spoken
 from ni_tools.reports import sentences
 from ni_tools.reports.blocks import SHOWN_ROWS, Block, Cell, Lead, Table, Timeline, count
 from ni_tools.reports.sentences import label
@@ -40,6 +41,18 @@ def _over_scenarios(solution: Solution) -> dict[str, Cell]:
         return {}
     ends = {f"Flow after, {name}": flow for name, flow in spread(solution).items()}
     return {"Scenarios": len(solution.scenarios), **ends, "Standard error": error}
+
+
+def _over_real_time(solution: Solution) -> dict[str, Cell]:
+    rows: dict[str, Cell] = {}
+    if counted := sentences.unit(solution.network, solution.horizon):
+        rows["Flows are"] = counted.strip()
+    if solution.period_seconds and solution.horizon is not None:
+        rows["Period"] = spoken(solution.period_seconds)
+    if check := solution.time_check:
+        rows[f"Before, in {check.periods:,} periods"] = check.flow_before
+        rows[f"After, in {check.periods:,} periods"] = check.flow_after
+    return rows
 
 
 def partial_periods(solution: Solution, key: Key) -> dict[int, Number]:
@@ -63,6 +76,7 @@ def measures(solution: Solution) -> dict[str, Cell]:
         "Share of most possible": percent(share_of_possible(before, after, bound)),
         **_over_scenarios(solution),
         "Horizon": "static" if solution.horizon is None else solution.horizon,
+        **_over_real_time(solution),
         "Method": solution.method,
         "Stopped by": solution.stopped_by,
         "Seconds": Decimal(f"{solution.seconds:.2f}"),
@@ -270,7 +284,7 @@ class Content:
 
     def _ends(self, network: Network, key: Key) -> list[Cell]:
         arc = network.arcs[network.arc_index[key[1]]] if key[0] == "arc" else None
-        return [label(*key), arc.tail if arc else "", arc.head if arc else ""]
+        return [sentences.called(network, *key), arc.tail if arc else "", arc.head if arc else ""]
 
     def _protection(self, protection: Protection) -> list[Block]:
         network, keys = protection.network, [(item.kind, item.id) for item in protection.protected]

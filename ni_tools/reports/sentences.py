@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
-from ni_tools.model.measures import fall, percent
+import math
+from collections.abc import Callable
+from decimal import Decimal
+from fractions import Fraction
+
+from ni_tools.model.measures import fall, movement, percent
 from ni_tools.model.network import Network
-from ni_tools.model.numbers import grouped
+from ni_tools.model.numbers import Number, from_fraction, grouped
 from ni_tools.model.results import Frontier, Kind, Protection, Ranking, Solution
-from ni_tools.model.strikes import outages
+from ni_tools.model.strikes import outages, struck
+from ni_tools.model.times import per, spoken
 from ni_tools.reports.blocks import count
 from ni_tools.reports.spread import spread, standard_error
 
@@ -21,6 +27,48 @@ STOPS = {
 
 def label(kind: Kind, name: str) -> str:
     return name if kind == "arc" else f"node {name}"
+
+
+def called(network: Network, kind: Kind, name: str) -> str:
+    """With its street's name in front, if it has one."""
+    meta = struck(network, kind, name).meta
+    street = meta.get("name") if network.has_real_times and isinstance(meta, dict) else None
+    return f"{street} ({label(kind, name)})" if isinstance(street, str) and street != name else label(kind, name)
+
+
+def amount(network: Network, flow: Number, rounding: Callable[[Fraction], int] = round) -> str:
+    """A real flow has no meaning in its last digits, so it is given whole, or to three digits if it is small."""
+    if not (network.rate_seconds and flow):
+        return grouped(flow)
+    scale = 10 ** max(0, 2 - Decimal(flow).adjusted())
+    return grouped(from_fraction(Fraction(rounding(Fraction(flow) * scale), scale)))
+
+
+def unit(network: Network, horizon: int | None) -> str:
+    """What follows a flow, if the network says: ' vehicles in 45 min', or ' vehicles an hour'."""
+    counted = f" {network.flow_unit}" if network.flow_unit else ""
+    if horizon is not None:
+        return f"{counted} in {spoken(network.period_seconds * (horizon + 1))}" if network.period_seconds else ""
+    seconds = network.period_seconds or network.rate_seconds
+    return f"{counted} {per(seconds)}" if seconds else counted
+
+
+def _when(network: Network, periods: list[int]) -> str:
+    if len(periods) > NAMED:
+        return f" in {len(periods)} periods"
+    if length := network.period_seconds:
+        return f" at {joined([spoken(period * length) for period in periods])}"
+    return f" in period{'s' * (len(periods) > 1)} {joined(list(map(str, periods)))}"
+
+
+def _in_periods(solution: Solution) -> str:
+    """What a proof is about, and how near that is to real time."""
+    if not solution.period_seconds or solution.horizon is None:
+        return ""
+    text = f" That is with time cut into periods of {spoken(solution.period_seconds)}."
+    if solution.time_check:
+        text += f" With periods half as long, the flows move by {percent(movement(solution))}."
+    return text
 
 
 def measure(network: Network) -> str:
@@ -39,6 +87,10 @@ def about_network(network: Network) -> str:
     sizes += [count(len(network.sources), "source"), count(len(network.sinks), "sink")]
     sizes += [count(len(network.scenarios), "scenario")] * bool(network.scenarios)
     time = "It is static" if network.horizon is None else f"It runs over periods 0 to {network.horizon}"
+    if network.period_seconds and network.horizon is not None:
+        time += f", of {spoken(network.period_seconds)} each"
+    elif counted := unit(network, network.horizon):
+        time += f", its capacities are{counted}"
     budget = "no budget" if network.budget is None else f"a budget of {grouped(network.budget)}"
     return f"{network.name or 'The network'} has {joined(sizes)}. {time}, with {budget}."
 
@@ -46,9 +98,8 @@ def about_network(network: Network) -> str:
 def _plan(solution: Solution) -> str:
     names = []
     for (kind, name), spans in outages(solution).items():
-        periods = joined([str(span.start) for span in spans])
-        when = f" in period{'s' * (len(spans) > 1)} {periods}" if len(spans) <= NAMED else f" in {len(spans)} periods"
-        names.append(label(kind, name) + ("" if solution.horizon is None else when))
+        when = "" if solution.horizon is None else _when(solution.network, [span.start for span in spans])
+        names.append(called(solution.network, kind, name) + when)
     if len(names) > NAMED:
         names[NAMED - 1 :] = [f"{len(names) - NAMED + 1} others ({len(solution.strikes)} strikes in all)"]
     return f"{', '.join(names[:-1])}, and {names[-1]}" if len(names) > 1 and solution.horizon else joined(names)
@@ -60,24 +111,29 @@ def _on_highs(solution: Solution) -> str:
 
 
 def about_solution(solution: Solution) -> str:
-    before, after, bound = map(grouped, (solution.flow_before, solution.flow_after, solution.lower_bound))
+    network, counted = solution.network, unit(solution.network, solution.horizon)
+    before, after = amount(network, solution.flow_before), amount(network, solution.flow_after)
+    bound = amount(network, solution.lower_bound, math.floor)
     budget = grouped(solution.budget)
     if solution.strikes:
         share = percent(fall(solution.flow_before, solution.flow_after))
         effect = (
-            f"cuts the {measure(solution.network)} from {before} to {after} ({share})"
-            if after != before
-            else f"leaves all {after}"
+            f"cuts the {measure(solution.network)} from {before} to {after}{counted} ({share})"
+            if solution.flow_after != solution.flow_before
+            else f"leaves all {after}{counted}"
         )
         text = f"Striking {_plan(solution)} costs {grouped(solution.spent)} of {budget} and {effect}"
     else:
-        text = f"Nothing is struck, on a budget of {budget}, and the {measure(solution.network)} stays at {after}"
+        text = (
+            f"Nothing is struck, on a budget of {budget}, and the {measure(solution.network)} stays at {after}{counted}"
+        )
     if solution.status == "optimal":
         text += f"; this is proved optimal{' for the scenarios given' * bool(solution.scenarios)}."
         text += _on_highs(solution)
     else:
         why = f", as {STOPS[solution.stopped_by]}" if solution.stopped_by in STOPS else ""
         text += f"; this is not proved best{why}. No plan within the budget leaves less than {bound}."
+    text += _in_periods(solution)
     if (error := standard_error(solution)) is not None:
         ends = spread(solution)
         text += (
@@ -101,10 +157,11 @@ def about_frontier(frontier: Frontier) -> str:
     last = next(point for point in points if point.flow_after == points[-1].flow_after)
     proved = sum(point.status == "optimal" for point in points)
     verdict = "every point is" if proved == len(points) else f"{proved} of {len(points)} points are"
-    before, after = grouped(last.flow_before), grouped(last.flow_after)
-    change = f"falls from {before} to {after} at a budget of {grouped(last.budget)}"
-    change = change if after != before else f"stays at {before}"
-    return f"The {measure(frontier.network)} {change}; {verdict} proved optimal."
+    before, after = amount(frontier.network, last.flow_before), amount(frontier.network, last.flow_after)
+    counted = unit(frontier.network, last.horizon)
+    change = f"falls from {before} to {after}{counted} at a budget of {grouped(last.budget)}"
+    change = change if after != before else f"stays at {before}{counted}"
+    return f"The {measure(frontier.network)} {change}; {verdict} proved optimal.{_in_periods(last)}"
 
 
 def _some(names: list[str], most: int = NAMED + 2) -> str:
@@ -113,28 +170,35 @@ def _some(names: list[str], most: int = NAMED + 2) -> str:
 
 def about_protection(protection: Protection) -> str:
     solution, what = protection.solution, measure(protection.network)
-    names, before = [label(item.kind, item.id) for item in protection.protected], grouped(solution.flow_before)
-    holds = f"at least {grouped(protection.guaranteed)} of the {what} of {before}"
+    network = protection.network
+    names = [called(network, item.kind, item.id) for item in protection.protected]
+    holds = f"at least {amount(network, protection.guaranteed, math.floor)} of the {what} of "
+    holds += amount(network, solution.flow_before) + unit(network, solution.horizon)
     holds += f" against any strikes within a budget of {grouped(solution.budget)}"
     text = f"Protecting {_some(names)} keeps {holds}" if names else f"With nothing protected, the network keeps {holds}"
-    text += f"; with no protection, strikes can leave {grouped(protection.flow_unprotected)}." if names else "."
+    text += f"; with no protection, strikes can leave {amount(network, protection.flow_unprotected)}." if names else "."
     within = f"protection within a budget of {grouped(protection.protect_budget)}"
     if protection.status == "optimal":
         given = " for the scenarios given" * bool(solution.scenarios)
-        return f"{text} No {within} does better; this is proved{given}.{_on_highs(solution)}"
+        return f"{text} No {within} does better; this is proved{given}.{_on_highs(solution)}{_in_periods(solution)}"
     why = f", as {STOPS[protection.stopped_by]}" if protection.stopped_by in STOPS else ""
-    return f"{text} This is not proved best{why}. No {within} keeps more than {grouped(protection.upper_bound)}."
+    return (
+        f"{text} This is not proved best{why}. No {within} keeps more than "
+        f"{amount(network, protection.upper_bound, math.ceil)}."
+    )
 
 
 def about_ranking(ranking: Ranking) -> str:
-    what, before = measure(ranking.network), ranking.flow_before
+    network, what, before = ranking.network, measure(ranking.network), ranking.flow_before
+    counted = unit(network, ranking.horizon)
     if not ranking.targets or ranking.targets[0].flow_after == before:
-        return f"No single strike lowers the {what} of {grouped(before)}."
+        return f"No single strike lowers the {what} of {amount(network, before)}{counted}."
     first = ranking.targets[0]
-    when = "" if first.period is None else f" in period {first.period}"
+    when = "" if first.period is None else _when(network, [first.period])
     return (
-        f"The worst single strike is on {label(first.kind, first.id)}{when}: it cuts the {what} from "
-        f"{grouped(before)} to {grouped(first.flow_after)} ({percent(fall(before, first.flow_after))})."
+        f"The worst single strike is on {called(network, first.kind, first.id)}{when}: it cuts the {what} from "
+        f"{amount(network, before)} to {amount(network, first.flow_after)}{counted} "
+        f"({percent(fall(before, first.flow_after))})."
     )
 
 

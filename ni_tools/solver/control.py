@@ -62,6 +62,11 @@ class Control:
         if self.flag[0]:
             raise Stopped
 
+    def reserve(self, seconds: float) -> None:
+        """Keep so much time for work that follows the search, but no more than half of what is left."""
+        with self._lock:
+            self.deadline = self._until = self.deadline - min(seconds, self.remaining / 2)
+
     def abandon(self) -> None:
         self.interrupt[0] = self.flag[0] = 1
 

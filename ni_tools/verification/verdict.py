@@ -13,10 +13,14 @@ from ni_tools.formats.recognition import format_of
 from ni_tools.formats.source import Source
 from ni_tools.model.network import Network
 from ni_tools.model.results import Expanded, network_of
+from ni_tools.model.times import spoken
 from ni_tools.verification.schemas import second_opinion
 
 CAVEAT = (
     "The lower bound was not rechecked: that needs --proof. So this confirms the plan, but not that it is the best."
+)
+IN_PERIODS = (
+    "This is about the network in periods of {}. The rounding of its real times, and time_check, were not checked."
 )
 CHECKED = {
     "ranking": "each target's flow is true, and no strike that was passed over does more harm.",
@@ -65,6 +69,8 @@ def check(
         with in_file(str(proof)), opened(proof) as stream:
             findings, last[0] = check_bounds(checker, claim, stream)
     findings[:0] = getattr(checker, kind)(claim)
+    if network.period_seconds:
+        last.insert(0, IN_PERIODS.format(spoken(network.period_seconds)))
     what = CHECKED.get(kind, "its costs, flows and cut are true.")
     return Verdict(tuple(findings), "\n".join([f"the {kind} was recomputed: {what}", *last]))
 

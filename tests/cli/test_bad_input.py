@@ -34,7 +34,7 @@ CASES = {
     "deadline off a sink": (RIVER | {"nodes": [{"id": "bank", "deadline": 2}]}, ["nodes[0].deadline", "no sink"]),
     "unlimited path": (document([("s", "a", None), ("a", "t", None)], budget=1), ["'s' -> 'a' -> 't'", "unlimited"]),
     "static list": (document([("s", "t", [1, 2])], budget=1), ["'s->t'", "horizon"]),
-    "newer version": (RIVER | {"version": 3}, ["version 3", "Upgrade"]),
+    "newer version": (RIVER | {"version": 4}, ["version 4", "Upgrade"]),
     "no budget": (document([("s", "t", 1)]), ["--budget"]),
     "id out of range": (MAX.replace("a 2 3", "a 2 4"), ["line 5", "4", "1 to 3"]),
     "too few arcs": (MAX.replace("3 2\n", "3 7\n"), ["declares 7", "has 2"]),

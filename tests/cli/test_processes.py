@@ -13,6 +13,7 @@ import pytest
 from networks import parse
 
 COMMANDS = ["gen", "expand", "solve", "schedule", "report", "convert", "verify", "batch", "sample", "protect", "rank"]
+COMMANDS += ["classes"]
 PIPE = subprocess.PIPE
 
 

@@ -1,1 +1,1 @@
-"""From real times to periods."""
+"""From real times to periods. `choice.py` is the way in."""

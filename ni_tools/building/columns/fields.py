@@ -72,6 +72,10 @@ class Fields:
                 remedy = suggest(chosen[field], table.names) or f" The columns are {listing(table.names, 20)}."
                 raise InputError(f"there is no column {quote(chosen[field])}.{remedy}", f"--column {prefix}{field}")
 
+    def is_chosen(self, field: str) -> bool:
+        """Has the user named its column, or said that it has none?"""
+        return field in self._chosen
+
     def __contains__(self, field: str) -> bool:
         return field in self.found
 
@@ -79,7 +83,7 @@ class Fields:
         return self.table.columns[self.found[field]]
 
     def name(self, field: str) -> str:
-        return self.table.names[self.found[field]]
+        return self.table.names[self.found[field]] if field in self else field
 
     def place(self, field: str, row: int) -> str:
         return self.table.place(row) + (f", {quote(self.name(field))}" if field in self else "")

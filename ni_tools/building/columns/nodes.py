@@ -6,10 +6,11 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from ni_tools.building.columns.fields import Fields, candidates, refuse_repeats
+from ni_tools.building.columns.times import rate_in, require_whole_periods, time_cell, with_rate, with_seconds
 from ni_tools.building.columns.vocabulary import NODE_ID, NODES
 from ni_tools.building.options import Options
 from ni_tools.errors import InputError, quote
-from ni_tools.formats.draft import Draft
+from ni_tools.formats.draft import Draft, Rate
 from ni_tools.formats.text import cells
 from ni_tools.formats.text.json_text import ABSENT
 from ni_tools.formats.text.table import Table
@@ -19,8 +20,10 @@ NEEDS = "a node's id and another field, such as x, y or capacity. Give --column 
 READERS: dict[str, Callable[..., Any]] = {
     "x": cells.signed,
     "y": cells.signed,
-    "deadline": cells.periods,
-    "repair": cells.periods,
+    "deadline": time_cell,
+    "repair": time_cell,
+    "deadline_seconds": cells.limit,
+    "repair_seconds": cells.limit,
     "capacity": cells.series,
     "storage": cells.series,
     "cost": cells.limit,
@@ -56,7 +59,8 @@ def read_nodes(table: Table, options: Options, draft: Draft, known: Mapping[str,
     for field in ("weight", "damage"):
         fields.drop_if_alien(field, READERS[field])
     draft.stray_weights |= "weight" in fields and "weight" not in options.node_columns
-    columns = {**known, **fields.numbers(READERS)}
+    columns = {**known, **with_seconds(fields.numbers(READERS), fields, options.time_unit)}
+    require_whole_periods(columns, fields.place, options)
     if "meta" in fields:
         columns["meta"] = fields.meta()
     if "id" not in columns and "id" not in fields:
@@ -72,5 +76,7 @@ def read_nodes(table: Table, options: Options, draft: Draft, known: Mapping[str,
     for row, name in enumerate(ids):
         given = {field: column[row] for field, column in columns.items() if column[row] is not ABSENT}
         nodes[name] = nodes[name]._replace(**given) if name in nodes else Node(name, **given)
+    if "capacity" in fields and (seconds := rate_in(fields.name("capacity"))):
+        draft.units = with_rate(draft.units, Rate(seconds, "header"), fields.name("capacity"))
     draft.nodes, draft.has_node_table = list(nodes.values()), True
     fields.explain("node columns")

@@ -7,6 +7,7 @@ from typing import Any
 
 from ni_tools.building.columns.fields import Fields, candidates
 from ni_tools.building.columns.headers import table_in
+from ni_tools.building.columns.times import time_cell, with_seconds
 from ni_tools.building.columns.vocabulary import ARCS
 from ni_tools.building.options import File, Options
 from ni_tools.errors import InputError, in_file, quote
@@ -18,8 +19,10 @@ KEYS = {"scenario": "scenarioid scenarioname", "arc": f"id {ARCS['id']}", "node"
 READERS: dict[str, Callable[..., Any]] = {
     "probability": cells.number,
     "capacity": cells.series,
-    "transit": cells.number,
-    "repair": cells.periods,
+    "transit": time_cell,
+    "repair": time_cell,
+    "transit_seconds": cells.number,
+    "repair_seconds": cells.number,
     "damage": cells.damage,
     "weight": cells.weight,
 }
@@ -39,7 +42,8 @@ def read_scenarios(file: File, options: Options) -> list[Scenario]:
                 raise InputError(f"a scenario cannot change {quote(name)}. Remove the column.")
         if not len(table) or fields.found.keys().isdisjoint(READERS):
             raise InputError(f"the table changes nothing. Give rows, with any of the columns {', '.join(READERS)}.")
-        columns = {key: fields.names(key) for key in KEYS if key in fields} | fields.numbers(READERS)
+        columns = {key: fields.names(key) for key in KEYS if key in fields}
+        columns |= with_seconds(fields.numbers(READERS), fields, options.time_unit)
         found: dict[str, dict[str, Any]] = {}
         for row in range(len(table)):
             try:

@@ -8,9 +8,18 @@ from __future__ import annotations
 from ni_tools.building.options import Options
 from ni_tools.errors import InputError, listing, quote
 
+
+def _with_units(stems: str, units: str) -> str:
+    return " ".join(stem + unit for stem in stems.split() for unit in units.split())
+
+
+_TIME_UNITS = "s sec secs min mins minutes h hr hrs hours"
+_TRAVEL_TIMES = "transittime traveltime time freeflowtime duration"
+_REPAIR_TIMES = "repairtime recoverytime"
 _SHARED = {
     "cost": "linkcost arccost edgecost strikecost attackcost interdictioncost resource",
-    "repair": "repairtime repairperiods recoverytime",
+    "repair": f"{_REPAIR_TIMES} repairperiods | {_with_units(f'repair {_REPAIR_TIMES}', f'{_TIME_UNITS} days')}",
+    "repair_seconds": "",
     "meta": "",
     "damage": "",
     "protect_cost": "protectioncost protectco",
@@ -23,8 +32,11 @@ ENDS = {
 }
 ARCS = {
     "id": "arc arcid edge edgeid link linkid",
-    "capacity": "cap capacities bandwidth maxflow throughput",
-    "transit": "transittime traveltime time freeflowtime duration freeflow traveltim",
+    "capacity": "cap capacities bandwidth maxflow throughput | "
+    + _with_units("capacity cap", "vph vehh vehhr vehperhour vehiclesperhour perhour pcuh hourly"),
+    "transit": f"{_TRAVEL_TIMES} freeflow traveltim | {_with_units(f'transit {_TRAVEL_TIMES}', _TIME_UNITS)} "
+    + _with_units(_TRAVEL_TIMES, "seconds"),
+    "transit_seconds": "",
     "struck_with": "struckwit",
     "attackable": "interdictable strikable",
     **_SHARED,
@@ -41,6 +53,25 @@ TRAVEL = {
     "speed": "freespeed freeflowspeed speedkph speedkmh speedmph | maxspeed speedlimit",
 }
 MODES = {"modes": "alloweduses alloweduse"}
+BARE_UNITS = {"transit": "minutes seconds"}
+"""Such a column is taken for the travel time only where one is needed, and no other gives it."""
+TAGS = {
+    "highway": "| fclass",
+    "access": "",
+    "junction": "",
+    "area": "",
+    "reversed": "",
+    **dict.fromkeys(("motorcar", "motor_vehicle", "vehicle"), ""),
+    **{f"{tag}_{side}": "" for tag in ("lanes", "maxspeed") for side in ("forward", "backward")},
+}
+"""The tags of OpenStreetMap that the road rules read, beyond oneway, lanes and maxspeed."""
+KEPT_TAGS = {"osm_id": "osmid wayid", **dict.fromkeys(("name", "ref", "highway", "bridge", "tunnel"), "")}
+"""Those that a road keeps in its meta."""
+LEVELS = {
+    "layer": "",
+    "from_level": "fzlev fzlevel fromzlev fromzlevel felev",
+    "to_level": "tzlev tzlevel tozlev tozlevel telev",
+}
 SHAPE = {"shape": "geometry | wkt | geom"}
 SIDED = ("capacity", "cost", "transit", "repair", "lanes", "speed")
 """These may differ by direction, with the way back as reverse_FIELD."""
@@ -48,7 +79,8 @@ NODE_ID = {"id": "node nodeid osmid | name | featureid"}
 NODES = {
     "x": "lon lng long longitude xcoord",
     "y": "lat latitude ycoord",
-    "deadline": "",
+    "deadline": _with_units("deadline", _TIME_UNITS),
+    "deadline_seconds": "",
     "capacity": "cap throughput",
     "storage": "",
     "weight": "",
@@ -59,7 +91,13 @@ ALL_ARC_FIELDS = ENDS | ARCS | DIRECTIONS | LANES | TRAVEL | MODES | SHAPE
 
 
 def check_choices(options: Options) -> None:
-    known = [*ALL_ARC_FIELDS, *(f"reverse_{field}" for field in SIDED), *(f"node.{f}" for f in NODE_ID | NODES)]
+    known = [
+        *ALL_ARC_FIELDS,
+        *TAGS,
+        *LEVELS,
+        *(f"reverse_{field}" for field in SIDED),
+        *(f"node.{f}" for f in NODE_ID | NODES),
+    ]
     for field in options.columns:
         if field not in known:
-            raise InputError(f"{quote(field)} is no field. Use {listing(known, 60)}.", "--column")
+            raise InputError(f"{quote(field)} is no field. Use {listing(known, 80)}.", "--column")

@@ -3,65 +3,154 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from decimal import Decimal
+from fractions import Fraction
 from functools import partial
 from typing import Any
 
 from ni_tools import limits
 from ni_tools.building.columns.fields import Fields, refuse_repeats
-from ni_tools.building.columns.vocabulary import ARCS, ENDS, SHAPE, SIDED
+from ni_tools.building.columns.times import (
+    counts_vehicles,
+    rate_in,
+    require_whole_periods,
+    time_cell,
+    unit_in,
+    with_rate,
+    with_seconds,
+)
+from ni_tools.building.columns.vocabulary import ARCS, ENDS, SHAPE, SIDED, TAGS
 from ni_tools.building.options import Options
-from ni_tools.building.roads import directions, lanes
+from ni_tools.building.roads import directions, lanes, tags
 from ni_tools.building.roads.lookup import Lookups
-from ni_tools.errors import InputError, listing, warn
-from ni_tools.formats.draft import NO_UNITS, Columns, Draft, Units, rows_of
+from ni_tools.building.two_way import strike_together
+from ni_tools.errors import InputError, listing, note, warn
+from ni_tools.formats.draft import NO_UNITS, Columns, Draft, Rate, Units, rows_of
 from ni_tools.formats.text import cells
 from ni_tools.formats.text.json_text import ABSENT, Absent
 from ni_tools.formats.text.records import find
 from ni_tools.formats.text.table import Table
-from ni_tools.model.numbers import whole
+from ni_tools.model.numbers import from_fraction, whole
+from ni_tools.model.times import HOUR
 
+SPAN = "span"
+"""A column for lines that were cut: where each piece starts and ends, as shares of its line's length."""
 PLACE = "row"
 """A column of the table's own row numbers, which goes along when rows are split or dropped."""
 
 
 def read_arcs(table: Table, options: Options, known: Mapping[str, Sequence[Any]], units: Units = NO_UNITS) -> Draft:
     """`known` has the columns that the file's structure gives, such as a graph's ends."""
-    chosen = directions.sided_names(table.names, options.arc_columns)
+    table = tags.unbundled(table, options)
+    if len(kept := tags.road_rows(table, options)) < len(table):
+        table, known = table.keep(kept), rows_of(dict(known), kept)
+    return read_roads(table, options, known, units)
+
+
+def read_roads(table: Table, options: Options, known: Mapping[str, Sequence[Any]], units: Units) -> Draft:
+    """Likewise, for a table that has been cleared of OpenStreetMap's ways that are no roads."""
+    highway = tags.highway_column(table, options)
+    chosen = directions.sided_names(table.names, options.arc_columns, highway is not None)
     ends = {end: names for end, names in ENDS.items() if end not in known or end in chosen}
-    fields, lookups = Fields(table, ends | ARCS | SHAPE, chosen), Lookups(table, options)
+    fields = Fields(table, ends | ARCS | SHAPE | ({} if highway is None else TAGS), chosen)
+    lookups = Lookups(table, options, highway)
     units = lanes.look_for_roads(fields, options, lookups, units)
     if len(kept := lanes.open_to_cars(fields)) < len(table):
         fields.table, known = table.keep(kept), rows_of(dict(known), kept)
     fields.look_for({f"reverse_{field}": "" for field in SIDED if field in fields or field in ARCS})
-    said = directions.read_ways(fields, chosen)
-    columns = _read(fields, units)
-    for field, given in known.items():
-        own = columns.get(field)
-        columns[field] = given if own is None else [b if a is ABSENT else a for a, b in zip(own, given, strict=True)]
-    columns[PLACE] = range(len(columns["from"]))
+    said = directions.read_ways(fields, chosen, structure_directs="directed" in known or units.roads)
+
+    columns = _with_known(_read(fields, units), known)
     _require_ends(fields, columns)
     if "id" in fields:
         refuse_repeats(columns["id"], partial(fields.place, "id"), "Rename one, or ignore ids with --column id=")
-    lanes.halve_lanes(fields, columns, directions.street_ways(said))
+    if highway is not None:
+        tags.keep_tags(fields, columns)
+        lanes.share_by_direction(fields, columns, directions.street_ways(said))
     columns = directions.apply_ways(columns, said, fields)
+    columns = lanes.split_uneven(columns, options.undirected)
+    columns = with_seconds(columns, fields, options.time_unit)
+    require_whole_periods(columns, lambda field, row: fields.place(field, columns[PLACE][row]), options)
+    _share_among_pieces(columns, options)
+
     lanes.capacity_by_lane(fields, columns)
-    lookups.fill(columns, fields.table, columns[PLACE])
+    units = lookups.fill(columns, fields.table, columns[PLACE], _with_headers(units, fields))
     _require_numbers(fields, columns, options, lookups)
-    if "transit" in columns and options.period is None:
+    if "transit" in columns and "transit_seconds" not in columns and not options.need_times:
         _whole_transit(fields, columns, options)
     if "attackable" in columns:
         costs = columns.get("cost", [ABSENT] * len(columns["from"]))
         columns["cost"] = [None if can is False else c for can, c in zip(columns.pop("attackable"), costs, strict=True)]
+    if highway is not None:
+        columns, units = _as_streets(columns, units, fields, options)
     fields.explain("arc columns", lookups.attributes)
-    del columns[PLACE]
-    return Draft(arcs=columns, units=units._replace(length=options.length_unit or units.length))
+    columns = {field: column for field, column in columns.items() if field not in (PLACE, directions.TWIN)}
+    headers = [fields.name(field) for field in ("capacity", "lane_capacity") if field in fields]
+    of_vehicles = units.rate and (units.rate.origin != "header" or any(map(counts_vehicles, headers)))
+    units = units._replace(length=options.length_unit or units.length)
+    return Draft(arcs=columns, units=units, flow_unit="vehicles" if of_vehicles else None)
+
+
+def _with_known(columns: Columns, known: Mapping[str, Sequence[Any]]) -> Columns:
+    for field, given in known.items():
+        own = columns.get(field)
+        columns[field] = given if own is None else [b if a is ABSENT else a for a, b in zip(own, given, strict=True)]
+    return columns | {PLACE: range(len(columns["from"]))}
+
+
+def _with_headers(units: Units, fields: Fields) -> Units:
+    """The units, with those that the headers of the capacity and the travel time give."""
+    for field in ("capacity", "lane_capacity"):
+        if field in fields and (seconds := rate_in(fields.name(field))):
+            units = with_rate(units, Rate(seconds, "header"), fields.name(field))
+    if units.time is None and "transit" in fields:
+        return units._replace(time=unit_in(fields.name("transit")))
+    return units._replace(time=1) if units.time is None and "transit_seconds" in fields else units
+
+
+def _share_among_pieces(columns: Columns, options: Options) -> None:
+    """Each piece of a line that was cut at its junctions takes its share of the line's length and time."""
+    if (spans := columns.pop(SPAN, None)) is None:
+        return
+
+    def share(value: Any, span: tuple[float, float], places: int) -> Any:
+        if value in (ABSENT, None) or span == (0, 1) or value == Decimal("Infinity"):
+            return value
+        start, end = (round(Fraction(value) * Fraction(point), places) for point in span)
+        return from_fraction(end - start)
+
+    for field in columns.keys() & {"length", "transit", "transit_seconds"}:
+        in_periods = field == "transit" and not options.need_times and Decimal not in set(map(type, columns[field]))
+        columns[field] = list(map(partial(share, places=0 if in_periods else 6), columns[field], spans))
+
+
+def _as_streets(columns: Columns, units: Units, fields: Fields, options: Options) -> tuple[Columns, Units]:
+    """What holds for OpenStreetMap's roads as a whole."""
+    note(
+        "turn bans and congestion are not modelled: every turn is allowed, and a full street is as quick as "
+        "an empty one."
+    )
+    is_real = options.cut or bool(units.rate and units.rate.origin == "classes")
+    twins = columns.get(directions.TWIN, ())
+    # Files that list each street both ways were read as two targets before there were real times, and still are.
+    if is_real and not options.undirected and twins.count(ABSENT) < len(twins):
+        row_of = {place: row for row, place in enumerate(columns[PLACE])}
+        pairs = [(row, row_of[twin]) for row, twin in enumerate(twins) if twin in row_of and row_of[twin] > row]
+        columns = strike_together(columns, pairs)
+    if units.rate is None and options.lookup and "capacity" not in fields and options.capacity is ABSENT:
+        units = units._replace(rate=Rate(HOUR, "habit"))
+        if options.capacity_per is None and (options.period is None or options.cut):
+            note("the table's capacities were taken for vehicles an hour. --capacity-per sets another time.")
+    return columns, units
 
 
 def _read(fields: Fields, units: Units) -> Columns:
-    readers: dict[str, Callable[..., Any]] = {"capacity": cells.series, "cost": cells.limit, "repair": cells.periods}
+    readers: dict[str, Callable[..., Any]] = {"capacity": cells.series, "cost": cells.limit, "repair": time_cell}
     fields.drop_if_alien("damage", cells.damage)
     readers |= {
-        "transit": cells.limit,
+        "transit": time_cell,
+        "transit_seconds": cells.number,
+        "repair_seconds": cells.limit,
         "damage": cells.damage,
         "protect_cost": cells.limit,
         **lanes.readers(fields, units),
@@ -113,6 +202,9 @@ def _require_numbers(fields: Fields, columns: Columns, options: Options, lookups
     if "struck_with" in columns and "cost" in columns:  # such an arc has no cost to give
         pairs = zip(columns["cost"], columns["struck_with"], strict=True)
         columns["cost"] = [None if cost is ABSENT and leader is not ABSENT else cost for cost, leader in pairs]
+    if "transit" in columns and "transit_seconds" in columns:  # a time may be in either
+        pairs = zip(columns["transit"], columns["transit_seconds"], strict=True)
+        columns = columns | {"transit": [seconds if bare is ABSENT else bare for bare, seconds in pairs]}
     for field in ("capacity", "cost", "transit"):
         if field in columns and getattr(options, field) is ABSENT and (row := _first_gap(columns, field)) is not None:
             place, count = fields.place(field, row), columns[field].count(ABSENT)
@@ -128,7 +220,7 @@ def _require_numbers(fields: Fields, columns: Columns, options: Options, lookups
 
 def _whole_transit(fields: Fields, columns: Columns, options: Options) -> None:
     """Times that are not whole periods need --period. A static network can do without them."""
-    times, remedy = columns["transit"], "Give --period, the time units in one period."
+    times, remedy = columns["transit"], "Give --duration and --time-unit, or --period, the time units in one period."
     if set(map(type, times)) <= {int, Absent}:
         if (longest := max(set(times) - {ABSENT}, default=0)) > limits.PERIODS:
             whole(longest, fields.place("transit", columns[PLACE][times.index(longest)]))

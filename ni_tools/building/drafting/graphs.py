@@ -130,6 +130,11 @@ def read_graph_fields(attributes: Mapping[Any, Any], draft: Draft, text: bool, r
                 draft.budget = cells.limit(value)
             elif field == "horizon":
                 draft.horizon = cells.periods(value)
+            elif field in ("period_seconds", "rate_seconds"):
+                setattr(draft, field, cells.number(value))
+                draft.counts_periods = True
+            elif field == "flow_unit":
+                draft.flow_unit = str(value)
             elif field == "name":
                 draft.name = str(value)
             elif field == "meta":

@@ -2,19 +2,25 @@
 
 from __future__ import annotations
 
+import re
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
-from ni_tools.building.columns.fields import Fields, candidates
+from ni_tools.building.columns.fields import Fields, candidates, plain
 from ni_tools.building.columns.nodes import read_nodes
-from ni_tools.building.columns.vocabulary import ARCS, ENDS, NODE_ID
-from ni_tools.building.drafting.arcs import read_arcs
+from ni_tools.building.columns.vocabulary import ARCS, ENDS, LEVELS, NODE_ID
+from ni_tools.building.drafting.arcs import SPAN, read_roads
 from ni_tools.building.drafting.graphs import read_graph_fields
 from ni_tools.building.geometry.districts import points_of
-from ni_tools.building.geometry.lines import Line, Point, checked
+from ni_tools.building.geometry.lines import Line, Point, checked_with_heights, flat
+from ni_tools.building.geometry.vertices import Lines
 from ni_tools.building.options import Options
+from ni_tools.building.roads import tags
 from ni_tools.errors import InputError, listing, quote, warn
-from ni_tools.formats.contents import Layer, Map
+from ni_tools.formats.contents import VERTEX_IDS, Layer, Map, VertexIds
 from ni_tools.formats.draft import Columns, Draft, Units
 from ni_tools.formats.text.json_text import ABSENT
 from ni_tools.formats.text.table import Table
@@ -25,9 +31,9 @@ def _parts(geometry: dict[str, Any]) -> list[Line]:
     """The parts of a line, with those that continue one another made one."""
     given = geometry.get("coordinates")
     if geometry["type"] == "LineString":
-        return [checked(given)]
+        return [checked_with_heights(given)]
     parts: list[Line] = []
-    for part in map(checked, given if isinstance(given, list) and given else [None]):
+    for part in map(checked_with_heights, given if isinstance(given, list) and given else [None]):
         if parts and parts[-1][-1] == part[0]:
             parts[-1] += part[1:]
         else:
@@ -54,34 +60,47 @@ def _read_layers(layers: dict[str, Layer], options: Options) -> Draft:
     lines, marks = layers["line"], layers.get("point")
     if ignored := sum(len(layer.geometries) for kind, layer in layers.items() if kind not in ("line", "point")):
         warn(f"left out {ignored:,} features that are neither lines nor points.")
+    lines = _roads_only(lines, options)
     crs, parts = options.crs or lines.crs, lines.each(_parts)
     if marks and not candidates(marks.table.names, "id", NODE_ID, options.node_columns):
         warn(f"left out {len(marks.geometries):,} points, which have no id. --column node.id=NAME gives them one.")
         marks = None
-    named = [bool(candidates(lines.table.names, end, ENDS, options.arc_columns)) for end in ENDS]
-    if all(named):
+    if _name_their_ends(lines.table, options):
         if options.snap is not None:
             raise InputError(
                 "the lines name their nodes. To join them by place, add --column from= --column to=", "--snap"
             )
-        shapes = [
-            line if line is ABSENT else line[0] if len(line) == 1 else [p for part in line for p in part]
-            for line in parts
-        ]
+        shapes = [line if line is ABSENT else flat(line[0] if len(line) == 1 else list(chain(*line))) for line in parts]
         draft = _named_lines(lines.table, shapes, options, crs)
     else:
-        draft = _joined_lines(lines.table, parts, marks, options, crs)
+        draft = _joined_lines(lines, parts, marks, options, crs)
     if marks:
         add_points(marks, options, draft)
     return draft
 
 
+def _roads_only(lines: Layer, options: Options) -> Layer:
+    """Ways that are no roads go before the lines are joined, so that a footpath cuts no street in two."""
+    table = tags.unbundled(lines.table, options)
+    if len(kept := tags.road_rows(table, options)) == len(table):
+        return replace(lines, table=table)
+    return Layer(table.keep(kept), [lines.geometries[row] for row in kept], lines.crs)
+
+
+def _name_their_ends(table: Table, options: Options) -> bool:
+    """OpenStreetMap has tags called source, destination, from and to, which name no nodes."""
+    found = [candidates(table.names, end, ENDS, options.arc_columns) for end in ENDS]
+    if not all(found) or ENDS.keys() <= options.columns.keys() or tags.highway_column(table, options) is None:
+        return all(found)
+    tails, heads = (table.columns[own[0]] for own in found)
+    chained = not set(map(str, tails)).isdisjoint(map(str, heads)) or plain(table.names[found[1][0]]) != "destination"
+    return chained and ABSENT not in tails and ABSENT not in heads
+
+
 def _named_lines(table: Table, shapes: list[Any], options: Options, crs: str | None) -> Draft:
     """A node lies where its first line starts or ends."""
-    draft, fields = (
-        read_arcs(table, options, {"shape": shapes}, Units(crs=crs)),
-        Fields(table, ENDS, options.arc_columns),
-    )
+    draft = read_roads(table, options, {"shape": shapes}, Units(crs=crs))
+    fields = Fields(table, ENDS, options.arc_columns)
     at: dict[str, list[Point]] = {}
     for tail, head, shape in zip(fields.names("from"), fields.names("to"), shapes, strict=True):
         if shape is not ABSENT:
@@ -97,47 +116,86 @@ def _named_lines(table: Table, shapes: list[Any], options: Options, crs: str | N
     return draft
 
 
-def _joined_lines(table: Table, parts: list[Any], marks: Layer | None, options: Options, crs: str | None) -> Draft:
-    from ni_tools.building.geometry.joining import join_ends
+def _joined_lines(layer: Layer, parts: list[Any], marks: Layer | None, options: Options, crs: str | None) -> Draft:
+    from ni_tools.building.geometry.joining import join_lines
 
+    table = layer.table
     if ABSENT in parts:
         cause = f"the feature has no line, and none of {listing(table.names, 12) or 'its properties'} names its ends."
         raise InputError(f"{cause} Remove it.", table.place(parts.index(ABSENT)))
-    shapes = [part for line in parts for part in line]
-    if len(shapes) > len(parts):
+    rows = [row for row, line in enumerate(parts) for _ in line]
+    if len(rows) > len(parts):
         warn(f"{sum(len(line) > 1 for line in parts):,} lines are in separate parts, so each part is an arc.")
-        table = _by_part(table, parts, options)
+    levels, exact_levels = _levels(table, options)
+    names = [geometry.get(VERTEX_IDS) for geometry in layer.geometries]
+    lines = Lines(
+        list(chain.from_iterable(parts)),
+        levels and [levels[row] for row in rows],
+        exact_levels,
+        names if all(isinstance(own, VertexIds) for own in names) else None,
+    )
     given = [] if marks is None else Fields(marks.table, NODE_ID, options.node_columns, "node.").names("id")
-    junctions, places = join_ends(shapes, points_of(marks, crs) if marks else [], crs, options.snap)
+    joined = join_lines(lines, points_of(marks, crs) if marks else [], crs, options.snap)
+
+    ids = list(map(str, joined.names)) if joined.names else _junction_ids(given, joined.marks, len(joined.places))
+    ends = list(map(ids.__getitem__, joined.ends))
+    known: Columns = {"from": ends[::2], "to": ends[1::2], "shape": joined.shapes}
+    if len(joined.line) > len(rows):
+        known[SPAN] = joined.spans
+    if len(joined.line) > len(parts):
+        table = table.keep([rows[line] for line in joined.line])
+    table = _with_piece_ids(table, [rows[line] for line in joined.line], options, by_way=bool(joined.names))
+    unnamed = replace(options, columns={field: name for field, name in options.columns.items() if field not in ENDS})
+    draft = read_roads(table, unnamed, known, Units(crs=crs))
+    draft.nodes = [Node(name, x, y) for name, (x, y) in zip(ids, joined.places, strict=True)]
+    if alone := sorted(set(given).difference(ends, [ABSENT])):
+        warn(f"no line meets the points {listing(alone, 3)}. --snap joins a point to the lines near it.")
+    return draft
+
+
+def _levels(table: Table, options: Options) -> tuple[list[tuple[float, float]] | None, bool]:
+    """The level of each line's start and end, and whether the ends have levels of their own."""
+
+    def level(cell: Any) -> float:
+        return float(cell) if re.fullmatch(r"[-+]?\d{1,3}(\.\d+)?", str(cell).strip()) else 0.0
+
+    fields = Fields(table, LEVELS, options.arc_columns)
+    by_end = "from_level" in fields and "to_level" in fields
+    if not by_end and "layer" not in fields:
+        return None, False
+    starts, ends = (map(level, fields.cells(field if by_end else "layer")) for field in ("from_level", "to_level"))
+    return list(zip(starts, ends, strict=True)), by_end
+
+
+def _junction_ids(given: Sequence[Any], marked: list[int], count: int) -> list[str]:
+    """The id of the point that lies at each junction, or else n1, n2 and so on."""
     names, taken = dict[int, str](), set(given)
-    for name, junction in zip(given, junctions, strict=False):
+    for name, junction in zip(given, marked, strict=True):
         if name is not ABSENT and names.setdefault(junction, name) != name:
             raise InputError(
                 f"the points {quote(names[junction])} and {quote(name)} coincide. Remove one, or lower --snap."
             )
-    ids = [names.get(junction) or _fresh(f"n{junction + 1}", taken) for junction in range(len(places))]
-    ends = list(map(ids.__getitem__, junctions[len(given) :]))
-    known: Columns = {"from": ends[::2], "to": ends[1::2], "shape": shapes}
-    unnamed = replace(options, columns={field: name for field, name in options.columns.items() if field not in ENDS})
-    draft = read_arcs(table, unnamed, known, Units(crs=crs))
-    draft.nodes = [Node(name, x, y) for name, (x, y) in zip(ids, places, strict=True)]
-    if alone := sorted(set(names.values()).difference(ends)):
-        warn(f"no line ends at the points {listing(alone, 3)}. --snap joins a point to the ends near it.")
-    return draft
+    return [names.get(junction) or _fresh(f"n{junction + 1}", taken) for junction in range(count)]
 
 
 def _fresh(name: str, taken: set[str]) -> str:
     return _fresh(name + "'", taken) if name in taken else name
 
 
-def _by_part(table: Table, parts: list[list[Line]], options: Options) -> Table:
-    """A row for each part. Parts after the first add their number to the id."""
-    table = table.keep([row for row, line in enumerate(parts) for _ in line])
-    numbers = [number for line in parts for number in range(1, len(line) + 1)]
+def _with_piece_ids(table: Table, features: list[int], options: Options, by_way: bool) -> Table:
+    """A feature's pieces after the first add their number to its id. An extract's ways go by their own ids."""
+    if by_way and "id" not in options.columns:
+        ways = table.columns[table.names.index("osm_id")]
+        table, features = replace(table, names=[*table.names, "id"], columns=[*table.columns, ways]), list(ways)
+    counts, numbers = Counter[int](), []
+    for feature in features:
+        counts[feature] += 1
+        numbers.append(counts[feature])
+    columns = list(table.columns)
     for i in candidates(table.names, "id", ARCS, options.arc_columns):
-        pairs = zip(table.columns[i], numbers, strict=True)
-        table.columns[i] = [name if name is ABSENT or n == 1 else f"{name}#{n}" for name, n in pairs]
-    return table
+        pairs = zip(columns[i], numbers, strict=True)
+        columns[i] = [name if name is ABSENT or number == 1 else f"{name}#{number}" for name, number in pairs]
+    return replace(table, columns=columns)
 
 
 def add_points(layer: Layer, options: Options, draft: Draft) -> None:

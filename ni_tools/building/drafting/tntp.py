@@ -15,12 +15,12 @@ from ni_tools.formats.text.json_text import ABSENT
 
 
 def read_links(found: Tntp, options: Options) -> Draft:
-    table, timed = found.links, options.period is not None or "transit" in options.columns
+    table, timed = found.links, options.need_times or "transit" in options.columns
     if options.horizon is not None and not options.static and not timed and options.transit is ABSENT:
-        raise InputError("a horizon needs periods. Give --period, the file's time units in one period.")
+        raise InputError("a horizon needs periods. Give --duration and --time-unit in its place, or --period.")
     if not timed:
         options = replace(options, columns={**options.columns, "transit": ""})
-        note("TNTP: --period would take the free-flow time too.")
+        note("TNTP: --time-unit would take the free-flow time too.")
     fields = Fields(table, {"from": "", "to": ""}, {"from": NAMES[0], "to": NAMES[1], **options.arc_columns})
     ends: Columns = {end: fields.read(end, lambda cell: str(whole_cell(cell))) for end in ("from", "to")}
     for end, column in ends.items():

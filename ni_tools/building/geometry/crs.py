@@ -68,8 +68,10 @@ class Ruler:
             self.known = self.degrees = False
 
     def placed(self, points: Sequence[Point], needed: bool = False) -> Points:
+        return self.located(as_array(points), needed)
+
+    def located(self, found: Points, needed: bool = False) -> Points:
         """The points as `distances` takes them. Where the answer rests on the metres, a guess is owned up to."""
-        found = as_array(points)
         if self.known:
             return transformed(found, self.crs or WGS84)
         if needed and len(found):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from decimal import Decimal
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ import shapely
 
 from ni_tools.building.geometry.crs import Points, Ruler, as_array, transformed
 from ni_tools.building.geometry.lines import Point, checked
-from ni_tools.errors import InputError
+from ni_tools.errors import InputError, warn
 from ni_tools.formats.contents import Layer
 from ni_tools.formats.draft import Draft
 from ni_tools.kernels.arrays import Mask
@@ -45,10 +44,13 @@ def nodes_within(layers: dict[str, Layer], draft: Draft) -> list[str]:
         raise InputError("the map has no polygons and no points. Draw the district as a polygon.")
     places, crs = [[node.x, node.y] for node in nodes], draft.units.crs
     points, chosen = as_array(places), np.zeros(len(nodes), bool)
+    empty: list[str] = []
     if areas := layers.get("area"):
         own = transformed(points, crs, areas.crs) if crs and areas.crs else points
-        for polygon in chain.from_iterable(areas.each(_polygons)):
-            chosen |= _inside(own, polygon)
+        for row, polygons in enumerate(areas.each(_polygons)):
+            held = np.any([_inside(own, polygon) for polygon in polygons], axis=0)
+            chosen |= held
+            empty += [] if held.any() else [areas.table.place(row)]
     if marks := layers.get("point"):
         ruler = Ruler(crs, places)
         placed = ruler.placed(places)
@@ -57,9 +59,12 @@ def nodes_within(layers: dict[str, Layer], draft: Draft) -> list[str]:
     if not chosen.any():
         (x0, y0), (x1, y1) = points.min(axis=0), points.max(axis=0)
         raise InputError(
-            f"no node lies inside these polygons. The nodes span x {x0:g} to {x1:g} and y {y0:g} to {y1:g}. "
-            "Check the order of the coordinates, or name the network's --crs."
+            f"no node lies inside these polygons, so they hold no junction. The nodes span x {x0:g} to {x1:g} and "
+            f"y {y0:g} to {y1:g}. "
+            "Draw them round at least one, check the order of the coordinates, or name the network's --crs."
         )
+    if empty:
+        warn(f"{len(empty):,} of the polygons hold no junction, such as {empty[0]}. Draw each round at least one.")
     return [node.id for node, taken in zip(nodes, chosen.tolist(), strict=True) if taken]
 
 

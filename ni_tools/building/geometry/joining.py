@@ -1,90 +1,155 @@
-"""Makes a network of lines that name no nodes, by joining their ends."""
+"""Makes a network of lines that name no nodes, by cutting them wherever they meet."""
 
 from __future__ import annotations
 
-import math
-from bisect import bisect_left
 from collections.abc import Sequence
+from itertools import chain, islice
+from operator import eq
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ni_tools.building.geometry.crs import Points, Ruler, as_array, metres_per_degree
-from ni_tools.building.geometry.lines import Line, Point
-from ni_tools.errors import InputError, warn
-from ni_tools.kernels.arrays import Index, as_index, ranges
+from ni_tools.building.geometry.crs import Points, Ruler
+from ni_tools.building.geometry.gaps import NEAR_MISS, Side, near_misses, near_pairs, separate_pieces, sides_near
+from ni_tools.building.geometry.lines import Line, Point, flat
+from ni_tools.building.geometry.vertices import CLEARANCE, Lines, Vertices
+from ni_tools.errors import InputError, note, warn
+from ni_tools.kernels.arrays import Index, as_index
 from ni_tools.kernels.reach import pieces
 from ni_tools.model.numbers import Number
 
-PAIRS_PER_POINT, MORE_PAIRS = 8, 3_000_000
-"""The most pairs of ends that are measured."""
-REACHES = (10_000, 1000, 100, 10, 1, 0.01)
-"""How far to look for the gaps between pieces, in metres: the first that is cheap enough."""
+
+class Joined(NamedTuple):
+    """The pieces of the lines, each from one junction to the next."""
+
+    line: list[int]
+    shapes: list[Line]
+    spans: list[tuple[float, float]]
+    """Where each starts and ends, as shares of its line's length."""
+    ends: list[int]
+    """The junctions of each piece's first and last point in turn."""
+    marks: list[int]
+    """The junction of each mark."""
+    places: list[Point]
+    names: list[Any] | None
+    """The id of each junction, if the lines gave their vertices ids."""
 
 
-def _near_pairs(points: Points, ruler: Ruler, reach: float) -> tuple[Index, Index, Points] | None:
-    """The pairs of points within this reach, and their distances. None if there would be too many."""
-    per_unit = [max(1.0, metres_per_degree(np.abs(points[:, 1]).max())[0]), 110_000] if ruler.degrees else [1, 1]
-    flat = (points - points.min(axis=0)) * per_unit
-    cell = (flat / max(reach, flat.max() / 2**30, 1e-9)).astype(np.int64)
-    keys = cell[:, 0] << 32 | cell[:, 1] + 1
-    order = as_index(np.argsort(keys, kind="stable"))
-    keys = keys[order]
-    # Each point meets those after it in its own cell and the next one up, and all in the three to the right.
-    firsts = np.append(np.arange(1, len(keys) + 1), np.searchsorted(keys, keys + 2**32 - 1))
-    counts = np.searchsorted(keys, np.append(keys + 1, keys + 2**32 + 1), "right") - firsts
-    if counts.sum() > PAIRS_PER_POINT * len(points) + MORE_PAIRS:
-        return None
-    run, step = ranges(counts)
-    one, other = order[run % len(keys)], order[firsts[run] + step]
-    distance = ruler.distances(points[one], points[other])
-    near = distance <= reach
-    return one[near], other[near], distance[near]
-
-
-def join_ends(
-    lines: Sequence[Line], marks: Sequence[Point], crs: str | None, snap: Number | None
-) -> tuple[list[int], list[Point]]:
-    """The junction of each mark, then of each line's first and last point in turn. Then where each junction is.
-
-    Junctions are numbered as they first appear. Ends within `snap` metres of one another are one, and so on in a chain.
-    """
-    ends = [*marks, *(point for line in lines for point in (line[0], line[-1]))]
-    _, first, spot = np.unique(as_array(ends).view(np.complex128).ravel() + 0, return_index=True, return_inverse=True)
-    distinct = [ends[i] for i in first.tolist()]
-    ruler, joined = Ruler(crs, distinct), np.arange(len(first), dtype=np.int32)
-    points = ruler.placed(distinct, needed=bool(snap))
+def join_lines(lines: Lines, marks: Sequence[Point], crs: str | None, snap: Number | None) -> Joined:
+    """Ends within `snap` metres of one another are one, and so on in a chain. An end also joins a line that near."""
+    lines = _with_marks(_without_repeats(lines), marks)
+    vertices = Vertices(lines)
+    ruler = Ruler(crs, flat(vertices.points))
+    points = ruler.located(vertices.position, needed=bool(snap))
     if snap:
-        if (pairs := _near_pairs(points, ruler, float(snap))) is None:
-            raise InputError("this is so far that it would join most of the map. Give fewer metres.", "--snap")
-        joined = pieces(len(points), *pairs[:2])
-    junction = joined[spot]
-    _warn_of_pieces(points, ruler, joined, as_index(junction[len(marks) :]))
-    _, seen, number = np.unique(junction, return_index=True, return_inverse=True)
-    return np.argsort(np.argsort(seen))[number].tolist(), [ends[i] for i in np.sort(seen).tolist()]
+        _join_near_ends(vertices, points, ruler, float(snap))
+        ends = np.flatnonzero(vertices.is_end)
+        one_of_each = as_index(ends[np.unique(vertices.junction[ends], return_index=True)[1]])
+        if sides := list(sides_near(vertices, one_of_each, points, ruler, float(snap))):
+            vertices, points = _through_ends(vertices, points, sides)
+    return _cut(vertices, points, ruler, len(marks))
 
 
-def _warn_of_pieces(points: Points, ruler: Ruler, joined: Index, ends: Index) -> None:
-    piece = pieces(len(points), as_index(ends[::2]), as_index(ends[1::2]))[joined]
-    lined = np.unique(piece[ends])
-    if len(lined) < 2:
-        return
-    used = np.flatnonzero(np.isin(piece, lined))
-    reach, (one, other, gap) = next(
-        ((r, pairs) for r in REACHES if (pairs := _near_pairs(points[used], ruler, r))),
-        (0, (used[:0], used[:0], points[:0, 0])),
+def _without_repeats(lines: Lines) -> Lines:
+    """A vertex that is given twice in a row is no junction of a line with itself."""
+    shapes, names = list(lines.shapes), lines.names and list(lines.names)
+    for row, keys in enumerate(lines.names or lines.shapes):
+        if len(keys) > 2 and any(map(eq, keys, keys[1:])):
+            kept = [i for i, key in enumerate(keys) if not i or key != keys[i - 1]]
+            kept = kept if kept[1:] else [0, 1]
+            shapes[row] = [shapes[row][i] for i in kept]
+            if names:
+                names[row] = [keys[i] for i in kept]
+    return lines._replace(shapes=shapes, names=names)
+
+
+def _with_marks(lines: Lines, marks: Sequence[Point]) -> Lines:
+    """The marks come first, so that their junctions do."""
+    levels = lines.levels and [(0.0, 0.0)] * len(marks) + lines.levels
+    return lines._replace(shapes=[*([mark] for mark in marks), *lines.shapes], levels=levels)
+
+
+def _join_near_ends(vertices: Vertices, points: Points, ruler: Ruler, snap: float) -> None:
+    """Two junctions on different levels stay apart, unless one is a dead end."""
+    ends = np.flatnonzero(vertices.is_end)
+    junctions, first = np.unique(vertices.junction[ends], return_index=True)
+    if (pairs := near_pairs(points[ends[first]], ruler, snap)) is None:
+        raise InputError("this is so far that it would join most of the map. Give fewer metres.", "--snap")
+    one, other = junctions[pairs[0]], junctions[pairs[1]]
+    visits = np.bincount(vertices.junction)
+    has_dead_end = (np.minimum(visits[one], visits[other]) == 1) & (not vertices.lines.exact_levels)
+    meet = has_dead_end | ~vertices.differ(ends[first[pairs[0]]], ends[first[pairs[1]]])
+    vertices.junction = pieces(len(visits), as_index(one[meet]), as_index(other[meet]))[vertices.junction]
+
+
+def _through_ends(vertices: Vertices, points: Points, sides: list[Side]) -> tuple[Vertices, Points]:
+    """Bend each line through the ends that lie near its side."""
+    sides = sorted(sides, key=lambda side: (side.after, side.along))
+    before = [side.after + 1 for side in sides]
+    copied = np.insert(np.arange(len(points)), before, [side.end for side in sides])
+    sizes = np.bincount(np.insert(vertices.line, before, vertices.line[before]))
+
+    def by_line(values: list[Any]) -> list[list[Any]]:
+        ordered = iter([values[vertex] for vertex in copied.tolist()])
+        return [list(islice(ordered, size)) for size in sizes.tolist()]
+
+    names = vertices.lines.names and by_line(list(chain.from_iterable(vertices.lines.names)))
+    bent = Vertices(vertices.lines._replace(shapes=by_line(vertices.points), names=names))
+    bent.junction = vertices.junction[copied]
+    return bent, points[copied]
+
+
+def _cut(vertices: Vertices, points: Points, ruler: Ruler, marks: int) -> Joined:
+    visits = np.bincount(vertices.junction)[vertices.junction]
+    cuts = np.flatnonzero(vertices.is_end | (visits > 1))
+    within = vertices.line[cuts[:-1]] == vertices.line[cuts[1:]]
+    first, last = cuts[:-1][within], cuts[1:][within]
+    line = vertices.line[first]
+
+    # Junctions are numbered as they first appear, and those at the ends of lines before any other.
+    ranked = np.append(cuts[vertices.is_end[cuts]], cuts[~vertices.is_end[cuts]])
+    junctions, seen = np.unique(vertices.junction[ranked], return_index=True)
+    number = np.zeros(vertices.junction.max() + 1, np.int32)
+    number[junctions[np.argsort(seen)]] = np.arange(len(junctions))
+    shown = ranked[np.sort(seen)]
+    ends = number[vertices.junction[np.column_stack([first, last]).ravel()]]
+
+    steps = ruler.distances(points[:-1], points[1:]) * (vertices.line[:-1] == vertices.line[1:])
+    covered = np.append(0, np.cumsum(steps))
+    start, whole = covered[vertices.first[line]], covered[vertices.last[line]] - covered[vertices.first[line]]
+    spans = [
+        np.divide(covered[at] - start, whole, where=whole > 0, out=np.full(len(at), end))
+        for at, end in ((first, 0.0), (last, 1.0))
+    ]
+
+    # A short stub is near the line that it leaves, and so is whatever passes there.
+    is_long = covered[last] - covered[first] > 2 * NEAR_MISS
+    loose = np.append(first[is_long], last[is_long])
+    of_pieces = separate_pieces(points[shown], ruler, ends, advise=vertices.lines.names is None)
+    _report(vertices, as_index(loose[visits[loose] == 1]), points, ruler, of_pieces)
+
+    level = flat(vertices.points)
+    names = vertices.lines.names and list(chain.from_iterable(vertices.lines.names))
+    return Joined(
+        (line - marks).tolist(),
+        [level[a : b + 1] for a, b in zip(first.tolist(), last.tolist(), strict=True)],
+        list(zip(spans[0].tolist(), spans[1].tolist(), strict=True)),
+        ends.tolist(),
+        number[vertices.junction[:marks]].tolist(),
+        [level[vertex] for vertex in shown.tolist()],
+        names and [names[vertex] for vertex in shown.tolist()],
     )
-    one, other = piece[used[one]], piece[used[other]]
-    order = np.flatnonzero(one != other)
-    order = order[np.argsort(gap[order])]
 
-    def left(joins: int) -> int:
-        return len(np.unique(pieces(len(points), one[order[:joins]], other[order[:joins]])[lined]))
 
-    fewest = left(len(order))
-    remedy = f"No two have ends within {reach:,} m."
-    if fewest < len(lined):
-        needed = gap[order[bisect_left(range(len(order)), True, key=lambda joins: left(joins + 1) == fewest)]]
-        step = 10.0 ** max(-3, math.floor(math.log10(max(needed, 1e-9))) - 1)
-        outcome = "join them" if fewest == 1 else f"leave {fewest:,}"
-        remedy = f"--snap {math.floor(needed / step + 1) * step:.6g} would {outcome}."
-    warn(f"the network falls into {len(lined):,} pieces, as lines are joined only where their ends meet. {remedy}")
+def _report(vertices: Vertices, dead_ends: Index, points: Points, ruler: Ruler, of_pieces: str) -> None:
+    """Where ids say what meets, a gap is no doubt about the reading. An extract always has some."""
+    say = warn if vertices.lines.names is None else note
+    for sentence in filter(None, (of_pieces, near_misses(vertices, dead_ends, points, ruler))):
+        say(sentence)
+    if vertices.kept_apart:
+        note(f"at {vertices.kept_apart:,} places, lines that end at one spot are on different levels, and do not meet.")
+    if vertices.joined_across:
+        warn(
+            f"at {vertices.joined_across:,} places, a line ends where others do, but at a height that differs by "
+            f"{CLEARANCE} m or more. They were joined. If they are on different levels, move that end."
+        )

@@ -21,15 +21,23 @@ _NUMBERS = {int, Decimal}
 _WKT_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?"
 
 
+def flat(line: Line) -> Line:
+    """Without its heights."""
+    return [point[:2] for point in line] if max(map(len, line)) > 2 else line
+
+
 def checked(points: Any, least: int = 2) -> Line:
     """A list of points, without their heights."""
+    return flat(checked_with_heights(points, least))
+
+
+def checked_with_heights(points: Any, least: int = 2) -> Line:
     try:
         if type(points) is list and len(points) >= least:
             for point in points:
                 x, y = point[0], point[1]
                 if not (type(x) in _NUMBERS and type(y) in _NUMBERS and abs(x) < FARTHEST and abs(y) < FARTHEST):
                     break
-                del point[2:]
             else:
                 return points
     except (TypeError, LookupError, ArithmeticError):

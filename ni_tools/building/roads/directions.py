@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
 from ni_tools.building.columns.fields import Fields, plain
 from ni_tools.building.columns.vocabulary import ALL_ARC_FIELDS, DIRECTIONS, SIDED
 from ni_tools.building.doubts import warn_of_doubling
+from ni_tools.building.roads.tags import BACKWARD, BOTH, FORWARD, tagged_ways
 from ni_tools.errors import InputError, listing, quote, warn
 from ni_tools.formats.draft import Columns, rows_of
 from ni_tools.formats.text import cells
 from ni_tools.formats.text.json_text import ABSENT
 from ni_tools.model.numbers import Number
 
-FORWARD, BACKWARD, BOTH, CLOSED = "forward", "backward", "both", "closed"
+CLOSED = "closed"
 _WORDS = {
     FORWARD: "forward ft ab directed oneway one-way one_way",
     BACKWARD: "backward reverse tf ba -1 -1.0",
@@ -24,10 +24,14 @@ _WORDS = {
 }
 WORDS = {word: way for way, words in _WORDS.items() for word in words.split()}
 ONE_WAY = {word: FORWARD if truth else BOTH for word, truth in cells.TRUTH.items()}
+TWIN = "twin"
+"""A column for streets that are listed both ways: the row that is the other direction."""
+Course = tuple[str, str, object]
+"""An arc's tail and head, and what tells it from another line between them."""
 _AHEAD, _BACK = "ab|forward|fwd", "ba|backward|bwd|reverse|rev"
 
 
-def sided_names(names: Sequence[str], chosen: dict[str, str]) -> dict[str, str]:
+def sided_names(names: Sequence[str], chosen: dict[str, str], tagged: bool) -> dict[str, str]:
     """The user's choices, with the columns that hold a field for one direction, such as capacity_ab."""
     found = dict(chosen)
 
@@ -36,7 +40,7 @@ def sided_names(names: Sequence[str], chosen: dict[str, str]) -> dict[str, str]:
         return [name for name in names if re.fullmatch(f"({sides})({either})|({either})({sides})", plain(name))]
 
     for field in SIDED:
-        if field in ("lanes", "speed") and "highway" in map(plain, names):
+        if field in ("lanes", "speed") and tagged:
             continue  # OpenStreetMap's sides are the way's, and not the row's
         stems = {field, *ALL_ARC_FIELDS[field].split()} - {"|"}
         if chosen.get(field):
@@ -90,17 +94,22 @@ def _ways(fields: Fields, field: str, chosen: bool) -> list[Any] | None:
     return ways
 
 
-def read_ways(fields: Fields, chosen: dict[str, str]) -> dict[str, list[Any]]:
+def read_ways(fields: Fields, chosen: dict[str, str], structure_directs: bool) -> dict[str, list[Any]]:
     """What each direction column says. The first that has a word on a row decides."""
     fields.look_for(DIRECTIONS)
     if "direction" not in chosen and list(map(plain, fields.table.names)).count("type") == 1:
         fields.look_for({"type": ""})
     said = {}
     for field in (*DIRECTIONS, "type"):
-        if field in fields and (ways := _ways(fields, field, field in chosen)):
+        if field == "oneway" and field in fields and "highway" in fields:
+            said[field] = tagged_ways(fields)
+        elif field in fields and (ways := _ways(fields, field, field in chosen)):
             said[field] = ways
         else:
             fields.found.pop(field, None)
+    sided = any(f"reverse_{field}" in fields for field in SIDED)
+    if "highway" in fields and not (said or sided or structure_directs or "oneway" in chosen):
+        said["oneway"] = tagged_ways(fields)
     return said
 
 
@@ -115,7 +124,6 @@ def apply_ways(columns: Columns, said: dict[str, list[Any]], fields: Fields) -> 
     if not said and not sided:
         return columns
     structure = columns.get("directed", [True] * count)
-    pairs = list(zip(columns["from"], columns["to"], strict=True))
     ways: list[Any] = [ABSENT] * count
     for field, own in said.items():
         name = quote(fields.name(field))
@@ -124,7 +132,9 @@ def apply_ways(columns: Columns, said: dict[str, list[Any]], fields: Fields) -> 
             both = rows_of({"from": columns["from"], "to": columns["to"]}, rows)
             warn_of_doubling(both["from"], both["to"], f"the column {name}", "Mark such arcs as directed.", 1)
         elif not sided:
-            own = _paired(own, pairs, name)
+            twins = _twins([row for row, way in enumerate(own) if way == BOTH], _courses(columns), name)
+            own = [FORWARD if row in twins else way for row, way in enumerate(own)]
+            columns[TWIN] = [twins.get(row, ABSENT) for row in range(count)]
         if clash := [row for row in range(count) if ABSENT not in (ways[row], own[row]) and ways[row] != own[row]]:
             first = next(iter(said))
             warn(
@@ -138,39 +148,52 @@ def apply_ways(columns: Columns, said: dict[str, list[Any]], fields: Fields) -> 
         warn("the graph has undirected edges, whose ends are in no order, so their one-way marks were not applied.")
         ways = [way if directed else BOTH for way, directed in zip(ways, structure, strict=True)]
     if sided:
-        return _split(columns, ways, sided, pairs, quote(fields.name(f"reverse_{sided[0]}")))
+        return _split(columns, ways, sided, quote(fields.name(f"reverse_{sided[0]}")))
     columns["directed"] = [d if way is ABSENT else way != BOTH for way, d in zip(ways, structure, strict=True)]
     return _turned(columns, [(row, way == BACKWARD) for row, way in enumerate(ways) if way != CLOSED])
 
 
-def _mirrored(rows: list[int], pairs: list[tuple[str, str]], name: str, doubtful: bool = False) -> set[int]:
-    """Those of these two-way rows that another lists in reverse: the two are one street."""
-    left, mirrored = Counter(pairs[row][::-1] for row in rows), set()
+def _courses(columns: Columns) -> list[Course]:
+    """A street and a crescent may join the same two junctions, so the bends count too."""
+    tails, heads = columns["from"], columns["to"]
+    listed = set(zip(tails, heads, strict=True))
+    return [
+        (
+            tail,
+            head,
+            frozenset(map(tuple, shape[1:-1])) if shape is not ABSENT and (head, tail) in listed else frozenset(),
+        )
+        for tail, head, shape in zip(tails, heads, columns.get("shape", [ABSENT] * len(tails)), strict=True)
+    ]
+
+
+def _twins(rows: list[int], courses: list[Course], name: str, doubtful: bool = False) -> dict[int, int]:
+    """For each of these two-way rows that another lists in reverse, that other: the two are one street."""
+    waiting, twins = dict[Course, list[int]](), dict[int, int]()
     for row in rows:
-        if left[pairs[row]]:
-            left[pairs[row]] -= 1
-            mirrored.add(row)
-    if (doubtful or len(mirrored) < len(rows)) and (
-        twins := [pairs[row] for row in mirrored if len(set(pairs[row])) > 1]
-    ):
-        tail, head = map(quote, min(twins))
+        tail, head, bends = courses[row]
+        if tail == head:
+            twins[row] = row
+        elif others := waiting.get((head, tail, bends)):
+            twins[row] = other = others.pop(0)
+            twins[other] = row
+        else:
+            waiting.setdefault(courses[row], []).append(row)
+    ends = [courses[row][:2] for row, other in twins.items() if row != other]
+    if ends and (doubtful or len(twins) < len(rows)):
+        tail, head = map(quote, min(ends))
         warn(
-            f"of the links that {name} makes two-way, {len(twins) // 2:,} are listed both ways, such as "
+            f"of the links that {name} makes two-way, {len(ends) // 2:,} are listed both ways, such as "
             f"{tail} to {head}. Each such pair was taken for one street. If it is two, write both the same way round."
         )
-    return mirrored
-
-
-def _paired(ways: list[Any], pairs: list[tuple[str, str]], name: str) -> list[Any]:
-    mirrored = _mirrored([row for row, way in enumerate(ways) if way == BOTH], pairs, name)
-    return [FORWARD if row in mirrored else way for row, way in enumerate(ways)]
+    return twins
 
 
 def _negative(value: Any) -> bool:
     return isinstance(value, Number) and value < 0
 
 
-def _split(columns: Columns, ways: list[Any], sided: list[str], pairs: list[tuple[str, str]], name: str) -> Columns:
+def _split(columns: Columns, ways: list[Any], sided: list[str], name: str) -> Columns:
     """A row with values for each direction is two arcs. A negative value means that there is no such direction."""
     backs = {field: columns.pop(f"reverse_{field}") for field in sided}
     ahead, back = [], []
@@ -180,7 +203,7 @@ def _split(columns: Columns, ways: list[Any], sided: list[str], pairs: list[tupl
         back.append(given and not any(map(_negative, values)))
         barred = any(_negative(columns[field][row]) for field in sided if field in columns)
         ahead.append(way not in (BACKWARD, CLOSED) and not barred)
-    mirrored = _mirrored([row for row in range(len(ways)) if ahead[row] and back[row]], pairs, name, True)
+    mirrored = _twins([row for row in range(len(ways)) if ahead[row] and back[row]], _courses(columns), name, True)
     parts = [
         (row, turned)
         for row in range(len(ways))

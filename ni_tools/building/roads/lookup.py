@@ -5,22 +5,28 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from ni_tools.building.columns.fields import Fields, candidates, refuse_repeats
+from ni_tools.building.columns.fields import Fields, candidates, plain, refuse_repeats
 from ni_tools.building.columns.headers import table_in
-from ni_tools.building.columns.vocabulary import ALL_ARC_FIELDS
+from ni_tools.building.columns.times import rate_in, require_whole_periods, time_cell, with_rate, with_seconds
+from ni_tools.building.columns.vocabulary import ALL_ARC_FIELDS, TAGS
 from ni_tools.building.options import File, Options
-from ni_tools.errors import InputError, in_file, listing, quote, suggest, warn
-from ni_tools.formats.draft import Columns
+from ni_tools.building.roads.classes import CLASSES, RoadClass
+from ni_tools.errors import InputError, in_file, listing, note, quote, suggest, warn
+from ni_tools.formats.draft import Columns, Rate, Units
 from ni_tools.formats.text import cells
 from ni_tools.formats.text.json_text import ABSENT
 from ni_tools.formats.text.table import Table
-from ni_tools.model.numbers import product
+from ni_tools.model.numbers import Number, product
+from ni_tools.model.times import HOUR
 
 READERS = dict.fromkeys(("capacity", "lane_capacity", "cost"), cells.limit) | {
     "speed": cells.number,
-    "repair": cells.periods,
+    "repair": time_cell,
 }
 NAMES = {field: ALL_ARC_FIELDS[field] for field in READERS}
+
+REPAIRS = ("repair", "repair_seconds")
+BUILT_IN = "the built-in table of road classes"
 
 
 class Lookup(NamedTuple):
@@ -29,70 +35,126 @@ class Lookup(NamedTuple):
     """The arcs' column that holds the class."""
     rows: dict[str, int]
     columns: Columns
+    rate: Number | None = None
+    """The seconds that its header says capacities are per."""
 
 
 def _key(cell: Any) -> str:
     return str(cell).strip().casefold().removesuffix(".0")
 
 
-def _read(file: File, arcs: Table, options: Options) -> Lookup:
+def _table(file: File, options: Options) -> Table:
     def is_header(row: Sequence[str]) -> bool:
         return any(candidates(row[1:], field, NAMES, {}) for field in NAMES)
 
     with in_file(file[0]):
         needs = f"a class and then any of {listing(NAMES)}. Start with a line such as 'highway,capacity,speed'."
-        table = table_in(options.source(file[1]), is_header, needs)
-        if len(found := candidates(arcs.names, "class", {}, {"class": table.names[0]})) != 1:
+        return table_in(options.source(file[1]), is_header, needs)
+
+
+def attributes_looked_up(options: Options) -> list[str]:
+    return [_table(file, options).names[0] for file in options.lookup]
+
+
+def _attribute(arcs: Table, name: str) -> list[int]:
+    """A table by highway also serves a layer that calls it fclass, and the other way round."""
+    found = candidates(arcs.names, "class", {}, {"class": name})
+    return found or (candidates(arcs.names, "highway", TAGS, {}) if plain(name) in ("highway", "fclass") else [])
+
+
+def _read(file: File, arcs: Table, options: Options) -> Lookup:
+    table = _table(file, options)
+    with in_file(file[0]):
+        if len(found := _attribute(arcs, table.names[0])) != 1:
             remedy = suggest(table.names[0], arcs.names) or f" Name one of {listing(arcs.names, 20)}."
             raise InputError(f"the arcs have no attribute {quote(table.names[0])}.{remedy}", "the first column")
         keys = [ABSENT if cell is ABSENT else _key(cell) for cell in table.columns[0]]
         refuse_repeats(keys, table.place, "List each class once.")
         fields = Fields(table, NAMES, {"class": table.names[0]})
-        columns = fields.numbers(READERS)
+        columns = with_seconds(fields.numbers(READERS), fields, options.time_unit)
+        require_whole_periods(columns, fields.place, options)
+        rates = (rate_in(fields.name(field)) for field in ("capacity", "lane_capacity") if field in fields)
         fields.explain(f"columns of {file[0]}", [0])
-    return Lookup(file[0], found[0], {key: row for row, key in enumerate(keys) if key is not ABSENT}, columns)
+    rows = {key: row for row, key in enumerate(keys) if key is not ABSENT}
+    return Lookup(file[0], found[0], rows, columns, next(filter(None, rates), None))
+
+
+def _built_in(attribute: int, options: Options) -> Lookup:
+    """Without what the flags give, since those come first."""
+    columns: Columns = dict(zip(RoadClass._fields, zip(*CLASSES.values(), strict=True), strict=True))
+    if options.capacity is not ABSENT:
+        del columns["capacity"], columns["lane_capacity"]
+    if options.transit is not ABSENT:
+        del columns["speed"]
+    return Lookup(BUILT_IN, attribute, {name: row for row, name in enumerate(CLASSES)}, columns, HOUR)
 
 
 class Lookups:
-    """An earlier table goes before a later one, and an arc's own value before any."""
+    """An arc's own value goes before any table, an earlier table before a later one, and the built-in one last."""
 
-    def __init__(self, arcs: Table, options: Options) -> None:
-        self._tables = [_read(file, arcs, options) for file in options.lookup]
+    def __init__(self, arcs: Table, options: Options, highway: int | None) -> None:
+        """`highway` is the arcs' column of OpenStreetMap's classes, if they have one."""
+        self._own = [_read(file, arcs, options) for file in options.lookup]
+        self._tables = self._own + ([] if highway is None else [_built_in(highway, options)])
         self.attributes = [lookup.attribute for lookup in self._tables]
 
     def __contains__(self, field: str) -> bool:
         return any(field in lookup.columns for lookup in self._tables)
 
+    def listed(self, attribute: int) -> set[str]:
+        """The values of this column that the user's tables have a row for."""
+        return {name for lookup in self._own if lookup.attribute == attribute for name in lookup.rows}
+
     def lack(self, arcs: Table, row: int) -> str:
         """Why the tables gave this row no capacity, as a sentence."""
-        for lookup in self._tables:
+        for lookup in self._own:
             if (cell := arcs.columns[lookup.attribute][row]) is not ABSENT:
                 return f"{lookup.file} gives none for {quote(cell)}: add it there. "
         return ""
 
-    def fill(self, columns: Columns, arcs: Table, rows: Sequence[int]) -> None:
-        """`rows` are the arcs' rows in their table."""
-        blank = [ABSENT] * len(rows)
+    def fill(self, columns: Columns, arcs: Table, rows: Sequence[int], units: Units) -> Units:
+        """`rows` are the arcs' rows in their table. Returns the units, with what the tables say of their rate."""
         for lookup in self._tables:
-            classes = [str(arcs.columns[lookup.attribute][row]) for row in rows]
-            members = {name: _rows_for(name, lookup) for name in set(classes)}
-            if unknown := sorted(name for name, found in members.items() if not found and name != str(ABSENT)):
-                warn(f"{lookup.file} has no row for {listing(unknown)}, so it gives those arcs nothing.")
-            given: Columns = {}
-            for field, column in lookup.columns.items():
-                values = {name: _least([column[row] for row in found]) for name, found in members.items()}
-                given[field] = list(map(values.__getitem__, classes))
-            if "lane_capacity" in given:
-                lanes, whole = columns.get("lanes", blank), given.get("capacity", blank)
-                given["capacity"] = list(map(_capacity, given.pop("lane_capacity"), lanes, whole))
-            for field, found in given.items():
-                if field in ("cost", "repair"):  # an arc that is struck with another has neither
-                    leaders = columns.get("struck_with", blank)
-                    found = [
-                        value if leader is ABSENT else ABSENT for value, leader in zip(found, leaders, strict=True)
-                    ]
-                pairs = zip(columns.get(field, blank), found, strict=True)
-                columns[field] = [value if own is ABSENT else own for own, value in pairs]
+            given = _given(lookup, [str(arcs.columns[lookup.attribute][row]) for row in rows], columns)
+            filled = {field: _fill(columns, field, found) for field, found in given.items()}
+            if filled.get("capacity") and lookup.rate:
+                origin: Any = "classes" if lookup.file == BUILT_IN else "header"
+                units = with_rate(units, Rate(lookup.rate, origin), lookup.file)
+            if filled.get("capacity") and lookup.file == BUILT_IN:
+                note(
+                    f"the capacities of {filled['capacity']:,} arcs are assumed from their class of road and their "
+                    "lanes, in vehicles an hour. ni-classes prints the table, and --lookup takes your own."
+                )
+        return units
+
+
+def _given(lookup: Lookup, classes: list[str], columns: Columns) -> Columns:
+    """What the table gives each arc, by its class."""
+    members = {name: _rows_for(name, lookup) for name in set(classes)}
+    unknown = sorted(name for name, found in members.items() if not found and name != str(ABSENT))
+    if lookup.file != BUILT_IN and (unknown := [name for name in unknown if _key(name) not in CLASSES]):
+        warn(f"{lookup.file} has no row for {listing(unknown)}, so it gives those arcs nothing.")
+    given: Columns = {}
+    for field, column in lookup.columns.items():
+        values = {name: _least([column[row] for row in found]) for name, found in members.items()}
+        given[field] = list(map(values.__getitem__, classes))
+    if "lane_capacity" in given:
+        blank = [ABSENT] * len(classes)
+        lanes, whole = columns.get("lanes", blank), given.get("capacity", blank)
+        given["capacity"] = list(map(_capacity, given.pop("lane_capacity"), lanes, whole))
+    # An arc that is struck with another has no cost or repair. One with a repair of its own keeps it, in any unit.
+    for field in given.keys() & {"cost", "repair", "repair_seconds"}:
+        for other in columns.keys() & ({"struck_with"} if field == "cost" else {"struck_with", *REPAIRS}):
+            pairs = zip(given[field], columns[other], strict=True)
+            given[field] = [value if own is ABSENT else ABSENT for value, own in pairs]
+    return given
+
+
+def _fill(columns: Columns, field: str, given: Sequence[Any]) -> int:
+    """Returns how many arcs took the value."""
+    old = columns.get(field, [ABSENT] * len(given))
+    columns[field] = [value if own is ABSENT else own for own, value in zip(old, given, strict=True)]
+    return old.count(ABSENT) - columns[field].count(ABSENT)
 
 
 def _rows_for(cell: str, lookup: Lookup) -> list[int]:

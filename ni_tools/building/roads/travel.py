@@ -2,91 +2,141 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from decimal import Context, Decimal
+from functools import partial
 from statistics import median
 from typing import Any
 
+from ni_tools import limits
 from ni_tools.building.geometry.crs import Ruler, crs_of
 from ni_tools.building.geometry.lines import Line, arc_lines, oriented
 from ni_tools.building.options import Options
 from ni_tools.building.units import METRES
-from ni_tools.errors import InputError, warn
+from ni_tools.errors import InputError, collecting, warn
 from ni_tools.formats.draft import Draft
 from ni_tools.formats.text.json_text import ABSENT
+from ni_tools.model.times import MINUTE
 
 SAMPLE = 2000
+SECONDS_PER_METRE, MILLISECOND = Decimal("3.6"), Decimal("0.001")
+_WIDE = Context(prec=40)
 CONTRADICTION = 2.5
 """Lengths that are typically so many times the map's, or that fraction of them, are in another unit."""
 
 
 def settle_travel(draft: Draft, options: Options) -> None:
-    """Replace the draft's lengths, speeds and shapes by travel times in minutes, and by what `meta` keeps."""
+    """Replace the draft's lengths, speeds and shapes by travel times in seconds, and by what `meta` keeps."""
     if crs := options.crs or draft.units.crs or crs_of(draft.meta):
         draft.units = draft.units._replace(crs=crs)
         if draft.meta is None or isinstance(draft.meta, dict):
             draft.meta = {**(draft.meta or {}), "crs": crs}
     arcs = draft.arcs
-    timed = options.period is not None and "transit" not in arcs and "speed" in arcs
-    if timed or (draft.units.roads and "length" in arcs):
-        lines = arc_lines(arcs["from"], arcs["to"], arcs.get("shape"), draft.nodes)
-        metres = _metres(draft, lines, timed)
-        if timed:
-            arcs["transit"] = list(map(_minutes, metres, arcs["speed"]))
-            if (lacking := arcs["transit"].count(ABSENT)) and options.transit is ABSENT:
-                remedy = "--lookup gives speeds by class, and --transit sets another time."
-                warn(f"{lacking:,} arcs give no length or no speed, so they take no time. {remedy}")
-    elif options.length_unit:
-        raise InputError("lengths are used only with speeds and --period, where times are lacking.", "--length-unit")
+    measurable = "speed" in arcs and arcs.keys().isdisjoint({"transit", "transit_seconds"})
+    if measurable and (options.need_times or options.length_unit):
+        _time_arcs(draft, options)
+    elif measurable:
+        _time_arcs_if_sure(draft, options)
+    if "transit_seconds" not in arcs and draft.units.roads and "length" in arcs:
+        _check_unit(draft, _lines(draft), options, needed=False)
+    elif options.length_unit and not measurable and not draft.units.roads:
+        raise InputError("lengths are used only with speeds, where travel times are lacking.", "--length-unit")
     if "shape" in arcs:
         _keep_shapes(draft)
 
 
-def _minutes(metres: Any, speed: Any) -> Any:
+def _lines(draft: Draft) -> list[Line | None]:
+    return arc_lines(draft.arcs["from"], draft.arcs["to"], draft.arcs.get("shape"), draft.nodes)
+
+
+def _time_arcs(draft: Draft, options: Options) -> None:
+    # A bare --period rounds up, so there the last digit can matter.
+    in_full = options.period is not None and not options.cut
+    seconds = list(map(partial(_seconds, in_full=in_full), _metres(draft, options), draft.arcs["speed"]))
+    if (lacking := seconds.count(ABSENT)) and options.transit is ABSENT:
+        if lacking == len(seconds) and options.cut:
+            raise InputError(
+                "the arcs have speeds, but no lengths and no positions. Give --column length=NAME, or --nodes."
+            )
+        remedy = "--lookup gives speeds by class, and --transit sets another time."
+        warn(f"{lacking:,} arcs give no length or no speed, so they take no time. {remedy}")
+    draft.arcs["transit_seconds"] = seconds
+    draft.units = draft.units._replace(time=MINUTE)
+
+
+def _time_arcs_if_sure(draft: Draft, options: Options) -> None:
+    """Nobody has asked for times. They are kept for a later --duration, unless anything about them is in doubt."""
+    with collecting() as doubts, suppress(InputError):
+        _time_arcs(draft, options)
+    if doubts:
+        draft.arcs.pop("transit_seconds", None)
+
+
+def _seconds(metres: Any, speed: Any, in_full: bool) -> Any:
+    """To the millisecond, unless in full."""
     if metres is ABSENT or speed is ABSENT or not speed:
         return ABSENT
-    context = Context(prec=40)
-    return context.divide(context.multiply(metres, Decimal("0.06")), speed)
+    seconds = _WIDE.divide(_WIDE.multiply(metres, SECONDS_PER_METRE), speed)
+    if in_full or seconds > limits.SECONDS:
+        return seconds
+    seconds = _WIDE.quantize(seconds, MILLISECOND)
+    return int(seconds) if seconds == int(seconds) else seconds.normalize(_WIDE)
 
 
-def _metres(draft: Draft, lines: list[Line | None], timed: bool) -> list[Any]:
+def _metres(draft: Draft, options: Options) -> list[Any]:
     """The file's own lengths, or else those of the lines on the map."""
-    units, lengths = draft.units, draft.arcs.get("length", [ABSENT] * len(lines))
-    ruler = Ruler(units.crs, [line[0] for line in lines if line])
-    unit = units.length or ("km" if units.roads else "m")
+    lines = _lines(draft)
+    metres: list[Any] = [ABSENT] * len(lines)
     if "length" in draft.arcs:
-        pairs = [(float(n), line) for n, line in zip(lengths, lines, strict=True) if n is not ABSENT and n and line]
-        agrees = _check_lengths(pairs[:: 1 + len(pairs) // SAMPLE], unit, ruler)
-        if timed and units.length is None and agrees is None:
-            warn(f"the file gives no unit for its lengths, so they were taken in {unit}. --length-unit sets another.")
-    metres = [n if n is ABSENT else Context(prec=40).multiply(n, METRES[unit]) for n in lengths]
-    if timed and (units.crs or "shape" in draft.arcs):
+        unit = METRES[_check_unit(draft, lines, options, needed=True)]
+        metres = [length if length is ABSENT else _WIDE.multiply(length, unit) for length in draft.arcs["length"]]
+    if draft.units.crs or "shape" in draft.arcs:
         rows = [row for row, line in enumerate(lines) if line and metres[row] is ABSENT]
-        for row, length in zip(rows, ruler.lengths([lines[row] or [] for row in rows], needed=True), strict=True):
+        measured = _ruler(draft, lines).lengths([lines[row] or [] for row in rows], needed=True)
+        for row, length in zip(rows, measured, strict=True):
             metres[row] = Decimal(f"{length:.2f}")
     return metres
 
 
-def _check_lengths(pairs: list[tuple[float, Line]], unit: str, ruler: Ruler) -> bool | None:
-    """Do the lengths fit the map? None if it cannot tell."""
-    ratios = [
-        n / on_map for (n, _), on_map in zip(pairs, ruler.lengths([line for _, line in pairs]), strict=True) if on_map
+def _ruler(draft: Draft, lines: list[Line | None]) -> Ruler:
+    return Ruler(draft.units.crs, [line[0] for line in lines if line])
+
+
+def _check_unit(draft: Draft, lines: list[Line | None], options: Options, needed: bool) -> str:
+    """The unit of the file's lengths. Real times may not rest on one that is unknown, or that the map contradicts."""
+    units, ruler = draft.units, _ruler(draft, lines)
+    unit = units.length or ("km" if units.roads else "m")
+    pairs = [
+        (float(n), line) for n, line in zip(draft.arcs["length"], lines, strict=True) if n is not ABSENT and n and line
     ]
-    if not ratios:
-        return None
+    ratio = _typical_ratio(pairs[:: 1 + len(pairs) // SAMPLE], ruler)
     slack = 1.0 if ruler.known else float(METRES["ft"])  # the coordinates may be in feet
 
     def fits(name: str) -> bool:
-        return slack / CONTRADICTION < median(ratios) * float(METRES[name]) < CONTRADICTION
+        return ratio is None or slack / CONTRADICTION < ratio * float(METRES[name]) < CONTRADICTION
 
-    if not fits(unit):
+    if ratio is not None and not fits(unit):
         others = " or ".join(f"--length-unit {name}" for name in METRES if fits(name))
-        warn(
+        cause = (
             f"the lengths contradict the coordinates: read in {unit}, they are typically "
-            f"{median(ratios) * float(METRES[unit]):,.4g} times those on the map. Travel times follow the lengths. "
-            + (f"They would fit with {others}." if others else "Check --length-unit and --crs.")
+            f"{ratio * float(METRES[unit]):,.4g} times those on the map."
         )
-        return False
-    return True if ruler.known else None
+        remedy = f"They would fit with {others}." if others else "Check --length-unit and --crs."
+        if needed and options.cut and not options.length_unit:
+            raise InputError(f"{cause} {remedy}")
+        warn(f"{cause} Travel times follow the lengths. {remedy}")
+    elif needed and units.length is None and (ratio is None or not ruler.known):
+        if options.cut:
+            raise InputError("the file gives no unit for its lengths. Give --length-unit: m, km, ft or mi.")
+        warn(f"the file gives no unit for its lengths, so they were taken in {unit}. --length-unit sets another.")
+    return unit
+
+
+def _typical_ratio(pairs: list[tuple[float, Line]], ruler: Ruler) -> float | None:
+    """Of a length in the file to that of its line in metres, if any line has one."""
+    on_map = ruler.lengths([line for _, line in pairs])
+    ratios = [length / metres for (length, _), metres in zip(pairs, on_map, strict=True) if metres]
+    return median(ratios) if ratios else None
 
 
 def _keep_shapes(draft: Draft) -> None:

@@ -17,6 +17,9 @@ from ni_tools.model.parts import Arc, Node, Scenario, checked_damage
 NAMES = ("from", "to", "id", "struck_with")
 NEWER = ("damage", "struck_with", "protect_cost")
 """The fields of an arc that version 1 lacks."""
+REAL_TIMES = ("transit_seconds", "repair_seconds")
+CLOCK = ("period_seconds", "rate_seconds", "flow_unit")
+"""The fields of an arc, and of the network, that version 2 lacks."""
 
 
 def name_of(value: Any) -> str:
@@ -46,7 +49,7 @@ def to_draft(document: dict[str, Any], arcs: Mapping[str, Column] | None = None)
             column = [int(value) if isinstance(value, Decimal) else value for value in column]
         elif key == "damage":
             column = [v if v is ABSENT else checked_damage(v, f"arcs[{i}].damage") for i, v in enumerate(column)]
-        elif key in ("capacity", "cost", "protect_cost") and kinds & {Decimal, list}:
+        elif key in ("capacity", "cost", "protect_cost", *REAL_TIMES) and kinds & {Decimal, list}:
             column = [tuple(value) if type(value) is list else value for value in column] if list in kinds else column
             _check_places(column, key)
         columns[key] = column
@@ -60,6 +63,8 @@ def to_draft(document: dict[str, Any], arcs: Mapping[str, Column] | None = None)
         name=document.get("name"),
         meta=document.get("meta"),
         scenarios=scenarios_in(document.get("scenarios", [])),
+        counts_periods=True,
+        **{key: document[key] for key in CLOCK if key in document},
     )
 
 
@@ -83,13 +88,13 @@ def arc_columns(network: Network) -> dict[str, Sequence[Any]]:
     arcs = network.arcs
     columns: dict[str, Sequence[Any]] = {"id": arcs.id, "from": arcs.tail, "to": arcs.head}
     columns |= {"capacity": arcs.capacity, "cost": arcs.cost}
-    if network.horizon is not None or any(arcs.transit):
+    if network.horizon is not None or network.period_seconds or any(arcs.transit):
         columns["transit"] = arcs.transit
     if arcs.repair.count(None) < len(arcs):
         columns["repair"] = arcs.repair
     if not all(arcs.directed):
         columns["directed"] = arcs.directed
-    for key in NEWER:
+    for key in (*NEWER, *REAL_TIMES):
         if arcs.uses(key):
             columns[key] = unless(Arc._field_defaults[key], getattr(arcs, key))
     for key in columns.keys() & {"cost", "repair"} if "struck_with" in columns else ():
@@ -112,7 +117,7 @@ def node_columns(nodes: Sequence[Node]) -> dict[str, Sequence[Any]]:
 
 def network_fields(network: Network) -> dict[str, Any]:
     """What is said of the network as a whole."""
-    fields = {key: getattr(network, key) for key in ("name", "sources", "sinks", "budget", "horizon", "meta")}
+    fields = {key: getattr(network, key) for key in ("name", "sources", "sinks", "budget", "horizon", *CLOCK, "meta")}
     if network.scenarios:
         given = (scenario._asdict().items() for scenario in network.scenarios)
         fields["scenarios"] = [{key: value for key, value in items if value not in (None, {})} for items in given]
@@ -121,6 +126,8 @@ def network_fields(network: Network) -> dict[str, Any]:
 
 def version_of(network: Network) -> int:
     """The oldest that can hold it, so that older releases read whatever they can."""
+    if network.has_real_times:
+        return 3
     nodes = any(node.protect_cost != 1 for node in network.nodes)
     return 2 if network.layered or nodes or any(map(network.arcs.uses, NEWER[1:])) else 1
 
@@ -139,4 +146,4 @@ def redraft(network: Network) -> Draft:
     """A network as its file would give it, so that options can be applied to it."""
     fields = network_fields(network)
     fields.update(sources=list(network.sources), sinks=list(network.sinks), scenarios=list(network.scenarios))
-    return Draft(arcs=arc_columns(network), nodes=list(network.nodes), **fields)
+    return Draft(arcs=arc_columns(network), nodes=list(network.nodes), counts_periods=True, **fields)

@@ -22,6 +22,7 @@ from ni_tools.model.results import (
     Solution,
     Strike,
     Target,
+    TimeCheck,
 )
 from ni_tools.model.strikes import check_exists
 
@@ -40,7 +41,7 @@ def rows_of(items: Sequence[Strike | CutEntry | Event | Protected | Loss], *fiel
     return Rows(columns)
 
 
-def _fields(item: Target | ScenarioFlow) -> dict[str, Any]:
+def _fields(item: Target | ScenarioFlow | TimeCheck) -> dict[str, Any]:
     return {key: value for key, value in item._asdict().items() if key != "meta" or value is not None}
 
 
@@ -48,6 +49,8 @@ def result_block(solution: Solution) -> Block:
     block = Block({key: getattr(solution, key) for key in (*WORDS, "seconds", "horizon", *AMOUNTS)})
     if target := solution.target:
         block["target"] = _fields(target)
+    block["period_seconds"] = optional(solution.period_seconds)
+    block["time_check"] = _fields(solution.time_check) if solution.time_check else ABSENT
     block.update(run=solution.run, meta=optional(solution.meta))
     block["protected"] = Rows(subjects_of(solution.protected)) if solution.protected else ABSENT
     block["strikes"] = rows_of(solution.strikes, "period", "cost")
@@ -122,8 +125,17 @@ def _scenario_flows(given: list[dict[str, Any]], network: Network, place: str) -
     )
 
 
+def _time_check(given: dict[str, Any] | None, place: str) -> TimeCheck | None:
+    if given is None:
+        return None
+    before, after = exact(given["flow_before"], place), exact(given["flow_after"], place)
+    return TimeCheck(int(given["periods"]), before, after, given.get("meta"))
+
+
 def read_solution(document: dict[str, Any], network: Network, at: str = "") -> Solution:
     horizon = None if document["horizon"] is None else int(document["horizon"])
+    if document.get("period_seconds", network.period_seconds) != network.period_seconds:
+        raise InputError("this differs from the network's. Solve again, with --duration.", f"{at}period_seconds")
     target = None
     if given := document.get("target"):
         least = given["cost_lower_bound"]
@@ -137,6 +149,7 @@ def read_solution(document: dict[str, Any], network: Network, at: str = "") -> S
         strikes=tuple(Strike(**entry) for entry in entries_of(document, "strikes", network, horizon, at)),
         cut=tuple(CutEntry(**{"capacity": None} | e) for e in entries_of(document, "cut", network, horizon, at)),
         target=target,
+        time_check=_time_check(document.get("time_check"), f"{at}time_check"),
         protected=tuple(map(subject, document.get("protected", []))),
         run=document.get("run", {}),
         scenarios=_scenario_flows(document.get("scenarios", []), network, f"{at}scenarios"),

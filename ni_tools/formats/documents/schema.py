@@ -18,7 +18,7 @@ from ni_tools.formats.text.json_text import ABSENT, TOO_DEEP, Absent, inline, to
 from ni_tools.formats.text.records import Column, split
 
 KINDS = ("ni-network", "ni-expanded", "ni-solution", "ni-schedule", "ni-frontier", "ni-protection", "ni-ranking")
-VERSION = 2
+VERSION = 3
 TYPES: dict[str, tuple[set[type], str]] = {
     "object": ({dict}, "an object"),
     "array": ({list}, "a list"),

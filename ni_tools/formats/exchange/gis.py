@@ -38,6 +38,7 @@ def _gdal(what: str) -> Iterator[tuple[Any, Path]]:
 
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)
+        warnings.filterwarnings("ignore", "Measured", UserWarning)
         try:
             yield pyogrio, Path(folder)
         except (
@@ -83,9 +84,7 @@ def _cells(column: Any) -> list[Any]:
 def _read(gdal: Any, name: str, place: tuple[Path, Any], encoding: str | None) -> dict[str, Layer]:
     if (count := gdal.read_info(place[0], layer=place[1])["features"]) > limits.ARCS:
         raise InputError(f"the layer has {count:,} features, above the limit of {limits.ARCS:,}. Clip it.")
-    about, _, shapes, columns = gdal.raw.read(
-        place[0], layer=place[1], force_2d=True, encoding=encoding if place[1] is None else None
-    )
+    about, _, shapes, columns = gdal.raw.read(place[0], layer=place[1], encoding=encoding if place[1] is None else None)
     table = Table(
         list(map(str, about["fields"])),
         list(map(_cells, columns)),

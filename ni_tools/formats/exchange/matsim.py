@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import re
-from fractions import Fraction
 
 from ni_tools.errors import InputError, quote
 from ni_tools.formats.contents import Graph
-from ni_tools.formats.draft import Columns, Units
+from ni_tools.formats.draft import Columns, Rate, Units
 from ni_tools.formats.source import Source
 from ni_tools.formats.text.xml import Attributes, Element, Reader, required, table_of
+from ni_tools.model.times import HOUR, MINUTE
 
 STRUCTURE = ("id", "from", "to", "oneway")
 """MATSim itself ignores oneway: every link runs one way."""
@@ -20,7 +20,7 @@ class _Reader(Reader):
         super().__init__("network", "a MATSim network")
         self.elements: dict[str, list[Element]] = {"node": [], "link": []}
         self.whole: Attributes = {}
-        self.minutes = Fraction(60)
+        self.seconds = HOUR
 
     def start(self, tag: str, given: Attributes) -> None:
         if tag in self.elements:
@@ -29,8 +29,8 @@ class _Reader(Reader):
         elif tag == "links" and "capperiod" in given:
             parts = re.fullmatch(r"(?:(\d{1,6}):(\d\d)(?::(\d\d))?|(\d{1,9})(?:\.0*)?)", given["capperiod"].strip())
             hours, minutes, seconds, plain = (int(part or 0) for part in parts.groups()) if parts else (0, 0, 0, 0)
-            self.minutes = 60 * hours + minutes + Fraction(seconds + plain, 60)
-            if not self.minutes:
+            self.seconds = HOUR * hours + MINUTE * minutes + seconds + plain
+            if not self.seconds:
                 raise InputError(f"the capperiod {quote(given['capperiod'])} is no length of time. Give hh:mm:ss.")
 
     def end(self, tag: str, given: Attributes, text: str) -> None:
@@ -53,5 +53,5 @@ def read_matsim(source: Source) -> Graph:
     known: Columns = {key: required(links, key) for key in ("id", "from", "to")}
     known["directed"] = [True] * len(links)
     arcs, places = (table_of(elements, source.decimal or "point") for elements in (links, nodes))
-    units = Units(reader.minutes, length="m", speed="m/s", roads=True)
+    units = Units(Rate(reader.seconds, "format"), length="m", speed="m/s", roads=True, time=MINUTE)
     return Graph(arcs, known, places, required(nodes, "id"), reader.whole, units)

@@ -132,11 +132,11 @@ def name_of(value: Any) -> str:
 
 
 def members(cell: Any) -> list[str]:
-    """The values of an OpenStreetMap tag. OSMnx writes several as a Python list, and the map with semicolons."""
+    """The values of an OpenStreetMap tag. OSMnx writes several as a Python list, and the map with ; or |."""
     if isinstance(cell, list | tuple):
         return [item for value in cell for item in members(str(value))]
     text = str(cell).strip()
-    parts = text[1:-1].replace(";", ",").split(",") if text[:1] + text[-1:] == "[]" else text.split(";")
+    parts = re.split("[,;|]", text[1:-1]) if text[:1] + text[-1:] == "[]" else re.split("[;|]", text)
     return [part.strip(" '\"") for part in parts]
 
 

@@ -1,12 +1,11 @@
-"""Bytes to text: the one place that knows of gzip, encodings and line ends."""
+"""Bytes to text: the one place that knows of compression, encodings and line ends."""
 
 from __future__ import annotations
 
 import codecs
-import gzip
 import io
 import re
-import zlib
+from importlib import import_module
 from typing import IO
 
 from ni_tools import limits
@@ -22,12 +21,12 @@ MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 ]
+PACKED = {rb"\x1f\x8b": ("gzip", "gzip"), rb"BZh[1-9]1AY&": ("bzip2", "bz2"), rb"\xfd7zXZ": ("xz", "lzma")}
+"""How each kind of compressed stream starts, its name, and the module that opens it."""
 FOREIGN = {
     b"PK\x03\x04": "a zip archive or a workbook, where text is needed. Unpack it, or save the sheet as CSV",
     b"\xd0\xcf\x11\xe0": "a workbook, where text is needed. Save the sheet as CSV",
     b"\0\0\x27\x0a": "one part of a Shapefile. Give its path and not a pipe, so that the other parts can be found",
-    b"\xfd7zXZ": "compressed with xz. Pipe it through 'xz -dc'",
-    b"BZh91": "compressed with bzip2. Pipe it through 'bzip2 -dc'",
     b"\x28\xb5\x2f\xfd": "compressed with zstd. Pipe it through 'zstd -dc'",
 }
 
@@ -36,14 +35,14 @@ def most_bytes() -> int:
     return min(limits.INPUT_BYTES, limits.memory() // MEMORY_PER_BYTE)
 
 
-def _chunks(stream: IO[bytes] | gzip.GzipFile, keep: bool = True) -> list[bytes]:
+def _chunks(stream: IO[bytes], keep: bool = True) -> list[bytes]:
     most, size, chunks = most_bytes(), 0, []
     while chunk := stream.read(CHUNK):
         size += len(chunk)
         if size > most:
             raise InputError(
                 f"the input is over {most // 2**20:,} MiB, the limit of what fits in memory here. "
-                "Use a smaller network."
+                "Use a smaller network. 'osmium extract --bbox' cuts a town out of OpenStreetMap."
             )
         if keep:
             chunks.append(chunk)
@@ -54,18 +53,24 @@ def read_bytes(stream: IO[bytes]) -> bytes:
     return b"".join(_chunks(stream))
 
 
-def _gunzip(data: bytes) -> bytes:
+def _unpack(data: bytes, name: str, module: str) -> bytes:
+    opener = import_module(module).open
     try:
-        if len(data) > 2**16:  # it could unpack to more than 64 MiB, so measure before keeping any
-            _chunks(gzip.GzipFile(fileobj=io.BytesIO(data)), keep=False)
-        return b"".join(_chunks(gzip.GzipFile(fileobj=io.BytesIO(data))))
-    except (OSError, EOFError, zlib.error) as error:
-        raise InputError(f"the gzip stream is damaged or cut short ({error}). Compress it again.") from None
+        if len(data) > 2**16 or name != "gzip":  # it could unpack to more than 64 MiB, so measure before keeping any
+            _chunks(opener(io.BytesIO(data)), keep=False)
+        return b"".join(_chunks(opener(io.BytesIO(data))))
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # each module has errors of its own
+        raise InputError(f"the {name} stream is damaged or cut short ({error}). Compress it again.") from None
 
 
 def unpacked(data: bytes) -> bytes:
     for _ in range(2):  # a download can gain a second layer
-        data = _gunzip(data) if data.startswith(b"\x1f\x8b") else data
+        kind = next(
+            (kind for start, kind in PACKED.items() if data[:1] in b"\x1fB\xfd" and re.match(start, data)), None
+        )
+        data = _unpack(data, *kind) if kind else data
     return data
 
 

@@ -15,7 +15,8 @@ from pyproj import Geod
 import ni_tools as ni
 from ni_tools.building.geometry.crs import Ruler
 from ni_tools.building.geometry.districts import _inside
-from ni_tools.building.geometry.joining import join_ends
+from ni_tools.building.geometry.joining import join_lines
+from ni_tools.building.geometry.vertices import Lines
 
 from networks import RIVER, load, random_document, text_of
 
@@ -79,7 +80,9 @@ def test_snapping_against_all_pairs(seed):
     lines = [[[20 + r.random() / 200, 6 * seed + r.random() / 200] for _ in range(2)] for _ in range(40)]
     ends, near = [point for line in lines for point in line], nx.empty_graph(80)
     near.add_edges_from((i, j) for i in range(80) for j in range(i) if geod.inv(*ends[i], *ends[j])[2] <= 40)
-    junction = join_ends(lines, [], "EPSG:4326", 40)[0]
+    joined = join_lines(Lines(lines), [], "EPSG:4326", 40)
+    pieces = [np.flatnonzero(np.equal(joined.line, line)) for line in range(40)]
+    junction = [joined.ends[end] for own in pieces for end in (2 * own[0], 2 * own[-1] + 1)]
     assert {frozenset(i for i in range(80) if junction[i] == j) for j in junction} == set(
         map(frozenset, nx.connected_components(near))
     )

@@ -1,0 +1,34 @@
+"""The built-in classes of road, by OpenStreetMap's highway tag. They are round assumptions, not measurements."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+
+class RoadClass(NamedTuple):
+    capacity: int
+    """Vehicles an hour in one direction, for a street that gives no lanes."""
+    lane_capacity: int
+    """A headway of about 1.8 s on a motorway. Lower classes lose more of each hour at junctions."""
+    speed: int
+    """In km/h, for a street that gives no maxspeed."""
+
+
+CLASSES = {
+    "motorway": RoadClass(3960, 1980, 100),
+    "motorway_link": RoadClass(1500, 1500, 60),
+    "trunk": RoadClass(3360, 1680, 80),
+    "trunk_link": RoadClass(1380, 1380, 50),
+    "primary": RoadClass(1920, 960, 50),
+    "primary_link": RoadClass(900, 900, 40),
+    "secondary": RoadClass(900, 900, 50),
+    "secondary_link": RoadClass(780, 780, 40),
+    "tertiary": RoadClass(720, 720, 40),
+    "tertiary_link": RoadClass(720, 720, 30),
+    "unclassified": RoadClass(600, 600, 40),
+    "road": RoadClass(600, 600, 30),
+    "residential": RoadClass(480, 480, 30),
+    "living_street": RoadClass(180, 180, 10),
+}
+OTHER_WAYS = {"service", "track", "footway", "path", "cycleway", "pedestrian", "steps", "bridleway", "busway"}
+"""These are no roads, but they too show that a column holds OpenStreetMap's classes."""
