@@ -21,9 +21,15 @@ PRESETS := snet25 snet100 snet400 dnet25 dnet100 dnet400
 .DELETE_ON_ERROR:
 .SECONDARY:
 
-demo: $(OUT)/flood-relief.report.txt $(OUT)/flood-relief.report.html $(OUT)/flood-relief.report.png
+demo: $(OUT)/town.report.txt $(OUT)/town.report.html $(OUT)/town.report.png
 	@cat $<
 	@echo "The same as a page and a picture: $(filter-out $<,$^)"
+
+TOWN := sample_networks/osm
+$(OUT)/town.solution.json: $(TOWN)/town.osm $(TOWN)/district.geojson $(TOWN)/safe.geojson | $(TOOLS)
+	@mkdir -p $(@D)
+	$(BIN)/ni-solve $< --source-file $(TOWN)/district.geojson --sink-file $(TOWN)/safe.geojson \
+	  --duration 45min --repair 10min --budget 3 -o $@
 
 install: $(TOOLS)
 

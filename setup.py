@@ -20,6 +20,8 @@ HEADERS = sorted(map(str, KERNELS.rglob("*.h")))
 
 # `make wheel` sets this, for one wheel that serves Python 3.11 and later.
 ABI3 = bool(os.environ.get("NI_TOOLS_ABI3"))
+# A build that only tests the packaging may ask for no optimisation, which is much quicker to compile.
+LEVEL = "-O0" if "-O0" in os.environ.get("CFLAGS", "").split() else "-O3"
 
 extensions = [
     Extension(
@@ -30,7 +32,7 @@ extensions = [
         define_macros=[("Py_LIMITED_API", "0x030B0000")] if ABI3 else [],
         py_limited_api=ABI3,
         # No -march: the step picks its instructions at run time. No -ffast-math: it changes the process.
-        extra_compile_args=["-O3", "-g0", "-Wno-psabi"],
+        extra_compile_args=[LEVEL, "-g0", "-Wno-psabi"],
     )
     for source in sorted(Path("ni_tools").rglob("*.pyx"))
 ]

@@ -60,6 +60,13 @@ class Instances:
             process(sys.executable, tool, seed, folder)
         return sorted(folder.glob(f"{pattern}.json"))
 
+    def towns(self, seed):
+        """The folder of the towns suite."""
+        folder = self.scratch / f"towns{seed}"
+        for tool in self.outside("tools/towns.py") if not folder.exists() else ():
+            process(sys.executable, tool, seed, folder)
+        return folder
+
     def royset_wood(self, pattern="*"):
         """Each file, with the terminals that it lacks."""
         for path in self.outside(f"data/royset-wood/{pattern}"):

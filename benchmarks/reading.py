@@ -31,6 +31,10 @@ def quickest_read(path):
     return min(process(sys.executable, "-c", READ, path) for _ in range(3))
 
 
+def start_up(command, path):
+    return process(command, path, "--budget", 3).seconds
+
+
 def load_json(path):
     with open(path) as stream:
         json.load(stream)
@@ -43,6 +47,11 @@ def run(instances):
         rounds=11,
     )
     target(f"ni-solve --help ({ours:.3f} s) over importing numpy", ours / numpy, most=1.5)
+    if instances.earlier:
+        small = instances.generate("small.json", "--preset", "dnet25")
+        timers = (partial(start_up, command, small) for command in ("ni-solve", instances.earlier / "ni-solve"))
+        ours, earlier = in_turns(*timers, rounds=41)
+        target(f"a small solve ({ours:.3f} s) over the earlier release's", ours / earlier, most=1)
     side = 160 if instances.quick else 501
     path = instances.generate("large.json", "--rows", side, "--cols", side, "--horizon", 9)
     decimal = path.with_name("decimal.json")

@@ -13,7 +13,7 @@ from instances import Instances
 from timing import MISSES
 
 PARTS = ["answers", "kernel", "reading", "heuristic", "exact", "static", "scale", "extensions", "batch"]
-PARTS += ["field", "targets", "race", "threads", "layered", "proofs", "defence"]
+PARTS += ["field", "targets", "race", "threads", "layered", "proofs", "defence", "towns"]
 
 
 def main():

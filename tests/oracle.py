@@ -1,5 +1,6 @@
 """Answers found without the package: networkx flows, enumeration, and a textbook program in HiGHS."""
 
+from collections import Counter
 from fractions import Fraction
 from math import lcm
 
@@ -42,19 +43,33 @@ class Oracle:
                     down = self.periods[t:] if repair is None else self.periods[t : t + repair + 1]
                     self.strikes[kind, item["id"], t] = Fraction(cost), {(kind, item["id"], p) for p in down}
         self.scale = lcm(*(edge[2].denominator for edge in self.edges if edge[2]))
+        graph = nx.DiGraph([("S", "S"), ("T", "T"), *(edge[:2] for edge in self.edges if edge[2] != 0)])
+        on_a_route = (nx.descendants(graph, "S") & nx.ancestors(graph, "T")) | {"S", "T"}
+        self._useful = [  # the same edges in whole numbers, less those that no flow can take
+            (tail, head, 10**500 if capacity is None else int(capacity * self.scale), key)
+            for tail, head, capacity, key in self.edges
+            if capacity != 0 and tail != head and {tail, head} <= on_a_route
+        ]
+        self._solved = {}
 
     def _solve(self, plan, until=None):
-        closed = set().union(*(self.strikes[strike][1] for strike in plan))
+        closed = frozenset().union(*(self.strikes[strike][1] for strike in plan))
+        if (closed, until) not in self._solved:
+            self._solved[closed, until] = self._maximum_flow(closed, until)
+        return self._solved[closed, until]
+
+    def _maximum_flow(self, closed, until):
+        capacities = Counter()
+        for tail, head, amount, key in self._useful:
+            if key not in closed and not (head == "T" and until is not None and tail[2] > until):
+                capacities[tail, head] += amount
         graph = nx.DiGraph()
         graph.add_nodes_from("ST")
-        for tail, head, capacity, key in self.edges:
-            late = head == "T" and until is not None and tail[2] > until
-            if key not in closed and capacity != 0 and tail != head and not late:
-                amount = 10**500 if capacity is None else int(capacity * self.scale)
-                graph.add_edge(tail, head, capacity=amount + graph.get_edge_data(tail, head, {}).get("capacity", 0))
-        value, flows = nx.maximum_flow(graph, "S", "T", flow_func=nx.flow.edmonds_karp)
-        used = {key for tail, head, _, key in self.edges if flows.get(tail, {}).get(head)} - closed
-        return Fraction(value, self.scale), used
+        graph.add_weighted_edges_from(((*ends, amount) for ends, amount in capacities.items()), "capacity")
+        residual = nx.flow.edmonds_karp(graph, "S", "T")
+        carrying = {(tail, head) for tail, head, flow in residual.edges(data="flow") if flow > 0}
+        used = {key for tail, head, _, key in self._useful if (tail, head) in carrying} - closed
+        return Fraction(residual.graph["flow_value"], self.scale), used
 
     def flow(self, plan=(), until=None):
         return self._solve(plan, until)[0]

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 import ni_tools
-from ni_tools.model import network
+from ni_tools.model import network, times
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -59,7 +59,7 @@ def test_links_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
-@pytest.mark.parametrize("module", [ni_tools, network])
+@pytest.mark.parametrize("module", [ni_tools, network, times])
 def test_docstrings(module):
     failed, tried = doctest.testmod(module)
     assert tried and not failed
@@ -73,6 +73,7 @@ def test_the_pattern_rules_and_the_thesis_resume(tmp_path):
     environment = {key: value for key, value in os.environ.items() if not key.startswith(("MAKE", "MFLAGS"))}
     make = ["make", "-j2", "-C", ROOT, f"OUT={tmp_path}", f"BIN={Path(sys.executable).parent}", f"VENV={tmp_path}"]
     make += ["-o", tmp_path / ".has-plot", "ROWS=snet25-1 dnet25-1"]
+    assert "vehicles in 45 min" in " ".join(run(*make, "demo", env=environment).split())
     (tmp_path / "bad.network.json").write_text("{")
     targets = [tmp_path / name for name in ("dnet25.report.html", "supply-line.report.txt", "bad.report.txt")]
     targets += [tmp_path / f"city-supply.{name}.html" for name in ("protection", "ranking")]
@@ -96,7 +97,7 @@ def test_a_wheel_built_from_the_sdist_runs_outside_the_checkout(tmp_path):
         "--outdir",
         tmp_path,
         tmp_path / "source",
-        env=os.environ | {"NI_TOOLS_ABI3": "1"},
+        env=os.environ | {"NI_TOOLS_ABI3": "1", "CFLAGS": "-O0"},
     )
     shutil.rmtree(tmp_path / "source")
     zipfile.ZipFile(next(tmp_path.glob("*-cp311-abi3-*.whl"))).extractall(tmp_path / "site")

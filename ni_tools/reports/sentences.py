@@ -29,11 +29,16 @@ def label(kind: Kind, name: str) -> str:
     return name if kind == "arc" else f"node {name}"
 
 
-def called(network: Network, kind: Kind, name: str) -> str:
-    """With its street's name in front, if it has one."""
+def street(network: Network, kind: Kind, name: str) -> str | None:
+    """The name that a road has on the map."""
     meta = struck(network, kind, name).meta
-    street = meta.get("name") if network.has_real_times and isinstance(meta, dict) else None
-    return f"{street} ({label(kind, name)})" if isinstance(street, str) and street != name else label(kind, name)
+    found = meta.get("name") if network.has_real_times and isinstance(meta, dict) else None
+    return found if isinstance(found, str) and found != name else None
+
+
+def called(network: Network, kind: Kind, name: str) -> str:
+    own = street(network, kind, name)
+    return f"{own} ({label(kind, name)})" if own else label(kind, name)
 
 
 def amount(network: Network, flow: Number, rounding: Callable[[Fraction], int] = round) -> str:

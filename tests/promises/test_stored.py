@@ -20,7 +20,7 @@ def by_id(items):
 @pytest.mark.parametrize("path", FILES, ids=lambda path: f"{path.parent.name}-{path.name}")
 def test_it_opens_whole(cli, path):
     written = parse(path.with_suffix(".json").read_text())
-    if path.suffix in (".csv", ".tsv"):
+    if path.suffix in (".csv", ".tsv", ".gpkg"):
         ends = [word for role in ("source", "sink") for name in written[f"{role}s"] for word in (f"--{role}", name)]
         assert cli("convert", path, *ends).json["arcs"] == written["arcs"]
         return

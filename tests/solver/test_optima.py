@@ -57,17 +57,18 @@ def test_exact_against_highs_on_larger_networks(seed):
     check_proved(doc, ni.solve(load(doc), threads=1), oracle, oracle.highs_optimum(doc["budget"]))
 
 
-@pytest.mark.parametrize("portable", ["", "1"])
 @pytest.mark.parametrize("seed", range(8))
-def test_grids_that_branch_against_highs(seed, portable, monkeypatch):
-    monkeypatch.setenv("NI_TOOLS_PORTABLE", portable)
+def test_grids_that_branch_against_highs(seed, monkeypatch):
     repair, horizon = ((25, 30), 36) if seed == 7 else ((1, 4), 12)
     grid = Grid(
         4, 4, cost=(1, 4), transit=(0, 3), repair=repair, undirected=seed % 2, budget=7, horizon=horizon, seed=seed
     )
     doc = parse(to_json(generate(grid)))
     oracle = Oracle(doc)
-    check_proved(doc, ni.solve(load(doc), threads=2), oracle, oracle.highs_optimum(7))
+    optimum = oracle.highs_optimum(7)
+    for portable in ("", "1"):
+        monkeypatch.setenv("NI_TOOLS_PORTABLE", portable)
+        check_proved(doc, ni.solve(load(doc), threads=2), oracle, optimum)
 
 
 @pytest.mark.parametrize("method", ["exact", "lagrangian", "mip"])
@@ -84,3 +85,14 @@ def test_figure_2_of_the_thesis(method):
     """Equal arcs, so that no multiplier picks just the strikes that the budget affords."""
     solution = ni.solve(load(document([("s", "t", 10)] * 5, budget=3)), method=method)
     assert (solution.flow_before, solution.flow_after, solution.status) == (50, 20, "optimal")
+
+
+def test_the_root_goes_on_along_a_long_valley():
+    """Its relaxation is tight, but the steps are slow to cross so many arcs. A search there would never end."""
+    arcs = []
+    for i in range(150):
+        ends = [(f"v{i}", f"v{i + 1}"), (f"v{i + 1}", f"v{i}")]
+        arcs += [(*way, 32, {"transit": int(i % 4 == 0), "repair": 19}) for way in ends]
+    solution = ni.solve(load(document(arcs, ["v0"], ["v150"], budget=3, horizon=119)), threads=1)
+    assert (solution.flow_after, solution.status) == (32 * (120 - 38 - 60), "optimal")
+    assert "nodes" not in solution.run["work"]

@@ -7,8 +7,8 @@ from functools import partial
 from typing import Any
 
 from ni_tools import limits
-from ni_tools.building.clock.cutting import cut
-from ni_tools.building.clock.parts import change_times
+from ni_tools.building.clock.cutting import cut, refuse_if_nothing_arrives
+from ni_tools.building.clock.parts import change_times, values_of
 from ni_tools.building.clock.rates import rescale
 from ni_tools.building.clock.rounding_up import round_up, whole_periods
 from ni_tools.building.options import Options
@@ -204,7 +204,8 @@ def _cut(draft: Draft, options: Options, unit: Number | None) -> None:
     if step:
         _bare_times_in(draft, step)
     for field in TIMES:
-        change_times(draft, field, partial(_require_unit, field=field))
+        if values_of(draft, field) - {None}:
+            change_times(draft, field, partial(_require_unit, field=field))
     _fill_bare_flags(draft, options, period)
     if "transit_seconds" not in draft.arcs and draft.arcs["from"]:
         raise InputError(
@@ -214,6 +215,8 @@ def _cut(draft: Draft, options: Options, unit: Number | None) -> None:
     if not (rate := _rate(draft, options, unit) or draft.period_seconds):
         raise InputError("nothing says what time the capacities are per. Give --capacity-per, such as 1h.")
     cut(draft, period, step)
+    if options.duration or options.horizon is not None:
+        refuse_if_nothing_arrives(draft, period)
     if period != old:
         rescale(draft, period / Fraction(rate), old and old / Fraction(rate))
     draft.period_seconds, draft.rate_seconds = nearest(period), rate

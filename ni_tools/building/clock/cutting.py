@@ -35,7 +35,6 @@ def cut(draft: Draft, period: Fraction, step: Fraction | None) -> None:
     routes, seconds = Routes(draft), _travel_seconds(draft)
     draft.arcs["transit"] = routes.rounded(seconds, period)
     _round_scenarios(draft, routes, seconds, period)
-    _refuse_if_nothing_arrives(draft, routes, seconds, period)
     for field in ("repair", "deadline"):
         change_times(draft, field, lambda bare, real: (bare if real is ABSENT else last_period(real, period), real))
     for field in BY_PERIOD if step != period else ():
@@ -93,10 +92,11 @@ def _round_scenarios(draft: Draft, routes: Routes, base: Reals, period: Fraction
         draft.scenarios[number] = scenario._replace(arcs=changes)
 
 
-def _refuse_if_nothing_arrives(draft: Draft, routes: Routes, seconds: Reals, period: Fraction) -> None:
+def refuse_if_nothing_arrives(draft: Draft, period: Fraction) -> None:
     if draft.horizon is None or any("transit" in own for s in draft.scenarios for own in s.arcs.values()):
         return
-    needed = routes.shortest(seconds)
+    routes = Routes(draft)
+    needed = routes.shortest(_travel_seconds(draft))
     if needed < np.inf and routes.shortest(np.array(draft.arcs["transit"], float)) > draft.horizon:
         raise InputError(
             f"nothing can arrive in {spoken(period * (draft.horizon + 1))}, as the quickest route takes "

@@ -68,8 +68,8 @@ def change_times(draft: Draft, field: str, convert: Convert) -> None:
         return node._replace(**{field: new[0], real: new[1]})
 
     def in_scenario(own: dict[str, Any]) -> dict[str, Any]:
-        bare, seconds = convert(own.pop(field, ABSENT), own.pop(real, ABSENT))
-        return own | {name: value for name, value in ((field, bare), (real, seconds)) if value is not ABSENT}
+        bare, seconds = convert(own.get(field, ABSENT), own.get(real, ABSENT))
+        return {name: value for name, value in (own | {field: bare, real: seconds}).items() if value is not ABSENT}
 
     if field in Node._fields:
         draft.nodes = list(map(on_node, draft.nodes))

@@ -31,6 +31,8 @@ _ONE_WAY = {
     **dict.fromkeys(("yes", "true", "1", "1.0", "y", "t", "ft", "forward"), FORWARD),
     **dict.fromkeys(("-1", "-1.0", "reverse", "tf", "backward"), BACKWARD),
 }
+_PLAIN = {str, int, Decimal, list}
+"""The kinds of value that a tag can have. A data frame marks a missing one with a float."""
 _PAIR = re.compile(r'"((?:[^"\\]|\\.)*)"\s*=>\s*"((?:[^"\\]|\\.)*)"')
 
 
@@ -150,11 +152,6 @@ def keep_tags(fields: Fields, columns: Columns) -> None:
     metas = list(columns.get("meta", [ABSENT] * len(fields.table)))
     for row, meta in enumerate(metas):
         if meta in (ABSENT, None) or isinstance(meta, dict):
-            own = {name: column[row] for name, column in tags if _is_plain(column[row])}
+            own = {name: column[row] for name, column in tags if type(column[row]) in _PLAIN}
             metas[row] = own | meta if isinstance(meta, dict) else own or ABSENT
     columns["meta"] = metas
-
-
-def _is_plain(cell: Any) -> bool:
-    """A data frame marks a missing tag as nan."""
-    return isinstance(cell, str | int | Decimal | list)

@@ -147,6 +147,8 @@ def _keep_shapes(draft: Draft) -> None:
         if shape is ABSENT or (metas[row] not in (ABSENT, None) and not isinstance(metas[row], dict)):
             continue
         ends = [at.get(tail), at.get(head)]
-        if shape != ends and (shape := oriented(shape, *ends)) != ends:
+        if [shape[0], shape[-1]] != ends:
+            shape = oriented(shape, *ends)
+        if shape != ends:
             metas[row] = {**(metas[row] if isinstance(metas[row], dict) else {}), "shape": shape}
     arcs["meta"] = metas

@@ -74,12 +74,12 @@ def _ways(data: bytes, kind: str) -> list[Way]:
     at: dict[int, Position] = {}
     spare = most = limits.memory() // BYTES_PER_VERTEX
     for way in highways:
-        nodes = way.nodes
+        nodes = list(way.nodes)
         if (spare := spare - len(nodes)) < 0:
             raise _too_large(f"over {most:,} vertices of roads and paths")
         if way.visible:
             found[way.id] = dict(way.tags), [node.ref for node in nodes]
-        if len(nodes) > 1 and (nodes[0].location.valid() or nodes[1].location.valid()):  # the way carries its own
+        if nodes and (nodes[0].location.valid() or nodes[len(nodes) // 2].location.valid()):  # it carries its own
             at |= {node.ref: _position(node.location) for node in nodes if node.location.valid()}
     wanted = {node for _, nodes in found.values() for node in nodes}.difference(at)
     for node in wanted:

@@ -22,6 +22,8 @@ class Absent(Enum):
 
     ABSENT = 0
 
+    __hash__ = object.__hash__  # an Enum's own is a Python call, which whole columns would pay for
+
 
 ABSENT = Absent.ABSENT
 

@@ -9,11 +9,12 @@ from itertools import accumulate
 from ni_tools.model.numbers import Number, total
 from ni_tools.model.results import Document, Frontier, Protection, Schedule, Solution, solution_of
 from ni_tools.model.strikes import outages
+from ni_tools.model.times import spoken
 from ni_tools.reports.content import partial_periods, runs
 from ni_tools.reports.pictures.atlas import NUMBERED, make_atlas
 from ni_tools.reports.pictures.network_map import network_map
 from ni_tools.reports.pictures.scene import WIDTH, Point, Scene, cross, marker
-from ni_tools.reports.sentences import label, measure
+from ni_tools.reports.sentences import label, measure, street
 
 LEFT, RIGHT, TOP, BELOW = 150, WIDTH - 24, 14, 70
 ROW = 20
@@ -28,13 +29,21 @@ def pictures(document: Document) -> list[Scene]:
         scenes += [timeline_chart(solution)] if solution.strikes else []
         if isinstance(document, Schedule):
             scenes.append(
-                delivery_chart(measure(solution.network), document.delivered_before, document.delivered_after)
+                delivery_chart(
+                    measure(solution.network), _periods(solution), document.delivered_before, document.delivered_after
+                )
             )
             if document.tonnage_before and document.tonnage_after:
-                scenes.append(delivery_chart("tonnage", document.tonnage_before, document.tonnage_after))
+                scenes.append(
+                    delivery_chart("tonnage", _periods(solution), document.tonnage_before, document.tonnage_after)
+                )
     if solution and solution.scenarios[1:]:
         scenes.append(scenario_chart(solution))
     return scenes
+
+
+def _periods(solution: Solution) -> str:
+    return f"periods of {spoken(solution.period_seconds)}" if solution.period_seconds else "period"
 
 
 def _ticks(top: float, whole: bool) -> list[float]:
@@ -73,10 +82,10 @@ def timeline_chart(solution: Solution) -> Scene:
     rows = list(outages(solution).items())
     part = f" (the first {NUMBERED} of {len(rows)})" if len(rows) > NUMBERED else ""
     scene = Scene(f"Strikes and repairs{part}", TOP + ROW * len(rows[:NUMBERED]) + 4 + BELOW)
-    pixel = _axes(scene, "period", (solution.horizon or 0) + 1)
+    pixel = _axes(scene, _periods(solution), (solution.horizon or 0) + 1)
     for row, (key, spans) in enumerate(rows[:NUMBERED]):
         y = TOP + ROW * (row + 0.5)
-        scene.write(12, y, f"#{row + 1} {label(*key)}", most=19)
+        scene.write(12, y, f"#{row + 1} {street(solution.network, *key) or label(*key)}", most=19)
         partial = partial_periods(solution, key)
         for span in spans:
             top = [(pixel(t + step, 0)[0], y + 7 - 14 * float(partial.get(t, 1))) for t in span for step in (0, 1)]
@@ -104,9 +113,9 @@ def scenario_chart(solution: Solution) -> Scene:
     return scene
 
 
-def delivery_chart(what: str, before: Sequence[Number], after: Sequence[Number]) -> Scene:
+def delivery_chart(what: str, periods: str, before: Sequence[Number], after: Sequence[Number]) -> Scene:
     scene = Scene("Delivered by each period" + f": {what}" * (what != "flow"), 280)
-    pixel = _axes(scene, "period", len(before), what.split()[-1], float(before[-1]))
+    pixel = _axes(scene, periods, len(before), what.split()[-1], float(before[-1]))
     for style, curve in (("before", before), ("after", after)):
         scene.draw(style, [[pixel(t + step, float(flow)) for t, flow in enumerate(curve) for step in (0, 1)]])
     scene.legend([("before", "with no strikes"), ("after", "with the strikes")])

@@ -8,6 +8,7 @@ from itertools import pairwise
 from ni_tools.model.results import Key
 from ni_tools.reports.pictures.atlas import NUMBERED, Atlas
 from ni_tools.reports.pictures.scene import FLOW_WIDTHS, MARKS, WIDTH, Line, Point, Scene, cross, marker
+from ni_tools.reports.sentences import street
 
 MARGIN, TALLEST = 56, 560
 DOTTED = 1500
@@ -50,7 +51,9 @@ def network_map(atlas: Atlas) -> Scene:
         scene.draw("cross", cross((x, y), 3.2) if mark.style == "struck" else [])
         if mark.number and len(atlas.marks) <= NUMBERED:
             if detailed and kind == "arc":
-                scene.write(x, y - 17, f"{mark.number} {name}", "middle", bold=True, most=20)
+                scene.write(
+                    x, y - 17, f"{mark.number} {street(network, kind, name) or name}", "middle", bold=True, most=20
+                )
             else:
                 scene.write(x + 8, y + 15, mark.number, bold=True)
     for name in at if detailed else terminals if len(terminals) <= 6 else []:

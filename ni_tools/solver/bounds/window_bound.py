@@ -15,6 +15,7 @@ from ni_tools.expansion.groups import Plan
 from ni_tools.expansion.problem import Problem
 from ni_tools.kernels.arrays import SINK_SIDE, Index, Reals, as_index
 from ni_tools.kernels.primal_dual import PrimalDual
+from ni_tools.kernels.reach import cancel_cycles
 from ni_tools.solver.bounds.layout import Layout
 from ni_tools.solver.bounds.restriction import (
     CANDIDATES,
@@ -36,6 +37,10 @@ TRIAL_STEPS, DIVE_STEPS = 48, 72
 MOST_STEPS = {Effort.ROOT: 5000, Effort.FULL: 2000, Effort.TIGHT: 1000, Effort.LAST: 10_000}
 HOPELESS = {Effort.ROOT: 8.0, Effort.FULL: 0.5, Effort.TIGHT: 3, Effort.LAST: 100}
 """Stop when the value is below the cutoff by so many times its distance from the bound."""
+CLIMB, MOST_CLIMBING_STEPS = 8, 50_000
+"""The root goes on while its value would reach the cutoff, at its present pace, in so many times the steps taken."""
+SLOW_STEPS, SLOW = 3 * BATCH, 0.4
+"""A root that has under this share of the cutoff after so many steps may do better from the unopposed flow."""
 THRESHOLDS = (0.5, 0.25, 0.75, 0.1, 0.9)
 """Where to round the nodes' sides, to get cuts."""
 WITHIN = 1.005
@@ -206,11 +211,13 @@ class WindowBound:
 
     def _iterate(self, domain: Domain, best: Incumbent, effort: Effort) -> tuple[int, float]:
         shift, lower, upper = self._shift, 0.0, math.inf
-        steps, age, next_plan = 0, 0, 4.0 * BATCH
+        steps, age, next_plan, last_saddle = 0, 0, 4.0 * BATCH, 0.0
         while True:
             batch = BATCH * (1 + int(steps * BATCH_SHARE) // BATCH)
             primal, saddle = self._step(batch, best, steps)
             steps, age, upper = steps + batch, age + batch, min(upper, primal)
+            if effort is Effort.ROOT and steps == SLOW_STEPS and saddle < SLOW * best.cutoff < upper:
+                age = 0 if self._start_from_flow(domain, best, saddle) else age
             certified = self._certify(domain, best)
             bound, lower = ceil_shift(self._proved[0], shift), max(lower, certified / 2**shift)
             if effort is Effort.ROOT:
@@ -220,11 +227,34 @@ class WindowBound:
                 self._plan(best, 3)
             guess, under_way = min(upper, saddle), certified > 0 or steps > 6 * BATCH or effort is Effort.FULL
             hopeless = best.cutoff - 1 - guess > HOPELESS[effort] * abs(guess - certified / 2**shift)
-            if bound >= best.cutoff or (under_way and hopeless) or steps >= MOST_STEPS[effort]:
+            # Along a long chain of arcs the value climbs slowly, with the bound close behind it all the way.
+            rise, last_saddle = (saddle - last_saddle) * steps / batch, saddle
+            may_close = effort is Effort.ROOT and upper > best.cutoff - 1 and steps < MOST_CLIMBING_STEPS
+            climbing = may_close and CLIMB * rise > best.cutoff - guess
+            given_up = (under_way and hopeless) or steps >= MOST_STEPS[effort]
+            if bound >= best.cutoff or (given_up and not climbing):
                 return bound, min(upper, max(lower, saddle))
             if age >= min(1000, max(2 * BATCH, 0.36 * steps)):
                 self._restart()
                 age = 0
+
+    def _start_from_flow(self, domain: Domain, best: Incumbent, value: float) -> bool:
+        """Go on from the unopposed flow and its cut, if that flow proves more than the value reached so far.
+
+        A step moves flow by one arc, so from nothing it takes thousands to fill the long routes of a road network.
+        """
+        problem, stepper, layout = self.problem, self.stepper, self.layout
+        graph, kernel, reached = problem.graph, problem.max_flow(warm=False), stepper.x.copy()
+        flow = kernel.flows(problem.capacity, graph.terminals, self.planner.control.flag)[1]
+        cancel_cycles(graph.nodes, graph.tail, graph.head, flow)
+        stepper.x[layout.position] = flow / layout.scale
+        if self._certify(domain, best) <= max(0, value) * 2**self._shift:
+            stepper.x[:] = reached
+            return False
+        stepper.gamma[:], stepper.alpha[layout.cell[2:]] = 0, ~kernel.source_side()[2:]
+        self.weight = FIRST_WEIGHT
+        self._begin(domain, best.budget, 0, best)
+        return True
 
     def _restart(self) -> None:
         """Move the weight towards the one at which the primal and the dual would travel equally far."""

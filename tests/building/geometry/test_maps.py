@@ -1,6 +1,5 @@
 """Lines joined by their ends, districts, and the answer on a map."""
 
-import json
 import random
 import re
 from collections import Counter
@@ -19,17 +18,7 @@ from ni_tools.building.geometry.joining import join_lines
 from ni_tools.building.geometry.vertices import Lines
 
 from networks import RIVER, load, random_document, text_of
-
-METRE = 1 / 111_319.5
-"""In degrees of longitude, on the equator."""
-
-
-def feature(kind, coordinates, **properties):
-    return {"type": "Feature", "properties": properties, "geometry": {"type": kind, "coordinates": coordinates}}
-
-
-def collection(*features):
-    return json.dumps({"type": "FeatureCollection", "features": features})
+from towns import METRE, collection, feature
 
 
 def road(*metres, **properties):
@@ -90,12 +79,15 @@ def test_snapping_against_all_pairs(seed):
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_inside_against_shapely(seed):
+def test_a_node_on_the_edge_is_inside(seed):
     r = np.random.default_rng(seed)
     polygon = shapely.MultiPoint(r.integers(0, 12, (9, 2))).convex_hull.difference(shapely.box(4, 4, 7, 6))
     points = np.array([(x, y) for y in range(12) for x in range(12)], float)
     for part in shapely.get_parts(polygon):
-        assert (_inside(points, part) == shapely.intersects_xy(part, *points.T)).all()
+        assert (
+            _inside(points / 7, shapely.transform(part, lambda xy: xy / 7))
+            == (part.distance(shapely.points(points)) < 1e-9)
+        ).all()
 
 
 @pytest.mark.parametrize(

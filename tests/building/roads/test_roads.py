@@ -100,7 +100,8 @@ def test_lookups_fill_in_order_and_name_what_they_lack(cli, tmp_path):
     for name, text in {"a": "highway;capacity\nprimary;2,5\n", "b": "oneway,capacity\ntrue,7\nfalse,inf\n"}.items():
         (tmp_path / name).write_text(text)
     first = ["--lookup", tmp_path / "a"]
-    assert cli("convert", *ENDS, *first, given=OSM).refused("line 2", "gives none for 'residential'")
+    assert fields(cli("convert", *ENDS, *first, given=OSM), "capacity") == [(960,)] * 2 + [(Decimal("2.5"),)] * 2
+    assert cli("convert", *ENDS, *first, "--column", "highway=", given=OSM).refused("line 2", "none for 'residential'")
     run = cli("convert", *ENDS, *first, "--lookup", tmp_path / "b", given=OSM)
     assert fields(run, "capacity") == [(None,)] * 2 + [(Decimal("2.5"),)] * 2
     assert cli("convert", *ENDS, *first, given=MATSIM).refused("no attribute 'highway'")
@@ -110,6 +111,7 @@ def test_capacity_per(cli, tmp_path):
     (tmp_path / "nodes.csv").write_text("node,capacity,storage\n2,120,7\n")
     text, flags = "from,to,capacity,time\n1,2,1000,7\n2,3,,5\n", ["--capacity", 90, "--nodes", tmp_path / "nodes.csv"]
     run = cli("convert", *ENDS, *flags, "--period", 5, "--capacity-per", 60, "-q", given=text)
-    assert fields(run, "capacity", "transit") == [(Decimal("83.33333333"), 2), (Decimal("7.5"), 1)] and run.err == ""
-    assert run.json["nodes"] == [{"id": "2", "capacity": 10, "storage": 7}]
+    unit = Decimal("0.8333333333")  # 10 an hour
+    assert fields(run, "capacity", "transit") == [(100 * unit, 2), (9 * unit, 1)] and "routes by 25.0%" in run.err
+    assert run.json["nodes"] == [{"id": "2", "capacity": 12 * unit, "storage": 7}]
     assert "--capacity-per" in cli("convert", *ENDS, *flags, "--period", 5, "-q", given=text).err
