@@ -115,8 +115,8 @@ def _say_what_is_left_out(ways: int, others: Counter[str], closed: int, given: C
     remedy = "A --lookup table that lists a class keeps it, and --column access= ignores that tag."
     if others.total() + closed == ways:
         raise InputError(f"none of the {ways:,} ways is a road that cars may use. {remedy}")
-    causes = [f"{others.total():,} are no roads for cars ({counted(others)})"] * bool(others)
-    causes += [f"{closed:,} have no access for cars, or are private"] * bool(closed)
+    causes = [f"{others.total():,} for their class ({counted(others)})"] * bool(others)
+    causes += [f"{closed:,} as private, or with no access for cars"] * bool(closed)
     if causes:
         note(f"left out {others.total() + closed:,} of {ways:,} ways: {', and '.join(causes)}. {remedy}")
     if given:

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from decimal import Decimal
 from importlib.util import find_spec
+from itertools import islice
 from typing import Any, NamedTuple
 
 from ni_tools import limits
@@ -78,7 +79,8 @@ def _ways(data: bytes, kind: str) -> list[Way]:
         if (spare := spare - len(nodes)) < 0:
             raise _too_large(f"over {most:,} vertices of roads and paths")
         if way.visible:
-            found[way.id] = dict(way.tags), [node.ref for node in nodes]
+            tags = islice(way.tags, len(way.tags))  # running off their end raises in C++, which is slow
+            found[way.id] = dict(tags), [node.ref for node in nodes]
         if nodes and (nodes[0].location.valid() or nodes[len(nodes) // 2].location.valid()):  # it carries its own
             at |= {node.ref: _position(node.location) for node in nodes if node.location.valid()}
     wanted = {node for _, nodes in found.values() for node in nodes}.difference(at)

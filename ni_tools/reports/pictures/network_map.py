@@ -12,6 +12,7 @@ from ni_tools.reports.sentences import street
 
 MARGIN, TALLEST = 56, 560
 DOTTED = 1500
+BADGE = 7
 
 
 def network_map(atlas: Atlas) -> Scene:
@@ -25,8 +26,9 @@ def network_map(atlas: Atlas) -> Scene:
 
     at = dict(zip(network.node_index, map(pixel, atlas.points.tolist()), strict=True))
     size = 5 if detailed else 2.5 if nodes <= 450 else 1.5 if nodes <= DOTTED else 0.5
+    curved = detailed and not network.has_real_times  # a real road keeps its course
     lines = {
-        network.arcs.id[i]: _arc_line(list(map(pixel, line)), atlas.lanes.get(i, 0), size, detailed)
+        network.arcs.id[i]: _arc_line(list(map(pixel, line)), atlas.lanes.get(i, 0), size, curved)
         for i, line in atlas.lines.items()
     }
 
@@ -43,11 +45,15 @@ def network_map(atlas: Atlas) -> Scene:
     terminals = [*network.sources, *network.sinks]
     for style, names in (("source", network.sources), ("sink", network.sinks)):
         scene.draw(style, [marker(style, at[name], max(1.2, min(6, 22 / math.sqrt(len(terminals))))) for name in names])
+    badge: Point = (-WIDTH, -WIDTH)
     for mark in atlas.marks:  # last, so that nothing hides a short arc
         (kind, name), line = mark.subject, outline(mark.subject, 5)
         x, y = _along(line, 0.5)[0] if kind == "arc" else at[name]
+        if not mark.number and math.dist(badge, (x, y)) < BADGE:  # the other direction of the same street
+            continue
+        badge = x, y
         scene.draw(mark.style, [line], f"{name}: {mark.text}")
-        scene.draw(f"{mark.style}-badge", [marker("", (x, y), 7)])
+        scene.draw(f"{mark.style}-badge", [marker("", (x, y), BADGE)])
         scene.draw("cross", cross((x, y), 3.2) if mark.style == "struck" else [])
         if mark.number and len(atlas.marks) <= NUMBERED:
             if detailed and kind == "arc":

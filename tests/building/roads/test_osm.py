@@ -137,7 +137,7 @@ def test_a_way_keeps_its_shape_name_and_id_and_what_is_left_out_is_said(cli):
     (arc,) = run.json["arcs"]
     assert len(arc["meta"].pop("shape")) == 3 and (arc["id"], arc["directed"], arc["cost"]) == ("2", False, 1)
     assert arc["meta"] == {"osm_id": 2, "name": "Bend", "highway": "living_street", "bridge": "yes"}
-    said = ("left out 2 of 3", "steps 1", "1 have no access", "turn bans and congestion", "assumed", "lacks")
+    said = ("left out 2 of 3", "steps 1", "1 as private", "turn bans and congestion", "assumed", "lacks")
     assert all(words in run.err for words in said) and "warning" not in run.err
 
 
