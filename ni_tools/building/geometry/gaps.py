@@ -67,11 +67,12 @@ def sides_near(vertices: Vertices, ends: Index, points: Points, ruler: Ruler, re
     end, line = ends[which], lines[found]
     meetings = vertices.junction.astype(np.int64) * len(vertices.first) + vertices.line
     apart = ~np.isin(vertices.junction[end].astype(np.int64) * len(vertices.first) + line, meetings)
+    visits = np.bincount(vertices.junction)
     for own, other in zip(end[apart].tolist(), line[apart].tolist(), strict=True):
         after, along = _nearest(plane[own], plane, vertices.first[other], vertices.last[other])
         spot = points[after] + along * (points[after + 1] - points[after])
         metres = float(ruler.distances(points[own][None], spot[None])[0])
-        if metres <= reach and _can_meet(vertices, own, after, along):
+        if metres <= reach and _can_meet(vertices, own, after, along, visits[vertices.junction[own]] == 1):
             yield Side(own, after, along, metres)
 
 
@@ -82,15 +83,14 @@ def _nearest(point: Points, plane: Points, first: int, last: int) -> tuple[int, 
     return int(first + best), float(along[best])
 
 
-def _can_meet(vertices: Vertices, end: int, after: int, along: float) -> bool:
-    """A bridge's end may come down to the ground, but no street ends on the side of a bridge or a tunnel."""
+def _can_meet(vertices: Vertices, end: int, after: int, along: float, is_dead_end: bool) -> bool:
+    """A bridge's dead end may come down to the ground, but no street ends on the side of a bridge or a tunnel."""
     height = vertices.height[after] + along * (vertices.height[after + 1] - vertices.height[after])
     if abs(height - vertices.height[end]) >= CLEARANCE:
         return False
     level = vertices.level[after + round(along)]
-    return bool(
-        vertices.is_mark[end] or level == vertices.level[end] or (level == 0 and not vertices.lines.exact_levels)
-    )
+    comes_down = is_dead_end and level == 0 and not vertices.lines.exact_levels
+    return bool(vertices.is_mark[end] or level == vertices.level[end] or comes_down)
 
 
 def _rounded_up(metres: float) -> str:
