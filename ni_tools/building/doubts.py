@@ -4,11 +4,19 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Collection, Sequence
+from bisect import bisect_right
+from collections import Counter
+from collections.abc import Callable, Collection, Sequence
+from itertools import accumulate
 
 from ni_tools.errors import quote, warn
+from ni_tools.formats.draft import Columns
+from ni_tools.formats.text.json_text import ABSENT
+from ni_tools.model.numbers import Limit, Number
 
 SHOWN = 5
+NEARLY_ALL, MANY = 0.8, 50
+"""A budget is suspect if it buys this share of all strikes, or so many for each of its units."""
 _ALIKE = {
     **dict.fromkeys(map(ord, "\u00ad\u200b\u200c\u200d\u200e\u200f\u2060\ufeff")),
     **dict.fromkeys(map(ord, "\u2018\u2019\u02bc"), "'"),
@@ -60,4 +68,34 @@ def warn_of_doubling(tails: Sequence[str], heads: Sequence[str], cause: str, rem
         warn(
             f"{cause} doubles the capacity of links that are listed both ways already: "
             f"{len(both):,} of them, such as {tail} to {head}. {remedy}"
+        )
+
+
+def warn_of_cheap_strikes(column: str, costs: Sequence[Limit], budget: Number) -> None:
+    """A column called cost is usually a toll or a router's cost. Then a small budget buys far too much."""
+    priced = sorted(cost for cost in costs if cost is not None)
+    bought, free = bisect_right(list(accumulate(priced)), budget), priced.count(0)
+    if priced and (bought >= NEARLY_ALL * len(priced) or 2 * free >= len(priced) or bought > MANY * max(budget, 1)):
+        outcome = f"{free:,} are free" if free == bought else f"a budget of {budget} buys {bought:,}"
+        warn(
+            f"the column {quote(column)} was taken for the cost of a strike, and of {len(priced):,} "
+            f"strikes, {outcome}. "
+            f"If it is a toll or a routing cost, give --column cost= to ignore it. --column cost=NAME confirms it."
+        )
+
+
+def warn_of_lines_drawn_twice(arcs: Columns, say: Callable[[str], None] = warn) -> None:
+    """Such lines are kept, since two pipes or cables may well share a route."""
+    pairs = list(zip(arcs["from"], arcs["to"], strict=True))
+    repeated = {pair for pair, count in Counter(pairs).items() if count > 1 and pair[0] != pair[1]}
+    courses = Counter(
+        (pair, frozenset(map(tuple, shape)))
+        for pair, shape in zip(pairs, arcs["shape"], strict=True)
+        if pair in repeated and shape is not ABSENT
+    )
+    if twice := [points for (_, points), count in courses.items() if count > 1]:
+        x, y = min(twice[0])
+        say(
+            f"{len(twice):,} lines are drawn twice, with the same shape, such as at x {x}, y {y}. Both carry flow. "
+            "If each is one link, delete the duplicates."
         )

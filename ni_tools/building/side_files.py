@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 
-from ni_tools.building.columns.fields import plain
+from ni_tools.building.columns.fields import candidates, plain
 from ni_tools.building.columns.headers import table_in
 from ni_tools.building.columns.nodes import NEEDS, is_node_header, read_nodes
+from ni_tools.building.columns.vocabulary import NODES
 from ni_tools.building.options import File, Options
 from ni_tools.errors import InputError, in_file, listing, note, quote, suggest, warn
+from ni_tools.formats.contents import Layer
 from ni_tools.formats.draft import Draft
 from ni_tools.formats.recognition import is_text, layers_in
 from ni_tools.formats.source import Source
@@ -21,11 +24,25 @@ def _node_names(draft: Draft) -> set[str]:
     return {*draft.arcs["from"], *draft.arcs["to"], *(node.id for node in draft.nodes)}
 
 
+def _layers(source: Source) -> dict[str, Layer] | None:
+    """The features, if this is a map, or a table whose only positions are in WKT."""
+    if (layers := layers_in(source)) is not None or not is_text(source):
+        return layers
+    if not re.search(r"(?i)(POINT|POLYGON) ?Z? ?\(+[-\d]", source.text[:10_000]):
+        return None
+    from ni_tools.building.drafting.tables import has_shapes, layers_in_table
+
+    with suppress(InputError):
+        table = table_in(source, lambda row: has_shapes(row, Options()), "a column of WKT.")
+        return None if candidates(table.names, "x", NODES, {}) else layers_in_table(table, Options())
+    return None
+
+
 def add_node_table(draft: Draft, file: File, options: Options) -> None:
     known = _node_names(draft)
     with in_file(file[0]):
         source = options.source(file[1])
-        if (layers := layers_in(source)) is not None:
+        if (layers := _layers(source)) is not None:
             from ni_tools.building.drafting.maps import add_points
 
             if "point" not in layers:
@@ -62,7 +79,7 @@ def terminals_in_files(draft: Draft, options: Options) -> tuple[list[str], list[
 
 
 def _terminals(source: Source, draft: Draft) -> list[str]:
-    if (layers := layers_in(source)) is not None:
+    if (layers := _layers(source)) is not None:
         from ni_tools.building.geometry.districts import nodes_within
 
         return nodes_within(layers, draft)

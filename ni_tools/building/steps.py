@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ni_tools.building.completion import complete
-from ni_tools.building.doubts import warn_of_doubling, warn_of_spellings
+from ni_tools.building.doubts import warn_of_cheap_strikes, warn_of_doubling, warn_of_spellings
 from ni_tools.building.options import Options
 from ni_tools.errors import InputError, note
 from ni_tools.formats.documents.ni_network import REAL_TIMES, redraft
@@ -29,6 +29,8 @@ def build(draft: Draft, options: Options) -> Network:
     if options.both_ways:
         network = struck_both_ways(network)
     warn_of_spellings(network.node_index)
+    if draft.doubtful_cost and draft.budget is None:
+        warn_of_cheap_strikes(draft.doubtful_cost, network.arcs.cost, network.budget or 0)
     return network
 
 

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
-from itertools import chain, islice
+from itertools import chain, islice, pairwise
 from typing import Any
 
 from ni_tools.building.geometry.crs import as_array, could_be_degrees, crs_of, transformed
@@ -28,6 +29,24 @@ def _in_degrees(lines: Sequence[Line | None], network: Network) -> list[Any]:
         warn("the positions were taken for longitudes and latitudes. If they are not, name their system with --crs.")
     moved = iter(points.tolist())
     return [line and list(islice(moved, len(line))) for line in lines]
+
+
+def _geometry(line: Line) -> dict[str, Any]:
+    """A line is cut where it crosses 180 degrees, or a map would draw it round the world."""
+    parts = [[line[0]]]
+    for (x0, y0), (x1, y1) in pairwise(line):
+        if abs(x1 - x0) > 180 and max(abs(x0), abs(x1)) <= 180:
+            edge, span = math.copysign(180, x0), 360 - abs(x1 - x0)
+            y = round(y0 + (y1 - y0) * abs(edge - x0) / span, 9) if span else y0
+            parts[-1] += [[edge, y]] if x0 != edge else []
+            parts.append([[-edge, y]] if x1 != -edge else [])
+        parts[-1].append([x1, y1])
+    parts = [part for part in parts if len(part) > 1] or [line]
+    return (
+        {"type": "MultiLineString", "coordinates": parts}
+        if parts[1:]
+        else {"type": "LineString", "coordinates": parts[0]}
+    )
 
 
 def _answer(document: Document, keys: list[Key]) -> Columns:
@@ -95,7 +114,7 @@ def features_of(document: Document) -> Export:
     ends = {*network.arcs.tail, *network.arcs.head}
     others = [node._replace(x=None, y=None) for node in network.nodes]
     return Export(
-        Features(columns, [line and {"type": "LineString", "coordinates": line} for line in placed[: len(keys)]]),
+        Features(columns, [line and _geometry(line) for line in placed[: len(keys)]]),
         Features(points, [line and {"type": "Point", "coordinates": line[0]} for line in placed[len(keys) :]]),
         whole,
         node_columns([node for node in others if node != type(node)(node.id) or node.id not in ends]),

@@ -19,7 +19,7 @@ FEATURE_ID = "feature id"
 """The column for the id that a feature has beside its properties."""
 VERTEX_IDS = "vertex ids"
 WGS84 = "EPSG:4326"
-KINDS = {"LineString": "line", "MultiLineString": "line", "Point": "point", "Polygon": "area", "MultiPolygon": "area"}
+KINDS = {"LineString": "line", "Point": "point", "Polygon": "area"}
 
 
 @dataclass(eq=False, repr=False)
@@ -28,7 +28,7 @@ class Graph:
 
     arcs: Table
     structure: Columns
-    """The arcs' from and to, and their direction and id if the file gives them."""
+    """The arcs' from, to, direction and id, as far as the file's structure gives them."""
     nodes: Table
     ids: Sequence[str]
     attributes: Mapping[Any, Any] = field(default_factory=dict)
@@ -118,7 +118,9 @@ def kind_of(geometry: Any) -> str:
     """A feature with no geometry may still be an arc that names its ends."""
     if geometry is None:
         return "line"
-    return KINDS.get(str(geometry.get("type")), "other") if isinstance(geometry, dict) else "other"
+    return (
+        KINDS.get(str(geometry.get("type")).removeprefix("Multi"), "other") if isinstance(geometry, dict) else "other"
+    )
 
 
 def is_wgs84(crs: str) -> bool:

@@ -64,6 +64,8 @@ class Draft:
     has_node_table: bool = False
     stray_weights: bool = False
     """The weights are from a column of that name, which in other people's files may mean anything."""
+    doubtful_cost: str | None = None
+    """The name of the column that the costs are from, if it may as well hold tolls or a router's costs."""
     zones: set[str] = field(default_factory=set)
     """Nodes that flow may start or end at, but not pass through."""
 

@@ -11,18 +11,24 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
-from ni_tools.errors import InputError
+from ni_tools.errors import InputError, in_file, listing
 from ni_tools.formats.text.decode import read_bytes
 
 FilePath = str | os.PathLike[str]
 SYNCED_BYTES = 2**28
 """Waiting for the disk to take a larger file would overrun a time limit."""
 SHAPEFILE = (".shp", ".shx", ".dbf", ".prj", ".cpg")
-GMNS = ("link.csv", "node.csv", "config.csv", "geometry.csv")
+GMNS = ("link.csv", "node.csv", "config.csv", "geometry.csv", "use_group.csv")
+SQLITE = b"SQLite format 3\0"
+OUR_LAYERS = ("arcs", "marked_nodes")
+"""Those of a GeoPackage that we write."""
 
 
 def _parts(path: Path) -> list[Path]:
-    """The files of a format that has several: a Shapefile, or GMNS. A lone link.csv takes its units along."""
+    """The files of a format that has several: a Shapefile, GMNS, or a GeoPackage and its log of edits.
+
+    A lone link.csv takes its units along.
+    """
     if path.is_dir():
         found = [part for part in path.iterdir() if part.name.lower() in GMNS or part.suffix.lower() in SHAPEFILE]
         if not any(part.name.lower() == GMNS[0] or part.suffix.lower() == SHAPEFILE[0] for part in found):
@@ -32,7 +38,13 @@ def _parts(path: Path) -> list[Path]:
         return [part for part in path.parent.iterdir() if part.stem == path.stem and part.suffix.lower() in SHAPEFILE]
     if path.name.lower() == GMNS[0] and path.with_name(GMNS[2]).is_file():
         return [path, *filter(Path.is_file, map(path.with_name, GMNS[2:]))]
+    if (log := _log_of(path)).is_file() and log.stat().st_size:
+        return [Path(os.path.realpath(path)), log]
     return []
+
+
+def _log_of(path: FilePath, kind: str = "wal") -> Path:
+    return Path(f"{os.path.realpath(path)}-{kind}")
 
 
 def read_file(path: FilePath) -> bytes:
@@ -116,5 +128,23 @@ def _scratch_file() -> IO[bytes]:
 
 
 def write_file(path: FilePath, data: bytes) -> None:
+    is_database = data.startswith(SQLITE)
+    if is_database:
+        _refuse_to_lose_layers(path)
     with replacing(path) as stream:
         stream.write(gzip.compress(data, 6, mtime=0) if str(path).lower().endswith(".gz") else data)
+        for kind in ("wal", "shm", "journal") if is_database else ():  # SQLite would apply them to the new file
+            _log_of(path, kind).unlink(missing_ok=True)
+
+
+def _refuse_to_lose_layers(path: FilePath) -> None:
+    import tempfile
+
+    from ni_tools.formats.text.database import layer_names, save_copy
+
+    with suppress(OSError), in_file(str(path)), tempfile.TemporaryDirectory() as folder:
+        if os.path.isfile(path) and (old := _read_one(path)).startswith(SQLITE):
+            log = _log_of(path)
+            save_copy(copy := Path(folder, "old.gpkg"), old, _read_one(log) if log.is_file() else None)
+            if others := [name for name in layer_names(copy) if name not in OUR_LAYERS]:
+                raise InputError(f"writing here would delete the layers {listing(others)}. Give another file's name.")

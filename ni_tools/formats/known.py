@@ -21,6 +21,8 @@ class Format(NamedTuple):
     comment: str = ""
     anywhere: str = ""
     """A pattern for a line that gives it away, where the start is damaged."""
+    root: str = ""
+    """Its root element, if it is XML."""
     keys: str = ""
     """JSON that is not ours, and has one of these keys at the top, is in this format."""
     magic: bytes = b""
@@ -40,7 +42,9 @@ PARTICULAR = {
 }
 """The options that only some formats heed, and their flags."""
 _TABLE = "columns lookup length_unit"
-_XML = r"<\?[^>]*>|<!--(?s:.*?)-->|<!DOCTYPE[^>\[]*(?:\[[^\]]*\]\s*)?>"
+_MAP = f"{_TABLE} snap"
+_GDAL = Format("exchange.gis:read_gis", f"{_MAP} sheet", layers="exchange.gis:layers_of")
+XML_PROLOGUE = r"<\?[^>]*>|<!--(?s:.*?)-->|<!DOCTYPE[^>\[]*(?:\[[^\]]*\]\s*)?>"
 FORMATS = {
     "json": Format(
         "documents.any_json:read_json",
@@ -53,8 +57,8 @@ FORMATS = {
         comment=r"c(?:[ \t].*)?(?:\n|\Z)",
         anywhere=r"^[ \t]*p[ \t]+(max|int)[ \t]+\d+[ \t]+\d+ *$",
     ),
-    "csv": Format("exchange.edge_list:read_edge_list", _TABLE),
-    "tsv": Format("exchange.edge_list:read_edge_list", _TABLE),
+    "csv": Format("exchange.edge_list:read_edge_list", _MAP),
+    "tsv": Format("exchange.edge_list:read_edge_list", _MAP),
     "matrix": Format("exchange.edge_list:read_edge_list"),
     "edgelist": Format(
         "exchange.python_edges:read_python_edges",
@@ -73,6 +77,7 @@ FORMATS = {
         "exchange.graphml:read_graphml",
         _TABLE,
         start=r"<(\?xml|!|(\w+:)?graphml)",
+        root="graphml",
     ),
     "node-link": Format("exchange.node_link:read_node_link", options=_TABLE, keys="edges links"),
     "gml": Format(
@@ -81,39 +86,42 @@ FORMATS = {
         start=r"graph\s*\[",
         comment=r'#.*|(?:creator|version|comment)\s+(?:"[^"]*"|[\d.]+)',
     ),
-    "gexf": Format("exchange.gexf:read_gexf", options=_TABLE, start=r"<(\w+:)?gexf[\s>]", comment=_XML),
+    "gexf": Format("exchange.gexf:read_gexf", options=_TABLE, root="gexf"),
     "pajek": Format("exchange.pajek:read_pajek", options=_TABLE, start=r"\*(network|vertices)\b", comment="%.*"),
-    "matsim": Format("exchange.matsim:read_matsim", options=_TABLE, start=r"<network[\s>]", comment=_XML),
+    "matsim": Format("exchange.matsim:read_matsim", options=_TABLE, root="network"),
     "osm": Format(
         "exchange.osm:read_osm",
-        options=f"{_TABLE} snap",
-        start=r"<osm[\s>]",
-        comment=_XML,
+        options=_MAP,
+        root="osm",
         magic=rb"\0\0..\n\tOSMHeader",
     ),
-    "overpass": Format("exchange.osm:read_overpass", options=f"{_TABLE} snap", keys="elements"),
+    "overpass": Format("exchange.osm:read_overpass", options=_MAP, keys="elements"),
     "gmns": Format("exchange.gmns:read_gmns", options=_TABLE, member=r"(^|/)link\.csv$"),
     "workbook": Format(
         "exchange.workbook:read_workbook",
-        options=f"{_TABLE} sheet",
+        options=f"{_MAP} sheet",
         magic=b"\xd0\xcf\x11\xe0",
         member=r"^(xl/workbook\.\w+|content\.xml)$",
     ),
+    "esri-json": _GDAL._replace(keys="geometryType spatialReference fieldAliases objectIdFieldName"),
     "geojson": Format(
         "exchange.geojson:read_geojson",
-        f"{_TABLE} snap",
+        _MAP,
         keys="features geometry coordinates",
         layers="exchange.geojson:layers_of",
     ),
-    "gpkg": Format(
-        "exchange.gis:read_gis",
-        f"{_TABLE} snap sheet",
-        magic=b"SQLite format 3\0",
-        layers="exchange.gis:layers_of",
+    "geojson-lines": Format(
+        "exchange.geojson:read_lines",
+        _MAP,
+        start=r'\{(?=.*"geometry").*\}[ \t]*\n\s*\{',
+        magic=rb"\x1e\s*\{",
+        layers="exchange.geojson:layers_of_lines",
     ),
-    "shapefile": Format(
-        "exchange.gis:read_gis", options=f"{_TABLE} snap sheet", member=r"\.shp$", layers="exchange.gis:layers_of"
-    ),
+    "gpkg": _GDAL._replace(magic=b"SQLite format 3\0", member=r"\.gpkg$"),
+    "shapefile": _GDAL._replace(member=r"\.shp$"),
+    "flatgeobuf": _GDAL._replace(magic=b"fgb.fgb"),
+    "kml": _GDAL._replace(root="kml", member=r"\.kml$"),
+    "parquet": Format("exchange.parquet:read_parquet", _MAP, magic=b"PAR1\x15", layers="exchange.parquet:layers_of"),
 }
 READ = tuple(FORMATS)
 

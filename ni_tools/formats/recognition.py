@@ -6,21 +6,25 @@ import re
 from typing import TYPE_CHECKING
 
 from ni_tools.errors import InputError, listing
-from ni_tools.formats.known import FORMATS, Format, load
+from ni_tools.formats.known import FORMATS, XML_PROLOGUE, Format, load
 from ni_tools.formats.source import Source
 
 if TYPE_CHECKING:
     from ni_tools.formats.contents import Layer
 
 HEAD = 100_000
+ROOT = r"<(?:\w+:)?(\w+)((?:\s+[\w:]+\s*=[^>]*)?)\s*/?>\s*(?:<|\Z)"
+"""The root element of XML, and its attributes."""
 OURS = re.compile(r'\s*\{\s*"format"\s*:')
 
 
 def is_text(source: Source) -> bool:
-    return not source.archive and not (b"\0" in source.data[:32] and _by_magic(source))
+    return not source.archive and not _by_magic(source)
 
 
 def _by_magic(source: Source) -> str | None:
+    if source.data[:5].isascii() and source.data[:5].decode().isprintable() and b"\0" not in source.data[:32]:
+        return None
     return next((name for name, row in FORMATS.items() if row.magic and re.match(row.magic, source.data, re.S)), None)
 
 
@@ -30,10 +34,20 @@ def format_of(source: Source) -> str:
         return _by_magic(source) or _by_members(source)
     if OURS.match(source.text):
         return "json"
+    from ni_tools.formats import unread
+
+    start = source.text[:HEAD]
     by_start = (name for name, row in reversed(FORMATS.items()) if _starts_as(source.text, row))
     found = next(by_start, None) or marked_format(source)
     if found == "json" and isinstance(source.json, dict) and "format" not in source.json:
-        return next((name for name, row in FORMATS.items() if source.json.keys() & row.keys.split()), found)
+        by_key = next((name for name, row in FORMATS.items() if source.json.keys() & row.keys.split()), None)
+        unread.refuse_json(source.json, known=by_key is not None)
+        return by_key or found
+    root = re.match(ROOT, start[_after_comments(start, XML_PROLOGUE) :])
+    if root and not (found == "tntp" and marked_format(source)):
+        unread.refuse_xml(root[1], root[2], FORMATS[found or "csv"].root)
+    elif found in (None, "edgelist"):
+        unread.refuse_text(start)
     return found or "csv"
 
 
@@ -45,13 +59,20 @@ def marked_format(source: Source) -> str | None:
 
 
 def _starts_as(text: str, row: Format) -> bool:
-    # No possessive quantifiers: Python 3.11.2 gets them wrong. A bounded repeat keeps the matcher's stack small.
+    if row.root and row.start == "":
+        row = row._replace(start=rf"<(\w+:)?{row.root}[\s>]", comment=XML_PROLOGUE)
     if not row.start:
         return False
-    comments, at = re.compile(rf"(?:\s*(?:{row.comment or '(?!)'})){{0,1000}}\s*", re.IGNORECASE), 0
+    at = _after_comments(text, row.comment)
+    return re.match(row.start, text[at : at + HEAD], re.IGNORECASE) is not None
+
+
+def _after_comments(text: str, comment: str) -> int:
+    # No possessive quantifiers: Python 3.11.2 gets them wrong. A bounded repeat keeps the matcher's stack small.
+    comments, at = re.compile(rf"(?:\s*(?:{comment or '(?!)'})){{0,1000}}\s*", re.IGNORECASE), 0
     while (skipped := comments.match(text, at)) and skipped.end() > at:
         at = skipped.end()
-    return re.match(row.start, text[at : at + HEAD], re.IGNORECASE) is not None
+    return at
 
 
 def _by_members(source: Source) -> str:
@@ -59,7 +80,7 @@ def _by_members(source: Source) -> str:
     for name, row in FORMATS.items():
         if row.member and any(re.search(row.member, member, re.I) for member in members):
             return name
-    raise InputError(f"this zip archive holds {listing(members, 3)}, and no workbook, Shapefile or GMNS. Unpack it.")
+    raise InputError(f"this zip archive holds {listing(members, 3)}, and no workbook, map or GMNS. Unpack it.")
 
 
 def layers_in(source: Source) -> dict[str, Layer] | None:

@@ -19,8 +19,8 @@ Vocabulary = Mapping[str, str]
 """For each field, the other column names that mean it."""
 
 
-BLANKS = {"NA", "N/A", "#N/A"}
-"""How R and spreadsheets write a missing number."""
+BLANKS = {"NA", "N/A", "#N/A", "NaN", "nan"}
+"""How R, pandas and spreadsheets write a missing number."""
 
 
 @lru_cache(10_000)
@@ -97,6 +97,11 @@ class Fields:
             raise InputError(f"the column mixes {listing(sorted(signs))}. Use one currency.", quote(self.name(field)))
         if not signs and BLANKS.isdisjoint(distinct):
             return distinct
+        if "#N/A" in distinct:
+            warn(
+                f"{self.place(field, cells.index('#N/A'))}: {cells.count('#N/A'):,} cells hold the error value #N/A, "
+                "and were taken for blank. If a lookup failed, mend it."
+            )
         bare = {cell: ABSENT if cell in BLANKS else CURRENCY.sub("", cell).strip() for cell in distinct}
         self.table.columns[self.found[field]] = [bare.get(cell, cell) if type(cell) is str else cell for cell in cells]
         return {cell for cell in bare.values() if cell is not ABSENT}

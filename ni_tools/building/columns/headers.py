@@ -2,12 +2,19 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import zip_longest
 
+from ni_tools.building.columns.fields import plain
+from ni_tools.building.columns.vocabulary import AHEAD, BACK
 from ni_tools.errors import InputError, listing, warn
+from ni_tools.formats.contents import Sheets
+from ni_tools.formats.known import FORMATS, load
 from ni_tools.formats.recognition import format_of, is_text
 from ni_tools.formats.source import Source
+from ni_tools.formats.text.cells import is_number
 from ni_tools.formats.text.delimited import split_text
 from ni_tools.formats.text.json_text import ABSENT
 from ni_tools.formats.text.table import HEADER_WITHIN, Table
@@ -30,7 +37,8 @@ def find_table(grid: Table, is_header: Callable[[Sequence[str]], bool], needs: s
 
 def below(grid: Table, header: int) -> Table:
     """The rows below this one, under its names."""
-    names, body = grid.row(header), grid.keep(range(header + 1, len(grid)))
+    names, last = _with_sides(grid, header)
+    body = grid.keep(range(last + 1, len(grid)))
     extra = [i for i in range(len(names), len(body.columns)) if body.columns[i].count(ABSENT) < len(body)]
     if extra == [len(names)] and grid.delimiter and _has_row_names(body, len(names)):
         names = ["", *names]
@@ -42,6 +50,21 @@ def below(grid: Table, header: int) -> Table:
             body.place(row),
         )
     return replace(body, names=names, columns=body.columns[: len(names)])
+
+
+def _with_sides(grid: Table, header: int) -> tuple[list[str], int]:
+    """The names, and the header's last row. One of two rows has, say, Capacity above AB and BA."""
+    for top in (row for row in (header, header - 1) if 0 <= row < len(grid) - 1):
+        pairs = list(zip_longest(grid.row(top), grid.row(top + 1), fillvalue=""))
+        sided = [bool(re.fullmatch(f"{AHEAD}|{BACK}", plain(lower))) for _, lower in pairs]
+        if sum(sided) < 2 or not pairs[sided.index(True)][0] or any(is_number(lower) for _, lower in pairs):
+            continue
+        names, heading = [], ""
+        for (upper, lower), is_side in zip(pairs, sided, strict=True):
+            heading = upper or heading
+            names.append(f"{lower} {heading}" if is_side else (upper or lower) if top == header else (lower or upper))
+        return names, top + 1
+    return grid.row(header), header
 
 
 def _has_row_names(body: Table, last: int) -> bool:
@@ -62,10 +85,10 @@ def _has_row_names(body: Table, last: int) -> bool:
 
 def table_in(source: Source, is_header: Callable[[Sequence[str]], bool], needs: str) -> Table:
     """The table under such a header, from delimited text or from the first sheet that has one."""
-    if is_text(source) or format_of(source) != "workbook":
+    if is_text(source) or (kind := format_of(source)) not in ("workbook", "parquet"):
         return find_table(split_text(source.text, is_header, source.decimal), is_header, needs)
-    from ni_tools.formats.exchange.workbook import read_workbook
-
-    grids = list(read_workbook(source).grids.values())
+    if not isinstance(sheets := load(FORMATS[kind].reader)(source), Sheets):
+        raise InputError("this is a map, where a table is needed. Save its columns alone, as CSV.")
+    grids = list(sheets.grids.values())
     with_header = (grid for grid in grids if header_row(grid, is_header) is not None)
     return find_table(next(with_header, grids[0]), is_header, needs)

@@ -7,6 +7,8 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
+from ni_tools.building.columns.fields import candidates
+from ni_tools.building.columns.vocabulary import ENDS
 from ni_tools.building.options import Options
 from ni_tools.errors import InputError, listing, warn
 from ni_tools.formats.text.cells import is_number
@@ -27,6 +29,9 @@ def _labels(grid: Table) -> tuple[int, list[str]] | None:
     names, sides = grid.row(at)[-size:], [str(cell) for cell in grid.columns[0][at + 1 :]]
     corner = grid.row(at)[:-size]
     if len(set(names)) < size or set(names) != set(sides) or (any(map(is_number, corner)) and size < 4):
+        return None
+    has_header = any(all(candidates(grid.row(row), end, ENDS, {}) for end in ENDS) for row in range(at))
+    if has_header and grid.columns[0][at] is not ABSENT:  # the last rows of a list of arcs can look like a matrix
         return None
     return at, names
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from ni_tools.building.columns.fields import Fields, candidates, refuse_repeats
+from ni_tools.building.columns.cut_names import with_full_names
+from ni_tools.building.columns.fields import Fields, candidates, plain, refuse_repeats
 from ni_tools.building.columns.times import rate_in, require_whole_periods, time_cell, with_rate, with_seconds
 from ni_tools.building.columns.vocabulary import NODE_ID, NODES
 from ni_tools.building.options import Options
@@ -16,7 +17,7 @@ from ni_tools.formats.text.json_text import ABSENT
 from ni_tools.formats.text.table import Table
 from ni_tools.model.parts import Node
 
-NEEDS = "a node's id and another field, such as x, y or capacity. Give --column node.id=NAME."
+NEEDS = "a node's id and another field, such as a name, x, y or capacity. Give --column node.id=NAME."
 READERS: dict[str, Callable[..., Any]] = {
     "x": cells.signed,
     "y": cells.signed,
@@ -35,9 +36,10 @@ READERS: dict[str, Callable[..., Any]] = {
 
 def is_node_header(row: Sequence[str], options: Options) -> bool:
     chosen = options.node_columns
-    return any(candidates(row, field, NODES, chosen) for field in NODES) and bool(
-        candidates(row, "id", NODE_ID, chosen)
-    )
+    if not (ids := candidates(row, "id", NODE_ID, chosen)):
+        return False
+    named = any(plain(name) in ("name", "label", "nodename") for i, name in enumerate(row) if i not in ids)
+    return any(candidates(row, field, NODES, chosen) for field in NODES) or (named and options.nodes is not None)
 
 
 def _role(cell: Any) -> str:
@@ -51,7 +53,7 @@ def read_nodes(table: Table, options: Options, draft: Draft, known: Mapping[str,
 
     `known` has the columns that the file's structure gives: ids, or positions.
     """
-    known = dict(known or {})
+    known, table = dict(known or {}), with_full_names(table, options)
     vocabulary = {field: names for field, names in (NODE_ID | NODES).items() if field not in known}
     fields = Fields(
         table, vocabulary | {f: "" for f in options.node_columns if f != "id"}, options.node_columns, "node."

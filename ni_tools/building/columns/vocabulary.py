@@ -72,9 +72,11 @@ LEVELS = {
     "from_level": "fzlev fzlevel fromzlev fromzlevel felev",
     "to_level": "tzlev tzlevel tozlev tozlevel telev",
 }
-SHAPE = {"shape": "geometry | wkt | geom"}
+SHAPE = {"shape": "geometry | wkt | geom thegeom wktgeom geomwkt geometrywkt wktgeometry wkbgeometry stastext"}
 SIDED = ("capacity", "cost", "transit", "repair", "lanes", "speed")
 """These may differ by direction, with the way back as reverse_FIELD."""
+AHEAD, BACK = "ab|forward|fwd", "ba|backward|bwd|reverse|rev"
+"""The words that mark such a column."""
 NODE_ID = {"id": "node nodeid osmid | name | featureid"}
 NODES = {
     "x": "lon lng long longitude xcoord",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
@@ -9,7 +10,7 @@ from functools import partial
 from typing import Any
 
 from ni_tools import limits
-from ni_tools.building.columns.fields import Fields, refuse_repeats
+from ni_tools.building.columns.fields import Fields, candidates, plain, refuse_repeats
 from ni_tools.building.columns.times import (
     counts_vehicles,
     rate_in,
@@ -19,7 +20,7 @@ from ni_tools.building.columns.times import (
     with_rate,
     with_seconds,
 )
-from ni_tools.building.columns.vocabulary import ARCS, ENDS, SHAPE, SIDED, TAGS
+from ni_tools.building.columns.vocabulary import AHEAD, ARCS, ENDS, SHAPE, SIDED, TAGS
 from ni_tools.building.options import Options
 from ni_tools.building.roads import directions, lanes, tags
 from ni_tools.building.roads.lookup import Lookups
@@ -53,6 +54,10 @@ def read_roads(table: Table, options: Options, known: Mapping[str, Sequence[Any]
     chosen = directions.sided_names(table.names, options.arc_columns, highway is not None)
     ends = {end: names for end, names in ENDS.items() if end not in known or end in chosen}
     fields = Fields(table, ends | ARCS | SHAPE | ({} if highway is None else TAGS), chosen)
+    if any(end not in fields and end not in known for end in ENDS):
+        raise InputError(
+            f"none of {listing(table.names, 12)} names the arcs' ends. Give --column from=NAME and --column to=NAME."
+        )
     lookups = Lookups(table, options, highway)
     units = lanes.look_for_roads(fields, options, lookups, units)
     if len(kept := lanes.open_to_cars(fields)) < len(table):
@@ -88,7 +93,26 @@ def read_roads(table: Table, options: Options, known: Mapping[str, Sequence[Any]
     headers = [fields.name(field) for field in ("capacity", "lane_capacity") if field in fields]
     of_vehicles = units.rate and (units.rate.origin != "header" or any(map(counts_vehicles, headers)))
     units = units._replace(length=options.length_unit or units.length)
-    return Draft(arcs=columns, units=units, flow_unit="vehicles" if of_vehicles else None)
+    flow_unit = "vehicles" if of_vehicles else None
+    return Draft(arcs=columns, units=units, flow_unit=flow_unit, doubtful_cost=_doubtful_cost(fields))
+
+
+def _doubtful_cost(fields: Fields) -> str | None:
+    """The name of the column of costs, if nothing shows that they are those of strikes."""
+    of_strikes = fields.is_chosen("cost") or not fields.found.keys().isdisjoint({"attackable", "struck_with", "damage"})
+    name = fields.name("cost")
+    vague = re.fullmatch(f"({AHEAD})?(link|arc|edge)?cost({AHEAD})?", plain(name))
+    return name if "cost" in fields and vague and not of_strikes else None
+
+
+def name_their_ends(table: Table, options: Options) -> bool:
+    """OpenStreetMap has tags called source, destination, from and to, which name no nodes."""
+    found = [candidates(table.names, end, ENDS, options.arc_columns) for end in ENDS]
+    if not all(found) or ENDS.keys() <= options.columns.keys() or tags.highway_column(table, options) is None:
+        return all(found)
+    tails, heads = (table.columns[own[0]] for own in found)
+    chained = not set(map(str, tails)).isdisjoint(map(str, heads)) or plain(table.names[found[1][0]]) != "destination"
+    return chained and ABSENT not in tails and ABSENT not in heads
 
 
 def _with_known(columns: Columns, known: Mapping[str, Sequence[Any]]) -> Columns:

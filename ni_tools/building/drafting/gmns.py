@@ -5,13 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ni_tools.building.columns.fields import Fields, plain
+from ni_tools.building.columns.fields import Fields, candidates, plain
 from ni_tools.building.columns.headers import table_in
 from ni_tools.building.columns.nodes import NEEDS, is_node_header, read_nodes
+from ni_tools.building.columns.vocabulary import MODES
 from ni_tools.building.drafting.arcs import read_arcs
 from ni_tools.building.drafting.tables import arc_table
 from ni_tools.building.geometry.lines import read_wkt
 from ni_tools.building.options import Options
+from ni_tools.building.roads.modes import uses_in, with_groups_spelled_out
 from ni_tools.building.units import KM_PER_HOUR, METRES, unit_named
 from ni_tools.errors import InputError, quote
 from ni_tools.formats.contents import Gmns
@@ -37,7 +39,7 @@ def _settings(config: Source) -> dict[str, str]:
         return {}  # some other program's config.csv
     table = table_in(config, lambda row: not known.isdisjoint(map(plain, row)), "GMNS's settings.")
     fields = Fields(table, SETTINGS, {})
-    given = {key: fields.cells(key)[0] for key in fields.found if len(table) and fields.cells(key)[0] is not ABSENT}
+    given = {key: cell for key in fields.found for cell in fields.cells(key)[:1] if cell not in (ABSENT, "NaN")}
     for key, units in (("long_length", METRES), ("speed", KM_PER_HOUR)):
         if key in given:
             if not (unit := unit_named(given[key], units)):
@@ -57,6 +59,15 @@ def _shapes(geometry: Source, links: Table) -> Columns:
     return {"shape": [shapes.get(key, ABSENT) for key in links.columns[links.names.index("geometry_id")]]}
 
 
+def _spell_out_groups(links: Table, groups: Source, options: Options) -> None:
+    table = table_in(groups, lambda row: {"usegroup", "uses"} <= set(map(plain, row)), "use_group and uses.")
+    fields = Fields(table, {"use_group": "", "uses": ""}, {})
+    pairs = zip(fields.cells("use_group"), fields.cells("uses"), strict=True)
+    members = {str(name).casefold(): uses_in(uses) for name, uses in pairs}
+    for index in candidates(links.names, "modes", MODES, options.arc_columns):
+        links.columns[index] = with_groups_spelled_out(links.columns[index], members)
+
+
 def read_folder(folder: Gmns, options: Options) -> Draft:
     part = folder.files.get
     with _part("config.csv"):
@@ -64,12 +75,15 @@ def read_folder(folder: Gmns, options: Options) -> Draft:
     crs = settings.get("crs")
     units = Units(
         None,
-        settings.get("long_length"),
-        settings.get("speed", "km/h"),
+        settings.get("long_length", "mi" if settings.get("speed") == "mph" else None),
+        settings.get("speed", "mph" if settings.get("long_length") in ("mi", "ft") else "km/h"),
         f"EPSG:{crs}" if crs and crs.isdigit() else crs,
     )
     with _part("link.csv"):
         links = arc_table(folder.files["link.csv"].text, options)
+    with _part("use_group.csv"):
+        if groups := part("use_group.csv"):
+            _spell_out_groups(links, groups, options)
     with _part("geometry.csv"):
         known = _shapes(geometry, links) if "geometry_id" in links.names and (geometry := part("geometry.csv")) else {}
     with _part("link.csv"):

@@ -35,11 +35,11 @@ def read_graph(graph: Graph, options: Options) -> Draft:
     structure = dict(graph.structure)
     if "directed" not in structure and not options.undirected:
         raise InputError('the graph does not say if it is directed. Add edgedefault="directed", or give --undirected.')
-    structure.setdefault("directed", [False] * len(structure["from"]))
+    structure.setdefault("directed", [False] * max(len(graph.arcs), len(structure.get("from", ()))))
     options = _plain_value_as_capacity(graph, options)
     if len(set(ids := structure.get("id", ()))) < len(ids):  # networkx numbers edges afresh for each pair of ends
         del structure["id"]
-    if not any(structure["directed"]) and not options.undirected:
+    if "from" in structure and not any(structure["directed"]) and not options.undirected:
         warn_of_doubling(structure["from"], structure["to"], "being undirected", "Mark the graph as directed.", 1)
     draft = read_arcs(graph.arcs, options, structure, graph.units)
     if options.nodes:  # a choice of column is then for that table, unless this one has it too
@@ -59,6 +59,11 @@ def _plain_value_as_capacity(graph: Graph, options: Options) -> Options:
     arcs, name = graph.arcs, graph.plain_value
     if not name or name not in arcs.names or candidates(arcs.names, "capacity", ARCS, options.arc_columns):
         return options
+    if name == "label" and name not in options.columns.values():
+        if options.capacity is not ABSENT:
+            warn("the edges' labels are numbers, but --capacity was used. --column capacity=label takes them.")
+            return options
+        note("the edges' labels were taken for their capacities.")
     idle = set(arcs.columns[arcs.names.index(name)]) <= {"1", "1.0"}
     if name in options.columns.values() or (idle and options.capacity is not ABSENT):
         return options

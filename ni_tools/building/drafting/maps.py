@@ -1,4 +1,4 @@
-"""From the features of a map to a draft. GeoJSON, GeoPackage and Shapefile all come this way."""
+"""From the features of a map to a draft. Every format of map comes this way."""
 
 from __future__ import annotations
 
@@ -6,34 +6,38 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import chain
 from typing import Any
 
-from ni_tools.building.columns.fields import Fields, candidates, plain
+from ni_tools.building.columns.fields import Fields, candidates
 from ni_tools.building.columns.nodes import read_nodes
 from ni_tools.building.columns.vocabulary import ARCS, ENDS, LEVELS, NODE_ID
-from ni_tools.building.drafting.arcs import SPAN, read_roads
+from ni_tools.building.doubts import warn_of_lines_drawn_twice
+from ni_tools.building.drafting.arcs import SPAN, name_their_ends, read_roads
 from ni_tools.building.drafting.graphs import read_graph_fields
 from ni_tools.building.geometry.districts import points_of
 from ni_tools.building.geometry.lines import Line, Point, checked_with_heights, flat
 from ni_tools.building.geometry.vertices import Lines
 from ni_tools.building.options import Options
 from ni_tools.building.roads import tags
-from ni_tools.errors import InputError, listing, quote, warn
-from ni_tools.formats.contents import VERTEX_IDS, Layer, Map, VertexIds
+from ni_tools.errors import InputError, listing, note, quote, warn
+from ni_tools.formats.contents import VERTEX_IDS, Layer, Map, VertexIds, is_wgs84
 from ni_tools.formats.draft import Columns, Draft, Units
 from ni_tools.formats.text.json_text import ABSENT
 from ni_tools.formats.text.table import Table
 from ni_tools.model.parts import Node
 
 
-def _parts(geometry: dict[str, Any]) -> list[Line]:
+def _parts(geometry: dict[str, Any], on_earth: bool) -> list[Line]:
     """The parts of a line, with those that continue one another made one."""
     given = geometry.get("coordinates")
     if geometry["type"] == "LineString":
-        return [checked_with_heights(given)]
+        given = [given]
     parts: list[Line] = []
     for part in map(checked_with_heights, given if isinstance(given, list) and given else [None]):
+        if on_earth and -180 in (part[0][0], part[-1][0]):  # a line is cut at that meridian, which has two names
+            part = [[180, *point[1:]] if point[0] == -180 else point for point in part]
         if parts and parts[-1][-1] == part[0]:
             parts[-1] += part[1:]
         else:
@@ -61,11 +65,12 @@ def _read_layers(layers: dict[str, Layer], options: Options) -> Draft:
     if ignored := sum(len(layer.geometries) for kind, layer in layers.items() if kind not in ("line", "point")):
         warn(f"left out {ignored:,} features that are neither lines nor points.")
     lines = _roads_only(lines, options)
-    crs, parts = options.crs or lines.crs, lines.each(_parts)
+    crs = options.crs or lines.crs
+    parts = lines.each(partial(_parts, on_earth=is_wgs84(crs or "")))
     if marks and not candidates(marks.table.names, "id", NODE_ID, options.node_columns):
         warn(f"left out {len(marks.geometries):,} points, which have no id. --column node.id=NAME gives them one.")
         marks = None
-    if _name_their_ends(lines.table, options):
+    if name_their_ends(lines.table, options):
         if options.snap is not None:
             raise InputError(
                 "the lines name their nodes. To join them by place, add --column from= --column to=", "--snap"
@@ -87,16 +92,6 @@ def _roads_only(lines: Layer, options: Options) -> Layer:
     return Layer(table.keep(kept), [lines.geometries[row] for row in kept], lines.crs)
 
 
-def _name_their_ends(table: Table, options: Options) -> bool:
-    """OpenStreetMap has tags called source, destination, from and to, which name no nodes."""
-    found = [candidates(table.names, end, ENDS, options.arc_columns) for end in ENDS]
-    if not all(found) or ENDS.keys() <= options.columns.keys() or tags.highway_column(table, options) is None:
-        return all(found)
-    tails, heads = (table.columns[own[0]] for own in found)
-    chained = not set(map(str, tails)).isdisjoint(map(str, heads)) or plain(table.names[found[1][0]]) != "destination"
-    return chained and ABSENT not in tails and ABSENT not in heads
-
-
 def _named_lines(table: Table, shapes: list[Any], options: Options, crs: str | None) -> Draft:
     """A node lies where its first line starts or ends."""
     draft = read_roads(table, options, {"shape": shapes}, Units(crs=crs))
@@ -113,6 +108,11 @@ def _named_lines(table: Table, shapes: list[Any], options: Options, crs: str | N
                 ):
                     del seen[0]
     draft.nodes = [Node(name, *places[0]) for name, places in at.items()]
+    if "id" in draft.arcs:  # parallel arcs with ids of their own are often drawn as one straight line
+        bent = [ABSENT if shape is ABSENT or len(shape) == 2 else shape for shape in draft.arcs["shape"]]
+        warn_of_lines_drawn_twice(draft.arcs | {"shape": bent})
+    else:
+        warn_of_lines_drawn_twice(draft.arcs)
     return draft
 
 
@@ -148,6 +148,7 @@ def _joined_lines(layer: Layer, parts: list[Any], marks: Layer | None, options: 
     unnamed = replace(options, columns={field: name for field, name in options.columns.items() if field not in ENDS})
     draft = read_roads(table, unnamed, known, Units(crs=crs))
     draft.nodes = [Node(name, x, y) for name, (x, y) in zip(ids, joined.places, strict=True)]
+    warn_of_lines_drawn_twice(draft.arcs, note if joined.names else warn)
     if alone := sorted(set(given).difference(ends, [ABSENT])):
         warn(f"no line meets the points {listing(alone, 3)}. --snap joins a point to the lines near it.")
     return draft

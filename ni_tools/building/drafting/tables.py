@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
 from ni_tools.building.columns import headers, matrix
 from ni_tools.building.columns.arc_rows import ArcRows
-from ni_tools.building.columns.fields import candidates
+from ni_tools.building.columns.fields import Fields, candidates
 from ni_tools.building.columns.nodes import is_node_header, read_nodes
-from ni_tools.building.columns.vocabulary import NODE_ID
-from ni_tools.building.drafting.arcs import read_arcs
+from ni_tools.building.columns.vocabulary import NODE_ID, SHAPE
+from ni_tools.building.drafting.arcs import name_their_ends, read_arcs
 from ni_tools.building.options import Options
 from ni_tools.errors import InputError, listing, note, quote, suggest, warn
-from ni_tools.formats.contents import Delimited, Sheets
+from ni_tools.formats.contents import Delimited, Layer, Map, Sheets
 from ni_tools.formats.draft import Draft
 from ni_tools.formats.text.delimited import split_text
 from ni_tools.formats.text.table import Table
@@ -22,7 +26,40 @@ def arc_table(text: str, options: Options) -> Table:
 
 
 def read_delimited(found: Delimited, options: Options) -> Draft:
-    return read_arcs(arc_table(found.text, options), options, {})
+    rows = ArcRows(options)
+
+    def is_header(row: Sequence[str]) -> bool:
+        return rows.is_header(row) or (not rows.by_number and has_shapes(row, options))
+
+    return _read_grid(split_text(found.text, is_header, options.decimal, rows.fits), rows, options)
+
+
+def has_shapes(header: Sequence[str], options: Options) -> bool:
+    return bool(candidates(header, "shape", SHAPE, options.arc_columns))
+
+
+def layers_in_table(table: Table, options: Options) -> dict[str, Layer]:
+    from ni_tools.formats.exchange.shapes import layers_in_column
+
+    return layers_in_column(table, Fields(table, SHAPE, options.arc_columns).found["shape"])
+
+
+def _read_grid(grid: Table, rows: ArcRows, options: Options) -> Draft:
+    """A table of lines that names no ends is a map."""
+    at = None if rows.by_number else headers.header_row(grid, partial(has_shapes, options=options))
+    first_with_ends = headers.header_row(grid, rows.is_header)
+    if (
+        at is not None
+        and first_with_ends in (None, at)
+        and not name_their_ends(table := headers.below(grid, at), options)
+    ):
+        from ni_tools.building.drafting.maps import read_map
+
+        others = {field: name for field, name in options.columns.items() if field != "shape"}
+        return read_map(Map(layers_in_table(table, options)), replace(options, columns=others))
+    if options.snap is not None:
+        raise InputError("this has no effect on a table that names its nodes. Leave it out.", "--snap")
+    return read_arcs(rows.table(grid), options, {})
 
 
 def read_sheets(sheets: Sheets, options: Options) -> Draft:
@@ -33,6 +70,11 @@ def read_sheets(sheets: Sheets, options: Options) -> Draft:
             for name, grid in grids.items()
             if headers.header_row(grid, rows.is_header) is not None or matrix.is_labelled(grid)
         ]
+        found = found or [
+            name
+            for name, grid in grids.items()
+            if headers.header_row(grid, partial(has_shapes, options=options)) is not None
+        ]
         if len(found) > 1 or (not found and len(grids) > 1):
             raise InputError(
                 f"the sheets {listing(found or grids)} could each hold the arcs. Choose with --sheet NAME."
@@ -41,8 +83,9 @@ def read_sheets(sheets: Sheets, options: Options) -> Draft:
     elif not (name := next((own for own in grids if own.strip().casefold() == options.sheet.strip().casefold()), "")):
         remedy = suggest(options.sheet, grids) or f" The sheets with cells are {listing(grids)}."
         raise InputError(f"there is no sheet {quote(options.sheet)}.{remedy}", "--sheet")
-    draft = read_arcs(rows.table(grids.pop(name)), options, {})
-    note(f"took the arcs from the sheet {quote(name)}.")
+    draft = _read_grid(grids.pop(name), rows, options)
+    if name:
+        note(f"took the arcs from the sheet {quote(name)}.")
     if not options.nodes:
         _add_nodes(grids, rows, options, draft)
     return draft

@@ -50,6 +50,13 @@ def transformed(points: Points, crs: str, to: str = WGS84) -> Points:
     return moved
 
 
+def in_one_piece(points: Points) -> Points:
+    """Longitudes and latitudes, counted on past 180 degrees where a map lies across that meridian."""
+    if len(points) and np.ptp(points[:, 0] % 360) < 180 < np.ptp(points[:, 0]):
+        return np.column_stack([points[:, 0] % 360, points[:, 1]])
+    return points
+
+
 def metres_per_degree(latitude: Any) -> tuple[Any, Any]:
     """Eastwards and northwards, on the WGS 84 ellipsoid."""
     angle = np.radians(latitude)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ni_tools.building.geometry.crs import Points, Ruler
+from ni_tools.building.geometry.crs import Points, Ruler, in_one_piece
 from ni_tools.building.geometry.gaps import NEAR_MISS, Side, near_misses, near_pairs, separate_pieces, sides_near
 from ni_tools.building.geometry.lines import Line, Point, flat
 from ni_tools.building.geometry.vertices import CLEARANCE, Lines, Vertices
@@ -41,6 +41,7 @@ def join_lines(lines: Lines, marks: Sequence[Point], crs: str | None, snap: Numb
     vertices = Vertices(lines)
     ruler = Ruler(crs, flat(vertices.points))
     points = ruler.located(vertices.position, needed=bool(snap))
+    points = in_one_piece(points) if ruler.degrees else points
     if snap:
         _join_near_ends(vertices, points, ruler, float(snap))
         ends = np.flatnonzero(vertices.is_end)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ni_tools.building.columns.fields import Fields, plain
-from ni_tools.building.columns.vocabulary import ALL_ARC_FIELDS, DIRECTIONS, SIDED
+from ni_tools.building.columns.vocabulary import AHEAD, ALL_ARC_FIELDS, BACK, DIRECTIONS, SIDED
 from ni_tools.building.doubts import warn_of_doubling
 from ni_tools.building.roads.tags import BACKWARD, BOTH, FORWARD, tagged_ways
 from ni_tools.errors import InputError, listing, quote, warn
@@ -28,7 +28,6 @@ TWIN = "twin"
 """A column for streets that are listed both ways: the row that is the other direction."""
 Course = tuple[str, str, object]
 """An arc's tail and head, and what tells it from another line between them."""
-_AHEAD, _BACK = "ab|forward|fwd", "ba|backward|bwd|reverse|rev"
 
 
 def sided_names(names: Sequence[str], chosen: dict[str, str], tagged: bool) -> dict[str, str]:
@@ -44,12 +43,12 @@ def sided_names(names: Sequence[str], chosen: dict[str, str], tagged: bool) -> d
             continue  # OpenStreetMap's sides are the way's, and not the row's
         stems = {field, *ALL_ARC_FIELDS[field].split()} - {"|"}
         if chosen.get(field):
-            stems = {re.sub(f"^({_AHEAD})|({_AHEAD})$", "", plain(chosen[field])) or field}
+            stems = {re.sub(f"^({AHEAD})|({AHEAD})$", "", plain(chosen[field])) or field}
         stems |= {"ca"} if "capacity" in stems else set()  # a Shapefile's reverse_ca
-        back = [name for name in matching(stems, _BACK) if name not in chosen.values()]
+        back = [name for name in matching(stems, BACK) if name not in chosen.values()]
         if chosen.get(field) != "" and back:
             found.setdefault(f"reverse_{field}", back[0])
-        if (ahead := matching(stems, _AHEAD)) and (back or stems.isdisjoint(map(plain, names))):
+        if (ahead := matching(stems, AHEAD)) and (back or stems.isdisjoint(map(plain, names))):
             found.setdefault(field, ahead[0])
     return found
 
@@ -71,7 +70,8 @@ def _ways(fields: Fields, field: str, chosen: bool) -> list[Any] | None:
         meanings = {word: WORDS[word] for word in ("directed", "undirected", "mutual")}
     elif field == "direction":
         meanings = WORDS | {word: ONE_WAY[word] for word in ("0", "1", "0.0", "1.0")}
-    if not seen or (field in ("type", "direction") and not chosen and seen.isdisjoint(meanings)):
+    only_word = field == "oneway" and fields.found.keys().isdisjoint(DIRECTIONS.keys() - {field} | {"type"})
+    if not (seen or only_word) or (field in ("type", "direction") and not chosen and seen.isdisjoint(meanings)):
         return None
     if field == "direction" and not chosen and not seen.issubset(meanings):
         strange = listing(sorted(seen.difference(meanings)), 3)
@@ -107,10 +107,24 @@ def read_ways(fields: Fields, chosen: dict[str, str], structure_directs: bool) -
             said[field] = ways
         else:
             fields.found.pop(field, None)
+    if not said and "directed" not in chosen and "dirflag" in map(plain, fields.table.names):
+        said = _flagged_ways(fields)
     sided = any(f"reverse_{field}" in fields for field in SIDED)
     if "highway" in fields and not (said or sided or structure_directs or "oneway" in chosen):
         said["oneway"] = tagged_ways(fields)
     return said
+
+
+def _flagged_ways(fields: Fields) -> dict[str, list[Any]]:
+    """GMNS's dir_flag. Beside a word on direction, it only says which way the shape is drawn."""
+    fields.look_for({"dir_flag": ""})
+    flags = fields.numbers({"dir_flag": cells.signed})["dir_flag"]
+    if -1 in flags:
+        warn(
+            f"{flags.count(-1):,} links have a dir_flag of -1, which was taken to say how their shapes are drawn. "
+            "If they run from their to-node to their from-node, give --column direction=dir_flag."
+        )
+    return {"dir_flag": [BOTH if flag == 0 else ABSENT for flag in flags]} if 0 in flags else {}
 
 
 def street_ways(said: dict[str, list[Any]]) -> Sequence[Any]:

@@ -13,6 +13,7 @@ from ni_tools.building.columns.fields import Fields, plain
 from ni_tools.building.columns.vocabulary import BARE_UNITS, LANES, MODES, TRAVEL
 from ni_tools.building.options import Options
 from ni_tools.building.roads.lookup import Lookups
+from ni_tools.building.roads.modes import allows_cars, are_letters, has_traffic_modes
 from ni_tools.building.roads.tags import BACKWARD, BOTH, FORWARD, classes_in
 from ni_tools.building.two_way import split_two_way
 from ni_tools.building.units import KM_PER_HOUR, METRES, unit_named
@@ -23,7 +24,6 @@ from ni_tools.formats.text.json_text import ABSENT
 from ni_tools.model.numbers import Number, product
 from ni_tools.model.times import HOUR, MINUTE
 
-MOTOR = {"all", "any", "auto", "car", "cars", "sov", "hov", "hov2", "hov3", "hov2+", "hov3+", "drive", "c", "vehicle"}
 WALKING = 7
 """The km/h of a maxspeed that is given as a pace."""
 SIDES = ("forward", "backward")
@@ -39,10 +39,16 @@ def _is_gmns(fields: Fields) -> bool:
     return names >= _GMNS and not names.isdisjoint({"lanes", "freespeed", "alloweduses"})
 
 
+def _without_nan(column: Sequence[Any]) -> Sequence[Any]:
+    """That is how GMNS writes a missing value of any kind."""
+    return [ABSENT if cell == "NaN" else cell for cell in column] if "NaN" in column else column
+
+
 def look_for_roads(fields: Fields, options: Options, lookups: Lookups, units: Units) -> Units:
     """Find those columns that the options need, so that a stray one can do no harm. Returns their units."""
     chosen = options.arc_columns
     if _is_gmns(fields):
+        fields.table.columns = [_without_nan(column) for column in fields.table.columns]
         hourly = "capacity" not in chosen or plain(chosen["capacity"]) == "capacity"
         units = units._replace(roads=True, rate=Rate(HOUR, "format") if hourly else None, time=MINUTE)
         if hourly and "capacity" in fields and "lanes" in _names(fields) and chosen.get("lanes") != "":
@@ -51,7 +57,7 @@ def look_for_roads(fields: Fields, options: Options, lookups: Lookups, units: Un
         fields.look_for({"lane_capacity": LANES["lane_capacity"]})
     if "lane_capacity" in fields or "lane_capacity" in lookups or (_is_gmns(fields) and "capacity" not in fields):
         fields.look_for({"lanes": LANES["lanes"]})
-    if units.roads or "modes" in chosen:
+    if units.roads or "modes" in chosen or has_traffic_modes(fields.table, chosen):
         fields.look_for(MODES)
     if options.need_times and "transit" not in fields:
         fields.look_for(BARE_UNITS)
@@ -89,7 +95,7 @@ def open_to_cars(fields: Fields) -> Sequence[int]:
     rows = range(len(fields.table))
     closed: set[int] = set()
     if "modes" in fields:
-        allowed = fields.read("modes", lambda cell: not MOTOR.isdisjoint(re.split(r"[\s,;|]+", str(cell).casefold())))
+        allowed = fields.read("modes", partial(allows_cars, by_letter=are_letters(fields.cells("modes"))))
         closed = {row for row in rows if allowed[row] is False}
     if "lanes" in fields and _is_gmns(fields):
         closed.update(row for row, lanes in enumerate(fields.numbers({"lanes": _lanes})["lanes"]) if lanes == 0)

@@ -10,6 +10,7 @@ from decimal import Decimal
 from itertools import chain
 from typing import Any
 
+from ni_tools.building.columns.cut_names import with_full_names
 from ni_tools.building.columns.fields import Fields, candidates, plain
 from ni_tools.building.columns.vocabulary import ARCS, KEPT_TAGS, TAGS
 from ni_tools.building.options import Options
@@ -44,7 +45,8 @@ def _bundle(cell: Any) -> dict[str, Any]:
 
 
 def unbundled(table: Table, options: Options) -> Table:
-    """The table, with a column for each bundled tag that the rules read or the user names."""
+    """The table, with its names in full, and a column for each bundled tag that the rules read or the user names."""
+    table = with_full_names(table, options, attributes_looked_up(options))
     if not (found := [i for i, name in enumerate(table.names) if plain(name) in BUNDLES]):
         return table
     bundles = list(map(_bundle, table.columns[found[0]]))

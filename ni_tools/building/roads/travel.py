@@ -99,7 +99,7 @@ def _metres(draft: Draft, options: Options) -> list[Any]:
 
 
 def _ruler(draft: Draft, lines: list[Line | None]) -> Ruler:
-    return Ruler(draft.units.crs, [line[0] for line in lines if line])
+    return Ruler(draft.units.crs, [point for line in lines if line for point in (line[0], line[-1])])
 
 
 def _check_unit(draft: Draft, lines: list[Line | None], options: Options, needed: bool) -> str:

@@ -8,7 +8,7 @@ from ni_tools.errors import listing, warn
 from ni_tools.formats.contents import Delimited
 from ni_tools.formats.documents.ni_network import arc_columns, network_fields
 from ni_tools.formats.source import Source
-from ni_tools.formats.text.delimited import write_rows
+from ni_tools.formats.text.delimited import CONTROLS, write_rows
 from ni_tools.formats.text.json_text import ABSENT, inline
 from ni_tools.model.network import Network
 from ni_tools.model.parts import Node
@@ -36,7 +36,7 @@ def write_csv(network: Network, delimiter: str = ",") -> str:
     if any(node != Node(node.id) or node.id not in touched for node in network.nodes):
         lost.append("the nodes' own fields")
     warn(f"CSV cannot hold {', '.join(lost)}. Give them again with flags, or use --to graphml.")
-    if odd := [name for name in sorted({*touched, *network.arcs.id}) if name != name.rstrip() or "\r" in name]:
-        warn(f"CSV cannot hold the trailing spaces or carriage returns in {listing(odd, 3)}.")
+    if odd := [name for name in sorted({*touched, *network.arcs.id}) if name != name.rstrip() or CONTROLS.search(name)]:
+        warn(f"CSV cannot hold the trailing spaces or control characters in {listing(odd, 3)}.")
     cells = [[as_text(field, value, "inf") for value in column] for field, column in columns.items()]
     return write_rows([list(columns), *zip(*cells, strict=True)], delimiter)

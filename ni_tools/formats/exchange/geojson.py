@@ -9,7 +9,7 @@ from ni_tools.errors import InputError
 from ni_tools.formats.contents import FEATURE_ID, WGS84, Export, Layer, Map, is_wgs84, kind_of
 from ni_tools.formats.source import Source
 from ni_tools.formats.text.cells import MARKS
-from ni_tools.formats.text.json_text import ABSENT, Block, Lines, Rows, dump
+from ni_tools.formats.text.json_text import ABSENT, Block, Lines, Rows, dump, parse
 from ni_tools.formats.text.table import Table
 
 OURS = "ni_network"
@@ -47,24 +47,46 @@ def _layer(features: list[Any], rows: list[int], crs: str, ours: bool) -> Layer:
     return Layer(table, geometries, crs)
 
 
-def layers_of(source: Source) -> dict[str, Layer]:
-    features, rows = _features(source.json), dict[str, list[int]]()
-    named = source.json.get("crs")
+def _layers(document: Any) -> dict[str, Layer]:
+    features, rows = _features(document), dict[str, list[int]]()
+    named = document.get("crs")
     named = named.get("properties") if isinstance(named, dict) else None
     crs = str(named["name"]) if isinstance(named, dict) and "name" in named else WGS84
     for row, feature in enumerate(features):
         rows.setdefault(kind_of(feature["geometry"]), []).append(row)
     return {
-        kind: _layer(features, found, WGS84 if is_wgs84(crs) else crs, OURS in source.json)
-        for kind, found in rows.items()
+        kind: _layer(features, found, WGS84 if is_wgs84(crs) else crs, OURS in document) for kind, found in rows.items()
     }
 
 
-def read_geojson(source: Source) -> Map:
-    layers = layers_of(source)
+def layers_of(source: Source) -> dict[str, Layer]:
+    return _layers(source.json)
+
+
+def layers_of_lines(source: Source) -> dict[str, Layer]:
+    """One feature a line, or after each record separator, as RFC 8142 has it."""
+    features: list[Any] = []
+    separator = "\x1e" if "\x1e" in source.text else "\n"
+    for number, record in enumerate(source.text.split(separator), separator == "\n"):
+        try:
+            features += _features(parse(record)) if record.strip() else []
+        except InputError as error:
+            raise InputError(error.message, f"feature {number}") from None
+    return _layers({"features": features})
+
+
+def _with_mark(layers: dict[str, Layer], source: Source) -> dict[str, Layer]:
     for layer in layers.values():
         layer.table.mark = MARKS.get(source.decimal or "")
-    return Map(layers, source.json.get(OURS))
+    return layers
+
+
+def read_geojson(source: Source) -> Map:
+    return Map(_with_mark(layers_of(source), source), source.json.get(OURS))
+
+
+def read_lines(source: Source) -> Map:
+    return Map(_with_mark(layers_of_lines(source), source))
 
 
 def write_geojson(found: Export) -> str:

@@ -1,13 +1,14 @@
-"""GeoPackage and Shapefile, through pyogrio. GDAL sees only copies in a scratch folder, and only those formats."""
+"""GeoPackage, Shapefile, FlatGeobuf, KML and Esri JSON, through pyogrio. GDAL sees only copies in a scratch folder."""
 
 from __future__ import annotations
 
 import re
 import tempfile
 import warnings
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from decimal import Decimal
+from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -17,17 +18,24 @@ import shapely
 from shapely.geometry import shape
 
 from ni_tools import limits
-from ni_tools.errors import InputError, listing, missing_extra, note, quote, suggest
-from ni_tools.formats.contents import WGS84, Export, Layer, Map, kind_of
-from ni_tools.formats.exchange.shapes import geometries_of
-from ni_tools.formats.files import SHAPEFILE
+from ni_tools.errors import InputError, listing, missing_extra, note, quote, suggest, warn
+from ni_tools.formats.contents import WGS84, Export, Layer, Map
+from ni_tools.formats.exchange.shapes import by_kind, cells_of
+from ni_tools.formats.files import OUR_LAYERS, SHAPEFILE, SQLITE, encode
 from ni_tools.formats.source import Source
+from ni_tools.formats.text.archive import Archive
+from ni_tools.formats.text.database import save_copy
 from ni_tools.formats.text.json_text import ABSENT, inline
 from ni_tools.formats.text.table import Table
 
-STRUCK = "marked_nodes"
+ARC_LAYER, STRUCK = OUR_LAYERS
 NODE_LAYER = re.compile(r"(?i)(^|[\W_])(nodes?|junctions?|vertices)$")
 SHP_MAGIC = b"\0\0\x27\x0a"
+DECLARED = {"Line": "line", "Curve": "line", "Point": "point", "Polygon": "area"}
+KML_OWN = {"timestamp", "begin", "end", "altitudeMode", "tessellate", "extrude", "visibility", "drawOrder", "icon"}
+"""Fields that GDAL gives every KML layer."""
+Place = tuple[str, Any]
+"""A layer's file, and its name there."""
 
 
 @contextmanager
@@ -51,77 +59,137 @@ def _gdal(what: str) -> Iterator[tuple[Any, Path]]:
             raise InputError(f"GDAL cannot read this ({cause}). Export it again, or name its --encoding.") from None
 
 
-def _unpack(source: Source, folder: Path, gdal: Any) -> dict[str, tuple[Path, Any]]:
-    """Each layer's file, and its name there."""
-    if not (archive := source.archive):
-        if not source.data.startswith(b"SQLite format 3\0"):
-            raise InputError("this is no GeoPackage, and no Shapefile with its parts. Leave out --from.")
-        (folder / "map.gpkg").write_bytes(source.data)
-        return {str(name): (folder / "map.gpkg", name) for name, _ in gdal.list_layers(folder / "map.gpkg")}
-    found = {}
+def _unpack(source: Source, folder: Path, gdal: Any) -> dict[str, Place]:
+    """Each layer, by its name."""
+    members = source.archive.names if source.archive else []
+    if source.archive and any(name.lower().endswith(".shp") for name in members):
+        return _shapefiles(source.archive, folder, source.encoding)
+    log = None
+    if source.archive:
+        maps = [name for name in members if re.search(r"(?i)\.(gpkg|kml)$", name) or f"{name}-wal" in members]
+        if len(maps) != 1:
+            raise InputError(f"the archive holds {len(maps)} maps. Unpack it, and give one.")
+        log = source.archive.find(f"{maps[0]}-wal")
+        source = Source(source.archive.read(maps[0]), source.encoding)
+    path = _one_file(source, log, folder, gdal)
+    return {str(name): (path, name) for name, _ in gdal.list_layers(path)}
+
+
+def _one_file(source: Source, log: bytes | None, folder: Path, gdal: Any) -> str:
+    """Each format is known by its content first, so that GDAL opens no other."""
+    if source.data.startswith(SQLITE):
+        save_copy(path := folder / "map.gpkg", source.data, log)
+    elif source.data.startswith(b"fgb"):
+        (path := folder / "map.fgb").write_bytes(source.data)
+    elif source.text.lstrip().startswith("{"):
+        if source.json.get("exceededTransferLimit"):
+            raise InputError("the server cut this answer short (exceededTransferLimit). Export the whole layer.")
+        (path := folder / "map.json").write_bytes(encode(source.text))
+        return f"ESRIJSON:{path}"
+    elif root := re.search(r"<(\w+:)?kml[\s>]", source.text):
+        if "ExtendedData" in source.text and "LIBKML" not in gdal.list_drivers():
+            raise InputError("this GDAL cannot read the attributes in KML. Run: pip install --upgrade pyogrio")
+        (path := folder / "map.kml").write_bytes(encode(source.text[root.start() :]))
+    else:
+        raise InputError("this is no GeoPackage, and no Shapefile with its parts. Leave out --from.")
+    return str(path)
+
+
+def _shapefiles(archive: Archive, folder: Path, encoding: str | None) -> dict[str, Place]:
+    found: dict[str, Place] = {}
     for number, stem in enumerate(name[:-4] for name in archive.names if name.lower().endswith(".shp")):
         parts = {suffix: data for suffix in SHAPEFILE if (data := archive.find(stem + suffix)) is not None}
         if lacking := [suffix for suffix in SHAPEFILE[1:3] if suffix not in parts]:
             raise InputError(f"the Shapefile lacks its {' and '.join(lacking)}. Keep all its files in one folder.")
         if not parts[".shp"].startswith(SHP_MAGIC):
             raise InputError(f"{quote(stem + '.shp')} is no Shapefile. Export it again.")
+        if ".cpg" not in parts and not encoding:
+            parts |= _code_page(parts[".dbf"])
         for suffix, data in parts.items():
             (folder / f"{number}{suffix}").write_bytes(data)
-        found[stem.rpartition("/")[2]] = folder / f"{number}.shp", None
+        found[stem.rpartition("/")[2]] = str(folder / f"{number}.shp"), None
     return found
 
 
+def _code_page(dbf: bytes) -> dict[str, bytes]:
+    """The .cpg file that a Shapefile should have had. Text in an old code page is hardly ever valid UTF-8."""
+    records, names_its_own = dbf[int.from_bytes(dbf[8:10], "little") :], dbf[29:30] != b"\0"
+    if records.isascii():
+        return {}
+    if "\ufffd" not in records.decode("utf-8", "replace"):
+        return {".cpg": b"UTF-8"}
+    if names_its_own:
+        return {}
+    warn("the Shapefile names no encoding, so its text was read as Windows-1252. If that is wrong, give --encoding.")
+    return {".cpg": b"1252"}
+
+
 def _cells(column: Any) -> list[Any]:
-    """A column of whole numbers comes as floats if it has gaps."""
-    if column.dtype.kind == "f":
-        texts = column.astype(str).tolist()
-        known = {text: ABSENT if text == "nan" else Decimal(text.removesuffix(".0")) for text in set(texts)}
-        return ["inf" if text == "inf" else known[text] for text in texts]
-    values = column.astype(str).tolist() if column.dtype.kind == "M" else column.tolist()
-    return [ABSENT if value is None or (isinstance(value, str) and not value) else value for value in values]
+    if column.dtype.kind == "f":  # through text, which has the shortest digits for single precision too
+        return cells_of(map(float, column.astype(str).tolist()))
+    if column.dtype.kind == "M":
+        return cells_of(None if text == "NaT" else text for text in column.astype(str).tolist())
+    return cells_of(value.tolist() if isinstance(value, np.ndarray) else value for value in column.tolist())
 
 
-def _read(gdal: Any, name: str, place: tuple[Path, Any], encoding: str | None) -> dict[str, Layer]:
-    if (count := gdal.read_info(place[0], layer=place[1])["features"]) > limits.ARCS:
-        raise InputError(f"the layer has {count:,} features, above the limit of {limits.ARCS:,}. Clip it.")
-    about, _, shapes, columns = gdal.raw.read(place[0], layer=place[1], encoding=encoding if place[1] is None else None)
-    table = Table(
-        list(map(str, about["fields"])),
-        list(map(_cells, columns)),
-        lambda row: f"layer {quote(name)}, feature {row + 1}",
-    )
-    geometries = [None] * len(table) if shapes is None else geometries_of(shapely.from_wkb(shapes))
-    rows: dict[str, list[int]] = {}
-    for row, geometry in enumerate(geometries):
-        rows.setdefault(kind_of(geometry), []).append(row)
-    return {
-        kind: Layer(table.keep(found), [geometries[row] for row in found], about["crs"]) for kind, found in rows.items()
-    }
+def _whole_numbers(gdal: Any, place: Place, field: str, keys: Any) -> list[Any]:
+    """A column of whole numbers comes as floats if it has gaps, so it is read again without them."""
+    present = '"' + field.replace('"', '""') + '" IS NOT NULL'
+    found = gdal.raw.read(place[0], place[1], columns=[field], where=present, read_geometry=False, return_fids=True)
+    by_key = dict(zip(found[1].tolist(), found[3][0].tolist(), strict=True))
+    return [by_key.get(key, ABSENT) for key in keys.tolist()]
+
+
+def _read(gdal: Any, name: str, place: Place, encoding: str | None) -> dict[str, Layer]:
+    path, layer = place
+    info = gdal.read_info(path, layer=layer)
+    if info["features"] > limits.ARCS:
+        raise InputError(f"the layer has {info['features']:,} features, above the limit of {limits.ARCS:,}. Clip it.")
+    about, keys, shapes, columns = gdal.raw.read(path, layer, encoding=None if layer else encoding, return_fids=True)
+    fields: dict[str, Any] = {}
+    for field, kind, column in zip(map(str, info["fields"]), info["dtypes"], columns, strict=True):
+        if kind == "int64" and column.dtype.kind == "f" and (np.abs(column) >= 2**53).any():
+            fields[field] = _whole_numbers(gdal, place, field, keys)
+        elif not (path.endswith(".kml") and field in KML_OWN):
+            fields[field] = _cells(column)
+    if key := info["fid_column"]:
+        fields.setdefault(key, keys.tolist())
+    table = Table(list(fields), list(fields.values()), lambda row: f"layer {quote(name)}, feature {row + 1}")
+    crs = None if re.search(r'(?i)^\w+\["undefined', about["crs"] or "") else about["crs"]
+    return by_kind(table, [None] * len(keys) if shapes is None else shapely.from_wkb(shapes), crs)
 
 
 def layers_of(source: Source, wanted: str = "") -> dict[str, Layer]:
     """The features of each kind, from the one layer that has that kind. A sheet chooses that of lines."""
-    with _gdal("a GeoPackage or a Shapefile") as (gdal, folder):
+    with _gdal("a GeoPackage, a Shapefile, FlatGeobuf, KML or Esri JSON") as (gdal, folder):
         places, sheet = _unpack(source, folder, gdal), source.sheet
         if sheet is not None and sheet not in places:
             remedy = suggest(sheet, places) or f" The layers are {listing(places)}."
             raise InputError(f"there is no layer {quote(sheet)}.{remedy}", "--sheet")
-        types = {
-            name: str(gdal.read_info(path, layer=layer)["geometry_type"]) for name, (path, layer) in places.items()
-        }
-        found: dict[str, Layer] = {}
-        for words in (("Line", "Curve", "Unknown"), ("Point",), *([] if wanted == "line" else [("Polygon",)])):
-            names = [name for name, kind in types.items() if any(word in kind for word in words)]
-            if "Line" in words and sheet is not None:
+
+        @cache
+        def read(name: str) -> dict[str, Layer]:
+            return _read(gdal, name, places[name], source.encoding)
+
+        def kinds_in(name: str) -> Collection[str]:
+            declared = str(gdal.read_info(places[name][0], layer=places[name][1])["geometry_type"])
+            return (
+                read(name) if "Unknown" in declared else [kind for word, kind in DECLARED.items() if word in declared]
+            )
+
+        kinds, found = {name: kinds_in(name) for name in places}, dict[str, Layer]()
+        for kind in ("line", "point") if wanted == "line" else ("line", "point", "area"):
+            names = [name for name in places if kind in kinds[name]]
+            if kind == "line" and sheet is not None:
                 names = [sheet]
-            elif "Point" in words and wanted == "line" and len(places) > 1:
+            elif kind == "point" and wanted == "line" and len(places) > 1:
                 names = [name for name in names if name != STRUCK]
                 names = names if len(names) == 1 else list(filter(NODE_LAYER.search, names))
             if len(names) > 1:
-                remedy = "Choose with --sheet NAME." if "Line" in words else "Save the one that is meant apart."
+                remedy = "Choose with --sheet NAME." if kind == "line" else "Save the one that is meant apart."
                 raise InputError(f"the layers {listing(names)} could each be meant. {remedy}")
             for name in names:
-                found = _read(gdal, name, places[name], source.encoding) | found
+                found = read(name) | found
                 if len(places) > 1:
                     note(f"took the layer {quote(name)}.")
         return found
@@ -136,7 +204,7 @@ def _field(column: Any) -> Any:
     kinds = set(map(type, column))
     if kinds == {bool} or (kinds == {int} and max(map(abs, column)) < 2**63):
         return np.array(column)
-    if all(value in (ABSENT, None) or type(value) in (int, Decimal) for value in column):
+    if all(v in (ABSENT, None) or type(v) is Decimal or (type(v) is int and abs(v) <= 2**53) for v in column):
         return np.array([np.nan if value is ABSENT else np.inf if value is None else float(value) for value in column])
     return np.array([None if v is ABSENT else v if isinstance(v, str) else inline(v) for v in column], object)
 
@@ -144,11 +212,13 @@ def _field(column: Any) -> Any:
 def write_geopackage(found: Export) -> bytes:
     with _gdal("a GeoPackage") as (gdal, folder):
         path = folder / "map.gpkg"
-        for name, kind, layer in (("arcs", "LineString", found.arcs), (STRUCK, "Point", found.nodes)):
-            if layer.geometries or name == "arcs":
+        for name, kind, layer in ((ARC_LAYER, "LineString", found.arcs), (STRUCK, "Point", found.nodes)):
+            if layer.geometries or name == ARC_LAYER:
                 shapes = shapely.to_wkb(np.array([own and shape(own) for own in layer.geometries], object))
                 columns = list(map(_field, layer.columns.values()))
+                multi = any(own and own["type"] != kind for own in layer.geometries)
+                kinds = {"geometry_type": "Multi" * multi + kind, "promote_to_multi": multi}
                 gdal.raw.write(
-                    path, shapes, columns, list(layer.columns), layer=name, driver="GPKG", geometry_type=kind, crs=WGS84
+                    path, shapes, columns, list(layer.columns), layer=name, driver="GPKG", crs=WGS84, **kinds
                 )
         return path.read_bytes()

@@ -17,7 +17,7 @@ from ni_tools.formats.exchange.node_link import graph_columns
 from ni_tools.formats.source import Source
 from ni_tools.formats.text import cells
 from ni_tools.formats.text.json_text import ABSENT
-from ni_tools.formats.text.xml import Attributes, Element, Reader, required, table_of
+from ni_tools.formats.text.xml import LEAD, Attributes, Element, Reader, required, table_of
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import digits
 
@@ -27,6 +27,9 @@ NOT_TOKEN = re.compile(
     "\u03a3-\u03ce\u0401-\u040c\u040e-\u044f\u0451-\u045c\u3041-\u3094\u30a1-\u30fa\u4e00-\u9fa5\uac00-\ud7a3]"
 )
 """The schema's ids are NMTOKENs. This allows the common part of what every edition of XML counts as one."""
+LABELS, ENDS = ("NodeLabel", "EdgeLabel", "Label.Text"), ("source", "target")
+ARROWS = "ends with arrowheads"
+"""Where an edge of a yEd drawing keeps those, among its attributes."""
 
 
 class _Reader(Reader):
@@ -36,16 +39,20 @@ class _Reader(Reader):
         self.keys: dict[str, str | None] = {}
         self.defaults: dict[str, Attributes] = {kind: {} for kind in self.elements}
         self._within_data = 0
+        self._latest: Element | None = None
 
     def start(self, tag: str, given: Attributes) -> None:
         if self._within_data or tag in ("data", "default"):
             self._within_data += 1
+            if tag == "Arrows" and self._latest:
+                self._latest.given[ARROWS] = " ".join(end for end in ENDS if given.get(end, "none") != "none")
         elif tag == "hyperedge" or (tag == "graph" and self.elements["graph"]):
             raise InputError("hyperedges, nested graphs and second graphs are not read. Export one flat graph.")
         elif tag in self.elements:
             if self.open[-1][0] != ("graphml" if tag == "graph" else "graph"):
                 raise InputError(f"<{tag}> is out of place. Export one flat graph.")
-            self.elements[tag].append(Element(self.parser.CurrentLineNumber, given, dict(self.defaults[tag])))
+            self._latest = Element(self.parser.CurrentLineNumber, given, dict(self.defaults[tag]))
+            self.elements[tag].append(self._latest)
         elif tag == "key":
             drawing = "yfiles.type" in given
             self.keys[given.get("id", "")] = None if drawing else given.get("attr.name", given.get("id", ""))
@@ -54,6 +61,8 @@ class _Reader(Reader):
         if not self._within_data:
             return
         self._within_data -= 1
+        if tag in LABELS and self._latest and (label := (given.get(LEAD, "") + text).strip()):
+            self._latest.data.setdefault("label", label)
         parent, parent_given = self.open[-1]
         key = given.get("key", "") if tag == "data" else parent_given.get("id", "")
         if self._within_data or not text.strip() or (name := self.keys.get(key, key)) is None:
@@ -73,12 +82,25 @@ def read_graphml(source: Source) -> Graph:
     if not graphs:
         raise InputError("the file has no <graph>. Export the network again.")
     default = graphs[0].given.get("edgedefault", "").strip().lower()
+    for edge in edges:
+        _follow_arrows(edge.given)
     known: Columns = {"from": required(edges, "source"), "to": required(edges, "target")}
     if default in ("directed", "undirected"):
         known["directed"] = [cells.flag(edge.given.get("directed", default == "directed")) for edge in edges]
     known["id"] = [edge.given.get("id") or ABSENT for edge in edges]
     tables = [table_of(elements, source.decimal) for elements in (edges, nodes)]
-    return Graph(tables[0], known, tables[1], required(nodes, "id"), graphs[0].data)
+    labels = [edge.data["label"] for edge in edges if "label" in edge.data]
+    numbered = "yworks" in source.text[:10_000] and labels and all(map(cells.is_number, labels))
+    value = "label" if numbered else ""
+    return Graph(tables[0], known, tables[1], required(nodes, "id"), graphs[0].data, plain_value=value)
+
+
+def _follow_arrows(edge: Attributes) -> None:
+    """yEd calls every graph directed, and only the arrowheads show what its user meant."""
+    if ARROWS in edge:
+        edge.setdefault("directed", str(edge[ARROWS] in ENDS))
+        if edge[ARROWS] == "source":
+            edge["source"], edge["target"] = edge.get("target", ""), edge.get("source", "")
 
 
 def _tokens(names: Sequence[str]) -> dict[str, str]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 from ni_tools.errors import InputError, quote, warn
@@ -84,6 +85,13 @@ def _without_repeats(edges: Edges, directed: bool) -> Edges:
     return list(kept.values())
 
 
+def _have_own_keys(links: Any) -> bool:
+    """Are the ends under other names than networkx's, to be found as a table's columns are?"""
+    if not (isinstance(links, list) and links and all(isinstance(link, dict) and link for link in links)):
+        return False
+    return any(all(end not in link for link in links) for end in ("source", "target"))
+
+
 def read_node_link(source: Source) -> Graph:
     if not isinstance(document := source.json, dict):
         raise InputError("this JSON is not an object. Write the file with networkx.node_link_data.")
@@ -98,10 +106,14 @@ def read_node_link(source: Source) -> Graph:
     if isinstance(listed, list) and all(isinstance(node, dict) and "id" not in node for node in listed):
         document["nodes"] = [{"id": node.get("name", i), **node} for i, node in enumerate(listed)]
     nodes, directed = _split(document, "nodes", "id"), cells.flag(document.get("directed", False))
-    edges = _by_position(nodes, _split(document, key, "source", "target"), key, old=isinstance(whole, list))
+    whole, old, links = whole if isinstance(whole, dict) else {}, isinstance(whole, list), document[key]
+    if _have_own_keys(links):
+        arcs = Table.of_records(links, lambda row: f"{key}[{row}]", text=False)
+        return replace(_graph(nodes, [], whole, directed), arcs=arcs, structure={"directed": [directed] * len(links)})
+    edges = _by_position(nodes, _split(document, key, "source", "target"), key, old)
     if document.get("multigraph") is False:
         edges = _without_repeats(edges, directed)
-    return _graph(nodes, edges, whole if isinstance(whole, dict) else {}, directed, key)
+    return _graph(nodes, edges, whole, directed, key)
 
 
 def read_networkx(graph: Any) -> Graph:

@@ -3,58 +3,19 @@
 from __future__ import annotations
 
 import io
-import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date, time, timedelta
 from decimal import Decimal
 from typing import Any
 
-from ni_tools import limits
-from ni_tools.errors import InputError, quote
+from ni_tools.errors import InputError, note, quote
 from ni_tools.formats.contents import Sheets
+from ni_tools.formats.exchange.sheet_xml import Marks, marks_of
 from ni_tools.formats.source import Source
-from ni_tools.formats.text.archive import Archive
 from ni_tools.formats.text.cells import MARKS
 from ni_tools.formats.text.json_text import ABSENT
 from ni_tools.formats.text.table import Table
-
-_FILLED = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Za-z]{1,9})(\d{1,12})["'][^>]*(?<!/)>""")
-_ODS = re.compile(rb"<table:(table|table-row|(?:covered-)?table-cell)(?=[\s/>])([^>]*)>")
-
-
-def _xlsx_cells(xml: bytes) -> int:
-    filled = _FILLED.findall(xml)
-    letters = max((column.upper() for column, _ in filled), key=lambda column: (len(column), column), default=b"")
-    width = sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters)))
-    return int(width * max((int(row) for _, row in filled), default=0))
-
-
-def _ods_cells(xml: bytes) -> int:
-    """Rows and cells can be repeated, so a few bytes can stand for billions."""
-    cells = rows = columns = height = width = 0
-    for tag, given in _ODS.findall(xml):
-        repeats = int(found[1][:15]) if (found := re.search(rb"""-repeated=["'](\d+)""", given)) else 1
-        if tag == b"table":
-            cells, rows, height, width = cells + height * width, 0, 0, 0
-        elif tag == b"table-row":
-            rows, columns = rows + repeats, 0
-        else:
-            columns += repeats
-            if b"value" in given or b"formula" in given:
-                height, width = rows, max(width, columns)
-    return cells + height * width
-
-
-def _refuse_oversize(archive: Archive) -> None:
-    """calamine holds each sheet as a whole rectangle, so its size is found first."""
-    cells = sum(_xlsx_cells(archive.read(name)) for name in archive.names if re.fullmatch(r"xl/.*\.xml", name))
-    cells += _ods_cells(archive.find("content.xml") or b"")
-    if cells > (most := min(limits.SHEET_CELLS, limits.memory() // 200)):
-        raise InputError(
-            f"the sheets span {cells:,} cells, above the limit of {most:,}. Delete stray cells far from the table, "
-            "or save the sheet as CSV."
-        )
 
 
 def _cell(value: Any) -> Any:
@@ -66,31 +27,57 @@ def _cell(value: Any) -> Any:
     return str(value) if isinstance(value, bool | date | time | timedelta) else value
 
 
-def _grid(name: str, rows: list[list[Any]], first: int, decimal: str | None) -> Table:
-    converted = ((number, list(map(_cell, row))) for number, row in enumerate(rows, first + 1))
+def _restore(rows: list[list[Any]], marks: Marks) -> None:
+    """Put back the error values, which come as blanks, and give each of a merged range's cells its value.
+
+    Words that are merged across columns are a title or a heading, so they stay in the first.
+    """
+    for (row, column), error in marks.errors.items():
+        if row < len(rows) and column < len(rows[row]):
+            rows[row][column] = error
+    for (top, left), (bottom, right) in marks.merged:
+        if top < len(rows) and left < len(rows[top]):
+            value = rows[top][left]
+            for cells in rows[top : bottom + 1]:
+                stop = left + 1 if isinstance(value, str) else min(right + 1, len(cells))
+                cells[left:stop] = [value] * (stop - left)
+
+
+def _grid(name: str, rows: list[list[Any]], decimal: str | None) -> Table:
+    converted = ((number, list(map(_cell, row))) for number, row in enumerate(rows, 1))
     kept = [(number, row) for number, row in converted if row.count(ABSENT) < len(row)]
-    kept = [(n, row) for n, row in kept if not (str(row[0]).startswith("#") and row.count(ABSENT) == len(row) - 1)]
+    margin = min((next(i for i, cell in enumerate(row) if cell is not ABSENT) for _, row in kept), default=0)
+    kept = [(n, row) for n, row in kept if not (str(row[margin])[0] == "#" and row.count(ABSENT) == len(row) - 1)]
     columns: list[Sequence[Any]] = list(zip(*(row for _, row in kept), strict=True))
-    table = Table.numbered(columns, lambda row: f"sheet {quote(name)}, row {kept[row][0]}")
+    table = Table.numbered(columns[margin:], lambda row: f"sheet {quote(name)}, row {kept[row][0]}")
     return replace(table, mark=MARKS.get(decimal or ""), point_by_default=False)
 
 
-def read_workbook(source: Source) -> Sheets:
-    from python_calamine import CalamineWorkbook
+def _sheets(source: Source) -> Iterator[tuple[str, list[list[Any]]]]:
+    """A hidden sheet is read only if it is asked for."""
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
-    if source.archive:
-        _refuse_oversize(source.archive)
-    found = {}
+    marked = marks_of(source.archive) if source.archive else {}
+    book = CalamineWorkbook.from_filelike(io.BytesIO(source.data))
+    for about in book.sheets_metadata:
+        name, asked = about.name, about.name.strip().casefold() == (source.sheet or "").strip().casefold()
+        if about.visible != SheetVisibleEnum.Visible and not asked:
+            note(f"skipped the hidden sheet {quote(name)}.")
+        elif (sheet := book.get_sheet_by_name(name)).start:
+            rows, marks = sheet.to_python(skip_empty_area=False), marked.get(name, Marks())
+            marks.merged += sheet.merged_cell_ranges or []
+            _restore(rows, marks)
+            yield name, rows
+
+
+def read_workbook(source: Source) -> Sheets:
     try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(source.data))
-        for name in book.sheet_names:
-            sheet = book.get_sheet_by_name(name)
-            found[name] = (sheet.to_python(), sheet.start[0]) if sheet.start else ([], 0)
-    except (KeyboardInterrupt, MemoryError):
+        found = dict(_sheets(source))
+    except (KeyboardInterrupt, MemoryError, InputError):
         raise
     except BaseException as error:  # a panic in Rust is no Exception
         raise InputError(f"the workbook cannot be read ({str(error)[:200]}). Save it again, or as CSV.") from None
-    grids = {name: grid for name, rows in found.items() if len(grid := _grid(name, *rows, source.decimal))}
+    grids = {name: grid for name, rows in found.items() if len(grid := _grid(name, rows, source.decimal))}
     if not grids:
         raise InputError(
             "the workbook is empty. If its cells are formulas, open it and save it, to store their values."

@@ -19,6 +19,8 @@ TRUTH |= dict.fromkeys(["false", "no", "n", "f", "0", "0.0"], False)
 MARKS = {"point": ".", "comma": ","}
 _GROUPERS = " '’\u00a0\u202f\u2009"
 LONGEST_NUMBER = 1000
+UNCOMPUTED = "a formula with no stored value"
+"""What stands in such a cell of a workbook."""
 _ASCII = {ord("−"): "-"} | {ord(c) + 0xFEE0: c for c in "0123456789.,+-"}
 """The minus sign, and full-width forms."""
 CURRENCY = re.compile(r"[$¢£¥\u20a0-\u20bf]")
@@ -68,6 +70,10 @@ def signed_number(cell: Any, mark: str | None = ".") -> Any:
             f"{quote(text)} is ambiguous: it could be {readings['.']} or {readings[',']}. "
             "Say which mark is the decimal one, with --decimal point or --decimal comma."
         )
+    if text == UNCOMPUTED:
+        raise InputError(f"this is {text}. Open the workbook and save it, to store the values.")
+    if not readings and text.startswith("#"):
+        raise InputError(f"{quote(text)} is a spreadsheet's error value. Mend the formula, or clear the cell.")
     if not readings:
         how = " with a decimal comma, as the others are" if mark == "," else ""
         raise InputError(f"{quote(text)} is not a number{how}. Give digits alone, or 'inf' for no limit.")

@@ -27,6 +27,12 @@ FOREIGN = {
     b"PK\x03\x04": "a zip archive or a workbook, where text is needed. Unpack it, or save the sheet as CSV",
     b"\xd0\xcf\x11\xe0": "a workbook, where text is needed. Save the sheet as CSV",
     b"\0\0\x27\x0a": "one part of a Shapefile. Give its path and not a pipe, so that the other parts can be found",
+    b"%PDF-": "a PDF document. Give the table or the map that it was made from",
+    b"\x89PNG": "a picture. Give the network that it was drawn from",
+    b"\xff\xd8\xff": "a picture. Give the network that it was drawn from",
+    b"ARROW1\0": "an Arrow or Feather table. Save it as Parquet or CSV",
+    b"\xff\xe0\x04o5": "OpenStreetMap in the o5m format. Convert it with: osmium cat FILE -o town.osm.pbf",
+    b"7z\xbc\xaf": "a 7-Zip archive. Unpack it",
     b"\x28\xb5\x2f\xfd": "compressed with zstd. Pipe it through 'zstd -dc'",
 }
 

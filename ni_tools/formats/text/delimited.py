@@ -11,7 +11,7 @@ from contextlib import suppress
 from typing import Any
 
 from ni_tools import limits
-from ni_tools.errors import InputError
+from ni_tools.errors import InputError, printable
 from ni_tools.formats.text.cells import MARKS
 from ni_tools.formats.text.json_text import ABSENT
 from ni_tools.formats.text.records import gather
@@ -21,6 +21,8 @@ from ni_tools.model.numbers import Number, digits
 DELIMITERS = ",;\t| "
 GUARDED = re.compile(r"'*[=+\-@\s]")
 """A spreadsheet would run, or a reader trim, text that starts so. An apostrophe in front keeps it text."""
+CONTROLS = re.compile(r"[\0-\x08\x0b-\x1f\x7f-\x9f]")
+"""These are written as escapes, since they could start a row or steer a terminal."""
 RowTest = Callable[[Sequence[str]], int]
 _LAST_LINE = "\0"
 _OPENING = 100_000
@@ -95,7 +97,8 @@ def _unguarded(cell: str) -> str:
 def write_rows(rows: Iterable[Sequence[Any]], delimiter: str = ",") -> str:
     def cell(value: Any) -> str:
         if isinstance(value, str):
-            return "'" + value if GUARDED.match(value) else value
+            text = CONTROLS.sub(lambda found: printable(found[0]), value)
+            return "'" + text if GUARDED.match(text) else text
         if isinstance(value, bool):
             return str(value).lower()
         return digits(value) if isinstance(value, Number) else "" if value is None or value is ABSENT else str(value)

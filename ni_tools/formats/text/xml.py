@@ -14,6 +14,8 @@ from ni_tools.formats.text.json_text import TOO_DEEP
 from ni_tools.formats.text.table import Table
 
 Attributes = dict[str, str]
+LEAD = "text before the first child"
+"""Where an element keeps that, among its attributes."""
 
 
 class Element(NamedTuple):
@@ -61,6 +63,8 @@ class Reader:
         if len(self.open) > limits.NESTING:
             raise InputError(TOO_DEEP)
         if self.open:
+            if lead := "".join(self._text).strip():
+                self.open[-1][1].setdefault(LEAD, lead)
             self.start(tag, given)
         elif tag != self.root:
             raise InputError(f"this is XML, but {quote(tag)} is not {self.name}. Export the network as {self.name}.")

@@ -79,7 +79,7 @@ def test_doubts_are_warnings(cli, text, flags, words):
     assert words in cli("convert", *ends, *flags, "-q", given=text).err
 
 
-@pytest.mark.parametrize("column", ["Type\ns,t,1,motorway", "Direction\ns,t,1,NW", "dir_flag\ns,t,1,-1"])
+@pytest.mark.parametrize("column", ["Type\ns,t,1,motorway", "Direction\ns,t,1,NW", "dir_flag\ns,t,1,1"])
 def test_other_columns_of_those_names_are_no_directions(cli, column):
     run = cli("convert", *ENDS, "-q", given=f"from,to,capacity,{column}\n")
     assert (capacities(run), run.err) == ({"st": 1}, "")

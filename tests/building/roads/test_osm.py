@@ -196,7 +196,7 @@ def test_a_column_of_route_numbers_is_no_class_of_road(cli):
         (as_xml(Town({}, street().ways)), [], ["not their nodes", "out geom"]),
         (as_xml(Town(street().at, [([1, 2], {"highway": "path"})])), [], ["none of the 1 ways", "--lookup"]),
         (json.dumps({"elements": [], "remark": "runtime error: timed out"}), [], ["cut this answer short"]),
-        (json.dumps({"elements": {"nodes": []}}), [], ["not Overpass"]),
+        (json.dumps({"elements": {"nodes": []}}), [], ["Cytoscape"]),
         (as_xml(street()), ["--horizon", 45], ["--horizon", "--duration"]),
         (as_xml(street()), ["--duration", "1h", "--capacity-per", "1min"], ["--capacity-per", "an hour"]),
     ],

@@ -76,7 +76,7 @@ def test_tables(cli, text):
         ("from,to,lanes\nZürich,007,2\n", ["--column capacity=NAME", "'lanes'"]),
         ("from,to,capacity\nZürich,007,\n", ["line 2", "--capacity"]),
         ("from,to,capacity\nZürich,007,-1\n", ["line 2", "negative"]),
-        ("from,to,capacity\nZürich,007,NaN\n", ["line 2", "'NaN'"]),
+        ("from,to,capacity\nZürich,007,NaN\n", ["line 2", "missing"]),
         ("from,to,cap,bandwidth\nZürich,007,1,2\n", ["'cap'", "'bandwidth'", "--column"]),
         ('from,to,capacity\n"Zürich,007,1\n', ["line 2", "quotation"]),
         ("from,to,capacity\nZürich,7,1\n", ["'007'", "no node"]),
