@@ -17,7 +17,7 @@ TOOLS := $(VENV)/.has-$(NEED)
 KERNELS := $(shell find ni_tools -name '*.pyx' -o -name '*.pxd' -o -name '*.[ch]')
 PRESETS := snet25 snet100 snet400 dnet25 dnet100 dnet400
 
-.PHONY: demo install test lint bench bench-quick thesis wheel clean
+.PHONY: demo install test test-lowest lint bench bench-quick thesis wheel clean
 .DELETE_ON_ERROR:
 .SECONDARY:
 
@@ -35,6 +35,12 @@ install: $(TOOLS)
 
 test: $(TOOLS)
 	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal
+
+# The same tests, with each dependency held at the least version that pyproject.toml allows.
+test-lowest:
+	@mkdir -p build
+	grep -oE '"[A-Za-z-]+>=[0-9.]+"' pyproject.toml | tr -d '"' | sed 's/>=/==/' | sort -u > build/lowest.txt
+	PIP_CONSTRAINT="$(CURDIR)/build/lowest.txt" $(MAKE) test VENV=build/lowest
 
 lint: $(TOOLS)
 	$(BIN)/ruff check .

@@ -13,8 +13,9 @@ from pathlib import Path
 import numpy as np
 
 import ni_tools as ni
-from ni_tools.verification.claims import Checker, shown
-from ni_tools.verification.proof import FalseProofError, check_proof
+from ni_tools.verification.claims.checker import Checker, shown
+from ni_tools.verification.proofs.checking import check_proof
+from ni_tools.verification.proofs.records import FalseProofError
 
 from networks import layered_document, load
 

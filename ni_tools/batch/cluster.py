@@ -22,6 +22,8 @@ WORKER_SECONDS = 60
 """How long to wait for a worker, where there is none."""
 PAUSED_SECONDS = 15
 """How long to wait where every worker is paused or silent."""
+RELEASE_SECONDS = 5
+"""After so long with no worker ready, jobs are called off, which gives a paused worker its memory back."""
 SILENT_SECONDS = 30
 
 
@@ -148,14 +150,14 @@ class DaskPool:
             self._faults[worker] = fault
 
     def submit(self, lane: int, job: Job) -> Any:
+        while not self._ready and not self._look():
+            time.sleep(0.2)
         near = [name for name, about in self._ready.items() if about["host"] == self._hosts[lane]]
         with self._connected():
-            return self._client.submit(
-                _run_while_wanted, job, pure=False, workers=near or list(self._ready) or ["none"]
-            )
+            return self._client.submit(_run_while_wanted, job, pure=False, workers=near or list(self._ready))
 
     def stuck(self, futures: Collection[Any]) -> list[Any]:
-        if not self._look():
+        if not self._look() and time.monotonic() < self._seen + RELEASE_SECONDS:
             return []
         with self._connected():
             held = self._ask(self._client.processing)

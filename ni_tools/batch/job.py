@@ -31,11 +31,10 @@ class Job:
     settings: Settings
     proving: bool = False
 
-    @property
-    def fingerprint(self) -> str:
-        """Of all that the answer depends on. How many threads found it is no part of that."""
+    def fingerprint(self, proof: bytes) -> str:
+        """Of all that the answer depends on, and of its proof. How many threads found it is no part of that."""
         asked = repr((__version__, self.options, self.question, replace(self.settings, threads=1), self.proving))
-        return hashlib.sha256(self.data + asked.encode(errors="backslashreplace")).hexdigest()[:24]
+        return hashlib.sha256(self.data + asked.encode(errors="backslashreplace") + proof).hexdigest()[:24]
 
     def target(self, folder: Path) -> Path:
         """Named for the input and the budget, with a tag that tells apart inputs of the same name."""
@@ -87,7 +86,7 @@ def run_job(job: Job, unwanted: Callable[[], bool] = bool) -> Result:
         return Result(error=f"{job.name}: its solve was called off. Rerun to try again.")
     assert isinstance(found, Solution | Frontier)
     points = found.points if isinstance(found, Frontier) else (found,)
-    last = replace(points[-1], run={**points[-1].run, "fingerprint": job.fingerprint})
+    last = replace(points[-1], run={**points[-1].run, "fingerprint": job.fingerprint(proof)})
     found = replace(found, points=(*points[:-1], last)) if isinstance(found, Frontier) else last
     return Result(
         to_json(found),
@@ -96,11 +95,11 @@ def run_job(job: Job, unwanted: Callable[[], bool] = bool) -> Result:
     )
 
 
-def summary(text: str, job: Job) -> list[Any] | None:
-    """The figures of a result, if it is whole and answers this job."""
+def summary(text: str, job: Job, proof: bytes) -> list[Any] | None:
+    """The figures of a result, if it is whole answers this job, and goes with this proof."""
     try:
         document = parse(text)
         result = document["points"][-1] if "points" in document else document
-        return [result[key] for key in SUMMARY] if result["run"]["fingerprint"] == job.fingerprint else None
+        return [result[key] for key in SUMMARY] if result["run"]["fingerprint"] == job.fingerprint(proof) else None
     except (InputError, LookupError, TypeError):
         return None

@@ -7,12 +7,16 @@ import os
 import signal
 import threading
 from collections.abc import Collection
-from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+from concurrent.futures import Future
+from contextlib import suppress
+from multiprocessing.connection import Connection
 from typing import Any, Protocol
 
 from ni_tools import limits
-from ni_tools.batch.job import Job, run_job
-from ni_tools.errors import warn
+from ni_tools.batch.job import Job, Result, run_job
+from ni_tools.errors import InputError, warn
+
+START_SECONDS = 30
 
 
 class Pool(Protocol):
@@ -34,17 +38,55 @@ def fit(jobs: int | None, threads: int, cores: int, lanes: int) -> int:
     return min(jobs or lanes, lanes)
 
 
-def _serve() -> None:
+def _serve(parent: Connection) -> None:
     """A worker leaves Ctrl-C to its parent, and ends when that does, however it does."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
     def end_with_parent() -> None:
-        parent = multiprocessing.parent_process()
-        assert parent is not None
-        parent.join()
+        process = multiprocessing.parent_process()
+        assert process is not None
+        process.join()
         os._exit(1)
 
     threading.Thread(target=end_with_parent, daemon=True).start()
+    parent.send("ready")
+    with suppress(EOFError):
+        while True:
+            job = parent.recv()
+            try:
+                parent.send(run_job(job))
+            except Exception as error:
+                parent.send(Result(error=f"{job.name}: its worker failed ({error!r}). Rerun to try again."))
+
+
+def _cannot_start(cause: object) -> InputError:
+    return InputError(
+        f"a local worker cannot start ({cause}). Check the limits on processes, files and memory, or use fewer --jobs."
+    )
+
+
+class _Worker:
+    """A process that runs one job at a time."""
+
+    def __init__(self) -> None:
+        context = multiprocessing.get_context("spawn")
+        self._pipe, theirs = context.Pipe()
+        self.process = context.Process(target=_serve, args=[theirs])
+        self.process.start()
+        theirs.close()
+        self._ready = self.failed = False
+
+    def run(self, job: Job, future: Future[Result]) -> None:
+        try:
+            if not self._ready:
+                if not self._pipe.poll(START_SECONDS):
+                    raise TimeoutError(f"no answer in {START_SECONDS} s")
+                self._ready = bool(self._pipe.recv())
+            self._pipe.send(job)
+            future.set_result(self._pipe.recv())
+        except Exception as error:
+            self.failed, cause = True, str(error) or "it has ended"
+            future.set_exception(RuntimeError(cause) if self._ready else _cannot_start(cause))
 
 
 class LocalPool:
@@ -54,21 +96,23 @@ class LocalPool:
         cores = limits.cores()
         self.threads = min(threads, cores)
         self.lanes = fit(jobs, threads, cores, cores // self.threads)
-        self._executors: dict[int, ProcessPoolExecutor] = {}
+        self._workers: dict[int, _Worker] = {}
 
     def submit(self, lane: int, job: Job) -> Any:
+        future: Future[Result] = Future()
         try:
-            return self._executors[lane].submit(run_job, job)
-        except (KeyError, BrokenExecutor):
-            self._executors[lane] = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _serve)
-            return self._executors[lane].submit(run_job, job)
+            if (worker := self._workers.get(lane)) is None or worker.failed or not worker.process.is_alive():
+                worker = self._workers[lane] = _Worker()
+            threading.Thread(target=worker.run, args=[job, future], daemon=True).start()
+        except (OSError, RuntimeError) as error:
+            raise _cannot_start(error) from None
+        return future
 
     def stuck(self, futures: Collection[Any]) -> list[Any]:
         """None: a local worker that dies fails its future."""
         return []
 
     def close(self) -> None:
-        for worker in multiprocessing.active_children():
-            worker.kill()
-        for executor in self._executors.values():
-            executor.shutdown(cancel_futures=True)
+        for process in multiprocessing.active_children():
+            process.kill()
+            process.join()

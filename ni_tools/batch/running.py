@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ni_tools.batch.job import Job, Result, summary
 from ni_tools.batch.pools import Pool
@@ -17,6 +17,7 @@ from ni_tools.errors import InputError, warn
 from ni_tools.formats.files import encode, write_file
 
 LOOK_SECONDS = 1
+MOST_TRIES = 3
 
 
 @dataclass(frozen=True)
@@ -28,72 +29,120 @@ class Done:
 
 
 def run_batch(jobs: Sequence[Job], folder: Path, open_pool: Callable[[], Pool]) -> Iterator[Done]:
-    waiting: deque[Job] = deque()
+    waiting = []
     leftovers = list(folder.glob(".*.tmp"))
     for job in jobs:
-        target, figures = job.target(folder), None
         for leftover in leftovers:  # from a run that was killed while it wrote
-            if leftover.name.startswith(f".{target.name[:50]}."):
+            if leftover.name.startswith(f".{job.target(folder).name[:50]}."):
                 leftover.unlink(missing_ok=True)
-        with suppress(OSError):
-            figures = summary(target.read_text("utf-8", "replace"), job)
-        if figures and (not job.proving or target.with_suffix(".proof").is_file()):
+        if figures := _finished(job, job.target(folder)):
             yield Done(job, figures, skipped=True)
         else:
             waiting.append(job)
     if not waiting:
         return
     # Larger budgets tend to take longer. Starting with them leaves no core idle at the end.
-    waiting = deque(sorted(waiting, key=lambda job: job.question.budget or 0, reverse=True))
+    waiting.sort(key=lambda job: job.question.budget or 0, reverse=True)
     with closing(open_pool()) as pool:
-        for job, result in _results(waiting, pool):
-            for message in result.warnings:
-                warn(message)
-            figures, error = summary(result.text, job), result.error
-            if figures:
-                if job.proving:
-                    write_file(job.target(folder).with_suffix(".proof"), result.proof)
-                write_file(job.target(folder), encode(result.text))
-            elif not error:
-                error = f"{job.name}: its worker runs another build of ni-tools. Install this one on each worker."
-            yield Done(job, figures, error=error)
+        for job, result in _Lanes(pool, waiting).results():
+            yield _keep(job, result, job.target(folder))
 
 
-def _results(waiting: deque[Job], pool: Pool) -> Iterator[tuple[Job, Result]]:
-    """Whatever ends the batch, each result that has arrived is passed on first."""
-    finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    running: dict[Any, tuple[int, Job]] = {}
+def _finished(job: Job, target: Path) -> list[Any] | None:
+    """The figures of its result, if that is there already, with the very proof that was written for it."""
+    try:
+        proof = target.with_suffix(".proof").read_bytes() if job.proving else b""
+        return summary(target.read_text("utf-8", "replace"), job, proof)
+    except OSError:
+        return None
 
-    def start(lane: int, job: Job) -> None:
-        future = pool.submit(lane, replace(job, settings=replace(job.settings, threads=pool.threads)))
-        running[future] = lane, job
-        future.add_done_callback(finished.put)
 
-    for lane in range(min(pool.lanes, len(waiting))):
-        start(lane, waiting.popleft())
-    looked = time.monotonic()
-    while running:
-        if finished.empty() and time.monotonic() > looked + LOOK_SECONDS:
-            for future in pool.stuck(list(running)):
-                start(*running.pop(future))
-                future.release()
-            looked = time.monotonic()
+def _keep(job: Job, result: Result, target: Path) -> Done:
+    for message in result.warnings:
+        warn(message)
+    if figures := summary(result.text, job, result.proof):
+        if job.proving:
+            write_file(target.with_suffix(".proof"), result.proof)
+        else:
+            with suppress(OSError):
+                target.with_suffix(".proof").unlink()  # it is of an earlier result
+        write_file(target, encode(result.text))
+        return Done(job, figures)
+    if target.exists():
+        warn(f"{target} is from an earlier run, and does not answer this one. It was left as it is.")
+    other_build = f"{job.name}: its worker runs another build of ni-tools. Install this one on each worker."
+    return Done(job, None, error=result.error or other_build)
+
+
+class _Running(NamedTuple):
+    lane: int
+    job: Job
+    tries: int
+
+
+class _Lanes:
+    """Keeps each lane of a pool busy.
+
+    A job that loses its worker is tried again. Another job may have been the cause, so its last try comes at the end,
+    when it runs alone.
+    """
+
+    def __init__(self, pool: Pool, jobs: Sequence[Job]) -> None:
+        self._pool, self._waiting, self._last_tries = pool, deque(jobs), deque[Job]()
+        self._running: dict[Any, _Running] = {}
+        self._finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+
+    def _start(self, lane: int, job: Job, tries: int) -> None:
+        future = self._pool.submit(lane, replace(job, settings=replace(job.settings, threads=self._pool.threads)))
+        self._running[future] = _Running(lane, job, tries)
+        future.add_done_callback(self._finished.put)
+
+    def _fill(self, lane: int) -> None:
+        if self._waiting:
+            self._start(lane, self._waiting.popleft(), 1)
+        elif self._last_tries and not self._running:
+            self._start(lane, self._last_tries.popleft(), MOST_TRIES)
+
+    def _retry_stuck(self) -> Iterator[tuple[Job, Result]]:
+        """Yields those that have had their last try."""
+        for future in self._pool.stuck(list(self._running)):
+            lane, job, tries = self._running.pop(future)
+            future.release()
+            if tries + 1 < MOST_TRIES:
+                self._start(lane, job, tries + 1)
+                continue
+            if tries < MOST_TRIES:
+                self._last_tries.append(job)
+            else:
+                cause = f"its worker died or was paused {MOST_TRIES} times, as happens when it is short of memory."
+                yield job, Result(error=f"{job.name}: {cause} Raise its --memory-limit, or use a shorter horizon.")
+            self._fill(lane)
+
+    def _result(self, future: Any, job: Job) -> Result:
         try:
-            future = finished.get(timeout=LOOK_SECONDS)
-        except queue.Empty:
-            continue
-        if future not in running:
-            continue
-        lane, job = running.pop(future)
-        try:
-            result = future.result()
-        except Exception as error:
-            pool.stuck([])
-            result = Result(error=f"{job.name}: its worker failed ({error!r}). Rerun to try again.")
-        try:
-            if waiting:
-                start(lane, waiting.popleft())
-        except (InputError, KeyboardInterrupt):
-            yield job, result
+            result: Result = future.result()
+        except InputError:
             raise
-        yield job, result
+        except Exception as error:
+            self._pool.stuck([])
+            return Result(error=f"{job.name}: its worker failed ({error!r}). Rerun to try again.")
+        return result
+
+    def results(self) -> Iterator[tuple[Job, Result]]:
+        """Whatever ends the batch, each result that has arrived is passed on first."""
+        for lane in range(self._pool.lanes):
+            self._fill(lane)
+        looked = time.monotonic()
+        while self._running:
+            if self._finished.empty() and time.monotonic() > looked + LOOK_SECONDS:
+                yield from self._retry_stuck()
+                looked = time.monotonic()
+            try:
+                future = self._finished.get(timeout=LOOK_SECONDS)
+            except queue.Empty:
+                continue
+            if future not in self._running:
+                continue
+            lane, job, _ = self._running.pop(future)
+            yield job, self._result(future, job)
+            self._fill(lane)

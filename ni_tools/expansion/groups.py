@@ -38,6 +38,8 @@ class Groups:
     share: Amounts
     """The most copies under one strike that a flow without cycles can use."""
     owner: Index
+    timeless: bool
+    """The network is static. Its slots are then layers, and a strike is in all of them, whichever it is filed under."""
 
     def __len__(self) -> int:
         return len(self.length)
@@ -57,6 +59,7 @@ class Groups:
         """For each tier of each strike: the strike's position, the first slot taken down, and the slot after."""
         slot = as_index(starts if isinstance(starts, np.ndarray) else list(starts))
         group = self.group_of(slot)
+        slot = self.first_slot[group] if self.timeless else slot
         strike, tier = ranges(self.first_tier[group + 1] - self.first_tier[group])
         group, shift = group[strike], tier * self.length[group[strike]]
         end = np.minimum(
@@ -145,9 +148,8 @@ def make_groups(copies: Copies, protected: Iterable[Key] = ()) -> tuple[Groups, 
     offset[live] = first_slot[live_group] + (tier - first_tier[live_group]) * length[live_group] - first[live_group]
     group = link_group[copies.link]
     slot = np.where(group < len(owner), offset[copies.link] + copies.period, first_slot[-1])
-    groups = Groups(
-        group, slot, first_slot, first, length, as_index(first_tier), as_index(tier_span), share, as_index(owner)
-    )
+    tiers = as_index(first_tier), as_index(tier_span)
+    groups = Groups(group, slot, first_slot, first, length, *tiers, share, as_index(owner), copies.horizon is None)
     return groups, by_owner[owner].tolist()
 
 

@@ -11,6 +11,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
+from ni_tools import limits
 from ni_tools.errors import InputError, in_file, listing
 from ni_tools.formats.text.decode import read_bytes
 
@@ -80,12 +81,29 @@ def check_writable(path: FilePath) -> None:
         raise InputError("cannot be written: its folder is missing or read-only. Check the path.", file=str(path))
 
 
+def _refuse_to_swell(stream: IO[bytes]) -> None:
+    """Measure a gzipped file before any work is spent on it. The limit holds for each stretch from its start."""
+    unpacked = gzip.GzipFile(fileobj=stream)
+    while unpacked.read(2**20):
+        if unpacked.tell() > max(limits.UNPACKED_FREELY, limits.UNPACKED_TIMES * stream.tell()):
+            raise InputError(
+                f"it unpacks to over {limits.UNPACKED_TIMES} times its size, the limit. If you trust it, "
+                "gunzip it first."
+            )
+    stream.seek(0)
+
+
 @contextmanager
 def opened(path: FilePath) -> Iterator[IO[bytes]]:
     """For a file that is too large to hold. It may be gzipped."""
     try:
         with open(path, "rb") as stream:
-            yield gzip.GzipFile(fileobj=stream) if stream.peek(2).startswith(b"\x1f\x8b") else stream  # type: ignore[misc]
+            if not stream.peek(2).startswith(b"\x1f\x8b"):
+                yield stream
+                return
+            if stream.seekable():
+                _refuse_to_swell(stream)
+            yield gzip.GzipFile(fileobj=stream)  # type: ignore[misc]
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(
             f"cannot be read: {getattr(error, 'strerror', None) or error}. Check the path.", file=str(path)

@@ -12,7 +12,7 @@ from ni_tools import limits
 from ni_tools.errors import InputError, quote, suggest
 from ni_tools.model.names import number_names
 from ni_tools.model.numbers import Limit, Number, exact, whole
-from ni_tools.model.parts import Arc, Arcs, Node, Scenario, checked_node, checked_scenario, refuse_repeats
+from ni_tools.model.parts import Arc, Arcs, Node, Scenario, checked_node, checked_scenario, refuse_repeats, within_limit
 
 
 @dataclass(frozen=True, init=False)
@@ -64,7 +64,7 @@ class Network:
             horizon=None if horizon is None else whole(horizon, "horizon", limits.HORIZON),
             name=name,
             meta=meta,
-            scenarios=tuple(map(checked_scenario, scenarios, count())),
+            scenarios=tuple(map(checked_scenario, within_limit(scenarios), count())),
             period_seconds=_length_of_time(period_seconds, "period_seconds"),
             rate_seconds=_length_of_time(rate_seconds, "rate_seconds"),
             flow_unit=flow_unit,

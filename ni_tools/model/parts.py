@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
 from decimal import Decimal
-from itertools import pairwise
+from itertools import islice, pairwise
 from types import MappingProxyType
 from typing import Any, NamedTuple, overload
 
+from ni_tools import limits
 from ni_tools.errors import InputError, listing, quote, suggest
 from ni_tools.model.names import name_arcs, repeats
 from ni_tools.model.numbers import Capacity, Limit, Number, Series, exact, whole
@@ -236,3 +237,12 @@ def refuse_repeats(ids: Sequence[str], kind: str, key: str = "id") -> None:
             f"the {key} {quote(ids[index])} is repeated from {kind}s[{first}]. Give each {kind} its own.",
             f"{kind}s[{index}].{key}",
         )
+
+
+def within_limit(scenarios: Iterable[Any]) -> list[Any]:
+    kept = list(islice(scenarios, limits.SCENARIOS + 1))
+    if len(kept) > limits.SCENARIOS:
+        raise InputError(
+            f"there are over {limits.SCENARIOS:,} scenarios, the limit. Use a sample of them.", "scenarios"
+        )
+    return kept

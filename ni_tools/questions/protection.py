@@ -206,6 +206,7 @@ class Defence:
         protection, outcome = self.held
         if (worst := self.attacks.worst_against(protection)).flow < outcome.flow:
             self.held = Held(protection, replace(study.finish(worst.plan), bound=outcome.bound))
+            self.attacks.learn(self.held.outcome)
         reason = self._reason() or (control.reason if late else "converged")
         if not self._trim(until) and reason == "proof":
             reason = control.reason if control.stopped else "converged"
@@ -223,10 +224,13 @@ class Defence:
             solution=study.solution(self.budget, outcome),
         )
 
-    def carried(self) -> tuple[Number, tuple[Attack, ...]]:
+    def carried(self, proved: bool) -> tuple[Number, tuple[Attack, ...]]:
         """What the worst attack leaves. And that attack, followed by those that the answers rest on."""
         study, unit = self.study, self.study.graph.unit
         worst = study.finish(self.attacks.worst_against(frozenset()).plan)
+        if proved and not study.proved(worst.flow, self._base):  # another may leave less than it is known to
+            scored = (study.finish(self.attacks.known[targets].plan) for targets in self.evidence)
+            worst = min([worst, *scored], key=lambda outcome: outcome.flow)
         others = sorted(own for own in map(self.attacks.known.__getitem__, self.evidence) if own.plan != worst.plan)
         return study.graph.number(worst.flow), tuple(
             Attack(strikes_of(plan, study.groups, study.costs, study.graph.copies), nearest(flow * unit, round_up=True))
@@ -250,6 +254,6 @@ def solve_protection(study: Study, budget: Number, allowance: Number | None, fro
         if allowance is None and (topped or not study.control.time_left):
             break
     last = points[-1] if allowance is None or (points and allowance == int(allowance)) else defence.best(allowance, 1)
-    unprotected, attacks = defence.carried()
+    unprotected, attacks = defence.carried(last.status == "optimal")
     points = [replace(point, flow_unprotected=unprotected) for point in points]
     return replace(last, flow_unprotected=unprotected, attacks=attacks, points=tuple(points))

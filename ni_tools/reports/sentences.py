@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 
 from ni_tools.model.measures import fall, movement, percent
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number, from_fraction, grouped
-from ni_tools.model.results import Frontier, Kind, Protection, Ranking, Solution
+from ni_tools.model.results import Frontier, Key, Kind, Protection, Ranking, Solution
 from ni_tools.model.strikes import outages, struck
 from ni_tools.model.times import per, spoken
 from ni_tools.reports.blocks import count
 from ni_tools.reports.spread import spread, standard_error
 
 NAMED = 3
+ROUNDING = Fraction(2, 10**11)
 STOPS = {
     "gap": "the gap asked for was reached",
     "converged": "the method ended",
@@ -115,6 +116,22 @@ def _on_highs(solution: Solution) -> str:
     return " That rests on HiGHS's tolerances; --proof asks for a proof in integers." if helped else ""
 
 
+def _premises(network: Network, horizon: int | None, immune: Sequence[Key]) -> str:
+    """What an answer takes for granted, beyond its budget. A flow in real time has its span beside it."""
+    terms = [] if horizon is None or network.period_seconds else [f"periods 0 to {horizon}"]
+    if horizon is None and network.horizon is not None:
+        terms.append("the network taken as static")
+    if immune:
+        terms.append(f"{_some([called(network, *key) for key in immune])} immune beforehand")
+    return f" That is {'for' if terms[0].startswith('periods') else 'with'} {', with '.join(terms)}." if terms else ""
+
+
+def _tolerance(network: Network, *pairs: tuple[Number, Number]) -> str:
+    """For answers that count as optimal: each is a flow and its bound. A mean may be rounded in its twelfth digit."""
+    rounding = ROUNDING if network.scenarios else 0
+    return ", to within a millionth" * any(Fraction(flow) * (1 - rounding) > Fraction(bound) for flow, bound in pairs)
+
+
 def about_solution(solution: Solution) -> str:
     network, counted = solution.network, unit(solution.network, solution.horizon)
     before, after = amount(network, solution.flow_before), amount(network, solution.flow_after)
@@ -133,12 +150,13 @@ def about_solution(solution: Solution) -> str:
             f"Nothing is struck, on a budget of {budget}, and the {measure(solution.network)} stays at {after}{counted}"
         )
     if solution.status == "optimal":
-        text += f"; this is proved optimal{' for the scenarios given' * bool(solution.scenarios)}."
+        text += f"; this is proved optimal{' for the scenarios given' * bool(solution.scenarios)}"
+        text += f"{_tolerance(network, (solution.flow_after, solution.lower_bound))}."
         text += _on_highs(solution)
     else:
         why = f", as {STOPS[solution.stopped_by]}" if solution.stopped_by in STOPS else ""
         text += f"; this is not proved best{why}. No plan within the budget leaves less than {bound}."
-    text += _in_periods(solution)
+    text += _premises(network, solution.horizon, solution.protected) + _in_periods(solution)
     if (error := standard_error(solution)) is not None:
         ends = spread(solution)
         text += (
@@ -166,7 +184,12 @@ def about_frontier(frontier: Frontier) -> str:
     counted = unit(frontier.network, last.horizon)
     change = f"falls from {before} to {after}{counted} at a budget of {grouped(last.budget)}"
     change = change if after != before else f"stays at {before}{counted}"
-    return f"The {measure(frontier.network)} {change}; {verdict} proved optimal.{_in_periods(last)}"
+    gaps = ((point.flow_after, point.lower_bound) for point in points if point.status == "optimal")
+    terms = _premises(frontier.network, last.horizon, last.protected) + _in_periods(last)
+    return (
+        f"The {measure(frontier.network)} {change}; {verdict} proved "
+        f"optimal{_tolerance(frontier.network, *gaps)}.{terms}"
+    )
 
 
 def _some(names: list[str], most: int = NAMED + 2) -> str:
@@ -180,30 +203,48 @@ def about_protection(protection: Protection) -> str:
     holds = f"at least {amount(network, protection.guaranteed, math.floor)} of the {what} of "
     holds += amount(network, solution.flow_before) + unit(network, solution.horizon)
     holds += f" against any strikes within a budget of {grouped(solution.budget)}"
-    text = f"Protecting {_some(names)} keeps {holds}" if names else f"With nothing protected, the network keeps {holds}"
-    text += f"; with no protection, strikes can leave {amount(network, protection.flow_unprotected)}." if names else "."
+    chosen = {(item.kind, item.id) for item in protection.protected}
+    immune = [key for key in solution.protected if key not in chosen]
+    terms, more = _premises(network, solution.horizon, immune) + _in_periods(solution), " more" * bool(immune)
+    text = (
+        f"Protecting {_some(names)} keeps {holds}"
+        if names
+        else f"With nothing{more} protected, the network keeps {holds}"
+    )
+    text += (
+        f"; with no{more} protection, strikes can leave {amount(network, protection.flow_unprotected)}."
+        if names
+        else "."
+    )
     within = f"protection within a budget of {grouped(protection.protect_budget)}"
     if protection.status == "optimal":
         given = " for the scenarios given" * bool(solution.scenarios)
-        return f"{text} No {within} does better; this is proved{given}.{_on_highs(solution)}{_in_periods(solution)}"
+        gaps = (
+            (own.upper_bound, own.guaranteed) for own in (*protection.points, protection) if own.status == "optimal"
+        )
+        return (
+            f"{text} No {within} does better; this is "
+            f"proved{given}{_tolerance(network, *gaps)}.{_on_highs(solution)}{terms}"
+        )
     why = f", as {STOPS[protection.stopped_by]}" if protection.stopped_by in STOPS else ""
     return (
         f"{text} This is not proved best{why}. No {within} keeps more than "
-        f"{amount(network, protection.upper_bound, math.ceil)}."
+        f"{amount(network, protection.upper_bound, math.ceil)}.{terms}"
     )
 
 
 def about_ranking(ranking: Ranking) -> str:
     network, what, before = ranking.network, measure(ranking.network), ranking.flow_before
     counted = unit(network, ranking.horizon)
+    terms = _premises(network, ranking.horizon, ranking.protected)
     if not ranking.targets or ranking.targets[0].flow_after == before:
-        return f"No single strike lowers the {what} of {amount(network, before)}{counted}."
+        return f"No single strike lowers the {what} of {amount(network, before)}{counted}.{terms}"
     first = ranking.targets[0]
     when = "" if first.period is None else _when(network, [first.period])
     return (
         f"The worst single strike is on {called(network, first.kind, first.id)}{when}: it cuts the {what} from "
         f"{amount(network, before)} to {amount(network, first.flow_after)}{counted} "
-        f"({percent(fall(before, first.flow_after))})."
+        f"({percent(fall(before, first.flow_after))}).{terms}"
     )
 
 

@@ -104,6 +104,9 @@ class Graph:
         steps = (Fraction(weight) - Fraction(below) for below, weight in pairwise(self.weights))
         return sum((step * flow for step, flow in zip(steps, flows, strict=True)), Fraction())
 
+    def most_worth(self, left: Array) -> Fraction:
+        return self.worth([flow for flow, _ in self.best(left)])
+
     def deliveries(self, left: Array) -> list[tuple[Fraction, Fraction]]:
         """By each period: the most worth that can have arrived, and the most tonnage."""
         by_rank = []

@@ -1,4 +1,7 @@
-"""The model, read as plainly as it is written: one scenario, with a row for each arc in each period."""
+"""The model, read as plainly as it is written: one scenario, with a row for each arc in each period.
+
+This is "The graph" in docs/proofs.md, which defines parts, targets, roles, copies and cells.
+"""
 
 from __future__ import annotations
 
@@ -6,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import cached_property
 from math import lcm
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,145 +20,211 @@ from ni_tools.model.network import Network
 from ni_tools.model.parts import Scenario
 
 Array = NDArray[Any]
-FORWARD, REVERSE, THROUGH, STORAGE = range(4)
+ROLES = FORWARD, REVERSE, THROUGH, STORAGE = range(4)
 BYTES_PER_COPY = 250
 UNLIMITED = -1
 
 
 def in_period(value: Any, period: int) -> Any:
+    """A list gives a value for each period, and its last goes on for good."""
     return value[min(period, len(value) - 1)] if isinstance(value, tuple) else value
 
 
+def as_tuple(value: Any) -> tuple[Any, ...]:
+    return value if isinstance(value, tuple) else (value,)
+
+
 def refuse_oversize(network: Network, horizon: int | None) -> None:
-    copies = (len(network.arcs) + len(network.node_index)) * ((horizon or 0) + 1) * max(1, len(network.scenarios))
+    parts, periods = len(network.arcs) + len(network.node_index), (horizon or 0) + 1
+    copies = parts * periods * max(1, len(network.scenarios))
     if copies * BYTES_PER_COPY > limits.memory():
         raise InputError("this network would not fit in memory here. Verify a shorter horizon, or fewer scenarios.")
-    if horizon is None and any(isinstance(value, tuple) for value in _by_period(network)):
+    if horizon is None and any(isinstance(value, tuple) for value in _capacities_and_weights(network)):
         raise InputError("a value for each period needs a horizon. Solve with --horizon, or give one number.")
 
 
-def _by_period(network: Network) -> Iterator[Any]:
+def _capacities_and_weights(network: Network) -> Iterator[Any]:
     yield from network.arcs.capacity
-    yield from (value for node in network.nodes for value in (node.capacity, node.weight))
-    changes = (own for scenario in network.scenarios for own in (*scenario.arcs.values(), *scenario.nodes.values()))
-    yield from (own.get(field) for own in changes for field in ("capacity", "weight"))
+    for node in network.nodes:
+        yield from (node.capacity, node.weight)
+    for scenario in network.scenarios:
+        for changes in (*scenario.arcs.values(), *scenario.nodes.values()):
+            yield from (changes.get("capacity"), changes.get("weight"))
+
+
+def _parts_in(network: Network, scenario: Scenario) -> list[Any]:
+    """The arcs and then the nodes, as this scenario has them."""
+    parts: list[Any] = [*network.arcs, *map(network.node, network.node_index)]
+    for name, changes in scenario.arcs.items():
+        number = network.arc_index[name]
+        parts[number] = parts[number]._replace(**changes)
+    for name, changes in scenario.nodes.items():
+        number = len(network.arcs) + network.node_index[name]
+        parts[number] = parts[number]._replace(**changes)
+    return parts
+
+
+def _targets(network: Network) -> Array:
+    target = np.arange(len(network.arcs) + len(network.node_index))
+    for number, leader in enumerate(network.arcs.struck_with):
+        if leader is not None:
+            target[number] = network.arc_index[leader]
+    return target
+
+
+class Links(NamedTuple):
+    """A link is a part in one of its roles. Its ends are places: 2 × node, plus 1 for an exit."""
+
+    role: Array
+    part: Array
+    tail: Array
+    head: Array
+    transit: Array
+
+
+def _links(role: int, part: Array, tail: Array, head: Array, transit: Array | int) -> Links:
+    return Links(np.full(len(part), role), part, tail, head, np.broadcast_to(transit, len(part)))
 
 
 class PlainModel:
-    """Arcs and then nodes are numbered together, as parts. A copy is a role, a part and a period.
-
-    A cell is a node's entrance or exit in a period: (2 × node + is exit) × periods + period. Only a gated node,
-    which can be struck or has a capacity in some scenario, has an exit apart from its entrance.
-    """
+    """Each of the arrays role, part, period, tail, head and level has a row for each copy. Ends are cells."""
 
     def __init__(self, network: Network, horizon: int | None, scenario: Scenario | None = None) -> None:
-        self.network, self.static, self.periods = network, horizon is None, (horizon or 0) + 1
-        arcs, index = network.arcs, network.node_index
-        nodes = [network.node(name) for name in index]
-        self.parts: list[Any] = [*arcs, *nodes]
-        changed = {network.arc_index[name]: own for name, own in scenario.arcs.items()} if scenario else {}
-        changed |= {len(arcs) + index[name]: own for name, own in scenario.nodes.items()} if scenario else {}
-        for number, own in changed.items():
-            self.parts[number] = self.parts[number]._replace(**own)
-        self.target = np.arange(len(self.parts))
-        """The part whose strikes hit each."""
-        for number, leader in enumerate(arcs.struck_with):
-            if leader is not None:
-                self.target[number] = network.arc_index[leader]
+        self.network = network
+        self.static = horizon is None
+        self.periods = (horizon or 0) + 1
+        self.parts = _parts_in(network, scenario or Scenario())
+        self.target = _targets(network)
+        """For each part, the part whose strikes hit it."""
+        self.cells = 2 * len(network.node_index) * self.periods
 
-        gated = np.array([node.capacity is not None or node.cost is not None for node in nodes])
-        gated[network.limited_nodes] = True
-        tail, head = (2 * np.array(ends, np.int64) for ends in network.ends)
-        transit = np.array(
-            [0 if self.static else min(arc.transit, self.periods) for arc in self.parts[: len(arcs)]], int
-        )
-        two_way, inner = np.flatnonzero(np.logical_not(arcs.directed) & (tail != head)), np.flatnonzero(gated)
-        stores = np.flatnonzero([not self.static and node.storage != 0 for node in nodes])
-        by_role = [  # part, tail, head, transit
-            (np.arange(len(arcs)), tail + gated[tail // 2], head, transit),
-            (two_way, (head + gated[head // 2])[two_way], tail[two_way], transit[two_way]),
-            (len(arcs) + inner, 2 * inner, 2 * inner + 1, 0 * inner),
-            (len(arcs) + stores, 2 * stores, 2 * stores, 0 * stores + 1),
-        ]
-        part, tail, head, transit = map(np.concatenate, zip(*by_role, strict=True))
-        role = np.repeat(np.arange(4), [len(links[0]) for links in by_role])
-        count = self.periods - transit
-        self._first, self._count = np.zeros((2, 4, len(self.parts)), np.int64)
-        self._first[role, part], self._count[role, part] = np.cumsum(count) - count, count
-        link = np.repeat(np.arange(len(part)), count)
-        self.role, self.part, self.period = (
-            role[link],
-            part[link],
-            np.arange(len(link)) - (np.cumsum(count) - count)[link],
-        )
-        self.tail, self.head = (
-            (tail * self.periods)[link] + self.period,
-            (head * self.periods + transit)[link] + self.period,
-        )
-        self.cells = 2 * len(nodes) * self.periods
+        self._entrance = 2 * np.arange(len(network.node_index))
+        self._exit = self._entrance + self._gated()
+        links = self._all_links()
 
-        values = [
-            self.parts[p].storage if r == STORAGE else self.parts[p].capacity
-            for r, p in zip(role.tolist(), part.tolist(), strict=True)
-        ]
-        numbers: dict[Any, int] = {}
-        self.level = np.array([numbers.setdefault(in_period(value, 0), len(numbers)) for value in values], int)[link]
-        for row in (row for row, value in enumerate(values) if isinstance(value, tuple)):
-            levels = [numbers.setdefault(in_period(values[row], t), len(numbers)) for t in range(count[row])]
-            self.level[self._first[role[row], part[row]] :][: len(levels)] = levels
-        self.values: list[Fraction | None] = [None if value is None else Fraction(value) for value in numbers]
-        """The distinct capacities. `level` gives each copy's."""
+        # A link has a copy for each period in which flow can set out on it, and still arrive within the horizon.
+        count = self.periods - links.transit
+        first = np.cumsum(count) - count
+        link = np.repeat(np.arange(len(count)), count)
+        self.role = links.role[link]
+        self.part = links.part[link]
+        self.period = np.arange(len(link)) - first[link]
+        self.tail = links.tail[link] * self.periods + self.period
+        self.head = links.head[link] * self.periods + self.period + links.transit[link]
 
-        self.sources = (
-            2 * np.array([[index[name]] for name in network.sources]) * self.periods + np.arange(self.periods)
-        ).ravel()
-        self.sinks: dict[int, Any] = {}
+        self._first, self._count = np.zeros((2, len(ROLES), len(self.parts)), np.int64)
+        self._first[links.role, links.part] = first
+        self._count[links.role, links.part] = count
+
+        self.values, self.level = self._capacities(links, first, count)
+        """The distinct capacities, where None is unlimited. And for each copy, the position of its own among them."""
+        self.sources = self._source_cells()
+        self.sinks = self._sink_cells()
         """What a unit is worth in each cell where it counts."""
-        for name in network.sinks:
-            node, place = self.parts[len(arcs) + index[name]], 2 * index[name] + int(gated[index[name]])
-            last = self.periods if node.deadline is None else min(self.periods, node.deadline + 1)
-            self.sinks |= {place * self.periods + t: worth for t in range(last) if (worth := in_period(node.weight, t))}
+
+    @property
+    def _nodes(self) -> list[Any]:
+        return self.parts[len(self.network.arcs) :]
+
+    def _gated(self) -> Array:
+        """Does each node have an exit apart from its entrance?"""
+        gated = np.array([node.capacity is not None or node.cost is not None for node in self._nodes])
+        gated[self.network.limited_nodes] = True
+        return gated
+
+    def _all_links(self) -> Links:
+        arcs, entrance, exit_ = self.network.arcs, self._entrance, self._exit
+        tail, head = (np.array(ends, np.int64) for ends in self.network.ends)
+        transit = np.zeros(len(arcs), np.int64)
+        if not self.static:
+            transit[:] = [min(arc.transit, self.periods) for arc in self.parts[: len(arcs)]]
+
+        two_way = np.flatnonzero(np.logical_not(arcs.directed) & (tail != head))
+        gated = np.flatnonzero(exit_ != entrance)
+        storing = np.flatnonzero([not self.static and node.storage != 0 for node in self._nodes])
+        by_role = [
+            _links(FORWARD, np.arange(len(arcs)), exit_[tail], entrance[head], transit),
+            _links(REVERSE, two_way, exit_[head[two_way]], entrance[tail[two_way]], transit[two_way]),
+            _links(THROUGH, len(arcs) + gated, entrance[gated], exit_[gated], 0),
+            _links(STORAGE, len(arcs) + storing, entrance[storing], entrance[storing], 1),
+        ]
+        return Links(*map(np.concatenate, zip(*by_role, strict=True)))
+
+    def _capacities(self, links: Links, first: Array, count: Array) -> tuple[list[Fraction | None], Array]:
+        positions: dict[Any, int] = {}
+
+        def position(value: Any) -> int:
+            return positions.setdefault(value, len(positions))
+
+        pairs = zip(links.role.tolist(), links.part.tolist(), strict=True)
+        given = [self.parts[part].storage if role == STORAGE else self.parts[part].capacity for role, part in pairs]
+        level = np.repeat(np.array([position(in_period(value, 0)) for value in given], np.int64), count)
+        for link, value in enumerate(given):
+            if isinstance(value, tuple):
+                rows = slice(first[link], first[link] + count[link])
+                level[rows] = [position(in_period(value, period)) for period in range(count[link])]
+        return [None if value is None else Fraction(value) for value in positions], level
+
+    def _source_cells(self) -> Array:
+        places = self._entrance[[self.network.node_index[name] for name in self.network.sources]]
+        return np.add.outer(places * self.periods, np.arange(self.periods)).ravel()
+
+    def _sink_cells(self) -> dict[int, Any]:
+        worths, nodes = {}, self._nodes
+        for name in self.network.sinks:
+            number = self.network.node_index[name]
+            node, first_cell = nodes[number], int(self._exit[number]) * self.periods
+            open_periods = self.periods if node.deadline is None else min(self.periods, node.deadline + 1)
+            for period in range(open_periods):
+                if worth := in_period(node.weight, period):
+                    worths[first_cell + period] = worth
+        return worths
 
     def copy(self, role: Any, part: Any, period: Any) -> Any:
-        """The row of each such copy, or -1."""
-        return np.where((period >= 0) & (period < self._count[role, part]), self._first[role, part] + period, -1)
+        """The row of each such copy, or -1 if there is none."""
+        exists = (period >= 0) & (period < self._count[role, part])
+        return np.where(exists, self._first[role, part] + period, -1)
 
     def lost(self, target: int, age: int) -> Fraction:
         """The share of the capacity that a strike removes, so many periods after its own."""
-        repair, damage = self.parts[target].repair, self.parts[target].damage
-        return Fraction(in_period(damage, age) if 0 <= age <= (age if repair is None else repair) else 0)
+        part = self.parts[target]
+        repaired = part.repair is not None and age > part.repair
+        return Fraction(0 if age < 0 or repaired else in_period(part.damage, age))
 
     @cached_property
     def scale(self) -> int:
         """Every capacity times this is whole, whatever share of it is lost."""
-        shares = {
-            share
-            for own in {part.damage for part in self.parts}
-            for share in (own if isinstance(own, tuple) else [own])
-        }
-        return lcm(*(Fraction(share).denominator for share in shares)) * lcm(
-            *(value.denominator for value in self.values if value)
-        )
+        damages = {part.damage for part in self.parts}
+        of_shares = lcm(*(Fraction(share).denominator for damage in damages for share in as_tuple(damage)))
+        of_capacities = lcm(*(value.denominator for value in self.values if value))
+        return of_shares * of_capacities
 
     @cached_property
     def _whole(self) -> Array:
+        """Each copy's capacity times the scale. They are Python's integers unless every sum of them fits in 64 bits."""
         amounts = [UNLIMITED if value is None else int(value * self.scale) for value in self.values]
         narrow = max(amounts, default=0) * (len(self.level) + 1) ** 2 < 2**62
         return np.array(amounts, np.int64 if narrow else object).take(self.level)
 
-    def left_by(self, strikes: Iterable[tuple[int, int]]) -> Array:
-        """Each copy's capacity times the scale, after strikes on these targets in these periods."""
-        capacity, lost = self._whole.copy(), dict[tuple[int, int], Fraction]()
+    def _shares_lost(self, strikes: Iterable[tuple[int, int]]) -> dict[tuple[int, int], Fraction]:
+        """By target and period. Where strikes overlap, the one that removes most counts."""
+        lost: dict[tuple[int, int], Fraction] = {}
         for target, start in strikes:
             for period in range(start, self.periods):
-                if not (share := self.lost(target, period - start)):
+                share = self.lost(target, period - start)
+                if not share:  # damage never grows again
                     break
                 lost[target, period] = max(share, lost.get((target, period), share))
-        hit = {target: np.flatnonzero(self.target == target) for target in {target for target, _ in lost}}
+        return lost
+
+    def left_by(self, strikes: Iterable[tuple[int, int]]) -> Array:
+        """Each copy's capacity times the scale, after strikes on these targets in these periods."""
+        capacity, lost = self._whole.copy(), self._shares_lost(strikes)
+        parts_hit = {target: np.flatnonzero(self.target == target) for target in {target for target, _ in lost}}
+        roles_hit = np.array([[FORWARD], [REVERSE], [THROUGH]])
         for (target, period), share in lost.items():
-            for row in self.copy(np.arange(STORAGE)[:, None], hit[target], period).ravel().tolist():
-                if row >= 0 and (share == 1 or capacity[row] != UNLIMITED):
-                    capacity[row] = int(int(capacity[row]) * (1 - share))
+            rows = self.copy(roles_hit, parts_hit[target], period)
+            _take_share(capacity, rows[rows >= 0], share)
         return capacity
 
     def left_by_all(self, targets: Iterable[int]) -> Array:
@@ -163,9 +232,15 @@ class PlainModel:
         capacity, by_share = self._whole.copy(), dict[Fraction, list[int]]()
         for target in targets:
             by_share.setdefault(self.lost(target, 0), []).append(target)
-        for share, own in by_share.items():
-            hit = (
-                np.isin(self.target[self.part], own) & (self.role != STORAGE) & ((capacity != UNLIMITED) | (share == 1))
-            )
-            capacity[hit] = capacity[hit] // share.denominator * (share.denominator - share.numerator)
+        for share, struck in by_share.items():
+            hit = np.isin(self.target[self.part], struck) & (self.role != STORAGE)
+            _take_share(capacity, np.flatnonzero(hit), share)
         return capacity
+
+
+def _take_share(capacity: Array, rows: Array, share: Fraction) -> None:
+    """What is unlimited stays so, unless all of it is lost."""
+    if share < 1:
+        rows = rows[capacity[rows] != UNLIMITED]
+    kept = 1 - share
+    capacity[rows] = capacity[rows].astype(object) * kept.numerator // kept.denominator

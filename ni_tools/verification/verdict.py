@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from ni_tools.building.options import Options
 from ni_tools.conversion.reading import claims_of, read_source, refuse_changes
@@ -13,19 +14,7 @@ from ni_tools.formats.recognition import format_of
 from ni_tools.formats.source import Source
 from ni_tools.model.network import Network
 from ni_tools.model.results import Expanded, network_of
-from ni_tools.model.times import spoken
 from ni_tools.verification.schemas import second_opinion
-
-CAVEAT = (
-    "The lower bound was not rechecked: that needs --proof. So this confirms the plan, but not that it is the best."
-)
-IN_PERIODS = (
-    "This is about the network in periods of {}. The rounding of its real times, and time_check, were not checked."
-)
-CHECKED = {
-    "ranking": "each target's flow is true, and no strike that was passed over does more harm.",
-    "protection": "its costs, flows and cut are true, and its attacks give its upper bound.",
-}
 
 
 @dataclass(frozen=True)
@@ -55,24 +44,37 @@ def check(
         raise InputError("this claims no bound, so it needs no proof. Give the result that the proof was written with.")
     if not found:
         return _validate(source, options)
-    from ni_tools.verification.defence import DefenceChecker
-
     refuse_changes(options)
-    claim, network = found
-    kind, checker, findings = claim["format"].removeprefix("ni-"), DefenceChecker(network, show), list[str]()
-    last = [] if kind == "ranking" else [CAVEAT]
-    if proof is None:
-        last.insert(0, second_opinion(source.text))
-    else:  # jsonschema would take longer than all the rest
-        from ni_tools.verification.bounds import check_bounds
+    return _check_result(*found, source, proof, show)
 
-        with in_file(str(proof)), opened(proof) as stream:
-            findings, last[0] = check_bounds(checker, claim, stream)
-    findings[:0] = getattr(checker, kind)(claim)
-    if network.period_seconds:
-        last.insert(0, IN_PERIODS.format(spoken(network.period_seconds)))
-    what = CHECKED.get(kind, "its costs, flows and cut are true.")
-    return Verdict(tuple(findings), "\n".join([f"the {kind} was recomputed: {what}", *last]))
+
+def _check_result(
+    claim: dict[str, Any], network: Network, source: Source, proof: FilePath | None, show: Callable[[str], None]
+) -> Verdict:
+    from ni_tools.verification.claims import bounds, frontier, protection, ranking, schedule, solution
+    from ni_tools.verification.claims.checker import Checker
+    from ni_tools.verification.proofs.records import FalseProofError
+    from ni_tools.verification.wording import established
+
+    checks = {
+        "ni-solution": solution.check_solution,
+        "ni-schedule": schedule.check_schedule,
+        "ni-frontier": frontier.check_frontier,
+        "ni-protection": protection.check_protection,
+        "ni-ranking": ranking.check_ranking,
+    }
+    checker, proved, of_bounds = Checker(network, show), None, list[str]()
+    about_form = second_opinion(source.text) if proof is None else None  # it would take longer than a proof
+    if proof is not None:
+        try:
+            with in_file(str(proof)), opened(proof) as stream:
+                proved = bounds.Proved(checker, bounds.solutions_in(claim)[0]["horizon"], stream)
+            of_bounds = list(bounds.check_bounds(proved, claim))
+        except FalseProofError as error:
+            of_bounds = [f"the proof fails: {error}."]
+    if findings := (*checks[claim["format"]](checker, claim), *of_bounds):
+        return Verdict(findings)
+    return Verdict((), established(checker, claim, proved, about_form))
 
 
 def _validate(source: Source, options: Options) -> Verdict:

@@ -3,10 +3,11 @@
 import csv
 import io
 import json
+import shutil
 import signal
 import subprocess
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack
 
 import pytest
@@ -15,6 +16,7 @@ from distributed import Client
 from ni_tools import limits
 from ni_tools.batch.job import Job, run_job
 from ni_tools.batch.pools import LocalPool
+from ni_tools.batch.running import run_batch
 from ni_tools.building.options import Options
 from ni_tools.questions.settings import Question, Settings
 
@@ -89,6 +91,62 @@ def test_a_killed_batch_leaves_whole_files_and_resumes(cli, grids):
     assert finished < 20
     assert cli("batch", *files, *BUDGETS, "--out-dir", folder).out.startswith(f"{20 - finished} solved, {finished} sk")
     assert results(folder) == expected and len(list(folder.iterdir())) == 20
+
+
+def test_no_stale_proof_is_kept_or_trusted(cli, river, tmp_path):
+    def run(*flags):
+        return cli("batch", river, "--out-dir", tmp_path / "out", *flags)
+
+    assert run("--proof").out.startswith("1 solved") and run("--proof").out.startswith("0 solved, 1 skipped")
+    (proof,) = (tmp_path / "out").glob("*.proof")
+    proof.write_bytes(b"")
+    assert run("--proof").out.startswith("1 solved") and proof.stat().st_size
+    river.write_text(text_of(RIVER).replace('"capacity": 7', '"capacity": 8'))
+    assert run().out.startswith("1 solved") and not proof.exists()
+    assert "from an earlier run" in run("--source", "nowhere").err
+
+
+@pytest.mark.parametrize("fault", ["ends", "is refused"])
+def test_a_worker_that_cannot_start_is_an_error(cli, river, tmp_path, monkeypatch, fault):
+    def refuse(*_):
+        raise BrokenPipeError("no more processes")
+
+    if fault == "ends":
+        monkeypatch.setattr("multiprocessing.spawn.get_command_line", lambda **_: [shutil.which("false")])
+    else:
+        monkeypatch.setattr("multiprocessing.context.SpawnProcess.start", refuse)
+    assert cli("batch", river, "--out-dir", tmp_path / "out").refused("cannot start")
+
+
+class DyingPool:
+    """Its worker dies whenever it gets the largest budget."""
+
+    lanes = threads = 1
+    deaths = 0
+
+    def submit(self, _, job):
+        future = Future()
+        future.release = future.cancel
+        if job.question.budget < 3:
+            future.set_result(run_job(job))
+        return future
+
+    def stuck(self, futures):
+        lost = [future for future in futures if not future.done()]
+        self.deaths += len(lost)
+        return lost
+
+    def close(self):
+        pass
+
+
+def test_a_job_that_kills_its_worker_fails_and_the_rest_finish(tmp_path, monkeypatch):
+    monkeypatch.setattr("ni_tools.batch.running.LOOK_SECONDS", 0.01)
+    jobs = [Job("river", text_of(RIVER).encode(), Options(), Question(budget), Settings()) for budget in (1, 2, 3)]
+    pool = DyingPool()
+    done = list(run_batch(jobs, tmp_path, lambda: pool))
+    assert [(item.job.question.budget, bool(item.figures)) for item in done] == [(2, True), (1, True), (3, False)]
+    assert pool.deaths == 3 and "--memory-limit" in done[-1].error
 
 
 def test_warnings_stay_with_their_own_job_on_threads():

@@ -11,7 +11,7 @@ from worth import Worth
 
 import ni_tools as ni
 from ni_tools.kernels.hitting import HittingSets
-from ni_tools.verification.defence import can_touch_all
+from ni_tools.verification.claims.touching import can_touch_all
 
 from networks import AWKWARD, RIVER, awkward_document, layered_document, load, random_document, seeds
 

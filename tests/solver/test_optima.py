@@ -7,7 +7,7 @@ import pytest
 import ni_tools as ni
 from ni_tools.conversion.documents import to_json
 from ni_tools.generate.grid import Grid, generate
-from ni_tools.verification.claims import Checker
+from ni_tools.verification.claims.checker import Checker
 
 from networks import RIVER, document, load, parse, random_document
 from oracle import Oracle

@@ -1,0 +1,73 @@
+"""The claims that only a proof establishes, held against its sections: "Sections and claims" in docs/proofs.md."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import IO, Any
+
+from ni_tools.verification.claims.checker import (
+    Checker,
+    Findings,
+    Json,
+    shown,
+)
+from ni_tools.verification.proofs.checking import Established, check_proof
+
+
+def solutions_in(claim: Json) -> list[Json]:
+    """Every solution in a document. Its own, if it has one, comes last."""
+    holders = list(claim.get("points", []))
+    if claim["format"] != "ni-frontier":
+        holders.append(claim)
+    return [holder.get("solution", holder) for holder in holders if "targets" not in holder]
+
+
+class Proved:
+    """What a proof establishes. Raises FalseProofError if it is no proof."""
+
+    def __init__(self, checker: Checker, horizon: int | None, stream: IO[bytes]) -> None:
+        checker.show("checking the proof")
+        self._checker, self.horizon = checker, horizon
+        self._sections = list(check_proof(stream, checker.models(horizon), checker.chances, shown))
+        self.leaves = sum(section.leaves for section in self._sections)
+
+    def _usable(self, immune: Sequence[Json]) -> list[Established]:
+        """A section holds all the more where more is immune than it assumes."""
+        parts = self._checker.parts(immune)
+        return [section for section in self._sections if section.protected <= parts]
+
+    def least_flow(self, immune: Sequence[Json], budget: Any) -> Fraction:
+        """No plan within the budget leaves less."""
+        covering = (own for own in self._usable(immune) if own.below is None or Fraction(budget) < own.below)
+        return max((section.bound for section in covering), default=Fraction())
+
+    def bound_for(self, solution: Json) -> Fraction:
+        return self.least_flow(solution.get("protected", []), solution["budget"])
+
+    def least_cost(self, immune: Sequence[Json], flow: Any) -> Fraction | None:
+        """No cheaper plan leaves so little. None: no plan does."""
+        costs = [section.below for section in self._usable(immune) if section.bound > Fraction(flow)]
+        return None if None in costs else max(filter(None, costs), default=Fraction())
+
+
+def check_bounds(proved: Proved, claim: Json) -> Findings:
+    """A protection's `guaranteed` is at most its solution's lower_bound, so it needs no check of its own."""
+    for solution in solutions_in(claim):
+        if solution["horizon"] != proved.horizon:
+            yield "the points have different horizons, so no one proof is of them all."
+            return
+        claimed, bound = Fraction(solution["lower_bound"]), proved.bound_for(solution)
+        if claimed > bound:
+            budget = shown(solution["budget"])
+            yield f"lower_bound is {shown(claimed)} at budget {budget}, but the proof shows only {shown(bound)}."
+        if "target" in solution:
+            yield from _cost_of_target(proved, solution)
+
+
+def _cost_of_target(proved: Proved, solution: Json) -> Findings:
+    claimed = solution["target"]["cost_lower_bound"]
+    least = proved.least_cost(solution.get("protected", []), solution["target"]["flow"])
+    if least is not None and (claimed is None or Fraction(claimed) > least):
+        needed = "more than any cost" if claimed is None else shown(claimed)
+        yield f"the proof does not show that the target needs {needed}."

@@ -1,0 +1,132 @@
+"""What every check needs: the network's plain models, their true flows, and the names in a document."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from ni_tools.errors import quote
+from ni_tools.model.network import Network, capacities_of
+from ni_tools.model.numbers import digits, nearest
+from ni_tools.model.parts import Scenario
+from ni_tools.verification.flows import Graph
+from ni_tools.verification.plain_model import PlainModel, refuse_oversize
+
+Json = dict[str, Any]
+Findings = Iterator[str]
+"""Each is a false claim, in a sentence."""
+Strikes = Sequence[tuple[int, int]]
+"""Each is a part and a period."""
+Parts = frozenset[int]
+NO_PART = -1
+TOLERANCE = Fraction(1, 10**6)
+TWO_ROUNDINGS = Fraction(2, 10**11)
+"""The most that writing two numbers to twelve digits can add to their gap, as a share of them."""
+
+
+def shown(value: Any) -> str:
+    return digits(nearest(Fraction(value)))
+
+
+def differs(claimed: Any, true: Fraction) -> bool:
+    """A value whose digits do not end is given to twelve."""
+    return bool(claimed != nearest(true))
+
+
+def subject(item: Json) -> tuple[str, str]:
+    kind = "arc" if "arc" in item else "node"
+    return kind, item[kind] if isinstance(item[kind], str) else str(int(item[kind]))
+
+
+def named(item: Json) -> str:
+    kind, name = subject(item)
+    return f"{kind} {quote(name)}" + (f" in period {item['period']}" if "period" in item else "")
+
+
+def claims_a_proof(claim: Json) -> bool:
+    return bool(claim["status"] == "optimal" or claim["stopped_by"] == "proof")
+
+
+def unless_true(field: str, claimed: Any, true: Fraction, because: str) -> Findings:
+    if differs(claimed, true):
+        yield f"{field} is {shown(claimed)}, but {because} {shown(true)}."
+
+
+def prefixed(place: str, findings: Findings) -> Findings:
+    return (place + finding for finding in findings)
+
+
+class Checker:
+    def __init__(self, network: Network, show: Callable[[str], None]) -> None:
+        self.network, self.show = network, show
+        self.scenarios = network.scenarios or (Scenario(),)
+        whole = sum(Fraction(scenario.probability) for scenario in self.scenarios)
+        self.chances = [Fraction(scenario.probability) / whole for scenario in self.scenarios]
+        self._models: dict[int | None, list[PlainModel]] = {}
+        self._graphs: dict[int | None, list[Graph]] = {}
+        self._worths: dict[tuple[int | None, frozenset[tuple[int, int]]], list[Fraction]] = {}
+
+    def models(self, horizon: Any) -> list[PlainModel]:
+        if horizon not in self._models:
+            last = None if horizon is None else int(horizon)
+            refuse_oversize(self.network, last)
+            self._models[horizon] = [PlainModel(self.network, last, own) for own in self.scenarios]
+        return self._models[horizon]
+
+    def graphs(self, horizon: Any) -> list[Graph]:
+        if horizon not in self._graphs:
+            self._graphs[horizon] = list(map(Graph, self.models(horizon)))
+        return self._graphs[horizon]
+
+    def part(self, item: Json) -> int:
+        """Its number in the plain model, or NO_PART."""
+        (kind, name), network = subject(item), self.network
+        if kind == "arc":
+            return network.arc_index.get(name, NO_PART)
+        return len(network.arcs) + network.node_index[name] if name in network.node_index else NO_PART
+
+    def parts(self, items: Iterable[Json]) -> Parts:
+        return frozenset(map(self.part, items))
+
+    def target(self, item: Json) -> Any:
+        """The arc or node itself, or None."""
+        part, arcs = self.part(item), self.network.arcs
+        if part == NO_PART:
+            return None
+        return arcs[part] if part < len(arcs) else self.network.node(subject(item)[1])
+
+    def strikes(self, items: list[Json]) -> Strikes:
+        return [(self.part(item), int(item.get("period", 0))) for item in items]
+
+    def expected(self, values: Sequence[Fraction]) -> Fraction:
+        """The mean of a value for each scenario."""
+        return sum((chance * value for chance, value in zip(self.chances, values, strict=True)), Fraction())
+
+    def worths(self, horizon: Any, strikes: Strikes) -> list[Fraction]:
+        """What these strikes leave in each scenario."""
+        key = horizon, frozenset(strikes)
+        if key not in self._worths:
+            self._worths[key] = [graph.most_worth(graph.model.left_by(strikes)) for graph in self.graphs(horizon)]
+        return self._worths[key]
+
+    def remember(self, horizon: Any, strikes: Strikes, worths: list[Fraction]) -> None:
+        self._worths[horizon, frozenset(strikes)] = worths
+
+    def flow(self, horizon: Any, strikes: Strikes) -> Fraction:
+        return self.expected(self.worths(horizon, strikes))
+
+    def flow_after(self, solution: Json) -> Fraction:
+        """The true one, whatever the solution claims."""
+        return self.flow(solution["horizon"], self.strikes(solution["strikes"]))
+
+    @cached_property
+    def _all_whole(self) -> bool:
+        return all(value is None or value == int(value) for value in capacities_of(self.network))
+
+    def closes(self, flow: Fraction, bound: Fraction) -> bool:
+        """Is the gap small enough for "optimal"? That is a millionth, and under 1 if all capacities are whole."""
+        gap = flow - bound
+        rounding = TWO_ROUNDINGS * flow if self.network.scenarios else 0  # only a mean can have endless digits
+        return gap <= TOLERANCE * flow and (gap < 1 + rounding or not self._all_whole)

@@ -1,0 +1,164 @@
+"""The claims of a protection."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from math import lcm
+from typing import Any, NamedTuple
+
+from ni_tools.verification.claims.checker import (
+    Checker,
+    Findings,
+    Json,
+    Parts,
+    Strikes,
+    claims_a_proof,
+    named,
+    prefixed,
+    shown,
+    unless_true,
+)
+from ni_tools.verification.claims.solution import check_solution, check_spending
+from ni_tools.verification.claims.touching import can_touch_all
+from ni_tools.verification.flows import Graph
+from ni_tools.verification.plain_model import Array
+
+KEPT_CUTS = 100
+
+
+class Attack(NamedTuple):
+    leaves: Fraction
+    """It has been found to leave at most this."""
+    targets: Parts
+
+
+class KnownCuts:
+    """Most attacks leave little enough of a cut that an earlier one left, and so need no maximum flow of their own."""
+
+    def __init__(self, checker: Checker, horizon: Any) -> None:
+        self._checker, self._graphs = checker, checker.graphs(horizon)
+        self._cuts: list[list[list[Array]]] = []
+        """Each has a cut for each scenario and weight. The one that was last of use comes first."""
+
+    def _across(self, cut: list[list[Array]], lefts: list[Array]) -> Fraction | None:
+        worths = [worth for worth in map(Graph.across, self._graphs, cut, lefts) if worth is not None]
+        return self._checker.expected(worths) if len(worths) == len(self._graphs) else None
+
+    def at_most(self, strikes: Strikes, claimed: Fraction) -> Fraction:
+        """What the strikes leave of a known cut, if that is as little as claimed. Otherwise their true flow."""
+        lefts = [graph.model.left_by(strikes) for graph in self._graphs]
+        for index, cut in enumerate(self._cuts):
+            if (worth := self._across(cut, lefts)) is not None and worth <= claimed:
+                self._cuts.insert(0, self._cuts.pop(index))
+                return worth
+        minimum = list(map(Graph.cuts, self._graphs, lefts))
+        self._cuts = [minimum, *self._cuts[:KEPT_CUTS]]
+        worth = self._across(minimum, lefts)
+        assert worth is not None, "a minimum cut has a limit"
+        return worth
+
+
+def immune_already(checker: Checker, claim: Json) -> list[Json]:
+    """The premise: what is immune without being part of the protection."""
+    chosen = checker.parts(claim["protected"])
+    return [item for item in claim["solution"].get("protected", []) if checker.part(item) not in chosen]
+
+
+def check_protection(checker: Checker, claim: Json) -> Findings:
+    solution, points, immune = claim["solution"], claim.get("points", []), immune_already(checker, claim)
+    premises = {"budget": solution["budget"], "horizon": solution["horizon"], "protected": immune}
+    if any(point["solution"][key] != solution[key] for point in points for key in ("budget", "horizon")):
+        yield "at some point, the budget or the horizon is not that of the attacks."
+        return
+    if [point["protect_budget"] for point in points] != list(range(len(points))):
+        yield "the points are not for each whole protection budget from 0."
+
+    attacks, cuts = list[Attack](), KnownCuts(checker, solution["horizon"])
+    for number, attack in enumerate(claim["attacks"], 1):
+        checker.show(f"checking attack {number:,} of {len(claim['attacks']):,}")
+        yield from prefixed(f"in attack {number}, ", check_spending(checker, premises | attack))
+        claimed = Fraction(attack["leaves_at_most"])
+        flow = cuts.at_most(checker.strikes(attack["strikes"]), claimed)
+        if flow > claimed:
+            yield f"attack {number} leaves {shown(flow)}, more than {shown(claimed)}."
+        attacks.append(Attack(flow, checker.parts(attack["strikes"])))
+    attacks.append(Attack(checker.flow(solution["horizon"], ()), frozenset()))  # to strike nothing
+
+    for point in [*points, claim]:
+        place = "" if point is claim else f"at protection budget {shown(point['protect_budget'])}, "
+        yield from prefixed(place, _point(checker, point, attacks, checker.parts(immune)))
+    yield from _none_leaves_less(checker, claim, attacks)
+
+
+def _point(checker: Checker, claim: Json, attacks: list[Attack], immune: Parts) -> Findings:
+    solution, chosen = claim["solution"], checker.parts(claim["protected"])
+    yield from _choice(checker, claim)
+    yield from check_solution(checker, solution)
+    if checker.parts(solution.get("protected", [])) != chosen | immune:
+        yield "the solution is not against this protection."
+    yield from unless_true("flow_unprotected", claim["flow_unprotected"], attacks[0].leaves, "the first attack leaves")
+
+    guaranteed = Fraction(claim["guaranteed"])
+    if guaranteed > Fraction(solution["lower_bound"]):
+        yield f"guaranteed is {shown(guaranteed)}, above its solution's lower_bound."
+    worst = min(attack.leaves for attack in attacks if attack.targets.isdisjoint(chosen))
+    if worst < guaranteed:
+        yield f"guaranteed is {shown(guaranteed)}, but an untouched attack leaves {shown(worst)}."
+
+    yield from _upper_bound(checker, claim, attacks)
+    if claims_a_proof(claim):
+        yield from _optimal(checker, claim, attacks)
+
+
+def _choice(checker: Checker, claim: Json) -> Findings:
+    """Each part can be protected, at its true cost, and together they keep to the budget."""
+    for item in claim["protected"]:
+        target = checker.target(item)
+        if target is None or target.protect_cost != item["cost"]:
+            yield f"{named(item)} does not exist, or cannot be protected for {shown(item['cost'])}."
+    if len(checker.parts(claim["protected"])) < len(claim["protected"]):
+        yield "a part is protected twice."
+    spent = sum(Fraction(item["cost"]) for item in claim["protected"])
+    if spent > Fraction(claim["protect_budget"]):
+        yield f"the protection costs {shown(spent)}, over its budget of {shown(claim['protect_budget'])}."
+
+
+def _upper_bound(checker: Checker, claim: Json, attacks: list[Attack]) -> Findings:
+    """It holds if every affordable protection leaves some attack untouched that leaves no more."""
+    checker.show("checking the upper bound")
+    upper, parts = Fraction(claim["upper_bound"]), checker.models(claim["solution"]["horizon"])[0].parts
+    severe = [attack.targets for attack in attacks if attack.leaves <= upper]
+    protectable = {part for targets in severe for part in targets if parts[part].protect_cost is not None}
+    costs = {part: Fraction(parts[part].protect_cost) for part in protectable}
+    scale = lcm(*(cost.denominator for cost in costs.values()))
+    prices = {part: int(cost * scale) for part, cost in costs.items()}
+    allowance = int(Fraction(claim["protect_budget"]) * scale)
+    if can_touch_all([targets & protectable for targets in severe], prices, allowance):
+        yield f"upper_bound is {shown(upper)}, but one protection stops every attack here that leaves so little."
+
+
+def _optimal(checker: Checker, claim: Json, attacks: list[Attack]) -> Findings:
+    """The bounds meet, the solution is the worst plan, and without any one part some attack would leave less."""
+    guaranteed, flow = Fraction(claim["guaranteed"]), checker.flow_after(claim["solution"])
+    if not checker.closes(Fraction(claim["upper_bound"]), guaranteed):
+        yield "the status claims a proof that it is optimal, but the two bounds do not meet."
+    elif not checker.closes(flow, guaranteed):
+        yield (
+            f"the status claims a proof that it is optimal, but its solution leaves {shown(flow)}, and is "
+            "not the worst."
+        )
+    chosen = checker.parts(claim["protected"])
+    for item in claim["protected"]:
+        stopped_by_it_alone = (attack for attack in attacks if attack.targets & chosen == {checker.part(item)})
+        if not any(attack.leaves < flow for attack in stopped_by_it_alone):
+            yield f"no attack shows that {named(item)} is needed."
+
+
+def _none_leaves_less(checker: Checker, claim: Json, attacks: list[Attack]) -> Findings:
+    """flow_unprotected is that of the worst plan found, and every plan in the file is possible with no protection."""
+    flows = [Fraction(attack["leaves_at_most"]) for attack in claim["attacks"]]
+    flows += [checker.flow_after(point["solution"]) for point in [*claim.get("points", []), claim]]
+    if claims_a_proof(claim):  # a search that was stopped may not know all that its attacks can do
+        flows += [attack.leaves for attack in attacks]
+    if not checker.closes(attacks[0].leaves, min(flows)):
+        yield f"flow_unprotected is {shown(attacks[0].leaves)}, but another plan here leaves {shown(min(flows))}."

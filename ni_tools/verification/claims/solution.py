@@ -1,0 +1,174 @@
+"""The claims of a solution, wherever it stands."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from itertools import islice, zip_longest
+from typing import Any
+
+from ni_tools.errors import quote
+from ni_tools.verification.claims.checker import (
+    NO_PART,
+    Checker,
+    Findings,
+    Json,
+    claims_a_proof,
+    named,
+    shown,
+    unless_true,
+)
+from ni_tools.verification.flows import SINK, Graph
+from ni_tools.verification.plain_model import FORWARD, REVERSE, STORAGE, THROUGH, UNLIMITED, Array, PlainModel
+
+MOST_CUT_FAULTS = 20
+Flows = list[tuple[Fraction, Array]]
+"""For each weight of one scenario: the value of a maximum flow, and that flow."""
+
+
+def check_solution(checker: Checker, claim: Json) -> Findings:
+    horizon, strikes = claim["horizon"], checker.strikes(claim["strikes"])
+    yield from check_immune(checker, claim)
+    if claim.get("period_seconds", checker.network.period_seconds) != checker.network.period_seconds:
+        yield "period_seconds is not the network's."
+    yield from check_spending(checker, claim)
+
+    checker.show("checking flow_before")
+    yield from unless_true("flow_before", claim["flow_before"], checker.flow(horizon, ()), "the maximum flow is")
+
+    checker.show("checking flow_after")
+    graphs = checker.graphs(horizon)
+    flows = [graph.best(graph.model.left_by(strikes)) for graph in graphs]
+    worths = [graph.worth([value for value, _ in own]) for graph, own in zip(graphs, flows, strict=True)]
+    checker.remember(horizon, strikes, worths)
+    yield from unless_true("flow_after", claim["flow_after"], checker.flow_after(claim), "the strikes leave")
+
+    if claim["stopped_by"] != "plan":  # a user's own plan may hold idle strikes
+        yield from _idle_strikes(checker, claim, flows)
+    yield from islice(_cuts(checker, claim, flows), MOST_CUT_FAULTS)
+    yield from _scenarios(checker, claim)
+    yield from _bound_and_status(checker, claim)
+    if "target" in claim:
+        yield from _target(checker, claim)
+
+
+def check_immune(checker: Checker, claim: Json) -> Findings:
+    for item in claim.get("protected", []):
+        if checker.part(item) == NO_PART:
+            yield f"{named(item)} is said to be protected, but does not exist."
+
+
+def check_spending(checker: Checker, claim: Json) -> Findings:
+    """Each strike is possible, at its true cost, and together they keep to the budget, if there is one."""
+    immune, horizon, spent = checker.parts(claim.get("protected", [])), claim["horizon"], Fraction()
+    for strike in claim["strikes"]:
+        target, period = checker.target(strike), strike.get("period")
+        if target is None or target.cost is None or checker.part(strike) in immune:
+            yield f"the strike on {named(strike)} is impossible: it does not exist, or cannot be struck."
+            continue
+        spent += Fraction(target.cost)
+        if strike["cost"] != target.cost:
+            yield f"the strike on {named(strike)} costs {shown(target.cost)}, not {shown(strike['cost'])}."
+        if (period is None) != (horizon is None) or (period or 0) > (horizon or 0):
+            yield f"the strike on {named(strike)} does not fit the horizon."
+    if spent != Fraction(claim.get("spent", spent)):
+        yield f"spent is {shown(claim['spent'])}, but the strikes cost {shown(spent)}."
+    if spent > Fraction(claim.get("budget", spent)):
+        yield f"the strikes cost {shown(spent)}, over the budget of {shown(claim['budget'])}."
+
+
+def _idle_strikes(checker: Checker, claim: Json, flows: list[Flows]) -> Findings:
+    """A strike is needed if some maximum flow could grow without it."""
+    strikes, graphs = checker.strikes(claim["strikes"]), checker.graphs(claim["horizon"])
+    for index, strike in enumerate(claim["strikes"]):
+        others = [*strikes[:index], *strikes[index + 1 :]]
+        pairs = zip(graphs, flows, strict=True)
+        if not any(graph.would_raise(own, graph.model.left_by(others)) for graph, own in pairs):
+            yield f"the strike on {named(strike)} can be dropped without raising the flow."
+
+
+def _cuts(checker: Checker, claim: Json, flows: list[Flows]) -> Findings:
+    """There is a cut for each scenario and weight."""
+    entries: dict[tuple[str, Any], list[Json]] = {}
+    for entry in claim["cut"]:
+        entries.setdefault((entry.get("scenario", ""), entry.get("weight", 1)), []).append(entry)
+    strikes = checker.strikes(claim["strikes"])
+    for scenario, graph, own in zip(checker.scenarios, checker.graphs(claim["horizon"]), flows, strict=True):
+        left = graph.model.left_by(strikes)
+        for rank, (value, _) in enumerate(own, 1):
+            yield from _cut(checker, graph, rank, entries.pop((scenario.name, graph.weights[rank]), []), left, value)
+    if entries:
+        yield "the cut names a scenario or a weight that the network lacks."
+
+
+def _copy_of(checker: Checker, model: PlainModel, entry: Json) -> int:
+    """The row of the copy that an entry of a cut names, or -1."""
+    part = checker.part(entry)
+    if part == NO_PART or entry.get("storage" if "arc" in entry else "reverse"):
+        return -1
+    if "arc" in entry:
+        role = REVERSE if entry.get("reverse") else FORWARD
+    else:
+        role = STORAGE if entry.get("storage") else THROUGH
+    return int(model.copy(role, part, int(entry.get("period", 0))))
+
+
+def _cut(checker: Checker, graph: Graph, rank: int, entries: list[Json], left: Array, flow: Fraction) -> Findings:
+    """A cut is a minimum one if it separates the sources from the sinks, and carries no more than the flow."""
+    model, rest, carried = graph.model, left.copy(), Fraction()
+    for entry in entries:
+        row = _copy_of(checker, model, entry)
+        capacity = Fraction(int(rest[row]), model.scale) if row >= 0 and rest[row] != UNLIMITED else Fraction()
+        if not capacity or Fraction(entry.get("capacity", capacity)) != capacity:
+            yield f"the cut's {named(entry)} is unknown, repeated, struck, or has another capacity."
+            continue
+        carried += capacity
+        rest[row] = 0
+    if carried != flow:
+        yield f"the cut carries {shown(carried)}, but the flow is {shown(flow)}."
+    if graph.reached(graph.edges(rest, rank) != 0)[SINK]:
+        yield "the cut does not separate the sources from the sinks."
+
+
+def _scenarios(checker: Checker, claim: Json) -> Findings:
+    horizon, names = claim["horizon"], [scenario.name for scenario in checker.network.scenarios]
+    befores, afters = checker.worths(horizon, ()), checker.worths(horizon, checker.strikes(claim["strikes"]))
+    listed = [
+        (str(own["name"]), Fraction(own["flow_before"]), Fraction(own["flow_after"]))
+        for own in claim.get("scenarios", [])
+    ]
+    for claimed, true in zip_longest(listed, zip(names, befores, afters, strict=False)):
+        if true is None:
+            yield "the scenarios are not the network's."
+            return
+        if claimed != true:
+            yield f"in the scenario {quote(true[0])}, the flow falls from {shown(true[1])} to {shown(true[2])}."
+            return
+
+
+def _bound_and_status(checker: Checker, claim: Json) -> Findings:
+    """That the bound holds for other plans needs a proof. See bounds.py."""
+    flow, bound = checker.flow_after(claim), Fraction(claim["lower_bound"])
+    if bound > flow:
+        yield f"lower_bound is {shown(bound)}, above the {shown(flow)} that this plan leaves."
+    if claims_a_proof(claim) and not checker.closes(flow, bound):
+        yield f"the status claims a proof that it is optimal, but the bound is {shown(flow - bound)} below the flow."
+
+
+def _target(checker: Checker, claim: Json) -> Findings:
+    target, flow = claim["target"], checker.flow_after(claim)
+    goal, least_cost = Fraction(target["flow"]), target["cost_lower_bound"]
+    if target["reached"] != (flow <= goal):
+        yield f"target.reached is wrong: the flow is {shown(flow)}, and the target {shown(goal)}."
+    if least_cost is None:
+        if (floor := _floor(checker, claim)) <= goal:
+            yield f"the target is said to be out of reach, but striking everything leaves {shown(floor)}."
+    elif target["reached"] and (least_cost > claim["spent"] or (claims_a_proof(claim) and least_cost < claim["spent"])):
+        yield f"target.cost_lower_bound is {shown(least_cost)}, which does not fit the cost and the status."
+
+
+def _floor(checker: Checker, claim: Json) -> Fraction:
+    """What is left when all that can be struck is struck in every period."""
+    immune, graphs = checker.parts(claim.get("protected", [])), checker.graphs(claim["horizon"])
+    parts = enumerate(graphs[0].model.parts)
+    strikable = [number for number, part in parts if part.cost is not None and number not in immune]
+    return checker.expected([graph.most_worth(graph.model.left_by_all(strikable)) for graph in graphs])

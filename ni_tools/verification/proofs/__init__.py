@@ -1,0 +1,1 @@
+"""The proof checker. Each module is one section of docs/proofs.md. No float is used."""

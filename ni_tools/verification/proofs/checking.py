@@ -1,0 +1,77 @@
+"""Goes through a proof from its first record to its last. Start reading here."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+from itertools import count
+from typing import IO, NamedTuple
+
+from ni_tools import limits
+from ni_tools.verification.plain_model import PlainModel
+from ni_tools.verification.proofs.leaves import Section, leaf_bound
+from ni_tools.verification.proofs.paths import Tree
+from ni_tools.verification.proofs.records import FalseProofError, Record, damaged, records
+from ni_tools.verification.proofs.slices import Slices, most_slices
+
+OUT_OF_PLACE = "a record is unknown or out of place"
+
+
+class Established(NamedTuple):
+    """With these parts immune, every plan that costs less than `below` leaves at least `bound`."""
+
+    protected: frozenset[int]
+    below: Fraction | None
+    """None: whatever it costs."""
+    bound: Fraction
+    leaves: int
+
+
+def check_proof(
+    stream: IO[bytes], models: Sequence[PlainModel], chances: Sequence[Fraction], show: Callable[[Fraction], str]
+) -> Iterator[Established]:
+    """What each section establishes. Raises FalseProofError or InputError at the first fault."""
+    remaining, leaf_numbers = records(stream), count(1)
+    first = next(remaining, None)
+    if first is None:
+        return
+    slices = _read_slices(first, models, chances)
+    for record in remaining:
+        if record.kind != "section":
+            raise damaged(OUT_OF_PLACE)
+        yield _check_section(Section(slices, record), remaining, leaf_numbers, show)
+
+
+def _read_slices(record: Record, models: Sequence[PlainModel], chances: Sequence[Fraction]) -> Slices:
+    if record.kind != "copies":
+        raise damaged(OUT_OF_PLACE)
+    if record.whole("count") > most_slices(models):
+        raise FalseProofError("its table has more copies than the network")
+    return Slices(models, chances, record.slice_table())
+
+
+def _check_section(
+    section: Section, remaining: Iterator[Record], leaf_numbers: Iterator[int], show: Callable[[Fraction], str]
+) -> Established:
+    """Work out each leaf's bound. At the end, the leaves that reach the claimed bound must cover every plan."""
+    tree = Tree()
+    for record in remaining:
+        if record.kind == "leaf":
+            _add_leaf(tree, section, record, next(leaf_numbers))
+        elif record.kind == "end":
+            claimed = record.whole("bound")
+            tree.check(claimed, lambda units: show(units * section.unit))
+            return Established(section.protected, section.below, claimed * section.unit, len(tree.leaves))
+        else:
+            raise damaged(OUT_OF_PLACE)
+    raise damaged("a section has no end")
+
+
+def _add_leaf(tree: Tree, section: Section, record: Record, number: int) -> None:
+    if number > limits.PROOF_LEAVES:
+        raise damaged(f"it has over {limits.PROOF_LEAVES:,} leaves, the limit")
+    path = record.path()
+    try:
+        tree.add(path, number, leaf_bound(section, record, path))
+    except FalseProofError as error:
+        raise FalseProofError(f"leaf {number} {error}") from None
