@@ -6,7 +6,10 @@ from decimal import Decimal
 
 import pytest
 
-from networks import RIVER, document, layered_document, random_document, seeds, spread_document
+from ni_tools.expansion.graph import make_graph
+from ni_tools.expansion.groups import make_groups
+
+from networks import RIVER, document, layered_document, load, random_document, seeds, spread_document
 
 
 def drawn_network(r, seed):
@@ -60,13 +63,10 @@ def test_whatever_is_asked_the_result_is_true(cli, tmp_path, seed):
     assert verdict.status == 0, verdict
 
 
-@pytest.mark.parametrize("method", ["exact", "lagrangian", "mip"])
-def test_a_static_strike_is_in_every_scenario(cli, method):
-    """In the first scenario the cut lies elsewhere, so there the strike on 'near' is of no use but still is made."""
-    arcs = [("s", "a", 9, {"id": "near"}), ("a", "t", 20, {"id": "far", "cost": None})]
-    doc = document(arcs, version=2, scenarios=[{"name": "low", "arcs": {"far": {"capacity": 2}}}, {"name": "high"}])
-    solution = cli("solve", "--budget", 1, "--gap", 9, "--target", 2, "--method", method, given=doc).json
-    assert (solution["flow_after"], [own["flow_after"] for own in solution["scenarios"]]) == (0, [0, 0])
+def test_a_static_strike_is_in_every_scenario_whichever_slot_it_has():
+    doc = document([("s", "t", 9)], version=2, scenarios=[{"name": name} for name in "abc"])
+    groups, _ = make_groups(make_graph(load(doc), None).copies)
+    assert [groups.down((slot,)).tolist() for slot in range(3)] == [[True] * 3] * 3
 
 
 def test_a_mean_with_endless_digits_is_optimal(cli, tmp_path):
