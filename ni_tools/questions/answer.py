@@ -14,6 +14,7 @@ from ni_tools.model.results import Frontier, Protection, Ranking, Solution
 from ni_tools.questions.settings import Question, Settings
 from ni_tools.questions.study import Study
 from ni_tools.solver.control import Control
+from ni_tools.solver.request import Request
 
 Answer = Solution | Frontier | Protection | Ranking
 CHECK_OVER_START = 4
@@ -47,9 +48,9 @@ def answer(
             if checking:
                 control.reserve(CHECK_OVER_START * (control.seconds - started))
             found = _ask(study, question, budget)
-            if study.proof:
-                study.proof.finish()
-        if study.proof and settings.method != "lagrangian" and _left_open(found):
+            if study.solver.proof:
+                study.solver.proof.finish()
+        if study.solver.proof and settings.method != "lagrangian" and _left_open(found):
             warn(
                 "with --proof no bound may rest on HiGHS, and the search alone left a gap. The proof covers the bound "
                 "that it reached. More time may close the gap, and so may HiGHS, without --proof."
@@ -93,4 +94,4 @@ def _ask(study: Study, question: Question, budget: Number | None) -> Answer:
 
         return score_plan(study, question.plan, budget)
     assert budget is not None
-    return study.solution(budget, study.solve(budget))
+    return study.solution(budget, study.solver.solve(Request(budget)))

@@ -8,14 +8,15 @@ import numpy as np
 
 from ni_tools.expansion.flows import two_way_kernel
 from ni_tools.expansion.problem import MOST_BUDGET, make_problem
-from ni_tools.questions.study import Outcome, Study
+from ni_tools.questions.study import Study
+from ni_tools.solver.request import Outcome
 
 
 def floor_plan(study: Study) -> Outcome:
     """Its bound holds for every budget. Its cost is low, but not proved least."""
     graph, groups = study.graph, study.groups
     strikable = groups.group < len(groups)
-    floor = study.floor()
+    floor = study.solver.floor()
     side = study.flows.source_side()
     problem = make_problem(study.flows, groups, np.ones(len(groups), np.int64), study.flows.unopposed)
     if not problem.rounded and len(groups):
@@ -32,4 +33,4 @@ def floor_plan(study: Study) -> Outcome:
         side = both.source_side()
     windows = replace(problem, capacity=np.ones_like(problem.capacity)).windows()
     plan = windows.best_plan(windows.crossing(side.view(np.uint8)), problem.useful_strikes, MOST_BUDGET)[1]
-    return replace(study.finish(plan), bound=floor)
+    return replace(study.solver.finish(plan), bound=floor)

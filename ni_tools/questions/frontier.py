@@ -12,7 +12,8 @@ from ni_tools.errors import warn
 from ni_tools.model.numbers import Number, common_unit, digits, from_fraction
 from ni_tools.model.results import Frontier
 from ni_tools.questions.floor import floor_plan
-from ni_tools.questions.study import Outcome, Study
+from ni_tools.questions.study import Study
+from ni_tools.solver.request import Outcome, Request
 
 LARGE_COST = 100
 LONG_CURVE = 1000
@@ -35,9 +36,12 @@ def solve_frontier(study: Study, last: Number | None) -> Frontier:
 
 
 def _solve(study: Study, budget: Number, start: Outcome, share: float) -> Outcome:
-    study.label = f"budget {digits(budget)}: "
     study.control.allow(share)
-    return replace(start, cut_short=True) if study.control.stopped else study.solve(budget, start)
+    return (
+        replace(start, cut_short=True)
+        if study.control.stopped
+        else study.solver.solve(Request(budget, start, label=f"budget {digits(budget)}: "))
+    )
 
 
 def _each_budget(study: Study, floor: Outcome, top: int, stop_at_floor: bool) -> Curve:

@@ -11,6 +11,7 @@ from ni_tools.model.numbers import Number, digits, total
 from ni_tools.model.results import Solution, Strike
 from ni_tools.model.strikes import check_exists, down_periods, struck
 from ni_tools.questions.study import Study
+from ni_tools.solver.request import Request
 
 
 def score_plan(study: Study, plan: Sequence[Strike], budget: Number | None) -> Solution:
@@ -21,10 +22,10 @@ def score_plan(study: Study, plan: Sequence[Strike], budget: Number | None) -> S
     closed = closed_by(strikes, study.graph.copies)
     flow = study.flows.solve(closed)
     cut = study.named_cut(study.flows.source_side(), closed)
-    best = study.solve(budget)
+    best = study.solver.solve(Request(budget))
     return replace(
         study.solution(budget, best),
-        status="optimal" if study.proved(flow, best.bound) else "feasible",
+        status="optimal" if study.solver.proved(flow, best.bound) else "feasible",
         stopped_by="plan",
         spent=spent,
         flow_after=study.graph.number(flow),

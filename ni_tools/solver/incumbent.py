@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import threading
 from collections import Counter
+from collections.abc import Callable
 from fractions import Fraction
 
 from ni_tools.expansion.groups import Plan
@@ -14,11 +15,18 @@ class Incumbent:
     """Amounts are in the problem's units.
 
     `gap` is how far above a bound, as a share of it, a plan is good enough. With a `target`, the only
-    question is whether some plan leaves at most that. A plan that leaves `enough` ends the search too.
+    question is whether some plan leaves at most that. A plan that leaves `enough` ends the search too,
+    and so does one that the `judge` finds fault with.
     """
 
     def __init__(
-        self, budget: int, flow: int, gap: Fraction = Fraction(), target: int | None = None, enough: int = -1
+        self,
+        budget: int,
+        flow: int,
+        gap: Fraction = Fraction(),
+        target: int | None = None,
+        enough: int = -1,
+        judge: Callable[[Plan], bool] | None = None,
     ) -> None:
         self.budget, self.gap, self.target = budget, gap, target
         self.enough = enough if target is None else target
@@ -29,6 +37,7 @@ class Incumbent:
         self.work: Counter[str] = Counter()
         self.section: Section | None = None
         """Where the proof of the bound goes, if one is wanted."""
+        self._judge, self._judged = judge, flow
         self._lock = threading.Lock()
 
     @property
@@ -50,6 +59,13 @@ class Incumbent:
             if better:
                 self.plan, self.flow = plan, flow
             return better
+
+    def submit(self) -> None:
+        """Show the judge the best plan, if it is new. That is slow, so it is done between stages of the search."""
+        if self._judge and self.flow < self._judged and not self.settled:
+            self._judged = self.flow
+            if not self._judge(self.plan):
+                self.enough = self.flow
 
     def raise_bound(self, bound: int, certify: Certify | None = None) -> None:
         """A bound without a certificate must already have its leaves in the section."""

@@ -61,6 +61,7 @@ class Methods:
             self._mip(best)
         if not best.settled:  # where HiGHS has not proved its plan, or cannot be believed, the search goes on
             self.planner.follow(cut, best)
+            best.submit()
         if not best.settled and not self.outgrown(best.flow):
             self._lagrangian.solve(best) if self.method == "lagrangian" else self._exact(best)
 
@@ -116,6 +117,7 @@ class Methods:
         patience: float = float("inf") if best.section else copies // (8 if problem.simple else 1)
         nodes, gap = FIRST_ROUND, float("inf")
         while not search.exhausted:
+            best.submit()
             if copies < TINY and search.nodes > 1:
                 enumerate_plans(problem, self.control, best, 4 * nodes)
             if best.settled or self.outgrown(best.flow):

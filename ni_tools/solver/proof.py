@@ -7,6 +7,7 @@ import tempfile
 import threading
 import zlib
 from collections.abc import Callable, Iterable, Sequence
+from copy import copy
 from fractions import Fraction
 from typing import IO, Any, NamedTuple
 
@@ -14,7 +15,7 @@ import numpy as np
 
 from ni_tools.expansion.graph import FlowGraph
 from ni_tools.expansion.groups import Groups
-from ni_tools.kernels.arrays import AnyArray
+from ni_tools.kernels.arrays import AnyArray, Index, Mask
 
 Choice = tuple[str, int, int, bool]
 """count: a group has more strikes than a number? side: a node is on the sink's? start: a strike starts in a slot?"""
@@ -40,8 +41,12 @@ def _line(**fields: Any) -> bytes:
 class Proof:
     """The file. Its sections are written one after another."""
 
-    def __init__(self, stream: IO[bytes], graph: FlowGraph, groups: Groups) -> None:
+    def __init__(self, stream: IO[bytes], graph: FlowGraph, groups: Groups, protected: Sequence[int]) -> None:
         self.stream, self.graph, self.groups = stream, graph, groups
+        self.protected = protected
+        """The parts that are immune in every section."""
+        self._count = len(graph.tail)
+        self._rows: Index | None = None
         copies, links = graph.copies, graph.copies.links
         scenario = np.array([layer.scenario for layer in copies.layers])
         self.layers = np.column_stack([scenario, np.arange(len(scenario)) - np.searchsorted(scenario, scenario) + 1])
@@ -56,6 +61,21 @@ class Proof:
         table = np.array([*columns, copies.period % self.periods], "<i4")
         data = zlib.compress(np.diff(table, prepend=np.int32(0)).astype("<i4").tobytes(), 1)
         stream.write(b"ni-proof 1\n" + _line(record="copies", count=len(link), bytes=len(data)) + data)
+
+    def of_part(self, graph: FlowGraph, groups: Groups, rows: Index) -> Proof:
+        """The same file, for a search on a part of the graph, whose copies are these rows of the whole.
+
+        A flow on a part is a flow on the whole, so the checker needs to know nothing of it.
+        """
+        part = copy(self)
+        part.graph, part.groups, part._rows = graph, groups, rows
+        return part
+
+    def bitmap(self, marked: Mask) -> bytes:
+        if self._rows is not None:
+            marked, own = np.zeros(self._count, bool), marked
+            marked[self._rows] = own
+        return np.packbits(marked).tobytes()
 
     def mark(self) -> int:
         return self.stream.tell()
@@ -112,7 +132,7 @@ class Section:
                 data = b"".join(amount.to_bytes(width, "little") for amount in amounts)
             else:
                 data = amounts.astype("<i8").view(np.uint8).reshape(-1, 8)[:, :width].tobytes()
-            data = np.packbits(full).tobytes() + np.packbits(partial).tobytes() + data
+            data = self.proof.bitmap(full) + self.proof.bitmap(partial) + data
         choices = [self.proof.choice(*choice) for choice in path]
         return _line(record="leaf", path=choices, shift=shift, multiplier=multiplier, width=width) + data
 

@@ -8,6 +8,7 @@ import ni_tools as ni
 from ni_tools.conversion.documents import to_json
 from ni_tools.generate.grid import Grid, generate
 from ni_tools.verification.claims.checker import Checker
+from ni_tools.verification.claims.solution import check_solution
 
 from networks import RIVER, document, load, parse, random_document
 from oracle import Oracle
@@ -20,7 +21,7 @@ def check(doc, solution, oracle, optimum):
     assert solution.lower_bound <= optimum <= solution.flow_after
     assert solution.spent == sum(Fraction(strike.cost) for strike in solution.strikes) <= doc["budget"]
     assert all(oracle.flow_after(solution, without=strike) > solution.flow_after for strike in solution.strikes)
-    assert not list(Checker(solution.network, lambda _: None).solution(parse(to_json(solution))))
+    assert not list(check_solution(Checker(solution.network, lambda _: None), parse(to_json(solution))))
 
 
 def check_proved(doc, solution, oracle, optimum):

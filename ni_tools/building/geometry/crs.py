@@ -42,7 +42,8 @@ def transformed(points: Points, crs: str, to: str = WGS84) -> Points:
     pyproj.network.set_network_enabled(False)  # type: ignore[attr-defined, unused-ignore]
     names = [f"EPSG:{name}" if name.isdigit() else name for name in (crs, to)]
     try:
-        moved = np.column_stack(pyproj.Transformer.from_crs(names[0], names[1], always_xy=True).transform(*points.T))
+        x, y = points.T.tolist() if len(points) == 1 else points.T  # pyproj takes an array of one for a number
+        moved = np.column_stack(pyproj.Transformer.from_crs(names[0], names[1], always_xy=True).transform(x, y))
     except pyproj.exceptions.ProjError:
         raise InputError(f"{quote(crs)} is no known coordinate system. Give one such as --crs EPSG:25832.") from None
     if not np.isfinite(moved).all():

@@ -9,10 +9,14 @@ and a group's strikes sit at the offsets of its first tier, in a third.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ni_tools.expansion.copies import Copies
+from ni_tools.expansion.graph import FlowGraph
+from ni_tools.expansion.groups import Groups
 from ni_tools.expansion.problem import Problem
 from ni_tools.kernels.arrays import SINK_SIDE, AnyArray, Index, Reals, as_index, ranges
 from ni_tools.kernels.primal_dual import SHORT_SPAN, aligned_zeros
@@ -45,97 +49,150 @@ class Layout:
     group_tau: NDArray[np.float64]
 
 
-def make_layout(problem: Problem, double: bool) -> Layout:
-    real, width = (np.float64, 4) if double else (np.float32, 8)
-    graph, groups = problem.graph, problem.groups
-    copies, links = graph.copies, graph.copies.links
+class _Runs(NamedTuple):
+    """A run is the copies of one link. Each field has an entry for each run."""
 
-    def whole_vectors(length: AnyArray | int) -> AnyArray:
-        return np.asarray(-(-length // width) * width)
+    first_copy: AnyArray
+    copies: AnyArray
+    link: AnyArray
+    group: AnyArray
+    """One past the last group where it cannot be struck."""
+    tier: AnyArray
+    start: AnyArray
+    """Its first period, and `length` is its number of periods."""
+    length: AnyArray
+    lead: AnyArray
+    """The periods from its group's first to its own."""
+    at: AnyArray
+    """Its offset in x."""
 
+
+def _padded(length: AnyArray | int, width: int) -> AnyArray:
+    return np.asarray(-(-length // width) * width)
+
+
+def _usual(groups: Groups, group_of_run: AnyArray) -> AnyArray:
+    """The usual group has one tier and one or two runs. Those are stretched over its periods, and summed in place."""
+    runs = np.bincount(group_of_run, minlength=len(groups) + 1)[:-1]
+    return np.asarray((np.diff(groups.first_tier) == 1) & (runs <= 2))
+
+
+def _runs(copies: Copies, groups: Groups, width: int) -> _Runs:
     first_copy = np.flatnonzero(np.diff(copies.link, prepend=-1))
-    run_size = np.diff(first_copy, append=len(copies.link))
-    link, group = copies.link[first_copy], groups.group[first_copy]
-    strikable, tiers = group < len(groups), np.diff(groups.first_tier)
-    # The usual group has one tier and one or two runs. Those are stretched over its periods, and summed in place.
-    usual = np.append((tiers == 1) & (np.bincount(group, minlength=len(groups) + 1)[:-1] <= 2), False)
-    opening, group_length = np.append(groups.first_period, 0)[group], np.append(groups.length, 1)[group]
-    start = np.where(usual[group], opening, copies.period[first_copy])
-    length = np.where(usual[group], group_length, copies.period[first_copy + run_size - 1] - start + 1)
-    at = np.cumsum(width + whole_vectors(length)) - whole_vectors(length)
-    position = as_index(np.repeat(at - start, run_size) + copies.period)
-
-    scale = _typical_capacity(problem)
-    capacity = aligned_zeros(int(at[-1] + length[-1]) + 2 * width + SHORT_SPAN, real)
-    capacity[position] = problem.capacity / scale
-    size = np.clip(np.maximum.reduceat(problem.capacity, first_copy) / scale, 1e-6, _layer_sizes(problem, first_copy))
-    sigma = size * np.where(strikable, 1 - STRIKE_SHARE, 1) / 2
-
+    count = np.diff(first_copy, append=len(copies.link))
+    group = groups.group[first_copy]
+    group_start, group_length = np.append(groups.first_period, 0)[group], np.append(groups.length, 1)[group]
     tier = groups.first_tier[group] + (groups.slot[first_copy] - groups.first_slot[group]) // group_length
-    by_tier = np.argsort(tier, kind="stable")
-    first_run = np.searchsorted(tier[by_tier], np.arange(len(groups.tier_span) + 1))
-    tier_length = whole_vectors(np.repeat(groups.length, tiers))
-    tier_at = (
-        np.cumsum(
-            tier_length
-            + whole_vectors(np.minimum(groups.tier_span[groups.first_tier[1:] - 1], SHORT_SPAN)).repeat(tiers)
-        )
-        - tier_length
-        + width
+
+    stretched = np.append(_usual(groups, group), False)[group]
+    start = np.where(stretched, group_start, copies.period[first_copy])
+    length = np.where(stretched, group_length, copies.period[first_copy + count - 1] - start + 1)
+    at = np.cumsum(width + _padded(length, width)) - _padded(length, width)
+    return _Runs(first_copy, count, copies.link[first_copy], group, tier, start, length, start - group_start, at)
+
+
+def _tier_offsets(groups: Groups, width: int) -> tuple[AnyArray, int]:
+    """Where each tier lies in the array of cover, and that array's length. Zeros lie before each, for its windows."""
+    tiers = np.diff(groups.first_tier)
+    length = _padded(np.repeat(groups.length, tiers), width)
+    longest_span = groups.tier_span[groups.first_tier[1:] - 1]
+    gap = _padded(np.minimum(longest_span, SHORT_SPAN), width).repeat(tiers)
+    at = np.cumsum(length + gap) - length + width
+    return at, int((at + length).max(initial=0)) + 2 * width
+
+
+def _tables(groups: Groups, runs: _Runs, tier_at: AnyArray) -> tuple[Index, Index, Index]:
+    """The rows that the kernel reads for each group, each tier and each run. Runs are listed by tier."""
+    by_tier = np.argsort(runs.tier, kind="stable")
+    first_run = np.searchsorted(runs.tier[by_tier], np.arange(len(groups.tier_span) + 1))
+    first_tier, end_tier = groups.first_tier[:-1], groups.first_tier[1:]
+    run_at, usual = np.append(runs.at[by_tier], 0), _usual(groups, runs.group)
+    run_count = first_run[end_tier] - first_run[first_tier]
+    one, two = (run_at[first_run[first_tier] + i] * (usual & (run_count > i)) for i in (0, 1))
+    return (
+        as_index(np.column_stack([tier_at[first_tier], one, two, groups.length, groups.span, first_tier, end_tier])),
+        as_index(np.column_stack([tier_at, groups.tier_span, first_run[:-1], first_run[1:]])),
+        as_index(np.column_stack([runs.at, runs.lead, runs.length])[by_tier]),
     )
-    slots = int((tier_at + tier_length).max(initial=0)) + 2 * width
-    runs = first_run[groups.first_tier]
-    one, two = (np.append(at[by_tier], 0)[runs[:-1] + i] * (usual[:-1] & (np.diff(runs) > i)) for i in (0, 1))
-    ends = groups.first_tier[:-1], groups.first_tier[1:]
-    tables = [
-        np.column_stack([tier_at[ends[0]], one, two, groups.length, groups.span, *ends]),
-        np.column_stack([tier_at, groups.tier_span, first_run[:-1], first_run[1:]]),
-        np.column_stack([at, start - opening, length])[by_tier],
-    ]
-    span, starts = np.append(groups.tier_span, 1)[tier], np.append(groups.length - groups.span + 1, 1)[group]
-    pull = np.bincount(group, np.minimum(span, starts) * np.minimum(span, length) * sigma, len(groups) + 1)
-    group_tau = STRIKE_SHARE / pull[:-1]
 
-    stride = int(whole_vectors(copies.periods))
-    tail = width + links.tail[link].astype(np.int64) * stride + start
-    head = width + links.head[link].astype(np.int64) * stride + start + links.transit[link]
-    run, step = ranges(whole_vectors(length) // width)
+
+def _strike_steps(groups: Groups, runs: _Runs, sigma: AnyArray) -> AnyArray:
+    """The step size of each group's strikes: small enough for all the copies that pull on one."""
+    span = np.append(groups.tier_span, 1)[runs.tier]
+    starts = np.append(groups.length - groups.span + 1, 1)[runs.group]
+    pull = np.minimum(span, starts) * np.minimum(span, runs.length) * sigma
+    return np.asarray(STRIKE_SHARE / np.bincount(runs.group, pull, len(groups) + 1)[:-1])
+
+
+def _blocks(runs: _Runs, width: int, sigma: AnyArray, strikable: AnyArray, **offsets: AnyArray) -> AnyArray:
+    """`offsets` has where each run starts in x, among the nodes by its tail and by its head, and in the cover."""
+    run, step = ranges(_padded(runs.length, width) // width)
     block = np.zeros(len(run), BLOCK)
-    cover = np.append(tier_at, 0)[tier] + start - opening
-    for name, offsets in (("x", at), ("tail", tail), ("head", head), ("cover", cover)):
-        block[name] = offsets[run] + step * width
+    for name, own in offsets.items():
+        block[name] = own[run] + step * width
     block["cover"] *= strikable[run]
-    block["group"], block["sigma"] = group[run], sigma[run]
+    block["group"], block["sigma"] = runs.group[run], sigma[run]
+    return block
 
-    def cell_of(cells: AnyArray) -> AnyArray:
+
+def _nodes(
+    graph: FlowGraph, copy_size: AnyArray, width: int, real: type[np.floating[Any]]
+) -> tuple[AnyArray, Reals, Reals]:
+    """Each node's cell, and by cell the first sides and the step sizes. A cell whose step is 0 never moves."""
+    copies, stride = graph.copies, int(_padded(graph.copies.periods, width))
+
+    def placed(cells: AnyArray) -> AnyArray:
         return np.asarray(width + cells // copies.periods * stride + cells % copies.periods)
 
-    alpha, tau = np.zeros((2, len(links.place_node) * stride + 3 * width), real)
-    alpha[cell_of(np.flatnonzero(copies.side == SINK_SIDE))] = alpha[-1] = 1
-    cell = np.concatenate([[0, len(alpha) - 1], cell_of(graph.cell)])
-    copy_size = np.repeat(size, run_size)
+    alpha, tau = np.zeros((2, len(copies.links.place_node) * stride + 3 * width), real)
+    alpha[placed(np.flatnonzero(copies.side == SINK_SIDE))] = alpha[-1] = 1
+    cell = np.concatenate([[0, len(alpha) - 1], placed(graph.cell)])
     degree = np.bincount(graph.tail, copy_size, graph.nodes) + np.bincount(graph.head, copy_size, graph.nodes)
     tau[cell[2:]] = 1 / degree[2:]
-    free = np.asarray(tau.reshape(-1, width).any(axis=1))
-    first_term, terms = _node_terms(free, head, tail, at, length, width)
-    group_table, tier_table, run_table = map(as_index, tables)
-    longest = int(groups.length.max(initial=0))
+    return cell, alpha, tau
+
+
+def make_layout(problem: Problem, double: bool) -> Layout:
+    real, width = (np.float64, 4) if double else (np.float32, 8)
+    graph, groups, copies, links = problem.graph, problem.groups, problem.graph.copies, problem.graph.copies.links
+    runs = _runs(copies, groups, width)
+    position = as_index(np.repeat(runs.at - runs.start, runs.copies) + copies.period)
+
+    scale = _typical_capacity(problem)
+    capacity = aligned_zeros(int(runs.at[-1] + runs.length[-1]) + 2 * width + SHORT_SPAN, real)
+    capacity[position] = problem.capacity / scale
+
+    # A run's size is about the flow that it can carry, and its step size, sigma, is in proportion.
+    widest = np.maximum.reduceat(problem.capacity, runs.first_copy) / scale
+    size = np.clip(widest, 1e-6, _layer_sizes(problem, runs.first_copy))
+    strikable = runs.group < len(groups)
+    sigma = size * np.where(strikable, 1 - STRIKE_SHARE, 1) / 2
+
+    tier_at, slots = _tier_offsets(groups, width)
+    stride = int(_padded(copies.periods, width))
+    tail = width + links.tail[runs.link].astype(np.int64) * stride + runs.start
+    head = width + links.head[runs.link].astype(np.int64) * stride + runs.start + links.transit[runs.link]
+    cover = np.append(tier_at, 0)[runs.tier] + runs.lead
+    cell, alpha, tau = _nodes(graph, np.repeat(size, runs.copies), width, real)
+    moving = np.asarray(tau.reshape(-1, width).any(axis=1))
+    first_term, terms = _node_terms(moving, head, tail, runs.at, runs.length, width)
+    group_table, tier_table, run_table = _tables(groups, runs, tier_at)
     return Layout(
-        scale,
-        position,
-        cell,
-        alpha,
-        tau,
-        capacity,
-        block,
-        group_table,
-        tier_table,
-        run_table,
-        slots,
-        longest,
-        first_term,
-        terms,
-        group_tau,
+        scale=scale,
+        position=position,
+        cell=cell,
+        alpha=alpha,
+        tau=tau,
+        capacity=capacity,
+        block=_blocks(runs, width, sigma, strikable, x=runs.at, tail=tail, head=head, cover=cover),
+        group=group_table,
+        tier=tier_table,
+        run=run_table,
+        slots=slots,
+        longest=int(groups.length.max(initial=0)),
+        first_term=first_term,
+        terms=terms,
+        group_tau=_strike_steps(groups, runs, sigma),
     )
 
 

@@ -225,6 +225,8 @@ class WindowBound:
             if steps >= next_plan and bound < best.cutoff:
                 next_plan = 1.5 * steps
                 self._plan(best, 3)
+                if effort is Effort.ROOT:
+                    best.submit()
             guess, under_way = min(upper, saddle), certified > 0 or steps > 6 * BATCH or effort is Effort.FULL
             hopeless = best.cutoff - 1 - guess > HOPELESS[effort] * abs(guess - certified / 2**shift)
             # Along a long chain of arcs the value climbs slowly, with the bound close behind it all the way.

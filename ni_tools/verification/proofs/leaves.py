@@ -133,7 +133,8 @@ def _loads(section: Section, flow: Array) -> Loads:
     load = np.zeros((len(slices.tier_span), columns), flow.dtype)
     # Column t + 1 gets the load of period t, so that a running sum gives what lies before each period.
     np.add.at(load.reshape(-1), slices.tier * columns + slices.period[slices.tiered] + 1, flow[slices.tiered])
-    tiers = np.flatnonzero(section.strikable[slices.tier_target] & load.any(axis=1))
+    carrying = (load != 0).any(axis=1)  # on Python's integers, any() of numpy 1 gives numbers and not truths
+    tiers = np.flatnonzero(section.strikable[slices.tier_target] & carrying)
     return Loads(load[tiers].cumsum(axis=1), slices.tier_span[tiers], slices.tier_target[tiers])
 
 

@@ -49,7 +49,11 @@ def test_any_table_reads_back_as_the_same_arcs(table, separator, header, quote_a
     with collecting() as said:
         network = read_network(out.getvalue().encode(), "table", options)
     assert [arc[:3] for arc in network.arcs] == [(*row[:2], row[2] if len(order) == 3 else 9) for row in rows]
-    assert header == "none" or all(isinstance(warning, InputNote) for warning in said)
+    numbered = header in ("none", "by number")  # then a first row such as 1,2,1 could be a line of counts
+    assert (
+        all(isinstance(warning, InputNote) or (numbered and "could be" in str(warning)) for warning in said)
+        or header == "none"
+    )
 
 
 @pytest.mark.parametrize(

@@ -9,11 +9,11 @@ from typing import NamedTuple
 from ni_tools.expansion.groups import Plan
 from ni_tools.kernels.arrays import Amounts, Index, Mask
 from ni_tools.model.numbers import Number
-from ni_tools.questions.study import Outcome, Study
+from ni_tools.solver.request import Outcome, Request, Targets
+from ni_tools.solver.solving import Solver
 
 KEPT_CUTS, NARROWEST = 128, 48
 """So many cuts are kept. The narrowest stay, since they let an attack do with the fewest targets."""
-Groups = frozenset[int]
 
 
 class Known(NamedTuple):
@@ -25,37 +25,37 @@ class Known(NamedTuple):
 class Attacks:
     """Each is filed under its targets that can be protected. To touch one of those is the only way to stop it."""
 
-    def __init__(self, study: Study, budget: Number, protectable: Mask) -> None:
-        self.study, self.budget, self.protectable = study, budget, protectable
-        self.known: dict[Groups, Known] = {frozenset(): Known(study.unopposed.flow, ())}
+    def __init__(self, solver: Solver, budget: Number, protectable: Mask) -> None:
+        self.solver, self.budget, self.protectable = solver, budget, protectable
+        self.known: dict[Targets, Known] = {frozenset(): Known(solver.unopposed.flow, ())}
         self._cuts: dict[bytes, tuple[int, Index]] = {}
         """Each one's capacity and arcs, the one that was useful last at the end."""
-        self.learn(study.unopposed)
+        self.learn(solver.unopposed)
 
-    def targets(self, plan: Plan) -> Groups:
-        groups = self.study.groups.group_of(plan)
+    def targets(self, plan: Plan) -> Targets:
+        groups = self.solver.groups.group_of(plan)
         return frozenset(groups[self.protectable[groups]].tolist())
 
-    def add(self, flow: int, plan: Plan) -> Groups:
+    def add(self, flow: int, plan: Plan) -> Targets:
         targets = self.targets(plan)
         if targets not in self.known or flow < self.known[targets].flow:
             self.known[targets] = Known(flow, plan)
         return targets
 
-    def learn(self, outcome: Outcome) -> Groups:
-        cut = self.study.graph.crossing(outcome.source_side)
-        self._cuts[cut.tobytes()] = int(self.study.flows.capacity[cut].sum()), cut
+    def learn(self, outcome: Outcome) -> Targets:
+        cut = self.solver.graph.crossing(outcome.source_side)
+        self._cuts[cut.tobytes()] = int(self.solver.flows.capacity[cut].sum()), cut
         if len(self._cuts) > KEPT_CUTS:
             narrow = sorted(capacity for capacity, _ in self._cuts.values())[NARROWEST]
             del self._cuts[next(key for key, (capacity, _) in self._cuts.items() if capacity >= narrow)]
         return self.add(outcome.flow, outcome.plan)
 
-    def worst_against(self, protection: Groups) -> Known:
+    def worst_against(self, protection: Targets) -> Known:
         return min(known for targets, known in self.known.items() if protection.isdisjoint(targets))
 
-    def within(self, level: int) -> list[Groups]:
+    def within(self, level: int) -> list[Targets]:
         """The targets of the attacks that leave at most this, the fewest first, and none that hold all of another's."""
-        found: list[Groups] = []
+        found: list[Targets] = []
         holding: dict[int, int] = {}  # for each target, a bit for each attack found that has it
         for targets in sorted((own for own, known in self.known.items() if known.flow <= level), key=len):
             others = reduce(or_, (bits for target, bits in holding.items() if target not in targets), 0)
@@ -64,24 +64,24 @@ class Attacks:
                 found.append(targets)
         return found
 
-    def mend(self, level: int) -> Groups | None:
-        """Spend the budget afresh on a known cut, around what is immune now. If that reaches the level, narrow it.
+    def mend(self, level: int, immune: Targets) -> Targets | None:
+        """Spend the budget afresh on a known cut, around what is immune. If that reaches the level, narrow it.
 
         An attack on fewer targets is harder to touch, so it rules out more protections.
         """
-        study = self.study
-        costs, methods = study.methods(self.budget, study.flows.unopposed)
+        solver = self.solver
+        costs, methods = solver.methods(Request(self.budget, immune=immune), solver.flows.unopposed)
         problem, budget = methods.problem, costs.budget(self.budget)
         if costs.rounded or problem.rounded:
             return None
 
-        def attack(cut: Index, most: Amounts) -> Groups | None:
-            study.control.check()
+        def attack(cut: Index, most: Amounts) -> Targets | None:
+            solver.control.check()
             left, plan = methods.planner.windows.best_plan(cut, most, budget)
             if left * problem.unit > level:
                 return None
             if problem.free_plan:
-                return self.learn(study.finish(problem.with_free(plan)))
+                return self.learn(solver.finish(problem.with_free(plan)))
             return self.add(left * problem.unit, plan)
 
         most = problem.most_strikes(budget)
