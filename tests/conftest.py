@@ -89,6 +89,13 @@ def samples():
 
 
 @pytest.fixture
+def thinning(monkeypatch):
+    """Even the smallest network over time is solved on a growing part of it."""
+    for name, value in {"LEAST_COPIES": 1, "FIRST_SHARE": 1, "LAST_SHARE": 1}.items():
+        monkeypatch.setattr(f"ni_tools.solver.growing.{name}", value)
+
+
+@pytest.fixture
 def river(tmp_path):
     path = tmp_path / "river.json"
     path.write_text(text_of(RIVER))

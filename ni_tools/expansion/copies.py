@@ -60,7 +60,7 @@ class Copies:
     def with_value(self, wanted: Limit) -> Mask:
         return np.asarray(np.array([value == wanted for value in self.values], bool)[self.level])
 
-    def select(self, keep: Mask) -> Copies:
+    def select(self, keep: Mask | Index) -> Copies:
         names = ("link", "period", "tail", "head", "level")
         return replace(self, **{name: getattr(self, name)[keep] for name in names})
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ni_tools.expansion.graph import FlowGraph
-from ni_tools.kernels.arrays import MOST_TOTAL, AnyArray, Index, Mask, Sides
+from ni_tools.kernels.arrays import MOST_TOTAL, Amounts, AnyArray, Index, Mask, Sides
 from ni_tools.kernels.maxflow import MaxFlow
 from ni_tools.kernels.reach import cancel_cycles
 
@@ -13,9 +13,12 @@ from ni_tools.kernels.reach import cancel_cycles
 class Flows:
     """Solves one graph again and again with different arcs closed. Amounts are in the graph's unit."""
 
-    def __init__(self, graph: FlowGraph, stop: Sides | None = None) -> None:
+    def __init__(self, graph: FlowGraph, stop: Sides | None = None, guess: Amounts | None = None) -> None:
+        """`guess` is a flow on each arc to start from."""
         self.graph = graph
         self._cap_at(graph.ceiling())
+        if guess is not None and not self.wide:
+            self.kernel.load(self.capacity, guess)
         self.unopposed = self.solve(stop=stop)
         if self.wide:
             self._cap_at(self.unopposed + 1)

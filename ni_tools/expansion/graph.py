@@ -82,11 +82,6 @@ def make_graph(network: Network, horizon: int | None, *, warnings: bool = True) 
     copies.refuse_unlimited_path()
     if warnings:
         warn_if_odd(copies)
-    live = np.zeros(len(copies.side), bool)
-    live[copies.tail] = True
-    cell = as_index(np.flatnonzero(live & (copies.side != SOURCE_SIDE)))
-    node = as_index(copies.side == SINK_SIDE)
-    node[cell] = 2 + np.arange(len(cell))
     used = np.bincount(copies.level, minlength=len(copies.values)).tolist()
     unit, amounts = common_unit([v if count else 0 for v, count in zip(copies.values, used, strict=True)])
     if copies.factors is not None:
@@ -95,4 +90,14 @@ def make_graph(network: Network, horizon: int | None, *, warnings: bool = True) 
         pairs = zip(amounts, map(multiple.__getitem__, copies.factors), strict=True)
         rest, amounts = common_unit([amount and amount * (factor or 0) for amount, factor in pairs])
         unit *= scale * rest
+    return graph_of(copies, unit, amounts)
+
+
+def graph_of(copies: Copies, unit: Fraction, amounts: list[int | None]) -> FlowGraph:
+    """Each of these copies lies on a route."""
+    live = np.zeros(len(copies.side), bool)
+    live[copies.tail] = True
+    cell = as_index(np.flatnonzero(live & (copies.side != SOURCE_SIDE)))
+    node = as_index(copies.side == SINK_SIDE)
+    node[cell] = 2 + np.arange(len(cell))
     return FlowGraph(copies, 2 + len(cell), node[copies.tail], node[copies.head], cell, unit, amounts)

@@ -110,14 +110,18 @@ class Groups:
         return tuple(slot for g in groups for slot in range(first[g], first[g] + self.length[g], self.span[g]))
 
 
-def make_groups(copies: Copies, protected: Iterable[Key] = ()) -> tuple[Groups, list[Number]]:
-    """The groups, and the cost of a strike on each."""
+def make_groups(
+    copies: Copies, protected: Iterable[Key] = (), among: Index | None = None
+) -> tuple[Groups, list[Number]]:
+    """The groups, and the cost of a strike on each. If `among` lists owners, no other can be struck."""
     links, network = copies.links, copies.links.network
     costs = [*network.arcs.cost, *(node.cost for node in network.nodes)]
     costs += [None] * (len(network.node_index) - len(network.nodes))
     for kind, name in protected:
         costs[links.owner_of(kind, name)] = None
     by_owner = np.fromiter(costs, object, len(costs))
+    if among is not None:
+        by_owner[np.isin(np.arange(len(costs)), among, invert=True)] = None
 
     count = np.bincount(copies.link, minlength=len(links.tail))
     live = np.flatnonzero((count > 0) & (links.span > 0) & np.not_equal(by_owner, None)[links.striker])  # type: ignore[call-overload]

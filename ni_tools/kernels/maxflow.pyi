@@ -12,5 +12,9 @@ class MaxFlow:
         """
     def flows(self, capacity: Amounts, side: Sides, stop: Sides | None = None) -> tuple[int, Amounts]:
         """The maximum flow, and a balanced flow on each arc that carries it. A cold solve."""
+    def load(self, capacity: Amounts, flow: Amounts) -> None:
+        """Let the next solve start from this flow, held to the capacities. It need not be balanced."""
+    def carried(self) -> Amounts:
+        """What the last solve left on each arc. It is not balanced, but its arcs alone would give the same value."""
     def source_side(self, largest: bool = False) -> Mask:
         """The smallest or the largest source side among the last solve's minimum cuts."""

@@ -112,7 +112,7 @@ cdef class MaxFlow:
     def flows(self, const int64_t[::1] capacity, const int8_t[::1] side, const int8_t[::1] stop=None):
         cdef int8_t never = 0
         cdef const int8_t* flag = &never
-        cdef int32_t v, e
+        cdef int32_t v
         cdef bint finished
         if stop is not None:
             flag = &stop[0]
@@ -120,19 +120,43 @@ cdef class MaxFlow:
         self.solve(np.zeros(self.m, np.int64), side)
         self.warm = self.trees.whole = False
         value = self.solve(capacity, side, stop)
-        result = np.empty(self.m, np.int64)
-        cdef int64_t[::1] flow = result
         with nogil:
             for v in range(self.n):
                 self.side[v] = FREE if side[v] == FREE else SINK
             finished = self.push_all(flag)
             for v in range(self.n):
                 self.side[v] = side[v]
-            for e in range(self.m):
-                flow[e] = self.capacity[e] - self.edge[self.position[e]].room
         if not finished:
             raise Stopped
-        return value, result
+        return value, self.carried()
+
+    def load(self, const int64_t[::1] capacity, const int64_t[::1] flow):
+        cdef int32_t e, v
+        cdef Edge* forward
+        cdef Edge* back
+        if capacity.shape[0] != self.m or flow.shape[0] != self.m:
+            raise ValueError("capacity or flow has the wrong length")
+        with nogil:
+            for v in range(self.n):
+                self.vertex[v].excess = 0
+            for e in range(self.m):
+                forward = &self.edge[self.position[e]]
+                back = &self.edge[forward.twin]
+                back.room = max(0, min(flow[e], capacity[e]))
+                forward.room, self.capacity[e] = capacity[e] - back.room, capacity[e]
+                if back.room:
+                    self.vertex[forward.head].excess += back.room
+                    self.vertex[back.head].excess -= back.room
+        self.warm, self.trees.whole = True, False
+
+    def carried(self):
+        cdef int32_t e
+        result = np.empty(self.m, np.int64)
+        cdef int64_t[::1] flow = result
+        with nogil:
+            for e in range(self.m):
+                flow[e] = self.capacity[e] - self.edge[self.position[e]].room
+        return result
 
     def source_side(self, bint largest=False):
         cdef int32_t v, w, a, read = 0, size = 0

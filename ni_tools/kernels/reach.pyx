@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from libc.stdint cimport int32_t, int64_t
+from libc.stdint cimport int8_t, int32_t, int64_t
 
 
 def search(int32_t nodes, const int32_t[::1] tail, const int32_t[::1] head, const int32_t[::1] starts):
@@ -63,6 +63,62 @@ def quickest(
                     rise(&heap[0], &place[0], &best[0], w)
                 e = earlier[e]
     return result[:nodes]
+
+
+def quickest_flow(
+    int32_t nodes,
+    const int32_t[::1] tail,
+    const int32_t[::1] head,
+    const double[::1] time,
+    const double[::1] capacity,
+    double longest,
+    int64_t work,
+    const int8_t[::1] stop,
+):
+    # Successive shortest paths. Edge 2e is arc e, and edge 2e + 1 is its reverse.
+    cdef int32_t arcs = tail.shape[0], e, v, w, size
+    cdef int32_t[::1] latest = np.full(nodes, -1, np.int32), earlier = np.empty(2 * arcs, np.int32)
+    cdef int32_t[::1] end = np.column_stack([head, tail]).ravel(), arrived_by = np.empty(nodes, np.int32)
+    cdef int32_t[::1] heap = np.empty(nodes + 1, np.int32), place = np.empty(nodes + 1, np.int32)
+    cdef double[::1] length = np.column_stack([time, np.negative(time)]).ravel()
+    cdef double[::1] best = np.empty(nodes + 1), potential = np.zeros(nodes)
+    result = np.column_stack([capacity, np.zeros(arcs)]).ravel()
+    cdef double[::1] room = result
+    cdef double reached, amount, never = np.inf
+    with nogil:
+        for e in range(2 * arcs):
+            earlier[e], latest[end[e ^ 1]] = latest[end[e ^ 1]], e
+        while work > 0 and not stop[0]:
+            best[:], place[:], work = never, -1, work - nodes
+            best[0], heap[0], place[0], size = 0, 0, 0, 1
+            while size and heap[0] != 1:
+                v = heap[0]
+                size -= 1
+                sink(&heap[0], &place[0], &best[0], heap[size], size)
+                e = latest[v]
+                while e >= 0:
+                    w = end[e]
+                    reached = best[v] + max(0.0, length[e] + potential[v] - potential[w])
+                    if room[e] > 0 and reached < best[w]:
+                        best[w], arrived_by[w] = reached, e
+                        if place[w] < 0:
+                            place[w] = size
+                            size += 1
+                        rise(&heap[0], &place[0], &best[0], w)
+                    e = earlier[e]
+            if best[1] + potential[1] >= longest:
+                break
+            for v in range(nodes):
+                potential[v] += min(best[v], best[1])
+            v, amount = 1, never
+            while v:
+                amount, v = min(amount, room[arrived_by[v]]), end[arrived_by[v] ^ 1]
+            v = 1
+            while v:
+                room[arrived_by[v]] -= amount
+                room[arrived_by[v] ^ 1] += amount
+                v = end[arrived_by[v] ^ 1]
+    return result[1::2]
 
 
 cdef inline void rise(int32_t* heap, int32_t* place, double* key, int32_t v) noexcept nogil:

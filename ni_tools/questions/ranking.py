@@ -18,14 +18,15 @@ from ni_tools.kernels.maxflow import Stopped
 from ni_tools.model.results import Key, Loss, Ranking
 from ni_tools.questions.study import Study
 
-SCORED, UNSCORED = 0, 1
+EXACT, SCORED, UNSCORED = range(3)
+"""How well the loss to a batch of strikes is known. The last two give only bounds."""
 
 
 def _harmful(study: Study) -> Iterator[Loss]:
     """Each target whose strike lowers the flow, the greatest loss first."""
-    groups, flows, before = study.groups, study.flows, study.unopposed.flow
+    groups, solver, before = study.groups, study.solver, study.unopposed.flow
     group, start = groups.starts(np.ones(len(groups), bool))
-    most = groups.held(flows.arc_flows(groups.down(())), start)
+    most = groups.held(solver.unopposed_flow(), start)
     group, start, most = group[most > 0], start[most > 0], most[most > 0].tolist()
     ends = np.flatnonzero(np.diff(group, prepend=-1, append=-1)).tolist()
     heap = [(-max(most[first:end]), UNSCORED, first, end) for first, end in pairwise(ends)]
@@ -37,11 +38,15 @@ def _harmful(study: Study) -> Iterator[Loss]:
             continue
         plan = tuple(start[first:end].tolist())
         if state == UNSCORED:
-            loss = before - flows.solve(groups.down(plan), study.control.interrupt)
-            heapq.heappush(heap, (max(bound, -loss), SCORED, first, end))
+            heapq.heappush(heap, (max(bound, solver.left_at_least(plan) - before), SCORED, first, end))
         elif len(plan) > 1:
             for low, high in ((first, (first + end) // 2), ((first + end) // 2, end)):
                 heapq.heappush(heap, (max(bound, -max(most[low:high])), UNSCORED, low, high))
+        elif state == SCORED:  # a thinned network may have grown since, and so have a better bound
+            if (change := solver.left_at_least(plan) - before) > bound:
+                heapq.heappush(heap, (change, SCORED, first, end))
+            else:
+                heapq.heappush(heap, (solver.left_by(plan) - before, EXACT, first, end))
         else:
             done.add(int(group[first]))
             study.control.describe = lambda: f"{len(done):,} ranked"

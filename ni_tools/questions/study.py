@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from fractions import Fraction
 from functools import cached_property
-from operator import call
 from typing import IO, Any
 
 from ni_tools.expansion.flows import Flows
@@ -18,15 +17,14 @@ from ni_tools.model.results import Key, ScenarioFlow, Solution, StopReason
 from ni_tools.model.strikes import identify
 from ni_tools.questions.naming import name_cut
 from ni_tools.questions.settings import Settings
-from ni_tools.solver.control import Control, side_by_side
+from ni_tools.solver.control import Control
+from ni_tools.solver.growing import GrowingSolver, seed_of
 from ni_tools.solver.proof import Proof
 from ni_tools.solver.request import Outcome, Targets, Tuning
 from ni_tools.solver.solving import Solver
 from ni_tools.version import __version__
 
 PROOF_GAP = Fraction(1, 10**6)
-SHARED_START = 50_000
-"""From so many copies on, a second thread lists the strikes during the first flow."""
 
 
 class Study:
@@ -43,24 +41,17 @@ class Study:
         self.flows, self.groups, self.costs = self.solver.flows, self.solver.groups, self.solver.costs
 
     def _make_solver(self, stream: IO[bytes] | None) -> Solver:
-        graph, settings, made = self.graph, self.settings, dict[str, Any]()
-
-        def first_flow() -> None:
-            made["flows"] = Flows(graph, self.control.interrupt)
-
-        def strikes() -> None:
-            made["groups"], made["costs"] = make_groups(graph.copies, self.protected)
-
-        if settings.threads > 1 and len(graph.tail) >= SHARED_START:
-            side_by_side(call, [first_flow, strikes])
-        else:
-            strikes()
-            first_flow()
+        graph, settings, stop = self.graph, self.settings, self.control.interrupt
+        groups, costs = make_groups(graph.copies, self.protected)
+        seed = seed_of(graph, groups, costs, stop)
+        flows = Flows(graph, stop, seed.flow if seed else None)
         protected = [graph.copies.links.owner_of(*key) for key in self.protected]
-        proof = None if stream is None else Proof(stream, graph, made["groups"], protected)
-        proof_gap = _proof_gap(self.network, graph, made["flows"].unopposed)
+        proof = None if stream is None else Proof(stream, graph, groups, protected)
+        proof_gap = _proof_gap(self.network, graph, flows.unopposed)
         tuning = Tuning(settings.method, settings.threads, settings.seed, Fraction(settings.gap), proof_gap)
-        return Solver(**made, control=self.control, tuning=tuning, proof=proof)
+        if seed and not flows.wide:
+            return GrowingSolver(flows, groups, costs, self.control, tuning, proof, seed.links)
+        return Solver(flows, groups, costs, self.control, tuning, proof)
 
     def key_of(self, group: int) -> Key:
         return self.graph.copies.links.identity(int(self.groups.owner[group]))

@@ -14,7 +14,7 @@ from ni_tools.kernels.maxflow import Stopped
 from ni_tools.solver.bounds.flow_bound import FlowBound
 from ni_tools.solver.bounds.layout import Layout, make_layout
 from ni_tools.solver.bounds.restriction import Effort, Relaxation, Restriction
-from ni_tools.solver.bounds.window_bound import WindowBound
+from ni_tools.solver.bounds.window_bound import Iterate, WindowBound
 from ni_tools.solver.control import Control, side_by_side
 from ni_tools.solver.incumbent import Incumbent
 from ni_tools.solver.planner import Planner
@@ -43,7 +43,12 @@ RACE_COPIES, RACE_GAP = 20_000, 0.02
 
 
 class Methods:
-    def __init__(self, problem: Problem, control: Control, method: str, threads: int, seed: int) -> None:
+    def __init__(
+        self, problem: Problem, control: Control, method: str, threads: int, seed: int, start: Iterate | None = None
+    ) -> None:
+        """`start` is where a like problem's relaxation ended."""
+        self._start = start
+        self._root: WindowBound | None = None
         self.problem, self.control = problem, control
         self.method, self.threads, self.seed = method, threads, seed
         self.planner = Planner(problem, control)
@@ -85,7 +90,15 @@ class Methods:
         planner = Planner(self.problem, self.control) if thread else self.planner
         if self.problem.simple:
             return FlowBound(self.problem, planner)
-        return WindowBound(self.problem, self._layout, planner)
+        relaxation = WindowBound(self.problem, self._layout, planner)
+        if not thread:
+            self._root = relaxation
+            if self._start:
+                relaxation.start_root_at(self._start)
+        return relaxation
+
+    def root_iterate(self) -> Iterate | None:
+        return (self._root and self._root.root_iterate()) or self._start
 
     def _mip(self, best: Incumbent, share: float = 1.0) -> None:
         from ni_tools.solver.highs.mip import solve_mip

@@ -15,7 +15,8 @@ import numpy as np
 
 from ni_tools.expansion.graph import FlowGraph
 from ni_tools.expansion.groups import Groups
-from ni_tools.kernels.arrays import AnyArray, Index, Mask
+from ni_tools.expansion.thinning import Part
+from ni_tools.kernels.arrays import AnyArray, Mask
 
 Choice = tuple[str, int, int, bool]
 """count: a group has more strikes than a number? side: a node is on the sink's? start: a strike starts in a slot?"""
@@ -45,8 +46,8 @@ class Proof:
         self.stream, self.graph, self.groups = stream, graph, groups
         self.protected = protected
         """The parts that are immune in every section."""
-        self._count = len(graph.tail)
-        self._rows: Index | None = None
+        self._whole = graph
+        self._part: Part | None = None
         copies, links = graph.copies, graph.copies.links
         scenario = np.array([layer.scenario for layer in copies.layers])
         self.layers = np.column_stack([scenario, np.arange(len(scenario)) - np.searchsorted(scenario, scenario) + 1])
@@ -62,20 +63,17 @@ class Proof:
         data = zlib.compress(np.diff(table, prepend=np.int32(0)).astype("<i4").tobytes(), 1)
         stream.write(b"ni-proof 1\n" + _line(record="copies", count=len(link), bytes=len(data)) + data)
 
-    def of_part(self, graph: FlowGraph, groups: Groups, rows: Index) -> Proof:
-        """The same file, for a search on a part of the graph, whose copies are these rows of the whole.
+    def of_part(self, part: Part) -> Proof:
+        """The same file, for a search on a part of the graph that has no merged links.
 
         A flow on a part is a flow on the whole, so the checker needs to know nothing of it.
         """
-        part = copy(self)
-        part.graph, part.groups, part._rows = graph, groups, rows
-        return part
+        narrowed = copy(self)
+        narrowed.graph, narrowed.groups, narrowed._part = part.graph, part.groups, part
+        return narrowed
 
     def bitmap(self, marked: Mask) -> bytes:
-        if self._rows is not None:
-            marked, own = np.zeros(self._count, bool), marked
-            marked[self._rows] = own
-        return np.packbits(marked).tobytes()
+        return np.packbits(self._part.spread(marked) if self._part else marked).tobytes()
 
     def mark(self) -> int:
         return self.stream.tell()
@@ -92,7 +90,8 @@ class Proof:
         if kind == "count":
             return [kind, int(groups.owner[item]), value, int(yes)]
         if kind == "side":
-            layer, node, is_exit, period = map(int, self.graph.copies.cell_parts(self.graph.cell[item - 2]))
+            cell = self._whole.cell[(self._part.nodes[item] if self._part else item) - 2]
+            layer, node, is_exit, period = map(int, self._whole.copies.cell_parts(cell))
             return [kind, *self.layers[layer].tolist(), (2 * node + is_exit) * self.periods + period, int(yes)]
         # The first and the last start stand for those before and after, which take down no more.
         g = int(groups.group_of([item])[0])

@@ -19,6 +19,7 @@ from ni_tools.kernels.arrays import AnyArray, Sides
 from ni_tools.kernels.maxflow import Stopped
 from ni_tools.model.measures import percent, relative_gap
 from ni_tools.model.numbers import Number, digits, total
+from ni_tools.solver.bounds.window_bound import Iterate
 from ni_tools.solver.control import Control
 from ni_tools.solver.incumbent import Incumbent
 from ni_tools.solver.methods import Methods
@@ -34,17 +35,39 @@ Judge = Callable[[Plan], bool]
 
 class Solver:
     def __init__(
-        self, flows: Flows, groups: Groups, costs: list[Number], control: Control, tuning: Tuning, proof: Proof | None
+        self,
+        flows: Flows,
+        groups: Groups,
+        costs: list[Number],
+        control: Control,
+        tuning: Tuning,
+        proof: Proof | None,
+        start: Iterate | None = None,
     ) -> None:
         self.flows, self.graph, self.groups, self.costs = flows, flows.graph, groups, costs
         self.control, self.tuning, self.proof = control, tuning, proof
         self._distinct_costs = sorted(set(costs))
         self._kept: tuple[object, Costs, Methods] | None = None
-        self._warned = False
+        self._start, self._warned = start, False
 
     @cached_property
     def unopposed(self) -> Outcome:
         return self.finish((), self.control.interrupt)
+
+    def unopposed_flow(self) -> AnyArray:
+        """A maximum flow with no strikes, on each copy."""
+        return self.flows.arc_flows(self.groups.down(()))
+
+    def left_by(self, plan: Plan) -> int:
+        return self.flows.solve(self.groups.down(plan), self.control.interrupt)
+
+    def left_at_least(self, plan: Plan) -> int:
+        """A bound that may be quicker to find."""
+        return self.left_by(plan)
+
+    def root_iterate(self) -> Iterate | None:
+        """Where the last search's first relaxation ended."""
+        return self._kept[2].root_iterate() if self._kept else self._start
 
     def finish(self, plan: Plan, stop: Sides | None = None) -> Outcome:
         plan, flow, side = drop_idle(self.flows, self.groups, self.costs, plan, stop)
@@ -92,7 +115,11 @@ class Solver:
             free_but_immune = [g for g in request.immune if not costs.amounts[g]]
             costs.amounts[free_but_immune] = MOST_BUDGET + 1  # or the problem would have them struck already
             problem = make_problem(self.flows, self.groups, costs.amounts, ceiling)
-            self._kept = key, costs, Methods(problem, self.control, tuning.method, tuning.threads, tuning.seed)
+            self._kept = (
+                key,
+                costs,
+                Methods(problem, self.control, tuning.method, tuning.threads, tuning.seed, self._start),
+            )
         self._kept[2].problem.spare(request.immune)
         return self._kept[1:]
 

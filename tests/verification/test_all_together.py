@@ -30,7 +30,9 @@ def drawn_flags(r, doc):
 
 
 @pytest.mark.parametrize("seed", seeds(250))
-def test_whatever_is_asked_the_result_is_true(cli, tmp_path, seed):
+def test_whatever_is_asked_the_result_is_true(cli, tmp_path, request, seed):
+    if seed % 2:
+        request.getfixturevalue("thinning")
     r = random.Random(f"together {seed}")
     doc = drawn_network(r, seed)
     strikable = [arc["id"] for arc in doc["arcs"] if arc.get("cost") is not None]

@@ -13,7 +13,7 @@ import numpy as np
 
 from ni_tools.expansion.groups import Plan
 from ni_tools.expansion.problem import Problem
-from ni_tools.kernels.arrays import SINK_SIDE, Index, Reals, as_index
+from ni_tools.kernels.arrays import SINK_SIDE, AnyArray, Index, Reals, as_index
 from ni_tools.kernels.primal_dual import PrimalDual
 from ni_tools.kernels.reach import cancel_cycles
 from ni_tools.solver.bounds.layout import Layout
@@ -70,6 +70,19 @@ class Point(NamedTuple):
     weight: float
 
 
+class Iterate(NamedTuple):
+    """A point apart from its layout, so that another problem can start from it. Amounts are in the graph's unit."""
+
+    flow: Reals
+    """For each copy."""
+    sides: Reals
+    """For each node, from 0 on the source's side to 1 on the sink's."""
+    strikes: dict[int, float]
+    """The share of a strike that is made in each slot."""
+    worth: float
+    weight: float
+
+
 class WindowBound:
     def __init__(self, problem: Problem, layout: Layout, planner: Planner) -> None:
         self.problem, self.layout, self.planner = problem, layout, planner
@@ -80,6 +93,33 @@ class WindowBound:
         self._shift = min(problem.shift, MOST_SHIFT)
         self._proved: tuple[int, Certify | None] = 0, None
         """The best bound on the present domain, with its binary places."""
+
+    def root_iterate(self) -> Iterate | None:
+        if (point := self._last_root) is None:
+            return None
+        layout, scale = self.layout, self.layout.scale * self.problem.unit
+        strikes = dict(zip(self._slots(point.struck).tolist(), point.gamma.tolist(), strict=True))
+        return Iterate(
+            point.x[layout.position] * scale, point.alpha[layout.cell], strikes, point.worth * scale, point.weight
+        )
+
+    def start_root_at(self, start: Iterate) -> None:
+        layout, scale = self.layout, self.layout.scale * self.problem.unit
+        x, alpha = np.zeros_like(self.stepper.x), layout.alpha.copy()
+        x[layout.position] = np.minimum(start.flow / scale, layout.capacity[layout.position])
+        alpha[layout.cell[2:]] = start.sides[2:]
+        gamma = np.array(list(start.strikes.values()), x.dtype)
+        self._last_root = Point(x, alpha, self._lanes(tuple(start.strikes)), gamma, start.worth / scale, start.weight)
+
+    def _lanes(self, plan: Plan) -> Index:
+        """Where these slots lie in the array of strikes."""
+        groups = self.problem.groups
+        group = groups.group_of(plan)
+        return as_index(self.layout.group[group, 0] + as_index(plan) - groups.first_slot[group])
+
+    def _slots(self, lanes: AnyArray) -> Index:
+        group = np.searchsorted(self.layout.group[:, 0], lanes, "right") - 1
+        return as_index(self.problem.groups.first_slot[group] + lanes - self.layout.group[group, 0])
 
     def solve(self, domain: Domain, state: Point | None, best: Incumbent, effort: Effort) -> Relaxed:
         self._start(domain, state or self._last_root, best)
@@ -120,8 +160,7 @@ class WindowBound:
             self._resume(state)
         stepper.capacity[:], self._spare, self._closed = layout.capacity, spare, True
         stepper.capacity[closed] = stepper.x[closed] = 0
-        group = problem.groups.group_of(plan)
-        struck = layout.group[group, 0] + as_index(plan) - problem.groups.first_slot[group]
+        group, struck = problem.groups.group_of(plan), self._lanes(plan)
         for lane, reach in zip(
             struck.tolist(), np.minimum(problem.groups.span[group] // 2, MADE_REACH).tolist(), strict=True
         ):
@@ -134,9 +173,8 @@ class WindowBound:
         if value <= best.cutoff:
             self._plan(best, 1)
         lanes = np.flatnonzero(stepper.gamma > 0.01)
-        own = np.searchsorted(layout.group[:, 0], lanes, "right") - 1
         near = stepper.gamma[lanes] + 0.5 * (stepper.gamma[lanes - 1] + stepper.gamma[lanes + 1])
-        return value, as_index(problem.groups.first_slot[own] + lanes - layout.group[own, 0]), near
+        return value, self._slots(lanes), near
 
     def _branches(self, domain: Domain, gap: float) -> list[Branch]:
         stepper, cell, scale = self.stepper, self.layout.cell, self.layout.scale
