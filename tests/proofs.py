@@ -7,6 +7,7 @@ import sys
 import tempfile
 import time
 import warnings
+import zlib
 from fractions import Fraction
 from pathlib import Path
 
@@ -41,14 +42,25 @@ ODD = [
 ]
 
 
+def table_of(body, columns):
+    return np.frombuffer(zlib.decompress(body), "<i4").reshape(columns, -1).cumsum(axis=1)
+
+
+def with_table(fields, table):
+    """The record for a changed table."""
+    body = zlib.compress(np.diff(table, prepend=0).astype("<i4").tobytes())
+    return [fields | {"count": table.shape[1], "bytes": len(body)}, body]
+
+
 def split(data):
     """Each record's fields and bytes."""
     stream, records = io.BytesIO(data), []
     stream.readline()
     while line := stream.readline():
         fields, body = json.loads(line), b""
-        if fields["record"] == "copies":
-            count, body = fields["count"], stream.read(fields["bytes"])
+        if fields["record"] in ("copies", "threads"):
+            body = stream.read(fields["bytes"])
+            count = fields["count"] - (table_of(body, 7)[6].sum() if fields["record"] == "threads" else 0)
         elif fields.get("width"):
             body = stream.read(2 * ((count + 7) // 8))
             body += stream.read(

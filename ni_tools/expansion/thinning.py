@@ -28,6 +28,8 @@ class Part:
     """The copies of the whole graph that it is made of."""
     merged_into: Index
     """For each of those, its own copy."""
+    position: Index
+    """For each of those, how many come before it in its chain."""
     nodes: Index
     """For each of its nodes, the number in the whole graph."""
     whole_groups: Groups
@@ -53,6 +55,11 @@ class Part:
         own = np.zeros(len(self.graph.tail), bool)
         own[self.merged_into[closed[self.rows]]] = True
         return own
+
+    def threads(self) -> tuple[Index, Mask]:
+        """The rows, by their own copies and then along each chain. And which of them continue the row before."""
+        order = np.lexsort((self.position, self.merged_into))
+        return self.rows[order], self.position[order] > 0
 
     def _strikable_members(self, immune: Collection[int]) -> Index:
         members = self.stand_in.copy()
@@ -163,13 +170,13 @@ def rows_on_a_route(whole: FlowGraph, links: Mask) -> Index:
     return rows[near[tail] & far[head]]
 
 
-def part_of(whole: FlowGraph, groups: Groups, costs: list[Number], rows: Index, merge: bool) -> Part:
+def part_of(whole: FlowGraph, groups: Groups, costs: list[Number], rows: Index) -> Part:
     """Each of these rows lies on a route within them."""
     copies = whole.copies.select(rows)
     first_copy = np.flatnonzero(np.diff(copies.link, prepend=-1))
     sizes, links = np.diff(first_copy, append=len(rows)), copies.link[first_copy]
     group, transit = groups.group[rows[first_copy]], copies.links.transit[links]
-    previous = _previous(copies, links, _kinds(copies, links, group, costs)) if merge else np.arange(len(links))
+    previous = _previous(copies, links, _kinds(copies, links, group, costs))
     first, delay = _chains(previous, transit)
 
     # A chain takes the place of its first link. All its links have as many copies, which follow one another in order.
@@ -187,9 +194,12 @@ def part_of(whole: FlowGraph, groups: Groups, costs: list[Number], rows: Index, 
     merged = replace(copies.select(kept), links=chained, link=link, level=level)
     graph = graph_of(_without_idle_places(merged), whole.unit, whole.amounts)
 
+    position = np.repeat(as_index(_chains(previous, np.ones_like(previous))[1]), sizes)
     nodes = np.full(graph.nodes, SINK, np.int32)
     nodes[graph.tail] = whole.tail[rows[kept]]
     own_groups, own_costs = make_groups(graph.copies, among=groups.owner)
     stand_in, group_delay = np.full(len(groups) + 1, -1, np.int32), np.zeros(len(groups) + 1, np.int32)
     stand_in[group], group_delay[group] = own_groups.group[start[chain]], delay
-    return Part(graph, own_groups, own_costs, rows, merged_into, nodes, groups, stand_in[:-1], group_delay[:-1])
+    return Part(
+        graph, own_groups, own_costs, rows, merged_into, position, nodes, groups, stand_in[:-1], group_delay[:-1]
+    )

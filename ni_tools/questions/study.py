@@ -46,7 +46,7 @@ class Study:
         seed = seed_of(graph, groups, costs, stop)
         flows = Flows(graph, stop, seed.flow if seed else None)
         protected = [graph.copies.links.owner_of(*key) for key in self.protected]
-        proof = None if stream is None else Proof(stream, graph, groups, protected)
+        proof = None if stream is None else Proof(stream, protected)
         proof_gap = _proof_gap(self.network, graph, flows.unopposed)
         tuning = Tuning(settings.method, settings.threads, settings.seed, Fraction(settings.gap), proof_gap)
         if seed and not flows.wide:

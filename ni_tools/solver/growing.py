@@ -20,7 +20,7 @@ from ni_tools.kernels.arrays import Amounts, AnyArray, Mask, Sides
 from ni_tools.model.numbers import Number
 from ni_tools.solver.bounds.window_bound import Iterate
 from ni_tools.solver.control import Control
-from ni_tools.solver.proof import Proof
+from ni_tools.solver.proof import Proof, Table
 from ni_tools.solver.request import Outcome, Request, Tuning
 from ni_tools.solver.solving import Judge, Solver
 
@@ -46,7 +46,7 @@ def seed_of(graph: FlowGraph, groups: Groups, costs: list[Number], stop: Sides) 
     rows = rows_on_a_route(graph, links)
     if not 0 < len(rows) <= LAST_SHARE * len(graph.tail):
         return None
-    part = part_of(graph, groups, costs, rows, merge=True)
+    part = part_of(graph, groups, costs, rows)
     if len(part.graph.tail) > FIRST_SHARE * len(graph.tail):
         return None
     flows = Flows(part.graph, stop)
@@ -94,17 +94,19 @@ class GrowingSolver(Solver):
         self._outgrown = True
 
     def _part(self, best: Outcome) -> tuple[Part, Solver]:
-        """A proof has no way to say that links were merged, so with one they are not."""
         if self._thinned and not self._outgrown:
             return self._thinned
         rows = rows_on_a_route(self.graph, self._links)
-        part = part_of(self.graph, self.groups, self.costs, rows, merge=self.proof is None)
+        part = part_of(self.graph, self.groups, self.costs, rows)
         start = None
         if self._thinned and (reached := self._thinned[1].root_iterate()):
             start = _carried_over(reached, self._thinned[0], part, self.graph, best.source_side)
         self._thinned = None  # to free its memory first
-        flows, proof = Flows(part.graph, guess=part.gathered(self._first_flow)), self.proof and self.proof.of_part(part)
-        self._thinned = part, Solver(flows, part.groups, part.costs, self.control, self.tuning, proof, start)
+        flows, table = Flows(part.graph, guess=part.gathered(self._first_flow)), Table(self.graph, self.groups, part)
+        self._thinned = (
+            part,
+            Solver(flows, part.groups, part.costs, self.control, self.tuning, self.proof, start, table),
+        )
         self._outgrown, self._left_in_part = False, {}
         return self._thinned
 

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import json
+import os
 import tempfile
 import threading
+import weakref
 import zlib
 from collections.abc import Callable, Iterable, Sequence
-from copy import copy
 from fractions import Fraction
+from functools import cached_property
 from typing import IO, Any, NamedTuple
 
 import numpy as np
@@ -16,7 +18,7 @@ import numpy as np
 from ni_tools.expansion.graph import FlowGraph
 from ni_tools.expansion.groups import Groups
 from ni_tools.expansion.thinning import Part
-from ni_tools.kernels.arrays import AnyArray, Mask
+from ni_tools.kernels.arrays import AnyArray
 
 Choice = tuple[str, int, int, bool]
 """count: a group has more strikes than a number? side: a node is on the sink's? start: a strike starts in a slot?"""
@@ -39,65 +41,95 @@ def _line(**fields: Any) -> bytes:
     return json.dumps(plain, separators=(",", ":")).encode() + b"\n"
 
 
-class Proof:
-    """The file. Its sections are written one after another."""
+class Table:
+    """Names the copies of a graph, or of a part of it, and the choices made on them, as the checker knows them."""
 
-    def __init__(self, stream: IO[bytes], graph: FlowGraph, groups: Groups, protected: Sequence[int]) -> None:
-        self.stream, self.graph, self.groups = stream, graph, groups
-        self.protected = protected
-        """The parts that are immune in every section."""
-        self._whole = graph
-        self._part: Part | None = None
-        copies, links = graph.copies, graph.copies.links
-        scenario = np.array([layer.scenario for layer in copies.layers])
-        self.layers = np.column_stack([scenario, np.arange(len(scenario)) - np.searchsorted(scenario, scenario) + 1])
-        self.periods = (copies.horizon or 0) + 1
-        layer, link = copies.layer_of(slice(None)), copies.link
+    def __init__(self, whole: FlowGraph, groups: Groups, part: Part | None = None) -> None:
+        self.part, self._whole = part, whole
+        self.graph, self._groups = (part.graph, part.groups) if part else (whole, groups)
+        self._periods = (whole.copies.horizon or 0) + 1
+
+    @cached_property
+    def _layers(self) -> AnyArray:
+        """The scenario and the rank of each."""
+        scenario = np.array([layer.scenario for layer in self._whole.copies.layers])
+        return np.column_stack([scenario, np.arange(len(scenario)) - np.searchsorted(scenario, scenario) + 1])
+
+    def record(self) -> bytes:
+        """A merged copy is written as the thread of those that it is made of."""
+        copies, part = self._whole.copies, self.part
+        rows, continues = part.threads() if part else (slice(None), None)
+        links, link = copies.links, copies.link[rows]
         columns = [
-            *self.layers[layer].T,
+            *self._layers[copies.layer_of(rows)].T,
             links.role[link],
             links.owner[link],
-            np.minimum(links.span, self.periods)[link],
+            np.minimum(links.span, self._periods)[link],
+            copies.period[rows] % self._periods,
         ]
-        table = np.array([*columns, copies.period % self.periods], "<i4")
+        table = np.array(columns if continues is None else [*columns, continues], "<i4")
         data = zlib.compress(np.diff(table, prepend=np.int32(0)).astype("<i4").tobytes(), 1)
-        stream.write(b"ni-proof 1\n" + _line(record="copies", count=len(link), bytes=len(data)) + data)
+        return _line(record="threads" if part else "copies", count=len(link), bytes=len(data)) + data
 
-    def of_part(self, part: Part) -> Proof:
-        """The same file, for a search on a part of the graph that has no merged links.
+    def owners(self, groups: Iterable[int]) -> list[int]:
+        """The parts of the network that these groups stand for."""
+        if not self.part:
+            return list(self._groups.owner[sorted(groups)].tolist())
+        return list(self.part.whole_groups.owner[np.isin(self.part.stand_in, list(groups))].tolist())
 
-        A flow on a part is a flow on the whole, so the checker needs to know nothing of it.
-        """
-        narrowed = copy(self)
-        narrowed.graph, narrowed.groups, narrowed._part = part.graph, part.groups, part
-        return narrowed
+    def choice(self, kind: str, item: int, value: int, yes: bool) -> list[Any]:
+        groups = self._groups
+        if kind == "count":
+            return [kind, int(groups.owner[item]), value, int(yes)]
+        if kind == "side":
+            cell = self._whole.cell[(self.part.nodes[item] if self.part else item) - 2]
+            layer, node, is_exit, period = map(int, self._whole.copies.cell_parts(cell))
+            return [kind, *self._layers[layer].tolist(), (2 * node + is_exit) * self._periods + period, int(yes)]
+        # The first and the last start stand for those before and after, which take down no more.
+        g = int(groups.group_of([item])[0])
+        offset = item - int(groups.first_slot[g])
+        period, last = int(groups.first_period[g]) + offset, offset == groups.length[g] - groups.span[g]
+        return [kind, int(groups.owner[g]), period * bool(offset), self._periods - 1 if last else period, int(yes)]
 
-    def bitmap(self, marked: Mask) -> bytes:
-        return np.packbits(self._part.spread(marked) if self._part else marked).tobytes()
+
+class _Written(NamedTuple):
+    at: int
+    table: weakref.ref[Table]
+    """Weak, so that a part that was outgrown can be freed."""
+    threaded: bool
+
+
+class Proof:
+    """The file. Its sections are written one after another, each under the table of the graph that it is about."""
+
+    def __init__(self, stream: IO[bytes], protected: Sequence[int]) -> None:
+        self.stream = stream
+        self.protected = protected
+        """The parts that are immune in every section."""
+        self._tables: list[_Written] = []
+        stream.write(b"ni-proof 1\n")
+
+    def use(self, table: Table) -> None:
+        """Write the table, unless it is the one in force."""
+        if not self._tables or self._tables[-1].table() is not table:
+            self._tables.append(_Written(self.mark(), weakref.ref(table), table.part is not None))
+            self.stream.write(table.record())
 
     def mark(self) -> int:
         return self.stream.tell()
 
     def drop_since(self, mark: int) -> None:
+        self._tables = [written for written in self._tables if written.at < mark]
         self.stream.seek(mark)
         self.stream.truncate()
 
     def finish(self) -> None:
+        """A proof that needs nothing of version 2 stays version 1, which older releases can check."""
         self.stream.write(_line(record="last"))
-
-    def choice(self, kind: str, item: int, value: int, yes: bool) -> list[Any]:
-        groups = self.groups
-        if kind == "count":
-            return [kind, int(groups.owner[item]), value, int(yes)]
-        if kind == "side":
-            cell = self._whole.cell[(self._part.nodes[item] if self._part else item) - 2]
-            layer, node, is_exit, period = map(int, self._whole.copies.cell_parts(cell))
-            return [kind, *self.layers[layer].tolist(), (2 * node + is_exit) * self.periods + period, int(yes)]
-        # The first and the last start stand for those before and after, which take down no more.
-        g = int(groups.group_of([item])[0])
-        offset = item - int(groups.first_slot[g])
-        period, last = int(groups.first_period[g]) + offset, offset == groups.length[g] - groups.span[g]
-        return [kind, int(groups.owner[g]), period * bool(offset), self.periods - 1 if last else period, int(yes)]
+        if any(written.threaded for written in self._tables):
+            self.stream.seek(0)
+            self.stream.write(b"ni-proof 2\n")
+            self.stream.seek(0, os.SEEK_END)
 
 
 class Section:
@@ -107,12 +139,14 @@ class Section:
     a scratch file.
     """
 
-    def __init__(self, proof: Proof, capacity: AnyArray, unit: int, **statement: Any) -> None:
+    def __init__(self, proof: Proof, table: Table, capacity: AnyArray, unit: int, **statement: Any) -> None:
         """The search sees these capacities, each `unit` of the graph's units. Some may be less than the true ones."""
-        graph, wide = proof.graph, capacity.dtype == object
+        graph, wide = table.graph, capacity.dtype == object
         true = [-1 if a is None or not (wide or a // unit < 2**63) else a // unit for a in graph.amounts]
         self._uncapped = (np.array(true, capacity.dtype)[graph.copies.level] == capacity) & (capacity > 0)
-        self.proof, self._capacity = proof, capacity
+        self.proof, self._table, self._capacity = proof, table, capacity
+        self._before = proof.mark()
+        proof.use(table)
         self._start, self._lock = proof.mark(), threading.Lock()
         self._scratch: IO[bytes] | None = None
         self._root: tuple[int, Certify] | None = None
@@ -131,8 +165,8 @@ class Section:
                 data = b"".join(amount.to_bytes(width, "little") for amount in amounts)
             else:
                 data = amounts.astype("<i8").view(np.uint8).reshape(-1, 8)[:, :width].tobytes()
-            data = self.proof.bitmap(full) + self.proof.bitmap(partial) + data
-        choices = [self.proof.choice(*choice) for choice in path]
+            data = np.packbits(full).tobytes() + np.packbits(partial).tobytes() + data
+        choices = [self._table.choice(*choice) for choice in path]
         return _line(record="leaf", path=choices, shift=shift, multiplier=multiplier, width=width) + data
 
     def add(self, path: Sequence[Choice], certificate: Certificate, bound: int, closes: bool) -> None:
@@ -153,7 +187,7 @@ class Section:
         """With no bound, the search showed nothing new, and leaves nothing in the file."""
         stream = self.proof.stream
         if bound is None:
-            self.proof.drop_since(self._start)
+            self.proof.drop_since(self._before)
         elif self._root and self._root[0] >= bound:
             stream.seek(self._start)
             self.proof.drop_since(self._start + len(stream.readline()))

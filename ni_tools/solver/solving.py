@@ -25,7 +25,7 @@ from ni_tools.solver.incumbent import Incumbent
 from ni_tools.solver.methods import Methods
 from ni_tools.solver.plans.enumeration import enumerate_plans
 from ni_tools.solver.plans.tidy import drop_idle
-from ni_tools.solver.proof import Certificate, Proof, Section
+from ni_tools.solver.proof import Certificate, Proof, Section, Table
 from ni_tools.solver.request import Outcome, Request, Targets, Tuning
 
 UNROUNDED_WORK = 10**7
@@ -43,7 +43,10 @@ class Solver:
         tuning: Tuning,
         proof: Proof | None,
         start: Iterate | None = None,
+        table: Table | None = None,
     ) -> None:
+        """`start` is where a like graph's relaxation ended. `table` is given if the graph is a part of a larger one."""
+        self._table = table or Table(flows.graph, groups)
         self.flows, self.graph, self.groups, self.costs = flows, flows.graph, groups, costs
         self.control, self.tuning, self.proof = control, tuning, proof
         self._distinct_costs = sorted(set(costs))
@@ -84,9 +87,9 @@ class Solver:
         if not self.proof:
             return None
         below = self._least_unaffordable(costs, budget) if costs else None
-        owners = [*self.proof.protected, *self.groups.owner[sorted(immune)].tolist()]
+        owners = [*self.proof.protected, *self._table.owners(immune)]
         cost_unit = costs.unit if costs else Fraction(1)
-        return Section(self.proof, capacity, unit, cost_unit=cost_unit, below=below, protected=owners)
+        return Section(self.proof, self._table, capacity, unit, cost_unit=cost_unit, below=below, protected=owners)
 
     def _least_unaffordable(self, costs: Costs, budget: Number) -> Fraction:
         """Every plan that costs less than this is within the budget, as the search sees it."""

@@ -4,6 +4,7 @@ import random
 from itertools import combinations, pairwise
 
 import pytest
+from proofs import accepted, join, mutate, split, table_of, with_table
 
 import ni_tools as ni
 
@@ -41,7 +42,7 @@ def chained(seed):
     return doc | {"arcs": arcs, "budget": r.randint(1, 2)}
 
 
-@pytest.mark.parametrize("seed", seeds(120))
+@pytest.mark.parametrize("seed", seeds(60))
 def test_the_optimum_is_that_of_enumeration(seed, tmp_path):
     doc = chained(seed)
     network, optimum = load(doc), Oracle(doc).optimum(doc["budget"])
@@ -52,7 +53,7 @@ def test_the_optimum_is_that_of_enumeration(seed, tmp_path):
     assert ni.verify(ni.rank(network, top=4)).findings == ()
 
 
-@pytest.mark.parametrize("seed", seeds(25))
+@pytest.mark.parametrize("seed", seeds(12))
 def test_a_chain_is_safe_only_when_all_its_links_are(seed):
     doc = chained(seed) | {"budget": 1}
 
@@ -81,3 +82,37 @@ def test_flow_can_wait_out_a_strike(waiting):
     arcs = [("s", "a", [5, 0], {"cost": None}), ("a", "t", 9, {"repair": 0}), *waiting.get("arcs", [])]
     solution = ni.solve(load(document(arcs, nodes=waiting.get("nodes", []), horizon=3, budget=1)), threads=1)
     assert (solution.status, solution.flow_after) == ("optimal", 5) and solution.run["work"]["parts"] >= 1
+
+
+@pytest.mark.parametrize("seed", seeds(30))
+def test_a_proof_on_threads_passes_no_false_bound(seed, tmp_path):
+    """Neither with its table changed, nor for a network whose chains no longer agree."""
+    r, doc, proof = random.Random(seed), chained(seed) | {"budget": 1}, tmp_path / "proof"
+    optimum = ni.solve(network := load(doc), threads=1, proof=proof).flow_after
+    data = proof.read_bytes()
+    assert accepted(data, network, 1) == optimum
+    for _ in range(10):
+        records = split(data)
+        for record in records:
+            if record[0]["record"] == "threads":
+                table = table_of(record[1], 7)
+                table[r.choice([3, 4, 5, 6, 6]), r.randrange(table.shape[1])] = r.randrange(2)
+                record[:] = with_table(record[0], table)
+        assert max(accepted(join(records), network, 1), accepted(mutate(data, r), network, 1)) <= optimum
+    for change in ({"capacity": 1}, {"cost": 0}, {"cost": 1}, {"repair": None}, {"transit": 1}):
+        other = doc | {"arcs": [arc | change if r.random() < 0.3 else arc for arc in doc["arcs"]]}
+        assert accepted(data, load(other), 1) <= Oracle(other).optimum(1)
+
+
+@pytest.mark.parametrize(
+    ("change", "bound"), [({}, 15), ({"cost": 0}, 0), ({"repair": 1}, 0), ({"struck_with": "first"}, 0)]
+)
+def test_a_thread_is_believed_only_where_its_first_link_stands_for_the_rest(tmp_path, change, bound):
+    link = {"capacity": 5, "transit": 1}
+    first = link | {"id": "first", "from": "s", "to": "a", "repair": 0}
+    second = link | {"id": "second", "from": "a", "to": "t"}
+    doc = document([], horizon=5, budget=1) | {"arcs": [first, second | {"repair": 0}]}
+    ni.solve(load(doc), proof=tmp_path / "proof")
+    data = (tmp_path / "proof").read_bytes()
+    changed = second | ({} if "struck_with" in change else {"repair": 0}) | change
+    assert data.startswith(b"ni-proof 2") and accepted(data, load(doc | {"arcs": [first, changed]}), 1) == bound

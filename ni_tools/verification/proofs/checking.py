@@ -13,6 +13,7 @@ from ni_tools.verification.proofs.leaves import Section, leaf_bound
 from ni_tools.verification.proofs.paths import Tree
 from ni_tools.verification.proofs.records import FalseProofError, Record, damaged, records
 from ni_tools.verification.proofs.slices import Slices, most_slices
+from ni_tools.verification.proofs.threads import Threads
 
 OUT_OF_PLACE = "a record is unknown or out of place"
 
@@ -32,22 +33,21 @@ def check_proof(
 ) -> Iterator[Established]:
     """What each section establishes. Raises FalseProofError or InputError at the first fault."""
     remaining, leaf_numbers = records(stream), count(1)
-    first = next(remaining, None)
-    if first is None:
-        return
-    slices = _read_slices(first, models, chances)
+    threads = None
     for record in remaining:
-        if record.kind != "section":
+        if record.kind in ("copies", "threads"):
+            threads = _read_table(record, models, chances)
+        elif record.kind == "section" and threads is not None:
+            yield _check_section(Section(threads, record), remaining, leaf_numbers, show)
+        else:
             raise damaged(OUT_OF_PLACE)
-        yield _check_section(Section(slices, record), remaining, leaf_numbers, show)
 
 
-def _read_slices(record: Record, models: Sequence[PlainModel], chances: Sequence[Fraction]) -> Slices:
-    if record.kind != "copies":
-        raise damaged(OUT_OF_PLACE)
+def _read_table(record: Record, models: Sequence[PlainModel], chances: Sequence[Fraction]) -> Threads:
     if record.whole("count") > most_slices(models):
         raise FalseProofError("its table has more copies than the network")
-    return Slices(models, chances, record.slice_table())
+    table, continues = record.slice_table()
+    return Threads(Slices(models, chances, table), continues)
 
 
 def _check_section(

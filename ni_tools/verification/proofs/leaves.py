@@ -11,7 +11,8 @@ import numpy as np
 from ni_tools.verification.plain_model import Array
 from ni_tools.verification.proofs.paths import Conditions, Starts, conditions_of
 from ni_tools.verification.proofs.records import MOST_SHIFT, Choice, FalseProofError, ProposedFlow, Record
-from ni_tools.verification.proofs.slices import FREE, SINK, SOURCE, Slices
+from ni_tools.verification.proofs.slices import FREE, SINK, SOURCE
+from ni_tools.verification.proofs.threads import Threads
 from ni_tools.verification.proofs.windows import Loads, most_for_one, most_taken_down
 
 NARROW = 2**61
@@ -21,24 +22,24 @@ NARROW = 2**61
 class Section:
     """What the leaves of one section share. Capacities and costs are rounded down, which only lowers what is left."""
 
-    def __init__(self, slices: Slices, record: Record) -> None:
-        self.slices = slices
+    def __init__(self, threads: Threads, record: Record) -> None:
+        self.threads = threads
         self.unit = record.ratio("unit")
         self.protected = frozenset(record.numbers("protected"))
         self.below = None if record.fields.get("below") is None else record.ratio("below")
-        self.capacities = [None if value is None else value // self.unit for value in slices.values]
+        self.capacities = [None if value is None else value // self.unit for value in threads.values]
 
         cost_unit = record.ratio("cost_unit")
         self.budget = None if self.below is None else ceil(self.below / cost_unit) - 1
-        self.cost = self._costs(cost_unit)
+        self.cost = threads.costs(self._costs(cost_unit))
         """For each part, in whole units. None where no plan can strike it."""
         self.strikable = np.array([cost is not None for cost in self.cost])
 
     def _costs(self, cost_unit: Fraction) -> Array:
-        distinct = {part.cost for part in self.slices.parts} - {None}
+        distinct = {part.cost for part in self.threads.parts} - {None}
         affordable = [cost for cost in distinct if self.below is None or Fraction(cost) < self.below]
         in_units = {cost: Fraction(cost) // cost_unit for cost in affordable}
-        parts = enumerate(self.slices.parts)
+        parts = enumerate(self.threads.parts)
         return np.array(
             [None if number in self.protected else in_units.get(part.cost) for number, part in parts], object
         )
@@ -46,11 +47,11 @@ class Section:
 
 def leaf_bound(section: Section, record: Record, path: Sequence[Choice]) -> int | None:
     """The least that any plan and cut on this path leave, in the section's units. None if there is no such plan."""
-    slices = section.slices
+    threads = section.threads
     shift = record.whole("shift", MOST_SHIFT)
     multiplier = record.ratio("multiplier", may_be_zero=True)
-    flow = _checked_flow(section, record.flow(len(slices)), shift)
-    conditions = conditions_of(path, len(slices.parts))
+    flow = _checked_flow(section, record.flow(len(threads)), shift)
+    conditions = conditions_of(path, len(threads.parts))
     if not _holds_a_plan(section, conditions):
         return None
 
@@ -58,31 +59,31 @@ def leaf_bound(section: Section, record: Record, path: Sequence[Choice]) -> int 
     if spare is None and multiplier:
         raise FalseProofError("prices a budget that has no limit")
     for starts in conditions.made:
-        flow[_within_reach(slices, starts)] = 0
+        flow[_within_reach(threads, starts)] = 0
 
-    crossing = _least_crossing(slices, flow, _sides(slices, conditions))
+    crossing = _least_crossing(threads, flow, _sides(threads, conditions))
     removed = floor(multiplier * (spare or 0)) + _surplus(section, flow, conditions, multiplier, spare)
     return ceil(Fraction(crossing - removed, 2**shift))
 
 
 def _checked_flow(section: Section, proposed: ProposedFlow, shift: int) -> Array:
-    """x: what each slice carries, times 2**shift. It is within the capacities."""
-    slices, (full, partial, amounts) = section.slices, proposed
+    """x: what each thread carries, times 2**shift. It is within the capacities."""
+    threads, (full, partial, amounts) = section.threads, proposed
     capacities = [None if capacity is None else capacity << shift for capacity in section.capacities]
-    of_full = [capacities[level] for level in np.flatnonzero(np.bincount(slices.level[full])).tolist()]
+    of_full = [capacities[level] for level in np.flatnonzero(np.bincount(threads.level[full])).tolist()]
     if None in of_full:
         raise FalseProofError("calls a copy full that has no limit")
 
-    # No slice carries more than `largest`, so holding the capacities to that changes nothing, and may spare digits.
+    # No thread carries more than `largest`, so holding the capacities to that changes nothing, and may spare digits.
     largest = max([int(amounts.max(initial=0)), *filter(None, of_full)])
     held = [largest if capacity is None else min(capacity, largest) for capacity in capacities]
     narrow = largest * (len(full) + len(partial) + 1) < NARROW
     by_level = np.array(held, np.int64 if narrow else object)
-    if (amounts > by_level[slices.level[partial]]).any():
+    if (amounts > by_level[threads.level[partial]]).any():
         raise FalseProofError("sends more along a copy than its capacity")
 
-    flow = np.zeros(len(slices), by_level.dtype)
-    flow[full] = by_level[slices.level[full]]
+    flow = np.zeros(len(threads), by_level.dtype)
+    flow[full] = by_level[threads.level[full]]
     flow[partial] = amounts
     return flow
 
@@ -99,28 +100,28 @@ def _holds_a_plan(section: Section, conditions: Conditions) -> bool:
     return section.budget is None or _forced_cost(section, conditions) <= section.budget
 
 
-def _within_reach(slices: Slices, starts: Starts) -> Array:
-    """The slices that a strike could take down, if it starts in these periods."""
-    in_time = (starts.first <= slices.period) & (slices.period < starts.last + slices.span)
-    return np.asarray((slices.target == starts.target) & (slices.span > 0) & in_time)
+def _within_reach(threads: Threads, starts: Starts) -> Array:
+    """The threads that a strike could take down, if it starts in these periods."""
+    in_time = (starts.first <= threads.period) & (threads.period < starts.last + threads.span)
+    return np.asarray((threads.target == starts.target) & (threads.span > 0) & in_time)
 
 
-def _sides(slices: Slices, conditions: Conditions) -> Array:
+def _sides(threads: Threads, conditions: Conditions) -> Array:
     """The side that each vertex is held on. A terminal stays where it is."""
-    side = slices.side.copy()
+    side = threads.side.copy()
     for name, on_sink_side in conditions.on_sink_side:
-        vertex = slices.vertex(*name)
+        vertex = threads.vertex(*name)
         if vertex is not None and side[vertex] == FREE:
             side[vertex] = SINK if on_sink_side else SOURCE
     return side
 
 
-def _least_crossing(slices: Slices, flow: Array, side: Array) -> int:
+def _least_crossing(threads: Threads, flow: Array, side: Array) -> int:
     """N: at least so much of the flow crosses any cut that agrees with these sides."""
     used = np.flatnonzero(flow)
     balance = np.zeros(len(side), flow.dtype)
-    np.add.at(balance, slices.head[used], flow[used])
-    np.subtract.at(balance, slices.tail[used], flow[used])
+    np.add.at(balance, threads.head[used], flow[used])
+    np.subtract.at(balance, threads.tail[used], flow[used])
     held_on_sink_side = int(balance[side == SINK].sum())
     shortfalls_of_the_free = int(np.minimum(balance[side == FREE], 0).sum())
     return held_on_sink_side + shortfalls_of_the_free
@@ -128,14 +129,14 @@ def _least_crossing(slices: Slices, flow: Array, side: Array) -> int:
 
 def _loads(section: Section, flow: Array) -> Loads:
     """Those of the tiers that carry something, and that a plan could strike."""
-    slices = section.slices
-    columns = slices.periods + 1
-    load = np.zeros((len(slices.tier_span), columns), flow.dtype)
+    threads = section.threads
+    columns = threads.periods + 1
+    load = np.zeros((len(threads.tier_span), columns), flow.dtype)
     # Column t + 1 gets the load of period t, so that a running sum gives what lies before each period.
-    np.add.at(load.reshape(-1), slices.tier * columns + slices.period[slices.tiered] + 1, flow[slices.tiered])
+    np.add.at(load.reshape(-1), threads.tier * columns + threads.period[threads.tiered] + 1, flow[threads.tiered])
     carrying = (load != 0).any(axis=1)  # on Python's integers, any() of numpy 1 gives numbers and not truths
-    tiers = np.flatnonzero(section.strikable[slices.tier_target] & carrying)
-    return Loads(load[tiers].cumsum(axis=1), slices.tier_span[tiers], slices.tier_target[tiers])
+    tiers = np.flatnonzero(section.strikable[threads.tier_target] & carrying)
+    return Loads(load[tiers].cumsum(axis=1), threads.tier_span[tiers], threads.tier_target[tiers])
 
 
 def _surplus(section: Section, flow: Array, conditions: Conditions, multiplier: Fraction, spare: int | None) -> int:
@@ -161,7 +162,7 @@ def _surplus(section: Section, flow: Array, conditions: Conditions, multiplier: 
 def _possible_counts(section: Section, conditions: Conditions, target: int, spare: int | None) -> tuple[int, int]:
     """The fewest and the most strikes on this target. More than one in each period could add nothing."""
     least, cost = conditions.least.get(target, 0), section.cost[target]
-    further = section.slices.periods if spare is None or cost == 0 else spare // cost
+    further = section.threads.periods if spare is None or cost == 0 else spare // cost
     return least, min(least + further, conditions.most.get(target, least + further))
 
 

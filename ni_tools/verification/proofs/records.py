@@ -15,7 +15,7 @@ from ni_tools import limits
 from ni_tools.errors import InputError
 from ni_tools.verification.plain_model import Array
 
-MAGIC = b"ni-proof 1\n"
+FIRST_LINES = (b"ni-proof 1\n", b"ni-proof 2\n")
 LONGEST_LINE = 2**22
 WIDEST_AMOUNT = 400
 """In bytes."""
@@ -123,8 +123,10 @@ class Record:
             raise damaged("it ends within a record, or that would not fit in memory")
         return data
 
-    def slice_table(self) -> SliceTable:
-        columns = len(SliceTable._fields)
+    def slice_table(self) -> tuple[SliceTable, Array]:
+        """The table, and for each row whether it continues the thread of the row before."""
+        threaded = self.kind == "threads"
+        columns = len(SliceTable._fields) + threaded
         count = self.whole("count", min(limits.COPIES, limits.memory() // 400))
         size = 4 * columns * count
         packed = self._take(self.whole("bytes", size + size // 100 + 100))
@@ -136,7 +138,9 @@ class Record:
         if len(data) != size or not inflater.eof:
             raise damaged("its table of copies does not unpack to its stated size")
         differences = np.frombuffer(data, "<i4").reshape(columns, count)
-        return SliceTable(*differences.astype(np.int64).cumsum(axis=1))
+        values = list(differences.astype(np.int64).cumsum(axis=1))
+        continues = values.pop() != 0 if threaded else np.zeros(count, bool)
+        return SliceTable(*values), continues
 
     def _marked(self, count: int) -> Array:
         """The positions of the ones in a bitmap of so many bits."""
@@ -153,10 +157,12 @@ class Record:
 
 
 def _check_first_line(line: bytes) -> None:
-    if line == MAGIC:
+    if line in FIRST_LINES:
         return
     if version := re.fullmatch(rb"ni-proof (\d+)\n", line):
-        raise InputError(f"this is version {int(version[1])} of ni-proof, and 1 is known here. Upgrade ni-tools.")
+        raise InputError(
+            f"this is version {int(version[1])} of ni-proof, and 1 and 2 are known here. Upgrade ni-tools."
+        )
     raise InputError("this is no proof. Give the file that --proof wrote.")
 
 

@@ -95,14 +95,6 @@ class Slices:
         self.side = np.concatenate([np.zeros(0, np.int8), *sides])
         """For each vertex."""
 
-        # A tier is the slices of one target that have one span. Those of span 0 are never down, and in no tier.
-        self.tiered = np.flatnonzero(self.span > 0)
-        tiers = grouped(self.target[self.tiered], self.span[self.tiered])
-        self.tier = tiers.number
-        """For each slice that is in a tier."""
-        self.tier_target = self.target[self.tiered[tiers.first]]
-        self.tier_span = self.span[self.tiered[tiers.first]]
-
     def __len__(self) -> int:
         return len(self.span)
 
