@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from ni_tools.kernels.arrays import SINK_SIDE, AnyArray, Index, Reals, as_index
 from ni_tools.kernels.primal_dual import PrimalDual
 from ni_tools.kernels.reach import cancel_cycles
 from ni_tools.solver.bounds.layout import Layout
+from ni_tools.solver.bounds.mending import Mender
 from ni_tools.solver.bounds.restriction import (
     CANDIDATES,
     WHOLE,
@@ -230,13 +232,27 @@ class WindowBound:
         best.count("steps", steps)
         return primal * self.layout.scale, saddle * self.layout.scale
 
-    def _certify(self, domain: Domain, best: Incumbent) -> int:
+    @cached_property
+    def _mender(self) -> Mender:
+        return Mender(self.problem, self._shift)
+
+    def _mend(self, domain: Domain, best: Incumbent) -> int:
+        """A better bound from the same point, for the price of a maximum flow."""
+        stepper, layout = self.stepper, self.layout
+        flow, price = (
+            stepper.x[layout.position].astype(float) * layout.scale,
+            stepper.cost * stepper.worth * layout.scale,
+        )
+        x = np.zeros(len(stepper.x))
+        x[layout.position] = self._mender.mended(flow, price, domain, self.planner.control.flag) / layout.scale
+        best.count("mends")
+        return self._certify(x, domain, best)
+
+    def _certify(self, x: Reals, domain: Domain, best: Incumbent) -> int:
         stepper, layout = self.stepper, self.layout
         hint = 0.9 * stepper.worth * layout.scale * domain.spare / max(1, best.budget)
         whole = np.zeros(len(layout.position), np.int64) if best.section else None
-        bound, worth = self.planner.windows.certify(
-            stepper.x, layout.position, layout.scale, self._shift, *domain, hint, whole
-        )
+        bound, worth = self.planner.windows.certify(x, layout.position, layout.scale, self._shift, *domain, hint, whole)
         if bound > self._proved[0]:
             certificate = Certificate(whole, self._shift, Fraction(worth, max(1, domain.spare)))
             self._proved = bound, lambda: certificate
@@ -244,7 +260,7 @@ class WindowBound:
 
     def _trial(self, domain: Domain, best: Incumbent) -> tuple[int, float]:
         estimate = self._step(TRIAL_STEPS, best)[1]
-        certified = self._certify(domain, best) if estimate > best.cutoff else 0
+        certified = self._certify(self.stepper.x, domain, best) if estimate > best.cutoff else 0
         return ceil_shift(certified, self._shift), estimate
 
     def _iterate(self, domain: Domain, best: Incumbent, effort: Effort) -> tuple[int, float]:
@@ -256,7 +272,7 @@ class WindowBound:
             steps, age, upper = steps + batch, age + batch, min(upper, primal)
             if effort is Effort.ROOT and steps == SLOW_STEPS and saddle < SLOW * best.cutoff < upper:
                 age = 0 if self._start_from_flow(domain, best, saddle) else age
-            certified = self._certify(domain, best)
+            certified = self._certify(self.stepper.x, domain, best)
             bound, lower = ceil_shift(self._proved[0], shift), max(lower, certified / 2**shift)
             if effort is Effort.ROOT:
                 best.raise_bound(bound, self._proved[1])
@@ -272,6 +288,9 @@ class WindowBound:
             may_close = effort is Effort.ROOT and upper > best.cutoff - 1 and steps < MOST_CLIMBING_STEPS
             climbing = may_close and CLIMB * rise > best.cutoff - guess
             given_up = (under_way and hopeless) or steps >= MOST_STEPS[effort]
+            if given_up and not climbing and bound < best.cutoff and effort is Effort.TIGHT:
+                lower = max(lower, self._mend(domain, best) / 2**shift)
+                bound = ceil_shift(self._proved[0], shift)
             if bound >= best.cutoff or (given_up and not climbing):
                 return bound, min(upper, max(lower, saddle))
             if age >= min(1000, max(2 * BATCH, 0.36 * steps)):
@@ -288,7 +307,7 @@ class WindowBound:
         flow = kernel.flows(problem.capacity, graph.terminals, self.planner.control.flag)[1]
         cancel_cycles(graph.nodes, graph.tail, graph.head, flow)
         stepper.x[layout.position] = flow / layout.scale
-        if self._certify(domain, best) <= max(0, value) * 2**self._shift:
+        if self._certify(stepper.x, domain, best) <= max(0, value) * 2**self._shift:
             stepper.x[:] = reached
             return False
         stepper.gamma[:], stepper.alpha[layout.cell[2:]] = 0, ~kernel.source_side()[2:]
