@@ -92,7 +92,8 @@ def samples():
 def thinning(monkeypatch):
     """Even the smallest network over time is solved on a growing part of it."""
     for name, value in {"LEAST_COPIES": 1, "FIRST_SHARE": 1, "LAST_SHARE": 1}.items():
-        monkeypatch.setattr(f"ni_tools.solver.growing.{name}", value)
+        monkeypatch.setattr(f"ni_tools.expansion.steady.{name}", value)
+    monkeypatch.setattr("ni_tools.solver.growing.LAST_SHARE", 1)
 
 
 @pytest.fixture

@@ -16,7 +16,7 @@ from ni_tools.errors import InputError, quote
 from ni_tools.expansion.layers import Layer, by_period_error, make_layers, sliced, taking
 from ni_tools.expansion.links import Links, full_span, make_links
 from ni_tools.kernels.arrays import FREE, SINK_SIDE, SOURCE_SIDE, AnyArray, Index, Mask, Sides, as_index, ranges
-from ni_tools.kernels.reach import search
+from ni_tools.kernels.reach import quickest, search
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Limit
 
@@ -158,11 +158,41 @@ def make_copies(network: Network, horizon: int | None, plain: bool = False) -> C
     links, periods = make_links(network, horizon), (horizon or 0) + 1
     if network.layered and not plain:
         return _layered(links, horizon)
-    lengths, levels = np.maximum(0, periods - links.transit), _Levels(horizon)
-    _refuse_oversize(int(lengths.sum()), len(links.place_node) * periods)
-    link, period = ranges(lengths)
+    return _one_layer(links, horizon, np.zeros(len(links.tail), np.int32), np.maximum(0, periods - links.transit))
+
+
+def needed_copies(network: Network, horizon: int | None) -> Copies:
+    """Those that a maximum flow may need. Over time, most of the others are never made."""
+    if network.layered or horizon is None:
+        copies = make_copies(network, horizon)
+        return copies.select(copies.needed())
+    links = make_links(network, horizon)
+    _refuse_oversize(None, len(links.place_node) * (horizon + 1))
+    side = _sides(links, horizon)
+    copies = _one_layer(links, horizon, *_in_time(links, side))
+    alike_in_every_period = (side == side[:, :1]).all() and 0 not in copies.values
+    return copies if alike_in_every_period else copies.select(copies.needed())
+
+
+def _in_time(links: Links, side: Sides) -> tuple[Index, Index]:
+    """For each link, the first period in which flow can reach it, and for how many it can then still arrive."""
+    places, periods = side.shape
+    supplies, takes = side[:, 0] == SOURCE_SIDE, side == SINK_SIDE
+    usable = ~supplies[links.head] & ~takes.all(axis=1)[links.tail] & ((links.tail != links.head) | (links.transit > 0))
+    tail, head, time = links.tail[usable], links.head[usable], links.transit[usable].astype(float)
+    first = quickest(places, tail, head, time, as_index(np.flatnonzero(supplies)))[links.tail]
+    onward = quickest(places, head, tail, time, as_index(np.flatnonzero(takes.any(axis=1))))[links.head]
+    count = np.maximum(0, periods - first - links.transit - onward) * usable
+    return as_index(np.where(count > 0, first, 0)), as_index(count)
+
+
+def _one_layer(links: Links, horizon: int | None, first: Index, count: AnyArray) -> Copies:
+    """Each link has so many copies, from its first period on."""
+    _refuse_oversize(int(count.sum()), len(links.place_node) * ((horizon or 0) + 1))
+    link, period = ranges(count)
+    period += np.repeat(first, count)
+    levels, layers = _Levels(horizon), [Layer(0, 1, Fraction(1), Fraction(1))]
     level, values = levels.of(links, link, period), list(levels.numbers)
-    layers = [Layer(0, 1, Fraction(1), Fraction(1))]
     return _assembled(
         links, horizon, _sides(links, horizon), link, period, layers=layers, values=values, factors=None, level=level
     )
@@ -218,8 +248,10 @@ def _layered(plain: Links, horizon: int | None) -> Copies:
     )
 
 
-def _refuse_oversize(copies: int, cells: int, layers: int = 1) -> None:
-    size = f"the expanded network would have {copies:,} arcs and {cells:,} nodes"
+def _refuse_oversize(copies: int | None, cells: int, layers: int = 1) -> None:
+    """The copies are None if they have not been counted yet."""
+    arcs, copies = ("", 0) if copies is None else (f"{copies:,} arcs and ", copies)
+    size = f"the expanded network would have {arcs}{cells:,} nodes"
     remedy = "Shorten the horizon, or use longer periods."
     if layers > 1:
         size = f"in its {layers:,} layers, {size.replace('have', 'have at least')}"

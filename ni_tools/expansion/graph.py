@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from ni_tools.expansion.copies import Copies, make_copies
+from ni_tools.expansion.copies import Copies, needed_copies
 from ni_tools.expansion.diagnose import warn_if_odd
 from ni_tools.kernels.arrays import MOST_TOTAL, SINK_SIDE, SOURCE_SIDE, AnyArray, Index, Mask, Sides, as_index
 from ni_tools.kernels.reach import search
@@ -77,8 +77,7 @@ class FlowGraph:
 
 
 def make_graph(network: Network, horizon: int | None, *, warnings: bool = True) -> FlowGraph:
-    copies = make_copies(network, horizon)
-    copies = copies.select(copies.needed())
+    copies = needed_copies(network, horizon)
     copies.refuse_unlimited_path()
     if warnings:
         warn_if_odd(copies)

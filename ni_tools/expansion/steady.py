@@ -1,20 +1,30 @@
-"""The links that a large network's flow is likely to use, found without expanding it in time."""
+"""The links that a large network's flow is likely to use, and a maximum flow that starts from them."""
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
+from ni_tools.expansion.flows import Flows
 from ni_tools.expansion.graph import SINK, SOURCE, FlowGraph
-from ni_tools.kernels.arrays import SINK_SIDE, SOURCE_SIDE, Mask, Sides
+from ni_tools.expansion.groups import Groups, make_groups
+from ni_tools.expansion.thinning import part_of, rows_on_a_route
+from ni_tools.kernels.arrays import SINK_SIDE, SOURCE_SIDE, Amounts, Mask, Sides, as_index
 from ni_tools.kernels.reach import quickest_flow
+from ni_tools.model.numbers import Number
 
+LEAST_COPIES = 30_000
+"""A smaller graph is solved whole."""
+FIRST_SHARE, LAST_SHARE = 0.2, 0.7
+"""A part is not worth while if it starts, merged, with more of the copies than the first, or grows past the second."""
 HOP = 1e-3
 """Added to each link's time, so that of two routes that are as quick, the one with fewer links is taken."""
 WORK_PER_COPY = 60
 """The search for the first links may look at so many nodes for each copy in the graph."""
 
 
-def steady_links(graph: FlowGraph, stop: Sides) -> Mask:
+def steady_links(graph: FlowGraph, stop: Sides | None) -> Mask:
     """The links of a steady flow of least travel, on the routes that arrive in time.
 
     Where nothing changes with the period, to repeat that flow is a maximum one (Ford and Fulkerson, 1958). Elsewhere it
@@ -30,7 +40,35 @@ def steady_links(graph: FlowGraph, stop: Sides) -> Mask:
     widest = max(filter(None, graph.amounts), default=1)
     capacity = np.array([amount / widest for amount in graph.capped(1000 * widest)])[copies.level[first_copy]]
     ends, time = (node[links.tail[live]], node[links.head[live]]), links.transit[live] + HOP
+    stop = np.zeros(1, np.int8) if stop is None else stop
     flow = quickest_flow(len(side) + 2, *ends, time, capacity, copies.periods, WORK_PER_COPY * len(copies.link), stop)
     steady = np.zeros(len(links.tail), bool)
     steady[live[flow > 0]] = True
     return steady
+
+
+class Seed(NamedTuple):
+    links: Mask
+    flow: Amounts
+    """A maximum flow on those links, for each copy of the whole graph."""
+
+
+def seed_of(graph: FlowGraph, groups: Groups, costs: list[Number], stop: Sides | None) -> Seed | None:
+    """The first part, if the graph is worth thinning."""
+    if graph.copies.horizon is None or len(graph.tail) < LEAST_COPIES:
+        return None
+    links = steady_links(graph, stop)
+    rows = rows_on_a_route(graph, links)
+    if not 0 < len(rows) <= LAST_SHARE * len(graph.tail):
+        return None
+    part = part_of(graph, groups, costs, rows)
+    if len(part.graph.tail) > FIRST_SHARE * len(graph.tail):
+        return None
+    flows = Flows(part.graph, stop)
+    return None if flows.wide else Seed(links, part.spread(flows.arc_flows(part.groups.down(()))))
+
+
+def seeded_flows(graph: FlowGraph, stop: Sides | None = None) -> Flows:
+    """For those who have no groups of their own."""
+    seed = seed_of(graph, *make_groups(graph.copies, among=as_index([])), stop)
+    return Flows(graph, stop, seed.flow if seed else None)

@@ -27,4 +27,4 @@ def ranges(lengths: AnyArray) -> tuple[AnyArray, AnyArray]:
     """For runs of these lengths laid end to end: each item's run, and its position in the run."""
     run = np.repeat(np.arange(len(lengths), dtype=np.int32), lengths)
     starts = as_index(np.cumsum(lengths) - lengths)
-    return run, np.arange(len(run), dtype=np.int32) - starts[run]
+    return run, np.arange(len(run), dtype=np.int32) - np.repeat(starts, lengths)

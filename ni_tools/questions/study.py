@@ -9,6 +9,7 @@ from typing import IO, Any
 from ni_tools.expansion.flows import Flows
 from ni_tools.expansion.graph import FlowGraph, make_graph
 from ni_tools.expansion.groups import make_groups, strikes_of
+from ni_tools.expansion.steady import seed_of
 from ni_tools.kernels.arrays import Mask
 from ni_tools.kernels.maxflow import Stopped
 from ni_tools.model.network import Network, capacities_of
@@ -18,7 +19,7 @@ from ni_tools.model.strikes import identify
 from ni_tools.questions.naming import name_cut
 from ni_tools.questions.settings import Settings
 from ni_tools.solver.control import Control
-from ni_tools.solver.growing import GrowingSolver, seed_of
+from ni_tools.solver.growing import GrowingSolver
 from ni_tools.solver.proof import Proof
 from ni_tools.solver.request import Outcome, Targets, Tuning
 from ni_tools.solver.solving import Solver

@@ -8,9 +8,9 @@ from fractions import Fraction
 from ni_tools.building.options import Options
 from ni_tools.building.steps import build
 from ni_tools.errors import InputError, collecting, warn
-from ni_tools.expansion.flows import Flows
 from ni_tools.expansion.graph import make_graph
 from ni_tools.expansion.groups import closed_by
+from ni_tools.expansion.steady import seeded_flows
 from ni_tools.formats.documents.ni_network import redraft
 from ni_tools.kernels.maxflow import Stopped
 from ni_tools.model.measures import movement, percent
@@ -31,7 +31,7 @@ class FinerPeriods:
         with collecting():  # whatever there is to say of the network has been said
             finer = build(redraft(network), Options(periods=self.periods))
         self._graph = make_graph(finer, finer.horizon, warnings=False)
-        self._flows = Flows(self._graph, self._stop)
+        self._flows = seeded_flows(self._graph, self._stop)
 
     def checked(self, solution: Solution) -> Solution:
         strikes = [strike._replace(period=2 * (strike.period or 0)) for strike in solution.strikes]

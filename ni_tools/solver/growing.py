@@ -7,16 +7,15 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from ni_tools.expansion.flows import Flows
 from ni_tools.expansion.graph import FlowGraph
 from ni_tools.expansion.groups import Groups, Plan
-from ni_tools.expansion.steady import steady_links
+from ni_tools.expansion.steady import LAST_SHARE
 from ni_tools.expansion.thinning import Part, links_of, part_of, rows_on_a_route
-from ni_tools.kernels.arrays import Amounts, AnyArray, Mask, Sides
+from ni_tools.kernels.arrays import AnyArray, Mask
 from ni_tools.model.numbers import Number
 from ni_tools.solver.bounds.window_bound import Iterate
 from ni_tools.solver.control import Control
@@ -24,33 +23,8 @@ from ni_tools.solver.proof import Proof, Table
 from ni_tools.solver.request import Outcome, Request, Tuning
 from ni_tools.solver.solving import Judge, Solver
 
-LEAST_COPIES = 30_000
-"""A smaller graph is solved whole."""
 LEAST_SHARE = 1e-3
 """Less of a strike than this is not carried from one part to the next."""
-FIRST_SHARE, LAST_SHARE = 0.2, 0.7
-"""A part is not worth while if it starts, merged, with more of the copies than the first, or grows past the second."""
-
-
-class Seed(NamedTuple):
-    links: Mask
-    flow: Amounts
-    """A maximum flow on those links, for each copy of the whole graph."""
-
-
-def seed_of(graph: FlowGraph, groups: Groups, costs: list[Number], stop: Sides) -> Seed | None:
-    """The first part, if the graph is worth thinning."""
-    if graph.copies.horizon is None or len(graph.tail) < LEAST_COPIES:
-        return None
-    links = steady_links(graph, stop)
-    rows = rows_on_a_route(graph, links)
-    if not 0 < len(rows) <= LAST_SHARE * len(graph.tail):
-        return None
-    part = part_of(graph, groups, costs, rows)
-    if len(part.graph.tail) > FIRST_SHARE * len(graph.tail):
-        return None
-    flows = Flows(part.graph, stop)
-    return None if flows.wide else Seed(links, part.spread(flows.arc_flows(part.groups.down(()))))
 
 
 class GrowingSolver(Solver):

@@ -12,7 +12,7 @@ from ni_tools.expansion.problem import Problem
 from ni_tools.kernels.arrays import Mask
 from ni_tools.kernels.maxflow import Stopped
 from ni_tools.solver.bounds.flow_bound import FlowBound
-from ni_tools.solver.bounds.layout import Layout, make_layout
+from ni_tools.solver.bounds.layout import make_layout
 from ni_tools.solver.bounds.restriction import Effort, Relaxation, Restriction
 from ni_tools.solver.bounds.window_bound import Iterate, WindowBound
 from ni_tools.solver.control import Control, side_by_side
@@ -26,6 +26,8 @@ from ni_tools.solver.search.tree import Search
 
 SINGLE_PRECISION = 400_000
 """The largest flow, in units, that 32-bit floats can prove to the unit."""
+MIXED_COPIES = 100_000
+"""From so many copies on, larger flows also start in 32 bits, which are twice as quick, and only end in 64."""
 FIRST_ROUND = 32
 """The nodes that are searched before the first dive. Each later round doubles them."""
 DIVE_STARTS = 8
@@ -48,11 +50,11 @@ class Methods:
     ) -> None:
         """`start` is where a like problem's relaxation ended."""
         self._start = start
-        self._root: WindowBound | None = None
         self.problem, self.control = problem, control
         self.method, self.threads, self.seed = method, threads, seed
         self.planner = Planner(problem, control)
-        self._relaxations = [cache(partial(self._relaxation, i)) for i in range(threads)]
+        self._layout = cache(partial(make_layout, problem))
+        self._made: dict[int, Relaxation] = {}
 
     def solve(self, best: Incumbent, cut: Mask) -> None:
         """Improve `best` until it is settled or the method ends. Raises Stopped at a limit."""
@@ -82,23 +84,24 @@ class Methods:
     def _lagrangian(self) -> Lagrangian:
         return Lagrangian(self.problem, self.planner, self.seed)
 
-    @cached_property
-    def _layout(self) -> Layout:
-        return make_layout(self.problem, double=self.problem.ceiling > SINGLE_PRECISION)
-
     def _relaxation(self, thread: int) -> Relaxation:
-        planner = Planner(self.problem, self.control) if thread else self.planner
-        if self.problem.simple:
-            return FlowBound(self.problem, planner)
-        relaxation = WindowBound(self.problem, self._layout, planner)
-        if not thread:
-            self._root = relaxation
-            if self._start:
-                relaxation.start_root_at(self._start)
-        return relaxation
+        if thread not in self._made:
+            self._made[thread] = self._new_relaxation(Planner(self.problem, self.control) if thread else self.planner)
+        return self._made[thread]
+
+    def _new_relaxation(self, planner: Planner) -> Relaxation:
+        problem, layout = self.problem, self._layout
+        if problem.simple:
+            return FlowBound(problem, planner)
+        needs_double = problem.ceiling > SINGLE_PRECISION
+        if needs_double and len(problem.capacity) >= MIXED_COPIES:
+            finer = cache(lambda: WindowBound(problem, layout(True), planner))
+            return WindowBound(problem, layout(False), planner, self._start, finer)
+        return WindowBound(problem, layout(needs_double), planner, self._start)
 
     def root_iterate(self) -> Iterate | None:
-        return (self._root and self._root.root_iterate()) or self._start
+        first = self._made.get(0)
+        return first.root_iterate() if isinstance(first, WindowBound) else self._start
 
     def _mip(self, best: Incumbent, share: float = 1.0) -> None:
         from ni_tools.solver.highs.mip import solve_mip
@@ -125,7 +128,8 @@ class Methods:
             rival.join()
 
     def _branch_and_bound(self, search: Search, diver: Diver, best: Incumbent, stack: ExitStack) -> None:
-        problem, relaxations, copies = self.problem, self._relaxations, len(self.problem.capacity)
+        problem, copies = self.problem, len(self.problem.capacity)
+        relaxations = [partial(self._relaxation, thread) for thread in range(self.threads)]
         # HiGHS is slow on large graphs, so the larger the graph, the longer the search keeps its turn.
         patience: float = float("inf") if best.section else copies // (8 if problem.simple else 1)
         nodes, gap = FIRST_ROUND, float("inf")
@@ -157,12 +161,12 @@ class Methods:
         problem = self.problem
         domain = Restriction().domain(problem, best.budget)
         assert domain is not None
-        root = self._relaxations[0]().solve(domain, None, best, Effort.ROOT)
+        root = self._relaxation(0).solve(domain, None, best, Effort.ROOT)
         if best.settled:
             return
         diver = Diver(root.state, best, self.seed)
         if root.estimate < BLIND * best.cutoff:
-            diver.take_turn([], self._relaxations[0])
+            diver.take_turn([], partial(self._relaxation, 0))
         search = Search(problem, self.control, best, root)
         with ExitStack() as stack:
             self._branch_and_bound(search, diver, best, stack)

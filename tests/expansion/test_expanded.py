@@ -6,7 +6,9 @@ from copy import deepcopy
 import networkx as nx
 import pytest
 
-from networks import RIVER, random_document
+from ni_tools.expansion.copies import make_copies, needed_copies
+
+from networks import RIVER, load, random_document, seeds
 from oracle import Oracle
 
 
@@ -78,3 +80,11 @@ def test_an_edit_that_would_be_ignored_is_refused(cli, edit, words):
     expanded = cli("expand", given=RIVER).json
     edit(expanded)
     assert cli("solve", given=expanded).refused(words)
+
+
+@pytest.mark.parametrize("seed", seeds(150))
+def test_the_copies_made_in_time_are_those_on_a_route(seed):
+    network = load(random_document(seed, extended=seed % 2 == 0))
+    every, needed = make_copies(network, network.horizon), needed_copies(network, network.horizon)
+    wanted = every.select(every.needed())
+    assert (needed.link.tolist(), needed.period.tolist()) == (wanted.link.tolist(), wanted.period.tolist())

@@ -9,7 +9,6 @@ import ni_tools as ni
 from ni_tools import limits
 from ni_tools.generate.grid import generate
 from ni_tools.generate.presets import PRESETS
-from ni_tools.questions import study
 from ni_tools.solver.search import tree
 
 
@@ -48,7 +47,6 @@ def test_a_search_that_is_short_of_time_takes_another_order_to_the_same_proof(
 ):
     network, first = branching
     monkeypatch.setattr(tree, "LAST_PART", 2)
-    monkeypatch.setattr(study, "SHARED_START", 0)
     solution = ni.solve(network, threads=threads, proof=tmp_path / "proof")
     assert solution.flow_after == first.flow_after and solution.run["work"] != first.run["work"]
     assert str(ni.verify(solution, proof=tmp_path / "proof")).endswith("So this plan is optimal.")

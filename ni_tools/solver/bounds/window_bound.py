@@ -6,6 +6,7 @@ The constants affect only speed. No value of them can make a bound invalid.
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
@@ -54,6 +55,8 @@ MARGIN, MARGIN_PER_GAP = 0.01, 0.2
 """Copies whose ends are this near one side of the cut sleep through moves of this size. A narrow gap needs less."""
 WIDE_STEPS, MARGIN_STEPS = 96, 1000
 """After so many steps the margin shrinks, and after so many it is gone."""
+COARSE = 2e-4
+"""Where there are finer numbers, they take over this near the cutoff."""
 SLIVER = 1e-5
 LEFT_OVER = 0.3
 """Fix whole strikes when the budget that they leave is worth this share of the gap."""
@@ -86,32 +89,40 @@ class Iterate(NamedTuple):
 
 
 class WindowBound:
-    def __init__(self, problem: Problem, layout: Layout, planner: Planner) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        layout: Layout,
+        planner: Planner,
+        start: Iterate | None = None,
+        finer: Callable[[], WindowBound] | None = None,
+    ) -> None:
+        """The root goes on from `start`. `finer` gives the same bound with more digits, if this has too few."""
         self.problem, self.layout, self.planner = problem, layout, planner
         self.stepper = PrimalDual(layout)
         self.weight = FIRST_WEIGHT
-        self._last_root: Point | None = None
+        self._last_root, self._finer = self._point(start) if start else None, finer
         self._spare, self._closed = 0, False
         self._shift = min(problem.shift, MOST_SHIFT)
         self._proved: tuple[int, Certify | None] = 0, None
         """The best bound on the present domain, with its binary places."""
 
     def root_iterate(self) -> Iterate | None:
-        if (point := self._last_root) is None:
-            return None
+        return self._iterate_at(self._last_root) if self._last_root else None
+
+    def _iterate_at(self, point: Point) -> Iterate:
         layout, scale = self.layout, self.layout.scale * self.problem.unit
         strikes = dict(zip(self._slots(point.struck).tolist(), point.gamma.tolist(), strict=True))
-        return Iterate(
-            point.x[layout.position] * scale, point.alpha[layout.cell], strikes, point.worth * scale, point.weight
-        )
+        flow = point.x[layout.position].astype(float) * scale
+        return Iterate(flow, point.alpha[layout.cell], strikes, point.worth * scale, point.weight)
 
-    def start_root_at(self, start: Iterate) -> None:
+    def _point(self, start: Iterate) -> Point:
         layout, scale = self.layout, self.layout.scale * self.problem.unit
         x, alpha = np.zeros_like(self.stepper.x), layout.alpha.copy()
         x[layout.position] = np.minimum(start.flow / scale, layout.capacity[layout.position])
         alpha[layout.cell[2:]] = start.sides[2:]
         gamma = np.array(list(start.strikes.values()), x.dtype)
-        self._last_root = Point(x, alpha, self._lanes(tuple(start.strikes)), gamma, start.worth / scale, start.weight)
+        return Point(x, alpha, self._lanes(tuple(start.strikes)), gamma, start.worth / scale, start.weight)
 
     def _lanes(self, plan: Plan) -> Index:
         """Where these slots lie in the array of strikes."""
@@ -127,10 +138,24 @@ class WindowBound:
         self._start(domain, state or self._last_root, best)
         self._proved = 0, None
         relaxed = self._relax(domain, best, effort)
-        if relaxed.bound < best.cutoff and not (relaxed.rough or relaxed.branches):
+        stuck = relaxed.bound < best.cutoff and not (relaxed.rough or relaxed.branches)
+        if self._finer and (stuck or (not relaxed.rough and self._needs_digits(relaxed.bound, best))):
+            return self._refined(self._finer(), relaxed, domain, best, effort)
+        if stuck:
             self._restart()
             relaxed = self._relax(domain, best, Effort.LAST)
         relaxed.certify = self._proved[1]
+        return relaxed
+
+    def _needs_digits(self, bound: int, best: Incumbent) -> bool:
+        return self._finer is not None and (1 - COARSE) * best.cutoff < bound < best.cutoff
+
+    def _refined(self, finer: WindowBound, coarse: Relaxed, domain: Domain, best: Incumbent, effort: Effort) -> Relaxed:
+        """Go on from the same point with more digits. Children start from the coarse point again."""
+        relaxed = finer.solve(domain, finer._point(self._iterate_at(coarse.state)), best, effort)
+        if relaxed.bound < coarse.bound:
+            relaxed.bound, relaxed.certify = coarse.bound, self._proved[1]
+        relaxed.state, relaxed.state_bytes = coarse.state, coarse.state_bytes
         return relaxed
 
     def _relax(self, domain: Domain, best: Incumbent, effort: Effort) -> Relaxed:
@@ -291,7 +316,7 @@ class WindowBound:
             if given_up and not climbing and bound < best.cutoff and effort is Effort.TIGHT:
                 lower = max(lower, self._mend(domain, best) / 2**shift)
                 bound = ceil_shift(self._proved[0], shift)
-            if bound >= best.cutoff or (given_up and not climbing):
+            if bound >= best.cutoff or (given_up and not climbing) or self._needs_digits(bound, best):
                 return bound, min(upper, max(lower, saddle))
             if age >= min(1000, max(2 * BATCH, 0.36 * steps)):
                 self._restart()
