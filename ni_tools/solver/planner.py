@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import weakref
 from collections import deque
+from collections.abc import Callable
 
 import numpy as np
 
@@ -25,7 +27,8 @@ class Planner:
         self.cuts: deque[Mask] = deque(maxlen=KEPT_CUTS)
         """The source sides of the last cuts that it planned against."""
         self._scored: set[int] = set()
-        self._best: Incumbent | None = None
+        self._scored_for: Callable[[], Incumbent | None] = lambda: None
+        """A weak reference, or a finished search would keep its whole problem alive."""
 
     def cut_flow(self, capacity: Amounts) -> int:
         return self.kernel.solve(capacity, self._terminals, self.control.flag)
@@ -44,8 +47,8 @@ class Planner:
 
         A cut is dropped if its own remainder is over `within` times the best flow.
         """
-        if best is not self._best or len(self._scored) > REMEMBERED:
-            self._best, self._scored = best, set()
+        if best is not self._scored_for() or len(self._scored) > REMEMBERED:
+            self._scored_for, self._scored = weakref.ref(best), set()
         most = self.problem.most_strikes(best.budget)
         cuts = [source_side]
         while cuts and not best.settled:
