@@ -6,6 +6,7 @@ SOLVE_FLAGS ?=
 PROTECT_FLAGS ?= --protect-budget 2
 RANK_FLAGS ?=
 DATA ?=
+EARLIER ?=
 
 BIN := $(VENV)/bin
 # One install serves all the goals of a run, so the kernels compile once, and make -j never runs two pips.
@@ -48,7 +49,8 @@ lint: $(TOOLS)
 	$(BIN)/lint-imports --no-cache
 
 bench bench-quick: $(TOOLS)
-	$(BIN)/python benchmarks/run.py $(if $(filter bench-quick,$@),--quick) $(if $(DATA),--data "$(DATA)")
+	$(BIN)/python benchmarks/run.py $(if $(filter bench-quick,$@),--quick) $(if $(DATA),--data "$(DATA)") \
+	  $(if $(EARLIER),--earlier "$(EARLIER)")
 
 clean:
 	rm -rf $(OUT) build

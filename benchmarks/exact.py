@@ -1,4 +1,4 @@
-"""Proofs on dynamic grids: our whole process against HiGHS's solve alone, and against an earlier release."""
+"""Proofs on dynamic grids: our whole process against HiGHS's solve alone."""
 
 from functools import partial
 from statistics import geometric_mean
@@ -17,16 +17,6 @@ def proof(path, threads, *flags, command="ni-solve"):
 
 def proof_seconds(*arguments, **more):
     return proof(*arguments, **more).seconds
-
-
-def over_earlier(instances, paths, rounds=5):
-    """Our time over the earlier release's, for each file."""
-    table("Network", "Ours, s", "Earlier release, s", "Ratio")
-    for path in paths:
-        timer = partial(proof_seconds, path, 1)
-        ours, earlier = in_turns(timer, partial(timer, command=instances.earlier / "ni-solve"), rounds=rounds)
-        row(path.stem, ours, earlier, ours / earlier)
-        yield ours / earlier
 
 
 def against_highs(paths):
@@ -48,10 +38,5 @@ def run(instances):
     hard = ("dnet100-2", "dnet100-7") if instances.quick else ("dnet100", "dnet400")
     for seed in instances.seeds(None, 2, 3) if instances.peers else ():
         against_highs(instances.grids(*hard, seed=seed))
-    if instances.earlier:
-        ratios = list(over_earlier(instances, instances.grids(*hard * instances.quick)))
-        target(
-            f"our time over the earlier release's, at worst (mean {geometric_mean(ratios):.2f})", max(ratios), most=1.2
-        )
     others = [proof_seconds(path, 1) for seed in instances.seeds(2, 3, 4) for path in instances.grids(seed=seed)]
     target(f"the slowest proof of {len(others)} grids with other seeds, s", max(others), most=60)

@@ -5,7 +5,6 @@ from statistics import geometric_mean
 import ni_tools as ni
 
 import peers
-from exact import over_earlier
 from timing import process, row, table, target
 
 
@@ -40,9 +39,5 @@ def run(instances):
     target(f"the share of {len(proved)} rows proved in 60 s, %", 100 * sum(proved.values()) / len(proved), least=90)
     target("the rows left open on seed 1", sum(not done for (seed, _), done in proved.items() if seed == 1), most=1)
     target(f"open rows whose plan at 10 s is worse than the best known {worse}", len(worse), most=0)
-    if instances.earlier:
-        large = [path for seed in instances.seeds(1, 2, 3) for path in instances.field(seed, "static-300")]
-        gains = [1 / ratio for ratio in over_earlier(instances, large, rounds=3)]
-        target("the earlier release's time over ours on static-300, at worst", min(gains), least=3)
     if ratios:
         target("HiGHS's time over ours, with 60 s where either is open", geometric_mean(ratios), least=1)

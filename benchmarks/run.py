@@ -13,7 +13,7 @@ from instances import Instances
 from timing import MISSES
 
 PARTS = ["answers", "kernel", "reading", "heuristic", "exact", "static", "scale", "extensions", "batch"]
-PARTS += ["field", "targets", "race", "threads", "layered", "proofs", "defence", "towns"]
+PARTS += ["field", "targets", "race", "threads", "layered", "proofs", "defence", "towns", "speed", "regressions"]
 
 
 def main():
@@ -21,7 +21,7 @@ def main():
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"default: {' '.join(PARTS)}")
     parser.add_argument("--data", type=Path, help="the folder of outside data; see docs/benchmarks.md")
     parser.add_argument("--quick", action="store_true", help="a few minutes of it")
-    parser.add_argument("--no-peers", action="store_true", help="leave HiGHS out of exact, field, targets and layered")
+    parser.add_argument("--no-peers", action="store_true", help="leave HiGHS out of the parts that time it")
     parser.add_argument("--earlier", type=Path, metavar="BIN", help="the folder of an earlier release's commands")
     args = parser.parse_args()
     if set(args.parts) - set(PARTS):

@@ -1,11 +1,9 @@
-"""Cheapest plans on the blocker graphs, against their published optima, HiGHS and an earlier release."""
-
-from statistics import geometric_mean
+"""Cheapest plans on the blocker graphs, against their published optima and HiGHS."""
 
 import ni_tools as ni
 
 import peers
-from timing import process, row, table, target
+from timing import process, row, table
 
 OPTIMA = {
     "RANDOM_500_0.4_3_0": {71249: 15022, 213748: 4895, 320623: 790},
@@ -15,21 +13,26 @@ OPTIMA = {
 }
 
 
+def terminals_of(name):
+    """The last two nodes."""
+    nodes = int(name.split("_")[1])
+    return str(nodes - 2), str(nodes - 1)
+
+
+def flags_of(name):
+    source, sink = terminals_of(name)
+    return ["--undirected", "--source", source, "--sink", sink]
+
+
 def run(instances):
-    table("Graph", "Target", "Cost", "Ours, s", "HiGHS, s", "Earlier release, s")
-    gains = []
+    table("Graph", "Target", "Cost", "Ours, s", "HiGHS, s")
     for name in list(OPTIMA)[: 1 if instances.quick else None]:
         for path in instances.outside(f"data/blocker/{name}.csv.gz"):
-            source, sink = (str(int(name.split("_")[1]) - back) for back in (2, 1))
+            source, sink = terminals_of(name)
             for flow, cost in OPTIMA[name].items():
-                flags = [path, "--undirected", "--source", source, "--sink", sink, "--target", flow, "--threads", 1]
-                ran, theirs, earlier = process("ni-solve", *flags), "", ""
+                flags = [path, *flags_of(name), "--target", flow, "--threads", 1]
+                ran, theirs = process("ni-solve", *flags), ""
                 assert (ran.json["status"], ran.json["spent"]) == ("optimal", cost), (name, flow)
                 if instances.peers:
                     theirs = peers.highs_target(ni.read(path, undirected=True, sources=[source], sinks=[sink]), flow)
-                if instances.earlier:
-                    earlier = min(60.0, process(instances.earlier / "ni-solve", *flags).seconds)
-                    gains.append(earlier / ran.seconds)
-                row(name, flow, cost, ran.seconds, theirs, earlier)
-    if gains:
-        target("the earlier release's time over ours", geometric_mean(gains), least=5)
+                row(name, flow, cost, ran.seconds, theirs)

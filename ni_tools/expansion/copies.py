@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 from itertools import chain
 from typing import Any
 
@@ -45,6 +46,12 @@ class Copies:
     head: Index
     level: Index
     """Each copy's capacity, as a position in `values`."""
+
+    @cached_property
+    def runs(self) -> tuple[AnyArray, AnyArray]:
+        """For each link that has copies: its first, and how many."""
+        first = np.flatnonzero(np.append(len(self.link) > 0, self.link[1:] != self.link[:-1]))
+        return first, np.diff(first, append=len(self.link))
 
     def layer_of(self, copies: AnyArray | slice) -> Index:
         return self.period[copies] if self.horizon is None else self.links.layer[self.link[copies]]

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from bisect import bisect_left
-from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,8 +23,7 @@ def crossing(tail: Index, head: Index, source_side: Mask) -> Index:
     return as_index(np.flatnonzero(source_side.take(tail) > source_side.take(head)))
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class FlowGraph:
+class FlowGraph(NamedTuple):
     """Arc e of the graph is copy e of `copies`. Node 0 is every source, and node 1 every sink."""
 
     copies: Copies

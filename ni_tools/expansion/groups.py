@@ -123,7 +123,8 @@ def make_groups(
     if among is not None:
         by_owner[np.isin(np.arange(len(costs)), among, invert=True)] = None
 
-    count = np.bincount(copies.link, minlength=len(links.tail))
+    count = np.zeros(len(links.tail), np.int64)
+    count[copies.link[copies.runs[0]]] = copies.runs[1]
     live = np.flatnonzero((count > 0) & (links.span > 0) & np.not_equal(by_owner, None)[links.striker])  # type: ignore[call-overload]
     runs = np.bincount(links.striker[live], minlength=len(costs))
     owner = np.flatnonzero(runs)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from math import gcd
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,8 +22,7 @@ from ni_tools.model.numbers import Number, common_unit
 MOST_BUDGET = 2**61
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Costs:
+class Costs(NamedTuple):
     """Strike costs as whole multiples of a unit."""
 
     unit: Fraction

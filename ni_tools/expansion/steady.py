@@ -9,7 +9,7 @@ import numpy as np
 from ni_tools.expansion.flows import Flows
 from ni_tools.expansion.graph import SINK, SOURCE, FlowGraph
 from ni_tools.expansion.groups import Groups, make_groups
-from ni_tools.expansion.thinning import part_of, rows_on_a_route
+from ni_tools.expansion.thinning import merged_copies, part_of, rows_on_a_route
 from ni_tools.kernels.arrays import SINK_SIDE, SOURCE_SIDE, Amounts, Mask, Sides, as_index
 from ni_tools.kernels.reach import quickest_flow
 from ni_tools.model.numbers import Number
@@ -31,7 +31,7 @@ def steady_links(graph: FlowGraph, stop: Sides | None) -> Mask:
     is a fair guess.
     """
     copies, links = graph.copies, graph.copies.links
-    first_copy = np.flatnonzero(np.diff(copies.link, prepend=-1))
+    first_copy = copies.runs[0]
     live = copies.link[first_copy]
     side = copies.side.reshape(-1, copies.periods)
     node = 2 + np.arange(len(side), dtype=np.int32)
@@ -58,12 +58,12 @@ def seed_of(graph: FlowGraph, groups: Groups, costs: list[Number], stop: Sides |
     if graph.copies.horizon is None or len(graph.tail) < LEAST_COPIES:
         return None
     links = steady_links(graph, stop)
+    if merged_copies(graph, groups, costs, links) > FIRST_SHARE * len(graph.tail):
+        return None
     rows = rows_on_a_route(graph, links)
     if not 0 < len(rows) <= LAST_SHARE * len(graph.tail):
         return None
     part = part_of(graph, groups, costs, rows)
-    if len(part.graph.tail) > FIRST_SHARE * len(graph.tail):
-        return None
     flows = Flows(part.graph, stop)
     return None if flows.wide else Seed(links, part.spread(flows.arc_flows(part.groups.down(()))))
 

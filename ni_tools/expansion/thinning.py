@@ -7,7 +7,8 @@ chain changes nothing: docs/method.md says why.
 from __future__ import annotations
 
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,8 +20,7 @@ from ni_tools.kernels.reach import search
 from ni_tools.model.numbers import Number
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Part:
+class Part(NamedTuple):
     graph: FlowGraph
     groups: Groups
     costs: list[Number]
@@ -138,6 +138,15 @@ def _chains(previous: AnyArray, transit: AnyArray) -> tuple[AnyArray, AnyArray]:
     return first, delay
 
 
+def merged_copies(whole: FlowGraph, groups: Groups, costs: list[Number], chosen: Mask) -> int:
+    """About how many copies a part on these links has. This is far quicker than to make one."""
+    first_copy, sizes = whole.copies.runs
+    kept = chosen[whole.copies.link[first_copy]]
+    links, group = whole.copies.link[first_copy[kept]], groups.group[first_copy[kept]]
+    previous = _previous(whole.copies, links, _kinds(whole.copies, links, group, costs))
+    return int(sizes[kept][previous == np.arange(len(links))].sum())
+
+
 def _least_levels(whole: FlowGraph, level: Index, merged_into: Index, count: int) -> Index:
     """The level of the least capacity among the copies that are merged into each."""
     amounts = whole.amounts
@@ -173,8 +182,8 @@ def rows_on_a_route(whole: FlowGraph, links: Mask) -> Index:
 def part_of(whole: FlowGraph, groups: Groups, costs: list[Number], rows: Index) -> Part:
     """Each of these rows lies on a route within them."""
     copies = whole.copies.select(rows)
-    first_copy = np.flatnonzero(np.diff(copies.link, prepend=-1))
-    sizes, links = np.diff(first_copy, append=len(rows)), copies.link[first_copy]
+    first_copy, sizes = copies.runs
+    links = copies.link[first_copy]
     group, transit = groups.group[rows[first_copy]], copies.links.transit[links]
     previous = _previous(copies, links, _kinds(copies, links, group, costs))
     first, delay = _chains(previous, transit)

@@ -19,7 +19,6 @@ from ni_tools.model.strikes import identify
 from ni_tools.questions.naming import name_cut
 from ni_tools.questions.settings import Settings
 from ni_tools.solver.control import Control
-from ni_tools.solver.growing import GrowingSolver
 from ni_tools.solver.proof import Proof
 from ni_tools.solver.request import Outcome, Targets, Tuning
 from ni_tools.solver.solving import Solver
@@ -51,6 +50,8 @@ class Study:
         proof_gap = _proof_gap(self.network, graph, flows.unopposed)
         tuning = Tuning(settings.method, settings.threads, settings.seed, Fraction(settings.gap), proof_gap)
         if seed and not flows.wide:
+            from ni_tools.solver.growing import GrowingSolver
+
             return GrowingSolver(flows, groups, costs, self.control, tuning, proof, seed.links)
         return Solver(flows, groups, costs, self.control, tuning, proof)
 

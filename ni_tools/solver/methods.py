@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from contextvars import copy_context
 from functools import cache, cached_property, partial
+from typing import TYPE_CHECKING
 
 from ni_tools.expansion.problem import Problem
 from ni_tools.kernels.arrays import Mask
 from ni_tools.kernels.maxflow import Stopped
-from ni_tools.solver.bounds.flow_bound import FlowBound
 from ni_tools.solver.bounds.layout import make_layout
 from ni_tools.solver.bounds.restriction import Effort, Relaxation, Restriction
 from ni_tools.solver.bounds.window_bound import Iterate, WindowBound
@@ -20,9 +20,11 @@ from ni_tools.solver.incumbent import Incumbent
 from ni_tools.solver.planner import Planner
 from ni_tools.solver.plans.diving import Diver
 from ni_tools.solver.plans.enumeration import enumerate_plans
-from ni_tools.solver.plans.lagrangian import Lagrangian
 from ni_tools.solver.proof import Certificate
 from ni_tools.solver.search.tree import Search
+
+if TYPE_CHECKING:
+    from ni_tools.solver.plans.lagrangian import Lagrangian
 
 SINGLE_PRECISION = 400_000
 """The largest flow, in units, that 32-bit floats can prove to the unit."""
@@ -82,6 +84,8 @@ class Methods:
 
     @cached_property
     def _lagrangian(self) -> Lagrangian:
+        from ni_tools.solver.plans.lagrangian import Lagrangian
+
         return Lagrangian(self.problem, self.planner, self.seed)
 
     def _relaxation(self, thread: int) -> Relaxation:
@@ -92,6 +96,8 @@ class Methods:
     def _new_relaxation(self, planner: Planner) -> Relaxation:
         problem, layout = self.problem, self._layout
         if problem.simple:
+            from ni_tools.solver.bounds.flow_bound import FlowBound
+
             return FlowBound(problem, planner)
         needs_double = problem.ceiling > SINGLE_PRECISION
         if needs_double and len(problem.capacity) >= MIXED_COPIES:

@@ -8,7 +8,6 @@ and a group's strikes sit at the offsets of its first tier, in a third.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,8 +25,7 @@ STRIKE_SHARE = 0.4
 """How much of a copy's step size is set aside for the strikes over it, and not for its ends."""
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Layout:
+class Layout(NamedTuple):
     scale: float
     """The capacity that counts as 1."""
     position: Index
@@ -78,8 +76,7 @@ def _usual(groups: Groups, group_of_run: AnyArray) -> AnyArray:
 
 
 def _runs(copies: Copies, groups: Groups, width: int) -> _Runs:
-    first_copy = np.flatnonzero(np.diff(copies.link, prepend=-1))
-    count = np.diff(first_copy, append=len(copies.link))
+    first_copy, count = copies.runs
     group = groups.group[first_copy]
     group_start, group_length = np.append(groups.first_period, 0)[group], np.append(groups.length, 1)[group]
     tier = groups.first_tier[group] + (groups.slot[first_copy] - groups.first_slot[group]) // group_length

@@ -35,8 +35,7 @@ class Branch(NamedTuple):
     score: float
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Restriction:
+class Restriction(NamedTuple):
     """The plans and cuts that agree with some choices: (on a group?, which, whole value, above it?)."""
 
     choices: tuple[tuple[bool, int, int, bool], ...] = ()
