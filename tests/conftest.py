@@ -90,10 +90,11 @@ def samples():
 
 @pytest.fixture
 def thinning(monkeypatch):
-    """Even the smallest network over time is solved on a growing part of it."""
+    """Even the smallest network over time is solved on a growing part of it, after a sketch with longer periods."""
     for name, value in {"LEAST_COPIES": 1, "FIRST_SHARE": 1, "LAST_SHARE": 1}.items():
         monkeypatch.setattr(f"ni_tools.expansion.steady.{name}", value)
-    monkeypatch.setattr("ni_tools.solver.growing.LAST_SHARE", 1)
+    for name in ("growing.LAST_SHARE", "sketch.LEAST_COPIES", "sketch.LEAST_PERIODS"):
+        monkeypatch.setattr(f"ni_tools.solver.{name}", 1)
 
 
 @pytest.fixture

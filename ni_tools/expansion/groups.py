@@ -55,6 +55,14 @@ class Groups:
             - 1
         )
 
+    def period_of(self, group: int, slot: int) -> int:
+        return int(self.first_period[group] + slot - self.first_slot[group])
+
+    def slot_at(self, group: int, period: int) -> int | None:
+        """A strike before the group's first copy can as well wait for it. One after its last is none."""
+        offset = max(0, period - self.first_period[group])
+        return int(self.first_slot[group] + offset) if offset < self.length[group] else None
+
     def windows(self, starts: Iterable[int]) -> tuple[Index, Index, Index]:
         """For each tier of each strike: the strike's position, the first slot taken down, and the slot after."""
         slot = as_index(starts if isinstance(starts, np.ndarray) else list(starts))
@@ -176,7 +184,7 @@ def strikes_of(plan: Plan, groups: Groups, costs: list[Number], copies: Copies) 
     strikes = []
     for slot, g in zip(plan, groups.group_of(plan).tolist(), strict=True):
         kind, name = copies.links.identity(int(groups.owner[g]))
-        period = int(groups.first_period[g] + slot - groups.first_slot[g])
+        period = groups.period_of(g, slot)
         strikes.append(Strike(name, None if copies.horizon is None else period, kind, costs[g]))
     return tuple(strikes)
 

@@ -76,7 +76,7 @@ class Part(NamedTuple):
         given, slots = self.whole_groups, set()
         for slot, group in zip(plan, given.group_of(plan).tolist(), strict=True):
             if (own := self.stand_in[group]) >= 0:
-                slots.add(_slot(self.groups, own, _period(given, group, slot) - self.delay[group]))
+                slots.add(self.groups.slot_at(own, given.period_of(group, slot) - self.delay[group]))
         return tuple(sorted(slot for slot in slots if slot is not None))
 
     def whole_plan(self, plan: Plan, immune: Collection[int]) -> Plan:
@@ -85,18 +85,8 @@ class Part(NamedTuple):
         for slot, own in zip(plan, self.groups.group_of(plan).tolist(), strict=True):
             in_chain = np.flatnonzero(members == own)
             group = int(in_chain[self.delay[in_chain].argmin()])
-            slots.add(_slot(self.whole_groups, group, _period(self.groups, own, slot) + self.delay[group]))
+            slots.add(self.whole_groups.slot_at(group, self.groups.period_of(own, slot) + self.delay[group]))
         return tuple(sorted(slot for slot in slots if slot is not None))
-
-
-def _period(groups: Groups, group: int, slot: int) -> int:
-    return int(groups.first_period[group] + slot - groups.first_slot[group])
-
-
-def _slot(groups: Groups, group: int, period: int) -> int | None:
-    """A strike before the group's first copy can as well wait for it. One after its last is none."""
-    offset = max(0, period - groups.first_period[group])
-    return int(groups.first_slot[group] + offset) if offset < groups.length[group] else None
 
 
 def links_of(graph: FlowGraph, copies: Mask) -> Mask:

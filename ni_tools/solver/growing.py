@@ -21,6 +21,7 @@ from ni_tools.solver.bounds.window_bound import Iterate
 from ni_tools.solver.control import Control
 from ni_tools.solver.proof import Proof, Table
 from ni_tools.solver.request import Outcome, Request, Tuning
+from ni_tools.solver.sketch import sketch
 from ni_tools.solver.solving import Judge, Solver
 
 LEAST_SHARE = 1e-3
@@ -43,7 +44,7 @@ class GrowingSolver(Solver):
         self._first_flow = flows.kernel.carried()
         self._links = links | links_of(self.graph, self._first_flow > 0)
         self._thinned: tuple[Part, Solver] | None = None
-        self._outgrown = False
+        self._outgrown = self._sketched = False
         self._left_in_part: dict[Plan, int] = {}
 
     def unopposed_flow(self) -> AnyArray:
@@ -102,6 +103,8 @@ class GrowingSolver(Solver):
         bound, work, grown = best.bound, best.work, False
         free = self.groups.throughout(g for g, cost in enumerate(self.costs) if not cost and g not in request.immune)
 
+        own_request = request._replace(immune=part.immune(request.immune))
+
         def holds(plan: Plan) -> bool:
             """Does the plan leave no more of the whole than of the part? Either way it may be the best so far."""
             nonlocal best, grown
@@ -113,11 +116,13 @@ class GrowingSolver(Solver):
             return not lacking
 
         start = inner.finish(part.own_plan(best.plan))
+        if not self._sketched and (first_look := sketch(inner, own_request)):
+            self._sketched = True
+            inner.start_at(first_look.start)
+            start = min(start, inner.finish(first_look.plan), key=lambda outcome: outcome.flow)
         if start.flow < best.flow and not holds(start.plan):
             return replace(best, cut_short=self.control.expired), True
-        found = inner.solve(
-            request._replace(start=replace(start, bound=bound), immune=part.immune(request.immune)), holds
-        )
+        found = inner.solve(own_request._replace(start=replace(start, bound=bound)), holds)
         if not grown and found.flow < best.flow and found.plan != start.plan:
             holds(found.plan)
         cut_short = found.cut_short or (grown and self.control.expired)

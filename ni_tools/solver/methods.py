@@ -33,6 +33,8 @@ MIXED_COPIES = 100_000
 FIRST_ROUND = 32
 """The nodes that are searched before the first dive. Each later round doubles them."""
 DIVE_STARTS = 8
+SKETCH_DIVES = 8
+"""A sketch is the exact method's root and so many dives, with no search."""
 SHORT_SEARCH, WELL_ON = 64, 0.6
 """A search that makes this much progress in so few nodes will soon end, with no dives."""
 BLIND = 0.25
@@ -171,6 +173,9 @@ class Methods:
         if best.settled:
             return
         diver = Diver(root.state, best, self.seed)
+        if self.method == "sketch":
+            diver.dive(self._relaxation(0), SKETCH_DIVES)
+            return
         if root.estimate < BLIND * best.cutoff:
             diver.take_turn([], partial(self._relaxation, 0))
         search = Search(problem, self.control, best, root)

@@ -68,6 +68,10 @@ class Solver:
         """A bound that may be quicker to find."""
         return self.left_by(plan)
 
+    def start_at(self, start: Iterate | None) -> None:
+        """Only before the first search."""
+        self._start = start or self._start
+
     def root_iterate(self) -> Iterate | None:
         """Where the last search's first relaxation ended."""
         return self._kept[2].root_iterate() if self._kept else self._start

@@ -9,6 +9,7 @@ import ni_tools as ni
 from ni_tools import limits
 from ni_tools.generate.grid import generate
 from ni_tools.generate.presets import PRESETS
+from ni_tools.solver import methods
 from ni_tools.solver.search import tree
 
 
@@ -49,6 +50,16 @@ def test_a_search_that_is_short_of_time_takes_another_order_to_the_same_proof(
     monkeypatch.setattr(tree, "LAST_PART", 2)
     solution = ni.solve(network, threads=threads, proof=tmp_path / "proof")
     assert solution.flow_after == first.flow_after and solution.run["work"] != first.run["work"]
+    assert str(ni.verify(solution, proof=tmp_path / "proof")).endswith("So this plan is optimal.")
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_search_that_starts_with_few_digits_ends_with_all(branching, monkeypatch, tmp_path, threads):
+    network, first = branching
+    monkeypatch.setattr(methods, "MIXED_COPIES", 1)
+    fine = replace(network.arcs, capacity=tuple(10**6 * own + i % 7 for i, own in enumerate(network.arcs.capacity)))
+    solution = ni.solve(replace(network, arcs=fine), threads=threads, proof=tmp_path / "proof")
+    assert solution.flow_after // 10**6 == first.flow_after
     assert str(ni.verify(solution, proof=tmp_path / "proof")).endswith("So this plan is optimal.")
 
 
