@@ -157,6 +157,8 @@ def read(
     duration: RealTime | None = None,
     periods: int | None = None,
     time_unit: RealTime | None = None,
+    supply: Amount | None = None,
+    demand: Amount | None = None,
 ) -> Network:
     """The network in a file of any format. The keywords do what ni-convert's flags do."""
     for name, value, known in (("decimal", decimal, ("point", "comma")), ("length_unit", length_unit, METRES)):
@@ -184,6 +186,8 @@ def read(
         length_unit=length_unit,
         both_ways=both_ways,
         scenarios=scenarios,
+        supply=_exact(supply, "supply"),
+        demand=_exact(demand, "demand"),
         **_clock(duration=duration, periods=periods, period=period, capacity_per=capacity_per, time_unit=time_unit),
         **_clock(transit=transit, repair=repair),
     )

@@ -187,6 +187,26 @@ def layered_document(seed):
     return doc | {"version": 2} | ({"scenarios": scenarios} if scenarios else {})
 
 
+def with_zones(doc, seed):
+    """Some sources get a supply and some sinks a demand. A source may then reach a sink without limit."""
+    r = random.Random(f"zones {seed}")
+    amount = r.choice([lambda: r.randint(0, 12), lambda: r.randint(5, 60), lambda: Decimal(r.randint(1, 400)) / 20])
+    nodes, sources, arcs = {node["id"]: node for node in doc["nodes"]}, list(doc["sources"]), list(doc["arcs"])
+    inner = [name for name in nodes if name not in (*sources, *doc["sinks"])]
+    sources += inner[: r.randint(0, 1)]
+    changes = [own for scenario in doc.get("scenarios", []) for own in scenario.get("nodes", {}).values()]
+    for name in sources:
+        nodes[name] = nodes[name] | ({"supply": amount()} if r.random() < 0.8 or name in inner else {})
+    for name in doc["sinks"]:
+        if not any(isinstance(own.get("weight"), list) for own in (nodes[name], *changes)) and r.random() < 0.4:
+            nodes[name] = nodes[name] | {"demand": amount()}
+    if r.random() < 0.4:
+        nodes["zone"], members = {"id": "zone", "supply": amount()}, r.sample(list(nodes), 2)
+        arcs += [{"id": f"to {name}", "from": "zone", "to": name, "capacity": None, "cost": None} for name in members]
+        sources.append("zone")
+    return doc | {"version": 3, "nodes": list(nodes.values()), "sources": sources, "arcs": arcs}
+
+
 def seeds(count):
     """NI_TOOLS_SEEDS asks for a longer run."""
     return range(int(os.environ.get("NI_TOOLS_SEEDS", count)))

@@ -20,15 +20,17 @@ class Oracle:
         nodes = {name: {} for arc in doc["arcs"] for name in (arc["from"], arc["to"])}
         nodes |= {node["id"]: node for node in doc.get("nodes", [])}
         self.edges = []  # tail, head, capacity, and the (kind, id, period) that a strike stops
+        self.edges += [("S", ("supply", name, 0), _at(nodes[name].get("supply"), 0), None) for name in doc["sources"]]
+        self.edges += [(("demand", name, 0), "T", _at(nodes[name].get("demand"), 0), None) for name in doc["sinks"]]
         for t in self.periods:
             for name, node in nodes.items():
                 self.edges.append((("in", name, t), ("out", name, t), _at(node.get("capacity"), t), ("node", name, t)))
                 if t + 1 in self.periods:
                     self.edges.append((("in", name, t), ("in", name, t + 1), _at(node.get("storage", 0), t), None))
                 if name in doc["sources"]:
-                    self.edges.append(("S", ("in", name, t), None, None))
+                    self.edges.append((("supply", name, 0), ("in", name, t), None, None))
                 if name in doc["sinks"] and (not dynamic or t <= node.get("deadline", t)):
-                    self.edges.append((("out", name, t), "T", None, None))
+                    self.edges.append((("out", name, t), ("demand", name, 0), None, None))
             for arc in doc["arcs"]:
                 ends, arrival = (arc["from"], arc["to"]), t + dynamic * arc.get("transit", 0)
                 for a, b in [ends, ends[::-1]][: 1 if arc.get("directed", True) or ends[0] == ends[1] else 2]:
@@ -61,7 +63,7 @@ class Oracle:
     def _maximum_flow(self, closed, until):
         capacities = Counter()
         for tail, head, amount, key in self._useful:
-            if key not in closed and not (head == "T" and until is not None and tail[2] > until):
+            if key not in closed and not (head[0] == "demand" and until is not None and tail[2] > until):
                 capacities[tail, head] += amount
         graph = nx.DiGraph()
         graph.add_nodes_from("ST")

@@ -40,9 +40,13 @@ class World:
                 if t + 1 in periods:
                     columns.append((("in", name, t), ("in", name, t + 1), _at(part.get("storage", 0), t), 0, None))
                 if name in doc["sources"]:
-                    columns.append((None, ("in", name, t), None, 0, None))
+                    columns.append((("supply", name), ("in", name, t), None, 0, None))
                 if name in doc["sinks"] and (not dynamic or t <= part.get("deadline", t)):
-                    columns.append((("out", name, t), None, None, _at(part.get("weight", 1), t), None))
+                    columns.append((("out", name, t), ("demand", name), None, _at(part.get("weight", 1), t), None))
+        columns += [
+            (None, ("supply", name), self.parts["node", name].get("supply"), 0, None) for name in doc["sources"]
+        ]
+        columns += [(("demand", name), None, self.parts["node", name].get("demand"), 0, None) for name in doc["sinks"]]
         self.highs, rows = quiet_highs(), {}
         self.capacity = np.array([np.inf if column[2] is None else float(column[2]) for column in columns])
         self.hit, self.every = [column[4] for column in columns], np.arange(len(columns), dtype=np.int32)

@@ -41,7 +41,11 @@ def document(kind, description, required, properties):
     head = {
         "format": {"description": "The kind of document.", "const": kind},
         "version": choice(
-            "3 with real times. Else 2 with weight, damage, struck_with, protect_cost or scenarios.", 1, 2, 3
+            "3 with real times, supplies or demands. "
+            "Else 2 with weight, damage, struck_with, protect_cost or scenarios.",
+            1,
+            2,
+            3,
         ),
     }
     return record(description, f"format version {required}", head | properties)
@@ -126,6 +130,8 @@ NODE = record(
         "protect_cost": PROTECT_COST,
         "repair_seconds": REPAIR_SECONDS,
         "deadline_seconds": number("Sinks only: the real time until which arrivals count."),
+        "supply": number("Sources only: the most that starts there over the whole time. Default: no limit.", True),
+        "demand": number("Sinks only: the most that ends there over the whole time. Default: no limit.", True),
     },
 )
 
@@ -153,7 +159,7 @@ NETWORK = document(
     "sources sinks arcs",
     {
         "name": field("A name for reports.", ["string", "null"]),
-        "sources": array("Nodes that supply without limit.", name("A node's id."), minItems=1),
+        "sources": array("Nodes where flow starts.", name("A node's id."), minItems=1),
         "sinks": array("Nodes that take flow.", name("A node's id."), minItems=1),
         "budget": number("The most that strikes may cost in all.", null=True),
         "horizon": horizon("The last period. Absent or null: the network is static."),
@@ -206,6 +212,12 @@ CUT = {
     "weight": number("With weights, each has its own cut. This holds back the arrivals worth at least so much."),
     "reverse": REVERSE,
     "storage": STORAGE,
+    "limit": field("True: this is the node's supply or demand, all of which is used.", "boolean"),
+}
+ZONE = {
+    "node": name("A source with a supply, or a sink with a demand."),
+    "scenario": field("With scenarios, this is in the one with this name.", "string"),
+    "flow": number("How much starts or ends there, whatever that is worth."),
 }
 TARGET = {
     "flow": number("The most flow that the plan was to leave."),
@@ -241,6 +253,7 @@ RESULT = {
     "protected": array("What --protect put out of reach.", on_arc_or_node("An arc or node.", "", {})),
     "strikes": array("The plan.", on_arc_or_node("A strike.", "cost", STRIKE)),
     "scenarios": array("The plan in each scenario.", record("One.", "name flow_before flow_after", IN_SCENARIO)),
+    "zones": array("With the strikes, in one flow that carries most.", record("One.", "node flow", ZONE)),
     "cut": array("What carries the remaining flow across a minimum cut.", on_arc_or_node("A part.", "", CUT)),
 }
 SOLUTION = document("ni-solution", "A plan, its flow and a bound.", f"{RESULT_KEYS} network", RESULT | BASE)
@@ -301,6 +314,22 @@ RANKING = document(
     },
 )
 
+CLEARANCE = document(
+    "ni-clearance",
+    "How long it takes until an amount has arrived, if strikes delay that most.",
+    "status stopped_by amount limit horizon_before horizon_after upper_bound solution",
+    {
+        **{key: ANSWER[key] for key in ("status", "stopped_by")},
+        "amount": number("What is to arrive."),
+        "limit": horizon("The last horizon that the search could try.", null=False),
+        "horizon_before": horizon("The first by which it arrives with no strikes. Null: not by the limit."),
+        "horizon_after": horizon("The first by which it arrives under the worst plan found. Null: not by the limit."),
+        "upper_bound": horizon("Under every plan within the budget, it has arrived by this one. Null: none is known."),
+        "for_good": field("True: under that plan it never arrives, however long the time.", "boolean"),
+        "solution": reference("solution", "That plan, at the last horizon by which the amount has not arrived."),
+    },
+)
+
 
 def schemas():
     shared = {"network": NETWORK}
@@ -312,6 +341,7 @@ def schemas():
         (FRONTIER, shared),
         (PROTECTION, shared | {"solution": SOLUTION}),
         (RANKING, shared),
+        (CLEARANCE, shared | {"solution": SOLUTION}),
     ]:
         kind = schema["properties"]["format"]["const"]
         head = {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": kind}

@@ -10,6 +10,7 @@ from ni_tools.formats.text.json_text import ABSENT, Absent
 from ni_tools.model.numbers import Limit, Number
 from ni_tools.model.times import Time
 
+LIMITS = ("supply", "demand")
 File = tuple[str, bytes]
 """A name, and the content."""
 
@@ -45,6 +46,8 @@ class Options:
     length_unit: str | None = None
     encoding: str | None = None
     decimal: str | None = None
+    supply: Number | None = None
+    demand: Number | None = None
 
     def source(self, data: bytes) -> Source:
         """A side file, to be read as the main one is."""
@@ -66,8 +69,13 @@ class Options:
 
     @property
     def arc_columns(self) -> dict[str, str]:
-        return {field: name for field, name in self.columns.items() if not field.startswith("node.")}
+        return {
+            field: name for field, name in self.columns.items() if not field.startswith("node.") and field not in LIMITS
+        }
 
     @property
     def node_columns(self) -> dict[str, str]:
-        return {field[5:]: name for field, name in self.columns.items() if field.startswith("node.")}
+        """A supply or a demand is the nodes', unless there is a map of zones to take it from."""
+        on_a_map = {"supply": self.source_file, "demand": self.sink_file}
+        limits = {field: name for field, name in self.columns.items() if field in LIMITS and not on_a_map[field]}
+        return limits | {field[5:]: name for field, name in self.columns.items() if field.startswith("node.")}

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from typing import Literal
 
 from ni_tools.building.columns.fields import candidates, plain
 from ni_tools.building.columns.headers import table_in
@@ -67,22 +68,25 @@ def _from_tntp(text: str) -> str:
 def terminals_in_files(draft: Draft, options: Options) -> tuple[list[str], list[str]]:
     """The sources and the sinks."""
 
-    def listed(files: Sequence[File], role: str) -> list[str]:
+    def listed(files: Sequence[File], role: str, field: Literal["supply", "demand"]) -> list[str]:
         names: list[str] = []
         for name, data in files:
             with in_file(name):
-                names += (found := _terminals(options.source(data), draft))
+                names += (found := _terminals(options.source(data), draft, options, field))
             note(f"took {len(found):,} {role} from {name}.")
         return names
 
-    return listed(options.source_file, "sources"), listed(options.sink_file, "sinks")
+    return listed(options.source_file, "sources", "supply"), listed(options.sink_file, "sinks", "demand")
 
 
-def _terminals(source: Source, draft: Draft) -> list[str]:
+def _terminals(source: Source, draft: Draft, options: Options, field: Literal["supply", "demand"]) -> list[str]:
+    """Districts that give this field are added to the draft. A node is listed once for each that holds it."""
     if (layers := _layers(source)) is not None:
         from ni_tools.building.geometry.districts import nodes_within
 
-        return nodes_within(layers, draft)
+        return nodes_within(layers, draft, options, field)
+    if options.columns.get(field):
+        raise InputError(f"a list of ids has no {field}. Give polygons on a map, or --{field} N.", f"--column {field}")
     known, names, first = _node_names(draft), list[str](), True
     for number, line in enumerate(source.text.split("\n"), 1):
         bare = line.strip().rstrip(",;").strip()

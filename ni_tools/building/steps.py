@@ -70,6 +70,8 @@ def _choose_terminals(draft: Draft, options: Options) -> None:
 
         more_sources, more_sinks = terminals_in_files(draft, options)
         sources, sinks = sources + more_sources, sinks + more_sinks
+    if sources:
+        _demote(draft, set(draft.sources).difference(sources), supply=None)
     if sinks:
         _demote_sinks(draft, set(draft.sinks).difference(sinks))
     draft.sources, draft.sinks = sources or draft.sources, sinks or draft.sinks
@@ -78,17 +80,37 @@ def _choose_terminals(draft: Draft, options: Options) -> None:
         raise InputError(f"the file names no {' and no '.join(lacking)}. Give {flags}.")
 
 
-def _demote_sinks(draft: Draft, names: set[str]) -> None:
-    """These are sinks no more, so they lose what only a sink can have."""
+def _demote(draft: Draft, names: set[str], **cleared: Any) -> None:
+    """These are terminals no more, so they lose what only a terminal can have."""
+    if names:
+        from ni_tools.building.zones import drop_gathering_nodes
 
+        drop_gathering_nodes(draft, names)
+        draft.nodes = [node._replace(**cleared) if node.id in names else node for node in draft.nodes]
+
+
+def _settle_limits(draft: Draft, options: Options) -> None:
+    if draft.has_node_table or options.supply is not None or options.demand is not None:
+        from ni_tools.building.zones import clear_idle_limits, one_district
+
+        if draft.has_node_table:
+            clear_idle_limits(draft)
+        one_district(draft, options)
+
+
+def _gather_districts(draft: Draft, options: Options) -> None:
+    if draft.districts:
+        from ni_tools.building.zones import gather_districts
+
+        gather_districts(draft, options)
+
+
+def _demote_sinks(draft: Draft, names: set[str]) -> None:
     def without_weight(name: str, changes: Mapping[str, Any]) -> Mapping[str, Any]:
         return {field: value for field, value in changes.items() if field != "weight" or name not in names}
 
+    _demote(draft, names, deadline=None, deadline_seconds=None, weight=1, demand=None)
     if names:
-        draft.nodes = [
-            node._replace(deadline=None, deadline_seconds=None, weight=1) if node.id in names else node
-            for node in draft.nodes
-        ]
         draft.scenarios = [
             scenario._replace(nodes={name: without_weight(name, own) for name, own in scenario.nodes.items()})
             for scenario in draft.scenarios
@@ -123,4 +145,14 @@ def _settle_time(draft: Draft, options: Options) -> None:
         settle_time(draft, options)
 
 
-STEPS = (_add_nodes, _measure_travel, _add_scenarios, _choose_terminals, _run_both_ways, _close_zones, _settle_time)
+STEPS = (
+    _add_nodes,
+    _measure_travel,
+    _add_scenarios,
+    _choose_terminals,
+    _settle_limits,
+    _run_both_ways,
+    _close_zones,
+    _settle_time,
+    _gather_districts,
+)

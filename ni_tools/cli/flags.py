@@ -41,6 +41,8 @@ def add_reading(parser: Parser, budget: bool = True, scenarios: bool = True) -> 
     add("--sink", "ID", "a sink, in place of the file's; repeatable", dest="sinks", action="append", type=values.name)
     for role in ("source", "sink"):
         add(f"--{role}-file", "FILE", f"{role}s: one id a line, or polygons on a map; repeatable", action="append")
+    add("--supply", "N", "how much there is to move, from all the sources together", type=values.number)
+    add("--demand", "N", "how much all the sinks together can take", type=values.number)
     if budget:
         add("--budget", "N", "the most that strikes may cost", type=values.number)
     add("--horizon", "T", "the last period", type=values.whole(0, limits.HORIZON))

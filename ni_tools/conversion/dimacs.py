@@ -60,7 +60,7 @@ def _strict(copies: Copies, scale: Fraction, flow: Fraction) -> Dimacs:
     cells = np.array(sorted(touched), np.int64)
     names = cell_names(copies, cells)
     if copies.horizon is None:
-        names = [re.sub(r"@0(:exit)?$", r"\1", name) for name in names]
+        names = [re.sub(r"@0(:[a-z]+)?$", r"\1", name) for name in names]
         if all(name.isascii() and name.isdigit() for name in names):
             order = sorted(range(len(names)), key=lambda i: (len(names[i]), names[i]))
             cells, names = cells[order], [names[i] for i in order]
@@ -108,7 +108,7 @@ def _prepare(expanded: Expanded) -> tuple[Copies, Fraction, Fraction]:
     elif network.layered or network.arcs.uses("struck_with"):
         warn("DIMACS cannot hold damage or shared strikes. The flow is right, but only ni-tools will see those.")
     graph = make_graph(network, network.horizon)
-    copies = listed_copies(expanded)
+    copies = listed_copies(expanded, zones=True)
     places = max((decimal_places(from_fraction(Fraction(v))) for v in copies.values if v), default=0)
     return copies, Fraction(10**places), Flows(graph).unopposed * graph.unit
 

@@ -14,6 +14,7 @@ MODULES = {
     "ni-expanded": ("conversion", "expanded"),
     **dict.fromkeys(["ni-solution", "ni-schedule", "ni-frontier"], ("formats", "documents.ni_results")),
     **dict.fromkeys(["ni-protection", "ni-ranking"], ("formats", "documents.ni_defence")),
+    "ni-clearance": ("formats", "documents.ni_clearance"),
 }
 """The package and the module that have each document's read_X and X_block."""
 

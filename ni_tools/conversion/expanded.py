@@ -12,7 +12,16 @@ import numpy as np
 
 from ni_tools.errors import InputError, note, quote
 from ni_tools.expansion.copies import Copies, make_copies
-from ni_tools.expansion.links import FORWARD, REVERSE, STORAGE, THROUGH
+from ni_tools.expansion.links import (
+    ENTRANCE,
+    EXIT,
+    FORWARD,
+    OUTER,
+    POOL,
+    REVERSE,
+    STORAGE,
+    THROUGH,
+)
 from ni_tools.formats.documents.ni_network import network_block, version_of
 from ni_tools.formats.text.json_text import ABSENT, Block, Rows, header, inline, optional, unless
 from ni_tools.kernels.arrays import AnyArray
@@ -24,17 +33,19 @@ Columns = dict[str, Sequence[Any]]
 Changes = dict[tuple[int, int], dict[int, Limit]]
 """For an owner and a role, the new capacity in some periods."""
 SUFFIX = {FORWARD: "", REVERSE: ":reverse", THROUGH: ":through", STORAGE: ":storage"}
+STAGES = {ENTRANCE: "", EXIT: ":exit", OUTER: ":outer", POOL: ":pool"}
 REMEDY = "Only a copy's capacity can be edited, or the copy deleted. Make other changes before ni-expand."
 
 
-def listed_copies(expanded: Expanded) -> Copies:
-    copies = make_copies(expanded.network, expanded.network.horizon, plain=True)
+def listed_copies(expanded: Expanded, zones: bool = False) -> Copies:
+    """Supplies and demands are arcs of the super-terminals, which our own document does not list."""
+    copies = make_copies(expanded.network, expanded.network.horizon, plain=True, zones=zones)
     return copies.select(copies.on_a_route()) if expanded.pruned else copies
 
 
 def cell_names(copies: Copies, cells: AnyArray) -> list[str]:
     names, parts = copies.links.node_names, (part.tolist() for part in copies.cell_parts(cells)[1:])
-    return [f"{names[node]}@{period}{':exit' * is_exit}" for node, is_exit, period in zip(*parts, strict=True)]
+    return [f"{names[node]}@{period}{STAGES[stage]}" for node, stage, period in zip(*parts, strict=True)]
 
 
 def _pick(values: Sequence[Any], positions: AnyArray) -> list[Any]:
@@ -81,11 +92,11 @@ def _digest(copies: Copies) -> str:
 
 def expanded_block(expanded: Expanded) -> Block:
     copies = listed_copies(expanded)
-    (copies if not expanded.network.layered else make_copies(expanded.network, copies.horizon)).refuse_unlimited_path()
-    if expanded.network.layered:
-        note(
-            "the copies are the base network's. Its weights, damage and scenarios go along, and ni-solve applies them."
-        )
+    has_more = expanded.network.layered or expanded.network.zones
+    (make_copies(expanded.network, copies.horizon) if has_more else copies).refuse_unlimited_path()
+    if has_more:
+        what = "weights, damage and scenarios" if expanded.network.layered else "supplies and demands"
+        note(f"the copies are the base network's. Its {what} go along, and ni-solve applies them.")
     nodes, arcs = _columns(copies, expanded.pruned)
     block = header("ni-expanded", version_of(expanded.network))
     block.update(horizon=copies.horizon, pruned=expanded.pruned, digest=_digest(copies))

@@ -6,11 +6,12 @@ import json
 from dataclasses import dataclass
 from fractions import Fraction
 
+from ni_tools.conversion.expanded import STAGES
 from ni_tools.errors import InputError, warn
 from ni_tools.expansion.flows import Flows
 from ni_tools.expansion.graph import make_graph
 from ni_tools.expansion.groups import make_groups, strikes_of
-from ni_tools.expansion.links import REVERSE, STORAGE
+from ni_tools.expansion.links import ACCESS, LIMIT, REVERSE, STORAGE, WAITING
 from ni_tools.expansion.problem import problem_for
 from ni_tools.expansion.program import make_program
 from ni_tools.model.network import Network
@@ -20,6 +21,7 @@ from ni_tools.model.results import Strike
 COMMENT_WIDTH = 76
 TERMS_PER_LINE = 4
 SMALLEST, LARGEST, INFINITE = Fraction(1, 1000), 10**9, 10**15
+ROLES = {REVERSE: " reversed", STORAGE: " storage", LIMIT: " limit", WAITING: " waiting", ACCESS: " access"}
 Terms = list[tuple[str, Number]]
 
 
@@ -55,11 +57,11 @@ def _model(network: Network) -> Model:
     layer_of = copies.layer_of(slice(None)).tolist()
     for link, period, layer in zip(copies.link.tolist(), copies.period.tolist(), layer_of, strict=True):
         kind, name = copies.links.identity(int(copies.links.owner[link]))
-        role = {REVERSE: " reversed", STORAGE: " storage"}.get(int(copies.links.role[link]), "")
+        role = ROLES.get(int(copies.links.role[link]), "")
         role += f" layer {layer + 1} span {min(copies.links.span[link], (copies.horizon or 0) + 1)}" * network.layered
         meanings.append(f"cut {_describe(Strike(name, None if copies.horizon is None else period, kind))}{role}")
-    for layer, node, is_exit, period in zip(*(part.tolist() for part in copies.cell_parts(graph.cell)), strict=True):
-        name = f"{copies.links.node_names[node]}@{period}{':exit' * is_exit}"
+    for layer, node, stage, period in zip(*(part.tolist() for part in copies.cell_parts(graph.cell)), strict=True):
+        name = f"{copies.links.node_names[node]}@{period}{STAGES[stage]}"
         meanings.append(f"sink side {json.dumps(name)}" + f" layer {layer + 1}" * network.layered)
     for number, own in enumerate(copies.layers if network.layered else (), 1):
         scenario = f"scenario {json.dumps(network.scenarios[own.scenario].name)}, " if network.scenarios else ""

@@ -15,7 +15,7 @@ import numpy as np
 from ni_tools import limits
 from ni_tools.errors import InputError, quote
 from ni_tools.expansion.layers import Layer, by_period_error, make_layers, sliced, taking
-from ni_tools.expansion.links import Links, full_span, make_links
+from ni_tools.expansion.links import ACCESS, LIMIT, OUTER, POOL, Links, full_span, make_links
 from ni_tools.kernels.arrays import FREE, SINK_SIDE, SOURCE_SIDE, AnyArray, Index, Mask, Sides, as_index, ranges
 from ni_tools.kernels.reach import quickest, search
 from ni_tools.model.network import Network
@@ -57,12 +57,22 @@ class Copies:
         return self.period[copies] if self.horizon is None else self.links.layer[self.link[copies]]
 
     def cell_parts(self, cells: AnyArray) -> tuple[AnyArray, AnyArray, AnyArray, AnyArray]:
-        """Each cell's layer, its node, whether it is that node's exit, and its period."""
-        place, period = np.divmod(cells, self.periods)
+        """Each cell's layer, its node, its stage of that node, and its period."""
+        links, (place, period) = self.links, np.divmod(cells, self.periods)
         if self.horizon is None:
-            return period, self.links.place_node[place], place >= len(self.links.node_names), period * 0
-        layer, own = np.divmod(place, len(self.links.place_node) // len(self.layers))
-        return layer, self.links.place_node[place], own >= len(self.links.node_names), period
+            return period, links.place_node[place], links.place_stage[place], period * 0
+        layer = place // (len(links.place_node) // len(self.layers))
+        return layer, links.place_node[place], links.place_stage[place], period
+
+    def with_role(self, role: int) -> Mask:
+        return np.asarray((self.links.role == role)[self.link])
+
+    def arrivals(self) -> Index:
+        """The period in which each copy brings flow to a sink, or 0 if it does not."""
+        links, period = self.links, self.head % self.periods
+        into_pool = ((links.role == ACCESS) & (links.place_stage[links.head] == POOL))[self.link]
+        direct = (self.side[self.head] == SINK_SIDE) & ~self.with_role(LIMIT)
+        return as_index(np.where((into_pool | direct) & (self.horizon is not None), period, 0))
 
     def with_value(self, wanted: Limit) -> Mask:
         return np.asarray(np.array([value == wanted for value in self.values], bool)[self.level])
@@ -143,13 +153,17 @@ class _Levels:
 
 
 def _sides(links: Links, horizon: int | None, worth_enough: Mask | None = None) -> Sides:
-    """By place and period."""
-    network, periods = links.network, (horizon or 0) + 1
-    side = np.full((len(links.place_node), periods), FREE, np.int8)
-    side[[network.node_index[name] for name in network.sources]] = SOURCE_SIDE
-    ends = np.array([full_span(network.node(name).deadline, horizon) for name in network.sinks])
-    takes = (np.arange(periods) < ends[:, None]) & (True if worth_enough is None else worth_enough)
-    side[links.exit_place[[network.node_index[name] for name in network.sinks]]] = takes * SINK_SIDE
+    """By place and period. A supply all starts in the first period, and a demand is all taken in its sink's last."""
+    network, period = links.network, np.arange((horizon or 0) + 1)
+    side = np.full((len(links.place_node), len(period)), FREE, np.int8)
+    sources, sinks = (
+        links.terminal_place[[network.node_index[name] for name in names]] for names in (network.sources, network.sinks)
+    )
+    limited = (links.place_stage == OUTER)[:, None]
+    side[sources] = np.where(limited[sources], period == 0, True) * SOURCE_SIDE
+    last = np.array([[full_span(network.node(name).deadline, horizon) - 1] for name in network.sinks])
+    takes = np.where(limited[sinks], period == last, period <= last) & (True if worth_enough is None else worth_enough)
+    side[sinks] = takes * SINK_SIDE
     return side
 
 
@@ -160,9 +174,12 @@ def _assembled(links: Links, horizon: int | None, side: Sides, link: Index, peri
     return Copies(links, horizon, periods, side.ravel(), link=link, period=period, tail=tail, head=head, **more)
 
 
-def make_copies(network: Network, horizon: int | None, plain: bool = False) -> Copies:
-    """Every copy. A static network is the case of one period. `plain` leaves out weights, scenarios and damage."""
-    links, periods = make_links(network, horizon), (horizon or 0) + 1
+def make_copies(network: Network, horizon: int | None, plain: bool = False, zones: bool = True) -> Copies:
+    """Every copy. A static network is the case of one period.
+
+    `plain` leaves out weights, scenarios and damage. Without `zones`, no terminal has a limit.
+    """
+    links, periods = make_links(network, horizon, zones), (horizon or 0) + 1
     if network.layered and not plain:
         return _layered(links, horizon)
     return _one_layer(links, horizon, np.zeros(len(links.tail), np.int32), np.maximum(0, periods - links.transit))
@@ -237,10 +254,10 @@ def _layered(plain: Links, horizon: int | None) -> Copies:
     else:
         links = plain.select(base, span=span, transit=transit, layer=layer_of, capacity=[])
         moved = {end: getattr(links, end) + layer_of * places for end in ("tail", "head")}
-        links, side = (
-            replace(links, place_node=np.tile(plain.place_node, len(layers)), **moved),
-            side.reshape(-1, periods),
-        )
+        tiled: dict[str, Any] = {
+            name: np.tile(getattr(plain, name), len(layers)) for name in ("place_node", "place_stage")
+        }
+        links, side = replace(links, **tiled, **moved), side.reshape(-1, periods)
     values, by_factor = list(levels.numbers), list(factors)
     return _assembled(
         links,

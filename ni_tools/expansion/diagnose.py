@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ni_tools.errors import listing, note, quote, warn
 from ni_tools.expansion.copies import Copies
+from ni_tools.expansion.links import Links
 from ni_tools.kernels.arrays import as_index
 from ni_tools.kernels.reach import quickest, search
 
@@ -22,6 +23,7 @@ def warn_if_odd(routes: Copies) -> None:
         # A district on a map holds many junctions, and always a few that an extract has cut off.
         say = note if len(places) > MANY_SINKS and 2 * len(cut_off) < len(places) else warn
         say(f"no path leads from a source to {listing(cut_off)}{outcome}. Check the arcs' directions.")
+    _warn_of_stranded(links)
     if len(routes.link) or len(cut_off) == len(places):
         return
     found = quickest(len(links.place_node), links.tail, links.head, links.transit.astype(float), starts)
@@ -43,5 +45,16 @@ def warn_if_odd(routes: Copies) -> None:
         )
     else:
         warn(
-            "the flow is 0: every route that arrives in time has an arc or node with no capacity, or is worth nothing."
+            "the flow is 0: every route that arrives in time has an arc or node with no capacity, "
+            f"{'lacks a supply or a demand, ' * bool(network.zones)}or is worth nothing."
         )
+
+
+def _warn_of_stranded(links: Links) -> None:
+    network = links.network
+    if not (zones := [zone.id for zone in network.zones if zone.supply]):
+        return
+    ends = links.exit_place[[network.node_index[name] for name in network.sinks]]
+    steps = search(len(links.place_node), links.head, links.tail, ends)
+    if stranded := [name for name in zones if steps[network.node_index[name]] < 0]:
+        warn(f"no path leads from {listing(stranded)} to a sink, so that supply stays. Check the arcs' directions.")

@@ -101,7 +101,7 @@ def sliced(links: Links, horizon: int | None) -> Iterator[tuple[Index, Links]]:
     targets = [*network.arcs.damage, *(node.damage for node in network.nodes)]
     usual = {owner: damage for owner, damage in enumerate(targets) if damage != 1}
     rows_of: dict[int, list[int]] = {}
-    for row in np.flatnonzero(links.role != STORAGE).tolist() if network.scenarios else ():
+    for row in np.flatnonzero(links.role < STORAGE).tolist() if network.scenarios else ():
         rows_of.setdefault(int(links.owner[row]), []).append(row)
     for scenario in scenarios_of(network):
         capacity, transit, span, damages = links.capacity.copy(), links.transit.copy(), links.span.copy(), usual.copy()

@@ -2,6 +2,9 @@
 
 An undirected arc is two links. A node that has a capacity or can be struck is two places, its entrance and
 its exit, with a link through it. Storage is a link from an entrance to itself that takes one period.
+
+A supply or a demand is a link in series with its terminal. It joins an outer place, which alone supplies or takes, to
+a pool. There flow waits without limit, and has access to the node in every period.
 """
 
 from __future__ import annotations
@@ -16,7 +19,10 @@ from ni_tools.model.network import Network
 from ni_tools.model.numbers import Capacity
 from ni_tools.model.results import Kind
 
-FORWARD, REVERSE, THROUGH, STORAGE = range(4)
+FORWARD, REVERSE, THROUGH, STORAGE, LIMIT, WAITING, ACCESS = range(7)
+"""The roles of a link. From STORAGE on, no strike takes it down."""
+ENTRANCE, EXIT, OUTER, POOL = range(4)
+"""The stages of a node, which are its places."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -25,7 +31,10 @@ class Links:
     node_names: list[str]
     place_node: Index
     """The node of each place. Entrances come first, numbered as the nodes are."""
+    place_stage: Sides
     exit_place: Index
+    terminal_place: Index
+    """For each node, the place that supplies if it is a source, and that takes if it is a sink."""
     tail: Index
     head: Index
     transit: Amounts
@@ -57,14 +66,47 @@ def full_span(repair: int | None, horizon: int | None) -> int:
     return 1 + (last if repair is None else min(repair, last))
 
 
-def make_links(network: Network, horizon: int | None) -> Links:
-    """One layer, in which every strike does its full damage."""
+def make_links(network: Network, horizon: int | None, zones: bool = True) -> Links:
+    """One layer, in which every strike does its full damage. Without `zones`, no terminal has a limit."""
+    links = _between_nodes(network, horizon)
+    return _with_zones(links, dynamic=horizon is not None) if zones and network.zones else links
+
+
+def _with_zones(links: Links, dynamic: bool) -> Links:
+    network, zones = links.network, links.network.zones
+    node = as_index([network.node_index[zone.id] for zone in zones])
+    outer = len(links.place_node) + np.arange(len(zones))
+    pool, supplies = outer + len(zones), np.array([zone.supply is not None for zone in zones])
+    gate = np.where(supplies, node, links.exit_place[node])
+    # A sink's links are a source's, turned round.
+    ends = {LIMIT: (outer, pool), ACCESS: (pool, gate)} | ({WAITING: (pool, pool)} if dynamic else {})
+    tail = np.concatenate([np.where(supplies, near, far) for near, far in ends.values()])
+    head = np.concatenate([np.where(supplies, far, near) for near, far in ends.values()])
+    role = np.repeat(list(ends), len(zones))
+    owner = np.tile(len(network.arcs) + node, len(ends))
+    added = {"tail": tail, "head": head, "transit": role == WAITING, "role": role, "owner": owner, "striker": owner}
+    added |= dict.fromkeys(("span", "layer"), np.zeros(len(role)))
+    added |= {"place_node": np.tile(node, 2), "place_stage": np.repeat([OUTER, POOL], len(zones))}
+    joined: dict[str, Any] = {
+        name: np.append(own := getattr(links, name), more.astype(own.dtype)) for name, more in added.items()
+    }
+    terminal_place = links.terminal_place.copy()
+    terminal_place[node] = outer
+    limits = [zone.demand if zone.supply is None else zone.supply for zone in zones]
+    capacity = [*links.capacity, *limits, *[None] * (len(role) - len(zones))]
+    return replace(links, terminal_place=terminal_place, capacity=capacity, **joined)
+
+
+def _between_nodes(network: Network, horizon: int | None) -> Links:
     arcs, index, nodes, dynamic = network.arcs, network.node_index, network.nodes, horizon is not None
     gated = {i for i, node in enumerate(nodes) if node.capacity is not None or node.cost is not None}
     split = as_index(sorted(gated.union(network.limited_nodes)))
     storing = as_index([i for i, node in enumerate(nodes) if dynamic and node.storage != 0])
     exit_place = np.arange(len(index), dtype=np.int32)
     exit_place[split] = len(index) + np.arange(len(split))
+
+    terminal_place, sources = exit_place.copy(), [index[name] for name in network.sources]
+    terminal_place[sources] = sources
 
     tail, head = map(as_index, network.ends)
     transit = np.array(arcs.transit, np.int64) if dynamic else np.zeros(len(arcs), np.int64)
@@ -83,7 +125,9 @@ def make_links(network: Network, horizon: int | None) -> Links:
         network=network,
         node_names=list(index),
         place_node=as_index(np.concatenate([np.arange(len(index)), split])),
+        place_stage=np.repeat(np.array([ENTRANCE, EXIT], np.int8), [len(index), len(split)]),
         exit_place=exit_place,
+        terminal_place=terminal_place,
         tail=np.concatenate([exit_place[tail], exit_place[head[two_way]], split, storing]),
         head=np.concatenate([head, tail[two_way], exit_place[split], storing]),
         transit=np.concatenate([transit, transit[two_way], np.repeat([0, 1], sizes[2:])]),

@@ -25,7 +25,7 @@ def loads(solution: Solution) -> tuple[Loads, Loads]:
     links = copies.links
 
     def under(closed: Mask) -> Loads:
-        flow = np.where(links.role[copies.link] == STORAGE, 0, flows.arc_flows(closed))
+        flow = np.where(links.role[copies.link] >= STORAGE, 0, flows.arc_flows(closed))
         used = np.flatnonzero(flow)
         totals = np.zeros(links.owner.max(initial=0) + 1, flow.dtype)
         np.add.at(totals, links.owner[copies.link[used]], flow[used])

@@ -14,6 +14,7 @@ import numpy as np
 from ni_tools.expansion.flows import Flows
 from ni_tools.expansion.graph import FlowGraph
 from ni_tools.expansion.groups import Groups, Plan
+from ni_tools.expansion.zones import Zones
 from ni_tools.kernels.arrays import MOST_TOTAL, Amounts
 from ni_tools.kernels.maxflow import MaxFlow
 from ni_tools.kernels.windows import Windows
@@ -74,6 +75,12 @@ class Problem:
     def simple(self) -> bool:
         """Does each group act as one arc, with one way to strike it? Static problems do."""
         return bool(self.groups.first_slot[-1] == len(self.groups) and (self.groups.share == 1).all())
+
+    @cached_property
+    def zones(self) -> Zones | None:
+        if not self.graph.copies.links.network.zones:
+            return None
+        return Zones(self.graph, self.groups, self.unit) or None
 
     @cached_property
     def shift(self) -> int:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -9,8 +10,9 @@ import numpy as np
 from ni_tools.expansion.flows import Flows
 from ni_tools.expansion.graph import SINK, SOURCE, FlowGraph
 from ni_tools.expansion.groups import Groups, make_groups
+from ni_tools.expansion.links import LIMIT
 from ni_tools.expansion.thinning import merged_copies, part_of, rows_on_a_route
-from ni_tools.kernels.arrays import SINK_SIDE, SOURCE_SIDE, Amounts, Mask, Sides, as_index
+from ni_tools.kernels.arrays import SINK_SIDE, SOURCE_SIDE, Amounts, AnyArray, Mask, Sides, as_index
 from ni_tools.kernels.reach import quickest_flow
 from ni_tools.model.numbers import Number
 
@@ -18,6 +20,7 @@ LEAST_COPIES = 30_000
 """A smaller graph is solved whole."""
 FIRST_SHARE, LAST_SHARE = 0.2, 0.7
 """A part is not worth while if it starts, merged, with more of the copies than the first, or grows past the second."""
+MOST_ALONE = 8
 HOP = 1e-3
 """Added to each link's time, so that of two routes that are as quick, the one with fewer links is taken."""
 WORK_PER_COPY = 60
@@ -40,11 +43,29 @@ def steady_links(graph: FlowGraph, stop: Sides | None) -> Mask:
     widest = max(filter(None, graph.amounts), default=1)
     capacity = np.array([amount / widest for amount in graph.capped(1000 * widest)])[copies.level[first_copy]]
     ends, time = (node[links.tail[live]], node[links.head[live]]), links.transit[live] + HOP
-    stop = np.zeros(1, np.int8) if stop is None else stop
-    flow = quickest_flow(len(side) + 2, *ends, time, capacity, copies.periods, WORK_PER_COPY * len(copies.link), stop)
-    steady = np.zeros(len(links.tail), bool)
-    steady[live[flow > 0]] = True
-    return steady
+    stop, work = np.zeros(1, np.int8) if stop is None else stop, WORK_PER_COPY * len(copies.link)
+    steady = links.role >= LIMIT
+    for shares in _shares_of_limits(links.role[live] == LIMIT, ends[0] == SOURCE, copies.periods):
+        flow = quickest_flow(len(side) + 2, *ends, time, capacity * shares, copies.periods, work, stop)
+        steady[live[flow > 0]] = True
+    return np.asarray(steady)
+
+
+def _shares_of_limits(is_limit: Mask, from_source: Mask, periods: int) -> Iterator[AnyArray]:
+    """What each link's capacity counts for, in one steady flow after another.
+
+    In the first, a zone may send all its supply at once. Then each of a few zones has the roads to itself, or else all
+    send theirs evenly.
+    """
+    yield np.ones(len(is_limit))
+    if np.count_nonzero(is_limit) > MOST_ALONE:
+        yield np.where(is_limit, 2 / periods, 1)
+        return
+    for zone in np.flatnonzero(is_limit).tolist():
+        rivals = is_limit & (from_source == from_source[zone])
+        rivals[zone] = False
+        if rivals.any():
+            yield np.where(rivals, 0.0, 1)
 
 
 class Seed(NamedTuple):

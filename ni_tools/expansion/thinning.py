@@ -153,7 +153,9 @@ def _without_idle_places(copies: Copies) -> Copies:
     tail, head = map(as_index, np.split(ends, 2))
     return replace(
         copies,
-        links=replace(links, tail=tail, head=head, place_node=links.place_node[places]),
+        links=replace(
+            links, tail=tail, head=head, place_node=links.place_node[places], place_stage=links.place_stage[places]
+        ),
         side=copies.side.reshape(-1, periods)[places].ravel(),
         tail=(tail * periods)[copies.link] + copies.period,
         head=as_index(head * periods + links.transit)[copies.link] + copies.period,

@@ -39,6 +39,13 @@ class Units(NamedTuple):
 NO_UNITS = Units()
 
 
+class District(NamedTuple):
+    name: str
+    field: Literal["supply", "demand"]
+    amount: Number
+    members: list[str]
+
+
 @dataclass(eq=False, repr=False)
 class Draft:
     """Arcs by field, where a column, or any value in it, may be absent.
@@ -64,10 +71,14 @@ class Draft:
     has_node_table: bool = False
     stray_weights: bool = False
     """The weights are from a column of that name, which in other people's files may mean anything."""
+    stray_limits: set[str] = field(default_factory=set)
+    """Likewise 'supply' or 'demand'."""
     doubtful_cost: str | None = None
     """The name of the column that the costs are from, if it may as well hold tolls or a router's costs."""
     zones: set[str] = field(default_factory=set)
     """Nodes that flow may start or end at, but not pass through."""
+    districts: list[District] = field(default_factory=list)
+    """Sources or sinks that share a supply or a demand. Each district is yet to get its node."""
 
 
 def rows_of(columns: Columns, rows: Sequence[int]) -> Columns:

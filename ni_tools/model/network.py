@@ -71,6 +71,7 @@ class Network:
         )
         refuse_repeats([node.id for node in self.nodes], "node")
         self._check_terminals()
+        self._check_zones()
         self._check_shared_strikes()
         self._check_scenarios()
 
@@ -106,6 +107,11 @@ class Network:
         )
 
     @cached_property
+    def zones(self) -> tuple[Node, ...]:
+        """The sources that have a supply, and the sinks that have a demand."""
+        return tuple(node for node in self.nodes if node.supply is not None or node.demand is not None)
+
+    @cached_property
     def has_real_times(self) -> bool:
         if self.period_seconds or self.rate_seconds or self.flow_unit is not None:
             return True
@@ -122,6 +128,19 @@ class Network:
         """The numbers of those that some scenario gives a capacity."""
         changes = (item for scenario in self.scenarios for item in scenario.nodes.items())
         return sorted({self.node_index[name] for name, own in changes if own.get("capacity") is not None})
+
+    def _check_zones(self) -> None:
+        sources, sinks = set(self.sources), set(self.sinks)
+        for node in self.zones:
+            place = f"nodes[{self.node_index[node.id]}]"
+            for field, role, names in (("supply", "source", sources), ("demand", "sink", sinks)):
+                if getattr(node, field) is not None and node.id not in names:
+                    cause = f"{quote(node.id)} has a {field} but is no {role}."
+                    raise InputError(f"{cause} Remove it, or make the node a {role}.", f"{place}.{field}")
+            weights = [node.weight, *(own.nodes.get(node.id, {}).get("weight") for own in self.scenarios)]
+            if any(isinstance(weight, tuple) and len(set(weight)) > 1 for weight in weights):
+                cause = f"{quote(node.id)} has a demand, and a weight that changes by period."
+                raise InputError(f"{cause} Give it one weight, or no demand.", f"{place}.demand")
 
     def _check_shared_strikes(self) -> None:
         arcs = self.arcs
@@ -198,8 +217,8 @@ def _terminals(names: Iterable[str]) -> tuple[str, ...]:
 
 
 def capacities_of(network: Network) -> set[Limit]:
-    """Every capacity and storage that it has, in any period and any scenario."""
+    """Every capacity, storage, supply and demand that it has, in any period and any scenario."""
     changes = (own for scenario in network.scenarios for own in (*scenario.arcs.values(), *scenario.nodes.values()))
     found = {*network.arcs.capacity, *(own.get("capacity") for own in changes)}
-    found.update(value for node in network.nodes for value in (node.capacity, node.storage))
+    found.update(value for node in network.nodes for value in (node.capacity, node.storage, node.supply, node.demand))
     return {value for capacity in found for value in (capacity if isinstance(capacity, tuple) else [capacity])}

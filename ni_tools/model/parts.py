@@ -55,6 +55,10 @@ class Node(NamedTuple):
     protect_cost: Limit = 1
     repair_seconds: Number | None = None
     deadline_seconds: Number | None = None
+    supply: Limit = None
+    """The most that starts at this source, over the whole time."""
+    demand: Limit = None
+    """The most that ends at this sink."""
 
 
 Changes = Mapping[str, Mapping[str, Any]]
@@ -202,6 +206,8 @@ def checked_node(node: Node, index: int) -> Node:
         _limit(node.protect_cost, f"{place}.protect_cost"),
         _limit(node.repair_seconds, f"{place}.repair_seconds"),
         _limit(node.deadline_seconds, f"{place}.deadline_seconds"),
+        _limit(node.supply, f"{place}.supply"),
+        _limit(node.demand, f"{place}.demand"),
     )
 
 

@@ -40,6 +40,17 @@ class CutEntry(NamedTuple):
     scenario: str | None = None
     weight: Number | None = None
     """With weights there is a cut for each: this one holds back the sinks that are worth at least so much."""
+    limit: bool = False
+    """It is the node's supply or demand, all of which is used."""
+
+
+class ZoneFlow(NamedTuple):
+    """How much of a source's supply leaves, or of a sink's demand is met, in one flow that carries most."""
+
+    id: str
+    flow: Number
+    scenario: str | None = None
+    meta: Any = None
 
 
 class ScenarioFlow(NamedTuple):
@@ -109,6 +120,7 @@ class Solution:
     meta: Any = None
     scenarios: tuple[ScenarioFlow, ...] = field(default=(), repr=False)
     time_check: TimeCheck | None = field(default=None, repr=False)
+    zones: tuple[ZoneFlow, ...] = field(default=(), repr=False)
 
     @property
     def period_seconds(self) -> Number | None:
@@ -205,7 +217,31 @@ class Ranking:
     meta: Any = None
 
 
-Document = Network | Expanded | Solution | Schedule | Frontier | Protection | Ranking
+@dataclass(frozen=True, kw_only=True)
+class Clearance:
+    """How long it takes until an amount has arrived. A horizon is None if it does not arrive by `limit`."""
+
+    status: Status
+    stopped_by: StopReason
+    amount: Number
+    limit: int
+    """The last horizon that the search could try."""
+    horizon_before: int | None
+    horizon_after: int | None
+    upper_bound: int | None
+    """Under every plan within the budget, the amount has arrived by this horizon."""
+    solution: Solution = field(repr=False)
+    """The worst plan found, at the last horizon by which the amount has not arrived."""
+    for_good: bool = False
+    """Under that plan it never arrives, however long the time."""
+    meta: Any = None
+
+    @property
+    def network(self) -> Network:
+        return self.solution.network
+
+
+Document = Network | Expanded | Solution | Schedule | Frontier | Protection | Ranking | Clearance
 
 
 def network_of(document: Document) -> Network:
@@ -213,12 +249,12 @@ def network_of(document: Document) -> Network:
 
 
 def solution_of(document: Document) -> Solution | None:
-    if isinstance(document, Schedule | Protection):
+    if isinstance(document, Schedule | Protection | Clearance):
         return document.solution
     return document if isinstance(document, Solution) else None
 
 
 def with_network(document: Document, network: Network) -> Document:
-    if isinstance(document, Schedule | Protection):
+    if isinstance(document, Schedule | Protection | Clearance):
         return replace(document, solution=replace(document.solution, network=network))
     return network if isinstance(document, Network) else replace(document, network=network)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ni_tools.errors import InputError
 from ni_tools.expansion.flows import Flows
-from ni_tools.expansion.graph import SINK, make_graph
+from ni_tools.expansion.graph import make_graph
 from ni_tools.expansion.groups import closed_by
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number, Series, digits
@@ -22,7 +22,7 @@ def _curves(network: Network, solution: Solution, show: Callable[[str], None] | 
     """Without the strikes, and with them. The sinks open one period at a time, and each flow starts from the last."""
     graph = make_graph(network, solution.horizon, warnings=False)
     copies, flows, periods = graph.copies, Flows(graph), (solution.horizon or 0) + 1
-    arrival = np.where(graph.head == SINK, copies.head % periods, 0)
+    arrival = copies.arrivals()
     arrives, curves = np.bincount(arrival, minlength=periods) > 0, []
     for name, strikes in (("before", ()), ("after", solution.strikes)):
         closed, delivered = closed_by(strikes, copies), list[Number]()

@@ -26,7 +26,7 @@ def _harmful(study: Study) -> Iterator[Loss]:
     """Each target whose strike lowers the flow, the greatest loss first."""
     groups, solver, before = study.groups, study.solver, study.unopposed.flow
     group, start = groups.starts(np.ones(len(groups), bool))
-    most = groups.held(solver.unopposed_flow(), start)
+    most = groups.held(solver.flow_under(groups.down(())), start)
     group, start, most = group[most > 0], start[most > 0], most[most > 0].tolist()
     ends = np.flatnonzero(np.diff(group, prepend=-1, append=-1)).tolist()
     heap = [(-max(most[first:end]), UNSCORED, first, end) for first, end in pairwise(ends)]

@@ -16,7 +16,7 @@ from ni_tools.model.network import Network, capacities_of
 from ni_tools.model.numbers import Number
 from ni_tools.model.results import Key, ScenarioFlow, Solution, StopReason
 from ni_tools.model.strikes import identify
-from ni_tools.questions.naming import name_cut
+from ni_tools.questions.naming import name_cut, name_zones
 from ni_tools.questions.settings import Settings
 from ni_tools.solver.control import Control
 from ni_tools.solver.proof import Proof
@@ -71,10 +71,12 @@ class Study:
         return name_cut(self.graph, self.unopposed.source_side, self.groups.down(()))[1]
 
     def named_cut(self, source_side: Mask, closed: Mask) -> dict[str, Any]:
-        """The fields of a solution that follow from its minimum cut."""
+        """The fields of a solution that follow from its minimum cut and its flow."""
         cut, after = name_cut(self.graph, source_side, closed)
         names = (scenario.name for scenario in self.network.scenarios)
-        return {"cut": cut, "scenarios": tuple(map(ScenarioFlow, names, after and self._unopposed_scenarios, after))}
+        scenarios = tuple(map(ScenarioFlow, names, after and self._unopposed_scenarios, after))
+        zones = name_zones(self.graph, self.solver.flow_under(closed)) if self.network.zones else ()
+        return {"cut": cut, "scenarios": scenarios, "zones": zones}
 
     def solution(self, budget: Number, outcome: Outcome, immune: Targets = frozenset()) -> Solution:
         settings, number, reason = self.settings, self.graph.number, self.stop_reason(outcome)

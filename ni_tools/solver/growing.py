@@ -47,9 +47,11 @@ class GrowingSolver(Solver):
         self._outgrown = self._sketched = False
         self._left_in_part: dict[Plan, int] = {}
 
-    def unopposed_flow(self) -> AnyArray:
+    def flow_under(self, closed: Mask) -> AnyArray:
         part, inner = self._part(self.unopposed)
-        return part.spread(inner.unopposed_flow())
+        if self._judged(closed, part, inner)[1]:
+            return super().flow_under(closed)
+        return part.spread(inner.flow_under(part.closed_by(closed)))
 
     def left_by(self, plan: Plan) -> int:
         flow = super().left_by(plan)
@@ -109,7 +111,7 @@ class GrowingSolver(Solver):
             """Does the plan leave no more of the whole than of the part? Either way it may be the best so far."""
             nonlocal best, grown
             whole_plan = tuple(sorted({*part.whole_plan(plan, request.immune), *free}))
-            flow, lacking = self._judged(whole_plan, part, inner)
+            flow, lacking = self._judged(self.groups.down(whole_plan), part, inner)
             if flow < best.flow and (found := self.finish(whole_plan)).spent <= request.budget:
                 best = found
             grown |= lacking
@@ -128,12 +130,11 @@ class GrowingSolver(Solver):
         cut_short = found.cut_short or (grown and self.control.expired)
         return replace(best, bound=found.bound, cut_short=cut_short, work=work + found.work + Counter(parts=1)), grown
 
-    def _judged(self, plan: Plan, part: Part, inner: Solver) -> tuple[int, bool]:
-        """What the plan leaves of the whole, and whether the part had to grow for that.
+    def _judged(self, closed: Mask, part: Part, inner: Solver) -> tuple[int, bool]:
+        """What is left of the whole with these copies closed, and whether the part had to grow for that.
 
         The whole starts from the part's flow, so it takes only the links that it needs beyond those.
         """
-        closed = self.groups.down(plan)
         of_part = inner.flows.solve(part.closed_by(closed))
         self.flows.kernel.load(np.where(closed, 0, self.flows.capacity), part.spread(inner.flows.kernel.carried()))
         of_whole = self.flows.solve(closed)

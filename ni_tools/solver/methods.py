@@ -10,11 +10,12 @@ from functools import cache, cached_property, partial
 from typing import TYPE_CHECKING
 
 from ni_tools.expansion.problem import Problem
+from ni_tools.expansion.zones import Zones
 from ni_tools.kernels.arrays import Mask
 from ni_tools.kernels.maxflow import Stopped
 from ni_tools.solver.bounds.layout import make_layout
 from ni_tools.solver.bounds.restriction import Effort, Relaxation, Restriction
-from ni_tools.solver.bounds.window_bound import Iterate, WindowBound
+from ni_tools.solver.bounds.window_bound import Iterate, WindowBound, window_of
 from ni_tools.solver.control import Control, side_by_side
 from ni_tools.solver.incumbent import Incumbent
 from ni_tools.solver.planner import Planner
@@ -32,6 +33,8 @@ MIXED_COPIES = 100_000
 """From so many copies on, larger flows also start in 32 bits, which are twice as quick, and only end in 64."""
 FIRST_ROUND = 32
 """The nodes that are searched before the first dive. Each later round doubles them."""
+TRIED_ZONES = 5
+"""The search soon tries every set of so many zones."""
 DIVE_STARTS = 8
 SKETCH_DIVES = 8
 """A sketch is the exact method's root and so many dives, with no search."""
@@ -72,6 +75,8 @@ class Methods:
             self._mip(best)
         if not best.settled:  # where HiGHS has not proved its plan, or cannot be believed, the search goes on
             self.planner.follow(cut, best)
+            if (zones := self.problem.zones) and (self.method != "exact" or len(zones) > TRIED_ZONES):
+                self._plan_for_zones(zones, best)
             best.submit()
         if not best.settled and not self.outgrown(best.flow):
             self._lagrangian.solve(best) if self.method == "lagrangian" else self._exact(best)
@@ -96,20 +101,43 @@ class Methods:
         return self._made[thread]
 
     def _new_relaxation(self, planner: Planner) -> Relaxation:
-        problem, layout = self.problem, self._layout
-        if problem.simple:
-            from ni_tools.solver.bounds.flow_bound import FlowBound
+        problem, zones = self.problem, self.problem.zones
+        if not (problem.simple or zones):
+            return self._window_bound(planner, grain=1)
+        from ni_tools.solver.bounds.flow_bound import FEW_ZONES, FlowBound
+        from ni_tools.solver.bounds.zone_bound import ZoneBound
 
+        if not zones:
             return FlowBound(problem, planner)
-        needs_double = problem.ceiling > SINGLE_PRECISION
+        window = None if problem.simple else self._window_bound(planner, zones.grain if len(zones) <= FEW_ZONES else 1)
+        return ZoneBound(zones, FlowBound(problem, planner), window)
+
+    def _window_bound(self, planner: Planner, grain: int) -> WindowBound:
+        """Its bounds are rounded up to the grain, so they need be no finer."""
+        problem, layout = self.problem, self._layout
+        needs_double = problem.ceiling > grain * SINGLE_PRECISION
         if needs_double and len(problem.capacity) >= MIXED_COPIES:
             finer = cache(lambda: WindowBound(problem, layout(True), planner))
             return WindowBound(problem, layout(False), planner, self._start, finer)
         return WindowBound(problem, layout(needs_double), planner, self._start)
 
     def root_iterate(self) -> Iterate | None:
-        first = self._made.get(0)
-        return first.root_iterate() if isinstance(first, WindowBound) else self._start
+        window = window_of(self._made.get(0))
+        return window.root_iterate() if window else self._start
+
+    def _plan_for_zones(self, zones: Zones, best: Incumbent) -> None:
+        """Where no search will try every set of zones. The best set so far then gets a relaxation, for its plans."""
+        from ni_tools.solver.plans.zone_cuts import as_in_cut, plan_for_zones
+
+        plan_for_zones(self.problem, zones, self.planner, best)
+        window, before = self.method == "exact" and window_of(self._relaxation(0)), None
+        while window and best.flow != before:
+            best.submit()
+            before = best.flow
+            self.planner.score(best.plan, best)
+            restriction = as_in_cut(zones, self.planner.kernel.source_side(largest=True))
+            if not best.settled and (domain := restriction.domain(self.problem, best.budget)):
+                window.solve(domain, None, best, Effort.FIRST)
 
     def _mip(self, best: Incumbent, share: float = 1.0) -> None:
         from ni_tools.solver.highs.mip import solve_mip

@@ -17,6 +17,7 @@ import numpy as np
 
 from ni_tools.expansion.graph import FlowGraph
 from ni_tools.expansion.groups import Groups
+from ni_tools.expansion.links import OUTER
 from ni_tools.expansion.thinning import Part
 from ni_tools.kernels.arrays import AnyArray
 
@@ -83,8 +84,10 @@ class Table:
             return [kind, int(groups.owner[item]), value, int(yes)]
         if kind == "side":
             cell = self._whole.cell[(self.part.nodes[item] if self.part else item) - 2]
-            layer, node, is_exit, period = map(int, self._whole.copies.cell_parts(cell))
-            return [kind, *self._layers[layer].tolist(), (2 * node + is_exit) * self._periods + period, int(yes)]
+            layer, node, stage, period = map(int, self._whole.copies.cell_parts(cell))
+            nodes = len(self._whole.copies.links.node_names)
+            place = 2 * (node + nodes * (stage >= OUTER)) + stage % 2
+            return [kind, *self._layers[layer].tolist(), place * self._periods + period, int(yes)]
         # The first and the last start stand for those before and after, which take down no more.
         g = int(groups.group_of([item])[0])
         offset = item - int(groups.first_slot[g])

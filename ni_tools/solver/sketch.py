@@ -26,6 +26,8 @@ def sketch(fine: Solver, request: Request) -> Sketch | None:
     """None if the graph is too small to gain by it."""
     if len(fine.graph.tail) < LEAST_COPIES or fine.graph.copies.periods < LEAST_PERIODS:
         return None
+    if fine.graph.copies.links.network.zones:  # a total over time is no capacity that longer periods would keep
+        return None
     coarse = coarser(fine.graph, fine.groups, fine.flows.unopposed + 1)
     if not len(coarse.graph.tail):
         return None

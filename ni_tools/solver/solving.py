@@ -15,7 +15,7 @@ from ni_tools.errors import warn
 from ni_tools.expansion.flows import Flows
 from ni_tools.expansion.groups import Groups, Plan
 from ni_tools.expansion.problem import MOST_BUDGET, Costs, make_problem, scale_costs
-from ni_tools.kernels.arrays import AnyArray, Sides
+from ni_tools.kernels.arrays import AnyArray, Mask, Sides
 from ni_tools.kernels.maxflow import Stopped
 from ni_tools.model.measures import percent, relative_gap
 from ni_tools.model.numbers import Number, digits, total
@@ -57,9 +57,9 @@ class Solver:
     def unopposed(self) -> Outcome:
         return self.finish((), self.control.interrupt)
 
-    def unopposed_flow(self) -> AnyArray:
-        """A maximum flow with no strikes, on each copy."""
-        return self.flows.arc_flows(self.groups.down(()))
+    def flow_under(self, closed: Mask) -> AnyArray:
+        """A maximum flow with these copies closed, on each copy."""
+        return self.flows.arc_flows(closed)
 
     def left_by(self, plan: Plan) -> int:
         return self.flows.solve(self.groups.down(plan), self.control.interrupt)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ni_tools.errors import InputError
 from ni_tools.verification.augment import augment, steps_from
-from ni_tools.verification.plain_model import UNLIMITED, Array, PlainModel
+from ni_tools.verification.plain_model import ACCESS, UNLIMITED, Array, PlainModel
 
 SOURCE, SINK = 0, 1
 
@@ -53,10 +53,20 @@ class Graph:
 
     def edges(self, left: Array, weight: int, until: int | None = None) -> Array:
         """Each edge's capacity, where only the sinks count that have a weight of this rank or more, up to a period."""
-        counts = (self._rank >= weight) & (
-            self._exits % self.model.periods <= (self.model.periods if until is None else until)
-        )
-        return np.append(left[self.copies], UNLIMITED * counts)
+        model, copies, counts = self.model, left[self.copies], self._rank >= weight
+        if until is not None:  # flow arrives at a sink that has a demand when it enters the pool
+            counts &= (self._exits % model.periods <= until) | model.is_outer(self._exits)
+            to_a_pool = (model.role[self.copies] == ACCESS) & model.is_outer(model.head[self.copies])
+            copies[to_a_pool & (model.period[self.copies] > until)] = 0
+        return np.append(copies, UNLIMITED * counts)
+
+    def through_zones(self, left: Array, sources: bool) -> int:
+        """The most that the sources with a supply can send by themselves, or else the sinks with a demand take."""
+        model, capacity = self.model, self.edges(left, 1)
+        ends = (model.tail[self.copies], self._exits)
+        outer = model.is_outer(np.concatenate(ends))
+        capacity[(self.tail == SOURCE if sources else self.head == SINK) & ~outer] = 0
+        return self.raise_flow(np.zeros(len(capacity), left.dtype), capacity)
 
     def raise_flow(self, flow: Array, capacity: Array) -> int:
         """Make this flow a maximum one, and return its value."""

@@ -20,7 +20,8 @@ from ni_tools.model.network import Network
 from ni_tools.model.parts import Scenario
 
 Array = NDArray[Any]
-ROLES = FORWARD, REVERSE, THROUGH, STORAGE = range(4)
+ROLES = FORWARD, REVERSE, THROUGH, STORAGE, LIMIT, WAITING, ACCESS = range(7)
+"""From STORAGE on, no strike takes a copy down."""
 BYTES_PER_COPY = 250
 UNLIMITED = -1
 
@@ -73,7 +74,7 @@ def _targets(network: Network) -> Array:
 
 
 class Links(NamedTuple):
-    """A link is a part in one of its roles. Its ends are places: 2 × node, plus 1 for an exit."""
+    """A link is a part in one of its roles. Its ends are places, as docs/proofs.md numbers them."""
 
     role: Array
     part: Array
@@ -86,6 +87,14 @@ def _links(role: int, part: Array, tail: Array, head: Array, transit: Array | in
     return Links(np.full(len(part), role), part, tail, head, np.broadcast_to(transit, len(part)))
 
 
+def capacity_in(role: int, part: Any) -> Any:
+    if role == LIMIT:
+        return part.demand if part.supply is None else part.supply
+    if role == STORAGE:
+        return part.storage
+    return None if role in (WAITING, ACCESS) else part.capacity
+
+
 class PlainModel:
     """Each of the arrays role, part, period, tail, head and level has a row for each copy. Ends are cells."""
 
@@ -96,10 +105,12 @@ class PlainModel:
         self.parts = _parts_in(network, scenario or Scenario())
         self.target = _targets(network)
         """For each part, the part whose strikes hit it."""
-        self.cells = 2 * len(network.node_index) * self.periods
+        self.cells = (4 if network.zones else 2) * len(network.node_index) * self.periods
 
         self._entrance = 2 * np.arange(len(network.node_index))
         self._exit = self._entrance + self._gated()
+        self._outer = self._entrance + 2 * len(network.node_index)
+        self._pool = self._outer + 1
         links = self._all_links()
 
         # A link has a copy for each period in which flow can set out on it, and still arrive within the horizon.
@@ -147,8 +158,22 @@ class PlainModel:
             _links(REVERSE, two_way, exit_[head[two_way]], entrance[tail[two_way]], transit[two_way]),
             _links(THROUGH, len(arcs) + gated, entrance[gated], exit_[gated], 0),
             _links(STORAGE, len(arcs) + storing, entrance[storing], entrance[storing], 1),
+            *self._links_of_zones(),
         ]
         return Links(*map(np.concatenate, zip(*by_role, strict=True)))
+
+    def _links_of_zones(self) -> Iterator[Links]:
+        """A supply runs from the outer place, through the pool, to the entrance. A demand runs back from the exit."""
+        outer, pool, parts = self._outer, self._pool, len(self.network.arcs)
+        sources = np.flatnonzero([node.supply is not None for node in self._nodes])
+        sinks = np.flatnonzero([node.demand is not None for node in self._nodes])
+        yield _links(LIMIT, parts + sources, outer[sources], pool[sources], 0)
+        yield _links(ACCESS, parts + sources, pool[sources], self._entrance[sources], 0)
+        yield _links(ACCESS, parts + sinks, self._exit[sinks], pool[sinks], 0)
+        yield _links(LIMIT, parts + sinks, pool[sinks], outer[sinks], 0)
+        if not self.static:
+            zones = np.append(sources, sinks)
+            yield _links(WAITING, parts + zones, pool[zones], pool[zones], 1)
 
     def _capacities(self, links: Links, first: Array, count: Array) -> tuple[list[Fraction | None], Array]:
         positions: dict[Any, int] = {}
@@ -157,7 +182,7 @@ class PlainModel:
             return positions.setdefault(value, len(positions))
 
         pairs = zip(links.role.tolist(), links.part.tolist(), strict=True)
-        given = [self.parts[part].storage if role == STORAGE else self.parts[part].capacity for role, part in pairs]
+        given = [capacity_in(role, self.parts[part]) for role, part in pairs]
         level = np.repeat(np.array([position(in_period(value, 0)) for value in given], np.int64), count)
         for link, value in enumerate(given):
             if isinstance(value, tuple):
@@ -166,8 +191,11 @@ class PlainModel:
         return [None if value is None else Fraction(value) for value in positions], level
 
     def _source_cells(self) -> Array:
-        places = self._entrance[[self.network.node_index[name] for name in self.network.sources]]
-        return np.add.outer(places * self.periods, np.arange(self.periods)).ravel()
+        """One with a supply has it all in its outer place, in period 0."""
+        numbers = np.array([self.network.node_index[name] for name in self.network.sources])
+        limited = np.array([self.network.node(name).supply is not None for name in self.network.sources])
+        always = np.add.outer(self._entrance[numbers[~limited]] * self.periods, np.arange(self.periods))
+        return np.append(always, self._outer[numbers[limited]] * self.periods)
 
     def _sink_cells(self) -> dict[int, Any]:
         worths, nodes = {}, self._nodes
@@ -175,10 +203,17 @@ class PlainModel:
             number = self.network.node_index[name]
             node, first_cell = nodes[number], int(self._exit[number]) * self.periods
             open_periods = self.periods if node.deadline is None else min(self.periods, node.deadline + 1)
-            for period in range(open_periods):
+            periods = range(open_periods)
+            if node.demand is not None:  # it is all taken at the outer place, in the last period
+                first_cell, periods = int(self._outer[number]) * self.periods, periods[-1:]
+            for period in periods:
                 if worth := in_period(node.weight, period):
                     worths[first_cell + period] = worth
         return worths
+
+    def is_outer(self, cells: Array) -> Array:
+        """Is each of these cells beyond a zone's node: in its outer place, or its pool?"""
+        return np.asarray(cells >= self._outer[0] * self.periods)
 
     def copy(self, role: Any, part: Any, period: Any) -> Any:
         """The row of each such copy, or -1 if there is none."""
@@ -233,7 +268,7 @@ class PlainModel:
         for target in targets:
             by_share.setdefault(self.lost(target, 0), []).append(target)
         for share, struck in by_share.items():
-            hit = np.isin(self.target[self.part], struck) & (self.role != STORAGE)
+            hit = np.isin(self.target[self.part], struck) & (self.role < STORAGE)
             _take_share(capacity, np.flatnonzero(hit), share)
         return capacity
 

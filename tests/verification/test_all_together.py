@@ -9,7 +9,7 @@ import pytest
 from ni_tools.expansion.graph import make_graph
 from ni_tools.expansion.groups import make_groups
 
-from networks import RIVER, document, layered_document, load, random_document, seeds, spread_document
+from networks import RIVER, document, layered_document, load, random_document, seeds, spread_document, with_zones
 
 
 def drawn_network(r, seed):
@@ -20,7 +20,7 @@ def drawn_network(r, seed):
             {"name": f"case {i}", "arcs": {arc["id"]: {"capacity": 0} for arc in r.sample(doc["arcs"], 2)}}
             for i in range(3)
         ]
-    return doc
+    return with_zones(doc, seed) if seed % 5 < 2 else doc
 
 
 def drawn_flags(r, doc):

@@ -12,27 +12,34 @@ from ni_tools.model.numbers import common_unit, exact, from_fraction, terminates
 
 DIGITS = 10
 """A rescaled unit whose digits do not end keeps so many."""
+DIGITS_WITH_ZONES = 6
+"""Arcs without limit then count as wide as the whole supply, and all must sum to 64 bits."""
 
 
-def _rounded(value: Fraction, digits: int = DIGITS) -> Fraction:
+def _rounded(value: Fraction, digits: int) -> Fraction:
     return Fraction(Context(digits).divide(Decimal(value.numerator), value.denominator))
 
 
-def _scaled_unit(unit: Fraction, factor: Fraction) -> Fraction:
-    return unit * factor if terminates(unit * factor) else _rounded(unit * factor)
+def _scaled_unit(unit: Fraction, factor: Fraction, digits: int) -> Fraction:
+    return unit * factor if terminates(unit * factor) else _rounded(unit * factor, digits)
 
 
 def _unscaled_unit(unit: Fraction, factor: Fraction) -> Fraction:
     """The unit that was scaled to this one. A short number that gives it is taken over the exact quotient."""
-    short = _rounded(unit / factor, DIGITS - 2)
-    return short if _scaled_unit(short, factor) == unit else unit / factor
+    for digits in (DIGITS, DIGITS_WITH_ZONES):
+        short = _rounded(unit / factor, digits - 2)
+        if _scaled_unit(short, factor, digits) == unit:
+            return short
+    return unit / factor
 
 
 def rescale(draft: Draft, factor: Fraction, earlier: Fraction | None = None) -> None:
     """Multiply the capacities by the factor, in place of an `earlier` one that they were multiplied by."""
     capacities = values_of(draft, "capacity")
     unit = common_unit([value for own in capacities for value in (own if isinstance(own, tuple) else [own])])[0]
-    ratio = _scaled_unit(unit if earlier is None else _unscaled_unit(unit, earlier), factor) / unit
+    has_zones = draft.districts or any(node.supply is not None or node.demand is not None for node in draft.nodes)
+    given = unit if earlier is None else _unscaled_unit(unit, earlier)
+    ratio = _scaled_unit(given, factor, DIGITS_WITH_ZONES if has_zones else DIGITS) / unit
 
     def scaled(capacity: Any) -> Any:
         if isinstance(capacity, tuple):

@@ -9,8 +9,8 @@ from ni_tools.building.columns.cut_names import with_full_names
 from ni_tools.building.columns.fields import Fields, candidates, plain, refuse_repeats
 from ni_tools.building.columns.times import rate_in, require_whole_periods, time_cell, with_rate, with_seconds
 from ni_tools.building.columns.vocabulary import NODE_ID, NODES
-from ni_tools.building.options import Options
-from ni_tools.errors import InputError, quote
+from ni_tools.building.options import LIMITS, Options
+from ni_tools.errors import InputError, quote, warn
 from ni_tools.formats.draft import Draft, Rate
 from ni_tools.formats.text import cells
 from ni_tools.formats.text.json_text import ABSENT
@@ -31,6 +31,8 @@ READERS: dict[str, Callable[..., Any]] = {
     "weight": cells.weight,
     "damage": cells.damage,
     "protect_cost": cells.limit,
+    "supply": cells.limit,
+    "demand": cells.limit,
 }
 
 
@@ -48,6 +50,18 @@ def _role(cell: Any) -> str:
     return role
 
 
+def _drop_if_a_balance(fields: Fields, field: str) -> None:
+    """In a minimum-cost flow, one column holds both the supplies and the demands, with opposite signs."""
+    if (
+        field in fields
+        and not fields.is_chosen(field)
+        and any(str(cell).startswith("-") for cell in fields.cells(field))
+    ):
+        warn(f"the column {quote(fields.name(field))} has negative numbers, so it was not taken for the {field}.")
+        del fields.found[field]
+    fields.drop_if_alien(field, cells.limit)
+
+
 def read_nodes(table: Table, options: Options, draft: Draft, known: Mapping[str, Sequence[Any]] | None = None) -> None:
     """Add the table's nodes to the draft. What it says of a node overrules what the draft had.
 
@@ -60,6 +74,10 @@ def read_nodes(table: Table, options: Options, draft: Draft, known: Mapping[str,
     )
     for field in ("weight", "damage"):
         fields.drop_if_alien(field, READERS[field])
+    for field in LIMITS:
+        _drop_if_a_balance(fields, field)
+    if known:  # in a graph or a layer of points, these names may be of another program's model
+        draft.stray_limits |= {field for field in LIMITS if field in fields and not fields.is_chosen(field)}
     draft.stray_weights |= "weight" in fields and "weight" not in options.node_columns
     columns = {**known, **with_seconds(fields.numbers(READERS), fields, options.time_unit)}
     require_whole_periods(columns, fields.place, options)

@@ -5,7 +5,7 @@ Names after a bar count only if none before it is there. Some are cut to the ten
 
 from __future__ import annotations
 
-from ni_tools.building.options import Options
+from ni_tools.building.options import LIMITS, Options
 from ni_tools.errors import InputError, listing, quote
 
 
@@ -87,6 +87,8 @@ NODES = {
     "storage": "",
     "weight": "",
     "role": "terminal",
+    "supply": "",
+    "demand": "",
     **_SHARED,
 }
 ALL_ARC_FIELDS = ENDS | ARCS | DIRECTIONS | LANES | TRAVEL | MODES | SHAPE
@@ -97,6 +99,7 @@ def check_choices(options: Options) -> None:
         *ALL_ARC_FIELDS,
         *TAGS,
         *LEVELS,
+        *LIMITS,
         *(f"reverse_{field}" for field in SIDED),
         *(f"node.{f}" for f in NODE_ID | NODES),
     ]

@@ -2,20 +2,27 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from decimal import Decimal
 from itertools import chain
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import shapely
 
+from ni_tools.building.columns.fields import Fields, candidates
 from ni_tools.building.geometry.crs import Points, Ruler, as_array, transformed
 from ni_tools.building.geometry.lines import Point, checked
+from ni_tools.building.options import Options
+from ni_tools.building.zones import KINDS
 from ni_tools.errors import InputError, quote, warn
 from ni_tools.formats.contents import Layer
-from ni_tools.formats.draft import Draft
+from ni_tools.formats.draft import District, Draft
+from ni_tools.formats.text import cells
+from ni_tools.formats.text.json_text import ABSENT
 from ni_tools.kernels.arrays import Mask
 from ni_tools.model.parts import Node
+from ni_tools.model.zones import gathers
 
 EDGE = 1e-9
 """A node this near a polygon's edge, as a share of its size, is inside."""
@@ -40,33 +47,80 @@ def _inside(points: Points, polygon: shapely.Polygon) -> Mask:
     return np.asarray(shapely.intersects_xy(polygon, x, y) | shapely.intersects_xy(edge, x, y))
 
 
-def nodes_within(layers: dict[str, Layer], draft: Draft) -> list[str]:
-    nodes = [node for node in draft.nodes if node.x is not None and node.y is not None]
+class Feature(NamedTuple):
+    """A polygon or a point of the map, and the nodes that it stands for."""
+
+    layer: Layer
+    row: int
+    members: list[str]
+
+
+def nodes_within(
+    layers: dict[str, Layer], draft: Draft, options: Options, field: Literal["supply", "demand"]
+) -> list[str]:
+    """Each feature that gives this field becomes one of the draft's districts."""
+    nodes = [node for node in draft.nodes if node.x is not None and node.y is not None and not gathers(node)]
     if not nodes:
         raise InputError("the network's nodes have no positions. Add them with --nodes, or list ids here, one a line.")
     if "area" not in layers and "point" not in layers:
         raise InputError("the map has no polygons and no points. Draw the district as a polygon.")
-    places, crs = [[node.x, node.y] for node in nodes], draft.units.crs
-    points, chosen = as_array(places), np.zeros(len(nodes), bool)
-    empty: list[str] = []
+    points, features = as_array([[node.x, node.y] for node in nodes]), list[Feature]()
     if areas := layers.get("area"):
-        own = transformed(points, crs, areas.crs) if crs and areas.crs else points
+        own = transformed(points, draft.units.crs, areas.crs) if draft.units.crs and areas.crs else points
         for row, polygons in enumerate(areas.each(_polygons)):
             held = np.any([_inside(own, polygon) for polygon in polygons], axis=0)
-            chosen |= held
-            empty += [] if held.any() else [areas.table.place(row)]
+            features.append(Feature(areas, row, [nodes[i].id for i in np.flatnonzero(held).tolist()]))
     if marks := layers.get("point"):
-        chosen[_nearest(marks, nodes, draft)] = True
-    if not chosen.any():
+        nearest = iter(_nearest(marks, nodes, draft))
+        for row, given in enumerate(marks.each(_points)):
+            features.append(Feature(marks, row, list(dict.fromkeys(nodes[next(nearest)].id for _ in given))))
+    if not any(feature.members for feature in features):
         (x0, y0), (x1, y1) = points.min(axis=0), points.max(axis=0)
         raise InputError(
             f"no node lies inside these polygons, so they hold no junction. The nodes span x {x0:g} to {x1:g} and "
             f"y {y0:g} to {y1:g}. "
             "Draw them round at least one, check the order of the coordinates, or name the network's --crs."
         )
-    if empty:
+    districts, plain = _districts(features, options, field)
+    if empty := [feature.layer.table.place(feature.row) for feature in plain if not feature.members]:
         warn(f"{len(empty):,} of the polygons hold no junction, such as {empty[0]}. Draw each round at least one.")
-    return [node.id for node, taken in zip(nodes, chosen.tolist(), strict=True) if taken]
+    draft.districts += districts
+    chosen = {member for feature in plain for member in feature.members}
+    return [node.id for node in nodes if node.id in chosen] + [name for own in districts for name in own.members]
+
+
+def _properties(layer: Layer, options: Options, field: str) -> tuple[Sequence[Any], Sequence[Any]]:
+    """Each feature's amount and its name, where it has them."""
+    blank = [ABSENT] * len(layer.geometries)
+    chosen = {field: options.columns[field]} if field in options.columns else {}
+    fields = Fields(layer.table, {field: ""}, chosen)
+    fields.drop_if_alien(field, cells.limit)
+    amounts = fields.numbers({field: cells.limit}).get(field, blank)
+    named = candidates(layer.table.names, "name", {"name": "label | zone district shelter | id | featureid"}, {})
+    return amounts, layer.table.columns[named[0]] if named else blank
+
+
+def _districts(
+    features: list[Feature], options: Options, field: Literal["supply", "demand"]
+) -> tuple[list[District], list[Feature]]:
+    """The features that give the field, and those that do not."""
+    layers = {id(feature.layer): feature.layer for feature in features}
+    properties = {key: _properties(layer, options, field) for key, layer in layers.items()}
+    districts, plain = list[District](), list[Feature]()
+    for feature in features:
+        amount, name = (column[feature.row] for column in properties[id(feature.layer)])
+        if amount in (ABSENT, None):
+            plain.append(feature)
+        elif feature.members:
+            called = f"{KINDS[field]} {len(districts) + 1}" if name in (ABSENT, None) else str(name)
+            districts.append(District(called, field, amount, feature.members))
+        elif amount:
+            cause = f"this polygon has a {field} of {amount}, but holds no junction."
+            raise InputError(f"{cause} Draw it round one, or make it a point.", feature.layer.table.place(feature.row))
+    if districts and plain:
+        place = plain[0].layer.table.place(plain[0].row)
+        warn(f"{len(plain):,} of the features give no {field}, such as {place}, so they have no limit.")
+    return districts, plain
 
 
 def _nearest(marks: Layer, nodes: list[Node], draft: Draft) -> list[int]:

@@ -126,7 +126,7 @@ def network_fields(network: Network) -> dict[str, Any]:
 
 def version_of(network: Network) -> int:
     """The oldest that can hold it, so that older releases read whatever they can."""
-    if network.has_real_times:
+    if network.has_real_times or network.zones:
         return 3
     nodes = any(node.protect_cost != 1 for node in network.nodes)
     return 2 if network.layered or nodes or any(map(network.arcs.uses, NEWER[1:])) else 1

@@ -23,6 +23,7 @@ from ni_tools.model.results import (
     Strike,
     Target,
     TimeCheck,
+    ZoneFlow,
 )
 from ni_tools.model.strikes import check_exists
 
@@ -37,12 +38,19 @@ def subjects_of(pairs: Sequence[tuple[Kind, str]]) -> dict[str, Sequence[Any]]:
 def rows_of(items: Sequence[Strike | CutEntry | Event | Protected | Loss], *fields: str) -> Rows:
     columns = subjects_of([(item.kind, item.id) for item in items])
     for key in (*fields, "meta"):
-        columns[key] = unless(False if key in ("reverse", "storage") else None, [getattr(i, key) for i in items])
+        columns[key] = unless(
+            False if key in ("reverse", "storage", "limit") else None, [getattr(i, key) for i in items]
+        )
     return Rows(columns)
 
 
 def _fields(item: Target | ScenarioFlow | TimeCheck) -> dict[str, Any]:
     return {key: value for key, value in item._asdict().items() if key != "meta" or value is not None}
+
+
+def _zone_rows(zones: Sequence[ZoneFlow]) -> Rows:
+    columns = {key: unless(None, [getattr(zone, key) for zone in zones]) for key in ("scenario", "flow", "meta")}
+    return Rows({"node": [zone.id for zone in zones], **columns})
 
 
 def result_block(solution: Solution) -> Block:
@@ -55,7 +63,8 @@ def result_block(solution: Solution) -> Block:
     block["protected"] = Rows(subjects_of(solution.protected)) if solution.protected else ABSENT
     block["strikes"] = rows_of(solution.strikes, "period", "cost")
     block["scenarios"] = Lines(inline(_fields(flow)) for flow in solution.scenarios) or ABSENT
-    block["cut"] = rows_of(solution.cut, "scenario", "weight", "period", "capacity", "reverse", "storage")
+    block["zones"] = _zone_rows(solution.zones) if solution.zones else ABSENT
+    block["cut"] = rows_of(solution.cut, "scenario", "weight", "period", "capacity", "reverse", "storage", "limit")
     return block
 
 
@@ -125,6 +134,14 @@ def _scenario_flows(given: list[dict[str, Any]], network: Network, place: str) -
     )
 
 
+def _zone_flows(given: list[dict[str, Any]], network: Network, place: str) -> tuple[ZoneFlow, ...]:
+    zones = {node.id for node in network.zones}
+    for index, item in enumerate(given):
+        if name_of(item["node"]) not in zones:
+            raise InputError("this node has no supply and no demand. Solve again.", f"{place}[{index}]")
+    return tuple(ZoneFlow(name_of(i["node"]), exact(i["flow"], place), i.get("scenario"), i.get("meta")) for i in given)
+
+
 def _time_check(given: dict[str, Any] | None, place: str) -> TimeCheck | None:
     if given is None:
         return None
@@ -153,6 +170,7 @@ def read_solution(document: dict[str, Any], network: Network, at: str = "") -> S
         protected=tuple(map(subject, document.get("protected", []))),
         run=document.get("run", {}),
         scenarios=_scenario_flows(document.get("scenarios", []), network, f"{at}scenarios"),
+        zones=_zone_flows(document.get("zones", []), network, f"{at}zones"),
         meta=document.get("meta"),
         **{key: document[key] for key in WORDS},
         **amounts,

@@ -17,7 +17,16 @@ from ni_tools.errors import InputError, listing, quote, suggest
 from ni_tools.formats.text.json_text import ABSENT, TOO_DEEP, Absent, inline, too_deep
 from ni_tools.formats.text.records import Column, split
 
-KINDS = ("ni-network", "ni-expanded", "ni-solution", "ni-schedule", "ni-frontier", "ni-protection", "ni-ranking")
+KINDS = (
+    "ni-network",
+    "ni-expanded",
+    "ni-solution",
+    "ni-schedule",
+    "ni-frontier",
+    "ni-protection",
+    "ni-ranking",
+    "ni-clearance",
+)
 VERSION = 3
 TYPES: dict[str, tuple[set[type], str]] = {
     "object": ({dict}, "an object"),

@@ -84,7 +84,7 @@ class ClippedFlow:
         if len(capacity) >= HUGE and problem.simple and 0 < self._worth < LONG_STEP * abs(worth - self._worth):
             self.kernel = self._cold_kernel()
         self._worth = worth
-        flow = self.kernel.solve(capacity, self._side, self.control.flag)
+        flow = self.kernel.solve(capacity, domain.side if self._merged is None else self._side, self.control.flag)
         side = self.kernel.source_side(largest=True)
         cut = crossing(self._tail, self._head, side)
         clipped = self._group[cut[capacity[cut] < self.capacity[cut]]]

@@ -1,4 +1,4 @@
-"""The relaxation of a simple (static) problem, which clipped maximum flows solve exactly."""
+"""The relaxation by clipped maximum flows. For a simple (static) problem, it is the linear one."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from ni_tools.expansion.problem import Problem
+from ni_tools.expansion.zones import Zones
 from ni_tools.kernels.arrays import Mask
 from ni_tools.solver.bounds.clipped import ClippedFlow, Probe, meeting
 from ni_tools.solver.bounds.core import Core
@@ -14,6 +15,8 @@ from ni_tools.solver.bounds.restriction import CANDIDATES, Branch, Domain, Effor
 from ni_tools.solver.incumbent import Incumbent
 from ni_tools.solver.planner import Planner
 
+FEW_ZONES = 24
+"""Up to so many, all are decided before any strike."""
 LARGE = 5000
 """From so many arcs on, the multiplier is sought in the core."""
 Climb = tuple[Probe, Probe | None, Probe | None]
@@ -24,7 +27,7 @@ class FlowBound:
     def __init__(self, problem: Problem, planner: Planner) -> None:
         self.problem, self.planner = problem, planner
         self.flow = self._guide = ClippedFlow(problem, planner.control)
-        self._core = Core(problem.graph) if len(problem.capacity) >= LARGE else None
+        self._core = Core(problem.graph) if len(problem.capacity) >= LARGE and not problem.zones else None
         self._multiplier: float | None = None
 
     def solve(self, domain: Domain, state: float | None, best: Incumbent, effort: Effort) -> Relaxed:
@@ -38,13 +41,13 @@ class FlowBound:
             top, low, high = self._climb(domain, start, best, root)
             multiplier, reach = top.worth / max(1, domain.spare), ceil_shift(top.value, shift)
             for end in (low, high):
-                if end and reach < best.cutoff:
+                if end and reach < domain.cutoff(best):
                     self.planner.follow(end.source_side, best, within=1.0)
             branches = partial(self._branches, domain, low, high, multiplier / 2**shift)
             if self._guide is self.flow:
                 proved = top
                 break
-            if effort is Effort.TRIAL and reach < best.cutoff and (found := branches()):
+            if effort is Effort.TRIAL and reach < domain.cutoff(best) and (found := branches()):
                 return Relaxed(0, top.value / 2**shift, found, multiplier)
             whole = self._seen(self.flow.probe(domain, top.worth), domain, best, root)
             proved = whole if proved is None or whole.value > proved.value else proved
@@ -55,7 +58,7 @@ class FlowBound:
         if root:
             self._multiplier = multiplier
         bound, certify = ceil_shift(proved.value, shift), self.flow.certify(domain, proved.worth)
-        if bound >= best.cutoff:
+        if bound >= domain.cutoff(best):
             return Relaxed(bound, max(bound, top.value / 2**shift), certify=certify)
         return Relaxed(bound, top.value / 2**shift, branches(), multiplier, certify=certify)
 
@@ -88,13 +91,15 @@ class FlowBound:
             top = probe if top is None or probe.value > top.value else top
             if self._guide is self.flow:
                 self._seen(probe, domain, best, root)
-                if ceil_shift(top.value, shift) >= best.cutoff:
+                if ceil_shift(top.value, shift) >= domain.cutoff(best):
                     break
         assert top is not None
         return top, low, high
 
     def _branches(self, domain: Domain, low: Probe | None, high: Probe | None, rate: float) -> list[Branch]:
         """The relaxed plan mixes the plans of the two probes, so that it costs the budget."""
+        if (zones := self.problem.zones) and (found := _zone_branches(zones, domain, low, high)):
+            return found
         count = np.zeros(len(self.problem.groups))
         if low and high:
             share = -high.slope / (low.slope - high.slope)
@@ -107,3 +112,12 @@ class FlowBound:
         undecided = np.flatnonzero(domain.most > domain.least)
         choices = np.concatenate([*(end.clipped for end in (low, high) if end), undecided])
         return [Branch(True, int(group), 0.5, 0.0) for group in choices[:1]]
+
+
+def _zone_branches(zones: Zones, domain: Domain, low: Probe | None, high: Probe | None) -> list[Branch]:
+    """The largest zone that the two probes' cuts differ on. If there are few zones, any will do."""
+    undecided = zones.undecided(domain.side)
+    in_doubt = undecided & (low.source_side[zones.nodes] != high.source_side[zones.nodes] if low and high else False)
+    choices = np.flatnonzero(in_doubt if in_doubt.any() or len(zones) > FEW_ZONES else undecided).tolist()
+    largest = sorted(choices, key=zones.limits.__getitem__)[-1:]
+    return [Branch(False, int(zones.nodes[zone]), 0.5, 0.0) for zone in largest]

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from ni_tools.expansion.problem import Problem
+from ni_tools.expansion.zones import Zones
 from ni_tools.kernels.arrays import SINK_SIDE, SOURCE_SIDE, Amounts, Reals, Sides
 from ni_tools.solver.incumbent import Incumbent
 from ni_tools.solver.proof import Certify, Choice
@@ -24,6 +25,16 @@ class Domain(NamedTuple):
     most: Amounts
     spare: int
     """The budget that is left after each group's `least` strikes."""
+    grain: int = 1
+    offset: int = 0
+    """Whatever a plan leaves of a cut here is the offset plus a multiple of the grain."""
+
+    def rounded_up(self, bound: int) -> int:
+        return bound + (self.offset - bound) % self.grain
+
+    def cutoff(self, best: Incumbent) -> int:
+        """The least bound that rounds up to the incumbent's cutoff."""
+        return self.rounded_up(best.cutoff) - self.grain + 1
 
 
 class Branch(NamedTuple):
@@ -61,7 +72,16 @@ class Restriction(NamedTuple):
                 most[item] = value
         if budget < 0:
             return None
-        return Domain(side, least, np.minimum(most, least + problem.most_strikes(budget)), budget)
+        domain = Domain(side, least, np.minimum(most, least + problem.most_strikes(budget)), budget)
+        return _within_zones(domain, problem.zones) if problem.zones else domain
+
+
+def _within_zones(domain: Domain, zones: Zones) -> Domain | None:
+    if (side := zones.implied(domain.side)) is None:
+        return None
+    if zones.undecided(side).any():
+        return domain._replace(side=side)
+    return domain._replace(side=side, grain=zones.grain, offset=zones.crossing(side))
 
 
 @dataclass(eq=False, repr=False)
@@ -82,6 +102,8 @@ class Relaxed:
 
 class Effort(Enum):
     ROOT = auto()
+    FIRST = auto()
+    """As for the root, where the zones have just been decided. Its bound is not that of the whole search."""
     TRIAL = auto()
     """Enough to compare branches."""
     FULL = auto()

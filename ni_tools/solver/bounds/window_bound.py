@@ -15,7 +15,7 @@ import numpy as np
 
 from ni_tools.expansion.groups import Plan
 from ni_tools.expansion.problem import Problem
-from ni_tools.kernels.arrays import SINK_SIDE, AnyArray, Index, Reals, as_index
+from ni_tools.kernels.arrays import FREE, SINK_SIDE, AnyArray, Index, Reals, as_index
 from ni_tools.kernels.primal_dual import PrimalDual
 from ni_tools.kernels.reach import cancel_cycles
 from ni_tools.solver.bounds.layout import Layout
@@ -37,12 +37,13 @@ from ni_tools.solver.proof import Certificate, Certify
 BATCH, BATCH_SHARE = 48, 0.15
 """Steps between looks at the bound: so many, and this share of those taken."""
 TRIAL_STEPS, DIVE_STEPS = 48, 72
-MOST_STEPS = {Effort.ROOT: 5000, Effort.FULL: 2000, Effort.TIGHT: 1000, Effort.LAST: 10_000}
-HOPELESS = {Effort.ROOT: 8.0, Effort.FULL: 0.5, Effort.TIGHT: 3, Effort.LAST: 100}
+OPENING = (Effort.ROOT, Effort.FIRST)
+MOST_STEPS = {**dict.fromkeys(OPENING, 5000), Effort.FULL: 2000, Effort.TIGHT: 1000, Effort.LAST: 10_000}
+HOPELESS = {**dict.fromkeys(OPENING, 8.0), Effort.FULL: 0.5, Effort.TIGHT: 3, Effort.LAST: 100}
 """Stop when the value is below the cutoff by so many times its distance from the bound."""
 CLIMB, MOST_CLIMBING_STEPS = 8, 50_000
 """The root goes on while its value would reach the cutoff, at its present pace, in so many times the steps taken."""
-SLOW_STEPS, SLOW = 3 * BATCH, 0.4
+SLOW_STEPS, SLOW = 3 * BATCH, 0.15
 """A root that has under this share of the cutoff after so many steps may do better from the unopposed flow."""
 THRESHOLDS = (0.5, 0.25, 0.75, 0.1, 0.9)
 """Where to round the nodes' sides, to get cuts."""
@@ -57,6 +58,7 @@ WIDE_STEPS, MARGIN_STEPS = 96, 1000
 """After so many steps the margin shrinks, and after so many it is gone."""
 COARSE = 2e-4
 """Where there are finer numbers, they take over this near the cutoff."""
+IN_DOUBT = 0.05
 SLIVER = 1e-5
 LEFT_OVER = 0.3
 """Fix whole strikes when the budget that they leave is worth this share of the gap."""
@@ -135,11 +137,11 @@ class WindowBound:
         return as_index(self.problem.groups.first_slot[group] + lanes - self.layout.group[group, 0])
 
     def solve(self, domain: Domain, state: Point | None, best: Incumbent, effort: Effort) -> Relaxed:
-        self._start(domain, state or self._last_root, best)
+        self._start(domain, state or self._root_within(domain), best)
         self._proved = 0, None
         relaxed = self._relax(domain, best, effort)
-        stuck = relaxed.bound < best.cutoff and not (relaxed.rough or relaxed.branches)
-        if self._finer and (stuck or (not relaxed.rough and self._needs_digits(relaxed.bound, best))):
+        stuck = relaxed.bound < domain.cutoff(best) and not (relaxed.rough or relaxed.branches)
+        if self._finer and (stuck or (not relaxed.rough and self._needs_digits(relaxed.bound, domain.cutoff(best)))):
             return self._refined(self._finer(), relaxed, domain, best, effort)
         if stuck:
             self._restart()
@@ -147,8 +149,16 @@ class WindowBound:
         relaxed.certify = self._proved[1]
         return relaxed
 
-    def _needs_digits(self, bound: int, best: Incumbent) -> bool:
-        return self._finer is not None and (1 - COARSE) * best.cutoff < bound < best.cutoff
+    def _root_within(self, domain: Domain) -> Point | None:
+        """Where the last root ended, unless that had a zone on the other side."""
+        point, zones = self._last_root, self.problem.zones
+        if point is None or not zones:
+            return point
+        was_far, side = point.alpha[self.layout.cell[zones.nodes]] > 0.5, domain.side[zones.nodes]
+        return point if ((side == FREE) | (was_far == (side == SINK_SIDE))).all() else None
+
+    def _needs_digits(self, bound: int, cutoff: int) -> bool:
+        return self._finer is not None and (1 - COARSE) * cutoff < bound < cutoff
 
     def _refined(self, finer: WindowBound, coarse: Relaxed, domain: Domain, best: Incumbent, effort: Effort) -> Relaxed:
         """Go on from the same point with more digits. Children start from the coarse point again."""
@@ -161,19 +171,23 @@ class WindowBound:
     def _relax(self, domain: Domain, best: Incumbent, effort: Effort) -> Relaxed:
         stepper, trial = self.stepper, effort is Effort.TRIAL
         bound, estimate = self._trial(domain, best) if trial else self._iterate(domain, best, effort)
-        if bound >= best.cutoff and effort is not Effort.ROOT:
+        if bound >= domain.cutoff(best) and effort not in OPENING:
             return Relaxed(bound, max(bound, estimate))
         struck = np.flatnonzero(stepper.gamma > 0).astype(np.int32)
         x, alpha = stepper.x.copy(), stepper.alpha.copy()
         point = Point(x, alpha, struck, stepper.gamma[struck], stepper.worth, self.weight)
         if trial:
-            if estimate < best.cutoff:
+            if estimate < domain.cutoff(best):
                 self._plan(best, 1)
             return Relaxed(bound, estimate, [], point, x.nbytes + alpha.nbytes, rough=True)
-        if effort is Effort.ROOT:
+        if effort in OPENING:
             self._last_root = point
+        if effort is Effort.FIRST and bound >= domain.cutoff(best):
+            return Relaxed(bound, max(bound, estimate))
         self._plan(best, 3 if effort is Effort.FULL else 5, math.inf if effort is Effort.TIGHT else WITHIN)
-        return Relaxed(bound, estimate, self._branches(domain, best.cutoff - estimate), point, x.nbytes + alpha.nbytes)
+        return Relaxed(
+            bound, estimate, self._branches(domain, domain.cutoff(best) - estimate), point, x.nbytes + alpha.nbytes
+        )
 
     def after(self, plan: Plan, within: Domain, state: Point | None, best: Incumbent) -> tuple[float, Index, Reals]:
         """With these strikes made: the value, and the further strikes that the relaxation wants, with their shares.
@@ -195,7 +209,7 @@ class WindowBound:
         made = np.bincount(group, minlength=len(problem.groups))
         most = np.clip(within.most - made, 0, problem.most_strikes(spare))
         least = np.clip(within.least - made, 0, most)
-        self._begin(Domain(within.side, least, most, spare), spare, (state or stepper).worth * share, best)
+        self._begin(within._replace(least=least, most=most, spare=spare), spare, (state or stepper).worth * share, best)
         value = self._step(DIVE_STEPS * (2 if state else 1), best)[1]
         if value <= best.cutoff:
             self._plan(best, 1)
@@ -208,6 +222,8 @@ class WindowBound:
         stepper.summarise()
         count = np.clip(stepper.count, domain.least, domain.most)
         price = stepper.cost * max(stepper.worth, 1e-9) * scale
+        if found := self._zone_in_doubt():
+            return found
         found = best_branches(True, count, price, CANDIDATES)
         whole = np.floor(count + WHOLE)
         left_over = (1 - float(stepper.cost @ whole)) * stepper.worth * scale
@@ -218,6 +234,14 @@ class WindowBound:
         found += best_branches(False, stepper.alpha.take(cell), stepper.throughput.take(cell) * scale, 1)
         # Where costs have many digits, the last of the budget can buy a mere sliver of a strike.
         return found or best_branches(True, count, price, 1, SLIVER)
+
+    def _zone_in_doubt(self) -> list[Branch]:
+        """The budget can be spent many times over on a zone that is only a little on the source's side."""
+        if not (zones := self.problem.zones):
+            return []
+        sides, limits = self.stepper.alpha[self.layout.cell[zones.nodes]], self.problem.capacity[zones.copies]
+        found = best_branches(False, sides, limits.astype(float), 1, IN_DOUBT)
+        return [branch._replace(item=int(zones.nodes[branch.item])) for branch in found]
 
     def _resume(self, point: Point) -> None:
         stepper = self.stepper
@@ -242,9 +266,12 @@ class WindowBound:
         stepper.tau[:] = layout.tau
         stepper.tau[layout.cell[fixed]] = 0
         stepper.alpha[layout.cell[fixed]] = domain.side[fixed] == SINK_SIDE
+        if zones := self.problem.zones:  # a limit is far above other capacities, so steps would be slow to fill it
+            full = layout.position[zones.copies[zones.crossed(domain.side)]]
+            stepper.x[full] = layout.capacity[full]
         stepper.least[:], stepper.most[:] = domain.least, domain.most
         stepper.cost[:] = self.problem.cost / max(1, budget)
-        precision = (1 + best.flow - min(best.flow, best.cutoff)) / layout.scale
+        precision = (domain.grain + best.flow - min(best.flow, domain.cutoff(best))) / layout.scale
         still = STILL if layout.capacity.itemsize == 4 else max(1e-16, min(STILL, precision / 1000))
         stepper.start(self.weight, worth, still)
 
@@ -277,7 +304,18 @@ class WindowBound:
         stepper, layout = self.stepper, self.layout
         hint = 0.9 * stepper.worth * layout.scale * domain.spare / max(1, best.budget)
         whole = np.zeros(len(layout.position), np.int64) if best.section else None
-        bound, worth = self.planner.windows.certify(x, layout.position, layout.scale, self._shift, *domain, hint, whole)
+        bound, worth = self.planner.windows.certify(
+            x,
+            layout.position,
+            layout.scale,
+            self._shift,
+            domain.side,
+            domain.least,
+            domain.most,
+            domain.spare,
+            hint,
+            whole,
+        )
         if bound > self._proved[0]:
             certificate = Certificate(whole, self._shift, Fraction(worth, max(1, domain.spare)))
             self._proved = bound, lambda: certificate
@@ -285,38 +323,39 @@ class WindowBound:
 
     def _trial(self, domain: Domain, best: Incumbent) -> tuple[int, float]:
         estimate = self._step(TRIAL_STEPS, best)[1]
-        certified = self._certify(self.stepper.x, domain, best) if estimate > best.cutoff else 0
+        certified = self._certify(self.stepper.x, domain, best) if estimate > domain.cutoff(best) else 0
         return ceil_shift(certified, self._shift), estimate
 
     def _iterate(self, domain: Domain, best: Incumbent, effort: Effort) -> tuple[int, float]:
-        shift, lower, upper = self._shift, 0.0, math.inf
+        shift, lower, upper, opening = self._shift, 0.0, math.inf, effort in OPENING
         steps, age, next_plan, last_saddle = 0, 0, 4.0 * BATCH, 0.0
         while True:
             batch = BATCH * (1 + int(steps * BATCH_SHARE) // BATCH)
             primal, saddle = self._step(batch, best, steps)
             steps, age, upper = steps + batch, age + batch, min(upper, primal)
-            if effort is Effort.ROOT and steps == SLOW_STEPS and saddle < SLOW * best.cutoff < upper:
+            if opening and steps == SLOW_STEPS and saddle < SLOW * domain.cutoff(best) < upper:
                 age = 0 if self._start_from_flow(domain, best, saddle) else age
             certified = self._certify(self.stepper.x, domain, best)
             bound, lower = ceil_shift(self._proved[0], shift), max(lower, certified / 2**shift)
             if effort is Effort.ROOT:
                 best.raise_bound(bound, self._proved[1])
-            if steps >= next_plan and bound < best.cutoff:
+            if steps >= next_plan and bound < domain.cutoff(best):
                 next_plan = 1.5 * steps
                 self._plan(best, 3)
-                if effort is Effort.ROOT:
+                if opening:
                     best.submit()
-            guess, under_way = min(upper, saddle), certified > 0 or steps > 6 * BATCH or effort is Effort.FULL
-            hopeless = best.cutoff - 1 - guess > HOPELESS[effort] * abs(guess - certified / 2**shift)
+            cutoff, guess = domain.cutoff(best), min(upper, saddle)
+            under_way = certified > 0 or steps > 6 * BATCH or effort is Effort.FULL
+            hopeless = cutoff - 1 - guess > HOPELESS[effort] * abs(guess - certified / 2**shift)
             # Along a long chain of arcs the value climbs slowly, with the bound close behind it all the way.
             rise, last_saddle = (saddle - last_saddle) * steps / batch, saddle
-            may_close = effort is Effort.ROOT and upper > best.cutoff - 1 and steps < MOST_CLIMBING_STEPS
-            climbing = may_close and CLIMB * rise > best.cutoff - guess
-            given_up = (under_way and hopeless) or steps >= MOST_STEPS[effort]
-            if given_up and not climbing and bound < best.cutoff and effort is Effort.TIGHT:
+            may_close = opening and upper > cutoff - 1 and steps < MOST_CLIMBING_STEPS
+            climbing = may_close and CLIMB * rise > cutoff - guess
+            given_up = ((under_way and hopeless) or steps >= MOST_STEPS[effort]) and not climbing
+            if given_up and bound < cutoff and effort is Effort.TIGHT:
                 lower = max(lower, self._mend(domain, best) / 2**shift)
                 bound = ceil_shift(self._proved[0], shift)
-            if bound >= best.cutoff or (given_up and not climbing) or self._needs_digits(bound, best):
+            if bound >= cutoff or given_up or self._needs_digits(bound, cutoff):
                 return bound, min(upper, max(lower, saddle))
             if age >= min(1000, max(2 * BATCH, 0.36 * steps)):
                 self._restart()
@@ -329,7 +368,7 @@ class WindowBound:
         """
         problem, stepper, layout = self.problem, self.stepper, self.layout
         graph, kernel, reached = problem.graph, problem.max_flow(warm=False), stepper.x.copy()
-        flow = kernel.flows(problem.capacity, graph.terminals, self.planner.control.flag)[1]
+        flow = kernel.flows(problem.capacity, domain.side, self.planner.control.flag)[1]
         cancel_cycles(graph.nodes, graph.tail, graph.head, flow)
         stepper.x[layout.position] = flow / layout.scale
         if self._certify(stepper.x, domain, best) <= max(0, value) * 2**self._shift:
@@ -352,3 +391,9 @@ class WindowBound:
         alpha = self.stepper.alpha.take(self.layout.cell)
         for threshold in THRESHOLDS[:cuts]:
             self.planner.follow(alpha < threshold, best, within)
+
+
+def window_of(relaxation: object) -> WindowBound | None:
+    """The window bound that a relaxation is, or that it holds."""
+    found = getattr(relaxation, "window", relaxation)
+    return found if isinstance(found, WindowBound) else None

@@ -10,7 +10,7 @@ import numpy as np
 
 from ni_tools.expansion.groups import Plan
 from ni_tools.solver.bounds.restriction import Relaxation, Restriction
-from ni_tools.solver.bounds.window_bound import Point, WindowBound
+from ni_tools.solver.bounds.window_bound import Point, WindowBound, window_of
 from ni_tools.solver.incumbent import Incumbent
 
 WHOLE = 0.85
@@ -27,8 +27,10 @@ KEPT = (0.5, 0.95)
 class Diver:
     """The first dive starts from the root. Later ones start from an open node, or from a part of a good plan."""
 
-    def __init__(self, root: Point, best: Incumbent, seed: int) -> None:
-        self.best, self._root, self._chance = best, root, random.Random(seed)
+    def __init__(self, root: object, best: Incumbent, seed: int) -> None:
+        """Where zones are decided first, the root has no point, and the best open node that has one stands for it."""
+        self.best, self._chance = best, random.Random(seed)
+        self._root = [(Restriction(), root)] if isinstance(root, Point) else []
         self.dives = self._solved = 0
         self._centre, self._record = best.plan, best.flow
 
@@ -38,10 +40,13 @@ class Diver:
 
     def take_turn(self, starts: list[tuple[Restriction, Point]], make: Callable[[], Relaxation]) -> None:
         """Dives get a share of the work that shrinks as the search goes on, unless a proof is far off."""
-        best, relaxation = self.best, make()
+        best, relaxation = self.best, window_of(make())
+        starts = [start for start in starts if isinstance(start[1], Point)]
+        if not (relaxation and (self._root or starts)):
+            return
         searched = 1 + best.work["relaxations"]
         allowance = max(searched**0.75, (searched - HEAD_START) * self._wide)
-        while isinstance(relaxation, WindowBound) and not best.settled and self._solved < allowance:
+        while not best.settled and self._solved < allowance:
             solved = self._wander(relaxation, starts)
             self._solved += solved or 1
             best.count("dives")
@@ -81,7 +86,7 @@ class Diver:
         """Returns the number of relaxations that it solved."""
         problem, groups = relaxation.problem, relaxation.problem.groups
         plan: Plan = ()
-        restriction, state, noise = Restriction(), self._root, NOISE if self.dives else 0
+        (restriction, state), noise = (self._root or starts)[0], NOISE if self.dives else 0
         # Where the gap is wide, open nodes say little of the best plan, and dives from them grow rare.
         if starts and (isqrt(self.dives) ** 2 == self.dives > 0 if self._wide else self.dives % 2):
             restriction, state = self._chance.choice(starts)

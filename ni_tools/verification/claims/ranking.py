@@ -85,7 +85,7 @@ class SingleStrikes:
 def _add_load(load: Array, graph: Graph, flow: Array, factor: int) -> None:
     """Column t + 1 gets what passes each target in period t. What is stored is never lost."""
     model = graph.model
-    used = np.flatnonzero((flow[: len(graph.copies)] != 0) & (model.role[graph.copies] != STORAGE))
+    used = np.flatnonzero((flow[: len(graph.copies)] != 0) & (model.role[graph.copies] < STORAGE))
     rows = graph.copies[used]
     np.add.at(load, (model.target[model.part[rows]], model.period[rows] + 1), flow[used].astype(object) * factor)
 

@@ -17,8 +17,9 @@ from ni_tools.verification.claims.checker import (
     shown,
     unless_true,
 )
+from ni_tools.verification.claims.zones import check_zones
 from ni_tools.verification.flows import SINK, Graph
-from ni_tools.verification.plain_model import FORWARD, REVERSE, STORAGE, THROUGH, UNLIMITED, Array, PlainModel
+from ni_tools.verification.plain_model import FORWARD, LIMIT, REVERSE, STORAGE, THROUGH, UNLIMITED, Array, PlainModel
 
 MOST_CUT_FAULTS = 20
 Flows = list[tuple[Fraction, Array]]
@@ -46,6 +47,7 @@ def check_solution(checker: Checker, claim: Json) -> Findings:
         yield from _idle_strikes(checker, claim, flows)
     yield from islice(_cuts(checker, claim, flows), MOST_CUT_FAULTS)
     yield from _scenarios(checker, claim)
+    yield from check_zones(checker, claim, [own[0][0] if own else Fraction() for own in flows])
     yield from _bound_and_status(checker, claim)
     if "target" in claim:
         yield from _target(checker, claim)
@@ -105,7 +107,9 @@ def _copy_of(checker: Checker, model: PlainModel, entry: Json) -> int:
     part = checker.part(entry)
     if part == NO_PART or entry.get("storage" if "arc" in entry else "reverse"):
         return -1
-    if "arc" in entry:
+    if entry.get("limit"):
+        role = LIMIT
+    elif "arc" in entry:
         role = REVERSE if entry.get("reverse") else FORWARD
     else:
         role = STORAGE if entry.get("storage") else THROUGH

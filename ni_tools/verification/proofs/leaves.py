@@ -14,6 +14,7 @@ from ni_tools.verification.proofs.records import MOST_SHIFT, Choice, FalseProofE
 from ni_tools.verification.proofs.slices import FREE, SINK, SOURCE
 from ni_tools.verification.proofs.threads import Threads
 from ni_tools.verification.proofs.windows import Loads, most_for_one, most_taken_down
+from ni_tools.verification.proofs.zones import implied_sides, rounded_to_a_cut
 
 NARROW = 2**61
 """While a leaf's flows sum to less, nothing that is made of them can pass 64 bits. Past it, integers are Python's."""
@@ -34,6 +35,7 @@ class Section:
         self.cost = threads.costs(self._costs(cost_unit))
         """For each part, in whole units. None where no plan can strike it."""
         self.strikable = np.array([cost is not None for cost in self.cost])
+        self.never_down = (threads.span == 0) | ~self.strikable[threads.target]
 
     def _costs(self, cost_unit: Fraction) -> Array:
         distinct = {part.cost for part in self.threads.parts} - {None}
@@ -61,9 +63,17 @@ def leaf_bound(section: Section, record: Record, path: Sequence[Choice]) -> int 
     for starts in conditions.made:
         flow[_within_reach(threads, starts)] = 0
 
-    crossing = _least_crossing(threads, flow, _sides(threads, conditions))
+    held = _sides(threads, conditions)
+    side = implied_sides(threads, section.never_down, held) if threads.has_zones else held
+    if side is None:
+        return None
+
+    crossing = _least_crossing(threads, flow, side)
     removed = floor(multiplier * (spare or 0)) + _surplus(section, flow, conditions, multiplier, spare)
-    return ceil(Fraction(crossing - removed, 2**shift))
+    bound = ceil(Fraction(crossing - removed, 2**shift))
+    if threads.has_zones:
+        return rounded_to_a_cut(max(0, bound), threads, section.capacities, section.never_down, side)
+    return bound
 
 
 def _checked_flow(section: Section, proposed: ProposedFlow, shift: int) -> Array:

@@ -81,6 +81,7 @@ class Slices:
     def __init__(self, models: Sequence[PlainModel], chances: Sequence[Fraction], table: SliceTable) -> None:
         _check_table(table, models)
         self.parts, self.periods = models[0].parts, models[0].periods
+        self.has_zones = bool(models[0].network.zones)
         self.span, self.period = table.span, table.period
         self.target = models[0].target[table.part]
         self.tail, self.head, self.level = np.zeros((3, len(self)), np.int64)
@@ -123,7 +124,7 @@ class Slices:
     def _add_capacities(self, model: PlainModel, rows: Array, copies: Array, factor: Fraction) -> None:
         """Each is its copy's capacity, times its share, times the layer's factor. Equal ones are worked out once."""
         level, target, span = model.level[copies], self.target[rows], self.span[rows]
-        stored = model.role[copies] == STORAGE
+        stored = model.role[copies] >= STORAGE
         alike = grouped(level, _kinds_of_strike(model)[target], span, stored.astype(int))
         self.level[rows] = len(self.values) + alike.number
         for row in alike.first.tolist():

@@ -28,7 +28,7 @@ class Threads:
         if continues[:1].any() or (slices.tail[later] != slices.head[later - 1]).any():
             raise FalseProofError("its table has a thread whose copies do not follow one another")
         self.parts, self.periods, self.values = slices.parts, slices.periods, slices.values
-        self.side, self.vertex = slices.side, slices.vertex
+        self.side, self.vertex, self.has_zones = slices.side, slices.vertex, slices.has_zones
 
         first = np.flatnonzero(~continues)
         last = first + np.diff(first, append=len(slices)) - 1

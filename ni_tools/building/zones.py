@@ -1,0 +1,124 @@
+"""Supplies and demands as files and flags give them. Terminals that share one are joined to a node of their own."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+from itertools import count
+from typing import Any
+
+from ni_tools.building.options import Options
+from ni_tools.errors import InputError, listing, note, warn
+from ni_tools.formats.draft import District, Draft, rows_of
+from ni_tools.formats.text.json_text import ABSENT
+from ni_tools.model.numbers import grouped, total
+from ni_tools.model.parts import Node
+from ni_tools.model.zones import MARK, gathers
+
+KINDS = {"supply": "zone", "demand": "shelter"}
+
+
+def _terminals(draft: Draft, field: str) -> list[str]:
+    return draft.sources if field == "supply" else draft.sinks
+
+
+def drop_gathering_nodes(draft: Draft, names: set[str]) -> None:
+    """Those of these that were made for a district go, with their arcs, once they are no terminals."""
+    if gone := {node.id for node in draft.nodes if node.id in names and gathers(node)}:
+        ends = zip(draft.arcs["from"], draft.arcs["to"], strict=True)
+        draft.arcs = rows_of(draft.arcs, [row for row, own in enumerate(ends) if gone.isdisjoint(own)])
+        draft.nodes = [node for node in draft.nodes if node.id not in gone]
+
+
+def clear_idle_limits(draft: Draft) -> None:
+    """A table fills its blanks with zeros. In other people's graphs, the two words may mean anything."""
+    for field in KINDS:
+        terminals = set(_terminals(draft, field))
+        idle = [node for node in draft.nodes if getattr(node, field) is not None and node.id not in terminals]
+        strays = [node.id for node in idle if getattr(node, field)]
+        if strays and field in draft.stray_limits:
+            warn(
+                f"the nodes' '{field}' was not taken, since {listing(strays, 3)} have one and are not "
+                f"{'sources' if field == 'supply' else 'sinks'}. To use it, leave it blank for those."
+            )
+            cleared = {node.id for node in draft.nodes}
+        else:
+            cleared = {node.id for node in idle}.difference(strays)
+        blank: dict[str, Any] = {field: None}
+        draft.nodes = [node._replace(**blank) if node.id in cleared else node for node in draft.nodes]
+
+
+def one_district(draft: Draft, options: Options) -> None:
+    """--supply is shared by all the sources, and --demand by all the sinks."""
+    for field, kind in KINDS.items():
+        if (amount := getattr(options, field)) is None:
+            continue
+        members = list(dict.fromkeys(_terminals(draft, field)))
+        own = {node.id for node in draft.nodes if getattr(node, field) is not None}.intersection(members)
+        if len(members) > 1 and (own or any(district.field == field for district in draft.districts)):
+            raise InputError(f"the file gives each its own {field}. Leave this out, or remove those.", f"--{field}")
+        draft.districts = [district for district in draft.districts if district.field != field]
+        if len(members) > 1:
+            draft.districts.append(District(kind, "supply" if field == "supply" else "demand", amount, members))
+        else:
+            _give(draft, members[0], field, amount)
+
+
+def _give(draft: Draft, name: str, field: str, amount: Any) -> None:
+    nodes = {node.id: node for node in draft.nodes}
+    nodes[name] = nodes.get(name, Node(name))._replace(**{field: amount})
+    draft.nodes = list(nodes.values())
+
+
+def _unused(name: str, taken: set[str]) -> str:
+    numbered = (f"{name} {number}" for number in count(2))
+    return name if name not in taken else next(own for own in numbered if own not in taken)
+
+
+def _amid(members: Iterable[Node | None]) -> tuple[Any, Any]:
+    """The position of the member that is nearest to their middle."""
+    placed = [(node.x, node.y) for node in members if node and node.x is not None and node.y is not None]
+    if not placed:
+        return None, None
+    middle = [sum(map(float, along)) / len(placed) for along in zip(*placed, strict=True)]
+    return min(placed, key=lambda place: math.dist(list(map(float, place)), middle))
+
+
+def gather_districts(draft: Draft, options: Options) -> None:
+    """Each district becomes one terminal, with a free way to or from each of its members."""
+    nodes, taken = {node.id: node for node in draft.nodes}, {*draft.arcs["from"], *draft.arcs["to"]}
+    taken.update(nodes)
+    if both := set(draft.sources).intersection(draft.sinks):
+        warn(
+            f"{listing(sorted(both), 3)} lie both where flow starts and where it ends, so all can arrive at once there."
+        )
+    ways: list[tuple[str, str]] = []
+    for field, kind in KINDS.items():
+        districts, terminals = [own for own in draft.districts if own.field == field], _terminals(draft, field)
+        left = Counter(terminals) - Counter(member for own in districts for member in own.members)
+        terminals[:] = list(left)
+        for district in districts:
+            taken.add(name := _unused(district.name, taken))
+            limit: dict[str, Any] = {field: district.amount}
+            draft.nodes.append(Node(name, *_amid(map(nodes.get, district.members)), meta={MARK: True}, **limit))
+            terminals.append(name)
+            ways += [(name, member) if field == "supply" else (member, name) for member in district.members]
+        if districts:
+            whole = grouped(total(own.amount for own in districts))
+            note(f"made {len(districts):,} {kind}{'s' * (len(districts) > 1)}, with a {field} of {whole} in all.")
+    _add_ways(draft, ways, options)
+
+
+def _add_ways(draft: Draft, ways: list[tuple[str, str]], options: Options) -> None:
+    """They take no time, have no limit, and cannot be struck."""
+    rows, (tails, heads) = len(draft.arcs["from"]), zip(*ways, strict=True)
+    added: dict[str, Any] = {"from": tails, "to": heads, "capacity": [None] * len(ways), "cost": [None] * len(ways)}
+    timed = draft.arcs.keys() & {"transit", "transit_seconds"} | (
+        {"transit"} if type(options.transit) is int else set()
+    )
+    added |= {field: [0] * len(ways) for field in timed}
+    draft.arcs = {
+        field: [*draft.arcs.get(field, [ABSENT] * rows), *added.get(field, [ABSENT] * len(ways))]
+        for field in dict.fromkeys([*draft.arcs, *added])
+    }

@@ -1,0 +1,41 @@
+"""Plans where there are zones. The unopposed cut is often the supplies themselves, against which no strike helps."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from ni_tools.expansion.problem import Problem
+from ni_tools.expansion.zones import Zones
+from ni_tools.kernels.arrays import Mask
+from ni_tools.solver.bounds.clipped import ClippedFlow
+from ni_tools.solver.bounds.restriction import Restriction
+from ni_tools.solver.incumbent import Incumbent
+from ni_tools.solver.planner import Planner
+
+HALVINGS, MOST_ALONE = 7, 24
+
+
+def as_in_cut(zones: Zones, source_side: Mask) -> Restriction:
+    """Each zone is held on the side that it has in this cut."""
+    return Restriction(tuple((False, node, 0, not source_side[node]) for node in zones.nodes.tolist()))
+
+
+def _sets_of_zones(zones: Zones) -> Iterator[Restriction]:
+    """First no limit is crossed. Then, for each of the largest zones, all of its kind but its own."""
+    nodes, supplies = zones.nodes.tolist(), zones.supplies.tolist()
+    yield Restriction(tuple((False, node, 0, not kind) for node, kind in zip(nodes, supplies, strict=True)))
+    for alone in sorted(range(len(zones)), key=zones.limits.__getitem__, reverse=True)[:MOST_ALONE]:
+        kind = supplies[alone]
+        alike = (zone for zone in range(len(zones)) if supplies[zone] == kind)
+        yield Restriction(tuple((False, nodes[zone], 0, (zone != alone) == kind) for zone in alike))
+
+
+def plan_for_zones(problem: Problem, zones: Zones, planner: Planner, best: Incumbent) -> None:
+    """The more the capacities are clipped, the more zones a minimum cut leaves on their terminals' sides."""
+    clipped = ClippedFlow(problem, planner.control)
+    trials = [(Restriction(), clipped.top >> halvings) for halvings in range(HALVINGS)]
+    trials += [(restriction, clipped.top // 2) for restriction in _sets_of_zones(zones)]
+    for restriction, worth in trials:
+        if not best.settled and (domain := restriction.domain(problem, best.budget)):
+            best.count("max_flows")
+            planner.follow(clipped.probe(domain, worth).source_side, best, within=1.05)
