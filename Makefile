@@ -5,6 +5,7 @@ OUT ?= out
 SOLVE_FLAGS ?=
 PROTECT_FLAGS ?= --protect-budget 2
 RANK_FLAGS ?=
+CLEAR_FLAGS ?=
 DATA ?=
 EARLIER ?=
 
@@ -87,6 +88,12 @@ $(OUT)/%.network.json: sample_networks/%.json | $(TOOLS)
 
 %.ranking.json: %.network.json | $(TOOLS)
 	$(BIN)/ni-rank $< $(RANK_FLAGS) -o $@
+
+%.clearance.json: %.network.json | $(TOOLS)
+	$(BIN)/ni-clear $< $(CLEAR_FLAGS) -o $@
+
+%.clearance.html: %.clearance.json | $(TOOLS)
+	$(BIN)/ni-report $< -o $@
 
 %.protection.html: %.protection.json | $(TOOLS)
 	$(BIN)/ni-report $< -o $@

@@ -13,7 +13,19 @@ from instances import Instances
 from timing import MISSES
 
 PARTS = ["answers", "kernel", "reading", "heuristic", "exact", "static", "scale", "extensions", "batch"]
-PARTS += ["field", "targets", "race", "threads", "layered", "proofs", "defence", "towns", "speed", "regressions"]
+PARTS += [
+    "field",
+    "targets",
+    "race",
+    "threads",
+    "layered",
+    "proofs",
+    "defence",
+    "towns",
+    "speed",
+    "clearing",
+    "regressions",
+]
 
 
 def main():

@@ -21,6 +21,7 @@ if sys.platform == "win32":
 
 __all__ = [
     "Arc",
+    "Clearance",
     "Expanded",
     "Frontier",
     "InputError",
@@ -34,6 +35,7 @@ __all__ = [
     "Solution",
     "Strike",
     "Verdict",
+    "clear",
     "expand",
     "from_networkx",
     "frontier",
@@ -54,6 +56,7 @@ __all__ = [
 if TYPE_CHECKING:
     from ni_tools.api import (
         Arc,
+        Clearance,
         Expanded,
         Frontier,
         InputError,
@@ -67,6 +70,7 @@ if TYPE_CHECKING:
         Solution,
         Strike,
         Verdict,
+        clear,
         expand,
         from_networkx,
         frontier,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from datetime import timedelta
@@ -27,6 +28,7 @@ from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number, exact, whole
 from ni_tools.model.parts import Arc, Node, Scenario
 from ni_tools.model.results import (
+    Clearance,
     Document,
     Expanded,
     Frontier,
@@ -41,7 +43,7 @@ from ni_tools.model.results import (
 from ni_tools.model.times import time_given
 from ni_tools.questions.answer import answer
 from ni_tools.questions.deliveries import make_schedule
-from ni_tools.questions.settings import TOP, Question, Settings
+from ni_tools.questions.settings import TOP, Clearing, Question, Settings
 from ni_tools.solver.control import Control
 from ni_tools.verification.verdict import Verdict, check
 
@@ -50,6 +52,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Arc",
+    "Clearance",
     "Expanded",
     "Frontier",
     "InputError",
@@ -63,6 +66,7 @@ __all__ = [
     "Solution",
     "Strike",
     "Verdict",
+    "clear",
     "expand",
     "from_networkx",
     "frontier",
@@ -403,7 +407,53 @@ def rank(
     return ranking
 
 
-def schedule(solution: Solution | Protection) -> Schedule:
+def clear(
+    network: Network | Expanded,
+    amount: Amount | str = "100%",
+    *,
+    budget: Amount | None = None,
+    horizon: int | None = None,
+    duration: RealTime | None = None,
+    period: RealTime | None = None,
+    periods: int | None = None,
+    time_limit: float | None = 60,
+    gap: Amount = 0,
+    threads: int | None = None,
+    seed: int = 0,
+    protect: Iterable[str] = (),
+    proof: FilePath | None = None,
+    time_check: bool = True,
+) -> Clearance:
+    """How long it takes until the amount has arrived, if the strikes delay that most.
+
+    The amount is a number, or a share of the supply such as "95%". `horizon` or `duration` only limits the search.
+    """
+    clock, given = _clock(duration=duration, period=period, periods=periods), network_of(network)
+    if "duration" in clock and horizon is not None:
+        raise InputError("this and horizon both say how long to look. Give one of them.", "duration")
+    if "period" in clock:
+        given = with_options(replace(given, horizon=None), Options(period=clock["period"]))
+    limit = None if horizon is None else whole(horizon, "horizon", limits.HORIZON)
+    seconds = clock["duration"].seconds if "duration" in clock else None
+    asked = Clearing(*_amount(amount), limit, seconds, clock.get("periods"), keep_period="period" in clock)
+    settings = _settings("exact", time_limit, gap, threads, seed, protect, False, time_check)
+    found = answer(
+        given, Question(_exact(budget, "budget"), clearing=asked), settings, Control(time_limit), proof=proof
+    )
+    assert isinstance(found, Clearance)
+    return found
+
+
+def _amount(given: Amount | str) -> tuple[Number, bool]:
+    """The number, and whether it is in percent."""
+    if not isinstance(given, str):
+        return exact(given, "amount"), False
+    if not (found := re.fullmatch(r"\s*([0-9]+(?:\.[0-9]+)?)\s*%\s*", given)):
+        raise InputError(f"{quote(given)} is no share. Give a number, or a share such as '95%'.", "amount")
+    return exact(Decimal(found[1]), "amount"), True
+
+
+def schedule(solution: Solution | Protection | Clearance) -> Schedule:
     """The strike and repair timeline, and the delivery curves. Of a protection, those of the worst plan against it."""
     if not (plan := solution_of(solution)):
         raise InputError("this holds no plan. Give what solve or protect returned, or a point of a frontier.")

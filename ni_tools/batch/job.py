@@ -20,6 +20,7 @@ from ni_tools.questions.settings import Question, Settings
 from ni_tools.version import __version__
 
 SUMMARY = ("budget", "flow_before", "flow_after", "lower_bound", "status", "seconds")
+CLEARING = ("budget", "horizon_before", "horizon_after", "upper_bound", "status", "seconds")
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,7 @@ def run_job(job: Job, unwanted: Callable[[], bool] = bool) -> Result:
     """`unwanted` is asked as the solve goes on, and ends it."""
     from ni_tools.conversion.documents import to_json
     from ni_tools.conversion.reading import read_network
-    from ni_tools.model.results import Frontier, Solution
+    from ni_tools.model.results import Clearance, Frontier, Solution
     from ni_tools.questions.answer import answer
     from ni_tools.solver.control import Control
 
@@ -84,10 +85,17 @@ def run_job(job: Job, unwanted: Callable[[], bool] = bool) -> Result:
         return Result(error=f"{job.name}: the memory ran out. Use fewer --jobs, or a shorter horizon.")
     except KeyboardInterrupt:
         return Result(error=f"{job.name}: its solve was called off. Rerun to try again.")
-    assert isinstance(found, Solution | Frontier)
-    points = found.points if isinstance(found, Frontier) else (found,)
-    last = replace(points[-1], run={**points[-1].run, "fingerprint": job.fingerprint(proof)})
-    found = replace(found, points=(*points[:-1], last)) if isinstance(found, Frontier) else last
+
+    def marked(solution: Solution) -> Solution:
+        return replace(solution, run={**solution.run, "fingerprint": job.fingerprint(proof)})
+
+    if isinstance(found, Frontier):
+        found = replace(found, points=(*found.points[:-1], marked(found.points[-1])))
+    elif isinstance(found, Clearance):
+        found = replace(found, solution=marked(found.solution))
+    else:
+        assert isinstance(found, Solution)
+        found = marked(found)
     return Result(
         to_json(found),
         warnings=tuple(f"{job.name}: {item}" for item in caught if not isinstance(item, InputNote)),
@@ -99,7 +107,8 @@ def summary(text: str, job: Job, proof: bytes) -> list[Any] | None:
     """The figures of a result, if it is whole answers this job, and goes with this proof."""
     try:
         document = parse(text)
-        result = document["points"][-1] if "points" in document else document
-        return [result[key] for key in SUMMARY] if result["run"]["fingerprint"] == job.fingerprint(proof) else None
-    except (InputError, LookupError, TypeError):
+        result = document["points"][-1] if "points" in document else document.get("solution", {}) | document
+        keys = CLEARING if job.question.clearing else SUMMARY
+        return [result[key] for key in keys] if result["run"]["fingerprint"] == job.fingerprint(proof) else None
+    except (InputError, LookupError, TypeError, AttributeError):
         return None

@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING
 
 from ni_tools import limits
 from ni_tools.cli import values
-from ni_tools.cli.flags import add_reading, add_solving, options_of, solving_of
+from ni_tools.cli.flags import add_amount, add_reading, add_solving, clearing_of, options_of, solving_of
 from ni_tools.cli.runner import BAD_INPUT, INTERRUPTED, Command, Parser, run
 from ni_tools.errors import InputError
+from ni_tools.questions.settings import Question
 
 if TYPE_CHECKING:
     from ni_tools.batch.job import Job
@@ -36,6 +37,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster, such as tcp://127.0.0.1:8786")
     add("--proof", action="store_true", help="keep a proof beside each solution, as NAME.proof")
     add_solving(parser, "1")
+    group = parser.add_argument_group("clearing")
+    group.add_argument("--clear", action="store_true", help="ask what ni-clear does")
+    add_amount(group)
     add_reading(parser, budget=False)
     return run(parser, _work, argv)
 
@@ -45,6 +49,12 @@ def _jobs(command: Command, errors: dict[str, None]) -> list[Job]:
 
     args, options = command.args, options_of(command.args)
     question, settings = solving_of(command, options, threads=1)
+    if args.clear or args.amount:
+        if question != Question() or args.static:
+            raise InputError(
+                "this is a question of its own. Leave out --frontier, --target, --plan and --static.", "--clear"
+            )
+        options, question = clearing_of(args, options)
     paths = {os.path.realpath(path): path for path in args.files or ["-"]}.values()
     budgets = args.budgets or [None]
     if len(paths) * len(budgets) > limits.BATCH_SOLVES:
@@ -104,17 +114,21 @@ def _work(command: Command) -> None:
 
 
 def _summary(command: Command, items: list[Done], failed: int, left: int, to: str) -> str:
-    from ni_tools.batch.job import SUMMARY
+    from ni_tools.batch.job import CLEARING, SUMMARY
     from ni_tools.reports.blocks import Lead, Table
 
     folder = Path(command.args.out_dir)
     rows = [[i.job.name, *(i.figures or [i.job.question.budget or "", "", "", "", "failed", ""])] for i in items]
+    rows = [["" if cell is None else cell for cell in row] for row in rows]
     if to == "csv":
         from ni_tools.formats.text.delimited import write_rows
 
         files = [str(item.job.target(folder)) if item.figures else "" for item in items]
         return write_rows(
-            [["network", *SUMMARY, "file"], *([*row, file] for row, file in zip(rows, files, strict=True))]
+            [
+                ["network", *(CLEARING if command.args.clear or command.args.amount else SUMMARY), "file"],
+                *([*row, file] for row, file in zip(rows, files, strict=True)),
+            ]
         )
     skipped, solved = sum(item.skipped for item in items), sum(bool(item.figures) for item in items)
     lead = f"{solved - skipped} solved, {skipped} skipped as finished, {failed} failed"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from argparse import SUPPRESS, Namespace, _ArgumentGroup
 from collections.abc import Callable
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import TYPE_CHECKING, Any
 
 from ni_tools import limits
@@ -12,7 +12,7 @@ from ni_tools.cli import values
 from ni_tools.cli.runner import Command, Parser
 from ni_tools.errors import InputError
 from ni_tools.formats.known import READ
-from ni_tools.questions.settings import METHODS, Question, Settings
+from ni_tools.questions.settings import METHODS, Clearing, Question, Settings
 
 if TYPE_CHECKING:
     from ni_tools.building.options import Options
@@ -107,6 +107,10 @@ def options_of(args: Namespace) -> Options:
 
 def add_scope(group: _ArgumentGroup) -> None:
     group.add_argument("--static", action="store_true", help="ignore time: a struck arc carries nothing")
+    add_immune(group)
+
+
+def add_immune(group: _ArgumentGroup) -> None:
     group.add_argument(
         "--protect",
         metavar="ID",
@@ -139,6 +143,23 @@ def add_solving(parser: Parser, default_threads: str) -> None:
 
 def add_proof(parser: Parser, what: str) -> None:
     parser.add_argument("--proof", metavar="FILE", help=f"write a proof of {what}, for ni-verify --proof")
+
+
+def add_amount(group: _ArgumentGroup) -> None:
+    text = "what is to arrive: a number, or a share of the supply such as 95%%; default: 100%%"
+    group.add_argument("--amount", metavar="N", type=values.amount, help=text)
+
+
+def clearing_of(args: Namespace, options: Options) -> tuple[Options, Question]:
+    """The span of time is the question's, so the network is read without one."""
+    if options.duration and options.horizon is not None:
+        raise InputError("this and --horizon both say how long to look. Give one of them.", "--duration")
+    if options.periods and options.period is not None:
+        raise InputError("this and --period both say how finely to cut. Give one of them.", "--periods")
+    seconds = options.duration.seconds if options.duration else None
+    amount, in_percent = args.amount or (100, True)
+    asked = Clearing(amount, in_percent, options.horizon, seconds, options.periods, options.period is not None)
+    return replace(options, duration=None, horizon=None, periods=None), Question(options.budget, clearing=asked)
 
 
 def settings_of(args: Namespace, options: Options, threads: int) -> Settings:

@@ -18,7 +18,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         "ni-solve network.json | ni-schedule --to csv",
         ("json", "csv", "text"),
     )
-    add_file(parser, "a solution, a frontier, or a protection for the worst plan against it")
+    add_file(parser, "a solution, a frontier, a clearance, or a protection for the worst plan against it")
     text = "for a frontier: the point to schedule; default: the last"
     parser.add_argument("--budget", metavar="N", type=values.number, help=text)
     return run(parser, _work, argv)
@@ -30,13 +30,13 @@ def _work(command: Command) -> None:
     from ni_tools.conversion.reading import read_source
     from ni_tools.formats.recognition import format_of
     from ni_tools.formats.source import Source
-    from ni_tools.model.results import Frontier, Protection, Schedule, solution_of
+    from ni_tools.model.results import Clearance, Frontier, Protection, Schedule, solution_of
     from ni_tools.questions.deliveries import make_schedule
 
     to, budget = command.format(on_terminal="text"), command.args.budget
     source = Source(command.read(command.args.file, patient=True)[0])
     document = read_source(source, Options()) if format_of(source) == "json" else None
-    meta = document.meta if isinstance(document, Schedule | Frontier | Protection) else None
+    meta = document.meta if isinstance(document, Schedule | Frontier | Protection | Clearance) else None
     if isinstance(document, Frontier):
         points = [point for point in document.points if budget is None or point.budget <= budget]
         document = (points or document.points[:1])[-1]

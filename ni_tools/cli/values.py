@@ -109,3 +109,8 @@ def column(text: str) -> tuple[str, str]:
     if not equals:
         raise ArgumentTypeError(f"{quote(text)} lacks '='. Give FIELD=NAME, such as capacity=lanes")
     return field.strip().lower(), chosen.strip()
+
+
+def amount(text: str) -> tuple[Number, bool]:
+    """The number, and whether it is in percent."""
+    return number(text.strip().removesuffix("%")), text.strip().endswith("%")

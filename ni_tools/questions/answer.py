@@ -4,19 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import nullcontext
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from ni_tools.errors import InputError, warn
 from ni_tools.formats.files import FilePath, replacing
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number
-from ni_tools.model.results import Frontier, Protection, Ranking, Solution
-from ni_tools.questions.settings import Question, Settings
+from ni_tools.model.results import Clearance, Frontier, Protection, Ranking, Solution
+from ni_tools.questions.settings import Clearing, Question, Settings
 from ni_tools.questions.study import Study
 from ni_tools.solver.control import Control
 from ni_tools.solver.request import Request
 
-Answer = Solution | Frontier | Protection | Ranking
+Answer = Solution | Frontier | Protection | Ranking | Clearance
 CHECK_OVER_START = 4
 """The time check takes about so many times as long as the expansion and the first flow."""
 
@@ -38,6 +40,12 @@ def answer(
     if str(proof).lower().endswith(".gz"):
         raise InputError("a proof is written as the search goes. Give a plain name, and gzip it afterwards.", "--proof")
 
+    if question.clearing:
+        assert budget is not None
+        return control.run(partial(_clear, network, question.clearing, budget, settings, control, proof), show)
+    if network.zones and network.rate_seconds and (settings.static or network.horizon is None):
+        warn("with no --duration the flows are rates, so each supply and demand counts as a rate too.")
+
     is_cut = network.period_seconds is not None and network.horizon is not None and not settings.static
     checking = is_cut and settings.time_check
 
@@ -56,13 +64,29 @@ def answer(
                 "that it reached. More time may close the gap, and so may HiGHS, without --proof."
             )
         del study
-        if checking and not isinstance(found, Ranking) and not control.interrupt[0]:
+        if checking and not isinstance(found, Ranking | Clearance) and not control.interrupt[0]:
             from ni_tools.questions.time_check import with_time_check
 
             return with_time_check(found, network.horizon or 0, control)
         return found
 
     return control.run(work, show)
+
+
+def _clear(
+    network: Network, asked: Clearing, budget: Number, settings: Settings, control: Control, proof: FilePath | None
+) -> Clearance:
+    from ni_tools.questions.clearing.search import solve_clearance
+    from ni_tools.questions.time_check import with_time_check
+
+    with nullcontext() if proof is None else replacing(proof) as stream:
+        found = solve_clearance(network, asked, budget, settings, control, stream)
+    solution = found.solution
+    if solution.period_seconds and settings.time_check and solution.flow_before and not control.interrupt[0]:
+        checked = with_time_check(solution, solution.horizon or 0, control)
+        assert isinstance(checked, Solution)
+        return replace(found, solution=checked)
+    return found
 
 
 def _left_open(found: Answer) -> bool:

@@ -2,37 +2,54 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ni_tools.errors import InputError
-from ni_tools.expansion.flows import Flows
 from ni_tools.expansion.graph import make_graph
 from ni_tools.expansion.groups import closed_by
+from ni_tools.expansion.steady import seeded_flows
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number, Series, digits
 from ni_tools.model.parts import Changes
-from ni_tools.model.results import Schedule, Solution
+from ni_tools.model.results import Clearance, Schedule, Solution
 from ni_tools.model.strikes import events
 
+CURVE_POINTS = 24
 
-def _curves(network: Network, solution: Solution, show: Callable[[str], None] | None) -> list[tuple[Number, ...]]:
-    """Without the strikes, and with them. The sinks open one period at a time, and each flow starts from the last."""
-    graph = make_graph(network, solution.horizon, warnings=False)
-    copies, flows, periods = graph.copies, Flows(graph), (solution.horizon or 0) + 1
-    arrival = copies.arrivals()
-    arrives, curves = np.bincount(arrival, minlength=periods) > 0, []
+
+def _curves(
+    solution: Solution, network: Network, periods: Sequence[int], show: Callable[[str], None] | None
+) -> list[tuple[Number, ...]]:
+    """What can have arrived by each of these periods, without the strikes and with them."""
+    graph = make_graph(network, None if solution.horizon is None else periods[-1], warnings=False)
+    flows, arrival, curves = seeded_flows(graph), graph.copies.arrivals(), []
+    arrived_by = np.cumsum(np.bincount(arrival, minlength=periods[-1] + 1))
     for name, strikes in (("before", ()), ("after", solution.strikes)):
-        closed, delivered = closed_by(strikes, copies), list[Number]()
-        for period in range(periods):
+        closed, delivered = closed_by(strikes, graph.copies), dict[int, Number]()
+        for period in periods:
             if show:
                 show(f"deliveries {name} the strikes, period {period}")
-            fresh = arrives[period] or not period
-            delivered.append(graph.number(flows.solve(closed | (arrival > period))) if fresh else delivered[-1])
-        curves.append(tuple(delivered))
+            if arrived_by[period] not in delivered:
+                delivered[arrived_by[period]] = graph.number(flows.solve(closed | (arrival > period)))
+        curves.append(tuple(delivered[arrived_by[period]] for period in periods))
     return curves
+
+
+class Deliveries(NamedTuple):
+    periods: list[int]
+    before: tuple[Number, ...]
+    after: tuple[Number, ...]
+
+
+def until_cleared(clearance: Clearance, show: Callable[[str], None] | None = None) -> Deliveries:
+    """At evenly spaced periods, and at the two by which the amount has first arrived."""
+    last = clearance.limit if clearance.horizon_after is None else clearance.horizon_after
+    periods = sorted({*range(0, last, 1 + last // CURVE_POINTS), clearance.horizon_before or 0, last})
+    return Deliveries(periods, *_curves(clearance.solution, clearance.network, periods, show))
 
 
 def _by_tonnage(network: Network) -> Network:
@@ -51,8 +68,8 @@ def _by_tonnage(network: Network) -> Network:
 
 
 def make_schedule(solution: Solution, show: Callable[[str], None] | None = None) -> Schedule:
-    network = solution.network
-    before, after = _curves(network, solution, show)
+    network, periods = solution.network, range((solution.horizon or 0) + 1)
+    before, after = _curves(solution, network, periods, show)
     for name, curve, claim in (("before", before, solution.flow_before), ("after", after, solution.flow_after)):
         if curve[-1] != claim:
             raise InputError(
@@ -63,5 +80,5 @@ def make_schedule(solution: Solution, show: Callable[[str], None] | None = None)
     schedule = Schedule(solution=solution, events=events(solution), delivered_before=before, delivered_after=after)
     if not network.layered or (counted := _by_tonnage(network)) == network:
         return schedule
-    before, after = _curves(counted, solution, show)
+    before, after = _curves(solution, counted, periods, show)
     return replace(schedule, tonnage_before=before, tonnage_after=after)

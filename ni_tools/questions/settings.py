@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ni_tools import limits
 from ni_tools.errors import InputError, quote
@@ -12,6 +13,20 @@ from ni_tools.model.results import Strike
 
 METHODS = ("exact", "lagrangian", "mip")
 TOP = 20
+
+
+class Clearing(NamedTuple):
+    """What is to arrive, and how long to look."""
+
+    amount: Number = 100
+    in_percent: bool = True
+    """Of the whole supply."""
+    horizon: int | None = None
+    seconds: Number | None = None
+    """The limit, as a horizon or as a duration."""
+    periods: int | None = None
+    """About how many periods the clearing is cut into, where the period is ours to choose."""
+    keep_period: bool = False
 
 
 @dataclass(frozen=True)
@@ -26,6 +41,7 @@ class Question:
     protect_budget: Number | None = None
     ranking: bool = False
     top: int | None = None
+    clearing: Clearing | None = None
 
     def __post_init__(self) -> None:
         if self.protecting and self.protect_budget is None and not self.frontier:

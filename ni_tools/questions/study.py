@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from fractions import Fraction
 from functools import cached_property
 from typing import IO, Any
 
 from ni_tools.expansion.flows import Flows
 from ni_tools.expansion.graph import FlowGraph, make_graph
-from ni_tools.expansion.groups import make_groups, strikes_of
+from ni_tools.expansion.groups import Plan, make_groups, strikes_of
 from ni_tools.expansion.steady import seed_of
 from ni_tools.kernels.arrays import Mask
 from ni_tools.kernels.maxflow import Stopped
 from ni_tools.model.network import Network, capacities_of
 from ni_tools.model.numbers import Number
-from ni_tools.model.results import Key, ScenarioFlow, Solution, StopReason
+from ni_tools.model.results import Key, ScenarioFlow, Solution, StopReason, Strike
 from ni_tools.model.strikes import identify
 from ni_tools.questions.naming import name_cut, name_zones
 from ni_tools.questions.settings import Settings
@@ -28,11 +29,18 @@ PROOF_GAP = Fraction(1, 10**6)
 
 
 class Study:
-    def __init__(self, network: Network, settings: Settings, control: Control, proof: IO[bytes] | None = None) -> None:
+    def __init__(
+        self,
+        network: Network,
+        settings: Settings,
+        control: Control,
+        proof: IO[bytes] | None = None,
+        warnings: bool = True,
+    ) -> None:
         self.network, self.settings, self.control = network, settings, control
         self.horizon = None if settings.static else network.horizon
         self.protected = identify(network, settings.protect) if settings.protect else ()
-        self.graph = make_graph(network, self.horizon)
+        self.graph = make_graph(network, self.horizon, warnings=warnings)
         try:
             self.solver = self._make_solver(proof)
             self.unopposed = self.solver.unopposed
@@ -57,6 +65,16 @@ class Study:
 
     def key_of(self, group: int) -> Key:
         return self.graph.copies.links.identity(int(self.groups.owner[group]))
+
+    def plan_of(self, strikes: Iterable[Strike]) -> Plan:
+        """These strikes, as far as they take anything down here. Those that cost nothing are all made."""
+        groups, links = self.groups, self.graph.copies.links
+        group_of = dict(zip(groups.owner.tolist(), range(len(groups)), strict=True))
+        slots: set[int | None] = {*groups.throughout(group for group, cost in enumerate(self.costs) if not cost)}
+        for strike in strikes:
+            if (group := group_of.get(links.owner_of(strike.kind, strike.id))) is not None and self.costs[group]:
+                slots.add(groups.slot_at(group, strike.period or 0))
+        return tuple(sorted(slot for slot in slots if slot is not None))
 
     def stop_reason(self, outcome: Outcome) -> StopReason:
         if self.solver.proved(outcome.flow, outcome.bound):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from itertools import islice
@@ -14,6 +14,7 @@ from ni_tools.model.measures import fall, percent, relative_gap, share_of_possib
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number, difference, grouped, nearest, product, total
 from ni_tools.model.results import (
+    Clearance,
     Document,
     Expanded,
     Frontier,
@@ -27,8 +28,11 @@ from ni_tools.model.results import (
 )
 from ni_tools.model.strikes import down_periods, hit_by, outages, shares_lost, struck
 from ni_tools.model.times import spoken
+from ni_tools.model.zones import used
+from ni_tools.questions.deliveries import Deliveries
 from ni_tools.reports import sentences
-from ni_tools.reports.blocks import SHOWN_ROWS, Block, Cell, Lead, Table, Timeline, count
+from ni_tools.reports.blocks import Block, Cell, Lead, Table, Timeline, count
+from ni_tools.reports.clearing import about_clearance, time_taken
 from ni_tools.reports.sentences import label
 from ni_tools.reports.spread import spread, standard_error
 
@@ -105,12 +109,13 @@ def runs(periods: Iterable[int]) -> str:
 
 
 def compared(document: Document) -> Solution | None:
-    """The solution that stands for it, where several go side by side. A protection is shown in full."""
-    return None if isinstance(document, Protection) else solution_of(document)
+    """The solution that stands for it, where several go side by side. A protection or a clearance is shown in full."""
+    return None if isinstance(document, Protection | Clearance) else solution_of(document)
 
 
 class Content:
-    def __init__(self, most: int | None = SHOWN_ROWS) -> None:
+    def __init__(self, most: int | None, deliveries: Callable[[Clearance], Deliveries]) -> None:
+        self._deliveries = deliveries
         self.most = most
         """The most rows of a list to show. None: all."""
 
@@ -136,6 +141,8 @@ class Content:
             return self._protection(document)
         if isinstance(document, Ranking):
             return self._ranking(document)
+        if isinstance(document, Clearance):
+            return self._clearance(document)
         if solution := solution_of(document):
             extra = self._schedule(document) if isinstance(document, Schedule) else []
             return [*self._solution(solution), *extra]
@@ -193,7 +200,62 @@ class Content:
         if solution.horizon is not None and solution.strikes:
             rows = [(label(*key), spans, partial_periods(solution, key)) for key, spans in outages(solution).items()]
             blocks.append(Timeline(solution.horizon, rows[: self.most], len(rows) - len(rows[: self.most])))
-        return blocks + self._scenarios(solution) + self._cut(solution)
+        return blocks + self._zones(solution) + self._scenarios(solution) + self._cut(solution)
+
+    def _zones(self, solution: Solution) -> list[Block]:
+        network, blocks = solution.network, list[Block]()
+        by_then = (
+            f", after {time_taken(network, solution.horizon, exactly=True)}" if solution.horizon is not None else ""
+        )
+        for field, columns in (
+            ("supply", ["Zone", "Supply", "Got out", "Left behind"]),
+            ("demand", ["Shelter", "Demand", "Arrived", "Room left"]),
+        ):
+            limits = ((name, getattr(network.node(name), field), flow) for name, flow in used(solution).items())
+            found = [(name, limit, flow, Fraction(limit) - flow) for name, limit, flow in limits if limit is not None]
+            found.sort(key=lambda row: row[-1], reverse=True)
+            rows = [
+                [name, limit, *(sentences.rounded(network, nearest(own)) for own in rest)]
+                for name, limit, *rest in found
+            ]
+            blocks += self._table(f"{columns[0]}s{by_then}", columns, rows, len(rows))
+        return blocks
+
+    def _clearance(self, clearance: Clearance) -> list[Block]:
+        network, solution = clearance.network, clearance.solution
+
+        def taken(horizon: int | None, otherwise: str = "not within the limit") -> str:
+            return (
+                otherwise if horizon is None else f"{time_taken(network, horizon, exactly=True)} (by period {horizon})"
+            )
+
+        never = "never" if clearance.for_good else "not within the limit"
+        summary: list[list[Cell]] = [
+            ["Status", clearance.status],
+            ["Amount", clearance.amount],
+            ["Budget", solution.budget],
+            ["Spent", solution.spent],
+            ["With no strikes", taken(clearance.horizon_before, never)],
+            ["With this plan", taken(clearance.horizon_after, never)],
+            ["With any plan, at most", taken(clearance.upper_bound, "no bound")],
+            ["Stopped by", clearance.stopped_by],
+        ]
+        curves = self._deliveries(clearance)
+        top = float(max(curves.before[-1], clearance.amount)) or 1
+        rows: list[list[Cell]] = [
+            [
+                time_taken(network, period, exactly=True),
+                *(sentences.rounded(network, own) for own in flows),
+                _bar(flows[0], flows[1], top),
+            ]
+            for period, *flows in zip(*curves, strict=True)
+        ]
+        return [
+            Lead(about_clearance(clearance)),
+            Table("Clearance", ["Measure", "Value"], summary),
+            Table("How many are out", ["After", "No strikes", "This plan", "█ out, ░ delayed"], rows),
+            *self._plan(solution, "The worst plan"),
+        ]
 
     def _scenarios(self, solution: Solution) -> list[Block]:
         whole = Fraction(total(scenario.probability for scenario in solution.network.scenarios))
@@ -249,6 +311,8 @@ class Content:
         for entry in solution.cut:
             factor = factors.get((entry.scenario, 1 if entry.weight is None else entry.weight), 1)
             name = label(entry.kind, entry.id) + " (reverse)" * entry.reverse + " (storage)" * entry.storage
+            if entry.limit:
+                name += " (demand)" if solution.network.node(entry.id).supply is None else " (supply)"
             subjects[name] = entry.kind, entry.id
             parts.setdefault(name, []).append((entry.period or 0, Fraction(entry.capacity or 0) * factor))
         flows = {name: nearest(sum((flow for _, flow in part), Fraction())) for name, part in parts.items()}
@@ -272,9 +336,10 @@ class Content:
         top = float(schedule.delivered_before[-1]) or 1
         rows: list[list[Cell]] = []
         for period, (before, after) in enumerate(zip(schedule.delivered_before, schedule.delivered_after, strict=True)):
-            bar = ("█" * min(30, round(30 * float(after) / top))).ljust(min(30, round(30 * float(before) / top)), "░")
             tonnage = [curve[period] for curve in (schedule.tonnage_before, schedule.tonnage_after) if curve]
-            rows.append([period, before, after, *tonnage] if tonnage else [period, before, after, bar])
+            rows.append(
+                [period, before, after, *tonnage] if tonnage else [period, before, after, _bar(before, after, top)]
+            )
         columns = ["Before", "After", "█ arrives, ░ is lost"]
         columns = (
             ["Worth before", "Worth after", "Tonnage before", "Tonnage after"] if schedule.tonnage_before else columns
@@ -347,6 +412,10 @@ class Content:
         ]
         columns = ["Budget", "Spent", "Flow", "Bound", "Status", "Strikes"]
         return [Lead(sentences.about_frontier(frontier)), self._sampled("Frontier", columns, rows)]
+
+
+def _bar(before: Number, after: Number, top: float) -> str:
+    return ("█" * min(30, round(30 * float(after) / top))).ljust(min(30, round(30 * float(before) / top)), "░")
 
 
 def _field(field: str, value: object) -> Cell:

@@ -7,8 +7,9 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from ni_tools.errors import InputError, in_file, listing, quote
-from ni_tools.model.results import Document, Solution, network_of
-from ni_tools.reports.blocks import Lead
+from ni_tools.model.results import Clearance, Document, Solution, network_of
+from ni_tools.questions.deliveries import Deliveries, make_schedule, until_cleared
+from ni_tools.reports.blocks import SHOWN_ROWS, Lead
 from ni_tools.reports.content import Content, Named, compared
 
 if TYPE_CHECKING:
@@ -23,6 +24,13 @@ class Report:
         self, documents: Sequence[Named], whole: bool = False, show: Callable[[str], None] = lambda _: None
     ) -> None:
         self.documents, self.whole, self.show = documents, whole, show
+        self._curves: dict[int, Deliveries] = {}
+
+    def _deliveries(self, clearance: Clearance) -> Deliveries:
+        """Its table and its picture share them."""
+        if id(clearance) not in self._curves:
+            self._curves[id(clearance)] = until_cleared(clearance, self.show)
+        return self._curves[id(clearance)]
 
     def text(self, to: str, on_terminal: bool = False) -> str:
         if to == "html":
@@ -35,7 +43,7 @@ class Report:
             return render_csv(self.documents)
         if to not in FORMS:
             raise InputError(f"{quote(to)} is no form of report. Use {listing(FORMS)}.")
-        blocks = (Content(None) if self.whole else Content()).report(self.documents)
+        blocks = Content(None if self.whole else SHOWN_ROWS, self._deliveries).report(self.documents)
         if to == "markdown":
             from ni_tools.reports.renderers.markdown import render_markdown
 
@@ -56,10 +64,9 @@ class Report:
     @cached_property
     def _sections(self) -> list[Section]:
         """Each document with its pictures, after a comparison if there are several solutions."""
-        from ni_tools.questions.deliveries import make_schedule
-        from ni_tools.reports.pictures.charts import pictures
+        from ni_tools.reports.pictures.charts import clearance_chart, pictures
 
-        content, several = Content(None if self.whole else PAGE_ROWS), len(self.documents) > 1
+        content, several = Content(None if self.whole else PAGE_ROWS, self._deliveries), len(self.documents) > 1
         solutions = [(name, found) for name, document in self.documents if (found := compared(document))]
         sections: list[Section] = [("Comparison", content.comparison(solutions), [])] if len(solutions) > 1 else []
         for name, document in self.documents:
@@ -68,7 +75,10 @@ class Report:
                     document = make_schedule(document, self.show)
                 self.show("drawing")
                 heading = name if several else network_of(document).name or "Network interdiction"
-                sections.append((heading, content.document(document), pictures(document)))
+                first = (
+                    [clearance_chart(document, self._deliveries(document))] if isinstance(document, Clearance) else []
+                )
+                sections.append((heading, content.document(document), first + pictures(document)))
         return sections
 
 

@@ -9,10 +9,11 @@ from fractions import Fraction
 
 from ni_tools.model.measures import fall, movement, percent
 from ni_tools.model.network import Network
-from ni_tools.model.numbers import Number, from_fraction, grouped
+from ni_tools.model.numbers import Number, from_fraction, grouped, total
 from ni_tools.model.results import Frontier, Key, Kind, Protection, Ranking, Solution
 from ni_tools.model.strikes import outages, struck
 from ni_tools.model.times import per, spoken
+from ni_tools.model.zones import left_behind
 from ni_tools.reports.blocks import count
 from ni_tools.reports.spread import spread, standard_error
 
@@ -42,12 +43,16 @@ def called(network: Network, kind: Kind, name: str) -> str:
     return f"{own} ({label(kind, name)})" if own else label(kind, name)
 
 
-def amount(network: Network, flow: Number, rounding: Callable[[Fraction], int] = round) -> str:
+def rounded(network: Network, flow: Number, rounding: Callable[[Fraction], int] = round) -> Number:
     """A real flow has no meaning in its last digits, so it is given whole, or to three digits if it is small."""
     if not (network.rate_seconds and flow):
-        return grouped(flow)
+        return flow
     scale = 10 ** max(0, 2 - Decimal(flow).adjusted())
-    return grouped(from_fraction(Fraction(rounding(Fraction(flow) * scale), scale)))
+    return from_fraction(Fraction(rounding(Fraction(flow) * scale), scale))
+
+
+def amount(network: Network, flow: Number, rounding: Callable[[Fraction], int] = round) -> str:
+    return grouped(rounded(network, flow, rounding))
 
 
 def unit(network: Network, horizon: int | None) -> str:
@@ -67,7 +72,7 @@ def _when(network: Network, periods: list[int]) -> str:
     return f" in period{'s' * (len(periods) > 1)} {joined(list(map(str, periods)))}"
 
 
-def _in_periods(solution: Solution) -> str:
+def in_periods(solution: Solution) -> str:
     """What a proof is about, and how near that is to real time."""
     if not solution.period_seconds or solution.horizon is None:
         return ""
@@ -101,7 +106,7 @@ def about_network(network: Network) -> str:
     return f"{network.name or 'The network'} has {joined(sizes)}. {time}, with {budget}."
 
 
-def _plan(solution: Solution) -> str:
+def plan(solution: Solution) -> str:
     names = []
     for (kind, name), spans in outages(solution).items():
         when = "" if solution.horizon is None else _when(solution.network, [span.start for span in spans])
@@ -122,7 +127,7 @@ def _premises(network: Network, horizon: int | None, immune: Sequence[Key]) -> s
     if horizon is None and network.horizon is not None:
         terms.append("the network taken as static")
     if immune:
-        terms.append(f"{_some([called(network, *key) for key in immune])} immune beforehand")
+        terms.append(f"{some([called(network, *key) for key in immune])} immune beforehand")
     return f" That is {'for' if terms[0].startswith('periods') else 'with'} {', with '.join(terms)}." if terms else ""
 
 
@@ -130,6 +135,19 @@ def _tolerance(network: Network, *pairs: tuple[Number, Number]) -> str:
     """For answers that count as optimal: each is a flow and its bound. A mean may be rounded in its twelfth digit."""
     rounding = ROUNDING if network.scenarios else 0
     return ", to within a millionth" * any(Fraction(flow) * (1 - rounding) > Fraction(bound) for flow, bound in pairs)
+
+
+def about_those_left(solution: Solution) -> str:
+    network, left = solution.network, left_behind(solution)
+    if not any(zone.supply for zone in network.zones):
+        return ""
+    if not left:
+        return " None of the supply is left behind."
+    mean = "On average, " if network.scenarios else ""
+    whole = f" {mean}{amount(network, total(left.values()))} {'is' if total(left.values()) == 1 else 'are'} left behind"
+    if len(left) == 1:
+        return f"{whole}, in {next(iter(left))}." if len(network.sources) > 1 else f"{whole}."
+    return f"{whole}: {some([f'{amount(network, own)} in {name}' for name, own in left.items()])}."
 
 
 def about_solution(solution: Solution) -> str:
@@ -144,7 +162,7 @@ def about_solution(solution: Solution) -> str:
             if solution.flow_after != solution.flow_before
             else f"leaves all {after}{counted}"
         )
-        text = f"Striking {_plan(solution)} costs {grouped(solution.spent)} of {budget} and {effect}"
+        text = f"Striking {plan(solution)} costs {grouped(solution.spent)} of {budget} and {effect}"
     else:
         text = (
             f"Nothing is struck, on a budget of {budget}, and the {measure(solution.network)} stays at {after}{counted}"
@@ -156,7 +174,7 @@ def about_solution(solution: Solution) -> str:
     else:
         why = f", as {STOPS[solution.stopped_by]}" if solution.stopped_by in STOPS else ""
         text += f"; this is not proved best{why}. No plan within the budget leaves less than {bound}."
-    text += _premises(network, solution.horizon, solution.protected) + _in_periods(solution)
+    text += about_those_left(solution) + _premises(network, solution.horizon, solution.protected) + in_periods(solution)
     if (error := standard_error(solution)) is not None:
         ends = spread(solution)
         text += (
@@ -185,14 +203,14 @@ def about_frontier(frontier: Frontier) -> str:
     change = f"falls from {before} to {after}{counted} at a budget of {grouped(last.budget)}"
     change = change if after != before else f"stays at {before}{counted}"
     gaps = ((point.flow_after, point.lower_bound) for point in points if point.status == "optimal")
-    terms = _premises(frontier.network, last.horizon, last.protected) + _in_periods(last)
+    terms = _premises(frontier.network, last.horizon, last.protected) + in_periods(last)
     return (
         f"The {measure(frontier.network)} {change}; {verdict} proved "
         f"optimal{_tolerance(frontier.network, *gaps)}.{terms}"
     )
 
 
-def _some(names: list[str], most: int = NAMED + 2) -> str:
+def some(names: list[str], most: int = NAMED + 2) -> str:
     return joined(names if len(names) <= most else [*names[: most - 1], f"{len(names) - most + 1} others"])
 
 
@@ -205,9 +223,9 @@ def about_protection(protection: Protection) -> str:
     holds += f" against any strikes within a budget of {grouped(solution.budget)}"
     chosen = {(item.kind, item.id) for item in protection.protected}
     immune = [key for key in solution.protected if key not in chosen]
-    terms, more = _premises(network, solution.horizon, immune) + _in_periods(solution), " more" * bool(immune)
+    terms, more = _premises(network, solution.horizon, immune) + in_periods(solution), " more" * bool(immune)
     text = (
-        f"Protecting {_some(names)} keeps {holds}"
+        f"Protecting {some(names)} keeps {holds}"
         if names
         else f"With nothing{more} protected, the network keeps {holds}"
     )

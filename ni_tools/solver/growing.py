@@ -53,6 +53,13 @@ class GrowingSolver(Solver):
             return super().flow_under(closed)
         return part.spread(inner.flow_under(part.closed_by(closed)))
 
+    def left_under(self, closed: Mask) -> int:
+        return self._judged(closed, *self._part(self.unopposed))[0]
+
+    def left_under_at_least(self, closed: Mask) -> int:
+        part, inner = self._part(self.unopposed)
+        return inner.left_under(part.closed_by(closed))
+
     def left_by(self, plan: Plan) -> int:
         flow = super().left_by(plan)
         if flow > self.left_at_least(plan):

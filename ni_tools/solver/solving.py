@@ -61,6 +61,13 @@ class Solver:
         """A maximum flow with these copies closed, on each copy."""
         return self.flows.arc_flows(closed)
 
+    def left_under(self, closed: Mask) -> int:
+        return self.flows.solve(closed)
+
+    def left_under_at_least(self, closed: Mask) -> int:
+        """A bound that may be quicker to find."""
+        return self.left_under(closed)
+
     def left_by(self, plan: Plan) -> int:
         return self.flows.solve(self.groups.down(plan), self.control.interrupt)
 

@@ -51,7 +51,7 @@ def check(
 def _check_result(
     claim: dict[str, Any], network: Network, source: Source, proof: FilePath | None, show: Callable[[str], None]
 ) -> Verdict:
-    from ni_tools.verification.claims import bounds, frontier, protection, ranking, schedule, solution
+    from ni_tools.verification.claims import bounds, clearance, frontier, protection, ranking, schedule, solution
     from ni_tools.verification.claims.checker import Checker
     from ni_tools.verification.proofs.records import FalseProofError
     from ni_tools.verification.wording import established
@@ -62,14 +62,20 @@ def _check_result(
         "ni-frontier": frontier.check_frontier,
         "ni-protection": protection.check_protection,
         "ni-ranking": ranking.check_ranking,
+        "ni-clearance": clearance.check_clearance,
     }
     checker, proved, of_bounds = Checker(network, show), None, list[str]()
     about_form = second_opinion(source.text) if proof is None else None  # it would take longer than a proof
     if proof is not None:
+        clears = claim["format"] == "ni-clearance"
+        horizon = clearance.proved_horizon(claim) if clears else bounds.solutions_in(claim)[0]["horizon"]
         try:
             with in_file(str(proof)), opened(proof) as stream:
-                proved = bounds.Proved(checker, bounds.solutions_in(claim)[0]["horizon"], stream)
-            of_bounds = list(bounds.check_bounds(proved, claim))
+                proved = bounds.Proved(checker, horizon, stream)
+            found = (
+                clearance.check_upper_bound(checker, proved, claim) if clears else bounds.check_bounds(proved, claim)
+            )
+            of_bounds = list(found)
         except FalseProofError as error:
             of_bounds = [f"the proof fails: {error}."]
     if findings := (*checks[claim["format"]](checker, claim), *of_bounds):

@@ -19,6 +19,7 @@ from ni_tools.verification.claims.protection import immune_already
 RECOMPUTED = {
     "ni-ranking": "each target's flow is true, and no strike that was passed over does more harm.",
     "ni-protection": "its costs, flows and cut are true, and its attacks give its upper bound.",
+    "ni-clearance": "the amount first arrives by the horizons that it gives, with no strikes and with its plan.",
 }
 NEVER_CHECKED = ("method", "stopped_by", "seconds", "run", "time_check", "meta")
 """The fields that nothing establishes."""
@@ -39,7 +40,9 @@ def established(checker: Checker, claim: Json, proved: Proved | None, about_form
         )
     if unchecked := _unchecked(checker, claim, proved):
         lines.append(f"Not checked: {'; '.join(unchecked)}.")
-    if kind != "ni-ranking":
+    if kind == "ni-clearance":
+        lines.append(_about_upper_bound(claim, proved))
+    elif kind != "ni-ranking":
         lines.append(_proved(checker, claim, proved) if proved else WITHOUT_PROOF)
     return "\n".join(filter(None, lines))
 
@@ -55,6 +58,8 @@ def _premises(checker: Checker, claim: Json) -> str:
     if "protect_budget" in claim:
         budget += f", {shown(claim['protect_budget'])} for protection"
     horizon = "a static network" if terms["horizon"] is None else f"periods 0 to {terms['horizon']}"
+    if claim["format"] == "ni-clearance":
+        horizon = f"an amount of {shown(claim['amount'])}, horizons up to {claim['limit']}"
     names = ", ".join(map(named, immune[:MOST_NAMED])) or "nothing"
     more = f" and {len(immune) - MOST_NAMED:,} more" if len(immune) > MOST_NAMED else ""
     return f"Its premises: {budget}, {horizon}, and {names}{more} immune beforehand."
@@ -75,6 +80,7 @@ def _unchecked(checker: Checker, claim: Json, proved: Proved | None) -> list[str
         bounds = [
             "lower_bound",
             "guaranteed" * ("guaranteed" in claim),
+            "upper_bound" * (claim["format"] == "ni-clearance"),
             "target.cost_lower_bound" * ("target" in present),
         ]
         fields += [*filter(None, bounds), "status"]
@@ -121,6 +127,20 @@ def _proved(checker: Checker, claim: Json, proved: Proved) -> str:
     if claim.get("status", solution["status"]) == "optimal":
         return f"{text}. So this {what} is optimal{tolerance}."
     return f"{text}. This plan leaves {shown(solution['flow_after'])}. The {what} is not proved optimal."
+
+
+def _about_upper_bound(claim: Json, proved: Proved | None) -> str:
+    if claim["horizon_after"] is None:
+        return f"Under this plan it {'never arrives' if claim.get('for_good') else 'has not arrived by the limit'}."
+    if claim["upper_bound"] is None:
+        return "It claims no upper bound, so another plan may take longer."
+    if not proved:
+        return "The upper bound was not rechecked: that needs --proof. So the plan is not confirmed as the worst."
+    text = (
+        f"proved in exact integers: under every plan within the budget of {shown(claim['solution']['budget'])}, it has "
+        f"arrived by period {claim['upper_bound']}."
+    )
+    return f"{text} {'So this plan is optimal' if claim['status'] == 'optimal' else 'The plan is not proved optimal'}."
 
 
 def _no_plan(solution: Json) -> str:

@@ -18,6 +18,7 @@ from ni_tools.model.network import Network
 from ni_tools.model.numbers import grouped
 from ni_tools.model.results import Document, Key, Protection, Ranking, network_of, solution_of
 from ni_tools.model.strikes import hit_by, outages
+from ni_tools.model.zones import gathering_arcs
 from ni_tools.reports.content import runs
 from ni_tools.reports.pictures.positions import Points, own_positions, positions
 
@@ -60,9 +61,7 @@ class Atlas:
 
     @property
     def title(self) -> str:
-        return "The network" + (
-            f" ({len(self.lines):,} of its arcs)" if len(self.lines) < len(self.network.arcs) else ""
-        )
+        return "The network" + (f" ({MOST_ARCS:,} of its arcs)" if len(self.lines) == MOST_ARCS else "")
 
 
 def _marks(document: Document) -> list[Mark]:
@@ -94,10 +93,11 @@ def _marks(document: Document) -> list[Mark]:
 def make_atlas(document: Document) -> Atlas:
     network, solution, marks = network_of(document), solution_of(document), _marks(document)
     flows = loads(solution) if solution else None
-    cut = list(dict.fromkeys((entry.kind, entry.id) for entry in solution.cut)) if solution else []
+    cut = list(dict.fromkeys((entry.kind, entry.id) for entry in solution.cut if not entry.limit)) if solution else []
     first = chain((mark.subject for mark in marks), cut, *(flows or ()))
     wanted = chain((network.arc_index[name] for kind, name in first if kind == "arc"), range(len(network.arcs)))
-    shown = sorted(islice(dict.fromkeys(wanted), MOST_ARCS))
+    ways_in = gathering_arcs(network)
+    shown = sorted(islice((i for i in dict.fromkeys(wanted) if i not in ways_in), MOST_ARCS))
 
     own, (tails, heads) = own_positions(network), network.ends
     points = positions(network, own)

@@ -7,9 +7,11 @@ from collections.abc import Callable, Sequence
 from itertools import accumulate
 
 from ni_tools.model.numbers import Number, total
-from ni_tools.model.results import Document, Frontier, Protection, Schedule, Solution, solution_of
+from ni_tools.model.results import Clearance, Document, Frontier, Protection, Schedule, Solution, solution_of
 from ni_tools.model.strikes import outages
-from ni_tools.model.times import spoken
+from ni_tools.model.times import HOUR, MINUTE, spoken
+from ni_tools.questions.deliveries import Deliveries
+from ni_tools.reports.clearing import time_taken
 from ni_tools.reports.content import partial_periods, runs
 from ni_tools.reports.pictures.atlas import NUMBERED, make_atlas
 from ni_tools.reports.pictures.network_map import network_map
@@ -119,6 +121,31 @@ def delivery_chart(what: str, periods: str, before: Sequence[Number], after: Seq
     for style, curve in (("before", before), ("after", after)):
         scene.draw(style, [[pixel(t + step, float(flow)) for t, flow in enumerate(curve) for step in (0, 1)]])
     scene.legend([("before", "with no strikes"), ("after", "with the strikes")])
+    return scene
+
+
+def clearance_chart(clearance: Clearance, curves: Deliveries) -> Scene:
+    network, scene = clearance.network, Scene("How many are out", 300)
+    length = float(network.period_seconds or 0) * (curves.periods[-1] + 1)
+    unit, name = next(
+        ((own, name) for own, name in ((HOUR, "hours"), (MINUTE, "minutes")) if length >= 4 * own), (1, "seconds")
+    )
+    step = float(network.period_seconds) / unit if network.period_seconds else 1
+    ends = [step * (period + 1) for period in curves.periods]
+    top = float(max(curves.before[-1], clearance.amount))
+    pixel = _axes(scene, name if length else "periods", ends[-1], network.flow_unit or "flow", top)
+    scene.draw("head", [[pixel(x, float(clearance.amount)) for x in (0, ends[-1])]])
+    for style, curve, first in (
+        ("before", curves.before, clearance.horizon_before),
+        ("after", curves.after, clearance.horizon_after),
+    ):
+        scene.draw(style, [[pixel(0, 0), *map(pixel, ends, map(float, curve))]])
+        if first is not None:
+            x, y = pixel(step * (first + 1), float(clearance.amount))
+            scene.draw("proved", [marker("proved", (x, y), 3.5)])
+            if style == "after" or clearance.horizon_after is None or x < RIGHT - 90:  # or the two would overlap
+                scene.write(x, y - 11, time_taken(network, first), "end", bold=True)
+    scene.legend([("before", "with no strikes"), ("after", "with the worst plan"), ("head", "the amount")])
     return scene
 
 

@@ -6,6 +6,7 @@ import math
 from itertools import pairwise
 
 from ni_tools.model.results import Key
+from ni_tools.model.zones import gathers, terminals_on_a_map
 from ni_tools.reports.pictures.atlas import NUMBERED, Atlas
 from ni_tools.reports.pictures.scene import FLOW_WIDTHS, MARKS, WIDTH, Line, Point, Scene, cross, marker
 from ni_tools.reports.sentences import street
@@ -13,6 +14,7 @@ from ni_tools.reports.sentences import street
 MARGIN, TALLEST = 56, 560
 DOTTED = 1500
 BADGE = 7
+NAMED_DISTRICTS = 12
 
 
 def network_map(atlas: Atlas) -> Scene:
@@ -42,8 +44,9 @@ def network_map(atlas: Atlas) -> Scene:
     scene.draw("cut", [outline(key, 6) for key in atlas.cut if key[0] == "node" or key[1] in lines])
     if nodes <= DOTTED:
         scene.draw("node", [marker("node", point, size) for point in at.values()])
-    terminals = [*network.sources, *network.sinks]
-    for style, names in (("source", network.sources), ("sink", network.sinks)):
+    sources, sinks = terminals_on_a_map(network)
+    terminals = [*sources, *sinks]
+    for style, names in (("source", sources), ("sink", sinks)):
         scene.draw(style, [marker(style, at[name], max(1.2, min(6, 22 / math.sqrt(len(terminals))))) for name in names])
     badge: Point = (-WIDTH, -WIDTH)
     for mark in atlas.marks:  # last, so that nothing hides a short arc
@@ -62,8 +65,12 @@ def network_map(atlas: Atlas) -> Scene:
                 )
             else:
                 scene.write(x + 8, y + 15, mark.number, bold=True)
+    districts = [node.id for node in network.zones if gathers(node)]
     for name in at if detailed else terminals if len(terminals) <= 6 else []:
-        scene.write(at[name][0], at[name][1] - 17, name, "middle", most=16)
+        if name not in districts:
+            scene.write(at[name][0], at[name][1] - 17, name, "middle", most=16)
+    for name in districts if len(districts) <= NAMED_DISTRICTS else []:
+        scene.write(at[name][0], at[name][1] + 16, name, "middle", bold=True, most=20)
     key = [("source", "source"), ("sink", "sink"), ("flow3", "flow left") if atlas.flows else ("arc", "arc")]
     key += [(style, MARKS[style]) for style in dict.fromkeys(mark.style for mark in atlas.marks)]
     scene.legend(key + [("cut", "remaining cut")] * bool(atlas.cut))

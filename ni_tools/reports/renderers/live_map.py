@@ -8,6 +8,7 @@ from typing import Any
 from ni_tools.errors import printable
 from ni_tools.model.numbers import Capacity, Number, grouped
 from ni_tools.model.results import Key
+from ni_tools.model.zones import terminals_on_a_map
 from ni_tools.reports.pictures.atlas import NUMBERED, Atlas
 from ni_tools.reports.pictures.scene import MARKS, STYLES
 
@@ -46,8 +47,8 @@ def _data(atlas: Atlas) -> dict[str, Any]:
             n: [round(v, 1) for p in atlas.lines[i] for v in p] for n, i in enumerate(rows) if atlas.lines[i][2:]
         },
         "points": atlas.points.round(1).ravel().tolist(),
-        "sources": [network.node_index[name] for name in network.sources],
-        "sinks": [network.node_index[name] for name in network.sinks],
+        "sources": [network.node_index[name] for name in terminals_on_a_map(network)[0]],
+        "sinks": [network.node_index[name] for name in terminals_on_a_map(network)[1]],
         "flows": atlas.flows
         and [{number[k]: grouped(v) for k, v in side.items() if k in number} for side in atlas.flows],
         "cut": [number[key] for key in atlas.cut if key in number],

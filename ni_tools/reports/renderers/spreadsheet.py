@@ -10,13 +10,15 @@ from typing import Any
 from ni_tools.errors import InputError
 from ni_tools.formats.text.delimited import write_rows
 from ni_tools.model.measures import relative_gap, share_of_possible
-from ni_tools.model.numbers import difference
-from ni_tools.model.results import Frontier, Protection, Ranking, Schedule, Solution, network_of, solution_of
+from ni_tools.model.numbers import difference, total
+from ni_tools.model.results import Clearance, Frontier, Protection, Ranking, Schedule, Solution, network_of, solution_of
+from ni_tools.model.zones import left_behind
 from ni_tools.reports.content import Named, protected_list, strike_list
 from ni_tools.reports.spread import standard_error
 
 FIELDS = ("status", "stopped_by", "method", "horizon", "budget", "spent", "flow_before", "flow_after", "lower_bound")
 GUARANTEES = ("status", "stopped_by", "protect_budget", "flow_unprotected", "guaranteed", "upper_bound")
+CLEARING = ("status", "stopped_by", "amount", "horizon_before", "horizon_after", "upper_bound", "for_good")
 
 
 def _share(value: Fraction | None) -> Decimal | None:
@@ -34,6 +36,7 @@ def _solution_row(name: str, solution: Solution) -> dict[str, Any]:
         "share_of_most_possible": _share(share_of_possible(before, after, bound)),
         "seconds": solution.seconds,
         "strikes": strike_list(solution),
+        **({"left_behind": total(left_behind(solution).values())} if solution.zones else {}),
         **(
             {"scenarios": len(solution.scenarios), "standard_error": standard_error(solution)}
             if solution.scenarios
@@ -54,6 +57,12 @@ def render_csv(documents: Sequence[Named]) -> str:
                     key: getattr(point, key) for key in GUARANTEES
                 }
                 rows.append(row | {"protected": protected_list(point), "strikes": strike_list(point.solution)})
+        elif isinstance(document, Clearance):
+            row = {"file": name, "network": document.network.name, "budget": document.solution.budget}
+            row |= {key: getattr(document, key) for key in CLEARING} | {
+                "period_seconds": document.network.period_seconds
+            }
+            rows.append(row | {"strikes": strike_list(document.solution)})
         elif isinstance(document, Ranking):
             for rank, item in enumerate(document.targets, 1):
                 row = {
@@ -80,7 +89,7 @@ def render_csv(documents: Sequence[Named]) -> str:
             rows.append(
                 {"file": name, "network": network.name, **sizes, "budget": network.budget, "horizon": network.horizon}
             )
-    if len({("spent" in row, "guaranteed" in row, "rank" in row) for row in rows}) > 1:
+    if len({("spent" in row, "guaranteed" in row, "rank" in row, "amount" in row) for row in rows}) > 1:
         raise InputError("one CSV table cannot hold both networks and solutions, or other kinds. Report them apart.")
     columns = list(max(rows, key=len, default=["file", "rank"]))
     return write_rows([columns, *(list(map(row.get, columns)) for row in rows)])

@@ -1,0 +1,92 @@
+"""Cuts real times into periods that suit a clearing, whose length is not known beforehand."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from decimal import Decimal
+from fractions import Fraction
+from math import floor, log10
+
+import numpy as np
+
+from ni_tools.building.options import Options
+from ni_tools.building.steps import with_options
+from ni_tools.errors import InputError, collecting, note
+from ni_tools.kernels.arrays import as_index
+from ni_tools.kernels.reach import quickest
+from ni_tools.model.network import Network
+from ni_tools.model.numbers import Number, from_fraction
+from ni_tools.model.times import MINUTE, Time, spoken
+from ni_tools.questions.clearing.timing import Timer, longest_horizon
+from ni_tools.questions.settings import Clearing, Settings
+from ni_tools.solver.control import Control
+
+USUAL_PERIODS = 100
+"""With no strikes, the clearing takes at least about so many. One period is then 1% of the answer."""
+ROUGH_PERIODS = range(12, 400)
+"""A first, rough cut says enough if the clearing takes so many of its periods."""
+PERIODS_PER_ROUTE, MOST_CUTS = 8, 12
+ROUND_NUMBERS = [Decimal(digits) for digits in ("1", "1.2", "1.5", "2", "2.5", "3", "4", "5", "6", "7.5")]
+
+
+def is_ours_to_cut(network: Network, asked: Clearing) -> bool:
+    if network.period_seconds:
+        return network.arcs.uses("transit_seconds") and not asked.keep_period and asked.horizon is None
+    real_times = network.arcs.uses("transit_seconds") or network.arcs.uses("repair_seconds")
+    if real_times and asked.horizon is not None:
+        raise InputError(
+            "the network's times are not in periods. Give --duration in its place, such as 2h.", "--horizon"
+        )
+    return not asked.keep_period and bool(real_times or asked.seconds or asked.periods)
+
+
+def _round_period(most: float, spans: list[Number]) -> Number:
+    """A round number of seconds, up to `most` and not far below it, that divides as many of these spans as it can."""
+    power = floor(log10(most))
+    near = [own.scaleb(power + shift) for shift in (-1, 0) for own in ROUND_NUMBERS]
+    near = [own for own in near if 0.6 * most <= own <= most * (1 + 1e-9)]
+    best = max(near, key=lambda own: (sum(Fraction(span) % Fraction(own) == 0 for span in spans), own))
+    return from_fraction(Fraction(best))
+
+
+def _cut(network: Network, period: Number) -> Network:
+    return with_options(replace(network, horizon=None), Options(period=Time(period)))
+
+
+def _slowest_start(network: Network) -> float:
+    """The seconds from the source that is farthest from a sink."""
+    index, (tail, head) = network.node_index, map(as_index, network.ends)
+    seconds = np.array([float(own or 0) for own in network.arcs.transit_seconds])
+    both = np.flatnonzero(np.logical_not(network.arcs.directed))
+    backwards = np.append(head, tail[both]), np.append(tail, head[both]), np.append(seconds, seconds[both])
+    to_a_sink = quickest(len(index), *backwards, as_index([index[name] for name in network.sinks]))
+    times = to_a_sink[[index[name] for name in network.sources]]
+    return float(times[times < np.inf].max(initial=0))
+
+
+def _rough_seconds(network: Network, amount: Number, most: float, control: Control) -> float:
+    """About how long the clearing takes with no strikes, or `most`."""
+    period = min(_slowest_start(network) / PERIODS_PER_ROUTE or MINUTE, most / ROUGH_PERIODS.start)
+    seconds = period * USUAL_PERIODS
+    for _ in range(MOST_CUTS if amount else 0):
+        with collecting():  # the last cut will say what there is to say
+            rough = _cut(network, _round_period(period, []))
+        period = float(rough.period_seconds or period)
+        limit = int(min(ROUGH_PERIODS.stop, most / period, longest_horizon(rough)))
+        horizon = Timer(rough, amount, Settings(), control, 3 * PERIODS_PER_ROUTE, limit).first_horizon((), free=False)
+        seconds = period * (1 + (limit if horizon is None else horizon))
+        if (horizon is None and seconds >= most) or horizon in ROUGH_PERIODS or seconds < 1:
+            break
+        period = seconds / (2 * ROUGH_PERIODS.start)
+    return min(seconds, most)
+
+
+def in_periods(network: Network, amount: Number, asked: Clearing, control: Control) -> Network:
+    """`amount` does arrive in the long run, as far as is known."""
+    deadlines = [network.node(name).deadline_seconds for name in network.sinks]
+    most = min(float(asked.seconds or np.inf), max(np.inf if own is None else float(own) for own in deadlines))
+    seconds = _rough_seconds(network, amount, most or 1, control)
+    spans = [own for own in (asked.seconds, *set(network.arcs.repair_seconds)) if own]
+    period = _round_period(seconds / (asked.periods or USUAL_PERIODS), spans)
+    note(f"cut time into periods of {spoken(period)}, as the clearing takes about {spoken(round(seconds) or seconds)}.")
+    return _cut(network, period)

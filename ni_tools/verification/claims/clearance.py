@@ -1,0 +1,106 @@
+"""The claims of a clearance."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from math import lcm
+from typing import Any
+
+import numpy as np
+
+from ni_tools.errors import InputError
+from ni_tools.verification.claims.bounds import Proved
+from ni_tools.verification.claims.checker import Checker, Findings, Json, Strikes, claims_a_proof, shown
+from ni_tools.verification.claims.solution import check_solution
+from ni_tools.verification.flows import Graph
+from ni_tools.verification.plain_model import STORAGE, UNLIMITED, PlainModel, as_tuple, capacity_in
+
+
+def check_clearance(checker: Checker, claim: Json) -> Findings:
+    solution, network = claim["solution"], checker.network
+    after, upper = claim["horizon_after"], claim["upper_bound"]
+    if network.scenarios or any(node.weight != 1 for node in network.nodes):
+        yield "the network has weights or scenarios, so it has no clearance time."
+        return
+    if solution["horizon"] != (claim["limit"] if after is None else max(0, after - 1)):
+        yield "the solution is not at the last horizon by which the amount has not arrived."
+        return
+    yield from check_solution(checker, solution)
+    strikes = checker.strikes(solution["strikes"])
+    yield from _first_horizon(checker, claim, "horizon_before", ())
+    yield from _first_horizon(checker, claim, "horizon_after", strikes)
+    if upper is not None and (after is None or not after <= upper <= claim["limit"]):
+        yield f"upper_bound is {upper}, but this plan takes longer, or that is past the limit."
+    if claims_a_proof(claim) and after != upper:
+        yield "the status claims a proof that it is optimal, but horizon_after is below upper_bound."
+    if claim.get("for_good") and not _never_arrives(checker, strikes, Fraction(claim["amount"])):
+        yield "for_good is claimed, but what stays open could carry the amount in the long run."
+
+
+def _first_horizon(checker: Checker, claim: Json, field: str, strikes: Strikes) -> Findings:
+    """The flow never falls as the horizon grows, so two horizons settle it."""
+    checker.show(f"checking {field}")
+    amount, first = Fraction(claim["amount"]), claim[field]
+    too_short = claim["limit"] if first is None else first - 1
+    if first is not None and first > claim["limit"]:
+        yield f"{field} is past the limit."
+    elif first is not None and (flow := checker.flow(first, strikes)) < amount:
+        yield f"{field} is {first}, but only {shown(flow)} can have arrived by then."
+    elif too_short >= 0 and checker.flow(too_short, strikes) >= amount:
+        yield f"{field} is too late: the amount can have arrived by period {too_short}."
+
+
+def _never_arrives(checker: Checker, strikes: Strikes, amount: Fraction) -> bool:
+    """Give each link all that it could carry in any time, and take the maximum flow without time."""
+    model = PlainModel(checker.network, None)
+    in_period_0 = {target for target, period in strikes if period == 0 and model.parts[target].repair is None}
+    closed = {target for target in in_period_0 if as_tuple(model.parts[target].damage)[-1] == 1}
+    totals: list[Any] = []
+    for role, part in zip(model.role.tolist(), model.part.tolist(), strict=True):
+        values = as_tuple(capacity_in(role, model.parts[part]))
+        if role < STORAGE and model.target[part] in closed:
+            totals.append(Fraction())
+        elif None in values or (role < STORAGE and values[-1] > 0):
+            totals.append(None)
+        else:
+            totals.append(sum(map(Fraction, values)))
+    scale = lcm(*(own.denominator for own in totals if own is not None))
+    graph, left = Graph(model), np.array([UNLIMITED if own is None else int(own * scale) for own in totals], object)
+    try:
+        return graph.raise_flow(np.zeros(len(graph.tail), object), graph.edges(left, 1)) < amount * scale
+    except InputError:  # some route has no limit at all
+        return False
+
+
+def _by_waiting(checker: Checker, claim: Json) -> int | None:
+    """k strikes leave k + 1 quiet spells. By this horizon one of them is as long as the clearing with no strikes."""
+    solution, before = claim["solution"], claim["horizon_before"]
+    parts, budget = checker.models(solution["horizon"])[0].parts, Fraction(solution["budget"])
+    immune = checker.parts(solution.get("protected", []))
+    priced = (part for number, part in enumerate(parts) if part.cost is not None and number not in immune)
+    targets = [part for part in priced if Fraction(part.cost) <= budget]
+    if before is None or not targets:
+        return None if before is None else int(before)
+    for part in parts:
+        by_period = (part.capacity, getattr(part, "storage", 0))
+        if any(isinstance(own, tuple) for own in by_period) or getattr(part, "deadline", None) is not None:
+            return None
+    if any(part.cost == 0 or part.repair is None for part in targets):
+        return None
+    strikes = budget // min(Fraction(part.cost) for part in targets)
+    return int((strikes + 1) * before + strikes * (1 + max(part.repair for part in targets)))
+
+
+def proved_horizon(claim: Json) -> Any:
+    """The horizon that its proof is about."""
+    return claim["solution"]["horizon"] if claim["upper_bound"] is None else claim["upper_bound"]
+
+
+def check_upper_bound(checker: Checker, proved: Proved, claim: Json) -> Findings:
+    solution, upper = claim["solution"], claim["upper_bound"]
+    if solution["lower_bound"] > (proved.bound_for(solution) if proved.horizon == solution["horizon"] else 0):
+        yield "the solution's lower_bound is not in the proof, which is about upper_bound."
+    if upper is None or ((waited := _by_waiting(checker, claim)) is not None and waited <= upper):
+        return
+    if (bound := proved.bound_for(solution)) < Fraction(claim["amount"]):
+        yield f"upper_bound is {upper}, but the proof shows only that {shown(bound)} has arrived by then."
