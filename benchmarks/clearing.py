@@ -64,8 +64,9 @@ def other_numbers_of_zones(instances, tool, towns):
 def quarters(district, members, at):
     """The district's four quarters, and the junctions in each."""
     (west, south), _, (east, north) = district[0][:3]
-    for left, right in ((west, (west + east) / 2), ((west + east) / 2, east)):
-        for bottom, top in ((south, (south + north) / 2), ((south + north) / 2, north)):
+    x, y = 0.51 * west + 0.49 * east, 0.51 * south + 0.49 * north  # a junction lies at the very centre
+    for left, right in ((west, x), (x, east)):
+        for bottom, top in ((south, y), (y, north)):
             ring = [[left, bottom], [right, bottom], [right, top], [left, top], [left, bottom]]
             yield ring, [node for node in members if left < at[node][0] < right and bottom < at[node][1] < top]
 

@@ -8,14 +8,14 @@ from fractions import Fraction
 from ni_tools.building.options import Options
 from ni_tools.building.steps import build
 from ni_tools.errors import InputError, collecting, warn
-from ni_tools.expansion.graph import make_graph
 from ni_tools.expansion.groups import closed_by
-from ni_tools.expansion.steady import seeded_flows
 from ni_tools.formats.documents.ni_network import redraft
 from ni_tools.kernels.maxflow import Stopped
 from ni_tools.model.measures import movement, percent
 from ni_tools.model.network import Network
 from ni_tools.model.results import Frontier, Protection, Solution, TimeCheck, solution_of
+from ni_tools.questions.settings import Settings
+from ni_tools.questions.study import Study
 from ni_tools.solver.control import Control
 
 MOVED = Fraction(2, 100)
@@ -27,16 +27,16 @@ class FinerPeriods:
     """The network with each period cut in two."""
 
     def __init__(self, network: Network, horizon: int, control: Control) -> None:
-        self.periods, self._stop = 2 * (horizon + 1), control.interrupt
+        self.periods = 2 * (horizon + 1)
         with collecting():  # whatever there is to say of the network has been said
             finer = build(redraft(network), Options(periods=self.periods))
-        self._graph = make_graph(finer, finer.horizon, warnings=False)
-        self._flows = seeded_flows(self._graph, self._stop)
+        self._study = Study(finer, Settings(), control, warnings=False)
 
     def checked(self, solution: Solution) -> Solution:
         strikes = [strike._replace(period=2 * (strike.period or 0)) for strike in solution.strikes]
-        after = self._flows.solve(closed_by(strikes, self._graph.copies), self._stop)
-        check = TimeCheck(self.periods, self._graph.number(self._flows.unopposed), self._graph.number(after))
+        graph, solver = self._study.graph, self._study.solver
+        after = solver.left_under(closed_by(strikes, graph.copies), self._study.control.interrupt)
+        check = TimeCheck(self.periods, graph.number(solver.unopposed.flow), graph.number(after))
         return replace(solution, time_check=check)
 
 
@@ -54,7 +54,7 @@ def with_time_check(answer: Checked, horizon: int, control: Control) -> Checked:
     control.describe = lambda: "checking with periods half as long"
     try:
         answer = _each_checked(answer, FinerPeriods(answer.network, horizon, control))
-    except Stopped:
+    except (Stopped, KeyboardInterrupt):
         return answer
     except (InputError, MemoryError) as error:
         why = error.message.partition(". ")[0] if isinstance(error, InputError) else "the memory ran out"

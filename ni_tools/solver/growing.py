@@ -15,7 +15,7 @@ from ni_tools.expansion.graph import FlowGraph
 from ni_tools.expansion.groups import Groups, Plan
 from ni_tools.expansion.steady import LAST_SHARE
 from ni_tools.expansion.thinning import Part, links_of, part_of, rows_on_a_route
-from ni_tools.kernels.arrays import AnyArray, Mask
+from ni_tools.kernels.arrays import AnyArray, Mask, Sides
 from ni_tools.model.numbers import Number
 from ni_tools.solver.bounds.window_bound import Iterate
 from ni_tools.solver.control import Control
@@ -53,8 +53,8 @@ class GrowingSolver(Solver):
             return super().flow_under(closed)
         return part.spread(inner.flow_under(part.closed_by(closed)))
 
-    def left_under(self, closed: Mask) -> int:
-        return self._judged(closed, *self._part(self.unopposed))[0]
+    def left_under(self, closed: Mask, stop: Sides | None = None) -> int:
+        return self._judged(closed, *self._part(self.unopposed), stop)[0]
 
     def left_under_at_least(self, closed: Mask) -> int:
         part, inner = self._part(self.unopposed)
@@ -137,14 +137,14 @@ class GrowingSolver(Solver):
         cut_short = found.cut_short or (grown and self.control.expired)
         return replace(best, bound=found.bound, cut_short=cut_short, work=work + found.work + Counter(parts=1)), grown
 
-    def _judged(self, closed: Mask, part: Part, inner: Solver) -> tuple[int, bool]:
+    def _judged(self, closed: Mask, part: Part, inner: Solver, stop: Sides | None = None) -> tuple[int, bool]:
         """What is left of the whole with these copies closed, and whether the part had to grow for that.
 
         The whole starts from the part's flow, so it takes only the links that it needs beyond those.
         """
         of_part = inner.flows.solve(part.closed_by(closed))
         self.flows.kernel.load(np.where(closed, 0, self.flows.capacity), part.spread(inner.flows.kernel.carried()))
-        of_whole = self.flows.solve(closed)
+        of_whole = self.flows.solve(closed, stop)
         if of_whole > of_part:
             self._grow()
         return of_whole, of_whole > of_part

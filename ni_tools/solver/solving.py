@@ -61,8 +61,8 @@ class Solver:
         """A maximum flow with these copies closed, on each copy."""
         return self.flows.arc_flows(closed)
 
-    def left_under(self, closed: Mask) -> int:
-        return self.flows.solve(closed)
+    def left_under(self, closed: Mask, stop: Sides | None = None) -> int:
+        return self.flows.solve(closed, stop)
 
     def left_under_at_least(self, closed: Mask) -> int:
         """A bound that may be quicker to find."""

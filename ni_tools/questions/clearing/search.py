@@ -156,7 +156,9 @@ def _solution(
 ) -> Solution:
     """The plan, without the strikes that it does not need by then. Nothing stops this, not even Ctrl-C."""
     study = study_at(network, horizon, settings, Control(None, control.started))
-    return study.solution(budget, study.solver.finish(study.plan_of(strikes)))
+    plan = study.plan_of(strikes)
+    study.solver.left_under(study.groups.down(plan))  # the quickest way to a flow that the rest can start from
+    return study.solution(budget, study.solver.finish(plan))
 
 
 def _limit(network: Network, asked: Clearing) -> int | None:

@@ -118,7 +118,7 @@ class ClippedFlow:
             least, most = low.worth + 1 if low else 0, high.worth - 1 if high else self.top
             if least > most or abs(probe.slope) < 1e-12:
                 return
-            if low and high and low.value + low.slope * (meeting(low, high) - low.worth) <= best << shift:
+            if low and high and highest_between(low, high) <= best << shift:
                 return
             worth = min(most, max(least, choose(low, high)))
 
@@ -127,3 +127,8 @@ def meeting(low: Probe, high: Probe) -> int:
     """The worth at which the two tangents cross."""
     rise = high.value - low.value - high.slope * (high.worth - low.worth)
     return low.worth + int(rise / (low.slope - high.slope))
+
+
+def highest_between(low: Probe, high: Probe) -> float:
+    """No worth gives a higher bound."""
+    return low.value + low.slope * (meeting(low, high) - low.worth)

@@ -9,7 +9,7 @@ import numpy as np
 from ni_tools.expansion.problem import Problem
 from ni_tools.expansion.zones import Zones
 from ni_tools.kernels.arrays import Mask
-from ni_tools.solver.bounds.clipped import ClippedFlow, Probe, meeting
+from ni_tools.solver.bounds.clipped import ClippedFlow, Probe, highest_between, meeting
 from ni_tools.solver.bounds.core import Core
 from ni_tools.solver.bounds.restriction import CANDIDATES, Branch, Domain, Effort, Relaxed, best_branches, ceil_shift
 from ni_tools.solver.incumbent import Incumbent
@@ -38,7 +38,7 @@ class FlowBound:
             self._learn(*self.planner.cuts)
         proved = None
         while True:
-            top, low, high = self._climb(domain, start, best, root)
+            top, low, high = self._climb(domain, start, best, effort)
             multiplier, reach = top.worth / max(1, domain.spare), ceil_shift(top.value, shift)
             for end in (low, high):
                 if end and reach < domain.cutoff(best):
@@ -76,8 +76,9 @@ class FlowBound:
             self.planner.follow(probe.source_side, best, within=1.05)
         return probe
 
-    def _climb(self, domain: Domain, start: int, best: Incumbent, root: bool) -> Climb:
-        shift, stride = self.problem.shift, 1.1
+    def _climb(self, domain: Domain, start: int, best: Incumbent, effort: Effort) -> Climb:
+        shift, stride, root = self.problem.shift, 1.1, effort is Effort.ROOT
+        only_to_close = not self.problem.simple and effort is not Effort.TIGHT  # the window bound will do better
 
         def choose(low: Probe | None, high: Probe | None) -> int:
             nonlocal stride
@@ -87,12 +88,14 @@ class FlowBound:
             return int(low.worth * stride) + (1 << shift) if low else int(high.worth / stride) if high else 0
 
         top = None
-        for probe, low, high in self._guide.climb(domain, start, choose):  # noqa: B007
+        for probe, low, high in self._guide.climb(domain, start, choose):
             top = probe if top is None or probe.value > top.value else top
             if self._guide is self.flow:
                 self._seen(probe, domain, best, root)
                 if ceil_shift(top.value, shift) >= domain.cutoff(best):
                     break
+            if only_to_close and low and high and highest_between(low, high) < (domain.cutoff(best) - 1) << shift:
+                break
         assert top is not None
         return top, low, high
 
