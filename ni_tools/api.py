@@ -24,10 +24,7 @@ from ni_tools.formats.files import FilePath
 from ni_tools.formats.source import Source
 from ni_tools.formats.text.cells import name_of
 from ni_tools.formats.text.json_text import ABSENT
-from ni_tools.model.network import Network
-from ni_tools.model.numbers import Number, exact, whole
-from ni_tools.model.parts import Arc, Node, Scenario
-from ni_tools.model.results import (
+from ni_tools.model.documents import (
     Clearance,
     Document,
     Expanded,
@@ -35,11 +32,13 @@ from ni_tools.model.results import (
     Protection,
     Ranking,
     Schedule,
-    Solution,
-    Strike,
     network_of,
     solution_of,
 )
+from ni_tools.model.network import Network
+from ni_tools.model.numbers import Number, exact, whole
+from ni_tools.model.parts import Arc, Node, Scenario
+from ni_tools.model.results import Solution, Strike
 from ni_tools.model.times import time_given
 from ni_tools.questions.answer import answer
 from ni_tools.questions.deliveries import make_schedule

@@ -58,7 +58,8 @@ def run_job(job: Job, unwanted: Callable[[], bool] = bool) -> Result:
     """`unwanted` is asked as the solve goes on, and ends it."""
     from ni_tools.conversion.documents import to_json
     from ni_tools.conversion.reading import read_network
-    from ni_tools.model.results import Clearance, Frontier, Solution
+    from ni_tools.model.documents import Clearance, Frontier
+    from ni_tools.model.results import Solution
     from ni_tools.questions.answer import answer
     from ni_tools.solver.control import Control
 

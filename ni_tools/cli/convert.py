@@ -12,7 +12,7 @@ from ni_tools.conversion.writers import WRITERS, WRITTEN
 
 if TYPE_CHECKING:
     from ni_tools.building.options import Options
-    from ni_tools.model.results import Document
+    from ni_tools.model.documents import Document
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -31,8 +31,8 @@ def _work(command: Command) -> None:
     from ni_tools.building.steps import with_options
     from ni_tools.conversion.reading import read_document
     from ni_tools.conversion.writing import exported, render
+    from ni_tools.model.documents import Expanded
     from ni_tools.model.network import Network
-    from ni_tools.model.results import Expanded
 
     to, options = command.format(), options_of(command.args)
     document = read_document(*command.read(command.args.file, patient=True), options)
@@ -49,7 +49,7 @@ def _placed(document: Document, options: Options) -> Document:
     """A result that is to go on a map may still be given its positions, but nothing that would change its answer."""
     from ni_tools.building.steps import with_options
     from ni_tools.conversion.reading import refuse_changes
-    from ni_tools.model.results import network_of, with_network
+    from ni_tools.model.documents import network_of, with_network
 
     refuse_changes(replace(options, crs=None, nodes=None, columns=options.arc_columns))
     old = network_of(document)

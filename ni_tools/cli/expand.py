@@ -25,7 +25,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _work(command: Command) -> None:
     from ni_tools.conversion.reading import read_network
     from ni_tools.conversion.writing import render
-    from ni_tools.model.results import Expanded
+    from ni_tools.model.documents import Expanded
 
     to = command.format()
     network = read_network(*command.read(command.args.file), options_of(command.args))

@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 from ni_tools.cli.runner import Command
 from ni_tools.conversion.documents import to_json
-from ni_tools.model.results import Document
+
+if TYPE_CHECKING:
+    from ni_tools.model.documents import Document
 
 
 def write_result(command: Command, document: Document, to: str) -> None:

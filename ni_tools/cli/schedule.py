@@ -30,7 +30,7 @@ def _work(command: Command) -> None:
     from ni_tools.conversion.reading import read_source
     from ni_tools.formats.recognition import format_of
     from ni_tools.formats.source import Source
-    from ni_tools.model.results import Clearance, Frontier, Protection, Schedule, solution_of
+    from ni_tools.model.documents import Clearance, Frontier, Protection, Schedule, solution_of
     from ni_tools.questions.deliveries import make_schedule
 
     to, budget = command.format(on_terminal="text"), command.args.budget

@@ -24,8 +24,8 @@ from ni_tools.formats.documents.ni_network import network_block
 from ni_tools.formats.exchange.dimacs import CHECK, PAYLOAD, checksum
 from ni_tools.formats.text.json_text import dump
 from ni_tools.kernels.arrays import SINK_SIDE, SOURCE_SIDE, as_index
+from ni_tools.model.documents import Expanded
 from ni_tools.model.numbers import decimal_places, digits, from_fraction
-from ni_tools.model.results import Expanded
 
 LINE = 79
 INT32 = 2**31 - 1

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ni_tools.formats.known import load
 from ni_tools.formats.text.json_text import dump
 from ni_tools.model.network import Network
-from ni_tools.model.results import Document
+
+if TYPE_CHECKING:
+    from ni_tools.model.documents import Document
 
 MODULES = {
     "ni-network": ("formats", "documents.ni_network"),
     "ni-expanded": ("conversion", "expanded"),
-    **dict.fromkeys(["ni-solution", "ni-schedule", "ni-frontier"], ("formats", "documents.ni_results")),
+    "ni-solution": ("formats", "documents.ni_results"),
+    **dict.fromkeys(["ni-schedule", "ni-frontier"], ("formats", "documents.ni_curves")),
     **dict.fromkeys(["ni-protection", "ni-ranking"], ("formats", "documents.ni_defence")),
     "ni-clearance": ("formats", "documents.ni_clearance"),
 }

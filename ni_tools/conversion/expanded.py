@@ -25,9 +25,9 @@ from ni_tools.expansion.links import (
 from ni_tools.formats.documents.ni_network import network_block, version_of
 from ni_tools.formats.text.json_text import ABSENT, Block, Rows, header, inline, optional, unless
 from ni_tools.kernels.arrays import AnyArray
+from ni_tools.model.documents import Expanded
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Limit, at_period, exact, with_periods
-from ni_tools.model.results import Expanded
 
 Columns = dict[str, Sequence[Any]]
 Changes = dict[tuple[int, int], dict[int, Limit]]

@@ -14,8 +14,9 @@ from ni_tools.formats.contents import Export, Features, is_wgs84
 from ni_tools.formats.documents.ni_network import arc_columns, network_fields, node_columns
 from ni_tools.formats.draft import Columns
 from ni_tools.formats.text.json_text import ABSENT, optional
+from ni_tools.model.documents import Document, Protection, Ranking, network_of, solution_of
 from ni_tools.model.network import Network
-from ni_tools.model.results import Document, Key, Protection, Ranking, network_of, solution_of
+from ni_tools.model.results import Key
 from ni_tools.model.strikes import hit_by, outages
 
 

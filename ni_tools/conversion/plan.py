@@ -13,8 +13,9 @@ from ni_tools.formats.recognition import format_of
 from ni_tools.formats.source import Source
 from ni_tools.formats.text import cells
 from ni_tools.formats.text.json_text import ABSENT
+from ni_tools.model.documents import Schedule, solution_of
 from ni_tools.model.numbers import whole
-from ni_tools.model.results import Kind, Schedule, Strike, solution_of
+from ni_tools.model.results import Kind, Strike
 
 NAMES = {"arc": "arcid edge link id", "node": "nodeid", "period": "time t start when", "event": ""}
 

@@ -7,7 +7,7 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ni_tools.building.completion import base_network
 from ni_tools.building.options import Options
@@ -22,7 +22,9 @@ from ni_tools.formats.known import FORMATS, PARTICULAR, READ, check_format, load
 from ni_tools.formats.recognition import format_of, marked_format
 from ni_tools.formats.source import Source
 from ni_tools.model.network import Network
-from ni_tools.model.results import Document, Expanded, network_of
+
+if TYPE_CHECKING:
+    from ni_tools.model.documents import Document
 
 
 @contextmanager
@@ -106,6 +108,8 @@ def read_network(data: bytes, name: str, options: Options) -> Network:
 
 def _network_with_meta(document: Document) -> Network:
     """An expanded network's meta passes to the network, if that has none of its own."""
+    from ni_tools.model.documents import Expanded, network_of
+
     network = network_of(document)
     if isinstance(document, Expanded) and network.meta is None and document.meta is not None:
         return replace(network, meta=document.meta)

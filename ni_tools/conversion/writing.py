@@ -7,8 +7,8 @@ from dataclasses import replace
 
 from ni_tools.conversion.writers import WRITERS, WRITTEN
 from ni_tools.formats.known import check_format, load
+from ni_tools.model.documents import Document, Expanded, network_of, solution_of
 from ni_tools.model.network import Network
-from ni_tools.model.results import Document, Expanded, network_of, solution_of
 from ni_tools.model.strikes import after_strikes, made_immune
 
 

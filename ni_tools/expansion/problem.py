@@ -7,18 +7,20 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from math import gcd
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from ni_tools.expansion.flows import Flows
 from ni_tools.expansion.graph import FlowGraph
 from ni_tools.expansion.groups import Groups, Plan
-from ni_tools.expansion.zones import Zones
 from ni_tools.kernels.arrays import MOST_TOTAL, Amounts
 from ni_tools.kernels.maxflow import MaxFlow
 from ni_tools.kernels.windows import Windows
 from ni_tools.model.numbers import Number, common_unit
+
+if TYPE_CHECKING:
+    from ni_tools.expansion.zones import Zones
 
 MOST_BUDGET = 2**61
 
@@ -80,6 +82,8 @@ class Problem:
     def zones(self) -> Zones | None:
         if not self.graph.copies.links.network.zones:
             return None
+        from ni_tools.expansion.zones import Zones
+
         return Zones(self.graph, self.groups, self.unit) or None
 
     @cached_property

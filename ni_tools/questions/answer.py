@@ -6,19 +6,23 @@ from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 from ni_tools.errors import InputError, warn
 from ni_tools.formats.files import FilePath, replacing
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number
-from ni_tools.model.results import Clearance, Frontier, Protection, Ranking, Solution
+from ni_tools.model.results import Solution
 from ni_tools.questions.settings import Clearing, Question, Settings
 from ni_tools.questions.study import Study
 from ni_tools.solver.control import Control
 from ni_tools.solver.request import Request
 
-Answer = Solution | Frontier | Protection | Ranking | Clearance
+if TYPE_CHECKING:
+    from ni_tools.model.documents import Clearance, Frontier, Protection, Ranking
+
+    Answer = Solution | Frontier | Protection | Ranking | Clearance
+
 CHECK_OVER_START = 4
 """The time check takes about so many times as long as the expansion and the first flow."""
 
@@ -64,10 +68,10 @@ def answer(
                 "that it reached. More time may close the gap, and so may HiGHS, without --proof."
             )
         del study
-        if checking and not isinstance(found, Ranking | Clearance) and not control.interrupt[0]:
+        if checking and not question.ranking and not control.interrupt[0]:
             from ni_tools.questions.time_check import with_time_check
 
-            return with_time_check(found, network.horizon or 0, control)
+            return with_time_check(cast("Solution | Frontier | Protection", found), network.horizon or 0, control)
         return found
 
     return control.run(work, show)

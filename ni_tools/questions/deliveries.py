@@ -12,10 +12,11 @@ from ni_tools.errors import InputError
 from ni_tools.expansion.graph import make_graph
 from ni_tools.expansion.groups import closed_by
 from ni_tools.expansion.steady import seeded_flows
+from ni_tools.model.documents import Clearance, Schedule
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number, Series, digits
 from ni_tools.model.parts import Changes
-from ni_tools.model.results import Clearance, Schedule, Solution
+from ni_tools.model.results import Solution
 from ni_tools.model.strikes import events
 
 CURVE_POINTS = 24

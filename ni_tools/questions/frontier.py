@@ -9,8 +9,8 @@ from statistics import median
 
 from ni_tools import limits
 from ni_tools.errors import warn
+from ni_tools.model.documents import Frontier
 from ni_tools.model.numbers import Number, common_unit, digits, from_fraction
-from ni_tools.model.results import Frontier
 from ni_tools.questions.floor import floor_plan
 from ni_tools.questions.study import Study
 from ni_tools.solver.request import Outcome, Request

@@ -7,8 +7,8 @@ from dataclasses import replace
 from ni_tools import limits
 from ni_tools.errors import InputError
 from ni_tools.expansion.groups import strikes_of
+from ni_tools.model.documents import Attack, Protected, Protection
 from ni_tools.model.numbers import Number, nearest
-from ni_tools.model.results import Attack, Protected, Protection
 from ni_tools.model.strikes import struck
 from ni_tools.questions.study import Study
 from ni_tools.solver.protection.attacks import Known

@@ -15,7 +15,8 @@ import numpy as np
 
 from ni_tools.expansion.groups import strikes_of
 from ni_tools.kernels.maxflow import Stopped
-from ni_tools.model.results import Key, Loss, Ranking
+from ni_tools.model.documents import Loss, Ranking
+from ni_tools.model.results import Key
 from ni_tools.questions.study import Study
 
 EXACT, SCORED, UNSCORED = range(3)

@@ -11,9 +11,10 @@ from ni_tools.errors import InputError, collecting, warn
 from ni_tools.expansion.groups import closed_by
 from ni_tools.formats.documents.ni_network import redraft
 from ni_tools.kernels.maxflow import Stopped
+from ni_tools.model.documents import Frontier, Protection, solution_of
 from ni_tools.model.measures import movement, percent
 from ni_tools.model.network import Network
-from ni_tools.model.results import Frontier, Protection, Solution, TimeCheck, solution_of
+from ni_tools.model.results import Solution, TimeCheck
 from ni_tools.questions.settings import Settings
 from ni_tools.questions.study import Study
 from ni_tools.solver.control import Control

@@ -5,9 +5,10 @@ from __future__ import annotations
 from fractions import Fraction
 from math import ceil, floor
 
+from ni_tools.model.documents import Clearance
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import grouped
-from ni_tools.model.results import Clearance, Solution
+from ni_tools.model.results import Solution
 from ni_tools.model.times import MINUTE, spoken
 from ni_tools.model.zones import whole_supply
 from ni_tools.reports import sentences

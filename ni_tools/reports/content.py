@@ -10,22 +10,21 @@ from itertools import islice
 from ni_tools.conversion.expanded import listed_copies
 from ni_tools.expansion.layers import make_layers
 from ni_tools.formats.documents.ni_network import arc_columns, node_columns
-from ni_tools.model.measures import fall, percent, relative_gap, share_of_possible
-from ni_tools.model.network import Network
-from ni_tools.model.numbers import Number, difference, grouped, nearest, product, total
-from ni_tools.model.results import (
+from ni_tools.model.documents import (
     Clearance,
     Document,
     Expanded,
     Frontier,
-    Key,
     Protection,
     Ranking,
     Schedule,
-    Solution,
     network_of,
     solution_of,
 )
+from ni_tools.model.measures import fall, percent, relative_gap, share_of_possible
+from ni_tools.model.network import Network
+from ni_tools.model.numbers import Number, difference, grouped, nearest, product, total
+from ni_tools.model.results import Key, Solution
 from ni_tools.model.strikes import down_periods, hit_by, outages, shares_lost, struck
 from ni_tools.model.times import spoken
 from ni_tools.model.zones import used

@@ -7,7 +7,8 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from ni_tools.errors import InputError, in_file, listing, quote
-from ni_tools.model.results import Clearance, Document, Solution, network_of
+from ni_tools.model.documents import Clearance, Document, network_of
+from ni_tools.model.results import Solution
 from ni_tools.questions.deliveries import Deliveries, make_schedule, until_cleared
 from ni_tools.reports.blocks import SHOWN_ROWS, Lead
 from ni_tools.reports.content import Content, Named, compared

@@ -7,10 +7,11 @@ from collections.abc import Callable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 
+from ni_tools.model.documents import Frontier, Protection, Ranking
 from ni_tools.model.measures import fall, movement, percent
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number, from_fraction, grouped, total
-from ni_tools.model.results import Frontier, Key, Kind, Protection, Ranking, Solution
+from ni_tools.model.results import Key, Kind, Solution
 from ni_tools.model.strikes import outages, struck
 from ni_tools.model.times import per, spoken
 from ni_tools.model.zones import left_behind

@@ -10,7 +10,6 @@ from functools import cache, cached_property, partial
 from typing import TYPE_CHECKING
 
 from ni_tools.expansion.problem import Problem
-from ni_tools.expansion.zones import Zones
 from ni_tools.kernels.arrays import Mask
 from ni_tools.kernels.maxflow import Stopped
 from ni_tools.solver.bounds.layout import make_layout
@@ -25,6 +24,7 @@ from ni_tools.solver.proof import Certificate
 from ni_tools.solver.search.tree import Search
 
 if TYPE_CHECKING:
+    from ni_tools.expansion.zones import Zones
     from ni_tools.solver.plans.lagrangian import Lagrangian
 
 SINGLE_PRECISION = 400_000

@@ -12,8 +12,8 @@ from ni_tools.errors import InputError, in_file, printable
 from ni_tools.formats.files import FilePath, opened
 from ni_tools.formats.recognition import format_of
 from ni_tools.formats.source import Source
+from ni_tools.model.documents import Expanded, network_of
 from ni_tools.model.network import Network
-from ni_tools.model.results import Expanded, network_of
 from ni_tools.verification.schemas import second_opinion
 
 

@@ -6,9 +6,9 @@ from typing import Any
 
 from ni_tools.formats.documents.ni_results import read_solution, solution_block
 from ni_tools.formats.text.json_text import Block, header, optional
+from ni_tools.model.documents import Clearance
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import exact
-from ni_tools.model.results import Clearance
 
 WORDS = ("status", "stopped_by")
 HORIZONS = ("horizon_before", "horizon_after", "upper_bound")

@@ -16,9 +16,10 @@ from ni_tools.formats.documents.ni_results import (
     subjects_of,
 )
 from ni_tools.formats.text.json_text import ABSENT, Block, Lines, Rows, header, inline, optional
+from ni_tools.model.documents import Attack, Loss, Protected, Protection, Ranking
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import exact
-from ni_tools.model.results import Attack, Loss, Protected, Protection, Ranking, Strike
+from ni_tools.model.results import Strike
 
 WORDS = ("status", "stopped_by")
 AMOUNTS = ("protect_budget", "flow_unprotected", "guaranteed", "upper_bound")

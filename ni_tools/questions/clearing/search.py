@@ -14,9 +14,10 @@ from ni_tools import limits
 from ni_tools.errors import InputError, listing
 from ni_tools.expansion.diagnose import warn_if_odd
 from ni_tools.expansion.groups import strikes_of
+from ni_tools.model.documents import Clearance
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number, from_fraction, grouped
-from ni_tools.model.results import Clearance, Key, Solution, StopReason, Strike
+from ni_tools.model.results import Key, Solution, StopReason, Strike
 from ni_tools.model.zones import whole_demand, whole_supply
 from ni_tools.questions.clearing.lasting import by_waiting, in_the_long_run
 from ni_tools.questions.clearing.periods import USUAL_PERIODS, in_periods, is_ours_to_cut

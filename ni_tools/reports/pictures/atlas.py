@@ -14,9 +14,10 @@ from ni_tools.building.geometry.lines import shape_in
 from ni_tools.expansion.loads import Loads, loads
 from ni_tools.formats.contents import is_wgs84
 from ni_tools.formats.text.json_text import ABSENT
+from ni_tools.model.documents import Document, Protection, Ranking, network_of, solution_of
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import grouped
-from ni_tools.model.results import Document, Key, Protection, Ranking, network_of, solution_of
+from ni_tools.model.results import Key
 from ni_tools.model.strikes import hit_by, outages
 from ni_tools.model.zones import gathering_arcs
 from ni_tools.reports.content import runs

@@ -6,8 +6,9 @@ import math
 from collections.abc import Callable, Sequence
 from itertools import accumulate
 
+from ni_tools.model.documents import Clearance, Document, Frontier, Protection, Schedule, solution_of
 from ni_tools.model.numbers import Number, total
-from ni_tools.model.results import Clearance, Document, Frontier, Protection, Schedule, Solution, solution_of
+from ni_tools.model.results import Solution
 from ni_tools.model.strikes import outages
 from ni_tools.model.times import HOUR, MINUTE, spoken
 from ni_tools.questions.deliveries import Deliveries

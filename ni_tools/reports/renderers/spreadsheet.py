@@ -9,9 +9,10 @@ from typing import Any
 
 from ni_tools.errors import InputError
 from ni_tools.formats.text.delimited import write_rows
+from ni_tools.model.documents import Clearance, Frontier, Protection, Ranking, Schedule, network_of, solution_of
 from ni_tools.model.measures import relative_gap, share_of_possible
 from ni_tools.model.numbers import difference, total
-from ni_tools.model.results import Clearance, Frontier, Protection, Ranking, Schedule, Solution, network_of, solution_of
+from ni_tools.model.results import Solution
 from ni_tools.model.zones import left_behind
 from ni_tools.reports.content import Named, protected_list, strike_list
 from ni_tools.reports.spread import standard_error

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from enum import Enum, auto
-from typing import Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 import numpy as np
 
 from ni_tools.expansion.problem import Problem
-from ni_tools.expansion.zones import Zones
 from ni_tools.kernels.arrays import SINK_SIDE, SOURCE_SIDE, Amounts, Reals, Sides
 from ni_tools.solver.incumbent import Incumbent
 from ni_tools.solver.proof import Certify, Choice
+
+if TYPE_CHECKING:
+    from ni_tools.expansion.zones import Zones
 
 CANDIDATES = 20
 WHOLE = 0.003
