@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 
 CHECK_OVER_START = 4
 """The time check takes about so many times as long as the expansion and the first flow."""
+ZONES_OVER_START = 1
+"""Likewise, to find what leaves each zone."""
 
 
 def answer(
@@ -57,8 +59,8 @@ def answer(
         started = control.seconds
         with nullcontext() if proof is None else replacing(proof) as stream:
             study = Study(network, settings, control, stream)
-            if checking:
-                control.reserve(CHECK_OVER_START * (control.seconds - started))
+            afterwards = CHECK_OVER_START * checking + ZONES_OVER_START * bool(network.zones)
+            control.reserve(afterwards * (control.seconds - started))
             found = _ask(study, question, budget)
             if study.solver.proof:
                 study.solver.proof.finish()

@@ -8,11 +8,11 @@ from ni_tools.expansion.problem import Problem
 from ni_tools.expansion.zones import Zones
 from ni_tools.kernels.arrays import Mask
 from ni_tools.solver.bounds.clipped import ClippedFlow
-from ni_tools.solver.bounds.restriction import Restriction
+from ni_tools.solver.bounds.restriction import Restriction, ceil_shift
 from ni_tools.solver.incumbent import Incumbent
 from ni_tools.solver.planner import Planner
 
-HALVINGS, MOST_ALONE = 7, 24
+HALVINGS, MOST_ALONE = 6, 8
 
 
 def as_in_cut(zones: Zones, source_side: Mask) -> Restriction:
@@ -32,10 +32,15 @@ def _sets_of_zones(zones: Zones) -> Iterator[Restriction]:
 
 def plan_for_zones(problem: Problem, zones: Zones, planner: Planner, best: Incumbent) -> None:
     """The more the capacities are clipped, the more zones a minimum cut leaves on their terminals' sides."""
-    clipped = ClippedFlow(problem, planner.control)
-    trials = [(Restriction(), clipped.top >> halvings) for halvings in range(HALVINGS)]
-    trials += [(restriction, clipped.top // 2) for restriction in _sets_of_zones(zones)]
-    for restriction, worth in trials:
+    clipped, everything = ClippedFlow(problem, planner.control), Restriction().domain(problem, best.budget)
+    assert everything is not None
+    for halvings in range(1, HALVINGS):
+        probe = clipped.probe(everything, clipped.top >> halvings)
+        best.raise_bound(ceil_shift(probe.value, problem.shift), clipped.certify(everything, probe.worth))
+        planner.follow(probe.source_side, best, within=1.05)
+        best.count("max_flows")
+    for restriction in _sets_of_zones(zones):
+        best.submit()
         if not best.settled and (domain := restriction.domain(problem, best.budget)):
+            planner.follow(clipped.probe(domain, clipped.top // 2).source_side, best, within=1.05)
             best.count("max_flows")
-            planner.follow(clipped.probe(domain, worth).source_side, best, within=1.05)
