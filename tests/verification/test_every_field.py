@@ -153,6 +153,17 @@ def test_a_changed_field_is_rejected_unless_it_is_still_true(cli, tmp_path, kind
     assert len(accepted) < len(tried) / 3
 
 
+def test_a_changed_field_of_a_clearance_is_rejected_unless_it_is_still_true(cli, tmp_path):
+    """Each zone has a road of its own, and the shelter has room for all, so there is one flow that carries most."""
+    arcs = [("s", "t", 4, {"id": "st", "transit": 1, "repair": 1}), ("a", "t", 3, {"id": "at", "cost": None})]
+    nodes = [{"id": "s", "supply": 13}, {"id": "a", "supply": 2}, {"id": "t", "demand": 99}]
+    proof = ["--proof", tmp_path / "proof"]
+    result = cli("clear", "--horizon", 9, *proof, given=document(arcs, ["s", "a"], nodes=nodes, budget=1)).json
+    assert [result[key] for key in ("horizon_before", "horizon_after", "upper_bound")] == [4, 6, 6]
+    accepted = {path for path, own in mutants(result) if cli("verify", *proof, given=changed(result, path, own)).status == 0}
+    assert {path for path in accepted if path[-1] not in (*NEVER_CHECKED, "status")} == {("limit",)}
+
+
 def test_a_protection_is_not_optimal_with_a_part_to_spare(cli):
     """The solution is a poor plan, which makes an idle part look needed."""
     network = document(
@@ -178,7 +189,7 @@ def test_the_points_of_a_frontier_share_their_premises(cli):
     assert "not of one curve" in cli("verify", given=result).out
 
 
-@pytest.mark.parametrize("kind", ["solution", "schedule", "frontier", "protection", "ranking"])
+@pytest.mark.parametrize("kind", ["solution", "schedule", "frontier", "protection", "ranking", "clearance"])
 def test_the_manual_has_a_row_for_every_field(kind):
     rows = [line.split("|") for line in (ROOT / "docs/proofs.md").read_text().splitlines() if line.startswith("|")]
     listed = {name for row in rows if row[1].strip().lower() in (kind, "every") for name in re.findall(r"\w+", row[2])}
