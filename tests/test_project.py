@@ -78,7 +78,12 @@ def test_the_pattern_rules_and_the_thesis_resume(tmp_path):
     targets = [tmp_path / name for name in ("dnet25.report.html", "supply-line.report.txt", "bad.report.txt")]
     targets += [tmp_path / f"city-supply.{name}.html" for name in ("protection", "ranking")]
     targets.append(tmp_path / "flood-relief.clearance.html")
-    assert subprocess.run([*make, "CLEAR_FLAGS=--amount 40", "-k", *targets], capture_output=True, env=environment).returncode == 2
+    assert (
+        subprocess.run(
+            [*make, "CLEAR_FLAGS=--amount 40", "-k", *targets], capture_output=True, env=environment
+        ).returncode
+        == 2
+    )
     assert [target.exists() for target in targets] == [True, True, False, True, True, True]
     assert [path.name for path in tmp_path.glob("*bad*")] == ["bad.network.json"]
     assert run(*make, "thesis", env=environment).count("ni-solve") == 4

@@ -41,7 +41,7 @@ def document(kind, description, required, properties):
     head = {
         "format": {"description": "The kind of document.", "const": kind},
         "version": choice(
-            "3 with real times, supplies or demands. "
+            "3 with real times, supplies, demands or streets. "
             "Else 2 with weight, damage, struck_with, protect_cost or scenarios.",
             1,
             2,
@@ -277,12 +277,17 @@ FRONTIER = document(
     "points network",
     {"points": array("By rising budget.", record("A solution.", RESULT_KEYS, RESULT), minItems=1), **BASE},
 )
+BY = {"by": field("The arcs that share a value of this attribute are one street.", "string", minLength=1)}
+PROTECTED = {
+    "cost": number("Its protect_cost. The first arc of a street bears the greatest of them, and the others 0."),
+    "street": field("The value that it shares with the other arcs of its street.", "string"),
+}
 PROTECTION_KEYS = "status stopped_by protect_budget protected flow_unprotected guaranteed upper_bound solution"
 ANSWER = {
     "status": RESULT["status"],
     "stopped_by": choice("Why it ended.", "proof", "gap", "converged", "time_limit", "interrupt"),
     "protect_budget": number("The most that protection could cost."),
-    "protected": array("What to make immune.", on_arc_or_node("One.", "cost", {"cost": number("Its protect_cost.")})),
+    "protected": array("What to make immune.", on_arc_or_node("One.", "cost", PROTECTED)),
     "flow_unprotected": number("What the worst plan found leaves with no protection."),
     "guaranteed": number("No plan within the budget leaves less, with these protected."),
     "upper_bound": number("No protection within protect_budget guarantees more."),
@@ -295,6 +300,7 @@ PROTECTION = document(
     f"{PROTECTION_KEYS} attacks",
     {
         **ANSWER,
+        **BY,
         "points": array("For each whole protection budget from 0.", record("One.", PROTECTION_KEYS, POINT)),
         "attacks": array("The plans that give the upper bounds.", record("One.", "leaves_at_most strikes", ATTACK)),
         "solution": reference("solution", "The worst plan against this protection. It holds the network."),
@@ -307,6 +313,8 @@ RANKING = document(
     "horizon flow_before targets network",
     {
         **{key: RESULT[key] for key in ("horizon", "flow_before", "protected")},
+        **BY,
+        "stopped_by": choice("Why the list is shorter than was asked for.", "time_limit", "interrupt"),
         "targets": array(
             "The greatest loss first.", on_arc_or_node("One, in its worst period.", "cost flow_after", LOSS)
         ),

@@ -7,7 +7,7 @@ from ni_tools.building.options import Options
 from ni_tools.errors import InputError, listing, warn
 from ni_tools.formats.draft import ARC_FIELDS, Draft, filled
 from ni_tools.formats.text.json_text import ABSENT
-from ni_tools.model.network import Network
+from ni_tools.model.network import Network, Unposed
 from ni_tools.model.parts import Arc, Arcs, Node
 from ni_tools.model.times import Time
 
@@ -34,7 +34,7 @@ def complete(draft: Draft, options: Options) -> Network:
     if draft.stray_weights:
         nodes = _without_stray_weights(nodes, set(sinks))
     budget = draft.budget if options.budget is None else options.budget
-    return Network(
+    return (Unposed if options.looking and not (sources and sinks) else Network)(
         arcs,
         sources,
         sinks,

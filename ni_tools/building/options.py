@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from ni_tools.formats.source import Source
 from ni_tools.formats.text.json_text import ABSENT, Absent
@@ -13,6 +14,17 @@ from ni_tools.model.times import Time
 LIMITS = ("supply", "demand")
 File = tuple[str, bytes]
 """A name, and the content."""
+
+
+class Values(NamedTuple):
+    """The arcs whose attribute is among these, which commas divide."""
+
+    attribute: str
+    text: str
+
+
+Which = Values | File
+"""Some arcs: by an attribute, or as a map of polygons that their lines touch."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +60,13 @@ class Options:
     decimal: str | None = None
     supply: Number | None = None
     demand: Number | None = None
+    closed: Sequence[Which] = ()
+    strikable: Sequence[Which] = ()
+    excepted: Sequence[Which] = ()
+    keep: Sequence[str] = ()
+    """Attributes to keep in each arc's meta, beyond the usual ones."""
+    looking: bool = False
+    """The network is only to be shown, so it may lack terminals."""
 
     def source(self, data: bytes) -> Source:
         """A side file, to be read as the main one is."""
@@ -55,7 +74,18 @@ class Options:
 
     @property
     def change_network(self) -> bool:
-        return replace(self, format=None, static=False, encoding=None, decimal=None) != Options()
+        return (
+            replace(self, format=None, static=False, encoding=None, decimal=None, keep=(), looking=False) != Options()
+        )
+
+    @property
+    def filters(self) -> list[Which]:
+        return [*self.closed, *self.strikable, *self.excepted]
+
+    @property
+    def attributes(self) -> list[str]:
+        """Those that the user has asked about."""
+        return [*self.keep, *(which.attribute for which in self.filters if isinstance(which, Values))]
 
     @property
     def cut(self) -> bool:

@@ -79,12 +79,27 @@ def terminals_in_files(draft: Draft, options: Options) -> tuple[list[str], list[
     return listed(options.source_file, "sources", "supply"), listed(options.sink_file, "sinks", "demand")
 
 
+def arcs_in_file(draft: Draft, source: Source, outline_as: str | None) -> set[int]:
+    """The rows of the arcs whose lines touch its polygons."""
+    from ni_tools.building.geometry.areas import arcs_touching, keep_outlines
+
+    if not (areas := (_layers(source) or {}).get("area")):
+        raise InputError("this has no polygons. Draw the area on a map, or choose arcs as ATTRIBUTE=VALUE.")
+    if outline_as:
+        keep_outlines(draft, areas, outline_as)
+    return arcs_touching(draft, areas)
+
+
 def _terminals(source: Source, draft: Draft, options: Options, field: Literal["supply", "demand"]) -> list[str]:
     """Districts that give this field are added to the draft. A node is listed once for each that holds it."""
     if (layers := _layers(source)) is not None:
+        from ni_tools.building.geometry.areas import keep_outlines
         from ni_tools.building.geometry.districts import nodes_within
 
-        return nodes_within(layers, draft, options, field)
+        names = nodes_within(layers, draft, options, field)
+        if "area" in layers:
+            keep_outlines(draft, layers["area"], "source" if field == "supply" else "sink")
+        return names
     if options.columns.get(field):
         raise InputError(f"a list of ids has no {field}. Give polygons on a map, or --{field} N.", f"--column {field}")
     known, names, first = _node_names(draft), list[str](), True

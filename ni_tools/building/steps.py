@@ -48,7 +48,7 @@ def _add_nodes(draft: Draft, options: Options) -> None:
 
 
 def _measure_travel(draft: Draft, options: Options) -> None:
-    mapped = options.crs or draft.units.crs or options.source_file or options.sink_file
+    mapped = options.crs or draft.units.crs or options.source_file or options.sink_file or options.filters
     if mapped or options.length_unit or draft.arcs.keys() & {"length", "speed", "shape"}:
         from ni_tools.building.roads.travel import settle_travel
 
@@ -65,6 +65,7 @@ def _add_scenarios(draft: Draft, options: Options) -> None:
 def _choose_terminals(draft: Draft, options: Options) -> None:
     """Those of the flags replace the file's own."""
     sources, sinks = list(options.sources), list(options.sinks)
+    _forget_outlines(draft, source=bool(sources or options.source_file), sink=bool(sinks or options.sink_file))
     if options.source_file or options.sink_file:
         from ni_tools.building.side_files import terminals_in_files
 
@@ -75,9 +76,15 @@ def _choose_terminals(draft: Draft, options: Options) -> None:
     if sinks:
         _demote_sinks(draft, set(draft.sinks).difference(sinks))
     draft.sources, draft.sinks = sources or draft.sources, sinks or draft.sinks
-    if lacking := [role for role, names in (("source", draft.sources), ("sink", draft.sinks)) if not names]:
-        flags = " and ".join(f"--{role} ID" for role in lacking)
-        raise InputError(f"the file names no {' and no '.join(lacking)}. Give {flags}.")
+    lacking = [role for role, names in (("source", draft.sources), ("sink", draft.sinks)) if not names]
+    if lacking and not options.looking:
+        flags, files = (" and ".join(f"--{role}{form}" for role in lacking) for form in (" ID", "-file FILE"))
+        raise InputError(f"the file names no {' and no '.join(lacking)}. Give {flags}, or on a map {files}.")
+
+
+def _forget_outlines(draft: Draft, **replaced: bool) -> None:
+    if isinstance(draft.meta, dict) and isinstance(outlines := draft.meta.get("outlines"), dict):
+        draft.meta = draft.meta | {"outlines": {role: own for role, own in outlines.items() if not replaced.get(role)}}
 
 
 def _demote(draft: Draft, names: set[str], **cleared: Any) -> None:
@@ -117,6 +124,13 @@ def _demote_sinks(draft: Draft, names: set[str]) -> None:
         ]
 
 
+def _filter_arcs(draft: Draft, options: Options) -> None:
+    if options.filters:
+        from ni_tools.building.filters import apply_filters
+
+        apply_filters(draft, options)
+
+
 def _run_both_ways(draft: Draft, options: Options) -> None:
     if options.undirected:
         warn_of_doubling(draft.arcs["from"], draft.arcs["to"], "--undirected", "If each is one link, leave it out.")
@@ -151,6 +165,7 @@ STEPS = (
     _add_scenarios,
     _choose_terminals,
     _settle_limits,
+    _filter_arcs,
     _run_both_ways,
     _close_zones,
     _settle_time,

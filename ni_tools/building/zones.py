@@ -61,7 +61,7 @@ def one_district(draft: Draft, options: Options) -> None:
         draft.districts = [district for district in draft.districts if district.field != field]
         if len(members) > 1:
             draft.districts.append(District(kind, "supply" if field == "supply" else "demand", amount, members))
-        else:
+        elif members:
             _give(draft, members[0], field, amount)
 
 

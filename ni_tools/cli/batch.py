@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING
 from ni_tools import limits
 from ni_tools.cli import values
 from ni_tools.cli.flags import add_amount, add_reading, add_solving, clearing_of, options_of, solving_of
-from ni_tools.cli.runner import BAD_INPUT, INTERRUPTED, Command, Parser, run
+from ni_tools.cli.parser import BAD_INPUT, Parser
+from ni_tools.cli.runner import INTERRUPTED, Command, run
 from ni_tools.errors import InputError
 from ni_tools.questions.settings import Question
 

@@ -16,7 +16,8 @@ from ni_tools.cli.flags import (
     options_of,
     settings_of,
 )
-from ni_tools.cli.runner import Command, Parser, run
+from ni_tools.cli.parser import Parser
+from ni_tools.cli.runner import Command, run
 
 
 def main(argv: Sequence[str] | None = None) -> int:

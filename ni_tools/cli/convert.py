@@ -7,7 +7,8 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ni_tools.cli.flags import add_file, add_reading, options_of
-from ni_tools.cli.runner import Command, Parser, run
+from ni_tools.cli.parser import Parser
+from ni_tools.cli.runner import Command, run
 from ni_tools.conversion.writers import WRITERS, WRITTEN
 
 if TYPE_CHECKING:

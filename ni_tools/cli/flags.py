@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 from ni_tools import limits
 from ni_tools.cli import values
-from ni_tools.cli.runner import Command, Parser
+from ni_tools.cli.parser import Parser
+from ni_tools.cli.runner import Command
 from ni_tools.errors import InputError
 from ni_tools.formats.known import READ
 from ni_tools.questions.settings import METHODS, Clearing, Question, Settings
@@ -45,7 +46,7 @@ def add_reading(parser: Parser, budget: bool = True, scenarios: bool = True) -> 
     add("--demand", "N", "how much all the sinks together can take", type=values.number)
     if budget:
         add("--budget", "N", "the most that strikes may cost", type=values.number)
-    add("--horizon", "T", "the last period", type=values.whole(0, limits.HORIZON))
+    add("--horizon", "T", "the last period, where times are whole periods", type=values.horizon)
     add("--capacity", "N", "for arcs that give none ('inf': unlimited)", type=values.limit)
     add("--cost", "N", "for arcs that give none ('never': cannot be struck)", type=values.limit)
     add(
@@ -68,7 +69,25 @@ def add_reading(parser: Parser, budget: bool = True, scenarios: bool = True) -> 
     add("--length-unit", "UNIT", "of the lengths: m, km, ft or mi", choices=("m", "km", "ft", "mi"))
     add("--encoding", "NAME", "of a file that is not Unicode, such as cp1250")
     add("--decimal", "MARK", "point or comma, where a table leaves it unclear", choices=("point", "comma"))
+    add("--keep", "ATTRIBUTE", "a column or tag to keep, for a later command; repeatable", action="append")
+    _add_filters(parser)
     _add_time(parser)
+
+
+def _add_filters(parser: Parser) -> None:
+    about = "WHICH is a map of polygons, or ATTRIBUTE=VALUE,VALUE. Each flag is repeatable."
+    group = parser.add_argument_group("choosing arcs", about, argument_default=SUPPRESS)
+    for flag, name, text in (
+        ("--closed", "closed", "these carry nothing, the whole time: flood.geojson"),
+        ("--strikable", "strikable", "only these can be struck: bridge=yes"),
+        ("--except", "excepted", "these are neither closed nor strikable"),
+    ):
+        group.add_argument(flag, dest=name, metavar="WHICH", action="append", type=values.name, help=text)
+
+
+def add_by(group: _ArgumentGroup, what: str) -> None:
+    text = f"arcs that share a value, such as a name, are one street: {what}"
+    group.add_argument("--by", metavar="ATTRIBUTE", type=values.name, help=text)
 
 
 def _add_time(parser: Parser) -> None:
@@ -100,6 +119,8 @@ def options_of(args: Namespace) -> Options:
     from ni_tools.conversion.reading import with_files
 
     given = {field.name: getattr(args, field.name) for field in fields(Options) if hasattr(args, field.name)}
+    if getattr(args, "by", None):
+        given["keep"] = [*given.get("keep", ()), args.by]
     if "columns" in given:
         given["columns"] = dict(given["columns"])
     return with_files(**given)
@@ -123,7 +144,7 @@ def add_immune(group: _ArgumentGroup) -> None:
 
 def add_limits(group: _ArgumentGroup, default_threads: str) -> None:
     add = group.add_argument
-    add("--time-limit", metavar="SECONDS", type=values.limit, default=60, help="default: 60; 'none' for no limit")
+    add("--time-limit", metavar="SECONDS", type=values.seconds, default=60, help="default: 60; 'none' for no limit")
     add("--gap", metavar="SHARE", type=values.share, default=0, help="stop this near the bound: 0.02, or 2%%")
     add("--threads", metavar="N", type=values.whole(1, limits.THREADS), help=f"default: {default_threads}")
     add("--seed", metavar="N", type=values.whole(), default=0, help="default: 0")
@@ -167,9 +188,9 @@ def settings_of(args: Namespace, options: Options, threads: int) -> Settings:
         raise InputError("--static and --horizon contradict each other. Give one of them.")
     if args.static and options.cut:
         raise InputError("--static ignores time, so it contradicts --duration and --period. Give one of them.")
-    if "time_limit" not in args:
-        return Settings(time_limit=None, protect=tuple(args.protect), static=args.static)
     seconds, method = None if args.time_limit is None else float(args.time_limit), getattr(args, "method", "exact")
+    if "threads" not in args:
+        return Settings(time_limit=seconds, protect=tuple(args.protect), static=args.static)
     threads, protect = args.threads or threads, tuple(args.protect)
     return Settings(method, seconds, args.gap, threads, args.seed, protect, args.static, not args.no_time_check)
 

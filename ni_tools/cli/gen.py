@@ -8,7 +8,8 @@ from dataclasses import fields, replace
 
 from ni_tools import limits
 from ni_tools.cli import values
-from ni_tools.cli.runner import Command, Parser, run
+from ni_tools.cli.parser import Parser
+from ni_tools.cli.runner import Command, run
 from ni_tools.generate.grid import Grid, generate
 from ni_tools.generate.presets import PRESETS
 

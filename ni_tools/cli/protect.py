@@ -6,8 +6,9 @@ from collections.abc import Sequence
 
 from ni_tools import limits
 from ni_tools.cli import values
-from ni_tools.cli.flags import add_file, add_limits, add_proof, add_reading, add_scope, options_of, settings_of
-from ni_tools.cli.runner import Command, Parser, run
+from ni_tools.cli.flags import add_by, add_file, add_limits, add_proof, add_reading, add_scope, options_of, settings_of
+from ni_tools.cli.parser import Parser
+from ni_tools.cli.runner import Command, run
 from ni_tools.questions.settings import Question
 
 
@@ -31,6 +32,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         action="store_true",
         help="the guarantee for each whole protection budget, up to --protect-budget if given",
     )
+    add_by(group, "protect each whole")
     add_scope(group)
     add_limits(group, "the cores available")
     add_proof(parser, "the guarantee")
@@ -42,5 +44,5 @@ def _work(command: Command) -> None:
     from ni_tools.cli.asking import ask
 
     args, options = command.args, options_of(command.args)
-    question = Question(options.budget, args.frontier, protecting=True, protect_budget=args.protect_budget)
+    question = Question(options.budget, args.frontier, protecting=True, protect_budget=args.protect_budget, by=args.by)
     ask(command, options, question, settings_of(args, options, min(limits.cores(), limits.THREADS)), args.proof)

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ni_tools.cli import values
-from ni_tools.cli.flags import add_file, add_reading, add_scope, options_of, settings_of
-from ni_tools.cli.runner import Command, Parser, run
+from ni_tools.cli.flags import add_by, add_file, add_reading, add_scope, options_of, settings_of
+from ni_tools.cli.parser import Parser
+from ni_tools.cli.runner import Command, run
 from ni_tools.questions.settings import TOP, Question
 
 
@@ -22,6 +23,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     length = group.add_mutually_exclusive_group()
     length.add_argument("--top", metavar="N", type=values.whole(1), default=TOP, help=f"default: {TOP}")
     length.add_argument("--all", action="store_true", help="everything that can be struck")
+    add_by(group, "list only the worst of each")
+    text = "then the list ends, with the worst so far; default: none"
+    group.add_argument("--time-limit", metavar="SECONDS", type=values.seconds, help=text)
     add_scope(group)
     add_reading(parser)
     return run(parser, _work, argv)
@@ -31,4 +35,5 @@ def _work(command: Command) -> None:
     from ni_tools.cli.asking import ask
 
     args, options = command.args, options_of(command.args)
-    ask(command, options, Question(ranking=True, top=None if args.all else args.top), settings_of(args, options, 1))
+    question = Question(ranking=True, top=None if args.all else args.top, by=args.by)
+    ask(command, options, question, settings_of(args, options, 1))

@@ -11,36 +11,14 @@ import sys
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from typing import Any, NoReturn
+from typing import Any
 
+from ni_tools.cli.parser import BAD_INPUT, Parser
 from ni_tools.cli.progress import Progress
 from ni_tools.errors import InputError, InputNote, InputWarning, printable
-from ni_tools.version import __version__
 
-FALSE_CLAIM, BAD_INPUT, BUG, INTERRUPTED = 1, 2, 70, 130
+FALSE_CLAIM, BUG, INTERRUPTED = 1, 70, 130
 GRACE_SECONDS = 3
-
-
-class Parser(argparse.ArgumentParser):
-    def __init__(self, prog: str, summary: str, example: str, formats: Sequence[str] = (), reads: bool = True) -> None:
-        # Abbreviations would break when a later release adds a flag.
-        super().__init__(
-            prog,
-            usage=f"{prog} [FILE] [options]" if reads else f"{prog} [options]",
-            description=f"{summary}\n\nexample:\n  {example}",
-            formatter_class=argparse.RawDescriptionHelpFormatter,
-            allow_abbrev=False,
-        )
-        self.formats = formats
-        self.add_argument("--version", action="version", version=f"{prog} {__version__}")
-        self.add_argument("-o", "--output", metavar="FILE", help="replace this file, whole or not at all")
-        if formats:
-            self.add_argument("--to", choices=formats, help=f"default: by -o's suffix, or else {formats[0]}")
-        self.add_argument("-q", "--quiet", action="store_true", help="show no progress and no notes")
-        self.add_argument("--debug", action="store_true", help="show the traceback of a bug")
-
-    def error(self, message: str) -> NoReturn:
-        self.exit(BAD_INPUT, f"{self.prog}: error: {printable(message)}. See {self.prog} --help.\n")
 
 
 class Command:
@@ -136,7 +114,7 @@ def run(parser: Parser, work: Callable[[Command], None], argv: Sequence[str] | N
     # Imports and the exit would otherwise spend a tenth of a short run looking for cycles.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
-    command = Command(parser, parser.parse_intermixed_args(argv))
+    command = Command(parser, parser.parse_all(argv))
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", InputWarning)

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 
 from ni_tools.cli import values
 from ni_tools.cli.flags import add_file, add_reading, options_of
-from ni_tools.cli.runner import Command, Parser, run
+from ni_tools.cli.parser import Parser
+from ni_tools.cli.runner import Command, run
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -7,7 +7,8 @@ from dataclasses import replace
 
 from ni_tools.cli import values
 from ni_tools.cli.flags import add_file
-from ni_tools.cli.runner import Command, Parser, run
+from ni_tools.cli.parser import Parser
+from ni_tools.cli.runner import Command, run
 from ni_tools.errors import InputError
 
 

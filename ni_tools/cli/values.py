@@ -114,3 +114,15 @@ def column(text: str) -> tuple[str, str]:
 def amount(text: str) -> tuple[Number, bool]:
     """The number, and whether it is in percent."""
     return number(text.strip().removesuffix("%")), text.strip().endswith("%")
+
+
+def horizon(text: str) -> int:
+    if re.fullmatch(r"[\d.]+\s*[a-z]{1,8}([\d.]+[a-z]+)*|\d+(:\d\d)+", text.strip(), re.IGNORECASE):
+        raise ArgumentTypeError(f"this counts periods. For a length of real time, give --duration {text.strip()}")
+    return whole(0, limits.HORIZON)(text)
+
+
+def seconds(text: str) -> Limit:
+    """A bare number, or a time with its unit."""
+    given = time_or(limit)(text)
+    return given.seconds if isinstance(given, Time) else given

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ni_tools.cli.flags import add_file, add_reading, options_of
-from ni_tools.cli.runner import FALSE_CLAIM, Command, Parser, run
+from ni_tools.cli.parser import Parser
+from ni_tools.cli.runner import FALSE_CLAIM, Command, run
 
 
 def main(argv: Sequence[str] | None = None) -> int:

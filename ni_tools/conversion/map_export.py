@@ -8,15 +8,17 @@ from itertools import chain, islice, pairwise
 from typing import Any
 
 from ni_tools.building.geometry.crs import as_array, could_be_degrees, crs_of, transformed
-from ni_tools.building.geometry.lines import Line, lines_of, shape_in
+from ni_tools.building.geometry.lines import OUTLINES, Line, lines_of, shape_in
 from ni_tools.errors import InputError, warn
 from ni_tools.formats.contents import Export, Features, is_wgs84
 from ni_tools.formats.documents.ni_network import arc_columns, network_fields, node_columns
 from ni_tools.formats.draft import Columns
 from ni_tools.formats.text.json_text import ABSENT, optional
+from ni_tools.model.clock import Clock, counted_as, merged
 from ni_tools.model.documents import Document, Protection, Ranking, network_of, solution_of
 from ni_tools.model.network import Network
 from ni_tools.model.results import Key
+from ni_tools.model.streets import closed_arcs, name_in
 from ni_tools.model.strikes import hit_by, outages
 
 
@@ -50,7 +52,7 @@ def _geometry(line: Line) -> dict[str, Any]:
     )
 
 
-def _answer(document: Document, keys: list[Key]) -> Columns:
+def answer_columns(document: Document, keys: list[Key]) -> Columns:
     """What the document says of each of these arcs or nodes."""
     if isinstance(document, Ranking):
         ranked = {
@@ -58,10 +60,11 @@ def _answer(document: Document, keys: list[Key]) -> Columns:
             for rank, t in enumerate(document.targets, 1)
             for part in hit_by(document.network, (t.kind, t.id))
         }
-        found = [ranked.get(key) for key in keys]
+        found, clock = [ranked.get(key) for key in keys], Clock(document.network, document.horizon)
         return {
             "rank": [own and own[0] for own in found],
             "worst_period": [own and own[1].period for own in found],
+            **({"worst_time": [own and clock.at(own[1].period or 0) for own in found]} if clock.is_real else {}),
             "flow_if_struck": [own and own[1].flow_after for own in found],
         }
     if not (solution := solution_of(document)):
@@ -70,13 +73,19 @@ def _answer(document: Document, keys: list[Key]) -> Columns:
 
     struck = {key: spans for target, spans in outages(solution).items() for key in hit_by(solution.network, target)}
     cut = {(entry.kind, entry.id) for entry in solution.cut}
-    before, after = loads(solution)
+    before, after = (own.totals for own in loads(solution))
+    clock = Clock(solution.network, solution.horizon)
     timed = solution.horizon is not None
     safe = {part for key in solution.protected for part in hit_by(solution.network, key)}
     return {
         **({"protected": [key in safe for key in keys]} if isinstance(document, Protection) else {}),
         "struck": [key in struck for key in keys],
         "strike_periods": [[span.start for span in struck.get(key, []) if timed] for key in keys],
+        **(
+            {"strike_times": [", ".join(map(clock.span, merged(struck.get(key, [])))) for key in keys]}
+            if clock.is_real
+            else {}
+        ),
         "flow_before": [before.get(key, 0) for key in keys],
         "flow_after": [after.get(key, 0) for key in keys],
         "in_cut": [key in cut for key in keys],
@@ -97,12 +106,20 @@ def features_of(document: Document) -> Export:
     if lacking := lines.count(None):
         warn(f"{lacking:,} arcs have an end with no position, so they have no geometry.")
     keys: list[Key] = [("arc", name) for name in network.arcs.id]
-    answer = _answer(document, keys + [("node", node.id) for node in network.nodes])
+    answer = answer_columns(document, keys + [("node", node.id) for node in network.nodes])
     marks = [answer[name][len(keys) :] for name in ("struck", "in_cut", "protected", "rank") if name in answer]
     marked = [i for i, node in enumerate(network.nodes) if any(mark[i] for mark in marks)]
     nodes = [network.nodes[i] for i in marked]
     placed = _in_degrees([*lines, *(None if None in (n.x, n.y) else [[n.x, n.y]] for n in nodes)], network)
 
+    if any(names := list(map(name_in, network.arcs.meta))):
+        columns["street"] = names
+    if shut := set(closed_arcs(network)):
+        columns["is_closed"] = [row in shut for row in range(len(keys))]
+    if "flow_before" in answer or "flow_if_struck" in answer:
+        horizon = getattr(solution_of(document) or document, "horizon", None)
+        if counted := counted_as(network, horizon).strip():
+            columns["flows_are"] = [counted] * len(keys)
     if "repair" in columns:
         columns["repair"] = list(map(optional, columns["repair"]))
     metas = [meta if shape_in(meta) is ABSENT else _without(meta, "shape") for meta in columns.pop("meta", ())]
@@ -111,7 +128,11 @@ def features_of(document: Document) -> Export:
     columns |= {name: column[: len(keys)] for name, column in answer.items()}
     points: Columns = {"id": [node.id for node in nodes]}
     points |= {name: [column[len(keys) + i] for i in marked] for name, column in answer.items()}
-    whole = network_fields(network) | ({"meta": _without(network.meta, "crs")} if crs_of(network.meta) else {})
+    whole = network_fields(network)
+    if isinstance(network.meta, dict):  # these two are in the network's own coordinates
+        whole["meta"] = optional(
+            {key: own for key, own in network.meta.items() if key not in ("crs", OUTLINES)} or None
+        )
     ends = {*network.arcs.tail, *network.arcs.head}
     others = [node._replace(x=None, y=None) for node in network.nodes]
     return Export(

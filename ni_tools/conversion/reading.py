@@ -4,26 +4,27 @@ from __future__ import annotations
 
 import gc
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from ni_tools.building.completion import base_network
-from ni_tools.building.options import Options
+from ni_tools.building.options import File, Options, Values
 from ni_tools.building.steps import build, with_options
 from ni_tools.conversion.documents import from_json
-from ni_tools.errors import InputError, in_file
+from ni_tools.errors import InputError, in_file, quote
 from ni_tools.formats.documents.any_json import read_json
 from ni_tools.formats.documents.schema import KINDS
 from ni_tools.formats.draft import Draft
-from ni_tools.formats.files import read_file
+from ni_tools.formats.files import FilePath, read_file
 from ni_tools.formats.known import FORMATS, PARTICULAR, READ, check_format, load
 from ni_tools.formats.recognition import format_of, marked_format
 from ni_tools.formats.source import Source
 from ni_tools.model.network import Network
 
 if TYPE_CHECKING:
+    from ni_tools.formats.contents import Contents
     from ni_tools.model.documents import Document
 
 
@@ -43,13 +44,34 @@ def _no_collection() -> Iterator[None]:
             gc.enable()
 
 
-def with_files(**given: Any) -> Options:
-    """Options, where those that are files are given by their paths."""
+def named_bytes(path: FilePath) -> File:
+    return str(path), read_file(path)
+
+
+def with_files(read: Callable[[Any], File] = named_bytes, /, **given: Any) -> Options:
+    """Options, where those that are files are given by their paths, or by whatever else `read` takes."""
     for name in given.keys() & {"nodes", "scenarios", "lookup", "source_file", "sink_file"}:
-        paths = [given[name]] if isinstance(given[name], str | os.PathLike) else given[name] or ()
-        files = tuple((str(path), read_file(path)) for path in paths)
+        files = tuple(map(read, _several(given[name])))
         given[name] = files if name not in ("nodes", "scenarios") else files[0] if files else None
+    for name in given.keys() & {"closed", "strikable", "excepted"}:
+        given[name] = tuple(_as_values(which) or read(which) for which in _several(given[name]))
     return Options(**given)
+
+
+def _several(given: Any) -> Iterable[Any]:
+    one = isinstance(given, str | os.PathLike) or any(hasattr(given, name) for name in ("read", "columns", "geom_type"))
+    return () if given is None else given if isinstance(given, Iterable) and not one else [given]
+
+
+def _as_values(which: Any) -> Values | None:
+    """ATTRIBUTE=VALUE,VALUE, unless a file has that very name."""
+    if not isinstance(which, str) or os.path.exists(which):
+        return None
+    attribute, equals, values = which.partition("=")
+    if not equals:
+        cause = f"{quote(which)} is no file, and has no '='."
+        raise InputError(f"{cause} Give a map of polygons, or ATTRIBUTE=VALUE, such as bridge=yes.")
+    return Values(attribute.strip(), values)
 
 
 def read_document(data: bytes, name: str, options: Options) -> Document:
@@ -65,7 +87,10 @@ def read_source(source: Source, options: Options) -> Document:
     if kind == "json":
         document, draft = read_json(source)
         return build(draft, options) if document["format"] == "ni-network" else from_json(document, base_network(draft))
-    found = load(FORMATS[kind].reader)(source)
+    return read_contents(load(FORMATS[kind].reader)(source), options)
+
+
+def read_contents(found: Draft | Contents, options: Options) -> Network:
     if not isinstance(found, Draft):
         from ni_tools.building.drafting.contents import draft_of
 

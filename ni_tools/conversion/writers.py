@@ -34,6 +34,7 @@ WRITERS = {
 WRITTEN = tuple(WRITERS)
 SUFFIXES = {suffix: name for name, row in WRITERS.items() for suffix in row.suffixes.split()}
 SUFFIXES |= {".html": "html", ".htm": "html", ".md": "markdown", ".txt": "text"}
+SUFFIXES |= {".png": "png", ".svg": "svg", ".pdf": "pdf"}
 
 
 def format_for(path: object, allowed: Sequence[str]) -> str:
@@ -45,7 +46,9 @@ def format_for(path: object, allowed: Sequence[str]) -> str:
     if named not in allowed:
         raise InputError(
             f"its suffix means {named}, which this command does not write. "
-            f"Use another suffix, or give --to {'|'.join(allowed)}.",
+            f"Use another suffix, or give --to {'|'.join(allowed)}."
+            + " ni-report draws pictures."
+            * (named in ("png", "svg", "pdf")),
             file=str(path),
         )
     return named

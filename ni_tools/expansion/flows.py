@@ -13,13 +13,15 @@ from ni_tools.kernels.reach import cancel_cycles
 class Flows:
     """Solves one graph again and again with different arcs closed. Amounts are in the graph's unit."""
 
-    def __init__(self, graph: FlowGraph, stop: Sides | None = None, guess: Amounts | None = None) -> None:
-        """`guess` is a flow on each arc to start from."""
+    def __init__(
+        self, graph: FlowGraph, stop: Sides | None = None, guess: Amounts | None = None, closed: Mask | None = None
+    ) -> None:
+        """`guess` is a flow on each arc to start from. With arcs `closed`, only the first solve is of any use."""
         self.graph = graph
         self._cap_at(graph.ceiling())
         if guess is not None and not self.wide:
             self.kernel.load(self.capacity, guess)
-        self.unopposed = self.solve(stop=stop)
+        self.unopposed = self.solve(closed, stop)
         if self.wide:
             self._cap_at(self.unopposed + 1)
 

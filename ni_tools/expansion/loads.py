@@ -1,34 +1,120 @@
-"""How much one maximum flow sends through each arc and node, for maps."""
+"""Where the flow goes, for maps. Of all the maximum flows, this is one with the least travel, or near it."""
 
 from __future__ import annotations
+
+from typing import NamedTuple
 
 import numpy as np
 
 from ni_tools.expansion.flows import Flows
-from ni_tools.expansion.graph import make_graph
-from ni_tools.expansion.groups import closed_by
-from ni_tools.expansion.links import STORAGE
-from ni_tools.kernels.arrays import Mask
+from ni_tools.expansion.graph import SINK, FlowGraph, make_graph
+from ni_tools.expansion.groups import closed_by, make_groups
+from ni_tools.expansion.links import FORWARD, REVERSE, STORAGE
+from ni_tools.expansion.steady import LEAST_COPIES, steady_links
+from ni_tools.expansion.thinning import Part, links_of, part_of, rows_on_a_route
+from ni_tools.kernels.arrays import MOST_TOTAL, Amounts, AnyArray, Mask, Reals, as_index
+from ni_tools.kernels.reach import cancel_cycles, quickest_flow
 from ni_tools.model.numbers import Number
-from ni_tools.model.results import Kind, Solution
+from ni_tools.model.results import Key, Solution
 
-Loads = dict[tuple[Kind, str], Number]
+TIME_STEPS = 8
+"""In a static network, a typical arc's real time counts as so many steps."""
+
+
+class Loads(NamedTuple):
+    """Both directions of an arc count together. With weights or scenarios it is expected worth, as in the solution."""
+
+    totals: dict[Key, Number]
+    """Over all periods. What carries none is left out."""
+    moments: dict[Key, Reals]
+    """For each period: what an arc carries then, as the mean of what set out on it and is still under way."""
+
+
+def _times(graph: FlowGraph) -> Amounts:
+    """What travel costs on each copy. To wait is no travel."""
+    copies, links, arcs = graph.copies, graph.copies.links, graph.copies.links.network.arcs
+    on_a_road = np.isin(links.role, (FORWARD, REVERSE))
+    if copies.horizon is not None:
+        return np.asarray((links.transit * on_a_road)[copies.link])
+    lengths = np.array(
+        [float(own or 0) for own in (arcs.transit_seconds if arcs.uses("transit_seconds") else arcs.transit)]
+    )
+    typical = np.median(lengths[lengths > 0]) if lengths.any() else 1
+    steps = (
+        np.minimum(np.ceil(TIME_STEPS * lengths / typical), 10**6).astype(np.int64)
+        if lengths.any()
+        else np.ones(len(arcs), np.int64)
+    )
+    return np.asarray(np.where(on_a_road, np.append(steps, 0)[np.minimum(links.owner, len(arcs))], 0)[copies.link])
+
+
+def _least_travel(graph: FlowGraph, closed: Mask) -> AnyArray:
+    amounts = graph.capped(graph.ceiling())
+    if graph.total(amounts) > MOST_TOTAL:
+        return Flows(graph).arc_flows(closed)
+    capacity = np.where(closed, 0, np.array(amounts, np.int64)[graph.copies.level])
+    flow = quickest_flow(
+        graph.nodes, graph.tail, graph.head, _times(graph), capacity, MOST_TOTAL, MOST_TOTAL, np.zeros(1, np.int8)
+    )
+    cancel_cycles(graph.nodes, graph.tail, graph.head, flow)
+    return flow
+
+
+class _Router:
+    """A large graph is routed on the links of its steady flow, and on as many more as a maximum flow needs."""
+
+    def __init__(self, graph: FlowGraph) -> None:
+        self._graph = graph
+        is_large = graph.copies.horizon is not None and len(graph.tail) >= LEAST_COPIES
+        self._links = steady_links(graph, None) if is_large else None
+        self._no_strikes = make_groups(graph.copies, among=as_index([]))
+
+    def _part(self, links: Mask) -> Part | None:
+        rows = rows_on_a_route(self._graph, links)
+        return part_of(self._graph, *self._no_strikes, rows) if len(rows) else None
+
+    def flow(self, closed: Mask, value: Number) -> AnyArray:
+        """`value` is that of a maximum flow."""
+        graph = self._graph
+        if self._links is None or not (part := self._part(self._links)):
+            return _least_travel(graph, closed)
+        flow = part.spread(_least_travel(part.graph, part.closed_by(closed)))
+        if graph.number(int(flow[graph.head == SINK].sum())) == value:
+            return flow
+        whole = Flows(graph, guess=flow, closed=closed) if flow.dtype != object else None
+        if (
+            not whole
+            or whole.wide
+            or not (part := self._part(self._links | links_of(graph, whole.kernel.carried() > 0)))
+        ):
+            return _least_travel(graph, closed)
+        return part.spread(_least_travel(part.graph, part.closed_by(closed)))
+
+
+def _by_arc(graph: FlowGraph, flow: AnyArray) -> Loads:
+    copies, links = graph.copies, graph.copies.links
+    used = np.flatnonzero((flow != 0) & (links.role < STORAGE)[copies.link])
+    owners, row = np.unique(links.owner[copies.link[used]], return_inverse=True)
+    totals = np.zeros(len(owners), flow.dtype)
+    np.add.at(totals, row, flow[used])
+    keys = list(map(links.identity, owners.tolist()))
+    by_key = {key: graph.number(int(total)) for key, total in zip(keys, totals, strict=True)}
+    if copies.horizon is None:
+        return Loads(by_key, {})
+    periods = np.maximum(1, links.transit[copies.link[used]])
+    rate = (flow[used] / max(1, totals.max(initial=1))).astype(float) / periods
+    changes = np.zeros((len(owners), copies.periods + 1))
+    np.add.at(changes, (row, copies.period[used]), rate)
+    np.subtract.at(changes, (row, copies.period[used] + periods), rate)
+    scale = float(graph.number(int(totals.max(initial=1))))
+    return Loads(by_key, dict(zip(keys, scale * changes.cumsum(axis=1)[:, :-1].round(12), strict=True)))
 
 
 def loads(solution: Solution) -> tuple[Loads, Loads]:
-    """Without the strikes and with them: over all periods, both directions together.
-
-    With weights or scenarios it is expected worth, like the solution's own flows. What carries none is left out.
-    """
+    """Without the strikes, and with them."""
     graph = make_graph(solution.network, solution.horizon, warnings=False)
-    copies, flows = graph.copies, Flows(graph)
-    links = copies.links
-
-    def under(closed: Mask) -> Loads:
-        flow = np.where(links.role[copies.link] >= STORAGE, 0, flows.arc_flows(closed))
-        used = np.flatnonzero(flow)
-        totals = np.zeros(links.owner.max(initial=0) + 1, flow.dtype)
-        np.add.at(totals, links.owner[copies.link[used]], flow[used])
-        return {links.identity(owner): graph.number(int(totals[owner])) for owner in np.flatnonzero(totals).tolist()}
-
-    return under(closed_by([], copies)), under(closed_by(solution.strikes, copies))
+    router = _Router(graph)
+    before = _by_arc(graph, router.flow(closed_by((), graph.copies), solution.flow_before))
+    if not solution.strikes:
+        return before, before
+    return before, _by_arc(graph, router.flow(closed_by(solution.strikes, graph.copies), solution.flow_after))

@@ -21,8 +21,10 @@ LEAST_COPIES = 30_000
 FIRST_SHARE, LAST_SHARE = 0.2, 0.7
 """A part is not worth while if it starts, merged, with more of the copies than the first, or grows past the second."""
 MOST_ALONE = 8
-HOP = 1e-3
-"""Added to each link's time, so that of two routes that are as quick, the one with fewer links is taken."""
+HOPS_PER_PERIOD = 1000
+"""Each link counts for one hop more than its time, so that of two routes that are as quick, the shorter is taken."""
+WIDEST = 2**40
+"""The capacities are scaled to this."""
 WORK_PER_COPY = 60
 """The search for the first links may look at so many nodes for each copy in the graph."""
 
@@ -41,12 +43,13 @@ def steady_links(graph: FlowGraph, stop: Sides | None) -> Mask:
     node[(side == SOURCE_SIDE).any(axis=1)] = SOURCE
     node[(side == SINK_SIDE).any(axis=1)] = SINK
     widest = max(filter(None, graph.amounts), default=1)
-    capacity = np.array([amount / widest for amount in graph.capped(1000 * widest)])[copies.level[first_copy]]
-    ends, time = (node[links.tail[live]], node[links.head[live]]), links.transit[live] + HOP
+    capacity = np.array([WIDEST * amount / widest for amount in graph.capped(1000 * widest)])[copies.level[first_copy]]
+    ends, time = (node[links.tail[live]], node[links.head[live]]), HOPS_PER_PERIOD * links.transit[live] + 1
     stop, work = np.zeros(1, np.int8) if stop is None else stop, WORK_PER_COPY * len(copies.link)
     steady = links.role >= LIMIT
     for shares in _shares_of_limits(links.role[live] == LIMIT, ends[0] == SOURCE, copies.periods):
-        flow = quickest_flow(len(side) + 2, *ends, time, capacity * shares, copies.periods, work, stop)
+        whole = np.ceil(capacity * shares).astype(np.int64)
+        flow = quickest_flow(len(side) + 2, *ends, time, whole, HOPS_PER_PERIOD * copies.periods, work, stop)
         steady[live[flow > 0]] = True
     return np.asarray(steady)
 

@@ -13,10 +13,9 @@ def cancel_cycles(nodes: int, tail: Index, head: Index, flow: Amounts) -> None:
     """Lower the flow until none goes round a cycle. Every node keeps its balance. O(nm)."""
 
 def quickest_flow(
-    nodes: int, tail: Index, head: Index, time: Reals, capacity: Reals, longest: float, work: int, stop: Sides
-) -> Reals:
-    """A steady flow from node 0 to node 1 along the quickest routes, up to those that take `longest`.
+    nodes: int, tail: Index, head: Index, time: Amounts, capacity: Amounts, longest: int, work: int, stop: Sides
+) -> Amounts:
+    """A flow from node 0 to node 1 with the least total time, on the routes that take less than `longest`.
 
-    It stops early once it has looked at about `work` nodes, or `stop[0]` is set.
-        The arrays are doubles, and capacities are finite.
+    With no such limit it is a maximum flow, unless it has looked at `work` nodes by then, or `stop` is raised.
     """

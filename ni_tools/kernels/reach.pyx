@@ -69,56 +69,76 @@ def quickest_flow(
     int32_t nodes,
     const int32_t[::1] tail,
     const int32_t[::1] head,
-    const double[::1] time,
-    const double[::1] capacity,
-    double longest,
+    const int64_t[::1] time,
+    const int64_t[::1] capacity,
+    int64_t longest,
     int64_t work,
     const int8_t[::1] stop,
 ):
-    # Successive shortest paths. Edge 2e is arc e, and edge 2e + 1 is its reverse.
-    cdef int32_t arcs = tail.shape[0], e, v, w, size
+    # Shortest paths, a length at a time. Edge 2e is arc e, and edge 2e + 1 is its reverse.
+    cdef int32_t arcs = tail.shape[0], e, v, w, size, settled, depth, i
     cdef int32_t[::1] latest = np.full(nodes, -1, np.int32), earlier = np.empty(2 * arcs, np.int32)
-    cdef int32_t[::1] end = np.column_stack([head, tail]).ravel(), arrived_by = np.empty(nodes, np.int32)
-    cdef int32_t[::1] heap = np.empty(nodes + 1, np.int32), place = np.empty(nodes + 1, np.int32)
-    cdef double[::1] length = np.column_stack([time, np.negative(time)]).ravel()
-    cdef double[::1] best = np.empty(nodes + 1), potential = np.zeros(nodes)
-    result = np.column_stack([capacity, np.zeros(arcs)]).ravel()
-    cdef double[::1] room = result
-    cdef double reached, amount, never = np.inf
+    cdef int32_t[::1] end = np.column_stack([head, tail]).ravel()
+    cdef int32_t[::1] heap = np.empty(nodes + 1, np.int32), place = np.full(nodes + 1, -1, np.int32)
+    cdef int32_t[::1] rank = np.empty(nodes, np.int32), current = np.empty(nodes, np.int32), path = np.empty(nodes, np.int32)
+    cdef int64_t[::1] length = np.column_stack([time, np.negative(time)]).ravel(), potential = np.zeros(nodes, np.int64)
+    cdef double[::1] best = np.empty(nodes + 1)
+    result = np.column_stack([capacity, np.zeros(arcs, np.int64)]).ravel()
+    cdef int64_t[::1] room = result
+    cdef int64_t amount
+    cdef double reached, never = np.inf, hop = 0.5 / nodes    # of two paths that are as quick, the shorter comes first
     with nogil:
         for e in range(2 * arcs):
             earlier[e], latest[end[e ^ 1]] = latest[end[e ^ 1]], e
         while work > 0 and not stop[0]:
-            best[:], place[:], work = never, -1, work - nodes
-            best[0], heap[0], place[0], size = 0, 0, 0, 1
-            while size and heap[0] != 1:
+            # Settle every node that is no farther than the sink. The sink itself is never put on the heap.
+            best[:], place[:], rank[:], work = never, -1, -1, work - nodes
+            best[0], heap[0], place[0], size, settled = 0, 0, 0, 1, 0
+            while size and (best[1] == never or <int64_t>best[heap[0]] <= <int64_t>best[1]):
                 v = heap[0]
                 size -= 1
                 sink(&heap[0], &place[0], &best[0], heap[size], size)
-                e = latest[v]
+                rank[v], current[v], e = settled, latest[v], latest[v]
+                settled += 1
                 while e >= 0:
                     w = end[e]
-                    reached = best[v] + max(0.0, length[e] + potential[v] - potential[w])
-                    if room[e] > 0 and reached < best[w]:
-                        best[w], arrived_by[w] = reached, e
-                        if place[w] < 0:
-                            place[w] = size
-                            size += 1
-                        rise(&heap[0], &place[0], &best[0], w)
+                    reached = best[v] + (length[e] + potential[v] - potential[w]) + hop
+                    if room[e] > 0 and rank[w] < 0 and reached < best[w]:
+                        best[w] = reached
+                        if w != 1:
+                            if place[w] < 0:
+                                place[w] = size
+                                size += 1
+                            rise(&heap[0], &place[0], &best[0], w)
                     e = earlier[e]
-            if best[1] + potential[1] >= longest:
+            if best[1] == never or <int64_t>best[1] + potential[1] >= longest:
                 break
             for v in range(nodes):
-                potential[v] += min(best[v], best[1])
-            v, amount = 1, never
-            while v:
-                amount, v = min(amount, room[arrived_by[v]]), end[arrived_by[v] ^ 1]
-            v = 1
-            while v:
-                room[arrived_by[v]] -= amount
-                room[arrived_by[v] ^ 1] += amount
-                v = end[arrived_by[v] ^ 1]
-    return result[1::2]
+                potential[v] += <int64_t>min(best[v], best[1])
+            # Fill the paths of that length. They run from earlier nodes to later ones, so none has a cycle.
+            rank[1], v, depth = settled, 0, 0
+            while True:
+                if v == 1:
+                    amount = room[path[0]]
+                    for i in range(depth):
+                        amount = min(amount, room[path[i]])
+                    for i in range(depth):
+                        room[path[i]] -= amount
+                        room[path[i] ^ 1] += amount
+                    v, depth = 0, 0
+                e = current[v]
+                while e >= 0 and not (room[e] > 0 and rank[end[e]] > rank[v] and length[e] + potential[v] == potential[end[e]]):
+                    e = earlier[e]
+                current[v] = e
+                if e >= 0:
+                    path[depth], v = e, end[e]
+                    depth += 1
+                elif depth:
+                    depth -= 1
+                    rank[v], v = -1, end[path[depth] ^ 1]
+                else:
+                    break
+    return np.ascontiguousarray(result[1::2])
 
 
 cdef inline void rise(int32_t* heap, int32_t* place, double* key, int32_t v) noexcept nogil:

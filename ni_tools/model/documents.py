@@ -52,7 +52,9 @@ class Protected(NamedTuple):
     id: str
     kind: Kind = "arc"
     cost: Number | None = None
+    """The first arc of a street bears the whole street's."""
     meta: Any = None
+    street: str | None = None
 
 
 class Attack(NamedTuple):
@@ -80,6 +82,8 @@ class Protection:
     """Those that give the upper bound, here and at every point, and show that nothing protected can be dropped."""
     points: tuple[Protection, ...] = field(default=(), repr=False)
     meta: Any = None
+    by: str | None = None
+    """Arcs that share a value of this attribute are protected together."""
 
     @property
     def network(self) -> Network:
@@ -107,6 +111,10 @@ class Ranking:
     targets: tuple[Loss, ...]
     protected: tuple[tuple[Kind, str], ...] = ()
     meta: Any = None
+    by: str | None = None
+    """Of the arcs that share a value of this attribute, only the worst is listed."""
+    stopped_by: StopReason | None = None
+    """Why the list is shorter than was asked for. What it has is still the top."""
 
 
 @dataclass(frozen=True, kw_only=True)

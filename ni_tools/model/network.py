@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -186,11 +187,13 @@ class Network:
 
     def _check_terminals(self) -> None:
         for role, names in (("source", self.sources), ("sink", self.sinks)):
-            if not names:
+            if not names and not isinstance(self, Unposed):
                 raise InputError(f"the network has no {role}. Name one with --{role} ID.", f"{role}s")
             for name in names:
                 if name not in self.node_index:
                     remedy = suggest(name, self.node_index) or " Name a node that an arc touches."
+                    if len(listed := re.split("[,; ]+", name)) > 1 and listed[0] in self.node_index:
+                        remedy = f" Give each its own flag: {' '.join(f'--{role} {own}' for own in listed[:3])}."
                     raise InputError(f"the {role} {quote(name)} is no node.{remedy}", f"{role}s")
         sinks = set(self.sinks)
         for name in self.sources:
@@ -206,6 +209,10 @@ class Network:
                 )
 
 
+class Unposed(Network):
+    """A network that lacks its sources or its sinks. It can be shown, but nothing can be asked of it."""
+
+
 def _length_of_time(seconds: Number | float | None, place: str) -> Number | None:
     if seconds == 0:
         raise InputError("a length of time must be above 0.", place)
@@ -213,7 +220,7 @@ def _length_of_time(seconds: Number | float | None, place: str) -> Number | None
 
 
 def _terminals(names: Iterable[str]) -> tuple[str, ...]:
-    return (names,) if isinstance(names, str) else tuple(dict.fromkeys(map(str, names)))
+    return (str(names),) if isinstance(names, str | int) else tuple(dict.fromkeys(map(str, names)))
 
 
 def capacities_of(network: Network) -> set[Limit]:

@@ -165,6 +165,10 @@ def checked_damage(value: object, place: str) -> Series:
 
 
 def _checked_arc(arc: Arc, place: str) -> Arc:
+    if not isinstance(arc, Arc):
+        if not isinstance(arc, tuple | list) or not 3 <= len(arc) <= len(Arc._fields):
+            raise InputError(f"{quote(arc)} is no arc. Give Arc(tail, head, capacity), or such a tuple.", place)
+        arc = Arc(*arc)
     return Arc(
         str(arc.tail),
         str(arc.head),
@@ -187,6 +191,8 @@ _BARE, _EXACT = Node("")[3:], {int, Decimal, type(None)}
 
 
 def checked_node(node: Node, index: int) -> Node:
+    if not isinstance(node, Node):
+        raise InputError(f"{quote(node)} is no Node. Give one such as Node('depot', supply=20).", f"nodes[{index}]")
     if node[3:] == _BARE and type(node.id) is str and type(node.x) in _EXACT and type(node.y) in _EXACT:
         return node
     place = f"nodes[{index}]"
@@ -220,6 +226,8 @@ CHANGEABLE: dict[str, dict[str, Callable[[Any, str], Any]]] = {
 
 
 def checked_scenario(scenario: Scenario, index: int) -> Scenario:
+    if not isinstance(scenario, Scenario):
+        raise InputError(f"{quote(scenario)} is no Scenario. Give Scenario(name, arcs=...).", f"scenarios[{index}]")
     place, changes = f"scenarios[{index}]", dict[str, Any]()
     for part, checks in CHANGEABLE.items():
         changes[part] = {}

@@ -53,7 +53,7 @@ def answer(
         warn("with no --duration the flows are rates, so each supply and demand counts as a rate too.")
 
     is_cut = network.period_seconds is not None and network.horizon is not None and not settings.static
-    checking = is_cut and settings.time_check
+    checking = is_cut and settings.time_check and not question.ranking
 
     def work() -> Answer:
         started = control.seconds
@@ -70,7 +70,7 @@ def answer(
                 "that it reached. More time may close the gap, and so may HiGHS, without --proof."
             )
         del study
-        if checking and not question.ranking and not control.interrupt[0]:
+        if checking and not control.interrupt[0]:
             from ni_tools.questions.time_check import with_time_check
 
             return with_time_check(cast("Solution | Frontier | Protection", found), network.horizon or 0, control)
@@ -105,12 +105,12 @@ def _ask(study: Study, question: Question, budget: Number | None) -> Answer:
     if question.ranking:
         from ni_tools.questions.ranking import rank_strikes
 
-        return rank_strikes(study, question.top)
+        return rank_strikes(study, question.top, question.by)
     if question.protecting:
         from ni_tools.questions.protection import solve_protection
 
         assert budget is not None
-        return solve_protection(study, budget, question.protect_budget, question.frontier)
+        return solve_protection(study, budget, question.protect_budget, question.frontier, question.by)
     if question.frontier:
         from ni_tools.questions.frontier import solve_frontier
 

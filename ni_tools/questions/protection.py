@@ -5,31 +5,50 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ni_tools import limits
-from ni_tools.errors import InputError
+from ni_tools.errors import InputError, note
 from ni_tools.expansion.groups import strikes_of
+from ni_tools.kernels.arrays import Index, as_index
+from ni_tools.model.advice import about_an_idle_protection
 from ni_tools.model.documents import Attack, Protected, Protection
 from ni_tools.model.numbers import Number, nearest
-from ni_tools.model.strikes import struck
+from ni_tools.model.streets import Street, streets_of
 from ni_tools.questions.study import Study
 from ni_tools.solver.protection.attacks import Known
 from ni_tools.solver.protection.defence import Defence, Found
 
 
-def solve_protection(study: Study, budget: Number, allowance: Number | None, frontier: bool) -> Protection:
+def solve_protection(
+    study: Study, budget: Number, allowance: Number | None, frontier: bool, by: str | None
+) -> Protection:
     if frontier and (allowance or 0) > limits.FRONTIER_POINTS:
         raise InputError(
             f"a frontier has at most {limits.FRONTIER_POINTS:,} points. Use larger units of cost.", "--protect-budget"
         )
-    prices = [struck(study.network, *study.key_of(group)).protect_cost for group in range(len(study.groups))]
-    defence = Defence(study.solver, budget, prices)
+    streets, street_of_group = _streets(study, by)
+    defence = Defence(study.solver, budget, street_of_group, [street.protect_cost for street in streets])
     points = _each_whole_allowance(defence, allowance) if frontier else []
     last = points[-1] if allowance is None or (points and allowance == int(allowance)) else defence.best(allowance, 1)
     attacks = defence.carried(last.reason == "proof")
 
     def named(found: Found) -> Protection:
-        return _protection(study, budget, prices, found, attacks[0].flow)
+        chosen = [streets[number] for number in sorted(found.protection)]
+        return replace(_protection(study, budget, chosen, found, attacks[0].flow), by=by)
 
-    return replace(named(last), attacks=tuple(_attack(study, own) for own in attacks), points=tuple(map(named, points)))
+    protection = replace(
+        named(last), attacks=tuple(_attack(study, own) for own in attacks), points=tuple(map(named, points))
+    )
+    if advice := about_an_idle_protection(protection):
+        note(advice)
+    return protection
+
+
+def _streets(study: Study, by: str | None) -> tuple[list[Street], Index]:
+    """Those that flow can use, and the number of each group's."""
+    street_of = streets_of(study.network, by)
+    of_groups = [street_of[study.key_of(group)] for group in range(len(study.groups))]
+    distinct = {street.targets[0]: street for street in of_groups}
+    numbers = {first: number for number, first in enumerate(distinct)}
+    return list(distinct.values()), as_index([numbers[street.targets[0]] for street in of_groups])
 
 
 def _each_whole_allowance(defence: Defence, allowance: Number | None) -> list[Found]:
@@ -43,19 +62,23 @@ def _each_whole_allowance(defence: Defence, allowance: Number | None) -> list[Fo
     return points
 
 
-def _protection(
-    study: Study, budget: Number, prices: list[Number | None], found: Found, unprotected: int
-) -> Protection:
-    keys = {group: study.key_of(group) for group in sorted(found.protection)}
+def _protection(study: Study, budget: Number, chosen: list[Street], found: Found, unprotected: int) -> Protection:
+    protected = []
+    for street in chosen:
+        keys = [key for key in street.targets if key not in study.protected]
+        costs = [street.protect_cost, *[0] * len(keys)]
+        protected += [
+            Protected(name, kind, cost, street=street.name) for (kind, name), cost in zip(keys, costs, strict=False)
+        ]
     return Protection(
         status="optimal" if found.reason == "proof" else "feasible",
         stopped_by=found.reason,
         protect_budget=found.allowance,
-        protected=tuple(Protected(name, kind, prices[group]) for group, (kind, name) in keys.items()),
+        protected=tuple(protected),
         flow_unprotected=study.graph.number(unprotected),
         guaranteed=study.graph.number(found.outcome.bound, round_down=True),
         upper_bound=nearest(found.upper * study.graph.unit, round_up=True),
-        solution=study.solution(budget, found.outcome, found.protection),
+        solution=study.solution(budget, found.outcome, [(item.kind, item.id) for item in protected]),
     )
 
 

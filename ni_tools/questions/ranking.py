@@ -7,24 +7,27 @@ strikes are scored in batches, the most promising first, and a batch is split on
 from __future__ import annotations
 
 import heapq
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import chain, islice, pairwise
 from typing import Any
 
 import numpy as np
 
+from ni_tools.errors import note, warn
 from ni_tools.expansion.groups import strikes_of
 from ni_tools.kernels.maxflow import Stopped
+from ni_tools.model.advice import about_a_crowded_ranking
 from ni_tools.model.documents import Loss, Ranking
 from ni_tools.model.results import Key
+from ni_tools.model.streets import streets_of
 from ni_tools.questions.study import Study
 
 EXACT, SCORED, UNSCORED = range(3)
 """How well the loss to a batch of strikes is known. The last two give only bounds."""
 
 
-def _harmful(study: Study) -> Iterator[Loss]:
-    """Each target whose strike lowers the flow, the greatest loss first."""
+def _harmful(study: Study, street_of: Callable[[Key], object]) -> Iterator[Loss]:
+    """The worst strike on each street, if that lowers the flow, the greatest loss first."""
     groups, solver, before = study.groups, study.solver, study.unopposed.flow
     group, start = groups.starts(np.ones(len(groups), bool))
     most = groups.held(solver.flow_under(groups.down(())), start)
@@ -32,10 +35,11 @@ def _harmful(study: Study) -> Iterator[Loss]:
     ends = np.flatnonzero(np.diff(group, prepend=-1, append=-1)).tolist()
     heap = [(-max(most[first:end]), UNSCORED, first, end) for first, end in pairwise(ends)]
     heapq.heapify(heap)
-    done: set[int] = set()
+    done: set[object] = set()
     while heap and heap[0][0]:
         bound, state, first, end = heapq.heappop(heap)
-        if group[first] in done:
+        study.control.check()
+        if (street := street_of(study.key_of(group[first]))) in done:
             continue
         plan = tuple(start[first:end].tolist())
         if state == UNSCORED:
@@ -49,26 +53,47 @@ def _harmful(study: Study) -> Iterator[Loss]:
             else:
                 heapq.heappush(heap, (solver.left_by(plan) - before, EXACT, first, end))
         else:
-            done.add(int(group[first]))
+            done.add(street)
             study.control.describe = lambda: f"{len(done):,} ranked"
             (strike,) = strikes_of(plan, groups, study.costs, study.graph.copies)
             yield Loss(strike.id, strike.period, strike.kind, strike.cost or 0, study.graph.number(before + bound))
 
 
-def rank_strikes(study: Study, top: int | None) -> Ranking:
+def _harmless(study: Study, street_of: Callable[[Key], object], listed: set[object]) -> Iterator[Loss]:
     network, before = study.network, study.graph.number(study.unopposed.flow)
-    try:
-        targets = list(islice(_harmful(study), top))
-    except Stopped:
-        raise KeyboardInterrupt from None
-    listed: set[Key] = {*study.protected, *((target.kind, target.id) for target in targets)}
     arcs = ((("arc", name), cost) for name, cost in zip(network.arcs.id, network.arcs.cost, strict=True))
     every: Iterator[Any] = chain(arcs, ((("node", node.id), node.cost) for node in network.nodes))
-    period = None if study.horizon is None else 0
-    harmless = (
-        Loss(key[1], period, key[0], cost, before) for key, cost in every if cost is not None and key not in listed
+    immune = set(study.protected)
+    for key, cost in every:
+        if cost is not None and key not in immune and street_of(key) not in listed:
+            listed.add(street_of(key))
+            yield Loss(key[1], None if study.horizon is None else 0, key[0], cost, before)
+
+
+def rank_strikes(study: Study, top: int | None, by: str | None) -> Ranking:
+    streets = streets_of(study.network, by) if by else {}
+
+    def street_of(key: Key) -> object:
+        return streets[key].name or key if by else key
+
+    targets, stopped_by = list[Loss](), None
+    try:
+        for target in islice(_harmful(study, street_of), top):
+            targets.append(target)
+        listed = {street_of((target.kind, target.id)) for target in targets}
+        targets += islice(_harmless(study, street_of, listed), None if top is None else top - len(targets))
+    except Stopped:
+        stopped_by = study.control.reason
+        warn(f"the ranking was stopped after its first {len(targets):,}. Those are still the worst.")
+    ranking = Ranking(
+        network=study.network,
+        horizon=study.horizon,
+        flow_before=study.graph.number(study.unopposed.flow),
+        targets=tuple(targets),
+        protected=study.protected,
+        by=by,
+        stopped_by=stopped_by,
     )
-    ranked = tuple(islice(chain(targets, harmless), top))
-    return Ranking(
-        network=network, horizon=study.horizon, flow_before=before, targets=ranked, protected=study.protected
-    )
+    if advice := about_a_crowded_ranking(ranking):
+        note(advice)
+    return ranking

@@ -42,6 +42,8 @@ class Question:
     ranking: bool = False
     top: int | None = None
     clearing: Clearing | None = None
+    by: str | None = None
+    """The attribute whose values make the streets that are ranked or protected."""
 
     def __post_init__(self) -> None:
         if self.protecting and self.protect_budget is None and not self.frontier:

@@ -21,7 +21,7 @@ from ni_tools.questions.naming import name_cut, name_zones
 from ni_tools.questions.settings import Settings
 from ni_tools.solver.control import Control
 from ni_tools.solver.proof import Proof
-from ni_tools.solver.request import Outcome, Targets, Tuning
+from ni_tools.solver.request import Outcome, Tuning
 from ni_tools.solver.solving import Solver
 from ni_tools.version import __version__
 
@@ -96,7 +96,7 @@ class Study:
         zones = name_zones(self.graph, self.solver.flow_under(closed)) if self.network.zones else ()
         return {"cut": cut, "scenarios": scenarios, "zones": zones}
 
-    def solution(self, budget: Number, outcome: Outcome, immune: Targets = frozenset()) -> Solution:
+    def solution(self, budget: Number, outcome: Outcome, immune: Iterable[Key] = ()) -> Solution:
         settings, number, reason = self.settings, self.graph.number, self.stop_reason(outcome)
         time_limit = None if settings.time_limit == float("inf") else settings.time_limit
         run: dict[str, Any] = {"version": __version__, "seed": settings.seed, "threads": settings.threads}
@@ -117,7 +117,7 @@ class Study:
             lower_bound=number(outcome.bound, round_down=True),
             strikes=tuple(sorted(strikes, key=lambda strike: strike.period or 0)),
             **self.named_cut(outcome.source_side, self.groups.down(outcome.plan)),
-            protected=(*self.protected, *map(self.key_of, sorted(immune))),
+            protected=(*self.protected, *immune),
             run=run,
         )
 

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
 from ni_tools.errors import printable
+from ni_tools.model.clock import Clock
 from ni_tools.model.numbers import Number, grouped
 from ni_tools.model.results import Key
+from ni_tools.model.times import spoken
 
 Cell = str | Number
 SHOWN_ROWS = 20
@@ -31,6 +33,8 @@ class Table:
     """So many columns are repeated if the table must be split to fit. 0: it is never split."""
     subjects: Sequence[Key] = ()
     """What each row is about, if a map can show it."""
+    ids: Collection[str] = ("Id", "From", "To", "Struck", "Node")
+    """The columns whose cells are never broken over lines."""
 
     @property
     def footnote(self) -> str:
@@ -47,7 +51,12 @@ class Timeline:
     horizon: int
     rows: Sequence[tuple[str, Sequence[range], Mapping[int, Number]]]
     """A name, the periods of each strike, and the share that is lost where that is not all."""
+    clock: Clock
     omitted: int = 0
+
+    @property
+    def unit(self) -> str:
+        return "time" if self.clock.is_real else "period"
 
 
 Block = Lead | Table | Timeline
@@ -78,7 +87,9 @@ def timeline_text(timeline: Timeline, width: int) -> tuple[list[str], str, str]:
             strip[span.start // per_cell] = "X" + strip[span.start // per_cell][1:]
         strips.append("".join(strip))
     step = 1 if repeat > len(str(timeline.horizon)) else 5 if periods < 1000 else 10
-    axis = "".join(str(cell * per_cell).ljust(step * repeat) for cell in range(0, cells, step)).rstrip()
+    step = -(-(len(timeline.clock.at(periods)) + 4) // repeat) if timeline.clock.is_real else step
+    axis = "".join(timeline.clock.at(cell * per_cell).ljust(step * repeat) for cell in range(0, cells, step)).rstrip()
     axis = axis if len(axis) <= width else axis.rpartition(" ")[0].rstrip()
     scale = f"; each mark is {per_cell} periods" if per_cell > 1 else ""
+    scale = f"; each mark is {spoken(per_cell * timeline.clock.period / repeat)}" if timeline.clock.is_real else scale
     return strips, axis, f"X struck, = down, {'~ partly down, ' * any(row[2] for row in timeline.rows)}· open{scale}"

@@ -38,7 +38,7 @@ def _who(clearance: Clearance) -> str:
 
 def _strikes(solution: Solution) -> tuple[str, str]:
     """How many there are, in a word, and what they are called."""
-    count, noun = len(solution.strikes), "closure" if solution.network.has_real_times else "strike"
+    count, noun = len(solution.strikes), "closure" if sentences.closes(solution.network) else "strike"
     return WORDS[count] if count < len(WORDS) else f"{count:,}", noun + "s" * (count != 1)
 
 
@@ -90,10 +90,10 @@ def about_clearance(clearance: Clearance) -> str:
     solution, text = clearance.solution, _times(clearance)
     text = text[0].upper() + text[1:]
     if solution.strikes:
-        text += f" The plan strikes {sentences.plan(solution)}."
+        text += f" The plan {'closes' if sentences.closes(solution.network) else 'strikes'} {sentences.plan(solution)}."
     if clearance.horizon_after is None:
         text += sentences.about_those_left(solution)
     if solution.protected:
-        immune = [sentences.called(solution.network, *key) for key in solution.protected]
+        immune = sentences.all_called(solution.network, solution.protected)
         text += f" That is with {sentences.some(immune)} immune beforehand."
-    return text + sentences.in_periods(solution)
+    return text + sentences.about_closed(solution.network) + sentences.in_periods(solution)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -75,12 +76,16 @@ class Report:
                 if isinstance(document, Solution) and document.horizon is not None:
                     document = make_schedule(document, self.show)
                 self.show("drawing")
-                heading = name if several else network_of(document).name or "Network interdiction"
+                heading = name if several else network_of(document).name or _heading(name)
                 first = (
                     [clearance_chart(document, self._deliveries(document))] if isinstance(document, Clearance) else []
                 )
                 sections.append((heading, content.document(document), first + pictures(document)))
         return sections
+
+
+def _heading(file: str) -> str:
+    return "Network interdiction" if file in ("", "1", "standard input") else os.path.basename(file)
 
 
 def in_notebook(document: Document) -> str:

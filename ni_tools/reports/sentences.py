@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 
+from ni_tools.model.advice import about_a_crowded_ranking, about_an_idle_protection
+from ni_tools.model.clock import Clock, counted_as, merged
 from ni_tools.model.documents import Frontier, Protection, Ranking
 from ni_tools.model.measures import fall, movement, percent
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number, from_fraction, grouped, total
-from ni_tools.model.results import Key, Kind, Solution
-from ni_tools.model.strikes import outages, struck
-from ni_tools.model.times import per, spoken
+from ni_tools.model.results import Key, Kind, Solution, Strike
+from ni_tools.model.streets import closed_arcs, name_in
+from ni_tools.model.strikes import down_periods, outages, struck
+from ni_tools.model.times import spoken
 from ni_tools.model.zones import left_behind
 from ni_tools.reports.blocks import count
 from ni_tools.reports.spread import spread, standard_error
@@ -33,15 +37,21 @@ def label(kind: Kind, name: str) -> str:
 
 
 def street(network: Network, kind: Kind, name: str) -> str | None:
-    """The name that a road has on the map."""
+    """What a road is called on the map, if anything is known of that."""
     meta = struck(network, kind, name).meta
-    found = meta.get("name") if network.has_real_times and isinstance(meta, dict) else None
-    return found if isinstance(found, str) and found != name else None
+    if (found := name_in(meta)) is None and isinstance(meta, dict) and isinstance(meta.get("highway"), str):
+        return f"an unnamed {meta['highway'].replace('_', ' ')} road"
+    return None if found == name else found
+
+
+def known_as(network: Network, kind: Kind, name: str) -> str:
+    return street(network, kind, name) or label(kind, name)
 
 
 def called(network: Network, kind: Kind, name: str) -> str:
+    """For a sentence. What has no name of its own needs its id."""
     own = street(network, kind, name)
-    return f"{own} ({label(kind, name)})" if own else label(kind, name)
+    return label(kind, name) if not own else own if name_in(struck(network, kind, name).meta) else f"{own} ({name})"
 
 
 def rounded(network: Network, flow: Number, rounding: Callable[[Fraction], int] = round) -> Number:
@@ -56,21 +66,31 @@ def amount(network: Network, flow: Number, rounding: Callable[[Fraction], int] =
     return grouped(rounded(network, flow, rounding))
 
 
-def unit(network: Network, horizon: int | None) -> str:
-    """What follows a flow, if the network says: ' vehicles in 45 min', or ' vehicles an hour'."""
-    counted = f" {network.flow_unit}" if network.flow_unit else ""
-    if horizon is not None:
-        return f"{counted} in {spoken(network.period_seconds * (horizon + 1))}" if network.period_seconds else ""
-    seconds = network.period_seconds or network.rate_seconds
-    return f"{counted} {per(seconds)}" if seconds else counted
+def _when(clock: Clock, spans: list[range]) -> str:
+    if clock.is_real:
+        spans = merged(spans)
+        if len(spans) > NAMED:
+            return f" {len(spans)} times between {clock.at(spans[0].start)} and {clock.at(spans[-1].stop)}"
+        return " " + joined([f"from {clock.span(span, ' to ')}" for span in spans])
+    if len(spans) > NAMED:
+        return f" in {len(spans)} periods"
+    return f" in period{'s' * (len(spans) > 1)} {joined([str(span.start) for span in spans])}"
 
 
-def _when(network: Network, periods: list[int]) -> str:
-    if len(periods) > NAMED:
-        return f" in {len(periods)} periods"
-    if length := network.period_seconds:
-        return f" at {joined([spoken(period * length) for period in periods])}"
-    return f" in period{'s' * (len(periods) > 1)} {joined(list(map(str, periods)))}"
+def closes(network: Network) -> bool:
+    """Are its strikes the closures of roads?"""
+    return network.has_real_times and not network.arcs.uses("damage")
+
+
+def _effect(network: Network, horizon: int | None, before: Number, after: Number) -> str:
+    """What a plan does to the flow. Over real time it is a sentence's end, and a second one's start."""
+    counted, share = counted_as(network, horizon), percent(fall(before, after))
+    change = f"from {amount(network, before)} to {amount(network, after)}"
+    if before == after:
+        return f"leaves all {amount(network, after)}{counted}"
+    if network.flow_unit and Clock(network, horizon).is_real and not network.layered:
+        return f"cuts the {network.flow_unit} that get out {change}. That is {share} fewer{counted}"
+    return f"cuts the {measure(network)} {change}{counted} ({share})"
 
 
 def in_periods(solution: Solution) -> str:
@@ -101,20 +121,33 @@ def about_network(network: Network) -> str:
     time = "It is static" if network.horizon is None else f"It runs over periods 0 to {network.horizon}"
     if network.period_seconds and network.horizon is not None:
         time += f", of {spoken(network.period_seconds)} each"
-    elif counted := unit(network, network.horizon):
+    elif counted := counted_as(network, network.horizon):
         time += f", its capacities are{counted}"
     budget = "no budget" if network.budget is None else f"a budget of {grouped(network.budget)}"
-    return f"{network.name or 'The network'} has {joined(sizes)}. {time}, with {budget}."
+    return f"{network.name or 'The network'} has {joined(sizes)}. {time}, with {budget}.{about_closed(network)}"
 
 
 def plan(solution: Solution) -> str:
-    names = []
-    for (kind, name), spans in outages(solution).items():
-        when = "" if solution.horizon is None else _when(solution.network, [span.start for span in spans])
-        names.append(called(solution.network, kind, name) + when)
+    """The pieces of one street go together."""
+    clock, by_name = Clock(solution.network, solution.horizon), dict[str, list[range]]()
+    for key, spans in outages(solution).items():
+        by_name.setdefault(called(solution.network, *key), []).extend(spans)
+    names = [name + ("" if solution.horizon is None else _when(clock, spans)) for name, spans in by_name.items()]
     if len(names) > NAMED:
         names[NAMED - 1 :] = [f"{len(names) - NAMED + 1} others ({len(solution.strikes)} strikes in all)"]
     return f"{', '.join(names[:-1])}, and {names[-1]}" if len(names) > 1 and solution.horizon else joined(names)
+
+
+def about_closed(network: Network) -> str:
+    if not (rows := closed_arcs(network)):
+        return ""
+    names = Counter(filter(None, (name_in(network.arcs.meta[row]) for row in rows)))
+    where = f", on {some([name for name, _ in names.most_common()], NAMED)}" if names else ""
+    return f" {count(len(rows), 'arc')} {'is' if len(rows) == 1 else 'are'} closed the whole time{where}."
+
+
+def all_called(network: Network, keys: Iterable[Key]) -> list[str]:
+    return list(dict.fromkeys(called(network, *key) for key in keys))
 
 
 def _on_highs(solution: Solution) -> str:
@@ -128,8 +161,9 @@ def _premises(network: Network, horizon: int | None, immune: Sequence[Key]) -> s
     if horizon is None and network.horizon is not None:
         terms.append("the network taken as static")
     if immune:
-        terms.append(f"{some([called(network, *key) for key in immune])} immune beforehand")
-    return f" That is {'for' if terms[0].startswith('periods') else 'with'} {', with '.join(terms)}." if terms else ""
+        terms.append(f"{some(all_called(network, immune))} immune beforehand")
+    text = f" That is {'for' if terms[0].startswith('periods') else 'with'} {', with '.join(terms)}." if terms else ""
+    return text + about_closed(network)
 
 
 def _tolerance(network: Network, *pairs: tuple[Number, Number]) -> str:
@@ -152,18 +186,19 @@ def about_those_left(solution: Solution) -> str:
 
 
 def about_solution(solution: Solution) -> str:
-    network, counted = solution.network, unit(solution.network, solution.horizon)
-    before, after = amount(network, solution.flow_before), amount(network, solution.flow_after)
+    network, counted = solution.network, counted_as(solution.network, solution.horizon)
+    after = amount(network, solution.flow_after)
     bound = amount(network, solution.lower_bound, math.floor)
     budget = grouped(solution.budget)
     if solution.strikes:
-        share = percent(fall(solution.flow_before, solution.flow_after))
-        effect = (
-            f"cuts the {measure(solution.network)} from {before} to {after}{counted} ({share})"
-            if solution.flow_after != solution.flow_before
-            else f"leaves all {after}{counted}"
+        effect, cost = (
+            _effect(network, solution.horizon, solution.flow_before, solution.flow_after),
+            f"costs {grouped(solution.spent)} of {budget}",
         )
-        text = f"Striking {plan(solution)} costs {grouped(solution.spent)} of {budget} and {effect}"
+        if closes(network):
+            text = f"Closing {plan(solution)} {effect}, and {cost}"
+        else:
+            text = f"Striking {plan(solution)} {cost} and {effect}"
     else:
         text = (
             f"Nothing is struck, on a budget of {budget}, and the {measure(solution.network)} stays at {after}{counted}"
@@ -178,9 +213,8 @@ def about_solution(solution: Solution) -> str:
     text += about_those_left(solution) + _premises(network, solution.horizon, solution.protected) + in_periods(solution)
     if (error := standard_error(solution)) is not None:
         ends = spread(solution)
-        text += (
-            f" Over {len(solution.scenarios):,} scenarios it leaves {grouped(ends['least'])} to {grouped(ends['most'])}"
-        )
+        least_left, most_left = (amount(network, ends[end]) for end in ("least", "most"))
+        text += f" Over {len(solution.scenarios):,} scenarios it leaves {least_left} to {most_left}"
         text += f", and the mean's standard error is {grouped(error)}." if solution.stopped_by == "plan" else "."
     if target := solution.target:
         goal, least = grouped(target.flow), target.cost_lower_bound
@@ -200,7 +234,7 @@ def about_frontier(frontier: Frontier) -> str:
     proved = sum(point.status == "optimal" for point in points)
     verdict = "every point is" if proved == len(points) else f"{proved} of {len(points)} points are"
     before, after = amount(frontier.network, last.flow_before), amount(frontier.network, last.flow_after)
-    counted = unit(frontier.network, last.horizon)
+    counted = counted_as(frontier.network, last.horizon)
     change = f"falls from {before} to {after}{counted} at a budget of {grouped(last.budget)}"
     change = change if after != before else f"stays at {before}{counted}"
     gaps = ((point.flow_after, point.lower_bound) for point in points if point.status == "optimal")
@@ -215,16 +249,22 @@ def some(names: list[str], most: int = NAMED + 2) -> str:
     return joined(names if len(names) <= most else [*names[: most - 1], f"{len(names) - most + 1} others"])
 
 
+def protected_names(protection: Protection) -> list[str]:
+    names = (item.street or called(protection.network, item.kind, item.id) for item in protection.protected)
+    return list(dict.fromkeys(names))
+
+
 def about_protection(protection: Protection) -> str:
     solution, what = protection.solution, measure(protection.network)
     network = protection.network
-    names = [called(network, item.kind, item.id) for item in protection.protected]
+    names = protected_names(protection)
     holds = f"at least {amount(network, protection.guaranteed, math.floor)} of the {what} of "
-    holds += amount(network, solution.flow_before) + unit(network, solution.horizon)
+    holds += amount(network, solution.flow_before) + counted_as(network, solution.horizon)
     holds += f" against any strikes within a budget of {grouped(solution.budget)}"
     chosen = {(item.kind, item.id) for item in protection.protected}
     immune = [key for key in solution.protected if key not in chosen]
     terms, more = _premises(network, solution.horizon, immune) + in_periods(solution), " more" * bool(immune)
+    terms += f" {advice}" if (advice := about_an_idle_protection(protection)) else ""
     text = (
         f"Protecting {some(names)} keeps {holds}"
         if names
@@ -254,23 +294,31 @@ def about_protection(protection: Protection) -> str:
 
 def about_ranking(ranking: Ranking) -> str:
     network, what, before = ranking.network, measure(ranking.network), ranking.flow_before
-    counted = unit(network, ranking.horizon)
+    counted = counted_as(network, ranking.horizon)
     terms = _premises(network, ranking.horizon, ranking.protected)
+    terms += f" {advice}" if (advice := about_a_crowded_ranking(ranking)) else ""
+    if ranking.stopped_by:
+        terms += f" The list is short, as {STOPS[ranking.stopped_by]}."
+        if not ranking.targets:
+            return f"Nothing was ranked.{terms}"
     if not ranking.targets or ranking.targets[0].flow_after == before:
         return f"No single strike lowers the {what} of {amount(network, before)}{counted}.{terms}"
     first = ranking.targets[0]
-    when = "" if first.period is None else _when(network, [first.period])
-    return (
-        f"The worst single strike is on {called(network, first.kind, first.id)}{when}: it cuts the {what} from "
-        f"{amount(network, before)} to {amount(network, first.flow_after)}{counted} "
-        f"({percent(fall(before, first.flow_after))}).{terms}"
-    )
+    down = down_periods(network, Strike(first.id, first.period, first.kind), ranking.horizon)
+    when = "" if first.period is None else _when(Clock(network, ranking.horizon), [down])
+    worst = "closure is of" if closes(network) else "strike is on"
+    effect = _effect(network, ranking.horizon, before, first.flow_after)
+    return f"The worst single {worst} {called(network, first.kind, first.id)}{when}: it {effect}.{terms}"
 
 
 def about_several(solutions: list[tuple[str, Solution]]) -> str:
     name, best = min(solutions, key=lambda pair: (pair[1].flow_after, pair[1].spent))
     proved = sum(solution.status == "optimal" for _, solution in solutions)
     return (
-        f"Of {len(solutions)} solutions, {name} leaves the least flow: {grouped(best.flow_after)}, at a cost of "
-        f"{grouped(best.spent)}. Proved optimal: {proved}."
+        f"Of {len(solutions)} solutions, {name} leaves the least flow: {amount(best.network, best.flow_after)}, "
+        f"at a cost of {grouped(best.spent)}. Proved optimal: {proved}."
     )
+
+
+def cut_called(network: Network) -> str:
+    return "bottleneck" if network.has_real_times else "remaining cut"

@@ -5,6 +5,7 @@ from __future__ import annotations
 from fractions import Fraction
 from typing import Any
 
+from ni_tools.errors import quote
 from ni_tools.model.numbers import nearest
 from ni_tools.model.times import spoken
 from ni_tools.verification.claims.bounds import Proved, solutions_in
@@ -57,6 +58,8 @@ def _premises(checker: Checker, claim: Json) -> str:
         budget = f"a budget of {shown(terms['budget'])}" if solutions else "one strike at any cost"
     if "protect_budget" in claim:
         budget += f", {shown(claim['protect_budget'])} for protection"
+    if "by" in claim:
+        budget += f", streets by {quote(claim['by'])}"
     horizon = "a static network" if terms["horizon"] is None else f"periods 0 to {terms['horizon']}"
     if claim["format"] == "ni-clearance":
         horizon = f"an amount of {shown(claim['amount'])}, horizons up to {claim['limit']}"
@@ -74,7 +77,11 @@ def _has_meta(value: Any) -> bool:
 
 def _unchecked(checker: Checker, claim: Json, proved: Proved | None) -> list[str]:
     solutions = solutions_in(claim)
-    present = {field for solution in solutions for field in solution} | ({"meta"} if _has_meta(claim) else set())
+    present = (
+        {field for solution in solutions for field in solution}
+        | claim.keys() & {"stopped_by"}
+        | ({"meta"} if _has_meta(claim) else set())
+    )
     fields = [field for field in NEVER_CHECKED if field in present]
     if not proved and solutions:
         bounds = [

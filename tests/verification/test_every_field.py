@@ -160,7 +160,9 @@ def test_a_changed_field_of_a_clearance_is_rejected_unless_it_is_still_true(cli,
     proof = ["--proof", tmp_path / "proof"]
     result = cli("clear", "--horizon", 9, *proof, given=document(arcs, ["s", "a"], nodes=nodes, budget=1)).json
     assert [result[key] for key in ("horizon_before", "horizon_after", "upper_bound")] == [4, 6, 6]
-    accepted = {path for path, own in mutants(result) if cli("verify", *proof, given=changed(result, path, own)).status == 0}
+    accepted = {
+        path for path, own in mutants(result) if cli("verify", *proof, given=changed(result, path, own)).status == 0
+    }
     assert {path for path in accepted if path[-1] not in (*NEVER_CHECKED, "status")} == {("limit",)}
 
 

@@ -58,7 +58,7 @@ def _unit_of_time(draft: Draft, options: Options) -> Number | None:
 def _must_cut_again(draft: Draft, options: Options) -> bool:
     """New sources have other routes to round along, and new real times have not been rounded at all."""
     new_times = Time in (type(options.transit), type(options.repair)) or options.nodes or options.scenarios
-    return bool(draft.period_seconds and (new_times or options.sources or options.source_file))
+    return bool(draft.period_seconds and (new_times or options.sources or options.source_file or options.closed))
 
 
 def _fill(draft: Draft, field: str, seconds: Number) -> None:

@@ -69,8 +69,8 @@ def read_roads(table: Table, options: Options, known: Mapping[str, Sequence[Any]
     _require_ends(fields, columns)
     if "id" in fields:
         refuse_repeats(columns["id"], partial(fields.place, "id"), "Rename one, or ignore ids with --column id=")
+    tags.keep_attributes(fields, columns, options.attributes, of_roads=highway is not None)
     if highway is not None:
-        tags.keep_tags(fields, columns)
         lanes.share_by_direction(fields, columns, directions.street_ways(said))
     columns = directions.apply_ways(columns, said, fields)
     columns = lanes.split_uneven(columns, options.undirected)

@@ -11,6 +11,7 @@ import numpy as np
 import shapely
 
 from ni_tools.building.columns.fields import Fields, candidates
+from ni_tools.building.geometry.areas import polygons_of
 from ni_tools.building.geometry.crs import Points, Ruler, as_array, transformed
 from ni_tools.building.geometry.lines import Point, checked
 from ni_tools.building.options import Options
@@ -28,15 +29,6 @@ EDGE = 1e-9
 """A node this near a polygon's edge, as a share of its size, is inside."""
 ASTRAY, FAR_ASTRAY = 1000, 100_000
 """In metres. A point within the first of a node is never in doubt, and one beyond the second always."""
-
-
-def _polygons(geometry: dict[str, Any]) -> list[shapely.Polygon]:
-    given = geometry.get("coordinates")
-    polygons = [given] if geometry["type"] == "Polygon" else given
-    if not (isinstance(polygons, list) and all(isinstance(rings, list) and rings for rings in polygons)):
-        raise InputError("a polygon is a list of rings. Mend the geometry.")
-    outlines = [[as_array(checked(ring, 3)) for ring in rings] for rings in polygons]
-    return [shapely.Polygon(shell, holes) for shell, *holes in outlines]
 
 
 def _inside(points: Points, polygon: shapely.Polygon) -> Mask:
@@ -67,7 +59,7 @@ def nodes_within(
     points, features = as_array([[node.x, node.y] for node in nodes]), list[Feature]()
     if areas := layers.get("area"):
         own = transformed(points, draft.units.crs, areas.crs) if draft.units.crs and areas.crs else points
-        for row, polygons in enumerate(areas.each(_polygons)):
+        for row, polygons in enumerate(areas.each(polygons_of)):
             held = np.any([_inside(own, polygon) for polygon in polygons], axis=0)
             features.append(Feature(areas, row, [nodes[i].id for i in np.flatnonzero(held).tolist()]))
     if marks := layers.get("point"):

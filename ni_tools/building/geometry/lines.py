@@ -16,6 +16,8 @@ from ni_tools.model.parts import Node
 
 Point = list[Any]
 Line = list[Point]
+OUTLINES = "outlines"
+"""The key in a network's meta for the rings of its areas, by role: source, sink or closed."""
 FARTHEST = 10**12
 _NUMBERS = {int, Decimal}
 _WKT_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?"

@@ -32,7 +32,7 @@ _ONE_WAY = {
     **dict.fromkeys(("yes", "true", "1", "1.0", "y", "t", "ft", "forward"), FORWARD),
     **dict.fromkeys(("-1", "-1.0", "reverse", "tf", "backward"), BACKWARD),
 }
-_PLAIN = {str, int, Decimal, list}
+_PLAIN = {str, int, bool, Decimal, list}
 """The kinds of value that a tag can have. A data frame marks a missing one with a float."""
 _PAIR = re.compile(r'"((?:[^"\\]|\\.)*)"\s*=>\s*"((?:[^"\\]|\\.)*)"')
 
@@ -46,14 +46,14 @@ def _bundle(cell: Any) -> dict[str, Any]:
 
 def unbundled(table: Table, options: Options) -> Table:
     """The table, with its names in full, and a column for each bundled tag that the rules read or the user names."""
-    table = with_full_names(table, options, attributes_looked_up(options))
+    table = with_full_names(table, options, [*attributes_looked_up(options), *options.attributes])
     if not (found := [i for i, name in enumerate(table.names) if plain(name) in BUNDLES]):
         return table
     bundles = list(map(_bundle, table.columns[found[0]]))
     keys = set(chain.from_iterable(bundles))
     if not keys:
         return table
-    named = [*options.arc_columns.values(), *attributes_looked_up(options)]
+    named = [*options.arc_columns.values(), *attributes_looked_up(options), *options.attributes]
     wanted = set(map(plain, [*TAGS, *KEPT_TAGS, "oneway", "lanes", "maxspeed", "layer", *named]))
     wanted.difference_update(map(plain, table.names))
     added = sorted({plain(key): key for key in sorted(keys) if plain(key) in wanted}.values())
@@ -146,11 +146,25 @@ def tagged_ways(fields: Fields) -> list[str]:
     ]
 
 
-def keep_tags(fields: Fields, columns: Columns) -> None:
-    """Put each road's name, class and id into its meta."""
-    kept = Fields(fields.table, KEPT_TAGS | {"highway": TAGS["highway"]}, {})
-    fields.found |= kept.found
-    tags = [(name, kept.cells(name)) for name in kept.found]
+def keep_attributes(fields: Fields, columns: Columns, asked: Sequence[str], of_roads: bool) -> None:
+    """Put each arc's name and class into its meta, with whatever else the user has asked about."""
+    vocabulary = (
+        KEPT_TAGS | {"highway": TAGS["highway"]} if of_roads else dict.fromkeys(KEPT_TAGS.keys() - {"osm_id"}, "")
+    )
+    names, taken = fields.table.names, set() if of_roads else set(fields.found.values())
+    kept = {
+        name: found[0]
+        for name in sorted(vocabulary, key=list(KEPT_TAGS).index)
+        if (found := candidates(names, name, vocabulary, {}))
+    }
+    kept = {name: index for name, index in kept.items() if index not in taken}
+    fields.found |= kept
+    for name in asked:
+        if found := candidates(names, name, {}, {name: name}):
+            kept.setdefault(name.casefold() if name.casefold() in kept else name, found[0])
+    if not kept:
+        return
+    tags = [(name, fields.table.columns[index]) for name, index in kept.items()]
     metas = list(columns.get("meta", [ABSENT] * len(fields.table)))
     for row, meta in enumerate(metas):
         if meta in (ABSENT, None) or isinstance(meta, dict):

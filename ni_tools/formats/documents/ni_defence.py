@@ -21,13 +21,14 @@ from ni_tools.model.network import Network
 from ni_tools.model.numbers import exact
 from ni_tools.model.results import Strike
 
+VERSION_WITH_STREETS = 3
 WORDS = ("status", "stopped_by")
 AMOUNTS = ("protect_budget", "flow_unprotected", "guaranteed", "upper_bound")
 
 
 def _answer(protection: Protection) -> Block:
     block = Block({key: getattr(protection, key) for key in (*WORDS, *AMOUNTS)})
-    return Block(**block, meta=optional(protection.meta), protected=rows_of(protection.protected, "cost"))
+    return Block(**block, meta=optional(protection.meta), protected=rows_of(protection.protected, "cost", "street"))
 
 
 def _given(**fields: Any) -> dict[str, Any]:
@@ -41,7 +42,8 @@ def _attack(attack: Attack) -> str:
 
 def protection_block(protection: Protection) -> Block:
     return Block(
-        **header("ni-protection", version_of(protection.network)),
+        **header("ni-protection", VERSION_WITH_STREETS if protection.by else version_of(protection.network)),
+        by=optional(protection.by),
         **_answer(protection),
         points=[Block(**_answer(point), solution=result_block(point.solution)) for point in protection.points]
         or ABSENT,
@@ -52,7 +54,11 @@ def protection_block(protection: Protection) -> Block:
 
 def ranking_block(ranking: Ranking) -> Block:
     return Block(
-        **header("ni-ranking", version_of(ranking.network)),
+        **header(
+            "ni-ranking", VERSION_WITH_STREETS if ranking.by or ranking.stopped_by else version_of(ranking.network)
+        ),
+        by=optional(ranking.by),
+        stopped_by=optional(ranking.stopped_by),
         horizon=ranking.horizon,
         flow_before=ranking.flow_before,
         meta=optional(ranking.meta),
@@ -66,7 +72,7 @@ def _read_answer(given: dict[str, Any], network: Network, at: str) -> Protection
     amounts: dict[str, Any] = {key: exact(given[key], at + key) for key in AMOUNTS}
     entries = entries_of(given, "protected", network, None, at)
     return Protection(
-        protected=tuple(Protected(e["id"], e["kind"], e["cost"], e.get("meta")) for e in entries),
+        protected=tuple(Protected(e["id"], e["kind"], e["cost"], e.get("meta"), e.get("street")) for e in entries),
         solution=read_solution(given["solution"], network, f"{at}solution."),
         meta=given.get("meta"),
         **{key: given[key] for key in WORDS},
@@ -86,7 +92,8 @@ def read_protection(document: dict[str, Any], network: Network) -> Protection:
             )
         )
     points = (_read_answer(point, network, f"points[{i}].") for i, point in enumerate(document.get("points", [])))
-    return replace(protection, attacks=tuple(attacks), points=tuple(points))
+    by = document.get("by")
+    return replace(protection, attacks=tuple(attacks), points=tuple(replace(own, by=by) for own in points), by=by)
 
 
 def read_ranking(document: dict[str, Any], network: Network) -> Ranking:
@@ -98,4 +105,6 @@ def read_ranking(document: dict[str, Any], network: Network) -> Ranking:
         targets=tuple(Loss(**entry) for entry in entries_of(document, "targets", network, horizon, "")),
         protected=tuple(map(subject, document.get("protected", []))),
         meta=document.get("meta"),
+        by=document.get("by"),
+        stopped_by=document.get("stopped_by"),
     )

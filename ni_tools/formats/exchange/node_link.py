@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import json
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -14,7 +16,10 @@ from ni_tools.formats.text import cells
 from ni_tools.formats.text.json_text import ABSENT, TOO_DEEP, Block, Rows, dump, too_deep
 from ni_tools.formats.text.table import Table
 from ni_tools.model.network import Network
+from ni_tools.model.parts import Node
 
+TUPLE = "tuple"
+"""The key in the meta of a node that was a tuple. Its id is that tuple as JSON."""
 Record = dict[Any, Any]
 Nodes = list[tuple[Any, Record]]
 Edges = list[tuple[Any, Any, Record]]
@@ -121,6 +126,33 @@ def read_networkx(graph: Any) -> Graph:
     return _graph(nodes, edges, graph.graph, graph.is_directed())
 
 
+def _as_tuple(value: Any) -> Any:
+    return tuple(map(_as_tuple, value)) if isinstance(value, list) else value
+
+
+def with_tuples_marked(network: Network, graph: Any) -> Network:
+    names = {cells.name_of(node) for node in graph if isinstance(node, tuple)}
+    if not names:
+        return network
+
+    def marked(node: Node) -> Node:
+        fits = node.id in names and isinstance(node.meta, dict | None)
+        return node._replace(meta=(node.meta or {}) | {TUPLE: True}) if fits else node
+
+    return replace(network, nodes=tuple(map(marked, network.nodes)))
+
+
+def tuple_nodes(network: Network) -> dict[str, Any]:
+    """The tuples that nodes were in networkx, by their ids."""
+    found = {}
+    for node in network.nodes:
+        if isinstance(node.meta, dict) and node.meta.get(TUPLE) is True:
+            with suppress(ValueError, TypeError):
+                hash(original := _as_tuple(json.loads(node.id)))
+                found[node.id] = original
+    return found
+
+
 def graph_columns(network: Network) -> tuple[Columns, Columns, bool]:
     """All nodes, the arcs, and whether the graph is directed. networkx has no mixed graphs."""
     nodes, arcs = node_columns(list(map(network.node, network.node_index))), arc_columns(network)
@@ -156,4 +188,11 @@ def to_graph(network: Network) -> Any:
         columns = data[key].columns
         rows = (zip(columns, row, strict=True) for row in zip(*columns.values(), strict=True))
         data[key] = [{field: value for field, value in row if value is not ABSENT} for row in rows]
-    return nx.node_link_graph(data, edges="edges")
+    graph = nx.node_link_graph(data, edges="edges")
+    if not (tuples := tuple_nodes(network)):
+        return graph
+    for name in tuples:
+        meta = {key: own for key, own in graph.nodes[name].pop("meta").items() if key != TUPLE}
+        graph.nodes[name].update({"meta": meta} if meta else {})
+    graph.graph |= {role: [tuples.get(name, name) for name in graph.graph[role]] for role in ("sources", "sinks")}
+    return nx.relabel_nodes(graph, tuples)

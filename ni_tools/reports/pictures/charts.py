@@ -6,21 +6,27 @@ import math
 from collections.abc import Callable, Sequence
 from itertools import accumulate
 
+from ni_tools.model.clock import Clock
 from ni_tools.model.documents import Clearance, Document, Frontier, Protection, Schedule, solution_of
 from ni_tools.model.numbers import Number, total
 from ni_tools.model.results import Solution
 from ni_tools.model.strikes import outages
-from ni_tools.model.times import HOUR, MINUTE, spoken
+from ni_tools.model.times import DAY, HOUR, MINUTE
 from ni_tools.questions.deliveries import Deliveries
 from ni_tools.reports.clearing import time_taken
-from ni_tools.reports.content import partial_periods, runs
 from ni_tools.reports.pictures.atlas import NUMBERED, make_atlas
 from ni_tools.reports.pictures.network_map import network_map
 from ni_tools.reports.pictures.scene import WIDTH, Point, Scene, cross, marker
-from ni_tools.reports.sentences import label, measure, street
+from ni_tools.reports.sentences import closes, label, measure, street
+from ni_tools.reports.tables import partial_periods
 
 LEFT, RIGHT, TOP, BELOW = 150, WIDTH - 24, 14, 70
 ROW = 20
+
+
+ROUND_SECONDS = [own * unit for unit in (1, MINUTE) for own in (1, 2, 5, 10, 15, 30)] + [
+    own * HOUR for own in (1, 2, 3, 6, 12)
+]
 
 
 def pictures(document: Document) -> list[Scene]:
@@ -32,21 +38,13 @@ def pictures(document: Document) -> list[Scene]:
         scenes += [timeline_chart(solution)] if solution.strikes else []
         if isinstance(document, Schedule):
             scenes.append(
-                delivery_chart(
-                    measure(solution.network), _periods(solution), document.delivered_before, document.delivered_after
-                )
+                delivery_chart(solution, measure(solution.network), document.delivered_before, document.delivered_after)
             )
             if document.tonnage_before and document.tonnage_after:
-                scenes.append(
-                    delivery_chart("tonnage", _periods(solution), document.tonnage_before, document.tonnage_after)
-                )
+                scenes.append(delivery_chart(solution, "tonnage", document.tonnage_before, document.tonnage_after))
     if solution and solution.scenarios[1:]:
         scenes.append(scenario_chart(solution))
     return scenes
-
-
-def _periods(solution: Solution) -> str:
-    return f"periods of {spoken(solution.period_seconds)}" if solution.period_seconds else "period"
 
 
 def _ticks(top: float, whole: bool) -> list[float]:
@@ -56,10 +54,23 @@ def _ticks(top: float, whole: bool) -> list[float]:
     return [k * step for k in range(int(top / step + 1e-9) + 1)]
 
 
+def _times(clock: Clock, periods: float) -> dict[float, str]:
+    """Round times, by the periods at which they fall."""
+    seconds = float(clock.period) * periods
+    step = next((own for own in ROUND_SECONDS if seconds / own <= 7), DAY * math.ceil(seconds / DAY / 7))
+    return {at / float(clock.period): clock.reading(at) for at in range(0, int(seconds + 1e-6) + 1, step)}
+
+
 def _axes(
-    scene: Scene, x_name: str, x_top: float, y_name: str = "", y_top: float = 1, whole: bool = True
+    scene: Scene,
+    x_name: str,
+    x_top: float,
+    y_name: str = "",
+    y_top: float = 1,
+    whole: bool = True,
+    clock: Clock | None = None,
 ) -> Callable[[float, float], Point]:
-    """Draw the axes, and return the map from values to pixels."""
+    """Draw the axes, and return the map from values to pixels. With a real clock, x counts its periods."""
     bottom, x_top, y_top = (
         scene.height - BELOW,
         max(x_top, 1e-300) if x_top else 1,
@@ -69,9 +80,15 @@ def _axes(
     def pixel(x: float, y: float) -> Point:
         return LEFT + x / x_top * (RIGHT - LEFT), bottom - y / y_top * (bottom - TOP)
 
-    for tick in _ticks(x_top, whole):
+    ticks = {tick: f"{tick:,.8g}" for tick in _ticks(x_top, whole)}
+    if clock and clock.is_real:
+        ticks = _times(clock, x_top)
+        x_name = "time since the start, in hours" + (
+            ", minutes and seconds" if clock.at(0).count(":") > 1 else " and minutes"
+        )
+    for tick, text in ticks.items():
         scene.draw("grid", [[pixel(tick, 0), pixel(tick, y_top)]])
-        scene.write(pixel(tick, 0)[0], bottom + 13, f"{tick:,.8g}", "middle")
+        scene.write(pixel(tick, 0)[0], bottom + 13, text, "middle")
     for tick in _ticks(y_top, y_top >= 8) if y_name else []:
         scene.draw("grid", [[pixel(0, tick), pixel(x_top, tick)]])
         scene.write(LEFT - 8, pixel(0, tick)[1], f"{tick:,.8g}", "end")
@@ -84,8 +101,12 @@ def _axes(
 def timeline_chart(solution: Solution) -> Scene:
     rows = list(outages(solution).items())
     part = f" (the first {NUMBERED} of {len(rows)})" if len(rows) > NUMBERED else ""
-    scene = Scene(f"Strikes and repairs{part}", TOP + ROW * len(rows[:NUMBERED]) + 4 + BELOW)
-    pixel = _axes(scene, _periods(solution), (solution.horizon or 0) + 1)
+    scene = Scene(
+        f"{'Closures' if closes(solution.network) else 'Strikes and repairs'}{part}",
+        TOP + ROW * len(rows[:NUMBERED]) + 4 + BELOW,
+    )
+    clock = Clock(solution.network, solution.horizon)
+    pixel = _axes(scene, "period", (solution.horizon or 0) + 1, clock=clock)
     for row, (key, spans) in enumerate(rows[:NUMBERED]):
         y = TOP + ROW * (row + 0.5)
         scene.write(12, y, f"#{row + 1} {street(solution.network, *key) or label(*key)}", most=19)
@@ -98,7 +119,7 @@ def timeline_chart(solution: Solution) -> Scene:
                 (top[-1][0], y + 7),
                 (top[0][0], y + 7),
             ]
-            scene.draw("down", [bar], f"{label(*key)}: down in {runs(span)}")
+            scene.draw("down", [bar], f"{label(*key)}: down {clock.span(span)}")
         scene.draw("cross", [line for span in spans for line in cross((pixel(span.start, 0)[0], y), 4)])
     scene.legend([("down", "down, from × until repair" + "; height is the share lost" * solution.network.layered)])
     return scene
@@ -107,7 +128,10 @@ def timeline_chart(solution: Solution) -> Scene:
 def scenario_chart(solution: Solution) -> Scene:
     scene, chances = Scene("The spread over scenarios", 280), [s.probability for s in solution.network.scenarios]
     top = float(max(scenario.flow_before for scenario in solution.scenarios))
-    pixel, whole = _axes(scene, "chance of no more, %", 100, "flow", top), float(total(chances))
+    pixel, whole = (
+        _axes(scene, "chance of no more, %", 100, solution.network.flow_unit or "flow", top),
+        float(total(chances)),
+    )
     for style, field in (("before", "flow_before"), ("after", "flow_after")):
         pairs = sorted(zip((float(getattr(s, field)) for s in solution.scenarios), map(float, chances), strict=True))
         steps = zip(pairs, accumulate(chance for _, chance in pairs), strict=True)
@@ -116,9 +140,11 @@ def scenario_chart(solution: Solution) -> Scene:
     return scene
 
 
-def delivery_chart(what: str, periods: str, before: Sequence[Number], after: Sequence[Number]) -> Scene:
-    scene = Scene("Delivered by each period" + f": {what}" * (what != "flow"), 280)
-    pixel = _axes(scene, periods, len(before), what.split()[-1], float(before[-1]))
+def delivery_chart(solution: Solution, what: str, before: Sequence[Number], after: Sequence[Number]) -> Scene:
+    clock = Clock(solution.network, solution.horizon)
+    scene = Scene(f"Delivered by each {'time' if clock.is_real else 'period'}" + f": {what}" * (what != "flow"), 280)
+    counted = solution.network.flow_unit if what == "flow" else None
+    pixel = _axes(scene, "period", len(before), counted or what.split()[-1], float(before[-1]), clock=clock)
     for style, curve in (("before", before), ("after", after)):
         scene.draw(style, [[pixel(t + step, float(flow)) for t, flow in enumerate(curve) for step in (0, 1)]])
     scene.legend([("before", "with no strikes"), ("after", "with the strikes")])
@@ -127,14 +153,10 @@ def delivery_chart(what: str, periods: str, before: Sequence[Number], after: Seq
 
 def clearance_chart(clearance: Clearance, curves: Deliveries) -> Scene:
     network, scene = clearance.network, Scene("How many are out", 300)
-    length = float(network.period_seconds or 0) * (curves.periods[-1] + 1)
-    unit, name = next(
-        ((own, name) for own, name in ((HOUR, "hours"), (MINUTE, "minutes")) if length >= 4 * own), (1, "seconds")
+    ends, top = [period + 1 for period in curves.periods], float(max(curves.before[-1], clearance.amount))
+    pixel = _axes(
+        scene, "periods", ends[-1], network.flow_unit or "flow", top, clock=Clock(network, curves.periods[-1])
     )
-    step = float(network.period_seconds) / unit if network.period_seconds else 1
-    ends = [step * (period + 1) for period in curves.periods]
-    top = float(max(curves.before[-1], clearance.amount))
-    pixel = _axes(scene, name if length else "periods", ends[-1], network.flow_unit or "flow", top)
     scene.draw("head", [[pixel(x, float(clearance.amount)) for x in (0, ends[-1])]])
     for style, curve, first in (
         ("before", curves.before, clearance.horizon_before),
@@ -142,7 +164,7 @@ def clearance_chart(clearance: Clearance, curves: Deliveries) -> Scene:
     ):
         scene.draw(style, [[pixel(0, 0), *map(pixel, ends, map(float, curve))]])
         if first is not None:
-            x, y = pixel(step * (first + 1), float(clearance.amount))
+            x, y = pixel(first + 1, float(clearance.amount))
             scene.draw("proved", [marker("proved", (x, y), 3.5)])
             if style == "after" or clearance.horizon_after is None or x < RIGHT - 90:  # or the two would overlap
                 scene.write(x, y - 11, time_taken(network, first), "end", bold=True)
@@ -152,7 +174,13 @@ def clearance_chart(clearance: Clearance, curves: Deliveries) -> Scene:
 
 def protection_chart(protection: Protection) -> Scene:
     scene, points = Scene("The guarantee for each protection budget", 320), protection.points
-    pixel = _axes(scene, "protection budget", len(points) - 1, "flow", float(protection.solution.flow_before))
+    pixel = _axes(
+        scene,
+        "protection budget",
+        len(points) - 1,
+        protection.network.flow_unit or "flow",
+        float(protection.solution.flow_before),
+    )
     unproved = any(point.status != "optimal" for point in points)
     if unproved:
         scene.draw("before", [[pixel(x, float(p.upper_bound)) for x, p in enumerate(points)]])
@@ -172,7 +200,12 @@ def frontier_chart(frontier: Frontier) -> Scene:
     scene, points = Scene("The best flow for each budget", 320), frontier.points
     last = float(points[-1].budget)
     pixel = _axes(
-        scene, "budget", last, "flow", float(points[0].flow_before), all(p.budget == int(p.budget) for p in points)
+        scene,
+        "budget",
+        last,
+        frontier.network.flow_unit or "flow",
+        float(points[0].flow_before),
+        all(p.budget == int(p.budget) for p in points),
     )
     ends = [*(float(point.budget) for point in points[1:]), last]
     unproved = any(point.status != "optimal" for point in points)

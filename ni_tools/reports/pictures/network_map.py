@@ -3,25 +3,28 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from itertools import pairwise
 
 from ni_tools.model.results import Key
 from ni_tools.model.zones import gathers, terminals_on_a_map
-from ni_tools.reports.pictures.atlas import NUMBERED, Atlas
+from ni_tools.reports.pictures.atlas import INVENTED, NUMBERED, Atlas
 from ni_tools.reports.pictures.scene import FLOW_WIDTHS, MARKS, WIDTH, Line, Point, Scene, cross, marker
-from ni_tools.reports.sentences import street
+from ni_tools.reports.sentences import cut_called, street
 
 MARGIN, TALLEST = 56, 560
 DOTTED = 1500
 BADGE = 7
-NAMED_DISTRICTS = 12
+NAMED_DISTRICTS, NAMED_MARKS = 12, 5
+SCALE_BAR = 150
+"""The most pixels that it takes."""
 
 
 def network_map(atlas: Atlas) -> Scene:
     network, detailed, nodes = atlas.network, atlas.detailed, len(atlas.points)
     across, down = (max(side, 1e-9) for side in atlas.extent)
     scale = min((WIDTH - 2 * MARGIN) / across, (TALLEST - 160 * detailed) / down)
-    scene = Scene(atlas.title, down * scale + 120, atlas=atlas)
+    scene = Scene(atlas.title, down * scale + 130, atlas=atlas)
 
     def pixel(point: list[float]) -> Point:
         return WIDTH / 2 + (point[0] - across / 2) * scale, 46 + point[1] * scale
@@ -38,8 +41,10 @@ def network_map(atlas: Atlas) -> Scene:
         return lines[key[1]] if key[0] == "arc" else marker("", at[key[1]], size + reach)
 
     scene.draw("arc", list(lines.values()))
+    _draw_outlines(scene, atlas, pixel)
     _draw_flows(scene, atlas, lines)
-    if detailed:
+    scene.draw("closed", [lines[network.arcs.id[i]] for i in atlas.closed])
+    if detailed and not atlas.streets:
         scene.draw("head", [_arrowhead(lines[arc.id]) for arc in network.arcs if arc.directed and arc.id in lines])
     scene.draw("cut", [outline(key, 6) for key in atlas.cut if key[0] == "node" or key[1] in lines])
     if nodes <= DOTTED:
@@ -48,37 +53,81 @@ def network_map(atlas: Atlas) -> Scene:
     terminals = [*sources, *sinks]
     for style, names in (("source", sources), ("sink", sinks)):
         scene.draw(style, [marker(style, at[name], max(1.2, min(6, 22 / math.sqrt(len(terminals))))) for name in names])
+    numbered = [mark for mark in atlas.marks if mark.number]
     badge: Point = (-WIDTH, -WIDTH)
     for mark in atlas.marks:  # last, so that nothing hides a short arc
         (kind, name), line = mark.subject, outline(mark.subject, 5)
         x, y = _along(line, 0.5)[0] if kind == "arc" else at[name]
-        if not mark.number and math.dist(badge, (x, y)) < BADGE:  # the other direction of the same street
+        scene.draw(mark.style, [line], f"{name}: {mark.text}")
+        is_long = mark.style == "protected" and len(atlas.marks) - len(numbered) > NAMED_MARKS
+        if not mark.number and (is_long or math.dist(badge, (x, y)) < BADGE):  # as on a street's other direction
             continue
         badge = x, y
-        scene.draw(mark.style, [line], f"{name}: {mark.text}")
         scene.draw(f"{mark.style}-badge", [marker("", (x, y), BADGE)])
         scene.draw("cross", cross((x, y), 3.2) if mark.style == "struck" else [])
-        if mark.number and len(atlas.marks) <= NUMBERED:
-            if detailed and kind == "arc":
+        if mark.number and len(numbered) <= NUMBERED:
+            if kind == "arc" and (detailed or (atlas.streets and len(numbered) <= NAMED_MARKS)):
                 scene.write(
-                    x, y - 17, f"{mark.number} {street(network, kind, name) or name}", "middle", bold=True, most=20
+                    x, y - 17, f"{mark.number} {street(network, kind, name) or name}", "middle", bold=True, most=32
                 )
             else:
                 scene.write(x + 8, y + 15, mark.number, bold=True)
     districts = [node.id for node in network.zones if gathers(node)]
-    for name in at if detailed else terminals if len(terminals) <= 6 else []:
+    _name_streets(scene, atlas, lines)
+    for name in [] if atlas.streets else at if detailed else terminals if len(terminals) <= 6 else []:
         if name not in districts:
             scene.write(at[name][0], at[name][1] - 17, name, "middle", most=16)
     for name in districts if len(districts) <= NAMED_DISTRICTS else []:
         scene.write(at[name][0], at[name][1] + 16, name, "middle", bold=True, most=20)
-    key = [("source", "source"), ("sink", "sink"), ("flow3", "flow left") if atlas.flows else ("arc", "arc")]
+    _draw_scale(scene, atlas, scale)
+    key = [(style, style) for style, names in (("source", sources), ("sink", sinks)) if names]
+    key += [("flow3", "flow left") if atlas.flows else ("arc", "arc")] + [("closed", "closed")] * bool(atlas.closed)
     key += [(style, MARKS[style]) for style in dict.fromkeys(mark.style for mark in atlas.marks)]
-    scene.legend(key + [("cut", "remaining cut")] * bool(atlas.cut))
+    scene.legend(key + [("cut", cut_called(network))] * bool(atlas.cut))
     return scene
 
 
+def _draw_outlines(scene: Scene, atlas: Atlas, pixel: Callable[[list[float]], Point]) -> None:
+    """Each ring is cut off at the edge of the picture."""
+    for role, rings in atlas.outlines.items():
+        import shapely
+
+        whole = shapely.MultiLineString([list(map(pixel, ring)) for ring in rings])
+        pieces = shapely.get_parts(shapely.clip_by_rect(whole, 4, 4, WIDTH - 4, scene.height - 52))
+        scene.draw(f"{role}-area", [shapely.get_coordinates(piece).tolist() for piece in pieces])
+
+
+def _name_streets(scene: Scene, atlas: Atlas, lines: dict[str, Line]) -> None:
+    """On a small map, each street is named beside its most level piece, unless a mark names it."""
+    arcs, best = atlas.network.arcs, dict[str, tuple[float, Point]]()
+    for i, name in atlas.streets.items() if atlas.detailed else ():
+        (x0, _), (x1, _) = lines[arcs.id[i]][0], lines[arcs.id[i]][-1]
+        best[name] = max(best.get(name, (-1, (0, 0))), (abs(x1 - x0), _along(lines[arcs.id[i]], 0.5)[0]))
+    marked = {street(atlas.network, *mark.subject) for mark in atlas.marks if mark.number}
+    for name, (across, (x, y)) in best.items():
+        if name not in marked:
+            scene.write(*((x, y - 11, name, "middle") if across > 40 else (x + 7, y, name, "start")))
+
+
+def _draw_scale(scene: Scene, atlas: Atlas, scale: float) -> None:
+    y = scene.height - 38
+    if atlas.invented:
+        scene.write(12, y, INVENTED, most=100)
+    elif atlas.metres:
+        most = SCALE_BAR / scale * atlas.metres
+        power = 10.0 ** math.floor(math.log10(most))
+        metres = max(own * power for own in (1, 2, 5) if own * power <= most)
+        end = 12 + metres / atlas.metres * scale
+        scene.draw("axis", [[(12, y - 5), (12, y), (end, y), (end, y - 5)]])
+        scene.write(end + 6, y - 2, f"{metres / 1000:,g} km" if metres >= 1000 else f"{metres:g} m")
+
+
 def _draw_flows(scene: Scene, atlas: Atlas, lines: dict[str, Line]) -> None:
-    after = {name: float(flow) for (kind, name), flow in atlas.flows[1].items() if kind == "arc"} if atlas.flows else {}
+    after = (
+        {name: float(flow) for (kind, name), flow in atlas.flows[1].totals.items() if kind == "arc"}
+        if atlas.flows
+        else {}
+    )
     top, classes = max(after.values(), default=0) or 1, [list[Line]() for _ in FLOW_WIDTHS]
     for name in after.keys() & lines.keys():
         classes[min(len(classes) - 1, int(after[name] / top * len(classes)))].append(lines[name])

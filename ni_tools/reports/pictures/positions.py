@@ -32,6 +32,8 @@ def positions(network: Network, own: Points | None) -> Points:
     if own is not None:
         return _fill_in(own, ~np.isnan(own[:, 0]), tail, head)
     points = _lay_out(len(index), tail, head)
+    if not (network.sources and network.sinks):
+        return points
     centres = [points[[index[name] for name in names]].mean(axis=0) for names in (network.sources, network.sinks)]
     angle = np.arctan2(*(centres[1] - centres[0])[::-1])
     return np.asarray(points @ np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]]))

@@ -39,6 +39,10 @@ STYLES = {
     "source": Style(INK, 1, "#009e73"),
     "sink": Style(INK, 1, INK),
     "cut": Style("#08306b", 2, dash=(5, 3)),
+    "closed": Style("#6e4a1e", 2.5, dash=(1.5, 3)),
+    "source-area": Style("#009e73", 1.5, dash=(8, 3)),
+    "sink-area": Style(INK, 1.5, dash=(8, 3)),
+    "closed-area": Style("#b08a55", 1.5),
     "struck": Style("#c43c00", 4),
     "struck-badge": Style("#c43c00", 2, "#ffffff"),
     "protected": Style("#00795a", 6),
@@ -86,9 +90,11 @@ class Scene:
         self.labels.append(Label(x, y, text if len(text) <= most else text[: most - 1] + "…", anchor, bold))
 
     def legend(self, entries: Sequence[tuple[str, str]]) -> None:
-        """A row of samples along the bottom."""
+        """Samples along the bottom. The scene grows if they need a second row."""
         x, y = 12.0, self.height - 14
         for style, text in entries:
+            if x + 28 + 6.8 * len(text) > WIDTH:
+                x, y, self.height = 12.0, y + 20, self.height + 20
             filled = STYLES[style].fill != "none"
             self.draw(style, [marker(style, (x + 16, y), 5) if filled else [(x, y), (x + 22, y)]])
             if style == "struck":

@@ -3,16 +3,27 @@
 from __future__ import annotations
 
 import json
+from functools import cache
 from typing import Any
 
+import numpy as np
+
 from ni_tools.errors import printable
+from ni_tools.kernels.arrays import Reals
+from ni_tools.model.clock import Clock, counted_as
+from ni_tools.model.network import Network
 from ni_tools.model.numbers import Capacity, Number, grouped
 from ni_tools.model.results import Key
+from ni_tools.model.times import per, spoken
 from ni_tools.model.zones import terminals_on_a_map
-from ni_tools.reports.pictures.atlas import NUMBERED, Atlas
+from ni_tools.reports import sentences
+from ni_tools.reports.pictures.atlas import INVENTED, NUMBERED, Atlas
 from ni_tools.reports.pictures.scene import MARKS, STYLES
+from ni_tools.reports.tables import rate_of
 
-HINT = "Drag to pan, scroll to zoom, and point at an arc for its numbers."
+HINT = "Drag to pan, scroll or pinch to zoom, and point at an arc for its numbers."
+DIGITS = np.frombuffer(b"0123456789abcdefghijklmnopqrstuvwxyz", np.uint8)
+MOST_DIGITS = 3_000_000
 
 
 def _shown(value: Capacity, no_limit: str) -> str:
@@ -28,20 +39,56 @@ def subjects(atlas: Atlas) -> dict[Key, int]:
     return {key: number for number, key in enumerate(keys)}
 
 
+def _transit(network: Network, row: int) -> str:
+    if (seconds := network.arcs.transit_seconds[row]) is not None:
+        return f"takes {spoken(seconds)}"
+    return "" if network.horizon is None else f"transit {network.arcs.transit[row]}"
+
+
+def _moments(atlas: Atlas, number: dict[Key, int]) -> dict[str, Any]:
+    """Each arc's flow by period, as text: a digit in base 36 gives its share of the greatest. Long ones are sampled."""
+    if not atlas.flows or atlas.horizon is None:
+        return {}
+    sides = [
+        {number[key]: own for key, own in side.moments.items() if key in number and key[0] == "arc"}
+        for side in atlas.flows
+    ]
+    top = max((float(own.max()) for side in sides for own in side.values()), default=0) or 1
+    stride = 1 + sum(map(len, sides)) * (atlas.horizon + 1) // MOST_DIGITS
+    clock = Clock(atlas.network, atlas.horizon)
+
+    def digits(flows: Reals) -> str:
+        shares = np.ceil(35 * flows[::stride] / top - 1e-6).clip(0, 35).astype(int)
+        return bytes(DIGITS[shares]).decode()
+
+    return {
+        "moments": [{n: digits(own) for n, own in side.items()} for side in sides],
+        "stride": stride,
+        "times": list(map(clock.at, range(atlas.horizon + 1))) if clock.is_real else None,
+    }
+
+
 def _data(atlas: Atlas) -> dict[str, Any]:
     network, number, rows = atlas.network, subjects(atlas), list(atlas.lines)
     arcs, (tails, heads), nodes = network.arcs, network.ends, list(map(network.node, network.node_index))
     capacities: list[Capacity] = [*(arcs.capacity[i] for i in rows), *(node.capacity for node in nodes)]
     costs: list[Number | None] = [*(arcs.cost[i] for i in rows), *(node.cost for node in nodes)]
+    rate = f" {per(network.rate_seconds)}" if network.rate_seconds else ""
+
+    @cache
+    def shown_capacity(capacity: Capacity) -> str:
+        return _shown(rate_of(network, capacity), "unlimited") + rate * (capacity is not None)
+
     return {
         "extent": atlas.extent,
         "names": [printable(name) for _, name in number],
-        "capacity": [_shown(capacity, "unlimited") for capacity in capacities],
+        "streets": {n: printable(atlas.streets[i]) for n, i in enumerate(rows) if i in atlas.streets},
+        "capacity": [shown_capacity(capacity) for capacity in capacities],
         "cost": [_shown(cost, "") for cost in costs],
         "tails": [tails[i] for i in rows],
         "heads": [heads[i] for i in rows],
         "twoWay": [n for n, i in enumerate(rows) if not arcs.directed[i]],
-        "transit": [arcs.transit[i] for i in rows] if network.horizon is not None else None,
+        "transit": [_transit(network, i) for i in rows],
         "lanes": [atlas.lanes.get(i, 0) for i in rows],
         "shapes": {
             n: [round(v, 1) for p in atlas.lines[i] for v in p] for n, i in enumerate(rows) if atlas.lines[i][2:]
@@ -50,7 +97,18 @@ def _data(atlas: Atlas) -> dict[str, Any]:
         "sources": [network.node_index[name] for name in terminals_on_a_map(network)[0]],
         "sinks": [network.node_index[name] for name in terminals_on_a_map(network)[1]],
         "flows": atlas.flows
-        and [{number[k]: grouped(v) for k, v in side.items() if k in number} for side in atlas.flows],
+        and [
+            {number[k]: sentences.amount(network, v) for k, v in side.totals.items() if k in number}
+            for side in atlas.flows
+        ],
+        "counted": counted_as(network, atlas.horizon),
+        **_moments(atlas, number),
+        "closed": [number["arc", arcs.id[i]] for i in atlas.closed],
+        "outlines": {
+            role: [[round(v) for p in ring for v in p] for ring in rings] for role, rings in atlas.outlines.items()
+        },
+        "metres": atlas.metres,
+        "cutCalled": sentences.cut_called(network),
         "cut": [number[key] for key in atlas.cut if key in number],
         "marks": [
             {
@@ -61,7 +119,7 @@ def _data(atlas: Atlas) -> dict[str, Any]:
             for mark in atlas.marks
         ],
         "detailed": atlas.detailed,
-        "numbered": len(atlas.marks) <= NUMBERED,
+        "numbered": sum(bool(mark.number) for mark in atlas.marks) <= NUMBERED,
         "colours": {
             name: style.stroke if style.fill in ("none", "#ffffff") else style.fill for name, style in STYLES.items()
         },
@@ -79,8 +137,9 @@ def render_live_map(atlas: Atlas) -> str:
         )
     if atlas.horizon is not None:
         controls.append(
-            f'<span class="slider"><label>Period <input type="range" min="0" max="{atlas.horizon}" value="0"></label> '
-            '<label><input type="checkbox" checked> all periods</label></span>'
+            '<span class="slider"><button type="button" name="play">Play</button> '
+            f'<input type="range" min="0" max="{atlas.horizon}" value="0" aria-label="The moment to show"> '
+            '<label><input type="checkbox" checked> the whole time</label></span>'
         )
     buttons = (("in", "Zoom in", "+"), ("out", "Zoom out", "−"), ("fit", "Show all", "Show all"))
     controls.append(
@@ -90,22 +149,26 @@ def render_live_map(atlas: Atlas) -> str:
         )
         + "</span>"
     )
-    key = [("source", "▶", "source"), ("sink", "■", "sink"), *[("flow3", "━", "flow")] * bool(atlas.flows)]
+    key = [("source", "▶", "source")] * bool(atlas.network.sources) + [("sink", "■", "sink")] * bool(
+        atlas.network.sinks
+    )
+    key += [("flow3", "━", "flow")] * bool(atlas.flows) + [("closed", "┅", "closed")] * bool(atlas.closed)
     key += [
         (style, {"struck": "⊗", "protected": "●"}.get(style, "○"), MARKS[style])
         for style in dict.fromkeys(m.style for m in atlas.marks)
     ]
-    key += [("cut", "╍", "remaining cut")] * bool(atlas.cut)
+    key += [("cut", "╍", sentences.cut_called(atlas.network))] * bool(atlas.cut)
     data = _data(atlas)
     legend = " ".join(
         f'<span><i style="color: {data["colours"][style]}">{sign}</i> {text}</span>' for style, sign, text in key
     )
+    hint = f"{INVENTED} {HINT}" if atlas.invented else HINT
     # Only an escaped '<' keeps a name from closing the element.
     payload = json.dumps(data, separators=(",", ":")).replace("<", r"\u003c")
     return (
         f'<form class="live" hidden><div class="controls">{" ".join(controls)}</div>\n'
         '<div class="view"><canvas tabindex="0" role="img" aria-label="The map. Arrow keys pan it, and + and - zoom.">'
         '</canvas><div class="tip" role="status" hidden></div></div>\n'
-        f'<p class="key">{legend} <span class="hint">{HINT}</span></p>'
-        f'<output></output>\n<script type="application/json">{payload}</script></form>'
+        f'<output></output><p class="key">{legend} <span class="hint">{hint}</span></p>'
+        f'\n<script type="application/json">{payload}</script></form>'
     )

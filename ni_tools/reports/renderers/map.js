@@ -11,7 +11,10 @@ function liveMap(form) {
     Object.entries(side).filter(([i]) => i < arcs).map(([i, text]) => [Number(i), Number(text.replaceAll(",", ""))]));
   const most = amounts.flat().reduce((top, [, amount]) => Math.max(top, amount), 0);
   const view = { x: 0, y: 0, scale: 1, fitted: true };
-  let width = 0, height = 0, whole = 1, hovered = -1, found = -1, pending = false, lines = [];
+  const closed = new Set(data.closed), hasStreets = Object.keys(data.streets).length > 0;
+  const called = (i) => data.streets[i] ?? (i < arcs ? "" : "node ") + data.names[i];
+  const side = () => Number(form.elements.flow?.value !== "0");
+  let player = 0, width = 0, height = 0, whole = 1, hovered = -1, found = -1, pending = false, lines = [];
 
   const place = (node) => [points[2 * node], points[2 * node + 1]];
   const course = (i) => (i < arcs ? data.shapes[i] ?? [...place(tails[i]), ...place(heads[i])] : place(i - arcs));
@@ -57,6 +60,7 @@ function liveMap(form) {
     for (let first = 0; first < subjects.length; first += 200) {
       pen.beginPath();
       for (const i of subjects.slice(first, first + 200)) {
+        if (i < arcs && !visible(lines[i])) continue;
         const line = i < arcs ? lines[i] : centre(i);
         pen.moveTo(line[0] + (i < arcs ? 0 : 11), line[1]);
         if (i >= arcs) pen.arc(line[0], line[1], 11, 0, 2 * Math.PI);
@@ -86,13 +90,56 @@ function liveMap(form) {
 
   const holds = (mark) => mark.spans?.some(([first, stop]) => first <= slider.valueAsNumber && slider.valueAsNumber < stop);
 
+  // Each arc that carries flow, with its share of the greatest: over the whole time, or at the slider's moment.
+  function shares() {
+    if (!slider || allPeriods.checked) return (amounts[side()] ?? []).map(([i, amount]) => [i, amount / most]);
+    const at = Math.floor(slider.valueAsNumber / data.stride);
+    return Object.entries(data.moments[side()]).map(([i, text]) => [Number(i), parseInt(text[at], 36) / 35]).filter(([, share]) => share);
+  }
+
+  function drawOutlines() {
+    for (const [role, rings] of Object.entries(data.outlines)) {
+      Object.assign(pen, { strokeStyle: colours[`${role}-area`], fillStyle: `${colours[`${role}-area`]}14`, lineWidth: 1.5 });
+      pen.setLineDash(role === "closed" ? [] : [8, 3]);
+      pen.beginPath();
+      // A dashed line is slow to draw in proportion to its length, on the screen or off it.
+      const isLong = rings.some((ring) => lengthOf(ring) * view.scale > 50000);
+      if (isLong) pen.setLineDash([]);
+      for (const ring of rings.map(onScreen)) for (let k = 0; k < ring.length; k += 2) pen[k ? "lineTo" : "moveTo"](ring[k], ring[k + 1]);
+      pen.fill("evenodd");
+      pen.stroke();
+    }
+    pen.setLineDash([]);
+  }
+
+  function drawScale() {
+    const longest = (Math.min(150, width / 3) / view.scale) * data.metres, power = 10 ** Math.floor(Math.log10(longest));
+    const metres = power * [5, 2, 1].find((own) => own * power <= longest), length = (metres / data.metres) * view.scale;
+    symbol([12, height - 12], [[0, -6], [0, 0], [length, 0], [length, -6]], 1, "", colours.cross, 1.5);
+    form.dataset.scale = metres >= 1000 ? `${(metres / 1000).toLocaleString("en")} km` : `${Number(metres.toPrecision(1))} m`;
+    write(form.dataset.scale, 12 + length / 2, height - 18);
+  }
+
+  // Each street is named once, on its longest piece in view, where no other name is in the way.
+  function nameStreets() {
+    const pieces = Object.keys(data.streets).map(Number).filter((i) => visible(lines[i]) && lengthOf(lines[i]) > 45);
+    const taken = data.marks.filter((mark) => mark.number).map((mark) => [...centre(mark.subject).slice(0, 2), called(mark.subject)]);
+    for (const i of pieces.length < 600 ? pieces.sort((a, b) => lengthOf(lines[b]) - lengthOf(lines[a])) : []) {
+      const [x, y] = centre(i), name = data.streets[i];
+      if (taken.some(([tx, ty, other]) => other === name || (Math.abs(ty - y) < 30 && Math.abs(tx - x) < 3.6 * (name.length + other.length)))) continue;
+      taken.push([x, y, name]);
+      write(name, x, y - 7);
+    }
+  }
+
   function drawArcs() {
-    const seen = [...lines.keys()].filter((i) => visible(lines[i])), after = form.elements.flow?.value !== "0";
+    const seen = [...lines.keys()].filter((i) => visible(lines[i])), after = side();
     stroke(seen, colours.arc, Math.max(0.6, room()));
     const classes = Array.from({ length: 12 }, () => []);
-    for (const [i, amount] of amounts[Number(after)] ?? []) classes[Math.max(0, Math.ceil((12 * amount) / most) - 1)]?.push(i);
+    for (const [i, share] of shares()) classes[Math.max(0, Math.ceil(12 * share) - 1)]?.push(i);
     classes.forEach((members, k) => stroke(members, colours.flow0, 1.3 + (k + 1) * 0.7 * Math.max(0.55, room())));
-    if (after) stroke(data.cut, colours.cut, 2, [5, 3]);
+    if (after && (!slider || allPeriods.checked)) stroke(data.cut, colours.cut, 2, [5, 3]);
+    stroke(data.closed, colours.closed, 3, [2, 3]);
     for (const i of seen.length < 600 ? seen : []) {
       if (twoWay.has(i) || lengthOf(lines[i]) < 45) continue;
       const [x, y, angle] = along(lines[i], 0.78), barb = (turn) => [-Math.cos(angle + turn), -Math.sin(angle + turn)];
@@ -109,17 +156,20 @@ function liveMap(form) {
       if (sources.has(n)) symbol(at, [[1.4, 0], [-1, 1.25], [-1, -1.25]], size, colours.source, size > 3 ? colours.cross : "");
       else symbol(at, [[1, 1], [-1, 1], [-1, -1], [1, -1]], size * 0.85, colours.sink, "");
     }
+    if (hasStreets) return nameStreets();
     for (const [n, [x, y]] of seen.length <= 40 ? seen : terminals.length <= 6 ? terminals : []) write(data.names[arcs + n], x, y - 13);
   }
 
   function drawMarks() {
-    const marks = data.marks.filter((mark) => !mark.spans || allPeriods.checked || holds(mark));
+    const marks = data.marks.filter((mark) => !mark.spans || allPeriods.checked || (side() && holds(mark)));
+    const few = data.marks.filter((mark) => mark.number).length <= 5, many = data.marks.length > 30;
     for (const mark of marks) stroke([mark.subject], colours[mark.style], 4);
     for (const { subject, style, number } of marks) {
       const [x, y] = centre(subject);
+      if (many && !number) continue;
       symbol([x, y], null, 8, style === "protected" ? colours[style] : "#fff", colours[style], 2.5);
       for (const turn of style === "struck" ? [1, -1] : []) symbol([x, y], [[-1, turn], [1, -turn]], 3.5, "", colours.cross, 2);
-      if (data.numbered && number) write(data.detailed && subject < arcs ? `${number} ${data.names[subject]}` : number, x, y + 24, true);
+      if (data.numbered && number) write((data.detailed || (hasStreets && few)) && subject < arcs ? `${number} ${called(subject)}` : number, x, y + 24, true);
     }
   }
 
@@ -129,9 +179,11 @@ function liveMap(form) {
     pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
     pen.clearRect(0, 0, width, height);
     if (found >= 0) stroke([found], "#ffe066", 26);
+    drawOutlines();
     drawArcs();
     drawNodes();
     drawMarks();
+    if (data.metres) drawScale();
     form.dataset.view = [view.x, view.y, view.scale / whole].join(" ");
     if (hovered >= 0) explain(hovered, ...centre(hovered));
   }
@@ -146,13 +198,13 @@ function liveMap(form) {
     if (i < 0) return;
     const name = (node) => data.names[arcs + node];
     const role = sources.has(i - arcs) ? "source" : sinks.has(i - arcs) ? "sink" : "node";
-    const parts = [data.names[i], i < arcs ? `${name(tails[i])} ${twoWay.has(i) ? "↔" : "→"} ${name(heads[i])}` : role];
-    parts.push(`capacity ${data.capacity[i]}`, data.cost[i] ? `a strike costs ${data.cost[i]}` : "no strike of its own");
-    if (i < arcs && data.transit) parts.push(`transit ${data.transit[i]}`);
+    const parts = data.streets[i] ? [data.streets[i], `id ${data.names[i]}`] : [data.names[i], i < arcs ? `${name(tails[i])} ${twoWay.has(i) ? "↔" : "→"} ${name(heads[i])}` : role];
+    parts.push(closed.has(i) ? "closed the whole time" : `capacity ${data.capacity[i]}`, data.cost[i] ? `a strike costs ${data.cost[i]}` : "no strike of its own");
+    if (data.transit[i]) parts.push(data.transit[i]);
     if (data.flows && (i < arcs || data.flows[0][i] || data.flows[1][i]))
-      parts.push(`flow before ${data.flows[0][i] ?? 0}`, `flow after ${data.flows[1][i] ?? 0}`);
+      parts.push(`flow before ${data.flows[0][i] ?? 0}`, `flow after ${data.flows[1][i] ?? 0}${data.counted}`);
     parts.push(...data.marks.filter((mark) => mark.subject === i).map((mark) => `${mark.number} ${mark.text}`.trim()));
-    tip.textContent = [...parts, ...(cut.has(i) ? ["in the remaining cut"] : [])].join("\n");
+    tip.textContent = [...parts, ...(cut.has(i) ? [`in the ${data.cutCalled}`] : [])].join("\n");
     tip.style.left = `${Math.max(0, x + 16 + tip.offsetWidth < width ? x + 16 : x - 16 - tip.offsetWidth)}px`;
     tip.style.top = `${Math.max(0, Math.min(y + 16, height - tip.offsetHeight))}px`;
   }
@@ -200,7 +252,7 @@ function liveMap(form) {
   function resize() {
     [width, height] = [canvas.clientWidth, canvas.clientHeight];
     [canvas.width, canvas.height] = [width * devicePixelRatio, height * devicePixelRatio];
-    const margin = data.detailed ? 110 : 40;
+    const margin = Math.min(data.detailed ? 110 : 40, width / 7);
     whole = Math.max(1e-9, Math.min((width - margin) / (data.extent[0] || 1), (height - margin) / (data.extent[1] || 1)));
     if (view.fitted) fit();
     draw();
@@ -208,12 +260,27 @@ function liveMap(form) {
 
   function update() {
     if (slider) {
-      const names = data.marks.filter(holds).map((mark) => (mark.subject < arcs ? "" : "node ") + data.names[mark.subject]);
+      const names = new Set(data.marks.filter((mark) => side() && holds(mark)).map((mark) => called(mark.subject)));
+      const when = data.times ? `at ${data.times[slider.value]}` : `in period ${slider.value}`;
       output.textContent = allPeriods.checked
-        ? "Showing every strike. Move the slider to see one period. Flows are totals over all periods."
-        : `Down in period ${slider.value}: ${names.join(", ") || "nothing"}`;
+        ? "Showing the totals over the whole time. Press Play, or move the slider, to see the flow of one moment."
+        : `Down ${when}: ${[...names].join(", ") || "nothing"}`;
     }
     redraw();
+  }
+
+  function play(on) {
+    clearInterval(player);
+    form.elements.play.textContent = on ? "Pause" : "Play";
+    const last = Number(slider.max), step = Math.ceil(last / 150);
+    if (on && (allPeriods.checked || slider.valueAsNumber === last)) slider.value = 0;
+    if (on) allPeriods.checked = false;
+    player = on && setInterval(() => {
+      slider.value = Math.min(last, slider.valueAsNumber + step);
+      if (slider.valueAsNumber === last) play(false);
+      update();
+    }, Math.max(90, Math.min(700, 9000 / (last + 1))));
+    update();
   }
 
   const fingers = new Map();
@@ -243,7 +310,9 @@ function liveMap(form) {
   });
   for (const [name, act] of Object.entries({ in: () => move(0, 0, 2), out: () => move(0, 0, 0.5), fit }))
     form.elements[name].addEventListener("click", act);
-  slider?.addEventListener("input", () => (allPeriods.checked = false));
+  slider?.addEventListener("input", () => (allPeriods.checked = false, play(false)));
+  allPeriods?.addEventListener("input", () => play(false));
+  form.elements.play?.addEventListener("click", () => play(!player));
   form.addEventListener("input", update);
   for (const row of form.closest("section").querySelectorAll("[data-subject]")) {
     row.addEventListener("click", () => find(Number(row.dataset.subject)));

@@ -31,7 +31,7 @@ def _table(table: Table) -> str:
 
 def _timeline(timeline: Timeline) -> str:
     strips, axis, key = timeline_text(timeline, STRIP_WIDTH)
-    lines = ["### Timeline", "", key, "", _row(["period", f"`{axis}`"]), _row(["---", "---"])]
+    lines = ["### Timeline", "", key, "", _row([timeline.unit, f"`{axis}`"]), _row(["---", "---"])]
     lines += [_row([escape(name), f"`{strip}`"]) for (name, *_), strip in zip(timeline.rows, strips, strict=True)]
     return "\n".join(lines)
 

@@ -40,7 +40,11 @@ def _figure(scene: Scene) -> str:
 
 
 def _table(table: Table, on_map: dict[Key, int]) -> str:
-    styles = [' class="number"' if numeric else "" for numeric in table.numeric]
+    kinds = (
+        "number" if numeric else "id" * (name in table.ids)
+        for name, numeric in zip(table.columns, table.numeric, strict=True)
+    )
+    styles = [kind and f' class="{kind}"' for kind in kinds]
 
     def row(tag: str, cells: Sequence[str], subject: Key | None = None) -> str:
         link = f' data-subject="{on_map[subject]}" tabindex="0" title="Find it on the map"' if subject in on_map else ""

@@ -16,12 +16,13 @@ from ni_tools.reports.pictures.scene import FONT, INK, STYLES, WIDTH, Scene
 POINTS_PER_PIXEL = 0.75
 ALIGN = {"start": "left", "middle": "center", "end": "right"}
 MOST_DOCUMENTS = 12
+KINDS = ("png", "svg", "pdf")
 
 
 def plot_format(path: str, documents: int) -> str:
     """Refuses, before any work, what cannot be drawn."""
     suffix = Path(path).suffix.lower()[1:]
-    if suffix not in ("png", "svg", "pdf"):
+    if suffix not in KINDS:
         raise InputError("a plot is PNG, SVG or PDF. End its name in .png, .svg or .pdf.", file=path)
     if documents > MOST_DOCUMENTS:
         raise InputError(f"one plot holds at most {MOST_DOCUMENTS} files. Plot fewer at a time.", "--plot")
@@ -54,7 +55,7 @@ def draw_figure(sections: Sequence[tuple[str, Sequence[Scene]]]) -> Any:
 
         top = 8.0
         for sentence, scenes in sections:
-            for line in textwrap.wrap(printable(sentence), 100, max_lines=6):
+            for line in textwrap.wrap(printable(sentence), 100, max_lines=8):
                 top += 19
                 write(12, top, line, size=FONT + 1)
             for scene in scenes:

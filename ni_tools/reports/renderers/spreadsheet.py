@@ -13,13 +13,24 @@ from ni_tools.model.documents import Clearance, Frontier, Protection, Ranking, S
 from ni_tools.model.measures import relative_gap, share_of_possible
 from ni_tools.model.numbers import difference, total
 from ni_tools.model.results import Solution
+from ni_tools.model.streets import name_in
+from ni_tools.model.strikes import struck
 from ni_tools.model.zones import left_behind
-from ni_tools.reports.content import Named, protected_list, strike_list
+from ni_tools.reports.content import Named
+from ni_tools.reports.sentences import label
 from ni_tools.reports.spread import standard_error
 
 FIELDS = ("status", "stopped_by", "method", "horizon", "budget", "spent", "flow_before", "flow_after", "lower_bound")
 GUARANTEES = ("status", "stopped_by", "protect_budget", "flow_unprotected", "guaranteed", "upper_bound")
 CLEARING = ("status", "stopped_by", "amount", "horizon_before", "horizon_after", "upper_bound", "for_good")
+
+
+def strike_list(solution: Solution) -> str:
+    return "; ".join(label(s.kind, s.id) + ("" if s.period is None else f"@{s.period}") for s in solution.strikes)
+
+
+def protected_list(protection: Protection) -> str:
+    return "; ".join(label(item.kind, item.id) for item in protection.protected)
 
 
 def _share(value: Fraction | None) -> Decimal | None:
@@ -76,6 +87,8 @@ def render_csv(documents: Sequence[Named]) -> str:
                     "cost": item.cost,
                 }
                 rows.append(row | {"flow_before": document.flow_before, "flow_after": item.flow_after})
+                if name_in_map := name_in(struck(document.network, item.kind, item.id).meta):
+                    rows[-1]["street"] = name_in_map
         elif solution := solution_of(document):
             rows.append(_solution_row(name, solution))
         else:

@@ -19,6 +19,8 @@ from ni_tools.reports.blocks import Block, Lead, Table, Timeline, text_of, timel
 WIDTH = 80
 LABEL_WIDTH = 20
 SIDE_BY_SIDE = 3
+LONGEST_ID, LONGEST_WORD = 200, 30
+"""Only what is longer is broken."""
 
 
 def render_terminal(blocks: Sequence[Block], on_terminal: bool) -> str:
@@ -38,7 +40,10 @@ def render_terminal(blocks: Sequence[Block], on_terminal: bool) -> str:
         else:
             console.print(Text(printable(block.title), "bold"))
             for part in _parts(block):
+                needed = sum(3 + (column.min_width or 0) for column in part.columns) + 1
+                console.width = max(width, needed)  # a line that is too long is better than a broken id
                 console.print(part)
+                console.width = width
         if isinstance(block, Table | Timeline) and block.omitted:
             console.print(Text(f"{block.omitted:,} more rows; ni-report --all shows them.", "dim"))
     return "".join(line.rstrip() + "\n" for line in out.getvalue().splitlines())
@@ -51,12 +56,18 @@ def _parts(table: Table) -> Iterator[RichTable]:
         chosen = [*range(keys), *range(start, min(start + size, len(table.columns)))]
         part = RichTable(box=box.SQUARE, border_style="dim")
         for i in chosen:
-            # A number broken over two lines is easy to misread, so names give way first.
-            widest = max((len(text_of(row[i])) for row in table.rows), default=0)
-            rigid = numeric[i] and widest <= 60 // max(2, sum(numeric[j] for j in chosen)) - 3
-            header = Text(printable(table.columns[i]))
+            header, cells = printable(table.columns[i]), [text_of(row[i]) for row in table.rows]
+            whole = header in table.ids or (numeric[i] and not any(" " in cell for cell in cells))
+            pieces = [*header.split(), *(cells if whole else (word for cell in cells for word in cell.split()))]
+            least = min(LONGEST_ID if whole else LONGEST_WORD, max(map(cell_len, pieces), default=1))
+            widest = max(map(cell_len, [header, *cells]))
             part.add_column(
-                header, justify="right" if numeric[i] else "left", overflow="fold", no_wrap=rigid and len(header) <= 12
+                Text(header),
+                justify="right" if numeric[i] else "left",
+                overflow="fold",
+                min_width=least,
+                width=least if whole and least < widest <= cell_len(header) else None,
+                no_wrap=whole and least == widest,
             )
         for row in table.rows:
             part.add_row(*(Text(text_of(row[i])) for i in chosen))
@@ -68,7 +79,7 @@ def _timeline(console: Console, timeline: Timeline) -> None:
     margin = max(6, min(LABEL_WIDTH, console.width // 3, max(map(cell_len, labels))))
     strips, axis, key = timeline_text(timeline, console.width - margin - 1)
     console.print(Text.assemble(("Timeline", "bold"), (f"  ({key})", "dim")))
-    for name, strip in zip([*labels, "period"], [*strips, axis], strict=True):
+    for name, strip in zip([*labels, timeline.unit], [*strips, axis], strict=True):
         label, marks = Text(name), Text(strip)
         label.truncate(margin, overflow="ellipsis", pad=True)
         marks.highlight_regex("[X=~]+", "bold red")

@@ -6,6 +6,8 @@ from functools import reduce
 from operator import or_
 from typing import NamedTuple
 
+import numpy as np
+
 from ni_tools.expansion.groups import Plan
 from ni_tools.kernels.arrays import Amounts, Index, Mask
 from ni_tools.model.numbers import Number
@@ -23,18 +25,27 @@ class Known(NamedTuple):
 
 
 class Attacks:
-    """Each is filed under its targets that can be protected. To touch one of those is the only way to stop it."""
+    """Each is filed under its targets that can be protected. To touch one of those is the only way to stop it.
 
-    def __init__(self, solver: Solver, budget: Number, protectable: Mask) -> None:
-        self.solver, self.budget, self.protectable = solver, budget, protectable
+    A target here is a street: the groups that are protected together.
+    """
+
+    def __init__(self, solver: Solver, budget: Number, street: Index, protectable: Mask) -> None:
+        """`street` has each group's, and `protectable` an entry for each street."""
+        self.solver, self.budget, self._street, self.protectable = solver, budget, street, protectable
         self.known: dict[Targets, Known] = {frozenset(): Known(solver.unopposed.flow, ())}
         self._cuts: dict[bytes, tuple[int, Index]] = {}
         """Each one's capacity and arcs, the one that was useful last at the end."""
         self.learn(solver.unopposed)
 
     def targets(self, plan: Plan) -> Targets:
-        groups = self.solver.groups.group_of(plan)
-        return frozenset(groups[self.protectable[groups]].tolist())
+        streets = self._street[self.solver.groups.group_of(plan)]
+        return frozenset(streets[self.protectable[streets]].tolist())
+
+    def groups_in(self, streets: Targets) -> Targets:
+        chosen = np.zeros(len(self.protectable), bool)
+        chosen[list(streets)] = True
+        return frozenset(np.flatnonzero(chosen[self._street]).tolist())
 
     def add(self, flow: int, plan: Plan) -> Targets:
         targets = self.targets(plan)
@@ -70,7 +81,7 @@ class Attacks:
         An attack on fewer targets is harder to touch, so it rules out more protections.
         """
         solver = self.solver
-        costs, methods = solver.methods(Request(self.budget, immune=immune), solver.flows.unopposed)
+        costs, methods = solver.methods(Request(self.budget, immune=self.groups_in(immune)), solver.flows.unopposed)
         problem, budget = methods.problem, costs.budget(self.budget)
         if costs.rounded or problem.rounded:
             return None
@@ -89,11 +100,12 @@ class Attacks:
             if (targets := attack(cut, most)) is None:
                 continue
             self._cuts[key] = self._cuts.pop(key, (capacity, cut))
-            for group in sorted(targets, key=lambda g: problem.cost[g]):
-                if group in targets and problem.cost[group]:
+            cheapest = {street: problem.cost[self._street == street].min() for street in targets}
+            for street in sorted(targets, key=cheapest.__getitem__):
+                if street in targets and cheapest[street]:
                     allowed = ~self.protectable
-                    allowed[list(targets - {group})] = True
-                    fewer = attack(cut, most * allowed)
+                    allowed[list(targets - {street})] = True
+                    fewer = attack(cut, most * allowed[self._street])
                     targets = targets if fewer is None else fewer
             return targets
         return None

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ni_tools.expansion.problem import MOST_BUDGET
+from ni_tools.kernels.arrays import Index
 from ni_tools.kernels.hitting import HittingSets
 from ni_tools.kernels.maxflow import Stopped
 from ni_tools.model.measures import percent, relative_gap
@@ -47,11 +48,11 @@ class Found(NamedTuple):
 class Defence:
     """Amounts are in the graph's unit."""
 
-    def __init__(self, solver: Solver, budget: Number, prices: list[Number | None]) -> None:
-        """`prices` has what it costs to protect each group, or None where that cannot be done."""
+    def __init__(self, solver: Solver, budget: Number, street: Index, prices: list[Number | None]) -> None:
+        """`street` has each group's. `prices` has what it costs to protect each street, or None where it cannot be."""
         self.solver, self.budget, self.control = solver, budget, solver.control
         self.prices = prices
-        self.attacks = Attacks(solver, budget, np.array([price is not None for price in self.prices], bool))
+        self.attacks = Attacks(solver, budget, street, np.array([price is not None for price in self.prices], bool))
         self.evidence: set[Targets] = set()
         self.upper, self._label, self._base = solver.unopposed.flow, "", 0
         self._slack = Fraction()
@@ -74,8 +75,9 @@ class Defence:
         solver = self.solver
         mark = solver.proof.mark() if solver.proof else 0
         start = replace(solver.finish(self.attacks.worst_against(protection).plan), bound=self._base)
+        immune = self.attacks.groups_in(protection)
         outcome = solver.solve(
-            Request(self.budget, start, enough=enough, immune=protection, gap=self._slack, heading=self._progress)
+            Request(self.budget, start, enough=enough, immune=immune, gap=self._slack, heading=self._progress)
         )
         if solver.proof and outcome.bound < wanted:
             solver.proof.drop_since(mark)

@@ -19,6 +19,7 @@ from ni_tools.verification.claims.checker import (
     unless_true,
 )
 from ni_tools.verification.claims.solution import check_solution, check_spending
+from ni_tools.verification.claims.streets import Streets
 from ni_tools.verification.claims.touching import can_touch_all
 from ni_tools.verification.flows import Graph
 from ni_tools.verification.plain_model import Array
@@ -30,6 +31,7 @@ class Attack(NamedTuple):
     leaves: Fraction
     """It has been found to leave at most this."""
     targets: Parts
+    """The streets that it strikes."""
 
 
 class KnownCuts:
@@ -73,6 +75,7 @@ def check_protection(checker: Checker, claim: Json) -> Findings:
     if [point["protect_budget"] for point in points] != list(range(len(points))):
         yield "the points are not for each whole protection budget from 0."
 
+    streets = Streets(checker, claim.get("by"), checker.models(solution["horizon"])[0].parts)
     attacks, cuts = list[Attack](), KnownCuts(checker, solution["horizon"])
     for number, attack in enumerate(claim["attacks"], 1):
         checker.show(f"checking attack {number:,} of {len(claim['attacks']):,}")
@@ -81,18 +84,18 @@ def check_protection(checker: Checker, claim: Json) -> Findings:
         flow = cuts.at_most(checker.strikes(attack["strikes"]), claimed)
         if flow > claimed:
             yield f"attack {number} leaves {shown(flow)}, more than {shown(claimed)}."
-        attacks.append(Attack(flow, checker.parts(attack["strikes"])))
+        attacks.append(Attack(flow, streets.touched_by(checker.parts(attack["strikes"]))))
     attacks.append(Attack(checker.flow(solution["horizon"], ()), frozenset()))  # to strike nothing
 
     for point in [*points, claim]:
         place = "" if point is claim else f"at protection budget {shown(point['protect_budget'])}, "
-        yield from prefixed(place, _point(checker, point, attacks, checker.parts(immune)))
+        yield from prefixed(place, _point(checker, point, streets, attacks, checker.parts(immune)))
     yield from _none_leaves_less(checker, claim, attacks)
 
 
-def _point(checker: Checker, claim: Json, attacks: list[Attack], immune: Parts) -> Findings:
+def _point(checker: Checker, claim: Json, streets: Streets, attacks: list[Attack], immune: Parts) -> Findings:
     solution, chosen = claim["solution"], checker.parts(claim["protected"])
-    yield from _choice(checker, claim)
+    yield from _choice(checker, claim, streets, immune)
     yield from check_solution(checker, solution)
     if checker.parts(solution.get("protected", [])) != chosen | immune:
         yield "the solution is not against this protection."
@@ -101,21 +104,29 @@ def _point(checker: Checker, claim: Json, attacks: list[Attack], immune: Parts) 
     guaranteed = Fraction(claim["guaranteed"])
     if guaranteed > Fraction(solution["lower_bound"]):
         yield f"guaranteed is {shown(guaranteed)}, above its solution's lower_bound."
-    worst = min(attack.leaves for attack in attacks if attack.targets.isdisjoint(chosen))
+    worst = min(attack.leaves for attack in attacks if attack.targets.isdisjoint(streets.touched_by(chosen)))
     if worst < guaranteed:
         yield f"guaranteed is {shown(guaranteed)}, but an untouched attack leaves {shown(worst)}."
 
-    yield from _upper_bound(checker, claim, attacks)
+    yield from _upper_bound(checker, claim, streets, attacks)
     if claims_a_proof(claim):
-        yield from _optimal(checker, claim, attacks)
+        yield from _optimal(checker, claim, streets, attacks)
 
 
-def _choice(checker: Checker, claim: Json) -> Findings:
-    """Each part can be protected, at its true cost, and together they keep to the budget."""
+def _choice(checker: Checker, claim: Json, streets: Streets, immune: Parts) -> Findings:
+    """Each street is protected whole, at its true cost, and together they keep to the budget."""
+    by_street: dict[int, list[Json]] = {}
     for item in claim["protected"]:
-        target = checker.target(item)
-        if target is None or target.protect_cost != item["cost"]:
-            yield f"{named(item)} does not exist, or cannot be protected for {shown(item['cost'])}."
+        if checker.target(item) is None or item.get("street") != streets.names[checker.part(item)]:
+            yield f"{named(item)} does not exist, or is of another street."
+        else:
+            by_street.setdefault(streets.of(checker.part(item)), []).append(item)
+    for street, items in by_street.items():
+        paid = sum(Fraction(item["cost"]) for item in items)
+        if paid != streets.price(street):
+            yield f"{named(items[0])} cannot be protected for {shown(paid)}."
+        if not streets.targets(street) <= checker.parts(items) | immune:
+            yield f"only a part of the street of {named(items[0])} is protected."
     if len(checker.parts(claim["protected"])) < len(claim["protected"]):
         yield "a part is protected twice."
     spent = sum(Fraction(item["cost"]) for item in claim["protected"])
@@ -123,13 +134,14 @@ def _choice(checker: Checker, claim: Json) -> Findings:
         yield f"the protection costs {shown(spent)}, over its budget of {shown(claim['protect_budget'])}."
 
 
-def _upper_bound(checker: Checker, claim: Json, attacks: list[Attack]) -> Findings:
+def _upper_bound(checker: Checker, claim: Json, streets: Streets, attacks: list[Attack]) -> Findings:
     """It holds if every affordable protection leaves some attack untouched that leaves no more."""
     checker.show("checking the upper bound")
-    upper, parts = Fraction(claim["upper_bound"]), checker.models(claim["solution"]["horizon"])[0].parts
+    upper = Fraction(claim["upper_bound"])
     severe = [attack.targets for attack in attacks if attack.leaves <= upper]
-    protectable = {part for targets in severe for part in targets if parts[part].protect_cost is not None}
-    costs = {part: Fraction(parts[part].protect_cost) for part in protectable}
+    struck = {street for targets in severe for street in targets}
+    costs = {street: price for street in struck if (price := streets.price(street)) is not None}
+    protectable = set(costs)
     scale = lcm(*(cost.denominator for cost in costs.values()))
     prices = {part: int(cost * scale) for part, cost in costs.items()}
     allowance = int(Fraction(claim["protect_budget"]) * scale)
@@ -137,8 +149,8 @@ def _upper_bound(checker: Checker, claim: Json, attacks: list[Attack]) -> Findin
         yield f"upper_bound is {shown(upper)}, but one protection stops every attack here that leaves so little."
 
 
-def _optimal(checker: Checker, claim: Json, attacks: list[Attack]) -> Findings:
-    """The bounds meet, the solution is the worst plan, and without any one part some attack would leave less."""
+def _optimal(checker: Checker, claim: Json, streets: Streets, attacks: list[Attack]) -> Findings:
+    """The bounds meet, the solution is the worst plan, and without any one street some attack would leave less."""
     guaranteed, flow = Fraction(claim["guaranteed"]), checker.flow_after(claim["solution"])
     if not checker.closes(Fraction(claim["upper_bound"]), guaranteed):
         yield "the status claims a proof that it is optimal, but the two bounds do not meet."
@@ -147,9 +159,9 @@ def _optimal(checker: Checker, claim: Json, attacks: list[Attack]) -> Findings:
             f"the status claims a proof that it is optimal, but its solution leaves {shown(flow)}, and is "
             "not the worst."
         )
-    chosen = checker.parts(claim["protected"])
-    for item in claim["protected"]:
-        stopped_by_it_alone = (attack for attack in attacks if attack.targets & chosen == {checker.part(item)})
+    chosen = {streets.of(checker.part(item)): item for item in reversed(claim["protected"])}
+    for street, item in chosen.items():
+        stopped_by_it_alone = (attack for attack in attacks if attack.targets.intersection(chosen) == {street})
         if not any(attack.leaves < flow for attack in stopped_by_it_alone):
             yield f"no attack shows that {named(item)} is needed."
 

@@ -24,6 +24,7 @@ from ni_tools.verification.claims.checker import (
     unless_true,
 )
 from ni_tools.verification.claims.solution import check_immune, check_spending
+from ni_tools.verification.claims.streets import Streets
 from ni_tools.verification.flows import Graph
 from ni_tools.verification.plain_model import STORAGE, Array
 
@@ -100,6 +101,7 @@ def check_ranking(checker: Checker, claim: Json) -> Findings:
     before = singles.try_out(())
     yield from unless_true("flow_before", claim["flow_before"], before, "the maximum flow is")
 
+    streets = Streets(checker, claim.get("by"), checker.models(horizon)[0].parts)
     listed, last = dict[int, Fraction](), Fraction()
     for item, strike in zip(targets, checker.strikes(targets), strict=True):
         checker.show(f"checking target {len(listed) + 1:,} of {len(targets):,}")
@@ -107,22 +109,22 @@ def check_ranking(checker: Checker, claim: Json) -> Findings:
         flow = before if harmless else checker.flow(horizon, [strike])
         if differs(item["flow_after"], flow):
             yield f"the strike on {named(item)} leaves {shown(flow)}, not {shown(item['flow_after'])}."
-        if strike[0] in listed or flow < last:
+        if streets.of(strike[0]) in listed or flow < last:
             yield f"{named(item)} is repeated or out of order."
-        listed[strike[0]] = last = flow
-    yield from _passed_over(checker, claim, singles, listed, last)
+        listed[streets.of(strike[0])] = last = flow
+    yield from _passed_over(checker, claim, singles, streets, listed, last)
 
 
 def _passed_over(
-    checker: Checker, claim: Json, singles: SingleStrikes, listed: dict[int, Fraction], last: Fraction
+    checker: Checker, claim: Json, singles: SingleStrikes, streets: Streets, listed: dict[int, Fraction], last: Fraction
 ) -> Findings:
-    """No other period is worse for a target that is listed, and no other target is worse than the last that is."""
+    """No other strike is worse on a street that is listed, and none elsewhere is worse than the last that is."""
     checker.show("checking what was passed over")
     immune = checker.parts(claim.get("protected", []))
     for number, part in enumerate(checker.models(claim["horizon"])[0].parts):
         if part.cost is None or number in immune:
             continue
-        if found := singles.leaving_less(number, listed.get(number, last)):
+        if found := singles.leaving_less(number, listed.get(streets.of(number), last)):
             item: Json = {"arc" if number < len(checker.network.arcs) else "node": part.id}
             item |= {} if claim["horizon"] is None else {"period": found[0]}
             yield f"a strike on {named(item)} leaves {shown(found[1])}, and was passed over."

@@ -1,0 +1,109 @@
+"""--closed, --strikable and --except: which arcs carry nothing, and which can be struck."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from ni_tools.building.options import Options, Values, Which
+from ni_tools.building.two_way import ids_of
+from ni_tools.errors import InputError, in_file, listing, note, suggest, warn
+from ni_tools.formats.draft import Draft, filled
+from ni_tools.formats.text.json_text import ABSENT, inline
+from ni_tools.model.parts import Changes
+from ni_tools.model.streets import CLOSED, attribute_values
+from ni_tools.model.zones import gathers
+
+MOST_LISTED = 20
+
+
+def _values(draft: Draft, attribute: str, flag: str) -> Sequence[str | None]:
+    metas = draft.arcs.get("meta", [ABSENT] * len(draft.arcs["from"]))
+    in_meta = any(isinstance(meta, dict) and attribute in meta for meta in metas)
+    if attribute == "id" and not in_meta:
+        return ids_of(draft.arcs)
+    if attribute in draft.arcs and attribute != "meta" and not in_meta:
+        return [
+            None if own is ABSENT else own if isinstance(own, str) else inline(own) for own in draft.arcs[attribute]
+        ]
+    return attribute_values(metas, attribute, flag)
+
+
+def _with_values(draft: Draft, which: Values, flag: str) -> set[int]:
+    """Case is ignored. An arc that has several values, divided by semicolons, matches by any."""
+    values, rows = _values(draft, which.attribute, flag), dict[str, list[int]]()
+    for row, value in enumerate(values):
+        for own in {value, *value.split(";")} if value else ():
+            rows.setdefault(own.strip().casefold(), []).append(row)
+    whole = which.text.strip().casefold()
+    wanted = [whole] if whole in rows else [own.strip() for own in whole.split(",")]
+    there = sorted(set(filter(None, values)))
+    if missing := [own for own in wanted if own not in rows]:
+        message = f"no arc has {which.attribute} = {listing(missing)}.{suggest(missing[0], there)}"
+        message += f" The values are {listing(there, MOST_LISTED)}."
+        if missing == wanted:
+            raise InputError(message, flag)
+        warn(f"{flag}: {message}")
+    return {row for own in wanted for row in rows.get(own, ())}
+
+
+def _chosen(draft: Draft, given: Sequence[Which], flag: str, options: Options) -> set[int]:
+    rows: set[int] = set()
+    for which in given:
+        if isinstance(which, Values):
+            rows |= _with_values(draft, which, flag)
+        else:
+            from ni_tools.building.side_files import arcs_in_file
+
+            with in_file(which[0]):
+                rows |= arcs_in_file(draft, options.source(which[1]), outline_as=CLOSED if flag == "--closed" else None)
+    made = {node.id for node in draft.nodes if gathers(node)}
+    return {row for row in rows if made.isdisjoint((draft.arcs["from"][row], draft.arcs["to"][row]))}
+
+
+def _close(draft: Draft, rows: set[int]) -> None:
+    arcs, count = draft.arcs, len(draft.arcs["from"])
+
+    def marked(meta: Any) -> Any:
+        return {CLOSED: True} if meta in (ABSENT, None) else meta | {CLOSED: True} if isinstance(meta, dict) else meta
+
+    arcs["capacity"] = [
+        0 if row in rows else own for row, own in enumerate(filled(arcs.get("capacity"), ABSENT, count))
+    ]
+    arcs["meta"] = [
+        marked(own) if row in rows else own for row, own in enumerate(filled(arcs.get("meta"), ABSENT, count))
+    ]
+    shut = set(map(ids_of(arcs).__getitem__, rows)) if draft.scenarios else set()
+
+    def never_open(changes: Changes) -> Changes:
+        return {
+            name: {f: v for f, v in own.items() if f != "capacity" or name not in shut} for name, own in changes.items()
+        }
+
+    draft.scenarios = [scenario._replace(arcs=never_open(scenario.arcs)) for scenario in draft.scenarios]
+    note(f"closed {len(rows):,} of {count:,} arcs.")
+
+
+def _spare(draft: Draft, strikable: set[int] | None, excepted: set[int]) -> None:
+    """Arcs that one strike closes go together: it can be made if any is strikable, and none is excepted."""
+    arcs, count = draft.arcs, len(draft.arcs["from"])
+    row_of = {name: row for row, name in enumerate(ids_of(arcs))}
+    target = [row_of.get(leader, row) for row, leader in enumerate(filled(arcs.get("struck_with"), ABSENT, count))]
+    allowed = {target[row] for row in (range(count) if strikable is None else strikable)}
+    allowed.difference_update(target[row] for row in excepted)
+    costs = filled(arcs.get("cost"), ABSENT, count)
+    arcs["cost"] = [cost if row in allowed else None for row, cost in enumerate(costs)]
+    if strikable is not None:
+        draft.nodes = [node if node.cost is None else node._replace(cost=None) for node in draft.nodes]
+    open_to_strikes = sum(costs[leader] is not None and leader in allowed for leader in target)
+    (note if open_to_strikes else warn)(f"{open_to_strikes:,} of {count:,} arcs can be struck.")
+
+
+def apply_filters(draft: Draft, options: Options) -> None:
+    closed = _chosen(draft, options.closed, "--closed", options)
+    strikable = _chosen(draft, options.strikable, "--strikable", options) if options.strikable else None
+    excepted = _chosen(draft, options.excepted, "--except", options)
+    if options.closed:
+        _close(draft, closed - excepted)
+    if strikable is not None or excepted:
+        _spare(draft, strikable, excepted)

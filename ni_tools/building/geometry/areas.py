@@ -1,0 +1,73 @@
+"""The polygons of a map: which arcs they touch, and their outlines, which a network keeps for its pictures."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from decimal import Decimal
+from itertools import chain
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ni_tools.building.geometry.crs import as_array, transformed
+from ni_tools.building.geometry.lines import OUTLINES, arc_lines, checked, shape_in
+from ni_tools.errors import InputError, warn
+from ni_tools.formats.contents import Layer
+from ni_tools.formats.draft import Draft, filled
+
+DETAIL = 1e-3
+"""An outline is kept to this share of the network's size."""
+MOST_OUTLINES = 500
+
+
+def polygons_of(geometry: dict[str, Any]) -> list[shapely.Polygon]:
+    given = geometry.get("coordinates")
+    polygons = [given] if geometry["type"] == "Polygon" else given
+    if not (isinstance(polygons, list) and all(isinstance(rings, list) and rings for rings in polygons)):
+        raise InputError("a polygon is a list of rings. Mend the geometry.")
+    outlines = [[as_array(checked(ring, 3)) for ring in rings] for rings in polygons]
+    return [shapely.Polygon(shell, holes) for shell, *holes in outlines]
+
+
+def _all_polygons(areas: Layer) -> list[shapely.Polygon]:
+    return list(chain.from_iterable(areas.each(polygons_of)))
+
+
+def arcs_touching(draft: Draft, areas: Layer) -> set[int]:
+    arcs, crs = draft.arcs, draft.units.crs
+    shapes = list(map(shape_in, filled(arcs.get("meta"), None, len(arcs["from"]))))
+    lines = {row: line for row, line in enumerate(arc_lines(arcs["from"], arcs["to"], shapes, draft.nodes)) if line}
+    if not lines:
+        raise InputError("the network's arcs have no positions. Add them with --nodes, or choose as ATTRIBUTE=VALUE.")
+    if lacking := len(shapes) - len(lines):
+        warn(f"{lacking:,} arcs have no position, so no polygon touches them.")
+    points = as_array(list(chain.from_iterable(lines.values())))
+    placed = transformed(points, crs, areas.crs) if crs and areas.crs else points
+    drawn = shapely.linestrings(placed, indices=np.repeat(np.arange(len(lines)), list(map(len, lines.values()))))
+    touched = shapely.STRtree(drawn).query(shapely.make_valid(_all_polygons(areas)), "intersects")[1]  # type: ignore[arg-type]
+    if not len(touched):
+        (x0, y0), (x1, y1) = points.min(axis=0), points.max(axis=0)
+        raise InputError(
+            f"these polygons touch no arc. The arcs span x {x0:g} to {x1:g} and y {y0:g} to {y1:g}. "
+            "Check the order of the coordinates, or name the network's --crs."
+        )
+    return set(np.array(list(lines))[touched].tolist())
+
+
+def keep_outlines(draft: Draft, areas: Layer, role: str) -> None:
+    """Add the polygons' rings to the network's meta, in its own coordinates, unless that is the user's own."""
+    placed = [[node.x, node.y] for node in draft.nodes if node.x is not None and node.y is not None]
+    if not placed or not (draft.meta is None or isinstance(draft.meta, dict)):
+        return
+    crs, tolerance = draft.units.crs, DETAIL * float(np.ptp(as_array(placed), axis=0).max())
+    rings = []
+    for ring in shapely.get_rings(_all_polygons(areas))[:MOST_OUTLINES]:
+        points = shapely.get_coordinates(ring)
+        with suppress(InputError):  # an area far larger than the town may leave its coordinate system
+            moved = transformed(points, areas.crs, crs) if crs and areas.crs else points
+            kept = shapely.get_coordinates(shapely.LineString(moved).simplify(tolerance))
+            rings.append([[Decimal(f"{value:.9g}") for value in point] for point in kept.tolist()])
+    meta = dict(draft.meta or {})
+    outlines = dict(meta[OUTLINES]) if isinstance(meta.get(OUTLINES), dict) else {}
+    draft.meta = meta | {OUTLINES: outlines | {role: [*outlines.get(role, []), *rings]}}

@@ -1,0 +1,106 @@
+"""The parser that every command starts from: its help, its errors, and completion for shells."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from ni_tools.errors import printable
+from ni_tools.version import __version__
+
+BAD_INPUT = 2
+SHELLS = ("bash", "zsh", "fish")
+USUAL = [
+    "--source-file",
+    "--sink-file",
+    "--source",
+    "--sink",
+    "--supply",
+    "--duration",
+    "--repair",
+    "--budget",
+    "--amount",
+    "--protect-budget",
+    "--by",
+    "--top",
+    "--closed",
+    "--strikable",
+    "--time-limit",
+    "--plot",
+    "--output",
+]
+"""The help lists these first, as far as a command has them."""
+TAKE_A_FILE = {"FILE", "FOLDER", "WHICH"}
+
+
+class Completion(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, _: Any, shell: Any, flag: str | None = None) -> NoReturn:
+        import shtab
+
+        for action in parser._actions:
+            if action.metavar in TAKE_A_FILE:
+                action.complete = shtab.FILE  # type: ignore[attr-defined]
+        print(shtab.complete(parser, shell))
+        parser.exit()
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, prog: str, summary: str, example: str, formats: Sequence[str] = (), reads: bool = True) -> None:
+        # Abbreviations would break when a later release adds a flag.
+        super().__init__(
+            prog,
+            usage=f"{prog} [FILE] [options]" if reads else f"{prog} [options]",
+            description=f"{summary}\n\nexample:\n  {example}",
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,
+        )
+        self.formats = formats
+        self.add_argument("--version", action="version", version=f"{prog} {__version__}")
+        self.add_argument("-o", "--output", metavar="FILE", help="replace this file, whole or not at all")
+        if formats:
+            self.add_argument("--to", choices=formats, help=f"default: by -o's suffix, or else {formats[0]}")
+        self.add_argument("-q", "--quiet", action="store_true", help="show no progress and no notes")
+        self.add_argument("--debug", action="store_true", help="show the traceback of a bug")
+        self.add_argument(
+            "--completion", choices=SHELLS, action=Completion, help="print this shell's completion script"
+        )
+
+    def format_help(self) -> str:
+        """The input comes first, then the usual flags, and those that every command has come last."""
+        formatter, by_flag = self._get_formatter(), self._option_string_actions
+        formatter.add_usage(self.usage, [], [])
+        formatter.add_text(self.description)
+        usual = [by_flag[flag] for flag in USUAL if flag in by_flag]
+        inputs, common, *others = self._action_groups
+        sections = [("input", None, inputs._group_actions), ("the usual flags", None, usual)]
+        for group in [*others, common]:
+            rest = [action for action in group._group_actions if action not in usual]
+            sections.append(("other flags" if group is common else str(group.title), group.description, rest))  # type: ignore[arg-type]
+        for title, about, actions in sections:
+            if actions:
+                formatter.start_section(title)
+                formatter.add_text(about)
+                formatter.add_arguments(actions)
+                formatter.end_section()
+        return formatter.format_help()
+
+    def parse_all(self, argv: Sequence[str] | None) -> argparse.Namespace:
+        """A flag that is unknown is met with the nearest that is."""
+        args, extra = self.parse_known_intermixed_args(argv)
+        for flag in (word.partition("=")[0] for word in extra if word.startswith("-")):
+            from difflib import get_close_matches
+
+            known, typed = [own for own in self._option_string_actions if own.startswith("--")], "--" + flag.lstrip("-")
+            near = get_close_matches(typed.replace("_", "-"), known, n=1, cutoff=0.7)
+            near = [own for own in known if own.startswith(typed) and len(typed) > 4][:1] or near
+            self.error(f"unrecognized flag {flag}" + (f": did you mean {near[0]}?" if near else ""))
+        if extra:
+            self.error(f"unrecognized arguments: {' '.join(extra)}. A flag takes one value, so repeat it for more")
+        return args
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(
+            BAD_INPUT,
+            f"{self.prog}: error: {printable(message)}{'.' * (message[-1:] != '?')} See {self.prog} --help.\n",
+        )
