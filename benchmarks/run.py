@@ -24,6 +24,7 @@ PARTS += [
     "towns",
     "speed",
     "clearing",
+    "streets",
     "regressions",
 ]
 

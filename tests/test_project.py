@@ -1,6 +1,7 @@
 """The docs' examples, the Makefile, and installation."""
 
 import doctest
+import inspect
 import os
 import re
 import shutil
@@ -16,15 +17,16 @@ from ni_tools.model import network, times
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+TUTORIAL = ROOT / "docs/tutorial.md"
 PEERS = ("dimacs-solver", "glpsol")
 
 
-def blocks(*languages):
+def blocks(pages):
     """Examples are fenced as sh, python or console. What cannot run here is fenced as shell or text."""
-    pattern = re.compile(rf"^```({'|'.join(languages)})\n(.*?)^```", re.M | re.S)
+    pattern = re.compile(r"^```(sh|python|console)\n(.*?)^```", re.M | re.S)
     return [
         pytest.param(*match.groups(), id=f"{page.name}-{index}")
-        for page in PAGES
+        for page in pages
         for index, match in enumerate(pattern.finditer(page.read_text()))
     ]
 
@@ -35,22 +37,40 @@ def run(*command, **more):
     return done.stdout
 
 
-@pytest.mark.parametrize(("language", "code"), blocks("sh", "python", "console"))
+def run_example(language, code, folder):
+    if language == "python":
+        printed = run(sys.executable, "-c", code, cwd=folder)
+        assert printed.splitlines() == re.findall(r"print\(.*\)  # (.*)", code)
+    elif language == "sh":
+        run("bash", "-euo", "pipefail", "-c", code, cwd=folder)
+    else:
+        lines = code.replace("\\\n", "").splitlines()
+        commands, shown = [line[2:] for line in lines if line[:2] == "$ "], [line for line in lines if line[:2] != "$ "]
+        printed = run("bash", "-euo", "pipefail", "-c", "\n".join(commands), cwd=folder)
+        assert doctest.OutputChecker().check_output("\n".join(shown) + "\n", printed, doctest.ELLIPSIS), printed
+
+
+@pytest.mark.parametrize(("language", "code"), blocks(page for page in PAGES if page != TUTORIAL))
 def test_the_examples_run(needs, tmp_path, language, code):
     for peer in PEERS:
         if peer in code:
             needs(peer)
     shutil.copytree(ROOT / "sample_networks", tmp_path / "sample_networks")
-    if language == "python":
-        printed = run(sys.executable, "-c", code, cwd=tmp_path)
-        assert printed.splitlines() == re.findall(r"print\(.*\)  # (.*)", code)
-    elif language == "sh":
-        run("bash", "-euo", "pipefail", "-c", code, cwd=tmp_path)
-    else:
-        lines = code.replace("\\\n", "").splitlines()
-        commands, shown = [line[2:] for line in lines if line[:2] == "$ "], [line for line in lines if line[:2] != "$ "]
-        printed = run("bash", "-euo", "pipefail", "-c", "\n".join(commands), cwd=tmp_path)
-        assert doctest.OutputChecker().check_output("\n".join(shown) + "\n", printed, doctest.ELLIPSIS), printed
+    run_example(language, code, tmp_path)
+
+
+def test_the_tutorial_runs_from_start_to_end(tmp_path):
+    folder = shutil.copytree(ROOT / "sample_networks/osm", tmp_path / "my-town")
+    for block in blocks([TUTORIAL]):
+        run_example(*block.values, folder)
+    assert (folder / "plan.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize("name", ["read", "expand", "solve", "frontier", "rank", "protect", "clear", "sample", "grid"])
+def test_the_manual_lists_each_keyword(name):
+    listed = re.search(rf"^\| `{name}` \|(.*)", (ROOT / "docs/python.md").read_text(), re.M)[1]
+    parameters = inspect.signature(getattr(ni_tools, name)).parameters.values()
+    assert re.findall(r"`(\w+)`", listed) == [own.name for own in parameters if own.kind == own.KEYWORD_ONLY]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -168,3 +168,45 @@ def test_plots(cli, tmp_path, suffix, start, flags):
 def test_without_matplotlib_the_message_says_how_to_get_it(cli, monkeypatch, tmp_path):
     monkeypatch.setattr(plot, "find_spec", lambda _: None)
     assert cli("report", "--plot", tmp_path / "plot.png", given=RIVER).refused("pip install 'ni-tools[plot]'")
+
+
+@pytest.fixture
+def town(samples):
+    folder = samples / "osm"
+    zones = ["--source-file", folder / "district.geojson", "--sink-file", folder / "safe.geojson"]
+    return [folder / "town.osm", *zones, "--duration", "45min", "--repair", "10min", "--budget", 3]
+
+
+def test_the_map_shows_the_flow_of_a_moment_and_plays(cli, visit, browser, town):
+    find = visit(cli("solve", *town))
+    slider, whole_time = find("input[type=range]")[0], ink(browser, FLOW)
+    slider.send_keys(Keys.RIGHT, Keys.RIGHT)
+    early = ink(browser, FLOW)
+    assert early and max(x for x, _ in early) < 0 < max(x for x, _ in whole_time)
+    find("button[name=play]")[0].click()
+    WebDriverWait(browser, 20).until(lambda _: int(slider.get_attribute("value")) > 4)
+
+
+def test_the_page_fits_a_phone(cli, visit, browser, town):
+    phone = {"width": 375, "height": 740, "deviceScaleFactor": 2, "mobile": True}
+    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone)
+    try:
+        find = visit(cli("solve", *town))
+        assert browser.execute_script("return document.documentElement.scrollWidth") == 375
+        assert find("canvas")[0].size["width"] > 300
+    finally:
+        browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+
+
+def test_a_town_is_shown_before_it_has_terminals(cli, visit, samples):
+    assert visit((samples / "osm/town.osm").read_bytes())("canvas")[0].is_displayed()
+
+
+def test_an_invented_layout_is_called_so(cli, visit):
+    assert "invented" in visit(cli("solve", given=RIVER))(".hint")[0].text
+
+
+@pytest.mark.parametrize(("suffix", "start"), [("png", b"\x89PNG"), ("pdf", b"%PDF"), ("svg", b"<?xml")])
+def test_the_output_may_be_a_picture(cli, tmp_path, suffix, start):
+    assert cli("report", "-o", tmp_path / f"x.{suffix}", given=cli("solve", given=RIVER)).status == 0
+    assert (tmp_path / f"x.{suffix}").read_bytes().startswith(start)

@@ -1,0 +1,49 @@
+"""Completion, help, and advice on mistyped flags."""
+
+import subprocess
+
+import pytest
+
+from networks import RIVER
+
+
+def completed(cli, needs, tmp_path, shell, line):
+    (script := tmp_path / "_ni-solve").write_text(cli("solve", "--completion", shell).out)
+    command = [needs(shell), "-c", line.replace("SCRIPT", str(script))]
+    done = subprocess.run(command, capture_output=True, text=True, check=True, cwd=tmp_path)
+    return done.stdout
+
+
+def test_bash_completes_a_flag(cli, needs, tmp_path):
+    line = "source SCRIPT; COMP_WORDS=(ni-solve --dura); COMP_CWORD=1; "
+    line += "$(complete -p ni-solve | sed 's/.*-F //; s/ .*//'); echo ${COMPREPLY[@]}"
+    assert completed(cli, needs, tmp_path, "bash", line).split() == ["--duration"]
+
+
+def test_fish_completes_a_flag(cli, needs, tmp_path):
+    assert completed(cli, needs, tmp_path, "fish", "source SCRIPT; complete -C 'ni-solve --dura'").startswith(
+        "--duration"
+    )
+
+
+def test_zsh_takes_the_script(cli, needs, tmp_path):
+    line = "zsh -n SCRIPT && fpath+=$PWD && autoload compinit && compinit -uD && echo $_comps[ni-solve]"
+    assert completed(cli, needs, tmp_path, "zsh", line).strip() == "_ni-solve"
+
+
+def test_help_starts_with_the_usual_flags(cli):
+    text = cli("solve", "--help").out.partition("the usual flags")[2]
+    assert text.index("--duration") < text.index("--seed") < text.index("--debug")
+
+
+@pytest.mark.parametrize(
+    ("flags", "advice"),
+    [
+        (["--buget", 3], "--budget"),
+        (["--horizon", "45min"], "--duration 45min"),
+        (["--source", "1,2,3"], "--source 1 --source 2"),
+    ],
+)
+def test_a_slip_gets_the_right_advice(cli, flags, advice):
+    ran = cli("solve", *flags, given=RIVER)
+    assert ran.status == 2 and advice in ran.err
