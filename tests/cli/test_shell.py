@@ -4,8 +4,6 @@ import subprocess
 
 import pytest
 
-from networks import RIVER
-
 
 def completed(cli, needs, tmp_path, shell, line):
     (script := tmp_path / "_ni-solve").write_text(cli("solve", "--completion", shell).out)
@@ -45,5 +43,5 @@ def test_help_starts_with_the_usual_flags(cli):
     ],
 )
 def test_a_slip_gets_the_right_advice(cli, flags, advice):
-    ran = cli("solve", *flags, given=RIVER)
+    ran = cli("solve", *flags, "--sink", 4, given="from,to,capacity\n1,4,5\n2,4,5\n3,4,5\n")
     assert ran.status == 2 and advice in ran.err

@@ -27,13 +27,14 @@ def test_no_proposed_flow_certifies_more_than_the_optimum(seed):
     doc, problem, budget = prepared(seed, "whole")
     optimum, chance = Oracle(doc).optimum(doc["budget"]), np.random.default_rng(seed)
     domain, arcs = Restriction().domain(problem, budget), len(problem.capacity)
+    limits = domain.side, domain.least, domain.most, domain.spare
     true_flow = problem.max_flow(warm=False).flows(problem.capacity, problem.graph.terminals)[1].astype(float)
     proposals = [np.minimum(true_flow, clip) for clip in range(1, 31, 3)]
     proposals += [true_flow + chance.normal(0, noise, arcs) for noise in (0.1, 1, 100)]
     proposals.append(chance.choice([np.nan, np.inf, -np.inf, 1e300, 3.0], arcs))
     for flow in proposals:
         hint = chance.choice([0, 5, 1e30])
-        bound = problem.windows().certify(flow, as_index(np.arange(arcs)), 1.0, problem.shift, *domain, hint, None)[0]
+        bound = problem.windows().certify(flow, as_index(np.arange(arcs)), 1.0, problem.shift, *limits, hint, None)[0]
         assert ceil_shift(bound, problem.shift) * problem.unit * problem.graph.unit <= optimum
 
 

@@ -77,3 +77,9 @@ def test_no_cell_is_a_formula(cli):
     for run in [*runs, cli("schedule", "--to", "csv", given=solved), cli("convert", "--to", "csv", given=network)]:
         cells = [cell for row in csv.reader(io.StringIO(run.out)) for cell in row]
         assert "'=1+2" in cells and not any(cell.startswith(("=", "+", "@")) for cell in cells)
+
+
+def test_a_long_id_stays_whole_on_one_line(cli):
+    name = "way/" + "1234567890" * 5
+    report = cli("report", given=cli("solve", given=document([("s", "t", 5, {"id": name})], budget=1, horizon=3))).out
+    assert f"│ {name} │" in report and max(map(cell_len, report.splitlines())) <= 80

@@ -93,7 +93,7 @@ def _axes(
         scene.draw("grid", [[pixel(0, tick), pixel(x_top, tick)]])
         scene.write(LEFT - 8, pixel(0, tick)[1], f"{tick:,.8g}", "end")
     scene.draw("axis", [[pixel(0, y_top), pixel(0, 0), pixel(x_top, 0)]])
-    scene.write((LEFT + RIGHT) / 2, bottom + 32, x_name, "middle")
+    scene.write((LEFT + RIGHT) / 2, bottom + 32, x_name, "middle", most=60)
     scene.write(12, (TOP + bottom) / 2, y_name)
     return pixel
 

@@ -19,8 +19,10 @@ from ni_tools.reports.blocks import Block, Lead, Table, Timeline, text_of, timel
 WIDTH = 80
 LABEL_WIDTH = 20
 SIDE_BY_SIDE = 3
-LONGEST_ID, LONGEST_WORD = 200, 30
-"""Only what is longer is broken."""
+LONGEST_WORD, LONGEST_IN_HEADER = 30, 12
+"""Only longer words are broken. An id or a number is broken only if it is wider than the screen."""
+RULE = 3
+"""What a column takes beside its text."""
 
 
 def render_terminal(blocks: Sequence[Block], on_terminal: bool) -> str:
@@ -39,36 +41,54 @@ def render_terminal(blocks: Sequence[Block], on_terminal: bool) -> str:
             _timeline(console, block)
         else:
             console.print(Text(printable(block.title), "bold"))
-            for part in _parts(block):
-                needed = sum(3 + (column.min_width or 0) for column in part.columns) + 1
-                console.width = max(width, needed)  # a line that is too long is better than a broken id
+            for part in _parts(block, width):
                 console.print(part)
-                console.width = width
         if isinstance(block, Table | Timeline) and block.omitted:
             console.print(Text(f"{block.omitted:,} more rows; ni-report --all shows them.", "dim"))
     return "".join(line.rstrip() + "\n" for line in out.getvalue().splitlines())
 
 
-def _parts(table: Table) -> Iterator[RichTable]:
-    keys, size = table.key_columns, SIDE_BY_SIDE if table.key_columns else len(table.columns)
-    numeric = table.numeric
-    for start in range(keys, len(table.columns), size):
-        chosen = [*range(keys), *range(start, min(start + size, len(table.columns)))]
+def _widths(table: Table, column: int, room: int) -> tuple[int, int]:
+    """The least that a column needs, and what it needs to break no line."""
+    header, cells = printable(table.columns[column]), [text_of(row[column]) for row in table.rows]
+    if header in table.ids or (table.numeric[column] and not any(" " in cell for cell in cells)):
+        pieces = list(map(cell_len, cells))
+    else:
+        pieces = [min(LONGEST_WORD, cell_len(word)) for cell in cells for word in cell.split()]
+    pieces += [min(LONGEST_IN_HEADER, cell_len(word)) for word in header.split()]
+    return min(room - RULE, max([1, *pieces])), max(1, *map(cell_len, [header, *cells]))
+
+
+def _split(table: Table, least: Sequence[int], room: int) -> Iterator[list[int]]:
+    """The columns of each part of a table that is too wide. Each starts with the key, if there is room for it."""
+
+    def fit(columns: list[int]) -> bool:
+        return sum(least[i] + RULE for i in columns) <= room
+
+    keys = list(range(table.key_columns or 1))
+    most = len(keys) + SIDE_BY_SIDE if table.key_columns else len(least)
+    chosen = keys
+    for column in range(len(keys), len(least)):
+        if len(chosen) == most or not fit([*chosen, column]):
+            yield chosen
+            chosen = keys if fit([*keys, column]) else []
+        chosen = [*chosen, column]
+    yield chosen
+
+
+def _parts(table: Table, width: int) -> Iterator[RichTable]:
+    room, numeric = width - 1, table.numeric
+    least, full = zip(*(_widths(table, i, room) for i in range(len(table.columns))), strict=True)
+    for chosen in _split(table, least, room):
+        given = {i: least[i] for i in chosen}
+        spare = room - sum(own + RULE for own in given.values())
+        while spare > 0 and (cramped := [i for i in chosen if given[i] < full[i]]):
+            given[min(cramped, key=given.__getitem__)] += 1
+            spare -= 1
         part = RichTable(box=box.SQUARE, border_style="dim")
         for i in chosen:
-            header, cells = printable(table.columns[i]), [text_of(row[i]) for row in table.rows]
-            whole = header in table.ids or (numeric[i] and not any(" " in cell for cell in cells))
-            pieces = [*header.split(), *(cells if whole else (word for cell in cells for word in cell.split()))]
-            least = min(LONGEST_ID if whole else LONGEST_WORD, max(map(cell_len, pieces), default=1))
-            widest = max(map(cell_len, [header, *cells]))
-            part.add_column(
-                Text(header),
-                justify="right" if numeric[i] else "left",
-                overflow="fold",
-                min_width=least,
-                width=least if whole and least < widest <= cell_len(header) else None,
-                no_wrap=whole and least == widest,
-            )
+            header = Text(printable(table.columns[i]))
+            part.add_column(header, justify="right" if numeric[i] else "left", overflow="fold", width=given[i])
         for row in table.rows:
             part.add_row(*(Text(text_of(row[i])) for i in chosen))
         yield part

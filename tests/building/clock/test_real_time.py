@@ -214,7 +214,7 @@ def test_in_python():
     network = ni.Network(arcs, ["s"], ["t"], rate_seconds=3600, flow_unit="pallets")
     solution = ni.solve(network, budget=1, duration=timedelta(hours=1))
     assert (solution.flow_before, solution.flow_after, ni.rank(network, duration="1h").flow_before) == (550, 450, 550)
-    assert "from 550 to 450 pallets in 1 h" in " ".join(ni.report(solution).split())
+    assert "cuts the pallets that get out from 550 to 450" in " ".join(ni.report(solution).split())
     graph = nx.DiGraph([("s", "t", {"capacity": 10, "time": 5})])
     assert (
         ni.solve(

@@ -185,7 +185,7 @@ def test_the_printed_table_is_the_built_in_one_and_a_users_goes_first(cli, tmp_p
 
 def test_a_column_of_route_numbers_is_no_class_of_road(cli):
     arcs = cli("convert", *ENDS, given="from,to,capacity,highway,access\n1,2,5,I-95,no\n").json["arcs"]
-    assert arcs == [{"id": "1->2", "from": "1", "to": "2", "capacity": 5, "cost": 1}]
+    assert arcs == [{"id": "1->2", "from": "1", "to": "2", "capacity": 5, "cost": 1, "meta": {"highway": "I-95"}}]
 
 
 @pytest.mark.parametrize(
