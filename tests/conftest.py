@@ -1,3 +1,4 @@
+import gc
 import importlib
 import io
 import os
@@ -16,6 +17,7 @@ ROOT = Path(__file__).parent.parent
 os.environ["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
 # A background job inherits an ignored SIGINT, and would pass that on to the commands that get Ctrl-C here.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+gc.set_threshold(100_000)  # as the commands do; thousands of collected tests make each pass slow
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )

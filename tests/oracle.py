@@ -1,7 +1,7 @@
 """Answers found without the package: networkx flows, enumeration, and a textbook program in HiGHS."""
 
-from collections import Counter
 from fractions import Fraction
+from functools import cached_property
 from math import lcm
 
 import highspy
@@ -60,17 +60,24 @@ class Oracle:
             self._solved[closed, until] = self._maximum_flow(closed, until)
         return self._solved[closed, until]
 
-    def _maximum_flow(self, closed, until):
-        capacities = Counter()
-        for tail, head, amount, key in self._useful:
-            if key not in closed and not (head[0] == "demand" and until is not None and tail[2] > until):
-                capacities[tail, head] += amount
+    @cached_property
+    def _residual(self):
+        """networkx's residual graph, and the attributes of its edges. Making it takes longer than a flow does."""
         graph = nx.DiGraph()
         graph.add_nodes_from("ST")
-        graph.add_weighted_edges_from(((*ends, amount) for ends, amount in capacities.items()), "capacity")
-        residual = nx.flow.edmonds_karp(graph, "S", "T")
-        carrying = {(tail, head) for tail, head, flow in residual.edges(data="flow") if flow > 0}
-        used = {key for tail, head, _, key in self._useful if (tail, head) in carrying} - closed
+        graph.add_edges_from((edge[:2] for edge in self._useful), capacity=10**600)
+        residual = nx.flow.build_residual_network(graph, "capacity")
+        return graph, residual, [residual[tail][head] for tail, head, *_ in self._useful]
+
+    def _maximum_flow(self, closed, until):
+        graph, residual, attributes = self._residual
+        for own in attributes:
+            own["capacity"] = 0
+        for (tail, head, amount, key), own in zip(self._useful, attributes, strict=True):
+            if key not in closed and not (head[0] == "demand" and until is not None and tail[2] > until):
+                own["capacity"] += amount
+        nx.flow.edmonds_karp(graph, "S", "T", residual=residual)
+        used = {edge[3] for edge, own in zip(self._useful, attributes, strict=True) if own["flow"] > 0} - closed
         return Fraction(residual.graph["flow_value"], self.scale), used
 
     def flow(self, plan=(), until=None):

@@ -39,7 +39,8 @@ def label(kind: Kind, name: str) -> str:
 def street(network: Network, kind: Kind, name: str) -> str | None:
     """What a road is called on the map, if anything is known of that."""
     meta = struck(network, kind, name).meta
-    if (found := name_in(meta)) is None and isinstance(meta, dict) and isinstance(meta.get("highway"), str):
+    has_class = isinstance(meta, dict) and isinstance(meta.get("highway"), str)
+    if (found := name_in(meta)) is None and has_class and closes(network):
         return f"an unnamed {meta['highway'].replace('_', ' ')} road"
     return None if found == name else found
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cache
+from operator import attrgetter
 from typing import Any
 
 from ni_tools.formats.draft import Draft
@@ -24,7 +25,7 @@ def _in_scenarios(draft: Draft, change: Callable[[dict[str, Any]], dict[str, Any
 def values_of(draft: Draft, field: str) -> set[Any]:
     found = set(draft.arcs.get(field, ()))
     if field in Node._fields:
-        found.update(getattr(node, field) for node in draft.nodes)
+        found.update(map(attrgetter(field), draft.nodes))
     for scenario in draft.scenarios:
         changes = (*scenario.arcs.values(), *scenario.nodes.values())
         found.update(_hashable(own[field]) for own in changes if field in own)
@@ -42,7 +43,7 @@ def change_values(draft: Draft, field: str, change: Callable[[Any], Any]) -> Non
         return
     if field in draft.arcs:
         draft.arcs[field] = [new.get(value, ABSENT) for value in draft.arcs[field]]
-    if field in Node._fields:
+    if field in Node._fields and any(new[old] != old for old in set(map(attrgetter(field), draft.nodes))):
         draft.nodes = [
             node if new[old := getattr(node, field)] == old else node._replace(**{field: new[old]})
             for node in draft.nodes

@@ -158,6 +158,8 @@ def _levels(table: Table, options: Options) -> tuple[list[tuple[float, float]] |
     """The level of each line's start and end, and whether the ends have levels of their own."""
 
     def level(cell: Any) -> float:
+        if cell is ABSENT:
+            return 0.0
         return float(cell) if re.fullmatch(r"[-+]?\d{1,3}(\.\d+)?", str(cell).strip()) else 0.0
 
     fields = Fields(table, LEVELS, options.arc_columns)

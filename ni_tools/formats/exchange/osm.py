@@ -75,7 +75,8 @@ def _ways(data: bytes, kind: str) -> list[Way]:
     at: dict[int, Position] = {}
     spare = most = limits.memory() // BYTES_PER_VERTEX
     for way in highways:
-        nodes = list(way.nodes)
+        listed = way.nodes
+        nodes = [listed[i] for i in range(len(listed))]  # its own iterator is slower
         if (spare := spare - len(nodes)) < 0:
             raise _too_large(f"over {most:,} vertices of roads and paths")
         if way.visible:
