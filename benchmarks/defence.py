@@ -79,7 +79,7 @@ def rankings(instances):
     for path in (*instances.field(1, "chicago-10"), *instances.field(1, "region-static")):
         study = Study(ni.read(path), Settings(), Control(None))
         groups, flows, graph = study.groups, study.flows, study.graph
-        ours = seconds(lambda: rank_strikes(study, 20))  # noqa: B023
+        ours = seconds(lambda: rank_strikes(study, 20, by=None))  # noqa: B023
         starts = groups.starts(np.ones(len(groups), bool))[1]
         candidates = starts[groups.held(flows.arc_flows(groups.down(())), starts) > 0].tolist()
         cold = []
