@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from datetime import timedelta
 from decimal import Decimal
 from numbers import Integral, Real
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ni_tools import limits
 from ni_tools.errors import InputError, quote
@@ -19,9 +19,6 @@ from ni_tools.model.numbers import Number, exact, whole
 from ni_tools.model.results import Strike
 from ni_tools.model.times import time_given
 from ni_tools.questions.settings import Settings
-
-if TYPE_CHECKING:
-    pass
 
 Amount = Number | float
 RealTime = str | timedelta

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import IO, TYPE_CHECKING, Any
+from typing import IO, Any
 
 from ni_tools import limits
 from ni_tools.api.arguments import (
@@ -37,9 +37,6 @@ from ni_tools.model.documents import (
 )
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import exact, whole
-
-if TYPE_CHECKING:
-    pass
 
 SideFile = Any
 """A path, an open file, a DataFrame or a GeoDataFrame. For a filter, also "ATTRIBUTE=VALUE,VALUE"."""

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ni_tools import limits
 from ni_tools.api.arguments import (
@@ -46,9 +46,6 @@ from ni_tools.questions.deliveries import make_schedule
 from ni_tools.questions.settings import TOP, Clearing, Question, Settings
 from ni_tools.solver.control import Control
 from ni_tools.verification.verdict import Verdict, check
-
-if TYPE_CHECKING:
-    pass
 
 
 def _answer(

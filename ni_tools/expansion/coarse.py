@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ni_tools.expansion.graph import FlowGraph, graph_of
-from ni_tools.expansion.groups import Groups, Plan, make_groups
+from ni_tools.expansion.groups import Groups, Plan, as_plan, make_groups
 from ni_tools.kernels.arrays import SOURCE_SIDE, Index, as_index, ranges
 from ni_tools.kernels.reach import quickest
 from ni_tools.model.numbers import Number
@@ -33,7 +33,7 @@ class Coarse(NamedTuple):
         for slot, own in zip(plan, self.groups.group_of(plan).tolist(), strict=True):
             group = int(np.searchsorted(fine.owner, self.groups.owner[own]))
             slots.add(fine.slot_at(group, FACTOR * self.groups.period_of(own, slot)))
-        return tuple(sorted(slot for slot in slots if slot is not None))
+        return as_plan(slots)
 
 
 def coarser(fine: FlowGraph, groups: Groups, widest: int) -> Coarse:

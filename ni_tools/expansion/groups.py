@@ -166,6 +166,16 @@ def make_groups(
     return groups, by_owner[owner].tolist()
 
 
+def no_groups(copies: Copies) -> tuple[Groups, list[Number]]:
+    """As `make_groups`, where nothing can be struck."""
+    return make_groups(copies, among=as_index([]))
+
+
+def as_plan(slots: Iterable[int | None]) -> Plan:
+    """The slots that `Groups.slot_at` found, in order."""
+    return tuple(sorted(slot for slot in slots if slot is not None))
+
+
 def _cancel(links: Links, live: AnyArray, group: AnyArray, span: AnyArray, runs: AnyArray) -> Mask:
     """The groups that are two opposite, instant links. Flow on both is a cycle, even through split nodes."""
     pairs = np.flatnonzero(runs[group] == 2)

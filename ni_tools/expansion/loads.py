@@ -8,11 +8,11 @@ import numpy as np
 
 from ni_tools.expansion.flows import Flows
 from ni_tools.expansion.graph import SINK, FlowGraph, make_graph
-from ni_tools.expansion.groups import closed_by, make_groups
+from ni_tools.expansion.groups import closed_by, no_groups
 from ni_tools.expansion.links import FORWARD, REVERSE, STORAGE
 from ni_tools.expansion.steady import LEAST_COPIES, steady_links
 from ni_tools.expansion.thinning import Part, links_of, part_of, rows_on_a_route
-from ni_tools.kernels.arrays import MOST_TOTAL, Amounts, AnyArray, Mask, Reals, as_index
+from ni_tools.kernels.arrays import MOST_TOTAL, Amounts, AnyArray, Mask, Reals
 from ni_tools.kernels.reach import cancel_cycles, quickest_flow
 from ni_tools.model.numbers import Number
 from ni_tools.model.results import Key, Solution
@@ -39,12 +39,10 @@ def _times(graph: FlowGraph) -> Amounts:
     lengths = np.array(
         [float(own or 0) for own in (arcs.transit_seconds if arcs.uses("transit_seconds") else arcs.transit)]
     )
-    typical = np.median(lengths[lengths > 0]) if lengths.any() else 1
-    steps = (
-        np.minimum(np.ceil(TIME_STEPS * lengths / typical), 10**6).astype(np.int64)
-        if lengths.any()
-        else np.ones(len(arcs), np.int64)
-    )
+    steps = np.ones(len(arcs), np.int64)
+    if lengths.any():
+        typical = np.median(lengths[lengths > 0])
+        steps = np.minimum(np.ceil(TIME_STEPS * lengths / typical), 10**6).astype(np.int64)
     return np.asarray(np.where(on_a_road, np.append(steps, 0)[np.minimum(links.owner, len(arcs))], 0)[copies.link])
 
 
@@ -67,28 +65,32 @@ class _Router:
         self._graph = graph
         is_large = graph.copies.horizon is not None and len(graph.tail) >= LEAST_COPIES
         self._links = steady_links(graph, None) if is_large else None
-        self._no_strikes = make_groups(graph.copies, among=as_index([]))
+        self._first_part = None if self._links is None else self._part(self._links)
 
     def _part(self, links: Mask) -> Part | None:
         rows = rows_on_a_route(self._graph, links)
-        return part_of(self._graph, *self._no_strikes, rows) if len(rows) else None
+        return part_of(self._graph, *no_groups(self._graph.copies), rows) if len(rows) else None
+
+    def _on(self, part: Part | None, closed: Mask) -> AnyArray:
+        """With no part, the whole graph is used."""
+        if part is None:
+            return _least_travel(self._graph, closed)
+        return part.spread(_least_travel(part.graph, part.closed_by(closed)))
+
+    def _grown_part(self, links: Mask, flow: AnyArray, closed: Mask) -> Part | None:
+        """It also has the links that it takes to raise this flow to a maximum one."""
+        if flow.dtype == object or (whole := Flows(self._graph, guess=flow, closed=closed)).wide:
+            return None
+        return self._part(links | links_of(self._graph, whole.kernel.carried() > 0))
 
     def flow(self, closed: Mask, value: Number) -> AnyArray:
         """`value` is that of a maximum flow."""
-        graph = self._graph
-        if self._links is None or not (part := self._part(self._links)):
-            return _least_travel(graph, closed)
-        flow = part.spread(_least_travel(part.graph, part.closed_by(closed)))
+        graph, flow = self._graph, self._on(self._first_part, closed)
+        if self._links is None or self._first_part is None:
+            return flow
         if graph.number(int(flow[graph.head == SINK].sum())) == value:
             return flow
-        whole = Flows(graph, guess=flow, closed=closed) if flow.dtype != object else None
-        if (
-            not whole
-            or whole.wide
-            or not (part := self._part(self._links | links_of(graph, whole.kernel.carried() > 0)))
-        ):
-            return _least_travel(graph, closed)
-        return part.spread(_least_travel(part.graph, part.closed_by(closed)))
+        return self._on(self._grown_part(self._links, flow, closed), closed)
 
 
 def _by_arc(graph: FlowGraph, flow: AnyArray) -> Loads:

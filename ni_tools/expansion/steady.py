@@ -9,10 +9,10 @@ import numpy as np
 
 from ni_tools.expansion.flows import Flows
 from ni_tools.expansion.graph import SINK, SOURCE, FlowGraph
-from ni_tools.expansion.groups import Groups, make_groups
+from ni_tools.expansion.groups import Groups, no_groups
 from ni_tools.expansion.links import LIMIT
 from ni_tools.expansion.thinning import merged_copies, part_of, rows_on_a_route
-from ni_tools.kernels.arrays import SINK_SIDE, SOURCE_SIDE, Amounts, AnyArray, Mask, Sides, as_index
+from ni_tools.kernels.arrays import SINK_SIDE, SOURCE_SIDE, Amounts, AnyArray, Mask, Sides
 from ni_tools.kernels.reach import quickest_flow
 from ni_tools.model.numbers import Number
 
@@ -94,5 +94,5 @@ def seed_of(graph: FlowGraph, groups: Groups, costs: list[Number], stop: Sides |
 
 def seeded_flows(graph: FlowGraph, stop: Sides | None = None) -> Flows:
     """For those who have no groups of their own."""
-    seed = seed_of(graph, *make_groups(graph.copies, among=as_index([])), stop)
+    seed = seed_of(graph, *no_groups(graph.copies), stop)
     return Flows(graph, stop, seed.flow if seed else None)

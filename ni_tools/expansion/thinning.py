@@ -14,7 +14,7 @@ import numpy as np
 
 from ni_tools.expansion.copies import Copies
 from ni_tools.expansion.graph import SINK, SOURCE, FlowGraph, graph_of
-from ni_tools.expansion.groups import Groups, Plan, make_groups
+from ni_tools.expansion.groups import Groups, Plan, as_plan, make_groups
 from ni_tools.kernels.arrays import FREE, AnyArray, Index, Mask, as_index
 from ni_tools.kernels.reach import search
 from ni_tools.model.numbers import Number
@@ -77,7 +77,7 @@ class Part(NamedTuple):
         for slot, group in zip(plan, given.group_of(plan).tolist(), strict=True):
             if (own := self.stand_in[group]) >= 0:
                 slots.add(self.groups.slot_at(own, given.period_of(group, slot) - self.delay[group]))
-        return tuple(sorted(slot for slot in slots if slot is not None))
+        return as_plan(slots)
 
     def whole_plan(self, plan: Plan, immune: Collection[int]) -> Plan:
         """A strike on a chain is made on its first link that is not immune, as the same flow passes that."""
@@ -86,7 +86,7 @@ class Part(NamedTuple):
             in_chain = np.flatnonzero(members == own)
             group = int(in_chain[self.delay[in_chain].argmin()])
             slots.add(self.whole_groups.slot_at(group, self.groups.period_of(own, slot) + self.delay[group]))
-        return tuple(sorted(slot for slot in slots if slot is not None))
+        return as_plan(slots)
 
 
 def links_of(graph: FlowGraph, copies: Mask) -> Mask:

@@ -41,8 +41,7 @@ def used(solution: Solution) -> dict[str, Fraction]:
 
 def left_behind(solution: Solution) -> dict[str, Number]:
     """What stays at each source where some does, the most first."""
-    supplies = {name: solution.network.node(name).supply for name in used(solution)}
-    left = {name: Fraction(supplies[name] or 0) - flow for name, flow in used(solution).items()}
+    left = {name: Fraction(solution.network.node(name).supply or 0) - flow for name, flow in used(solution).items()}
     return {name: nearest(left[name]) for name in sorted(left, key=left.__getitem__, reverse=True) if left[name] > 0}
 
 

@@ -9,7 +9,7 @@ from typing import IO, Any
 
 from ni_tools.expansion.flows import Flows
 from ni_tools.expansion.graph import FlowGraph, make_graph
-from ni_tools.expansion.groups import Plan, make_groups, strikes_of
+from ni_tools.expansion.groups import Plan, as_plan, make_groups, strikes_of
 from ni_tools.expansion.steady import seed_of
 from ni_tools.kernels.arrays import Mask
 from ni_tools.kernels.maxflow import Stopped
@@ -74,7 +74,7 @@ class Study:
         for strike in strikes:
             if (group := group_of.get(links.owner_of(strike.kind, strike.id))) is not None and self.costs[group]:
                 slots.add(groups.slot_at(group, strike.period or 0))
-        return tuple(sorted(slot for slot in slots if slot is not None))
+        return as_plan(slots)
 
     def stop_reason(self, outcome: Outcome) -> StopReason:
         if self.solver.proved(outcome.flow, outcome.bound):

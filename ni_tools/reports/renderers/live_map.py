@@ -73,6 +73,7 @@ def _data(atlas: Atlas) -> dict[str, Any]:
     arcs, (tails, heads), nodes = network.arcs, network.ends, list(map(network.node, network.node_index))
     capacities: list[Capacity] = [*(arcs.capacity[i] for i in rows), *(node.capacity for node in nodes)]
     costs: list[Number | None] = [*(arcs.cost[i] for i in rows), *(node.cost for node in nodes)]
+    sources, sinks = terminals_on_a_map(network)
     rate = f" {per(network.rate_seconds)}" if network.rate_seconds else ""
 
     @cache
@@ -94,8 +95,8 @@ def _data(atlas: Atlas) -> dict[str, Any]:
             n: [round(v, 1) for p in atlas.lines[i] for v in p] for n, i in enumerate(rows) if atlas.lines[i][2:]
         },
         "points": atlas.points.round(1).ravel().tolist(),
-        "sources": [network.node_index[name] for name in terminals_on_a_map(network)[0]],
-        "sinks": [network.node_index[name] for name in terminals_on_a_map(network)[1]],
+        "sources": [network.node_index[name] for name in sources],
+        "sinks": [network.node_index[name] for name in sinks],
         "flows": atlas.flows
         and [
             {number[k]: sentences.amount(network, v) for k, v in side.totals.items() if k in number}
