@@ -25,7 +25,9 @@ def test_it_opens_whole(cli, path):
         assert cli("convert", path, *ends).json["arcs"] == written["arcs"]
         return
     read = cli("convert", path).json
-    if path.suffix in (".graphml", ".node-link"):  # these list every node
+    if path.suffix == ".geojson":  # a layer has never held the outlines of areas
+        written["meta"].pop("outlines", None)
+    if path.suffix in (".graphml", ".node-link", ".geojson"):  # these list every node, in an order of their own
         assert by_id(read.pop("nodes")) == by_id(written.pop("nodes"))
     assert read == written
     assert cli("verify", path).status == 0
