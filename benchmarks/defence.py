@@ -9,8 +9,8 @@ import numpy as np
 from answers import rail_network
 
 import ni_tools as ni
-from ni_tools.questions.ranking import rank_strikes
-from ni_tools.questions.settings import Settings
+from ni_tools.options.solving import Settings
+from ni_tools.questions.ranking import ranking_of
 from ni_tools.questions.study import Study
 from ni_tools.solver.control import Control
 
@@ -78,8 +78,8 @@ def ten_protections(instances):
 def rankings(instances):
     for path in (*instances.field(1, "chicago-10"), *instances.field(1, "region-static")):
         study = Study(ni.read(path), Settings(), Control(None))
-        groups, flows, graph = study.groups, study.flows, study.graph
-        ours = seconds(lambda: rank_strikes(study, 20, by=None))  # noqa: B023
+        groups, flows, graph = study.groups, study.instance.flows, study.graph
+        ours = seconds(lambda: ranking_of(study, 20, by=None))  # noqa: B023
         starts = groups.starts(np.ones(len(groups), bool))[1]
         candidates = starts[groups.held(flows.arc_flows(groups.down(())), starts) > 0].tolist()
         cold = []

@@ -7,6 +7,8 @@ import time
 
 import numpy as np
 
+from ni_tools.model.budget import Budget
+
 HIGHS_LIMIT = 60.0
 
 
@@ -19,7 +21,7 @@ def highs(network, budget, limit=HIGHS_LIMIT):
     if not found:
         return limit, None
     plan = (*program.slot[found["plan"]].tolist(), *problem.free_plan)
-    return found["seconds"], study.graph.number(study.flows.solve(study.groups.down(plan)))
+    return found["seconds"], study.graph.number(study.instance.flows.solve(study.groups.down(plan)))
 
 
 def highs_target(network, flow):
@@ -37,12 +39,12 @@ def highs_target(network, flow):
 def _program(network, budget):
     from ni_tools.expansion.problem import problem_for
     from ni_tools.expansion.program import make_program
-    from ni_tools.questions.settings import Settings
+    from ni_tools.options.solving import Settings
     from ni_tools.questions.study import Study
     from ni_tools.solver.control import Control
 
     study = Study(network, Settings(), Control(None))
-    problem, units = problem_for(study.flows, study.groups, study.costs, budget)
+    problem, units = problem_for(study.instance.flows, study.groups, study.costs, Budget(budget))
     return study, problem, make_program(problem, units)
 
 

@@ -5,8 +5,9 @@ import subprocess
 import time
 
 import ni_tools as ni
-from ni_tools.expansion.problem import problem_for
-from ni_tools.questions.settings import METHODS, Settings
+from ni_tools.expansion.problem import NOTHING_IMMUNE, problem_for
+from ni_tools.model.budget import Budget
+from ni_tools.options.solving import METHODS, Settings
 from ni_tools.questions.study import Study
 from ni_tools.solver.bounds.layout import make_layout
 from ni_tools.solver.bounds.restriction import Restriction
@@ -29,9 +30,9 @@ def grid(instances, side, seed=1):
 
 def step_seconds(path):
     study = Study(ni.read(path), Settings(), Control(None))
-    problem, budget = problem_for(study.flows, study.groups, study.costs, 20)
+    problem, budget = problem_for(study.instance.flows, study.groups, study.costs, Budget(20))
     bound = WindowBound(problem, make_layout(problem, double=False), Planner(problem, study.control))
-    bound._start(Restriction().domain(problem, budget), None, Incumbent(budget, problem.ceiling))
+    bound._start(Restriction().domain(problem, budget, NOTHING_IMMUNE), None, Incumbent(budget, problem.ceiling))
     return seconds(lambda: bound.stepper.run(STEPS, 0)) / STEPS
 
 

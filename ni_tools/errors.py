@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
@@ -13,7 +13,9 @@ class InputError(ValueError):
 
     def __init__(self, message: str, place: str = "", file: str = "") -> None:
         super().__init__(message, place, file)
-        self.message, self.place, self.file = message, place, file
+        self.message = message
+        self.place = place
+        self.file = file
 
     def __str__(self) -> str:
         return ": ".join(part for part in (self.file, self.place, self.message) if part)
@@ -28,9 +30,11 @@ class InputNote(InputWarning):
 
 
 _collected: ContextVar[list[InputWarning] | None] = ContextVar("collected", default=None)
+_respell: ContextVar[Callable[[str], str]] = ContextVar("respell", default=str)
 
 
-def _issue(warning: InputWarning) -> None:
+def _issue(kind: type[InputWarning], message: str) -> None:
+    warning = kind(_respell.get()(message))
     if (collected := _collected.get()) is None:
         warnings.warn(warning, stacklevel=3)
     else:
@@ -38,11 +42,11 @@ def _issue(warning: InputWarning) -> None:
 
 
 def warn(message: str) -> None:
-    _issue(InputWarning(message))
+    _issue(InputWarning, message)
 
 
 def note(message: str) -> None:
-    _issue(InputNote(message))
+    _issue(InputNote, message)
 
 
 @contextmanager
@@ -53,6 +57,19 @@ def collecting() -> Iterator[list[InputWarning]]:
         yield collected
     finally:
         _collected.reset(token)
+
+
+@contextmanager
+def respelled(respell: Callable[[str], str]) -> Iterator[None]:
+    """Messages name options by their flags. This changes each error and warning for those who know other names."""
+    token = _respell.set(respell)
+    try:
+        yield
+    except InputError as error:
+        place = respell(error.place).partition("=")[0] if error.place.startswith("--") else error.place
+        raise InputError(respell(error.message), place, error.file).with_traceback(error.__traceback__) from None
+    finally:
+        _respell.reset(token)
 
 
 @contextmanager

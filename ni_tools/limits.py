@@ -27,7 +27,8 @@ THREADS = 256
 FRONTIER_POINTS = 10_000
 BATCH_SOLVES = 1_000_000
 OPEN_NODE_BYTES = 512 * 2**20
-CGROUPS, OWN_CGROUPS = "/sys/fs/cgroup", "/proc/self/cgroup"
+CGROUPS = "/sys/fs/cgroup"
+OWN_CGROUPS = "/proc/self/cgroup"
 
 
 def _words(path: str) -> list[str]:

@@ -2,6 +2,7 @@ import gc
 import importlib
 import io
 import os
+import re
 import shutil
 import signal
 import sys
@@ -10,6 +11,8 @@ from typing import NamedTuple
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from ni_tools.solver import control
 
 from networks import RIVER, parse, text_of
 
@@ -22,6 +25,34 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+class Clock:
+    """What the solver's limits go by. It stands still, so that a busy machine changes no answer."""
+
+    def __init__(self):
+        self.time = 0.0
+        self.tick = 0.0
+        """Each reading moves it on by so much."""
+
+    def __call__(self):
+        self.time += self.tick
+        return self.time
+
+    def run_out_at(self, pattern, line):
+        """Given the lines of progress, it passes every limit at the first that matches."""
+        if re.search(pattern, line):
+            self.time += 10**6
+
+
+control.now = Clock()
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    """A clock that the test moves."""
+    monkeypatch.setattr(control, "now", Clock())
+    return control.now
 
 
 class Run(NamedTuple):
@@ -91,12 +122,12 @@ def samples():
 
 
 @pytest.fixture
-def thinning(monkeypatch):
-    """Even the smallest network over time is solved on a growing part of it, after a sketch with longer periods."""
+def subnetworks(monkeypatch):
+    """Even the smallest network over time is solved on a growing subnetwork, after a start with longer periods."""
     for name, value in {"LEAST_COPIES": 1, "FIRST_SHARE": 1, "LAST_SHARE": 1}.items():
         monkeypatch.setattr(f"ni_tools.expansion.steady.{name}", value)
-    for name in ("growing.LAST_SHARE", "sketch.LEAST_COPIES", "sketch.LEAST_PERIODS"):
-        monkeypatch.setattr(f"ni_tools.solver.{name}", 1)
+    for name in ("subnetwork.LAST_SHARE", "coarse_start.LEAST_COPIES", "coarse_start.LEAST_PERIODS"):
+        monkeypatch.setattr(f"ni_tools.solver.engines.{name}", 1)
 
 
 @pytest.fixture

@@ -5,10 +5,12 @@ import os
 import random
 from decimal import Decimal
 
-from ni_tools.building.options import Options
 from ni_tools.conversion.reading import read_network
 from ni_tools.formats.text.json_text import inline
+from ni_tools.options.reading import Options
 
+HUNG = 900
+"""Seconds after which a process is taken to hang. No test measures time."""
 RIVER = {
     "format": "ni-network",
     "version": 1,

@@ -92,9 +92,14 @@ def test_the_grid_is_that_of_the_command(cli, tmp_path):
     assert len(ni.grid(preset="snet25").arcs) == 64
 
 
-def test_progress_is_reported_and_can_end_the_search(hard):
+def test_progress_is_reported_and_can_end_the_search(hard, clock):
     lines = []
-    ni.solve(ni.read(hard), time_limit=0.6, progress=lines.append)
+
+    def follow(line):
+        lines.append(line)
+        clock.run_out_at("bound", line)
+
+    assert ni.solve(ni.read(hard), progress=follow).stopped_by == "time_limit"
     assert any("bound" in line for line in lines) and all(one != other for one, other in pairwise(lines))
 
     def impatient(line):
@@ -123,8 +128,8 @@ def test_slips_that_have_one_meaning_work(samples):
         (lambda river: ni.clear(None), "Give a Network"),
         (lambda river: ni.solve(river, plan=[("depot", "bank")]), "an arc's id and a period"),
         (lambda river: ni.solve(river, plan="bridge"), "Give a list"),
-        (lambda river: ni.solve(river, time_limit="1min"), "seconds"),
-        (lambda river: ni.solve(river, threads="2"), "not a number"),
+        (lambda river: ni.solve(river, time_limit="soon"), "unit of time"),
+        (lambda river: ni.solve(river, threads="two"), "not a number"),
         (lambda river: ni.solve(river, progress=True), "function"),
         (lambda river: ni.solve(river, proof=True), "name of a file"),
         (lambda river: ni.rank(river, by=["name"]), "one attribute"),

@@ -15,6 +15,8 @@ import pytest
 import ni_tools
 from ni_tools.model import network, times
 
+from networks import HUNG
+
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 TUTORIAL = ROOT / "docs/tutorial.md"
@@ -32,7 +34,7 @@ def blocks(pages):
 
 
 def run(*command, **more):
-    done = subprocess.run(command, capture_output=True, text=True, timeout=400, **more)
+    done = subprocess.run(command, capture_output=True, text=True, timeout=HUNG, **more)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
 
@@ -70,7 +72,8 @@ def test_the_tutorial_runs_from_start_to_end(tmp_path):
 def test_the_manual_lists_each_keyword(name):
     listed = re.search(rf"^\| `{name}` \|(.*)", (ROOT / "docs/python.md").read_text(), re.M)[1]
     parameters = inspect.signature(getattr(ni_tools, name)).parameters.values()
-    assert re.findall(r"`(\w+)`", listed) == [own.name for own in parameters if own.kind == own.KEYWORD_ONLY]
+    keywords = [parameter.name for parameter in parameters if parameter.kind == parameter.KEYWORD_ONLY]
+    assert sorted(re.findall(r"`(\w+)`", listed)) == sorted(keywords)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

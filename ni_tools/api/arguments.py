@@ -1,111 +1,62 @@
-"""Checks what callers pass, and makes the model's values of it."""
+"""How the public functions take their keywords: from the declarations, as the commands take their flags."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
-from datetime import timedelta
-from decimal import Decimal
-from numbers import Integral, Real
-from typing import Any
+import inspect
+from collections.abc import Callable, Mapping
+from functools import partial, wraps
+from typing import Any, ParamSpec, TypeVar
 
-from ni_tools import limits
-from ni_tools.errors import InputError, quote
-from ni_tools.formats.text.cells import name_of
-from ni_tools.model.documents import (
-    Document,
-    solution_of,
-)
-from ni_tools.model.numbers import Number, exact, whole
-from ni_tools.model.results import Strike
-from ni_tools.model.times import time_given
-from ni_tools.questions.settings import Settings
+from ni_tools.errors import respelled, suggest
+from ni_tools.formats.text.absent import ABSENT
+from ni_tools.options.declaring import Option, parsed
+from ni_tools.options.functions import FUNCTIONS, POSITIONAL
+from ni_tools.options.spelling import with_keywords
+from ni_tools.options.values import SWITCH, TEXT
 
-Amount = Number | float
-RealTime = str | timedelta
-"""Such as "45min"."""
-Progress = Callable[[str], None]
-"""It is called with a line of text, whenever that changes."""
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+BY_FLAG = {option.flag: option for options in FUNCTIONS.values() for option in options.values()}
+BY_FLAG |= {"--to": Option(TEXT, "", "FORMAT", keyword="to"), "--prune": Option(SWITCH, "", keyword="prune")}
 
 
-def wrong(value: object, place: str, remedy: str) -> InputError:
-    return InputError(f"this is of the type {type(value).__name__}. {remedy}", place)
+def public(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Its messages name keywords. If it has options, they are in its signature, and it takes no others."""
+    options = FUNCTIONS.get(function.__name__, {})
+    by_flag = BY_FLAG | {option.flag: option for option in options.values()}
+    signature = _signature(function)
+
+    @wraps(function)
+    def call(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
+        for keyword in keywords.keys() - signature.parameters.keys() if options else ():
+            remedy = suggest(keyword, signature.parameters)
+            raise TypeError(f"{function.__name__}() got an unexpected keyword argument {keyword!r}.{remedy}")
+        with respelled(partial(with_keywords, by_flag)):
+            return function(*arguments, **keywords)
+
+    call.__signature__ = signature  # type: ignore[attr-defined]
+    return call
 
 
-def exact_or_none(value: Amount | None, name: str) -> Number | None:
-    return None if value is None else exact(value, name)
+def _signature(function: Callable[..., Any]) -> inspect.Signature:
+    signature = inspect.signature(function)
+    if function.__name__ not in FUNCTIONS:
+        return signature
+    parameters = [parameter for parameter in signature.parameters.values() if parameter.kind != parameter.VAR_KEYWORD]
+    for option in FUNCTIONS[function.__name__].values():
+        if option.keyword not in POSITIONAL.get(function.__name__, ()):
+            default = None if option.default is ABSENT else option.default
+            kind = inspect.Parameter.KEYWORD_ONLY
+            parameters.append(
+                inspect.Parameter(option.keyword, kind, default=default, annotation=option.value.python_type)
+            )
+    return signature.replace(parameters=parameters)
 
 
-def _time(name: str, value: Any) -> Any:
-    """The option for one keyword about time. A bare number means what it does in a flag."""
-    if isinstance(value, timedelta):
-        value = f"{Decimal(value // timedelta(microseconds=1)).scaleb(-6):f}s"
-    if name == "periods":
-        value = whole(value, name, limits.HORIZON + 1)
-    elif name in ("transit", "repair") and not isinstance(value, str):
-        return whole(value, name)
-    elif isinstance(value, str) or name in ("duration", "time_unit"):
-        try:
-            return time_given(str(value))
-        except InputError as error:
-            raise InputError(error.message, name) from None
-    if value == 0:
-        raise InputError("a length of time must be above 0.", name)
-    return exact(value, name)
-
-
-def clock_of(**given: Any) -> dict[str, Any]:
-    return {name: _time(name, value) for name, value in given.items() if value is not None}
-
-
-def names_of(names: Any) -> tuple[str, ...]:
-    """One id, or several."""
-    if names is None:
-        return ()
-    return tuple(map(name_of, names if isinstance(names, Iterable) and not isinstance(names, str) else [names]))
-
-
-def settings_of(
-    method: str,
-    time_limit: float | None,
-    gap: Amount,
-    threads: int | None,
-    seed: int,
-    protect: Iterable[str],
-    static: bool,
-    time_check: bool,
-) -> Settings:
-    threads = min(limits.cores(), limits.THREADS) if threads is None else whole(threads, "threads")
-    if not isinstance(time_limit, Real | Decimal | None):
-        raise wrong(time_limit, "time_limit", "Give a number of seconds, or None.")
-    if not isinstance(seed, Integral):
-        raise wrong(seed, "seed", "Give a whole number.")
-    seconds = None if time_limit is None else float(time_limit)
-    return Settings(method, seconds, exact(gap, "gap"), threads, int(seed), names_of(protect), static, time_check)
-
-
-def strikes_in(plan: Any) -> list[Strike]:
-    """A plan is a result that holds one, a table of strikes, or a list of strikes, of (id, period), or of ids."""
-    if isinstance(plan, Document) and (solution := solution_of(plan)):
-        return list(solution.strikes)
-    if hasattr(plan, "columns") and hasattr(plan, "to_dict"):
-        plan = [
-            {key: own for key, own in row.items() if own == own and own is not None} for row in plan.to_dict("records")
-        ]
-    if isinstance(plan, Strike):
-        return [plan]
-    if isinstance(plan, str | Mapping) or not isinstance(plan, Iterable):
-        raise wrong(plan, "plan", "Give a list such as [('bridge', 3)], or a solution.")
-    return [_strike(own, f"plan[{index}]") for index, own in enumerate(plan)]
-
-
-def _strike(given: Any, place: str) -> Strike:
-    if isinstance(given, Mapping) and (key := next((key for key in ("id", "arc", "node") if key in given), None)):
-        given = Strike(given[key], given.get("period"), given.get("kind", "node" if key == "node" else "arc"))
-    elif isinstance(given, str | Integral):
-        given = Strike(str(given))
-    elif isinstance(given, tuple | list) and not isinstance(given, Strike) and 1 <= len(given) <= 3:
-        given = Strike(*given)
-    if not isinstance(given, Strike) or given.kind not in ("arc", "node") or isinstance(given.period, str):
-        raise InputError(f"{quote(given)} is no strike. Give an arc's id and a period, as ('bridge', 3).", place)
-    period = None if given.period is None else given.period if type(given.period) is int else whole(given.period, place)
-    return given._replace(id=name_of(given.id), period=period)
+def values_of(function: str, keywords: Mapping[str, Any], **positional: Any) -> dict[str, Any]:
+    """Those that are given, parsed, by their fields' names."""
+    options = FUNCTIONS[function]
+    given = {**keywords, **positional}
+    return parsed(
+        options, {field: given[option.keyword] for field, option in options.items() if option.keyword in given}
+    )

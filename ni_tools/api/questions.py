@@ -3,234 +3,122 @@
 from __future__ import annotations
 
 import os
-import re
-from collections.abc import Iterable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
-from decimal import Decimal
-from typing import Any
+from typing import Any, Unpack, cast
 
-from ni_tools import limits
-from ni_tools.api.arguments import (
-    Amount,
-    Progress,
-    RealTime,
-    clock_of,
-    exact_or_none,
-    settings_of,
-    strikes_in,
-    wrong,
-)
+from ni_tools.api.arguments import public, values_of
+from ni_tools.api.keywords import Amount, ClearKeywords, FrontierKeywords, ProtectKeywords, RankKeywords, SolveKeywords
 from ni_tools.api.networks import network_in, over_time
-from ni_tools.building.options import Options
-from ni_tools.building.steps import with_options
+from ni_tools.api.plans import strikes_in
 from ni_tools.conversion import writing
-from ni_tools.errors import InputError, in_file, quote
+from ni_tools.errors import InputError, in_file
 from ni_tools.formats import files
 from ni_tools.formats.files import FilePath
 from ni_tools.formats.source import Source
-from ni_tools.model.documents import (
-    Clearance,
-    Document,
-    Expanded,
-    Frontier,
-    Protection,
-    Ranking,
-    Schedule,
-    solution_of,
-)
+from ni_tools.model.document import Document
+from ni_tools.model.documents import Clearance, Expanded, Frontier, Protection, Ranking, Schedule
+from ni_tools.model.holdings import solution_of
 from ni_tools.model.network import Network
-from ni_tools.model.numbers import Number, exact, whole
 from ni_tools.model.results import Solution
+from ni_tools.options.declaring import filled
+from ni_tools.options.questions import (
+    BudgetCurve,
+    Question,
+    WorstStrikes,
+    clearance_question,
+    plan_question,
+    protection_question,
+)
+from ni_tools.options.reading import Options, Timing
+from ni_tools.options.solving import Outputs, settings_of
+from ni_tools.options.values import wrong_type
 from ni_tools.questions.answer import answer
 from ni_tools.questions.deliveries import make_schedule
-from ni_tools.questions.settings import TOP, Clearing, Question, Settings
+from ni_tools.questions.run import Run
 from ni_tools.solver.control import Control
 from ni_tools.verification.verdict import Verdict, check
 
 
 def _answer(
-    network: Network, question: Question, settings: Settings, progress: Progress | None, proof: FilePath | None = None
+    network: Network | Expanded, question: Question, given: Mapping[str, Any], timing: Timing | None = None
 ) -> Document:
-    if not (progress is None or callable(progress)):
-        raise wrong(progress, "progress", "Give a function that takes a line of text, such as print.")
-    if not isinstance(proof, str | os.PathLike | None):
-        raise wrong(proof, "proof", "Give the name of a file.")
-    control, shown = Control(settings.time_limit), ""
-
-    def show(line: str) -> None:
-        nonlocal shown
-        if progress and line != shown:
-            progress(shown := line)
-
+    """The network is taken over `timing`, or else over the time that the keywords give."""
+    settings = settings_of(given)
+    outputs = filled(Outputs, given)
+    timed = over_time(network, timing or filled(Timing, given))
+    control = Control(settings.time_limit)
+    show = _only_new_lines(outputs.progress)
     try:
         show("expanding")
-        return answer(network, question, settings, control, show, proof)
+        return answer(timed, question, Run(settings, control, outputs.proof), show)
     except BaseException:  # also the caller's own, from `progress`
         control.abandon()
         raise
 
 
-def _attribute(by: object) -> str | None:
-    if not isinstance(by, str | None):
-        raise wrong(by, "by", "Give the name of one attribute, such as 'name'.")
-    return by or None
+def _only_new_lines(progress: Callable[[str], None] | None) -> Callable[[str], None]:
+    shown = ""
+
+    def show(line: str) -> None:
+        nonlocal shown
+        if progress and line != shown:
+            shown = line
+            progress(line)
+
+    return show
 
 
-def solve(
-    network: Network | Expanded,
-    *,
-    budget: Amount | None = None,
-    horizon: int | None = None,
-    static: bool = False,
-    method: str = "exact",
-    time_limit: float | None = 60,
-    gap: Amount = 0,
-    threads: int | None = None,
-    seed: int = 0,
-    protect: Iterable[str] = (),
-    target: Amount | None = None,
-    plan: Iterable[Any] | Solution | None = None,
-    proof: FilePath | None = None,
-    duration: RealTime | None = None,
-    periods: int | None = None,
-    time_check: bool = True,
-    progress: Progress | None = None,
-) -> Solution:
+@public
+def solve(network: Network | Expanded, **keywords: Unpack[SolveKeywords]) -> Solution:
     """The best plan within the budget, with a bound.
 
     Ctrl-C returns the best plan so far, with `stopped_by` set to "interrupt".
     """
-    settings = settings_of(method, time_limit, gap, threads, seed, protect, static, time_check)
-    strikes = None if plan is None else strikes_in(plan)
-    question = Question(exact_or_none(budget, "budget"), target=exact_or_none(target, "target"), plan=strikes)
-    solution = _answer(over_time(network, horizon, duration, periods, static), question, settings, progress, proof)
-    assert isinstance(solution, Solution)
-    return solution
+    given = values_of("solve", keywords)
+    if "plan" in given:
+        given["plan"] = strikes_in(given["plan"])
+    return cast(Solution, _answer(network, plan_question(given), given))
 
 
-def frontier(
-    network: Network | Expanded,
-    *,
-    budget: Amount | None = None,
-    horizon: int | None = None,
-    static: bool = False,
-    method: str = "exact",
-    time_limit: float | None = 60,
-    gap: Amount = 0,
-    threads: int | None = None,
-    seed: int = 0,
-    protect: Iterable[str] = (),
-    proof: FilePath | None = None,
-    duration: RealTime | None = None,
-    periods: int | None = None,
-    time_check: bool = True,
-    progress: Progress | None = None,
-) -> Frontier:
+@public
+def frontier(network: Network | Expanded, **keywords: Unpack[FrontierKeywords]) -> Frontier:
     """The best plan for each budget, up to `budget` or else until the flow can fall no more."""
-    settings = settings_of(method, time_limit, gap, threads, seed, protect, static, time_check)
-    question = Question(exact_or_none(budget, "budget"), frontier=True)
-    curve = _answer(over_time(network, horizon, duration, periods, static), question, settings, progress, proof)
-    assert isinstance(curve, Frontier)
-    return curve
+    given = values_of("frontier", keywords)
+    return cast(Frontier, _answer(network, filled(BudgetCurve, given), given))
 
 
+@public
 def protect(
-    network: Network | Expanded,
-    protect_budget: Amount | None = None,
-    *,
-    frontier: bool = False,
-    budget: Amount | None = None,
-    horizon: int | None = None,
-    static: bool = False,
-    time_limit: float | None = 60,
-    gap: Amount = 0,
-    threads: int | None = None,
-    seed: int = 0,
-    protect: Iterable[str] = (),
-    proof: FilePath | None = None,
-    duration: RealTime | None = None,
-    periods: int | None = None,
-    time_check: bool = True,
-    by: str | None = None,
-    progress: Progress | None = None,
+    network: Network | Expanded, protect_budget: Amount | None = None, **keywords: Unpack[ProtectKeywords]
 ) -> Protection:
     """What to make immune so that the worst plan leaves most. With `by="name"`, it protects whole streets."""
-    settings = settings_of("exact", time_limit, gap, threads, seed, protect, static, time_check)
-    allowance = exact_or_none(protect_budget, "protect_budget")
-    question = Question(
-        exact_or_none(budget, "budget"), frontier, protecting=True, protect_budget=allowance, by=_attribute(by)
-    )
-    protection = _answer(over_time(network, horizon, duration, periods, static), question, settings, progress, proof)
-    assert isinstance(protection, Protection)
-    return protection
+    given = values_of("protect", keywords, protect_budget=protect_budget)
+    return cast(Protection, _answer(network, protection_question(given), given))
 
 
-def rank(
-    network: Network | Expanded,
-    *,
-    top: int | None = TOP,
-    horizon: int | None = None,
-    static: bool = False,
-    protect: Iterable[str] = (),
-    duration: RealTime | None = None,
-    periods: int | None = None,
-    by: str | None = None,
-    time_limit: float | None = None,
-    progress: Progress | None = None,
-) -> Ranking:
+@public
+def rank(network: Network | Expanded, **keywords: Unpack[RankKeywords]) -> Ranking:
     """The worst single strikes, each in its most harmful period. With `top=None`, all of them."""
-    question = Question(ranking=True, top=None if top is None else whole(top, "top"), by=_attribute(by))
-    settings = settings_of("exact", time_limit, 0, 1, 0, protect, static, time_check=False)
-    ranking = _answer(over_time(network, horizon, duration, periods, static), question, settings, progress)
-    assert isinstance(ranking, Ranking)
-    return ranking
+    given = {"time_limit": None} | values_of("rank", keywords)
+    return cast(Ranking, _answer(network, filled(WorstStrikes, given), given))
 
 
-def clear(
-    network: Network | Expanded,
-    amount: Amount | str = "100%",
-    *,
-    budget: Amount | None = None,
-    horizon: int | None = None,
-    duration: RealTime | None = None,
-    period: RealTime | None = None,
-    periods: int | None = None,
-    time_limit: float | None = 60,
-    gap: Amount = 0,
-    threads: int | None = None,
-    seed: int = 0,
-    protect: Iterable[str] = (),
-    proof: FilePath | None = None,
-    time_check: bool = True,
-    progress: Progress | None = None,
-) -> Clearance:
+@public
+def clear(network: Network | Expanded, amount: Amount | str = "100%", **keywords: Unpack[ClearKeywords]) -> Clearance:
     """How long it takes until the amount has arrived, if the strikes delay that most.
 
     The amount is a number, or a share of the supply such as "95%". `horizon` or `duration` only limits the search.
     """
-    clock, given = clock_of(duration=duration, period=period, periods=periods), network_in(network)
-    if "duration" in clock and horizon is not None:
-        raise InputError("this and horizon both say how long to look. Give one of them.", "duration")
-    if "period" in clock:
-        given = with_options(replace(given, horizon=None), Options(period=clock["period"]))
-    limit = None if horizon is None else whole(horizon, "horizon", limits.HORIZON)
-    seconds = clock["duration"].seconds if "duration" in clock else None
-    asked = Clearing(*_amount(amount), limit, seconds, clock.get("periods"), keep_period="period" in clock)
-    settings = settings_of("exact", time_limit, gap, threads, seed, protect, False, time_check)
-    found = _answer(given, Question(exact_or_none(budget, "budget"), clearing=asked), settings, progress, proof)
-    assert isinstance(found, Clearance)
-    return found
+    given = values_of("clear", keywords, amount=amount)
+    question = clearance_question(given)
+    period = question.timing.period
+    if period is not None:
+        network = replace(network_in(network), horizon=None)
+    return cast(Clearance, _answer(network, question, given, Timing(period=period)))
 
 
-def _amount(given: Amount | str) -> tuple[Number, bool]:
-    """The number, and whether it is in percent."""
-    if not isinstance(given, str):
-        return exact(given, "amount"), False
-    if not (found := re.fullmatch(r"\s*([0-9]+(?:\.[0-9]+)?)\s*%\s*", given)):
-        raise InputError(f"{quote(given)} is no share. Give a number, or a share such as '95%'.", "amount")
-    return exact(Decimal(found[1]), "amount"), True
-
-
+@public
 def schedule(solution: Solution | Protection | Clearance) -> Schedule:
     """The strike and repair timeline, and the delivery curves. Of a protection, those of the worst plan against it."""
     if not (plan := solution_of(solution)):
@@ -238,11 +126,12 @@ def schedule(solution: Solution | Protection | Clearance) -> Schedule:
     return make_schedule(plan)
 
 
+@public
 def verify(document: Document | FilePath, *, proof: FilePath | None = None) -> Verdict:
     """Recheck a result, or a file that holds one, as ni-verify does. The verdict is false if a claim is."""
     if isinstance(document, Document):
         return check(Source(files.encode(writing.render(document, "json"))), Options(), proof)
     if not isinstance(document, str | os.PathLike):
-        raise wrong(document, "document", "Give a result, or the path of one.")
+        raise wrong_type(document, "Give a result, or the path of one.", "document")
     with in_file(str(document)):
         return check(Source(files.read_file(document)), Options(), proof)

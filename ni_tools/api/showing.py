@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any, get_args
+from typing import TYPE_CHECKING, Any
 
+from ni_tools.api.arguments import public
 from ni_tools.api.networks import document_in
 from ni_tools.conversion.writers import format_for
 from ni_tools.errors import InputError
 from ni_tools.formats import files
 from ni_tools.formats.files import FilePath
-from ni_tools.model.documents import (
-    Document,
-)
+from ni_tools.model.document import Document
 
 if TYPE_CHECKING:
     from ni_tools.reports.rendering import Report
@@ -29,6 +28,7 @@ def _report(documents: Document | Iterable[Document] | Mapping[str, Document], w
     return Report([(str(number), document) for number, document in enumerate(listed, 1)], whole)
 
 
+@public
 def report(
     documents: Document | Iterable[Document] | Mapping[str, Document],
     path: FilePath | None = None,
@@ -44,9 +44,10 @@ def report(
     from ni_tools.reports.renderers.plot import KINDS, plot_format, saved
     from ni_tools.reports.rendering import FORMS
 
-    made, to = _report(documents, all), to or format_for(path or "", (*FORMS, *KINDS))
+    made = _report(documents, all)
+    to = to or format_for(path or "", (*FORMS, *KINDS))
     if to in KINDS and path is not None:
-        plot_format(f"picture.{to}", len(made.documents))
+        plot_format(f"picture.{to}", len(made.views))
         files.write_file(path, saved(made.figure(), to))
         return made.text("table")
     text = made.text(to)
@@ -55,18 +56,20 @@ def report(
     return text
 
 
+@public
 def plot(documents: Document | Iterable[Document] | Mapping[str, Document], path: FilePath | None = None) -> Any:
     """The pictures, as a matplotlib Figure. A path gets them as PNG, SVG or PDF. It needs the plot extra."""
     from ni_tools.reports.renderers.plot import plot_format, saved
 
     made = _report(documents)
-    kind = plot_format(str(path or "figure.png"), len(made.documents))
+    kind = plot_format(str(path or "figure.png"), len(made.views))
     figure = made.figure()
     if path is not None:
         files.write_file(path, saved(figure, kind))
     return figure
 
 
+@public
 def to_frame(document: Document, what: str | None = None) -> Any:
     """A pandas DataFrame of a result's "strikes", "flows", "ranking", "protected", "zones" or "points", or of "arcs".
 
@@ -74,8 +77,9 @@ def to_frame(document: Document, what: str | None = None) -> Any:
     GeoDataFrame if geopandas is installed.
     """
     from ni_tools.reports.renderers.frames import render_frame
+    from ni_tools.reports.rendering import view_of
 
-    return render_frame(document_in(document), what)
+    return render_frame(document, view_of(document_in(document)).frames(), what)
 
 
 def _in_notebook(document: Document) -> str:
@@ -85,5 +89,5 @@ def _in_notebook(document: Document) -> str:
 
 
 # The model knows nothing of reports, so a document learns here how to show itself.
-for _kind in get_args(Document):
-    _kind._repr_html_, _kind.to_frame = _in_notebook, to_frame
+Document._repr_html_ = _in_notebook  # type: ignore[attr-defined]
+Document.to_frame = to_frame  # type: ignore[attr-defined]

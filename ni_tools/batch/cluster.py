@@ -144,7 +144,8 @@ class DaskPool:
             self._beats[worker] = self._beats[worker][0], -SILENT_SECONDS
             return
         except Exception as error:
-            cores, fault = 0, f"the worker {worker} cannot run ni-tools ({error})"
+            cores = 0
+            fault = f"the worker {worker} cannot run ni-tools ({error})"
         self._cores[worker] = 0 if fault else cores
         if fault:
             self._faults[worker] = fault
@@ -164,7 +165,8 @@ class DaskPool:
         placed = {key for worker in self._ready for key in held.get(worker, ())}
         waiting = {future.key for future in futures if future.key not in placed and not future.done()}
         # A job that was only just sent or finished is not yet, or no longer, on a worker. So it takes two looks.
-        stuck, self._waiting = [future for future in futures if future.key in waiting & self._waiting], waiting
+        stuck = [future for future in futures if future.key in waiting & self._waiting]
+        self._waiting = waiting
         return stuck
 
     def close(self) -> None:

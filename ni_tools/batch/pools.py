@@ -85,7 +85,8 @@ class _Worker:
             self._pipe.send(job)
             future.set_result(self._pipe.recv())
         except Exception as error:
-            self.failed, cause = True, str(error) or "it has ended"
+            self.failed = True
+            cause = str(error) or "it has ended"
             future.set_exception(RuntimeError(cause) if self._ready else _cannot_start(cause))
 
 

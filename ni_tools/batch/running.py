@@ -42,7 +42,7 @@ def run_batch(jobs: Sequence[Job], folder: Path, open_pool: Callable[[], Pool]) 
     if not waiting:
         return
     # Larger budgets tend to take longer. Starting with them leaves no core idle at the end.
-    waiting.sort(key=lambda job: job.question.budget or 0, reverse=True)
+    waiting.sort(key=lambda job: job.budget or (), reverse=True)
     with closing(open_pool()) as pool:
         for job, result in _Lanes(pool, waiting).results():
             yield _keep(job, result, job.target(folder))
@@ -88,12 +88,14 @@ class _Lanes:
     """
 
     def __init__(self, pool: Pool, jobs: Sequence[Job]) -> None:
-        self._pool, self._waiting, self._last_tries = pool, deque(jobs), deque[Job]()
+        self._pool = pool
+        self._waiting = deque(jobs)
+        self._last_tries = deque[Job]()
         self._running: dict[Any, _Running] = {}
         self._finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
 
     def _start(self, lane: int, job: Job, tries: int) -> None:
-        future = self._pool.submit(lane, replace(job, settings=replace(job.settings, threads=self._pool.threads)))
+        future = self._pool.submit(lane, replace(job, settings=job.settings._replace(threads=self._pool.threads)))
         self._running[future] = _Running(lane, job, tries)
         future.add_done_callback(self._finished.put)
 

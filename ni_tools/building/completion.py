@@ -3,44 +3,32 @@
 from __future__ import annotations
 
 from ni_tools import limits
-from ni_tools.building.options import Options
 from ni_tools.errors import InputError, listing, warn
-from ni_tools.formats.draft import ARC_FIELDS, Draft, filled
-from ni_tools.formats.text.json_text import ABSENT
+from ni_tools.formats.draft import Draft, arcs_of
+from ni_tools.formats.text.absent import Absent
 from ni_tools.model.network import Network, Unposed
-from ni_tools.model.parts import Arc, Arcs, Node
+from ni_tools.model.parts import Node
 from ni_tools.model.times import Time
+from ni_tools.options.reading import Defaults
+
+NO_DEFAULTS = Defaults()
 
 
-def complete(draft: Draft, options: Options) -> Network:
-    sources, sinks = draft.sources, draft.sinks
-    horizon = draft.horizon if options.horizon is None else options.horizon
-    columns, nodes = dict(draft.arcs), draft.nodes
-    count = len(columns["from"])
+def complete(draft: Draft, defaults: Defaults = NO_DEFAULTS, may_lack_terminals: bool = False) -> Network:
+    count = len(draft.arcs["from"])
     if count > limits.ARCS:
         raise InputError(f"the network has {count:,} arcs, above the limit of {limits.ARCS:,}.")
-    timed = horizon is not None and not options.static
-    if timed and count and options.transit is ABSENT and "transit" not in columns:
-        remedy = "--transit gives them, and --duration in place of a horizon takes real times, or lengths and speeds"
-        warn(f"the network has a horizon but no transit times, so travel is instant. {remedy}.")
-    for name in ("cost", "repair") if "struck_with" in columns else ():
-        pairs = zip(columns.get(name, [ABSENT] * count), columns["struck_with"], strict=True)
-        columns[name] = [None if own is ABSENT and leader not in (ABSENT, None) else own for own, leader in pairs]
-    for name in ARC_FIELDS[2:]:
-        fill = getattr(options, name, ABSENT)
-        fill = ABSENT if isinstance(fill, Time) else fill  # the clock has seen to those
-        columns[name] = filled(columns.get(name), Arc._field_defaults.get(name) if fill is ABSENT else fill, count)
-    arcs = Arcs(*(tuple(columns[name]) for name in ARC_FIELDS))
-    if draft.stray_weights:
-        nodes = _without_stray_weights(nodes, set(sinks))
-    budget = draft.budget if options.budget is None else options.budget
-    return (Unposed if options.looking and not (sources and sinks) else Network)(
-        arcs,
-        sources,
-        sinks,
+    # The clock has seen to the defaults that are real times.
+    fills = {field: fill for field, fill in defaults._asdict().items() if not isinstance(fill, Time | Absent)}
+    nodes = _without_stray_weights(draft.nodes, set(draft.sinks)) if draft.stray_weights else draft.nodes
+    is_unposed = may_lack_terminals and not (draft.sources and draft.sinks)
+    return (Unposed if is_unposed else Network)(
+        arcs_of(draft.arcs, fills),
+        draft.sources,
+        draft.sinks,
         nodes=nodes,
-        budget=budget,
-        horizon=horizon,
+        budget=draft.budget,
+        horizon=draft.horizon,
         name=draft.name,
         meta=draft.meta,
         scenarios=draft.scenarios,
@@ -58,8 +46,3 @@ def _without_stray_weights(nodes: list[Node], sinks: set[str]) -> list[Node]:
         "sinks. To use it, leave it blank for those."
     )
     return [node._replace(weight=1) for node in nodes]
-
-
-def base_network(draft: Draft) -> Network:
-    """The network that a document holds, as it stands."""
-    return complete(draft, Options(static=True))

@@ -11,7 +11,7 @@ from itertools import accumulate
 
 from ni_tools.errors import quote, warn
 from ni_tools.formats.draft import Columns
-from ni_tools.formats.text.json_text import ABSENT
+from ni_tools.formats.text.absent import ABSENT
 from ni_tools.model.numbers import Limit, Number
 
 SHOWN = 5
@@ -74,7 +74,8 @@ def warn_of_doubling(tails: Sequence[str], heads: Sequence[str], cause: str, rem
 def warn_of_cheap_strikes(column: str, costs: Sequence[Limit], budget: Number) -> None:
     """A column called cost is usually a toll or a router's cost. Then a small budget buys far too much."""
     priced = sorted(cost for cost in costs if cost is not None)
-    bought, free = bisect_right(list(accumulate(priced)), budget), priced.count(0)
+    bought = bisect_right(list(accumulate(priced)), budget)
+    free = priced.count(0)
     if priced and (bought >= NEARLY_ALL * len(priced) or 2 * free >= len(priced) or bought > MANY * max(budget, 1)):
         outcome = f"{free:,} are free" if free == bought else f"a budget of {budget} buys {bought:,}"
         warn(

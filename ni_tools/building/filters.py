@@ -5,14 +5,16 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from ni_tools.building.options import Options, Values, Which
-from ni_tools.building.two_way import ids_of
 from ni_tools.errors import InputError, in_file, listing, note, suggest, warn
 from ni_tools.formats.draft import Draft, filled
-from ni_tools.formats.text.json_text import ABSENT, inline
+from ni_tools.formats.text.absent import ABSENT
+from ni_tools.formats.text.json_text import inline
+from ni_tools.formats.two_way import ids_of
 from ni_tools.model.parts import Changes
 from ni_tools.model.streets import CLOSED, attribute_values
 from ni_tools.model.zones import gathers
+from ni_tools.options.files import Values, Which
+from ni_tools.options.reading import Decoding, Filters
 
 MOST_LISTED = 20
 
@@ -24,30 +26,32 @@ def _values(draft: Draft, attribute: str, flag: str) -> Sequence[str | None]:
         return ids_of(draft.arcs)
     if attribute in draft.arcs and attribute != "meta" and not in_meta:
         return [
-            None if own is ABSENT else own if isinstance(own, str) else inline(own) for own in draft.arcs[attribute]
+            None if cell is ABSENT else cell if isinstance(cell, str) else inline(cell)
+            for cell in draft.arcs[attribute]
         ]
     return attribute_values(metas, attribute, flag)
 
 
 def _with_values(draft: Draft, which: Values, flag: str) -> set[int]:
     """Case is ignored. An arc that has several values, divided by semicolons, matches by any."""
-    values, rows = _values(draft, which.attribute, flag), dict[str, list[int]]()
+    values = _values(draft, which.attribute, flag)
+    rows: dict[str, list[int]] = {}
     for row, value in enumerate(values):
-        for own in {value, *value.split(";")} if value else ():
-            rows.setdefault(own.strip().casefold(), []).append(row)
+        for part in {value, *value.split(";")} if value else ():
+            rows.setdefault(part.strip().casefold(), []).append(row)
     whole = which.text.strip().casefold()
-    wanted = [whole] if whole in rows else [own.strip() for own in whole.split(",")]
+    wanted = [whole] if whole in rows else [part.strip() for part in whole.split(",")]
     there = sorted(set(filter(None, values)))
-    if missing := [own for own in wanted if own not in rows]:
+    if missing := [wanted_value for wanted_value in wanted if wanted_value not in rows]:
         message = f"no arc has {which.attribute} = {listing(missing)}.{suggest(missing[0], there)}"
         message += f" The values are {listing(there, MOST_LISTED)}."
         if missing == wanted:
             raise InputError(message, flag)
         warn(f"{flag}: {message}")
-    return {row for own in wanted for row in rows.get(own, ())}
+    return {row for wanted_value in wanted for row in rows.get(wanted_value, ())}
 
 
-def _chosen(draft: Draft, given: Sequence[Which], flag: str, options: Options) -> set[int]:
+def _chosen(draft: Draft, given: Sequence[Which], flag: str, decoding: Decoding) -> set[int]:
     rows: set[int] = set()
     for which in given:
         if isinstance(which, Values):
@@ -55,29 +59,33 @@ def _chosen(draft: Draft, given: Sequence[Which], flag: str, options: Options) -
         else:
             from ni_tools.building.side_files import arcs_in_file
 
-            with in_file(which[0]):
-                rows |= arcs_in_file(draft, options.source(which[1]), outline_as=CLOSED if flag == "--closed" else None)
+            with in_file(which.name):
+                rows |= arcs_in_file(
+                    draft, decoding.side_source(which), outline_as=CLOSED if flag == "--closed" else None
+                )
     made = {node.id for node in draft.nodes if gathers(node)}
     return {row for row in rows if made.isdisjoint((draft.arcs["from"][row], draft.arcs["to"][row]))}
 
 
 def _close(draft: Draft, rows: set[int]) -> None:
-    arcs, count = draft.arcs, len(draft.arcs["from"])
+    arcs = draft.arcs
+    count = len(draft.arcs["from"])
 
     def marked(meta: Any) -> Any:
         return {CLOSED: True} if meta in (ABSENT, None) else meta | {CLOSED: True} if isinstance(meta, dict) else meta
 
     arcs["capacity"] = [
-        0 if row in rows else own for row, own in enumerate(filled(arcs.get("capacity"), ABSENT, count))
+        0 if row in rows else capacity for row, capacity in enumerate(filled(arcs.get("capacity"), ABSENT, count))
     ]
     arcs["meta"] = [
-        marked(own) if row in rows else own for row, own in enumerate(filled(arcs.get("meta"), ABSENT, count))
+        marked(meta) if row in rows else meta for row, meta in enumerate(filled(arcs.get("meta"), ABSENT, count))
     ]
     shut = set(map(ids_of(arcs).__getitem__, rows)) if draft.scenarios else set()
 
     def never_open(changes: Changes) -> Changes:
         return {
-            name: {f: v for f, v in own.items() if f != "capacity" or name not in shut} for name, own in changes.items()
+            name: {f: v for f, v in fields.items() if f != "capacity" or name not in shut}
+            for name, fields in changes.items()
         }
 
     draft.scenarios = [scenario._replace(arcs=never_open(scenario.arcs)) for scenario in draft.scenarios]
@@ -86,7 +94,8 @@ def _close(draft: Draft, rows: set[int]) -> None:
 
 def _spare(draft: Draft, strikable: set[int] | None, excepted: set[int]) -> None:
     """Arcs that one strike closes go together: it can be made if any is strikable, and none is excepted."""
-    arcs, count = draft.arcs, len(draft.arcs["from"])
+    arcs = draft.arcs
+    count = len(draft.arcs["from"])
     row_of = {name: row for row, name in enumerate(ids_of(arcs))}
     target = [row_of.get(leader, row) for row, leader in enumerate(filled(arcs.get("struck_with"), ABSENT, count))]
     allowed = {target[row] for row in (range(count) if strikable is None else strikable)}
@@ -99,11 +108,11 @@ def _spare(draft: Draft, strikable: set[int] | None, excepted: set[int]) -> None
     (note if open_to_strikes else warn)(f"{open_to_strikes:,} of {count:,} arcs can be struck.")
 
 
-def apply_filters(draft: Draft, options: Options) -> None:
-    closed = _chosen(draft, options.closed, "--closed", options)
-    strikable = _chosen(draft, options.strikable, "--strikable", options) if options.strikable else None
-    excepted = _chosen(draft, options.excepted, "--except", options)
-    if options.closed:
+def apply_filters(draft: Draft, filters: Filters, decoding: Decoding) -> None:
+    closed = _chosen(draft, filters.closed, "--closed", decoding)
+    strikable = _chosen(draft, filters.strikable, "--strikable", decoding) if filters.strikable else None
+    excepted = _chosen(draft, filters.excepted, "--except", decoding)
+    if filters.closed:
         _close(draft, closed - excepted)
     if strikable is not None or excepted:
         _spare(draft, strikable, excepted)

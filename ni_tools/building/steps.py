@@ -1,173 +1,155 @@
-"""From a draft and the user's flags to a network. A step loads its code only where it has work to do."""
+"""From a draft and the user's options to a network. A step loads its code only where it has work to do."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING
 
 from ni_tools.building.completion import complete
 from ni_tools.building.doubts import warn_of_cheap_strikes, warn_of_doubling, warn_of_spellings
-from ni_tools.building.options import Options
-from ni_tools.errors import InputError, note
+from ni_tools.building.terminals import choose_terminals, require_terminals
+from ni_tools.errors import InputError, note, warn
 from ni_tools.formats.documents.ni_network import REAL_TIMES, redraft
 from ni_tools.formats.draft import Draft, rows_of
+from ni_tools.formats.text.absent import ABSENT
 from ni_tools.model.network import Network
 from ni_tools.model.parts import Node
 from ni_tools.model.strikes import struck_both_ways
-from ni_tools.model.times import Time
+from ni_tools.options.reading import Options
+
+if TYPE_CHECKING:
+    from ni_tools.periods.span import Span
 
 
 def build(draft: Draft, options: Options) -> Network:
-    for step in STEPS:
-        step(draft, options)
-    try:
-        network = complete(draft, options)
-    except InputError as error:
-        if options.scenarios and error.place.startswith("scenarios["):
-            raise InputError(error.message, file=options.scenarios[0]) from None
-        raise
-    if options.both_ways:
+    has_own_budget = draft.budget is not None
+    _add_nodes(draft, options)
+    _measure_travel(draft, options)
+    _add_scenarios(draft, options)
+    choose_terminals(draft, options.terminals, options.decoding, options.tables.columns)
+    if not options.looking:
+        require_terminals(draft)
+    _settle_limits(draft, options)
+    _filter_arcs(draft, options)
+    if options.ways.undirected:
+        _run_both_ways(draft)
+    if draft.centroids:
+        _close_centroids(draft)
+    span = _settle_time(draft, options)
+    _gather_zones(draft, options)
+    if span is None:
+        _settle_horizon(draft, options)
+    network = _completed(draft, options)
+    if span is not None:
+        from ni_tools.periods.span import cut_to
+
+        network = cut_to(network, span, options.timing)
+    if options.ways.both_ways:
         network = struck_both_ways(network)
     warn_of_spellings(network.node_index)
-    if draft.doubtful_cost and draft.budget is None:
+    if draft.doubtful_cost and not has_own_budget:
         warn_of_cheap_strikes(draft.doubtful_cost, network.arcs.cost, network.budget or 0)
     return network
 
 
 def with_options(network: Network, options: Options) -> Network:
+    """As if its file were read with them."""
     return build(redraft(network), options) if options.change_network else network
 
 
 def _add_nodes(draft: Draft, options: Options) -> None:
-    if options.nodes:
+    if options.tables.nodes:
         from ni_tools.building.side_files import add_node_table
 
-        add_node_table(draft, options.nodes, options)
-    if options.node_columns and not draft.has_node_table:
+        add_node_table(draft, options.tables.nodes, options.decoding, options.of_nodes, options.geometry.crs)
+    if options.of_nodes.columns and not draft.has_node_table:
         raise InputError("there is no table of nodes to choose from. Give one with --nodes.", "--column")
 
 
 def _measure_travel(draft: Draft, options: Options) -> None:
-    mapped = options.crs or draft.units.crs or options.source_file or options.sink_file or options.filters
-    if mapped or options.length_unit or draft.arcs.keys() & {"length", "speed", "shape"}:
+    has_side_maps = options.terminals.source_file or options.terminals.sink_file or options.filters.given
+    is_mapped = options.geometry.crs or draft.units.crs or has_side_maps
+    if is_mapped or options.geometry.length_unit or draft.arcs.keys() & {"length", "speed", "shape"}:
         from ni_tools.building.roads.travel import settle_travel
 
-        settle_travel(draft, options)
+        settle_travel(draft, options.geometry, options.timing, options.defaults)
 
 
 def _add_scenarios(draft: Draft, options: Options) -> None:
-    if options.scenarios:
+    if options.tables.scenarios:
         from ni_tools.building.columns.scenarios import read_scenarios
 
-        draft.scenarios = read_scenarios(options.scenarios, options)
-
-
-def _choose_terminals(draft: Draft, options: Options) -> None:
-    """Those of the flags replace the file's own."""
-    sources, sinks = list(options.sources), list(options.sinks)
-    _forget_outlines(draft, source=bool(sources or options.source_file), sink=bool(sinks or options.sink_file))
-    if options.source_file or options.sink_file:
-        from ni_tools.building.side_files import terminals_in_files
-
-        more_sources, more_sinks = terminals_in_files(draft, options)
-        sources, sinks = sources + more_sources, sinks + more_sinks
-    if sources:
-        _demote(draft, set(draft.sources).difference(sources), supply=None)
-    if sinks:
-        _demote_sinks(draft, set(draft.sinks).difference(sinks))
-    draft.sources, draft.sinks = sources or draft.sources, sinks or draft.sinks
-    lacking = [role for role, names in (("source", draft.sources), ("sink", draft.sinks)) if not names]
-    if lacking and not options.looking:
-        flags, files = (" and ".join(f"--{role}{form}" for role in lacking) for form in (" ID", "-file FILE"))
-        raise InputError(f"the file names no {' and no '.join(lacking)}. Give {flags}, or on a map {files}.")
-
-
-def _forget_outlines(draft: Draft, **replaced: bool) -> None:
-    if isinstance(draft.meta, dict) and isinstance(outlines := draft.meta.get("outlines"), dict):
-        draft.meta = draft.meta | {"outlines": {role: own for role, own in outlines.items() if not replaced.get(role)}}
-
-
-def _demote(draft: Draft, names: set[str], **cleared: Any) -> None:
-    """These are terminals no more, so they lose what only a terminal can have."""
-    if names:
-        from ni_tools.building.zones import drop_gathering_nodes
-
-        drop_gathering_nodes(draft, names)
-        draft.nodes = [node._replace(**cleared) if node.id in names else node for node in draft.nodes]
+        draft.scenarios = read_scenarios(options.tables.scenarios, options.decoding, options.timing.time_unit)
 
 
 def _settle_limits(draft: Draft, options: Options) -> None:
-    if draft.has_node_table or options.supply is not None or options.demand is not None:
-        from ni_tools.building.zones import clear_idle_limits, one_district
+    terminals = options.terminals
+    if draft.has_node_table or terminals.supply is not None or terminals.demand is not None:
+        from ni_tools.building.zones import clear_idle_limits, one_zone
 
         if draft.has_node_table:
             clear_idle_limits(draft)
-        one_district(draft, options)
-
-
-def _gather_districts(draft: Draft, options: Options) -> None:
-    if draft.districts:
-        from ni_tools.building.zones import gather_districts
-
-        gather_districts(draft, options)
-
-
-def _demote_sinks(draft: Draft, names: set[str]) -> None:
-    def without_weight(name: str, changes: Mapping[str, Any]) -> Mapping[str, Any]:
-        return {field: value for field, value in changes.items() if field != "weight" or name not in names}
-
-    _demote(draft, names, deadline=None, deadline_seconds=None, weight=1, demand=None)
-    if names:
-        draft.scenarios = [
-            scenario._replace(nodes={name: without_weight(name, own) for name, own in scenario.nodes.items()})
-            for scenario in draft.scenarios
-        ]
+        one_zone(draft, terminals)
 
 
 def _filter_arcs(draft: Draft, options: Options) -> None:
-    if options.filters:
+    if options.filters.given:
         from ni_tools.building.filters import apply_filters
 
-        apply_filters(draft, options)
+        apply_filters(draft, options.filters, options.decoding)
 
 
-def _run_both_ways(draft: Draft, options: Options) -> None:
-    if options.undirected:
-        warn_of_doubling(draft.arcs["from"], draft.arcs["to"], "--undirected", "If each is one link, leave it out.")
-        draft.arcs["directed"] = [False] * len(draft.arcs["from"])
+def _run_both_ways(draft: Draft) -> None:
+    warn_of_doubling(draft.arcs["from"], draft.arcs["to"], "--undirected", "If each is one link, leave it out.")
+    draft.arcs["directed"] = [False] * len(draft.arcs["from"])
 
 
-def _close_zones(draft: Draft, options: Options) -> None:
-    """A source zone keeps only its ways out, and any other only its ways in."""
-    if not draft.zones:
-        return
-    unlisted = draft.zones.difference(node.id for node in draft.nodes)
-    draft.nodes = draft.nodes + [Node(zone) for zone in sorted(unlisted, key=int)]
-    no_exit, no_entry = draft.zones.difference(draft.sources), draft.zones.intersection(draft.sources)
+def _close_centroids(draft: Draft) -> None:
+    """One that is a source keeps only its ways out, and any other only its ways in."""
+    unlisted = draft.centroids.difference(node.id for node in draft.nodes)
+    draft.nodes = draft.nodes + [Node(name) for name in sorted(unlisted, key=int)]
+    no_exit = draft.centroids.difference(draft.sources)
+    no_entry = draft.centroids.intersection(draft.sources)
     ends = list(zip(draft.arcs["from"], draft.arcs["to"], strict=True))
     kept = [row for row, (tail, head) in enumerate(ends) if tail not in no_exit and head not in no_entry]
     note(f"left out {len(ends) - len(kept):,} links, so that no flow passes through a zone (FIRST THRU NODE).")
     draft.arcs = rows_of(draft.arcs, kept)
 
 
-def _settle_time(draft: Draft, options: Options) -> None:
-    flags = options.need_times or options.capacity_per or Time in (type(options.repair), type(options.transit))
-    in_file = draft.units.rate or draft.period_seconds or draft.arcs.keys() & set(REAL_TIMES)
-    if flags or in_file or options.nodes or options.scenarios or draft.has_node_table:
-        from ni_tools.building.clock.choice import settle_time
+def _settle_time(draft: Draft, options: Options) -> Span | None:
+    timing = options.timing
+    is_asked = timing.needs_times or timing.capacity_per or options.defaults.has_real_times
+    is_in_file = draft.units.rate or draft.period_seconds or draft.arcs.keys() & set(REAL_TIMES)
+    has_new_times = options.tables.nodes or options.tables.scenarios
+    if not (is_asked or is_in_file or has_new_times or draft.has_node_table):
+        return None
+    from ni_tools.building.clock.choice import settle_time
 
-        settle_time(draft, options)
+    has_new_routes = options.terminals.sources or options.terminals.source_file or options.filters.closed
+    return settle_time(draft, timing, options.defaults, is_changed=bool(has_new_times or has_new_routes))
 
 
-STEPS = (
-    _add_nodes,
-    _measure_travel,
-    _add_scenarios,
-    _choose_terminals,
-    _settle_limits,
-    _filter_arcs,
-    _run_both_ways,
-    _close_zones,
-    _settle_time,
-    _gather_districts,
-)
+def _gather_zones(draft: Draft, options: Options) -> None:
+    if draft.zones:
+        from ni_tools.building.zones import gather_zones
+
+        gather_zones(draft, options.defaults)
+
+
+def _settle_horizon(draft: Draft, options: Options) -> None:
+    if options.timing.horizon is not None:
+        draft.horizon = options.timing.horizon
+    is_timed = draft.horizon is not None and not options.timing.static
+    if is_timed and draft.arcs["from"] and options.defaults.transit is ABSENT and "transit" not in draft.arcs:
+        remedy = "--transit gives them, and --duration in place of a horizon takes real times, or lengths and speeds"
+        warn(f"the network has a horizon but no transit times, so travel is instant. {remedy}.")
+
+
+def _completed(draft: Draft, options: Options) -> Network:
+    if options.budget is not None:
+        draft.budget = options.budget.amount
+    try:
+        return complete(draft, options.defaults, may_lack_terminals=options.looking)
+    except InputError as error:
+        if options.tables.scenarios and error.place.startswith("scenarios["):
+            raise InputError(error.message, file=options.tables.scenarios.name) from None
+        raise

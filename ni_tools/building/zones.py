@@ -8,13 +8,13 @@ from collections.abc import Iterable
 from itertools import count
 from typing import Any
 
-from ni_tools.building.options import Options
 from ni_tools.errors import InputError, listing, note, warn
-from ni_tools.formats.draft import District, Draft, rows_of
-from ni_tools.formats.text.json_text import ABSENT
+from ni_tools.formats.draft import Draft, Zone, rows_of
+from ni_tools.formats.text.absent import ABSENT
 from ni_tools.model.numbers import grouped, total
 from ni_tools.model.parts import Node
 from ni_tools.model.zones import MARK, gathers
+from ni_tools.options.reading import Defaults, Terminals
 
 KINDS = {"supply": "zone", "demand": "shelter"}
 
@@ -24,10 +24,10 @@ def _terminals(draft: Draft, field: str) -> list[str]:
 
 
 def drop_gathering_nodes(draft: Draft, names: set[str]) -> None:
-    """Those of these that were made for a district go, with their arcs, once they are no terminals."""
+    """Those of these that were made for a zone go, with their arcs, once they are no terminals."""
     if gone := {node.id for node in draft.nodes if node.id in names and gathers(node)}:
         ends = zip(draft.arcs["from"], draft.arcs["to"], strict=True)
-        draft.arcs = rows_of(draft.arcs, [row for row, own in enumerate(ends) if gone.isdisjoint(own)])
+        draft.arcs = rows_of(draft.arcs, [row for row, pair in enumerate(ends) if gone.isdisjoint(pair)])
         draft.nodes = [node for node in draft.nodes if node.id not in gone]
 
 
@@ -49,18 +49,18 @@ def clear_idle_limits(draft: Draft) -> None:
         draft.nodes = [node._replace(**blank) if node.id in cleared else node for node in draft.nodes]
 
 
-def one_district(draft: Draft, options: Options) -> None:
+def one_zone(draft: Draft, terminals: Terminals) -> None:
     """--supply is shared by all the sources, and --demand by all the sinks."""
     for field, kind in KINDS.items():
-        if (amount := getattr(options, field)) is None:
+        if (amount := getattr(terminals, field)) is None:
             continue
         members = list(dict.fromkeys(_terminals(draft, field)))
-        own = {node.id for node in draft.nodes if getattr(node, field) is not None}.intersection(members)
-        if len(members) > 1 and (own or any(district.field == field for district in draft.districts)):
+        limited = {node.id for node in draft.nodes if getattr(node, field) is not None}.intersection(members)
+        if len(members) > 1 and (limited or any(zone.field == field for zone in draft.zones)):
             raise InputError(f"the file gives each its own {field}. Leave this out, or remove those.", f"--{field}")
-        draft.districts = [district for district in draft.districts if district.field != field]
+        draft.zones = [zone for zone in draft.zones if zone.field != field]
         if len(members) > 1:
-            draft.districts.append(District(kind, "supply" if field == "supply" else "demand", amount, members))
+            draft.zones.append(Zone(kind, "supply" if field == "supply" else "demand", amount, members))
         elif members:
             _give(draft, members[0], field, amount)
 
@@ -73,7 +73,7 @@ def _give(draft: Draft, name: str, field: str, amount: Any) -> None:
 
 def _unused(name: str, taken: set[str]) -> str:
     numbered = (f"{name} {number}" for number in count(2))
-    return name if name not in taken else next(own for own in numbered if own not in taken)
+    return name if name not in taken else next(candidate for candidate in numbered if candidate not in taken)
 
 
 def _amid(members: Iterable[Node | None]) -> tuple[Any, Any]:
@@ -85,9 +85,10 @@ def _amid(members: Iterable[Node | None]) -> tuple[Any, Any]:
     return min(placed, key=lambda place: math.dist(list(map(float, place)), middle))
 
 
-def gather_districts(draft: Draft, options: Options) -> None:
-    """Each district becomes one terminal, with a free way to or from each of its members."""
-    nodes, taken = {node.id: node for node in draft.nodes}, {*draft.arcs["from"], *draft.arcs["to"]}
+def gather_zones(draft: Draft, defaults: Defaults) -> None:
+    """Each zone becomes one terminal, with a free way to or from each of its members."""
+    nodes = {node.id: node for node in draft.nodes}
+    taken = {*draft.arcs["from"], *draft.arcs["to"]}
     taken.update(nodes)
     if both := set(draft.sources).intersection(draft.sinks):
         warn(
@@ -95,27 +96,29 @@ def gather_districts(draft: Draft, options: Options) -> None:
         )
     ways: list[tuple[str, str]] = []
     for field, kind in KINDS.items():
-        districts, terminals = [own for own in draft.districts if own.field == field], _terminals(draft, field)
-        left = Counter(terminals) - Counter(member for own in districts for member in own.members)
+        zones = [zone for zone in draft.zones if zone.field == field]
+        terminals = _terminals(draft, field)
+        left = Counter(terminals) - Counter(member for zone in zones for member in zone.members)
         terminals[:] = list(left)
-        for district in districts:
-            taken.add(name := _unused(district.name, taken))
-            limit: dict[str, Any] = {field: district.amount}
-            draft.nodes.append(Node(name, *_amid(map(nodes.get, district.members)), meta={MARK: True}, **limit))
+        for zone in zones:
+            taken.add(name := _unused(zone.name, taken))
+            limit: dict[str, Any] = {field: zone.amount}
+            draft.nodes.append(Node(name, *_amid(map(nodes.get, zone.members)), meta={MARK: True}, **limit))
             terminals.append(name)
-            ways += [(name, member) if field == "supply" else (member, name) for member in district.members]
-        if districts:
-            whole = grouped(total(own.amount for own in districts))
-            note(f"made {len(districts):,} {kind}{'s' * (len(districts) > 1)}, with a {field} of {whole} in all.")
-    _add_ways(draft, ways, options)
+            ways += [(name, member) if field == "supply" else (member, name) for member in zone.members]
+        if zones:
+            whole = grouped(total(zone.amount for zone in zones))
+            note(f"made {len(zones):,} {kind}{'s' * (len(zones) > 1)}, with a {field} of {whole} in all.")
+    _add_ways(draft, ways, defaults)
 
 
-def _add_ways(draft: Draft, ways: list[tuple[str, str]], options: Options) -> None:
+def _add_ways(draft: Draft, ways: list[tuple[str, str]], defaults: Defaults) -> None:
     """They take no time, have no limit, and cannot be struck."""
-    rows, (tails, heads) = len(draft.arcs["from"]), zip(*ways, strict=True)
+    rows = len(draft.arcs["from"])
+    tails, heads = zip(*ways, strict=True)
     added: dict[str, Any] = {"from": tails, "to": heads, "capacity": [None] * len(ways), "cost": [None] * len(ways)}
     timed = draft.arcs.keys() & {"transit", "transit_seconds"} | (
-        {"transit"} if type(options.transit) is int else set()
+        {"transit"} if type(defaults.transit) is int else set()
     )
     added |= {field: [0] * len(ways) for field in timed}
     draft.arcs = {

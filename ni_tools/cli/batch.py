@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ni_tools import limits
-from ni_tools.cli import values
-from ni_tools.cli.flags import add_amount, add_reading, add_solving, clearing_of, options_of, solving_of
+from ni_tools.cli.flags import add_plan_questions, add_reading, options_of, plan_question_of, settings_in, without_span
 from ni_tools.cli.parser import BAD_INPUT, Parser
 from ni_tools.cli.runner import INTERRUPTED, Command, run
 from ni_tools.errors import InputError
-from ni_tools.questions.settings import Question
+from ni_tools.options.batch import Batch
+from ni_tools.options.declaring import declared, filled
+from ni_tools.options.questions import WorstClearance, clearance_question
+from ni_tools.options.reading import Options
+from ni_tools.options.solving import Settings
 
 if TYPE_CHECKING:
     from ni_tools.batch.job import Job
@@ -30,35 +32,33 @@ def main(argv: Sequence[str] | None = None) -> int:
         "ni-batch networks/*.json --budget 1:10 --out-dir solutions",
         ("table", "markdown", "csv"),
     )
-    add = parser.add_argument
-    add("files", nargs="*", metavar="FILE", help="networks, in any format; default: standard input")
-    add("--budget", dest="budgets", metavar="LO:HI", type=values.budgets, help="default: each network's own")
-    add("--out-dir", metavar="FOLDER", default="solutions", help="default: solutions")
-    add("--jobs", metavar="N", type=values.whole(1), help="solves at a time; default: the cores over --threads")
-    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster, such as tcp://127.0.0.1:8786")
-    add("--proof", action="store_true", help="keep a proof beside each solution, as NAME.proof")
-    add_solving(parser, "1")
-    group = parser.add_argument_group("clearing")
-    group.add_argument("--clear", action="store_true", help="ask what ni-clear does")
-    add_amount(group)
-    add_reading(parser, budget=False)
+    parser.add_argument("files", nargs="*", metavar="FILE", help="networks, in any format; default: standard input")
+    parser.add_options("the batch", declared(Batch) | declared(WorstClearance, "amount"))
+    solving = declared(Settings)
+    solving["threads"] = solving["threads"]._replace(help="default: 1")
+    parser.add_options("solving", solving)
+    add_plan_questions(parser)
+    add_reading(parser, "budget")
     return run(parser, _work, argv)
 
 
-def _jobs(command: Command, errors: dict[str, None]) -> list[Job]:
+def _asked(command: Command) -> tuple[Options, Any]:
+    """What the networks are read with, and the question, which has a budget."""
+    given = command.given
+    if not given.keys() & {"clear", "amount"}:
+        return options_of(command), plan_question_of(command)
+    if given.keys() & {"frontier", "target", "plan", "static"}:
+        cause = "this is a question of its own."
+        raise InputError(f"{cause} Leave out --frontier, --target, --plan and --static.", "--clear")
+    return without_span(options_of(command)), clearance_question(given)
+
+
+def _jobs(command: Command, batch: Batch, question: Any, options: Options, errors: dict[str, None]) -> list[Job]:
     from ni_tools.batch.job import Job
 
-    args, options = command.args, options_of(command.args)
-    question, settings = solving_of(command, options, threads=1)
-    if args.clear or args.amount:
-        if question != Question() or args.static:
-            raise InputError(
-                "this is a question of its own. Leave out --frontier, --target, --plan and --static.", "--clear"
-            )
-        options, question = clearing_of(args, options)
-    paths = {os.path.realpath(path): path for path in args.files or ["-"]}.values()
-    budgets = args.budgets or [None]
-    if len(paths) * len(budgets) > limits.BATCH_SOLVES:
+    settings = settings_in({"threads": 1} | command.given)
+    paths = {os.path.realpath(path): path for path in command.args.files or ["-"]}.values()
+    if len(paths) * len(batch.budgets) > limits.BATCH_SOLVES:
         raise InputError(f"this is over {limits.BATCH_SOLVES:,} solves, the limit. Split the batch.")
     jobs = []
     for path in paths:
@@ -67,10 +67,9 @@ def _jobs(command: Command, errors: dict[str, None]) -> list[Job]:
         except InputError as error:
             errors[str(error)] = None
             continue
-        jobs += [
-            Job(name, data, replace(options, budget=b), replace(question, budget=b), settings, args.proof)
-            for b in budgets
-        ]
+        for budget in batch.budgets:
+            asked = question._replace(budget=budget)
+            jobs.append(Job(name, data, options._replace(budget=budget), asked, settings, batch.proof))
     command.file = ""
     return jobs
 
@@ -79,19 +78,24 @@ def _work(command: Command) -> None:
     from ni_tools.batch.pools import LocalPool, Pool
     from ni_tools.batch.running import run_batch
 
-    args, to, errors = command.args, command.format(), dict[str, None]()
-    jobs, folder = _jobs(command, errors), Path(args.out_dir)
+    batch = filled(Batch, command.given)
+    threads = command.given.get("threads", 1)
+    to = command.format()
+    errors: dict[str, None] = {}
+    options, question = _asked(command)
+    jobs = _jobs(command, batch, question, options, errors)
+    folder = Path(batch.out_dir)
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"{folder} cannot be made: {error.strerror}. Give another folder.", "--out-dir") from None
 
     def open_pool() -> Pool:
-        if not args.scheduler:
-            return LocalPool(args.jobs, args.threads or 1)
+        if not batch.scheduler:
+            return LocalPool(batch.jobs, threads)
         from ni_tools.batch.cluster import DaskPool
 
-        return DaskPool(args.scheduler, args.jobs, args.threads or 1)
+        return DaskPool(batch.scheduler, batch.jobs, threads)
 
     done: dict[int, Done] = {}
     try:
@@ -111,27 +115,32 @@ def _work(command: Command) -> None:
     for message in errors | dict.fromkeys(item.error for item in items if item.error):
         command.say("error", message)
         command.status = command.status or BAD_INPUT
-    command.write(_summary(command, items, failed, len(jobs) - len(items), to))
+    command.write(
+        _csv(items, folder, question) if to == "csv" else _summary(command, items, failed, len(jobs) - len(items), to)
+    )
+
+
+def _row(item: Done) -> list[Any]:
+    budget = item.job.budget
+    figures = item.figures or [budget.amount if budget else "", "", "", "", "failed", ""]
+    return [item.job.name, *("" if figure is None else figure for figure in figures)]
+
+
+def _csv(items: list[Done], folder: Path, question: Any) -> str:
+    from ni_tools.catalogue import entry_answering
+    from ni_tools.formats.text.delimited import write_rows
+
+    rows = [[*_row(item), str(item.job.target(folder)) if item.figures else ""] for item in items]
+    return write_rows([["network", *entry_answering(question).headline, "file"], *rows])
 
 
 def _summary(command: Command, items: list[Done], failed: int, left: int, to: str) -> str:
-    from ni_tools.batch.job import CLEARING, SUMMARY
     from ni_tools.reports.blocks import Lead, Table
 
-    folder = Path(command.args.out_dir)
-    rows = [[i.job.name, *(i.figures or [i.job.question.budget or "", "", "", "", "failed", ""])] for i in items]
-    rows = [["" if cell is None else cell for cell in row] for row in rows]
-    if to == "csv":
-        from ni_tools.formats.text.delimited import write_rows
-
-        files = [str(item.job.target(folder)) if item.figures else "" for item in items]
-        return write_rows(
-            [
-                ["network", *(CLEARING if command.args.clear or command.args.amount else SUMMARY), "file"],
-                *([*row, file] for row, file in zip(rows, files, strict=True)),
-            ]
-        )
-    skipped, solved = sum(item.skipped for item in items), sum(bool(item.figures) for item in items)
+    folder = Path(filled(Batch, command.given).out_dir)
+    rows = list(map(_row, items))
+    skipped = sum(item.skipped for item in items)
+    solved = sum(bool(item.figures) for item in items)
     lead = f"{solved - skipped} solved, {skipped} skipped as finished, {failed} failed"
     lead += f", {left} left for a rerun" * bool(left) + f". The solutions are in {folder}."
     columns = ["Network", "Budget", "Before", "After", "Bound", "Status", "Seconds"]

@@ -4,20 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ni_tools import limits
 from ni_tools.cli.flags import (
-    add_amount,
+    PROOF,
     add_file,
-    add_immune,
-    add_limits,
-    add_proof,
     add_reading,
-    clearing_of,
     options_of,
-    settings_of,
+    settings_in,
+    without_span,
 )
 from ni_tools.cli.parser import Parser
 from ni_tools.cli.runner import Command, run
+from ni_tools.options.declaring import declared, without
+from ni_tools.options.questions import (
+    WorstClearance,
+    clearance_question,
+)
+from ni_tools.options.solving import Settings
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -29,19 +31,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         ("json", "text"),
     )
     add_file(parser, "a network, in any format")
-    group = parser.add_argument_group("clearing")
-    add_amount(group)
-    add_immune(group)
-    add_limits(group, "the cores available")
-    add_proof(parser, "upper_bound")
+    parser.add_options("clearing", declared(WorstClearance, "amount"))
+    parser.add_options("solving", without(declared(Settings), "method", "static") | PROOF)
     add_reading(parser)
-    parser.set_defaults(static=False)
     return run(parser, _work, argv)
 
 
 def _work(command: Command) -> None:
     from ni_tools.cli.asking import ask
 
-    args = command.args
-    options, question = clearing_of(args, options_of(args))
-    ask(command, options, question, settings_of(args, options, min(limits.cores(), limits.THREADS)), args.proof)
+    ask(command, without_span(options_of(command)), clearance_question(command.given), settings_in(command.given))

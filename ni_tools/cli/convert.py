@@ -12,8 +12,8 @@ from ni_tools.cli.runner import Command, run
 from ni_tools.conversion.writers import WRITERS, WRITTEN
 
 if TYPE_CHECKING:
-    from ni_tools.building.options import Options
-    from ni_tools.model.documents import Document
+    from ni_tools.model.document import Document
+    from ni_tools.options.reading import Options
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -35,7 +35,8 @@ def _work(command: Command) -> None:
     from ni_tools.model.documents import Expanded
     from ni_tools.model.network import Network
 
-    to, options = command.format(), options_of(command.args)
+    options = options_of(command)
+    to = command.format()
     document = read_document(*command.read(command.args.file, patient=True), options)
     if not isinstance(document, Network) and options.change_network and WRITERS[to].takes == "features":
         document = _placed(document, options)
@@ -50,9 +51,10 @@ def _placed(document: Document, options: Options) -> Document:
     """A result that is to go on a map may still be given its positions, but nothing that would change its answer."""
     from ni_tools.building.steps import with_options
     from ni_tools.conversion.reading import refuse_changes
-    from ni_tools.model.documents import network_of, with_network
+    from ni_tools.model.holdings import network_of, with_network
 
-    refuse_changes(replace(options, crs=None, nodes=None, columns=options.arc_columns))
+    tables = options.tables._replace(nodes=None, columns=options.tables.arc_columns)
+    refuse_changes(options._replace(geometry=options.geometry._replace(crs=None), tables=tables))
     old = network_of(document)
     new = with_options(old, options)
     nodes = [(old.node(n.id) if n.id in old.node_index else type(n)(n.id))._replace(x=n.x, y=n.y) for n in new.nodes]

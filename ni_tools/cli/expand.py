@@ -28,8 +28,9 @@ def _work(command: Command) -> None:
     from ni_tools.conversion.writing import render
     from ni_tools.model.documents import Expanded
 
+    options = options_of(command)
     to = command.format()
-    network = read_network(*command.read(command.args.file), options_of(command.args))
+    network = read_network(*command.read(command.args.file), options)
     if network.horizon is None:
         note("the network is static, so it has period 0 alone. --duration or --horizon gives it more.")
     command.progress.show("expanding")

@@ -8,7 +8,7 @@ from ni_tools.cli.runner import Command
 from ni_tools.conversion.documents import to_json
 
 if TYPE_CHECKING:
-    from ni_tools.model.documents import Document
+    from ni_tools.model.document import Document
 
 
 def write_result(command: Command, document: Document, to: str) -> None:

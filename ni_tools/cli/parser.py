@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from ni_tools.errors import printable
+from ni_tools.options.declaring import Declared, Option
 from ni_tools.version import __version__
 
 BAD_INPUT = 2
@@ -45,6 +46,16 @@ class Completion(argparse.Action):
         parser.exit()
 
 
+def _how_to_collect(option: Option) -> dict[str, Any]:
+    text = option.help.replace("%", "%%")
+    if option.is_switch:
+        return {"help": text, "action": "store_const", "const": not option.default}
+    how = {"help": text, "metavar": option.metavar or None, "choices": option.value.choices or None}
+    if option.value.repeats:
+        return how | {"help": f"{text}; repeatable", "action": "append"}
+    return how
+
+
 class Parser(argparse.ArgumentParser):
     def __init__(self, prog: str, summary: str, example: str, formats: Sequence[str] = (), reads: bool = True) -> None:
         # Abbreviations would break when a later release adds a flag.
@@ -56,6 +67,7 @@ class Parser(argparse.ArgumentParser):
             allow_abbrev=False,
         )
         self.formats = formats
+        self.options: Declared = {}
         self.add_argument("--version", action="version", version=f"{prog} {__version__}")
         self.add_argument("-o", "--output", metavar="FILE", help="replace this file, whole or not at all")
         if formats:
@@ -66,9 +78,18 @@ class Parser(argparse.ArgumentParser):
             "--completion", choices=SHELLS, action=Completion, help="print this shell's completion script"
         )
 
+    def add_options(self, title: str, options: Declared, about: str | None = None) -> argparse._ArgumentGroup:
+        """A section of the help. The flags only collect their text, which Command.given has parsed."""
+        group = self.add_argument_group(title, about, argument_default=argparse.SUPPRESS)
+        for field, option in options.items():
+            group.add_argument(option.flag, dest=field, **_how_to_collect(option))
+        self.options |= options
+        return group
+
     def format_help(self) -> str:
         """The input comes first, then the usual flags, and those that every command has come last."""
-        formatter, by_flag = self._get_formatter(), self._option_string_actions
+        formatter = self._get_formatter()
+        by_flag = self._option_string_actions
         formatter.add_usage(self.usage, [], [])
         formatter.add_text(self.description)
         usual = [by_flag[flag] for flag in USUAL if flag in by_flag]
@@ -91,9 +112,10 @@ class Parser(argparse.ArgumentParser):
         for flag in (word.partition("=")[0] for word in extra if word.startswith("-")):
             from difflib import get_close_matches
 
-            known, typed = [own for own in self._option_string_actions if own.startswith("--")], "--" + flag.lstrip("-")
+            known = [option for option in self._option_string_actions if option.startswith("--")]
+            typed = "--" + flag.lstrip("-")
             near = get_close_matches(typed.replace("_", "-"), known, n=1, cutoff=0.7)
-            near = [own for own in known if own.startswith(typed) and len(typed) > 4][:1] or near
+            near = [option for option in known if option.startswith(typed) and len(typed) > 4][:1] or near
             self.error(f"unrecognized flag {flag}" + (f": did you mean {near[0]}?" if near else ""))
         if extra:
             self.error(f"unrecognized arguments: {' '.join(extra)}. A flag takes one value, so repeat it for more")

@@ -15,7 +15,9 @@ REFRESH_SECONDS = 0.1
 
 class Progress:
     def __init__(self, name: str, enabled: bool) -> None:
-        self._name, self._enabled, self._text = name, enabled, ""
+        self._name = name
+        self._enabled = enabled
+        self._text = ""
         self._stopped = threading.Event()
         self._painter: threading.Thread | None = None
 
@@ -32,11 +34,14 @@ class Progress:
             self._painter.join()
 
     def _paint(self) -> None:
-        started, wait, longest = time.monotonic(), DELAY_SECONDS, 0
+        started = time.monotonic()
+        wait = DELAY_SECONDS
+        longest = 0
         while not self._stopped.wait(wait):
             width = (os.get_terminal_size(sys.stderr.fileno()).columns or 80) - 1
             line = printable(f"{self._name}: {time.monotonic() - started:.1f} s, {self._text}")[:width]
-            wait, longest = REFRESH_SECONDS, min(width, max(longest, len(line)))
+            wait = REFRESH_SECONDS
+            longest = min(width, max(longest, len(line)))
             print("\r" + line.ljust(longest), end="", file=sys.stderr, flush=True)
         if longest:
             print("\r" + " " * longest + "\r", end="", file=sys.stderr, flush=True)

@@ -4,12 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ni_tools import limits
-from ni_tools.cli import values
-from ni_tools.cli.flags import add_by, add_file, add_limits, add_proof, add_reading, add_scope, options_of, settings_of
+from ni_tools.cli.flags import (
+    PROOF,
+    add_file,
+    add_reading,
+    options_of,
+    settings_in,
+)
 from ni_tools.cli.parser import Parser
 from ni_tools.cli.runner import Command, run
-from ni_tools.questions.settings import Question
+from ni_tools.options.declaring import declared, without
+from ni_tools.options.questions import (
+    BestProtection,
+    protection_question,
+)
+from ni_tools.options.solving import Settings
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -20,22 +29,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         ("json", "text"),
     )
     add_file(parser, "a network, in any format")
-    group = parser.add_argument_group("protecting")
-    group.add_argument(
-        "--protect-budget",
-        metavar="N",
-        type=values.number,
-        help="the most that protection may cost; each protect_cost is 1 unless given",
-    )
-    group.add_argument(
-        "--frontier",
-        action="store_true",
-        help="the guarantee for each whole protection budget, up to --protect-budget if given",
-    )
-    add_by(group, "protect each whole")
-    add_scope(group)
-    add_limits(group, "the cores available")
-    add_proof(parser, "the guarantee")
+    parser.add_options("protecting", without(declared(BestProtection), "budget"))
+    parser.add_options("solving", without(declared(Settings), "method") | PROOF)
     add_reading(parser)
     return run(parser, _work, argv)
 
@@ -43,6 +38,4 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _work(command: Command) -> None:
     from ni_tools.cli.asking import ask
 
-    args, options = command.args, options_of(command.args)
-    question = Question(options.budget, args.frontier, protecting=True, protect_budget=args.protect_budget, by=args.by)
-    ask(command, options, question, settings_of(args, options, min(limits.cores(), limits.THREADS)), args.proof)
+    ask(command, options_of(command), protection_question(command.given), settings_in(command.given))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from ni_tools.cli.flags import add_reading, options_of
 from ni_tools.cli.parser import Parser
@@ -32,7 +31,9 @@ def _work(command: Command) -> None:
     from ni_tools.reports.renderers import plot
     from ni_tools.reports.rendering import Report
 
-    args, to, options = command.args, command.format(), replace(options_of(command.args), looking=True)
+    args = command.args
+    options = options_of(command)._replace(looking=True)
+    to = command.format()
     if to in plot.KINDS:
         plot.plot_format(f"picture.{to}", len(args.files))
         if command.on_terminal:

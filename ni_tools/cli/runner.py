@@ -11,13 +11,17 @@ import sys
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import cached_property
 from typing import Any
 
 from ni_tools.cli.parser import BAD_INPUT, Parser
 from ni_tools.cli.progress import Progress
 from ni_tools.errors import InputError, InputNote, InputWarning, printable
+from ni_tools.options.declaring import parsed
 
-FALSE_CLAIM, BUG, INTERRUPTED = 1, 70, 130
+FALSE_CLAIM = 1
+BUG = 70
+INTERRUPTED = 130
 GRACE_SECONDS = 3
 
 
@@ -25,11 +29,23 @@ class Command:
     """One run of a command."""
 
     def __init__(self, parser: Parser, args: argparse.Namespace) -> None:
-        self.parser, self.args = parser, args
+        self.parser = parser
+        self.args = args
         self.progress = Progress(parser.prog, sys.stderr.isatty() and not args.quiet)
-        self.status, self.file = 0, ""
+        self.status = 0
+        self.file = ""
         self.to_stdout = args.output in (None, "-")
         self._messages: dict[str, bool] = {}
+
+    @cached_property
+    def given(self) -> dict[str, Any]:
+        """The values of the declared options that were given, by their fields' names."""
+        try:
+            return parsed(self.parser.options, vars(self.args))
+        except InputError as error:
+            if error.file:
+                raise
+            self.parser.error(f"argument {error.place}: {error.message.removesuffix('.')}")
 
     @property
     def on_terminal(self) -> bool:
@@ -50,7 +66,8 @@ class Command:
         from ni_tools.formats.text.decode import read_bytes
 
         if path not in (None, "-"):
-            self.file, data = str(path), read_file(str(path))
+            self.file = str(path)
+            data = read_file(str(path))
         elif sys.stdin is None or sys.stdin.isatty():
             self.parser.print_help(sys.stderr)
             raise SystemExit(BAD_INPUT)

@@ -4,10 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ni_tools.cli import values
-from ni_tools.cli.flags import add_file, add_reading, options_of
+from ni_tools.cli.flags import (
+    add_file,
+    add_reading,
+    options_of,
+)
 from ni_tools.cli.parser import Parser
 from ni_tools.cli.runner import Command, run
+from ni_tools.options.declaring import declared, filled
+from ni_tools.options.generating import Sampling
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -19,13 +24,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         ("json", "graphml", "node-link"),
     )
     add_file(parser, "a network, in any format")
-    add = parser.add_argument_group("sampling").add_argument
-    add("--scenarios", dest="count", metavar="N", type=values.whole(1), default=20, help="default: 20")
-    add("--seed", metavar="N", type=values.whole(), default=1, help="default: 1")
-    add("--capacity-spread", metavar="SHARE", type=values.share, help="0.3: uniform within 30%%")
-    add("--transit-spread", metavar="SHARE", type=values.share, help="likewise, over whole periods")
-    add("--success", metavar="P", type=values.share, help="the chance that the strikes on a target work")
-    add_reading(parser, scenarios=False)
+    parser.add_options("sampling", declared(Sampling))
+    add_reading(parser, "scenarios")
     return run(parser, _work, argv)
 
 
@@ -34,8 +34,8 @@ def _work(command: Command) -> None:
     from ni_tools.conversion.writing import render
     from ni_tools.generate.sampling import sample_scenarios
 
-    args, to = command.args, command.format()
-    network = read_network(*command.read(args.file), options_of(args))
+    options = options_of(command)
+    to = command.format()
+    network = read_network(*command.read(command.args.file), options)
     command.progress.show("sampling")
-    shares = args.capacity_spread, args.transit_spread, args.success
-    command.write(render(sample_scenarios(network, args.count, args.seed, *shares), to))
+    command.write(render(sample_scenarios(network, filled(Sampling, command.given)), to))

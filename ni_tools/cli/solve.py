@@ -4,10 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ni_tools import limits
-from ni_tools.cli.flags import add_file, add_proof, add_reading, add_solving, options_of, solving_of
+from ni_tools.cli.flags import (
+    PROOF,
+    add_file,
+    add_plan_questions,
+    add_reading,
+    options_of,
+    plan_question_of,
+    settings_in,
+)
 from ni_tools.cli.parser import Parser
 from ni_tools.cli.runner import Command, run
+from ni_tools.options.declaring import declared
+from ni_tools.options.solving import Settings
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -19,8 +28,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         ("json", "text"),
     )
     add_file(parser, "a network, in any format")
-    add_solving(parser, "the cores available")
-    add_proof(parser, "lower_bound")
+    parser.add_options("solving", declared(Settings) | PROOF)
+    add_plan_questions(parser)
     add_reading(parser)
     return run(parser, _work, argv)
 
@@ -28,5 +37,4 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _work(command: Command) -> None:
     from ni_tools.cli.asking import ask
 
-    options = options_of(command.args)
-    ask(command, options, *solving_of(command, options, min(limits.cores(), limits.THREADS)), command.args.proof)
+    ask(command, options_of(command), plan_question_of(command), settings_in(command.given))

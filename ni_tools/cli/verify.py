@@ -25,17 +25,11 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _work(command: Command) -> None:
-    from ni_tools.formats.source import Source
     from ni_tools.verification.verdict import check
 
+    options = options_of(command)
     data, _ = command.read(command.args.file, patient=True)
-    options = options_of(command.args)
-    verdict = check(
-        Source(data, options.encoding, options.decimal, options.sheet),
-        options,
-        command.args.proof,
-        command.progress.show,
-    )
+    verdict = check(options.decoding.main_source(data), options, command.args.proof, command.progress.show)
     if not verdict:
         command.status = FALSE_CLAIM
     command.write(f"{verdict}\n")

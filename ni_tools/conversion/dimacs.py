@@ -63,7 +63,8 @@ def _strict(copies: Copies, scale: Fraction, flow: Fraction) -> Dimacs:
         names = [re.sub(r"@0(:[a-z]+)?$", r"\1", name) for name in names]
         if all(name.isascii() and name.isdigit() for name in names):
             order = sorted(range(len(names)), key=lambda i: (len(names[i]), names[i]))
-            cells, names = cells[order], [names[i] for i in order]
+            cells = cells[order]
+            names = [names[i] for i in order]
     number = {cell: i for i, cell in enumerate(cells.tolist(), 1)}
     arcs = [(number[t], number[h], min(c, unlimited) if c >= INT32 else c) for (t, h), c in merged.items()]
     terminals = []
@@ -85,7 +86,8 @@ def _strict(copies: Copies, scale: Fraction, flow: Fraction) -> Dimacs:
 
 def _as_numbered(copies: Copies, scale: Fraction, flow: Fraction) -> Dimacs | None:
     """The network arc for arc under its own ids, if it is one that a plain DIMACS file could have given."""
-    links, network = copies.links, copies.links.network
+    links = copies.links
+    network = copies.links.network
     plain = copies.horizon is None and len(network.sources) == len(network.sinks) == 1
     plain = plain and 0 < len(links.tail) == len(copies.link) == len(network.arcs)
     if not plain or not all(re.fullmatch(r"[1-9][0-9]{0,7}", name) for name in links.node_names):

@@ -23,7 +23,8 @@ from ni_tools.expansion.links import (
     THROUGH,
 )
 from ni_tools.formats.documents.ni_network import network_block, version_of
-from ni_tools.formats.text.json_text import ABSENT, Block, Rows, header, inline, optional, unless
+from ni_tools.formats.text.absent import ABSENT
+from ni_tools.formats.text.json_text import Block, Rows, header, inline, optional, unless
 from ni_tools.kernels.arrays import AnyArray
 from ni_tools.model.documents import Expanded
 from ni_tools.model.network import Network
@@ -44,7 +45,8 @@ def listed_copies(expanded: Expanded, zones: bool = False) -> Copies:
 
 
 def cell_names(copies: Copies, cells: AnyArray) -> list[str]:
-    names, parts = copies.links.node_names, (part.tolist() for part in copies.cell_parts(cells)[1:])
+    names = copies.links.node_names
+    parts = (part.tolist() for part in copies.cell_parts(cells)[1:])
     return [f"{names[node]}@{period}{STAGES[stage]}" for node, stage, period in zip(*parts, strict=True)]
 
 
@@ -56,13 +58,16 @@ def _columns(copies: Copies, pruned: bool) -> tuple[Columns, Columns]:
     links = copies.links
     listed = np.full(len(copies.side), not pruned)
     listed[copies.tail] = listed[copies.head] = True
-    cells, position = np.flatnonzero(listed), np.cumsum(listed) - 1
-    ids, places = cell_names(copies, cells), cells // copies.periods
+    cells = np.flatnonzero(listed)
+    position = np.cumsum(listed) - 1
+    ids = cell_names(copies, cells)
+    places = cells // copies.periods
     nodes: Columns = {"id": ids, "node": _pick(links.node_names, links.place_node[places])}
     nodes["period"] = (cells % copies.periods).tolist()
     nodes["exit"] = unless(False, (places >= len(links.node_names)).tolist())
 
-    owners, roles = list(map(links.identity, links.owner.tolist())), links.role.tolist()
+    owners = list(map(links.identity, links.owner.tolist()))
+    roles = links.role.tolist()
     periods = copies.period.tolist()
     pairs = zip(copies.link.tolist(), periods, strict=True)
     arcs: Columns = {
@@ -153,7 +158,8 @@ def _match(objects: list[dict[str, Any]], expected: Columns, where: str) -> list
 
 def _changes(copies: Copies, arcs: Columns, capacity: list[Limit]) -> Changes:
     links = copies.links
-    owners, roles = links.owner[copies.link].tolist(), links.role[copies.link].tolist()
+    owners = links.owner[copies.link].tolist()
+    roles = links.role[copies.link].tolist()
     keys = [(owner, FORWARD if role == REVERSE else role) for owner, role in zip(owners, roles, strict=True)]
     changes: Changes = {}
     for copy, (new, old) in enumerate(zip(capacity, arcs["capacity"], strict=True)):
@@ -173,7 +179,8 @@ def _changes(copies: Copies, arcs: Columns, capacity: list[Limit]) -> Changes:
 
 def _edited(copies: Copies, changes: Changes) -> Network:
     network = copies.links.network
-    capacities, nodes = list(network.arcs.capacity), list(network.nodes)
+    capacities = list(network.arcs.capacity)
+    nodes = list(network.nodes)
 
     def changed(old: Any, periods: dict[int, Limit]) -> Any:
         new = with_periods(old, periods)
@@ -183,6 +190,7 @@ def _edited(copies: Copies, changes: Changes) -> Network:
         if role == FORWARD:
             capacities[owner] = changed(capacities[owner], periods)
         else:
-            index, key = owner - len(capacities), "capacity" if role == THROUGH else "storage"
+            index = owner - len(capacities)
+            key = "capacity" if role == THROUGH else "storage"
             nodes[index] = nodes[index]._replace(**{key: changed(getattr(nodes[index], key), periods)})
     return replace(network, arcs=replace(network.arcs, capacity=tuple(capacities)), nodes=tuple(nodes))

@@ -9,21 +9,23 @@ from typing import Any
 
 from ni_tools.building.geometry.crs import as_array, could_be_degrees, crs_of, transformed
 from ni_tools.building.geometry.lines import OUTLINES, Line, lines_of, shape_in
+from ni_tools.conversion.overlays import overlay_of
 from ni_tools.errors import InputError, warn
 from ni_tools.formats.contents import Export, Features, is_wgs84
 from ni_tools.formats.documents.ni_network import arc_columns, network_fields, node_columns
 from ni_tools.formats.draft import Columns
-from ni_tools.formats.text.json_text import ABSENT, optional
-from ni_tools.model.clock import Clock, counted_as, merged
-from ni_tools.model.documents import Document, Protection, Ranking, network_of, solution_of
+from ni_tools.formats.text.absent import ABSENT
+from ni_tools.formats.text.json_text import optional
+from ni_tools.model.document import Document
+from ni_tools.model.holdings import network_of
 from ni_tools.model.network import Network
 from ni_tools.model.results import Key
 from ni_tools.model.streets import closed_arcs, name_in
-from ni_tools.model.strikes import hit_by, outages
 
 
 def _in_degrees(lines: Sequence[Line | None], network: Network) -> list[Any]:
-    points, crs = as_array(list(chain.from_iterable(filter(None, lines)))), crs_of(network.meta)
+    points = as_array(list(chain.from_iterable(filter(None, lines))))
+    crs = crs_of(network.meta)
     if crs and not is_wgs84(crs):
         points = transformed(points, crs).round(9)
     elif not could_be_degrees(points):
@@ -39,7 +41,8 @@ def _geometry(line: Line) -> dict[str, Any]:
     parts = [[line[0]]]
     for (x0, y0), (x1, y1) in pairwise(line):
         if abs(x1 - x0) > 180 and max(abs(x0), abs(x1)) <= 180:
-            edge, span = math.copysign(180, x0), 360 - abs(x1 - x0)
+            edge = math.copysign(180, x0)
+            span = 360 - abs(x1 - x0)
             y = round(y0 + (y1 - y0) * abs(edge - x0) / span, 9) if span else y0
             parts[-1] += [[edge, y]] if x0 != edge else []
             parts.append([[-edge, y]] if x1 != -edge else [])
@@ -52,53 +55,14 @@ def _geometry(line: Line) -> dict[str, Any]:
     )
 
 
-def answer_columns(document: Document, keys: list[Key]) -> Columns:
-    """What the document says of each of these arcs or nodes."""
-    if isinstance(document, Ranking):
-        ranked = {
-            part: (rank, t)
-            for rank, t in enumerate(document.targets, 1)
-            for part in hit_by(document.network, (t.kind, t.id))
-        }
-        found, clock = [ranked.get(key) for key in keys], Clock(document.network, document.horizon)
-        return {
-            "rank": [own and own[0] for own in found],
-            "worst_period": [own and own[1].period for own in found],
-            **({"worst_time": [own and clock.at(own[1].period or 0) for own in found]} if clock.is_real else {}),
-            "flow_if_struck": [own and own[1].flow_after for own in found],
-        }
-    if not (solution := solution_of(document)):
-        return {}
-    from ni_tools.expansion.loads import loads
-
-    struck = {key: spans for target, spans in outages(solution).items() for key in hit_by(solution.network, target)}
-    cut = {(entry.kind, entry.id) for entry in solution.cut}
-    before, after = (own.totals for own in loads(solution))
-    clock = Clock(solution.network, solution.horizon)
-    timed = solution.horizon is not None
-    safe = {part for key in solution.protected for part in hit_by(solution.network, key)}
-    return {
-        **({"protected": [key in safe for key in keys]} if isinstance(document, Protection) else {}),
-        "struck": [key in struck for key in keys],
-        "strike_periods": [[span.start for span in struck.get(key, []) if timed] for key in keys],
-        **(
-            {"strike_times": [", ".join(map(clock.span, merged(struck.get(key, [])))) for key in keys]}
-            if clock.is_real
-            else {}
-        ),
-        "flow_before": [before.get(key, 0) for key in keys],
-        "flow_after": [after.get(key, 0) for key in keys],
-        "in_cut": [key in cut for key in keys],
-    }
-
-
 def _without(meta: Any, key: str) -> Any:
     return optional({name: value for name, value in meta.items() if name != key} or None)
 
 
 def features_of(document: Document) -> Export:
     network = network_of(document)
-    lines, columns = lines_of(network), arc_columns(network)
+    lines = lines_of(network)
+    columns = arc_columns(network)
     if not any(lines):
         raise InputError(
             "a map needs positions, and no arc's ends have any. Add x and y with --nodes, as you read the network."
@@ -106,8 +70,9 @@ def features_of(document: Document) -> Export:
     if lacking := lines.count(None):
         warn(f"{lacking:,} arcs have an end with no position, so they have no geometry.")
     keys: list[Key] = [("arc", name) for name in network.arcs.id]
-    answer = answer_columns(document, keys + [("node", node.id) for node in network.nodes])
-    marks = [answer[name][len(keys) :] for name in ("struck", "in_cut", "protected", "rank") if name in answer]
+    overlay = overlay_of(document, keys + [("node", node.id) for node in network.nodes])
+    answer = overlay.columns
+    marks = [answer[name][len(keys) :] for name in overlay.marking]
     marked = [i for i, node in enumerate(network.nodes) if any(mark[i] for mark in marks)]
     nodes = [network.nodes[i] for i in marked]
     placed = _in_degrees([*lines, *(None if None in (n.x, n.y) else [[n.x, n.y]] for n in nodes)], network)
@@ -116,10 +81,8 @@ def features_of(document: Document) -> Export:
         columns["street"] = names
     if shut := set(closed_arcs(network)):
         columns["is_closed"] = [row in shut for row in range(len(keys))]
-    if "flow_before" in answer or "flow_if_struck" in answer:
-        horizon = getattr(solution_of(document) or document, "horizon", None)
-        if counted := counted_as(network, horizon).strip():
-            columns["flows_are"] = [counted] * len(keys)
+    if overlay.counted:
+        columns["flows_are"] = [overlay.counted] * len(keys)
     if "repair" in columns:
         columns["repair"] = list(map(optional, columns["repair"]))
     metas = [meta if shape_in(meta) is ABSENT else _without(meta, "shape") for meta in columns.pop("meta", ())]
@@ -131,7 +94,7 @@ def features_of(document: Document) -> Export:
     whole = network_fields(network)
     if isinstance(network.meta, dict):  # these two are in the network's own coordinates
         whole["meta"] = optional(
-            {key: own for key, own in network.meta.items() if key not in ("crs", OUTLINES)} or None
+            {key: item for key, item in network.meta.items() if key not in ("crs", OUTLINES)} or None
         )
     ends = {*network.arcs.tail, *network.arcs.head}
     others = [node._replace(x=None, y=None) for node in network.nodes]

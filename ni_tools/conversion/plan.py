@@ -6,23 +6,25 @@ from collections.abc import Sequence
 
 from ni_tools.building.columns.fields import Fields, candidates
 from ni_tools.building.columns.headers import table_in
-from ni_tools.building.options import Options
 from ni_tools.conversion.reading import read_source
 from ni_tools.errors import InputError, in_file, quote
 from ni_tools.formats.recognition import format_of
 from ni_tools.formats.source import Source
 from ni_tools.formats.text import cells
-from ni_tools.formats.text.json_text import ABSENT
-from ni_tools.model.documents import Schedule, solution_of
+from ni_tools.formats.text.absent import ABSENT
+from ni_tools.model.documents import Schedule
+from ni_tools.model.holdings import solution_of
 from ni_tools.model.numbers import whole
 from ni_tools.model.results import Kind, Strike
+from ni_tools.options.files import File
+from ni_tools.options.reading import Decoding, Options
 
 NAMES = {"arc": "arcid edge link id", "node": "nodeid", "period": "time t start when", "event": ""}
 
 
-def read_plan(data: bytes, name: str, options: Options) -> list[Strike]:
-    with in_file(name):
-        source = options.source(data)
+def read_plan(file: File, decoding: Decoding) -> list[Strike]:
+    with in_file(file.name):
+        source = decoding.side_source(file)
         if format_of(source) != "json":
             return _from_table(source)
         document = read_source(source, Options())
@@ -39,7 +41,8 @@ def _from_table(source: Source) -> list[Strike]:
 
     needs = "an 'arc' or 'node' column. Start the file with the line 'arc,period'."
     table = table_in(source, is_header, needs)
-    fields, rows = Fields(table, NAMES, {}), len(table.columns[0])
+    fields = Fields(table, NAMES, {})
+    rows = len(table.columns[0])
     arcs, nodes, events = (fields.cells(f) if f in fields else [ABSENT] * rows for f in ("arc", "node", "event"))
     periods = [ABSENT] * rows
     if "period" in fields:

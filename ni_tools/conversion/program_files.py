@@ -10,17 +10,21 @@ from ni_tools.conversion.expanded import STAGES
 from ni_tools.errors import InputError, warn
 from ni_tools.expansion.flows import Flows
 from ni_tools.expansion.graph import make_graph
-from ni_tools.expansion.groups import make_groups, strikes_of
+from ni_tools.expansion.grouping import make_groups
+from ni_tools.expansion.groups import strikes_of
 from ni_tools.expansion.links import ACCESS, LIMIT, REVERSE, STORAGE, WAITING
 from ni_tools.expansion.problem import problem_for
 from ni_tools.expansion.program import make_program
+from ni_tools.model.budget import Budget
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number, digits, from_fraction, nearest
 from ni_tools.model.results import Strike
 
 COMMENT_WIDTH = 76
 TERMS_PER_LINE = 4
-SMALLEST, LARGEST, INFINITE = Fraction(1, 1000), 10**9, 10**15
+SMALLEST = Fraction(1, 1000)
+LARGEST = 10**9
+INFINITE = 10**15
 ROLES = {REVERSE: " reversed", STORAGE: " storage", LIMIT: " limit", WAITING: " waiting", ACCESS: " access"}
 Terms = list[tuple[str, Number]]
 
@@ -43,9 +47,10 @@ def _model(network: Network) -> Model:
     if network.budget is None:
         raise InputError("the integer program needs a budget. Give one with --budget.")
     graph = make_graph(network, network.horizon)
-    copies, flows = graph.copies, Flows(graph)
+    copies = graph.copies
+    flows = Flows(graph)
     groups, costs = make_groups(copies)
-    problem, budget = problem_for(flows, groups, costs, network.budget)
+    problem, budget = problem_for(flows, groups, costs, Budget(network.budget))
     program = make_program(problem, budget)
     strikes = strikes_of(tuple(program.slot.tolist()), groups, costs, copies)
     counts = {"g": len(strikes), "b": len(graph.tail), "a": graph.nodes - 2}
@@ -63,9 +68,9 @@ def _model(network: Network) -> Model:
     for layer, node, stage, period in zip(*(part.tolist() for part in copies.cell_parts(graph.cell)), strict=True):
         name = f"{copies.links.node_names[node]}@{period}{STAGES[stage]}"
         meanings.append(f"sink side {json.dumps(name)}" + f" layer {layer + 1}" * network.layered)
-    for number, own in enumerate(copies.layers if network.layered else (), 1):
-        scenario = f"scenario {json.dumps(network.scenarios[own.scenario].name)}, " if network.scenarios else ""
-        key.append(f"layer {number}: {scenario}arrivals worth at least {digits(own.weight)}")
+    for number, each_layer in enumerate(copies.layers if network.layered else (), 1):
+        scenario = f"scenario {json.dumps(network.scenarios[each_layer.scenario].name)}, " if network.scenarios else ""
+        key.append(f"layer {number}: {scenario}arrivals worth at least {digits(each_layer.weight)}")
     key += [f"{column} = {meaning}" for column, meaning in zip(columns, meanings, strict=True)]
 
     terms: Terms = [(columns[c], sign) for c, sign in zip(program.column.tolist(), program.sign.tolist(), strict=True)]
@@ -99,7 +104,9 @@ def _model(network: Network) -> Model:
 
 def _objective_scale(capacities: list[Fraction]) -> Fraction:
     """The power of ten nearest to 1 that keeps the largest below solvers' infinity, and the least above their zero."""
-    scale, least, most = Fraction(1), min(capacities, default=1), max(capacities, default=1)
+    scale = Fraction(1)
+    least = min(capacities, default=1)
+    most = max(capacities, default=1)
     while least * scale < SMALLEST and most * scale * 10 <= LARGEST:
         scale *= 10
     while most * scale > INFINITE:

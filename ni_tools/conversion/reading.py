@@ -3,29 +3,26 @@
 from __future__ import annotations
 
 import gc
-import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from ni_tools.building.completion import base_network
-from ni_tools.building.options import File, Options, Values
+from ni_tools import catalogue
+from ni_tools.building.completion import complete
 from ni_tools.building.steps import build, with_options
-from ni_tools.conversion.documents import from_json
-from ni_tools.errors import InputError, in_file, quote
+from ni_tools.errors import InputError, in_file
 from ni_tools.formats.documents.any_json import read_json
-from ni_tools.formats.documents.schema import KINDS
 from ni_tools.formats.draft import Draft
-from ni_tools.formats.files import FilePath, read_file
 from ni_tools.formats.known import FORMATS, PARTICULAR, READ, check_format, load
 from ni_tools.formats.recognition import format_of, marked_format
 from ni_tools.formats.source import Source
 from ni_tools.model.network import Network
+from ni_tools.options.reading import Options
 
 if TYPE_CHECKING:
     from ni_tools.formats.contents import Contents
-    from ni_tools.model.documents import Document
+    from ni_tools.model.document import Document
 
 
 @contextmanager
@@ -44,40 +41,10 @@ def _no_collection() -> Iterator[None]:
             gc.enable()
 
 
-def named_bytes(path: FilePath) -> File:
-    return str(path), read_file(path)
-
-
-def with_files(read: Callable[[Any], File] = named_bytes, /, **given: Any) -> Options:
-    """Options, where those that are files are given by their paths, or by whatever else `read` takes."""
-    for name in given.keys() & {"nodes", "scenarios", "lookup", "source_file", "sink_file"}:
-        files = tuple(map(read, _several(given[name])))
-        given[name] = files if name not in ("nodes", "scenarios") else files[0] if files else None
-    for name in given.keys() & {"closed", "strikable", "excepted"}:
-        given[name] = tuple(_as_values(which) or read(which) for which in _several(given[name]))
-    return Options(**given)
-
-
-def _several(given: Any) -> Iterable[Any]:
-    one = isinstance(given, str | os.PathLike) or any(hasattr(given, name) for name in ("read", "columns", "geom_type"))
-    return () if given is None else given if isinstance(given, Iterable) and not one else [given]
-
-
-def _as_values(which: Any) -> Values | None:
-    """ATTRIBUTE=VALUE,VALUE, unless a file has that very name."""
-    if not isinstance(which, str) or os.path.exists(which):
-        return None
-    attribute, equals, values = which.partition("=")
-    if not equals:
-        cause = f"{quote(which)} is no file, and has no '='."
-        raise InputError(f"{cause} Give a map of polygons, or ATTRIBUTE=VALUE, such as bridge=yes.")
-    return Values(attribute.strip(), values)
-
-
 def read_document(data: bytes, name: str, options: Options) -> Document:
     """Any document. The options complete a network, and leave other documents as they are."""
     with in_file(name), _no_collection():
-        return read_source(Source(data, options.encoding, options.decimal, options.sheet), options)
+        return read_source(options.decoding.main_source(data), options)
 
 
 def read_source(source: Source, options: Options) -> Document:
@@ -85,9 +52,17 @@ def read_source(source: Source, options: Options) -> Document:
     check_format(kind, READ)
     _refuse_idle(options, FORMATS[kind].options, kind)
     if kind == "json":
-        document, draft = read_json(source)
-        return build(draft, options) if document["format"] == "ni-network" else from_json(document, base_network(draft))
+        return _read_ours(source, options)
     return read_contents(load(FORMATS[kind].reader)(source), options)
+
+
+def _read_ours(source: Source, options: Options) -> Document:
+    given, draft = read_json(source, catalogue.schemas())
+    read = catalogue.CATALOGUE[given["format"]].read
+    if read is None:
+        return build(draft, options)
+    document: Document = read(given, complete(draft))
+    return document
 
 
 def read_contents(found: Draft | Contents, options: Options) -> Network:
@@ -99,13 +74,13 @@ def read_contents(found: Draft | Contents, options: Options) -> Network:
 
 
 def _chosen_format(source: Source, options: Options) -> str:
-    if options.format not in (None, "json"):
-        return str(options.format)
+    if options.decoding.format not in (None, "json"):
+        return str(options.decoding.format)
     found = format_of(source)
-    if options.format == "json":
+    if options.decoding.format == "json":
         return found if FORMATS[found].keys else "json"
     # Without a header, a table's first node could be called anything, such as 'a' or 'p'.
-    numbered = all(options.columns.get(end, "").isdigit() for end in ("from", "to"))
+    numbered = all(options.tables.columns.get(end, "").isdigit() for end in ("from", "to"))
     if numbered and found in ("dimacs", "tntp") and not marked_format(source):
         return "csv"
     return found
@@ -113,12 +88,14 @@ def _chosen_format(source: Source, options: Options) -> str:
 
 def _refuse_idle(options: Options, heeded: str, kind: str) -> None:
     """A flag that could have no effect would leave its user with a wrong idea of the network."""
-    if options.columns:
+    if options.tables.columns:
         from ni_tools.building.columns.vocabulary import check_choices
 
-        check_choices(options)
+        check_choices(options.tables.columns)
+    particular = {**options.decoding._asdict(), **options.geometry._asdict(), **options.tables._asdict()}
+    particular["columns"] = options.tables.arc_columns
     for option, flag in PARTICULAR.items():
-        given = options.arc_columns if option == "columns" else getattr(options, option)
+        given = particular[option]
         if (given or given == 0) and option not in heeded.split():
             formats = [name for name, row in FORMATS.items() if option in row.options.split()]
             raise InputError(f"this has no effect on {kind}. Leave it out: it is for {', '.join(formats)}.", flag)
@@ -133,7 +110,8 @@ def read_network(data: bytes, name: str, options: Options) -> Network:
 
 def _network_with_meta(document: Document) -> Network:
     """An expanded network's meta passes to the network, if that has none of its own."""
-    from ni_tools.model.documents import Expanded, network_of
+    from ni_tools.model.documents import Expanded
+    from ni_tools.model.holdings import network_of
 
     network = network_of(document)
     if isinstance(document, Expanded) and network.meta is None and document.meta is not None:
@@ -145,8 +123,8 @@ def claims_of(source: Source) -> tuple[dict[str, Any], Network] | None:
     """A result as plain JSON, with its network, and none of its claims checked."""
     if format_of(source) != "json":
         return None
-    document, draft = read_json(source)
-    return (document, base_network(draft)) if document["format"] in KINDS[2:] else None
+    document, draft = read_json(source, catalogue.schemas())
+    return (document, complete(draft)) if catalogue.CATALOGUE[document["format"]].check else None
 
 
 def refuse_changes(options: Options) -> None:

@@ -7,7 +7,9 @@ from dataclasses import replace
 
 from ni_tools.conversion.writers import WRITERS, WRITTEN
 from ni_tools.formats.known import check_format, load
-from ni_tools.model.documents import Document, Expanded, network_of, solution_of
+from ni_tools.model.document import Document
+from ni_tools.model.documents import Expanded
+from ni_tools.model.holdings import network_of, solution_of
 from ni_tools.model.network import Network
 from ni_tools.model.strikes import after_strikes, made_immune
 

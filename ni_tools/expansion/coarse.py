@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ni_tools.expansion.graph import FlowGraph, graph_of
-from ni_tools.expansion.groups import Groups, Plan, as_plan, make_groups
+from ni_tools.expansion.grouping import make_groups
+from ni_tools.expansion.groups import Groups, Plan, as_plan
 from ni_tools.kernels.arrays import SOURCE_SIDE, Index, as_index, ranges
 from ni_tools.kernels.reach import quickest
 from ni_tools.model.numbers import Number
@@ -29,16 +30,18 @@ class Coarse(NamedTuple):
         return frozenset(np.flatnonzero(np.isin(self.groups.owner, owners)).tolist())
 
     def fine_plan(self, plan: Plan) -> Plan:
-        fine, slots = self.fine_groups, set()
-        for slot, own in zip(plan, self.groups.group_of(plan).tolist(), strict=True):
-            group = int(np.searchsorted(fine.owner, self.groups.owner[own]))
-            slots.add(fine.slot_at(group, FACTOR * self.groups.period_of(own, slot)))
+        fine = self.fine_groups
+        slots = set()
+        for slot, its_group in zip(plan, self.groups.group_of(plan).tolist(), strict=True):
+            group = int(np.searchsorted(fine.owner, self.groups.owner[its_group]))
+            slots.add(fine.slot_at(group, FACTOR * self.groups.period_of(its_group, slot)))
         return as_plan(slots)
 
 
 def coarser(fine: FlowGraph, groups: Groups, widest: int) -> Coarse:
     """Times are rounded along routes, as real ones are. Each link keeps its first copy's capacity, up to `widest`."""
-    copies, links = fine.copies, fine.copies.links
+    copies = fine.copies
+    links = fine.copies.links
     side = copies.side.reshape(-1, copies.periods)[:, ::FACTOR]
     places, periods = side.shape
     sources = as_index(np.flatnonzero(side[:, 0] == SOURCE_SIDE))

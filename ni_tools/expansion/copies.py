@@ -58,7 +58,8 @@ class Copies:
 
     def cell_parts(self, cells: AnyArray) -> tuple[AnyArray, AnyArray, AnyArray, AnyArray]:
         """Each cell's layer, its node, its stage of that node, and its period."""
-        links, (place, period) = self.links, np.divmod(cells, self.periods)
+        links = self.links
+        place, period = np.divmod(cells, self.periods)
         if self.horizon is None:
             return period, links.place_node[place], links.place_stage[place], period * 0
         layer = place // (len(links.place_node) // len(self.layers))
@@ -69,7 +70,8 @@ class Copies:
 
     def arrivals(self) -> Index:
         """The period in which each copy brings flow to a sink, or 0 if it does not."""
-        links, period = self.links, self.head % self.periods
+        links = self.links
+        period = self.head % self.periods
         into_pool = ((links.role == ACCESS) & (links.place_stage[links.head] == POOL))[self.link]
         direct = (self.side[self.head] == SINK_SIDE) & ~self.with_role(LIMIT)
         return as_index(np.where((into_pool | direct) & (self.horizon is not None), period, 0))
@@ -109,7 +111,8 @@ class Copies:
         reached = np.flatnonzero((steps >= 0) & (self.side == SINK_SIDE))
         if not len(reached):
             return
-        tail, head = self.tail[unlimited], self.head[unlimited]
+        tail = self.tail[unlimited]
+        head = self.head[unlimited]
         onward = (steps[tail] >= 0) & (steps[head] == steps[tail] + 1)
         previous = np.zeros(len(self.side), np.int32)
         previous[head[onward]] = tail[onward]
@@ -134,11 +137,13 @@ class _Levels:
     """Numbers the distinct capacities."""
 
     def __init__(self, horizon: int | None) -> None:
-        self.horizon, self.numbers = horizon, dict[Limit, int]()
+        self.horizon = horizon
+        self.numbers = dict[Limit, int]()
 
     def of(self, links: Links, link: Index, period: Index) -> Index:
         """For each of these copies, the number of its capacity."""
-        distinct, periods = dict.fromkeys(links.capacity), (self.horizon or 0) + 1
+        distinct = dict.fromkeys(links.capacity)
+        periods = (self.horizon or 0) + 1
         listed = tuple in set(map(type, distinct))
         if listed and self.horizon is None:
             kind, name = links.identity(int(links.owner[list(map(type, links.capacity)).index(tuple)]))
@@ -154,7 +159,8 @@ class _Levels:
 
 def _sides(links: Links, horizon: int | None, worth_enough: Mask | None = None) -> Sides:
     """By place and period. A supply all starts in the first period, and a demand is all taken in its sink's last."""
-    network, period = links.network, np.arange((horizon or 0) + 1)
+    network = links.network
+    period = np.arange((horizon or 0) + 1)
     side = np.full((len(links.place_node), len(period)), FREE, np.int8)
     sources, sinks = (
         links.terminal_place[[network.node_index[name] for name in names]] for names in (network.sources, network.sinks)
@@ -179,7 +185,8 @@ def make_copies(network: Network, horizon: int | None, plain: bool = False, zone
 
     `plain` leaves out weights, scenarios and damage. Without `zones`, no terminal has a limit.
     """
-    links, periods = make_links(network, horizon, zones), (horizon or 0) + 1
+    links = make_links(network, horizon, zones)
+    periods = (horizon or 0) + 1
     if network.layered and not plain:
         return _layered(links, horizon)
     return _one_layer(links, horizon, np.zeros(len(links.tail), np.int32), np.maximum(0, periods - links.transit))
@@ -201,9 +208,12 @@ def needed_copies(network: Network, horizon: int | None) -> Copies:
 def _in_time(links: Links, side: Sides) -> tuple[Index, Index]:
     """For each link, the first period in which flow can reach it, and for how many it can then still arrive."""
     places, periods = side.shape
-    supplies, takes = side[:, 0] == SOURCE_SIDE, side == SINK_SIDE
+    supplies = side[:, 0] == SOURCE_SIDE
+    takes = side == SINK_SIDE
     usable = ~supplies[links.head] & ~takes.all(axis=1)[links.tail] & ((links.tail != links.head) | (links.transit > 0))
-    tail, head, time = links.tail[usable], links.head[usable], links.transit[usable].astype(float)
+    tail = links.tail[usable]
+    head = links.head[usable]
+    time = links.transit[usable].astype(float)
     first = quickest(places, tail, head, time, as_index(np.flatnonzero(supplies)))[links.tail]
     onward = quickest(places, head, tail, time, as_index(np.flatnonzero(takes.any(axis=1))))[links.head]
     count = np.maximum(0, periods - first - links.transit - onward) * usable
@@ -215,30 +225,39 @@ def _one_layer(links: Links, horizon: int | None, first: Index, count: AnyArray)
     _refuse_oversize(int(count.sum()), len(links.place_node) * ((horizon or 0) + 1))
     link, period = ranges(count)
     period += np.repeat(first, count)
-    levels, layers = _Levels(horizon), [Layer(0, 1, Fraction(1), Fraction(1))]
-    level, values = levels.of(links, link, period), list(levels.numbers)
+    levels = _Levels(horizon)
+    layers = [Layer(0, 1, Fraction(1), Fraction(1))]
+    level = levels.of(links, link, period)
+    values = list(levels.numbers)
     return _assembled(
         links, horizon, _sides(links, horizon), link, period, layers=layers, values=values, factors=None, level=level
     )
 
 
 def _layered(plain: Links, horizon: int | None) -> Copies:
-    network, periods, places = plain.network, (horizon or 0) + 1, len(plain.place_node)
-    layers, scenarios, total = make_layers(network, horizon), [], 0
+    network = plain.network
+    periods = (horizon or 0) + 1
+    places = len(plain.place_node)
+    layers = make_layers(network, horizon)
+    scenarios = []
+    total = 0
     counts = Counter(layer.scenario for layer in layers)
-    for number, (base, own) in enumerate(sliced(plain, horizon)):
-        scenarios.append((base, own, np.maximum(0, periods - own.transit)))
+    for number, (base, in_scenario) in enumerate(sliced(plain, horizon)):
+        scenarios.append((base, in_scenario, np.maximum(0, periods - in_scenario.transit)))
         total += int(scenarios[-1][2].sum()) * counts[number]
         _refuse_oversize(total, places * periods * len(layers), len(layers))
-    levels, factors = _Levels(horizon), {factor: i for i, factor in enumerate(dict.fromkeys(a.factor for a in layers))}
-    copied = [(*(found := ranges(lengths)), levels.of(own, *found)) for _, own, lengths in scenarios]
+    levels = _Levels(horizon)
+    factors = {factor: i for i, factor in enumerate(dict.fromkeys(a.factor for a in layers))}
+    copied = [(*(found := ranges(lengths)), levels.of(in_scenario, *found)) for _, in_scenario, lengths in scenarios]
 
     def stacked(part: Callable[[int], AnyArray]) -> AnyArray:
         return np.concatenate([part(layer.scenario) for layer in layers])
 
     sizes = np.array([len(scenarios[layer.scenario][0]) for layer in layers])
-    base, layer_of = stacked(lambda s: scenarios[s][0]), as_index(np.repeat(np.arange(len(layers)), sizes))
-    span, transit = stacked(lambda s: scenarios[s][1].span), stacked(lambda s: scenarios[s][1].transit)
+    base = stacked(lambda s: scenarios[s][0])
+    layer_of = as_index(np.repeat(np.arange(len(layers)), sizes))
+    span = stacked(lambda s: scenarios[s][1].span)
+    transit = stacked(lambda s: scenarios[s][1].transit)
     link, period = ranges(stacked(lambda s: scenarios[s][2]))
     factor_of = np.array([factors[layer.factor] for layer in layers])[layer_of]
     pairs, level = np.unique(
@@ -249,7 +268,10 @@ def _layered(plain: Links, horizon: int | None) -> Copies:
         # The layers take the place of periods, and a strike spans them all. Vector loops then run along them.
         tracks, link = np.unique(2 * base + (span > 0), return_inverse=True)
         order = np.argsort(link, kind="stable")
-        link, period, level, side = link[order], layer_of[order], level[order], side[:, :, 0].T
+        link = link[order]
+        period = layer_of[order]
+        level = level[order]
+        side = side[:, :, 0].T
         links = plain.select(tracks // 2, span=tracks % 2 * np.int64(len(layers)), capacity=[])
     else:
         links = plain.select(base, span=span, transit=transit, layer=layer_of, capacity=[])
@@ -257,8 +279,10 @@ def _layered(plain: Links, horizon: int | None) -> Copies:
         tiled: dict[str, Any] = {
             name: np.tile(getattr(plain, name), len(layers)) for name in ("place_node", "place_stage")
         }
-        links, side = replace(links, **tiled, **moved), side.reshape(-1, periods)
-    values, by_factor = list(levels.numbers), list(factors)
+        links = replace(links, **tiled, **moved)
+        side = side.reshape(-1, periods)
+    values = list(levels.numbers)
+    by_factor = list(factors)
     return _assembled(
         links,
         horizon,

@@ -13,7 +13,8 @@ MANY_SINKS = 20
 
 def warn_if_odd(routes: Copies) -> None:
     """Say why sinks get nothing. `routes` holds only the copies that lie on a route."""
-    links, network = routes.links, routes.links.network
+    links = routes.links
+    network = routes.links.network
     starts = as_index([network.node_index[name] for name in network.sources])
     steps = search(len(links.place_node), links.tail, links.head, starts)
     places = {name: int(links.exit_place[network.node_index[name]]) for name in network.sinks}

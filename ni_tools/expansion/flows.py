@@ -40,7 +40,8 @@ class Flows:
 
     def arc_flows(self, closed: Mask) -> AnyArray:
         """A maximum flow on each arc. Unless its digits pass 64 bits, none of it goes round a cycle."""
-        graph, capacity = self.graph, np.where(closed, 0, self.capacity)
+        graph = self.graph
+        capacity = np.where(closed, 0, self.capacity)
         if self.wide:
             return wide_flow(self.kernel, capacity, graph.terminals)[1]
         flow = self.kernel.flows(capacity, graph.terminals)[1]
@@ -64,10 +65,12 @@ def wide_flow(two_way: MaxFlow, capacity: AnyArray, side: Sides, stop: Sides | N
     """
     arcs = len(capacity)
     step = 59 - 2 * arcs.bit_length()
-    value, flow = 0, np.zeros(arcs, object)
+    value = 0
+    flow = np.zeros(arcs, object)
     for shift in range(int(capacity.max()).bit_length() // step * step, -1, -step):
         flow = flow << step
         residual = np.minimum(np.append((capacity >> shift) - flow, flow), arcs << step)
         gain, moved = two_way.flows(residual.astype(np.int64), side, stop)
-        value, flow = (value << step) + gain, flow + (moved[:arcs] - moved[arcs:]).astype(object)
+        value = (value << step) + gain
+        flow = flow + (moved[:arcs] - moved[arcs:]).astype(object)
     return value, flow

@@ -15,7 +15,8 @@ from ni_tools.kernels.reach import search
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number, common_unit, nearest
 
-SOURCE, SINK = 0, 1
+SOURCE = 0
+SINK = 1
 
 
 def crossing(tail: Index, head: Index, source_side: Mask) -> Index:

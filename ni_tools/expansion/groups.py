@@ -9,10 +9,9 @@ from functools import cached_property
 import numpy as np
 
 from ni_tools.expansion.copies import Copies
-from ni_tools.expansion.links import Links
 from ni_tools.kernels.arrays import Amounts, AnyArray, Index, Mask, as_index, ranges
 from ni_tools.model.numbers import Number
-from ni_tools.model.results import Key, Strike
+from ni_tools.model.results import Strike
 
 Plan = tuple[int, ...]
 """The slots in which strikes start."""
@@ -50,10 +49,7 @@ class Groups:
         return self.tier_span[self.first_tier[:-1]]
 
     def group_of(self, slots: Iterable[int]) -> Index:
-        return as_index(
-            np.searchsorted(self.first_slot, as_index(slots if isinstance(slots, np.ndarray) else list(slots)), "right")
-            - 1
-        )
+        return as_index(np.searchsorted(self.first_slot, _as_array(slots), "right") - 1)
 
     def period_of(self, group: int, slot: int) -> int:
         return int(self.first_period[group] + slot - self.first_slot[group])
@@ -65,15 +61,17 @@ class Groups:
 
     def windows(self, starts: Iterable[int]) -> tuple[Index, Index, Index]:
         """For each tier of each strike: the strike's position, the first slot taken down, and the slot after."""
-        slot = as_index(starts if isinstance(starts, np.ndarray) else list(starts))
-        group = self.group_of(slot)
-        slot = self.first_slot[group] if self.timeless else slot
-        strike, tier = ranges(self.first_tier[group + 1] - self.first_tier[group])
-        group, shift = group[strike], tier * self.length[group[strike]]
-        end = np.minimum(
-            slot[strike] + self.tier_span[self.first_tier[group] + tier], self.first_slot[group] + self.length[group]
-        )
-        return strike, slot[strike] + shift, end + shift
+        start = _as_array(starts)
+        group_of_strike = self.group_of(start)
+        if self.timeless:
+            start = self.first_slot[group_of_strike]
+        strike, tier = ranges(self.first_tier[group_of_strike + 1] - self.first_tier[group_of_strike])
+        group = group_of_strike[strike]
+        span = self.tier_span[self.first_tier[group] + tier]
+        end_of_first_tier = self.first_slot[group] + self.length[group]
+        end = np.minimum(start[strike] + span, end_of_first_tier)
+        to_its_tier = tier * self.length[group]
+        return strike, start[strike] + to_its_tier, end + to_its_tier
 
     def down(self, plan: Plan) -> Mask:
         slots = np.zeros(self.first_slot[-1] + 1, bool)
@@ -84,28 +82,35 @@ class Groups:
 
     def held(self, flow: AnyArray, starts: Index) -> AnyArray:
         """How much of this flow each strike would take down."""
-        load, found = np.zeros(self.first_slot[-1] + 2, flow.dtype), np.zeros(len(starts), flow.dtype)
-        np.add.at(load, self.slot + 1, flow)
-        load, (strike, opening, closing) = np.cumsum(load), self.windows(starts)
-        np.add.at(found, strike, load[closing] - load[opening])
-        return found
+        in_slot = np.zeros(self.first_slot[-1] + 2, flow.dtype)
+        np.add.at(in_slot, self.slot + 1, flow)
+        before_slot = np.cumsum(in_slot)
+        strike, first, end = self.windows(starts)
+        held = np.zeros(len(starts), flow.dtype)
+        np.add.at(held, strike, before_slot[end] - before_slot[first])
+        return held
 
     def covering(self) -> tuple[Index, Index]:
         """For each copy, the first and the last slot in which a strike that takes it down can start."""
-        first, length = self.first_slot[self.group], np.append(self.length, 1)[self.group]
-        tier, period = np.divmod(self.slot - first, length)
+        first_slot = self.first_slot[self.group]
+        periods_in_group = np.append(self.length, 1)[self.group]
+        tier, period = np.divmod(self.slot - first_slot, periods_in_group)
         span = np.append(self.tier_span, 1)[self.first_tier[self.group] + tier]
-        return as_index(first + np.maximum(0, period - span + 1)), as_index(first + period)
+        earliest = np.maximum(0, period - span + 1)
+        return as_index(first_slot + earliest), as_index(first_slot + period)
 
     def without_overlap(self, plan: Plan) -> Plan:
         """The plan with each strike put off until its first tier is back. It takes down no less."""
-        slots, spread, free = sorted(plan), [], 0
-        for slot, g in zip(slots, self.group_of(slots).tolist(), strict=True):
-            start, end = max(slot, free), int(self.first_slot[g] + self.length[g])
-            if start < end:
-                spread.append(start)
-                free = min(end, start + int(self.span[g]))
-        return tuple(spread)
+        slots = sorted(plan)
+        starts = []
+        first_free = 0
+        for slot, group in zip(slots, self.group_of(slots).tolist(), strict=True):
+            start = max(slot, first_free)
+            end_of_group = int(self.first_slot[group] + self.length[group])
+            if start < end_of_group:
+                starts.append(start)
+                first_free = min(end_of_group, start + int(self.span[group]))
+        return tuple(starts)
 
     def starts(self, wanted: Mask) -> tuple[Index, Index]:
         """The group and slot of every strike on the wanted groups whose shortest window is whole."""
@@ -114,61 +119,15 @@ class Groups:
 
     def throughout(self, groups: Iterable[int]) -> Plan:
         """The strikes that keep these groups down for good."""
-        first = self.first_slot
-        return tuple(slot for g in groups for slot in range(first[g], first[g] + self.length[g], self.span[g]))
+        slots: list[int] = []
+        for group in groups:
+            first = self.first_slot[group]
+            slots += range(first, first + self.length[group], self.span[group])
+        return tuple(slots)
 
 
-def make_groups(
-    copies: Copies, protected: Iterable[Key] = (), among: Index | None = None
-) -> tuple[Groups, list[Number]]:
-    """The groups, and the cost of a strike on each. If `among` lists owners, no other can be struck."""
-    links, network = copies.links, copies.links.network
-    costs = [*network.arcs.cost, *(node.cost for node in network.nodes)]
-    costs += [None] * (len(network.node_index) - len(network.nodes))
-    for kind, name in protected:
-        costs[links.owner_of(kind, name)] = None
-    by_owner = np.fromiter(costs, object, len(costs))
-    if among is not None:
-        by_owner[np.isin(np.arange(len(costs)), among, invert=True)] = None
-
-    count = np.zeros(len(links.tail), np.int64)
-    count[copies.link[copies.runs[0]]] = copies.runs[1]
-    live = np.flatnonzero((count > 0) & (links.span > 0) & np.not_equal(by_owner, None)[links.striker])  # type: ignore[call-overload]
-    runs = np.bincount(links.striker[live], minlength=len(costs))
-    owner = np.flatnonzero(runs)
-    live_group, ends = (np.cumsum(runs > 0) - 1)[links.striker[live]], np.cumsum(count)[live]
-    first, last = np.full(len(owner), copies.periods, np.int32), np.zeros(len(owner), np.int32)
-    np.minimum.at(first, live_group, copies.period[ends - count[live]])
-    np.maximum.at(last, live_group, copies.period[ends - 1])
-    length = last - first + 1
-    span = np.minimum(links.span[live], length[live_group])
-    if copies.factors is None:
-        tier, first_tier, tier_span = live_group, np.arange(len(owner) + 1), np.zeros(len(owner), np.int64)
-        tier_span[tier] = span
-    else:
-        keys, tier = np.unique(live_group * (copies.periods + 1) + span, return_inverse=True)
-        first_tier, tier_span = (
-            np.searchsorted(keys, np.arange(len(owner) + 1) * (copies.periods + 1)),
-            keys % (copies.periods + 1),
-        )
-    first_slot = as_index(np.concatenate([[0], np.cumsum(length * np.diff(first_tier))]))
-    share = np.bincount(live_group, span, len(owner)).astype(np.int64) >> _cancel(
-        links, live, live_group, span, runs[owner]
-    )
-
-    link_group, offset = np.full(len(links.tail), len(owner), np.int32), np.zeros(len(links.tail), np.int32)
-    link_group[live] = live_group
-    offset[live] = first_slot[live_group] + (tier - first_tier[live_group]) * length[live_group] - first[live_group]
-    group = link_group[copies.link]
-    slot = np.where(group < len(owner), offset[copies.link] + copies.period, first_slot[-1])
-    tiers = as_index(first_tier), as_index(tier_span)
-    groups = Groups(group, slot, first_slot, first, length, *tiers, share, as_index(owner), copies.horizon is None)
-    return groups, by_owner[owner].tolist()
-
-
-def no_groups(copies: Copies) -> tuple[Groups, list[Number]]:
-    """As `make_groups`, where nothing can be struck."""
-    return make_groups(copies, among=as_index([]))
+def _as_array(slots: Iterable[int]) -> Index:
+    return as_index(slots if isinstance(slots, np.ndarray) else list(slots))
 
 
 def as_plan(slots: Iterable[int | None]) -> Plan:
@@ -176,36 +135,25 @@ def as_plan(slots: Iterable[int | None]) -> Plan:
     return tuple(sorted(slot for slot in slots if slot is not None))
 
 
-def _cancel(links: Links, live: AnyArray, group: AnyArray, span: AnyArray, runs: AnyArray) -> Mask:
-    """The groups that are two opposite, instant links. Flow on both is a cycle, even through split nodes."""
-    pairs = np.flatnonzero(runs[group] == 2)
-    pairs = pairs[np.argsort(group[pairs], kind="stable")]
-    one, two, node = live[pairs[::2]], live[pairs[1::2]], links.place_node
-    opposite = (node[links.tail[one]] == node[links.head[two]]) & (node[links.head[one]] == node[links.tail[two]])
-    opposite &= (node[links.tail[one]] != node[links.head[one]]) & (links.layer[one] == links.layer[two])
-    found = np.zeros(len(runs), bool)
-    found[group[pairs[::2]]] = (
-        opposite & (links.transit[one] + links.transit[two] == 0) & (span[pairs[::2]] == span[pairs[1::2]])
-    )
-    return found
-
-
 def strikes_of(plan: Plan, groups: Groups, costs: list[Number], copies: Copies) -> tuple[Strike, ...]:
     strikes = []
-    for slot, g in zip(plan, groups.group_of(plan).tolist(), strict=True):
-        kind, name = copies.links.identity(int(groups.owner[g]))
-        period = groups.period_of(g, slot)
-        strikes.append(Strike(name, None if copies.horizon is None else period, kind, costs[g]))
+    for slot, group in zip(plan, groups.group_of(plan).tolist(), strict=True):
+        kind, name = copies.links.identity(int(groups.owner[group]))
+        period = None if copies.horizon is None else groups.period_of(group, slot)
+        strikes.append(Strike(name, period, kind, costs[group]))
     return tuple(strikes)
 
 
 def closed_by(strikes: Iterable[Strike], copies: Copies) -> Mask:
     """The copies that set out while one of these strikes holds them down."""
-    links, closed = copies.links, np.zeros(len(copies.link), bool)
-    first = np.searchsorted(copies.link, np.arange(len(links.tail) + 1, dtype=np.int32))
+    links = copies.links
+    closed = np.zeros(len(copies.link), bool)
+    first_copy = np.searchsorted(copies.link, np.arange(len(links.tail) + 1, dtype=np.int32))
     for strike in strikes:
-        hit = np.flatnonzero(links.striker == links.owner_of(strike.kind, strike.id))
-        run, step = ranges(first[hit + 1] - first[hit])
-        age = copies.period[first[hit[run]] + step] - (strike.period or 0)
-        closed[(first[hit[run]] + step)[(age >= 0) & (age < links.span[hit[run]])]] = True
+        hit_links = np.flatnonzero(links.striker == links.owner_of(strike.kind, strike.id))
+        which, offset = ranges(first_copy[hit_links + 1] - first_copy[hit_links])
+        link = hit_links[which]
+        copy = first_copy[link] + offset
+        periods_since = copies.period[copy] - (strike.period or 0)
+        closed[copy[(periods_since >= 0) & (periods_since < links.span[link])]] = True
     return closed

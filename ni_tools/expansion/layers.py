@@ -56,7 +56,8 @@ def by_period_error(field: str, place: str) -> InputError:
 
 
 def make_layers(network: Network, horizon: int | None) -> list[Layer]:
-    scenarios, layers = scenarios_of(network), []
+    scenarios = scenarios_of(network)
+    layers = []
     whole = sum(Fraction(scenario.probability) for scenario in scenarios)
     for number, scenario in enumerate(scenarios):
         weights = sink_weights(network, scenario, horizon)
@@ -73,7 +74,8 @@ def taking(network: Network, layer: Layer, horizon: int | None) -> Mask:
     found = np.empty((len(network.sinks), periods), bool)
     for row, weight in enumerate(sink_weights(network, scenarios_of(network)[layer.scenario], horizon)):
         enough = [value >= layer.weight for value in (weight if isinstance(weight, tuple) else [weight])]
-        found[row], found[row, : len(enough)] = enough[-1], enough
+        found[row] = enough[-1]
+        found[row, : len(enough)] = enough
     return found
 
 
@@ -84,7 +86,9 @@ def _slices(damage: Series, span: int) -> list[tuple[int, Number]]:
     shares = [1, *(at_period(damage, age) for age in range(steps)), 0]
     spans = [*range(steps), span]
     return [
-        (own, difference(more, less)) for own, (more, less) in zip(spans, pairwise(shares), strict=True) if more > less
+        (span, difference(more, less))
+        for span, (more, less) in zip(spans, pairwise(shares), strict=True)
+        if more > less
     ]
 
 
@@ -104,7 +108,10 @@ def sliced(links: Links, horizon: int | None) -> Iterator[tuple[Index, Links]]:
     for row in np.flatnonzero(links.role < STORAGE).tolist() if network.scenarios else ():
         rows_of.setdefault(int(links.owner[row]), []).append(row)
     for scenario in scenarios_of(network):
-        capacity, transit, span, damages = links.capacity.copy(), links.transit.copy(), links.span.copy(), usual.copy()
+        capacity = links.capacity.copy()
+        transit = links.transit.copy()
+        span = links.span.copy()
+        damages = usual.copy()
         spans = {}
         for first, index, changes in (
             (0, network.arc_index, scenario.arcs),
@@ -121,12 +128,15 @@ def sliced(links: Links, horizon: int | None) -> Iterator[tuple[Index, Links]]:
                 if "damage" in fields:
                     damages[owner] = fields["damage"]
         whole = np.ones(len(span), bool)
-        rows, own_spans, own_capacities = list[int](), list[int](), list[Capacity]()
+        rows: list[int] = []
+        own_spans: list[int] = []
+        own_capacities: list[Capacity] = []
         for row in np.flatnonzero(np.isin(links.striker, [*damages, *spans]) & (span > 0)).tolist():
-            whole[row], striker = False, int(links.striker[row])
-            for own, share in _slices(damages.get(striker, 1), spans.get(striker, int(span[row]))):
+            whole[row] = False
+            striker = int(links.striker[row])
+            for periods_down, share in _slices(damages.get(striker, 1), spans.get(striker, int(span[row]))):
                 rows.append(row)
-                own_spans.append(own)
+                own_spans.append(periods_down)
                 own_capacities.append(_share_of(capacity[row], share))
         kept = np.flatnonzero(whole)
         base = as_index(np.append(kept, rows))

@@ -73,10 +73,12 @@ def make_links(network: Network, horizon: int | None, zones: bool = True) -> Lin
 
 
 def _with_zones(links: Links, dynamic: bool) -> Links:
-    network, zones = links.network, links.network.zones
+    network = links.network
+    zones = links.network.zones
     node = as_index([network.node_index[zone.id] for zone in zones])
     outer = len(links.place_node) + np.arange(len(zones))
-    pool, supplies = outer + len(zones), np.array([zone.supply is not None for zone in zones])
+    pool = outer + len(zones)
+    supplies = np.array([zone.supply is not None for zone in zones])
     gate = np.where(supplies, node, links.exit_place[node])
     # A sink's links are a source's, turned round.
     ends = {LIMIT: (outer, pool), ACCESS: (pool, gate)} | ({WAITING: (pool, pool)} if dynamic else {})
@@ -88,7 +90,7 @@ def _with_zones(links: Links, dynamic: bool) -> Links:
     added |= dict.fromkeys(("span", "layer"), np.zeros(len(role)))
     added |= {"place_node": np.tile(node, 2), "place_stage": np.repeat([OUTER, POOL], len(zones))}
     joined: dict[str, Any] = {
-        name: np.append(own := getattr(links, name), more.astype(own.dtype)) for name, more in added.items()
+        name: np.append(column := getattr(links, name), more.astype(column.dtype)) for name, more in added.items()
     }
     terminal_place = links.terminal_place.copy()
     terminal_place[node] = outer
@@ -98,14 +100,18 @@ def _with_zones(links: Links, dynamic: bool) -> Links:
 
 
 def _between_nodes(network: Network, horizon: int | None) -> Links:
-    arcs, index, nodes, dynamic = network.arcs, network.node_index, network.nodes, horizon is not None
+    arcs = network.arcs
+    index = network.node_index
+    nodes = network.nodes
+    dynamic = horizon is not None
     gated = {i for i, node in enumerate(nodes) if node.capacity is not None or node.cost is not None}
     split = as_index(sorted(gated.union(network.limited_nodes)))
     storing = as_index([i for i, node in enumerate(nodes) if dynamic and node.storage != 0])
     exit_place = np.arange(len(index), dtype=np.int32)
     exit_place[split] = len(index) + np.arange(len(split))
 
-    terminal_place, sources = exit_place.copy(), [index[name] for name in network.sources]
+    terminal_place = exit_place.copy()
+    sources = [index[name] for name in network.sources]
     terminal_place[sources] = sources
 
     tail, head = map(as_index, network.ends)

@@ -8,10 +8,11 @@ import numpy as np
 
 from ni_tools.expansion.flows import Flows
 from ni_tools.expansion.graph import SINK, FlowGraph, make_graph
-from ni_tools.expansion.groups import closed_by, no_groups
+from ni_tools.expansion.grouping import no_groups
+from ni_tools.expansion.groups import closed_by
 from ni_tools.expansion.links import FORWARD, REVERSE, STORAGE
 from ni_tools.expansion.steady import LEAST_COPIES, steady_links
-from ni_tools.expansion.thinning import Part, links_of, part_of, rows_on_a_route
+from ni_tools.expansion.subnetwork import Subnetwork, links_of, rows_on_a_route, subnetwork_of
 from ni_tools.kernels.arrays import MOST_TOTAL, Amounts, AnyArray, Mask, Reals
 from ni_tools.kernels.reach import cancel_cycles, quickest_flow
 from ni_tools.model.numbers import Number
@@ -32,12 +33,14 @@ class Loads(NamedTuple):
 
 def _times(graph: FlowGraph) -> Amounts:
     """What travel costs on each copy. To wait is no travel."""
-    copies, links, arcs = graph.copies, graph.copies.links, graph.copies.links.network.arcs
+    copies = graph.copies
+    links = graph.copies.links
+    arcs = graph.copies.links.network.arcs
     on_a_road = np.isin(links.role, (FORWARD, REVERSE))
     if copies.horizon is not None:
         return np.asarray((links.transit * on_a_road)[copies.link])
     lengths = np.array(
-        [float(own or 0) for own in (arcs.transit_seconds if arcs.uses("transit_seconds") else arcs.transit)]
+        [float(time or 0) for time in (arcs.transit_seconds if arcs.uses("transit_seconds") else arcs.transit)]
     )
     steps = np.ones(len(arcs), np.int64)
     if lengths.any():
@@ -65,36 +68,38 @@ class _Router:
         self._graph = graph
         is_large = graph.copies.horizon is not None and len(graph.tail) >= LEAST_COPIES
         self._links = steady_links(graph, None) if is_large else None
-        self._first_part = None if self._links is None else self._part(self._links)
+        self._first_subnetwork = None if self._links is None else self._subnetwork(self._links)
 
-    def _part(self, links: Mask) -> Part | None:
+    def _subnetwork(self, links: Mask) -> Subnetwork | None:
         rows = rows_on_a_route(self._graph, links)
-        return part_of(self._graph, *no_groups(self._graph.copies), rows) if len(rows) else None
+        return subnetwork_of(self._graph, *no_groups(self._graph.copies), rows) if len(rows) else None
 
-    def _on(self, part: Part | None, closed: Mask) -> AnyArray:
-        """With no part, the whole graph is used."""
-        if part is None:
+    def _on(self, subnetwork: Subnetwork | None, closed: Mask) -> AnyArray:
+        """With no subnetwork, the whole graph is used."""
+        if subnetwork is None:
             return _least_travel(self._graph, closed)
-        return part.spread(_least_travel(part.graph, part.closed_by(closed)))
+        return subnetwork.spread(_least_travel(subnetwork.graph, subnetwork.closed_by(closed)))
 
-    def _grown_part(self, links: Mask, flow: AnyArray, closed: Mask) -> Part | None:
+    def _grown_subnetwork(self, links: Mask, flow: AnyArray, closed: Mask) -> Subnetwork | None:
         """It also has the links that it takes to raise this flow to a maximum one."""
         if flow.dtype == object or (whole := Flows(self._graph, guess=flow, closed=closed)).wide:
             return None
-        return self._part(links | links_of(self._graph, whole.kernel.carried() > 0))
+        return self._subnetwork(links | links_of(self._graph, whole.kernel.carried() > 0))
 
     def flow(self, closed: Mask, value: Number) -> AnyArray:
         """`value` is that of a maximum flow."""
-        graph, flow = self._graph, self._on(self._first_part, closed)
-        if self._links is None or self._first_part is None:
+        graph = self._graph
+        flow = self._on(self._first_subnetwork, closed)
+        if self._links is None or self._first_subnetwork is None:
             return flow
         if graph.number(int(flow[graph.head == SINK].sum())) == value:
             return flow
-        return self._on(self._grown_part(self._links, flow, closed), closed)
+        return self._on(self._grown_subnetwork(self._links, flow, closed), closed)
 
 
 def _by_arc(graph: FlowGraph, flow: AnyArray) -> Loads:
-    copies, links = graph.copies, graph.copies.links
+    copies = graph.copies
+    links = graph.copies.links
     used = np.flatnonzero((flow != 0) & (links.role < STORAGE)[copies.link])
     owners, row = np.unique(links.owner[copies.link[used]], return_inverse=True)
     totals = np.zeros(len(owners), flow.dtype)

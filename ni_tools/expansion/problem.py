@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -14,15 +13,17 @@ import numpy as np
 from ni_tools.expansion.flows import Flows
 from ni_tools.expansion.graph import FlowGraph
 from ni_tools.expansion.groups import Groups, Plan
-from ni_tools.kernels.arrays import MOST_TOTAL, Amounts
+from ni_tools.kernels.arrays import MOST_TOTAL, Amounts, Index, as_index
 from ni_tools.kernels.maxflow import MaxFlow
 from ni_tools.kernels.windows import Windows
+from ni_tools.model.budget import Budget
 from ni_tools.model.numbers import Number, common_unit
 
 if TYPE_CHECKING:
     from ni_tools.expansion.zones import Zones
 
 MOST_BUDGET = 2**61
+NOTHING_IMMUNE = as_index([])
 
 
 class Costs(NamedTuple):
@@ -33,21 +34,21 @@ class Costs(NamedTuple):
     """Above every budget where a group cannot be afforded. Zero where it is free."""
     rounded: bool
 
-    def suits(self, budget: Number) -> bool:
+    def suits(self, budget: Budget) -> bool:
         """Do these serve for another budget that affords the same strikes?"""
-        return not self.rounded and Fraction(budget) / self.unit <= MOST_BUDGET
+        return not self.rounded and budget.in_units(self.unit) <= MOST_BUDGET
 
-    def budget(self, budget: Number) -> int:
-        return min(MOST_BUDGET, int(Fraction(budget) / self.unit))
+    def budget(self, budget: Budget) -> int:
+        return min(MOST_BUDGET, budget.in_units(self.unit))
 
 
-def scale_costs(costs: list[Number], groups: Groups, budget: Number, *, round_up: bool = False) -> Costs:
+def scale_costs(costs: list[Number], groups: Groups, budget: Budget, *, round_up: bool = False) -> Costs:
     """Costs for budgets up to this one. Rounded down, they give valid bounds; up, affordable plans."""
     scaled = dict.fromkeys(costs, MOST_BUDGET + 1)
-    affordable = [cost for cost in scaled if cost <= budget]
+    affordable = [cost for cost in scaled if budget.affords(cost)]
     unit, wholes = common_unit(affordable)
     exact = {cost: amount or 0 for cost, amount in zip(affordable, wholes, strict=True)}
-    useful = min(int(Fraction(budget) / unit), max(exact.values(), default=0) * int(groups.first_slot[-1]))
+    useful = min(budget.in_units(unit), max(exact.values(), default=0) * int(groups.first_slot[-1]))
     coarse = -(-useful // MOST_BUDGET) or 1
     scaled.update({cost: -(-a // coarse) if round_up else a // coarse for cost, a in exact.items()})
     amounts = np.fromiter(map(scaled.__getitem__, costs), np.int64, len(costs))
@@ -99,15 +100,14 @@ class Problem:
     def with_free(self, plan: Plan) -> Plan:
         return tuple(sorted({*plan, *self.free_plan}))
 
-    def spare(self, immune: Collection[int]) -> None:
-        """From now on these groups, and no others, cannot be struck. None of them is free."""
-        self.__dict__.pop("useful_strikes", None)
-        self.useful_strikes[list(immune)] = 0
-
-    def most_strikes(self, budget: int) -> Amounts:
+    def most_strikes(self, budget: int, immune: Index) -> Amounts:
+        """For each group, how many strikes can be afforded and can do harm. No immune group is free."""
         if self.simple:  # the same, without a slow division
-            return np.asarray(self.useful_strikes * (self.cost <= budget))
-        return np.asarray(np.minimum(self.useful_strikes, budget // np.maximum(self.cost, 1)))
+            most = self.useful_strikes * (self.cost <= budget)
+        else:
+            most = np.minimum(self.useful_strikes, budget // np.maximum(self.cost, 1))
+        most[immune] = 0
+        return np.asarray(most)
 
     def cost_of(self, plan: Plan) -> int:
         return sum(self.cost[self.groups.group_of(plan)].tolist())
@@ -116,7 +116,8 @@ class Problem:
         return MaxFlow(self.graph.nodes, self.graph.tail, self.graph.head, self.warm if warm else None)
 
     def windows(self) -> Windows:
-        graph, groups = self.graph, self.groups
+        graph = self.graph
+        groups = self.groups
         return Windows(graph.nodes, graph.tail, graph.head, self.capacity, groups, self.cost)
 
 
@@ -137,7 +138,7 @@ def make_problem(flows: Flows, groups: Groups, cost: Amounts, best_flow: int) ->
     return Problem(graph, groups, cost, capacity, unit, coarse > 1, flows.unopposed // unit + 1, warm)
 
 
-def problem_for(flows: Flows, groups: Groups, costs: list[Number], budget: Number) -> tuple[Problem, int]:
+def problem_for(flows: Flows, groups: Groups, costs: list[Number], budget: Budget) -> tuple[Problem, int]:
     """The problem before any plan is known, and the budget in its units."""
     scaled = scale_costs(costs, groups, budget)
     return make_problem(flows, groups, scaled.amounts, flows.unopposed), scaled.budget(budget)

@@ -17,7 +17,7 @@ import numpy as np
 from ni_tools import limits
 from ni_tools.errors import InputError
 from ni_tools.expansion.graph import SINK
-from ni_tools.expansion.problem import Problem
+from ni_tools.expansion.problem import NOTHING_IMMUNE, Problem
 from ni_tools.kernels.arrays import Amounts, AnyArray, Index, as_index, ranges
 
 BYTES_PER_ENTRY = 60
@@ -43,10 +43,12 @@ class Program:
     at_least: AnyArray
 
 
-def make_program(problem: Problem, budget: int) -> Program:
-    graph, groups = problem.graph, problem.groups
-    group, slot = groups.starts(problem.most_strikes(budget) > 0)
-    arcs, strikes = len(graph.tail), len(slot)
+def make_program(problem: Problem, budget: int, immune: Index = NOTHING_IMMUNE) -> Program:
+    graph = problem.graph
+    groups = problem.groups
+    group, slot = groups.starts(problem.most_strikes(budget, immune) > 0)
+    arcs = len(graph.tail)
+    strikes = len(slot)
     earliest, latest = groups.covering()
     first = np.searchsorted(slot, earliest)
     covering = np.searchsorted(slot, latest, "right") - first
@@ -57,7 +59,8 @@ def make_program(problem: Problem, budget: int) -> Program:
             "Shorten the horizon, or use --method exact."
         )
     row_start = np.concatenate([[0], np.cumsum(size)])
-    column, sign = np.empty(row_start[-1], np.int32), np.ones(row_start[-1], np.int8)
+    column = np.empty(row_start[-1], np.int32)
+    sign = np.ones(row_start[-1], np.int8)
     row, offset = ranges(covering)
     column[row_start[row] + offset] = first[row] + offset
     at = row_start[:-1] + covering
@@ -65,7 +68,8 @@ def make_program(problem: Problem, budget: int) -> Program:
     for ends, coefficient in ((graph.tail, 1), (graph.head, -1)):
         free = ends > SINK
         at = at + free
-        column[at[free]], sign[at[free]] = strikes + arcs + ends[free] - 2, coefficient
+        column[at[free]] = strikes + arcs + ends[free] - 2
+        sign[at[free]] = coefficient
     at_least = (graph.head == SINK).astype(np.int8)
     columns = strikes + arcs + graph.nodes - 2
     budget = min(budget, sum(problem.cost[group].tolist()))

@@ -9,9 +9,10 @@ import numpy as np
 
 from ni_tools.expansion.flows import Flows
 from ni_tools.expansion.graph import SINK, SOURCE, FlowGraph
-from ni_tools.expansion.groups import Groups, no_groups
+from ni_tools.expansion.grouping import no_groups
+from ni_tools.expansion.groups import Groups
 from ni_tools.expansion.links import LIMIT
-from ni_tools.expansion.thinning import merged_copies, part_of, rows_on_a_route
+from ni_tools.expansion.subnetwork import merged_copies, rows_on_a_route, subnetwork_of
 from ni_tools.kernels.arrays import SINK_SIDE, SOURCE_SIDE, Amounts, AnyArray, Mask, Sides
 from ni_tools.kernels.reach import quickest_flow
 from ni_tools.model.numbers import Number
@@ -19,7 +20,7 @@ from ni_tools.model.numbers import Number
 LEAST_COPIES = 30_000
 """A smaller graph is solved whole."""
 FIRST_SHARE, LAST_SHARE = 0.2, 0.7
-"""A part is not worth while if it starts, merged, with more of the copies than the first, or grows past the second."""
+"""A subnetwork does not pay if it starts, merged, with more of the copies than the first, or grows past the second."""
 MOST_ALONE = 8
 HOPS_PER_PERIOD = 1000
 """Each link counts for one hop more than its time, so that of two routes that are as quick, the shorter is taken."""
@@ -35,7 +36,8 @@ def steady_links(graph: FlowGraph, stop: Sides | None) -> Mask:
     Where nothing changes with the period, to repeat that flow is a maximum one (Ford and Fulkerson, 1958). Elsewhere it
     is a fair guess.
     """
-    copies, links = graph.copies, graph.copies.links
+    copies = graph.copies
+    links = graph.copies.links
     first_copy = copies.runs[0]
     live = copies.link[first_copy]
     side = copies.side.reshape(-1, copies.periods)
@@ -44,8 +46,10 @@ def steady_links(graph: FlowGraph, stop: Sides | None) -> Mask:
     node[(side == SINK_SIDE).any(axis=1)] = SINK
     widest = max(filter(None, graph.amounts), default=1)
     capacity = np.array([WIDEST * amount / widest for amount in graph.capped(1000 * widest)])[copies.level[first_copy]]
-    ends, time = (node[links.tail[live]], node[links.head[live]]), HOPS_PER_PERIOD * links.transit[live] + 1
-    stop, work = np.zeros(1, np.int8) if stop is None else stop, WORK_PER_COPY * len(copies.link)
+    ends = (node[links.tail[live]], node[links.head[live]])
+    time = HOPS_PER_PERIOD * links.transit[live] + 1
+    stop = np.zeros(1, np.int8) if stop is None else stop
+    work = WORK_PER_COPY * len(copies.link)
     steady = links.role >= LIMIT
     for shares in _shares_of_limits(links.role[live] == LIMIT, ends[0] == SOURCE, copies.periods):
         whole = np.ceil(capacity * shares).astype(np.int64)
@@ -78,7 +82,7 @@ class Seed(NamedTuple):
 
 
 def seed_of(graph: FlowGraph, groups: Groups, costs: list[Number], stop: Sides | None) -> Seed | None:
-    """The first part, if the graph is worth thinning."""
+    """The first subnetwork, if one pays."""
     if graph.copies.horizon is None or len(graph.tail) < LEAST_COPIES:
         return None
     links = steady_links(graph, stop)
@@ -87,9 +91,9 @@ def seed_of(graph: FlowGraph, groups: Groups, costs: list[Number], stop: Sides |
     rows = rows_on_a_route(graph, links)
     if not 0 < len(rows) <= LAST_SHARE * len(graph.tail):
         return None
-    part = part_of(graph, groups, costs, rows)
-    flows = Flows(part.graph, stop)
-    return None if flows.wide else Seed(links, part.spread(flows.arc_flows(part.groups.down(()))))
+    subnetwork = subnetwork_of(graph, groups, costs, rows)
+    flows = Flows(subnetwork.graph, stop)
+    return None if flows.wide else Seed(links, subnetwork.spread(flows.arc_flows(subnetwork.groups.down(()))))
 
 
 def seeded_flows(graph: FlowGraph, stop: Sides | None = None) -> Flows:

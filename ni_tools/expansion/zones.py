@@ -20,20 +20,22 @@ from ni_tools.kernels.reach import search
 class Zones:
     def __init__(self, graph: FlowGraph, groups: Groups, unit: int) -> None:
         """Amounts are rounded down to whole `unit`s of the graph's."""
-        self._graph, level = graph, graph.copies.level
+        self._graph = graph
+        level = graph.copies.level
         amounts = [None if amount is None else amount // unit for amount in graph.amounts]
         is_limit = graph.copies.with_role(LIMIT) & ((graph.tail > SINK) | (graph.head > SINK))
         self.copies = as_index(np.flatnonzero(is_limit))
         """Each zone's limit."""
-        self.limits = [amounts[own] or 0 for own in level[self.copies].tolist()]
+        self.limits = [amounts[of_copy] or 0 for of_copy in level[self.copies].tolist()]
         self.supplies = graph.tail[self.copies] == SOURCE
         self.nodes = np.where(self.supplies, graph.head[self.copies], graph.tail[self.copies])
         """The node whose side decides each."""
         others = np.flatnonzero(np.bincount(level[~is_limit])).tolist()
-        self.grain = gcd(*(amounts[own] or 0 for own in others)) or 1
+        self.grain = gcd(*(amounts[of_copy] or 0 for of_copy in others)) or 1
         """Every other capacity is a multiple of this."""
         uncuttable = np.array([amount is None for amount in amounts])[level] & (groups.group == len(groups))
-        self._tail, self._head = graph.tail[uncuttable], graph.head[uncuttable]
+        self._tail = graph.tail[uncuttable]
+        self._head = graph.head[uncuttable]
 
     def __len__(self) -> int:
         return len(self.copies)
@@ -54,5 +56,6 @@ class Zones:
         def reached(held: int, tail: Index, head: Index) -> Mask:
             return search(self._graph.nodes, tail, head, as_index(np.flatnonzero(side == held))) >= 0
 
-        near, far = reached(SOURCE_SIDE, self._tail, self._head), reached(SINK_SIDE, self._head, self._tail)
+        near = reached(SOURCE_SIDE, self._tail, self._head)
+        far = reached(SINK_SIDE, self._head, self._tail)
         return None if (near & far).any() else (SOURCE_SIDE * near + SINK_SIDE * far).astype(np.int8)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from ni_tools.errors import InputError
 from ni_tools.formats.draft import NO_UNITS, Columns, Units
 from ni_tools.formats.source import Source
-from ni_tools.formats.text.json_text import ABSENT
+from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.table import Table
 
 OWN_ID = "ni_id"

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
-from ni_tools.formats.text.json_text import ABSENT
+from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.records import find
 from ni_tools.model.numbers import Number
-from ni_tools.model.parts import Arc, Node, Scenario
+from ni_tools.model.parts import Arc, Arcs, Node, Scenario
 
 ARC_FIELDS = ("from", "to", *Arc._fields[2:])
 Columns = dict[str, Sequence[Any]]
@@ -39,7 +39,7 @@ class Units(NamedTuple):
 NO_UNITS = Units()
 
 
-class District(NamedTuple):
+class Zone(NamedTuple):
     name: str
     field: Literal["supply", "demand"]
     amount: Number
@@ -47,21 +47,24 @@ class District(NamedTuple):
 
 
 @dataclass(eq=False, repr=False)
-class Draft:
-    """Arcs by field, where a column, or any value in it, may be absent.
-
-    Beside an arc's own fields there may be its `length`, its `speed` in km/h, and its `shape` as a list of points.
-    """
+class Parts:
+    """A network taken apart, to be changed. Its arcs are by field, and a column, or any value in it, may be absent."""
 
     arcs: Columns = field(default_factory=dict)
     nodes: list[Node] = field(default_factory=list)
     sources: list[str] = field(default_factory=list)
     sinks: list[str] = field(default_factory=list)
+    scenarios: list[Scenario] = field(default_factory=list)
+
+
+@dataclass(eq=False, repr=False)
+class Draft(Parts):
+    """Beside an arc's own fields there may be its `length`, its `speed` in km/h, and its `shape`, a list of points."""
+
     budget: Number | None = None
     horizon: int | None = None
     name: str | None = None
     meta: Any = None
-    scenarios: list[Scenario] = field(default_factory=list)
     period_seconds: Number | None = None
     rate_seconds: Number | None = None
     flow_unit: str | None = None
@@ -75,10 +78,10 @@ class Draft:
     """Likewise 'supply' or 'demand'."""
     doubtful_cost: str | None = None
     """The name of the column that the costs are from, if it may as well hold tolls or a router's costs."""
-    zones: set[str] = field(default_factory=set)
+    centroids: set[str] = field(default_factory=set)
     """Nodes that flow may start or end at, but not pass through."""
-    districts: list[District] = field(default_factory=list)
-    """Sources or sinks that share a supply or a demand. Each district is yet to get its node."""
+    zones: list[Zone] = field(default_factory=list)
+    """Sources or sinks that share a supply or a demand. Each zone is yet to get its node."""
 
 
 def rows_of(columns: Columns, rows: Sequence[int]) -> Columns:
@@ -89,3 +92,15 @@ def filled(column: Sequence[Any] | None, fill: Any, count: int) -> Sequence[Any]
     if column is None:
         return (fill,) * count
     return [fill if value is ABSENT else value for value in column] if find(column, ABSENT) >= 0 else column
+
+
+def arcs_of(columns: Columns, fills: Mapping[str, Any] = {}) -> Arcs:
+    """What is absent takes its fill, or else an arc's default."""
+    count = len(columns["from"])
+    whole = dict(columns)
+    for name in ("cost", "repair") if "struck_with" in columns else ():
+        pairs = zip(columns.get(name, [ABSENT] * count), columns["struck_with"], strict=True)
+        whole[name] = [None if value is ABSENT and leader not in (ABSENT, None) else value for value, leader in pairs]
+    for name in ARC_FIELDS[2:]:
+        whole[name] = filled(whole.get(name), fills.get(name, Arc._field_defaults.get(name)), count)
+    return Arcs(*(tuple(whole[name]) for name in ARC_FIELDS))

@@ -69,7 +69,8 @@ def _starts_as(text: str, row: Format) -> bool:
 
 def _after_comments(text: str, comment: str) -> int:
     # No possessive quantifiers: Python 3.11.2 gets them wrong. A bounded repeat keeps the matcher's stack small.
-    comments, at = re.compile(rf"(?:\s*(?:{comment or '(?!)'})){{0,1000}}\s*", re.IGNORECASE), 0
+    comments = re.compile(rf"(?:\s*(?:{comment or '(?!)'})){{0,1000}}\s*", re.IGNORECASE)
+    at = 0
     while (skipped := comments.match(text, at)) and skipped.end() > at:
         at = skipped.end()
     return at

@@ -21,7 +21,10 @@ class Source:
     def __init__(
         self, data: bytes, encoding: str | None = None, decimal: str | None = None, sheet: str | None = None
     ) -> None:
-        self.data, self.encoding, self.decimal, self.sheet = unpacked(data), encoding, decimal, sheet
+        self.data = unpacked(data)
+        self.encoding = encoding
+        self.decimal = decimal
+        self.sheet = sheet
 
     @cached_property
     def text(self) -> str:

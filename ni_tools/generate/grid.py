@@ -3,43 +3,15 @@
 from __future__ import annotations
 
 import random
-from dataclasses import dataclass
 
 from ni_tools import limits
 from ni_tools.errors import InputError
 from ni_tools.model.network import Network
-from ni_tools.model.numbers import Number
 from ni_tools.model.parts import Arcs, Node
+from ni_tools.options.generating import Grid, Range
 
-Range = tuple[int, int]
 Cell = tuple[int, int]
 BYTES_PER_ARC = 1000
-
-
-@dataclass(frozen=True)
-class Grid:
-    """Neighbours are joined both ways. Sources lie in the first column, and sinks in the last."""
-
-    rows: int = 5
-    cols: int = 5
-    sources: int | None = None
-    """Half the rows if None, and likewise `sinks`."""
-    sinks: int | None = None
-    capacity: Range = (1, 100)
-    cost: Range = (1, 1)
-    transit: Range = (1, 10)
-    repair: Range = (1, 10)
-    instant: float = 0.0
-    protected: float = 0.0
-    central: bool = False
-    """Protect the arcs nearest the centre, and not random ones."""
-    omitted: int = 0
-    """So many arcs that enter a source or leave a sink are left out, to match a published size."""
-    undirected: bool = False
-    budget: Number = 5
-    horizon: int | None = None
-    seed: int = 1
-    name: str | None = None
 
 
 def generate(grid: Grid) -> Network:
@@ -69,11 +41,11 @@ def generate(grid: Grid) -> Network:
         ends = [pair for pair in ends if pair not in idle]
 
     costs: list[int | None] = list(uniform("cost", grid.cost))
-    protected = round(grid.protected * len(ends))
+    protected = round(float(grid.protected) * len(ends))
     for index in _central(grid, ends, protected) if grid.central else pick("protected", len(ends), protected):
         costs[index] = None
     transits = uniform("transit", grid.transit)
-    for index in pick("instant", len(ends), round(grid.instant * len(ends))):
+    for index in pick("instant", len(ends), round(float(grid.instant) * len(ends))):
         transits[index] = 0
     arcs = Arcs(
         tail=tuple(names[tail] for tail, _ in ends),

@@ -5,16 +5,18 @@ The thesis gives their sizes and ranges but not their arcs, so these are fresh d
 
 from __future__ import annotations
 
-from dataclasses import replace
+from collections.abc import Mapping
+from typing import Any
 
-from ni_tools.generate.grid import Grid
+from ni_tools.options.declaring import only_given
+from ni_tools.options.generating import Grid
 
 _SMALL = Grid(5, 5, 5, 4, (4, 18), (1, 8), (1, 10), (1, 4), instant=0.2, protected=11 / 64, omitted=16)
 _MEDIUM = Grid(10, 10, 5, 5, (0, 96), (1, 10), (1, 10), (1, 10), instant=0.2, omitted=1)
-_LARGE = replace(_MEDIUM, rows=20, cols=20, sources=11, sinks=10, protected=8 / 1519, central=True)
+_LARGE = _MEDIUM._replace(rows=20, cols=20, sources=11, sinks=10, protected=8 / 1519, central=True)
 
 PRESETS = {
-    name: replace(grid, name=name, budget=budget, horizon=horizon)
+    name: grid._replace(name=name, budget=budget, horizon=horizon)
     for name, grid, budget, horizon in [
         ("snet25", _SMALL, 3, None),
         ("snet100", _MEDIUM, 6, None),
@@ -24,3 +26,9 @@ PRESETS = {
         ("dnet400", _LARGE, 5, 80),
     ]
 }
+
+
+def grid_of(given: Mapping[str, Any]) -> Grid:
+    """From parsed values, by their fields' names. They change the preset, if one is named."""
+    start = PRESETS[given["preset"]] if "preset" in given else Grid()
+    return start._replace(**only_given(Grid, given))

@@ -7,16 +7,15 @@ import random
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from ni_tools import limits
-from ni_tools.building.options import Options
-from ni_tools.building.steps import with_options
 from ni_tools.errors import InputError, note, warn
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Capacity, Number, decimal_places, from_fraction
 from ni_tools.model.parts import Arc, Node, Scenario
-from ni_tools.model.times import Time
+from ni_tools.options.generating import Sampling
+from ni_tools.periods.cutting import exact_period, in_periods
 
 USUAL_SPREAD = Fraction(3, 10)
 STEPS = 5
@@ -43,46 +42,56 @@ def _varied(value: Capacity, spread: Fraction, draw: float, whole: bool = False)
     return steps if per == 1 else from_fraction(Fraction(steps, per))
 
 
-def sample_scenarios(
-    network: Network,
-    count: int,
-    seed: int,
-    capacity_spread: Number | None,
-    transit_spread: Number | None,
-    success: Number | None,
-) -> Network:
+def sample_scenarios(network: Network, sampling: Sampling) -> Network:
     """Each arc and node varies by itself. With no spread and no chance given, both spreads are the usual one."""
-    given = {"--capacity-spread": capacity_spread, "--transit-spread": transit_spread, "--success": success}
-    for flag, share in given.items():
-        if (share or 0) > 1:
-            raise InputError(f"{share} is more than all. Give a share from 0 to 1.", flag)
     parts: list[Arc | Node] = [*network.arcs, *network.nodes]
-    if not 1 <= count <= (most := min(limits.SCENARIOS, limits.ARCS // max(1, len(parts)))):
-        raise InputError(f"{count:,} is out of range. Give 1 to {most:,}, the limit for this network.", "--scenarios")
-    spreads = [Fraction(spread or 0) for spread in (capacity_spread, transit_spread)]
-    if all(share is None for share in given.values()):
-        spreads = [USUAL_SPREAD] * 2
-        note("capacities and transit times vary within 30%. --capacity-spread and --transit-spread set others.")
+    most = min(limits.SCENARIOS, limits.ARCS // max(1, len(parts)))
+    if sampling.how_many > most:
+        cause = f"{sampling.how_many:,} is out of range."
+        raise InputError(f"{cause} Give 1 to {most:,}, the limit for this network.", "--scenarios")
+    variation = _variation(sampling)
     if network.scenarios:
         warn(f"the network's own {len(network.scenarios):,} scenarios were replaced.")
-    chance, works, scenarios = random.Random(seed), float(1 if success is None else success), []
-    for number in range(1, count + 1):
-        arcs, nodes = dict[str, Any](), dict[str, Any]()
+    chance = random.Random(sampling.seed)
+    scenarios = []
+    for number in range(1, sampling.how_many + 1):
+        arcs: dict[str, Any] = {}
+        nodes: dict[str, Any] = {}
         for part in parts:
-            draws, own = (chance.random(), chance.random(), chance.random()), {}
-            if (capacity := _varied(part.capacity, spreads[0], draws[0])) != part.capacity:
-                own["capacity"] = capacity
-            if isinstance(part, Arc) and part.transit_seconds is not None:
-                if (seconds := _varied(part.transit_seconds, spreads[1], draws[1])) != part.transit_seconds:
-                    own["transit_seconds"] = seconds
-            elif (
-                isinstance(part, Arc) and (transit := _varied(part.transit, spreads[1], draws[1], True)) != part.transit
-            ):
-                own["transit"] = min(transit, limits.PERIODS)
-            if part.cost is not None and draws[2] >= works:
-                own["damage"] = 0
-            if own:
-                (arcs if isinstance(part, Arc) else nodes)[part.id] = own
+            if changes := _drawn(part, variation, chance):
+                (arcs if isinstance(part, Arc) else nodes)[part.id] = changes
         scenarios.append(Scenario(f"s{number}", 1, arcs, nodes))
     sampled = replace(network, scenarios=tuple(scenarios))
-    return with_options(sampled, Options(period=Time(network.period_seconds))) if network.period_seconds else sampled
+    if period := exact_period(network.period_seconds):
+        return in_periods(sampled, period, network.horizon)
+    return sampled
+
+
+class Variation(NamedTuple):
+    capacity: Fraction
+    transit: Fraction
+    success: float
+
+
+def _variation(sampling: Sampling) -> Variation:
+    if (sampling.capacity_spread, sampling.transit_spread, sampling.success) == (None, None, None):
+        note("capacities and transit times vary within 30%. --capacity-spread and --transit-spread set others.")
+        return Variation(USUAL_SPREAD, USUAL_SPREAD, 1)
+    success = 1 if sampling.success is None else sampling.success
+    return Variation(Fraction(sampling.capacity_spread or 0), Fraction(sampling.transit_spread or 0), float(success))
+
+
+def _drawn(part: Arc | Node, variation: Variation, chance: random.Random) -> dict[str, Any]:
+    """The fields that differ in one scenario. It always takes three draws, so that no option moves another's."""
+    capacity_draw = chance.random()
+    transit_draw = chance.random()
+    success_draw = chance.random()
+    fields = {"capacity": _varied(part.capacity, variation.capacity, capacity_draw)}
+    if isinstance(part, Arc) and part.transit_seconds is not None:
+        fields["transit_seconds"] = _varied(part.transit_seconds, variation.transit, transit_draw)
+    elif isinstance(part, Arc):
+        fields["transit"] = min(_varied(part.transit, variation.transit, transit_draw, whole=True), limits.PERIODS)
+    changes = {field: value for field, value in fields.items() if value != getattr(part, field)}
+    if part.cost is not None and success_draw >= variation.success:
+        changes["damage"] = 0
+    return changes

@@ -14,7 +14,9 @@ Sides = NDArray[np.int8]
 Reals = NDArray[np.floating[Any]]
 AnyArray = NDArray[Any]
 
-FREE, SOURCE_SIDE, SINK_SIDE = 0, 1, 2
+FREE = 0
+SOURCE_SIDE = 1
+SINK_SIDE = 2
 MOST_TOTAL = 2**61
 """Capacities may sum to this, so that no excess, flow or price overflows 64 bits."""
 

@@ -1,10 +1,35 @@
+from typing import Protocol
+
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from ni_tools.kernels.arrays import Amounts, Reals
-from ni_tools.solver.bounds.layout import Layout
+from ni_tools.kernels.arrays import Amounts, AnyArray, Index, Reals
 
 SHORT_SPAN: int
+
+class _Layout(Protocol):
+    """The arrays that the step reads. step/state.h gives their records."""
+
+    @property
+    def capacity(self) -> Reals: ...
+    @property
+    def block(self) -> AnyArray: ...
+    @property
+    def group(self) -> AnyArray: ...
+    @property
+    def tier(self) -> AnyArray: ...
+    @property
+    def run(self) -> AnyArray: ...
+    @property
+    def first_term(self) -> Index: ...
+    @property
+    def terms(self) -> Index: ...
+    @property
+    def group_tau(self) -> AnyArray: ...
+    @property
+    def slots(self) -> int: ...
+    @property
+    def longest(self) -> int: ...
 
 def instruction_set() -> str:
     """'avx2', or 'portable' where the processor lacks it or NI_TOOLS_PORTABLE is set."""
@@ -29,7 +54,7 @@ class PrimalDual:
     @property
     def worth(self) -> float:
         """The multiplier times the budget."""
-    def __init__(self, layout: Layout) -> None: ...
+    def __init__(self, layout: _Layout) -> None: ...
     def start(self, weight: float, worth: float, still: float) -> None:
         """Begin from x, alpha and gamma. What would move by less than `still` sleeps."""
     def run(self, steps: int, margin: float) -> tuple[float, float]:

@@ -1,8 +1,28 @@
+from typing import Protocol
+
 import numpy as np
 from numpy.typing import NDArray
 
-from ni_tools.expansion.groups import Groups
 from ni_tools.kernels.arrays import Amounts, Index, Reals, Sides
+
+class _Groups(Protocol):
+    """Which copies each strike takes down."""
+
+    @property
+    def group(self) -> Index: ...
+    @property
+    def slot(self) -> Index: ...
+    @property
+    def first_slot(self) -> Index: ...
+    @property
+    def length(self) -> Index: ...
+    @property
+    def first_tier(self) -> Index: ...
+    @property
+    def tier_span(self) -> Index: ...
+    @property
+    def span(self) -> Index: ...
+    def __len__(self) -> int: ...
 
 def prices(worth: int, cost: Amounts, budget: int) -> Amounts:
     """floor(worth × cost / budget): prices at which no affordable plan pays more than `worth`."""
@@ -14,7 +34,7 @@ class Windows:
         tail: Index,
         head: Index,
         capacity: Amounts,
-        groups: Groups,
+        groups: _Groups,
         cost: Amounts,
     ) -> None: ...
     def crossing(self, source_side: NDArray[np.uint8]) -> Index:

@@ -21,7 +21,7 @@ def _most_named(network: Network, keys: Iterable[Key]) -> tuple[str | None, int]
 
 
 def about_a_crowded_ranking(ranking: Ranking) -> str:
-    harmful = [(own.kind, own.id) for own in ranking.targets if own.flow_after < ranking.flow_before]
+    harmful = [(loss.kind, loss.id) for loss in ranking.targets if loss.flow_after < ranking.flow_before]
     street, pieces = _most_named(ranking.network, harmful)
     if ranking.by or pieces < max(LEAST_PIECES, len(harmful) / 3):
         return ""
@@ -33,7 +33,9 @@ def about_an_idle_protection(protection: Protection) -> str:
     if protection.by or not protection.protect_budget or not gains_nothing:
         return ""
     worst = (attack for attack in protection.attacks if attack.leaves_at_most <= protection.upper_bound)
-    street, pieces = _most_named(protection.network, {(own.kind, own.id) for attack in worst for own in attack.strikes})
+    street, pieces = _most_named(
+        protection.network, {(strike.kind, strike.id) for attack in worst for strike in attack.strikes}
+    )
     if pieces < 2:
         return ""
     return (

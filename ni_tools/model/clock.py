@@ -44,7 +44,7 @@ class Clock:
 def merged(spans: Iterable[range]) -> list[range]:
     """In order, with those that touch made one."""
     found: list[range] = []
-    for span in sorted(spans, key=lambda own: own.start):
+    for span in sorted(spans, key=lambda span: span.start):
         if found and span.start <= found[-1].stop:
             found[-1] = range(found[-1].start, max(found[-1].stop, span.stop))
         else:

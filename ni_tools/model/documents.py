@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from ni_tools.model.document import Document
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number
 from ni_tools.model.results import Event, Kind, Solution, Status, StopReason, Strike
 
 
 @dataclass(frozen=True, kw_only=True)
-class Expanded:
+class Expanded(Document):
     """A network to be seen one period at a time. Its copies follow from these fields."""
+
+    FORMAT = "ni-expanded"
 
     network: Network
     pruned: bool = False
@@ -20,8 +23,10 @@ class Expanded:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Schedule:
+class Schedule(Document):
     """A solution in time order, with the most flow that can have arrived by each period."""
+
+    FORMAT = "ni-schedule"
 
     solution: Solution
     events: tuple[Event, ...]
@@ -38,8 +43,10 @@ class Schedule:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Frontier:
+class Frontier(Document):
     """The best plan for each budget, by rising budget."""
+
+    FORMAT = "ni-frontier"
 
     network: Network = field(repr=False)
     points: tuple[Solution, ...]
@@ -66,8 +73,10 @@ class Attack(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Protection:
+class Protection(Document):
     """What to make immune, what that guarantees, and a bound that no protection within the budget beats."""
+
+    FORMAT = "ni-protection"
 
     status: Status
     stopped_by: StopReason
@@ -102,8 +111,10 @@ class Loss(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Ranking:
+class Ranking(Document):
     """The worst single strikes, the greatest loss first."""
+
+    FORMAT = "ni-ranking"
 
     network: Network = field(repr=False)
     horizon: int | None
@@ -118,8 +129,10 @@ class Ranking:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Clearance:
+class Clearance(Document):
     """How long it takes until an amount has arrived. A horizon is None if it does not arrive by `limit`."""
+
+    FORMAT = "ni-clearance"
 
     status: Status
     stopped_by: StopReason
@@ -139,22 +152,3 @@ class Clearance:
     @property
     def network(self) -> Network:
         return self.solution.network
-
-
-Document = Network | Expanded | Solution | Schedule | Frontier | Protection | Ranking | Clearance
-
-
-def network_of(document: Document) -> Network:
-    return document if isinstance(document, Network) else document.network
-
-
-def solution_of(document: Document) -> Solution | None:
-    if isinstance(document, Schedule | Protection | Clearance):
-        return document.solution
-    return document if isinstance(document, Solution) else None
-
-
-def with_network(document: Document, network: Network) -> Document:
-    if isinstance(document, Schedule | Protection | Clearance):
-        return replace(document, solution=replace(document.solution, network=network))
-    return network if isinstance(document, Network) else replace(document, network=network)

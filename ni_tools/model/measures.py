@@ -44,5 +44,5 @@ def movement(solution: Solution) -> Fraction:
     if (check := solution.time_check) is None:
         return Fraction()
     pairs = (check.flow_before, solution.flow_before), (check.flow_after, solution.flow_after)
-    most = max(abs(Fraction(finer) - Fraction(own)) for finer, own in pairs)
+    most = max(abs(Fraction(finer) - Fraction(coarser)) for finer, coarser in pairs)
     return most / Fraction(solution.flow_before or check.flow_before or 1)

@@ -11,18 +11,21 @@ from typing import Any
 
 from ni_tools import limits
 from ni_tools.errors import InputError, quote, suggest
+from ni_tools.model.document import Document
 from ni_tools.model.names import number_names
 from ni_tools.model.numbers import Limit, Number, exact, whole
 from ni_tools.model.parts import Arc, Arcs, Node, Scenario, checked_node, checked_scenario, refuse_repeats, within_limit
 
 
 @dataclass(frozen=True, init=False)
-class Network:
+class Network(Document):
     """A network, its terminals, and optionally a budget and a horizon. Checked when made.
 
     >>> Network([Arc("a", "b", 7)], sources=["a"], sinks=["b"]).arcs[0].id
     'a->b'
     """
+
+    FORMAT = "ni-network"
 
     arcs: Arcs
     sources: tuple[str, ...]
@@ -116,29 +119,32 @@ class Network:
     def has_real_times(self) -> bool:
         if self.period_seconds or self.rate_seconds or self.flow_unit is not None:
             return True
-        changes = (own for scenario in self.scenarios for own in (*scenario.arcs.values(), *scenario.nodes.values()))
+        changes = (
+            fields for scenario in self.scenarios for fields in (*scenario.arcs.values(), *scenario.nodes.values())
+        )
         return (
             self.arcs.uses("transit_seconds")
             or self.arcs.uses("repair_seconds")
             or any(node.repair_seconds is not None or node.deadline_seconds is not None for node in self.nodes)
-            or any("transit_seconds" in own or "repair_seconds" in own for own in changes)
+            or any("transit_seconds" in fields or "repair_seconds" in fields for fields in changes)
         )
 
     @cached_property
     def limited_nodes(self) -> list[int]:
         """The numbers of those that some scenario gives a capacity."""
         changes = (item for scenario in self.scenarios for item in scenario.nodes.items())
-        return sorted({self.node_index[name] for name, own in changes if own.get("capacity") is not None})
+        return sorted({self.node_index[name] for name, fields in changes if fields.get("capacity") is not None})
 
     def _check_zones(self) -> None:
-        sources, sinks = set(self.sources), set(self.sinks)
+        sources = set(self.sources)
+        sinks = set(self.sinks)
         for node in self.zones:
             place = f"nodes[{self.node_index[node.id]}]"
             for field, role, names in (("supply", "source", sources), ("demand", "sink", sinks)):
                 if getattr(node, field) is not None and node.id not in names:
                     cause = f"{quote(node.id)} has a {field} but is no {role}."
                     raise InputError(f"{cause} Remove it, or make the node a {role}.", f"{place}.{field}")
-            weights = [node.weight, *(own.nodes.get(node.id, {}).get("weight") for own in self.scenarios)]
+            weights = [node.weight, *(scenario.nodes.get(node.id, {}).get("weight") for scenario in self.scenarios)]
             if any(isinstance(weight, tuple) and len(set(weight)) > 1 for weight in weights):
                 cause = f"{quote(node.id)} has a demand, and a weight that changes by period."
                 raise InputError(f"{cause} Give it one weight, or no demand.", f"{place}.demand")
@@ -148,18 +154,19 @@ class Network:
         for index, leader in enumerate(arcs.struck_with if arcs.uses("struck_with") else ()):
             if leader is None:
                 continue
-            place, own = f"arcs[{index}].struck_with", f"the arc {quote(arcs.id[index])}"
+            place = f"arcs[{index}].struck_with"
+            arc = f"the arc {quote(arcs.id[index])}"
             if leader not in self.arc_index:
                 remedy = suggest(leader, self.arc_index) or " Give an arc's id."
-                raise InputError(f"{own} is struck with {quote(leader)}, which is no arc.{remedy}", place)
+                raise InputError(f"{arc} is struck with {quote(leader)}, which is no arc.{remedy}", place)
             if leader == arcs.id[index]:
-                raise InputError(f"{own} is struck with itself. Name another arc, or none.", place)
+                raise InputError(f"{arc} is struck with itself. Name another arc, or none.", place)
             if (further := arcs.struck_with[self.arc_index[leader]]) is not None:
-                cause = f"{own} is struck with {quote(leader)}, which is itself struck with {quote(further)}."
+                cause = f"{arc} is struck with {quote(leader)}, which is itself struck with {quote(further)}."
                 raise InputError(f"{cause} Let all name the one arc that has the strike.", place)
             for field, default in (("cost", None), ("repair", None), ("repair_seconds", None), ("damage", 1)):
                 if getattr(arcs, field)[index] != default:
-                    cause = f"{own} is struck with {quote(leader)}, so it has no {field} of its own."
+                    cause = f"{arc} is struck with {quote(leader)}, so it has no {field} of its own."
                     raise InputError(f"{cause} Remove that, or give it to {quote(leader)}.", f"arcs[{index}].{field}")
 
     def _check_scenarios(self) -> None:
@@ -193,7 +200,7 @@ class Network:
                 if name not in self.node_index:
                     remedy = suggest(name, self.node_index) or " Name a node that an arc touches."
                     if len(listed := re.split("[,; ]+", name)) > 1 and listed[0] in self.node_index:
-                        remedy = f" Give each its own flag: {' '.join(f'--{role} {own}' for own in listed[:3])}."
+                        remedy = f" Give each its own flag: {' '.join(f'--{role} {part}' for part in listed[:3])}."
                     raise InputError(f"the {role} {quote(name)} is no node.{remedy}", f"{role}s")
         sinks = set(self.sinks)
         for name in self.sources:
@@ -225,7 +232,9 @@ def _terminals(names: Iterable[str]) -> tuple[str, ...]:
 
 def capacities_of(network: Network) -> set[Limit]:
     """Every capacity, storage, supply and demand that it has, in any period and any scenario."""
-    changes = (own for scenario in network.scenarios for own in (*scenario.arcs.values(), *scenario.nodes.values()))
-    found = {*network.arcs.capacity, *(own.get("capacity") for own in changes)}
+    changes = (
+        fields for scenario in network.scenarios for fields in (*scenario.arcs.values(), *scenario.nodes.values())
+    )
+    found = {*network.arcs.capacity, *(fields.get("capacity") for fields in changes)}
     found.update(value for node in network.nodes for value in (node.capacity, node.storage, node.supply, node.demand))
     return {value for capacity in found for value in (capacity if isinstance(capacity, tuple) else [capacity])}

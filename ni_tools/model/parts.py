@@ -187,7 +187,8 @@ def _checked_arc(arc: Arc, place: str) -> Arc:
     )
 
 
-_BARE, _EXACT = Node("")[3:], {int, Decimal, type(None)}
+_BARE = Node("")[3:]
+_EXACT = {int, Decimal, type(None)}
 
 
 def checked_node(node: Node, index: int) -> Node:
@@ -228,17 +229,18 @@ CHANGEABLE: dict[str, dict[str, Callable[[Any, str], Any]]] = {
 def checked_scenario(scenario: Scenario, index: int) -> Scenario:
     if not isinstance(scenario, Scenario):
         raise InputError(f"{quote(scenario)} is no Scenario. Give Scenario(name, arcs=...).", f"scenarios[{index}]")
-    place, changes = f"scenarios[{index}]", dict[str, Any]()
+    place = f"scenarios[{index}]"
+    changes: dict[str, Any] = {}
     for part, checks in CHANGEABLE.items():
         changes[part] = {}
         for name, given in getattr(scenario, part).items():
-            own = changes[part][str(name)] = dict(given)
+            fields = changes[part][str(name)] = dict(given)
             for field, value in given.items():
                 if field not in checks:
                     remedy = suggest(field, checks) or f" It can change {listing(checks)}."
                     raise InputError(f"a scenario cannot change {quote(field)}.{remedy}", f"{place}.{part}.{name}")
                 if not (type(value) is int and 0 <= value < 2**59 and field != "damage"):
-                    own[field] = checks[field](value, f"{place}.{part}.{name}.{field}")
+                    fields[field] = checks[field](value, f"{place}.{part}.{name}.{field}")
     probability = exact(scenario.probability, f"{place}.probability")
     if not probability:
         raise InputError("a scenario that cannot happen has no part in the answer. Remove it.", f"{place}.probability")

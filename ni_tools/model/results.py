@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+from ni_tools.model.document import Document
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number
 
@@ -88,8 +89,10 @@ class TimeCheck(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Solution:
+class Solution(Document):
     """A plan, its true flow, and a bound that no plan within the budget beats."""
+
+    FORMAT = "ni-solution"
 
     network: Network = field(repr=False)
     status: Status

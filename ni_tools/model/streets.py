@@ -44,7 +44,9 @@ def name_in(meta: Any) -> str | None:
 def closed_arcs(network: Network) -> list[int]:
     rows = zip(network.arcs.meta, network.arcs.capacity, strict=True)
     return [
-        row for row, (meta, own) in enumerate(rows) if own == 0 and isinstance(meta, dict) and meta.get(CLOSED) is True
+        row
+        for row, (meta, capacity) in enumerate(rows)
+        if capacity == 0 and isinstance(meta, dict) and meta.get(CLOSED) is True
     ]
 
 
@@ -59,7 +61,8 @@ class Street(NamedTuple):
 
 def streets_of(network: Network, by: str | None) -> dict[Key, Street]:
     """The street of each target. An arc that is struck with another is no target, and goes with that one."""
-    arcs, members = network.arcs, dict[str | Key, list[tuple[Key, Limit, Limit]]]()
+    arcs = network.arcs
+    members: dict[str | Key, list[tuple[Key, Limit, Limit]]] = {}
     values = [None] * len(arcs) if by is None else attribute_values(arcs.meta, by, "--by")
     for value, name, leader, cost, price in zip(
         values, arcs.id, arcs.struck_with, arcs.cost, arcs.protect_cost, strict=True

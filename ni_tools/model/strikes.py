@@ -22,7 +22,8 @@ def struck(network: Network, kind: Kind, name: str) -> Arc | Node:
 def down_periods(network: Network, strike: Strike, horizon: int | None) -> range:
     """The periods, up to the horizon, in which the strike stops departures."""
     repair = struck(network, strike.kind, strike.id).repair
-    start, last = strike.period or 0, horizon or 0
+    start = strike.period or 0
+    last = horizon or 0
     return range(start, 1 + (last if repair is None else min(last, start + repair)))
 
 
@@ -60,8 +61,10 @@ def hit_by(network: Network, key: Key) -> list[Key]:
 def shares_lost(solution: Solution, key: Key, scenario: Scenario | None = None) -> dict[int, Number]:
     """The share of the target's capacity that its strikes remove, in each period where they remove any."""
     changed = (scenario.arcs if key[0] == "arc" else scenario.nodes).get(key[1], {}) if scenario else {}
-    target, last = struck(solution.network, *key), solution.horizon or 0
-    repair, damage = changed.get("repair", target.repair), changed.get("damage", target.damage)
+    target = struck(solution.network, *key)
+    last = solution.horizon or 0
+    repair = changed.get("repair", target.repair)
+    damage = changed.get("damage", target.damage)
     lost: dict[int, Number] = {}
     for start in (strike.period or 0 for strike in solution.strikes if (strike.kind, strike.id) == key):
         for period in range(start, 1 + (last if repair is None else min(last, start + repair))):
@@ -94,7 +97,8 @@ def after_strikes(solution: Solution) -> Network:
 
     arcs = network.arcs
     capacities = (
-        left(("arc", name)) if ("arc", name) in hit else own for name, own in zip(arcs.id, arcs.capacity, strict=True)
+        left(("arc", name)) if ("arc", name) in hit else capacity
+        for name, capacity in zip(arcs.id, arcs.capacity, strict=True)
     )
     return replace(
         network,
@@ -119,7 +123,9 @@ def made_immune(network: Network, protected: Iterable[Key]) -> Network:
 
 def struck_both_ways(network: Network) -> Network:
     """The later arc of each opposite pair is struck with the earlier. Pairs that are already one stay so."""
-    arcs, waiting, leaders = list(network.arcs), dict[tuple[str, str], deque[int]](), set(network.arcs.struck_with)
+    arcs = list(network.arcs)
+    waiting: dict[tuple[str, str], deque[int]] = {}
+    leaders = set(network.arcs.struck_with)
     settled = {
         arc.struck_with
         for arc in arcs
@@ -169,10 +175,11 @@ def identify(network: Network, names: Iterable[str]) -> tuple[tuple[Kind, str], 
         open_to_strikes = [match for match in matches if struck(network, *match).cost is not None]
         if len(open_to_strikes) > 1:
             raise InputError(f"{quote(name)} is both an arc and a node. Write arc:{name} or node:{name}.", "--protect")
-        kind, own = (open_to_strikes or matches)[0]
-        if kind == "arc" and (leader := network.arcs.struck_with[network.arc_index[own]]) is not None:
+        kind, found_id = (open_to_strikes or matches)[0]
+        if kind == "arc" and (leader := network.arcs.struck_with[network.arc_index[found_id]]) is not None:
             raise InputError(
-                f"{quote(own)} has no strike of its own. Protect {quote(leader)}, which it is struck with.", "--protect"
+                f"{quote(found_id)} has no strike of its own. Protect {quote(leader)}, which it is struck with.",
+                "--protect",
             )
-        found[kind, own] = None
+        found[kind, found_id] = None
     return tuple(found)

@@ -19,7 +19,9 @@ class Time(NamedTuple):
     seconds: Number
 
 
-MINUTE, HOUR, DAY = 60, 3600, 86_400
+MINUTE = 60
+HOUR = 3600
+DAY = 86_400
 _SPELLINGS: dict[Number, str] = {
     Decimal("0.001"): "ms msec millisecond milliseconds",
     1: "s sec secs second seconds",
@@ -89,7 +91,8 @@ def spoken(seconds: Number | Fraction | float) -> str:
     """
     if seconds < MINUTE - 0.05:
         return f"{float(seconds):.3g} s"
-    words, rest = [], round(seconds)
+    words = []
+    rest = round(seconds)
     for size, unit in ((DAY, "d"), (HOUR, "h"), (MINUTE, "min"), (1, "s")):
         count, rest = divmod(rest, size)
         if count:

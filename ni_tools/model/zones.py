@@ -33,7 +33,8 @@ def _sum_of(limits: list[Limit]) -> Limit:
 def used(solution: Solution) -> dict[str, Fraction]:
     """How much of each zone's supply or demand is used. With scenarios, that is the mean."""
     chances = {scenario.name: Fraction(scenario.probability) for scenario in solution.network.scenarios}
-    found, whole = dict.fromkeys((zone.id for zone in solution.zones), Fraction()), sum(chances.values()) or 1
+    found = dict.fromkeys((zone.id for zone in solution.zones), Fraction())
+    whole = sum(chances.values()) or 1
     for zone in solution.zones:
         found[zone.id] += Fraction(zone.flow) * chances.get(zone.scenario or "", 1) / whole
     return found
@@ -49,14 +50,16 @@ def gathering_arcs(network: Network) -> set[int]:
     """The rows of the arcs that join a district's node to its members."""
     made = {node.id for node in network.zones if gathers(node)}
     ends = enumerate(zip(network.arcs.tail, network.arcs.head, strict=True) if made else ())
-    return {row for row, own in ends if not made.isdisjoint(own)}
+    return {row for row, pair in ends if not made.isdisjoint(pair)}
 
 
 def terminals_on_a_map(network: Network) -> tuple[list[str], list[str]]:
     """The sources and the sinks, with each district's members in place of its node."""
-    arcs, rows = network.arcs, sorted(gathering_arcs(network))
+    arcs = network.arcs
+    rows = sorted(gathering_arcs(network))
     sources, sinks = (
-        [name for name in own if not gathers(network.node(name))] for own in (network.sources, network.sinks)
+        [name for name in terminals if not gathers(network.node(name))]
+        for terminals in (network.sources, network.sinks)
     )
     for row in rows:
         if gathers(network.node(arcs.tail[row])):

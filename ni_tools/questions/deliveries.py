@@ -27,10 +27,13 @@ def _curves(
 ) -> list[tuple[Number, ...]]:
     """What can have arrived by each of these periods, without the strikes and with them."""
     graph = make_graph(network, None if solution.horizon is None else periods[-1], warnings=False)
-    flows, arrival, curves = seeded_flows(graph), graph.copies.arrivals(), []
+    flows = seeded_flows(graph)
+    arrival = graph.copies.arrivals()
+    curves = []
     arrived_by = np.cumsum(np.bincount(arrival, minlength=periods[-1] + 1))
     for name, strikes in (("before", ()), ("after", solution.strikes)):
-        closed, delivered = closed_by(strikes, graph.copies), dict[int, Number]()
+        closed = closed_by(strikes, graph.copies)
+        delivered: dict[int, Number] = {}
         for period in periods:
             if show:
                 show(f"deliveries {name} the strikes, period {period}")
@@ -61,7 +64,8 @@ def _by_tonnage(network: Network) -> Network:
 
     def changed(nodes: Changes) -> Changes:
         return {
-            name: {**own, "weight": counted(own["weight"])} if "weight" in own else own for name, own in nodes.items()
+            name: {**fields, "weight": counted(fields["weight"])} if "weight" in fields else fields
+            for name, fields in nodes.items()
         }
 
     nodes = tuple(node._replace(weight=counted(node.weight)) for node in network.nodes)
@@ -69,7 +73,8 @@ def _by_tonnage(network: Network) -> Network:
 
 
 def make_schedule(solution: Solution, show: Callable[[str], None] | None = None) -> Schedule:
-    network, periods = solution.network, range((solution.horizon or 0) + 1)
+    network = solution.network
+    periods = range((solution.horizon or 0) + 1)
     before, after = _curves(solution, network, periods, show)
     for name, curve, claim in (("before", before, solution.flow_before), ("after", after, solution.flow_after)):
         if curve[-1] != claim:

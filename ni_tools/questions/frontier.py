@@ -5,14 +5,20 @@ from __future__ import annotations
 from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from statistics import median
 
 from ni_tools import limits
 from ni_tools.errors import warn
+from ni_tools.model.budget import Budget
 from ni_tools.model.documents import Frontier
+from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number, common_unit, digits, from_fraction
-from ni_tools.questions.floor import floor_plan
+from ni_tools.options.questions import BudgetCurve
+from ni_tools.questions.one_study import on_one_study
+from ni_tools.questions.run import Run
 from ni_tools.questions.study import Study
+from ni_tools.solver.floor import floor_plan
 from ni_tools.solver.request import Outcome, Request
 
 LARGE_COST = 100
@@ -21,27 +27,30 @@ LONG_CURVE = 1000
 Curve = dict[Number, Outcome]
 
 
-def solve_frontier(study: Study, last: Number | None) -> Frontier:
+def solve_frontier(network: Network, question: BudgetCurve, run: Run) -> Frontier:
+    return on_one_study(network, run, partial(_frontier, last=question.budget))
+
+
+def _frontier(study: Study, last: Budget | None) -> Frontier:
     """The curve up to the budget `last`, or else until the flow can fall no more."""
-    floor = floor_plan(study)
-    top = floor.spent if last is None else last
+    floor = floor_plan(study.instance)
+    top = floor.spent if last is None else last.amount
     costs = [cost for cost in study.costs if cost <= top] or [0]
     large = top > limits.FRONTIER_POINTS or (top > LONG_CURVE and median(map(float, costs)) >= LARGE_COST)
     if large or any(cost != int(cost) for cost in costs):
         curve = _each_fall(study, floor, top)
     else:
         curve = _each_budget(study, floor, int(top), stop_at_floor=last is None)
-    points = (study.solution(budget, outcome) for budget, outcome in sorted(curve.items()))
+    points = (study.solution(Budget(budget), outcome) for budget, outcome in sorted(curve.items()))
     return Frontier(network=study.network, points=tuple(points))
 
 
-def _solve(study: Study, budget: Number, start: Outcome, share: float) -> Outcome:
+def _solve(study: Study, amount: Number, start: Outcome, share: float) -> Outcome:
     study.control.allow(share)
-    return (
-        replace(start, cut_short=True)
-        if study.control.stopped
-        else study.solver.solve(Request(budget, start, label=f"budget {digits(budget)}: "))
-    )
+    if study.control.stopped:
+        return replace(start, cut_short=True)
+    budget = Budget(amount)
+    return study.engine.solve(Request(budget, start, label=f"budget {budget}: "))
 
 
 def _each_budget(study: Study, floor: Outcome, top: int, stop_at_floor: bool) -> Curve:
@@ -69,7 +78,8 @@ def _share_results(curve: list[Outcome], first: int, last: int) -> None:
     """A plan serves every larger budget, and a bound every smaller one."""
     budgets = range(max(0, first), min(last, len(curve) - 1))
     for budget in budgets:
-        lower, point = curve[budget], curve[budget + 1]
+        lower = curve[budget]
+        point = curve[budget + 1]
         if lower.flow < point.flow:
             curve[budget + 1] = replace(lower, bound=point.bound, cut_short=point.cut_short, work=point.work)
     for budget in reversed(budgets):

@@ -16,7 +16,9 @@ from ni_tools.model.results import CutEntry, ZoneFlow
 
 def name_cut(graph: FlowGraph, source_side: Mask, closed: Mask) -> tuple[tuple[CutEntry, ...], tuple[Number, ...]]:
     """What crosses the cut, with a link's slices as one. And the flow of each scenario, if the network has any."""
-    copies, links, network = graph.copies, graph.copies.links, graph.copies.links.network
+    copies = graph.copies
+    links = graph.copies.links
+    network = graph.copies.links.network
     crossing = graph.crossing(source_side)
     crossing = crossing[~closed[crossing]]
     crossing = crossing[np.argsort(copies.layer_of(crossing), kind="stable")]
@@ -32,10 +34,12 @@ def name_cut(graph: FlowGraph, source_side: Mask, closed: Mask) -> tuple[tuple[C
     for *key, level in zip(*(column.tolist() for column in columns), strict=True):
         value = copies.values[level]
         parts[tuple(key)] = total([parts[tuple(key)], value or 0]) if tuple(key) in parts else value
-    weighted, entries = any(layer.weight != 1 for layer in copies.layers), []
+    weighted = any(layer.weight != 1 for layer in copies.layers)
+    entries = []
     carried: list[list[Number]] = [[] for _ in copies.layers]
     for (number, owner, role, period), capacity in parts.items():
-        (kind, name), layer = links.identity(owner), copies.layers[number]
+        kind, name = links.identity(owner)
+        layer = copies.layers[number]
         scenario = network.scenarios[layer.scenario].name if network.scenarios else None
         flags = role == REVERSE, role == STORAGE, None, scenario, layer.weight if weighted else None, role == LIMIT
         entries.append(CutEntry(name, None if copies.horizon is None else period, kind, capacity, *flags))
@@ -48,8 +52,10 @@ def name_cut(graph: FlowGraph, source_side: Mask, closed: Mask) -> tuple[tuple[C
 
 def name_zones(graph: FlowGraph, flow: AnyArray) -> tuple[ZoneFlow, ...]:
     """What this flow takes of each supply and demand. Of a scenario's layers, the first has all of its sinks."""
-    copies, network = graph.copies, graph.copies.links.network
-    rows, taken = np.flatnonzero(copies.with_role(LIMIT)), dict[tuple[int, str], Fraction]()
+    copies = graph.copies
+    network = graph.copies.links.network
+    rows = np.flatnonzero(copies.with_role(LIMIT))
+    taken: dict[tuple[int, str], Fraction] = {}
     first_layers = {layer.scenario: number for number, layer in reversed(list(enumerate(copies.layers)))}
     for row, number in zip(rows.tolist(), copies.layer_of(rows).tolist(), strict=True):
         if number == first_layers[(layer := copies.layers[number]).scenario]:

@@ -3,40 +3,49 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
 from ni_tools import limits
 from ni_tools.errors import InputError, note
-from ni_tools.expansion.groups import strikes_of
 from ni_tools.kernels.arrays import Index, as_index
 from ni_tools.model.advice import about_an_idle_protection
+from ni_tools.model.budget import Budget
 from ni_tools.model.documents import Attack, Protected, Protection
+from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number, nearest
 from ni_tools.model.streets import Street, streets_of
+from ni_tools.options.questions import BestProtection, budget_or_own
+from ni_tools.questions.one_study import on_one_study
+from ni_tools.questions.run import Run
 from ni_tools.questions.study import Study
 from ni_tools.solver.protection.attacks import Known
 from ni_tools.solver.protection.defence import Defence, Found
 
 
-def solve_protection(
-    study: Study, budget: Number, allowance: Number | None, frontier: bool, by: str | None
-) -> Protection:
-    if frontier and (allowance or 0) > limits.FRONTIER_POINTS:
+def solve_protection(network: Network, question: BestProtection, run: Run) -> Protection:
+    budget = budget_or_own(question.budget, network.budget)
+    if question.frontier and (question.protect_budget or 0) > limits.FRONTIER_POINTS:
         raise InputError(
             f"a frontier has at most {limits.FRONTIER_POINTS:,} points. Use larger units of cost.", "--protect-budget"
         )
-    streets, street_of_group = _streets(study, by)
-    defence = Defence(study.solver, budget, street_of_group, [street.protect_cost for street in streets])
-    points = _each_whole_allowance(defence, allowance) if frontier else []
+    return on_one_study(network, run, partial(_solve, question=question, budget=budget))
+
+
+def _solve(study: Study, question: BestProtection, budget: Budget) -> Protection:
+    allowance = question.protect_budget
+    streets, street_of_group = _streets(study, question.by)
+    prices = [street.protect_cost for street in streets]
+    defence = Defence(study.instance, study.engine, budget, street_of_group, prices)
+    points = _each_whole_allowance(defence, allowance) if question.frontier else []
     last = points[-1] if allowance is None or (points and allowance == int(allowance)) else defence.best(allowance, 1)
     attacks = defence.carried(last.reason == "proof")
 
     def named(found: Found) -> Protection:
         chosen = [streets[number] for number in sorted(found.protection)]
-        return replace(_protection(study, budget, chosen, found, attacks[0].flow), by=by)
+        return replace(_protection(study, budget, chosen, found, attacks[0].flow), by=question.by)
 
-    protection = replace(
-        named(last), attacks=tuple(_attack(study, own) for own in attacks), points=tuple(map(named, points))
-    )
+    named_attacks = tuple(_attack(study, attack) for attack in attacks)
+    protection = replace(named(last), attacks=named_attacks, points=tuple(map(named, points)))
     if advice := about_an_idle_protection(protection):
         note(advice)
     return protection
@@ -62,7 +71,7 @@ def _each_whole_allowance(defence: Defence, allowance: Number | None) -> list[Fo
     return points
 
 
-def _protection(study: Study, budget: Number, chosen: list[Street], found: Found, unprotected: int) -> Protection:
+def _protection(study: Study, budget: Budget, chosen: list[Street], found: Found, unprotected: int) -> Protection:
     protected = []
     for street in chosen:
         keys = [key for key in street.targets if key not in study.protected]
@@ -83,5 +92,5 @@ def _protection(study: Study, budget: Number, chosen: list[Street], found: Found
 
 
 def _attack(study: Study, attack: Known) -> Attack:
-    strikes = strikes_of(attack.plan, study.groups, study.costs, study.graph.copies)
+    strikes = study.strikes_of(attack.plan)
     return Attack(strikes, nearest(attack.flow * study.graph.unit, round_up=True))

@@ -73,13 +73,15 @@ def count(number: int, noun: str) -> str:
 def timeline_text(timeline: Timeline, width: int) -> tuple[list[str], str, str]:
     """A strip for each row, the axis under them, and the key, within so many characters."""
     periods = timeline.horizon + 1
-    per_cell, repeat = -(-periods // width), max(1, min(4, width // periods))
+    per_cell = -(-periods // width)
+    repeat = max(1, min(4, width // periods))
     cells = -(-periods // per_cell)
     strips = []
     for _, spans, partial in timeline.rows:
         strip = ["·" * repeat] * cells
         for span in spans:
-            first, last = span.start // per_cell, (span.stop - 1) // per_cell
+            first = span.start // per_cell
+            last = (span.stop - 1) // per_cell
             strip[first : last + 1] = ["=" * repeat] * (last - first + 1)
         for period, share in partial.items():
             strip[period // per_cell] = ("~" if share else "·") * repeat

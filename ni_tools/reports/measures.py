@@ -36,7 +36,9 @@ def _over_real_time(solution: Solution) -> dict[str, Cell]:
 
 
 def measures(solution: Solution) -> dict[str, Cell]:
-    before, after, bound = solution.flow_before, solution.flow_after, solution.lower_bound
+    before = solution.flow_before
+    after = solution.flow_after
+    bound = solution.lower_bound
     shown = partial(sentences.rounded, solution.network)
     return {
         "Status": solution.status,

@@ -7,12 +7,14 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from ni_tools.catalogue import entry_of
 from ni_tools.errors import InputError, in_file, listing, quote
-from ni_tools.model.documents import Clearance, Document, network_of
+from ni_tools.model.document import Document
 from ni_tools.model.results import Solution
-from ni_tools.questions.deliveries import Deliveries, make_schedule, until_cleared
-from ni_tools.reports.blocks import SHOWN_ROWS, Lead
-from ni_tools.reports.content import Content, Named, compared
+from ni_tools.reports.blocks import SHOWN_ROWS, Block, Lead
+from ni_tools.reports.tables import Tables
+from ni_tools.reports.views.base import View
+from ni_tools.reports.views.comparison import comparison
 
 if TYPE_CHECKING:
     from ni_tools.reports.renderers.page import Section
@@ -21,67 +23,90 @@ FORMS = ("table", "markdown", "csv", "html")
 PAGE_ROWS = 2000
 
 
+def view_of(document: Document, show: Callable[[str], None] = lambda _: None) -> View[Any]:
+    view: View[Any] = entry_of(document).report(document, show)
+    return view
+
+
 class Report:
     def __init__(
-        self, documents: Sequence[Named], whole: bool = False, show: Callable[[str], None] = lambda _: None
+        self,
+        documents: Sequence[tuple[str, Document]],
+        whole: bool = False,
+        show: Callable[[str], None] = lambda _: None,
     ) -> None:
-        self.documents, self.whole, self.show = documents, whole, show
-        self._curves: dict[int, Deliveries] = {}
-
-    def _deliveries(self, clearance: Clearance) -> Deliveries:
-        """Its table and its picture share them."""
-        if id(clearance) not in self._curves:
-            self._curves[id(clearance)] = until_cleared(clearance, self.show)
-        return self._curves[id(clearance)]
+        """Each document has a name. Unless the report is `whole`, long lists are cut short."""
+        self.views = [(name, view_of(document, show)) for name, document in documents]
+        self.whole = whole
+        self.show = show
 
     def text(self, to: str, on_terminal: bool = False) -> str:
+        if to not in FORMS:
+            raise InputError(f"{quote(to)} is no form of report. Use {listing(FORMS)}.")
         if to == "html":
             from ni_tools.reports.renderers.page import render_page
 
-            return render_page(self._sections)
+            return render_page(self.sections)
         if to == "csv":
-            from ni_tools.reports.renderers.spreadsheet import render_csv
-
-            return render_csv(self.documents)
-        if to not in FORMS:
-            raise InputError(f"{quote(to)} is no form of report. Use {listing(FORMS)}.")
-        blocks = Content(None if self.whole else SHOWN_ROWS, self._deliveries).report(self.documents)
+            return self._csv()
         if to == "markdown":
             from ni_tools.reports.renderers.markdown import render_markdown
 
-            return render_markdown(blocks)
+            return render_markdown(self._blocks())
         from ni_tools.reports.renderers.terminal import render_terminal
 
-        return render_terminal(blocks, on_terminal)
+        return render_terminal(self._blocks(), on_terminal)
 
     def figure(self) -> Any:
         from ni_tools.reports.renderers.plot import draw_figure
 
-        return draw_figure([(self._lead(blocks), scenes) for _, blocks, scenes in self._sections])
+        return draw_figure([(_lead(blocks), scenes) for _, blocks, scenes in self.sections])
 
-    @staticmethod
-    def _lead(blocks: Sequence[object]) -> str:
-        return " ".join(block.text for block in blocks if isinstance(block, Lead))
+    def _csv(self) -> str:
+        from ni_tools.reports.renderers.spreadsheet import render_csv
+
+        if len({view.rows_are for _, view in self.views}) > 1:
+            raise InputError(
+                "one CSV table cannot hold both networks and solutions, or other kinds. Report them apart."
+            )
+        return render_csv([{"file": name, **row} for name, view in self.views for row in view.rows()])
+
+    def _side_by_side(self) -> list[tuple[str, Solution]]:
+        """The solutions, if there are several."""
+        solutions = [(name, solution) for name, view in self.views if (solution := view.compared())]
+        return solutions if len(solutions) > 1 else []
+
+    def _blocks(self) -> list[Block]:
+        """Each document in full, but for those that go side by side."""
+        tables = Tables(None if self.whole else SHOWN_ROWS)
+        solutions = self._side_by_side()
+        blocks = comparison(solutions, tables) if solutions else []
+        for _, view in self.views:
+            if not (solutions and view.compared()):
+                blocks += view.blocks(tables)
+        return blocks
 
     @cached_property
-    def _sections(self) -> list[Section]:
+    def sections(self) -> list[Section]:
         """Each document with its pictures, after a comparison if there are several solutions."""
-        from ni_tools.reports.pictures.charts import clearance_chart, pictures
+        from ni_tools.reports.pictures.atlas import make_atlas
+        from ni_tools.reports.pictures.network_map import network_map
 
-        content, several = Content(None if self.whole else PAGE_ROWS, self._deliveries), len(self.documents) > 1
-        solutions = [(name, found) for name, document in self.documents if (found := compared(document))]
-        sections: list[Section] = [("Comparison", content.comparison(solutions), [])] if len(solutions) > 1 else []
-        for name, document in self.documents:
+        tables = Tables(None if self.whole else PAGE_ROWS)
+        solutions = self._side_by_side()
+        sections: list[Section] = [("Comparison", comparison(solutions, tables), [])] if solutions else []
+        for name, plain_view in self.views:
             with in_file(name):
-                if isinstance(document, Solution) and document.horizon is not None:
-                    document = make_schedule(document, self.show)
+                view = plain_view.with_pictures()
                 self.show("drawing")
-                heading = name if several else network_of(document).name or _heading(name)
-                first = (
-                    [clearance_chart(document, self._deliveries(document))] if isinstance(document, Clearance) else []
-                )
-                sections.append((heading, content.document(document), first + pictures(document)))
+                heading = name if len(self.views) > 1 else view.network.name or _heading(name)
+                the_map = network_map(make_atlas(view.document, view.marks(), view.map_title()))
+                sections.append((heading, view.blocks(tables), [*view.charts_above(), the_map, *view.charts_below()]))
         return sections
+
+
+def _lead(blocks: Sequence[Block]) -> str:
+    return " ".join(block.text for block in blocks if isinstance(block, Lead))
 
 
 def _heading(file: str) -> str:
@@ -91,5 +116,5 @@ def _heading(file: str) -> str:
 def in_notebook(document: Document) -> str:
     from ni_tools.reports.renderers.page import render_frame
 
-    sections = Report([("", document)])._sections
-    return render_frame(Report._lead(sections[0][1]), sections)
+    sections = Report([("", document)]).sections
+    return render_frame(_lead(sections[0][1]), sections)

@@ -17,7 +17,8 @@ def standard_error(solution: Solution) -> Number | None:
     if count < 2:
         return None
     weights = [Fraction(scenario.probability) for scenario in solution.network.scenarios]
-    whole, flows = sum(weights), [Fraction(scenario.flow_after) for scenario in solution.scenarios]
+    whole = sum(weights)
+    flows = [Fraction(scenario.flow_after) for scenario in solution.scenarios]
     mean = sum(weight * flow for weight, flow in zip(weights, flows, strict=True)) / whole
     squares = sum((weight * (flow - mean) / whole) ** 2 for weight, flow in zip(weights, flows, strict=True))
     variance = Fraction(squares) * count / (count - 1)
@@ -28,8 +29,8 @@ def standard_error(solution: Solution) -> Number | None:
 def spread(solution: Solution) -> dict[str, Number]:
     """The least, the median and the most flow that the plan leaves. The median goes by probability."""
     pairs = sorted(
-        (s.flow_after, Fraction(own.probability))
-        for s, own in zip(solution.scenarios, solution.network.scenarios, strict=True)
+        (s.flow_after, Fraction(scenario.probability))
+        for s, scenario in zip(solution.scenarios, solution.network.scenarios, strict=True)
     )
     totals = list(accumulate(weight for _, weight in pairs))
     return {"least": pairs[0][0], "median": pairs[bisect_left(totals, totals[-1] / 2)][0], "most": pairs[-1][0]}

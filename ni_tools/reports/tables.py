@@ -21,8 +21,7 @@ from ni_tools.model.times import per, spoken
 from ni_tools.model.zones import used
 from ni_tools.reports import sentences
 from ni_tools.reports.blocks import Block, Cell, Table, Timeline, count
-from ni_tools.reports.clearing import time_taken
-from ni_tools.reports.sentences import label
+from ni_tools.reports.sentences import label, time_taken
 
 NO_LIMIT = {"cost": "protected", "repair": "never", "protect_cost": "never"}
 MOST_SPANS = 3
@@ -30,7 +29,8 @@ MOST_SPANS = 3
 
 def partial_periods(solution: Solution, key: Key) -> dict[int, Number]:
     """The periods under the target's strikes in which it keeps some capacity, and the share that it loses."""
-    lost, held = shares_lost(solution, key), (period for span in outages(solution)[key] for period in span)
+    lost = shares_lost(solution, key)
+    held = (period for span in outages(solution)[key] for period in span)
     return {period: lost.get(period, 0) for period in held if lost.get(period) != 1}
 
 
@@ -61,7 +61,7 @@ def identified(network: Network, keys: Sequence[Key], title: str) -> tuple[list[
     """The columns that say which arcs or nodes these are: by their streets, or else by their ends."""
     streets = [sentences.street(network, *key) for key in keys]
     if any(streets):
-        return ["Street", "Id"], [[own or "", label(*key)] for own, key in zip(streets, keys, strict=True)]
+        return ["Street", "Id"], [[street or "", label(*key)] for street, key in zip(streets, keys, strict=True)]
     arcs = [network.arcs[network.arc_index[name]] if kind == "arc" else None for kind, name in keys]
     rows: list[list[Cell]] = [
         [label(*key), *(arc[:2] if arc else ("", ""))] for key, arc in zip(keys, arcs, strict=True)
@@ -104,7 +104,8 @@ class Tables:
         return blocks
 
     def plan(self, solution: Solution, title: str) -> list[Block]:
-        blocks, network = self._strikes(solution, title), solution.network
+        blocks = self._strikes(solution, title)
+        network = solution.network
         if solution.horizon is not None and solution.strikes:
             down = outages(solution).items()
             rows = [(sentences.known_as(network, *key), spans, partial_periods(solution, key)) for key, spans in down]
@@ -113,7 +114,8 @@ class Tables:
         return blocks + self._zones(solution) + self._scenarios(solution) + self._cut(solution)
 
     def _zones(self, solution: Solution) -> list[Block]:
-        network, blocks = solution.network, list[Block]()
+        network = solution.network
+        blocks: list[Block] = []
         by_then = (
             f", after {time_taken(network, solution.horizon, exactly=True)}" if solution.horizon is not None else ""
         )
@@ -125,7 +127,7 @@ class Tables:
             found = [(name, limit, flow, Fraction(limit) - flow) for name, limit, flow in limits if limit is not None]
             found.sort(key=lambda row: row[-1], reverse=True)
             rows = [
-                [name, limit, *(sentences.rounded(network, nearest(own)) for own in rest)]
+                [name, limit, *(sentences.rounded(network, nearest(flow)) for flow in rest)]
                 for name, limit, *rest in found
             ]
             blocks += self.listed(f"{columns[0]}s{by_then}", columns, rows, len(rows))
@@ -136,12 +138,12 @@ class Tables:
         rows: list[list[Cell]] = [
             [
                 s.name,
-                percent(Fraction(own.probability) / whole),
+                percent(Fraction(scenario.probability) / whole),
                 sentences.rounded(solution.network, s.flow_before),
                 sentences.rounded(solution.network, s.flow_after),
                 percent(fall(s.flow_before, s.flow_after)),
             ]
-            for s, own in sorted(
+            for s, scenario in sorted(
                 zip(solution.scenarios, solution.network.scenarios, strict=True), key=lambda pair: pair[0].flow_after
             )
         ]
@@ -152,18 +154,19 @@ class Tables:
         )
 
     def _strikes(self, solution: Solution, title: str) -> list[Block]:
-        network, clock = solution.network, Clock(solution.network, solution.horizon)
+        network = solution.network
+        clock = Clock(solution.network, solution.horizon)
         keys = [(strike.kind, strike.id) for strike in solution.strikes]
         columns, rows = identified(network, keys, "Struck")
         spans = [down_periods(network, strike, solution.horizon) for strike in solution.strikes]
         more: dict[str, list[Any]] = {}
         if clock.is_real:
             more |= {
-                "Down from": [clock.at(own.start) for own in spans],
-                "Until": [clock.at(own.stop) for own in spans],
+                "Down from": [clock.at(span.start) for span in spans],
+                "Until": [clock.at(span.stop) for span in spans],
             }
         elif solution.horizon is not None:
-            more |= {"Period": [own.start for own in spans], "Down in": list(map(clock.span, spans))}
+            more |= {"Period": [span.start for span in spans], "Down in": list(map(clock.span, spans))}
         if any(struck(network, *key).damage != 1 for key in keys):
             more["Removes"] = [_shares(struck(network, *key).damage, solution.horizon) for key in keys]
         if any(also := [_also_hit(network, key) for key in keys]):
@@ -173,19 +176,19 @@ class Tables:
         return self.listed(title, [*columns, *more], cells, len(rows), keys)
 
     def _cut(self, solution: Solution) -> list[Block]:
-        network, clock = solution.network, Clock(solution.network, solution.horizon)
+        network = solution.network
+        clock = Clock(solution.network, solution.horizon)
         names: list[str | None] = [scenario.name for scenario in network.scenarios] or [None]
         factors = {
             (names[layer.scenario], layer.weight): layer.factor for layer in make_layers(network, solution.horizon)
         }
-        periods, flows = dict[tuple[Key, str], list[int]](), dict[tuple[Key, str], Fraction]()
+        periods: dict[tuple[Key, str], list[int]] = {}
+        flows: dict[tuple[Key, str], Fraction] = {}
         for entry in solution.cut:
             limit = entry.limit and ("demand" if network.node(entry.id).supply is None else "supply")
             role = limit or "reverse" * entry.reverse or "storage" * entry.storage
-            part, factor = (
-                ((entry.kind, entry.id), role),
-                factors.get((entry.scenario, 1 if entry.weight is None else entry.weight), 1),
-            )
+            part = ((entry.kind, entry.id), role)
+            factor = factors.get((entry.scenario, 1 if entry.weight is None else entry.weight), 1)
             periods.setdefault(part, []).extend([] if limit else [entry.period or 0])
             flows[part] = flows.get(part, Fraction()) + Fraction(entry.capacity or 0) * factor
         parts = sorted(flows, key=flows.__getitem__, reverse=True)
@@ -204,7 +207,8 @@ class Tables:
         )
 
     def schedule(self, schedule: Schedule) -> list[Block]:
-        network, clock = schedule.network, Clock(schedule.network, schedule.solution.horizon)
+        network = schedule.network
+        clock = Clock(schedule.network, schedule.solution.horizon)
         if schedule.solution.horizon is None:
             return []
 
@@ -217,9 +221,10 @@ class Tables:
             for e in schedule.events
         ]
         curves = [schedule.delivered_before, schedule.delivered_after, schedule.tonnage_before, schedule.tonnage_after]
-        top, rows = float(schedule.delivered_before[-1]) or 1, list[list[Cell]]()
+        top = float(schedule.delivered_before[-1]) or 1
+        rows: list[list[Cell]] = []
         for period, flows in enumerate(zip(*filter(None, curves), strict=True)):
-            rows.append([when(period + clock.is_real), *(sentences.rounded(network, own) for own in flows)])
+            rows.append([when(period + clock.is_real), *(sentences.rounded(network, flow) for flow in flows)])
             rows[-1] += [] if schedule.tonnage_before else [bar(flows[0], flows[1], top)]
         columns = ["Before", "After", "█ arrives, ░ is lost"]
         if schedule.tonnage_before:
@@ -244,7 +249,7 @@ def _also_hit(network: Network, key: Key) -> str:
 def rate_of(network: Network, capacity: Capacity) -> Capacity:
     """A capacity in the time that the user gave it for, and not for a period."""
     if isinstance(capacity, tuple):
-        return tuple(rate_of(network, own) for own in capacity)  # type: ignore[misc]
+        return tuple(rate_of(network, item) for item in capacity)  # type: ignore[misc]
     if capacity is None or not (network.rate_seconds and network.period_seconds):
         return capacity
     return sentences.rounded(
@@ -254,15 +259,20 @@ def rate_of(network: Network, capacity: Capacity) -> Capacity:
 
 def _arcs_in_words(network: Network, most: int | None) -> dict[str, Sequence[Any]]:
     """Columns of real times have only the rows that are shown."""
-    columns, shown = arc_columns(network), network.arcs[:most]
+    columns = arc_columns(network)
+    shown = network.arcs[:most]
     if any(streets := [sentences.street(network, "arc", name) or "" for name in shown.id]):
-        columns = {"street": streets} | {field: own for field, own in columns.items() if field not in ("from", "to")}
+        columns = {"street": streets} | {
+            field: column for field, column in columns.items() if field not in ("from", "to")
+        }
     if network.rate_seconds:
         del columns["capacity"]
-        columns[f"capacity {per(network.rate_seconds)}"] = [rate_of(network, own) for own in shown.capacity]
+        columns[f"capacity {per(network.rate_seconds)}"] = [rate_of(network, capacity) for capacity in shown.capacity]
     for field in ("transit", "repair"):
         if columns.pop(f"{field}_seconds", None):
-            columns[field] = ["" if own is None else spoken(own) for own in getattr(shown, f"{field}_seconds")]
+            columns[field] = [
+                "" if seconds is None else spoken(seconds) for seconds in getattr(shown, f"{field}_seconds")
+            ]
     return columns
 
 

@@ -19,11 +19,16 @@ T = TypeVar("T")
 POLL_SECONDS = 0.05
 
 
+def now() -> float:
+    """Every limit on a search is by this clock, so the tests can hold it still."""
+    return time.monotonic()
+
+
 class Control:
     """The stop flag that kernels and loops poll, with the clock and the Ctrl-C that raise it."""
 
     def __init__(self, time_limit: float | None, started: float | None = None) -> None:
-        self.started = time.monotonic() if started is None else started
+        self.started = now() if started is None else started
         self.deadline = float("inf") if time_limit is None else self.started + time_limit
         self.flag = np.zeros(1, np.int8)
         self.interrupt = np.zeros(1, np.int8)
@@ -43,11 +48,11 @@ class Control:
 
     @property
     def seconds(self) -> float:
-        return time.monotonic() - self.started
+        return now() - self.started
 
     @property
     def remaining(self) -> float:
-        return 0.0 if self.interrupt[0] else max(0.0, self._until - time.monotonic())
+        return 0.0 if self.interrupt[0] else max(0.0, self._until - now())
 
     @property
     def expired(self) -> bool:
@@ -56,7 +61,7 @@ class Control:
     @property
     def time_left(self) -> bool:
         """Is there time beyond the present allowance?"""
-        return not self.interrupt[0] and time.monotonic() < self.deadline
+        return not self.interrupt[0] and now() < self.deadline
 
     def check(self) -> None:
         if self.flag[0]:
@@ -72,18 +77,19 @@ class Control:
 
     def moment(self, share: float, until: float = float("inf")) -> float:
         """When this share will have passed of the time that is left, to the deadline or an earlier moment."""
-        now, end = time.monotonic(), min(self.deadline, until)
-        return min(end, now + share * (end - now))
+        start = now()
+        end = min(self.deadline, until)
+        return min(end, start + share * (end - start))
 
     def allow(self, share: float, until: float = float("inf")) -> None:
         """Lower the flag, and raise it again at that moment."""
         with self._lock:
             self._until = self.moment(share, until)
-            self.flag[0] = self.interrupt[0] or time.monotonic() >= self._until
+            self.flag[0] = self.interrupt[0] or now() >= self._until
 
     def _poll(self) -> None:
         with self._lock:
-            if self.interrupt[0] or time.monotonic() >= self._until:
+            if self.interrupt[0] or now() >= self._until:
                 self.flag[0] = 1
 
     @contextmanager

@@ -8,13 +8,15 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from ni_tools.expansion.groups import Plan
+from ni_tools.expansion.problem import NOTHING_IMMUNE
+from ni_tools.kernels.arrays import Index
 from ni_tools.solver.proof import Certify, Section
 
 
 class Incumbent:
     """Amounts are in the problem's units.
 
-    `gap` is how far above a bound, as a share of it, a plan is good enough. With a `target`, the only
+    `gap` is how far above a bound, as a share of it, a plan is good enough. With a `goal`, the only
     question is whether some plan leaves at most that. A plan that leaves `enough` ends the search too,
     and so does one that the `judge` finds fault with.
     """
@@ -24,12 +26,17 @@ class Incumbent:
         budget: int,
         flow: int,
         gap: Fraction = Fraction(),
-        target: int | None = None,
+        goal: int | None = None,
         enough: int = -1,
         judge: Callable[[Plan], bool] | None = None,
+        immune: Index = NOTHING_IMMUNE,
     ) -> None:
-        self.budget, self.gap, self.target = budget, gap, target
-        self.enough = enough if target is None else target
+        self.budget = budget
+        self.immune = immune
+        """The groups that cannot be struck in this search."""
+        self.gap = gap
+        self.goal = goal
+        self.enough = enough if goal is None else goal
         self.plan: Plan = ()
         self.flow = flow
         """The plan leaves at most this."""
@@ -37,7 +44,8 @@ class Incumbent:
         self.work: Counter[str] = Counter()
         self.section: Section | None = None
         """Where the proof of the bound goes, if one is wanted."""
-        self._judge, self._judged = judge, flow
+        self._judge = judge
+        self._judged = flow
         self._lock = threading.Lock()
 
     @property
@@ -45,8 +53,8 @@ class Incumbent:
         """A part of the search whose bound reaches this holds nothing of interest."""
         if self.flow <= self.enough:
             return 0
-        if self.target is not None:
-            return self.target + 1
+        if self.goal is not None:
+            return self.goal + 1
         return -(-self.flow * self.gap.denominator // (self.gap.denominator + self.gap.numerator))
 
     @property
@@ -57,7 +65,8 @@ class Incumbent:
         with self._lock:
             better = flow < self.flow
             if better:
-                self.plan, self.flow = plan, flow
+                self.plan = plan
+                self.flow = flow
             return better
 
     def submit(self) -> None:

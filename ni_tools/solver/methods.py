@@ -36,8 +36,8 @@ FIRST_ROUND = 32
 TRIED_ZONES = 5
 """The search soon tries every set of so many zones."""
 DIVE_STARTS = 8
-SKETCH_DIVES = 8
-"""A sketch is the exact method's root and so many dives, with no search."""
+COARSE_DIVES = 8
+"""A coarse start is the exact method's root and so many dives, with no search."""
 SHORT_SEARCH, WELL_ON = 64, 0.6
 """A search that makes this much progress in so few nodes will soon end, with no dives."""
 BLIND = 0.25
@@ -57,15 +57,18 @@ class Methods:
     ) -> None:
         """`start` is where a like problem's relaxation ended."""
         self._start = start
-        self.problem, self.control = problem, control
-        self.method, self.threads, self.seed = method, threads, seed
+        self.problem = problem
+        self.control = control
+        self.method = method
+        self.threads = threads
+        self.seed = seed
         self.planner = Planner(problem, control)
         self._layout = cache(partial(make_layout, problem))
         self._made: dict[int, Relaxation] = {}
 
     def solve(self, best: Incumbent, cut: Mask) -> None:
         """Improve `best` until it is settled or the method ends. Raises Stopped at a limit."""
-        if not self.problem.most_strikes(best.budget).any():
+        if not self.problem.most_strikes(best.budget, best.immune).any():
             flows = partial(
                 self.problem.max_flow(warm=False).flows, self.problem.capacity, self.problem.graph.terminals
             )
@@ -101,7 +104,8 @@ class Methods:
         return self._made[thread]
 
     def _new_relaxation(self, planner: Planner) -> Relaxation:
-        problem, zones = self.problem, self.problem.zones
+        problem = self.problem
+        zones = self.problem.zones
         if not (problem.simple or zones):
             return self._window_bound(planner, grain=1)
         from ni_tools.solver.bounds.flow_bound import FEW_ZONES, FlowBound
@@ -114,7 +118,8 @@ class Methods:
 
     def _window_bound(self, planner: Planner, grain: int) -> WindowBound:
         """Its bounds are rounded up to the grain, so they need be no finer."""
-        problem, layout = self.problem, self._layout
+        problem = self.problem
+        layout = self._layout
         needs_double = problem.ceiling > grain * SINGLE_PRECISION
         if needs_double and len(problem.capacity) >= MIXED_COPIES:
             finer = cache(lambda: WindowBound(problem, layout(True), planner))
@@ -130,13 +135,14 @@ class Methods:
         from ni_tools.solver.plans.zone_cuts import as_in_cut, plan_for_zones
 
         plan_for_zones(self.problem, zones, self.planner, best)
-        window, before = self.method == "exact" and window_of(self._relaxation(0)), None
+        window = self.method == "exact" and window_of(self._relaxation(0))
+        before = None
         while window and best.flow != before:
             best.submit()
             before = best.flow
             self.planner.score(best.plan, best)
             restriction = as_in_cut(zones, self.planner.kernel.source_side(largest=True))
-            if not best.settled and (domain := restriction.domain(self.problem, best.budget)):
+            if not best.settled and (domain := restriction.domain(self.problem, best.budget, best.immune)):
                 window.solve(domain, None, best, Effort.FIRST)
 
     def _mip(self, best: Incumbent, share: float = 1.0) -> None:
@@ -164,11 +170,13 @@ class Methods:
             rival.join()
 
     def _branch_and_bound(self, search: Search, diver: Diver, best: Incumbent, stack: ExitStack) -> None:
-        problem, copies = self.problem, len(self.problem.capacity)
+        problem = self.problem
+        copies = len(self.problem.capacity)
         relaxations = [partial(self._relaxation, thread) for thread in range(self.threads)]
         # HiGHS is slow on large graphs, so the larger the graph, the longer the search keeps its turn.
         patience: float = float("inf") if best.section else copies // (8 if problem.simple else 1)
-        nodes, gap = FIRST_ROUND, float("inf")
+        nodes = FIRST_ROUND
+        gap = float("inf")
         while not search.exhausted:
             best.submit()
             if copies < TINY and search.nodes > 1:
@@ -183,7 +191,8 @@ class Methods:
                 and patience < float("inf")
             ):
                 stack.enter_context(self._racing(best))
-                relaxations, patience = relaxations[:-1], float("inf")
+                relaxations = relaxations[:-1]
+                patience = float("inf")
             search.run(relaxations, nodes)
             if not search.exhausted and (nodes > SHORT_SEARCH or search.progress < WELL_ON):
                 starts = [(node.restriction, node.relaxed.state) for node in search.promising(DIVE_STARTS)]
@@ -191,18 +200,19 @@ class Methods:
             if best.cutoff - best.bound > STALLED * gap and nodes >= patience and not search.exhausted:
                 self._mip(best, share=0.85)
                 patience = float("inf")
-            nodes, gap = 2 * nodes, best.cutoff - best.bound
+            nodes = 2 * nodes
+            gap = best.cutoff - best.bound
 
     def _exact(self, best: Incumbent) -> None:
         problem = self.problem
-        domain = Restriction().domain(problem, best.budget)
+        domain = Restriction().domain(problem, best.budget, best.immune)
         assert domain is not None
         root = self._relaxation(0).solve(domain, None, best, Effort.ROOT)
         if best.settled:
             return
         diver = Diver(root.state, best, self.seed)
-        if self.method == "sketch":
-            diver.dive(self._relaxation(0), SKETCH_DIVES)
+        if self.method == "coarse":
+            diver.dive(self._relaxation(0), COARSE_DIVES)
             return
         if root.estimate < BLIND * best.cutoff:
             diver.take_turn([], partial(self._relaxation, 0))

@@ -14,15 +14,18 @@ from ni_tools.kernels.arrays import Amounts, Mask
 from ni_tools.solver.control import Control
 from ni_tools.solver.incumbent import Incumbent
 
-REMEMBERED, KEPT_CUTS = 20_000, 12
+REMEMBERED = 20_000
+KEPT_CUTS = 12
 
 
 class Planner:
     """One thread's tools for making and scoring plans."""
 
     def __init__(self, problem: Problem, control: Control) -> None:
-        self.problem, self.control = problem, control
-        self.kernel, self.windows = problem.max_flow(), problem.windows()
+        self.problem = problem
+        self.control = control
+        self.kernel = problem.max_flow()
+        self.windows = problem.windows()
         self._terminals = problem.graph.terminals
         self.cuts: deque[Mask] = deque(maxlen=KEPT_CUTS)
         """The source sides of the last cuts that it planned against."""
@@ -48,8 +51,9 @@ class Planner:
         A cut is dropped if its own remainder is over `within` times the best flow.
         """
         if best is not self._scored_for() or len(self._scored) > REMEMBERED:
-            self._scored_for, self._scored = weakref.ref(best), set()
-        most = self.problem.most_strikes(best.budget)
+            self._scored_for = weakref.ref(best)
+            self._scored = set()
+        most = self.problem.most_strikes(best.budget, best.immune)
         cuts = [source_side]
         while cuts and not best.settled:
             self.cuts.append(cuts.pop())

@@ -18,7 +18,7 @@ import numpy as np
 from ni_tools.expansion.graph import FlowGraph
 from ni_tools.expansion.groups import Groups
 from ni_tools.expansion.links import OUTER
-from ni_tools.expansion.thinning import Part
+from ni_tools.expansion.subnetwork import Subnetwork
 from ni_tools.kernels.arrays import AnyArray
 
 Choice = tuple[str, int, int, bool]
@@ -43,11 +43,12 @@ def _line(**fields: Any) -> bytes:
 
 
 class Table:
-    """Names the copies of a graph, or of a part of it, and the choices made on them, as the checker knows them."""
+    """Names the copies of a graph or a subnetwork, and the choices made on them, as the checker knows them."""
 
-    def __init__(self, whole: FlowGraph, groups: Groups, part: Part | None = None) -> None:
-        self.part, self._whole = part, whole
-        self.graph, self._groups = (part.graph, part.groups) if part else (whole, groups)
+    def __init__(self, whole: FlowGraph, groups: Groups, subnetwork: Subnetwork | None = None) -> None:
+        self.subnetwork = subnetwork
+        self._whole = whole
+        self.graph, self._groups = (subnetwork.graph, subnetwork.groups) if subnetwork else (whole, groups)
         self._periods = (whole.copies.horizon or 0) + 1
 
     @cached_property
@@ -58,9 +59,11 @@ class Table:
 
     def record(self) -> bytes:
         """A merged copy is written as the thread of those that it is made of."""
-        copies, part = self._whole.copies, self.part
-        rows, continues = part.threads() if part else (slice(None), None)
-        links, link = copies.links, copies.link[rows]
+        copies = self._whole.copies
+        subnetwork = self.subnetwork
+        rows, continues = subnetwork.threads() if subnetwork else (slice(None), None)
+        links = copies.links
+        link = copies.link[rows]
         columns = [
             *self._layers[copies.layer_of(rows)].T,
             links.role[link],
@@ -70,20 +73,20 @@ class Table:
         ]
         table = np.array(columns if continues is None else [*columns, continues], "<i4")
         data = zlib.compress(np.diff(table, prepend=np.int32(0)).astype("<i4").tobytes(), 1)
-        return _line(record="threads" if part else "copies", count=len(link), bytes=len(data)) + data
+        return _line(record="threads" if subnetwork else "copies", count=len(link), bytes=len(data)) + data
 
     def owners(self, groups: Iterable[int]) -> list[int]:
-        """The parts of the network that these groups stand for."""
-        if not self.part:
+        """The arcs and nodes that these groups stand for."""
+        if not self.subnetwork:
             return list(self._groups.owner[sorted(groups)].tolist())
-        return list(self.part.whole_groups.owner[np.isin(self.part.stand_in, list(groups))].tolist())
+        return list(self.subnetwork.whole_groups.owner[np.isin(self.subnetwork.stand_in, list(groups))].tolist())
 
     def choice(self, kind: str, item: int, value: int, yes: bool) -> list[Any]:
         groups = self._groups
         if kind == "count":
             return [kind, int(groups.owner[item]), value, int(yes)]
         if kind == "side":
-            cell = self._whole.cell[(self.part.nodes[item] if self.part else item) - 2]
+            cell = self._whole.cell[(self.subnetwork.nodes[item] if self.subnetwork else item) - 2]
             layer, node, stage, period = map(int, self._whole.copies.cell_parts(cell))
             nodes = len(self._whole.copies.links.node_names)
             place = 2 * (node + nodes * (stage >= OUTER)) + stage % 2
@@ -91,14 +94,15 @@ class Table:
         # The first and the last start stand for those before and after, which take down no more.
         g = int(groups.group_of([item])[0])
         offset = item - int(groups.first_slot[g])
-        period, last = int(groups.first_period[g]) + offset, offset == groups.length[g] - groups.span[g]
+        period = int(groups.first_period[g]) + offset
+        last = offset == groups.length[g] - groups.span[g]
         return [kind, int(groups.owner[g]), period * bool(offset), self._periods - 1 if last else period, int(yes)]
 
 
 class _Written(NamedTuple):
     at: int
     table: weakref.ref[Table]
-    """Weak, so that a part that was outgrown can be freed."""
+    """Weak, so that a subnetwork that was outgrown can be freed."""
     threaded: bool
 
 
@@ -108,14 +112,14 @@ class Proof:
     def __init__(self, stream: IO[bytes], protected: Sequence[int]) -> None:
         self.stream = stream
         self.protected = protected
-        """The parts that are immune in every section."""
+        """The arcs and nodes that are immune in every section."""
         self._tables: list[_Written] = []
         stream.write(b"ni-proof 1\n")
 
     def use(self, table: Table) -> None:
         """Write the table, unless it is the one in force."""
         if not self._tables or self._tables[-1].table() is not table:
-            self._tables.append(_Written(self.mark(), weakref.ref(table), table.part is not None))
+            self._tables.append(_Written(self.mark(), weakref.ref(table), table.subnetwork is not None))
             self.stream.write(table.record())
 
     def mark(self) -> int:
@@ -144,20 +148,25 @@ class Section:
 
     def __init__(self, proof: Proof, table: Table, capacity: AnyArray, unit: int, **statement: Any) -> None:
         """The search sees these capacities, each `unit` of the graph's units. Some may be less than the true ones."""
-        graph, wide = table.graph, capacity.dtype == object
+        graph = table.graph
+        wide = capacity.dtype == object
         true = [-1 if a is None or not (wide or a // unit < 2**63) else a // unit for a in graph.amounts]
         self._uncapped = (np.array(true, capacity.dtype)[graph.copies.level] == capacity) & (capacity > 0)
-        self.proof, self._table, self._capacity = proof, table, capacity
+        self.proof = proof
+        self._table = table
+        self._capacity = capacity
         self._before = proof.mark()
         proof.use(table)
-        self._start, self._lock = proof.mark(), threading.Lock()
+        self._start = proof.mark()
+        self._lock = threading.Lock()
         self._scratch: IO[bytes] | None = None
         self._root: tuple[int, Certify] | None = None
         proof.stream.write(_line(record="section", unit=graph.unit * unit, **statement))
 
     def _leaf(self, path: Sequence[Choice], certificate: Certificate) -> bytes:
         flow, shift, multiplier = certificate
-        data, width = b"", 0
+        data = b""
+        width = 0
         if flow is not None:
             capacity = self._capacity.astype(flow.dtype, copy=False) << shift
             full = (flow == capacity) & self._uncapped
@@ -206,8 +215,8 @@ class Section:
         if scratch := self._scratch:
             scratch.seek(0)
             while line := scratch.readline():
-                own, size = map(int, line.split())
-                if own >= bound:
+                thread, size = map(int, line.split())
+                if thread >= bound:
                     yield scratch.read(size)
                 else:
                     scratch.seek(size, 1)

@@ -11,7 +11,8 @@ from ni_tools.errors import InputError
 from ni_tools.verification.augment import augment, steps_from
 from ni_tools.verification.plain_model import ACCESS, UNLIMITED, Array, PlainModel
 
-SOURCE, SINK = 0, 1
+SOURCE = 0
+SINK = 1
 
 
 def _adjacency(nodes: int, tail: Array, head: Array) -> tuple[Array, Array, Array]:
@@ -24,19 +25,24 @@ class Graph:
     """The copies that lie on a route, and then an edge from each sink's cell to the one sink."""
 
     def __init__(self, model: PlainModel) -> None:
-        self.model, vertex = model, np.arange(2, model.cells + 2)
+        self.model = model
+        vertex = np.arange(2, model.cells + 2)
         vertex[model.sources] = SOURCE
         cells = np.array(list(model.sinks), np.int64)
-        tail, head = np.append(vertex[model.tail], vertex[cells]), np.append(vertex[model.head], 0 * cells + SINK)
+        tail = np.append(vertex[model.tail], vertex[cells])
+        head = np.append(vertex[model.head], 0 * cells + SINK)
         every = np.ones(len(tail), np.uint8)
         near, far = (
             steps_from(start, *_adjacency(model.cells + 2, *ends)[:2], every) >= 0
             for start, ends in ((SOURCE, (tail, head)), (SINK, (head, tail)))
         )
         kept = np.flatnonzero(near[tail] & far[head] & (head != SOURCE))
-        self.copies, self._exits = kept[kept < len(model.tail)], cells[kept[kept >= len(model.tail)] - len(model.tail)]
+        self.copies = kept[kept < len(model.tail)]
+        self._exits = cells[kept[kept >= len(model.tail)] - len(model.tail)]
         number = np.cumsum((near & far) | (np.arange(len(near)) <= SINK)) - 1
-        self.nodes, self.tail, self.head = int(number[-1]) + 1, number[tail[kept]], number[head[kept]]
+        self.nodes = int(number[-1]) + 1
+        self.tail = number[tail[kept]]
+        self.head = number[head[kept]]
         self._first, self._head, self._order = _adjacency(
             self.nodes, np.append(self.tail, self.head), np.append(self.head, self.tail)
         )
@@ -53,7 +59,9 @@ class Graph:
 
     def edges(self, left: Array, weight: int, until: int | None = None) -> Array:
         """Each edge's capacity, where only the sinks count that have a weight of this rank or more, up to a period."""
-        model, copies, counts = self.model, left[self.copies], self._rank >= weight
+        model = self.model
+        copies = left[self.copies]
+        counts = self._rank >= weight
         if until is not None:  # flow arrives at a sink that has a demand when it enters the pool
             counts &= (self._exits % model.periods <= until) | model.is_outer(self._exits)
             to_a_pool = (model.role[self.copies] == ACCESS) & model.is_outer(model.head[self.copies])
@@ -62,7 +70,8 @@ class Graph:
 
     def through_zones(self, left: Array, sources: bool) -> int:
         """The most that the sources with a supply can send by themselves, or else the sinks with a demand take."""
-        model, capacity = self.model, self.edges(left, 1)
+        model = self.model
+        capacity = self.edges(left, 1)
         ends = (model.tail[self.copies], self._exits)
         outer = model.is_outer(np.concatenate(ends))
         capacity[(self.tail == SOURCE if sources else self.head == SINK) & ~outer] = 0
@@ -78,7 +87,8 @@ class Graph:
         augment(self._first, self._head, self._twin, room)
         flow[:] = room[self._place[len(flow) :]]
 
-        balance, near = np.zeros(self.nodes, flow.dtype), self.reached(flow < capacity, flow > 0)
+        balance = np.zeros(self.nodes, flow.dtype)
+        near = self.reached(flow < capacity, flow > 0)
         np.add.at(balance, self.head, flow)
         np.subtract.at(balance, self.tail, flow)
         feasible = (flow >= 0).all() and (flow <= capacity).all() and not balance[2:].any()
@@ -91,7 +101,8 @@ class Graph:
 
         Serving the dearest sinks first is best, and no later flow takes from them.
         """
-        flow, found = np.zeros(len(self.tail), left.dtype), []
+        flow = np.zeros(len(self.tail), left.dtype)
+        found = []
         for rank in range(len(self.weights) - 1, 0, -1):
             found.append((Fraction(self.raise_flow(flow, self.edges(left, rank)), self.model.scale), flow.copy()))
         return found[::-1]
@@ -100,7 +111,7 @@ class Graph:
         """For each weight, the copies that cross a minimum cut."""
         found = []
         for rank, (_, flow) in enumerate(self.best(left), 1):
-            near = self.reached((flow < (own := self.edges(left, rank))) | (own == UNLIMITED), flow > 0)
+            near = self.reached((flow < (capacity := self.edges(left, rank))) | (capacity == UNLIMITED), flow > 0)
             found.append(self.copies[(near[self.tail] & ~near[self.head])[: len(self.copies)]])
         return found
 
@@ -131,6 +142,6 @@ class Graph:
         """Could any of these maximum flows grow, if the copies had these capacities?"""
         edges = (self.edges(wider, rank) for rank in range(1, len(self.weights)))
         return any(
-            self.reached((flow < own) | (own == UNLIMITED), flow > 0)[SINK]
-            for (_, flow), own in zip(best, edges, strict=True)
+            self.reached((flow < edge_capacity) | (edge_capacity == UNLIMITED), flow > 0)[SINK]
+            for (_, flow), edge_capacity in zip(best, edges, strict=True)
         )

@@ -36,7 +36,8 @@ def as_tuple(value: Any) -> tuple[Any, ...]:
 
 
 def refuse_oversize(network: Network, horizon: int | None) -> None:
-    parts, periods = len(network.arcs) + len(network.node_index), (horizon or 0) + 1
+    parts = len(network.arcs) + len(network.node_index)
+    periods = (horizon or 0) + 1
     copies = parts * periods * max(1, len(network.scenarios))
     if copies * BYTES_PER_COPY > limits.memory():
         raise InputError("this network would not fit in memory here. Verify a shorter horizon, or fewer scenarios.")
@@ -144,7 +145,9 @@ class PlainModel:
         return gated
 
     def _all_links(self) -> Links:
-        arcs, entrance, exit_ = self.network.arcs, self._entrance, self._exit
+        arcs = self.network.arcs
+        entrance = self._entrance
+        exit_ = self._exit
         tail, head = (np.array(ends, np.int64) for ends in self.network.ends)
         transit = np.zeros(len(arcs), np.int64)
         if not self.static:
@@ -164,7 +167,9 @@ class PlainModel:
 
     def _links_of_zones(self) -> Iterator[Links]:
         """A supply runs from the outer place, through the pool, to the entrance. A demand runs back from the exit."""
-        outer, pool, parts = self._outer, self._pool, len(self.network.arcs)
+        outer = self._outer
+        pool = self._pool
+        parts = len(self.network.arcs)
         sources = np.flatnonzero([node.supply is not None for node in self._nodes])
         sinks = np.flatnonzero([node.demand is not None for node in self._nodes])
         yield _links(LIMIT, parts + sources, outer[sources], pool[sources], 0)
@@ -198,14 +203,17 @@ class PlainModel:
         return np.append(always, self._outer[numbers[limited]] * self.periods)
 
     def _sink_cells(self) -> dict[int, Any]:
-        worths, nodes = {}, self._nodes
+        worths = {}
+        nodes = self._nodes
         for name in self.network.sinks:
             number = self.network.node_index[name]
-            node, first_cell = nodes[number], int(self._exit[number]) * self.periods
+            node = nodes[number]
+            first_cell = int(self._exit[number]) * self.periods
             open_periods = self.periods if node.deadline is None else min(self.periods, node.deadline + 1)
             periods = range(open_periods)
             if node.demand is not None:  # it is all taken at the outer place, in the last period
-                first_cell, periods = int(self._outer[number]) * self.periods, periods[-1:]
+                first_cell = int(self._outer[number]) * self.periods
+                periods = periods[-1:]
             for period in periods:
                 if worth := in_period(node.weight, period):
                     worths[first_cell + period] = worth
@@ -254,7 +262,8 @@ class PlainModel:
 
     def left_by(self, strikes: Iterable[tuple[int, int]]) -> Array:
         """Each copy's capacity times the scale, after strikes on these targets in these periods."""
-        capacity, lost = self._whole.copy(), self._shares_lost(strikes)
+        capacity = self._whole.copy()
+        lost = self._shares_lost(strikes)
         parts_hit = {target: np.flatnonzero(self.target == target) for target in {target for target, _ in lost}}
         roles_hit = np.array([[FORWARD], [REVERSE], [THROUGH]])
         for (target, period), share in lost.items():
@@ -264,7 +273,8 @@ class PlainModel:
 
     def left_by_all(self, targets: Iterable[int]) -> Array:
         """Likewise, where each of these is struck in every period."""
-        capacity, by_share = self._whole.copy(), dict[Fraction, list[int]]()
+        capacity = self._whole.copy()
+        by_share: dict[Fraction, list[int]] = {}
         for target in targets:
             by_share.setdefault(self.lost(target, 0), []).append(target)
         for share, struck in by_share.items():

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 
+from ni_tools.catalogue import CATALOGUE
 from ni_tools.errors import InputError
 from ni_tools.formats.documents.schema import load_schema
 
@@ -18,6 +19,6 @@ def second_opinion(text: str) -> str:
     from jsonschema import Draft202012Validator
 
     document = json.loads(text)
-    for error in Draft202012Validator(load_schema(document["format"])).iter_errors(document):
+    for error in Draft202012Validator(load_schema(CATALOGUE[document["format"]].schema)).iter_errors(document):
         raise InputError(f"jsonschema refuses this: {error.message[:200]}. Mend it.", error.json_path.lstrip("$."))
     return "Its form meets the schema, by jsonschema as well as by our own validator."

@@ -6,15 +6,19 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from ni_tools.building.options import Options
+from ni_tools.catalogue import CATALOGUE
 from ni_tools.conversion.reading import claims_of, read_source, refuse_changes
 from ni_tools.errors import InputError, in_file, printable
 from ni_tools.formats.files import FilePath, opened
 from ni_tools.formats.recognition import format_of
 from ni_tools.formats.source import Source
-from ni_tools.model.documents import Expanded, network_of
+from ni_tools.model.documents import Expanded
+from ni_tools.model.holdings import network_of
 from ni_tools.model.network import Network
+from ni_tools.options.reading import Options
 from ni_tools.verification.schemas import second_opinion
+
+NEEDS_NO_PROOF = "this claims no bound, so it needs no proof. Give the result that the proof was written with."
 
 
 @dataclass(frozen=True)
@@ -40,47 +44,41 @@ def check(
     source: Source, options: Options, proof: FilePath | None = None, show: Callable[[str], None] = lambda _: None
 ) -> Verdict:
     found = claims_of(source)
-    if proof is not None and (not found or found[0]["format"] == "ni-ranking"):
-        raise InputError("this claims no bound, so it needs no proof. Give the result that the proof was written with.")
-    if not found:
-        return _validate(source, options)
-    refuse_changes(options)
-    return _check_result(*found, source, proof, show)
+    if found:
+        refuse_changes(options)
+        return _check_result(*found, source, proof, show)
+    if proof is not None:
+        raise InputError(NEEDS_NO_PROOF)
+    return _validate(source, options)
 
 
 def _check_result(
     claim: dict[str, Any], network: Network, source: Source, proof: FilePath | None, show: Callable[[str], None]
 ) -> Verdict:
-    from ni_tools.verification.claims import bounds, clearance, frontier, protection, ranking, schedule, solution
+    from ni_tools.verification.claims.base import Claims
+    from ni_tools.verification.claims.bounds import Proved
     from ni_tools.verification.claims.checker import Checker
     from ni_tools.verification.proofs.records import FalseProofError
     from ni_tools.verification.wording import established
 
-    checks = {
-        "ni-solution": solution.check_solution,
-        "ni-schedule": schedule.check_schedule,
-        "ni-frontier": frontier.check_frontier,
-        "ni-protection": protection.check_protection,
-        "ni-ranking": ranking.check_ranking,
-        "ni-clearance": clearance.check_clearance,
-    }
-    checker, proved, of_bounds = Checker(network, show), None, list[str]()
+    make_claims = CATALOGUE[claim["format"]].check
+    assert make_claims is not None
+    claims: Claims = make_claims(Checker(network, show), claim)
+    if proof is not None and not claims.takes_a_proof:
+        raise InputError(NEEDS_NO_PROOF)
     about_form = second_opinion(source.text) if proof is None else None  # it would take longer than a proof
+    proved = None
+    unproved: list[str] = []
     if proof is not None:
-        clears = claim["format"] == "ni-clearance"
-        horizon = clearance.proved_horizon(claim) if clears else bounds.solutions_in(claim)[0]["horizon"]
         try:
             with in_file(str(proof)), opened(proof) as stream:
-                proved = bounds.Proved(checker, horizon, stream)
-            found = (
-                clearance.check_upper_bound(checker, proved, claim) if clears else bounds.check_bounds(proved, claim)
-            )
-            of_bounds = list(found)
+                proved = Proved(claims.checker, claims.proof_horizon(), stream)
+            unproved = list(claims.unproved(proved))
         except FalseProofError as error:
-            of_bounds = [f"the proof fails: {error}."]
-    if findings := (*checks[claim["format"]](checker, claim), *of_bounds):
+            unproved = [f"the proof fails: {error}."]
+    if findings := (*claims.findings(), *unproved):
         return Verdict(findings)
-    return Verdict((), established(checker, claim, proved, about_form))
+    return Verdict((), established(claims, proved, about_form))
 
 
 def _validate(source: Source, options: Options) -> Verdict:

@@ -9,6 +9,7 @@ import subprocess
 import time
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack
+from uuid import uuid4
 
 import pytest
 from distributed import Client
@@ -17,10 +18,12 @@ from ni_tools import limits
 from ni_tools.batch.job import Job, run_job
 from ni_tools.batch.pools import LocalPool
 from ni_tools.batch.running import run_batch
-from ni_tools.building.options import Options
-from ni_tools.questions.settings import Question, Settings
+from ni_tools.model.budget import Budget
+from ni_tools.options.questions import BestPlan
+from ni_tools.options.reading import Options
+from ni_tools.options.solving import Settings
 
-from networks import RIVER, document, parse, text_of
+from networks import HUNG, RIVER, document, parse, text_of
 
 BUDGETS = ["--budget", "1:10"]
 
@@ -31,7 +34,7 @@ def results(folder):
 
 
 def wait_for(condition):
-    deadline = time.monotonic() + 90
+    deadline = time.monotonic() + HUNG
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.005)
@@ -127,7 +130,7 @@ class DyingPool:
     def submit(self, _, job):
         future = Future()
         future.release = future.cancel
-        if job.question.budget < 3:
+        if job.budget.amount < 3:
             future.set_result(run_job(job))
         return future
 
@@ -142,17 +145,20 @@ class DyingPool:
 
 def test_a_job_that_kills_its_worker_fails_and_the_rest_finish(tmp_path, monkeypatch):
     monkeypatch.setattr("ni_tools.batch.running.LOOK_SECONDS", 0.01)
-    jobs = [Job("river", text_of(RIVER).encode(), Options(), Question(budget), Settings()) for budget in (1, 2, 3)]
+    jobs = [
+        Job("river", text_of(RIVER).encode(), Options(budget=budget), BestPlan(budget), Settings())
+        for budget in map(Budget, (1, 2, 3))
+    ]
     pool = DyingPool()
     done = list(run_batch(jobs, tmp_path, lambda: pool))
-    assert [(item.job.question.budget, bool(item.figures)) for item in done] == [(2, True), (1, True), (3, False)]
+    assert [(item.job.budget.amount, bool(item.figures)) for item in done] == [(2, True), (1, True), (3, False)]
     assert pool.deaths == 3 and "--memory-limit" in done[-1].error
 
 
 def test_warnings_stay_with_their_own_job_on_threads():
     def job(i):
         text = text_of(document([("s", f"n{i}", 1), (f"N{i}", "t", 1)], budget=1))
-        return run_job(Job(f"file{i}", text.encode(), Options(), Question(), Settings())).warnings
+        return run_job(Job(f"file{i}", text.encode(), Options(), BestPlan(), Settings())).warnings
 
     with ThreadPoolExecutor(4) as threads:
         for i, (spelling, no_path) in enumerate(threads.map(job, range(40))):
@@ -167,7 +173,7 @@ class Cluster:
         self.scheduler = self.start("scheduler", "--port", "0", "--scheduler-file", found)
         wait_for(lambda: found.exists() and found.read_text().rstrip().endswith("}"))
         self.address = json.loads(found.read_text())["address"]
-        self.client = stack.enter_context(Client(self.address, set_as_default=False, timeout=3))
+        self.client = stack.enter_context(Client(self.address, set_as_default=False, timeout=HUNG))
 
     def start(self, *words):
         loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -178,7 +184,7 @@ class Cluster:
 
     def add_workers(self, count):
         workers = [self.start("worker", self.address, "--nthreads", "1", "--no-nanny") for _ in range(count)]
-        self.client.wait_for_workers(count, timeout=90)
+        self.client.wait_for_workers(count, timeout=HUNG)
         return workers
 
     def on_workers(self, code, which=slice(None)):
@@ -211,14 +217,16 @@ def test_a_cluster_gives_the_local_results_though_a_worker(grids, cluster, misha
     (files, expected), workers = grids, cluster.add_workers(2)
     process = cluster.batch(*files, *BUDGETS)
     cluster.wait_for_results(3)
+    process.send_signal(signal.SIGSTOP)  # so that work is left when the mishap comes
     workers[0].kill() if mishap == "dies" else cluster.on_workers(PAUSE, slice(1))
-    assert process.poll() is None and process.communicate(timeout=120)[1] == "" and process.returncode == 0
+    process.send_signal(signal.SIGCONT)
+    assert process.communicate(timeout=HUNG)[1] == "" and process.returncode == 0
     assert sorted(results(cluster.folder / "out").values(), key=str) == sorted(expected.values(), key=str)
 
 
 def test_workers_that_cannot_be_used(cli, cluster, river, monkeypatch):
     def batch():
-        return cli("batch", river, "--scheduler", cluster.address, "--out-dir", cluster.folder / str(time.time()))
+        return cli("batch", river, "--scheduler", cluster.address, "--out-dir", cluster.folder / str(uuid4()))
 
     cluster.add_workers(2)
     cluster.on_workers("setattr(ni_tools, '__version__', '0.9')", slice(1))
@@ -247,7 +255,7 @@ def test_ctrl_c_and_a_lost_scheduler_keep_what_is_finished(cluster, river, hard)
         cluster.wait_for_results(run + 1)
         wait_for(lambda: cluster.on_workers("worker.state.executing_count") == [1])
         process.send_signal(signal.SIGINT) if status == 130 else cluster.scheduler.kill()
-        out, err = process.communicate(timeout=60)
+        out, err = process.communicate(timeout=HUNG)
         assert (process.returncode, err.count("\n")) == (status, bool(words)) and words in err, err
         assert out.startswith("1 solved, 0 skipped as finished, 0 failed, 1 left")
         if status == 130:

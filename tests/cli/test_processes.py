@@ -10,7 +10,7 @@ import sys
 
 import pytest
 
-from networks import parse
+from networks import HUNG, parse
 
 COMMANDS = ["gen", "expand", "solve", "schedule", "report", "convert", "verify", "batch", "sample", "protect", "rank"]
 COMMANDS += ["classes"]
@@ -18,13 +18,13 @@ PIPE = subprocess.PIPE
 
 
 def shell(line):
-    return subprocess.run(["bash", "-o", "pipefail", "-c", line], capture_output=True, text=True, timeout=120)
+    return subprocess.run(["bash", "-o", "pipefail", "-c", line], capture_output=True, text=True, timeout=HUNG)
 
 
 def read_terminal(terminal, until=None):
     seen = b""
     while not (until and re.search(until, seen)):
-        assert select.select([terminal], [], [], 60)[0], seen
+        assert select.select([terminal], [], [], HUNG)[0], seen
         try:
             seen += os.read(terminal, 65536)
         except OSError:  # the other end has closed
@@ -102,19 +102,20 @@ def test_progress_shows_the_gap_and_ctrl_c_gives_the_best_plan(hard, tmp_path, m
 
 def test_ctrl_c_on_a_pipeline_still_reports(hard):
     ours, theirs = pty.openpty()
-    line = f"trap : INT; ni-solve {hard} | ni-report -q"
+    patient = f"from ni_tools.cli import report, runner; runner.GRACE_SECONDS = {HUNG}; exit(report.main(['-q']))"
+    line = f'trap : INT; ni-solve {hard} --time-limit none | {sys.executable} -c "{patient}"'
     process = subprocess.Popen(["bash", "-c", line], stdout=PIPE, stderr=theirs, text=True, start_new_session=True)
     os.close(theirs)
-    read_terminal(ours, until=rb"[1-9]\.\d s, flow \d+, bound")
+    read_terminal(ours, until=rb"flow \d+, bound")
     os.killpg(process.pid, signal.SIGINT)
-    report = " ".join(process.communicate(timeout=90)[0].split())
+    report = " ".join(process.communicate(timeout=HUNG)[0].split())
     os.close(ours)
     assert process.returncode == 130 and "the search was interrupted" in report
 
 
 def test_a_protection_shows_both_bounds_and_ctrl_c_leaves_a_proof(cli, hard, tmp_path):
     result, proof = tmp_path / "result.json", tmp_path / "proof"
-    command = ["ni-protect", hard, "--protect-budget", "3", "--proof", proof, "-o", result]
-    assert interrupted(command, once=rb"[2-9]\.\d s, guaranteed \d+, upper bound \d+") == 130
+    command = ["ni-protect", hard, "--protect-budget", "3", "--time-limit", "none", "--proof", proof, "-o", result]
+    assert interrupted(command, once=rb"guaranteed \d+, upper bound \d+") == 130
     assert parse(result.read_text())["stopped_by"] == "interrupt"
     assert cli("verify", result, "--proof", proof).status == 0

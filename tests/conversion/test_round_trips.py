@@ -9,10 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ni_tools as ni
-from ni_tools.building.options import Options
 from ni_tools.conversion.documents import to_json
 from ni_tools.conversion.reading import read_document, read_network
 from ni_tools.conversion.writing import render
+from ni_tools.options.reading import Options
 
 from networks import AWKWARD, RIVER, load, random_document
 
@@ -24,7 +24,7 @@ metas = st.recursive(st.none() | st.booleans() | st.integers() | names, lambda m
 
 
 def back(network, to):
-    options = Options(sources=network.sources, sinks=network.sinks) if to in ("csv", "tsv") else Options()
+    options = Options.of({"sources": network.sources, "sinks": network.sinks}) if to in ("csv", "tsv") else Options()
     return read_network(render(network, to).encode(), to, options)
 
 

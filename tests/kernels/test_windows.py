@@ -5,9 +5,10 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from ni_tools.expansion.problem import problem_for
+from ni_tools.expansion.problem import NOTHING_IMMUNE, problem_for
 from ni_tools.kernels.arrays import as_index
-from ni_tools.questions.settings import Settings
+from ni_tools.model.budget import Budget
+from ni_tools.options.solving import Settings
 from ni_tools.questions.study import Study
 from ni_tools.solver.bounds.restriction import Restriction, ceil_shift
 from ni_tools.solver.control import Control
@@ -19,14 +20,14 @@ from oracle import Oracle
 def prepared(seed, costs):
     doc = random_document(seed, extended=seed % 2, capacities="whole", costs=costs, horizons=(3, 4))
     study = Study(load(doc), Settings(), Control(None))
-    return doc, *problem_for(study.flows, study.groups, study.costs, doc["budget"])
+    return doc, *problem_for(study.instance.flows, study.groups, study.costs, Budget(doc["budget"]))
 
 
 @pytest.mark.parametrize("seed", range(60))
 def test_no_proposed_flow_certifies_more_than_the_optimum(seed):
     doc, problem, budget = prepared(seed, "whole")
     optimum, chance = Oracle(doc).optimum(doc["budget"]), np.random.default_rng(seed)
-    domain, arcs = Restriction().domain(problem, budget), len(problem.capacity)
+    domain, arcs = Restriction().domain(problem, budget, NOTHING_IMMUNE), len(problem.capacity)
     limits = domain.side, domain.least, domain.most, domain.spare
     true_flow = problem.max_flow(warm=False).flows(problem.capacity, problem.graph.terminals)[1].astype(float)
     proposals = [np.minimum(true_flow, clip) for clip in range(1, 31, 3)]
@@ -53,7 +54,7 @@ def test_the_plan_against_a_cut_matches_enumeration(seed, costs):
     slots = sorted(set(problem.groups.slot[crossing].tolist()) - {problem.groups.first_slot[-1]})
     plans = [plan for size in range(4) for plan in combinations(slots, size) if problem.cost_of(plan) <= budget]
     value, plan = problem.windows().best_plan(
-        problem.windows().crossing(side.view(np.uint8)), problem.most_strikes(budget), budget
+        problem.windows().crossing(side.view(np.uint8)), problem.most_strikes(budget, NOTHING_IMMUNE), budget
     )
     assert value == left(plan) == min(map(left, plans))
     assert problem.cost_of(plan) <= budget

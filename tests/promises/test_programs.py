@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+from networks import HUNG
+
 HERE = Path(__file__).parent
 
 
@@ -14,5 +16,5 @@ HERE = Path(__file__).parent
 )
 def test_it_still_runs(path, tmp_path):
     interpreter = sys.executable if path.suffix == ".py" else "bash"
-    done = subprocess.run([interpreter, path], cwd=tmp_path, capture_output=True, text=True, timeout=240)
+    done = subprocess.run([interpreter, path], cwd=tmp_path, capture_output=True, text=True, timeout=HUNG)
     assert done.returncode == 0, done.stderr

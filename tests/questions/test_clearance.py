@@ -31,7 +31,7 @@ def first(enough):
 @pytest.mark.parametrize("seed", seeds(70))
 def test_the_times_are_those_of_trying_every_horizon(seed, tmp_path, request):
     if seed % 3 == 0:
-        request.getfixturevalue("thinning")
+        request.getfixturevalue("subnetworks")
     kinds = {"capacities": ["whole", "decimal"][seed % 2], "costs": ["unit", "whole", "free"][seed % 3]}
     doc = with_zones(random_document(seed, extended=seed % 4 > 1, size=(3, 4), horizons=(2,), **kinds), seed)
     doc["budget"], oracles = min(doc["budget"], 2), [Oracle(doc | {"horizon": t}) for t in range(LIMIT + 1)]

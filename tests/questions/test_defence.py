@@ -10,8 +10,9 @@ import pytest
 from worth import Worth
 
 import ni_tools as ni
+from ni_tools.cli.progress import Progress
 from ni_tools.kernels.hitting import HittingSets
-from ni_tools.verification.claims.touching import can_touch_all
+from ni_tools.verification.claims.hitting_sets import can_touch_all
 
 from networks import AWKWARD, RIVER, awkward_document, layered_document, load, random_document, seeds
 
@@ -92,8 +93,9 @@ def test_false_claims_are_found(samples):
     assert [bool(ni.verify(claim)) for claim in (found, ranking, *lies)] == [True, True] + [False] * len(lies)
 
 
-def test_a_limit_leaves_valid_bounds(cli, hard):
-    stopped = cli("protect", hard, "--protect-budget", 5, "--time-limit", 2)
+def test_a_limit_leaves_valid_bounds(cli, hard, clock, monkeypatch):
+    monkeypatch.setattr(Progress, "show", lambda _, line: clock.run_out_at("guaranteed", line))
+    stopped = cli("protect", hard, "--protect-budget", 5)
     found = stopped.json
     assert (found["status"], found["stopped_by"]) == ("feasible", "time_limit")
     assert found["guaranteed"] <= found["solution"]["flow_after"] <= found["upper_bound"]

@@ -65,7 +65,7 @@ def test_a_ranking_has_the_worst_strike_of_each_street(seed):
 @pytest.mark.parametrize("seed", seeds(30))
 def test_a_protection_is_the_best_choice_of_whole_streets(seed, tmp_path, request):
     if seed % 2:
-        request.getfixturevalue("thinning")
+        request.getfixturevalue("subnetworks")
     doc = named(layered_document(seed), seed)
     truth, prices, members = Worth(doc), {}, {}
     for part in [*(arc for arc in doc["arcs"] if "struck_with" not in arc), *(n for n in doc["nodes"] if "cost" in n)]:

@@ -21,20 +21,20 @@ def press():
 def test_ctrl_c_between_two_polls_still_gives_the_result(monkeypatch):
     monkeypatch.setattr(control, "POLL_SECONDS", 0.0005)
     for turn in range(40):
-        own = Control(30)
+        limit = Control(30)
 
-        def work(own=own, moment=time.monotonic() + turn / 2000):  # noqa: B008
-            while time.monotonic() < moment:
+        def work(limit=limit, spins=turn * 10_000):
+            for _ in range(spins):
                 pass
             press()
-            while not own.stopped:
+            while not limit.stopped:
                 pass
-            return own.reason
+            return limit.reason
 
         try:
-            assert own.run(work, lambda _: None) == "interrupt"
+            assert limit.run(work, lambda _: None) == "interrupt"
         except KeyboardInterrupt:
-            own.abandon()
+            limit.abandon()
             pytest.fail("Ctrl-C escaped")
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
@@ -43,7 +43,7 @@ def test_a_callers_own_handler_stays_and_may_raise():
     def handler(*_):
         raise KeyboardInterrupt
 
-    own, pressed = Control(30), threading.Event()
+    limit, pressed = Control(30), threading.Event()
 
     def show(_):
         if not pressed.is_set():
@@ -51,13 +51,13 @@ def test_a_callers_own_handler_stays_and_may_raise():
             signal.raise_signal(signal.SIGINT)
 
     def work():
-        while not own.stopped:
+        while not limit.stopped:
             time.sleep(0.001)
-        return signal.getsignal(signal.SIGINT), own.reason
+        return signal.getsignal(signal.SIGINT), limit.reason
 
     before = signal.signal(signal.SIGINT, handler)
     try:
-        assert own.run(work, show) == (handler, "interrupt")
+        assert limit.run(work, show) == (handler, "interrupt")
     finally:
         signal.signal(signal.SIGINT, before)
 

@@ -7,9 +7,11 @@ import pytest
 
 import ni_tools as ni
 from ni_tools.conversion.documents import to_json
-from ni_tools.expansion.problem import problem_for
-from ni_tools.generate.grid import Grid, generate
-from ni_tools.questions.settings import Settings
+from ni_tools.expansion.problem import NOTHING_IMMUNE, problem_for
+from ni_tools.generate.grid import generate
+from ni_tools.model.budget import Budget
+from ni_tools.options.generating import Grid
+from ni_tools.options.solving import Settings
 from ni_tools.questions.study import Study
 from ni_tools.solver.bounds import flow_bound
 from ni_tools.solver.bounds.clipped import ClippedFlow
@@ -30,13 +32,13 @@ def long_grid(seed):
 
 def prepared(network):
     study = Study(network, Settings(), Control(None))
-    return study, *problem_for(study.flows, study.groups, study.costs, network.budget)
+    return study, *problem_for(study.instance.flows, study.groups, study.costs, Budget(network.budget))
 
 
 @pytest.mark.parametrize("seed", range(10))
 def test_a_core_overestimates_until_it_learns_the_cut(seed):
     study, problem, budget = prepared(long_grid(seed))
-    domain, core = Restriction().domain(problem, budget), Core(problem.graph)
+    domain, core = Restriction().domain(problem, budget, NOTHING_IMMUNE), Core(problem.graph)
     whole, merged = ClippedFlow(problem, study.control), core.learn([study.unopposed.source_side])
     assert merged.max() < problem.graph.nodes // 3
     for worth in np.linspace(0, whole.top, 6).astype(int).tolist():

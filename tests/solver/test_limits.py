@@ -15,7 +15,7 @@ from ni_tools.solver.search import tree
 
 @pytest.fixture(scope="module")
 def branching():
-    network = generate(replace(PRESETS["dnet100"], budget=15, seed=2))
+    network = generate(PRESETS["dnet100"]._replace(budget=15, seed=2))
     solution = ni.solve(network, threads=1)
     assert solution.status == "optimal" and solution.run["work"]["nodes"] > 10
     return network, solution
@@ -71,16 +71,18 @@ def test_a_gap_stops_the_search_early(branching):
 
 
 @pytest.mark.parametrize("method", ["exact", "lagrangian", "mip"])
-@pytest.mark.parametrize("seconds", [0, 0.02, 0.1])
-def test_whenever_it_stops_the_bound_holds(branching, method, seconds):
+@pytest.mark.parametrize("seconds", [0, 4, 12])
+def test_whenever_it_stops_the_bound_holds(branching, clock, method, seconds):
+    clock.tick = 1
     network, first = branching
     solution = ni.solve(network, method=method, time_limit=seconds)
     assert solution.lower_bound <= first.flow_after <= solution.flow_after <= solution.flow_before == first.flow_before
     assert seconds or (solution.status, solution.stopped_by) == ("feasible", "time_limit")
 
 
-@pytest.mark.parametrize("seconds", [0, 0.3])
-def test_a_frontier_cut_short_is_still_valid(branching, seconds):
+@pytest.mark.parametrize("seconds", [0, 60])
+def test_a_frontier_cut_short_is_still_valid(branching, clock, seconds):
+    clock.tick = 1
     network, first = branching
     points = ni.frontier(network, budget=15, time_limit=seconds).points
     assert [point.budget for point in points] == list(range(16))

@@ -6,7 +6,8 @@ from decimal import Decimal as D
 import pytest
 
 import ni_tools as ni
-from ni_tools.generate.grid import Grid, generate
+from ni_tools.generate.grid import generate
+from ni_tools.options.generating import Grid
 
 from networks import document, load
 

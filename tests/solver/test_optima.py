@@ -6,7 +6,8 @@ import pytest
 
 import ni_tools as ni
 from ni_tools.conversion.documents import to_json
-from ni_tools.generate.grid import Grid, generate
+from ni_tools.generate.grid import generate
+from ni_tools.options.generating import Grid
 from ni_tools.verification.claims.checker import Checker
 from ni_tools.verification.claims.solution import check_solution
 

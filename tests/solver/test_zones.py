@@ -26,7 +26,7 @@ def no_enumeration(monkeypatch):
 @pytest.mark.parametrize("seed", seeds(120))
 def test_the_optimum_is_that_of_enumeration(seed, tmp_path, request, monkeypatch):
     if seed % 3 == 0:
-        request.getfixturevalue("thinning")
+        request.getfixturevalue("subnetworks")
     for module in (flow_bound, zone_bound) if seed % 4 == 0 else ():
         monkeypatch.setattr(module, "FEW_ZONES", 0)
     doc = with_zones(

@@ -7,7 +7,7 @@ from decimal import Decimal
 import pytest
 
 from ni_tools.expansion.graph import make_graph
-from ni_tools.expansion.groups import make_groups
+from ni_tools.expansion.grouping import make_groups
 
 from networks import RIVER, document, layered_document, load, random_document, seeds, spread_document, with_zones
 
@@ -32,7 +32,7 @@ def drawn_flags(r, doc):
 @pytest.mark.parametrize("seed", seeds(250))
 def test_whatever_is_asked_the_result_is_true(cli, tmp_path, request, seed):
     if seed % 2:
-        request.getfixturevalue("thinning")
+        request.getfixturevalue("subnetworks")
     r = random.Random(f"together {seed}")
     doc = drawn_network(r, seed)
     strikable = [arc["id"] for arc in doc["arcs"] if arc.get("cost") is not None]

@@ -11,6 +11,7 @@ from proofs import accepted, join, mutate, split
 from worth import Worth
 
 import ni_tools as ni
+from ni_tools.cli.progress import Progress
 from ni_tools.solver.bounds import flow_bound, window_bound
 
 from networks import RIVER, layered_document, load, random_document, seeds, spread_document
@@ -49,8 +50,9 @@ def test_a_search_with_branches_is_proved(cli, seed, proof):
     assert str(ni.verify(solution, proof=proof)).endswith("So this plan is optimal.")
 
 
-def test_a_stopped_search_proves_its_bound(cli, hard, proof):
-    stopped = cli("solve", hard, "--time-limit", 3, "--proof", proof)
+def test_a_stopped_search_proves_its_bound(cli, hard, proof, clock, monkeypatch):
+    monkeypatch.setattr(Progress, "show", lambda _, line: clock.run_out_at("bound [1-9]", line))
+    stopped = cli("solve", hard, "--proof", proof)
     assert stopped.json["lower_bound"] > 0 and "HiGHS" in stopped.err
     assert "not proved optimal" in cli("verify", "--proof", proof, given=stopped).out
 

@@ -1,1 +1,1 @@
-"""From real times to periods. `choice.py` is the way in."""
+"""The units of a file's times and rates. `choice.py` is the way in."""

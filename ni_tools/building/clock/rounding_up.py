@@ -10,16 +10,16 @@ from typing import Any
 import numpy as np
 
 from ni_tools import limits
-from ni_tools.building.clock.cutting import last_period
-from ni_tools.building.clock.parts import change_times, change_values
-from ni_tools.building.clock.rates import rescale
-from ni_tools.building.clock.routes import Routes
 from ni_tools.errors import InputError, note, quote, warn
 from ni_tools.formats.draft import Draft
-from ni_tools.formats.text.json_text import ABSENT
+from ni_tools.formats.text.absent import ABSENT
 from ni_tools.model.measures import percent
 from ni_tools.model.numbers import Number, nearest, whole
 from ni_tools.model.times import spoken
+from ni_tools.periods.cutting import last_period
+from ni_tools.periods.fields import change_times, change_values
+from ni_tools.periods.rates import rescale
+from ni_tools.periods.routes import Routes
 
 LENGTHENED = Fraction(5, 100)
 """Routes that rounding lengthens by more than this get a warning."""
@@ -59,7 +59,8 @@ def round_up(draft: Draft, period: Number, unit: Number | None, per: Fraction | 
         _warn_if_lengthened(draft, true_times)
     draft.period_seconds = draft.rate_seconds = draft.flow_unit = None
     if per:
-        rescale(draft, Fraction(period) / per)
+        has_zones = any(node.supply is not None or node.demand is not None for node in draft.nodes)
+        rescale(draft, Fraction(period) / per, None, has_zones or bool(draft.zones))
         note(f"times and capacities are now by periods of {quote(period)}, from capacities per {quote(nearest(per))}.")
     else:
         warn(
@@ -88,7 +89,8 @@ def _warn_if_lengthened(draft: Draft, true_times: Sequence[Any]) -> None:
     on_a_route = np.isfinite(true) & (true > 0)
     if not on_a_route.any():
         return
-    true, rounded = true[on_a_route], rounded[on_a_route]
+    true = true[on_a_route]
+    rounded = rounded[on_a_route]
     growth = Fraction(float(max(rounded.min() / true.min(), rounded.sum() / true.sum()))) - 1
     if growth > LENGTHENED + Fraction(1, 10**9):
         warn(
@@ -98,10 +100,8 @@ def _warn_if_lengthened(draft: Draft, true_times: Sequence[Any]) -> None:
 
 
 def _crossing(time: Any) -> float:
-    return (
-        0.0
-        if time is ABSENT
-        else np.inf
-        if time is None or time >= limits.PERIODS
-        else max(float(time), 1e-12 * bool(time))
-    )
+    if time is ABSENT or time == 0:
+        return 0.0
+    if time is None or time >= limits.PERIODS:
+        return np.inf
+    return max(float(time), 1e-12)

@@ -7,7 +7,6 @@ from dataclasses import replace
 
 from ni_tools.building.columns.fields import plain
 from ni_tools.building.columns.vocabulary import ALL_ARC_FIELDS, KEPT_TAGS, LEVELS, NODE_ID, NODES, SIDED, TAGS
-from ni_tools.building.options import Options
 from ni_tools.errors import listing, quote, warn
 from ni_tools.formats.text.table import Table
 
@@ -36,11 +35,11 @@ def _full_name(name: str, names: list[str], meanings: dict[str, str]) -> str:
     return name + longer[0][len(plain(name)) :]
 
 
-def with_full_names(table: Table, options: Options, looked_up: Iterable[str] = ()) -> Table:
+def with_full_names(table: Table, named: Iterable[str]) -> Table:
     """A name that the user gives, whole or cut, stays the user's."""
     if max(map(len, table.names), default=0) != LETTERS:
         return table
-    given = {name[:LETTERS].casefold(): name for name in (*options.columns.values(), *looked_up)}
+    given = {name[:LETTERS].casefold(): name for name in named}
     meanings = _meanings()
     names = [
         name if len(name) < LETTERS else given.get(name.casefold()) or _full_name(name, table.names, meanings)

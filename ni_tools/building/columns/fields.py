@@ -9,8 +9,8 @@ from functools import lru_cache, partial
 from typing import Any
 
 from ni_tools.errors import InputError, listing, note, quote, suggest, warn
+from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.cells import CURRENCY, embedded, limit, marks_shown, name_of, series
-from ni_tools.formats.text.json_text import ABSENT
 from ni_tools.formats.text.records import convert, kinds_of_text
 from ni_tools.formats.text.table import Table
 from ni_tools.model.names import repeats
@@ -54,11 +54,16 @@ class Fields:
     """A table's columns, by the field that they hold."""
 
     def __init__(self, table: Table, vocabulary: Vocabulary, chosen: Mapping[str, str], prefix: str = "") -> None:
-        self.table, self.found, self._chosen, self._prefix = table, dict[str, int](), chosen, prefix
+        self.table = table
+        self.found = dict[str, int]()
+        self._chosen = chosen
+        self._prefix = prefix
         self.look_for(vocabulary)
 
     def look_for(self, vocabulary: Vocabulary) -> None:
-        table, chosen, prefix = self.table, self._chosen, self._prefix
+        table = self.table
+        chosen = self._chosen
+        prefix = self._prefix
         for field in vocabulary:
             matches = candidates(table.names, field, vocabulary, chosen)
             if len(matches) > 1:
@@ -108,13 +113,14 @@ class Fields:
 
     def _decimal_marks(self, fields: Iterable[str]) -> dict[str, str | None]:
         """Each column goes by its own cells, or else by those of the others."""
-        table, distinct = self.table, {field: self._tidied(field) for field in fields}
+        table = self.table
+        distinct = {field: self._tidied(field) for field in fields}
         if table.mark:
             return dict.fromkeys(distinct, table.mark)
         shown = {field: marks_shown(cells) for field, cells in distinct.items()}
         marks: dict[str, str | None] = {}
-        for field, own in shown.items():
-            evidence = own or set().union(*shown.values())
+        for field, spelling in shown.items():
+            evidence = spelling or set().union(*shown.values())
             commas = (cell for cell in distinct[field] if "," in cell and cell[0] != "[")
             if not evidence and table.point_by_default and not any(commas):
                 evidence = {"."}

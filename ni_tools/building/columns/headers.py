@@ -14,9 +14,9 @@ from ni_tools.formats.contents import Sheets
 from ni_tools.formats.known import FORMATS, load
 from ni_tools.formats.recognition import format_of, is_text
 from ni_tools.formats.source import Source
+from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.cells import is_number
 from ni_tools.formats.text.delimited import split_text
-from ni_tools.formats.text.json_text import ABSENT
 from ni_tools.formats.text.table import HEADER_WITHIN, Table
 
 
@@ -59,7 +59,8 @@ def _with_sides(grid: Table, header: int) -> tuple[list[str], int]:
         sided = [bool(re.fullmatch(f"{AHEAD}|{BACK}", plain(lower))) for _, lower in pairs]
         if sum(sided) < 2 or not pairs[sided.index(True)][0] or any(is_number(lower) for _, lower in pairs):
             continue
-        names, heading = [], ""
+        names = []
+        heading = ""
         for (upper, lower), is_side in zip(pairs, sided, strict=True):
             heading = upper or heading
             names.append(f"{lower} {heading}" if is_side else (upper or lower) if top == header else (lower or upper))

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
 from ni_tools.building.columns.fields import candidates
 from ni_tools.building.columns.vocabulary import ENDS
-from ni_tools.building.options import Options
 from ni_tools.errors import InputError, listing, warn
+from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.cells import is_number
-from ni_tools.formats.text.json_text import ABSENT
 from ni_tools.formats.text.table import HEADER_WITHIN, Table
 
 
@@ -26,7 +26,8 @@ def _labels(grid: Table) -> tuple[int, list[str]] | None:
     size = len(grid.columns) - 1
     if size < 2 or not 0 <= (at := len(grid) - size - 1) < HEADER_WITHIN:
         return None
-    names, sides = grid.row(at)[-size:], [str(cell) for cell in grid.columns[0][at + 1 :]]
+    names = grid.row(at)[-size:]
+    sides = [str(cell) for cell in grid.columns[0][at + 1 :]]
     corner = grid.row(at)[:-size]
     if len(set(names)) < size or set(names) != set(sides) or (any(map(is_number, corner)) and size < 4):
         return None
@@ -42,10 +43,8 @@ def is_labelled(grid: Table) -> bool:
 
 def refuse_if_nearly(grid: Table) -> None:
     """For rows that are nothing else: do most of the first row's names head rows too?"""
-    names, sides = (
-        set(grid.row(0)[1:] if len(grid) else ()),
-        {str(cell) for column in grid.columns[:1] for cell in column[1:]},
-    )
+    names = set(grid.row(0)[1:] if len(grid) else ())
+    sides = {str(cell) for column in grid.columns[:1] for cell in column[1:]}
     if (
         len(names & sides) > 1
         and 2 * len(names & sides) > len(names | sides) - 1
@@ -68,16 +67,18 @@ def _is_bare(grid: Table) -> bool:
     )
 
 
-def as_arcs(grid: Table, options: Options) -> Table | None:
+def as_arcs(grid: Table, chosen: Mapping[str, str], asked: bool, undirected: bool) -> Table | None:
     """The matrix as a table of arcs, if that is what the rows are."""
-    asked = options.format == "matrix"
-    if not asked and {"from", "to"} & set(options.columns):
+    if not asked and {"from", "to"} & set(chosen):
         return None
     if labelled := _labels(grid):
         body = grid.keep(range(labelled[0] + 1, len(grid)))
-        tails, heads, columns = list(map(str, body.columns[0])), labelled[1], body.columns[1:]
+        tails = list(map(str, body.columns[0]))
+        heads = labelled[1]
+        columns = body.columns[1:]
     elif _is_bare(grid) or (asked and len(grid) >= len(grid.columns)):
-        body, columns = grid, grid.columns
+        body = grid
+        columns = grid.columns
         tails = heads = [str(i + 1) for i in range(len(grid))]
         if not asked:
             warn(
@@ -95,7 +96,7 @@ def as_arcs(grid: Table, options: Options) -> Table | None:
         if not _empty(cell) and tails[row] != heads[i]
     }
     found = sorted(cells)
-    if options.undirected:  # each link of a symmetric matrix is listed twice
+    if undirected:  # each link of a symmetric matrix is listed twice
         by_name = {(tails[row], heads[i]): cell for (row, i), cell in cells.items()}
         order = {name: row for row, name in enumerate(tails)}
         found = [(r, i) for r, i in found if r < order[heads[i]] or by_name.get((heads[i], tails[r])) != cells[r, i]]

@@ -9,13 +9,13 @@ from ni_tools.building.columns.cut_names import with_full_names
 from ni_tools.building.columns.fields import Fields, candidates, plain, refuse_repeats
 from ni_tools.building.columns.times import rate_in, require_whole_periods, time_cell, with_rate, with_seconds
 from ni_tools.building.columns.vocabulary import NODE_ID, NODES
-from ni_tools.building.options import LIMITS, Options
 from ni_tools.errors import InputError, quote, warn
 from ni_tools.formats.draft import Draft, Rate
 from ni_tools.formats.text import cells
-from ni_tools.formats.text.json_text import ABSENT
+from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.table import Table
 from ni_tools.model.parts import Node
+from ni_tools.options.reading import LIMITS, NodeOptions
 
 NEEDS = "a node's id and another field, such as a name, x, y or capacity. Give --column node.id=NAME."
 READERS: dict[str, Callable[..., Any]] = {
@@ -36,12 +36,12 @@ READERS: dict[str, Callable[..., Any]] = {
 }
 
 
-def is_node_header(row: Sequence[str], options: Options) -> bool:
-    chosen = options.node_columns
+def is_node_header(row: Sequence[str], options: NodeOptions) -> bool:
+    chosen = options.columns
     if not (ids := candidates(row, "id", NODE_ID, chosen)):
         return False
     named = any(plain(name) in ("name", "label", "nodename") for i, name in enumerate(row) if i not in ids)
-    return any(candidates(row, field, NODES, chosen) for field in NODES) or (named and options.nodes is not None)
+    return any(candidates(row, field, NODES, chosen) for field in NODES) or (named and options.has_own_file)
 
 
 def _role(cell: Any) -> str:
@@ -62,25 +62,26 @@ def _drop_if_a_balance(fields: Fields, field: str) -> None:
     fields.drop_if_alien(field, cells.limit)
 
 
-def read_nodes(table: Table, options: Options, draft: Draft, known: Mapping[str, Sequence[Any]] | None = None) -> None:
+def read_nodes(
+    table: Table, options: NodeOptions, draft: Draft, known: Mapping[str, Sequence[Any]] | None = None
+) -> None:
     """Add the table's nodes to the draft. What it says of a node overrules what the draft had.
 
     `known` has the columns that the file's structure gives: ids, or positions.
     """
-    known, table = dict(known or {}), with_full_names(table, options)
+    known = dict(known or {})
+    table = with_full_names(table, options.named)
     vocabulary = {field: names for field, names in (NODE_ID | NODES).items() if field not in known}
-    fields = Fields(
-        table, vocabulary | {f: "" for f in options.node_columns if f != "id"}, options.node_columns, "node."
-    )
+    fields = Fields(table, vocabulary | {f: "" for f in options.columns if f != "id"}, options.columns, "node.")
     for field in ("weight", "damage"):
         fields.drop_if_alien(field, READERS[field])
     for field in LIMITS:
         _drop_if_a_balance(fields, field)
     if known:  # in a graph or a layer of points, these names may be of another program's model
         draft.stray_limits |= {field for field in LIMITS if field in fields and not fields.is_chosen(field)}
-    draft.stray_weights |= "weight" in fields and "weight" not in options.node_columns
+    draft.stray_weights |= "weight" in fields and "weight" not in options.columns
     columns = {**known, **with_seconds(fields.numbers(READERS), fields, options.time_unit)}
-    require_whole_periods(columns, fields.place, options)
+    require_whole_periods(columns, fields.place, options.time_unit)
     if "meta" in fields:
         columns["meta"] = fields.meta()
     if "id" not in columns and "id" not in fields:
@@ -98,5 +99,6 @@ def read_nodes(table: Table, options: Options, draft: Draft, known: Mapping[str,
         nodes[name] = nodes[name]._replace(**given) if name in nodes else Node(name, **given)
     if "capacity" in fields and (seconds := rate_in(fields.name("capacity"))):
         draft.units = with_rate(draft.units, Rate(seconds, "header"), fields.name("capacity"))
-    draft.nodes, draft.has_node_table = list(nodes.values()), True
+    draft.nodes = list(nodes.values())
+    draft.has_node_table = True
     fields.explain("node columns")

@@ -9,11 +9,13 @@ from ni_tools.building.columns.fields import Fields, candidates
 from ni_tools.building.columns.headers import table_in
 from ni_tools.building.columns.times import time_cell, with_seconds
 from ni_tools.building.columns.vocabulary import ARCS
-from ni_tools.building.options import File, Options
 from ni_tools.errors import InputError, in_file, quote
 from ni_tools.formats.text import cells
-from ni_tools.formats.text.json_text import ABSENT
+from ni_tools.formats.text.absent import ABSENT
 from ni_tools.model.parts import CHANGEABLE, Scenario
+from ni_tools.model.times import Time
+from ni_tools.options.files import File
+from ni_tools.options.reading import Decoding
 
 KEYS = {"scenario": "scenarioid scenarioname", "arc": f"id {ARCS['id']}", "node": "nodeid"}
 READERS: dict[str, Callable[..., Any]] = {
@@ -29,13 +31,13 @@ READERS: dict[str, Callable[..., Any]] = {
 NAMES = KEYS | {field: ARCS.get(field, "prob p" if field == "probability" else "") for field in READERS}
 
 
-def read_scenarios(file: File, options: Options) -> list[Scenario]:
+def read_scenarios(file: File, decoding: Decoding, time_unit: Time | None) -> list[Scenario]:
     def is_header(row: Sequence[str]) -> bool:
         return len(row) > 1 and bool(candidates(row, "scenario", NAMES, {}))
 
-    with in_file(file[0]):
+    with in_file(file.name):
         needs = "a 'scenario' column. Start with a line such as 'scenario,arc,capacity'."
-        table = table_in(options.source(file[1]), is_header, needs)
+        table = table_in(decoding.side_source(file), is_header, needs)
         fields = Fields(table, NAMES, {})
         for index, name in enumerate(table.names):
             if name and index not in fields.found.values() and name.casefold() in ("cost", "storage", "deadline"):
@@ -43,7 +45,7 @@ def read_scenarios(file: File, options: Options) -> list[Scenario]:
         if not len(table) or fields.found.keys().isdisjoint(READERS):
             raise InputError(f"the table changes nothing. Give rows, with any of the columns {', '.join(READERS)}.")
         columns = {key: fields.names(key) for key in KEYS if key in fields}
-        columns |= with_seconds(fields.numbers(READERS), fields, options.time_unit)
+        columns |= with_seconds(fields.numbers(READERS), fields, time_unit)
         found: dict[str, dict[str, Any]] = {}
         for row in range(len(table)):
             try:

@@ -11,11 +11,10 @@ from typing import Any
 
 from ni_tools import limits
 from ni_tools.building.columns.fields import Fields
-from ni_tools.building.options import Options
 from ni_tools.errors import InputError, quote
 from ni_tools.formats.draft import Columns, Rate, Units
 from ni_tools.formats.text import cells
-from ni_tools.formats.text.json_text import ABSENT
+from ni_tools.formats.text.absent import ABSENT
 from ni_tools.model.numbers import Limit, Number, exact, product, whole
 from ni_tools.model.times import DAY, HOUR, UNITS, Time, parse_time, per, spoken
 
@@ -98,9 +97,9 @@ def with_seconds(columns: Columns, fields: Fields, flag: Time | None) -> Columns
     return found
 
 
-def require_whole_periods(columns: Columns, place: Callable[[str, int], str], options: Options) -> None:
+def require_whole_periods(columns: Columns, place: Callable[[str, int], str], time_unit: Time | None) -> None:
     """A repair or a deadline with no unit counts periods."""
-    for field in () if options.time_unit else columns.keys() & {"repair", "deadline"}:
+    for field in () if time_unit else columns.keys() & {"repair", "deadline"}:
         bare = columns[field]
         for time in set(bare).difference([ABSENT, None]) if f"{field}_seconds" not in columns else ():
             if type(time) is not int or time > limits.PERIODS:
@@ -116,4 +115,4 @@ def with_rate(units: Units, rate: Rate, what: str) -> Units:
     if old and old.seconds != rate.seconds and rate.origin == "header":
         return units._replace(rate=rate._replace(origin="format" if old.origin == "format" else "header"))
     firmness = ["habit", "header", "format", "classes"]
-    return units._replace(rate=max(filter(None, (old, rate)), key=lambda own: firmness.index(own.origin)))
+    return units._replace(rate=max(filter(None, (old, rate)), key=lambda rate: firmness.index(rate.origin)))

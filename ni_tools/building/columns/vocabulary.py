@@ -5,8 +5,10 @@ Names after a bar count only if none before it is there. Some are cut to the ten
 
 from __future__ import annotations
 
-from ni_tools.building.options import LIMITS, Options
+from collections.abc import Mapping
+
 from ni_tools.errors import InputError, listing, quote
+from ni_tools.options.reading import LIMITS
 
 
 def _with_units(stems: str, units: str) -> str:
@@ -94,7 +96,7 @@ NODES = {
 ALL_ARC_FIELDS = ENDS | ARCS | DIRECTIONS | LANES | TRAVEL | MODES | SHAPE
 
 
-def check_choices(options: Options) -> None:
+def check_choices(columns: Mapping[str, str]) -> None:
     known = [
         *ALL_ARC_FIELDS,
         *TAGS,
@@ -103,6 +105,6 @@ def check_choices(options: Options) -> None:
         *(f"reverse_{field}" for field in SIDED),
         *(f"node.{f}" for f in NODE_ID | NODES),
     ]
-    for field in options.columns:
+    for field in columns:
         if field not in known:
             raise InputError(f"{quote(field)} is no field. Use {listing(known, 80)}.", "--column")

@@ -21,18 +21,18 @@ from ni_tools.building.columns.times import (
     with_seconds,
 )
 from ni_tools.building.columns.vocabulary import AHEAD, ARCS, ENDS, SHAPE, SIDED, TAGS
-from ni_tools.building.options import Options
 from ni_tools.building.roads import directions, lanes, tags
 from ni_tools.building.roads.lookup import Lookups
-from ni_tools.building.two_way import strike_together
 from ni_tools.errors import InputError, listing, note, warn
 from ni_tools.formats.draft import NO_UNITS, Columns, Draft, Rate, Units, rows_of
 from ni_tools.formats.text import cells
-from ni_tools.formats.text.json_text import ABSENT, Absent
+from ni_tools.formats.text.absent import ABSENT, Absent
 from ni_tools.formats.text.records import find
 from ni_tools.formats.text.table import Table
+from ni_tools.formats.two_way import strike_together
 from ni_tools.model.numbers import from_fraction, whole
 from ni_tools.model.times import HOUR
+from ni_tools.options.reading import Options
 
 SPAN = "span"
 """A column for lines that were cut: where each piece starts and ends, as shares of its line's length."""
@@ -42,26 +42,30 @@ PLACE = "row"
 
 def read_arcs(table: Table, options: Options, known: Mapping[str, Sequence[Any]], units: Units = NO_UNITS) -> Draft:
     """`known` has the columns that the file's structure gives, such as a graph's ends."""
-    table = tags.unbundled(table, options)
-    if len(kept := tags.road_rows(table, options)) < len(table):
-        table, known = table.keep(kept), rows_of(dict(known), kept)
+    table = tags.unbundled(table, options.of_roads)
+    if len(kept := tags.road_rows(table, options.of_roads)) < len(table):
+        table = table.keep(kept)
+        known = rows_of(dict(known), kept)
     return read_roads(table, options, known, units)
 
 
 def read_roads(table: Table, options: Options, known: Mapping[str, Sequence[Any]], units: Units) -> Draft:
     """Likewise, for a table that has been cleared of OpenStreetMap's ways that are no roads."""
-    highway = tags.highway_column(table, options)
-    chosen = directions.sided_names(table.names, options.arc_columns, highway is not None)
+    highway = tags.highway_column(table, options.of_roads)
+    chosen = directions.sided_names(table.names, options.tables.arc_columns, highway is not None)
     ends = {end: names for end, names in ENDS.items() if end not in known or end in chosen}
     fields = Fields(table, ends | ARCS | SHAPE | ({} if highway is None else TAGS), chosen)
     if any(end not in fields and end not in known for end in ENDS):
         raise InputError(
             f"none of {listing(table.names, 12)} names the arcs' ends. Give --column from=NAME and --column to=NAME."
         )
-    lookups = Lookups(table, options, highway)
-    units = lanes.look_for_roads(fields, options, lookups, units)
+    lookups = Lookups(table, options.of_roads, highway)
+    units = lanes.look_for_roads(
+        fields, options.tables.arc_columns, options.timing, options.geometry.length_unit, lookups, units
+    )
     if len(kept := lanes.open_to_cars(fields)) < len(table):
-        fields.table, known = table.keep(kept), rows_of(dict(known), kept)
+        fields.table = table.keep(kept)
+        known = rows_of(dict(known), kept)
     fields.look_for({f"reverse_{field}": "" for field in SIDED if field in fields or field in ARCS})
     said = directions.read_ways(fields, chosen, structure_directs="directed" in known or units.roads)
 
@@ -69,19 +73,21 @@ def read_roads(table: Table, options: Options, known: Mapping[str, Sequence[Any]
     _require_ends(fields, columns)
     if "id" in fields:
         refuse_repeats(columns["id"], partial(fields.place, "id"), "Rename one, or ignore ids with --column id=")
-    tags.keep_attributes(fields, columns, options.attributes, of_roads=highway is not None)
+    tags.keep_attributes(fields, columns, options.of_roads.attributes, of_roads=highway is not None)
     if highway is not None:
         lanes.share_by_direction(fields, columns, directions.street_ways(said))
     columns = directions.apply_ways(columns, said, fields)
-    columns = lanes.split_uneven(columns, options.undirected)
-    columns = with_seconds(columns, fields, options.time_unit)
-    require_whole_periods(columns, lambda field, row: fields.place(field, columns[PLACE][row]), options)
+    columns = lanes.split_uneven(columns, options.ways.undirected)
+    columns = with_seconds(columns, fields, options.timing.time_unit)
+    require_whole_periods(
+        columns, lambda field, row: fields.place(field, columns[PLACE][row]), options.timing.time_unit
+    )
     _share_among_pieces(columns, options)
 
     lanes.capacity_by_lane(fields, columns)
     units = lookups.fill(columns, fields.table, columns[PLACE], _with_headers(units, fields))
     _require_numbers(fields, columns, options, lookups)
-    if "transit" in columns and "transit_seconds" not in columns and not options.need_times:
+    if "transit" in columns and "transit_seconds" not in columns and not options.timing.needs_times:
         _whole_transit(fields, columns, options)
     if "attackable" in columns:
         costs = columns.get("cost", [ABSENT] * len(columns["from"]))
@@ -92,7 +98,7 @@ def read_roads(table: Table, options: Options, known: Mapping[str, Sequence[Any]
     columns = {field: column for field, column in columns.items() if field not in (PLACE, directions.TWIN)}
     headers = [fields.name(field) for field in ("capacity", "lane_capacity") if field in fields]
     of_vehicles = units.rate and (units.rate.origin != "header" or any(map(counts_vehicles, headers)))
-    units = units._replace(length=options.length_unit or units.length)
+    units = units._replace(length=options.geometry.length_unit or units.length)
     flow_unit = "vehicles" if of_vehicles else None
     return Draft(arcs=columns, units=units, flow_unit=flow_unit, doubtful_cost=_doubtful_cost(fields))
 
@@ -107,18 +113,24 @@ def _doubtful_cost(fields: Fields) -> str | None:
 
 def name_their_ends(table: Table, options: Options) -> bool:
     """OpenStreetMap has tags called source, destination, from and to, which name no nodes."""
-    found = [candidates(table.names, end, ENDS, options.arc_columns) for end in ENDS]
-    if not all(found) or ENDS.keys() <= options.columns.keys() or tags.highway_column(table, options) is None:
+    found = [candidates(table.names, end, ENDS, options.tables.arc_columns) for end in ENDS]
+    if (
+        not all(found)
+        or ENDS.keys() <= options.tables.columns.keys()
+        or tags.highway_column(table, options.of_roads) is None
+    ):
         return all(found)
-    tails, heads = (table.columns[own[0]] for own in found)
+    tails, heads = (table.columns[indexes[0]] for indexes in found)
     chained = not set(map(str, tails)).isdisjoint(map(str, heads)) or plain(table.names[found[1][0]]) != "destination"
     return chained and ABSENT not in tails and ABSENT not in heads
 
 
 def _with_known(columns: Columns, known: Mapping[str, Sequence[Any]]) -> Columns:
     for field, given in known.items():
-        own = columns.get(field)
-        columns[field] = given if own is None else [b if a is ABSENT else a for a, b in zip(own, given, strict=True)]
+        column = columns.get(field)
+        columns[field] = (
+            given if column is None else [b if a is ABSENT else a for a, b in zip(column, given, strict=True)]
+        )
     return columns | {PLACE: range(len(columns["from"]))}
 
 
@@ -144,7 +156,9 @@ def _share_among_pieces(columns: Columns, options: Options) -> None:
         return from_fraction(end - start)
 
     for field in columns.keys() & {"length", "transit", "transit_seconds"}:
-        in_periods = field == "transit" and not options.need_times and Decimal not in set(map(type, columns[field]))
+        in_periods = (
+            field == "transit" and not options.timing.needs_times and Decimal not in set(map(type, columns[field]))
+        )
         columns[field] = list(map(partial(share, places=0 if in_periods else 6), columns[field], spans))
 
 
@@ -154,16 +168,21 @@ def _as_streets(columns: Columns, units: Units, fields: Fields, options: Options
         "turn bans and congestion are not modelled: every turn is allowed, and a full street is as quick as "
         "an empty one."
     )
-    is_real = options.cut or bool(units.rate and units.rate.origin == "classes")
+    is_real = options.timing.cuts or bool(units.rate and units.rate.origin == "classes")
     twins = columns.get(directions.TWIN, ())
     # Files that list each street both ways were read as two targets before there were real times, and still are.
-    if is_real and not options.undirected and twins.count(ABSENT) < len(twins):
+    if is_real and not options.ways.undirected and twins.count(ABSENT) < len(twins):
         row_of = {place: row for row, place in enumerate(columns[PLACE])}
         pairs = [(row, row_of[twin]) for row, twin in enumerate(twins) if twin in row_of and row_of[twin] > row]
         columns = strike_together(columns, pairs)
-    if units.rate is None and options.lookup and "capacity" not in fields and options.capacity is ABSENT:
+    if (
+        units.rate is None
+        and options.tables.lookup
+        and "capacity" not in fields
+        and options.defaults.capacity is ABSENT
+    ):
         units = units._replace(rate=Rate(HOUR, "habit"))
-        if options.capacity_per is None and (options.period is None or options.cut):
+        if options.timing.capacity_per is None and (options.timing.period is None or options.timing.cuts):
             note("the table's capacities were taken for vehicles an hour. --capacity-per sets another time.")
     return columns, units
 
@@ -219,7 +238,7 @@ def _require_ends(fields: Fields, columns: Columns) -> None:
 
 
 def _require_numbers(fields: Fields, columns: Columns, options: Options, lookups: Lookups) -> None:
-    if "capacity" not in columns and options.capacity is ABSENT and columns["from"]:
+    if "capacity" not in columns and options.defaults.capacity is ABSENT and columns["from"]:
         among = f" among {listing(fields.table.names, 20)}" if fields.table.names else ""
         remedy = "Give --column capacity=NAME, a --lookup table by class, or --capacity N for all."
         raise InputError(f"there is no capacity{among}. {remedy}")
@@ -230,8 +249,13 @@ def _require_numbers(fields: Fields, columns: Columns, options: Options, lookups
         pairs = zip(columns["transit"], columns["transit_seconds"], strict=True)
         columns = columns | {"transit": [seconds if bare is ABSENT else bare for bare, seconds in pairs]}
     for field in ("capacity", "cost", "transit"):
-        if field in columns and getattr(options, field) is ABSENT and (row := _first_gap(columns, field)) is not None:
-            place, count = fields.place(field, row), columns[field].count(ABSENT)
+        if (
+            field in columns
+            and getattr(options.defaults, field) is ABSENT
+            and (row := _first_gap(columns, field)) is not None
+        ):
+            place = fields.place(field, row)
+            count = columns[field].count(ABSENT)
             if field == "capacity":
                 raise InputError(
                     f"the capacity is missing{f', as on {count - 1:,} more arcs' * (count > 1)}. "
@@ -244,14 +268,15 @@ def _require_numbers(fields: Fields, columns: Columns, options: Options, lookups
 
 def _whole_transit(fields: Fields, columns: Columns, options: Options) -> None:
     """Times that are not whole periods need --period. A static network can do without them."""
-    times, remedy = columns["transit"], "Give --duration and --time-unit, or --period, the time units in one period."
+    times = columns["transit"]
+    remedy = "Give --duration and --time-unit, or --period, the time units in one period."
     if set(map(type, times)) <= {int, Absent}:
         if (longest := max(set(times) - {ABSENT}, default=0)) > limits.PERIODS:
             whole(longest, fields.place("transit", columns[PLACE][times.index(longest)]))
         return
     odd = next(row for row, time in enumerate(times) if time is not ABSENT and type(time) is not int)
     place = fields.place("transit", columns[PLACE][odd])
-    if options.horizon is not None or "transit" in options.columns:
+    if options.timing.horizon is not None or "transit" in options.tables.columns:
         raise InputError(f"this time is not a whole number of periods. {remedy}", place)
     warn(f"{place}: this time is not a whole number of periods, so the column was ignored. {remedy}")
     del columns["transit"], fields.found["transit"]

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from ni_tools.building.drafting import graphs, tables, tntp
-from ni_tools.building.options import Options
 from ni_tools.formats.contents import Contents, Delimited, EdgeList, Gmns, Graph, Sheets, Tntp
 from ni_tools.formats.draft import Draft
+from ni_tools.options.reading import Options
 
 
 def draft_of(contents: Contents, options: Options) -> Draft:

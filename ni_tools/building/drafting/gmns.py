@@ -12,15 +12,15 @@ from ni_tools.building.columns.vocabulary import MODES
 from ni_tools.building.drafting.arcs import read_arcs
 from ni_tools.building.drafting.tables import arc_table
 from ni_tools.building.geometry.lines import read_wkt
-from ni_tools.building.options import Options
 from ni_tools.building.roads.modes import uses_in, with_groups_spelled_out
 from ni_tools.building.units import KM_PER_HOUR, METRES, unit_named
 from ni_tools.errors import InputError, quote
 from ni_tools.formats.contents import Gmns
 from ni_tools.formats.draft import Columns, Draft, Units
 from ni_tools.formats.source import Source
-from ni_tools.formats.text.json_text import ABSENT
+from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.table import Table
+from ni_tools.options.reading import Options
 
 SETTINGS = {"long_length": "", "speed": "", "crs": "", "dataset_name": ""}
 
@@ -64,7 +64,7 @@ def _spell_out_groups(links: Table, groups: Source, options: Options) -> None:
     fields = Fields(table, {"use_group": "", "uses": ""}, {})
     pairs = zip(fields.cells("use_group"), fields.cells("uses"), strict=True)
     members = {str(name).casefold(): uses_in(uses) for name, uses in pairs}
-    for index in candidates(links.names, "modes", MODES, options.arc_columns):
+    for index in candidates(links.names, "modes", MODES, options.tables.arc_columns):
         links.columns[index] = with_groups_spelled_out(links.columns[index], members)
 
 
@@ -90,6 +90,8 @@ def read_folder(folder: Gmns, options: Options) -> Draft:
         draft = read_arcs(links, options, known, units)
     if nodes := part("node.csv"):
         with _part("node.csv"):
-            read_nodes(table_in(nodes, lambda row: is_node_header(row, options), NEEDS), options, draft)
+            read_nodes(
+                table_in(nodes, lambda row: is_node_header(row, options.of_nodes), NEEDS), options.of_nodes, draft
+            )
     draft.name = settings.get("dataset_name")
     return draft

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 from ni_tools.building.columns.fields import Fields, candidates, refuse_repeats
@@ -12,69 +11,74 @@ from ni_tools.building.columns.nodes import read_nodes
 from ni_tools.building.columns.vocabulary import ARCS
 from ni_tools.building.doubts import warn_of_doubling
 from ni_tools.building.drafting.arcs import read_arcs
-from ni_tools.building.options import Options
 from ni_tools.errors import InputError, note, quote, warn
 from ni_tools.formats.contents import OWN_ID, EdgeList, Graph
 from ni_tools.formats.documents.ni_network import scenarios_in
 from ni_tools.formats.documents.schema import validate
 from ni_tools.formats.draft import Draft
 from ni_tools.formats.text import cells
-from ni_tools.formats.text.json_text import ABSENT, inline, parse
+from ni_tools.formats.text.absent import ABSENT
+from ni_tools.formats.text.json_text import inline, parse
 from ni_tools.formats.text.table import Table
 from ni_tools.model.parts import Scenario
+from ni_tools.options.reading import Options
 
 
 def read_edges(edges: EdgeList, options: Options) -> Draft:
     pairs = {(tail, head) for tail, head in zip(edges.ends["from"], edges.ends["to"], strict=True) if tail != head}
-    if not options.undirected and not any(pair[::-1] in pairs for pair in pairs):
+    if not options.ways.undirected and not any(pair[::-1] in pairs for pair in pairs):
         warn("an edge list does not say if its graph is directed, and was read as directed. If not, give --undirected.")
     return read_arcs(edges.arcs, options, edges.ends)
 
 
 def read_graph(graph: Graph, options: Options) -> Draft:
     structure = dict(graph.structure)
-    if "directed" not in structure and not options.undirected:
+    if "directed" not in structure and not options.ways.undirected:
         raise InputError('the graph does not say if it is directed. Add edgedefault="directed", or give --undirected.')
     structure.setdefault("directed", [False] * max(len(graph.arcs), len(structure.get("from", ()))))
     options = _plain_value_as_capacity(graph, options)
     if len(set(ids := structure.get("id", ()))) < len(ids):  # networkx numbers edges afresh for each pair of ends
         del structure["id"]
-    if "from" in structure and not any(structure["directed"]) and not options.undirected:
+    if "from" in structure and not any(structure["directed"]) and not options.ways.undirected:
         warn_of_doubling(structure["from"], structure["to"], "being undirected", "Mark the graph as directed.", 1)
     draft = read_arcs(graph.arcs, options, structure, graph.units)
-    if options.nodes:  # a choice of column is then for that table, unless this one has it too
-        own = {f"node.{f}": name for f, name in options.node_columns.items() if name in ("", *graph.nodes.names)}
-        options = replace(options, columns=own)
+    if options.tables.nodes:  # a choice of column is then for that table, unless this one has it too
+        of_this_table = {
+            f"node.{f}": name for f, name in options.of_nodes.columns.items() if name in ("", *graph.nodes.names)
+        }
+        options = options.with_columns(of_this_table)
     names = _known_names(graph.nodes, graph.ids, options, graph.prefer_labels)
     renamed = {} if names is graph.ids else dict(zip(graph.ids, names, strict=True))
     for end in ("from", "to") if renamed else ():
         draft.arcs[end] = [renamed.get(name, name) for name in draft.arcs[end]]
-    read_nodes(graph.nodes, options, draft, {"id": names})
+    read_nodes(graph.nodes, options.of_nodes, draft, {"id": names})
     read_graph_fields(graph.attributes, draft, graph.arcs.text, renamed)
     return draft
 
 
 def _plain_value_as_capacity(graph: Graph, options: Options) -> Options:
     """Unless the capacity has an attribute of its own, or the user has another use for the value."""
-    arcs, name = graph.arcs, graph.plain_value
-    if not name or name not in arcs.names or candidates(arcs.names, "capacity", ARCS, options.arc_columns):
+    arcs = graph.arcs
+    name = graph.plain_value
+    if not name or name not in arcs.names or candidates(arcs.names, "capacity", ARCS, options.tables.arc_columns):
         return options
-    if name == "label" and name not in options.columns.values():
-        if options.capacity is not ABSENT:
+    if name == "label" and name not in options.tables.columns.values():
+        if options.defaults.capacity is not ABSENT:
             warn("the edges' labels are numbers, but --capacity was used. --column capacity=label takes them.")
             return options
         note("the edges' labels were taken for their capacities.")
     idle = set(arcs.columns[arcs.names.index(name)]) <= {"1", "1.0"}
-    if name in options.columns.values() or (idle and options.capacity is not ABSENT):
+    if name in options.tables.columns.values() or (idle and options.defaults.capacity is not ABSENT):
         return options
     if idle:
         warn("every line has the value 1, so each capacity is 1. networkx writes only 'weight' as the value.")
-    return replace(options, columns={"capacity": name, **options.columns})
+    return options.with_columns({"capacity": name, **options.tables.columns})
 
 
 def _known_names(table: Table, ids: Sequence[str], options: Options, prefer_labels: bool) -> Sequence[str]:
     """The names that users know the nodes by: an attribute that they chose, or the labels that their terminals are."""
-    chosen, terminals = options.node_columns, {*options.sources, *options.sinks}
+    chosen = options.of_nodes.columns
+    terminals = options.terminals.named
     if chosen.get("id") in ("", "id") and "id" not in table.names:
         return ids
     fields = Fields(table, {"id": ""}, {"id": chosen.get("id", OWN_ID * (OWN_ID in table.names))}, "node.")
@@ -88,7 +92,7 @@ def _known_names(table: Table, ids: Sequence[str], options: Options, prefer_labe
     if "id" not in fields:
         return ids
     labels = fields.read("id", lambda cell: cell if cell == "" else cells.name_of(cell))
-    names = [own if label in (ABSENT, "") else label for own, label in zip(ids, labels, strict=True)]
+    names = [given_id if label in (ABSENT, "") else label for given_id, label in zip(ids, labels, strict=True)]
     if not guessed:
         refuse_repeats(names, table.place, "Rename one, or choose another attribute with --column node.id=NAME.")
         return names

@@ -16,17 +16,17 @@ from ni_tools.building.columns.vocabulary import ARCS, ENDS, LEVELS, NODE_ID
 from ni_tools.building.doubts import warn_of_lines_drawn_twice
 from ni_tools.building.drafting.arcs import SPAN, name_their_ends, read_roads
 from ni_tools.building.drafting.graphs import read_graph_fields
-from ni_tools.building.geometry.districts import points_of
 from ni_tools.building.geometry.lines import Line, Point, checked_with_heights, flat
 from ni_tools.building.geometry.vertices import Lines
-from ni_tools.building.options import Options
+from ni_tools.building.geometry.zones import points_of
 from ni_tools.building.roads import tags
 from ni_tools.errors import InputError, listing, note, quote, warn
 from ni_tools.formats.contents import VERTEX_IDS, Layer, Map, VertexIds, is_wgs84
 from ni_tools.formats.draft import Columns, Draft, Units
-from ni_tools.formats.text.json_text import ABSENT
+from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.table import Table
 from ni_tools.model.parts import Node
+from ni_tools.options.reading import NodeOptions, Options
 
 
 def _parts(geometry: dict[str, Any], on_earth: bool) -> list[Line]:
@@ -51,7 +51,7 @@ def read_map(found: Map, options: Options) -> Draft:
     # The points of our own maps only mark the nodes that were struck.
     draft = _read_layers({kind: layer for kind, layer in found.layers.items() if kind != "point"}, options)
     if (nodes := ours.get("nodes")) and isinstance(nodes, list) and set(map(type, nodes)) == {dict}:
-        read_nodes(Table.of_records(nodes, lambda row: f"ni_network.nodes[{row}]", text=False), Options(), draft)
+        read_nodes(Table.of_records(nodes, lambda row: f"ni_network.nodes[{row}]", text=False), NodeOptions(), draft)
     read_graph_fields(ours, draft, False, {})
     return draft
 
@@ -61,17 +61,18 @@ def _read_layers(layers: dict[str, Layer], options: Options) -> Draft:
         raise InputError(
             "the map has no lines. Give the layer of links. Points go with --nodes, and polygons with --source-file."
         )
-    lines, marks = layers["line"], layers.get("point")
+    lines = layers["line"]
+    marks = layers.get("point")
     if ignored := sum(len(layer.geometries) for kind, layer in layers.items() if kind not in ("line", "point")):
         warn(f"left out {ignored:,} features that are neither lines nor points.")
     lines = _roads_only(lines, options)
-    crs = options.crs or lines.crs
+    crs = options.geometry.crs or lines.crs
     parts = lines.each(partial(_parts, on_earth=is_wgs84(crs or "")))
-    if marks and not candidates(marks.table.names, "id", NODE_ID, options.node_columns):
+    if marks and not candidates(marks.table.names, "id", NODE_ID, options.of_nodes.columns):
         warn(f"left out {len(marks.geometries):,} points, which have no id. --column node.id=NAME gives them one.")
         marks = None
     if name_their_ends(lines.table, options):
-        if options.snap is not None:
+        if options.geometry.snap is not None:
             raise InputError(
                 "the lines name their nodes. To join them by place, add --column from= --column to=", "--snap"
             )
@@ -80,14 +81,14 @@ def _read_layers(layers: dict[str, Layer], options: Options) -> Draft:
     else:
         draft = _joined_lines(lines, parts, marks, options, crs)
     if marks:
-        add_points(marks, options, draft)
+        add_points(marks, options.of_nodes, draft, options.geometry.crs)
     return draft
 
 
 def _roads_only(lines: Layer, options: Options) -> Layer:
     """Ways that are no roads go before the lines are joined, so that a footpath cuts no street in two."""
-    table = tags.unbundled(lines.table, options)
-    if len(kept := tags.road_rows(table, options)) == len(table):
+    table = tags.unbundled(lines.table, options.of_roads)
+    if len(kept := tags.road_rows(table, options.of_roads)) == len(table):
         return replace(lines, table=table)
     return Layer(table.keep(kept), [lines.geometries[row] for row in kept], lines.crs)
 
@@ -95,16 +96,16 @@ def _roads_only(lines: Layer, options: Options) -> Layer:
 def _named_lines(table: Table, shapes: list[Any], options: Options, crs: str | None) -> Draft:
     """A node lies where its first line starts or ends."""
     draft = read_roads(table, options, {"shape": shapes}, Units(crs=crs))
-    fields = Fields(table, ENDS, options.arc_columns)
+    fields = Fields(table, ENDS, options.tables.arc_columns)
     at: dict[str, list[Point]] = {}
     for tail, head, shape in zip(fields.names("from"), fields.names("to"), shapes, strict=True):
         if shape is not ABSENT:
-            for name, own, other in ((tail, shape[0], shape[-1]), (head, shape[-1], shape[0])):
+            for name, end, other in ((tail, shape[0], shape[-1]), (head, shape[-1], shape[0])):
                 # A line may be drawn backwards, so a later one can show that the node is at the other end.
                 if (
-                    (seen := at.setdefault(name, [own, other]))[1:]
-                    and seen[0] not in (own, other)
-                    and seen[1] in (own, other)
+                    (seen := at.setdefault(name, [end, other]))[1:]
+                    and seen[0] not in (end, other)
+                    and seen[1] in (end, other)
                 ):
                     del seen[0]
     draft.nodes = [Node(name, *places[0]) for name, places in at.items()]
@@ -132,10 +133,10 @@ def _joined_lines(layer: Layer, parts: list[Any], marks: Layer | None, options: 
         list(chain.from_iterable(parts)),
         levels and [levels[row] for row in rows],
         exact_levels,
-        names if all(isinstance(own, VertexIds) for own in names) else None,
+        names if all(isinstance(ids, VertexIds) for ids in names) else None,
     )
-    given = [] if marks is None else Fields(marks.table, NODE_ID, options.node_columns, "node.").names("id")
-    joined = join_lines(lines, points_of(marks, crs) if marks else [], crs, options.snap)
+    given = [] if marks is None else Fields(marks.table, NODE_ID, options.of_nodes.columns, "node.").names("id")
+    joined = join_lines(lines, points_of(marks, crs) if marks else [], crs, options.geometry.snap)
 
     ids = list(map(str, joined.names)) if joined.names else _junction_ids(given, joined.marks, len(joined.places))
     ends = list(map(ids.__getitem__, joined.ends))
@@ -145,7 +146,7 @@ def _joined_lines(layer: Layer, parts: list[Any], marks: Layer | None, options: 
     if len(joined.line) > len(parts):
         table = table.keep([rows[line] for line in joined.line])
     table = _with_piece_ids(table, [rows[line] for line in joined.line], options, by_way=bool(joined.names))
-    unnamed = replace(options, columns={field: name for field, name in options.columns.items() if field not in ENDS})
+    unnamed = options.with_columns({field: name for field, name in options.tables.columns.items() if field not in ENDS})
     draft = read_roads(table, unnamed, known, Units(crs=crs))
     draft.nodes = [Node(name, x, y) for name, (x, y) in zip(ids, joined.places, strict=True)]
     warn_of_lines_drawn_twice(draft.arcs, note if joined.names else warn)
@@ -162,7 +163,7 @@ def _levels(table: Table, options: Options) -> tuple[list[tuple[float, float]] |
             return 0.0
         return float(cell) if re.fullmatch(r"[-+]?\d{1,3}(\.\d+)?", str(cell).strip()) else 0.0
 
-    fields = Fields(table, LEVELS, options.arc_columns)
+    fields = Fields(table, LEVELS, options.tables.arc_columns)
     by_end = "from_level" in fields and "to_level" in fields
     if not by_end and "layer" not in fields:
         return None, False
@@ -172,7 +173,8 @@ def _levels(table: Table, options: Options) -> tuple[list[tuple[float, float]] |
 
 def _junction_ids(given: Sequence[Any], marked: list[int], count: int) -> list[str]:
     """The id of the point that lies at each junction, or else n1, n2 and so on."""
-    names, taken = dict[int, str](), set(given)
+    names: dict[int, str] = {}
+    taken = set(given)
     for name, junction in zip(given, marked, strict=True):
         if name is not ABSENT and names.setdefault(junction, name) != name:
             raise InputError(
@@ -187,22 +189,24 @@ def _fresh(name: str, taken: set[str]) -> str:
 
 def _with_piece_ids(table: Table, features: list[int], options: Options, by_way: bool) -> Table:
     """A feature's pieces after the first add their number to its id. An extract's ways go by their own ids."""
-    if by_way and "id" not in options.columns:
+    if by_way and "id" not in options.tables.columns:
         ways = table.columns[table.names.index("osm_id")]
-        table, features = replace(table, names=[*table.names, "id"], columns=[*table.columns, ways]), list(ways)
-    counts, numbers = Counter[int](), []
+        table = replace(table, names=[*table.names, "id"], columns=[*table.columns, ways])
+        features = list(ways)
+    counts = Counter[int]()
+    numbers = []
     for feature in features:
         counts[feature] += 1
         numbers.append(counts[feature])
     columns = list(table.columns)
-    for i in candidates(table.names, "id", ARCS, options.arc_columns):
+    for i in candidates(table.names, "id", ARCS, options.tables.arc_columns):
         pairs = zip(columns[i], numbers, strict=True)
         columns[i] = [name if name is ABSENT or number == 1 else f"{name}#{number}" for name, number in pairs]
     return replace(table, columns=columns)
 
 
-def add_points(layer: Layer, options: Options, draft: Draft) -> None:
+def add_points(layer: Layer, options: NodeOptions, draft: Draft, crs: str | None) -> None:
     """Points as the draft's nodes."""
     draft.units = draft.units._replace(crs=draft.units.crs or layer.crs)
-    points = points_of(layer, options.crs or draft.units.crs)
+    points = points_of(layer, crs or draft.units.crs)
     read_nodes(layer.table, options, draft, {"x": [x for x, _ in points], "y": [y for _, y in points]})

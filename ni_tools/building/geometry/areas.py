@@ -35,7 +35,8 @@ def _all_polygons(areas: Layer) -> list[shapely.Polygon]:
 
 
 def arcs_touching(draft: Draft, areas: Layer) -> set[int]:
-    arcs, crs = draft.arcs, draft.units.crs
+    arcs = draft.arcs
+    crs = draft.units.crs
     shapes = list(map(shape_in, filled(arcs.get("meta"), None, len(arcs["from"]))))
     lines = {row: line for row, line in enumerate(arc_lines(arcs["from"], arcs["to"], shapes, draft.nodes)) if line}
     if not lines:
@@ -47,7 +48,8 @@ def arcs_touching(draft: Draft, areas: Layer) -> set[int]:
     drawn = shapely.linestrings(placed, indices=np.repeat(np.arange(len(lines)), list(map(len, lines.values()))))
     touched = shapely.STRtree(drawn).query(shapely.make_valid(_all_polygons(areas)), "intersects")[1]  # type: ignore[arg-type]
     if not len(touched):
-        (x0, y0), (x1, y1) = points.min(axis=0), points.max(axis=0)
+        x0, y0 = points.min(axis=0)
+        x1, y1 = points.max(axis=0)
         raise InputError(
             f"these polygons touch no arc. The arcs span x {x0:g} to {x1:g} and y {y0:g} to {y1:g}. "
             "Check the order of the coordinates, or name the network's --crs."
@@ -60,7 +62,8 @@ def keep_outlines(draft: Draft, areas: Layer, role: str) -> None:
     placed = [[node.x, node.y] for node in draft.nodes if node.x is not None and node.y is not None]
     if not placed or not (draft.meta is None or isinstance(draft.meta, dict)):
         return
-    crs, tolerance = draft.units.crs, DETAIL * float(np.ptp(as_array(placed), axis=0).max())
+    crs = draft.units.crs
+    tolerance = DETAIL * float(np.ptp(as_array(placed), axis=0).max())
     rings = []
     for ring in shapely.get_rings(_all_polygons(areas))[:MOST_OUTLINES]:
         points = shapely.get_coordinates(ring)

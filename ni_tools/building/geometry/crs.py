@@ -15,7 +15,8 @@ from ni_tools.errors import InputError, missing_extra, quote, warn
 from ni_tools.formats.contents import WGS84, is_wgs84
 
 Points = NDArray[np.float64]
-RADIUS, ECCENTRICITY_SQUARED = 6378137.0, 0.00669437999014
+RADIUS = 6378137.0
+ECCENTRICITY_SQUARED = 0.00669437999014
 
 
 def crs_of(meta: Any) -> str | None:
@@ -70,7 +71,8 @@ class Ruler:
 
     def __init__(self, crs: str | None, sample: Sequence[Point]) -> None:
         usable = crs is not None and (is_wgs84(crs) or find_spec("pyproj") is not None)
-        self.crs, self.known = crs, usable
+        self.crs = crs
+        self.known = usable
         self.degrees = usable or could_be_degrees(as_array(sample[:: 1 + len(sample) // 1000]))
         if usable and is_wgs84(crs or "") and not could_be_degrees(as_array(sample[:: 1 + len(sample) // 1000])):
             self.known = self.degrees = False
@@ -99,7 +101,8 @@ class Ruler:
     def lengths(self, lines: Sequence[Line], needed: bool = False) -> list[float]:
         if not lines:
             return []
-        points, ends = self.placed(list(chain.from_iterable(lines)), needed), np.cumsum(list(map(len, lines)))
+        points = self.placed(list(chain.from_iterable(lines)), needed)
+        ends = np.cumsum(list(map(len, lines)))
         steps = np.append(self.distances(points[:-1], points[1:]), 0)
         steps[ends - 1] = 0
         return list(np.add.reduceat(steps, np.append(0, ends[:-1])).tolist())

@@ -42,7 +42,8 @@ def near_pairs(points: Points, ruler: Ruler, reach: float) -> tuple[Index, Index
     if counts.sum() > PAIRS_PER_POINT * len(points) + MORE_PAIRS:
         return None
     run, step = ranges(counts)
-    one, other = order[run % len(keys)], order[firsts[run] + step]
+    one = order[run % len(keys)]
+    other = order[firsts[run] + step]
     distance = ruler.distances(points[one], points[other])
     near = distance <= reach
     return one[near], other[near], distance[near]
@@ -60,24 +61,29 @@ class Side(NamedTuple):
 
 def sides_near(vertices: Vertices, ends: Index, points: Points, ruler: Ruler, reach: float) -> Iterator[Side]:
     """Each line that passes within reach of one of these ends, on its level, and does not meet it already."""
-    plane, lined = _on_a_plane(points, ruler), np.flatnonzero(~vertices.is_mark)
+    plane = _on_a_plane(points, ruler)
+    lined = np.flatnonzero(~vertices.is_mark)
     lines, numbers = np.unique(vertices.line[lined], return_inverse=True)
     tree = shapely.STRtree(np.asarray(shapely.linestrings(plane[lined], indices=numbers)))
     which, found = tree.query(shapely.points(plane[ends]), predicate="dwithin", distance=reach)
-    end, line = ends[which], lines[found]
+    end = ends[which]
+    line = lines[found]
     meetings = vertices.junction.astype(np.int64) * len(vertices.first) + vertices.line
     apart = ~np.isin(vertices.junction[end].astype(np.int64) * len(vertices.first) + line, meetings)
     visits = np.bincount(vertices.junction)
-    for own, other in zip(end[apart].tolist(), line[apart].tolist(), strict=True):
-        after, along = _nearest(plane[own], plane, vertices.first[other], vertices.last[other])
+    for end_number, other in zip(end[apart].tolist(), line[apart].tolist(), strict=True):
+        after, along = _nearest(plane[end_number], plane, vertices.first[other], vertices.last[other])
         spot = points[after] + along * (points[after + 1] - points[after])
-        metres = float(ruler.distances(points[own][None], spot[None])[0])
-        if metres <= reach and _can_meet(vertices, own, after, along, visits[vertices.junction[own]] == 1):
-            yield Side(own, after, along, metres)
+        metres = float(ruler.distances(points[end_number][None], spot[None])[0])
+        if metres <= reach and _can_meet(
+            vertices, end_number, after, along, visits[vertices.junction[end_number]] == 1
+        ):
+            yield Side(end_number, after, along, metres)
 
 
 def _nearest(point: Points, plane: Points, first: int, last: int) -> tuple[int, float]:
-    starts, steps = plane[first:last], np.diff(plane[first : last + 1], axis=0)
+    starts = plane[first:last]
+    steps = np.diff(plane[first : last + 1], axis=0)
     along = np.clip(((point - starts) * steps).sum(axis=1) / np.maximum((steps**2).sum(axis=1), 1e-300), 0, 1)
     best = int(np.hypot(*(starts + along[:, None] * steps - point).T).argmin())
     return int(first + best), float(along[best])
@@ -126,7 +132,8 @@ def separate_pieces(points: Points, ruler: Ruler, ends: Index, advise: bool) -> 
         ((r, pairs) for r in REACHES if (pairs := near_pairs(points[used], ruler, r))),
         (0, (used[:0], used[:0], points[:0, 0])),
     )
-    one, other = piece[used[one]], piece[used[other]]
+    one = piece[used[one]]
+    other = piece[used[other]]
     order = np.flatnonzero(one != other)
     order = order[np.argsort(gap[order])]
 

@@ -53,7 +53,8 @@ def join_lines(lines: Lines, marks: Sequence[Point], crs: str | None, snap: Numb
 
 def _without_repeats(lines: Lines) -> Lines:
     """A vertex that is given twice in a row is no junction of a line with itself."""
-    shapes, names = list(lines.shapes), lines.names and list(lines.names)
+    shapes = list(lines.shapes)
+    names = lines.names and list(lines.names)
     for row, keys in enumerate(lines.names or lines.shapes):
         if len(keys) > 2 and any(map(eq, keys, keys[1:])):
             kept = [i for i, key in enumerate(keys) if not i or key != keys[i - 1]]
@@ -76,7 +77,8 @@ def _join_near_ends(vertices: Vertices, points: Points, ruler: Ruler, snap: floa
     junctions, first = np.unique(vertices.junction[ends], return_index=True)
     if (pairs := near_pairs(points[ends[first]], ruler, snap)) is None:
         raise InputError("this is so far that it would join most of the map. Give fewer metres.", "--snap")
-    one, other = junctions[pairs[0]], junctions[pairs[1]]
+    one = junctions[pairs[0]]
+    other = junctions[pairs[1]]
     visits = np.bincount(vertices.junction)
     has_dead_end = (np.minimum(visits[one], visits[other]) == 1) & (not vertices.lines.exact_levels)
     meet = has_dead_end | ~vertices.differ(ends[first[pairs[0]]], ends[first[pairs[1]]])
@@ -104,7 +106,8 @@ def _cut(vertices: Vertices, points: Points, ruler: Ruler, marks: int) -> Joined
     visits = np.bincount(vertices.junction)[vertices.junction]
     cuts = np.flatnonzero(vertices.is_end | (visits > 1))
     within = vertices.line[cuts[:-1]] == vertices.line[cuts[1:]]
-    first, last = cuts[:-1][within], cuts[1:][within]
+    first = cuts[:-1][within]
+    last = cuts[1:][within]
     line = vertices.line[first]
 
     # Junctions are numbered as they first appear, and those at the ends of lines before any other.
@@ -117,7 +120,8 @@ def _cut(vertices: Vertices, points: Points, ruler: Ruler, marks: int) -> Joined
 
     steps = ruler.distances(points[:-1], points[1:]) * (vertices.line[:-1] == vertices.line[1:])
     covered = np.append(0, np.cumsum(steps))
-    start, whole = covered[vertices.first[line]], covered[vertices.last[line]] - covered[vertices.first[line]]
+    start = covered[vertices.first[line]]
+    whole = covered[vertices.last[line]] - covered[vertices.first[line]]
     spans = [
         np.divide(covered[at] - start, whole, where=whole > 0, out=np.full(len(at), end))
         for at, end in ((first, 0.0), (last, 1.0))

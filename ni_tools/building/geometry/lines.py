@@ -10,7 +10,7 @@ from decimal import Decimal
 from typing import Any
 
 from ni_tools.errors import InputError, quote
-from ni_tools.formats.text.json_text import ABSENT
+from ni_tools.formats.text.absent import ABSENT
 from ni_tools.model.network import Network
 from ni_tools.model.parts import Node
 
@@ -37,7 +37,8 @@ def checked_with_heights(points: Any, least: int = 2) -> Line:
     try:
         if type(points) is list and len(points) >= least:
             for point in points:
-                x, y = point[0], point[1]
+                x = point[0]
+                y = point[1]
                 if not (type(x) in _NUMBERS and type(y) in _NUMBERS and abs(x) < FARTHEST and abs(y) < FARTHEST):
                     break
             else:

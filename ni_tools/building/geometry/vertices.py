@@ -70,7 +70,8 @@ class Vertices:
         spots = self.position.view(np.complex128).ravel() + 0  # adding 0 makes -0 the same as 0
         junction = as_index(np.unique(spots, return_inverse=True)[1])
         order = np.lexsort((self.is_mark, junction))
-        one, other = order[:-1], order[1:]
+        one = order[:-1]
+        other = order[1:]
         mixed = np.unique(junction[one][(junction[one] == junction[other]) & self.differ(one, other)])
         bounds = np.searchsorted(junction[order], np.column_stack([mixed, mixed + 1]))
         fresh = count(int(junction.max()) + 1)
@@ -105,7 +106,8 @@ class Vertices:
 
     def _ends_meet(self, ends: list[int], other: list[int]) -> bool:
         """Lines that go on at their own level cross the others. A line that would stop in mid-air meets them."""
-        is_alone, passes = len(ends) == 1, not self.is_end[other].all()
+        is_alone = len(ends) == 1
+        passes = not self.is_end[other].all()
         if self._gap(ends, other)[0] < CLEARANCE:
             return is_alone or passes
         self.joined_across += is_alone and not passes

@@ -13,7 +13,7 @@ from ni_tools.building.roads.tags import BACKWARD, BOTH, FORWARD, tagged_ways
 from ni_tools.errors import InputError, listing, quote, warn
 from ni_tools.formats.draft import Columns, rows_of
 from ni_tools.formats.text import cells
-from ni_tools.formats.text.json_text import ABSENT
+from ni_tools.formats.text.absent import ABSENT
 from ni_tools.model.numbers import Number
 
 CLOSED = "closed"
@@ -57,7 +57,8 @@ def _ways(fields: Fields, field: str, chosen: bool) -> list[Any] | None:
     """Each row's way, as this column has it. None if the column turns out to hold something else."""
     seen = {word.casefold() for cell in set(map(str, fields.cells(field))) for word in cells.members(cell)}
     seen.discard(str(ABSENT).casefold())
-    name, meanings = quote(fields.name(field)), WORDS | ONE_WAY
+    name = quote(fields.name(field))
+    meanings = WORDS | ONE_WAY
     if field == "two_way":
         meanings = WORDS | {word: BOTH if truth else FORWARD for word, truth in cells.TRUTH.items()}
     elif field == "oneway" and seen & {"ft", "tf"}:
@@ -134,28 +135,33 @@ def street_ways(said: dict[str, list[Any]]) -> Sequence[Any]:
 
 def apply_ways(columns: Columns, said: dict[str, list[Any]], fields: Fields) -> Columns:
     """Turn, pair, split and drop rows, until `directed` alone tells each arc's direction."""
-    count, sided = len(columns["from"]), [field for field in SIDED if f"reverse_{field}" in columns]
+    count = len(columns["from"])
+    sided = [field for field in SIDED if f"reverse_{field}" in columns]
     if not said and not sided:
         return columns
     structure = columns.get("directed", [True] * count)
     ways: list[Any] = [ABSENT] * count
-    for field, own in said.items():
+    for field, given_column in said.items():
         name = quote(fields.name(field))
         if field == "directed":
-            rows = [row for row, way in enumerate(own) if way == BOTH]
+            rows = [row for row, way in enumerate(given_column) if way == BOTH]
             both = rows_of({"from": columns["from"], "to": columns["to"]}, rows)
             warn_of_doubling(both["from"], both["to"], f"the column {name}", "Mark such arcs as directed.", 1)
         elif not sided:
-            twins = _twins([row for row, way in enumerate(own) if way == BOTH], _courses(columns), name)
-            own = [FORWARD if row in twins else way for row, way in enumerate(own)]
+            twins = _twins([row for row, way in enumerate(given_column) if way == BOTH], _courses(columns), name)
+            given_column = [FORWARD if row in twins else way for row, way in enumerate(given_column)]
             columns[TWIN] = [twins.get(row, ABSENT) for row in range(count)]
-        if clash := [row for row in range(count) if ABSENT not in (ways[row], own[row]) and ways[row] != own[row]]:
+        if clash := [
+            row
+            for row in range(count)
+            if ABSENT not in (ways[row], given_column[row]) and ways[row] != given_column[row]
+        ]:
             first = next(iter(said))
             warn(
                 f"{fields.place(field, clash[0])}: this disagrees with {quote(fields.name(first))} on {len(clash):,} "
                 f"arcs, and that was followed. To follow this, give --column {first}="
             )
-        ways = [new if old is ABSENT else old for old, new in zip(ways, own, strict=True)]
+        ways = [new if old is ABSENT else old for old, new in zip(ways, given_column, strict=True)]
     if "directed" not in said and any(
         way not in (ABSENT, BOTH) and not d for way, d in zip(ways, structure, strict=True)
     ):
@@ -169,7 +175,8 @@ def apply_ways(columns: Columns, said: dict[str, list[Any]], fields: Fields) -> 
 
 def _courses(columns: Columns) -> list[Course]:
     """A street and a crescent may join the same two junctions, so the bends count too."""
-    tails, heads = columns["from"], columns["to"]
+    tails = columns["from"]
+    heads = columns["to"]
     listed = set(zip(tails, heads, strict=True))
     return [
         (
@@ -183,7 +190,8 @@ def _courses(columns: Columns) -> list[Course]:
 
 def _twins(rows: list[int], courses: list[Course], name: str, doubtful: bool = False) -> dict[int, int]:
     """For each of these two-way rows that another lists in reverse, that other: the two are one street."""
-    waiting, twins = dict[Course, list[int]](), dict[int, int]()
+    waiting: dict[Course, list[int]] = {}
+    twins: dict[int, int] = {}
     for row in rows:
         tail, head, bends = courses[row]
         if tail == head:
@@ -210,7 +218,8 @@ def _negative(value: Any) -> bool:
 def _split(columns: Columns, ways: list[Any], sided: list[str], name: str) -> Columns:
     """A row with values for each direction is two arcs. A negative value means that there is no such direction."""
     backs = {field: columns.pop(f"reverse_{field}") for field in sided}
-    ahead, back = [], []
+    ahead = []
+    back = []
     for row, way in enumerate(ways):
         values = [column[row] for column in backs.values()]
         given = way in (BOTH, BACKWARD) or (way is ABSENT and any(value is not ABSENT for value in values))
@@ -226,10 +235,10 @@ def _split(columns: Columns, ways: list[Any], sided: list[str], name: str) -> Co
     ]
     result = _turned(columns | {"directed": [True] * len(ways)}, parts)
     for field, column in backs.items():
-        own = result.get(field, [ABSENT] * len(parts))
+        so_far = result.get(field, [ABSENT] * len(parts))
         result[field] = [
             column[row] if turned and column[row] is not ABSENT else ABSENT if _negative(value) else value
-            for (row, turned), value in zip(parts, own, strict=True)
+            for (row, turned), value in zip(parts, so_far, strict=True)
         ]
     if "id" in result:
         result["id"] = [

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from decimal import Decimal
 from functools import partial
@@ -11,18 +11,18 @@ from typing import Any
 
 from ni_tools.building.columns.fields import Fields, plain
 from ni_tools.building.columns.vocabulary import BARE_UNITS, LANES, MODES, TRAVEL
-from ni_tools.building.options import Options
 from ni_tools.building.roads.lookup import Lookups
 from ni_tools.building.roads.modes import allows_cars, are_letters, has_traffic_modes
 from ni_tools.building.roads.tags import BACKWARD, BOTH, FORWARD, classes_in
-from ni_tools.building.two_way import split_two_way
 from ni_tools.building.units import KM_PER_HOUR, METRES, unit_named
 from ni_tools.errors import InputError, quote, warn
 from ni_tools.formats.draft import Columns, Rate, Units
 from ni_tools.formats.text import cells
-from ni_tools.formats.text.json_text import ABSENT
+from ni_tools.formats.text.absent import ABSENT
+from ni_tools.formats.two_way import split_two_way
 from ni_tools.model.numbers import Number, product
 from ni_tools.model.times import HOUR, MINUTE
+from ni_tools.options.reading import Timing
 
 WALKING = 7
 """The km/h of a maxspeed that is given as a pace."""
@@ -44,9 +44,10 @@ def _without_nan(column: Sequence[Any]) -> Sequence[Any]:
     return [ABSENT if cell == "NaN" else cell for cell in column] if "NaN" in column else column
 
 
-def look_for_roads(fields: Fields, options: Options, lookups: Lookups, units: Units) -> Units:
+def look_for_roads(
+    fields: Fields, chosen: Mapping[str, str], timing: Timing, length_unit: str | None, lookups: Lookups, units: Units
+) -> Units:
     """Find those columns that the options need, so that a stray one can do no harm. Returns their units."""
-    chosen = options.arc_columns
     if _is_gmns(fields):
         fields.table.columns = [_without_nan(column) for column in fields.table.columns]
         hourly = "capacity" not in chosen or plain(chosen["capacity"]) == "capacity"
@@ -59,10 +60,10 @@ def look_for_roads(fields: Fields, options: Options, lookups: Lookups, units: Un
         fields.look_for({"lanes": LANES["lanes"]})
     if units.roads or "modes" in chosen or has_traffic_modes(fields.table, chosen):
         fields.look_for(MODES)
-    if options.need_times and "transit" not in fields:
+    if timing.needs_times and "transit" not in fields:
         fields.look_for(BARE_UNITS)
     untimed = fields.found.keys().isdisjoint({"transit", "transit_seconds"})
-    if units.roads or (untimed and (options.need_times or chosen.keys() & TRAVEL)):
+    if units.roads or (untimed and (timing.needs_times or chosen.keys() & TRAVEL)):
         fields.look_for(TRAVEL)
     elif untimed:
         _look_for_sound_travel(fields, lookups, units)
@@ -73,8 +74,8 @@ def look_for_roads(fields: Fields, options: Options, lookups: Lookups, units: Un
         suffix = re.sub(r"(?i)^[a-z _]*?(length|distance|speed)", "", fields.name(field))
         if field in fields and (unit := unit_named(suffix, known)):
             units = units._replace(**{field: unit})  # type: ignore[arg-type]
-            if field == "length" and options.cut and options.length_unit not in (None, unit):
-                cause = f"this is {options.length_unit}, but the header {quote(fields.name(field))} says {unit}."
+            if field == "length" and timing.cuts and length_unit not in (None, unit):
+                cause = f"this is {length_unit}, but the header {quote(fields.name(field))} says {unit}."
                 raise InputError(f"{cause} Leave it out, or mend the header.", "--length-unit")
     return units._replace(length="m") if units.length is None and "highway" in _names(fields) else units
 
@@ -111,7 +112,8 @@ def open_to_cars(fields: Fields) -> Sequence[int]:
 def readers(fields: Fields, units: Units) -> dict[str, Callable[..., Any]]:
     """Anyone may tag OpenStreetMap, so there a value that cannot be read is as good as none."""
     lenient = "highway" in _names(fields) or "highway" in fields
-    lanes, speed = partial(_lanes, lenient=lenient), partial(_speed, unit=units.speed, lenient=lenient)
+    lanes = partial(_lanes, lenient=lenient)
+    speed = partial(_speed, unit=units.speed, lenient=lenient)
     found: dict[str, Callable[..., Any]] = {"lane_capacity": cells.limit, "lanes": lanes, "length": cells.number}
     found |= {f"{tag}_{side}": reader for tag, reader in (("lanes", lanes), ("maxspeed", speed)) for side in SIDES}
     return found | {"speed": speed}
@@ -135,10 +137,10 @@ def _speed(cell: Any, mark: str | None, unit: str, lenient: bool) -> Any:
     for part in cells.members(cell):
         if lenient and part.casefold().rpartition(":")[2] in ("walk", "living_street"):
             speeds.append(WALKING)
-        number, own = re.fullmatch(r"(.*?)\s*([a-z/]*)", part[:100], re.I | re.S).groups()  # type: ignore[union-attr]
+        number, written_unit = re.fullmatch(r"(.*?)\s*([a-z/]*)", part[:100], re.I | re.S).groups()  # type: ignore[union-attr]
         if cells.is_unlimited(part) and not lenient:
             speeds.append(Decimal("Infinity"))
-        elif (name := unit_named(own, KM_PER_HOUR) if own else unit) and _is_amount(number, lenient):
+        elif (name := unit_named(written_unit, KM_PER_HOUR) if written_unit else unit) and _is_amount(number, lenient):
             speeds.append(product(cells.number(number, "." if lenient else mark), KM_PER_HOUR[name]))
         elif not lenient:
             raise InputError(f"{quote(cell)} is no speed. Give a number, or one such as '30 mph'.")
@@ -155,7 +157,7 @@ def share_by_direction(fields: Fields, columns: Columns, ways: Sequence[Any]) ->
     speed_by_side = [columns.pop(f"maxspeed_{side}", blank) for side in SIDES]
     ways = ways or [FORWARD] * len(blank)
     against = fields.read("reversed", lambda cell: classes_in(cell) == ["true"]) if "reversed" in fields else blank
-    turned = [way == BACKWARD or own is True for way, own in zip(ways, against, strict=True)]
+    turned = [way == BACKWARD or is_against is True for way, is_against in zip(ways, against, strict=True)]
     both_sides = {
         "lanes": map(_lanes_each_way, columns.get("lanes", blank), *lanes_by_side, ways),
         "speed": map(_speed_each_way, columns.get("speed", blank), *speed_by_side),
@@ -170,9 +172,9 @@ def _lanes_each_way(total: Any, forward: Any, backward: Any, way: Any) -> tuple[
     if way != BOTH:
         return (total if forward is ABSENT else forward), (total if backward is ABSENT else backward)
 
-    def side(own: Any, other: Any) -> Any:
-        if own is not ABSENT or total is ABSENT:
-            return own
+    def side(this_way: Any, other: Any) -> Any:
+        if this_way is not ABSENT or total is ABSENT:
+            return this_way
         return max(1, total // 2 if other is ABSENT else total - other)
 
     return side(forward, backward), side(backward, forward)
@@ -204,7 +206,7 @@ def split_uneven(columns: Columns, undirected: bool) -> Columns:
     turned = set(reverse_of.values())
     for field in backs:
         triples = zip(columns["id"], columns[field], columns.pop(f"back_{field}"), strict=True)
-        columns[field] = [back if name in turned else own for name, own, back in triples]
+        columns[field] = [back if name in turned else field_value for name, field_value, back in triples]
     return columns
 
 
@@ -214,10 +216,11 @@ def capacity_by_lane(fields: Fields, columns: Columns) -> None:
     per_lane = columns.pop("lane_capacity")
     lanes, given = (columns.get(field, [ABSENT] * len(per_lane)) for field in ("lanes", "capacity"))
     if lacking := sum(
-        n is ABSENT and own is ABSENT and c is not ABSENT for c, n, own in zip(per_lane, lanes, given, strict=True)
+        n is ABSENT and stated is ABSENT and c is not ABSENT
+        for c, n, stated in zip(per_lane, lanes, given, strict=True)
     ):
         warn(f"{lacking:,} arcs give a capacity for each lane but no lanes, so they get one lane.")
     columns["capacity"] = [
-        own if own is not ABSENT else each if ABSENT in (each, count) or each is None else product(each, count)
-        for own, each, count in zip(given, per_lane, lanes, strict=True)
+        stated if stated is not ABSENT else each if ABSENT in (each, count) or each is None else product(each, count)
+        for stated, each, count in zip(given, per_lane, lanes, strict=True)
     ]

@@ -9,15 +9,16 @@ from ni_tools.building.columns.fields import Fields, candidates, plain, refuse_r
 from ni_tools.building.columns.headers import table_in
 from ni_tools.building.columns.times import rate_in, require_whole_periods, time_cell, with_rate, with_seconds
 from ni_tools.building.columns.vocabulary import ALL_ARC_FIELDS, TAGS
-from ni_tools.building.options import File, Options
 from ni_tools.building.roads.classes import CLASSES, RoadClass
 from ni_tools.errors import InputError, in_file, listing, note, quote, suggest, warn
 from ni_tools.formats.draft import Columns, Rate, Units
 from ni_tools.formats.text import cells
-from ni_tools.formats.text.json_text import ABSENT
+from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.table import Table
 from ni_tools.model.numbers import Number, product
 from ni_tools.model.times import HOUR
+from ni_tools.options.files import File
+from ni_tools.options.reading import RoadOptions
 
 READERS = dict.fromkeys(("capacity", "lane_capacity", "cost"), cells.limit) | {
     "speed": cells.number,
@@ -43,17 +44,17 @@ def _key(cell: Any) -> str:
     return str(cell).strip().casefold().removesuffix(".0")
 
 
-def _table(file: File, options: Options) -> Table:
+def _table(file: File, options: RoadOptions) -> Table:
     def is_header(row: Sequence[str]) -> bool:
         return any(candidates(row[1:], field, NAMES, {}) for field in NAMES)
 
-    with in_file(file[0]):
+    with in_file(file.name):
         needs = f"a class and then any of {listing(NAMES)}. Start with a line such as 'highway,capacity,speed'."
-        return table_in(options.source(file[1]), is_header, needs)
+        return table_in(options.decoding.side_source(file), is_header, needs)
 
 
-def attributes_looked_up(options: Options) -> list[str]:
-    return [_table(file, options).names[0] for file in options.lookup]
+def attributes_looked_up(options: RoadOptions) -> list[str]:
+    return [_table(file, options).names[0] for file in options.tables.lookup]
 
 
 def _attribute(arcs: Table, name: str) -> list[int]:
@@ -62,9 +63,9 @@ def _attribute(arcs: Table, name: str) -> list[int]:
     return found or (candidates(arcs.names, "highway", TAGS, {}) if plain(name) in ("highway", "fclass") else [])
 
 
-def _read(file: File, arcs: Table, options: Options) -> Lookup:
+def _read(file: File, arcs: Table, options: RoadOptions) -> Lookup:
     table = _table(file, options)
-    with in_file(file[0]):
+    with in_file(file.name):
         if len(found := _attribute(arcs, table.names[0])) != 1:
             remedy = suggest(table.names[0], arcs.names) or f" Name one of {listing(arcs.names, 20)}."
             raise InputError(f"the arcs have no attribute {quote(table.names[0])}.{remedy}", "the first column")
@@ -72,19 +73,19 @@ def _read(file: File, arcs: Table, options: Options) -> Lookup:
         refuse_repeats(keys, table.place, "List each class once.")
         fields = Fields(table, NAMES, {"class": table.names[0]})
         columns = with_seconds(fields.numbers(READERS), fields, options.time_unit)
-        require_whole_periods(columns, fields.place, options)
+        require_whole_periods(columns, fields.place, options.time_unit)
         rates = (rate_in(fields.name(field)) for field in ("capacity", "lane_capacity") if field in fields)
-        fields.explain(f"columns of {file[0]}", [0])
+        fields.explain(f"columns of {file.name}", [0])
     rows = {key: row for row, key in enumerate(keys) if key is not ABSENT}
-    return Lookup(file[0], found[0], rows, columns, next(filter(None, rates), None))
+    return Lookup(file.name, found[0], rows, columns, next(filter(None, rates), None))
 
 
-def _built_in(attribute: int, options: Options) -> Lookup:
+def _built_in(attribute: int, options: RoadOptions) -> Lookup:
     """Without what the flags give, since those come first."""
     columns: Columns = dict(zip(RoadClass._fields, zip(*CLASSES.values(), strict=True), strict=True))
-    if options.capacity is not ABSENT:
+    if options.defaults.capacity is not ABSENT:
         del columns["capacity"], columns["lane_capacity"]
-    if options.transit is not ABSENT:
+    if options.defaults.transit is not ABSENT:
         del columns["speed"]
     return Lookup(BUILT_IN, attribute, {name: row for row, name in enumerate(CLASSES)}, columns, HOUR)
 
@@ -92,9 +93,9 @@ def _built_in(attribute: int, options: Options) -> Lookup:
 class Lookups:
     """An arc's own value goes before any table, an earlier table before a later one, and the built-in one last."""
 
-    def __init__(self, arcs: Table, options: Options, highway: int | None) -> None:
+    def __init__(self, arcs: Table, options: RoadOptions, highway: int | None) -> None:
         """`highway` is the arcs' column of OpenStreetMap's classes, if they have one."""
-        self._own = [_read(file, arcs, options) for file in options.lookup]
+        self._own = [_read(file, arcs, options) for file in options.tables.lookup]
         self._tables = self._own + ([] if highway is None else [_built_in(highway, options)])
         self.attributes = [lookup.attribute for lookup in self._tables]
 
@@ -140,20 +141,21 @@ def _given(lookup: Lookup, classes: list[str], columns: Columns) -> Columns:
         given[field] = list(map(values.__getitem__, classes))
     if "lane_capacity" in given:
         blank = [ABSENT] * len(classes)
-        lanes, whole = columns.get("lanes", blank), given.get("capacity", blank)
+        lanes = columns.get("lanes", blank)
+        whole = given.get("capacity", blank)
         given["capacity"] = list(map(_capacity, given.pop("lane_capacity"), lanes, whole))
     # An arc that is struck with another has no cost or repair. One with a repair of its own keeps it, in any unit.
     for field in given.keys() & {"cost", "repair", "repair_seconds"}:
         for other in columns.keys() & ({"struck_with"} if field == "cost" else {"struck_with", *REPAIRS}):
             pairs = zip(given[field], columns[other], strict=True)
-            given[field] = [value if own is ABSENT else ABSENT for value, own in pairs]
+            given[field] = [value if given is ABSENT else ABSENT for value, given in pairs]
     return given
 
 
 def _fill(columns: Columns, field: str, given: Sequence[Any]) -> int:
     """Returns how many arcs took the value."""
     old = columns.get(field, [ABSENT] * len(given))
-    columns[field] = [value if own is ABSENT else own for own, value in zip(old, given, strict=True)]
+    columns[field] = [value if stated is ABSENT else stated for stated, value in zip(old, given, strict=True)]
     return old.count(ABSENT) - columns[field].count(ABSENT)
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from ni_tools.building.columns.fields import candidates
 from ni_tools.building.columns.vocabulary import MODES
-from ni_tools.formats.text.json_text import ABSENT
+from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.table import Table
 
 MOTOR = {"all", "any", "auto", "car", "cars", "sov", "hov", "hov2", "hov3", "hov2+", "hov3+", "drive", "c", "vehicle"}

@@ -13,21 +13,23 @@ from typing import Any
 from ni_tools.building.columns.cut_names import with_full_names
 from ni_tools.building.columns.fields import Fields, candidates, plain
 from ni_tools.building.columns.vocabulary import ARCS, KEPT_TAGS, TAGS
-from ni_tools.building.options import Options
 from ni_tools.building.roads.classes import CLASSES, OTHER_WAYS
 from ni_tools.building.roads.lookup import Lookups, attributes_looked_up
 from ni_tools.errors import InputError, collecting, note, warn
 from ni_tools.formats.draft import Columns
 from ni_tools.formats.text import cells
-from ni_tools.formats.text.json_text import ABSENT
+from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.table import Table
+from ni_tools.options.reading import RoadOptions
 
 BUNDLES = ("othertags", "alltags", "tags")
 """GDAL, and some converters, put most tags into one column."""
 ACCESS = ("motorcar", "motor_vehicle", "vehicle", "access")
 """The first of these that a way has says whether cars may use it."""
 CLOSED = {"no", "private", "agricultural", "forestry"}
-FORWARD, BACKWARD, BOTH = "forward", "backward", "both"
+FORWARD = "forward"
+BACKWARD = "backward"
+BOTH = "both"
 _ONE_WAY = {
     **dict.fromkeys(("yes", "true", "1", "1.0", "y", "t", "ft", "forward"), FORWARD),
     **dict.fromkeys(("-1", "-1.0", "reverse", "tf", "backward"), BACKWARD),
@@ -44,16 +46,18 @@ def _bundle(cell: Any) -> dict[str, Any]:
     return found if isinstance(found, dict) else {}
 
 
-def unbundled(table: Table, options: Options) -> Table:
+def unbundled(table: Table, options: RoadOptions) -> Table:
     """The table, with its names in full, and a column for each bundled tag that the rules read or the user names."""
-    table = with_full_names(table, options, [*attributes_looked_up(options), *options.attributes])
+    table = with_full_names(
+        table, [*options.tables.columns.values(), *attributes_looked_up(options), *options.attributes]
+    )
     if not (found := [i for i, name in enumerate(table.names) if plain(name) in BUNDLES]):
         return table
     bundles = list(map(_bundle, table.columns[found[0]]))
     keys = set(chain.from_iterable(bundles))
     if not keys:
         return table
-    named = [*options.arc_columns.values(), *attributes_looked_up(options), *options.attributes]
+    named = [*options.tables.arc_columns.values(), *attributes_looked_up(options), *options.attributes]
     wanted = set(map(plain, [*TAGS, *KEPT_TAGS, "oneway", "lanes", "maxspeed", "layer", *named]))
     wanted.difference_update(map(plain, table.names))
     added = sorted({plain(key): key for key in sorted(keys) if plain(key) in wanted}.values())
@@ -61,7 +65,10 @@ def unbundled(table: Table, options: Options) -> Table:
     return replace(
         table,
         names=[*(table.names[i] for i in kept), *added],
-        columns=[*(table.columns[i] for i in kept), *([own.get(key) or ABSENT for own in bundles] for key in added)],
+        columns=[
+            *(table.columns[i] for i in kept),
+            *([bundle.get(key) or ABSENT for bundle in bundles] for key in added),
+        ],
     )
 
 
@@ -70,9 +77,9 @@ def classes_in(cell: Any) -> list[str]:
     return [] if cell is ABSENT else [name.casefold() for name in cells.members(cell)]
 
 
-def highway_column(table: Table, options: Options) -> int | None:
+def highway_column(table: Table, options: RoadOptions) -> int | None:
     """The column of OpenStreetMap's classes. Another of that name, such as one of route numbers, does not count."""
-    for index in candidates(table.names, "highway", TAGS, options.arc_columns)[:1]:
+    for index in candidates(table.names, "highway", TAGS, options.tables.arc_columns)[:1]:
         seen = {name for cell in set(map(str, table.columns[index])) for name in classes_in(cell)}
         if not seen.isdisjoint({*CLASSES, *OTHER_WAYS}):
             return index
@@ -83,23 +90,26 @@ def _tag(fields: Fields, name: str, read: Callable[[Any], Any]) -> Sequence[Any]
     return fields.read(name, read) if name in fields else [ABSENT] * len(fields.table)
 
 
-def road_rows(table: Table, options: Options) -> Sequence[int]:
+def road_rows(table: Table, options: RoadOptions) -> Sequence[int]:
     """The rows that cars may use. A way of another class counts only if the user gives it a capacity."""
     if (highway := highway_column(table, options)) is None:
         return range(len(table))
-    fields = Fields(table, TAGS | {"capacity": ARCS["capacity"]}, options.arc_columns)
+    fields = Fields(table, TAGS | {"capacity": ARCS["capacity"]}, options.tables.arc_columns)
     with collecting():  # the tables have their say when they are used
         known = Lookups(table, options, None).listed(highway).union(CLASSES)
     is_road = _tag(fields, "highway", lambda cell: not known.isdisjoint(classes_in(cell)))
     is_area = _tag(fields, "area", lambda cell: str(cell).casefold() == "yes")
     closed_by = [_tag(fields, name, lambda cell: CLOSED.issuperset(classes_in(cell))) for name in ACCESS]
     has_capacity = _tag(fields, "capacity", lambda _: True)
-    kept, others, given, closed = list[int](), Counter[str](), Counter[str](), 0
+    kept: list[int] = []
+    others = Counter[str]()
+    given = Counter[str]()
+    closed = 0
     for row, (name, *access) in enumerate(zip(fields.cells("highway"), *closed_by, strict=True)):
         name = "no class" if name is ABSENT else str(name)
         if is_area[row] is True:
             others["areas"] += 1
-        elif is_road[row] is not True and has_capacity[row] is ABSENT and options.capacity is ABSENT:
+        elif is_road[row] is not True and has_capacity[row] is ABSENT and options.defaults.capacity is ABSENT:
             others[name] += 1
         elif next((answer for answer in access if answer is not ABSENT), False):
             closed += 1
@@ -141,8 +151,8 @@ def tagged_ways(fields: Fields) -> list[str]:
     circles = _tag(fields, "junction", lambda cell: not {"roundabout", "circular"}.isdisjoint(classes_in(cell)))
     motorways = _tag(fields, "highway", lambda cell: classes_in(cell) == ["motorway"])
     return [
-        own if own is not ABSENT else FORWARD if True in implied else BOTH
-        for own, *implied in zip(_tag(fields, "oneway", way), circles, motorways, strict=True)
+        oneway if oneway is not ABSENT else FORWARD if True in implied else BOTH
+        for oneway, *implied in zip(_tag(fields, "oneway", way), circles, motorways, strict=True)
     ]
 
 
@@ -151,7 +161,8 @@ def keep_attributes(fields: Fields, columns: Columns, asked: Sequence[str], of_r
     vocabulary = (
         KEPT_TAGS | {"highway": TAGS["highway"]} if of_roads else dict.fromkeys(KEPT_TAGS.keys() - {"osm_id"}, "")
     )
-    names, taken = fields.table.names, set() if of_roads else set(fields.found.values())
+    names = fields.table.names
+    taken = set() if of_roads else set(fields.found.values())
     kept = {
         name: found[0]
         for name in sorted(vocabulary, key=list(KEPT_TAGS).index)
@@ -168,6 +179,6 @@ def keep_attributes(fields: Fields, columns: Columns, asked: Sequence[str], of_r
     metas = list(columns.get("meta", [ABSENT] * len(fields.table)))
     for row, meta in enumerate(metas):
         if meta in (ABSENT, None) or isinstance(meta, dict):
-            own = {name: column[row] for name, column in tags if type(column[row]) in _PLAIN}
-            metas[row] = own | meta if isinstance(meta, dict) else own or ABSENT
+            tagged = {name: column[row] for name, column in tags if type(column[row]) in _PLAIN}
+            metas[row] = tagged | meta if isinstance(meta, dict) else tagged or ABSENT
     columns["meta"] = metas

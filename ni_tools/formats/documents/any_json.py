@@ -12,7 +12,8 @@ from ni_tools.formats.documents.ni_network import to_draft
 from ni_tools.formats.documents.schema import validate, validate_arcs
 from ni_tools.formats.draft import Draft
 from ni_tools.formats.source import Source
-from ni_tools.formats.text.json_text import ABSENT, inline, parse
+from ni_tools.formats.text.absent import ABSENT
+from ni_tools.formats.text.json_text import inline, parse
 from ni_tools.formats.text.records import Column, flat_objects
 
 ARCS = re.compile(r'"arcs"\s*:\s*\[')
@@ -25,7 +26,7 @@ def _network_in(document: dict[str, Any]) -> dict[str, Any]:
     return network
 
 
-def _quickly(text: str) -> tuple[dict[str, Any], Mapping[str, Column]] | None:
+def _quickly(text: str, schemas: Mapping[str, str]) -> tuple[dict[str, Any], Mapping[str, Column]] | None:
     """The valid document without its network's arcs, and those as columns, never having been objects.
 
     None if anything is unusual or wrong, so that the plain way can read it, or say what is wrong.
@@ -36,17 +37,17 @@ def _quickly(text: str) -> tuple[dict[str, Any], Mapping[str, Column]] | None:
         document = parse(rest := f"{text[: found.end()]}{inline(MARK)}{text[flat[1] :]}")
         if rest.count(inline(MARK)) == 1 and _network_in(document).get("arcs") == [MARK]:
             _network_in(document)["arcs"] = []
-            validate(document)
+            validate(document, schemas)
             validate_arcs(flat[0])
             return document, flat[0]
     return None
 
 
-def read_json(source: Source) -> tuple[dict[str, Any], Draft]:
+def read_json(source: Source, schemas: Mapping[str, str]) -> tuple[dict[str, Any], Draft]:
     """One of our documents, and its network."""
-    document, arcs = _quickly(source.text) or (source.json, None)
+    document, arcs = _quickly(source.text, schemas) or (source.json, None)
     if not isinstance(document, dict):
         raise InputError('this JSON is not an object. A network starts {"format": "ni-network", "version": 1.')
     if arcs is None:
-        validate(document)
+        validate(document, schemas)
     return document, to_draft(_network_in(document), arcs)

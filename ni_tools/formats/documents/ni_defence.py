@@ -15,7 +15,8 @@ from ni_tools.formats.documents.ni_results import (
     subject,
     subjects_of,
 )
-from ni_tools.formats.text.json_text import ABSENT, Block, Lines, Rows, header, inline, optional
+from ni_tools.formats.text.absent import ABSENT
+from ni_tools.formats.text.json_text import Block, Lines, Rows, header, inline, optional
 from ni_tools.model.documents import Attack, Loss, Protected, Protection, Ranking
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import exact
@@ -81,7 +82,8 @@ def _read_answer(given: dict[str, Any], network: Network, at: str) -> Protection
 
 
 def read_protection(document: dict[str, Any], network: Network) -> Protection:
-    protection, attacks = _read_answer(document, network, ""), []
+    protection = _read_answer(document, network, "")
+    attacks = []
     for index, given in enumerate(document["attacks"]):
         entries = entries_of(given, "strikes", network, protection.solution.horizon, at := f"attacks[{index}].")
         attacks.append(
@@ -93,7 +95,7 @@ def read_protection(document: dict[str, Any], network: Network) -> Protection:
         )
     points = (_read_answer(point, network, f"points[{i}].") for i, point in enumerate(document.get("points", [])))
     by = document.get("by")
-    return replace(protection, attacks=tuple(attacks), points=tuple(replace(own, by=by) for own in points), by=by)
+    return replace(protection, attacks=tuple(attacks), points=tuple(replace(point, by=by) for point in points), by=by)
 
 
 def read_ranking(document: dict[str, Any], network: Network) -> Ranking:

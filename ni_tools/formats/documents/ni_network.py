@@ -8,7 +8,8 @@ from typing import Any
 
 from ni_tools import limits
 from ni_tools.formats.draft import ARC_FIELDS, Draft, filled
-from ni_tools.formats.text.json_text import ABSENT, Block, Lines, Rows, header, inline, optional, unless
+from ni_tools.formats.text.absent import ABSENT
+from ni_tools.formats.text.json_text import Block, Lines, Rows, header, inline, optional, unless
 from ni_tools.formats.text.records import Column, split
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import decimal_places, exact
@@ -40,7 +41,8 @@ def to_draft(document: dict[str, Any], arcs: Mapping[str, Column] | None = None)
     """The document has been validated. Its arcs may have been taken out as columns."""
     columns: dict[str, Sequence[Any]] = {"from": [], "to": []}
     for key, found in (arcs or split(document["arcs"], ARC_FIELDS, ABSENT)).items():
-        column, kinds = found.values, found.types
+        column = found.values
+        kinds = found.types
         if key in NAMES and int in kinds and kinds <= {int, str}:
             column = list(map(str, column))
         elif key in NAMES and kinds & {int, Decimal}:
@@ -99,7 +101,7 @@ def arc_columns(network: Network) -> dict[str, Sequence[Any]]:
             columns[key] = unless(Arc._field_defaults[key], getattr(arcs, key))
     for key in columns.keys() & {"cost", "repair"} if "struck_with" in columns else ():
         columns[key] = [
-            own if leader is None else ABSENT for own, leader in zip(columns[key], arcs.struck_with, strict=True)
+            value if leader is None else ABSENT for value, leader in zip(columns[key], arcs.struck_with, strict=True)
         ]
     if arcs.meta.count(None) < len(arcs):
         columns["meta"] = unless(None, arcs.meta)

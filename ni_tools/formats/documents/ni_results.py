@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from ni_tools.errors import InputError
 from ni_tools.formats.documents.ni_network import name_of, network_block, version_of
-from ni_tools.formats.text.json_text import ABSENT, Block, Lines, Rows, header, inline, optional, unless
+from ni_tools.formats.text.absent import ABSENT
+from ni_tools.formats.text.json_text import Block, Lines, Rows, header, inline, optional, unless
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import exact
 from ni_tools.model.results import CutEntry, Event, Kind, ScenarioFlow, Solution, Strike, Target, TimeCheck, ZoneFlow
@@ -112,7 +113,8 @@ def _zone_flows(given: list[dict[str, Any]], network: Network, place: str) -> tu
 def _time_check(given: dict[str, Any] | None, place: str) -> TimeCheck | None:
     if given is None:
         return None
-    before, after = exact(given["flow_before"], place), exact(given["flow_after"], place)
+    before = exact(given["flow_before"], place)
+    after = exact(given["flow_after"], place)
     return TimeCheck(int(given["periods"]), before, after, given.get("meta"))
 
 
@@ -123,7 +125,8 @@ def read_solution(document: dict[str, Any], network: Network, at: str = "") -> S
     target = None
     if given := document.get("target"):
         least = given["cost_lower_bound"]
-        flow, least = exact(given["flow"], f"{at}target"), least and exact(least, f"{at}target")
+        flow = exact(given["flow"], f"{at}target")
+        least = least and exact(least, f"{at}target")
         target = Target(flow, given["reached"], least, given.get("meta"))
     amounts: dict[str, Any] = {key: exact(document[key], at + key) for key in AMOUNTS}
     return Solution(

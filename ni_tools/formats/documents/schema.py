@@ -14,20 +14,12 @@ from pathlib import Path
 from typing import Any
 
 from ni_tools.errors import InputError, listing, quote, suggest
-from ni_tools.formats.text.json_text import ABSENT, TOO_DEEP, Absent, inline, too_deep
+from ni_tools.formats.text.absent import ABSENT, Absent
+from ni_tools.formats.text.json_text import TOO_DEEP, inline, too_deep
 from ni_tools.formats.text.records import Column, split
 
-KINDS = (
-    "ni-network",
-    "ni-expanded",
-    "ni-solution",
-    "ni-schedule",
-    "ni-frontier",
-    "ni-protection",
-    "ni-ranking",
-    "ni-clearance",
-)
 VERSION = 3
+NETWORK_ALONE = {"ni-network": "ni-network.schema.json"}
 TYPES: dict[str, tuple[set[type], str]] = {
     "object": ({dict}, "an object"),
     "array": ({list}, "a list"),
@@ -43,26 +35,26 @@ Place = Callable[[int], str]
 
 
 @cache
-def load_schema(kind: str) -> Schema:
+def load_schema(file: str) -> Schema:
     package = Path(__file__).parents[2]
     folder = package / "schemas" if (package / "schemas").is_dir() else package.parent / "schemas"
-    schema: Schema = json.loads((folder / f"{kind}.schema.json").read_bytes())
+    schema: Schema = json.loads((folder / file).read_bytes())
     return schema
 
 
-def validate(document: dict[str, Any]) -> str:
-    """Returns the document's kind."""
-    kind, version = document.get("format"), document.get("version")
-    if kind not in KINDS:
+def validate(document: dict[str, Any], schemas: Mapping[str, str] = NETWORK_ALONE) -> None:
+    """`schemas` has the file for each format that is known."""
+    kind = document.get("format")
+    version = document.get("version")
+    if not isinstance(kind, str) or kind not in schemas:
         found = "the key is missing" if kind is None else f"{quote(kind)} is unknown"
         mistyped = suggest("format", document).replace("Did you mean", "Is it mistyped as") if not kind else ""
         raise InputError(f'{found}.{mistyped} A network starts {{"format": "ni-network", "version": 1.', "format")
     if type(version) is int and version > VERSION:
         cause = f"this is version {version} of {kind}, newer than the version {VERSION} that is known here."
         raise InputError(f"{cause} Upgrade ni-tools.", "version")
-    schema = load_schema(kind)
+    schema = load_schema(schemas[kind])
     _check([document], schema, lambda _: "", schema.get("$defs", {}))
-    return str(kind)
 
 
 def _shown(value: Any) -> str:
@@ -120,7 +112,8 @@ def _check(
 def _check_numbers(numbers: list[Any], place: Place, schema: Schema, decimals: bool, remedy: str) -> None:
     if decimals and not all(map(Context().is_finite, numbers)):
         _refuse(numbers, lambda n: not Decimal(n).is_finite(), place, f"is not finite. {remedy}")
-    least, most = Decimal(schema["minimum"]), Decimal(schema["maximum"])
+    least = Decimal(schema["minimum"])
+    most = Decimal(schema["maximum"])
     if min(numbers) < least:
         cause = "is negative. Give a number >= 0." if least == 0 else "is too far below zero. Rescale it."
         _refuse(numbers, lambda n: n < least, place, cause)
@@ -148,7 +141,7 @@ def _check_lists(lists: list[Any], place: Place, schema: Schema, definitions: Sc
 
 def validate_arcs(columns: Mapping[str, Column]) -> None:
     """A network's arcs, already in columns. The messages name no place."""
-    schema = load_schema("ni-network")["properties"]["arcs"]["items"]
+    schema = load_schema(NETWORK_ALONE["ni-network"])["properties"]["arcs"]["items"]
     if not columns.keys() <= schema["properties"].keys():
         raise InputError("an arc has an unknown key.")
     _check_columns(dict(columns), str, schema, {})

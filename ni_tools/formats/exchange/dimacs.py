@@ -55,17 +55,24 @@ def _amount(text: str, mark: str | None) -> Any:
 
 class _Reader:
     def __init__(self, mark: str | None) -> None:
-        self.draft, self.names, self.mark = Draft(), _Names(), mark
+        self.draft = Draft()
+        self.names = _Names()
+        self.mark = mark
         self.columns: tuple[list[Any], ...] = ([], [], [], [])
         self.declared: int | None = None
         self._plain_names: list[str | None] = []
         self._other_ends: set[str] = set()
-        self.width, self.header_line, self.long_line = 4, 0, 0
+        self.width = 4
+        self.header_line = 0
+        self.long_line = 0
         self.ours: dict[str, list[str]] = {PAYLOAD: [], CHECK: []}
 
     def read(self, text: str) -> None:
         """Runs of plain arcs are read in compiled code, and any other line here."""
-        data, at, number, tails = text.encode(errors="replace"), 0, 0, self.columns[0]
+        data = text.encode(errors="replace")
+        at = 0
+        number = 0
+        tails = self.columns[0]
         plain_names = self._plain_names
         try:
             while at < len(data):
@@ -75,7 +82,9 @@ class _Reader:
                     at = plain_arcs(data, at, self.width - 1, len(plain_names) - 1, plain_names, self.columns)
                     number += len(tails)
                 end = data.find(b"\n", at) + 1 or len(data)
-                fields, at, number = data[at:end].decode().split(), end, number + 1
+                fields = data[at:end].decode().split()
+                at = end
+                number = number + 1
                 if fields and fields[0] in ("a", "A") and self.declared is not None:
                     self._arc(fields, number)
                 elif fields:
@@ -124,7 +133,8 @@ class _Reader:
             found = quote(" ".join(fields))
             raise InputError(f"{found} is no max-flow problem. Give 'p max NODES ARCS' or 'p Int NODES ARCS'.")
         self.width = 4 if fields[1].lower() == "max" else 5
-        self.names.count, self.declared = _count(fields[2]), _count(fields[3])
+        self.names.count = _count(fields[2])
+        self.declared = _count(fields[3])
         most = min(limits.ARCS, limits.memory() // BYTES_PER_ARC)
         if self.names.count > limits.NODES or self.declared > most:
             raise InputError(
@@ -136,7 +146,8 @@ class _Reader:
 def read_dimacs(source: Source) -> Draft:
     reader = _Reader(cells.MARKS.get(source.decimal or ""))
     reader.read(source.text)
-    draft, (tails, heads, capacities, costs) = reader.draft, reader.columns
+    draft = reader.draft
+    tails, heads, capacities, costs = reader.columns
     if reader.declared is None:
         raise InputError("there is no problem line, 'p max NODES ARCS'. The file may be cut short.")
     if len(tails) != reader.declared:
@@ -162,8 +173,9 @@ def _our_network(comments: dict[str, list[str]], body: str) -> Draft:
         )
     try:
         document = parse("".join(comments[PAYLOAD]))
-        if not isinstance(document, dict) or validate(document) != "ni-network":
+        if not isinstance(document, dict) or document.get("format") != "ni-network":
             raise InputError("it is no ni-network.")
+        validate(document)
         return to_draft(document)
     except InputError as error:
         raise InputError(f"the network here cannot be read ({error}) {remedy}", f"the {PAYLOAD} comments") from None

@@ -8,8 +8,9 @@ from ni_tools.errors import listing, warn
 from ni_tools.formats.contents import Delimited
 from ni_tools.formats.documents.ni_network import arc_columns, network_fields
 from ni_tools.formats.source import Source
+from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.delimited import CONTROLS, write_rows
-from ni_tools.formats.text.json_text import ABSENT, inline
+from ni_tools.formats.text.json_text import inline
 from ni_tools.model.network import Network
 from ni_tools.model.parts import Node
 

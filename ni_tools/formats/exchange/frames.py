@@ -24,11 +24,14 @@ def _cells(column: Any) -> list[Any]:
     from ni_tools.formats.exchange.shapes import cells_of
 
     if column.dtype.kind == "m":
-        return cells_of(None if own != own else f"{own:f}s" for own in column.dt.total_seconds().tolist())
+        return cells_of(
+            None if seconds != seconds else f"{seconds:f}s" for seconds in column.dt.total_seconds().tolist()
+        )
     values = map(float, column.astype(str)) if column.dtype == "float32" else column.tolist()
     missing = column.isna().tolist()
     return cells_of(
-        None if gap else list(own) if type(own) is tuple else own for own, gap in zip(values, missing, strict=True)
+        None if gap else list(value) if type(value) is tuple else value
+        for value, gap in zip(values, missing, strict=True)
     )
 
 
@@ -53,11 +56,12 @@ def contents_of(frame: Any) -> Map | Sheets:
         raise InputError("the frame has no rows. Give a row for each arc.")
     shape = _shape_column(frame)
     others = [index for index in range(len(frame.columns)) if index != shape]
-    names, columns = [str(frame.columns[i]) for i in others], [_cells(frame.iloc[:, i]) for i in others]
+    names = [str(frame.columns[i]) for i in others]
+    columns = [_cells(frame.iloc[:, i]) for i in others]
     if shape is None:
         headed: list[Any] = [[name, *column] for name, column in zip(names, columns, strict=True)]
         return Sheets({"": Table.numbered(headed, lambda row: f"row {row - 1}" if row else "the columns")})
-    shapes = [own if hasattr(own, "geom_type") else None for own in frame.iloc[:, shape]]
+    shapes = [geometry if hasattr(geometry, "geom_type") else None for geometry in frame.iloc[:, shape]]
     table = Table(names or ["position"], list(columns) or [range(len(shapes))], lambda row: f"row {row}")
     return Map(by_kind(table, shapes, _crs(frame)))
 
@@ -65,7 +69,7 @@ def contents_of(frame: Any) -> Map | Sheets:
 def as_bytes(given: Any) -> bytes:
     """A frame, a series of shapes or one shape, as a side file: CSV, or GeoJSON if it has shapes."""
     if not is_frame(given):
-        return _geojson([(own, {}) for own in (given if hasattr(given, "crs") else [given])], _crs(given))
+        return _geojson([(geometry, {}) for geometry in (given if hasattr(given, "crs") else [given])], _crs(given))
     frame = _with_index(given)
     if (shape := _shape_column(frame)) is None:
         return bytes(frame.to_csv(index=False).encode())

@@ -8,8 +8,9 @@ from typing import Any
 from ni_tools.errors import InputError
 from ni_tools.formats.contents import FEATURE_ID, WGS84, Export, Layer, Map, is_wgs84, kind_of
 from ni_tools.formats.source import Source
+from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.cells import MARKS
-from ni_tools.formats.text.json_text import ABSENT, Block, Lines, Rows, dump, parse
+from ni_tools.formats.text.json_text import Block, Lines, Rows, dump, parse
 from ni_tools.formats.text.table import Table
 
 OURS = "ni_network"
@@ -48,7 +49,8 @@ def _layer(features: list[Any], rows: list[int], crs: str, ours: bool) -> Layer:
 
 
 def _layers(document: Any) -> dict[str, Layer]:
-    features, rows = _features(document), dict[str, list[int]]()
+    features = _features(document)
+    rows: dict[str, list[int]] = {}
     named = document.get("crs")
     named = named.get("properties") if isinstance(named, dict) else None
     crs = str(named["name"]) if isinstance(named, dict) and "name" in named else WGS84
@@ -94,8 +96,8 @@ def write_geojson(found: Export) -> str:
     for layer in (found.arcs, found.nodes):
         properties = Rows(layer.columns).lines()
         features += (
-            f'{{"type": "Feature", "properties": {own}, "geometry": {json.dumps(geometry)}}}'
-            for own, geometry in zip(properties, layer.geometries, strict=True)
+            f'{{"type": "Feature", "properties": {properties_of}, "geometry": {json.dumps(geometry)}}}'
+            for properties_of, geometry in zip(properties, layer.geometries, strict=True)
         )
     whole = Block(found.network_fields, nodes=Rows(found.node_columns))
     return dump(Block({"type": "FeatureCollection", OURS: whole, "features": features}), end="\n")

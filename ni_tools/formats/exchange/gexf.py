@@ -6,7 +6,7 @@ from ni_tools.errors import InputError, quote
 from ni_tools.formats.contents import Graph
 from ni_tools.formats.draft import Columns
 from ni_tools.formats.source import Source
-from ni_tools.formats.text.json_text import ABSENT
+from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.xml import Attributes, Element, Reader, required, table_of
 
 DIRECTED = {"directed": True, "undirected": False, "mutual": False}
@@ -34,8 +34,8 @@ class _Reader(Reader):
         elif tag in self.elements:
             if owner:
                 raise InputError("nested nodes are not read. Export one flat graph.")
-            own = {key: given[key] for key in ("label", "weight") if given.get(key)}
-            self.elements[tag].append(Element(self.parser.CurrentLineNumber, given, self.defaults[tag] | own))
+            weighted = {key: given[key] for key in ("label", "weight") if given.get(key)}
+            self.elements[tag].append(Element(self.parser.CurrentLineNumber, given, self.defaults[tag] | weighted))
         elif tag == "attvalue" and owner and given.get("value", "").strip():
             key = given.get("for", given.get("id", ""))
             self.elements[owner][-1].data[self.titles.get((owner, key), key)] = given["value"]
@@ -45,7 +45,8 @@ class _Reader(Reader):
 
     def end(self, tag: str, given: Attributes, text: str) -> None:
         if tag == "default" and len(self.open) > 2 and text.strip():
-            kind, key = self.open[-2][1].get("class", ""), self.open[-1][1].get("id", "")
+            kind = self.open[-2][1].get("class", "")
+            key = self.open[-1][1].get("id", "")
             self.defaults.get(kind, {})[self.titles.get((kind, key), key)] = text
 
 

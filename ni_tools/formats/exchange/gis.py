@@ -23,9 +23,10 @@ from ni_tools.formats.contents import WGS84, Export, Layer, Map
 from ni_tools.formats.exchange.shapes import by_kind, cells_of
 from ni_tools.formats.files import OUR_LAYERS, SHAPEFILE, SQLITE, encode
 from ni_tools.formats.source import Source
+from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.archive import Archive
 from ni_tools.formats.text.database import save_copy
-from ni_tools.formats.text.json_text import ABSENT, inline
+from ni_tools.formats.text.json_text import inline
 from ni_tools.formats.text.table import Table
 
 ARC_LAYER, STRUCK = OUR_LAYERS
@@ -113,7 +114,8 @@ def _shapefiles(archive: Archive, folder: Path, encoding: str | None) -> dict[st
 
 def _code_page(dbf: bytes) -> dict[str, bytes]:
     """The .cpg file that a Shapefile should have had. Text in an old code page is hardly ever valid UTF-8."""
-    records, names_its_own = dbf[int.from_bytes(dbf[8:10], "little") :], dbf[29:30] != b"\0"
+    records = dbf[int.from_bytes(dbf[8:10], "little") :]
+    names_its_own = dbf[29:30] != b"\0"
     if records.isascii():
         return {}
     if "\ufffd" not in records.decode("utf-8", "replace"):
@@ -162,7 +164,8 @@ def _read(gdal: Any, name: str, place: Place, encoding: str | None) -> dict[str,
 def layers_of(source: Source, wanted: str = "") -> dict[str, Layer]:
     """The features of each kind, from the one layer that has that kind. A sheet chooses that of lines."""
     with _gdal("a GeoPackage, a Shapefile, FlatGeobuf, KML or Esri JSON") as (gdal, folder):
-        places, sheet = _unpack(source, folder, gdal), source.sheet
+        places = _unpack(source, folder, gdal)
+        sheet = source.sheet
         if sheet is not None and sheet not in places:
             remedy = suggest(sheet, places) or f" The layers are {listing(places)}."
             raise InputError(f"there is no layer {quote(sheet)}.{remedy}", "--sheet")
@@ -177,7 +180,8 @@ def layers_of(source: Source, wanted: str = "") -> dict[str, Layer]:
                 read(name) if "Unknown" in declared else [kind for word, kind in DECLARED.items() if word in declared]
             )
 
-        kinds, found = {name: kinds_in(name) for name in places}, dict[str, Layer]()
+        kinds = {name: kinds_in(name) for name in places}
+        found: dict[str, Layer] = {}
         for kind in ("line", "point") if wanted == "line" else ("line", "point", "area"):
             names = [name for name in places if kind in kinds[name]]
             if kind == "line" and sheet is not None:
@@ -214,9 +218,11 @@ def write_geopackage(found: Export) -> bytes:
         path = folder / "map.gpkg"
         for name, kind, layer in ((ARC_LAYER, "LineString", found.arcs), (STRUCK, "Point", found.nodes)):
             if layer.geometries or name == ARC_LAYER:
-                shapes = shapely.to_wkb(np.array([own and shape(own) for own in layer.geometries], object))
+                shapes = shapely.to_wkb(
+                    np.array([geometry and shape(geometry) for geometry in layer.geometries], object)
+                )
                 columns = list(map(_field, layer.columns.values()))
-                multi = any(own and own["type"] != kind for own in layer.geometries)
+                multi = any(geometry and geometry["type"] != kind for geometry in layer.geometries)
                 kinds = {"geometry_type": "Multi" * multi + kind, "promote_to_multi": multi}
                 gdal.raw.write(
                     path, shapes, columns, list(layer.columns), layer=name, driver="GPKG", crs=WGS84, **kinds

@@ -72,7 +72,8 @@ def read_gml(source: Source) -> Graph:
     text = source.text
     if len(graphs := _parse(text).records("graph")) != 1:
         raise InputError(f"the file has {len(graphs)} graphs. Export one.")
-    nodes, edges = graphs[0].records("node"), graphs[0].records("edge")
+    nodes = graphs[0].records("node")
+    edges = graphs[0].records("edge")
 
     def taken(records: list[Record], key: str) -> list[str]:
         if lacking := [record for record in records if key not in record]:

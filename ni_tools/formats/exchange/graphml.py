@@ -16,7 +16,7 @@ from ni_tools.formats.exchange.edge_list import as_text
 from ni_tools.formats.exchange.node_link import graph_columns
 from ni_tools.formats.source import Source
 from ni_tools.formats.text import cells
-from ni_tools.formats.text.json_text import ABSENT
+from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.xml import LEAD, Attributes, Element, Reader, required, table_of
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import digits
@@ -27,7 +27,8 @@ NOT_TOKEN = re.compile(
     "\u03a3-\u03ce\u0401-\u040c\u040e-\u044f\u0451-\u045c\u3041-\u3094\u30a1-\u30fa\u4e00-\u9fa5\uac00-\ud7a3]"
 )
 """The schema's ids are NMTOKENs. This allows the common part of what every edition of XML counts as one."""
-LABELS, ENDS = ("NodeLabel", "EdgeLabel", "Label.Text"), ("source", "target")
+LABELS = ("NodeLabel", "EdgeLabel", "Label.Text")
+ENDS = ("source", "target")
 ARROWS = "ends with arrowheads"
 """Where an edge of a yEd drawing keeps those, among its attributes."""
 
@@ -149,8 +150,8 @@ def write_graphml(network: Network) -> str:
         if NOT_TOKEN.search("".join(arcs["id"]))
         else [f' id="{name}"' for name in arcs.pop("id")]
     )
-    for own, tail, head, *rest in zip(ids, arcs.pop("from"), arcs.pop("to"), *data("edge", arcs), strict=True):
-        lines.append(f'    <edge{own} source="{tokens[tail]}" target="{tokens[head]}">{"".join(rest)}</edge>')
+    for arc_id, tail, head, *rest in zip(ids, arcs.pop("from"), arcs.pop("to"), *data("edge", arcs), strict=True):
+        lines.append(f'    <edge{arc_id} source="{tokens[tail]}" target="{tokens[head]}">{"".join(rest)}</edge>')
     top = ['<?xml version="1.0" encoding="UTF-8"?>', '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">']
     text = "\n".join([*top, *keys, *lines, "  </graph>", "</graphml>", ""])
     if bad := NOT_XML.search(text):

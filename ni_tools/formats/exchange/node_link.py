@@ -13,7 +13,8 @@ from ni_tools.formats.documents.ni_network import arc_columns, network_fields, n
 from ni_tools.formats.draft import Columns
 from ni_tools.formats.source import Source
 from ni_tools.formats.text import cells
-from ni_tools.formats.text.json_text import ABSENT, TOO_DEEP, Block, Rows, dump, too_deep
+from ni_tools.formats.text.absent import ABSENT
+from ni_tools.formats.text.json_text import TOO_DEEP, Block, Rows, dump, too_deep
 from ni_tools.formats.text.table import Table
 from ni_tools.model.network import Network
 from ni_tools.model.parts import Node
@@ -104,13 +105,15 @@ def read_node_link(source: Source) -> Graph:
         raise InputError(TOO_DEEP)
     if ("edges" in document) == ("links" in document):
         raise InputError("node-link JSON needs its arcs under 'edges' or under 'links'. Give one of them.")
-    key, whole = "edges" if "edges" in document else "links", document.get("graph")
+    key = "edges" if "edges" in document else "links"
+    whole = document.get("graph")
     if "directed" not in document:
         warn('the file has no "directed", so it is undirected, as networkx would take it.')
     listed = document.get("nodes")
     if isinstance(listed, list) and all(isinstance(node, dict) and "id" not in node for node in listed):
         document["nodes"] = [{"id": node.get("name", i), **node} for i, node in enumerate(listed)]
-    nodes, directed = _split(document, "nodes", "id"), cells.flag(document.get("directed", False))
+    nodes = _split(document, "nodes", "id")
+    directed = cells.flag(document.get("directed", False))
     whole, old, links = whole if isinstance(whole, dict) else {}, isinstance(whole, list), document[key]
     if _have_own_keys(links):
         arcs = Table.of_records(links, lambda row: f"{key}[{row}]", text=False)
@@ -122,7 +125,8 @@ def read_node_link(source: Source) -> Graph:
 
 
 def read_networkx(graph: Any) -> Graph:
-    nodes, edges = list(graph.nodes(data=True)), list(graph.edges(data=True))
+    nodes = list(graph.nodes(data=True))
+    edges = list(graph.edges(data=True))
     return _graph(nodes, edges, graph.graph, graph.is_directed())
 
 
@@ -155,7 +159,8 @@ def tuple_nodes(network: Network) -> dict[str, Any]:
 
 def graph_columns(network: Network) -> tuple[Columns, Columns, bool]:
     """All nodes, the arcs, and whether the graph is directed. networkx has no mixed graphs."""
-    nodes, arcs = node_columns(list(map(network.node, network.node_index))), arc_columns(network)
+    nodes = node_columns(list(map(network.node, network.node_index)))
+    arcs = arc_columns(network)
     directed = any(network.arcs.directed) or not network.arcs
     if not directed:
         del arcs["directed"]
@@ -192,7 +197,7 @@ def to_graph(network: Network) -> Any:
     if not (tuples := tuple_nodes(network)):
         return graph
     for name in tuples:
-        meta = {key: own for key, own in graph.nodes[name].pop("meta").items() if key != TUPLE}
+        meta = {key: item for key, item in graph.nodes[name].pop("meta").items() if key != TUPLE}
         graph.nodes[name].update({"meta": meta} if meta else {})
     graph.graph |= {role: [tuples.get(name, name) for name in graph.graph[role]] for role in ("sources", "sinks")}
     return nx.relabel_nodes(graph, tuples)

@@ -43,9 +43,12 @@ def read_osm(source: Source) -> Map:
     if b"OSMHeader" in source.data[:20]:
         if len(source.data) > (most := limits.memory() // BYTES_PER_PBF_BYTE):
             raise _too_large(f"over {most // 2**20:,} MiB")
-        data, kind, deleted = source.data, "pbf", set[int]()
+        data = source.data
+        kind = "pbf"
+        deleted: set[int] = set()
     else:
-        data, kind = re.sub(r"^\s*<\?xml[^>]*>", "", source.text).encode(errors="replace"), "osm"
+        data = re.sub(r"^\s*<\?xml[^>]*>", "", source.text).encode(errors="replace")
+        kind = "osm"
         # An editor keeps what its user has deleted, until that is uploaded.
         deleted = set(map(int, _DELETED.findall(source.text))) if "action=" in source.text else set()
     try:
@@ -91,7 +94,9 @@ def _ways(data: bytes, kind: str) -> list[Way]:
                 at[node] = _position(location)
     if min(wanted, default=0) < 0:  # an editor's new nodes, which the index does not hold
         at |= {
-            own.id: _position(own.location) for own in reader(osmium.osm.NODE) if own.id < 0 and own.location.valid()
+            node.id: _position(node.location)
+            for node in reader(osmium.osm.NODE)
+            if node.id < 0 and node.location.valid()
         }
     return [Way(number, tags, nodes, list(map(at.get, nodes))) for number, (tags, nodes) in found.items()]
 
@@ -102,25 +107,28 @@ def _position(location: Any) -> Position:
 
 def read_overpass(source: Source) -> Map:
     elements = source.json.get("elements") if isinstance(source.json, dict) else None
-    if not isinstance(elements, list) or not all(isinstance(own, dict) and "type" in own for own in elements):
+    if not isinstance(elements, list) or not all(
+        isinstance(element, dict) and "type" in element for element in elements
+    ):
         raise InputError("this is not Overpass's list of nodes and ways. Export the network as GraphML.", "elements")
     if "error" in str(remark := source.json.get("remark", "")):
         raise InputError(f"Overpass cut this answer short: {quote(remark)}. Ask again, for a smaller area.", "remark")
     ways = {}
-    at = {str(own.get("id")): _point(own) for own in elements if own["type"] == "node"}
-    for index, own in enumerate(elements):
-        if own["type"] == "way" and isinstance(tags := own.get("tags"), dict) and "highway" in tags:
-            nodes, shape = own.get("nodes"), own.get("geometry")
+    at = {str(element.get("id")): _point(element) for element in elements if element["type"] == "node"}
+    for index, element in enumerate(elements):
+        if element["type"] == "way" and isinstance(tags := element.get("tags"), dict) and "highway" in tags:
+            nodes = element.get("nodes")
+            shape = element.get("geometry")
             if not isinstance(nodes, list) or (isinstance(shape, list) and len(shape) != len(nodes)):
                 nodes = None
-            if type(own.get("id")) is not int or not (nodes or isinstance(shape, list)):
+            if type(element.get("id")) is not int or not (nodes or isinstance(shape, list)):
                 raise InputError(
                     "a way needs an id, and nodes or a geometry. Ask for 'out geom'.", f"elements[{index}]"
                 )
             points = (
                 list(map(_point, shape)) if isinstance(shape, list) else [at.get(str(node)) for node in nodes or ()]
             )
-            ways[own["id"]] = Way(own["id"], tags, nodes, points)
+            ways[element["id"]] = Way(element["id"], tags, nodes, points)
     return _as_map(ways.values())
 
 
@@ -138,7 +146,9 @@ def _stretches(way: Way) -> Iterator[slice]:
 
 
 def _as_map(ways: Iterable[Way]) -> Map:
-    kept, geometries, clipped = list[Way](), [], 0
+    kept: list[Way] = []
+    geometries = []
+    clipped = 0
     for way in ways:
         clipped += None in way.points
         for part in _stretches(way):

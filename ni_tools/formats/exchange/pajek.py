@@ -22,7 +22,10 @@ def _pairs(words: list[str]) -> Attributes:
 
 class _Reader:
     def __init__(self) -> None:
-        self.section, self.name, self.count, self.rows = "", "", 0, 0
+        self.section = ""
+        self.name = ""
+        self.count = 0
+        self.rows = 0
         self.nodes: dict[str, Element] = {}
         self.arcs: list[Element] = []
 
@@ -50,7 +53,8 @@ class _Reader:
             raise InputError(f"{quote(' '.join(words))} is no vertex and no line. Put '%' before a comment.")
 
     def _section(self, words: list[str]) -> None:
-        self.section, self.rows = words[0].lower(), 0
+        self.section = words[0].lower()
+        self.rows = 0
         if self.section not in SECTIONS or (self.section == "*vertices" and self.count):
             raise InputError(f"{quote(words[0])} is unknown, or starts a second network. Save one network as .net.")
         if self.section == "*network":
@@ -89,6 +93,7 @@ def read_pajek(source: Source) -> Graph:
                 raise InputError(error.message, f"line {number}") from None
     known: Columns = {end: [arc.given[end] for arc in reader.arcs] for end in ("from", "to")}
     known["directed"] = [not arc.given["in"].startswith("*edges") for arc in reader.arcs]
-    arcs, nodes = table_of(reader.arcs, source.decimal), table_of(list(reader.nodes.values()), source.decimal)
+    arcs = table_of(reader.arcs, source.decimal)
+    nodes = table_of(list(reader.nodes.values()), source.decimal)
     whole = {"name": reader.name or None}
     return Graph(arcs, known, nodes, list(reader.nodes), whole, prefer_labels=True, plain_value="weight")

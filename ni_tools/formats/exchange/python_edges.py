@@ -40,7 +40,9 @@ def _attributes(text: str) -> dict[Any, Any]:
 
 
 def read_python_edges(source: Source) -> EdgeList:
-    ends, records, lines = [], [], list[int]()
+    ends = []
+    records = []
+    lines: list[int] = []
     for number, line in enumerate(map(str.strip, source.text.split("\n")), 1):
         if line and not line.startswith("#"):
             front, brace, rest = line.partition("{")

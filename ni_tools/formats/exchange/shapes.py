@@ -14,7 +14,7 @@ from shapely.geometry import mapping
 
 from ni_tools.errors import InputError, listing, quote
 from ni_tools.formats.contents import Layer, kind_of
-from ni_tools.formats.text.json_text import ABSENT
+from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.table import Table
 
 _NESTED = re.compile(r"(?is)collection.*collection|\A0[01](07|00000007)")
@@ -30,12 +30,13 @@ def _exact(coordinates: Any) -> Any:
 def geometries_of(shapes: Iterable[Any]) -> list[dict[str, Any] | None]:
     """None for one that is missing or empty."""
     given = (None if shape is None or shapely.is_empty(shape) else mapping(shape) for shape in shapes)
-    return [own and {"type": own["type"], "coordinates": _exact(own.get("coordinates", ()))} for own in given]
+    return [part and {"type": part["type"], "coordinates": _exact(part.get("coordinates", ()))} for part in given]
 
 
 def by_kind(table: Table, shapes: Iterable[Any], crs: str | None) -> dict[str, Layer]:
     """The rows of a table, with a shape for each, as a layer for each kind of shape."""
-    geometries, rows = geometries_of(shapes), dict[str, list[int]]()
+    geometries = geometries_of(shapes)
+    rows: dict[str, list[int]] = {}
     for row, geometry in enumerate(geometries):
         rows.setdefault(kind_of(geometry), []).append(row)
     return {kind: Layer(table.keep(found), [geometries[row] for row in found], crs) for kind, found in rows.items()}
@@ -43,7 +44,8 @@ def by_kind(table: Table, shapes: Iterable[Any], crs: str | None) -> dict[str, L
 
 def layers_in_column(table: Table, column: int) -> dict[str, Layer]:
     """The column holds WKT, or WKB in hexadecimal, as PostGIS exports it."""
-    shapes, systems = [], set[str]()
+    shapes = []
+    systems: set[str] = set()
     for row, cell in enumerate(table.columns[column]):
         prefix, _, text = ("" if cell is ABSENT else str(cell)).strip().rpartition(";")
         read = shapely.from_wkb if text[:2] in ("00", "01") else shapely.from_wkt

@@ -72,7 +72,8 @@ def _xlsx(archive: Archive) -> dict[str, Marks]:
 
 def _ods(xml: bytes) -> dict[str, Marks]:
     """Rows, cells and spaces can be repeated, so a few bytes can stand for billions."""
-    found, marks = dict[str, Marks](), Marks()
+    found: dict[str, Marks] = {}
+    marks = Marks()
     row = rows = column = width = 0
     pieces = _ODS.split(xml)
     for kind, tag, content in zip(pieces[1::3], pieces[2::3], pieces[3::3], strict=True):
@@ -81,7 +82,9 @@ def _ods(xml: bytes) -> dict[str, Marks]:
             marks = found[f"{name} {len(found)}" if name in found else name] = Marks()
             row = rows = width = 0
         elif kind == b"table-row":
-            row, rows, column = row + rows, _count(tag, "number-rows-repeated"), 0
+            row = row + rows
+            rows = _count(tag, "number-rows-repeated")
+            column = 0
         else:
             columns = _count(tag, "number-columns-repeated")
             if b"value" in tag or b"formula" in tag:
@@ -105,7 +108,8 @@ def _mark_ods_cell(marks: Marks, cell: Cell, tag: bytes, content: bytes) -> None
 def marks_of(archive: Archive) -> dict[str, Marks]:
     """By sheet. calamine holds each sheet as a whole rectangle, so one that is too large is refused here."""
     found = _xlsx(archive) | _ods(archive.find("content.xml") or b"")
-    cells, text = sum(marks.cells for marks in found.values()), sum(marks.text for marks in found.values())
+    cells = sum(marks.cells for marks in found.values())
+    text = sum(marks.text for marks in found.values())
     if cells > (most := min(limits.SHEET_CELLS, limits.memory() // 200)):
         raise InputError(
             f"the sheets span {cells:,} cells, above the limit of {most:,}. Delete stray cells far from the table, "

@@ -11,7 +11,7 @@ from ni_tools.errors import InputError, quote
 from ni_tools.formats.contents import Tntp
 from ni_tools.formats.source import Source
 from ni_tools.formats.text import cells
-from ni_tools.formats.text.json_text import ABSENT
+from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.table import Table
 
 TAG = re.compile(r"<([^<>]*)>(.*)")
@@ -34,7 +34,8 @@ def read_tntp(source: Source) -> Tntp:
 
 def _parse(text: str) -> tuple[dict[str, int], Table]:
     tags: dict[str, int] = {}
-    rows, lines = list[list[Any]](), list[int]()
+    rows: list[list[Any]] = []
+    lines: list[int] = []
     for number, line in enumerate(map(str.strip, text.split("\n")), 1):
         try:
             if tag := TAG.match(line):

@@ -13,8 +13,8 @@ from ni_tools.errors import InputError, note, quote
 from ni_tools.formats.contents import Sheets
 from ni_tools.formats.exchange.sheet_xml import Marks, marks_of
 from ni_tools.formats.source import Source
+from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.cells import MARKS
-from ni_tools.formats.text.json_text import ABSENT
 from ni_tools.formats.text.table import Table
 
 
@@ -60,11 +60,13 @@ def _sheets(source: Source) -> Iterator[tuple[str, list[list[Any]]]]:
     marked = marks_of(source.archive) if source.archive else {}
     book = CalamineWorkbook.from_filelike(io.BytesIO(source.data))
     for about in book.sheets_metadata:
-        name, asked = about.name, about.name.strip().casefold() == (source.sheet or "").strip().casefold()
+        name = about.name
+        asked = about.name.strip().casefold() == (source.sheet or "").strip().casefold()
         if about.visible != SheetVisibleEnum.Visible and not asked:
             note(f"skipped the hidden sheet {quote(name)}.")
         elif (sheet := book.get_sheet_by_name(name)).start:
-            rows, marks = sheet.to_python(skip_empty_area=False), marked.get(name, Marks())
+            rows = sheet.to_python(skip_empty_area=False)
+            marks = marked.get(name, Marks())
             marks.merged += sheet.merged_cell_ranges or []
             _restore(rows, marks)
             yield name, rows

@@ -50,4 +50,4 @@ class Archive:
 
     def find(self, name: str) -> bytes | None:
         """The member of this name, in any case."""
-        return next((self.read(own) for own in self.names if own.lower() == name.lower()), None)
+        return next((self.read(member) for member in self.names if member.lower() == name.lower()), None)

@@ -42,7 +42,9 @@ def most_bytes() -> int:
 
 
 def _chunks(stream: IO[bytes], keep: bool = True) -> list[bytes]:
-    most, size, chunks = most_bytes(), 0, []
+    most = most_bytes()
+    size = 0
+    chunks = []
     while chunk := stream.read(CHUNK):
         size += len(chunk)
         if size > most:

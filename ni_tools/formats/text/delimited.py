@@ -12,8 +12,8 @@ from typing import Any
 
 from ni_tools import limits
 from ni_tools.errors import InputError, printable
+from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.cells import MARKS
-from ni_tools.formats.text.json_text import ABSENT
 from ni_tools.formats.text.records import gather
 from ni_tools.formats.text.table import HEADER_WITHIN, Table
 from ni_tools.model.numbers import Number, digits
@@ -76,7 +76,9 @@ def split_text(text: str, is_header: RowTest, decimal: str | None, fits: RowTest
                 return split_text(text[: comment.start()] + text[comment.end() :], is_header, decimal, fits)
     delimiter = min(headers)[-1] if headers else max(openings, key=lambda m: _merit(openings[m], m, fits))
     table = _split(text, delimiter)
-    table.mark, table.point_by_default, table.delimiter = MARKS.get(decimal or ""), delimiter != ";", delimiter
+    table.mark = MARKS.get(decimal or "")
+    table.point_by_default = delimiter != ";"
+    table.delimiter = delimiter
     table.quoted = re.match(r'\s*"', text) is not None and re.search(r'\n"\d+".*\s*\Z', text[-_OPENING:]) is not None
     return table
 

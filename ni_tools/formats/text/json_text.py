@@ -5,27 +5,16 @@ from __future__ import annotations
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
-from enum import Enum
 from json.encoder import encode_basestring
 from numbers import Integral, Real
 from typing import Any
 
 from ni_tools import limits
 from ni_tools.errors import InputError, quote
+from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.rows import object_lines
 
 TOO_DEEP = f"the nesting is deeper than {limits.NESTING} levels, the limit. Flatten it."
-
-
-class Absent(Enum):
-    """A value that a file does not give, as distinct from null."""
-
-    ABSENT = 0
-
-    __hash__ = object.__hash__  # an Enum's own is a Python call, which whole columns would pay for
-
-
-ABSENT = Absent.ABSENT
 
 
 def parse(text: str) -> Any:

@@ -8,7 +8,7 @@ from itertools import chain
 from typing import Any
 
 from ni_tools.errors import InputError
-from ni_tools.formats.text.json_text import ABSENT
+from ni_tools.formats.text.absent import ABSENT
 
 HEADER_WITHIN = 100
 """The header is looked for in so many rows."""

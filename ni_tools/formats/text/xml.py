@@ -29,7 +29,8 @@ class Reader:
     """A subclass sees each element under the root. `open` holds those around it."""
 
     def __init__(self, root: str, name: str) -> None:
-        self.root, self.name = root, name
+        self.root = root
+        self.name = name
         self.parser = expat.ParserCreate()
         self.parser.buffer_text = True
         self.open: list[tuple[str, Attributes]] = []
@@ -42,8 +43,10 @@ class Reader:
         """`text` is what follows the element's last child. Most formats need none."""
 
     def read(self, text: str) -> None:
-        parser, body = self.parser, text.lstrip()
-        parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
+        parser = self.parser
+        body = text.lstrip()
+        parser.StartElementHandler = self._start
+        parser.EndElementHandler = self._end
         parser.CharacterDataHandler = self._text.append
         parser.EntityDeclHandler = parser.SkippedEntityHandler = self._entity
         skipped = text.count("\n", 0, len(text) - len(body))

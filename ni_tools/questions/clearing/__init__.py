@@ -1,1 +1,1 @@
-"""How long it takes until an amount has arrived, against the worst plan. search.py is the way in."""
+"""How long it takes until an amount has arrived, against the worst plan. clearance.py is the way in."""

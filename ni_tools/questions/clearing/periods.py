@@ -2,61 +2,62 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from math import floor, log10
 
 import numpy as np
 
-from ni_tools.building.options import Options
-from ni_tools.building.steps import with_options
 from ni_tools.errors import InputError, collecting, note
 from ni_tools.kernels.arrays import as_index
 from ni_tools.kernels.reach import quickest
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number, from_fraction
-from ni_tools.model.times import MINUTE, Time, spoken
+from ni_tools.model.times import MINUTE, spoken
+from ni_tools.options.reading import Timing
+from ni_tools.options.solving import Settings
+from ni_tools.periods.cutting import in_periods
 from ni_tools.questions.clearing.timing import Timer, longest_horizon
-from ni_tools.questions.settings import Clearing, Settings
 from ni_tools.solver.control import Control
 
 USUAL_PERIODS = 100
 """With no strikes, the clearing takes at least about so many. One period is then 1% of the answer."""
 ROUGH_PERIODS = range(12, 400)
 """A first, rough cut says enough if the clearing takes so many of its periods."""
-PERIODS_PER_ROUTE, MOST_CUTS = 8, 12
+PERIODS_PER_ROUTE = 8
+MOST_CUTS = 12
 ROUND_NUMBERS = [Decimal(digits) for digits in ("1", "1.2", "1.5", "2", "2.5", "3", "4", "5", "6", "7.5")]
 
 
-def is_ours_to_cut(network: Network, asked: Clearing) -> bool:
+def is_ours_to_cut(network: Network, timing: Timing) -> bool:
     if network.period_seconds:
-        return network.arcs.uses("transit_seconds") and not asked.keep_period and asked.horizon is None
+        return network.arcs.uses("transit_seconds") and timing.period is None and timing.horizon is None
     real_times = network.arcs.uses("transit_seconds") or network.arcs.uses("repair_seconds")
-    if real_times and asked.horizon is not None:
+    if real_times and timing.horizon is not None:
         raise InputError(
             "the network's times are not in periods. Give --duration in its place, such as 2h.", "--horizon"
         )
-    return not asked.keep_period and bool(real_times or asked.seconds or asked.periods)
+    return timing.period is None and bool(real_times or timing.duration or timing.periods)
 
 
 def _round_period(most: float, spans: list[Number]) -> Number:
     """A round number of seconds, up to `most` and not far below it, that divides as many of these spans as it can."""
     power = floor(log10(most))
-    near = [own.scaleb(power + shift) for shift in (-1, 0) for own in ROUND_NUMBERS]
-    near = [own for own in near if 0.6 * most <= own <= most * (1 + 1e-9)]
-    best = max(near, key=lambda own: (sum(Fraction(span) % Fraction(own) == 0 for span in spans), own))
+    near = [length.scaleb(power + shift) for shift in (-1, 0) for length in ROUND_NUMBERS]
+    near = [length for length in near if 0.6 * most <= length <= most * (1 + 1e-9)]
+    best = max(near, key=lambda length: (sum(Fraction(span) % Fraction(length) == 0 for span in spans), length))
     return from_fraction(Fraction(best))
 
 
 def _cut(network: Network, period: Number) -> Network:
-    return with_options(replace(network, horizon=None), Options(period=Time(period)))
+    return in_periods(network, Fraction(period), None)
 
 
 def _slowest_start(network: Network) -> float:
     """The seconds from the source that is farthest from a sink."""
-    index, (tail, head) = network.node_index, map(as_index, network.ends)
-    seconds = np.array([float(own or 0) for own in network.arcs.transit_seconds])
+    index = network.node_index
+    tail, head = map(as_index, network.ends)
+    seconds = np.array([float(time or 0) for time in network.arcs.transit_seconds])
     both = np.flatnonzero(np.logical_not(network.arcs.directed))
     backwards = np.append(head, tail[both]), np.append(tail, head[both]), np.append(seconds, seconds[both])
     to_a_sink = quickest(len(index), *backwards, as_index([index[name] for name in network.sinks]))
@@ -81,12 +82,14 @@ def _rough_seconds(network: Network, amount: Number, most: float, control: Contr
     return min(seconds, most)
 
 
-def in_periods(network: Network, amount: Number, asked: Clearing, control: Control) -> Network:
+def in_fitting_periods(network: Network, amount: Number, timing: Timing, control: Control) -> Network:
     """`amount` does arrive in the long run, as far as is known."""
     deadlines = [network.node(name).deadline_seconds for name in network.sinks]
-    most = min(float(asked.seconds or np.inf), max(np.inf if own is None else float(own) for own in deadlines))
+    last_deadline = max(np.inf if deadline is None else float(deadline) for deadline in deadlines)
+    duration = timing.duration.seconds if timing.duration else None
+    most = min(float(duration or np.inf), last_deadline)
     seconds = _rough_seconds(network, amount, most or 1, control)
-    spans = [own for own in (asked.seconds, *set(network.arcs.repair_seconds)) if own]
-    period = _round_period(seconds / (asked.periods or USUAL_PERIODS), spans)
+    spans = [span for span in (duration, *set(network.arcs.repair_seconds)) if span]
+    period = _round_period(seconds / (timing.periods or USUAL_PERIODS), spans)
     note(f"cut time into periods of {spoken(period)}, as the clearing takes about {spoken(round(seconds) or seconds)}.")
     return _cut(network, period)

@@ -10,14 +10,15 @@ from math import ceil
 from typing import IO
 
 from ni_tools import limits
-from ni_tools.kernels.arrays import Mask
+from ni_tools.expansion.groups import Plan
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number
 from ni_tools.model.results import Strike
 from ni_tools.model.strikes import struck
-from ni_tools.questions.settings import Settings
+from ni_tools.options.solving import Settings
 from ni_tools.questions.study import Study
 from ni_tools.solver.control import Control
+from ni_tools.solver.request import Closure
 
 BYTES_PER_COPY = 1000
 """A network is expanded twice over while it is searched."""
@@ -42,8 +43,10 @@ def longest_horizon(network: Network) -> int:
 
 def _settled_after(network: Network, strikes: Sequence[Strike]) -> int:
     """A horizon by which nothing changes any more, and any route has been travelled since."""
-    values = [*network.arcs.capacity, *(own for node in network.nodes for own in (node.capacity, node.storage))]
-    changes = [len(own) for own in values if isinstance(own, tuple)] + [node.deadline or 0 for node in network.nodes]
+    values = [*network.arcs.capacity, *(value for node in network.nodes for value in (node.capacity, node.storage))]
+    changes = [len(value) for value in values if isinstance(value, tuple)] + [
+        node.deadline or 0 for node in network.nodes
+    ]
     for strike in strikes:
         target = struck(network, strike.kind, strike.id)
         fading = len(target.damage) if isinstance(target.damage, tuple) else 0
@@ -58,8 +61,12 @@ class Timer:
         self, network: Network, amount: Number, settings: Settings, control: Control, start: int, limit: int | None
     ) -> None:
         """It first expands to the horizon `start`. With no `limit`, it goes on while more arrives and time is left."""
-        self.network, self.amount, self._settings, self._control = network, amount, settings, control
-        self._may_give_up, self.limit = limit is None, longest_horizon(network) if limit is None else limit
+        self.network = network
+        self.amount = amount
+        self.limit = longest_horizon(network) if limit is None else limit
+        self._may_give_up = limit is None
+        self._settings = settings
+        self._control = control
         self.ran_out = False
         """It gave up for lack of time."""
         self._expand(start)
@@ -67,40 +74,43 @@ class Timer:
     def _expand(self, horizon: int) -> None:
         self.horizon = min(horizon, self.limit)
         self.study = study_at(self.network, self.horizon, self._settings, Control(None))
-        self._arrival, self._enough = self.study.graph.copies.arrivals(), in_units(self.amount, self.study)
+        self._enough = in_units(self.amount, self.study)
 
     def first_horizon(self, strikes: Sequence[Strike], too_short: int = -1, free: bool = True) -> int | None:
         """None if it has not arrived by the limit, which may have been lowered. `free` strikes are made as well."""
-        arrived = None
+        arrived_earlier = None
         while True:
-            down = self.study.groups.down(self.study.plan_of(strikes) if free else ())
             if self.horizon > too_short:
-                flow = self.study.solver.left_under_at_least(down)
-                if flow >= self._enough or (flow := self.study.solver.left_under(down)) >= self._enough:
-                    return self._bisect(down, too_short)
-                stalled = arrived == flow * self.study.graph.unit and too_short > _settled_after(self.network, strikes)
-                self.ran_out = (
-                    self._may_give_up and self.horizon < self.limit and not (stalled or self._control.time_left)
-                )
-                if self._may_give_up and (stalled or self.ran_out):
-                    self.limit = self.horizon
-                arrived, too_short = flow * self.study.graph.unit, self.horizon
+                plan = self.study.plan_of(strikes) if free else ()
+                flow = self.study.engine.flow_left(Closure(plan), roughly=True)
+                if flow < self._enough:
+                    flow = self.study.engine.flow_left(Closure(plan))
+                if flow >= self._enough:
+                    return self._bisect(plan, too_short)
+                arrived = flow * self.study.graph.unit
+                if self._may_give_up:
+                    self._give_up_if(arrived == arrived_earlier and too_short > _settled_after(self.network, strikes))
+                arrived_earlier = arrived
+                too_short = self.horizon
             if too_short >= self.limit:
                 return None
             self._expand(max(2 * self.horizon, too_short) + 1)
 
-    def _bisect(self, down: Mask, too_short: int) -> int:
+    def _give_up_if(self, has_stalled: bool) -> None:
+        """Or if the time has run out."""
+        self.ran_out = self.horizon < self.limit and not (has_stalled or self._control.time_left)
+        if has_stalled or self.ran_out:
+            self.limit = self.horizon
+
+    def _bisect(self, plan: Plan, too_short: int) -> int:
         """A quick bound on the flow finds a horizon that is long enough. One true flow confirms that it is first."""
-        solver, long_enough = self.study.solver, self.horizon
 
-        def closed(horizon: int) -> Mask:
-            return down | (self._arrival > horizon)
+        def arrives(horizon: int, roughly: bool = True) -> bool:
+            return self.study.engine.flow_left(Closure(plan, horizon=horizon), roughly) >= self._enough
 
-        def surely_arrives(horizon: int) -> bool:
-            return solver.left_under_at_least(closed(horizon)) >= self._enough
-
+        long_enough = self.horizon
         while True:
-            long_enough = bisect_left(range(long_enough), True, too_short + 1, key=surely_arrives)
-            if long_enough - 1 == too_short or solver.left_under(closed(long_enough - 1)) < self._enough:
+            long_enough = bisect_left(range(long_enough), True, too_short + 1, key=arrives)
+            if long_enough - 1 == too_short or not arrives(long_enough - 1, roughly=False):
                 return long_enough
             long_enough -= 1

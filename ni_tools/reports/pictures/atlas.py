@@ -7,7 +7,6 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, islice
-from typing import NamedTuple
 
 import numpy as np
 
@@ -16,33 +15,22 @@ from ni_tools.building.geometry.lines import OUTLINES, shape_in
 from ni_tools.errors import InputError
 from ni_tools.expansion.loads import Loads, loads
 from ni_tools.formats.contents import is_wgs84
-from ni_tools.formats.text.json_text import ABSENT
-from ni_tools.model.clock import Clock, merged
-from ni_tools.model.documents import Document, Protection, Ranking, network_of, solution_of
+from ni_tools.formats.text.absent import ABSENT
+from ni_tools.model.document import Document
+from ni_tools.model.holdings import network_of, solution_of
 from ni_tools.model.network import Network
 from ni_tools.model.results import Key
 from ni_tools.model.streets import CLOSED, closed_arcs, name_in
-from ni_tools.model.strikes import hit_by, outages
 from ni_tools.model.zones import gathering_arcs
-from ni_tools.reports import sentences
+from ni_tools.reports.pictures.marks import Mark
 from ni_tools.reports.pictures.positions import Points, own_positions, positions
 
 MOST_ARCS = 100_000
 DETAILED = 40
 """Up to so many nodes, each has its name, and arcs have arrowheads."""
-NUMBERED = 40
 INVENTED = "The nodes have no positions, so this layout is invented. It is no map."
 SIZE = 100_000
 """The longer side of the map, in its own units."""
-
-
-class Mark(NamedTuple):
-    subject: Key
-    style: str
-    number: str
-    text: str
-    spans: list[range] | None = None
-    """For a strike over time, the periods in which it holds."""
 
 
 @dataclass(frozen=True)
@@ -79,51 +67,6 @@ class Atlas:
         return {i: name for i in self.lines if (name := name_in(self.network.arcs.meta[i]))}
 
 
-def _marks(document: Document) -> list[Mark]:
-    marks = []
-    if isinstance(document, Ranking):
-        for rank, item in enumerate([t for t in document.targets if t.flow_after < document.flow_before][:NUMBERED], 1):
-            marks.append(
-                Mark(
-                    (item.kind, item.id),
-                    "ranked",
-                    f"#{rank}",
-                    f"one strike leaves {sentences.amount(document.network, item.flow_after)}",
-                )
-            )
-    if solution := solution_of(document):
-        safe = (
-            part
-            for key in solution.protected
-            if isinstance(document, Protection)
-            for part in hit_by(solution.network, key)
-        )
-        marks += [Mark(part, "protected", "", "protected") for part in safe]
-        timed, clock = solution.horizon is not None, Clock(solution.network, solution.horizon)
-        for number, (key, spans) in enumerate(outages(solution).items(), 1):
-            text = (
-                f"down {'in ' * (not clock.is_real)}{', '.join(map(clock.span, merged(spans)))}" if timed else "struck"
-            )
-            marks.append(Mark(key, "struck", f"#{number}", text, spans if timed else None))
-            marks += [
-                Mark(other, "struck", "", f"{text}, with {key[1]}", marks[-1].spans)
-                for other in hit_by(solution.network, key)[1:]
-            ]
-    return marks
-
-
-def _title(document: Document) -> str:
-    network = network_of(document)
-    closures = "closures" if sentences.closes(network) else "strikes"
-    if isinstance(document, Ranking):
-        return f"Where the worst single {closures} are"
-    if isinstance(document, Protection):
-        return f"What to protect, and the worst {closures} against that"
-    if solution := solution_of(document):
-        return f"The {closures}, and where the flow still goes" if solution.strikes else "Where the flow goes"
-    return "The network as it was read"
-
-
 class _Projection:
     """From a quarter of the network's coordinates to the map's, in which the points given just fit."""
 
@@ -133,7 +76,8 @@ class _Projection:
         self._wraps = self._in_degrees and in_one_piece(degrees := 4 * points) is not degrees
         self._stretch = np.array([np.cos(np.radians(4 * points[:, 1].mean())) if self._in_degrees else 1, -1])
         flat = self._flat(points)
-        self._corner, self._size = flat.min(axis=0), max(float(np.ptp(flat, axis=0).max()), 1e-300)
+        self._corner = flat.min(axis=0)
+        self._size = max(float(np.ptp(flat, axis=0).max()), 1e-300)
         self.metres = self._metres(crs, points) if crs and self._size > 1e-300 else None
 
     def _flat(self, points: Points) -> Points:
@@ -166,7 +110,9 @@ def _outlines(network: Network, project: _Projection) -> dict[str, list[list[lis
 def _lanes(network: Network, lines: dict[int, list[list[float]]]) -> dict[int, float]:
     tails, heads = network.ends
     routes = {i: (*sorted((tails[i], heads[i])), *sorted(map(tuple, line[1:-1]))) for i, line in lines.items()}
-    sharing, seen, lanes = Counter(routes.values()), Counter[object](), {}
+    sharing = Counter(routes.values())
+    seen = Counter[object]()
+    lanes = {}
     for i, route in routes.items():
         if sharing[route] > 1:
             lanes[i] = seen[route, tails[i]] + 0.5
@@ -174,22 +120,27 @@ def _lanes(network: Network, lines: dict[int, list[list[float]]]) -> dict[int, f
     return lanes
 
 
-def make_atlas(document: Document) -> Atlas:
-    network, solution, marks = network_of(document), solution_of(document), _marks(document)
+def make_atlas(document: Document, marks: list[Mark], title: str) -> Atlas:
+    network = network_of(document)
+    solution = solution_of(document)
     flows = loads(solution) if solution else None
     cut = list(dict.fromkeys((entry.kind, entry.id) for entry in solution.cut if not entry.limit)) if solution else []
-    first = chain((mark.subject for mark in marks), cut, *(own.totals for own in flows or ()))
+    first = chain((mark.subject for mark in marks), cut, *(side.totals for side in flows or ()))
     wanted = chain((network.arc_index[name] for kind, name in first if kind == "arc"), range(len(network.arcs)))
     ways_in = gathering_arcs(network)
     shown = sorted(islice((i for i in dict.fromkeys(wanted) if i not in ways_in), MOST_ARCS))
 
-    own, (tails, heads) = own_positions(network), network.ends
-    points = positions(network, own)
-    shapes = {} if own is None else {i: shape for i in shown if (shape := shape_in(network.arcs.meta[i])) is not ABSENT}
+    given = own_positions(network)
+    tails, heads = network.ends
+    points = positions(network, given)
+    shapes = (
+        {} if given is None else {i: shape for i in shown if (shape := shape_in(network.arcs.meta[i])) is not ABSENT}
+    )
     every = np.concatenate([points, as_array(list(chain.from_iterable(shapes.values()))) / 4])
-    project = _Projection(network, every, is_own=own is not None)
+    project = _Projection(network, every, is_own=given is not None)
     every = project(every)
-    places, bends = every[: len(points)].tolist(), iter(every[len(points) :].tolist())
+    places = every[: len(points)].tolist()
+    bends = iter(every[len(points) :].tolist())
     lines = {
         i: list(islice(bends, len(shapes[i]))) if i in shapes else [places[tails[i]], places[heads[i]]] for i in shown
     }
@@ -204,9 +155,9 @@ def make_atlas(document: Document) -> Atlas:
         cut=cut,
         marks=marks,
         horizon=solution.horizon if solution else None,
-        title=_title(document) + f" ({MOST_ARCS:,} of the arcs)" * (len(lines) == MOST_ARCS),
+        title=title + f" ({MOST_ARCS:,} of the arcs)" * (len(lines) == MOST_ARCS),
         closed=[i for i in closed_arcs(network) if i in lines],
-        outlines={} if own is None else _outlines(network, project),
+        outlines={} if given is None else _outlines(network, project),
         metres=project.metres,
-        invented=own is None,
+        invented=given is None,
     )

@@ -8,20 +8,25 @@ from itertools import pairwise
 
 from ni_tools.model.results import Key
 from ni_tools.model.zones import gathers, terminals_on_a_map
-from ni_tools.reports.pictures.atlas import INVENTED, NUMBERED, Atlas
+from ni_tools.reports.pictures.atlas import INVENTED, Atlas
+from ni_tools.reports.pictures.marks import NUMBERED
 from ni_tools.reports.pictures.scene import FLOW_WIDTHS, MARKS, WIDTH, Line, Point, Scene, cross, marker
 from ni_tools.reports.sentences import cut_called, street
 
-MARGIN, TALLEST = 56, 560
+MARGIN = 56
+TALLEST = 560
 DOTTED = 1500
 BADGE = 7
-NAMED_DISTRICTS, NAMED_MARKS = 12, 5
+NAMED_DISTRICTS = 12
+NAMED_MARKS = 5
 SCALE_BAR = 150
 """The most pixels that it takes."""
 
 
 def network_map(atlas: Atlas) -> Scene:
-    network, detailed, nodes = atlas.network, atlas.detailed, len(atlas.points)
+    network = atlas.network
+    detailed = atlas.detailed
+    nodes = len(atlas.points)
     across, down = (max(side, 1e-9) for side in atlas.extent)
     scale = min((WIDTH - 2 * MARGIN) / across, (TALLEST - 160 * detailed) / down)
     scene = Scene(atlas.title, down * scale + 130, atlas=atlas)
@@ -56,7 +61,8 @@ def network_map(atlas: Atlas) -> Scene:
     numbered = [mark for mark in atlas.marks if mark.number]
     badge: Point = (-WIDTH, -WIDTH)
     for mark in atlas.marks:  # last, so that nothing hides a short arc
-        (kind, name), line = mark.subject, outline(mark.subject, 5)
+        kind, name = mark.subject
+        line = outline(mark.subject, 5)
         x, y = _along(line, 0.5)[0] if kind == "arc" else at[name]
         scene.draw(mark.style, [line], f"{name}: {mark.text}")
         is_long = mark.style == "protected" and len(atlas.marks) - len(numbered) > NAMED_MARKS
@@ -99,9 +105,11 @@ def _draw_outlines(scene: Scene, atlas: Atlas, pixel: Callable[[list[float]], Po
 
 def _name_streets(scene: Scene, atlas: Atlas, lines: dict[str, Line]) -> None:
     """On a small map, each street is named beside its most level piece, unless a mark names it."""
-    arcs, best = atlas.network.arcs, dict[str, tuple[float, Point]]()
+    arcs = atlas.network.arcs
+    best: dict[str, tuple[float, Point]] = {}
     for i, name in atlas.streets.items() if atlas.detailed else ():
-        (x0, _), (x1, _) = lines[arcs.id[i]][0], lines[arcs.id[i]][-1]
+        x0, _ = lines[arcs.id[i]][0]
+        x1, _ = lines[arcs.id[i]][-1]
         best[name] = max(best.get(name, (-1, (0, 0))), (abs(x1 - x0), _along(lines[arcs.id[i]], 0.5)[0]))
     marked = {street(atlas.network, *mark.subject) for mark in atlas.marks if mark.number}
     for name, (across, (x, y)) in best.items():
@@ -116,7 +124,7 @@ def _draw_scale(scene: Scene, atlas: Atlas, scale: float) -> None:
     elif atlas.metres:
         most = SCALE_BAR / scale * atlas.metres
         power = 10.0 ** math.floor(math.log10(most))
-        metres = max(own * power for own in (1, 2, 5) if own * power <= most)
+        metres = max(factor * power for factor in (1, 2, 5) if factor * power <= most)
         end = 12 + metres / atlas.metres * scale
         scene.draw("axis", [[(12, y - 5), (12, y), (end, y), (end, y - 5)]])
         scene.write(end + 6, y - 2, f"{metres / 1000:,g} km" if metres >= 1000 else f"{metres:g} m")
@@ -128,7 +136,8 @@ def _draw_flows(scene: Scene, atlas: Atlas, lines: dict[str, Line]) -> None:
         if atlas.flows
         else {}
     )
-    top, classes = max(after.values(), default=0) or 1, [list[Line]() for _ in FLOW_WIDTHS]
+    top = max(after.values(), default=0) or 1
+    classes = [list[Line]() for _ in FLOW_WIDTHS]
     for name in after.keys() & lines.keys():
         classes[min(len(classes) - 1, int(after[name] / top * len(classes)))].append(lines[name])
     for number, members in enumerate(classes):
@@ -136,7 +145,8 @@ def _draw_flows(scene: Scene, atlas: Atlas, lines: dict[str, Line]) -> None:
 
 
 def _arc_line(line: list[Point], lane: float, size: float, curved: bool) -> Line:
-    (x0, y0), (x1, y1) = line[0], line[-1]
+    x0, y0 = line[0]
+    x1, y1 = line[-1]
     length = math.hypot(x1 - x0, y1 - y0)
     if length < 1e-9 and len(line) == 2:
         radius = 7 + 5 * lane if curved else size
@@ -145,7 +155,8 @@ def _arc_line(line: list[Point], lane: float, size: float, curved: bool) -> Line
         ]
     bowed = curved and len(line) == 2
     aside = lane * (22 if bowed else size) / max(length, 1e-9)
-    dx, dy = (y0 - y1) * aside, (x1 - x0) * aside
+    dx = (y0 - y1) * aside
+    dy = (x1 - x0) * aside
     if not (bowed and lane):
         return [(x + dx, y + dy) for x, y in line]
     steps = [(k / 10, k * (10 - k) / 25) for k in range(11)]

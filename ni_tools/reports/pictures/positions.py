@@ -25,12 +25,14 @@ def own_positions(network: Network) -> Points | None:
     return points if 2 * placed.sum() > len(points) and np.ptp(points[placed], axis=0).any() else None
 
 
-def positions(network: Network, own: Points | None) -> Points:
+def positions(network: Network, given: Points | None) -> Points:
     """The nodes' own positions, or else a layout with the sources on the left."""
-    index, ends = network.node_index, list(map(as_index, network.ends))
-    tail, head = np.concatenate(ends), np.concatenate(ends[::-1])
-    if own is not None:
-        return _fill_in(own, ~np.isnan(own[:, 0]), tail, head)
+    index = network.node_index
+    ends = list(map(as_index, network.ends))
+    tail = np.concatenate(ends)
+    head = np.concatenate(ends[::-1])
+    if given is not None:
+        return _fill_in(given, ~np.isnan(given[:, 0]), tail, head)
     points = _lay_out(len(index), tail, head)
     if not (network.sources and network.sinks):
         return points
@@ -41,7 +43,8 @@ def positions(network: Network, own: Points | None) -> Points:
 
 def _fill_in(points: Points, placed: NDArray[np.bool_], tail: Index, head: Index) -> Points:
     """Put each node that has no position amid its neighbours."""
-    low, size = points[placed].min(axis=0), np.ptp(points[placed], axis=0).max()
+    low = points[placed].min(axis=0)
+    size = np.ptp(points[placed], axis=0).max()
     points = np.asarray((points - low) / size)
     points[~placed] = points[placed].mean(axis=0)
     degree = np.bincount(tail, minlength=len(points))

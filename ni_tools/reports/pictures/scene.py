@@ -91,10 +91,13 @@ class Scene:
 
     def legend(self, entries: Sequence[tuple[str, str]]) -> None:
         """Samples along the bottom. The scene grows if they need a second row."""
-        x, y = 12.0, self.height - 14
+        x = 12.0
+        y = self.height - 14
         for style, text in entries:
             if x + 28 + 6.8 * len(text) > WIDTH:
-                x, y, self.height = 12.0, y + 20, self.height + 20
+                x = 12.0
+                y = y + 20
+                self.height = self.height + 20
             filled = STYLES[style].fill != "none"
             self.draw(style, [marker(style, (x + 16, y), 5) if filled else [(x, y), (x + 22, y)]])
             if style == "struck":

@@ -17,7 +17,8 @@ from ni_tools.model.results import Key
 from ni_tools.model.times import per, spoken
 from ni_tools.model.zones import terminals_on_a_map
 from ni_tools.reports import sentences
-from ni_tools.reports.pictures.atlas import INVENTED, NUMBERED, Atlas
+from ni_tools.reports.pictures.atlas import INVENTED, Atlas
+from ni_tools.reports.pictures.marks import NUMBERED
 from ni_tools.reports.pictures.scene import MARKS, STYLES
 from ni_tools.reports.tables import rate_of
 
@@ -50,10 +51,10 @@ def _moments(atlas: Atlas, number: dict[Key, int]) -> dict[str, Any]:
     if not atlas.flows or atlas.horizon is None:
         return {}
     sides = [
-        {number[key]: own for key, own in side.moments.items() if key in number and key[0] == "arc"}
+        {number[key]: flows for key, flows in side.moments.items() if key in number and key[0] == "arc"}
         for side in atlas.flows
     ]
-    top = max((float(own.max()) for side in sides for own in side.values()), default=0) or 1
+    top = max((float(flows.max()) for side in sides for flows in side.values()), default=0) or 1
     stride = 1 + sum(map(len, sides)) * (atlas.horizon + 1) // MOST_DIGITS
     clock = Clock(atlas.network, atlas.horizon)
 
@@ -62,15 +63,19 @@ def _moments(atlas: Atlas, number: dict[Key, int]) -> dict[str, Any]:
         return bytes(DIGITS[shares]).decode()
 
     return {
-        "moments": [{n: digits(own) for n, own in side.items()} for side in sides],
+        "moments": [{n: digits(flows) for n, flows in side.items()} for side in sides],
         "stride": stride,
         "times": list(map(clock.at, range(atlas.horizon + 1))) if clock.is_real else None,
     }
 
 
 def _data(atlas: Atlas) -> dict[str, Any]:
-    network, number, rows = atlas.network, subjects(atlas), list(atlas.lines)
-    arcs, (tails, heads), nodes = network.arcs, network.ends, list(map(network.node, network.node_index))
+    network = atlas.network
+    number = subjects(atlas)
+    rows = list(atlas.lines)
+    arcs = network.arcs
+    tails, heads = network.ends
+    nodes = list(map(network.node, network.node_index))
     capacities: list[Capacity] = [*(arcs.capacity[i] for i in rows), *(node.capacity for node in nodes)]
     costs: list[Number | None] = [*(arcs.cost[i] for i in rows), *(node.cost for node in nodes)]
     sources, sinks = terminals_on_a_map(network)

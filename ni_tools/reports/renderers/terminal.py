@@ -50,7 +50,8 @@ def render_terminal(blocks: Sequence[Block], on_terminal: bool) -> str:
 
 def _widths(table: Table, column: int, room: int) -> tuple[int, int]:
     """The least that a column needs, and what it needs to break no line."""
-    header, cells = printable(table.columns[column]), [text_of(row[column]) for row in table.rows]
+    header = printable(table.columns[column])
+    cells = [text_of(row[column]) for row in table.rows]
     if header in table.ids or (table.numeric[column] and not any(" " in cell for cell in cells)):
         pieces = list(map(cell_len, cells))
     else:
@@ -77,11 +78,12 @@ def _split(table: Table, least: Sequence[int], room: int) -> Iterator[list[int]]
 
 
 def _parts(table: Table, width: int) -> Iterator[RichTable]:
-    room, numeric = width - 1, table.numeric
+    room = width - 1
+    numeric = table.numeric
     least, full = zip(*(_widths(table, i, room) for i in range(len(table.columns))), strict=True)
     for chosen in _split(table, least, room):
         given = {i: least[i] for i in chosen}
-        spare = room - sum(own + RULE for own in given.values())
+        spare = room - sum(width + RULE for width in given.values())
         while spare > 0 and (cramped := [i for i in chosen if given[i] < full[i]]):
             given[min(cramped, key=given.__getitem__)] += 1
             spare -= 1
@@ -100,7 +102,8 @@ def _timeline(console: Console, timeline: Timeline) -> None:
     strips, axis, key = timeline_text(timeline, console.width - margin - 1)
     console.print(Text.assemble(("Timeline", "bold"), (f"  ({key})", "dim")))
     for name, strip in zip([*labels, timeline.unit], [*strips, axis], strict=True):
-        label, marks = Text(name), Text(strip)
+        label = Text(name)
+        marks = Text(strip)
         label.truncate(margin, overflow="ellipsis", pad=True)
         marks.highlight_regex("[X=~]+", "bold red")
         console.print(Text.assemble(label, " ", marks), no_wrap=True)

@@ -55,18 +55,29 @@ class ClippedFlow:
     """
 
     def __init__(self, problem: Problem, control: Control, merged: Index | None = None) -> None:
-        self.problem, self.control, self._merged = problem, control, merged
-        graph, group, capacity = problem.graph, problem.groups.group, problem.capacity
-        self._tail, self._head, self._side = graph.tail, graph.head, graph.terminals
+        self.problem = problem
+        self.control = control
+        self._merged = merged
+        graph = problem.graph
+        group = problem.groups.group
+        capacity = problem.capacity
+        self._tail = graph.tail
+        self._head = graph.head
+        self._side = graph.terminals
         self._among: Index | slice = EVERY
         self._group = self._clip = group
         if merged is not None:
-            tail, head = merged.take(graph.tail), merged.take(graph.head)
+            tail = merged.take(graph.tail)
+            head = merged.take(graph.head)
             arcs = np.flatnonzero(tail != head)
-            self._tail, self._head, self._side = tail[arcs], head[arcs], self._side[: merged.max() + 1]
-            self._group, capacity = group[arcs], capacity[arcs]
+            self._tail = tail[arcs]
+            self._head = head[arcs]
+            self._side = self._side[: merged.max() + 1]
+            self._group = group[arcs]
+            capacity = capacity[arcs]
             among, clip = np.unique(np.append(self._group, len(problem.groups)), return_inverse=True)
-            self._among, self._clip = as_index(among[:-1]), as_index(clip[:-1])
+            self._among = as_index(among[:-1])
+            self._clip = as_index(clip[:-1])
         self.kernel = self._cold_kernel()
         self.capacity = capacity << problem.shift
         self.top = min(MOST_TOTAL, problem.ceiling << problem.shift)
@@ -80,7 +91,8 @@ class ClippedFlow:
         return np.asarray(np.minimum(self.capacity, clips.take(self._clip)))
 
     def probe(self, domain: Domain, worth: int) -> Probe:
-        problem, capacity = self.problem, self.clipped(domain, worth)
+        problem = self.problem
+        capacity = self.clipped(domain, worth)
         if len(capacity) >= HUGE and problem.simple and 0 < self._worth < LONG_STEP * abs(worth - self._worth):
             self.kernel = self._cold_kernel()
         self._worth = worth
@@ -109,13 +121,16 @@ class ClippedFlow:
         The bound is concave in the worth. This ends when no worth could round to a higher bound.
         """
         low = high = None
-        worth, shift, best = start, self.problem.shift, 0
+        worth = start
+        shift = self.problem.shift
+        best = 0
         while True:
             probe = self.probe(domain, worth)
             low, high = (probe, high) if probe.slope > 0 else (low, probe)
             yield probe, low, high
             best = max(best, ceil_shift(probe.value, shift))
-            least, most = low.worth + 1 if low else 0, high.worth - 1 if high else self.top
+            least = low.worth + 1 if low else 0
+            most = high.worth - 1 if high else self.top
             if least > most or abs(probe.slope) < 1e-12:
                 return
             if low and high and highest_between(low, high) <= best << shift:

@@ -44,7 +44,8 @@ class Core:
 
     def _ends(self, chosen: Mask) -> Mask:
         """The nodes that these arcs touch, less the source and the sink."""
-        arcs, ends = np.flatnonzero(chosen), np.zeros(self._graph.nodes, bool)
+        arcs = np.flatnonzero(chosen)
+        ends = np.zeros(self._graph.nodes, bool)
         ends[self._graph.tail[arcs]] = ends[self._graph.head[arcs]] = True
         ends[[SOURCE, SINK]] = False
         return ends

@@ -1,4 +1,4 @@
-"""The relaxation of a target: what must a plan cost, to leave at most a given flow?
+"""The relaxation of a goal: what must a plan cost, to leave at most a given flow?
 
 A plan of cost B leaves at least the flow with capacities clipped at rate × cost, less rate × B. So one clipped flow
 bounds the cost of every plan at once, and one search over the rate gives the best such bound.
@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ni_tools.expansion.groups import Plan
+from ni_tools.expansion.problem import NOTHING_IMMUNE
 from ni_tools.kernels.arrays import MOST_TOTAL, Mask
 from ni_tools.solver.bounds.clipped import ClippedFlow
 from ni_tools.solver.bounds.restriction import Restriction
@@ -25,44 +26,53 @@ MOST_PROBES = 40
 
 class CostBound(NamedTuple):
     least: int
-    """No cheaper plan reaches the target."""
+    """No cheaper plan reaches the goal."""
     certify: Certify
     plan: Plan | None
     """One that reaches it, and is cheaper than any before."""
 
 
-def bound_cost(planner: Planner, target: int, budget: int, left: int) -> Iterator[CostBound]:
-    """Some plan within the budget leaves `left`, which is at most the target. All are in the problem's units."""
-    problem, clipped = planner.problem, ClippedFlow(planner.problem, planner.control)
-    domain, scale = Restriction().domain(problem, budget), 2**problem.shift
+def bound_cost(planner: Planner, goal: int, budget: int, left: int) -> Iterator[CostBound]:
+    """Some plan within the budget leaves `left`, which is at most the goal. All are in the problem's units."""
+    problem = planner.problem
+    clipped = ClippedFlow(planner.problem, planner.control)
+    domain = Restriction().domain(problem, budget, NOTHING_IMMUNE)
+    scale = 2**problem.shift
     assert domain is not None
     # Each is a cut: what its relaxed plan leaves, and what that costs. The first leaves too much.
-    cheap, dear = (float(problem.ceiling), 0.0), (float(left), float(budget))
-    tried, least, most = set[int](), 0, budget
+    cheap = (float(problem.ceiling), 0.0)
+    dear = (float(left), float(budget))
+    tried: set[int] = set()
+    least = 0
+    most = budget
     while len(tried) < MOST_PROBES and least < most and dear[1] > cheap[1]:
         worth = min(MOST_TOTAL, max(1, int((cheap[0] - dear[0]) / (dear[1] - cheap[1]) * budget * scale)))
         if worth in tried:
             return
         tried.add(worth)
         probe = clipped.probe(domain, worth)
-        flow, share = probe.value + worth, probe.slope + 1
+        flow = probe.value + worth
+        share = probe.slope + 1
         line = (flow - share * worth) / scale, share * budget
-        cheap, dear = (line, dear) if line[0] > target else (cheap, line)
-        own = ceil(Fraction((flow - target * scale) * budget, worth))
-        least = max(least, own)
-        plan = _cheapest_against(planner, probe.source_side, target, least, most - 1)
+        cheap, dear = (line, dear) if line[0] > goal else (cheap, line)
+        price = ceil(Fraction((flow - goal * scale) * budget, worth))
+        least = max(least, price)
+        plan = _cheapest_against(planner, probe.source_side, goal, least, most - 1)
         most = most if plan is None else problem.cost_of(plan)
-        yield CostBound(own, clipped.certify(domain, worth), plan)
+        yield CostBound(price, clipped.certify(domain, worth), plan)
 
 
-def _cheapest_against(planner: Planner, cut: Mask, target: int, low: int, high: int) -> Plan | None:
-    """Bisect on the budget, for a plan that brings this one cut down to the target."""
-    found, trial, arcs = None, high, planner.windows.crossing(cut.view(np.uint8))
+def _cheapest_against(planner: Planner, cut: Mask, goal: int, low: int, high: int) -> Plan | None:
+    """Bisect on the budget, for a plan that brings this one cut down to the goal."""
+    found = None
+    trial = high
+    arcs = planner.windows.crossing(cut.view(np.uint8))
     while low <= high:
         planner.control.check()
-        left, plan = planner.windows.best_plan(arcs, planner.problem.most_strikes(trial), trial)
-        if left <= target:
-            found, high = plan, planner.problem.cost_of(plan) - 1
+        left, plan = planner.windows.best_plan(arcs, planner.problem.most_strikes(trial, NOTHING_IMMUNE), trial)
+        if left <= goal:
+            found = plan
+            high = planner.problem.cost_of(plan) - 1
         else:
             low = trial + 1
         trial = (low + high) // 2

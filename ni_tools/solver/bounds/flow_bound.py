@@ -25,13 +25,15 @@ Climb = tuple[Probe, Probe | None, Probe | None]
 
 class FlowBound:
     def __init__(self, problem: Problem, planner: Planner) -> None:
-        self.problem, self.planner = problem, planner
+        self.problem = problem
+        self.planner = planner
         self.flow = self._guide = ClippedFlow(problem, planner.control)
         self._core = Core(problem.graph) if len(problem.capacity) >= LARGE and not problem.zones else None
         self._multiplier: float | None = None
 
     def solve(self, domain: Domain, state: float | None, best: Incumbent, effort: Effort) -> Relaxed:
-        shift, root = self.problem.shift, effort is Effort.ROOT
+        shift = self.problem.shift
+        root = effort is Effort.ROOT
         state = self._multiplier if state is None else state
         start = self.flow.top // 2 if state is None else min(self.flow.top, int(state * domain.spare))
         if self._guide is self.flow:
@@ -39,7 +41,8 @@ class FlowBound:
         proved = None
         while True:
             top, low, high = self._climb(domain, start, best, effort)
-            multiplier, reach = top.worth / max(1, domain.spare), ceil_shift(top.value, shift)
+            multiplier = top.worth / max(1, domain.spare)
+            reach = ceil_shift(top.value, shift)
             for end in (low, high):
                 if end and reach < domain.cutoff(best):
                     self.planner.follow(end.source_side, best, within=1.0)
@@ -57,7 +60,8 @@ class FlowBound:
             start = top.worth
         if root:
             self._multiplier = multiplier
-        bound, certify = ceil_shift(proved.value, shift), self.flow.certify(domain, proved.worth)
+        bound = ceil_shift(proved.value, shift)
+        certify = self.flow.certify(domain, proved.worth)
         if bound >= domain.cutoff(best):
             return Relaxed(bound, max(bound, top.value / 2**shift), certify=certify)
         return Relaxed(bound, top.value / 2**shift, branches(), multiplier, certify=certify)
@@ -66,7 +70,8 @@ class FlowBound:
         if self._core and source_sides:
             self._guide = ClippedFlow(self.problem, self.planner.control, self._core.learn(source_sides))
             if 2 * len(self._guide.capacity) > len(self.flow.capacity):
-                self._core, self._guide = None, self.flow
+                self._core = None
+                self._guide = self.flow
 
     def _seen(self, probe: Probe, domain: Domain, best: Incumbent, root: bool) -> Probe:
         """Make use of a flow in the whole graph."""
@@ -77,7 +82,9 @@ class FlowBound:
         return probe
 
     def _climb(self, domain: Domain, start: int, best: Incumbent, effort: Effort) -> Climb:
-        shift, stride, root = self.problem.shift, 1.1, effort is Effort.ROOT
+        shift = self.problem.shift
+        stride = 1.1
+        root = effort is Effort.ROOT
         only_to_close = not self.problem.simple and effort is not Effort.TIGHT  # the window bound will do better
 
         def choose(low: Probe | None, high: Probe | None) -> int:

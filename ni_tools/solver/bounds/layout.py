@@ -78,7 +78,8 @@ def _usual(groups: Groups, group_of_run: AnyArray) -> AnyArray:
 def _runs(copies: Copies, groups: Groups, width: int) -> _Runs:
     first_copy, count = copies.runs
     group = groups.group[first_copy]
-    group_start, group_length = np.append(groups.first_period, 0)[group], np.append(groups.length, 1)[group]
+    group_start = np.append(groups.first_period, 0)[group]
+    group_length = np.append(groups.length, 1)[group]
     tier = groups.first_tier[group] + (groups.slot[first_copy] - groups.first_slot[group]) // group_length
 
     stretched = np.append(_usual(groups, group), False)[group]
@@ -102,8 +103,10 @@ def _tables(groups: Groups, runs: _Runs, tier_at: AnyArray) -> tuple[Index, Inde
     """The rows that the kernel reads for each group, each tier and each run. Runs are listed by tier."""
     by_tier = np.argsort(runs.tier, kind="stable")
     first_run = np.searchsorted(runs.tier[by_tier], np.arange(len(groups.tier_span) + 1))
-    first_tier, end_tier = groups.first_tier[:-1], groups.first_tier[1:]
-    run_at, usual = np.append(runs.at[by_tier], 0), _usual(groups, runs.group)
+    first_tier = groups.first_tier[:-1]
+    end_tier = groups.first_tier[1:]
+    run_at = np.append(runs.at[by_tier], 0)
+    usual = _usual(groups, runs.group)
     run_count = first_run[end_tier] - first_run[first_tier]
     one, two = (run_at[first_run[first_tier] + i] * (usual & (run_count > i)) for i in (0, 1))
     return (
@@ -125,10 +128,11 @@ def _blocks(runs: _Runs, width: int, sigma: AnyArray, strikable: AnyArray, **off
     """`offsets` has where each run starts in x, among the nodes by its tail and by its head, and in the cover."""
     run, step = ranges(_padded(runs.length, width) // width)
     block = np.zeros(len(run), BLOCK)
-    for name, own in offsets.items():
-        block[name] = own[run] + step * width
+    for name, offset in offsets.items():
+        block[name] = offset[run] + step * width
     block["cover"] *= strikable[run]
-    block["group"], block["sigma"] = runs.group[run], sigma[run]
+    block["group"] = runs.group[run]
+    block["sigma"] = sigma[run]
     return block
 
 
@@ -136,7 +140,8 @@ def _nodes(
     graph: FlowGraph, copy_size: AnyArray, width: int, real: type[np.floating[Any]]
 ) -> tuple[AnyArray, Reals, Reals]:
     """Each node's cell, and by cell the first sides and the step sizes. A cell whose step is 0 never moves."""
-    copies, stride = graph.copies, int(_padded(graph.copies.periods, width))
+    copies = graph.copies
+    stride = int(_padded(graph.copies.periods, width))
 
     def placed(cells: AnyArray) -> AnyArray:
         return np.asarray(width + cells // copies.periods * stride + cells % copies.periods)
@@ -151,7 +156,10 @@ def _nodes(
 
 def make_layout(problem: Problem, double: bool) -> Layout:
     real, width = (np.float64, 4) if double else (np.float32, 8)
-    graph, groups, copies, links = problem.graph, problem.groups, problem.graph.copies, problem.graph.copies.links
+    graph = problem.graph
+    groups = problem.groups
+    copies = problem.graph.copies
+    links = problem.graph.copies.links
     runs = _runs(copies, groups, width)
     position = as_index(np.repeat(runs.at - runs.start, runs.copies) + copies.period)
 
@@ -221,7 +229,8 @@ def _node_terms(
         node = end[run] // width + step
         order = np.flatnonzero(free[node])
         order = order[np.argsort(node[order], kind="stable")]
-        run, node = run[order], node[order]
+        run = run[order]
+        node = node[order]
         sides.append((at[run] + node * width - end[run], np.bincount(node, minlength=len(free))))
     first_term = np.concatenate([[0], np.cumsum(np.maximum(sides[0][1], sides[1][1]))])
     terms = np.zeros((first_term[-1], 2), np.int32)

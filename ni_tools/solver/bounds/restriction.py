@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 import numpy as np
 
 from ni_tools.expansion.problem import Problem
-from ni_tools.kernels.arrays import SINK_SIDE, SOURCE_SIDE, Amounts, Reals, Sides
+from ni_tools.kernels.arrays import SINK_SIDE, SOURCE_SIDE, Amounts, Index, Reals, Sides
 from ni_tools.solver.incumbent import Incumbent
 from ni_tools.solver.proof import Certify, Choice
 
@@ -60,9 +60,10 @@ class Restriction(NamedTuple):
     def path(self) -> list[Choice]:
         return [("count" if on_group else "side", *rest) for on_group, *rest in self.choices]  # type: ignore[misc]
 
-    def domain(self, problem: Problem, budget: int) -> Domain | None:
+    def domain(self, problem: Problem, budget: int, immune: Index) -> Domain | None:
         """None if no plan agrees with the choices."""
-        side, most = problem.graph.terminals, problem.most_strikes(budget)
+        side = problem.graph.terminals
+        most = problem.most_strikes(budget, immune)
         least = np.zeros_like(most)
         for on_group, item, value, up in self.choices:
             if not on_group:
@@ -74,7 +75,7 @@ class Restriction(NamedTuple):
                 most[item] = value
         if budget < 0:
             return None
-        domain = Domain(side, least, np.minimum(most, least + problem.most_strikes(budget)), budget)
+        domain = Domain(side, least, np.minimum(most, least + problem.most_strikes(budget, immune)), budget)
         return _within_zones(domain, problem.zones) if problem.zones else domain
 
 

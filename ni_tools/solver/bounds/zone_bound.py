@@ -16,7 +16,9 @@ from ni_tools.solver.incumbent import Incumbent
 class ZoneBound:
     def __init__(self, zones: Zones, clipped: FlowBound, window: WindowBound | None) -> None:
         """A simple problem has no window bound."""
-        self._zones, self._clipped, self.window = zones, clipped, window
+        self._zones = zones
+        self._clipped = clipped
+        self.window = window
 
     def solve(self, domain: Domain, state: Point | float | None, best: Incumbent, effort: Effort) -> Relaxed:
         relaxed = self._relaxed(domain, state, best, effort)
@@ -25,7 +27,8 @@ class ZoneBound:
         return relaxed
 
     def _relaxed(self, domain: Domain, state: Point | float | None, best: Incumbent, effort: Effort) -> Relaxed:
-        zones, window = self._zones, self.window
+        zones = self._zones
+        window = self.window
         if isinstance(state, Point):
             assert window is not None
             return window.solve(domain, state, best, effort)
@@ -33,6 +36,7 @@ class ZoneBound:
             return self._clipped.solve(domain, state, best, effort)
         if effort in (Effort.TRIAL, Effort.ROOT):
             relaxed = self._clipped.solve(domain, state, best, effort)
-            relaxed.branches, relaxed.rough = [], True
+            relaxed.branches = []
+            relaxed.rough = True
             return relaxed
         return window.solve(domain, None, best, Effort.FIRST)

@@ -9,7 +9,6 @@ import queue
 import subprocess
 import sys
 import threading
-import time
 from collections.abc import Generator
 from contextlib import closing, suppress
 from pathlib import Path
@@ -48,7 +47,7 @@ def solve_mip(
     over: threading.Event | None = None,
 ) -> None:
     """Give HiGHS this share of the time that is left, or less if it can only propose plans, or `over` is set."""
-    program = make_program(problem, best.budget)
+    program = make_program(problem, best.budget, best.immune)
     trusted = program.safe_costs and program.safe_capacities and not best.section
     planner.control.check()
     widest = float(problem.capacity.max())
@@ -59,7 +58,7 @@ def solve_mip(
         job["options"] |= PROOF_ONLY if trusted else {}
         job["start"] = _start(program, planner, best.plan)
     seconds = planner.control.remaining
-    until = time.monotonic() + (share * seconds if trusted else min(PROPOSING_SECONDS, share * seconds / 3))
+    until = planner.control.seconds + (share * seconds if trusted else min(PROPOSING_SECONDS, share * seconds / 3))
     with closing(run_job(job, planner.control, until)) as messages:
         for message in messages:
             if "plan" in message:
@@ -80,7 +79,8 @@ def solve_mip(
 
 def _start(program: Program, planner: Planner, plan: Plan) -> AnyArray:
     """A value for every column. HiGHS would complete a part by solving a restricted program, and report its bounds."""
-    groups, graph = planner.problem.groups, planner.problem.graph
+    groups = planner.problem.groups
+    graph = planner.problem.graph
     group = groups.group_of(plan)
     struck = np.isin(
         program.slot, np.minimum(plan, groups.first_slot[group] + groups.length[group] - groups.span[group])
@@ -128,7 +128,7 @@ def run_job(job: dict[str, Any], control: Control, until: float) -> Generator[di
     threading.Thread(target=converse, daemon=True).start()
     complaint = b"it gave no reason"
     try:
-        while time.monotonic() < until:
+        while control.seconds < until:
             control.check()
             yield {}
             with suppress(queue.Empty):

@@ -23,7 +23,9 @@ def main() -> None:
     highs: Any = highspy.Highs()  # type: ignore[no-untyped-call, unused-ignore]
     for name, value in {"output_flag": False, "mip_rel_gap": 0.0, **job["options"]}.items():
         highs.setOptionValue(name, value)
-    columns, rows, strikes = len(job["objective"]), len(job["at_least"]), len(job["cost"])
+    columns = len(job["objective"])
+    rows = len(job["at_least"])
+    strikes = len(job["cost"])
     chosen = np.arange(strikes, dtype=np.int32)
     highs.addVars(columns, np.zeros(columns), np.ones(columns))
     highs.changeColsCost(columns, np.arange(columns, dtype=np.int32), job["objective"])

@@ -29,10 +29,12 @@ class Diver:
 
     def __init__(self, root: object, best: Incumbent, seed: int) -> None:
         """Where zones are decided first, the root has no point, and the best open node that has one stands for it."""
-        self.best, self._chance = best, random.Random(seed)
+        self.best = best
+        self._chance = random.Random(seed)
         self._root = [(Restriction(), root)] if isinstance(root, Point) else []
         self.dives = self._solved = 0
-        self._centre, self._record = best.plan, best.flow
+        self._centre = best.plan
+        self._record = best.flow
 
     @property
     def _wide(self) -> bool:
@@ -40,7 +42,8 @@ class Diver:
 
     def take_turn(self, starts: list[tuple[Restriction, Point]], make: Callable[[], Relaxation]) -> None:
         """Dives get a share of the work that shrinks as the search goes on, unless a proof is far off."""
-        best, relaxation = self.best, window_of(make())
+        best = self.best
+        relaxation = window_of(make())
         starts = [start for start in starts if isinstance(start[1], Point)]
         if not (relaxation and (self._root or starts)):
             return
@@ -59,21 +62,26 @@ class Diver:
         """One dive. Its plan is the next one's centre if it is nearly the best, which leads out of local optima."""
         best = self.best
         if best.flow < self._record:
-            self._centre, self._record = best.plan, best.flow
-        own = Incumbent(best.budget, best.cutoff + int(SLACK * (best.cutoff - best.bound)) + 1)
+            self._centre = best.plan
+            self._record = best.flow
+        nearly_best = best.cutoff + int(SLACK * (best.cutoff - best.bound)) + 1
+        attempt = Incumbent(best.budget, nearly_best, immune=best.immune)
         try:
-            return self._dive(relaxation, starts, own)
+            return self._dive(relaxation, starts, attempt)
         finally:
-            if own.plan:
-                self._centre = own.plan
-                best.offer(own.plan, own.flow)
-            for what, amount in own.work.items():
+            if attempt.plan:
+                self._centre = attempt.plan
+                best.offer(attempt.plan, attempt.flow)
+            for what, amount in attempt.work.items():
                 best.count(what, amount)
 
     def _kept(self, relaxation: WindowBound) -> Plan:
         """A part of the centre: strikes at random, whole targets, or those before or after a moment."""
-        groups, chance, plan = relaxation.problem.groups, self._chance, self._centre
-        group, share = groups.group_of(plan), chance.uniform(*KEPT)
+        groups = relaxation.problem.groups
+        chance = self._chance
+        plan = self._centre
+        group = groups.group_of(plan)
+        share = chance.uniform(*KEPT)
         keys = [chance.random() for _ in plan]
         if self.dives % 3 == 1:
             keys = [keys[group.tolist().index(g)] for g in group.tolist()]
@@ -84,19 +92,23 @@ class Diver:
 
     def _dive(self, relaxation: WindowBound, starts: list[tuple[Restriction, Point]], best: Incumbent) -> int:
         """Returns the number of relaxations that it solved."""
-        problem, groups = relaxation.problem, relaxation.problem.groups
+        problem = relaxation.problem
+        groups = relaxation.problem.groups
         plan: Plan = ()
-        (restriction, state), noise = (self._root or starts)[0], NOISE if self.dives else 0
+        restriction, state = (self._root or starts)[0]
+        noise = NOISE if self.dives else 0
         # Where the gap is wide, open nodes say little of the best plan, and dives from them grow rare.
         if starts and (isqrt(self.dives) ** 2 == self.dives > 0 if self._wide else self.dives % 2):
             restriction, state = self._chance.choice(starts)
         elif self.dives:
             plan = self._kept(relaxation)
         self.dives += 1
-        within = restriction.domain(problem, best.budget)
+        within = restriction.domain(problem, best.budget, best.immune)
         assert within is not None
-        solved, spare = 0, best.budget - problem.cost_of(plan)
-        while not best.settled and problem.most_strikes(spare).any():
+        solved = 0
+        spare = best.budget - problem.cost_of(plan)
+        strikable = problem.most_strikes(best.budget, best.immune) > 0
+        while not best.settled and problem.most_strikes(spare, best.immune).any():
             value, slots, shares = relaxation.after(plan, within, None if solved else state, best)
             solved += 1
             if value > best.cutoff:
@@ -104,17 +116,14 @@ class Diver:
             if not len(slots):
                 break
             order = np.argsort([-s * (1 + noise * self._chance.random()) for s in shares.tolist()], kind="stable")
-            made, wanted = len(plan), (slots[order], groups.group_of(slots[order]), shares[order])
+            made = len(plan)
+            wanted = (slots[order], groups.group_of(slots[order]), shares[order])
             for slot, g, share in zip(*(column.tolist() for column in wanted), strict=True):
                 near = range(max(groups.first_slot[g], slot - groups.span[g] + 1), slot + groups.span[g])
                 sure = share > WHOLE and not any(other in near for other in plan[made:])
-                if (
-                    (len(plan) == made or sure)
-                    and problem.useful_strikes[g]
-                    and problem.cost[g] <= spare
-                    and slot not in plan
-                ):
-                    plan, spare = (*plan, slot), spare - int(problem.cost[g])
+                if (len(plan) == made or sure) and strikable[g] and problem.cost[g] <= spare and slot not in plan:
+                    plan = (*plan, slot)
+                    spare = spare - int(problem.cost[g])
             if len(plan) == made:
                 break
         planner = relaxation.planner

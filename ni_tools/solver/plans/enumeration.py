@@ -29,15 +29,19 @@ def enumerate_plans(
     A plan that beats a flow must strike some of it, and removes no more than its windows hold.
     `unrounded` capacities, as Python integers, stand in for the problem's own.
     """
-    graph, groups = problem.graph, problem.groups
+    graph = problem.graph
+    groups = problem.groups
     if unrounded is None:
-        capacity, max_flow = problem.capacity, problem.max_flow(warm=False).flows
+        capacity = problem.capacity
+        max_flow = problem.max_flow(warm=False).flows
     else:
-        capacity, max_flow = unrounded, partial(wide_flow, two_way_kernel(graph.nodes, graph.tail, graph.head))
-    group, start = groups.starts(problem.most_strikes(best.budget) > 0)
+        capacity = unrounded
+        max_flow = partial(wide_flow, two_way_kernel(graph.nodes, graph.tail, graph.head))
+    group, start = groups.starts(problem.most_strikes(best.budget, best.immune) > 0)
     cost = problem.cost[group]
     stack: list[tuple[Plan, int, Path]] = [((), best.budget, None)]
-    closed, section = best.flow, best.section
+    closed = best.flow
+    section = best.section
     mark = section.proof.mark() if section else 0
     while stack and not best.settled:
         most_flows -= 1
@@ -54,7 +58,8 @@ def enumerate_plans(
         gain[[strike for strike, _ in _steps(path)]] = 0
         useful = np.flatnonzero((gain > 0) & (cost <= spare))
         useful = useful[np.argsort(-(gain[useful] / max(1, value)).astype(float) / cost[useful], kind="stable")]
-        gains, costs = gain[useful].tolist(), cost[useful].tolist()
+        gains = gain[useful].tolist()
+        costs = cost[useful].tolist()
         children = []
         for rank, strike in enumerate([*useful.tolist(), None]):
             removed, rate = _most_removed(gains[rank:], costs[rank:], spare)
@@ -85,11 +90,14 @@ def _steps(path: Path) -> list[tuple[int, bool]]:
 
 def _most_removed(gains: list[int], costs: list[int], spare: int) -> tuple[int, Fraction]:
     """A Lagrangian bound on the knapsack, and its multiplier. Valid in any order, and best by gain per cost."""
-    left, rate, per = spare, 0, 1
+    left = spare
+    rate = 0
+    per = 1
     for gain, cost in zip(gains, costs, strict=True):
         left -= cost
         if left < 0:
-            rate, per = gain, cost
+            rate = gain
+            per = cost
             break
     surplus = sum(max(0, gain * per - rate * cost) for gain, cost in zip(gains, costs, strict=True))
     return (rate * spare + surplus) // per, Fraction(rate, per)

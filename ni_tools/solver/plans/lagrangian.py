@@ -18,11 +18,13 @@ MOST_TRIALS = 400
 
 class Lagrangian:
     def __init__(self, problem: Problem, planner: Planner, seed: int) -> None:
-        self.problem, self.seed = problem, seed
-        self.planner, self.flow = planner, ClippedFlow(problem, planner.control)
+        self.problem = problem
+        self.seed = seed
+        self.planner = planner
+        self.flow = ClippedFlow(problem, planner.control)
 
     def solve(self, best: Incumbent) -> None:
-        domain = Restriction().domain(self.problem, best.budget)
+        domain = Restriction().domain(self.problem, best.budget, best.immune)
         assert domain is not None
         worth = self._bisect(domain, best)
         self._local_search(domain, worth, best)
@@ -50,7 +52,9 @@ class Lagrangian:
 
     def _local_search(self, domain: Domain, worth: int, best: Incumbent) -> None:
         """Take back some strikes, clip the other arcs, and plan again from the cuts that this gives."""
-        problem, planner, chance = self.problem, self.planner, random.Random(self.seed)
+        problem = self.problem
+        planner = self.planner
+        chance = random.Random(self.seed)
         clips = [
             group_clips(problem, domain, min(self.flow.top, int(worth * factor))).take(problem.groups.group)
             for factor in (1, 2, 0.5, 4)

@@ -12,7 +12,8 @@ from ni_tools.solver.bounds.restriction import Restriction, ceil_shift
 from ni_tools.solver.incumbent import Incumbent
 from ni_tools.solver.planner import Planner
 
-HALVINGS, MOST_ALONE = 6, 8
+HALVINGS = 6
+MOST_ALONE = 8
 
 
 def as_in_cut(zones: Zones, source_side: Mask) -> Restriction:
@@ -22,7 +23,8 @@ def as_in_cut(zones: Zones, source_side: Mask) -> Restriction:
 
 def _sets_of_zones(zones: Zones) -> Iterator[Restriction]:
     """First no limit is crossed. Then, for each of the largest zones, all of its kind but its own."""
-    nodes, supplies = zones.nodes.tolist(), zones.supplies.tolist()
+    nodes = zones.nodes.tolist()
+    supplies = zones.supplies.tolist()
     yield Restriction(tuple((False, node, 0, not kind) for node, kind in zip(nodes, supplies, strict=True)))
     for alone in sorted(range(len(zones)), key=zones.limits.__getitem__, reverse=True)[:MOST_ALONE]:
         kind = supplies[alone]
@@ -32,7 +34,8 @@ def _sets_of_zones(zones: Zones) -> Iterator[Restriction]:
 
 def plan_for_zones(problem: Problem, zones: Zones, planner: Planner, best: Incumbent) -> None:
     """The more the capacities are clipped, the more zones a minimum cut leaves on their terminals' sides."""
-    clipped, everything = ClippedFlow(problem, planner.control), Restriction().domain(problem, best.budget)
+    clipped = ClippedFlow(problem, planner.control)
+    everything = Restriction().domain(problem, best.budget, best.immune)
     assert everything is not None
     for halvings in range(1, HALVINGS):
         probe = clipped.probe(everything, clipped.top >> halvings)
@@ -41,6 +44,6 @@ def plan_for_zones(problem: Problem, zones: Zones, planner: Planner, best: Incum
         best.count("max_flows")
     for restriction in _sets_of_zones(zones):
         best.submit()
-        if not best.settled and (domain := restriction.domain(problem, best.budget)):
+        if not best.settled and (domain := restriction.domain(problem, best.budget, best.immune)):
             planner.follow(clipped.probe(domain, clipped.top // 2).source_side, best, within=1.05)
             best.count("max_flows")

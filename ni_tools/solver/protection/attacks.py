@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ni_tools.expansion.groups import Plan
-from ni_tools.kernels.arrays import Amounts, Index, Mask
-from ni_tools.model.numbers import Number
+from ni_tools.kernels.arrays import Amounts, Index, Mask, as_index
+from ni_tools.model.budget import Budget
+from ni_tools.solver.instance import Instance
 from ni_tools.solver.request import Outcome, Request, Targets
-from ni_tools.solver.solving import Solver
 
 KEPT_CUTS, NARROWEST = 128, 48
 """So many cuts are kept. The narrowest stay, since they let an attack do with the fewest targets."""
@@ -30,16 +30,19 @@ class Attacks:
     A target here is a street: the groups that are protected together.
     """
 
-    def __init__(self, solver: Solver, budget: Number, street: Index, protectable: Mask) -> None:
+    def __init__(self, instance: Instance, budget: Budget, street: Index, protectable: Mask) -> None:
         """`street` has each group's, and `protectable` an entry for each street."""
-        self.solver, self.budget, self._street, self.protectable = solver, budget, street, protectable
-        self.known: dict[Targets, Known] = {frozenset(): Known(solver.unopposed.flow, ())}
+        self.instance = instance
+        self.budget = budget
+        self.protectable = protectable
+        self._street = street
+        self.known: dict[Targets, Known] = {frozenset(): Known(instance.unopposed.flow, ())}
         self._cuts: dict[bytes, tuple[int, Index]] = {}
         """Each one's capacity and arcs, the one that was useful last at the end."""
-        self.learn(solver.unopposed)
+        self.learn(instance.unopposed)
 
     def targets(self, plan: Plan) -> Targets:
-        streets = self._street[self.solver.groups.group_of(plan)]
+        streets = self._street[self.instance.groups.group_of(plan)]
         return frozenset(streets[self.protectable[streets]].tolist())
 
     def groups_in(self, streets: Targets) -> Targets:
@@ -54,8 +57,8 @@ class Attacks:
         return targets
 
     def learn(self, outcome: Outcome) -> Targets:
-        cut = self.solver.graph.crossing(outcome.source_side)
-        self._cuts[cut.tobytes()] = int(self.solver.flows.capacity[cut].sum()), cut
+        cut = self.instance.graph.crossing(outcome.source_side)
+        self._cuts[cut.tobytes()] = int(self.instance.flows.capacity[cut].sum()), cut
         if len(self._cuts) > KEPT_CUTS:
             narrow = sorted(capacity for capacity, _ in self._cuts.values())[NARROWEST]
             del self._cuts[next(key for key, (capacity, _) in self._cuts.items() if capacity >= narrow)]
@@ -68,7 +71,7 @@ class Attacks:
         """The targets of the attacks that leave at most this, the fewest first, and none that hold all of another's."""
         found: list[Targets] = []
         holding: dict[int, int] = {}  # for each target, a bit for each attack found that has it
-        for targets in sorted((own for own, known in self.known.items() if known.flow <= level), key=len):
+        for targets in sorted((targets for targets, known in self.known.items() if known.flow <= level), key=len):
             others = reduce(or_, (bits for target, bits in holding.items() if target not in targets), 0)
             if others + 1 == 1 << len(found):  # each has a target that this one lacks
                 holding |= {target: holding.get(target, 0) | 1 << len(found) for target in targets}
@@ -80,22 +83,24 @@ class Attacks:
 
         An attack on fewer targets is harder to touch, so it rules out more protections.
         """
-        solver = self.solver
-        costs, methods = solver.methods(Request(self.budget, immune=self.groups_in(immune)), solver.flows.unopposed)
-        problem, budget = methods.problem, costs.budget(self.budget)
+        instance = self.instance
+        immune_groups = self.groups_in(immune)
+        costs, methods = instance.scaled(Request(self.budget, immune=immune_groups), instance.flows.unopposed)
+        problem = methods.problem
+        budget = costs.budget(self.budget)
         if costs.rounded or problem.rounded:
             return None
 
         def attack(cut: Index, most: Amounts) -> Targets | None:
-            solver.control.check()
+            instance.control.check()
             left, plan = methods.planner.windows.best_plan(cut, most, budget)
             if left * problem.unit > level:
                 return None
             if problem.free_plan:
-                return self.learn(solver.finish(problem.with_free(plan)))
+                return self.learn(instance.outcome_of(problem.with_free(plan)))
             return self.add(left * problem.unit, plan)
 
-        most = problem.most_strikes(budget)
+        most = problem.most_strikes(budget, as_index(list(immune_groups)))
         for key, (capacity, cut) in sorted(self._cuts.items(), key=lambda item: item[1][0]):
             if (targets := attack(cut, most)) is None:
                 continue

@@ -13,16 +13,19 @@ from ni_tools.expansion.problem import MOST_BUDGET
 from ni_tools.kernels.arrays import Index
 from ni_tools.kernels.hitting import HittingSets
 from ni_tools.kernels.maxflow import Stopped
+from ni_tools.model.budget import Budget
 from ni_tools.model.measures import percent, relative_gap
 from ni_tools.model.numbers import Number, common_unit, digits, total
 from ni_tools.model.results import StopReason
+from ni_tools.solver.engines.protocol import Engine
+from ni_tools.solver.instance import Instance
 from ni_tools.solver.protection.attacks import Attacks, Known
 from ni_tools.solver.request import Outcome, Request, Targets
-from ni_tools.solver.solving import Solver
 
 SOLVE_SHARE, SEARCH_SHARE = 0.2, 0.88
 """Of the time that is left: for one solve, and for the whole search before its protection is trimmed."""
-FIRST_ATTACKS, HOPES = 20, 8
+FIRST_ATTACKS = 20
+HOPES = 8
 FIRST_WORK, ATTACK_WORK = 8_000_000, 20_000
 """In looks at an attack: what the first round may take, and about what it takes to find one."""
 SLACK = Fraction(1, 100)
@@ -48,16 +51,23 @@ class Found(NamedTuple):
 class Defence:
     """Amounts are in the graph's unit."""
 
-    def __init__(self, solver: Solver, budget: Number, street: Index, prices: list[Number | None]) -> None:
+    def __init__(
+        self, instance: Instance, engine: Engine, budget: Budget, street: Index, prices: list[Number | None]
+    ) -> None:
         """`street` has each group's. `prices` has what it costs to protect each street, or None where it cannot be."""
-        self.solver, self.budget, self.control = solver, budget, solver.control
+        self.instance = instance
+        self.budget = budget
+        self.control = instance.control
+        self._engine = engine
         self.prices = prices
-        self.attacks = Attacks(solver, budget, street, np.array([price is not None for price in self.prices], bool))
+        self.attacks = Attacks(instance, budget, street, np.array([price is not None for price in self.prices], bool))
         self.evidence: set[Targets] = set()
-        self.upper, self._label, self._base = solver.unopposed.flow, "", 0
+        self.upper = instance.unopposed.flow
+        self._label = ""
+        self._base = 0
         self._slack = Fraction()
         """How near its bound a search for the worst plan may stop, for now."""
-        self.held = Held(frozenset(), solver.unopposed)
+        self.held = Held(frozenset(), instance.unopposed)
         """The protection with the best guarantee."""
         self.hopes: list[Targets] = [frozenset()]
         """Those against which a search for the worst plan has run its course."""
@@ -66,21 +76,23 @@ class Defence:
         self._base = self.held.outcome.bound
 
     def _progress(self) -> str:
-        low, high, number = self.held.outcome.bound, self.upper, self.solver.graph.number
+        low = self.held.outcome.bound
+        high = self.upper
+        number = self.instance.graph.number
         gap = percent(relative_gap(high, low))
         return f"{self._label}guaranteed {digits(number(low, True))}, upper bound {digits(number(high))}, gap {gap}"
 
     def _solve(self, protection: Targets, enough: int, wanted: int) -> Outcome:
         """The worst plan, or the first that leaves `enough` or less. Its proof stays if it reaches `wanted`."""
-        solver = self.solver
-        mark = solver.proof.mark() if solver.proof else 0
-        start = replace(solver.finish(self.attacks.worst_against(protection).plan), bound=self._base)
+        instance = self.instance
+        mark = instance.proof.mark() if instance.proof else 0
+        start = replace(instance.outcome_of(self.attacks.worst_against(protection).plan), bound=self._base)
         immune = self.attacks.groups_in(protection)
-        outcome = solver.solve(
+        outcome = self._engine.solve(
             Request(self.budget, start, enough=enough, immune=immune, gap=self._slack, heading=self._progress)
         )
-        if solver.proof and outcome.bound < wanted:
-            solver.proof.drop_since(mark)
+        if instance.proof and outcome.bound < wanted:
+            instance.proof.drop_since(mark)
         self.attacks.learn(outcome)
         return outcome
 
@@ -91,7 +103,7 @@ class Defence:
         self.control.allow(share, until)
         found = Held(protection, self._solve(protection, level, self.held.outcome.bound + 1))
         self.control.allow(1, until)
-        self.held = max(self.held, found, key=lambda own: own.outcome.bound)
+        self.held = max(self.held, found, key=lambda held: held.outcome.bound)
         if found.outcome.flow > level:
             self.hopes.append(found.protection)
             return None
@@ -105,9 +117,10 @@ class Defence:
         )
         most = min(int(Fraction(allowance) / unit), sum(filter(None, wholes)))
         coarse = -(-most // MOST_BUDGET) or 1  # rounded down, the costs rule out nothing that can be afforded
-        cost = np.array([MOST_BUDGET + 1 if own is None else own // coarse for own in wholes], np.int64)
+        cost = np.array([MOST_BUDGET + 1 if whole is None else whole // coarse for whole in wholes], np.int64)
         self._spread(level)
-        found, patience = False, 0
+        found = False
+        patience = 0
 
         def accept(chosen: list[int]) -> bool:
             nonlocal found, patience
@@ -124,8 +137,10 @@ class Defence:
             return patience < 0
 
         while not found:  # the first choices were made in ignorance, so start again whenever the attacks have doubled
-            search, known = HittingSets(cost, self.control.flag), self.attacks.within(level)
-            patience, search.work = len(known) + FIRST_ATTACKS, work
+            search = HittingSets(cost, self.control.flag)
+            known = self.attacks.within(level)
+            patience = len(known) + FIRST_ATTACKS
+            search.work = work
             for targets in known:
                 search.add(sorted(targets))
             if not search.search(most // coarse, accept):
@@ -144,13 +159,13 @@ class Defence:
 
     def _reason(self) -> StopReason | None:
         low = self.held.outcome.bound
-        if self.solver.proved(self.upper, low):
+        if self.instance.tuning.proves(self.upper, low):
             return "proof"
-        return "gap" if self.upper - low <= self.solver.tuning.gap * low else None
+        return "gap" if self.upper - low <= self.instance.tuning.gap * low else None
 
     def _hope(self) -> tuple[int, Targets]:
         """The protection that does best against the attacks so far, and its flow."""
-        hope = max(self.hopes[-HOPES:], key=lambda own: self.attacks.worst_against(own).flow)
+        hope = max(self.hopes[-HOPES:], key=lambda hope: self.attacks.worst_against(hope).flow)
         self.hopes.append(self.hopes.pop(self.hopes.index(hope)))
         flow = self.attacks.worst_against(hope).flow
         return (flow, hope) if flow >= self.held.outcome.bound else (self.held.outcome.bound, self.held.protection)
@@ -160,7 +175,10 @@ class Defence:
 
         The middle can be very hard to decide. Then the rounds take turns at the two ends, with more and more work.
         """
-        last, work, turn, strides = None, FIRST_WORK, 0, [2, 2]
+        last = None
+        work = FIRST_WORK
+        turn = 0
+        strides = [2, 2]
         while not self._reason():
             self.control.allow(1, until)
             self.control.check()
@@ -179,7 +197,8 @@ class Defence:
             if exceeded is False:
                 self.upper = max(self.attacks.known[targets].flow for targets in self.attacks.within(max(low, level)))
             if exceeded is None:
-                strides[turn], work = min(16, 2 * strides[turn]), work * 3 // 2
+                strides[turn] = min(16, 2 * strides[turn])
+                work = work * 3 // 2
             if exceeded is None or max(strides) > 2:
                 turn = 1 - turn
 
@@ -187,11 +206,12 @@ class Defence:
         """Drop what the guarantee does not need, the dearest first. Was each part decided?"""
         decided = True
         for group in sorted(self.held.protection, key=lambda g: (self.prices[g], g), reverse=True):
-            outcome, rest = self.held.outcome, self.held.protection - {group}
+            outcome = self.held.outcome
+            rest = self.held.protection - {group}
             self.control.allow(0.5, until)
             if self.attacks.worst_against(rest).flow >= outcome.flow and not self.control.stopped:
                 found = self._solve(rest, outcome.flow - 1, 0)
-                tied = found.flow == outcome.flow and self.solver.proved(found.flow, found.bound)
+                tied = found.flow == outcome.flow and self.instance.tuning.proves(found.flow, found.bound)
                 if tied or found.bound >= outcome.bound:
                     self.held = Held(rest, found)
                     continue
@@ -202,18 +222,22 @@ class Defence:
 
     def best(self, allowance: Number, share: float, label: str = "") -> Found:
         """Allowances must rise from call to call."""
-        solver, control, self._label = self.solver, self.control, label
-        self.upper, until = self.attacks.known[frozenset()].flow, control.moment(share)
+        instance = self.instance
+        control = self.control
+        self._label = label
+        self.upper = self.attacks.known[frozenset()].flow
+        until = control.moment(share)
         with suppress(Stopped):
             self._search(allowance, control.moment(share * SEARCH_SHARE))
-        late, self._slack = control.stopped, Fraction()
+        late = control.stopped
+        self._slack = Fraction()
         if late and (hope := self._hope())[0] > self.held.outcome.bound:
             control.allow(0.6, until)
             with suppress(Stopped):
                 self._try(hope[1], self.held.outcome.bound, until, 0.6)
         protection, outcome = self.held
         if (worst := self.attacks.worst_against(protection)).flow < outcome.flow:
-            self.held = Held(protection, replace(solver.finish(worst.plan), bound=outcome.bound))
+            self.held = Held(protection, replace(instance.outcome_of(worst.plan), bound=outcome.bound))
             self.attacks.learn(self.held.outcome)
         reason = self._reason() or (control.reason if late else "converged")
         if not self._trim(until) and reason == "proof":
@@ -227,10 +251,11 @@ class Defence:
 
     def carried(self, proved: bool) -> list[Known]:
         """The worst attack, with its true flow, followed by those that the answers rest on."""
-        solver, known = self.solver, self.attacks.known
-        worst = solver.finish(self.attacks.worst_against(frozenset()).plan)
-        if proved and not solver.proved(worst.flow, self._base):  # another may leave less than it is known to
-            scored = (solver.finish(known[targets].plan) for targets in self.evidence)
+        instance = self.instance
+        known = self.attacks.known
+        worst = instance.outcome_of(self.attacks.worst_against(frozenset()).plan)
+        if proved and not instance.tuning.proves(worst.flow, self._base):  # another may leave less than it is known to
+            scored = (instance.outcome_of(known[targets].plan) for targets in self.evidence)
             worst = min([worst, *scored], key=lambda outcome: outcome.flow)
         others = sorted(known[targets] for targets in self.evidence if known[targets].plan != worst.plan)
         return [Known(worst.flow, worst.plan), *others]

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from ni_tools.solver.bounds.restriction import Branch
 
-FIRST_CANDIDATES, NODES_PER_CANDIDATE = 4, 16
+FIRST_CANDIDATES = 4
+NODES_PER_CANDIDATE = 16
 
 
 class PseudoCosts:

@@ -45,18 +45,27 @@ class Search:
     """Invariant: every plan lies under an open node, a node being split, or a part counted in `_closed`."""
 
     def __init__(self, problem: Problem, control: Control, best: Incumbent, root: Relaxed) -> None:
-        self.problem, self.control, self.best, self.nodes = problem, control, best, 1
-        self._root_state, self._root_value = root.state, root.estimate
+        self.problem = problem
+        self.control = control
+        self.best = best
+        self.nodes = 1
+        self._root_state = root.state
+        self._root_value = root.estimate
         self._interval = min(TIGHTEN_EVERY, TIGHTEN_COPIES**2 // len(problem.capacity) ** 2)
-        self._next_tightening, self._last_seconds = 4 * self._interval, LAST_PART * control.remaining
+        self._next_tightening = 4 * self._interval
+        self._last_seconds = LAST_PART * control.remaining
         self._open: list[tuple[float, int, Node]] = []
         self._dive: list[Node] = []
         """Open nodes that did not fit in the memory allowance. They are searched depth first."""
         self._splitting: list[Node] = []
         self._tasks: deque[Task] = deque()
-        self._closed, self._bytes, self._busy, self._node_limit = NOTHING, 0, 0, 0
+        self._closed = NOTHING
+        self._bytes = 0
+        self._busy = 0
+        self._node_limit = 0
         self._allowance = min(limits.OPEN_NODE_BYTES, limits.memory() // 4)
-        self._costs, self._order = PseudoCosts(), itertools.count()
+        self._costs = PseudoCosts()
+        self._order = itertools.count()
         self._changed = threading.Condition()
         self._failed = False
         self._add(Node(Restriction(), root))
@@ -93,11 +102,12 @@ class Search:
                 node, branch, up = task
                 restriction = node.restriction.child(branch, up) if branch else node.restriction
                 relaxed = Relaxed(NOTHING, NOTHING, certify=lambda: Certificate(None))
-                if domain := restriction.domain(self.problem, self.best.budget):
+                if domain := restriction.domain(self.problem, self.best.budget, self.best.immune):
                     effort = Effort.TRIAL if branch else node.effort
                     relaxed = relaxation().solve(domain, node.relaxed.state, self.best, effort)
                 if relaxed.bound <= node.relaxed.bound:
-                    relaxed.bound, relaxed.certify = node.relaxed.bound, None
+                    relaxed.bound = node.relaxed.bound
+                    relaxed.certify = None
                 self.best.count("relaxations")
                 with self._changed:
                     self._busy -= 1
@@ -168,7 +178,8 @@ class Search:
             self._tasks.extend((node, branch, up) for up in (True, False))
 
     def _record(self, node: Node, branch: Branch, up: bool, child: Relaxed) -> None:
-        parent, cutoff = node.relaxed, self.best.cutoff
+        parent = node.relaxed
+        cutoff = self.best.cutoff
 
         def gain(relaxed: Relaxed) -> float:
             return min(relaxed.estimate, cutoff) - parent.estimate
@@ -194,7 +205,8 @@ class Search:
 
     def _close(self, node: Node) -> bool:
         """Close a node that is pruned, or that cannot be split. Its bound still counts."""
-        relaxed, section = node.relaxed, self.best.section
+        relaxed = node.relaxed
+        section = self.best.section
         if section and relaxed.certify:
             section.add(node.restriction.path, relaxed.certify(), relaxed.bound, relaxed.bound >= self.best.cutoff)
         relaxed.certify = None
@@ -208,7 +220,8 @@ class Search:
         if self._close(node):
             return
         if relaxed.state_bytes and self._bytes + relaxed.state_bytes > self._allowance * 3 // 4:
-            relaxed.state, relaxed.state_bytes = self._root_state, 0
+            relaxed.state = self._root_state
+            relaxed.state_bytes = 0
         if self._bytes + NODE_BYTES > self._allowance:
             self._dive.append(node)
         else:

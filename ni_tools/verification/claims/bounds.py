@@ -15,20 +15,13 @@ from ni_tools.verification.claims.checker import (
 from ni_tools.verification.proofs.checking import Established, check_proof
 
 
-def solutions_in(claim: Json) -> list[Json]:
-    """Every solution in a document. Its own, if it has one, comes last."""
-    holders = list(claim.get("points", []))
-    if claim["format"] != "ni-frontier":
-        holders.append(claim)
-    return [holder.get("solution", holder) for holder in holders if "targets" not in holder]
-
-
 class Proved:
     """What a proof establishes. Raises FalseProofError if it is no proof."""
 
     def __init__(self, checker: Checker, horizon: int | None, stream: IO[bytes]) -> None:
         checker.show("checking the proof")
-        self._checker, self.horizon = checker, horizon
+        self._checker = checker
+        self.horizon = horizon
         self._sections = list(check_proof(stream, checker.models(horizon), checker.chances, shown))
         self.leaves = sum(section.leaves for section in self._sections)
 
@@ -39,7 +32,7 @@ class Proved:
 
     def least_flow(self, immune: Sequence[Json], budget: Any) -> Fraction:
         """No plan within the budget leaves less."""
-        covering = (own for own in self._usable(immune) if own.below is None or Fraction(budget) < own.below)
+        covering = (part for part in self._usable(immune) if part.below is None or Fraction(budget) < part.below)
         return max((section.bound for section in covering), default=Fraction())
 
     def bound_for(self, solution: Json) -> Fraction:
@@ -51,13 +44,14 @@ class Proved:
         return None if None in costs else max(filter(None, costs), default=Fraction())
 
 
-def check_bounds(proved: Proved, claim: Json) -> Findings:
+def check_bounds(proved: Proved, solutions: list[Json]) -> Findings:
     """A protection's `guaranteed` is at most its solution's lower_bound, so it needs no check of its own."""
-    for solution in solutions_in(claim):
+    for solution in solutions:
         if solution["horizon"] != proved.horizon:
             yield "the points have different horizons, so no one proof is of them all."
             return
-        claimed, bound = Fraction(solution["lower_bound"]), proved.bound_for(solution)
+        claimed = Fraction(solution["lower_bound"])
+        bound = proved.bound_for(solution)
         if claimed > bound:
             budget = shown(solution["budget"])
             yield f"lower_bound is {shown(claimed)} at budget {budget}, but the proof shows only {shown(bound)}."

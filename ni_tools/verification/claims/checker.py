@@ -60,7 +60,8 @@ def prefixed(place: str, findings: Findings) -> Findings:
 
 class Checker:
     def __init__(self, network: Network, show: Callable[[str], None]) -> None:
-        self.network, self.show = network, show
+        self.network = network
+        self.show = show
         self.scenarios = network.scenarios or (Scenario(),)
         whole = sum(Fraction(scenario.probability) for scenario in self.scenarios)
         self.chances = [Fraction(scenario.probability) / whole for scenario in self.scenarios]
@@ -72,7 +73,7 @@ class Checker:
         if horizon not in self._models:
             last = None if horizon is None else int(horizon)
             refuse_oversize(self.network, last)
-            self._models[horizon] = [PlainModel(self.network, last, own) for own in self.scenarios]
+            self._models[horizon] = [PlainModel(self.network, last, scenario) for scenario in self.scenarios]
         return self._models[horizon]
 
     def graphs(self, horizon: Any) -> list[Graph]:
@@ -82,7 +83,8 @@ class Checker:
 
     def part(self, item: Json) -> int:
         """Its number in the plain model, or NO_PART."""
-        (kind, name), network = subject(item), self.network
+        kind, name = subject(item)
+        network = self.network
         if kind == "arc":
             return network.arc_index.get(name, NO_PART)
         return len(network.arcs) + network.node_index[name] if name in network.node_index else NO_PART
@@ -92,7 +94,8 @@ class Checker:
 
     def target(self, item: Json) -> Any:
         """The arc or node itself, or None."""
-        part, arcs = self.part(item), self.network.arcs
+        part = self.part(item)
+        arcs = self.network.arcs
         if part == NO_PART:
             return None
         return arcs[part] if part < len(arcs) else self.network.node(subject(item)[1])

@@ -11,14 +11,39 @@ import numpy as np
 from ni_tools.errors import InputError
 from ni_tools.verification.claims.bounds import Proved
 from ni_tools.verification.claims.checker import Checker, Findings, Json, Strikes, claims_a_proof, shown
+from ni_tools.verification.claims.plans import PlanClaims
 from ni_tools.verification.claims.solution import check_solution
 from ni_tools.verification.flows import Graph
 from ni_tools.verification.plain_model import STORAGE, UNLIMITED, PlainModel, as_tuple, capacity_in
 
 
+class ClearanceClaims(PlanClaims):
+    recomputed = "the amount first arrives by the horizons that it gives, with no strikes and with its plan."
+
+    def findings(self) -> Findings:
+        return check_clearance(self.checker, self.claim)
+
+    def time(self) -> str:
+        return f"an amount of {shown(self.claim['amount'])}, horizons up to {self.claim['limit']}"
+
+    def proof_horizon(self) -> Any:
+        return proved_horizon(self.claim)
+
+    def unproved(self, proved: Proved) -> Findings:
+        return check_upper_bound(self.checker, proved, self.claim)
+
+    def bounds(self) -> list[str]:
+        return [*super().bounds(), "upper_bound"]
+
+    def conclusion(self, proved: Proved | None) -> str:
+        return _about_upper_bound(self.claim, proved)
+
+
 def check_clearance(checker: Checker, claim: Json) -> Findings:
-    solution, network = claim["solution"], checker.network
-    after, upper = claim["horizon_after"], claim["upper_bound"]
+    solution = claim["solution"]
+    network = checker.network
+    after = claim["horizon_after"]
+    upper = claim["upper_bound"]
     if network.scenarios or any(node.weight != 1 for node in network.nodes):
         yield "the network has weights or scenarios, so it has no clearance time."
         return
@@ -40,7 +65,8 @@ def check_clearance(checker: Checker, claim: Json) -> Findings:
 def _first_horizon(checker: Checker, claim: Json, field: str, strikes: Strikes) -> Findings:
     """The flow never falls as the horizon grows, so two horizons settle it."""
     checker.show(f"checking {field}")
-    amount, first = Fraction(claim["amount"]), claim[field]
+    amount = Fraction(claim["amount"])
+    first = claim[field]
     too_short = claim["limit"] if first is None else first - 1
     if first is not None and first > claim["limit"]:
         yield f"{field} is past the limit."
@@ -64,8 +90,9 @@ def _never_arrives(checker: Checker, strikes: Strikes, amount: Fraction) -> bool
             totals.append(None)
         else:
             totals.append(sum(map(Fraction, values)))
-    scale = lcm(*(own.denominator for own in totals if own is not None))
-    graph, left = Graph(model), np.array([UNLIMITED if own is None else int(own * scale) for own in totals], object)
+    scale = lcm(*(total.denominator for total in totals if total is not None))
+    graph = Graph(model)
+    left = np.array([UNLIMITED if total is None else int(total * scale) for total in totals], object)
     try:
         return graph.raise_flow(np.zeros(len(graph.tail), object), graph.edges(left, 1)) < amount * scale
     except InputError:  # some route has no limit at all
@@ -74,8 +101,10 @@ def _never_arrives(checker: Checker, strikes: Strikes, amount: Fraction) -> bool
 
 def _by_waiting(checker: Checker, claim: Json) -> int | None:
     """k strikes leave k + 1 quiet spells. By this horizon one of them is as long as the clearing with no strikes."""
-    solution, before = claim["solution"], claim["horizon_before"]
-    parts, budget = checker.models(solution["horizon"])[0].parts, Fraction(solution["budget"])
+    solution = claim["solution"]
+    before = claim["horizon_before"]
+    parts = checker.models(solution["horizon"])[0].parts
+    budget = Fraction(solution["budget"])
     immune = checker.parts(solution.get("protected", []))
     priced = (part for number, part in enumerate(parts) if part.cost is not None and number not in immune)
     targets = [part for part in priced if Fraction(part.cost) <= budget]
@@ -83,7 +112,7 @@ def _by_waiting(checker: Checker, claim: Json) -> int | None:
         return None if before is None else int(before)
     for part in parts:
         by_period = (part.capacity, getattr(part, "storage", 0))
-        if any(isinstance(own, tuple) for own in by_period) or getattr(part, "deadline", None) is not None:
+        if any(isinstance(value, tuple) for value in by_period) or getattr(part, "deadline", None) is not None:
             return None
     if any(part.cost == 0 or part.repair is None for part in targets):
         return None
@@ -97,10 +126,25 @@ def proved_horizon(claim: Json) -> Any:
 
 
 def check_upper_bound(checker: Checker, proved: Proved, claim: Json) -> Findings:
-    solution, upper = claim["solution"], claim["upper_bound"]
+    solution = claim["solution"]
+    upper = claim["upper_bound"]
     if solution["lower_bound"] > (proved.bound_for(solution) if proved.horizon == solution["horizon"] else 0):
         yield "the solution's lower_bound is not in the proof, which is about upper_bound."
     if upper is None or ((waited := _by_waiting(checker, claim)) is not None and waited <= upper):
         return
     if (bound := proved.bound_for(solution)) < Fraction(claim["amount"]):
         yield f"upper_bound is {upper}, but the proof shows only that {shown(bound)} has arrived by then."
+
+
+def _about_upper_bound(claim: Json, proved: Proved | None) -> str:
+    if claim["horizon_after"] is None:
+        return f"Under this plan it {'never arrives' if claim.get('for_good') else 'has not arrived by the limit'}."
+    if claim["upper_bound"] is None:
+        return "It claims no upper bound, so another plan may take longer."
+    if not proved:
+        return "The upper bound was not rechecked: that needs --proof. So the plan is not confirmed as the worst."
+    text = (
+        f"proved in exact integers: under every plan within the budget of {shown(claim['solution']['budget'])}, it has "
+        f"arrived by period {claim['upper_bound']}."
+    )
+    return f"{text} {'So this plan is optimal' if claim['status'] == 'optimal' else 'The plan is not proved optimal'}."

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from itertools import pairwise
 
+from ni_tools.verification.claims.bounds import Proved
 from ni_tools.verification.claims.checker import (
     Checker,
     Findings,
@@ -11,7 +12,23 @@ from ni_tools.verification.claims.checker import (
     prefixed,
     shown,
 )
+from ni_tools.verification.claims.plans import PlanClaims
 from ni_tools.verification.claims.solution import check_solution
+
+
+class FrontierClaims(PlanClaims):
+    def findings(self) -> Findings:
+        return check_frontier(self.checker, self.claim)
+
+    def answers(self) -> list[Json]:
+        return list(self.claim["points"])
+
+    def budgets(self) -> str:
+        points = self.answers()
+        return f"budgets of {shown(points[0]['budget'])} to {shown(points[-1]['budget'])}"
+
+    def caveats(self, proved: Proved | None) -> list[str]:
+        return [*super().caveats(proved), "the budgets between its points"]
 
 
 def check_frontier(checker: Checker, claim: Json) -> Findings:

@@ -6,6 +6,7 @@ from fractions import Fraction
 from math import lcm
 from typing import Any, NamedTuple
 
+from ni_tools.verification.claims.bounds import Proved
 from ni_tools.verification.claims.checker import (
     Checker,
     Findings,
@@ -18,9 +19,10 @@ from ni_tools.verification.claims.checker import (
     shown,
     unless_true,
 )
+from ni_tools.verification.claims.hitting_sets import can_touch_all
+from ni_tools.verification.claims.plans import PlanClaims
 from ni_tools.verification.claims.solution import check_solution, check_spending
 from ni_tools.verification.claims.streets import Streets
-from ni_tools.verification.claims.touching import can_touch_all
 from ni_tools.verification.flows import Graph
 from ni_tools.verification.plain_model import Array
 
@@ -38,7 +40,8 @@ class KnownCuts:
     """Most attacks leave little enough of a cut that an earlier one left, and so need no maximum flow of their own."""
 
     def __init__(self, checker: Checker, horizon: Any) -> None:
-        self._checker, self._graphs = checker, checker.graphs(horizon)
+        self._checker = checker
+        self._graphs = checker.graphs(horizon)
         self._cuts: list[list[list[Array]]] = []
         """Each has a cut for each scenario and weight. The one that was last of use comes first."""
 
@@ -60,6 +63,33 @@ class KnownCuts:
         return worth
 
 
+class ProtectionClaims(PlanClaims):
+    recomputed = "its costs, flows and cut are true, and its attacks give its upper bound."
+    chosen = "protection"
+
+    def findings(self) -> Findings:
+        return check_protection(self.checker, self.claim)
+
+    def answers(self) -> list[Json]:
+        return [*self.claim.get("points", []), self.claim]
+
+    def budgets(self) -> str:
+        return f"{super().budgets()}, {shown(self.claim['protect_budget'])} for protection"
+
+    def immune(self) -> list[Json]:
+        return immune_already(self.checker, self.claim)
+
+    def bounds(self) -> list[str]:
+        return [*super().bounds(), "guaranteed"]
+
+    def caveats(self, proved: Proved | None) -> list[str]:
+        caveats = super().caveats(proved)
+        bound = proved.least_flow(self.immune(), self.claim["solution"]["budget"]) if proved else Fraction()
+        if not self.checker.closes(Fraction(self.claim["flow_unprotected"]), bound):
+            caveats.append("that no plan outside this file leaves less than flow_unprotected")
+        return caveats
+
+
 def immune_already(checker: Checker, claim: Json) -> list[Json]:
     """The premise: what is immune without being part of the protection."""
     chosen = checker.parts(claim["protected"])
@@ -67,7 +97,9 @@ def immune_already(checker: Checker, claim: Json) -> list[Json]:
 
 
 def check_protection(checker: Checker, claim: Json) -> Findings:
-    solution, points, immune = claim["solution"], claim.get("points", []), immune_already(checker, claim)
+    solution = claim["solution"]
+    points = claim.get("points", [])
+    immune = immune_already(checker, claim)
     premises = {"budget": solution["budget"], "horizon": solution["horizon"], "protected": immune}
     if any(point["solution"][key] != solution[key] for point in points for key in ("budget", "horizon")):
         yield "at some point, the budget or the horizon is not that of the attacks."
@@ -76,7 +108,8 @@ def check_protection(checker: Checker, claim: Json) -> Findings:
         yield "the points are not for each whole protection budget from 0."
 
     streets = Streets(checker, claim.get("by"), checker.models(solution["horizon"])[0].parts)
-    attacks, cuts = list[Attack](), KnownCuts(checker, solution["horizon"])
+    attacks: list[Attack] = []
+    cuts = KnownCuts(checker, solution["horizon"])
     for number, attack in enumerate(claim["attacks"], 1):
         checker.show(f"checking attack {number:,} of {len(claim['attacks']):,}")
         yield from prefixed(f"in attack {number}, ", check_spending(checker, premises | attack))
@@ -94,7 +127,8 @@ def check_protection(checker: Checker, claim: Json) -> Findings:
 
 
 def _point(checker: Checker, claim: Json, streets: Streets, attacks: list[Attack], immune: Parts) -> Findings:
-    solution, chosen = claim["solution"], checker.parts(claim["protected"])
+    solution = claim["solution"]
+    chosen = checker.parts(claim["protected"])
     yield from _choice(checker, claim, streets, immune)
     yield from check_solution(checker, solution)
     if checker.parts(solution.get("protected", [])) != chosen | immune:
@@ -151,7 +185,8 @@ def _upper_bound(checker: Checker, claim: Json, streets: Streets, attacks: list[
 
 def _optimal(checker: Checker, claim: Json, streets: Streets, attacks: list[Attack]) -> Findings:
     """The bounds meet, the solution is the worst plan, and without any one street some attack would leave less."""
-    guaranteed, flow = Fraction(claim["guaranteed"]), checker.flow_after(claim["solution"])
+    guaranteed = Fraction(claim["guaranteed"])
+    flow = checker.flow_after(claim["solution"])
     if not checker.closes(Fraction(claim["upper_bound"]), guaranteed):
         yield "the status claims a proof that it is optimal, but the two bounds do not meet."
     elif not checker.closes(flow, guaranteed):

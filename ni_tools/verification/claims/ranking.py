@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from ni_tools.verification.claims.base import Claims
 from ni_tools.verification.claims.checker import (
     Checker,
     Findings,
@@ -33,7 +34,8 @@ class SingleStrikes:
     """Lower bounds on what each strike leaves, by part and period. They are times `scale`, and so whole."""
 
     def __init__(self, checker: Checker, horizon: Any) -> None:
-        self._checker, self._graphs = checker, checker.graphs(horizon)
+        self._checker = checker
+        self._graphs = checker.graphs(horizon)
         self.periods = self._graphs[0].model.periods
         self.scale = lcm(*map(self._denominator, checker.chances, self._graphs))
         self._window_ends = self._ends_of_windows()
@@ -55,14 +57,16 @@ class SingleStrikes:
 
     def try_out(self, strikes: Strikes) -> Fraction:
         """What these strikes leave together. The flow that is left raises the bounds."""
-        load, worths = np.zeros((len(self.at_least), self.periods + 1), object), []
+        load = np.zeros((len(self.at_least), self.periods + 1), object)
+        worths = []
         for chance, graph in zip(self._checker.chances, self._graphs, strict=True):
             flows = graph.best(graph.model.left_by(strikes))
             worths.append(graph.worth([value for value, _ in flows]))
             for (below, weight), (_, flow) in zip(pairwise(graph.weights), flows, strict=True):
                 factor = chance * (Fraction(weight) - Fraction(below)) * self.scale / graph.model.scale
                 _add_load(load, graph, flow, int(factor))
-        worth, before = self._checker.expected(worths), load.cumsum(axis=1)
+        worth = self._checker.expected(worths)
+        before = load.cumsum(axis=1)
         through_window = np.take_along_axis(before, self._window_ends, axis=1) - before[:, :-1]
         self.at_least = np.maximum(self.at_least, int(worth * self.scale) - through_window)
         return worth
@@ -91,8 +95,19 @@ def _add_load(load: Array, graph: Graph, flow: Array, factor: int) -> None:
     np.add.at(load, (model.target[model.part[rows]], model.period[rows] + 1), flow[used].astype(object) * factor)
 
 
+class RankingClaims(Claims):
+    recomputed = "each target's flow is true, and no strike that was passed over does more harm."
+
+    def findings(self) -> Findings:
+        return check_ranking(self.checker, self.claim)
+
+    def budgets(self) -> str:
+        return "one strike at any cost"
+
+
 def check_ranking(checker: Checker, claim: Json) -> Findings:
-    horizon, targets = claim["horizon"], claim["targets"]
+    horizon = claim["horizon"]
+    targets = claim["targets"]
     yield from check_immune(checker, claim)
     if impossible := list(check_spending(checker, claim | {"strikes": targets})):
         yield from impossible
@@ -102,7 +117,8 @@ def check_ranking(checker: Checker, claim: Json) -> Findings:
     yield from unless_true("flow_before", claim["flow_before"], before, "the maximum flow is")
 
     streets = Streets(checker, claim.get("by"), checker.models(horizon)[0].parts)
-    listed, last = dict[int, Fraction](), Fraction()
+    listed: dict[int, Fraction] = {}
+    last = Fraction()
     for item, strike in zip(targets, checker.strikes(targets), strict=True):
         checker.show(f"checking target {len(listed) + 1:,} of {len(targets):,}")
         harmless = singles.at_least[strike] >= before * singles.scale

@@ -13,10 +13,19 @@ from ni_tools.verification.claims.checker import (
     shown,
     subject,
 )
+from ni_tools.verification.claims.plans import PlanClaims
 from ni_tools.verification.claims.solution import check_solution
 
 Event = tuple[int, str, str, str]
 """Its period, what happens, and the kind and name of the target."""
+
+
+class ScheduleClaims(PlanClaims):
+    def findings(self) -> Findings:
+        return check_schedule(self.checker, self.claim)
+
+    def answers(self) -> list[Json]:
+        return [self.claim["solution"]]
 
 
 def check_schedule(checker: Checker, claim: Json) -> Findings:
@@ -34,7 +43,8 @@ def _true_events(checker: Checker, solution: Json) -> list[Event]:
     """A target is restored when its repair ends within the horizon, unless it was struck again meanwhile."""
     events: list[Event] = []
     for strike in solution["strikes"]:
-        period, target = int(strike.get("period", 0)), checker.target(strike)
+        period = int(strike.get("period", 0))
+        target = checker.target(strike)
         events.append((period, "strike", *subject(strike)))
         if target is None or target.repair is None:
             continue
@@ -50,7 +60,9 @@ def _deliveries(checker: Checker, claim: Json, when: str, strikes: Strikes) -> F
     checker.show(f"checking the deliveries {when}")
     curves = [graph.deliveries(graph.model.left_by(strikes)) for graph in checker.graphs(claim["solution"]["horizon"])]
     for column, field in enumerate((f"delivered_{when}", f"tonnage_{when}")):
-        true = [nearest(checker.expected([own[column] for own in at_once])) for at_once in zip(*curves, strict=True)]
+        true = [
+            nearest(checker.expected([curve[column] for curve in at_once])) for at_once in zip(*curves, strict=True)
+        ]
         pairs = enumerate(zip_longest(claim.get(field, true), true))
         if wrong := [min(period, len(true) - 1) for period, (claimed, flow) in pairs if claimed != flow]:
             yield f"{field} is wrong: by period {wrong[0]}, {shown(true[wrong[0]])} can have arrived."

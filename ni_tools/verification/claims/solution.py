@@ -17,6 +17,7 @@ from ni_tools.verification.claims.checker import (
     shown,
     unless_true,
 )
+from ni_tools.verification.claims.plans import PlanClaims
 from ni_tools.verification.claims.zones import check_zones
 from ni_tools.verification.flows import SINK, Graph
 from ni_tools.verification.plain_model import FORWARD, LIMIT, REVERSE, STORAGE, THROUGH, UNLIMITED, Array, PlainModel
@@ -26,8 +27,14 @@ Flows = list[tuple[Fraction, Array]]
 """For each weight of one scenario: the value of a maximum flow, and that flow."""
 
 
+class SolutionClaims(PlanClaims):
+    def findings(self) -> Findings:
+        return check_solution(self.checker, self.claim)
+
+
 def check_solution(checker: Checker, claim: Json) -> Findings:
-    horizon, strikes = claim["horizon"], checker.strikes(claim["strikes"])
+    horizon = claim["horizon"]
+    strikes = checker.strikes(claim["strikes"])
     yield from check_immune(checker, claim)
     if claim.get("period_seconds", checker.network.period_seconds) != checker.network.period_seconds:
         yield "period_seconds is not the network's."
@@ -39,7 +46,7 @@ def check_solution(checker: Checker, claim: Json) -> Findings:
     checker.show("checking flow_after")
     graphs = checker.graphs(horizon)
     flows = [graph.best(graph.model.left_by(strikes)) for graph in graphs]
-    worths = [graph.worth([value for value, _ in own]) for graph, own in zip(graphs, flows, strict=True)]
+    worths = [graph.worth([value for value, _ in by_rank]) for graph, by_rank in zip(graphs, flows, strict=True)]
     checker.remember(horizon, strikes, worths)
     yield from unless_true("flow_after", claim["flow_after"], checker.flow_after(claim), "the strikes leave")
 
@@ -47,7 +54,7 @@ def check_solution(checker: Checker, claim: Json) -> Findings:
         yield from _idle_strikes(checker, claim, flows)
     yield from islice(_cuts(checker, claim, flows), MOST_CUT_FAULTS)
     yield from _scenarios(checker, claim)
-    yield from check_zones(checker, claim, [own[0][0] if own else Fraction() for own in flows])
+    yield from check_zones(checker, claim, [by_rank[0][0] if by_rank else Fraction() for by_rank in flows])
     yield from _bound_and_status(checker, claim)
     if "target" in claim:
         yield from _target(checker, claim)
@@ -61,9 +68,12 @@ def check_immune(checker: Checker, claim: Json) -> Findings:
 
 def check_spending(checker: Checker, claim: Json) -> Findings:
     """Each strike is possible, at its true cost, and together they keep to the budget, if there is one."""
-    immune, horizon, spent = checker.parts(claim.get("protected", [])), claim["horizon"], Fraction()
+    immune = checker.parts(claim.get("protected", []))
+    horizon = claim["horizon"]
+    spent = Fraction()
     for strike in claim["strikes"]:
-        target, period = checker.target(strike), strike.get("period")
+        target = checker.target(strike)
+        period = strike.get("period")
         if target is None or target.cost is None or checker.part(strike) in immune:
             yield f"the strike on {named(strike)} is impossible: it does not exist, or cannot be struck."
             continue
@@ -80,11 +90,12 @@ def check_spending(checker: Checker, claim: Json) -> Findings:
 
 def _idle_strikes(checker: Checker, claim: Json, flows: list[Flows]) -> Findings:
     """A strike is needed if some maximum flow could grow without it."""
-    strikes, graphs = checker.strikes(claim["strikes"]), checker.graphs(claim["horizon"])
+    strikes = checker.strikes(claim["strikes"])
+    graphs = checker.graphs(claim["horizon"])
     for index, strike in enumerate(claim["strikes"]):
         others = [*strikes[:index], *strikes[index + 1 :]]
         pairs = zip(graphs, flows, strict=True)
-        if not any(graph.would_raise(own, graph.model.left_by(others)) for graph, own in pairs):
+        if not any(graph.would_raise(by_rank, graph.model.left_by(others)) for graph, by_rank in pairs):
             yield f"the strike on {named(strike)} can be dropped without raising the flow."
 
 
@@ -94,9 +105,9 @@ def _cuts(checker: Checker, claim: Json, flows: list[Flows]) -> Findings:
     for entry in claim["cut"]:
         entries.setdefault((entry.get("scenario", ""), entry.get("weight", 1)), []).append(entry)
     strikes = checker.strikes(claim["strikes"])
-    for scenario, graph, own in zip(checker.scenarios, checker.graphs(claim["horizon"]), flows, strict=True):
+    for scenario, graph, by_rank in zip(checker.scenarios, checker.graphs(claim["horizon"]), flows, strict=True):
         left = graph.model.left_by(strikes)
-        for rank, (value, _) in enumerate(own, 1):
+        for rank, (value, _) in enumerate(by_rank, 1):
             yield from _cut(checker, graph, rank, entries.pop((scenario.name, graph.weights[rank]), []), left, value)
     if entries:
         yield "the cut names a scenario or a weight that the network lacks."
@@ -118,7 +129,9 @@ def _copy_of(checker: Checker, model: PlainModel, entry: Json) -> int:
 
 def _cut(checker: Checker, graph: Graph, rank: int, entries: list[Json], left: Array, flow: Fraction) -> Findings:
     """A cut is a minimum one if it separates the sources from the sinks, and carries no more than the flow."""
-    model, rest, carried = graph.model, left.copy(), Fraction()
+    model = graph.model
+    rest = left.copy()
+    carried = Fraction()
     for entry in entries:
         row = _copy_of(checker, model, entry)
         capacity = Fraction(int(rest[row]), model.scale) if row >= 0 and rest[row] != UNLIMITED else Fraction()
@@ -134,11 +147,13 @@ def _cut(checker: Checker, graph: Graph, rank: int, entries: list[Json], left: A
 
 
 def _scenarios(checker: Checker, claim: Json) -> Findings:
-    horizon, names = claim["horizon"], [scenario.name for scenario in checker.network.scenarios]
-    befores, afters = checker.worths(horizon, ()), checker.worths(horizon, checker.strikes(claim["strikes"]))
+    horizon = claim["horizon"]
+    names = [scenario.name for scenario in checker.network.scenarios]
+    befores = checker.worths(horizon, ())
+    afters = checker.worths(horizon, checker.strikes(claim["strikes"]))
     listed = [
-        (str(own["name"]), Fraction(own["flow_before"]), Fraction(own["flow_after"]))
-        for own in claim.get("scenarios", [])
+        (str(item["name"]), Fraction(item["flow_before"]), Fraction(item["flow_after"]))
+        for item in claim.get("scenarios", [])
     ]
     for claimed, true in zip_longest(listed, zip(names, befores, afters, strict=False)):
         if true is None:
@@ -151,7 +166,8 @@ def _scenarios(checker: Checker, claim: Json) -> Findings:
 
 def _bound_and_status(checker: Checker, claim: Json) -> Findings:
     """That the bound holds for other plans needs a proof. See bounds.py."""
-    flow, bound = checker.flow_after(claim), Fraction(claim["lower_bound"])
+    flow = checker.flow_after(claim)
+    bound = Fraction(claim["lower_bound"])
     if bound > flow:
         yield f"lower_bound is {shown(bound)}, above the {shown(flow)} that this plan leaves."
     if claims_a_proof(claim) and not checker.closes(flow, bound):
@@ -159,8 +175,10 @@ def _bound_and_status(checker: Checker, claim: Json) -> Findings:
 
 
 def _target(checker: Checker, claim: Json) -> Findings:
-    target, flow = claim["target"], checker.flow_after(claim)
-    goal, least_cost = Fraction(target["flow"]), target["cost_lower_bound"]
+    target = claim["target"]
+    flow = checker.flow_after(claim)
+    goal = Fraction(target["flow"])
+    least_cost = target["cost_lower_bound"]
     if target["reached"] != (flow <= goal):
         yield f"target.reached is wrong: the flow is {shown(flow)}, and the target {shown(goal)}."
     if least_cost is None:
@@ -172,7 +190,8 @@ def _target(checker: Checker, claim: Json) -> Findings:
 
 def _floor(checker: Checker, claim: Json) -> Fraction:
     """What is left when all that can be struck is struck in every period."""
-    immune, graphs = checker.parts(claim.get("protected", [])), checker.graphs(claim["horizon"])
+    immune = checker.parts(claim.get("protected", []))
+    graphs = checker.graphs(claim["horizon"])
     parts = enumerate(graphs[0].model.parts)
     strikable = [number for number, part in parts if part.cost is not None and number not in immune]
     return checker.expected([graph.most_worth(graph.model.left_by_all(strikable)) for graph in graphs])

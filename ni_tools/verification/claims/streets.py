@@ -13,7 +13,8 @@ class Streets:
     """A street goes by the number of its first part."""
 
     def __init__(self, checker: Checker, by: str | None, parts: list[Any]) -> None:
-        arcs, self._parts = checker.network.arcs, parts
+        arcs = checker.network.arcs
+        self._parts = parts
         self.names = [*(attribute_values(arcs.meta, by, "by") if by else [None] * len(arcs))]
         self.names += [None] * (len(parts) - len(arcs))
         first: dict[str, int] = {}

@@ -33,11 +33,13 @@ def _is_one_flow(graph: Graph, left: Array, amounts: list[Fraction], tonnage: Fr
 
     One flow then does all three (Mendelsohn and Dulmage, 1958).
     """
-    model, network = graph.model, graph.model.network
+    model = graph.model
+    network = graph.model.network
     finer = lcm(*((amount * model.scale).denominator for amount in amounts))
     if finer > 1:
         left = np.where(left == UNLIMITED, left, left.astype(object) * finer)
-    scale, rounding = model.scale * finer, TWO_ROUNDINGS if network.layered else 0
+    scale = model.scale * finer
+    rounding = TWO_ROUNDINGS if network.layered else 0
     sent = taken = Fraction()
     for zone, amount in zip(network.zones, amounts, strict=True):
         if amount > Fraction(capacity_in(LIMIT, zone)) * (1 + rounding):

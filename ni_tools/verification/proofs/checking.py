@@ -32,7 +32,8 @@ def check_proof(
     stream: IO[bytes], models: Sequence[PlainModel], chances: Sequence[Fraction], show: Callable[[Fraction], str]
 ) -> Iterator[Established]:
     """What each section establishes. Raises FalseProofError or InputError at the first fault."""
-    remaining, leaf_numbers = records(stream), count(1)
+    remaining = records(stream)
+    leaf_numbers = count(1)
     threads = None
     for record in remaining:
         if record.kind in ("copies", "threads"):

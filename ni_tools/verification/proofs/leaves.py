@@ -78,7 +78,8 @@ def leaf_bound(section: Section, record: Record, path: Sequence[Choice]) -> int 
 
 def _checked_flow(section: Section, proposed: ProposedFlow, shift: int) -> Array:
     """x: what each thread carries, times 2**shift. It is within the capacities."""
-    threads, (full, partial, amounts) = section.threads, proposed
+    threads = section.threads
+    full, partial, amounts = proposed
     capacities = [None if capacity is None else capacity << shift for capacity in section.capacities]
     of_full = [capacities[level] for level in np.flatnonzero(np.bincount(threads.level[full])).tolist()]
     if None in of_full:
@@ -161,7 +162,9 @@ def _surplus(section: Section, flow: Array, conditions: Conditions, multiplier: 
     matters = (most_for_one(loads) > prices) | np.isin(targets, list(conditions.least))
     if not matters.any():
         return 0
-    loads, targets, prices = loads.select(matters[owner]), targets[matters], prices[matters]
+    loads = loads.select(matters[owner])
+    targets = targets[matters]
+    prices = prices[matters]
 
     counts = [_possible_counts(section, conditions, target, spare) for target in targets.tolist()]
     allowed = _allowed_starts(targets, conditions, loads.periods)
@@ -171,7 +174,8 @@ def _surplus(section: Section, flow: Array, conditions: Conditions, multiplier: 
 
 def _possible_counts(section: Section, conditions: Conditions, target: int, spare: int | None) -> tuple[int, int]:
     """The fewest and the most strikes on this target. More than one in each period could add nothing."""
-    least, cost = conditions.least.get(target, 0), section.cost[target]
+    least = conditions.least.get(target, 0)
+    cost = section.cost[target]
     further = section.threads.periods if spare is None or cost == 0 else spare // cost
     return least, min(least + further, conditions.most.get(target, least + further))
 

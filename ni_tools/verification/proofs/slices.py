@@ -80,9 +80,11 @@ class Slices:
 
     def __init__(self, models: Sequence[PlainModel], chances: Sequence[Fraction], table: SliceTable) -> None:
         _check_table(table, models)
-        self.parts, self.periods = models[0].parts, models[0].periods
+        self.parts = models[0].parts
+        self.periods = models[0].periods
         self.has_zones = bool(models[0].network.zones)
-        self.span, self.period = table.span, table.period
+        self.span = table.span
+        self.period = table.period
         self.target = models[0].target[table.part]
         self.tail, self.head, self.level = np.zeros((3, len(self)), np.int64)
         self.values: list[Fraction | None] = []
@@ -103,7 +105,8 @@ class Slices:
         self, models: Sequence[PlainModel], chances: Sequence[Fraction], table: SliceTable, rows: Array
     ) -> Array:
         """Give these slices, which are of one layer, their ends and capacities. Returns the sides of its vertices."""
-        scenario, rank = int(table.scenario[rows[0]]), int(table.rank[rows[0]])
+        scenario = int(table.scenario[rows[0]])
+        rank = int(table.rank[rows[0]])
         model = models[scenario]
         weights = sorted({0, *model.sinks.values()})
         copies = model.copy(table.role[rows], table.part[rows], table.period[rows])
@@ -123,7 +126,9 @@ class Slices:
 
     def _add_capacities(self, model: PlainModel, rows: Array, copies: Array, factor: Fraction) -> None:
         """Each is its copy's capacity, times its share, times the layer's factor. Equal ones are worked out once."""
-        level, target, span = model.level[copies], self.target[rows], self.span[rows]
+        level = model.level[copies]
+        target = self.target[rows]
+        span = self.span[rows]
         stored = model.role[copies] >= STORAGE
         alike = grouped(level, _kinds_of_strike(model)[target], span, stored.astype(int))
         self.level[rows] = len(self.values) + alike.number

@@ -27,13 +27,20 @@ class Threads:
         later = np.flatnonzero(continues)
         if continues[:1].any() or (slices.tail[later] != slices.head[later - 1]).any():
             raise FalseProofError("its table has a thread whose copies do not follow one another")
-        self.parts, self.periods, self.values = slices.parts, slices.periods, slices.values
-        self.side, self.vertex, self.has_zones = slices.side, slices.vertex, slices.has_zones
+        self.parts = slices.parts
+        self.periods = slices.periods
+        self.values = slices.values
+        self.side = slices.side
+        self.vertex = slices.vertex
+        self.has_zones = slices.has_zones
 
         first = np.flatnonzero(~continues)
         last = first + np.diff(first, append=len(slices)) - 1
-        self.span, self.period, self.target = slices.span[first], slices.period[first], slices.target[first]
-        self.tail, self.head = slices.tail[first], slices.head[last]
+        self.span = slices.span[first]
+        self.period = slices.period[first]
+        self.target = slices.target[first]
+        self.tail = slices.tail[first]
+        self.head = slices.head[last]
         self.level = _least_levels(slices, first)
         self._find_stand_ins(slices, thread=np.cumsum(~continues) - 1)
 
@@ -51,7 +58,8 @@ class Threads:
     def _find_stand_ins(self, slices: Slices, thread: Array) -> None:
         """A target's stand-in leads all the threads that it is in, with its span, by one and the same delay."""
         can_be_down = slices.span > 0
-        target, thread = slices.target[can_be_down], thread[can_be_down]
+        target = slices.target[can_be_down]
+        thread = thread[can_be_down]
         leader = self.target[thread]
         delay = slices.period[can_be_down] - self.period[thread]
 
@@ -64,13 +72,13 @@ class Threads:
         agrees &= slices.span[can_be_down] == self.span[thread]
         self.without_stand_in = np.unique(target[~agrees])
 
-    def costs(self, own: Array) -> Array:
+    def costs(self, of_thread: Array) -> Array:
         """What a strike costs on each stand-in: the least of those that it stands for. None: it cannot be struck."""
-        if any(cost is not None for cost in own[self.without_stand_in]):
+        if any(cost is not None for cost in of_thread[self.without_stand_in]):
             raise FalseProofError("its table has a thread in which one strike cannot stand for another")
-        least = own.copy()
-        for target in np.flatnonzero(self.stand_in != np.arange(len(own))).tolist():
+        least = of_thread.copy()
+        for target in np.flatnonzero(self.stand_in != np.arange(len(of_thread))).tolist():
             leader = self.stand_in[target]
-            if own[target] is not None and (least[leader] is None or own[target] < least[leader]):
-                least[leader] = own[target]
+            if of_thread[target] is not None and (least[leader] is None or of_thread[target] < least[leader]):
+                least[leader] = of_thread[target]
         return least

@@ -16,7 +16,8 @@ from ni_tools.verification.proofs.threads import Threads
 def _reached(starts: Array, tail: Array, head: Array) -> Array:
     """`starts` marks vertices. One more vertex is added, which leads to each of those."""
     extra = len(starts)
-    tail, head = np.append(tail, np.full(starts.sum(), extra)), np.append(head, np.flatnonzero(starts))
+    tail = np.append(tail, np.full(starts.sum(), extra))
+    head = np.append(head, np.flatnonzero(starts))
     first = np.append(0, np.cumsum(np.bincount(tail, minlength=extra + 1))).astype(np.int32)
     heads = head[np.argsort(tail, kind="stable")].astype(np.int32)
     return steps_from(extra, first, heads, np.ones(len(heads), np.uint8))[:extra] >= 0
@@ -25,8 +26,10 @@ def _reached(starts: Array, tail: Array, head: Array) -> Array:
 def implied_sides(threads: Threads, never_down: Array, side: Array) -> Array | None:
     """No minimum cut crosses a thread that has no limit and is never down. None if these sides would need one to."""
     unlimited = np.array([value is None for value in threads.values], bool)[threads.level] & never_down
-    tail, head = threads.tail[unlimited], threads.head[unlimited]
-    with_sources, with_sinks = _reached(side == SOURCE, tail, head), _reached(side == SINK, head, tail)
+    tail = threads.tail[unlimited]
+    head = threads.head[unlimited]
+    with_sources = _reached(side == SOURCE, tail, head)
+    with_sinks = _reached(side == SINK, head, tail)
     if (with_sources & with_sinks).any():
         return None
     return np.asarray(SOURCE * with_sources + SINK * with_sinks)

@@ -7,9 +7,9 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from ni_tools.building.options import Options
 from ni_tools.conversion.reading import read_network
 from ni_tools.errors import InputNote, collecting
+from ni_tools.options.reading import Options
 
 ENDS = ["--source", "s", "--sink", "t"]
 NUMBERED = ["--column", "from=1", "--column", "to=2"]
@@ -45,7 +45,9 @@ def test_any_table_reads_back_as_the_same_arcs(table, separator, header, quote_a
     writer = csv.writer(out, delimiter=separator, quoting=csv.QUOTE_ALL if quote_all else csv.QUOTE_MINIMAL)
     writer.writerows([row[i] for i in order] for row in [heading] * (header != "none") + rows)
     columns = {field: heading[i] if header == "by name" else str(order.index(i) + 1) for i, field in enumerate(fields)}
-    options = Options(sources=rows[0][:1], sinks=rows[0][1:2], capacity=9, columns={} if header == "known" else columns)
+    options = Options.of(
+        {"sources": rows[0][:1], "sinks": rows[0][1:2], "capacity": 9, "columns": {} if header == "known" else columns}
+    )
     with collecting() as said:
         network = read_network(out.getvalue().encode(), "table", options)
     assert [arc[:3] for arc in network.arcs] == [(*row[:2], row[2] if len(order) == 3 else 9) for row in rows]

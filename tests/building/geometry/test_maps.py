@@ -13,9 +13,9 @@ from pyproj import Geod
 
 import ni_tools as ni
 from ni_tools.building.geometry.crs import Ruler
-from ni_tools.building.geometry.districts import _inside
 from ni_tools.building.geometry.joining import join_lines
 from ni_tools.building.geometry.vertices import Lines
+from ni_tools.building.geometry.zones import _inside
 
 from networks import RIVER, load, random_document, text_of
 from towns import METRE, collection, feature

@@ -10,15 +10,18 @@ import pytest
 from jsonschema import Draft202012Validator
 
 from ni_tools import InputError
-from ni_tools.building.options import Options
+from ni_tools.catalogue import schemas
 from ni_tools.conversion.documents import to_json
 from ni_tools.conversion.reading import read_document
 from ni_tools.formats.documents import any_json
-from ni_tools.formats.documents.schema import KINDS, load_schema, validate
+from ni_tools.formats.documents.schema import load_schema, validate
 from ni_tools.formats.text.json_text import parse
+from ni_tools.options.reading import Options
 
 ROOT = Path(__file__).parents[3]
 VALUES = [None, True, False, 0, 1, 2.0, 2.5, -1, 10**19, "", "x", "7", [], [1], [None, 2], [[1]], {}, {"arc": "x"}]
+
+SCHEMAS = schemas()
 
 
 @pytest.fixture(scope="module")
@@ -44,18 +47,18 @@ def test_the_files_are_what_their_generator_writes():
     assert written == {path.name: path.read_text() for path in (ROOT / "schemas").glob("*.json")}
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", SCHEMAS)
 def test_each_schema_is_valid_described_and_met(documents, kind):
-    schema = load_schema(kind)
+    schema = load_schema(SCHEMAS[kind])
     Draft202012Validator.check_schema(schema)
     Draft202012Validator(schema).validate(documents[kind])
     fields = [field for part in containers(schema) if "properties" in part for field in part["properties"].values()]
     assert fields and all(field["description"] for field in fields)
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", SCHEMAS)
 def test_the_fast_path_agrees_with_jsonschema(documents, kind):
-    r, reference, verdicts = random.Random(kind), Draft202012Validator(load_schema(kind)), []
+    r, reference, verdicts = random.Random(kind), Draft202012Validator(load_schema(SCHEMAS[kind])), []
     for _ in range(300):
         doc = deepcopy(documents[kind])
         part = r.choice(list(containers(doc)))
@@ -66,14 +69,15 @@ def test_the_fast_path_agrees_with_jsonschema(documents, kind):
             key = r.choice(["meta", "node", "extra"]) if isinstance(part, dict) and r.random() < 0.15 else key
             part[key] = r.choice(VALUES)
         try:
-            verdicts.append(validate(parse(json.dumps(doc))) == kind)
+            validate(parse(json.dumps(doc)), SCHEMAS)
+            verdicts.append(doc["format"] == kind)
         except InputError:
             verdicts.append(False)
         assert verdicts[-1] == reference.is_valid(doc), (key, part)
     assert set(verdicts) == {True, False}
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", SCHEMAS)
 def test_arcs_read_as_columns_are_what_the_plain_way_reads(documents, kind, monkeypatch):
     def outcome(text, small):
         monkeypatch.setattr(any_json, "SMALL", small)
@@ -87,7 +91,7 @@ def test_arcs_read_as_columns_are_what_the_plain_way_reads(documents, kind, monk
         .replace("[8, 8, 0, 0, 8, 8, 0, 0, 8]", "8")
         .replace("mill", "mühle")
     )
-    assert kind == "ni-expanded" or any_json._quickly(flat + " " * any_json.SMALL)
+    assert kind == "ni-expanded" or any_json._quickly(flat + " " * any_json.SMALL, SCHEMAS)
     r, start = random.Random(kind), flat.index('"arcs"')
     for _ in range(400):
         at = r.randrange(start, start + 700)

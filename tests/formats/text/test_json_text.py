@@ -5,7 +5,8 @@ import json
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ni_tools.formats.text.json_text import ABSENT, Rows
+from ni_tools.formats.text.absent import ABSENT
+from ni_tools.formats.text.json_text import Rows
 from ni_tools.formats.text.records import flat_objects
 
 texts = st.text(st.characters(), max_size=4) | st.sampled_from(["", "a", "ab", "\u2028", "\ud800", '"', "\\", "\n"])

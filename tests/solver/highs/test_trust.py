@@ -12,8 +12,10 @@ import pytest
 import ni_tools as ni
 from ni_tools.expansion.problem import problem_for
 from ni_tools.expansion.program import SAFE_BUDGET, SAFE_CAPACITY, make_program
-from ni_tools.generate.grid import Grid, generate
-from ni_tools.questions.settings import Settings
+from ni_tools.generate.grid import generate
+from ni_tools.model.budget import Budget
+from ni_tools.options.generating import Grid
+from ni_tools.options.solving import Settings
 from ni_tools.questions.study import Study
 from ni_tools.solver.control import Control
 from ni_tools.solver.highs import mip
@@ -59,7 +61,7 @@ def test_numbers_of_up_to_18_digits_against_enumeration(seed):
 def test_a_poor_start_is_whole_and_leaves_the_bound_valid(seed):
     network = generate(Grid(4, 4, cost=(1, 3), transit=(0, 2), repair=(1, 3), budget=5, horizon=10, seed=seed))
     study = Study(network, Settings(), Control(None))
-    problem, budget = problem_for(study.flows, study.groups, study.costs, network.budget)
+    problem, budget = problem_for(study.instance.flows, study.groups, study.costs, Budget(network.budget))
     program, planner, best = make_program(problem, budget), Planner(problem, study.control), Incumbent(budget, 10**9)
     poor = (int(program.slot[seed]),)
     flow = planner.score(poor, best)

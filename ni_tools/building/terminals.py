@@ -1,0 +1,64 @@
+"""The terminals of the options replace the file's own."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from ni_tools.errors import InputError
+from ni_tools.formats.draft import Draft
+from ni_tools.options.reading import Decoding, Terminals
+
+
+def choose_terminals(draft: Draft, terminals: Terminals, decoding: Decoding, columns: Mapping[str, str]) -> None:
+    """`columns` may say where a map of zones has its supplies and demands."""
+    sources = list(terminals.sources)
+    sinks = list(terminals.sinks)
+    _forget_outlines(draft, source=bool(sources or terminals.source_file), sink=bool(sinks or terminals.sink_file))
+    if terminals.source_file or terminals.sink_file:
+        from ni_tools.building.side_files import terminals_in_files
+
+        sources += terminals_in_files(draft, terminals.source_file, "supply", decoding, columns)
+        sinks += terminals_in_files(draft, terminals.sink_file, "demand", decoding, columns)
+    if sources:
+        _demote(draft, set(draft.sources).difference(sources), supply=None)
+    if sinks:
+        _demote_sinks(draft, set(draft.sinks).difference(sinks))
+    draft.sources = sources or draft.sources
+    draft.sinks = sinks or draft.sinks
+
+
+def require_terminals(draft: Draft) -> None:
+    lacking = [role for role, names in (("source", draft.sources), ("sink", draft.sinks)) if not names]
+    if lacking:
+        flags = " and ".join(f"--{role} ID" for role in lacking)
+        files = " and ".join(f"--{role}-file FILE" for role in lacking)
+        raise InputError(f"the file names no {' and no '.join(lacking)}. Give {flags}, or on a map {files}.")
+
+
+def _forget_outlines(draft: Draft, **replaced: bool) -> None:
+    if isinstance(draft.meta, dict) and isinstance(outlines := draft.meta.get("outlines"), dict):
+        draft.meta = draft.meta | {
+            "outlines": {role: rings for role, rings in outlines.items() if not replaced.get(role)}
+        }
+
+
+def _demote(draft: Draft, names: set[str], **cleared: Any) -> None:
+    """These are terminals no more, so they lose what only a terminal can have."""
+    if names:
+        from ni_tools.building.zones import drop_gathering_nodes
+
+        drop_gathering_nodes(draft, names)
+        draft.nodes = [node._replace(**cleared) if node.id in names else node for node in draft.nodes]
+
+
+def _demote_sinks(draft: Draft, names: set[str]) -> None:
+    def without_weight(name: str, changes: Mapping[str, Any]) -> Mapping[str, Any]:
+        return {field: value for field, value in changes.items() if field != "weight" or name not in names}
+
+    _demote(draft, names, deadline=None, deadline_seconds=None, weight=1, demand=None)
+    if names:
+        draft.scenarios = [
+            scenario._replace(nodes={name: without_weight(name, fields) for name, fields in scenario.nodes.items()})
+            for scenario in draft.scenarios
+        ]

@@ -1,0 +1,138 @@
+"""The one table of documents: who answers, reads, writes, checks, reports and maps each.
+
+A part is named here and loaded when it is first called, so a command pays only for what it uses.
+docs/extending.md says how to add a row.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from importlib import import_module
+from typing import Any, NamedTuple
+
+from ni_tools.model.document import Document
+from ni_tools.options import questions
+from ni_tools.options.questions import Question
+
+Part = Callable[..., Any]
+
+
+class Lazy:
+    """A function or a class of ours, as module:name."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+
+    def __call__(self, *arguments: Any) -> Any:
+        module, _, attribute = self.name.partition(":")
+        return getattr(import_module(f"ni_tools.{module}"), attribute)(*arguments)
+
+
+class Entry(NamedTuple):
+    schema: str
+    """A file in schemas/, or a full path."""
+    read: Part | None
+    """From valid JSON and the network that it holds, to the document. A network itself is built with the options."""
+    write: Part
+    """From the document to a Block."""
+    report: Part
+    """From the document and a Showing, to its View."""
+    check: Part | None = None
+    """From a Checker and valid JSON, to its Claims. None for what claims nothing."""
+    map: Part = Lazy("conversion.overlays:of_a_plan")
+    """From the document and some arcs and nodes, to the Overlay that a GIS layer gets."""
+    answers: Mapping[type[Question], Part] = {}
+    """For each question that gives this document: from a network, the question and a Run, to the document."""
+    headline: tuple[str, ...] = ()
+    """The fields that ni-batch lists."""
+    curve_over: str = ""
+    """If it has points, their field that rises along the curve."""
+
+
+_PLAN_HEADLINE = ("budget", "flow_before", "flow_after", "lower_bound", "status", "seconds")
+
+CATALOGUE = {
+    "ni-network": Entry(
+        schema="ni-network.schema.json",
+        read=None,
+        write=Lazy("formats.documents.ni_network:network_block"),
+        report=Lazy("reports.views.network:NetworkView"),
+    ),
+    "ni-expanded": Entry(
+        schema="ni-expanded.schema.json",
+        read=Lazy("conversion.expanded:read_expanded"),
+        write=Lazy("conversion.expanded:expanded_block"),
+        report=Lazy("reports.views.network:ExpandedView"),
+    ),
+    "ni-solution": Entry(
+        answers={
+            questions.BestPlan: Lazy("questions.best_plan:solve_best_plan"),
+            questions.CheapestPlan: Lazy("questions.target:solve_target"),
+            questions.OwnPlan: Lazy("questions.score:score_plan"),
+        },
+        schema="ni-solution.schema.json",
+        read=Lazy("formats.documents.ni_results:read_solution"),
+        write=Lazy("formats.documents.ni_results:solution_block"),
+        check=Lazy("verification.claims.solution:SolutionClaims"),
+        report=Lazy("reports.views.solution:SolutionView"),
+        headline=_PLAN_HEADLINE,
+    ),
+    "ni-schedule": Entry(
+        schema="ni-schedule.schema.json",
+        read=Lazy("formats.documents.ni_curves:read_schedule"),
+        write=Lazy("formats.documents.ni_curves:schedule_block"),
+        check=Lazy("verification.claims.schedule:ScheduleClaims"),
+        report=Lazy("reports.views.solution:ScheduleView"),
+    ),
+    "ni-frontier": Entry(
+        answers={questions.BudgetCurve: Lazy("questions.frontier:solve_frontier")},
+        schema="ni-frontier.schema.json",
+        read=Lazy("formats.documents.ni_curves:read_frontier"),
+        write=Lazy("formats.documents.ni_curves:frontier_block"),
+        check=Lazy("verification.claims.frontier:FrontierClaims"),
+        report=Lazy("reports.views.frontier:FrontierView"),
+        headline=_PLAN_HEADLINE,
+        curve_over="budget",
+    ),
+    "ni-protection": Entry(
+        answers={questions.BestProtection: Lazy("questions.protection:solve_protection")},
+        schema="ni-protection.schema.json",
+        read=Lazy("formats.documents.ni_defence:read_protection"),
+        write=Lazy("formats.documents.ni_defence:protection_block"),
+        check=Lazy("verification.claims.protection:ProtectionClaims"),
+        report=Lazy("reports.views.protection:ProtectionView"),
+        map=Lazy("conversion.overlays:of_a_protection"),
+        curve_over="protect_budget",
+    ),
+    "ni-ranking": Entry(
+        answers={questions.WorstStrikes: Lazy("questions.ranking:rank_strikes")},
+        schema="ni-ranking.schema.json",
+        read=Lazy("formats.documents.ni_defence:read_ranking"),
+        write=Lazy("formats.documents.ni_defence:ranking_block"),
+        check=Lazy("verification.claims.ranking:RankingClaims"),
+        report=Lazy("reports.views.ranking:RankingView"),
+        map=Lazy("conversion.overlays:of_a_ranking"),
+    ),
+    "ni-clearance": Entry(
+        answers={questions.WorstClearance: Lazy("questions.clearing.clearance:solve_clearance")},
+        schema="ni-clearance.schema.json",
+        read=Lazy("formats.documents.ni_clearance:read_clearance"),
+        write=Lazy("formats.documents.ni_clearance:clearance_block"),
+        check=Lazy("verification.claims.clearance:ClearanceClaims"),
+        report=Lazy("reports.views.clearance:ClearanceView"),
+        headline=("budget", "horizon_before", "horizon_after", "upper_bound", "status", "seconds"),
+    ),
+}
+
+
+def entry_of(document: Document) -> Entry:
+    return CATALOGUE[document.FORMAT]
+
+
+def entry_answering(question: Question) -> Entry:
+    return next(entry for entry in CATALOGUE.values() if type(question) in entry.answers)
+
+
+def schemas() -> dict[str, str]:
+    """Each format's file."""
+    return {name: entry.schema for name, entry in CATALOGUE.items()}

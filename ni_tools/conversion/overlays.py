@@ -1,0 +1,77 @@
+"""What an answer says of each arc and node, as the columns of a layer."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ni_tools.catalogue import entry_of
+from ni_tools.formats.draft import Columns
+from ni_tools.model.clock import Clock, counted_as, merged
+from ni_tools.model.document import Document
+from ni_tools.model.documents import Loss, Protection, Ranking
+from ni_tools.model.holdings import solution_of
+from ni_tools.model.results import Key
+from ni_tools.model.strikes import hit_by, outages
+
+
+class Overlay(NamedTuple):
+    columns: Columns
+    marking: Sequence[str] = ()
+    """A node is put on the map if it has a value in one of these columns."""
+    counted: str = ""
+    """What its flows count."""
+
+
+def overlay_of(document: Document, keys: list[Key]) -> Overlay:
+    overlay: Overlay = entry_of(document).map(document, keys)
+    return overlay
+
+
+def of_a_plan(document: Document, keys: list[Key]) -> Overlay:
+    """It is empty for a document that has no plan."""
+    if not (solution := solution_of(document)):
+        return Overlay({})
+    from ni_tools.expansion.loads import loads
+
+    network = solution.network
+    clock = Clock(network, solution.horizon)
+    down = {part: spans for target, spans in outages(solution).items() for part in hit_by(network, target)}
+    timed = down if solution.horizon is not None else {}
+    cut = {(entry.kind, entry.id) for entry in solution.cut}
+    before, after = loads(solution)
+
+    columns: Columns = {"struck": [key in down for key in keys]}
+    columns["strike_periods"] = [[span.start for span in timed.get(key, [])] for key in keys]
+    if clock.is_real:
+        columns["strike_times"] = [", ".join(map(clock.span, merged(down.get(key, [])))) for key in keys]
+    columns["flow_before"] = [before.totals.get(key, 0) for key in keys]
+    columns["flow_after"] = [after.totals.get(key, 0) for key in keys]
+    columns["in_cut"] = [key in cut for key in keys]
+    return Overlay(columns, ("struck", "in_cut"), counted_as(network, solution.horizon).strip())
+
+
+def of_a_protection(protection: Protection, keys: list[Key]) -> Overlay:
+    safe = {part for key in protection.solution.protected for part in hit_by(protection.network, key)}
+    plan = of_a_plan(protection, keys)
+    columns: Columns = {"protected": [key in safe for key in keys], **plan.columns}
+    return Overlay(columns, ("protected", *plan.marking), plan.counted)
+
+
+def of_a_ranking(ranking: Ranking, keys: list[Key]) -> Overlay:
+    network = ranking.network
+    clock = Clock(network, ranking.horizon)
+    rank_of: dict[Key, int] = {}
+    loss_of: dict[Key, Loss] = {}
+    for rank, loss in enumerate(ranking.targets, 1):
+        for part in hit_by(network, (loss.kind, loss.id)):
+            rank_of[part] = rank
+            loss_of[part] = loss
+    losses = list(map(loss_of.get, keys))
+
+    columns: Columns = {"rank": list(map(rank_of.get, keys))}
+    columns["worst_period"] = [loss and loss.period for loss in losses]
+    if clock.is_real:
+        columns["worst_time"] = [loss and clock.at(loss.period or 0) for loss in losses]
+    columns["flow_if_struck"] = [loss and loss.flow_after for loss in losses]
+    return Overlay(columns, ("rank",), counted_as(network, ranking.horizon).strip())

@@ -1,0 +1,30 @@
+"""Which options each public function takes as keywords. tools/write_keywords.py gives them their types."""
+
+from __future__ import annotations
+
+from ni_tools.options.declaring import Declared, declared, without
+from ni_tools.options.generating import Grid, Preset, Sampling
+from ni_tools.options.questions import BestPlan, BestProtection, CheapestPlan, OwnPlan, WorstClearance, WorstStrikes
+from ni_tools.options.reading import READING, Timing
+from ni_tools.options.solving import UNLIMITED, Outputs, Settings
+
+SPAN = declared(Timing, "horizon", "duration", "periods")
+_SOLVING = SPAN | declared(Settings) | declared(Outputs)
+
+FUNCTIONS: dict[str, Declared] = {
+    "read": READING,
+    "expand": SPAN,
+    "solve": declared(CheapestPlan) | declared(OwnPlan) | _SOLVING,
+    "frontier": declared(BestPlan) | _SOLVING,
+    "rank": declared(WorstStrikes)
+    | SPAN
+    | {"time_limit": UNLIMITED}
+    | declared(Settings, "protect", "static")
+    | declared(Outputs, "progress"),
+    "protect": declared(BestProtection) | without(_SOLVING, "method"),
+    "clear": declared(WorstClearance) | declared(Timing, "period") | without(_SOLVING, "method", "static"),
+    "sample": declared(Sampling),
+    "grid": declared(Preset) | declared(Grid),
+}
+POSITIONAL = {"protect": ["protect_budget"], "clear": ["amount"], "sample": ["scenarios"], "grid": ["rows", "cols"]}
+"""The keywords that a function also takes by position, and so names itself."""

@@ -1,0 +1,51 @@
+"""The options of ni-gen and ni-sample."""
+
+from typing import Annotated, NamedTuple
+
+from ni_tools.model.numbers import Number
+from ni_tools.options import values
+from ni_tools.options.declaring import Option
+
+Range = tuple[int, int]
+COUNT = values.whole(1)
+PRESET_NAMES = ("snet25", "snet100", "snet400", "dnet25", "dnet100", "dnet400")
+
+
+class Preset(NamedTuple):
+    preset: Annotated[
+        str | None, Option(values.one_of(PRESET_NAMES), "a network like the thesis's; other flags change it")
+    ] = None
+
+
+class Grid(NamedTuple):
+    """Neighbours are joined both ways. Sources lie in the first column, and sinks in the last."""
+
+    rows: Annotated[int, Option(COUNT, "default: 5")] = 5
+    cols: Annotated[int, Option(COUNT, "default: 5")] = 5
+    sources: Annotated[int | None, Option(COUNT, "how many, in the first column; default: half the rows")] = None
+    sinks: Annotated[int | None, Option(COUNT, "how many, in the last column; default: half the rows")] = None
+    capacity: Annotated[Range, Option(values.RANGE, "default: 1:100")] = (1, 100)
+    cost: Annotated[Range, Option(values.RANGE, "default: 1:1")] = (1, 1)
+    transit: Annotated[Range, Option(values.RANGE, "default: 1:10")] = (1, 10)
+    repair: Annotated[Range, Option(values.RANGE, "default: 1:10")] = (1, 10)
+    instant: Annotated[Number | float, Option(values.FRACTION, "arcs with zero transit; default: 0")] = 0
+    protected: Annotated[Number | float, Option(values.FRACTION, "arcs that cannot be struck; default: 0")] = 0
+    central: bool = False
+    """Protect the arcs nearest the centre, and not random ones."""
+    omitted: int = 0
+    """So many arcs that enter a source or leave a sink are left out, to match a published size."""
+    undirected: Annotated[bool, Option(values.SWITCH, "one two-way arc between neighbours")] = False
+    budget: Annotated[Number, Option(values.NUMBER, "default: 5")] = 5
+    horizon: Annotated[int | None, Option(values.HORIZON, "default: none, so static")] = None
+    seed: Annotated[int, Option(values.SEED, "default: 1")] = 1
+    name: str | None = None
+
+
+class Sampling(NamedTuple):
+    how_many: Annotated[int, Option(COUNT, "default: 20", flag="--scenarios", keyword="scenarios")] = 20
+    seed: Annotated[int, Option(values.SEED, "default: 1")] = 1
+    capacity_spread: Annotated[Number | None, Option(values.FRACTION, "0.3: uniform within 30%")] = None
+    transit_spread: Annotated[Number | None, Option(values.FRACTION, "likewise, over whole periods")] = None
+    success: Annotated[Number | None, Option(values.FRACTION, "the chance that the strikes on a target work", "P")] = (
+        None
+    )

@@ -1,0 +1,117 @@
+"""The questions, as they are asked: a type for each, whose fields are its options. catalogue.py says who answers."""
+
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any, NamedTuple
+
+from ni_tools.errors import InputError
+from ni_tools.model.budget import Budget
+from ni_tools.model.numbers import Number
+from ni_tools.model.results import Strike
+from ni_tools.options import values
+from ni_tools.options.declaring import Option, Value, filled
+from ni_tools.options.reading import BudgetOption, Timing
+from ni_tools.options.values import Amount
+
+Question = tuple[Any, ...]
+"""One of the types below, or any other that the catalogue lists."""
+TOP = 20
+PLAN = Value(lambda given: given, "Iterable[Any] | Solution", "FILE")
+"""A command reads its strikes from a file, and a function takes them as they are."""
+
+
+class BestPlan(NamedTuple):
+    """Which plan within the budget, or else the network's own, leaves least?"""
+
+    budget: BudgetOption = None
+
+
+class BudgetCurve(NamedTuple):
+    """Which is best for each budget, up to this one or else until the flow can fall no more?"""
+
+    budget: BudgetOption = None
+
+
+class CheapestPlan(NamedTuple):
+    budget: BudgetOption = None
+    target: Annotated[Number, Option(values.NUMBER, "the cheapest plan that leaves at most this", "FLOW")] = 0
+
+
+class OwnPlan(NamedTuple):
+    budget: BudgetOption = None
+    plan: Annotated[Sequence[Strike], Option(PLAN, "score these strikes: a solution, a schedule or a CSV")] = ()
+
+
+class BestProtection(NamedTuple):
+    budget: BudgetOption = None
+    protect_budget: Annotated[
+        Number | None, Option(values.NUMBER, "the most that protection may cost; each protect_cost is 1 unless given")
+    ] = None
+    frontier: Annotated[
+        bool, Option(values.SWITCH, "the guarantee for each whole protection budget, up to --protect-budget if given")
+    ] = False
+    by: Annotated[
+        str | None,
+        Option(values.ATTRIBUTE, "arcs that share a value, such as a name, are one street: protect each whole"),
+    ] = None
+
+
+class WorstStrikes(NamedTuple):
+    top: Annotated[int | None, Option(values.COUNT_OR_ALL, f"default: {TOP}")] = TOP
+    by: Annotated[
+        str | None,
+        Option(
+            values.ATTRIBUTE, "arcs that share a value, such as a name, are one street: list only the worst of each"
+        ),
+    ] = None
+
+
+class WorstClearance(NamedTuple):
+    budget: BudgetOption = None
+    amount: Annotated[
+        Amount,
+        Option(values.AMOUNT, "what is to arrive: a number, or a share of the supply such as 95%; default: 100%"),
+    ] = Amount(100, in_percent=True)
+    timing: Timing = Timing()
+    """Its horizon or its duration only limits the search. Its periods are those of the clearing."""
+
+
+class PlanQuestions(NamedTuple):
+    """What picks one of the questions about plans, beside the options of those."""
+
+    frontier: Annotated[bool, Option(values.SWITCH, "the best flow for each budget, up to --budget if given")] = False
+
+
+def plan_question(given: Mapping[str, Any]) -> Question:
+    """From parsed values, by their fields' names. Likewise the next two."""
+    others: dict[str, type[Question]] = {"frontier": BudgetCurve, "target": CheapestPlan, "plan": OwnPlan}
+    asked = [field for field in others if field in given]
+    if len(asked) > 1:
+        raise InputError(f"--{asked[0]} and --{asked[1]} are different questions. Give one at a time.")
+    return filled(others[asked[0]] if asked else BestPlan, given)
+
+
+def protection_question(given: Mapping[str, Any]) -> BestProtection:
+    question = filled(BestProtection, given)
+    if question.protect_budget is None and not question.frontier:
+        raise InputError(
+            "nothing says how much can be protected. Give --protect-budget, or --frontier for every amount."
+        )
+    return question
+
+
+def clearance_question(given: Mapping[str, Any]) -> WorstClearance:
+    timing = filled(Timing, given)
+    if timing.duration and timing.horizon is not None:
+        raise InputError("this and --horizon both say how long to look. Give one of them.", "--duration")
+    if timing.periods and timing.period is not None:
+        raise InputError("this and --period both say how finely to cut. Give one of them.", "--periods")
+    return filled(WorstClearance, {**given, "timing": timing})
+
+
+def budget_or_own(budget: Budget | None, own: Number | None) -> Budget:
+    """The question's budget, or else the network's own."""
+    if budget is not None:
+        return budget
+    if own is None:
+        raise InputError("the network has no budget. Give one with --budget.")
+    return Budget(own)

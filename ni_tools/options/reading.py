@@ -1,0 +1,233 @@
+"""The options that a network is read with, in groups. Each step of the building takes only those that it uses."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
+
+from ni_tools import limits
+from ni_tools.formats.known import READ
+from ni_tools.formats.text.absent import ABSENT, Absent
+from ni_tools.model.budget import Budget
+from ni_tools.model.numbers import Limit, Number
+from ni_tools.model.times import Time
+from ni_tools.options import values
+from ni_tools.options.declaring import Declared, Option, declared, filled
+from ni_tools.options.files import FILE, FILES, WHICH, File, Values, Which
+
+if TYPE_CHECKING:
+    from ni_tools.formats.source import Source
+
+LIMITS = ("supply", "demand")
+BudgetOption = Annotated[Budget | None, Option(values.BUDGET, "the most that strikes may cost")]
+
+
+class Decoding(NamedTuple):
+    """What a file's bytes cannot show."""
+
+    format: Annotated[
+        str | None, Option(values.one_of(READ), f"{', '.join(READ)}; default: by content", "FORMAT", flag="--from")
+    ] = None
+    sheet: Annotated[str | None, Option(values.TEXT, "the sheet or layer that holds the arcs")] = None
+    encoding: Annotated[str | None, Option(values.TEXT, "of a file that is not Unicode, such as cp1250")] = None
+    decimal: Annotated[
+        str | None, Option(values.one_of(["point", "comma"]), "point or comma, where a table leaves it unclear", "MARK")
+    ] = None
+
+    def main_source(self, data: bytes) -> "Source":
+        from ni_tools.formats.source import Source
+
+        return Source(data, self.encoding, self.decimal, self.sheet)
+
+    def side_source(self, file: File) -> "Source":
+        """A side file is read as the main one is, but for the sheet."""
+        return self._replace(sheet=None).main_source(file.data)
+
+
+class Terminals(NamedTuple):
+    sources: Annotated[Sequence[str], Option(values.NAMES, "a source, in place of the file's", flag="--source")] = ()
+    sinks: Annotated[Sequence[str], Option(values.NAMES, "a sink, in place of the file's", flag="--sink")] = ()
+    source_file: Annotated[Sequence[File], Option(FILES, "sources: one id a line, or polygons on a map")] = ()
+    sink_file: Annotated[Sequence[File], Option(FILES, "sinks: one id a line, or polygons on a map")] = ()
+    supply: Annotated[
+        Number | None, Option(values.NUMBER, "how much there is to move, from all the sources together")
+    ] = None
+    demand: Annotated[Number | None, Option(values.NUMBER, "how much all the sinks together can take")] = None
+
+    @property
+    def named(self) -> set[str]:
+        return {*self.sources, *self.sinks}
+
+
+class Tables(NamedTuple):
+    """Which columns hold what, and the tables beside the main file."""
+
+    columns: Annotated[Mapping[str, str], Option(values.COLUMNS, "the column that holds a field", flag="--column")] = {}
+    keep: Annotated[
+        Sequence[str], Option(values.NAMES, "a column or tag to keep, for a later command", "ATTRIBUTE")
+    ] = ()
+    nodes: Annotated[File | None, Option(FILE, "a table of nodes, a layer of points, or a TNTP node file")] = None
+    scenarios: Annotated[File | None, Option(FILE, "a table of scenario, arc or node, and the fields that change")] = (
+        None
+    )
+    lookup: Annotated[Sequence[File], Option(FILES, "a table of capacity, speed, cost and repair by class")] = ()
+
+    @property
+    def arc_columns(self) -> dict[str, str]:
+        of_arcs = (field for field in self.columns if not field.startswith("node.") and field not in LIMITS)
+        return {field: self.columns[field] for field in of_arcs}
+
+
+class Defaults(NamedTuple):
+    """The fields of the arcs that give none."""
+
+    capacity: Annotated[Limit | Absent, Option(values.LIMIT, "for arcs that give none ('inf': unlimited)")] = ABSENT
+    cost: Annotated[Limit | Absent, Option(values.LIMIT, "for arcs that give none ('never': cannot be struck)")] = (
+        ABSENT
+    )
+    transit: Annotated[
+        int | Time | Absent, Option(values.TRANSIT, "for arcs that give none; a bare number is periods")
+    ] = ABSENT
+    repair: Annotated[
+        int | Time | Absent | None,
+        Option(
+            values.REPAIR,
+            "how long a strike lasts, for arcs that give none ('never'); a bare number is periods after its own",
+        ),
+    ] = ABSENT
+
+    @property
+    def has_real_times(self) -> bool:
+        return isinstance(self.transit, Time) or isinstance(self.repair, Time)
+
+
+class Ways(NamedTuple):
+    undirected: Annotated[bool, Option(values.SWITCH, "every arc runs both ways")] = False
+    both_ways: Annotated[bool, Option(values.SWITCH, "one strike closes both arcs of an opposite pair")] = False
+
+
+class Geometry(NamedTuple):
+    snap: Annotated[Number | None, Option(values.NUMBER, "join an end to the lines that are this near", "METRES")] = (
+        None
+    )
+    crs: Annotated[str | None, Option(values.TEXT, "the system of the coordinates, such as EPSG:25832")] = None
+    length_unit: Annotated[
+        str | None, Option(values.one_of(["m", "km", "ft", "mi"]), "of the lengths: m, km, ft or mi", "UNIT")
+    ] = None
+
+
+class Filters(NamedTuple):
+    closed: Annotated[Sequence[Which], Option(WHICH, "these carry nothing, the whole time: flood.geojson")] = ()
+    strikable: Annotated[Sequence[Which], Option(WHICH, "only these can be struck: bridge=yes")] = ()
+    excepted: Annotated[Sequence[Which], Option(WHICH, "these are neither closed nor strikable", flag="--except")] = ()
+
+    @property
+    def given(self) -> list[Which]:
+        return [which for several in self for which in several]
+
+
+class Timing(NamedTuple):
+    horizon: Annotated[int | None, Option(values.HORIZON, "the last period, where times are whole periods")] = None
+    duration: Annotated[Time | None, Option(values.TIME, "the span to study, which is cut into periods")] = None
+    periods: Annotated[
+        int | None, Option(values.whole(1, limits.HORIZON + 1), "how many periods that is; default: 120")
+    ] = None
+    period: Annotated[
+        Number | Time | None,
+        Option(
+            values.TIME_OR_NUMBER,
+            "how long each period is; a bare number is in the file's unit of time, and rounds each time up",
+        ),
+    ] = None
+    capacity_per: Annotated[
+        Number | Time | None,
+        Option(values.TIME_OR_NUMBER, "what capacities are per; a bare number is in the file's unit of time"),
+    ] = None
+    time_unit: Annotated[
+        Time | None, Option(values.TIME, "of the file's times, where it does not say: s, min, h or d", "UNIT")
+    ] = None
+    static: bool = False
+    """The question ignores time. The option is declared among the settings."""
+
+    @property
+    def cuts(self) -> bool:
+        """Do they ask for real times to be cut into periods?"""
+        return bool(self.duration or self.periods) or isinstance(self.period, Time)
+
+    @property
+    def needs_times(self) -> bool:
+        """Are the file's travel times asked for, whether they are whole periods or not?"""
+        return self.cuts or bool(self.period or self.time_unit) or isinstance(self.capacity_per, Time)
+
+
+class NodeOptions(NamedTuple):
+    """What a table of nodes is read with."""
+
+    columns: Mapping[str, str] = {}
+    named: Sequence[str] = ()
+    """Every column that the user has named, for any field."""
+    has_own_file: bool = False
+    time_unit: Time | None = None
+
+
+class RoadOptions(NamedTuple):
+    """What says which ways are roads, and what each class of road is like."""
+
+    tables: Tables
+    attributes: Sequence[str]
+    """Those that the user has asked about."""
+    defaults: Defaults
+    decoding: Decoding
+    time_unit: Time | None
+
+
+class Options(NamedTuple):
+    decoding: Decoding = Decoding()
+    terminals: Terminals = Terminals()
+    tables: Tables = Tables()
+    defaults: Defaults = Defaults()
+    ways: Ways = Ways()
+    geometry: Geometry = Geometry()
+    filters: Filters = Filters()
+    timing: Timing = Timing()
+    budget: BudgetOption = None
+    looking: bool = False
+    """The network is only to be shown, so it may lack terminals."""
+
+    @classmethod
+    def of(cls, given: Mapping[str, Any]) -> "Options":
+        """From parsed values, by their fields' names."""
+        groups = {field: filled(group, given) for field, group in GROUPS.items()}
+        return cls(**groups, budget=given.get("budget"))
+
+    def with_columns(self, columns: Mapping[str, str]) -> "Options":
+        return self._replace(tables=self.tables._replace(columns=columns))
+
+    @property
+    def change_network(self) -> bool:
+        harmless = Options(
+            decoding=self.decoding._replace(sheet=None),
+            tables=Tables(keep=self.tables.keep),
+            timing=Timing(static=self.timing.static),
+            looking=self.looking,
+        )
+        return self != harmless
+
+    @property
+    def of_nodes(self) -> NodeOptions:
+        """A supply or a demand is the nodes', unless there is a map of zones to take it from."""
+        columns = self.tables.columns
+        on_a_map = {"supply": self.terminals.source_file, "demand": self.terminals.sink_file}
+        chosen = {field: columns[field] for field in LIMITS if field in columns and not on_a_map[field]}
+        chosen |= {field.removeprefix("node."): columns[field] for field in columns if field.startswith("node.")}
+        return NodeOptions(chosen, list(columns.values()), self.tables.nodes is not None, self.timing.time_unit)
+
+    @property
+    def of_roads(self) -> RoadOptions:
+        filtered_by = [which.attribute for which in self.filters.given if isinstance(which, Values)]
+        attributes = [*self.tables.keep, *filtered_by]
+        return RoadOptions(self.tables, attributes, self.defaults, self.decoding, self.timing.time_unit)
+
+
+GROUPS: dict[str, Any] = {field: type(group) for field, group in Options._field_defaults.items() if group}
+READING: Declared = {
+    field: option for group in (*GROUPS.values(), Options) for field, option in declared(group).items()
+}

@@ -1,0 +1,54 @@
+"""How a question is to be solved, whichever it is."""
+
+from collections.abc import Callable, Mapping
+from os import PathLike
+from typing import Annotated, Any, NamedTuple
+
+from ni_tools import limits
+from ni_tools.errors import InputError
+from ni_tools.model.numbers import Number
+from ni_tools.options import values
+from ni_tools.options.declaring import Option, filled
+from ni_tools.options.reading import Timing
+
+METHODS = ("exact", "lagrangian", "mip")
+
+
+class Settings(NamedTuple):
+    method: Annotated[str, Option(values.one_of(METHODS), "default: exact")] = "exact"
+    time_limit: Annotated[float | None, Option(values.SECONDS, "default: 60; 'none' for no limit")] = 60.0
+    gap: Annotated[Number, Option(values.SHARE, "stop this near the bound: 0.02, or 2%")] = 0
+    threads: Annotated[int | None, Option(values.whole(1, limits.THREADS), "default: the cores available")] = None
+    seed: Annotated[int, Option(values.SEED, "default: 0")] = 0
+    protect: Annotated[tuple[str, ...], Option(values.NAMES, "an arc or node not to strike")] = ()
+    static: Annotated[bool, Option(values.SWITCH, "ignore time: a struck arc carries nothing")] = False
+    time_check: Annotated[
+        bool, Option(values.SWITCH, "do not try the plan again with periods half as long", flag="--no-time-check")
+    ] = True
+
+    @property
+    def thread_count(self) -> int:
+        return self.threads or min(limits.cores(), limits.THREADS)
+
+
+UNLIMITED = Option(
+    values.SECONDS, "then the list ends, with the worst so far; default: none", "SECONDS", "--time-limit", "time_limit"
+)
+"""A ranking's time limit."""
+
+
+class Outputs(NamedTuple):
+    """What a run gives beside its answer."""
+
+    proof: Annotated[
+        str | PathLike[str] | None, Option(values.PATH, "write a proof of the bound, for ni-verify --proof")
+    ] = None
+    progress: Annotated[Callable[[str], None] | None, Option(values.FUNCTION, "gets each new line of progress")] = None
+
+
+def settings_of(given: Mapping[str, Any]) -> Settings:
+    """From parsed values, by their fields' names."""
+    timing = filled(Timing, given)
+    if timing.static and timing.cuts:
+        raise InputError("--static ignores time, so it contradicts --duration and --period. Give one of them.")
+    return filled(Settings, given)

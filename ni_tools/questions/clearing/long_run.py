@@ -1,0 +1,68 @@
+"""What can be said of a clearing without a search over horizons: that it never ends, or by when it surely has."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import replace
+from typing import Any
+
+from ni_tools.model.budget import Budget
+from ni_tools.model.network import Network
+from ni_tools.model.numbers import Capacity, Limit, Number, total
+from ni_tools.model.parts import Node
+from ni_tools.model.results import Key
+
+
+def _over_all_time(capacity: Capacity) -> Limit:
+    values = capacity if isinstance(capacity, tuple) else (capacity,)
+    return None if values[-1] != 0 or None in values else total(value or 0 for value in values)
+
+
+def _closes_for_good(cost: Limit, repair: int | None, damage: Any) -> bool:
+    return cost is not None and repair is None and (damage[-1] if isinstance(damage, tuple) else damage) == 1
+
+
+def in_the_long_run(network: Network, amount: Number) -> Network:
+    """A static network that carries no less than this one could in any time, up to the amount.
+
+    What stays open has no limit, and only strikes that close their target for good can be made.
+    """
+    arcs = network.arcs
+    sources = set(network.sources)
+    lasting = map(_closes_for_good, arcs.cost, arcs.repair, arcs.damage)
+    costs = tuple(cost if kept else None for cost, kept in zip(arcs.cost, lasting, strict=True))
+    nodes = [
+        Node(
+            node.id,
+            capacity=_over_all_time(node.capacity),
+            cost=node.cost if _closes_for_good(node.cost, node.repair, node.damage) else None,
+            supply=amount if node.supply is None and node.id in sources else node.supply,
+            demand=node.demand,
+        )
+        for node in map(network.node, network.node_index)
+    ]
+    arcs = replace(arcs, capacity=tuple(map(_over_all_time, arcs.capacity)), cost=costs, damage=())
+    return Network(arcs, network.sources, network.sinks, nodes=nodes)
+
+
+def by_waiting(network: Network, budget: Budget, immune: Collection[Key], unopposed: int) -> int | None:
+    """A horizon by which the amount arrives under every plan, if it does by `unopposed` with no strikes.
+
+    k strikes leave k + 1 quiet spells. If one is long enough, all can wait for it. That needs a network that is the
+    same in every period, and strikes that cost something and are repaired.
+    """
+    arcs = network.arcs
+    parts = [(("arc", name), cost, repair) for name, cost, repair in zip(arcs.id, arcs.cost, arcs.repair, strict=True)]
+    parts += [(("node", node.id), node.cost, node.repair) for node in network.nodes]
+    targets = [
+        (cost, repair) for key, cost, repair in parts if cost is not None and budget.affords(cost) and key not in immune
+    ]
+    if not targets:
+        return unopposed
+    limits = [*arcs.capacity, *(limit for node in network.nodes for limit in (node.capacity, node.storage))]
+    if any(isinstance(limit, tuple) for limit in limits) or any(node.deadline is not None for node in network.nodes):
+        return None
+    if any(cost == 0 or repair is None for cost, repair in targets):
+        return None
+    strikes = budget.in_units(min(cost for cost, _ in targets))
+    return (strikes + 1) * unopposed + strikes * (1 + max(repair or 0 for _, repair in targets))

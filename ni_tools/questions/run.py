@@ -1,0 +1,19 @@
+"""What every question is answered under."""
+
+from __future__ import annotations
+
+from contextlib import AbstractContextManager, nullcontext
+from typing import IO, NamedTuple
+
+from ni_tools.formats.files import FilePath, replacing
+from ni_tools.options.solving import Settings
+from ni_tools.solver.control import Control
+
+
+class Run(NamedTuple):
+    settings: Settings
+    control: Control
+    proof: FilePath | None = None
+
+    def proof_file(self) -> AbstractContextManager[IO[bytes] | None]:
+        return nullcontext() if self.proof is None else replacing(self.proof)

@@ -1,0 +1,19 @@
+"""What a map points out."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from ni_tools.model.results import Key
+
+NUMBERED = 40
+"""Up to so many marks, each has its number."""
+
+
+class Mark(NamedTuple):
+    subject: Key
+    style: str
+    number: str
+    text: str
+    spans: list[range] | None = None
+    """For a strike over time, the periods in which it holds."""

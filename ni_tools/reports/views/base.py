@@ -1,0 +1,79 @@
+"""What every form of report asks of a document."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any, Generic, TypeVar
+
+from ni_tools.formats.documents.ni_network import arc_columns
+from ni_tools.model.document import Document
+from ni_tools.model.holdings import network_of
+from ni_tools.model.parts import Arc
+from ni_tools.model.results import Solution
+from ni_tools.reports.blocks import Block
+from ni_tools.reports.columns import Frame, Frames, Row
+from ni_tools.reports.pictures.marks import Mark
+from ni_tools.reports.pictures.scene import Scene
+from ni_tools.reports.sentences import (
+    closes,
+)
+from ni_tools.reports.tables import Tables
+
+Shown = TypeVar("Shown", bound=Document)
+
+
+class View(ABC, Generic[Shown]):
+    """Only the blocks and the rows must be given. The map and the frame of arcs come with any network."""
+
+    rows_are: str
+    """Rows of one kind can share a CSV table."""
+
+    def __init__(self, document: Shown, show: Callable[[str], None]) -> None:
+        """`show` takes a line of progress."""
+        self.document = document
+        self.network = network_of(document)
+        self.show = show
+
+    @abstractmethod
+    def blocks(self, tables: Tables) -> list[Block]:
+        """Its sentence and its tables."""
+
+    @abstractmethod
+    def rows(self) -> list[Row]:
+        """For a CSV table."""
+
+    def frames(self) -> Frames:
+        return {"arcs": self._arcs}
+
+    def compared(self) -> Solution | None:
+        """The solution that stands for it, where several go side by side."""
+        return None
+
+    def with_pictures(self) -> View[Any]:
+        """The view for a page or a plot, which may take longer to make."""
+        return self
+
+    def charts_above(self) -> list[Scene]:
+        """Of the map. Likewise the next."""
+        return []
+
+    def charts_below(self) -> list[Scene]:
+        return []
+
+    def marks(self) -> list[Mark]:
+        return []
+
+    def map_title(self) -> str:
+        return "The network as it was read"
+
+    @property
+    def strikes_called(self) -> str:
+        return "closures" if closes(self.network) else "strikes"
+
+    def _arcs(self) -> Frame:
+        arcs = self.network.arcs
+        given = arc_columns(self.network).keys() - {"id", "from", "to"}
+        return Frame(
+            [("arc", name) for name in arcs.id], {name: getattr(arcs, name) for name in Arc._fields if name in given}
+        )

@@ -1,0 +1,96 @@
+"""How long it takes until the amount has arrived."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+from ni_tools.model.clock import Clock
+from ni_tools.model.documents import Clearance
+from ni_tools.questions.deliveries import Deliveries, until_cleared
+from ni_tools.reports.blocks import Block, Cell, Lead, Table
+from ni_tools.reports.columns import Row, strikes_by_id
+from ni_tools.reports.pictures.charts import RIGHT, axes
+from ni_tools.reports.pictures.scene import Scene, marker
+from ni_tools.reports.sentences import (
+    rounded,
+    time_taken,
+)
+from ni_tools.reports.tables import Tables, bar
+from ni_tools.reports.views.clearance_words import about_clearance
+from ni_tools.reports.views.plan import PlanView
+
+FIELDS = ("status", "stopped_by", "amount", "horizon_before", "horizon_after", "upper_bound", "for_good")
+
+
+class ClearanceView(PlanView[Clearance]):
+    rows_are = "clearances"
+
+    @cached_property
+    def _deliveries(self) -> Deliveries:
+        """Its table and its chart share them."""
+        return until_cleared(self.document, self.show)
+
+    def blocks(self, tables: Tables) -> list[Block]:
+        lead = Lead(about_clearance(self.document))
+        return [lead, self._summary(), self._how_many_are_out(), *tables.plan(self.solution, "The worst plan")]
+
+    def rows(self) -> list[Row]:
+        row = {
+            "network": self.network.name,
+            "budget": self.solution.budget,
+            **{field: getattr(self.document, field) for field in FIELDS},
+            "period_seconds": self.network.period_seconds,
+            "strikes": strikes_by_id(self.solution),
+        }
+        return [row]
+
+    def charts_above(self) -> list[Scene]:
+        return [clearance_chart(self.document, self._deliveries)]
+
+    def _summary(self) -> Table:
+        clearance = self.document
+        never = "never" if clearance.for_good else "not within the limit"
+
+        def taken(horizon: int | None, otherwise: str) -> str:
+            return otherwise if horizon is None else time_taken(self.network, horizon, exactly=True)
+
+        rows: list[list[Cell]] = [
+            ["Status", clearance.status],
+            ["Amount", clearance.amount],
+            ["Budget", self.solution.budget],
+            ["Spent", self.solution.spent],
+            ["With no strikes", taken(clearance.horizon_before, never)],
+            ["With this plan", taken(clearance.horizon_after, never)],
+            ["With any plan, at most", taken(clearance.upper_bound, "no bound")],
+            ["Stopped by", clearance.stopped_by],
+        ]
+        return Table("Clearance", ["Measure", "Value"], rows)
+
+    def _how_many_are_out(self) -> Table:
+        top = float(max(self._deliveries.before[-1], self.document.amount)) or 1
+        rows: list[list[Cell]] = []
+        for period, before, after in zip(*self._deliveries, strict=True):
+            time = time_taken(self.network, period, exactly=True)
+            rows.append([time, rounded(self.network, before), rounded(self.network, after), bar(before, after, top)])
+        return Table("How many are out", ["After", "No strikes", "This plan", "█ out, ░ delayed"], rows)
+
+
+def clearance_chart(clearance: Clearance, curves: Deliveries) -> Scene:
+    network = clearance.network
+    scene = Scene("How many are out", 300)
+    ends = [period + 1 for period in curves.periods]
+    top = float(max(curves.before[-1], clearance.amount))
+    pixel = axes(scene, "periods", ends[-1], network.flow_unit or "flow", top, clock=Clock(network, curves.periods[-1]))
+    scene.draw("head", [[pixel(x, float(clearance.amount)) for x in (0, ends[-1])]])
+    for style, curve, first in (
+        ("before", curves.before, clearance.horizon_before),
+        ("after", curves.after, clearance.horizon_after),
+    ):
+        scene.draw(style, [[pixel(0, 0), *map(pixel, ends, map(float, curve))]])
+        if first is not None:
+            x, y = pixel(first + 1, float(clearance.amount))
+            scene.draw("proved", [marker("proved", (x, y), 3.5)])
+            if style == "after" or clearance.horizon_after is None or x < RIGHT - 90:  # or the two would overlap
+                scene.write(x, y - 11, time_taken(network, first), "end", bold=True)
+    scene.legend([("before", "with no strikes"), ("after", "with the worst plan"), ("head", "the amount")])
+    return scene

@@ -1,0 +1,71 @@
+"""What the documents that hold a plan share: its marks, its charts and its frames."""
+
+from __future__ import annotations
+
+from ni_tools.conversion.overlays import overlay_of
+from ni_tools.model.clock import Clock, merged
+from ni_tools.model.holdings import solution_of
+from ni_tools.model.results import Key, Solution
+from ni_tools.model.strikes import hit_by, outages
+from ni_tools.reports.columns import Frame, Frames, fields_of, keys_of, times_down
+from ni_tools.reports.pictures.charts import scenario_chart, timeline_chart
+from ni_tools.reports.pictures.marks import Mark
+from ni_tools.reports.pictures.scene import Scene
+from ni_tools.reports.views.base import Shown, View
+
+
+class PlanView(View[Shown]):
+    @property
+    def solution(self) -> Solution:
+        solution = solution_of(self.document)
+        assert solution is not None
+        return solution
+
+    def frames(self) -> Frames:
+        return {"strikes": self._strikes, "flows": self._flows, "zones": self._zones, **super().frames()}
+
+    def charts_below(self) -> list[Scene]:
+        solution = self.solution
+        charts = [timeline_chart(solution)] if solution.horizon is not None and solution.strikes else []
+        charts += self.delivery_charts()
+        if len(solution.scenarios) > 1:
+            charts.append(scenario_chart(solution))
+        return charts
+
+    def delivery_charts(self) -> list[Scene]:
+        return []
+
+    def marks(self) -> list[Mark]:
+        solution = self.solution
+        clock = Clock(self.network, solution.horizon)
+        marks = []
+        for number, (key, spans) in enumerate(outages(solution).items(), 1):
+            mark = Mark(key, "struck", f"#{number}", "struck")
+            if solution.horizon is not None:
+                times = ", ".join(map(clock.span, merged(spans)))
+                mark = mark._replace(text=f"down {times}" if clock.is_real else f"down in {times}", spans=spans)
+            marks.append(mark)
+            for other in hit_by(self.network, key)[1:]:
+                marks.append(Mark(other, "struck", "", f"{mark.text}, with {key[1]}", mark.spans))
+        return marks
+
+    def map_title(self) -> str:
+        if not self.solution.strikes:
+            return "Where the flow goes"
+        return f"The {self.strikes_called}, and where the flow still goes"
+
+    def _strikes(self) -> Frame:
+        strikes = self.solution.strikes
+        times = times_down(self.network, self.solution.horizon, strikes)
+        return Frame(keys_of(strikes), fields_of(strikes, "period") | times | fields_of(strikes, "cost"))
+
+    def _flows(self) -> Frame:
+        keys: list[Key] = [("arc", name) for name in self.network.arcs.id]
+        return Frame(keys, overlay_of(self.document, keys).columns)
+
+    def _zones(self) -> Frame:
+        zones = self.solution.zones
+        nodes = [self.network.node(zone.id) for zone in zones]
+        fields = ("scenario", "flow") if self.solution.scenarios else ("flow",)
+        keys: list[Key] = [("node", node.id) for node in nodes]
+        return Frame(keys, fields_of(nodes, "supply", "demand") | fields_of(zones, *fields))

@@ -1,0 +1,112 @@
+"""The worst single strikes."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+from ni_tools.formats.draft import Columns
+from ni_tools.model.advice import about_a_crowded_ranking
+from ni_tools.model.clock import Clock, counted_as
+from ni_tools.model.documents import Loss, Ranking
+from ni_tools.model.measures import fall, percent
+from ni_tools.model.numbers import difference
+from ni_tools.model.results import Strike
+from ni_tools.model.streets import name_in
+from ni_tools.model.strikes import down_periods, struck
+from ni_tools.reports.blocks import Block, Cell, Lead
+from ni_tools.reports.columns import Frame, Frames, Row, fields_of, keys_of, times_down
+from ni_tools.reports.pictures.marks import NUMBERED, Mark
+from ni_tools.reports.sentences import (
+    STOPS,
+    amount,
+    called,
+    closes,
+    effect_of,
+    measure,
+    premises,
+    rounded,
+    when_down,
+)
+from ni_tools.reports.tables import Tables, identified
+from ni_tools.reports.views.base import View
+
+
+class RankingView(View[Ranking]):
+    rows_are = "ranked strikes"
+
+    @cached_property
+    def _harmful(self) -> list[Loss]:
+        return [loss for loss in self.document.targets if loss.flow_after < self.document.flow_before]
+
+    def blocks(self, tables: Tables) -> list[Block]:
+        before = self.document.flow_before
+        clock = Clock(self.network, self.document.horizon)
+        keys = keys_of(self._harmful)
+        columns, names = identified(self.network, keys[: tables.most], "Struck")
+        if self.document.horizon is not None:
+            columns.append("At" if clock.is_real else "Period")
+        rows: list[list[Cell]] = []
+        for rank, (loss, name) in enumerate(zip(self._harmful, names, strict=False), 1):
+            row: list[Cell] = [rank, *name]
+            if loss.period is not None:
+                row.append(clock.at(loss.period) if clock.is_real else loss.period)
+            left = rounded(self.network, loss.flow_after)
+            lost = rounded(self.network, difference(before, loss.flow_after))
+            rows.append([*row, loss.cost, left, lost, percent(fall(before, loss.flow_after))])
+        columns = ["Rank", *columns, "Cost", "Leaves", "Loss", "Fall"]
+        table = tables.listed(f"The worst single {self.strikes_called}", columns, rows, len(keys), keys)
+        return [Lead(about_ranking(self.document)), *table]
+
+    def rows(self) -> list[Row]:
+        rows = []
+        for rank, loss in enumerate(self.document.targets, 1):
+            row: Row = {"rank": rank, "arc": None, "node": None, loss.kind: loss.id}
+            row.update(period=loss.period, cost=loss.cost)
+            row.update(flow_before=self.document.flow_before, flow_after=loss.flow_after)
+            if street := name_in(struck(self.network, loss.kind, loss.id).meta):
+                row["street"] = street
+            rows.append(row)
+        return rows
+
+    def frames(self) -> Frames:
+        return {"ranking": self._ranking, **super().frames()}
+
+    def marks(self) -> list[Mark]:
+        return [
+            Mark(
+                (loss.kind, loss.id), "ranked", f"#{rank}", f"one strike leaves {amount(self.network, loss.flow_after)}"
+            )
+            for rank, loss in enumerate(self._harmful[:NUMBERED], 1)
+        ]
+
+    def map_title(self) -> str:
+        return f"Where the worst single {self.strikes_called} are"
+
+    def _ranking(self) -> Frame:
+        ranking = self.document
+        losses = ranking.targets
+        columns: Columns = {"rank": range(1, len(losses) + 1), **fields_of(losses, "period")}
+        columns |= times_down(self.network, ranking.horizon, losses)
+        columns |= fields_of(losses, "cost", "flow_after")
+        columns["loss"] = [difference(ranking.flow_before, loss.flow_after) for loss in losses]
+        return Frame(keys_of(losses), columns)
+
+
+def about_ranking(ranking: Ranking) -> str:
+    network = ranking.network
+    before = ranking.flow_before
+    counted = counted_as(network, ranking.horizon)
+    terms = premises(network, ranking.horizon, ranking.protected)
+    terms += f" {advice}" if (advice := about_a_crowded_ranking(ranking)) else ""
+    if ranking.stopped_by:
+        terms += f" The list is short, as {STOPS[ranking.stopped_by]}."
+        if not ranking.targets:
+            return f"Nothing was ranked.{terms}"
+    if not ranking.targets or ranking.targets[0].flow_after == before:
+        return f"No single strike lowers the {measure(network)} of {amount(network, before)}{counted}.{terms}"
+    first = ranking.targets[0]
+    down = down_periods(network, Strike(first.id, first.period, first.kind), ranking.horizon)
+    when = "" if first.period is None else when_down(Clock(network, ranking.horizon), [down])
+    worst = "closure is of" if closes(network) else "strike is on"
+    effect = effect_of(network, ranking.horizon, before, first.flow_after)
+    return f"The worst single {worst} {called(network, first.kind, first.id)}{when}: it {effect}.{terms}"

@@ -1,0 +1,166 @@
+"""A solution, and its schedule."""
+
+from __future__ import annotations
+
+import math
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from ni_tools.model.clock import counted_as
+from ni_tools.model.document import Document
+from ni_tools.model.documents import Schedule
+from ni_tools.model.measures import relative_gap, share_of_possible
+from ni_tools.model.numbers import difference, grouped, total
+from ni_tools.model.results import Solution
+from ni_tools.model.zones import left_behind
+from ni_tools.questions.deliveries import make_schedule
+from ni_tools.reports.blocks import Block, Lead, Table
+from ni_tools.reports.columns import Row, strikes_by_id
+from ni_tools.reports.measures import measures
+from ni_tools.reports.pictures.charts import delivery_chart
+from ni_tools.reports.pictures.scene import Scene
+from ni_tools.reports.sentences import (
+    STOPS,
+    about_those_left,
+    all_called,
+    amount,
+    closes,
+    effect_of,
+    in_periods,
+    measure,
+    on_highs,
+    plan,
+    premises,
+    tolerance,
+)
+from ni_tools.reports.spread import spread, standard_error
+from ni_tools.reports.tables import Tables
+from ni_tools.reports.views.base import View
+from ni_tools.reports.views.plan import PlanView
+
+FIELDS = ("status", "stopped_by", "method", "horizon", "budget", "spent", "flow_before", "flow_after", "lower_bound")
+
+
+class SolutionView(PlanView[Document]):
+    rows_are = "solutions"
+
+    def blocks(self, tables: Tables) -> list[Block]:
+        solution = self.solution
+        summary = measures(solution)
+        if solution.protected:
+            summary["Protected"] = ", ".join(all_called(self.network, solution.protected))
+        title = f"Solution for {self.network.name}" if self.network.name else "Solution"
+        table = Table(title, ["Measure", "Value"], [[key, value] for key, value in summary.items()])
+        return [Lead(about_solution(solution)), table, *tables.plan(solution, "Strikes")]
+
+    def rows(self) -> list[Row]:
+        return [solution_row(self.solution)]
+
+    def compared(self) -> Solution:
+        return self.solution
+
+    def with_pictures(self) -> View[Any]:
+        if self.solution.horizon is None:
+            return self
+        return ScheduleView(make_schedule(self.solution, self.show), self.show)
+
+
+class ScheduleView(SolutionView):
+    document: Schedule
+
+    def blocks(self, tables: Tables) -> list[Block]:
+        return [*super().blocks(tables), *tables.schedule(self.document)]
+
+    def with_pictures(self) -> View[Any]:
+        return self
+
+    def delivery_charts(self) -> list[Scene]:
+        schedule = self.document
+        if self.solution.horizon is None:
+            return []
+        charts = [
+            delivery_chart(self.solution, measure(self.network), schedule.delivered_before, schedule.delivered_after)
+        ]
+        if schedule.tonnage_before and schedule.tonnage_after:
+            charts.append(delivery_chart(self.solution, "tonnage", schedule.tonnage_before, schedule.tonnage_after))
+        return charts
+
+
+def solution_row(solution: Solution) -> Row:
+    after = solution.flow_after
+    bound = solution.lower_bound
+    row: Row = {
+        "network": solution.network.name,
+        **{field: getattr(solution, field) for field in FIELDS},
+        "absolute_gap": difference(after, bound),
+        "relative_gap": _share(relative_gap(after, bound)),
+        "share_of_most_possible": _share(share_of_possible(solution.flow_before, after, bound)),
+        "seconds": solution.seconds,
+        "strikes": strikes_by_id(solution),
+    }
+    if solution.zones:
+        row["left_behind"] = total(left_behind(solution).values())
+    if solution.scenarios:
+        row["scenarios"] = len(solution.scenarios)
+        row["standard_error"] = standard_error(solution)
+    return row
+
+
+def _share(value: Fraction | None) -> Decimal | None:
+    return None if value is None else Decimal(round(value * 10**6)).scaleb(-6)
+
+
+def about_solution(solution: Solution) -> str:
+    text = _what_it_does(solution) + _how_good(solution) + about_those_left(solution)
+    text += premises(solution.network, solution.horizon, solution.protected)
+    text += in_periods(solution) + _over_scenarios(solution)
+    return _with_target(solution, text)
+
+
+def _what_it_does(solution: Solution) -> str:
+    network = solution.network
+    budget = grouped(solution.budget)
+    if not solution.strikes:
+        flow = amount(network, solution.flow_after) + counted_as(network, solution.horizon)
+        return f"Nothing is struck, on a budget of {budget}, and the {measure(network)} stays at {flow}"
+    effect = effect_of(network, solution.horizon, solution.flow_before, solution.flow_after)
+    cost = f"costs {grouped(solution.spent)} of {budget}"
+    if closes(network):
+        return f"Closing {plan(solution)} {effect}, and {cost}"
+    return f"Striking {plan(solution)} {cost} and {effect}"
+
+
+def _how_good(solution: Solution) -> str:
+    if solution.status == "optimal":
+        given = " for the scenarios given" if solution.scenarios else ""
+        within = tolerance(solution.network, (solution.flow_after, solution.lower_bound))
+        return f"; this is proved optimal{given}{within}.{on_highs(solution)}"
+    why = f", as {STOPS[solution.stopped_by]}" if solution.stopped_by in STOPS else ""
+    bound = amount(solution.network, solution.lower_bound, math.floor)
+    return f"; this is not proved best{why}. No plan within the budget leaves less than {bound}."
+
+
+def _over_scenarios(solution: Solution) -> str:
+    if (error := standard_error(solution)) is None:
+        return ""
+    ends = spread(solution)
+    least, most = (amount(solution.network, ends[end]) for end in ("least", "most"))
+    text = f" Over {len(solution.scenarios):,} scenarios it leaves {least} to {most}"
+    if solution.stopped_by == "plan":
+        return f"{text}, and the mean's standard error is {grouped(error)}."
+    return f"{text}."
+
+
+def _with_target(solution: Solution, text: str) -> str:
+    if not (target := solution.target):
+        return text
+    goal = grouped(target.flow)
+    least = target.cost_lower_bound
+    if least is None:
+        return f"No plan can leave {goal} or less, at any cost. {text}"
+    if not target.reached:
+        verdict = "No plan can leave" if least > solution.budget else "No plan was found that leaves"
+        return f"{verdict} {goal} or less on a budget of {grouped(solution.budget)}. {text}"
+    cheaper = "No cheaper plan" if least == solution.spent else f"No plan that costs under {grouped(least)}"
+    return f"{text} {cheaper} meets the target of {goal}."
