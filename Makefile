@@ -66,7 +66,9 @@ wheel:
 
 $(TOOLS): pyproject.toml setup.py $(KERNELS)
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install -q -e '.[$(EXTRAS_$(NEED))]'
+	$(BIN)/python tools/requirements.py $(EXTRAS_$(NEED)) > $(VENV)/requirements.txt
+	$(BIN)/python -m pip install -q --no-deps -e . & kernels=$$!; \
+	  $(BIN)/python -m pip install -q -r $(VENV)/requirements.txt; libraries=$$?; wait $$kernels && exit $$libraries
 	$(BIN)/python -m compileall -q ni_tools
 	@touch $(VENV)/.has-plot $@
 

@@ -22,6 +22,7 @@ PARTS += [
     "proofs",
     "defence",
     "towns",
+    "sumo_roads",
     "speed",
     "clearing",
     "streets",

@@ -34,18 +34,32 @@ def zones(folder, town):
     return ["--source-file", folder / f"{town}-district.geojson", "--sink-file", folder / f"{town}-safe.geojson"]
 
 
+def links_in(network, tool):
+    """Our own reading, before any time is rounded. The part sumo_roads tests the reading itself."""
+    links = []
+    for arc in network.arcs:
+        ways = [arc[:2]] if arc.directed else [arc[:2], arc[1::-1]]
+        links += [tool.Link(*ends, float(arc.capacity), float(arc.transit_seconds) / 60) for ends in ways]
+    return links
+
+
 def cases(instances, tool, seed):
-    """Each one's name, the suite's name for it, its file and flags, its minutes, and its exact flow."""
-    folder, classes = instances.towns(seed), ["--lookup", instances.data / "tools/classes.csv"]
-    for own in csv.DictReader((folder / "towns.csv").read_text().splitlines()):
-        town, path = own["town"], instances.data / "data/osm" / own["file"]
-        posed = float(own["minutes"]), float(own["flow"])
-        yield town, town, [path, *zones(folder, town), *classes], *posed
+    """Each one's name, its file and flags, and its links, sources, sinks and minutes."""
+    folder, classes = instances.towns(seed), instances.data / "tools/classes.csv"
+    for posed in csv.DictReader((folder / "towns.csv").read_text().splitlines()):
+        town, path = posed["town"], instances.data / "data/osm" / posed["file"]
+        files = {town: path}
         if town == "monaco":
-            layer = instances.scratch / "monaco.gpkg"
+            files["monaco, as uncut lines"] = layer = instances.scratch / "monaco.gpkg"
             if not layer.exists():
                 geopandas.read_file(path, layer="lines").query("highway.notna()").to_file(layer)
-            yield "monaco, as uncut lines", town, [layer, *zones(folder, town), *classes], *posed
+        for name, file in files.items():
+            areas = zones(folder, town)
+            network = ni.read(file, source_file=areas[1], sink_file=areas[3], lookup=classes)
+            links = links_in(network, tool)
+            ends = {node for link in links for node in link[:2]}
+            terminals = ([node for node in nodes if node in ends] for nodes in (network.sources, network.sinks))
+            yield name, [file, *areas, "--lookup", classes], (links, *terminals, float(posed["minutes"]))
     for city, name in TNTP.items():
         network = json.loads((folder / f"{city}-3.json").read_text())
         links = [
@@ -55,7 +69,7 @@ def cases(instances, tool, seed):
         minutes = 2 * min(times[sink] for sink in network["sinks"] if sink in times)
         flags = [instances.data / "data/tntp" / name, "--time-unit", "min", "--capacity-per", "1h"]
         flags += [word for role in ("source", "sink") for node in network[f"{role}s"] for word in (f"--{role}", node)]
-        yield city, city, flags, minutes, tool.exact_flow(links, network["sources"], network["sinks"], minutes)
+        yield city, flags, (links, network["sources"], network["sinks"], minutes)
 
 
 def percent(value, of, whole):
@@ -68,10 +82,12 @@ def run(instances):
     tool, errors, moves, unproved = reference(instances), [], [], []
     table("Town", "Seed", "Exact", "Before, % off", "After, % off", "Check, %", "Built-in classes, %", "Seconds")
     for seed in instances.seeds(1, 2, 3):
-        for name, town, flags, minutes, exact in cases(instances, tool, seed):
+        for name, flags, case in cases(instances, tool, seed):
+            minutes, exact = case[-1], tool.exact_flow(*case)
+            (by_script := instances.scratch / "by-script.json").write_text(json.dumps(tool.in_periods(name, *case, 3)))
             timing = ["--duration", f"{minutes:.6f}min", "--repair", f"{minutes * 10:.6f}s", "--threads", 1]
             ran = process("ni-solve", *flags, *timing, "--budget", 3)
-            ours, suite = ran.json, process("ni-solve", instances.towns(seed) / f"{town}-3.json").json
+            ours, suite = ran.json, process("ni-solve", by_script).json
             before, after = (float(suite[key]) * minutes / 60 / 120 for key in ("flow_before", "flow_after"))
             errors.append(percent(ours["flow_before"], exact, exact))
             moves.append(percent(ours["flow_after"], after, before))

@@ -11,7 +11,7 @@ from pyproj import Geod
 
 from oracle import quiet_highs
 
-CLASSES = {"primary": (1920, 50), "secondary": (900, 50), "tertiary": (720, 40), "residential": (480, 30)}
+CLASSES = {"primary": (960, 50), "secondary": (900, 50), "tertiary": (720, 40), "residential": (480, 30)}
 """Vehicles an hour, and km/h."""
 METRE = 1 / 111_319.5
 """In degrees of longitude, on the equator."""

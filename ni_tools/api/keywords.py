@@ -40,6 +40,7 @@ class ReadKeywords(TypedDict, total=False):
     crs: str | None
     length_unit: str | None
     closed: SideFile | None
+    open: SideFile | None
     strikable: SideFile | None
     excepted: SideFile | None
     horizon: int | None

@@ -1,11 +1,11 @@
-"""--closed, --strikable and --except: which arcs carry nothing, and which can be struck."""
+"""--closed, --open, --strikable and --except: which arcs carry nothing, and which can be struck."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from typing import Any
 
-from ni_tools.errors import InputError, in_file, listing, note, suggest, warn
+from ni_tools.errors import InputError, listing, note, suggest, warn
 from ni_tools.formats.draft import Draft, filled
 from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.json_text import inline
@@ -17,6 +17,9 @@ from ni_tools.options.files import Values, Which
 from ni_tools.options.reading import Decoding, Filters
 
 MOST_LISTED = 20
+KINDS_OF_YES = {"bridge", "tunnel", "ford", "embankment", "cutting", "covered", "toll"}
+"""For these tags, a value such as viaduct is a kind of yes."""
+NO = {"no", "false", "f", "n", "0", "0.0", "nan", "none"}
 
 
 def _values(draft: Draft, attribute: str, flag: str) -> Sequence[str | None]:
@@ -39,6 +42,10 @@ def _with_values(draft: Draft, which: Values, flag: str) -> set[int]:
     for row, value in enumerate(values):
         for part in {value, *value.split(";")} if value else ():
             rows.setdefault(part.strip().casefold(), []).append(row)
+    if which.attribute.casefold() in KINDS_OF_YES and (
+        kinds := [found for word, found in rows.items() if word not in NO]
+    ):
+        rows["yes"] = [row for found in kinds for row in found]
     whole = which.text.strip().casefold()
     wanted = [whole] if whole in rows else [part.strip() for part in whole.split(",")]
     there = sorted(set(filter(None, values)))
@@ -59,10 +66,7 @@ def _chosen(draft: Draft, given: Sequence[Which], flag: str, decoding: Decoding)
         else:
             from ni_tools.building.side_files import arcs_in_file
 
-            with in_file(which.name):
-                rows |= arcs_in_file(
-                    draft, decoding.side_source(which), outline_as=CLOSED if flag == "--closed" else None
-                )
+            rows |= arcs_in_file(draft, which, decoding, outline_as=CLOSED if flag == "--closed" else None)
     made = {node.id for node in draft.nodes if gathers(node)}
     return {row for row in rows if made.isdisjoint((draft.arcs["from"][row], draft.arcs["to"][row]))}
 
@@ -112,7 +116,9 @@ def apply_filters(draft: Draft, filters: Filters, decoding: Decoding) -> None:
     closed = _chosen(draft, filters.closed, "--closed", decoding)
     strikable = _chosen(draft, filters.strikable, "--strikable", decoding) if filters.strikable else None
     excepted = _chosen(draft, filters.excepted, "--except", decoding)
+    if filters.open and not filters.closed:
+        raise InputError("this keeps arcs from being closed, so it needs --closed in the same command.", "--open")
     if filters.closed:
-        _close(draft, closed - excepted)
+        _close(draft, closed - excepted - _chosen(draft, filters.open, "--open", decoding))
     if strikable is not None or excepted:
         _spare(draft, strikable, excepted)

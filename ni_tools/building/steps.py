@@ -7,22 +7,28 @@ from typing import TYPE_CHECKING
 from ni_tools.building.completion import complete
 from ni_tools.building.doubts import warn_of_cheap_strikes, warn_of_doubling, warn_of_spellings
 from ni_tools.building.terminals import choose_terminals, require_terminals
-from ni_tools.errors import InputError, note, warn
+from ni_tools.errors import InputError, quote, warn
 from ni_tools.formats.documents.ni_network import REAL_TIMES, redraft
-from ni_tools.formats.draft import Draft, rows_of
+from ni_tools.formats.draft import Draft
 from ni_tools.formats.text.absent import ABSENT
+from ni_tools.formats.text.ledger import Reason
 from ni_tools.model.network import Network
 from ni_tools.model.parts import Node
 from ni_tools.model.strikes import struck_both_ways
+from ni_tools.model.times import per
 from ni_tools.options.reading import Options
 
 if TYPE_CHECKING:
     from ni_tools.periods.span import Span
 
+THROUGH_A_CENTROID = Reason("so that no flow passes through a zone (FIRST THRU NODE)")
+
 
 def build(draft: Draft, options: Options) -> Network:
     has_own_budget = draft.budget is not None
+    draft.open_ledger()
     _add_nodes(draft, options)
+    _stop_at_barriers(draft)
     _measure_travel(draft, options)
     _add_scenarios(draft, options)
     choose_terminals(draft, options.terminals, options.decoding, options.tables.columns)
@@ -34,6 +40,7 @@ def build(draft: Draft, options: Options) -> Network:
         _run_both_ways(draft)
     if draft.centroids:
         _close_centroids(draft)
+    draft.close_ledger()
     span = _settle_time(draft, options)
     _gather_zones(draft, options)
     if span is None:
@@ -43,6 +50,7 @@ def build(draft: Draft, options: Options) -> Network:
         from ni_tools.periods.span import cut_to
 
         network = cut_to(network, span, options.timing)
+    _refuse_rated_limits(draft, network)
     if options.ways.both_ways:
         network = struck_both_ways(network)
     warn_of_spellings(network.node_index)
@@ -65,6 +73,13 @@ def _add_nodes(draft: Draft, options: Options) -> None:
         raise InputError("there is no table of nodes to choose from. Give one with --nodes.", "--column")
 
 
+def _stop_at_barriers(draft: Draft) -> None:
+    if draft.barriers:
+        from ni_tools.building.roads.barriers import part_at_barriers
+
+        part_at_barriers(draft)
+
+
 def _measure_travel(draft: Draft, options: Options) -> None:
     has_side_maps = options.terminals.source_file or options.terminals.sink_file or options.filters.given
     is_mapped = options.geometry.crs or draft.units.crs or has_side_maps
@@ -76,9 +91,9 @@ def _measure_travel(draft: Draft, options: Options) -> None:
 
 def _add_scenarios(draft: Draft, options: Options) -> None:
     if options.tables.scenarios:
-        from ni_tools.building.columns.scenarios import read_scenarios
+        from ni_tools.building.columns.scenarios import add_scenarios
 
-        draft.scenarios = read_scenarios(options.tables.scenarios, options.decoding, options.timing.time_unit)
+        add_scenarios(draft, options.tables.scenarios, options.decoding, options.timing.time_unit)
 
 
 def _settle_limits(draft: Draft, options: Options) -> None:
@@ -109,10 +124,8 @@ def _close_centroids(draft: Draft) -> None:
     draft.nodes = draft.nodes + [Node(name) for name in sorted(unlisted, key=int)]
     no_exit = draft.centroids.difference(draft.sources)
     no_entry = draft.centroids.intersection(draft.sources)
-    ends = list(zip(draft.arcs["from"], draft.arcs["to"], strict=True))
-    kept = [row for row, (tail, head) in enumerate(ends) if tail not in no_exit and head not in no_entry]
-    note(f"left out {len(ends) - len(kept):,} links, so that no flow passes through a zone (FIRST THRU NODE).")
-    draft.arcs = rows_of(draft.arcs, kept)
+    ends = enumerate(zip(draft.arcs["from"], draft.arcs["to"], strict=True))
+    draft.leave_out({row for row, (tail, head) in ends if tail in no_exit or head in no_entry}, THROUGH_A_CENTROID)
 
 
 def _settle_time(draft: Draft, options: Options) -> Span | None:
@@ -153,3 +166,14 @@ def _completed(draft: Draft, options: Options) -> Network:
         if options.tables.scenarios and error.place.startswith("scenarios["):
             raise InputError(error.message, file=options.tables.scenarios.name) from None
         raise
+
+
+def _refuse_rated_limits(draft: Draft, network: Network) -> None:
+    """A supply is a total. Only a static network, whose flows are rates, can take it as a rate."""
+    for header, seconds in draft.rated_limits.items():
+        if network.horizon is not None or network.period_seconds:
+            cause = f"this is {per(seconds)}, but over time it must be a total."
+            raise InputError(f"{cause} Give totals, and mend the header.", quote(header))
+        if network.rate_seconds not in (None, seconds):
+            cause = f"this is {per(seconds)}, but the capacities are {per(network.rate_seconds or 0)}."
+            raise InputError(f"{cause} Give all of them in one unit.", quote(header))

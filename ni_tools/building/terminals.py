@@ -17,9 +17,12 @@ def choose_terminals(draft: Draft, terminals: Terminals, decoding: Decoding, col
     _forget_outlines(draft, source=bool(sources or terminals.source_file), sink=bool(sinks or terminals.sink_file))
     if terminals.source_file or terminals.sink_file:
         from ni_tools.building.side_files import terminals_in_files
+        from ni_tools.building.zones import Role
 
-        sources += terminals_in_files(draft, terminals.source_file, "supply", decoding, columns)
-        sinks += terminals_in_files(draft, terminals.sink_file, "demand", decoding, columns)
+        source = Role("source", "supply", columns.get("supply"), terminals.supply is not None)
+        sink = Role("sink", "demand", columns.get("demand"), terminals.demand is not None)
+        sources += terminals_in_files(draft, terminals.source_file, source, decoding)
+        sinks += terminals_in_files(draft, terminals.sink_file, sink, decoding)
     if sources:
         _demote(draft, set(draft.sources).difference(sources), supply=None)
     if sinks:

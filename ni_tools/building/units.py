@@ -16,9 +16,9 @@ _NAMES = {
     "ft": "ft foot feet",
     "mi": "mi mile miles",
     "km/h": "kmh kph kmph kmhr",
-    "mph": "mph",
+    "mph": "mph mih",
     "m/s": "ms mps",
-    "kn": "kn knot knots",
+    "kn": "kn kt kts knot knots",
 }
 
 

@@ -6,17 +6,30 @@ import math
 from collections import Counter
 from collections.abc import Iterable
 from itertools import count
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 from ni_tools.errors import InputError, listing, note, warn
-from ni_tools.formats.draft import Draft, Zone, rows_of
+from ni_tools.formats.draft import Draft, Zone
 from ni_tools.formats.text.absent import ABSENT
+from ni_tools.formats.text.ledger import Reason
 from ni_tools.model.numbers import grouped, total
 from ni_tools.model.parts import Node
 from ni_tools.model.zones import MARK, gathers
 from ni_tools.options.reading import Defaults, Terminals
 
 KINDS = {"supply": "zone", "demand": "shelter"}
+OF_AN_OLD_ZONE = Reason("as they only joined a zone or a shelter that is a terminal no more")
+
+
+class Role(NamedTuple):
+    """What a file of terminals gives."""
+
+    name: Literal["source", "sink"]
+    field: Literal["supply", "demand"]
+    column: str | None
+    """The one that the user has named for that field. Empty for none."""
+    has_total: bool
+    """The user has given one amount for all of them."""
 
 
 def _terminals(draft: Draft, field: str) -> list[str]:
@@ -27,7 +40,7 @@ def drop_gathering_nodes(draft: Draft, names: set[str]) -> None:
     """Those of these that were made for a zone go, with their arcs, once they are no terminals."""
     if gone := {node.id for node in draft.nodes if node.id in names and gathers(node)}:
         ends = zip(draft.arcs["from"], draft.arcs["to"], strict=True)
-        draft.arcs = rows_of(draft.arcs, [row for row, pair in enumerate(ends) if gone.isdisjoint(pair)])
+        draft.leave_out({row for row, pair in enumerate(ends) if not gone.isdisjoint(pair)}, OF_AN_OLD_ZONE)
         draft.nodes = [node for node in draft.nodes if node.id not in gone]
 
 

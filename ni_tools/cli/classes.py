@@ -21,13 +21,16 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _work(command: Command) -> None:
-    from ni_tools.building.roads.classes import CLASSES, RoadClass
+    from ni_tools.building.roads.classes import CLASSES
     from ni_tools.formats.text.delimited import write_rows
 
     command.format()
     note(
         "capacities are vehicles an hour in one direction, and speeds are in km/h. A street that gives its lanes has "
-        "lane_capacity for each, and any other has capacity. A street's own maxspeed goes before the speed."
+        "lane_capacity for each, and any other has capacity, or oneway_capacity if it is one-way. "
+        "A street's own maxspeed goes before the speed."
     )
-    rows = [[name, *road, 1] for name, road in CLASSES.items()]
-    command.write(write_rows([["highway", *RoadClass._fields, "cost"], *rows]))
+    rows = [
+        [name, road.capacity, road.lane_capacity, road.speed, 1, road.oneway_capacity] for name, road in CLASSES.items()
+    ]
+    command.write(write_rows([["highway", "capacity", "lane_capacity", "speed", "cost", "oneway_capacity"], *rows]))

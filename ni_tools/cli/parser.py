@@ -35,17 +35,6 @@ USUAL = [
 TAKE_A_FILE = {"FILE", "FOLDER", "WHICH"}
 
 
-class Completion(argparse.Action):
-    def __call__(self, parser: argparse.ArgumentParser, _: Any, shell: Any, flag: str | None = None) -> NoReturn:
-        import shtab
-
-        for action in parser._actions:
-            if action.metavar in TAKE_A_FILE:
-                action.complete = shtab.FILE  # type: ignore[attr-defined]
-        print(shtab.complete(parser, shell))
-        parser.exit()
-
-
 def _how_to_collect(option: Option) -> dict[str, Any]:
     text = option.help.replace("%", "%%")
     if option.is_switch:
@@ -74,9 +63,7 @@ class Parser(argparse.ArgumentParser):
             self.add_argument("--to", choices=formats, help=f"default: by -o's suffix, or else {formats[0]}")
         self.add_argument("-q", "--quiet", action="store_true", help="show no progress and no notes")
         self.add_argument("--debug", action="store_true", help="show the traceback of a bug")
-        self.add_argument(
-            "--completion", choices=SHELLS, action=Completion, help="print this shell's completion script"
-        )
+        self.add_argument("--completion", choices=SHELLS, help="print this shell's completion script")
 
     def add_options(self, title: str, options: Declared, about: str | None = None) -> argparse._ArgumentGroup:
         """A section of the help. The flags only collect their text, which Command.given has parsed."""
@@ -109,6 +96,8 @@ class Parser(argparse.ArgumentParser):
     def parse_all(self, argv: Sequence[str] | None) -> argparse.Namespace:
         """A flag that is unknown is met with the nearest that is."""
         args, extra = self.parse_known_intermixed_args(argv)
+        if args.completion:  # not sooner, as intermixed parsing changes the actions while it runs
+            self._print_completion(args.completion)
         for flag in (word.partition("=")[0] for word in extra if word.startswith("-")):
             from difflib import get_close_matches
 
@@ -120,6 +109,15 @@ class Parser(argparse.ArgumentParser):
         if extra:
             self.error(f"unrecognized arguments: {' '.join(extra)}. A flag takes one value, so repeat it for more")
         return args
+
+    def _print_completion(self, shell: str) -> NoReturn:
+        import shtab
+
+        for action in self._actions:
+            if action.metavar in TAKE_A_FILE:
+                action.complete = shtab.FILE  # type: ignore[attr-defined]
+        print(shtab.complete(self, shell))
+        self.exit()
 
     def error(self, message: str) -> NoReturn:
         self.exit(

@@ -57,4 +57,5 @@ def _from_table(source: Source) -> list[Strike]:
         kind: Kind = "node" if arc is ABSENT else "arc"
         if action == "strike":
             strikes.append(Strike(str(node if arc is ABSENT else arc), None if period is ABSENT else period, kind))
+    table.close("the plan")
     return strikes

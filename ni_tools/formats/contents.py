@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from ni_tools.errors import InputError
+from ni_tools.errors import InputError, note
 from ni_tools.formats.draft import NO_UNITS, Columns, Units
 from ni_tools.formats.source import Source
 from ni_tools.formats.text.absent import ABSENT
+from ni_tools.formats.text.cells import MARKS
+from ni_tools.formats.text.ledger import Omission, Reason
 from ni_tools.formats.text.table import Table
 
 OWN_ID = "ni_id"
@@ -75,6 +77,19 @@ class Layer:
     table: Table
     geometries: Sequence[Any]
     crs: str | None
+    name: str = ""
+    """Features of different kinds with the same name here came from one layer of the file, and share its ledger."""
+
+    def keep(self, rows: Sequence[int], table: Table) -> Layer:
+        """`table` has just these rows."""
+        return Layer(table, [self.geometries[row] for row in rows], self.crs, self.name)
+
+    def counting(self, other: Layer, reason: Reason) -> Layer:
+        """With the other's features counted as left out, if they are of the same ledger."""
+        if other.name != self.name:
+            return self
+        omission = Omission(other.table.records, reason, place=other.table.place(0))
+        return Layer(self.table.with_omission(omission), self.geometries, self.crs, self.name)
 
     def each(self, read: Callable[[Any], Any]) -> list[Any]:
         found: list[Any] = []
@@ -112,6 +127,49 @@ class Export(NamedTuple):
     network_fields: dict[str, Any]
     node_columns: Columns
     """What nodes have beyond a position."""
+
+
+def take_decimal_mark(tables: Iterable[Table], decimal: str | None) -> None:
+    """Numbers in text are read alike in every format: as the user says, or else as the cells show."""
+    for table in tables:
+        table.mark = MARKS.get(decimal or "")
+
+
+def without_collections(geometries: Sequence[Any]) -> list[Any]:
+    """A collection stands for its polygons, or else its lines, or else its points.
+
+    Clipping leaves the rest as slivers.
+    """
+    flattened = list(geometries)
+    slivers = 0
+    for row, geometry in enumerate(geometries):
+        if isinstance(geometry, dict) and geometry.get("type") == "GeometryCollection":
+            flattened[row], lesser = _largest_parts(geometry)
+            slivers += lesser
+    if slivers:
+        note(f"left out {slivers:,} lines or points that share a GeometryCollection with a larger shape.")
+    return flattened
+
+
+def _largest_parts(collection: dict[str, Any]) -> tuple[Any, int]:
+    """They as one geometry, and how many other parts it had. One that is not understood stays as it is."""
+    parts: dict[str, list[Any]] = {"Polygon": [], "LineString": [], "Point": []}
+    waiting = [collection]
+    for member in waiting:  # it grows meanwhile
+        kind = str(member.get("type")) if isinstance(member, dict) else ""
+        inner = member.get("geometries" if kind == "GeometryCollection" else "coordinates") if kind else None
+        if not isinstance(inner, list) or kind.removeprefix("Multi") not in (*parts, "GeometryCollection"):
+            return collection, 0
+        if kind == "GeometryCollection":
+            waiting += inner
+        elif inner:
+            parts[kind.removeprefix("Multi")] += inner if kind.startswith("Multi") else [inner]
+    for kind, coordinates in parts.items():
+        if coordinates:
+            return {"type": f"Multi{kind}", "coordinates": coordinates}, sum(map(len, parts.values())) - len(
+                coordinates
+            )
+    return None, 0
 
 
 def kind_of(geometry: Any) -> str:

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 from ni_tools.formats.text.absent import ABSENT
+from ni_tools.formats.text.ledger import Ledger, Omission, Reason
 from ni_tools.formats.text.records import find
 from ni_tools.model.numbers import Number
 from ni_tools.model.parts import Arc, Arcs, Node, Scenario
 
 ARC_FIELDS = ("from", "to", *Arc._fields[2:])
 Columns = dict[str, Sequence[Any]]
+RECORD = "record"
+"""A column of a draft: which of the file's records each arc is from."""
 
 
 class Rate(NamedTuple):
@@ -82,6 +85,28 @@ class Draft(Parts):
     """Nodes that flow may start or end at, but not pass through."""
     zones: list[Zone] = field(default_factory=list)
     """Sources or sinks that share a supply or a demand. Each zone is yet to get its node."""
+    rated_limits: dict[str, Number] = field(default_factory=dict)
+    """The headers of supplies and demands that say that they are rates, and the seconds that they are per."""
+    is_tagged: bool = False
+    """Its arcs are OpenStreetMap's ways."""
+    barriers: set[str] = field(default_factory=set)
+    """The nodes that cars cannot pass."""
+    ledger: Ledger = Ledger(0)  # noqa: RUF009
+    """Of the records that the arcs are from. With no RECORD column, each arc is one."""
+
+    def open_ledger(self) -> None:
+        if RECORD not in self.arcs:
+            self.ledger = Ledger(len(self.arcs["from"]), "arcs")
+            self.arcs[RECORD] = range(self.ledger.found)
+
+    def leave_out(self, rows: Collection[int], reason: Reason) -> None:
+        records = self.arcs[RECORD]
+        self.ledger = self.ledger.with_omissions([Omission([records[row] for row in rows], reason)])
+        self.arcs = rows_of(self.arcs, [row for row in range(len(records)) if row not in rows])
+
+    def close_ledger(self) -> None:
+        """The arcs that it has now are those of the network."""
+        self.ledger.close(self.arcs.pop(RECORD))
 
 
 def rows_of(columns: Columns, rows: Sequence[int]) -> Columns:

@@ -90,12 +90,12 @@ FORMATS = {
     "pajek": Format("exchange.pajek:read_pajek", options=_TABLE, start=r"\*(network|vertices)\b", comment="%.*"),
     "matsim": Format("exchange.matsim:read_matsim", options=_TABLE, root="network"),
     "osm": Format(
-        "exchange.osm:read_osm",
+        "exchange.osm.files:read_osm",
         options=_MAP,
         root="osm",
         magic=rb"\0\0..\n\tOSMHeader",
     ),
-    "overpass": Format("exchange.osm:read_overpass", options=_MAP, keys="elements"),
+    "overpass": Format("exchange.osm.overpass:read_overpass", options=_MAP, keys="elements"),
     "gmns": Format("exchange.gmns:read_gmns", options=_TABLE, member=r"(^|/)link\.csv$"),
     "workbook": Format(
         "exchange.workbook:read_workbook",

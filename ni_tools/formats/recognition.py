@@ -40,7 +40,8 @@ def format_of(source: Source) -> str:
     by_start = (name for name, row in reversed(FORMATS.items()) if _starts_as(source.text, row))
     found = next(by_start, None) or marked_format(source)
     if found == "json" and isinstance(source.json, dict) and "format" not in source.json:
-        by_key = next((name for name, row in FORMATS.items() if source.json.keys() & row.keys.split()), None)
+        keys = source.json.keys() - ({"links"} if "features" in source.json else set())  # a map's links are addresses
+        by_key = next((name for name, row in FORMATS.items() if keys & set(row.keys.split())), None)
         unread.refuse_json(source.json, known=by_key is not None)
         return by_key or found
     root = re.match(ROOT, start[_after_comments(start, XML_PROLOGUE) :])
@@ -87,4 +88,9 @@ def _by_members(source: Source) -> str:
 def layers_in(source: Source) -> dict[str, Layer] | None:
     """The features of every kind, if this is a map."""
     function = FORMATS[format_of(source)].layers
-    return load(function)(source) if function else None
+    layers: dict[str, Layer] | None = load(function)(source) if function else None
+    if layers:
+        from ni_tools.formats.contents import take_decimal_mark
+
+        take_decimal_mark((layer.table for layer in layers.values()), source.decimal)
+    return layers

@@ -116,6 +116,7 @@ class Geometry(NamedTuple):
 
 class Filters(NamedTuple):
     closed: Annotated[Sequence[Which], Option(WHICH, "these carry nothing, the whole time: flood.geojson")] = ()
+    open: Annotated[Sequence[Which], Option(WHICH, "these are not closed, and can still be struck: bridge=yes")] = ()
     strikable: Annotated[Sequence[Which], Option(WHICH, "only these can be struck: bridge=yes")] = ()
     excepted: Annotated[Sequence[Which], Option(WHICH, "these are neither closed nor strikable", flag="--except")] = ()
 

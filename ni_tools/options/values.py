@@ -85,7 +85,9 @@ def _horizon(given: Any) -> int:
 
 def _time(given: Any, may_be_zero: bool = False) -> Time:
     if isinstance(given, timedelta):
-        given = f"{Decimal(given // timedelta(microseconds=1)).scaleb(-6):f}s"
+        from ni_tools.formats.text.cells import time_text
+
+        given = time_text(given)
     if may_be_zero and re.fullmatch(r"0+(\.0*)?\s*(s|min|h|d)", str(given)):
         return Time(0)
     return time_given(str(given))

@@ -8,9 +8,19 @@ from contextlib import suppress
 from functools import lru_cache, partial
 from typing import Any
 
+from ni_tools.building.columns.header_units import NO_UNIT, Unit, unit_of
 from ni_tools.errors import InputError, listing, note, quote, suggest, warn
 from ni_tools.formats.text.absent import ABSENT
-from ni_tools.formats.text.cells import CURRENCY, embedded, limit, marks_shown, name_of, series
+from ni_tools.formats.text.cells import (
+    CURRENCY,
+    embedded,
+    limit,
+    marks_shown,
+    name_of,
+    on_a_clock,
+    scaled,
+    series,
+)
 from ni_tools.formats.text.records import convert, kinds_of_text
 from ni_tools.formats.text.table import Table
 from ni_tools.model.names import repeats
@@ -21,6 +31,8 @@ Vocabulary = Mapping[str, str]
 
 BLANKS = {"NA", "N/A", "#N/A", "NaN", "nan"}
 """How R, pandas and spreadsheets write a missing number."""
+COUNTS = ("supply", "demand")
+"""In these, 1.200 is more likely to be twelve hundred than a little over one."""
 
 
 @lru_cache(10_000)
@@ -77,6 +89,11 @@ class Fields:
                 remedy = suggest(chosen[field], table.names) or f" The columns are {listing(table.names, 20)}."
                 raise InputError(f"there is no column {quote(chosen[field])}.{remedy}", f"--column {prefix}{field}")
 
+    def rule_out(self, field: str) -> None:
+        """As if the user had said that it has no column."""
+        del self.found[field]
+        self._chosen = {**self._chosen, field: ""}
+
     def is_chosen(self, field: str) -> bool:
         """Has the user named its column, or said that it has none?"""
         return field in self._chosen
@@ -89,6 +106,19 @@ class Fields:
 
     def name(self, field: str) -> str:
         return self.table.names[self.found[field]] if field in self else field
+
+    def unit(self, field: str) -> Unit:
+        return unit_of(self.name(field), field) if field in self else NO_UNIT
+
+    def take_capacity_by_lane(self) -> None:
+        """A capacity whose header says that it is per lane is the lane_capacity."""
+        if self.unit("capacity").per_lane:
+            if "lane_capacity" in self:
+                raise InputError(
+                    f"this and {quote(self.name('lane_capacity'))} are both per lane. Keep one.",
+                    quote(self.name("capacity")),
+                )
+            self.found["lane_capacity"] = self.found.pop("capacity")
 
     def place(self, field: str, row: int) -> str:
         return self.table.place(row) + (f", {quote(self.name(field))}" if field in self else "")
@@ -122,20 +152,33 @@ class Fields:
         for field, spelling in shown.items():
             evidence = spelling or set().union(*shown.values())
             commas = (cell for cell in distinct[field] if "," in cell and cell[0] != "[")
-            if not evidence and table.point_by_default and not any(commas):
+            is_a_count = field in COUNTS and self.unit(field).scale == 1
+            if not evidence and table.point_by_default and not is_a_count and not any(commas):
                 evidence = {"."}
             marks[field] = min(evidence) if len(evidence) == 1 else None
         return marks
 
     def numbers(self, readers: Mapping[str, Callable[..., Any]]) -> dict[str, Sequence[Any]]:
-        """Those of these fields that the table has. Each reader takes a cell and the decimal mark."""
+        """Those of these fields that the table has, as their headers say.
+
+        A reader takes a cell and the decimal mark.
+        """
         marks = self._decimal_marks(field for field in readers if field in self)
-        return {
-            field: self.read(
-                field, partial(readers[field], mark=mark), readers[field] in (limit, series) and mark == "."
-            )
-            for field, mark in marks.items()
-        }
+        return {field: self._in_its_unit(field, readers[field], mark) for field, mark in marks.items()}
+
+    def _in_its_unit(self, field: str, reader: Callable[..., Any], mark: str | None) -> Sequence[Any]:
+        unit = self.unit(field)
+        header = quote(self.name(field))
+        if unit.per_lane and field != "lane_capacity":
+            raise InputError("a capacity per lane cannot be used here. Multiply it by the lanes.", header)
+        if unit.strange:
+            warn(f"in {header}, {quote(' '.join(unit.strange))} was taken for what is counted, so the numbers stand.")
+        read = partial(reader, mark=mark)
+        if clock := unit.clock:
+            return self.read(field, lambda cell: read(on_a_clock(cell, clock)))
+        if unit.scale != 1:
+            return self.read(field, lambda cell: scaled(read(cell), unit.scale))
+        return self.read(field, read, plain_numbers=reader in (limit, series) and mark == ".")
 
     def names(self, field: str) -> Sequence[Any]:
         cells = self.cells(field)
@@ -148,13 +191,31 @@ class Fields:
         cells = [cell for cell in self.cells(field) if cell is not ABSENT]
         for cell in cells:
             with suppress(InputError):
-                if isinstance(cell, list | tuple) or str(cell).startswith("[") or reader(cell, None) is not None:
+                if (
+                    isinstance(cell, list | tuple)
+                    or str(cell).startswith("[")
+                    or reader(cell, self._mark_for(cell)) is not None
+                ):
                     return
         if len(cells) > 1:
             warn(
                 f"the column {quote(self.name(field))} holds {listing(cells, 2)}, so it was not taken for the {field}."
             )
-            del self.found[field]
+            self.rule_out(field)
+
+    def _mark_for(self, cell: Any) -> str | None:
+        """Any under which it is a number. Which is right is settled when the column is read."""
+        return self.table.mark or min(marks_shown([str(cell)]), default=".")
+
+    def refuse_blank(self, named: Mapping[str, str]) -> None:
+        """A column that the user has named must hold something. An empty one is usually from a join that failed."""
+        for field in named.keys() & self.found.keys():
+            column = self.cells(field)
+            if len(column) and all(cell is ABSENT or str(cell) in BLANKS for cell in column):
+                cause = f"the column {quote(self.name(field))} is blank throughout."
+                raise InputError(
+                    f"{cause} If it is from a join, check that the keys match.", f"--column {self._prefix}{field}"
+                )
 
     def meta(self) -> list[Any]:
         return self.read("meta", embedded if self.table.text else lambda cell: embedded([cell])[0])

@@ -10,23 +10,31 @@ from itertools import zip_longest
 from ni_tools.building.columns.fields import plain
 from ni_tools.building.columns.vocabulary import AHEAD, BACK
 from ni_tools.errors import InputError, listing, warn
-from ni_tools.formats.contents import Sheets
+from ni_tools.formats.contents import Sheets, take_decimal_mark
 from ni_tools.formats.known import FORMATS, load
 from ni_tools.formats.recognition import format_of, is_text
 from ni_tools.formats.source import Source
 from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.cells import is_number
 from ni_tools.formats.text.delimited import split_text
+from ni_tools.formats.text.ledger import NO_RECORD, Reason
 from ni_tools.formats.text.table import HEADER_WITHIN, Table
+
+ABOVE_THE_HEADER = Reason("as titles above the header")
+_BRACKETED_UNIT = re.compile(r"[(\[][^()\[\]]*[^\W\d][^()\[\]]*[)\]]")
 
 
 def header_row(grid: Table, is_header: Callable[[Sequence[str]], bool]) -> int | None:
     return next((row for row in range(min(len(grid), HEADER_WITHIN)) if is_header(grid.row(row))), None)
 
 
+class NoHeaderError(InputError):
+    pass
+
+
 def no_header(grid: Table, needs: str) -> InputError:
     widest = max(map(grid.row, range(min(len(grid), HEADER_WITHIN))), key=len, default=[])
-    return InputError(f"no header row names {needs} The widest row has {listing(widest, 12) or 'nothing'}.")
+    return NoHeaderError(f"no header row names {needs} The widest row has {listing(widest, 12) or 'nothing'}.")
 
 
 def find_table(grid: Table, is_header: Callable[[Sequence[str]], bool], needs: str) -> Table:
@@ -37,8 +45,8 @@ def find_table(grid: Table, is_header: Callable[[Sequence[str]], bool], needs: s
 
 def below(grid: Table, header: int) -> Table:
     """The rows below this one, under its names."""
-    names, last = _with_sides(grid, header)
-    body = grid.keep(range(last + 1, len(grid)))
+    names, rows = _of_two_rows(grid, header) or (grid.row(header), range(header, header + 1))
+    body = grid.counting(rows, NO_RECORD).without(range(rows.stop), ABOVE_THE_HEADER)
     extra = [i for i in range(len(names), len(body.columns)) if body.columns[i].count(ABSENT) < len(body)]
     if extra == [len(names)] and grid.delimiter and _has_row_names(body, len(names)):
         names = ["", *names]
@@ -52,20 +60,36 @@ def below(grid: Table, header: int) -> Table:
     return replace(body, names=names, columns=body.columns[: len(names)])
 
 
-def _with_sides(grid: Table, header: int) -> tuple[list[str], int]:
-    """The names, and the header's last row. One of two rows has, say, Capacity above AB and BA."""
+def _of_two_rows(grid: Table, header: int) -> tuple[list[str], range] | None:
+    """The names and the rows of a header that has, say, Capacity above AB and BA, or above (t/day)."""
     for top in (row for row in (header, header - 1) if 0 <= row < len(grid) - 1):
         pairs = list(zip_longest(grid.row(top), grid.row(top + 1), fillvalue=""))
-        sided = [bool(re.fullmatch(f"{AHEAD}|{BACK}", plain(lower))) for _, lower in pairs]
-        if sum(sided) < 2 or not pairs[sided.index(True)][0] or any(is_number(lower) for _, lower in pairs):
+        if any(is_number(lower) for _, lower in pairs):
             continue
-        names = []
-        heading = ""
-        for (upper, lower), is_side in zip(pairs, sided, strict=True):
-            heading = upper or heading
-            names.append(f"{lower} {heading}" if is_side else (upper or lower) if top == header else (lower or upper))
-        return names, top + 1
-    return grid.row(header), header
+        if names := _with_sides(pairs, top == header) or _with_units(pairs, top == header):
+            return names, range(top, top + 2)
+    return None
+
+
+def _with_sides(pairs: list[tuple[str, str]], upper_first: bool) -> list[str] | None:
+    sided = [bool(re.fullmatch(f"{AHEAD}|{BACK}", plain(lower))) for _, lower in pairs]
+    if sum(sided) < 2 or not pairs[sided.index(True)][0]:
+        return None
+    names = []
+    heading = ""
+    for (upper, lower), is_side in zip(pairs, sided, strict=True):
+        heading = upper or heading
+        alone = (upper or lower) if upper_first else (lower or upper)
+        names.append(f"{lower} {heading}" if is_side else alone)
+    return names
+
+
+def _with_units(pairs: list[tuple[str, str]], upper_first: bool) -> list[str] | None:
+    is_unit = [bool(upper and _BRACKETED_UNIT.fullmatch(lower)) for upper, lower in pairs]
+    has_other_cells = any(lower and not unit for (_, lower), unit in zip(pairs, is_unit, strict=True))
+    if not any(is_unit) or (upper_first and has_other_cells):
+        return None
+    return [f"{upper} {lower}" if unit else lower or upper for (upper, lower), unit in zip(pairs, is_unit, strict=True)]
 
 
 def _has_row_names(body: Table, last: int) -> bool:
@@ -91,5 +115,6 @@ def table_in(source: Source, is_header: Callable[[Sequence[str]], bool], needs: 
     if not isinstance(sheets := load(FORMATS[kind].reader)(source), Sheets):
         raise InputError("this is a map, where a table is needed. Save its columns alone, as CSV.")
     grids = list(sheets.grids.values())
+    take_decimal_mark(grids, source.decimal)
     with_header = (grid for grid in grids if header_row(grid, is_header) is not None)
     return find_table(next(with_header, grids[0]), is_header, needs)

@@ -102,6 +102,7 @@ def as_arcs(grid: Table, chosen: Mapping[str, str], asked: bool, undirected: boo
         found = [(r, i) for r, i in found if r < order[heads[i]] or by_name.get((heads[i], tails[r])) != cells[r, i]]
     return replace(
         body,
+        origin=None,  # from here on, a record is a cell
         names=["from", "to", "capacity"],
         columns=[[tails[row] for row, _ in found], [heads[i] for _, i in found], [cells[at] for at in found]],
         place=lambda arc: f"{body.place(found[arc][0])}, under {heads[found[arc][1]][:60]!r}",

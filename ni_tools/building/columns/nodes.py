@@ -7,10 +7,18 @@ from typing import Any
 
 from ni_tools.building.columns.cut_names import with_full_names
 from ni_tools.building.columns.fields import Fields, candidates, plain, refuse_repeats
-from ni_tools.building.columns.times import rate_in, require_whole_periods, time_cell, with_rate, with_seconds
+from ni_tools.building.columns.lookalikes import warn_of_lookalikes
+from ni_tools.building.columns.times import (
+    note_rated_limits,
+    rate_of,
+    require_whole_periods,
+    time_cell,
+    with_rate,
+    with_seconds,
+)
 from ni_tools.building.columns.vocabulary import NODE_ID, NODES
 from ni_tools.errors import InputError, quote, warn
-from ni_tools.formats.draft import Draft, Rate
+from ni_tools.formats.draft import Draft
 from ni_tools.formats.text import cells
 from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.table import Table
@@ -41,7 +49,9 @@ def is_node_header(row: Sequence[str], options: NodeOptions) -> bool:
     if not (ids := candidates(row, "id", NODE_ID, chosen)):
         return False
     named = any(plain(name) in ("name", "label", "nodename") for i, name in enumerate(row) if i not in ids)
-    return any(candidates(row, field, NODES, chosen) for field in NODES) or (named and options.has_own_file)
+    return any(candidates(row, field, NODES, chosen) for field in NODES) or (
+        options.has_own_file and (named or "id" in chosen)
+    )
 
 
 def _role(cell: Any) -> str:
@@ -58,14 +68,14 @@ def _drop_if_a_balance(fields: Fields, field: str) -> None:
         and any(str(cell).startswith("-") for cell in fields.cells(field))
     ):
         warn(f"the column {quote(fields.name(field))} has negative numbers, so it was not taken for the {field}.")
-        del fields.found[field]
+        fields.rule_out(field)
     fields.drop_if_alien(field, cells.limit)
 
 
 def read_nodes(
     table: Table, options: NodeOptions, draft: Draft, known: Mapping[str, Sequence[Any]] | None = None
-) -> None:
-    """Add the table's nodes to the draft. What it says of a node overrules what the draft had.
+) -> Sequence[str]:
+    """Add the table's nodes to the draft. What it says of a node overrules what the draft had. Gives their ids.
 
     `known` has the columns that the file's structure gives: ids, or positions.
     """
@@ -73,6 +83,7 @@ def read_nodes(
     table = with_full_names(table, options.named)
     vocabulary = {field: names for field, names in (NODE_ID | NODES).items() if field not in known}
     fields = Fields(table, vocabulary | {f: "" for f in options.columns if f != "id"}, options.columns, "node.")
+    fields.refuse_blank(options.columns)
     for field in ("weight", "damage"):
         fields.drop_if_alien(field, READERS[field])
     for field in LIMITS:
@@ -97,8 +108,13 @@ def read_nodes(
     for row, name in enumerate(ids):
         given = {field: column[row] for field, column in columns.items() if column[row] is not ABSENT}
         nodes[name] = nodes[name]._replace(**given) if name in nodes else Node(name, **given)
-    if "capacity" in fields and (seconds := rate_in(fields.name("capacity"))):
-        draft.units = with_rate(draft.units, Rate(seconds, "header"), fields.name("capacity"))
+    if rate := rate_of(fields):
+        draft.units = with_rate(draft.units, *rate)
+    note_rated_limits(fields, draft)
     draft.nodes = list(nodes.values())
     draft.has_node_table = True
+    if options.has_own_file:
+        warn_of_lookalikes(fields, ["supply", "capacity"], "node.")
     fields.explain("node columns")
+    table.close("the nodes")
+    return ids

@@ -7,9 +7,10 @@ from typing import Any
 
 from ni_tools.building.columns.fields import Fields, candidates
 from ni_tools.building.columns.headers import table_in
-from ni_tools.building.columns.times import time_cell, with_seconds
+from ni_tools.building.columns.times import rate_of, time_cell, with_rate, with_seconds
 from ni_tools.building.columns.vocabulary import ARCS
 from ni_tools.errors import InputError, in_file, quote
+from ni_tools.formats.draft import Draft
 from ni_tools.formats.text import cells
 from ni_tools.formats.text.absent import ABSENT
 from ni_tools.model.parts import CHANGEABLE, Scenario
@@ -31,7 +32,7 @@ READERS: dict[str, Callable[..., Any]] = {
 NAMES = KEYS | {field: ARCS.get(field, "prob p" if field == "probability" else "") for field in READERS}
 
 
-def read_scenarios(file: File, decoding: Decoding, time_unit: Time | None) -> list[Scenario]:
+def add_scenarios(draft: Draft, file: File, decoding: Decoding, time_unit: Time | None) -> None:
     def is_header(row: Sequence[str]) -> bool:
         return len(row) > 1 and bool(candidates(row, "scenario", NAMES, {}))
 
@@ -52,8 +53,11 @@ def read_scenarios(file: File, decoding: Decoding, time_unit: Time | None) -> li
                 _add(found, {field: column[row] for field, column in columns.items() if column[row] is not ABSENT})
             except InputError as error:
                 raise InputError(error.message, table.place(row)) from None
+        if rate := rate_of(fields):
+            draft.units = with_rate(draft.units, *rate)
         fields.explain("scenario columns")
-    return [Scenario(name, **given) for name, given in found.items()]
+        table.close(file.name)
+    draft.scenarios = [Scenario(name, **given) for name, given in found.items()]
 
 
 def _add(found: dict[str, dict[str, Any]], row: dict[str, Any]) -> None:

@@ -1,71 +1,40 @@
-"""Units of time in a table: in a column's header, or in its cells."""
+"""The times and rates of a table, whose units may be in its headers or in its cells."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Callable, Sequence
 from datetime import timedelta
-from decimal import Decimal
 from functools import partial
 from typing import Any
 
 from ni_tools import limits
 from ni_tools.building.columns.fields import Fields
 from ni_tools.errors import InputError, quote
-from ni_tools.formats.draft import Columns, Rate, Units
+from ni_tools.formats.draft import Columns, Draft, Rate, Units
 from ni_tools.formats.text import cells
 from ni_tools.formats.text.absent import ABSENT
-from ni_tools.model.numbers import Limit, Number, exact, product, whole
-from ni_tools.model.times import DAY, HOUR, UNITS, Time, parse_time, per, spoken
-
-_VEHICLES = r"veh|vehs|vehicles?|cars?|pcus?|pce|vph|vphpl|vpd"
-_ABBREVIATED: dict[str, Number] = {"vph": HOUR, "vphpl": HOUR, "hourly": HOUR, "vpd": DAY, "daily": DAY}
-_NO_UNITS = {"ab", "ba", "forward", "fwd", "backward", "bwd", "reverse", "rev", "lane", "ln"}
-
-
-def _words(header: str) -> list[str]:
-    """'travelTime_AB (min)' gives travel, time and min. A direction or a lane is no unit, so it is left out."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header[:200]).replace("/", " per ")
-    return [word for word in re.findall(r"[^\W\d_]+|\d+(?:\.\d+)?", spaced.casefold()) if word not in _NO_UNITS]
-
-
-def unit_in(header: str) -> Number | None:
-    """The seconds in the unit that the header of a time ends in."""
-    *before, last = _words(header) or [""]
-    if before and before[-1][0].isdigit():
-        return None
-    return UNITS.get(last) if before or len(last) > 2 else None
-
-
-def rate_in(header: str) -> Number | None:
-    """The seconds that the header of a capacity says it is per, as 'veh/h', 'vph' and 't per 15 min' do."""
-    text = " ".join(_words(header))
-    if short := next((seconds for word, seconds in _ABBREVIATED.items() if word in text.split()), None):
-        return short
-    for amount, word in re.findall(rf"\b(?:per|{_VEHICLES}) (?:per )?(?:([\d.]+) )?([a-z]+)\b", text):
-        if word in UNITS and word != "m":
-            return product(Decimal(amount or 1), UNITS[word]) or None
-    return None
-
-
-def counts_vehicles(header: str) -> bool:
-    return any(re.fullmatch(_VEHICLES, word) for word in _words(header))
+from ni_tools.model.numbers import Limit, Number, product, whole
+from ni_tools.model.times import Time, parse_time, per, spoken
 
 
 def time_cell(cell: Any, mark: str | None) -> Time | Limit:
     """A time with its unit, a bare number, or None for no limit."""
     if isinstance(cell, timedelta):
-        return Time(exact(cell.total_seconds(), ""))
+        cell = cells.time_text(cell)
     if isinstance(cell, str) and (":" in cell or not cell[-1:].isdigit()):
         seconds = parse_time(cell, partial(cells.number, mark=mark))
         if seconds is not None:
             return Time(seconds)
+        if re.fullmatch(r"\d+:\d\d", cell.strip()):
+            cause = f"{quote(cell)} could be hours and minutes, or minutes and seconds."
+            raise InputError(f"{cause} Put (hh:mm) or (mm:ss) in the header, or write h:mm:ss, as in 0:01:30.")
     return cells.limit(cell, mark)
 
 
 def unit_of_column(fields: Fields, field: str, flag: Time | None) -> Number | None:
     """The seconds in the unit that its header gives. --time-unit is for the travel times, so those must agree."""
-    unit = unit_in(fields.name(field))
+    unit = fields.unit(field).seconds
     if unit and flag and unit != flag.seconds and field == "transit":
         cause = f"this is {spoken(flag.seconds)}, but the header {quote(fields.name(field))} says {spoken(unit)}."
         raise InputError(f"{cause} Leave it out, or mend the header.", "--time-unit")
@@ -116,3 +85,21 @@ def with_rate(units: Units, rate: Rate, what: str) -> Units:
         return units._replace(rate=rate._replace(origin="format" if old.origin == "format" else "header"))
     firmness = ["habit", "header", "format", "classes"]
     return units._replace(rate=max(filter(None, (old, rate)), key=lambda rate: firmness.index(rate.origin)))
+
+
+def rate_of(fields: Fields) -> tuple[Rate, str] | None:
+    """What the headers of the capacities say that they are per, and the header that says so."""
+    rated = [field for field in ("capacity", "lane_capacity") if fields.unit(field).per_seconds]
+    if not rated:
+        return None
+    first, *others = (fields.unit(field).per_seconds or 0 for field in rated)
+    if others not in ([], [first]):
+        cause = f"this is {per(others[0])}, but {quote(fields.name(rated[0]))} is {per(first)}."
+        raise InputError(f"{cause} Give both in one unit.", quote(fields.name(rated[1])))
+    return Rate(first, "header"), fields.name(rated[0])
+
+
+def note_rated_limits(fields: Fields, draft: Draft) -> None:
+    for field in ("supply", "demand"):
+        if seconds := fields.unit(field).per_seconds:
+            draft.rated_limits[fields.name(field)] = seconds

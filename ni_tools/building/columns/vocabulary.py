@@ -52,22 +52,29 @@ DIRECTIONS = {
 LANES = {"lane_capacity": "capacityperlane capperlane lanecapac", "lanes": "permlanes numlanes nlanes numberoflanes"}
 TRAVEL = {
     "length": "lengthm lengthkm lengthmi lengthft | distance distancem distancekm",
-    "speed": "freespeed freeflowspeed speedkph speedkmh speedmph | maxspeed speedlimit",
+    "speed": "freespeed freeflowspeed speedkph speedkmh speedmph | maxspeed speedlimit "
+    + _with_units("speedlimit", "mph kph kmh"),
 }
 MODES = {"modes": "alloweduses alloweduse"}
 BARE_UNITS = {"transit": "minutes seconds"}
 """Such a column is taken for the travel time only where one is needed, and no other gives it."""
+SIDES = ("forward", "backward")
+VEHICLE_KEYS = ("motorcar", "motor_vehicle", "vehicle", "access")
+"""The keys that can say whether cars may use a way, the most particular first."""
+BUS_LANES = ("lanes_bus", "lanes_psv", "bus_lanes", "psv_lanes")
+BUSWAYS = ("busway", "busway_both", "busway_left", "busway_right")
+FEATURES = ("amenity", "building", "leisure", "tourism", "landuse", "aerialway")
+"""A way with one of these, and no class of road, is the outline of something else."""
 TAGS = {
     "highway": "| fclass",
-    "access": "",
-    "junction": "",
-    "area": "",
-    "reversed": "",
-    **dict.fromkeys(("motorcar", "motor_vehicle", "vehicle"), ""),
-    **{f"{tag}_{side}": "" for tag in ("lanes", "maxspeed") for side in ("forward", "backward")},
+    **dict.fromkeys(("junction", "area", "reversed", "route", "impassable", "smoothness", "lanes_both_ways"), ""),
+    **dict.fromkeys((*VEHICLE_KEYS, *BUS_LANES, *BUSWAYS, *FEATURES), ""),
+    **{f"oneway_{key}": "" for key in VEHICLE_KEYS[:-1]},
+    **{f"{key}_conditional": "" for key in (*VEHICLE_KEYS, "oneway")},
+    **{f"{key}_{side}": "" for key in ("lanes", "maxspeed", *VEHICLE_KEYS, *BUS_LANES) for side in SIDES},
 }
 """The tags of OpenStreetMap that the road rules read, beyond oneway, lanes and maxspeed."""
-KEPT_TAGS = {"osm_id": "osmid wayid", **dict.fromkeys(("name", "ref", "highway", "bridge", "tunnel"), "")}
+KEPT_TAGS = {"osm_id": "osmid wayid", **dict.fromkeys(("name", "ref", "highway", "bridge", "tunnel", "ford"), "")}
 """Those that a road keeps in its meta."""
 LEVELS = {
     "layer": "",
@@ -81,8 +88,8 @@ AHEAD, BACK = "ab|forward|fwd", "ba|backward|bwd|reverse|rev"
 """The words that mark such a column."""
 NODE_ID = {"id": "node nodeid osmid | name | featureid"}
 NODES = {
-    "x": "lon lng long longitude xcoord",
-    "y": "lat latitude ycoord",
+    "x": "lon lng long longitude xcoord | easting",
+    "y": "lat latitude ycoord | northing",
     "deadline": _with_units("deadline", _TIME_UNITS),
     "deadline_seconds": "",
     "capacity": "cap throughput",
@@ -99,12 +106,12 @@ ALL_ARC_FIELDS = ENDS | ARCS | DIRECTIONS | LANES | TRAVEL | MODES | SHAPE
 def check_choices(columns: Mapping[str, str]) -> None:
     known = [
         *ALL_ARC_FIELDS,
-        *TAGS,
         *LEVELS,
         *LIMITS,
         *(f"reverse_{field}" for field in SIDED),
         *(f"node.{f}" for f in NODE_ID | NODES),
+        *TAGS,
     ]
     for field in columns:
         if field not in known:
-            raise InputError(f"{quote(field)} is no field. Use {listing(known, 80)}.", "--column")
+            raise InputError(f"{quote(field)} is no field. Use {listing(known, 70)}.", "--column")

@@ -12,9 +12,10 @@ from dataclasses import replace
 from ni_tools.building.columns import headers, matrix
 from ni_tools.building.columns.fields import candidates, plain, position
 from ni_tools.building.columns.vocabulary import ALL_ARC_FIELDS, ARCS, ENDS
-from ni_tools.errors import InputError, note, quote, warn
+from ni_tools.errors import InputError, warn
 from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.cells import is_number
+from ni_tools.formats.text.ledger import Reason
 from ni_tools.formats.text.records import find
 from ni_tools.formats.text.table import HEADER_WITHIN, Table
 from ni_tools.options.reading import Options
@@ -29,6 +30,10 @@ TOTAL = re.compile(
 WORDS = {word for field, others in ALL_ARC_FIELDS.items() for word in (plain(field), *others.split())}
 NUMBERS = ("capacity", "cost", "transit", "repair")
 SAMPLE = 20
+UNITS_ROW = Reason("as a row of units, since it has no numbers", is_doubtful=True)
+TOTALS = Reason("as totals, since they name no arc", is_doubtful=True)
+COUNTS = Reason("as a line of counts", is_doubtful=True)
+TITLES = Reason("as a title or a header")
 
 
 class ArcRows:
@@ -63,8 +68,7 @@ class ArcRows:
             raise InputError("there is a header, but no arcs under it. The file may be cut short.")
         self.ends = [candidates(table.names, end, ENDS, self.chosen)[0] for end in ENDS]
         if len(table) > 1 and self._are_units(table):
-            warn(f"{table.place(0)} has no numbers, so it was taken for a row of units, and skipped.")
-            table = table.keep(range(1, len(table)))
+            table = replace(table, names=self._names_with_units(table)).without([0], UNITS_ROW)
         return self._without_totals(table)
 
     def _by_name(self, grid: Table) -> Table:
@@ -114,9 +118,9 @@ class ArcRows:
         while first < min(len(grid), HEADER_WITHIN):
             row = grid.row(first)
             if self._are_counts(grid, first):
-                warn(f"{grid.place(first)} was taken for a line of counts, and skipped: {quote(' '.join(row))}.")
+                grid = grid.counting([first], COUNTS)
             elif len(row) == 1 or self._are_words(grid, first):
-                note(f"{grid.place(first)} was taken for a title or a header.")
+                grid = grid.counting([first], TITLES)
                 header = row if len(row) > max(self.ends) and not header else header
             else:
                 break
@@ -177,6 +181,14 @@ class ArcRows:
             table, 0
         )
 
+    def _names_with_units(self, table: Table) -> list[str]:
+        """The first row's cells go into the names, so that they are read as any header's units are."""
+        names = list(table.names)
+        for index, cell in enumerate(table.row(0)):
+            if cell and index not in self.ends and names[index] not in self.chosen.values() and not self.by_number:
+                names[index] = names[index] if names[index][-1:] in ")]" else f"{names[index]} ({cell.strip('()[]')})"
+        return names
+
     def _without_totals(self, table: Table) -> Table:
         """A total lacks an end, and says that it is one, or else is the last row and lacks both."""
         tails, heads = (table.columns[i] for i in self.ends)
@@ -188,7 +200,4 @@ class ArcRows:
             if ABSENT in ends
             if TOTAL.search(" ".join(table.row(row))) or (ends == (ABSENT, ABSENT) and row == len(table) - 1)
         ]
-        if totals:
-            more = f", as were {len(totals) - 1:,} more" if totals[1:] else ""
-            warn(f"{table.place(totals[0])} names no arc, so it was taken for a row of totals and skipped{more}.")
-        return table.keep(sorted(set(range(len(table))).difference(totals)))
+        return table.without(totals, TOTALS)

@@ -11,22 +11,24 @@ from typing import Any
 
 from ni_tools import limits
 from ni_tools.building.columns.fields import Fields, candidates, plain, refuse_repeats
+from ni_tools.building.columns.header_units import NO_UNIT
+from ni_tools.building.columns.lookalikes import warn_of_lookalikes
 from ni_tools.building.columns.times import (
-    counts_vehicles,
-    rate_in,
+    rate_of,
     require_whole_periods,
     time_cell,
-    unit_in,
     with_rate,
     with_seconds,
 )
 from ni_tools.building.columns.vocabulary import AHEAD, ARCS, ENDS, SHAPE, SIDED, TAGS
-from ni_tools.building.roads import directions, lanes, tags
+from ni_tools.building.roads import directions, lanes, sides, tags
+from ni_tools.building.roads.duplicates import without_duplicates
 from ni_tools.building.roads.lookup import Lookups
-from ni_tools.errors import InputError, listing, note, warn
-from ni_tools.formats.draft import NO_UNITS, Columns, Draft, Rate, Units, rows_of
+from ni_tools.errors import InputError, listing, note, quote, warn
+from ni_tools.formats.draft import NO_UNITS, RECORD, Columns, Draft, Rate, Units, rows_of
 from ni_tools.formats.text import cells
 from ni_tools.formats.text.absent import ABSENT, Absent
+from ni_tools.formats.text.ledger import Ledger, Reason
 from ni_tools.formats.text.records import find
 from ni_tools.formats.text.table import Table
 from ni_tools.formats.two_way import strike_together
@@ -38,69 +40,125 @@ SPAN = "span"
 """A column for lines that were cut: where each piece starts and ends, as shares of its line's length."""
 PLACE = "row"
 """A column of the table's own row numbers, which goes along when rows are split or dropped."""
+NO_DIRECTION = Reason("as they are closed in each direction that they run")
+DUPLICATES = Reason(
+    "as duplicates of another way over the same nodes",
+    "If each is a road of its own, draw them apart.",
+    is_doubtful=True,
+)
 
 
 def read_arcs(table: Table, options: Options, known: Mapping[str, Sequence[Any]], units: Units = NO_UNITS) -> Draft:
     """`known` has the columns that the file's structure gives, such as a graph's ends."""
-    table = tags.unbundled(table, options.of_roads)
-    if len(kept := tags.road_rows(table, options.of_roads)) < len(table):
-        table = table.keep(kept)
-        known = rows_of(dict(known), kept)
-    return read_roads(table, options, known, units)
+    roads, kept = tags.roads_in(table, options.of_roads)
+    return read_roads(roads, options, known if len(kept) == len(table) else rows_of(dict(known), kept), units)
 
 
 def read_roads(table: Table, options: Options, known: Mapping[str, Sequence[Any]], units: Units) -> Draft:
     """Likewise, for a table that has been cleared of OpenStreetMap's ways that are no roads."""
     highway = tags.highway_column(table, options.of_roads)
-    chosen = directions.sided_names(table.names, options.tables.arc_columns, highway is not None)
+    is_tagged = highway is not None
+    named = options.tables.arc_columns
+    chosen = directions.sided_names(table.names, named, is_tagged)
+    fields = _fields(table, chosen, known, is_tagged)
+    lookups = Lookups(table, options.of_roads, highway)
+    units = lanes.look_for_roads(fields, named, options.timing, options.geometry.length_unit, lookups, units)
+    if closed := lanes.closed_to_cars(fields):
+        fields.table = table.without(closed, lanes.OTHER_MODES)
+        known = rows_of(dict(known), [row for row in range(len(table)) if row not in closed])
+    fields.look_for({f"reverse_{field}": "" for field in SIDED if field in fields or field in ARCS})
+    said = directions.read_ways(fields, chosen, structure_directs="directed" in known or units.roads)
+    fields.refuse_blank(named)
+
+    columns = _with_known(_read(fields, units), known)
+    rows = len(columns["from"])
+    _require_ends(fields, columns)
+    if "id" in fields:
+        refuse_repeats(columns["id"], partial(fields.place, "id"), "Rename one, or ignore ids with --column id=")
+    tags.keep_attributes(fields, columns, options.of_roads.attributes, of_roads=is_tagged)
+    columns = _directed(columns, fields, said, is_tagged)
+    columns = sides.split_uneven(columns, options.ways.undirected)
+    columns, units = _with_numbers(columns, units, fields, lookups, options)
+    if is_tagged:
+        columns, units = _as_streets(columns, units, fields, options)
+    _say_what_was_taken(fields, lookups, options)
+
+    columns[RECORD] = _records(fields.table, columns.pop(PLACE))
+    headers = [fields.unit(field) for field in ("capacity", "lane_capacity")]
+    of_vehicles = units.rate and (units.rate.origin != "header" or any(unit.of_vehicles for unit in headers))
+    return Draft(
+        arcs={field: column for field, column in columns.items() if field not in (directions.TWIN, sides.ONE_WAY)},
+        units=units._replace(length=options.geometry.length_unit or units.length),
+        flow_unit="vehicles" if of_vehicles else None,
+        doubtful_cost=_doubtful_cost(fields),
+        is_tagged=is_tagged,
+        ledger=fields.table.ledger if fields.table.columns else Ledger(rows),
+    )
+
+
+def _fields(table: Table, chosen: Mapping[str, str], known: Mapping[str, Any], is_tagged: bool) -> Fields:
     ends = {end: names for end, names in ENDS.items() if end not in known or end in chosen}
-    fields = Fields(table, ends | ARCS | SHAPE | ({} if highway is None else TAGS), chosen)
+    fields = Fields(table, ends | ARCS | SHAPE | (TAGS if is_tagged else {}), chosen)
     if any(end not in fields and end not in known for end in ENDS):
         raise InputError(
             f"none of {listing(table.names, 12)} names the arcs' ends. Give --column from=NAME and --column to=NAME."
         )
-    lookups = Lookups(table, options.of_roads, highway)
-    units = lanes.look_for_roads(
-        fields, options.tables.arc_columns, options.timing, options.geometry.length_unit, lookups, units
-    )
-    if len(kept := lanes.open_to_cars(fields)) < len(table):
-        fields.table = table.keep(kept)
-        known = rows_of(dict(known), kept)
-    fields.look_for({f"reverse_{field}": "" for field in SIDED if field in fields or field in ARCS})
-    said = directions.read_ways(fields, chosen, structure_directs="directed" in known or units.roads)
+    is_a_ferrys_tag = is_tagged and fields.name("transit") == "duration" and not fields.is_chosen("transit")
+    if is_a_ferrys_tag and ABSENT in fields.cells("transit"):
+        del fields.found["transit"]
+    return fields
 
-    columns = _with_known(_read(fields, units), known)
-    _require_ends(fields, columns)
-    if "id" in fields:
-        refuse_repeats(columns["id"], partial(fields.place, "id"), "Rename one, or ignore ids with --column id=")
-    tags.keep_attributes(fields, columns, options.of_roads.attributes, of_roads=highway is not None)
-    if highway is not None:
-        lanes.share_by_direction(fields, columns, directions.street_ways(said))
-    columns = directions.apply_ways(columns, said, fields)
-    columns = lanes.split_uneven(columns, options.ways.undirected)
+
+def _records(table: Table, rows: Sequence[int]) -> Sequence[int]:
+    """A graph's arcs may have no attributes, and so no table."""
+    if not table.columns:
+        return rows
+    return table.records if rows == range(len(table)) else list(map(table.records.__getitem__, rows))
+
+
+def _directed(columns: Columns, fields: Fields, said: dict[str, list[Any]], is_tagged: bool) -> Columns:
+    """Each arc as it runs. The rows that this drops are counted."""
+
+    def counted(before: Columns, after: Columns, reason: Reason) -> Columns:
+        if after[PLACE] is not before[PLACE]:
+            fields.table = fields.table.counting(set(before[PLACE]).difference(after[PLACE]), reason)
+        return after
+
+    if is_tagged:
+        sides.share_by_direction(fields, columns, directions.street_ways(said))
+    columns = counted(columns, sides.only_open_directions(directions.apply_ways(columns, said, fields)), NO_DIRECTION)
+    if is_tagged and "capacity" not in fields:
+        columns = counted(columns, without_duplicates(columns, fields, columns[PLACE]), DUPLICATES)
+    return columns
+
+
+def _with_numbers(
+    columns: Columns, units: Units, fields: Fields, lookups: Lookups, options: Options
+) -> tuple[Columns, Units]:
+    """Each arc's capacity, cost and times, from its own cells or from the tables."""
+    places = columns[PLACE]
     columns = with_seconds(columns, fields, options.timing.time_unit)
-    require_whole_periods(
-        columns, lambda field, row: fields.place(field, columns[PLACE][row]), options.timing.time_unit
-    )
+    require_whole_periods(columns, lambda field, row: fields.place(field, places[row]), options.timing.time_unit)
     _share_among_pieces(columns, options)
-
     lanes.capacity_by_lane(fields, columns)
-    units = lookups.fill(columns, fields.table, columns[PLACE], _with_headers(units, fields))
+    units = lookups.fill(columns, fields.table, places, _with_headers(units, fields))
     _require_numbers(fields, columns, options, lookups)
     if "transit" in columns and "transit_seconds" not in columns and not options.timing.needs_times:
         _whole_transit(fields, columns, options)
     if "attackable" in columns:
-        costs = columns.get("cost", [ABSENT] * len(columns["from"]))
-        columns["cost"] = [None if can is False else c for can, c in zip(columns.pop("attackable"), costs, strict=True)]
-    if highway is not None:
-        columns, units = _as_streets(columns, units, fields, options)
+        pairs = zip(columns.pop("attackable"), columns.get("cost", [ABSENT] * len(places)), strict=True)
+        columns["cost"] = [None if can_be_struck is False else cost for can_be_struck, cost in pairs]
+    return columns, units
+
+
+def _say_what_was_taken(fields: Fields, lookups: Lookups, options: Options) -> None:
+    wanted = [] if "lane_capacity" in fields else ["capacity"]
+    if "repair_seconds" not in fields:
+        wanted.append("repair")
+    if "transit" not in fields and "transit_seconds" not in fields:
+        wanted += ["transit", "speed"] if options.timing.needs_times else ["transit"]
+    warn_of_lookalikes(fields, wanted)
     fields.explain("arc columns", lookups.attributes)
-    columns = {field: column for field, column in columns.items() if field not in (PLACE, directions.TWIN)}
-    headers = [fields.name(field) for field in ("capacity", "lane_capacity") if field in fields]
-    of_vehicles = units.rate and (units.rate.origin != "header" or any(map(counts_vehicles, headers)))
-    units = units._replace(length=options.geometry.length_unit or units.length)
-    flow_unit = "vehicles" if of_vehicles else None
-    return Draft(arcs=columns, units=units, flow_unit=flow_unit, doubtful_cost=_doubtful_cost(fields))
 
 
 def _doubtful_cost(fields: Fields) -> str | None:
@@ -136,11 +194,10 @@ def _with_known(columns: Columns, known: Mapping[str, Sequence[Any]]) -> Columns
 
 def _with_headers(units: Units, fields: Fields) -> Units:
     """The units, with those that the headers of the capacity and the travel time give."""
-    for field in ("capacity", "lane_capacity"):
-        if field in fields and (seconds := rate_in(fields.name(field))):
-            units = with_rate(units, Rate(seconds, "header"), fields.name(field))
+    if rate := rate_of(fields):
+        units = with_rate(units, *rate)
     if units.time is None and "transit" in fields:
-        return units._replace(time=unit_in(fields.name("transit")))
+        return units._replace(time=fields.unit("transit").seconds)
     return units._replace(time=1) if units.time is None and "transit_seconds" in fields else units
 
 
@@ -202,6 +259,7 @@ def _read(fields: Fields, units: Units) -> Columns:
         readers["capacity"] = partial(cells.series, one=partial(_if_negative, None, cells.limit))
     for field in SIDED:
         if f"reverse_{field}" in fields:
+            _require_one_unit(fields, field)
             readers[field] = readers[f"reverse_{field}"] = partial(_if_negative, -1, readers[field])
     columns = fields.numbers(readers)
     columns |= {field: fields.names(field) for field in ("from", "to", "id") if field in fields}
@@ -218,6 +276,15 @@ def _read(fields: Fields, units: Units) -> Columns:
 
         columns["shape"] = fields.read("shape", read_wkt)
     return columns
+
+
+def _require_one_unit(fields: Fields, field: str) -> None:
+    """The way back is read in the unit of the way ahead."""
+    ahead = fields.unit(field)
+    back = fields.unit(f"reverse_{field}")
+    if back != ahead and (back != NO_UNIT or ahead.scale != 1):
+        cause = f"its unit is not that of {quote(fields.name(field))}."
+        raise InputError(f"{cause} Give both in one unit.", quote(fields.name(f"reverse_{field}")))
 
 
 def _if_negative(meaning: Any, reader: Callable[..., Any], cell: Any, mark: str | None) -> Any:
@@ -279,4 +346,5 @@ def _whole_transit(fields: Fields, columns: Columns, options: Options) -> None:
     if options.timing.horizon is not None or "transit" in options.tables.columns:
         raise InputError(f"this time is not a whole number of periods. {remedy}", place)
     warn(f"{place}: this time is not a whole number of periods, so the column was ignored. {remedy}")
-    del columns["transit"], fields.found["transit"]
+    del columns["transit"]
+    fields.rule_out("transit")

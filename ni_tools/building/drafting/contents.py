@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 from ni_tools.building.drafting import graphs, tables, tntp
-from ni_tools.formats.contents import Contents, Delimited, EdgeList, Gmns, Graph, Sheets, Tntp
+from ni_tools.formats.contents import Contents, Delimited, EdgeList, Gmns, Graph, Map, Sheets, Tntp, take_decimal_mark
 from ni_tools.formats.draft import Draft
 from ni_tools.options.reading import Options
 
 
 def draft_of(contents: Contents, options: Options) -> Draft:
+    if isinstance(contents, Sheets):
+        take_decimal_mark(contents.grids.values(), options.decoding.decimal)
+    if isinstance(contents, Map):
+        take_decimal_mark((layer.table for layer in contents.layers.values()), options.decoding.decimal)
     if isinstance(contents, Delimited):
         return tables.read_delimited(contents, options)
     if isinstance(contents, Sheets):

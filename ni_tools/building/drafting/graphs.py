@@ -11,6 +11,7 @@ from ni_tools.building.columns.nodes import read_nodes
 from ni_tools.building.columns.vocabulary import ARCS
 from ni_tools.building.doubts import warn_of_doubling
 from ni_tools.building.drafting.arcs import read_arcs
+from ni_tools.building.roads.barriers import add_obstacles
 from ni_tools.errors import InputError, note, quote, warn
 from ni_tools.formats.contents import OWN_ID, EdgeList, Graph
 from ni_tools.formats.documents.ni_network import scenarios_in
@@ -52,6 +53,7 @@ def read_graph(graph: Graph, options: Options) -> Draft:
     for end in ("from", "to") if renamed else ():
         draft.arcs[end] = [renamed.get(name, name) for name in draft.arcs[end]]
     read_nodes(graph.nodes, options.of_nodes, draft, {"id": names})
+    add_obstacles(draft, graph.nodes, names)
     read_graph_fields(graph.attributes, draft, graph.arcs.text, renamed)
     return draft
 

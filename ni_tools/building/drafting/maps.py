@@ -8,11 +8,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
-from ni_tools.building.columns.fields import Fields, candidates
+from ni_tools.building.columns.fields import Fields, candidates, plain
 from ni_tools.building.columns.nodes import read_nodes
-from ni_tools.building.columns.vocabulary import ARCS, ENDS, LEVELS, NODE_ID
+from ni_tools.building.columns.vocabulary import ARCS, ENDS, FEATURES, LEVELS, NODE_ID
 from ni_tools.building.doubts import warn_of_lines_drawn_twice
 from ni_tools.building.drafting.arcs import SPAN, name_their_ends, read_roads
 from ni_tools.building.drafting.graphs import read_graph_fields
@@ -20,13 +20,28 @@ from ni_tools.building.geometry.lines import Line, Point, checked_with_heights, 
 from ni_tools.building.geometry.vertices import Lines
 from ni_tools.building.geometry.zones import points_of
 from ni_tools.building.roads import tags
+from ni_tools.building.roads.barriers import add_obstacles, fresh_name, mark_fords, obstacles_in
 from ni_tools.errors import InputError, listing, note, quote, warn
 from ni_tools.formats.contents import VERTEX_IDS, Layer, Map, VertexIds, is_wgs84
 from ni_tools.formats.draft import Columns, Draft, Units
 from ni_tools.formats.text.absent import ABSENT
+from ni_tools.formats.text.ledger import NO_RECORD, Reason
 from ni_tools.formats.text.table import Table
 from ni_tools.model.parts import Node
 from ni_tools.options.reading import NodeOptions, Options
+
+OTHER_SHAPES = Reason("as they are neither lines nor points", is_doubtful=True)
+NO_ID = Reason("as points that have no id", "--column node.id=NAME gives them one.", is_doubtful=True)
+MAP_POINTS = Reason("as points that are no junctions")
+BARRED = Reason("as they pass a barrier")
+Spot = tuple[Any, Any]
+
+
+class Spots(NamedTuple):
+    """Where the map's points stand in a road's way."""
+
+    barriers: set[Spot]
+    fords: set[Spot]
 
 
 def _parts(geometry: dict[str, Any], on_earth: bool) -> list[Line]:
@@ -49,7 +64,10 @@ def read_map(found: Map, options: Options) -> Draft:
     if not isinstance(ours := found.ours, dict):
         return _read_layers(found.layers, options)
     # The points of our own maps only mark the nodes that were struck.
-    draft = _read_layers({kind: layer for kind, layer in found.layers.items() if kind != "point"}, options)
+    layers = dict(found.layers)
+    if (points := layers.pop("point", None)) and "line" in layers:
+        layers["line"] = layers["line"].counting(points, NO_RECORD)
+    draft = _read_layers(layers, options)
     if (nodes := ours.get("nodes")) and isinstance(nodes, list) and set(map(type, nodes)) == {dict}:
         read_nodes(Table.of_records(nodes, lambda row: f"ni_network.nodes[{row}]", text=False), NodeOptions(), draft)
     read_graph_fields(ours, draft, False, {})
@@ -62,35 +80,65 @@ def _read_layers(layers: dict[str, Layer], options: Options) -> Draft:
             "the map has no lines. Give the layer of links. Points go with --nodes, and polygons with --source-file."
         )
     lines = layers["line"]
-    marks = layers.get("point")
-    if ignored := sum(len(layer.geometries) for kind, layer in layers.items() if kind not in ("line", "point")):
-        warn(f"left out {ignored:,} features that are neither lines nor points.")
-    lines = _roads_only(lines, options)
+    for other in (layer for kind, layer in layers.items() if kind not in ("line", "point")):
+        lines = lines.counting(other, OTHER_SHAPES)
+    # Ways that are no roads go before the lines are joined, so that a footpath cuts no street in two.
+    roads, kept = tags.roads_in(lines.table, options.of_roads)
+    lines = lines.keep(kept, roads)
+    is_tagged = tags.highway_column(roads, options.of_roads) is not None
     crs = options.geometry.crs or lines.crs
+    marks = layers.get("point")
+    spots = _spots(marks, crs) if marks and is_tagged else Spots(set(), set())
+    if marks:
+        reason = _why_no_nodes(marks.table, options.of_nodes, is_tagged)
+        lines = lines.counting(marks, reason or NO_RECORD)
+        if reason and marks.name != lines.name and not is_tagged:
+            marks.table.without(range(len(marks.table)), reason).close(f"the layer {quote(marks.name)}")
+        marks = None if reason else replace(marks, table=replace(marks.table, origin=None))
+
     parts = lines.each(partial(_parts, on_earth=is_wgs84(crs or "")))
-    if marks and not candidates(marks.table.names, "id", NODE_ID, options.of_nodes.columns):
-        warn(f"left out {len(marks.geometries):,} points, which have no id. --column node.id=NAME gives them one.")
-        marks = None
     if name_their_ends(lines.table, options):
         if options.geometry.snap is not None:
             raise InputError(
                 "the lines name their nodes. To join them by place, add --column from= --column to=", "--snap"
             )
         shapes = [line if line is ABSENT else flat(line[0] if len(line) == 1 else list(chain(*line))) for line in parts]
-        draft = _named_lines(lines.table, shapes, options, crs)
+        barred = _passing(spots.barriers, [shape if shape is ABSENT else shape[1:-1] for shape in shapes])
+        shapes = [shape for row, shape in enumerate(shapes) if row not in barred]
+        draft = _named_lines(lines.table.without(barred, BARRED), shapes, options, crs)
     else:
-        draft = _joined_lines(lines, parts, marks, options, crs)
+        draft = _joined_lines(lines, parts, marks, options, crs, spots.barriers)
+    if spots.barriers:
+        draft.barriers = {node.id for node in draft.nodes if (node.x, node.y) in spots.barriers}
+    mark_fords(draft, _passing(spots.fords, draft.arcs["shape"]))
     if marks:
         add_points(marks, options.of_nodes, draft, options.geometry.crs)
     return draft
 
 
-def _roads_only(lines: Layer, options: Options) -> Layer:
-    """Ways that are no roads go before the lines are joined, so that a footpath cuts no street in two."""
-    table = tags.unbundled(lines.table, options.of_roads)
-    if len(kept := tags.road_rows(table, options.of_roads)) == len(table):
-        return replace(lines, table=table)
-    return Layer(table.keep(kept), [lines.geometries[row] for row in kept], lines.crs)
+def _why_no_nodes(points: Table, options: NodeOptions, is_tagged: bool) -> Reason | None:
+    """OpenStreetMap's points are shops, signs and the like, and their names are no ids."""
+    ids = candidates(points.names, "id", NODE_ID, options.columns)
+    if not ids:
+        return MAP_POINTS if is_tagged else NO_ID
+    if not is_tagged or "id" in options.columns or plain(points.names[ids[0]]) != "name":
+        return None
+    names = points.columns[ids[0]]
+    has_tags = not {"highway", "barrier", *FEATURES, "shop", "place"}.isdisjoint(map(plain, points.names))
+    return MAP_POINTS if has_tags or ABSENT in names or len(set(map(str, names))) < len(names) else None
+
+
+def _spots(points: Layer, crs: str | None) -> Spots:
+    def places(rows: list[int]) -> set[Spot]:
+        return {(x, y) for x, y in points_of(points.keep(rows, points.table.keep(rows)), crs)} if rows else set()
+
+    return Spots(*map(places, obstacles_in(points.table)))
+
+
+def _passing(spots: set[Spot], shapes: Sequence[Any]) -> set[int]:
+    """The rows of the shapes that have a vertex at one of these."""
+    drawn = ((row, shape) for row, shape in enumerate(shapes if spots else ()) if shape is not ABSENT)
+    return {row for row, shape in drawn if not spots.isdisjoint(map(tuple, shape))}
 
 
 def _named_lines(table: Table, shapes: list[Any], options: Options, crs: str | None) -> Draft:
@@ -117,7 +165,9 @@ def _named_lines(table: Table, shapes: list[Any], options: Options, crs: str | N
     return draft
 
 
-def _joined_lines(layer: Layer, parts: list[Any], marks: Layer | None, options: Options, crs: str | None) -> Draft:
+def _joined_lines(
+    layer: Layer, parts: list[Any], marks: Layer | None, options: Options, crs: str | None, stops: set[Spot]
+) -> Draft:
     from ni_tools.building.geometry.joining import join_lines
 
     table = layer.table
@@ -134,6 +184,7 @@ def _joined_lines(layer: Layer, parts: list[Any], marks: Layer | None, options: 
         levels and [levels[row] for row in rows],
         exact_levels,
         names if all(isinstance(ids, VertexIds) for ids in names) else None,
+        list(map(list, stops)),
     )
     given = [] if marks is None else Fields(marks.table, NODE_ID, options.of_nodes.columns, "node.").names("id")
     joined = join_lines(lines, points_of(marks, crs) if marks else [], crs, options.geometry.snap)
@@ -180,11 +231,7 @@ def _junction_ids(given: Sequence[Any], marked: list[int], count: int) -> list[s
             raise InputError(
                 f"the points {quote(names[junction])} and {quote(name)} coincide. Remove one, or lower --snap."
             )
-    return [names.get(junction) or _fresh(f"n{junction + 1}", taken) for junction in range(count)]
-
-
-def _fresh(name: str, taken: set[str]) -> str:
-    return _fresh(name + "'", taken) if name in taken else name
+    return [names.get(junction) or fresh_name(f"n{junction + 1}", taken) for junction in range(count)]
 
 
 def _with_piece_ids(table: Table, features: list[int], options: Options, by_way: bool) -> Table:
@@ -209,4 +256,5 @@ def add_points(layer: Layer, options: NodeOptions, draft: Draft, crs: str | None
     """Points as the draft's nodes."""
     draft.units = draft.units._replace(crs=draft.units.crs or layer.crs)
     points = points_of(layer, crs or draft.units.crs)
-    read_nodes(layer.table, options, draft, {"x": [x for x, _ in points], "y": [y for _, y in points]})
+    ids = read_nodes(layer.table, options, draft, {"x": [x for x, _ in points], "y": [y for _, y in points]})
+    add_obstacles(draft, layer.table, ids)

@@ -11,6 +11,7 @@ from ni_tools.building.columns.nodes import is_node_header, read_nodes
 from ni_tools.building.columns.vocabulary import NODE_ID, SHAPE
 from ni_tools.building.drafting.arc_rows import ArcRows
 from ni_tools.building.drafting.arcs import name_their_ends, read_arcs
+from ni_tools.building.roads.barriers import add_obstacles
 from ni_tools.errors import InputError, listing, note, quote, suggest, warn
 from ni_tools.formats.contents import Delimited, Layer, Map, Sheets
 from ni_tools.formats.draft import Draft
@@ -110,7 +111,9 @@ def _add_nodes(grids: dict[str, Table], arcs: ArcRows, options: Options, draft: 
     if len(found) > 1:
         raise InputError(f"the sheets {listing(found)} could each hold the nodes. Save one apart, and give --nodes.")
     for name, table in found.items():
-        read_nodes(table, options.of_nodes, draft)
+        add_obstacles(draft, table, read_nodes(table, options.of_nodes, draft))
         note(f"took the nodes from the sheet {quote(name)}.")
+    if others := [name for name in grids if name not in found]:
+        note(f"did not read the sheets {listing(others)}.")
     if not found and (unread := [name for name in grids if "node" in name.casefold()]):
         warn(f"the sheet {quote(unread[0])} was not read: no header there names the nodes. Give --column node.id=NAME.")

@@ -10,15 +10,17 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ni_tools.building.geometry.crs import as_array, transformed
+from ni_tools.building.geometry.crs import Points, as_array, could_be_degrees, transformed
 from ni_tools.building.geometry.lines import OUTLINES, arc_lines, checked, shape_in
 from ni_tools.errors import InputError, warn
-from ni_tools.formats.contents import Layer
+from ni_tools.formats.contents import Layer, is_wgs84
 from ni_tools.formats.draft import Draft, filled
+from ni_tools.formats.text.ledger import Reason
 
 DETAIL = 1e-3
 """An outline is kept to this share of the network's size."""
 MOST_OUTLINES = 500
+TOUCH_NOTHING = Reason("as they touch no arc")
 
 
 def polygons_of(geometry: dict[str, Any]) -> list[shapely.Polygon]:
@@ -34,7 +36,7 @@ def _all_polygons(areas: Layer) -> list[shapely.Polygon]:
     return list(chain.from_iterable(areas.each(polygons_of)))
 
 
-def arcs_touching(draft: Draft, areas: Layer) -> set[int]:
+def arcs_touching(draft: Draft, areas: Layer, file: str) -> set[int]:
     arcs = draft.arcs
     crs = draft.units.crs
     shapes = list(map(shape_in, filled(arcs.get("meta"), None, len(arcs["from"]))))
@@ -45,8 +47,12 @@ def arcs_touching(draft: Draft, areas: Layer) -> set[int]:
         warn(f"{lacking:,} arcs have no position, so no polygon touches them.")
     points = as_array(list(chain.from_iterable(lines.values())))
     placed = transformed(points, crs, areas.crs) if crs and areas.crs else points
-    drawn = shapely.linestrings(placed, indices=np.repeat(np.arange(len(lines)), list(map(len, lines.values()))))
-    touched = shapely.STRtree(drawn).query(shapely.make_valid(_all_polygons(areas)), "intersects")[1]  # type: ignore[arg-type]
+    line_of_point = np.repeat(np.arange(len(lines)), list(map(len, lines.values())))
+    drawn, line_of = _drawn(placed, line_of_point, in_degrees=is_wgs84(areas.crs or crs or ""))
+    by_feature = areas.each(polygons_of)
+    feature_of = np.repeat(np.arange(len(by_feature)), list(map(len, by_feature)))
+    polygons = shapely.make_valid(np.array(list(chain.from_iterable(by_feature)), object))
+    touching, touched = shapely.STRtree(drawn).query(polygons, "intersects")
     if not len(touched):
         x0, y0 = points.min(axis=0)
         x1, y1 = points.max(axis=0)
@@ -54,7 +60,23 @@ def arcs_touching(draft: Draft, areas: Layer) -> set[int]:
             f"these polygons touch no arc. The arcs span x {x0:g} to {x1:g} and y {y0:g} to {y1:g}. "
             "Check the order of the coordinates, or name the network's --crs."
         )
-    return set(np.array(list(lines))[touched].tolist())
+    idle = set(range(len(by_feature))).difference(feature_of[touching].tolist())
+    areas.table.without(idle, TOUCH_NOTHING).close(file)
+    return set(np.array(list(lines))[line_of[touched]].tolist())
+
+
+def _drawn(points: Points, line_of_point: Any, in_degrees: bool) -> tuple[Any, Any]:
+    """Shapes for the lines, and the line that each is of. One that crosses 180 degrees is drawn on both sides of it."""
+    drawn: Any = shapely.linestrings(points, indices=line_of_point)
+    jumps = (np.abs(np.diff(points[:, 0])) > 180) & (np.diff(line_of_point) == 0)
+    crossing = np.unique(line_of_point[1:][jumps & (in_degrees and could_be_degrees(points))])
+    shifted = []
+    for line in crossing.tolist():
+        eastern = points[line_of_point == line].copy()
+        eastern[:, 0] %= 360
+        drawn[line] = shapely.LineString(eastern)
+        shifted.append(shapely.LineString(eastern - np.array([360, 0])))
+    return np.append(drawn, np.array(shifted, object)), np.append(np.arange(len(drawn)), crossing)
 
 
 def keep_outlines(draft: Draft, areas: Layer, role: str) -> None:

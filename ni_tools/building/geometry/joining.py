@@ -104,7 +104,7 @@ def _through_ends(vertices: Vertices, points: Points, sides: list[Side]) -> tupl
 
 def _cut(vertices: Vertices, points: Points, ruler: Ruler, marks: int) -> Joined:
     visits = np.bincount(vertices.junction)[vertices.junction]
-    cuts = np.flatnonzero(vertices.is_end | (visits > 1))
+    cuts = np.flatnonzero(vertices.is_end | (visits > 1) | vertices.at_stops())
     within = vertices.line[cuts[:-1]] == vertices.line[cuts[1:]]
     first = cuts[:-1][within]
     last = cuts[1:][within]

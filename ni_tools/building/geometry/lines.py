@@ -50,6 +50,10 @@ def checked_with_heights(points: Any, least: int = 2) -> Line:
 
 def read_wkt(cell: Any) -> Any:
     """The points of a LINESTRING. Anything else is no shape."""
+    if isinstance(cell, str) and re.match(r"(?i)\s*(SRID=\d+;)?\w*(CIRCULAR|CURVE)", cell):
+        raise InputError(
+            f"{quote(cell)} is curved. Convert it to straight segments, or ignore shapes with --column shape="
+        )
     if not isinstance(cell, str) or not re.match(r"\s*(SRID=\d+;)?(MULTI)?LINESTRING[ ZM]*\(", cell, re.IGNORECASE):
         return ABSENT
     points = [re.findall(_WKT_NUMBER, part)[:2] for part in cell.partition("(")[2].split(",")]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from decimal import Decimal
 from functools import partial
 from itertools import chain, count
@@ -10,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ni_tools.building.geometry.crs import Points, as_array
-from ni_tools.building.geometry.lines import Line, flat
+from ni_tools.building.geometry.lines import Line, Point, flat
 from ni_tools.kernels.arrays import Index, as_index
 from ni_tools.model.names import number_names
 
@@ -27,6 +28,8 @@ class Lines(NamedTuple):
     """Is each end's level its own? If not, it is the line's, and a bridge's end meets a road of another."""
     names: list[list[Any]] | None = None
     """The id of each vertex, where lines meet by sharing those."""
+    stops: Sequence[Point] = ()
+    """Where a line has a vertex at one of these, it is cut even if nothing meets it."""
 
 
 def _height(point: list[Any]) -> float:
@@ -58,6 +61,13 @@ class Vertices:
         """The spots where levels kept the ends of lines apart, and where an end was joined despite its height."""
         self.junction = self._junctions()
         """A number that vertices share if they meet."""
+
+    def at_stops(self) -> Any:
+        if not self.lines.stops:
+            return np.zeros(len(self.points), bool)
+        return np.isin(
+            self.position.view(np.complex128).ravel(), as_array(self.lines.stops).view(np.complex128).ravel()
+        )
 
     def differ(self, one: Any, other: Any) -> Any:
         """Are these vertices on different levels?"""

@@ -2,24 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from decimal import Decimal
+from functools import partial
 from itertools import chain
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
+from ni_tools.building.columns.cut_names import with_full_names
 from ni_tools.building.columns.fields import Fields, candidates
+from ni_tools.building.columns.lookalikes import warn_of_lookalikes
+from ni_tools.building.columns.times import note_rated_limits
 from ni_tools.building.geometry.areas import polygons_of
 from ni_tools.building.geometry.crs import Points, Ruler, as_array, transformed
 from ni_tools.building.geometry.lines import Point, checked
-from ni_tools.building.zones import KINDS
+from ni_tools.building.zones import KINDS, Role
 from ni_tools.errors import InputError, quote, warn
 from ni_tools.formats.contents import Layer
 from ni_tools.formats.draft import Draft, Zone
 from ni_tools.formats.text import cells
 from ni_tools.formats.text.absent import ABSENT
+from ni_tools.formats.text.ledger import Omission, Reason
 from ni_tools.kernels.arrays import Mask
 from ni_tools.model.parts import Node
 from ni_tools.model.zones import gathers
@@ -28,6 +33,8 @@ EDGE = 1e-9
 """A node this near a polygon's edge, as a share of its size, is inside."""
 ASTRAY, FAR_ASTRAY = 1000, 100_000
 """In metres. A point within the first of a node is never in doubt, and one beyond the second always."""
+NO_JUNCTION = Reason("as they hold no junction", "Draw each round at least one.", is_doubtful=True)
+EMPTY = Reason("as they have nobody in them, and no junction or no shape")
 
 
 def _inside(points: Points, polygon: shapely.Polygon) -> Mask:
@@ -44,29 +51,33 @@ class Feature(NamedTuple):
     layer: Layer
     row: int
     members: list[str]
+    name: Any
+    amount: Any
+
+    @property
+    def place(self) -> str:
+        return self.layer.table.place(self.row)
+
+    @property
+    def has_limit(self) -> bool:
+        return self.amount not in (ABSENT, None)
 
 
-def nodes_within(
-    layers: dict[str, Layer], draft: Draft, columns: Mapping[str, str], field: Literal["supply", "demand"]
-) -> list[str]:
-    """Each feature that gives this field becomes one of the draft's zones."""
+def nodes_within(layers: dict[str, Layer], draft: Draft, role: Role, file: str) -> list[str]:
+    """Each feature that gives a supply or a demand becomes one of the draft's zones."""
     nodes = [node for node in draft.nodes if node.x is not None and node.y is not None and not gathers(node)]
     if not nodes:
         raise InputError("the network's nodes have no positions. Add them with --nodes, or list ids here, one a line.")
     if "area" not in layers and "point" not in layers:
         raise InputError("the map has no polygons and no points. Draw the zone as a polygon.")
-    points = as_array([[node.x, node.y] for node in nodes])
     features: list[Feature] = []
-    if areas := layers.get("area"):
-        moved = transformed(points, draft.units.crs, areas.crs) if draft.units.crs and areas.crs else points
-        for row, polygons in enumerate(areas.each(polygons_of)):
-            held = np.any([_inside(moved, polygon) for polygon in polygons], axis=0)
-            features.append(Feature(areas, row, [nodes[i].id for i in np.flatnonzero(held).tolist()]))
-    if marks := layers.get("point"):
-        nearest = iter(_nearest(marks, nodes, draft))
-        for row, given in enumerate(marks.each(_points)):
-            features.append(Feature(marks, row, list(dict.fromkeys(nodes[next(nearest)].id for _ in given))))
+    for kind, layer in sorted(layers.items()):
+        names, amounts = _properties(layer, draft, role)
+        members = _members(kind, layer, nodes, draft)
+        features += map(partial(Feature, layer), range(len(members)), members, names, amounts)
+        _refuse_if_shapeless(kind, features[-len(members) :], role)
     if not any(feature.members for feature in features):
+        points = as_array([[node.x, node.y] for node in nodes])
         x0, y0 = points.min(axis=0)
         x1, y1 = points.max(axis=0)
         raise InputError(
@@ -74,47 +85,85 @@ def nodes_within(
             f"y {y0:g} to {y1:g}. "
             "Draw them round at least one, check the order of the coordinates, or name the network's --crs."
         )
-    zones, plain = _zones(features, columns, field)
-    if empty := [feature.layer.table.place(feature.row) for feature in plain if not feature.members]:
-        warn(f"{len(empty):,} of the polygons hold no junction, such as {empty[0]}. Draw each round at least one.")
+    if role.column and all(feature.amount is ABSENT for feature in features):
+        cause = f"the column {quote(role.column)} is blank throughout, so no feature has a {role.field}."
+        raise InputError(f"{cause} If it is from a join, check that the keys match.", f"--column {role.field}")
+    zones = _zones(features, role)
+    _close_ledgers(features, file)
     draft.zones += zones
-    chosen = {member for feature in plain for member in feature.members}
-    return [node.id for node in nodes if node.id in chosen] + [name for zone in zones for name in zone.members]
+    unlimited = {member for feature in features if not feature.has_limit for member in feature.members}
+    return [node.id for node in nodes if node.id in unlimited] + [name for zone in zones for name in zone.members]
 
 
-def _properties(layer: Layer, columns: Mapping[str, str], field: str) -> tuple[Sequence[Any], Sequence[Any]]:
-    """Each feature's amount and its name, where it has them."""
+def _members(kind: str, layer: Layer, nodes: list[Node], draft: Draft) -> list[list[str]]:
+    """The nodes that each feature stands for."""
+    if kind == "point":
+        nearest = iter(_nearest(layer, nodes, draft))
+        return [list(dict.fromkeys(nodes[next(nearest)].id for _ in given)) for given in layer.each(_points)]
+    if kind != "area":
+        return [[] for _ in layer.geometries]
+    points = as_array([[node.x, node.y] for node in nodes])
+    moved = transformed(points, draft.units.crs, layer.crs) if draft.units.crs and layer.crs else points
+    held = (np.any([_inside(moved, polygon) for polygon in polygons], axis=0) for polygons in layer.each(polygons_of))
+    return [[nodes[index].id for index in np.flatnonzero(inside).tolist()] for inside in held]
+
+
+def _properties(layer: Layer, draft: Draft, role: Role) -> tuple[Sequence[Any], Sequence[Any]]:
+    """Each feature's name and its amount, where it has them."""
+    field = role.field
     blank = [ABSENT] * len(layer.geometries)
-    chosen = {field: columns[field]} if field in columns else {}
-    fields = Fields(layer.table, {field: ""}, chosen)
+    chosen: dict[str, str] = {} if role.column is None else {field: role.column}
+    table = with_full_names(layer.table, chosen.values())
+    fields = Fields(table, {field: ""}, chosen)
     fields.drop_if_alien(field, cells.limit)
     amounts = fields.numbers({field: cells.limit}).get(field, blank)
-    named = candidates(layer.table.names, "name", {"name": "label | zone zone shelter | id | featureid"}, {})
-    return amounts, layer.table.columns[named[0]] if named else blank
+    note_rated_limits(fields, draft)
+    if not role.has_total:
+        warn_of_lookalikes(fields, [field])
+        if field in fields and not role.column and amounts.count(ABSENT) == len(amounts):
+            warn(f"the {field} is blank from {table.place(0)} on, so those features have no limit.")
+    named = candidates(table.names, "name", {"name": "label | zone district shelter | id | featureid"}, {})
+    return table.columns[named[0]] if named else blank, amounts
 
 
-def _zones(
-    features: list[Feature], columns: Mapping[str, str], field: Literal["supply", "demand"]
-) -> tuple[list[Zone], list[Feature]]:
-    """The features that give the field, and those that do not."""
-    layers = {id(feature.layer): feature.layer for feature in features}
-    properties = {key: _properties(layer, columns, field) for key, layer in layers.items()}
+def _refuse_if_shapeless(kind: str, features: list[Feature], role: Role) -> None:
+    for feature in features if kind not in ("area", "point") else ():
+        if feature.amount != 0:
+            shape = feature.layer.geometries[feature.row]
+            what = f"is a {shape.get('type')}" if isinstance(shape, dict) else "has no geometry"
+            cause = f"this feature {what}, so this {KINDS[role.field]} would be lost."
+            raise InputError(f"{cause} Make it a polygon or a point, or remove it.", feature.place)
+
+
+def _zones(features: list[Feature], role: Role) -> list[Zone]:
     zones: list[Zone] = []
-    plain: list[Feature] = []
-    for feature in features:
-        amount, name = (column[feature.row] for column in properties[id(feature.layer)])
-        if amount in (ABSENT, None):
-            plain.append(feature)
-        elif feature.members:
-            called = f"{KINDS[field]} {len(zones) + 1}" if name in (ABSENT, None) else str(name)
-            zones.append(Zone(called, field, amount, feature.members))
-        elif amount:
-            cause = f"this polygon has a {field} of {amount}, but holds no junction."
-            raise InputError(f"{cause} Draw it round one, or make it a point.", feature.layer.table.place(feature.row))
-    if zones and plain:
-        place = plain[0].layer.table.place(plain[0].row)
-        warn(f"{len(plain):,} of the features give no {field}, such as {place}, so they have no limit.")
-    return zones, plain
+    for feature in (feature for feature in features if feature.has_limit):
+        if feature.members:
+            called = f"{KINDS[role.field]} {len(zones) + 1}" if feature.name in (ABSENT, None) else str(feature.name)
+            zones.append(Zone(called, role.field, feature.amount, feature.members))
+        elif feature.amount:
+            cause = f"this polygon has a {role.field} of {feature.amount}, but holds no junction."
+            raise InputError(f"{cause} Draw it round one, or make it a point.", feature.place)
+    if zones and (unlimited := [feature for feature in features if not feature.has_limit]):
+        warn(
+            f"{len(unlimited):,} of the features give no {role.field}, such as {unlimited[0].place}, so they have "
+            "no limit."
+        )
+    return zones
+
+
+def _close_ledgers(features: list[Feature], file: str) -> None:
+    for name in dict.fromkeys(feature.layer.name for feature in features):
+        of_layer = [feature for feature in features if feature.layer.name == name]
+        used = []
+        omissions = []
+        for feature in of_layer:
+            record = feature.layer.table.records[feature.row]
+            if feature.members:
+                used.append(record)
+            else:
+                omissions.append(Omission([record], EMPTY if feature.has_limit else NO_JUNCTION, place=feature.place))
+        of_layer[0].layer.table.ledger.with_omissions(omissions).close(used, file)
 
 
 def _nearest(marks: Layer, nodes: list[Node], draft: Draft) -> list[int]:

@@ -9,7 +9,7 @@ from typing import Any
 from ni_tools.building.columns.fields import Fields, plain
 from ni_tools.building.columns.vocabulary import AHEAD, ALL_ARC_FIELDS, BACK, DIRECTIONS, SIDED
 from ni_tools.building.doubts import warn_of_doubling
-from ni_tools.building.roads.tags import BACKWARD, BOTH, FORWARD, tagged_ways
+from ni_tools.building.roads.access import BACKWARD, BOTH, FORWARD, tagged_ways
 from ni_tools.errors import InputError, listing, quote, warn
 from ni_tools.formats.draft import Columns, rows_of
 from ni_tools.formats.text import cells
@@ -111,7 +111,8 @@ def read_ways(fields: Fields, chosen: dict[str, str], structure_directs: bool) -
     if not said and "directed" not in chosen and "dirflag" in map(plain, fields.table.names):
         said = _flagged_ways(fields)
     sided = any(f"reverse_{field}" in fields for field in SIDED)
-    if "highway" in fields and not (said or sided or structure_directs or "oneway" in chosen):
+    by_vehicle = any(field.startswith("oneway_") for field in fields.found)
+    if "highway" in fields and not (said or sided or structure_directs or ("oneway" in chosen and not by_vehicle)):
         said["oneway"] = tagged_ways(fields)
     return said
 

@@ -3,30 +3,33 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 from ni_tools.building.columns.fields import Fields, candidates, plain, refuse_repeats
 from ni_tools.building.columns.headers import table_in
-from ni_tools.building.columns.times import rate_in, require_whole_periods, time_cell, with_rate, with_seconds
+from ni_tools.building.columns.lookalikes import lookalikes
+from ni_tools.building.columns.speeds import speed_cell
+from ni_tools.building.columns.times import rate_of, require_whole_periods, time_cell, with_rate, with_seconds
 from ni_tools.building.columns.vocabulary import ALL_ARC_FIELDS, TAGS
-from ni_tools.building.roads.classes import CLASSES, RoadClass
+from ni_tools.building.roads.classes import CLASSES, FERRY, FERRY_SPEED, RoadClass, usual_lanes
+from ni_tools.building.roads.sides import ONE_WAY
 from ni_tools.errors import InputError, in_file, listing, note, quote, suggest, warn
 from ni_tools.formats.draft import Columns, Rate, Units
 from ni_tools.formats.text import cells
 from ni_tools.formats.text.absent import ABSENT
+from ni_tools.formats.text.json_text import optional
+from ni_tools.formats.text.ledger import Reason
 from ni_tools.formats.text.table import Table
 from ni_tools.model.numbers import Number, product
 from ni_tools.model.times import HOUR
 from ni_tools.options.files import File
 from ni_tools.options.reading import RoadOptions
 
-READERS = dict.fromkeys(("capacity", "lane_capacity", "cost"), cells.limit) | {
-    "speed": cells.number,
-    "repair": time_cell,
-}
-NAMES = {field: ALL_ARC_FIELDS[field] for field in READERS}
-
+READERS = dict.fromkeys(("capacity", "lane_capacity", "oneway_capacity", "cost"), cells.limit) | {"repair": time_cell}
+NAMES = {field: ALL_ARC_FIELDS.get(field, "") for field in (*READERS, "speed")}
 REPAIRS = ("repair", "repair_seconds")
+NO_CLASS = Reason("as they name no class", is_doubtful=True)
 BUILT_IN = "the built-in table of road classes"
 
 
@@ -69,25 +72,33 @@ def _read(file: File, arcs: Table, options: RoadOptions) -> Lookup:
         if len(found := _attribute(arcs, table.names[0])) != 1:
             remedy = suggest(table.names[0], arcs.names) or f" Name one of {listing(arcs.names, 20)}."
             raise InputError(f"the arcs have no attribute {quote(table.names[0])}.{remedy}", "the first column")
-        keys = [ABSENT if cell is ABSENT else _key(cell) for cell in table.columns[0]]
+        table = table.without([row for row, cell in enumerate(table.columns[0]) if cell is ABSENT], NO_CLASS)
+        keys = list(map(_key, table.columns[0]))
         refuse_repeats(keys, table.place, "List each class once.")
         fields = Fields(table, NAMES, {"class": table.names[0]})
-        columns = with_seconds(fields.numbers(READERS), fields, options.time_unit)
+        fields.take_capacity_by_lane()
+        speed = partial(speed_cell, unit=fields.unit("speed").speed or "km/h")
+        columns = with_seconds(fields.numbers({**READERS, "speed": speed}), fields, options.time_unit)
         require_whole_periods(columns, fields.place, options.time_unit)
-        rates = (rate_in(fields.name(field)) for field in ("capacity", "lane_capacity") if field in fields)
+        rate = rate_of(fields)
+        for name, field in lookalikes(fields, ["speed", "repair", *["capacity"] * ("lane_capacity" not in fields)]):
+            warn(f"in {file.name}, {quote(name)} looks like a {field}, but was not used. Rename it to {quote(field)}.")
+        table.close(file.name)
         fields.explain(f"columns of {file.name}", [0])
-    rows = {key: row for row, key in enumerate(keys) if key is not ABSENT}
-    return Lookup(file.name, found[0], rows, columns, next(filter(None, rates), None))
+    rows = {key: row for row, key in enumerate(keys)}
+    return Lookup(file.name, found[0], rows, columns, rate[0].seconds if rate else None)
 
 
 def _built_in(attribute: int, options: RoadOptions) -> Lookup:
     """Without what the flags give, since those come first."""
-    columns: Columns = dict(zip(RoadClass._fields, zip(*CLASSES.values(), strict=True), strict=True))
+    rows = [*CLASSES.values(), (None, None, FERRY_SPEED, None)]
+    by_field = zip(RoadClass._fields, zip(*rows, strict=True), strict=True)
+    columns: Columns = {field: list(map(optional, column)) for field, column in by_field}
     if options.defaults.capacity is not ABSENT:
-        del columns["capacity"], columns["lane_capacity"]
+        del columns["capacity"], columns["lane_capacity"], columns["oneway_capacity"]
     if options.defaults.transit is not ABSENT:
         del columns["speed"]
-    return Lookup(BUILT_IN, attribute, {name: row for row, name in enumerate(CLASSES)}, columns, HOUR)
+    return Lookup(BUILT_IN, attribute, {name: row for row, name in enumerate([*CLASSES, FERRY])}, columns, HOUR)
 
 
 class Lookups:
@@ -133,22 +144,28 @@ def _given(lookup: Lookup, classes: list[str], columns: Columns) -> Columns:
     """What the table gives each arc, by its class."""
     members = {name: _rows_for(name, lookup) for name in set(classes)}
     unknown = sorted(name for name, found in members.items() if not found and name != str(ABSENT))
-    if lookup.file != BUILT_IN and (unknown := [name for name in unknown if _key(name) not in CLASSES]):
+    if lookup.file != BUILT_IN and (unknown := [name for name in unknown if _key(name) not in (*CLASSES, FERRY)]):
         warn(f"{lookup.file} has no row for {listing(unknown)}, so it gives those arcs nothing.")
     given: Columns = {}
     for field, column in lookup.columns.items():
         values = {name: _least([column[row] for row in found]) for name, found in members.items()}
         given[field] = list(map(values.__getitem__, classes))
+    blank = [ABSENT] * len(classes)
+    one_way = columns.get(ONE_WAY, [False] * len(classes))
+    if "oneway_capacity" in given:
+        choices = zip(given.get("capacity", blank), given.pop("oneway_capacity"), one_way, strict=True)
+        given["capacity"] = [
+            more if is_one_way and more is not ABSENT else usual for usual, more, is_one_way in choices
+        ]
     if "lane_capacity" in given:
-        blank = [ABSENT] * len(classes)
-        lanes = columns.get("lanes", blank)
+        usual = map(usual_lanes, classes, one_way)
         whole = given.get("capacity", blank)
-        given["capacity"] = list(map(_capacity, given.pop("lane_capacity"), lanes, whole))
+        given["capacity"] = list(map(_capacity, given.pop("lane_capacity"), columns.get("lanes", blank), whole, usual))
     # An arc that is struck with another has no cost or repair. One with a repair of its own keeps it, in any unit.
     for field in given.keys() & {"cost", "repair", "repair_seconds"}:
         for other in columns.keys() & ({"struck_with"} if field == "cost" else {"struck_with", *REPAIRS}):
             pairs = zip(given[field], columns[other], strict=True)
-            given[field] = [value if given is ABSENT else ABSENT for value, given in pairs]
+            given[field] = [value if stated is ABSENT else ABSENT for value, stated in pairs]
     return given
 
 
@@ -170,8 +187,8 @@ def _least(values: list[Any]) -> Any:
     return min(given, key=lambda value: (value is None, value or 0), default=ABSENT)
 
 
-def _capacity(per_lane: Any, lanes: Any, whole: Any) -> Any:
-    """By the lane where the arc gives lanes. Else the class's capacity, or else one lane's."""
-    if per_lane is ABSENT or lanes is ABSENT:
-        return per_lane if whole is ABSENT else whole
-    return None if per_lane is None else product(per_lane, lanes)
+def _capacity(per_lane: Any, lanes: Any, whole: Any, usual: int) -> Any:
+    """By the lane where the arc gives lanes. Else the class's capacity, or else that of its usual lanes."""
+    if per_lane is ABSENT or (lanes is ABSENT and whole is not ABSENT):
+        return whole
+    return None if per_lane is None else product(per_lane, usual if lanes is ABSENT else lanes)

@@ -1,10 +1,10 @@
-"""The rules for OpenStreetMap's tags, whatever file carries them: which ways are roads, and which way each runs."""
+"""The rules for OpenStreetMap's tags, whatever file carries them: which ways are roads, and what each keeps."""
 
 from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
 from itertools import chain
@@ -12,48 +12,48 @@ from typing import Any
 
 from ni_tools.building.columns.cut_names import with_full_names
 from ni_tools.building.columns.fields import Fields, candidates, plain
-from ni_tools.building.columns.vocabulary import ARCS, KEPT_TAGS, TAGS
-from ni_tools.building.roads.classes import CLASSES, OTHER_WAYS
+from ni_tools.building.columns.vocabulary import ARCS, FEATURES, KEPT_TAGS, SIDES, TAGS
+from ni_tools.building.roads.access import NO_FIXED_WAY, first_given, is_open, tag, tagged_ways, words_in
+from ni_tools.building.roads.classes import CLASSES, FERRY, OTHER_WAYS
 from ni_tools.building.roads.lookup import Lookups, attributes_looked_up
 from ni_tools.errors import InputError, collecting, note, warn
 from ni_tools.formats.draft import Columns
 from ni_tools.formats.text import cells
 from ni_tools.formats.text.absent import ABSENT
+from ni_tools.formats.text.ledger import Reason, counted
 from ni_tools.formats.text.table import Table
 from ni_tools.options.reading import RoadOptions
 
 BUNDLES = ("othertags", "alltags", "tags")
 """GDAL, and some converters, put most tags into one column."""
-ACCESS = ("motorcar", "motor_vehicle", "vehicle", "access")
-"""The first of these that a way has says whether cars may use it."""
-CLOSED = {"no", "private", "agricultural", "forestry"}
-FORWARD = "forward"
-BACKWARD = "backward"
-BOTH = "both"
-_ONE_WAY = {
-    **dict.fromkeys(("yes", "true", "1", "1.0", "y", "t", "ft", "forward"), FORWARD),
-    **dict.fromkeys(("-1", "-1.0", "reverse", "tf", "backward"), BACKWARD),
-}
+NO_CLASS = "no class"
+_KEEPS_IT = "A --lookup table that lists a class keeps it."
+OTHER_CLASS = Reason("for their class", _KEEPS_IT)
+FERRIES = Reason(
+    "as ferries", "A --lookup table with the lines 'route,capacity,speed' and 'ferry,120,15' keeps ferries."
+)
+NO_ACCESS = Reason("as private, or with no access for cars", "--column access= ignores that tag.")
+REVERSIBLE = Reason("as reversible, or of no known direction", "--column oneway= ignores that tag.")
 _PLAIN = {str, int, bool, Decimal, list}
 """The kinds of value that a tag can have. A data frame marks a missing one with a float."""
 _PAIR = re.compile(r'"((?:[^"\\]|\\.)*)"\s*=>\s*"((?:[^"\\]|\\.)*)"')
 
 
-def _bundle(cell: Any) -> dict[str, Any]:
+def bundle_in(cell: Any) -> dict[str, Any]:
     if isinstance(cell, str) and cell.lstrip().startswith('"'):
         return {key: re.sub(r"\\(.)", r"\1", value) for key, value in _PAIR.findall(cell)}
     found = cells.embedded(cell) if isinstance(cell, str) else cell
     return found if isinstance(found, dict) else {}
 
 
-def unbundled(table: Table, options: RoadOptions) -> Table:
+def _unbundled(table: Table, options: RoadOptions) -> Table:
     """The table, with its names in full, and a column for each bundled tag that the rules read or the user names."""
     table = with_full_names(
         table, [*options.tables.columns.values(), *attributes_looked_up(options), *options.attributes]
     )
     if not (found := [i for i, name in enumerate(table.names) if plain(name) in BUNDLES]):
         return table
-    bundles = list(map(_bundle, table.columns[found[0]]))
+    bundles = list(map(bundle_in, table.columns[found[0]]))
     keys = set(chain.from_iterable(bundles))
     if not keys:
         return table
@@ -61,99 +61,115 @@ def unbundled(table: Table, options: RoadOptions) -> Table:
     wanted = set(map(plain, [*TAGS, *KEPT_TAGS, "oneway", "lanes", "maxspeed", "layer", *named]))
     wanted.difference_update(map(plain, table.names))
     added = sorted({plain(key): key for key in sorted(keys) if plain(key) in wanted}.values())
+    new: dict[str, list[Any]] = {key: [ABSENT] * len(table) for key in added}
+    for row, bundle in enumerate(bundles):
+        for key in bundle.keys() & new.keys():
+            new[key][row] = bundle[key] or ABSENT
     kept = [i for i in range(len(table.names)) if i != found[0]]
-    return replace(
-        table,
-        names=[*(table.names[i] for i in kept), *added],
-        columns=[
-            *(table.columns[i] for i in kept),
-            *([bundle.get(key) or ABSENT for bundle in bundles] for key in added),
-        ],
-    )
-
-
-def classes_in(cell: Any) -> list[str]:
-    """Where ways were merged, a street has several."""
-    return [] if cell is ABSENT else [name.casefold() for name in cells.members(cell)]
+    names = [*(table.names[i] for i in kept), *new]
+    return replace(table, names=names, columns=[*(table.columns[i] for i in kept), *new.values()])
 
 
 def highway_column(table: Table, options: RoadOptions) -> int | None:
     """The column of OpenStreetMap's classes. Another of that name, such as one of route numbers, does not count."""
     for index in candidates(table.names, "highway", TAGS, options.tables.arc_columns)[:1]:
-        seen = {name for cell in set(map(str, table.columns[index])) for name in classes_in(cell)}
-        if not seen.isdisjoint({*CLASSES, *OTHER_WAYS}):
+        seen = {name for cell in set(map(str, table.columns[index])) for name in words_in(cell)}
+        if not seen.isdisjoint({*CLASSES, *OTHER_WAYS, FERRY}):
             return index
     return None
 
 
-def _tag(fields: Fields, name: str, read: Callable[[Any], Any]) -> Sequence[Any]:
-    return fields.read(name, read) if name in fields else [ABSENT] * len(fields.table)
-
-
-def road_rows(table: Table, options: RoadOptions) -> Sequence[int]:
-    """The rows that cars may use. A way of another class counts only if the user gives it a capacity."""
+def roads_in(table: Table, options: RoadOptions) -> tuple[Table, Sequence[int]]:
+    """The table of the ways that cars may use, with its tags unbundled, and the rows that those had."""
+    table = _unbundled(table, options)
     if (highway := highway_column(table, options)) is None:
-        return range(len(table))
-    fields = Fields(table, TAGS | {"capacity": ARCS["capacity"]}, options.tables.arc_columns)
-    with collecting():  # the tables have their say when they are used
-        known = Lookups(table, options, None).listed(highway).union(CLASSES)
-    is_road = _tag(fields, "highway", lambda cell: not known.isdisjoint(classes_in(cell)))
-    is_area = _tag(fields, "area", lambda cell: str(cell).casefold() == "yes")
-    closed_by = [_tag(fields, name, lambda cell: CLOSED.issuperset(classes_in(cell))) for name in ACCESS]
-    has_capacity = _tag(fields, "capacity", lambda _: True)
-    kept: list[int] = []
-    others = Counter[str]()
-    given = Counter[str]()
-    closed = 0
-    for row, (name, *access) in enumerate(zip(fields.cells("highway"), *closed_by, strict=True)):
-        name = "no class" if name is ABSENT else str(name)
-        if is_area[row] is True:
-            others["areas"] += 1
-        elif is_road[row] is not True and has_capacity[row] is ABSENT and options.defaults.capacity is ABSENT:
-            others[name] += 1
-        elif next((answer for answer in access if answer is not ABSENT), False):
-            closed += 1
+        return table, range(len(table))
+    fields = Fields(table, TAGS | {"capacity": ARCS["capacity"], "oneway": ""}, options.tables.arc_columns)
+    fields.table = table = _with_ferries(fields, highway)
+    reasons = list(zip(_no_roads(fields, highway, options), _closed_roads(fields), strict=True))
+    left_out: dict[tuple[Reason, str], list[int]] = {}
+    kept = []
+    for row, (no_road, closed) in enumerate(reasons):
+        if cause := no_road or closed:
+            left_out.setdefault(cause, []).append(row)
         else:
             kept.append(row)
-            given[name] += is_road[row] is False and has_capacity[row] is ABSENT
-    _say_what_is_left_out(len(table), others, closed, +given)
-    return kept
+    if not kept:
+        remedies = " ".join(dict.fromkeys(reason.remedy for reason, _ in left_out))
+        raise InputError(f"none of the {len(table):,} ways is a road that cars may use. {remedies}")
+    _note_conditions(fields, kept)
+    for (reason, detail), rows in left_out.items():
+        table = table.counting(rows, reason, detail)
+    return table.keep(kept) if left_out else table, kept
 
 
-def _say_what_is_left_out(ways: int, others: Counter[str], closed: int, given: Counter[str]) -> None:
-    def counted(kinds: Counter[str]) -> str:
-        return ", ".join(f"{name[:30]} {count:,}" for name, count in kinds.most_common(5)) + ", ..." * (len(kinds) > 5)
+def _with_ferries(fields: Fields, highway: int) -> Table:
+    table = fields.table
+    is_ferry = tag(fields, "route", lambda cell: FERRY in words_in(cell))
+    if True not in is_ferry:
+        return table
+    columns = list(table.columns)
+    pairs = zip(columns[highway], is_ferry, strict=True)
+    columns[highway] = [FERRY if ferry is True and name is ABSENT else name for name, ferry in pairs]
+    return replace(table, columns=columns)
 
-    remedy = "A --lookup table that lists a class keeps it, and --column access= ignores that tag."
-    if others.total() + closed == ways:
-        raise InputError(f"none of the {ways:,} ways is a road that cars may use. {remedy}")
-    causes = [f"{others.total():,} for their class ({counted(others)})"] * bool(others)
-    causes += [f"{closed:,} as private, or with no access for cars"] * bool(closed)
-    if causes:
-        note(f"left out {others.total() + closed:,} of {ways:,} ways: {', and '.join(causes)}. {remedy}")
-    if given:
+
+def _no_roads(fields: Fields, highway: int, options: RoadOptions) -> list[tuple[Reason, str] | None]:
+    """A way of another class counts only if the user gives it a capacity. A merged one needs every part to count."""
+    with collecting():  # the tables have their say when they are used
+        lookups = Lookups(fields.table, options, None)
+    known = lookups.listed(highway).union(CLASSES)
+    if "route" in fields:
+        known |= lookups.listed(fields.found["route"]) & {FERRY}
+    other_class = tag(
+        fields, "highway", lambda cell: next((w for w in words_in(cell) or [NO_CLASS] if w not in known), "")
+    )
+    is_area = tag(fields, "area", lambda cell: str(cell).casefold() == "yes")
+    is_a_feature = first_given(fields, FEATURES, lambda _: True)
+    has_capacity = tag(fields, "capacity", lambda _: True)
+    has_default = options.defaults.capacity is not ABSENT
+
+    reasons: list[tuple[Reason, str] | None] = []
+    opened = Counter[str]()
+    for name, area, feature, capacity in zip(other_class, is_area, is_a_feature, has_capacity, strict=True):
+        name = NO_CLASS if name is ABSENT else name
+        if area is True or (name and feature is True):
+            reasons.append((OTHER_CLASS, "areas"))
+        elif not name or capacity is True or has_default:
+            reasons.append(None)
+            opened[name] += bool(name) and capacity is not True
+        else:
+            reasons.append((FERRIES, "") if name == FERRY else (OTHER_CLASS, name))
+    if opened := +opened:
         warn(
-            f"--capacity also opens {given.total():,} ways that are no roads ({counted(given)}). Leave it out "
+            f"--capacity also opens {opened.total():,} ways that are no roads ({counted(opened)}). Leave it out "
             "to drop them."
         )
+    return reasons
 
 
-def tagged_ways(fields: Fields) -> list[str]:
-    """Which way each street runs. Without a oneway tag, only roundabouts and motorways are one-way."""
-    seen = set(map(str.casefold, map(str, fields.cells("oneway")))) if "oneway" in fields else set()
-    meanings = dict(_ONE_WAY)
-    if "b" in seen or plain(fields.name("highway")) == "fclass":  # Geofabrik writes forward, to, and both
-        meanings |= {"f": FORWARD, "t": BACKWARD}
+def _closed_roads(fields: Fields) -> list[tuple[Reason, str] | None]:
+    forward, backward = (is_open(fields, side) for side in SIDES)
+    is_blocked = tag(fields, "impassable", lambda cell: "yes" in words_in(cell))
+    is_too_rough = tag(fields, "smoothness", lambda cell: "impassable" in words_in(cell))
+    reasons: list[tuple[Reason, str] | None] = []
+    for way, ahead, back, *impassable in zip(
+        tagged_ways(fields), forward, backward, is_blocked, is_too_rough, strict=True
+    ):
+        if not (ahead or back) or True in impassable:
+            reasons.append((NO_ACCESS, ""))
+        else:
+            reasons.append((REVERSIBLE, "") if way == NO_FIXED_WAY else None)
+    return reasons
 
-    def way(cell: Any) -> str:
-        return next((meanings[word] for word in classes_in(cell) if word in meanings), BOTH)
 
-    circles = _tag(fields, "junction", lambda cell: not {"roundabout", "circular"}.isdisjoint(classes_in(cell)))
-    motorways = _tag(fields, "highway", lambda cell: classes_in(cell) == ["motorway"])
-    return [
-        oneway if oneway is not ABSENT else FORWARD if True in implied else BOTH
-        for oneway, *implied in zip(_tag(fields, "oneway", way), circles, motorways, strict=True)
-    ]
+def _note_conditions(fields: Fields, rows: list[int]) -> None:
+    names = [name for name in fields.found if name.endswith("_conditional")]
+    has_one = first_given(fields, names, lambda _: True)
+    if count := sum(has_one[row] is True for row in rows):
+        note(
+            f"{count:,} ways have access or a direction that holds only at some times. Their usual tags were followed."
+        )
 
 
 def keep_attributes(fields: Fields, columns: Columns, asked: Sequence[str], of_roads: bool) -> None:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-import json
 from typing import Any
 
 from ni_tools.errors import InputError
 from ni_tools.formats.contents import WGS84, Map, Sheets, is_wgs84
+from ni_tools.formats.text.absent import ABSENT
+from ni_tools.formats.text.delimited import write_rows
+from ni_tools.formats.text.json_text import inline
 from ni_tools.formats.text.table import Table
 
 
@@ -23,28 +25,21 @@ def _with_index(frame: Any) -> Any:
 def _cells(column: Any) -> list[Any]:
     from ni_tools.formats.exchange.shapes import cells_of
 
-    if column.dtype.kind == "m":
-        return cells_of(
-            None if seconds != seconds else f"{seconds:f}s" for seconds in column.dt.total_seconds().tolist()
-        )
     values = map(float, column.astype(str)) if column.dtype == "float32" else column.tolist()
     missing = column.isna().tolist()
-    return cells_of(
-        None if gap else list(value) if type(value) is tuple else value
-        for value, gap in zip(values, missing, strict=True)
-    )
+    return cells_of(None if gap else value for value, gap in zip(values, missing, strict=True))
 
 
-def _shape_column(frame: Any) -> int | None:
-    """The first that holds shapely's geometries."""
-    for index in range(len(frame.columns)):
-        if any(hasattr(value, "geom_type") for value in frame.iloc[:, index].dropna()[:1]):
-            return index
-    return None
+def _shape_columns(frame: Any) -> list[int]:
+    """Those that hold shapely's geometries. A GeoDataFrame's active one comes first."""
+    indexes = range(len(frame.columns))
+    found = [i for i in indexes if any(hasattr(value, "geom_type") for value in frame.iloc[:, i].dropna()[:1])]
+    active = getattr(frame, "active_geometry_name", None)
+    return sorted(found, key=lambda index: frame.columns[index] != active)
 
 
-def _crs(frame: Any) -> str | None:
-    crs = getattr(frame, "crs", None) if "crs" not in getattr(frame, "columns", ()) else None
+def _crs(shapes: Any) -> str | None:
+    crs = getattr(shapes, "crs", None)
     return crs and (WGS84 if is_wgs84(crs.to_string()) else str(crs.to_string()))
 
 
@@ -54,30 +49,35 @@ def contents_of(frame: Any) -> Map | Sheets:
     frame = _with_index(frame)
     if frame.empty:
         raise InputError("the frame has no rows. Give a row for each arc.")
-    shape = _shape_column(frame)
-    others = [index for index in range(len(frame.columns)) if index != shape]
-    names = [str(frame.columns[i]) for i in others]
-    columns = [_cells(frame.iloc[:, i]) for i in others]
-    if shape is None:
+    names, columns, shapes = _parts(frame)
+    if shapes is None:
         headed: list[Any] = [[name, *column] for name, column in zip(names, columns, strict=True)]
         return Sheets({"": Table.numbered(headed, lambda row: f"row {row - 1}" if row else "the columns")})
-    shapes = [geometry if hasattr(geometry, "geom_type") else None for geometry in frame.iloc[:, shape]]
-    table = Table(names or ["position"], list(columns) or [range(len(shapes))], lambda row: f"row {row}")
-    return Map(by_kind(table, shapes, _crs(frame)))
+    geometries = [geometry if hasattr(geometry, "geom_type") else None for geometry in shapes]
+    return Map(by_kind(Table(names, list(columns), lambda row: f"row {row}"), geometries, _crs(shapes)))
+
+
+def _parts(frame: Any) -> tuple[list[str], list[list[Any]], Any]:
+    """The names and the cells of its other columns, and its column of shapes if it has any."""
+    shapes = _shape_columns(frame)
+    others = [index for index in range(len(frame.columns)) if index not in shapes]
+    names = [str(frame.columns[index]) for index in others]
+    return names, [_cells(frame.iloc[:, index]) for index in others], frame.iloc[:, shapes[0]] if shapes else None
 
 
 def as_bytes(given: Any) -> bytes:
     """A frame, a series of shapes or one shape, as a side file: CSV, or GeoJSON if it has shapes."""
     if not is_frame(given):
         return _geojson([(geometry, {}) for geometry in (given if hasattr(given, "crs") else [given])], _crs(given))
-    frame = _with_index(given)
-    if (shape := _shape_column(frame)) is None:
-        return bytes(frame.to_csv(index=False).encode())
-    rest = frame.iloc[:, [index for index in range(len(frame.columns)) if index != shape]]
-    properties = json.loads(rest.to_json(orient="records", default_handler=str, double_precision=15)) or [{}] * len(
-        frame
-    )
-    return _geojson(list(zip(frame.iloc[:, shape], properties, strict=True)), _crs(frame))
+    names, columns, shapes = _parts(_with_index(given))
+    rows = list(zip(*columns, strict=True)) or [()] * len(given)
+    if shapes is None:
+        cells = ([inline(cell) if isinstance(cell, list | dict) else cell for cell in row] for row in rows)
+        return write_rows([names, *cells]).encode()
+    properties = [
+        {name: None if cell is ABSENT else cell for name, cell in zip(names, row, strict=True)} for row in rows
+    ]
+    return _geojson(list(zip(shapes, properties, strict=True)), _crs(shapes))
 
 
 def _geojson(features: list[tuple[Any, dict[str, Any]]], crs: str | None) -> bytes:
@@ -86,4 +86,4 @@ def _geojson(features: list[tuple[Any, dict[str, Any]]], crs: str | None) -> byt
         for shape, properties in features
     ]
     system = {"crs": {"type": "name", "properties": {"name": crs}}} if crs else {}
-    return json.dumps({"type": "FeatureCollection", **system, "features": listed}).encode()
+    return inline({"type": "FeatureCollection", **system, "features": listed}).encode()

@@ -6,12 +6,12 @@ import json
 from typing import Any
 
 from ni_tools.errors import InputError
-from ni_tools.formats.contents import FEATURE_ID, WGS84, Export, Layer, Map, is_wgs84, kind_of
+from ni_tools.formats.contents import FEATURE_ID, WGS84, Export, Layer, Map, is_wgs84, kind_of, without_collections
 from ni_tools.formats.source import Source
 from ni_tools.formats.text.absent import ABSENT
-from ni_tools.formats.text.cells import MARKS
 from ni_tools.formats.text.json_text import Block, Lines, Rows, dump, parse
-from ni_tools.formats.text.table import Table
+from ni_tools.formats.text.ledger import Ledger
+from ni_tools.formats.text.table import Origin, Table
 
 OURS = "ni_network"
 """The member that holds what is no arc, so that a network reads back whole."""
@@ -31,20 +31,42 @@ def _features(document: Any) -> list[Any]:
         ):
             cause = "a feature is an object with a geometry and properties. Save the layer as GeoJSON again."
             raise InputError(cause, f"features[{index}]")
+    _refuse_if_cut_short(document)
     return features
 
 
-def _layer(features: list[Any], rows: list[int], crs: str, ours: bool) -> Layer:
+def _refuse_if_cut_short(document: dict[str, Any]) -> None:
+    """A server that sends only the first page of a layer says so: ArcGIS in one way, WFS and OGC's API in others."""
+    remedy = "Download the whole layer, or a smaller area."
+    properties = document.get("properties")
+    if any(isinstance(part, dict) and part.get("exceededTransferLimit") for part in (document, properties)):
+        raise InputError(f"the server cut this answer short (exceededTransferLimit). {remedy}")
+    count = len(document["features"])
+    for key in ("numberMatched", "totalFeatures"):
+        if type(document.get(key)) is int and document[key] > count:
+            raise InputError(
+                f"the server cut this answer short, at {count:,} of {document[key]:,} features. {remedy}", key
+            )
+    links = document.get("links") if "numberMatched" not in document else None
+    if isinstance(links, list) and any(isinstance(link, dict) and link.get("rel") == "next" for link in links):
+        raise InputError(f"the server cut this answer short, and links to its next page. {remedy}", "links")
+
+
+def _layer(features: list[Any], shapes: list[Any], rows: list[int], crs: str, ours: bool) -> Layer:
     records = [features[row].get("properties") or {} for row in rows]
     table = Table.of_records(records, lambda row: f"features[{rows[row]}]", text=False)
     if not ours:  # to us null is "no limit", but to a GIS it is a value that is missing
         table.columns = [
             [ABSENT if cell is None or cell == "" else cell for cell in column] for column in table.columns
         ]
-    geometries = [features[row]["geometry"] for row in rows]
+    geometries = [shapes[row] for row in rows]
     if kind_of(geometries[0]) == "point" and all("id" in features[row] for row in rows):
         table.names.append(FEATURE_ID)
         table.columns.append([features[row]["id"] for row in rows])
+    if not table.columns:  # a table takes its length from its columns
+        table.names.append("")
+        table.columns.append([ABSENT] * len(rows))
+    table.origin = Origin(Ledger(len(features), "features"), rows)
     return Layer(table, geometries, crs)
 
 
@@ -54,10 +76,12 @@ def _layers(document: Any) -> dict[str, Layer]:
     named = document.get("crs")
     named = named.get("properties") if isinstance(named, dict) else None
     crs = str(named["name"]) if isinstance(named, dict) and "name" in named else WGS84
-    for row, feature in enumerate(features):
-        rows.setdefault(kind_of(feature["geometry"]), []).append(row)
+    shapes = without_collections([feature["geometry"] for feature in features])
+    for row, shape in enumerate(shapes):
+        rows.setdefault(kind_of(shape), []).append(row)
     return {
-        kind: _layer(features, found, WGS84 if is_wgs84(crs) else crs, OURS in document) for kind, found in rows.items()
+        kind: _layer(features, shapes, found, WGS84 if is_wgs84(crs) else crs, OURS in document)
+        for kind, found in rows.items()
     }
 
 
@@ -77,18 +101,12 @@ def layers_of_lines(source: Source) -> dict[str, Layer]:
     return _layers({"features": features})
 
 
-def _with_mark(layers: dict[str, Layer], source: Source) -> dict[str, Layer]:
-    for layer in layers.values():
-        layer.table.mark = MARKS.get(source.decimal or "")
-    return layers
-
-
 def read_geojson(source: Source) -> Map:
-    return Map(_with_mark(layers_of(source), source), source.json.get(OURS))
+    return Map(layers_of(source), source.json.get(OURS))
 
 
 def read_lines(source: Source) -> Map:
-    return Map(_with_mark(layers_of_lines(source), source))
+    return Map(layers_of_lines(source))
 
 
 def write_geojson(found: Export) -> str:
@@ -96,8 +114,8 @@ def write_geojson(found: Export) -> str:
     for layer in (found.arcs, found.nodes):
         properties = Rows(layer.columns).lines()
         features += (
-            f'{{"type": "Feature", "properties": {properties_of}, "geometry": {json.dumps(geometry)}}}'
-            for properties_of, geometry in zip(properties, layer.geometries, strict=True)
+            f'{{"type": "Feature", "properties": {text}, "geometry": {json.dumps(geometry)}}}'
+            for text, geometry in zip(properties, layer.geometries, strict=True)
         )
     whole = Block(found.network_fields, nodes=Rows(found.node_columns))
     return dump(Block({"type": "FeatureCollection", OURS: whole, "features": features}), end="\n")

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 from ni_tools.errors import InputError, quote
 from ni_tools.formats.contents import Graph
 from ni_tools.formats.draft import Columns
@@ -44,6 +46,13 @@ class _Reader(Reader):
             data.update({axis: given[axis] for axis in "xy" if axis in given and axis not in data})
 
     def end(self, tag: str, given: Attributes, text: str) -> None:
+        if tag in ("nodes", "edges") and re.fullmatch("[0-9]{1,12}", given.get("count", "")):
+            found = len(self.elements[tag[:-1]])
+            if found < int(given["count"]):
+                raise InputError(
+                    f"the file declares {given['count']} {tag}, but has {found}. It may be cut short. If not, "
+                    "mend the count."
+                )
         if tag == "default" and len(self.open) > 2 and text.strip():
             kind = self.open[-2][1].get("class", "")
             key = self.open[-1][1].get("id", "")

@@ -20,7 +20,7 @@ from shapely.geometry import shape
 from ni_tools import limits
 from ni_tools.errors import InputError, listing, missing_extra, note, quote, suggest, warn
 from ni_tools.formats.contents import WGS84, Export, Layer, Map
-from ni_tools.formats.exchange.shapes import by_kind, cells_of
+from ni_tools.formats.exchange.shapes import by_kind, cells_of, from_wkb
 from ni_tools.formats.files import OUR_LAYERS, SHAPEFILE, SQLITE, encode
 from ni_tools.formats.source import Source
 from ni_tools.formats.text.absent import ABSENT
@@ -30,7 +30,7 @@ from ni_tools.formats.text.json_text import inline
 from ni_tools.formats.text.table import Table
 
 ARC_LAYER, STRUCK = OUR_LAYERS
-NODE_LAYER = re.compile(r"(?i)(^|[\W_])(nodes?|junctions?|vertices)$")
+NODE_LAYER = re.compile(r"(?i)(^|[\W_])(nodes?|junctions?|vertices)$|^points$")
 SHP_MAGIC = b"\0\0\x27\x0a"
 DECLARED = {"Line": "line", "Curve": "line", "Point": "point", "Polygon": "area"}
 KML_OWN = {"timestamp", "begin", "end", "altitudeMode", "tessellate", "extrude", "visibility", "drawOrder", "icon"}
@@ -104,12 +104,26 @@ def _shapefiles(archive: Archive, folder: Path, encoding: str | None) -> dict[st
             raise InputError(f"the Shapefile lacks its {' and '.join(lacking)}. Keep all its files in one folder.")
         if not parts[".shp"].startswith(SHP_MAGIC):
             raise InputError(f"{quote(stem + '.shp')} is no Shapefile. Export it again.")
+        _refuse_if_cut_short(stem, parts)
         if ".cpg" not in parts and not encoding:
             parts |= _code_page(parts[".dbf"])
         for suffix, data in parts.items():
             (folder / f"{number}{suffix}").write_bytes(data)
         found[stem.rpartition("/")[2]] = str(folder / f"{number}.shp"), None
     return found
+
+
+def _refuse_if_cut_short(stem: str, parts: dict[str, bytes]) -> None:
+    """Each part's header gives its length."""
+    dbf = parts[".dbf"]
+    records, header, width = (int.from_bytes(dbf[start:end], "little") for start, end in ((4, 8), (8, 10), (10, 12)))
+    lengths = {suffix: 2 * int.from_bytes(parts[suffix][24:28], "big") for suffix in (".shp", ".shx")}
+    for suffix, length in (lengths | {".dbf": header + records * width}).items():
+        if len(parts[suffix]) < length:
+            raise InputError(
+                f"{quote(stem + suffix)} is cut short, at {len(parts[suffix]):,} of {length:,} bytes. Download it "
+                "again."
+            )
 
 
 def _code_page(dbf: bytes) -> dict[str, bytes]:
@@ -148,6 +162,10 @@ def _read(gdal: Any, name: str, place: Place, encoding: str | None) -> dict[str,
     if info["features"] > limits.ARCS:
         raise InputError(f"the layer has {info['features']:,} features, above the limit of {limits.ARCS:,}. Clip it.")
     about, keys, shapes, columns = gdal.raw.read(path, layer, encoding=None if layer else encoding, return_fids=True)
+    if len(keys) < info["features"]:
+        raise InputError(
+            f"the layer is cut short, at {len(keys):,} of {info['features']:,} features. Download it again."
+        )
     fields: dict[str, Any] = {}
     for field, kind, column in zip(map(str, info["fields"]), info["dtypes"], columns, strict=True):
         if kind == "int64" and column.dtype.kind == "f" and (np.abs(column) >= 2**53).any():
@@ -158,7 +176,7 @@ def _read(gdal: Any, name: str, place: Place, encoding: str | None) -> dict[str,
         fields.setdefault(key, keys.tolist())
     table = Table(list(fields), list(fields.values()), lambda row: f"layer {quote(name)}, feature {row + 1}")
     crs = None if re.search(r'(?i)^\w+\["undefined', about["crs"] or "") else about["crs"]
-    return by_kind(table, [None] * len(keys) if shapes is None else shapely.from_wkb(shapes), crs)
+    return by_kind(table, [None] * len(keys) if shapes is None else from_wkb(shapes), crs, name)
 
 
 def layers_of(source: Source, wanted: str = "") -> dict[str, Layer]:
@@ -176,13 +194,13 @@ def layers_of(source: Source, wanted: str = "") -> dict[str, Layer]:
 
         def kinds_in(name: str) -> Collection[str]:
             declared = str(gdal.read_info(places[name][0], layer=places[name][1])["geometry_type"])
-            return (
-                read(name) if "Unknown" in declared else [kind for word, kind in DECLARED.items() if word in declared]
-            )
+            if "Unknown" in declared or "Collection" in declared:
+                return read(name)
+            return [kind for word, kind in DECLARED.items() if word in declared]
 
         kinds = {name: kinds_in(name) for name in places}
         found: dict[str, Layer] = {}
-        for kind in ("line", "point") if wanted == "line" else ("line", "point", "area"):
+        for kind in ("line", "point") if wanted == "line" else ("area", "point"):
             names = [name for name in places if kind in kinds[name]]
             if kind == "line" and sheet is not None:
                 names = [sheet]
@@ -194,8 +212,9 @@ def layers_of(source: Source, wanted: str = "") -> dict[str, Layer]:
                 raise InputError(f"the layers {listing(names)} could each be meant. {remedy}")
             for name in names:
                 found = read(name) | found
-                if len(places) > 1:
-                    note(f"took the layer {quote(name)}.")
+        taken = list(dict.fromkeys(layer.name for layer in found.values()))
+        if others := [name for name in places if name not in taken] if taken else []:
+            note(f"took the layer{'s' * (len(taken) > 1)} {listing(taken)}, and did not read {listing(others)}.")
         return found
 
 

@@ -91,6 +91,8 @@ def read_pajek(source: Source) -> Graph:
                 reader.line([quoted or word for quoted, word in WORD.findall(line)], number)
             except InputError as error:
                 raise InputError(error.message, f"line {number}") from None
+    if reader.section == "*matrix" and reader.rows < reader.count:
+        raise InputError(f"the matrix is cut short, at {reader.rows:,} of {reader.count:,} rows. Save it again.")
     known: Columns = {end: [arc.given[end] for arc in reader.arcs] for end in ("from", "to")}
     known["directed"] = [not arc.given["in"].startswith("*edges") for arc in reader.arcs]
     arcs = table_of(reader.arcs, source.decimal)

@@ -12,7 +12,7 @@ import shapely
 from ni_tools import limits
 from ni_tools.errors import InputError, missing_extra
 from ni_tools.formats.contents import WGS84, Layer, Map, Sheets, is_wgs84
-from ni_tools.formats.exchange.shapes import by_kind, cells_of
+from ni_tools.formats.exchange.shapes import by_kind, cells_of, from_wkb
 from ni_tools.formats.source import Source
 from ni_tools.formats.text.table import Table
 
@@ -64,7 +64,7 @@ def _contents(data: Any) -> Map | Sheets:
     if (about := geo["columns"][shape])["encoding"].upper() != "WKB":
         raise InputError("its shapes are in GeoArrow's encoding, which is not read. Save them as WKB, the default.")
     table = Table(names, list(columns), lambda row: f"row {row + 1}")
-    return Map(by_kind(table, shapely.from_wkb(data[shape].to_pylist()), _crs(about)))
+    return Map(by_kind(table, from_wkb(data[shape].to_pylist()), _crs(about)))
 
 
 def read_parquet(source: Source) -> Map | Sheets:

@@ -14,7 +14,7 @@ from ni_tools.formats.contents import Sheets
 from ni_tools.formats.exchange.sheet_xml import Marks, marks_of
 from ni_tools.formats.source import Source
 from ni_tools.formats.text.absent import ABSENT
-from ni_tools.formats.text.cells import MARKS
+from ni_tools.formats.text.cells import MARKS, time_text
 from ni_tools.formats.text.table import Table
 
 
@@ -24,7 +24,9 @@ def _cell(value: Any) -> Any:
         return value.strip() or ABSENT
     if isinstance(value, float):
         return int(value) if value.is_integer() and abs(value) <= 2**53 else Decimal(f"{value:.15g}")
-    return str(value) if isinstance(value, bool | date | time | timedelta) else value
+    if isinstance(value, timedelta):
+        return time_text(value)
+    return str(value) if isinstance(value, bool | date | time) else value
 
 
 def _restore(rows: list[list[Any]], marks: Marks) -> None:

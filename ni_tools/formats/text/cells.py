@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable
+from datetime import timedelta
 from decimal import Decimal
 from numbers import Real
 from typing import Any
 
 from ni_tools.errors import InputError, quote
 from ni_tools.formats.text.json_text import TOO_DEEP, inline, parse, too_deep
-from ni_tools.model.numbers import Limit, Number, exact, whole
+from ni_tools.model.numbers import Limit, Number, exact, product, whole
 from ni_tools.model.parts import checked_damage
+from ni_tools.model.times import HOUR
 
 UNLIMITED = {"inf", "+inf", "infinity", "infinite", "unlimited", "null", "none", "never", "∞"}
 TRUTH = dict.fromkeys(["true", "yes", "y", "t", "1", "1.0"], True)
@@ -127,6 +129,28 @@ def signed(cell: Any, mark: str | None = ".") -> Limit:
     if isinstance(value, Real | Decimal) and str(value).startswith("-"):
         return Decimal(exact(Decimal(str(value)[1:]), "")).copy_negate()
     return exact(value, "")
+
+
+def scaled(value: Any, factor: Number) -> Any:
+    """A number or a list of them. What has no limit keeps none."""
+    if isinstance(value, tuple):
+        return tuple(scaled(item, factor) for item in value)
+    return product(value, factor) if isinstance(value, int | Decimal) else value
+
+
+def on_a_clock(cell: Any, first_part: int) -> Any:
+    """A time under a header such as hh:mm, with its units written in. The header's first part has so many seconds."""
+    text = str(cell).strip()
+    if found := re.fullmatch(r"(\d+):([0-5]\d(?:[.,]\d+)?)", text):
+        return f"{found[1]}h{found[2]}min" if first_part == HOUR else f"{found[1]}min{found[2]}s"
+    if text.strip("0.,") and is_number(text) and not is_unlimited(cell):
+        raise InputError(f"{quote(text)} has no colon, but the header says that it should. Mend one of them.")
+    return cell if text.strip("0.,") else "0s"
+
+
+def time_text(time: timedelta) -> str:
+    """As a cell or a flag would have it."""
+    return f"{Decimal(time // timedelta(microseconds=1)).scaleb(-6).normalize():f}s"
 
 
 def name_of(value: Any) -> str:

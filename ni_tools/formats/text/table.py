@@ -2,16 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 from ni_tools.errors import InputError
 from ni_tools.formats.text.absent import ABSENT
+from ni_tools.formats.text.ledger import Ledger, Omission, Reason
 
 HEADER_WITHIN = 100
 """The header is looked for in so many rows."""
+
+
+class Origin(NamedTuple):
+    ledger: Ledger
+    records: Sequence[int]
+    """The one that each row is from."""
 
 
 @dataclass
@@ -30,6 +37,8 @@ class Table:
     """Where there is one, a cell past the header's last may be a piece of another."""
     quoted: bool = False
     """Do the lines start with quoted numbers, under a quoted header?"""
+    origin: Origin | None = None
+    """None while each row is one record of the input, and none has been left out."""
 
     @classmethod
     def of_records(cls, records: Sequence[Mapping[Any, Any]], place: Callable[[int], str], text: bool) -> Table:
@@ -53,9 +62,42 @@ class Table:
             cells.pop()
         return cells
 
+    @property
+    def ledger(self) -> Ledger:
+        return self.origin.ledger if self.origin else Ledger(len(self))
+
+    @property
+    def records(self) -> Sequence[int]:
+        return self.origin.records if self.origin else range(len(self))
+
     def keep(self, rows: Sequence[int]) -> Table:
+        """These rows, which may repeat. The others must be counted, or they will be reported as lost."""
+
         def part(column: Sequence[Any]) -> Sequence[Any]:
             return column[rows.start : rows.stop] if isinstance(rows, range) else [column[row] for row in rows]
 
         place = self.place
-        return replace(self, columns=list(map(part, self.columns)), place=lambda row: place(rows[row]))
+        origin = Origin(self.ledger, part(self.records))
+        return replace(self, columns=list(map(part, self.columns)), place=lambda row: place(rows[row]), origin=origin)
+
+    def counting(self, rows: Collection[int], reason: Reason, detail: str = "") -> Table:
+        """The same table, with these rows counted as left out unless they are used after all."""
+        if not rows:
+            return self
+        records = self.records
+        return self.with_omission(Omission([records[row] for row in rows], reason, detail, self.place(min(rows))))
+
+    def with_omission(self, omission: Omission) -> Table:
+        return replace(self, origin=Origin(self.ledger.with_omissions([omission]), self.records))
+
+    def without(self, rows: Collection[int], reason: Reason) -> Table:
+        if not rows:
+            return self
+        gone = set(rows)
+        is_at_the_top = max(gone) == len(gone) - 1
+        rest = range(len(gone), len(self)) if is_at_the_top else [row for row in range(len(self)) if row not in gone]
+        return self.counting(rows, reason).keep(rest)
+
+    def close(self, file: str = "") -> None:
+        """Every row that it still has was used."""
+        self.ledger.close(self.records, file)

@@ -35,8 +35,9 @@ def _defaults() -> Any:
     """The user's own style has no say, and dollar signs stay text."""
     import matplotlib
 
-    changes = {"backend": "agg", "text.parse_math": False}
-    return matplotlib.rc_context(matplotlib.rcParamsDefault | changes)  # type: ignore[arg-type, operator, unused-ignore]
+    # A context does not put the backend back, so that stays the user's.
+    defaults = {key: value for key, value in dict.items(matplotlib.rcParamsDefault) if key != "backend"}
+    return matplotlib.rc_context(defaults | {"text.parse_math": False})  # type: ignore[arg-type, unused-ignore]
 
 
 def draw_figure(sections: Sequence[tuple[str, Sequence[Scene]]]) -> Any:

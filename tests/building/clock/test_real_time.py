@@ -55,7 +55,7 @@ def test_times_are_rounded_along_routes_and_capacities_keep_one_unit(town, seed)
         first, last = (math.floor(t / period + Fraction(1, 2)) for t in (start, start + Fraction(arc.transit_seconds)))
         assert arc.transit == last - first
     unit = Decimal("0.07777777778")  # 60 an hour
-    assert {capacity / unit for capacity in network.arcs.capacity} <= {8, 12, 15, 32}
+    assert {capacity / unit for capacity in network.arcs.capacity} <= {8, 12, 15, 16}
     assert set(network.arcs.repair) == {12, None} and all(network.arcs.directed)
 
 

@@ -61,9 +61,9 @@ def test_any_table_reads_back_as_the_same_arcs(table, separator, header, quote_a
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("4 4\n10 20\n10 30\n20 40\n30 40\n", "line 1 was taken for a line of counts"),
-        ("4\n4\n10 20\n10 30\n20 40\n30 40\n", "line 2 was taken for a line of counts"),
-        ("%%MatrixMarket matrix\n% by hand\n40 40 4\n10 20\n10 30\n20 40\n30 40\n", "line 3 was taken for a line of c"),
+        ("4 4\n10 20\n10 30\n20 40\n30 40\n", "a line of counts (line 1)"),
+        ("4\n4\n10 20\n10 30\n20 40\n30 40\n", "2 as a line of counts (line 1"),
+        ("%%MatrixMarket matrix\n% by hand\n40 40 4\n10 20\n10 30\n20 40\n30 40\n", "a line of counts (line 3)"),
         ("# Directed graph\n# Nodes: 4 Edges: 4\n10\t20\n10 30\n20\t40\n30  40\n", ""),
         ("Roads\nvon nach\n10 20\n10 30\n20 40\n30 40\n", ""),
     ],
@@ -108,7 +108,7 @@ def test_columns_count_from_one(cli):
         ("s,a,{'capacity': 5}\na,t,{'capacity': 3}\n", ["--undirected"], ""),
         ("from,to,capacity\n,,t/day\ns,a,5\na,t,3\n", [], "row of units"),
         ("from,to,capacity\n[-],[-],[t]\ns,a,5\na,t,3\n", [], "row of units"),
-        ("from,to,capacity,cost\ns,a,5,$3\nSubtotal,,5,\na,t,3,2 $\n,,8,$5\n", [], "row of totals"),
+        ("from,to,capacity,cost\ns,a,5,$3\nSubtotal,,5,\na,t,3,2 $\n,,8,$5\n", [], "2 as totals"),
     ],
 )
 def test_row_names_units_and_totals(cli, text, flags, words):

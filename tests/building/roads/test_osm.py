@@ -91,35 +91,60 @@ def as_table(town):
 
 
 RULES = [
-    ({}, (1920, 72), (1920, 72)),
+    ({}, (960, 72), (960, 72)),
     ({"oneway": "yes", "lanes": "3"}, (2880, 72), None),
-    ({"oneway": "-1", "maxspeed": "100"}, None, (1920, 36)),
-    ({"oneway": "whenever"}, (1920, 72), (1920, 72)),
-    ({"junction": "roundabout"}, (1920, 72), None),
-    ({"junction": "circular", "oneway": "no"}, (1920, 72), (1920, 72)),
+    ({"oneway": "-1", "maxspeed": "100"}, None, (960, 36)),
+    ({"oneway": "whenever"}, None, None),
+    ({"junction": "roundabout"}, (960, 72), None),
+    ({"junction": "circular", "oneway": "no"}, (960, 72), (960, 72)),
     ({"highway": "motorway"}, (3960, 36), None),
     ({"lanes": "2"}, (960, 72), (960, 72)),
     ({"lanes": "1"}, (960, 72), (960, 72)),
-    ({"lanes": "many"}, (1920, 72), (1920, 72)),
+    ({"lanes": "many"}, (960, 72), (960, 72)),
     ({"lanes": "3", "lanes:forward": "2"}, (1920, 72), (960, 72)),
     ({"lanes:forward": "1", "lanes:backward": "3"}, (960, 72), (2880, 72)),
-    ({"maxspeed": "25 mph"}, (1920, 89), (1920, 89)),
-    ({"maxspeed": "60|40"}, (1920, 90), (1920, 90)),
-    ({"maxspeed": "none"}, (1920, 72), (1920, 72)),
-    ({"maxspeed": "AT:urban"}, (1920, 72), (1920, 72)),
-    ({"maxspeed": "walk"}, (1920, 514), (1920, 514)),
-    ({"maxspeed": "60", "maxspeed:backward": "30"}, (1920, 60), (1920, 120)),
+    ({"maxspeed": "25 mph"}, (960, 89), (960, 89)),
+    ({"maxspeed": "60|40"}, (960, 90), (960, 90)),
+    ({"maxspeed": "none"}, (960, 72), (960, 72)),
+    ({"maxspeed": "AT:urban"}, (960, 72), (960, 72)),
+    ({"maxspeed": "walk"}, (960, 514), (960, 514)),
+    ({"maxspeed": "60", "maxspeed:backward": "30"}, (960, 60), (960, 120)),
     ({"access": "private"}, None, None),
     ({"vehicle": "agricultural;forestry"}, None, None),
-    ({"access": "no;destination"}, (1920, 72), (1920, 72)),
-    ({"access": "no", "motor_vehicle": "yes"}, (1920, 72), (1920, 72)),
+    ({"access": "no;destination"}, (960, 72), (960, 72)),
+    ({"access": "no", "motor_vehicle": "yes"}, (960, 72), (960, 72)),
     ({"access": "yes", "motorcar": "no"}, None, None),
     ({"area": "yes"}, None, None),
     ({"highway": "service"}, None, None),
+    ({"highway": "trunk"}, (1680, 45), (1680, 45)),
+    ({"highway": "trunk", "oneway": "yes"}, (3360, 45), None),
+    ({"maxspeed": "DE:zone30"}, (960, 120), (960, 120)),
+    ({"lanes": "5", "lanes:both_ways": "1"}, (1920, 72), (1920, 72)),
+    ({"lanes": "5", "lanes:both_ways": "1", "lanes:backward": "1"}, (2880, 72), (960, 72)),
+    ({"lanes": "4", "lanes:bus": "2"}, (960, 72), (960, 72)),
+    ({"lanes": "4", "lanes:psv:forward": "1"}, (960, 72), (1920, 72)),
+    ({"lanes": "3", "oneway": "yes", "lanes:bus": "1", "lanes:psv": "1"}, (1920, 72), None),
+    ({"lanes": "3", "oneway": "yes", "bus:lanes": "||designated"}, (1920, 72), None),
+    ({"lanes": "3", "oneway": "yes", "busway:right": "lane"}, (1920, 72), None),
+    ({"lanes": "2", "oneway": "yes", "lanes:backward": "1"}, (960, 72), None),
+    ({"lanes": "3", "oneway": "yes", "lanes:backward": "1", "lanes:bus": "1"}, (1920, 72), None),
+    ({"lanes": "1", "oneway": "yes", "lanes:psv": "1"}, None, None),
+    ({"lanes:forward": "1", "lanes:backward": "1", "lanes:bus:forward": "1"}, None, (960, 72)),
+    ({"oneway": "reversible"}, None, None),
+    ({"oneway": "alternating"}, (960, 72), (960, 72)),
+    ({"oneway:motor_vehicle": "yes"}, (960, 72), None),
+    ({"oneway": "yes", "oneway:motorcar": "no"}, (960, 72), (960, 72)),
+    ({"motor_vehicle:backward": "no"}, (960, 72), None),
+    ({"vehicle:forward": "private", "maxspeed:backward": "100"}, None, (960, 36)),
+    ({"oneway": "yes", "access:forward": "no"}, None, None),
+    ({"access": "no", "motorcar:backward": "yes"}, None, (960, 72)),
+    ({"smoothness": "impassable"}, None, None),
+    ({"route": "bus"}, (960, 72), (960, 72)),
+    *(({"access": value}, None, None) for value in ("emergency", "psv", "permit", "private;delivery", "anything")),
 ]
 
 
-@pytest.mark.parametrize("saved", [as_xml, as_table])
+@pytest.mark.parametrize("saved", [as_xml, as_table, as_overpass])
 @pytest.mark.parametrize(("tags", "forward", "backward"), RULES)
 def test_each_rule(cli, saved, tags, forward, backward):
     arcs = cli("convert", *ENDS, "--duration", "120h", "--repair", "1h", given=saved(street(**tags))).json["arcs"]
@@ -193,7 +218,7 @@ def test_a_column_of_route_numbers_is_no_class_of_road(cli):
     [
         (as_xml(street())[:-30], [], ["damaged or cut short"]),
         (as_xml(Town({1: (0, 0)}, [])), [], ["no roads"]),
-        (as_xml(Town({}, street().ways)), [], ["not their nodes", "out geom"]),
+        (as_xml(Town({}, street().ways)), ["--duration", "1h"], ["no lengths"]),
         (as_xml(Town(street().at, [([1, 2], {"highway": "path"})])), [], ["none of the 1 ways", "--lookup"]),
         (json.dumps({"elements": [], "remark": "runtime error: timed out"}), [], ["cut this answer short"]),
         (json.dumps({"elements": {"nodes": []}}), [], ["Cytoscape"]),
@@ -211,12 +236,12 @@ def test_an_extract_too_large_for_memory_and_a_missing_extra(cli, tmp_path, monk
     for memory, words in ((30 * len(data), "MiB"), (150_000, "vertices")):
         monkeypatch.setattr(limits, "memory", lambda memory=memory: memory)
         assert cli("convert", *ENDS, given=data).refused("too large", words, "osmium extract")
-    monkeypatch.setattr("ni_tools.formats.exchange.osm.find_spec", lambda _: None)
+    monkeypatch.setattr("ni_tools.formats.exchange.osm.files.find_spec", lambda _: None)
     assert cli("convert", *ENDS, given=data).refused("OpenStreetMap", "[gis]")
 
 
 def test_without_a_duration_the_flow_is_a_rate(tmp_path):
     (tmp_path / "town.osm").write_text(as_xml(street()))
     solution = ni.solve(ni.read(tmp_path / "town.osm", sources="1", sinks="2"), budget=1)
-    assert (solution.horizon, solution.flow_before, solution.time_check) == (None, Decimal(2100), None)
-    assert "from 2,100 to 180 vehicles an hour" in " ".join(ni.report(solution).split())
+    assert (solution.horizon, solution.flow_before, solution.time_check) == (None, Decimal(1140), None)
+    assert "from 1,140 to 180 vehicles an hour" in " ".join(ni.report(solution).split())

@@ -1,164 +1,72 @@
-"""One network, saved in each format by that format's own library, gives one answer."""
+"""Where our reading must agree with the formats and the libraries that it rests on."""
 
 import json
-import shutil
-import zipfile
+import subprocess
+import sys
 
 import geopandas
-import networkx as nx
-import openpyxl
-import pandas
 import pytest
-from shapely import LineString, Point
+import shapely
 
 import ni_tools as ni
-from ni_tools import limits
 
-from networks import document
-from oracle import Oracle
-
-GRAPH = nx.relabel_nodes(nx.gnm_random_graph(9, 50, seed=4, directed=True), lambda i: f"Knoten {i}ü")
-for i, name in enumerate(GRAPH):
-    GRAPH.nodes[name].update(x=8 + i % 3 / 100, y=47 + i // 3 / 100)
-for i, (*_, data) in enumerate(GRAPH.edges(data=True)):
-    data["capacity"] = (i * 7 % 11 + 1) / 4
-SOURCE, SINK = "Knoten 0ü", "Knoten 8ü"
-TABLE = nx.to_pandas_edgelist(GRAPH)
-NODES = pandas.DataFrame([{"node": name, **data} for name, data in GRAPH.nodes(data=True)])
+ENDS = ["--source", "n1", "--sink", "n2", "--crs", "EPSG:4326"]
 
 
-def place(name):
-    return GRAPH.nodes[name]["x"], GRAPH.nodes[name]["y"]
+def test_a_measure_is_no_height(cli):
+    lines = ["LINESTRING M (0 0 0,0.001 0 70,0.002 0 140)", "LINESTRING M (0.001 -1 900,0.001 0 950,0.001 1 999)"]
+    table = "WKT,capacity\n" + "".join(f'"{line}",5\n' for line in lines)
+    assert len(cli("convert", *ENDS, given=table).json["arcs"]) == 4
 
 
-LINES = geopandas.GeoDataFrame(TABLE, geometry=[LineString(map(place, edge)) for edge in GRAPH.edges], crs=4326)
-POINTS = geopandas.GeoDataFrame(NODES[["node"]], geometry=[Point(place(name)) for name in GRAPH], crs=4326)
+@pytest.mark.parametrize("ends", ["", "n1,n2,"])
+def test_a_curve_is_refused(cli, ends):
+    table = f'{"from,to," * bool(ends)}WKT,capacity\n{ends}"CIRCULARSTRING (0 0,1 1,2 0)",5\n'
+    assert cli("convert", *ENDS, given=table).refused()
 
 
-def workbook(path):
-    with pandas.ExcelWriter(path) as book:
-        pandas.DataFrame({"Read me": ["made for a test"]}).to_excel(book, sheet_name="About")
-        NODES.to_excel(book, sheet_name="Places", index=False)
-        TABLE.to_excel(book, sheet_name="Links", index=False, startrow=2, startcol=1)
+def feature(kind, coordinates, **properties):
+    return {"type": "Feature", "geometry": {"type": kind, "coordinates": coordinates}, "properties": properties}
 
 
-def two_layers(path):
-    LINES.drop(columns=["source", "target"]).to_crs(2056).to_file(path, layer="roads")
-    POINTS.to_crs(2056).to_file(path, layer="junctions")
-
-
-def zipped(path):
-    (folder := path.with_suffix("")).mkdir()
-    LINES.to_file(folder / "roads.shp")
-    shutil.make_archive(folder, "zip", folder)
-
-
-def pajek(path):
-    weighted = nx.DiGraph((a, b, {"weight": c}) for a, b, c in GRAPH.edges(data="capacity"))
-    nx.write_pajek(weighted, path)
-
-
-WRITERS = {
-    "n.gml": lambda path: nx.write_gml(GRAPH, path),
-    "n.gexf": lambda path: nx.write_gexf(GRAPH, path),
-    "n.graphml": lambda path: nx.write_graphml(GRAPH, path),
-    "n.net": pajek,
-    "n.edgelist": lambda path: nx.write_edgelist(GRAPH, path, delimiter=","),
-    "n.json": lambda path: path.write_text(json.dumps(nx.node_link_data(GRAPH, edges="edges"))),
-    "n.csv": lambda path: TABLE.to_csv(path),
-    "matrix.csv": lambda path: nx.to_pandas_adjacency(GRAPH, weight="capacity").to_csv(path),
-    "matrix.xlsx": lambda path: nx.to_pandas_adjacency(GRAPH, weight="capacity").to_excel(path),
-    "n.xlsx": workbook,
-    "n.ods": workbook,
-    "n.geojson": LINES.to_file,
-    "projected.geojson": LINES.to_crs(3857).to_file,
-    "n.gpkg": LINES.to_file,
-    "layers.gpkg": two_layers,
-    "n.shp": LINES.to_crs(2056).to_file,
-    "n.zip": zipped,
-}
-WITHOUT_POSITIONS = ("n.net", "n.edgelist", "n.csv", "matrix.csv", "matrix.xlsx")
-
-
-@pytest.fixture(scope="module")
-def answer():
-    oracle = Oracle(document([(a, b, c, {"id": a + b}) for a, b, c in GRAPH.edges(data="capacity")], [SOURCE], [SINK]))
-    return oracle.flow(), oracle.optimum(2)
-
-
-@pytest.mark.parametrize("name", WRITERS)
-def test_the_same_answer(tmp_path, answer, name):
-    WRITERS[name](tmp_path / name)
-    network = ni.read(tmp_path / name, sources=[SOURCE], sinks=[SINK])
-    solution = ni.solve(network, budget=2)
-    assert (solution.flow_before, solution.flow_after) == answer and answer[1] > 0
-    assert sorted(arc[:3] for arc in network.arcs) == sorted(GRAPH.edges(data="capacity"))
-    if name not in WITHOUT_POSITIONS:
-        ni.write(solution, tmp_path / "answer.geojson")
-        found = geopandas.read_file(tmp_path / "answer.geojson").set_index(["from", "to"]).geometry
-        assert all(found[edge].equals_exact(line, 1e-7) for edge, line in zip(GRAPH.edges, LINES.geometry, strict=True))
-
-
-@pytest.mark.parametrize(
-    "name", [name for name in WRITERS if name not in ("n.shp", "n.csv", "matrix.csv", "n.net", "n.edgelist")]
-)
-def test_a_file_cut_short_is_refused(cli, tmp_path, name):
-    WRITERS[name](tmp_path / name)
-    data = (tmp_path / name).read_bytes()
-    assert cli("convert", "--source", SOURCE, "--sink", SINK, given=data[: len(data) * 2 // 3]).refused(
-        "standard input"
+def test_the_names_of_shops_are_no_nodes(cli):
+    shops = [feature("Point", [0, 0], name="Bakery", shop="bakery"), feature("Point", [1, 0], name="Mill")]
+    run = cli(
+        "convert",
+        *ENDS,
+        given=json.dumps({"features": [*shops, feature("LineString", [[0, 0], [1, 0]], highway="road")]}),
     )
+    assert len(run.json["arcs"]) == 1 and "2 as points" in run.err
 
 
-def test_a_shapefile_needs_its_parts(cli, tmp_path):
-    LINES.to_file(tmp_path / "n.shp")
-    assert cli("convert", given=(tmp_path / "n.shp").read_bytes()).refused("Shapefile", "path")
-    (tmp_path / "n.dbf").unlink()
-    assert cli("convert", tmp_path / "n.shp").refused(".dbf")
+@pytest.mark.parametrize(("west", "closed"), [(179.91, "west"), (179.995, "across"), (-179.996, "across")])
+def test_an_arc_across_180_degrees_does_not_go_round_the_world(cli, tmp_path, west, closed):
+    (tmp_path / "flood").write_text(shapely.to_geojson(shapely.box(west, -1, west + 0.002, 1)))
+    across = feature("MultiLineString", [[[179.99, 0], [180, 0]], [[-180, 0], [-179.99, 0]]], id="across", capacity=5)
+    given = json.dumps({"features": [across, feature("LineString", [[179.9, 0], [179.99, 0]], id="west", capacity=5)]})
+    arcs = cli("convert", *ENDS, "--closed", tmp_path / "flood", given=given).json["arcs"]
+    assert [arc["id"] for arc in arcs if not arc["capacity"]] == [closed]
 
 
-def test_a_missing_extra_is_one_line(cli, tmp_path, monkeypatch):
-    LINES.to_file(tmp_path / "n.gpkg")
-    monkeypatch.setattr("ni_tools.formats.exchange.gis.find_spec", lambda _: None)
-    assert cli("convert", tmp_path / "n.gpkg").refused("pip install", "[gis]")
+def test_a_frame_with_two_columns_of_shapes_goes_by_the_active_one():
+    def with_a_second(shape, **columns):
+        other = geopandas.GeoSeries([shape], crs=4326).to_crs(3857)
+        return geopandas.GeoDataFrame({"projected": other, **columns}, geometry=[shape], crs=4326)
+
+    roads = with_a_second(shapely.LineString([(8, 50), (8.1, 50)]), capacity=[9])
+    zone = with_a_second(shapely.box(7.99, 49.99, 8.01, 50.01), supply=[4])
+    network = ni.read(roads, source_file=zone, sinks="n2")
+    assert (network.node("n1").x, ni.solve(network, budget=0).flow_before) == (8, 4)
 
 
-@pytest.mark.parametrize("suffix", ["xlsx", "gpkg"])
-def test_one_of_several_sheets_must_be_chosen(cli, tmp_path, suffix):
-    path, ends = tmp_path / f"two.{suffix}", ["--source", SOURCE, "--sink", SINK]
-    if suffix == "gpkg":
-        LINES.to_file(path, layer="summer")
-        LINES[:-1].to_file(path, layer="winter")
-    else:
-        with pandas.ExcelWriter(path) as book:
-            TABLE.to_excel(book, sheet_name="summer")
-            TABLE[:-1].to_excel(book, sheet_name="winter")
-    assert cli("convert", path, *ends).refused("'summer'", "'winter'", "--sheet")
-    assert cli("convert", path, *ends, "--sheet", "wintr").refused("Did you mean 'winter'")
-    assert len(cli("convert", path, *ends, "--sheet", "winter").json["arcs"]) == 49
+def test_a_plot_leaves_the_users_backend():
+    code = "import matplotlib as m, ni_tools as ni; m.use('svg'); ni.plot(ni.grid(2, 2)); print(m.get_backend())"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "svg\n"
 
 
-def test_a_workbooks_numbers_are_what_it_shows(cli, tmp_path):
-    book = openpyxl.Workbook()
-    for row in (["from", "to", "capacity"], [1, 2.0, 0.1 + 0.2], ["1", "2", "1,5"], ["Total", None, 1.8]):
-        book.active.append(row)
-    book.save(tmp_path / "n.xlsx")
-    run = cli("solve", tmp_path / "n.xlsx", "--source", 1, "--sink", 2, "--budget", 0)
-    assert str(run.json["flow_before"]) == "1.8"
-    book.active["C2"] = pandas.Timestamp("2024-05-01")
-    book.save(tmp_path / "n.xlsx")
-    assert cli("convert", tmp_path / "n.xlsx").refused("sheet 'Sheet', row 2", "2024-05-01")
-
-
-def test_workbooks_past_the_limits_are_refused(cli, tmp_path, monkeypatch):
-    book = openpyxl.Workbook()
-    book.active["A1"] = book.active["XFD1048576"] = 1
-    book.save(tmp_path / "far.xlsx")
-    assert cli("convert", tmp_path / "far.xlsx").refused("17,179,869,184 cells", "limit")
-    cell = '<table:table-cell table:number-columns-repeated="16000" office:value="1"/>'
-    with zipfile.ZipFile(tmp_path / "far.ods", "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("content.xml", f'<table:table><table:table-row table:number-rows-repeated="1000000">{cell}')
-        archive.writestr("padding", " " * 2**21)
-    assert cli("convert", tmp_path / "far.ods").refused("16,000,000,000 cells")
-    monkeypatch.setattr(limits, "INPUT_BYTES", 2**20)
-    assert cli("convert", tmp_path / "far.ods").refused("unpacks to over 1 MiB")
+def test_bash_completes_a_flag_after_a_file():
+    script = "source <(ni-solve --completion bash); COMP_WORDS=(ni-solve town.osm --dura); COMP_CWORD=2\n"
+    done = subprocess.run(
+        ["bash", "-c", script + "_shtab_ni_solve; echo ${COMPREPLY[@]}"], capture_output=True, text=True
+    )
+    assert (done.stdout, done.stderr) == ("--duration\n", "")
