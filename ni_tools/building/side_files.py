@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 
 from ni_tools.building.columns.fields import Fields, candidates, plain
-from ni_tools.building.columns.headers import NoHeaderError, table_in
+from ni_tools.building.columns.headers import TOTAL, NoHeaderError, table_in
 from ni_tools.building.columns.nodes import NEEDS, is_node_header, read_nodes
 from ni_tools.building.columns.vocabulary import NODES, SHAPE
 from ni_tools.building.roads.barriers import add_obstacles
@@ -25,6 +25,7 @@ from ni_tools.options.reading import Decoding, NodeOptions
 
 HEADINGS = {"id", "ids", "node", "nodes", "nodeid", "name", "source", "sources", "sink", "sinks"}
 NO_POINTS = Reason("as they are no points", is_doubtful=True)
+A_TOTAL = Reason("as a row of totals", is_doubtful=True)
 COMMENTS = Reason("as comments")
 
 
@@ -52,6 +53,10 @@ def _layers(source: Source, by_coordinates: bool = False) -> dict[str, Layer] | 
         table = table_in(source, is_header, "a column of WKT, or x and y.")
     except NoHeaderError:
         return None
+    if not len(table):
+        raise InputError("there is a header, but no rows under it. The file may be cut short.")
+    if len(table) > 1 and any(TOTAL.fullmatch(cell) for cell in table.row(len(table) - 1)):
+        table = table.without([len(table) - 1], A_TOTAL)
     if has_shapes(table.names) and (by_coordinates or not has_coordinates(table.names)):
         from ni_tools.building.drafting.tables import layers_in_table
 

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import argparse
+import os
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, NoReturn
 
 from ni_tools.errors import printable
@@ -35,6 +37,16 @@ USUAL = [
 TAKE_A_FILE = {"FILE", "FOLDER", "WHICH"}
 
 
+def _columns() -> int:
+    """argparse would import shutil to find this, which every run would pay for."""
+    if os.environ.get("COLUMNS", "").isdecimal():
+        return int(os.environ["COLUMNS"]) or 80
+    try:
+        return os.get_terminal_size().columns or 80
+    except (OSError, ValueError):
+        return 80
+
+
 def _how_to_collect(option: Option) -> dict[str, Any]:
     text = option.help.replace("%", "%%")
     if option.is_switch:
@@ -52,7 +64,7 @@ class Parser(argparse.ArgumentParser):
             prog,
             usage=f"{prog} [FILE] [options]" if reads else f"{prog} [options]",
             description=f"{summary}\n\nexample:\n  {example}",
-            formatter_class=argparse.RawDescriptionHelpFormatter,
+            formatter_class=partial(argparse.RawDescriptionHelpFormatter, width=_columns() - 2),
             allow_abbrev=False,
         )
         self.formats = formats

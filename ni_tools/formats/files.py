@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gzip
 import os
 import stat
 import zlib
@@ -83,6 +82,8 @@ def check_writable(path: FilePath) -> None:
 
 def _refuse_to_swell(stream: IO[bytes]) -> None:
     """Measure a gzipped file before any work is spent on it. The limit holds for each stretch from its start."""
+    import gzip
+
     unpacked = gzip.GzipFile(fileobj=stream)
     while unpacked.read(2**20):
         if unpacked.tell() > max(limits.UNPACKED_FREELY, limits.UNPACKED_TIMES * stream.tell()):
@@ -103,6 +104,8 @@ def opened(path: FilePath) -> Iterator[IO[bytes]]:
                 return
             if stream.seekable():
                 _refuse_to_swell(stream)
+            import gzip
+
             yield gzip.GzipFile(fileobj=stream)  # type: ignore[misc]
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(
@@ -150,6 +153,8 @@ def write_file(path: FilePath, data: bytes) -> None:
     if is_database:
         _refuse_to_lose_layers(path)
     with replacing(path) as stream:
+        import gzip
+
         stream.write(gzip.compress(data, 6, mtime=0) if str(path).lower().endswith(".gz") else data)
         for kind in ("wal", "shm", "journal") if is_database else ():  # SQLite would apply them to the new file
             _log_of(path, kind).unlink(missing_ok=True)

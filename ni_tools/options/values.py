@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from datetime import timedelta
 from decimal import Decimal
 from functools import partial
 from numbers import Integral, Real
@@ -83,8 +82,12 @@ def _horizon(given: Any) -> int:
     return _whole(given, 0, limits.HORIZON)
 
 
+def _is_a_timedelta(given: Any) -> bool:
+    return hasattr(given, "total_seconds")
+
+
 def _time(given: Any, may_be_zero: bool = False) -> Time:
-    if isinstance(given, timedelta):
+    if _is_a_timedelta(given):
         from ni_tools.formats.text.cells import time_text
 
         given = time_text(given)
@@ -96,7 +99,7 @@ def _time(given: Any, may_be_zero: bool = False) -> Time:
 def _time_or(bare: Callable[[Any], Any], given: Any, may_be_zero: bool = False) -> Any:
     """A time with its unit, or else what `bare` makes of a number."""
     is_words = isinstance(given, str) and not (_is_unlimited(given) or _is_numeral(given))
-    return _time(given, may_be_zero) if is_words or isinstance(given, timedelta) else bare(given)
+    return _time(given, may_be_zero) if is_words or _is_a_timedelta(given) else bare(given)
 
 
 def _seconds(given: Any) -> float | None:

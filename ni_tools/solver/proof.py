@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import os
-import tempfile
 import threading
 import weakref
 import zlib
@@ -187,6 +186,8 @@ class Section:
             if closes:
                 self.proof.stream.write(leaf)
             else:
+                import tempfile  # only a proof needs it
+
                 self._scratch = self._scratch or tempfile.TemporaryFile()  # noqa: SIM115
                 self._scratch.write(b"%d %d\n" % (bound, len(leaf)) + leaf)
 

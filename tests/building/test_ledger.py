@@ -306,3 +306,17 @@ def read(text, **keywords):
 
 def left_out(notes):
     return sum(int(found[1]) for note in notes if (found := re.match(r"left out (\d+) of", note)))
+
+
+def test_a_side_table_with_a_total_no_rows_or_a_misspelled_class(cli, tmp_path):
+    def solve(flag, text):
+        (tmp_path / "side").write_text(text)
+        (tmp_path / "places").write_text(PLACES)
+        flags = ["--nodes", tmp_path / "places", "--sink", "t", "--budget", 0, flag, tmp_path / "side"]
+        return cli("solve", *flags, *(["--source", "a"] if flag == "--lookup" else []), given=ROADS)
+
+    assert solve("--source-file", "name,x,y,supply\nLow,0,0,7\nHigh,0,0.01,5\nTotal,,,12\n").json["flow_before"] == 12
+    assert solve("--source-file", "name,x,y,supply\n").refused("no rows")
+    assert solve("--lookup", "kind,cost\n").refused("lists no class")
+    misspelled = solve("--lookup", "cost,kind\n2,x\n3,xx\n")
+    assert misspelled.json["network"]["arcs"][0]["cost"] == 2 and "1 as they match no arc (xx 1)" in misspelled.err

@@ -20,6 +20,9 @@ from ni_tools.formats.text.delimited import split_text
 from ni_tools.formats.text.ledger import NO_RECORD, Reason
 from ni_tools.formats.text.table import HEADER_WITHIN, Table
 
+TOTAL = re.compile(
+    r"\b((sub|grand ?)?total(s|e|es|t)?|sum(me|ma|a)?|gesamt\w*|totaal|somme|razem|итого)\b|合計|合计", re.I
+)
 ABOVE_THE_HEADER = Reason("as titles above the header")
 _BRACKETED_UNIT = re.compile(r"[(\[][^()\[\]]*[^\W\d][^()\[\]]*[)\]]")
 

@@ -24,9 +24,6 @@ NEEDS = (
     "the arcs' ends, and this is no other known format. Give --column from=NAME and --column to=NAME, "
     "with the column's number, from 1, as NAME if there is no header."
 )
-TOTAL = re.compile(
-    r"\b((sub|grand ?)?total(s|e|es|t)?|sum(me|ma|a)?|gesamt\w*|totaal|somme|razem|итого)\b|合計|合计", re.I
-)
 WORDS = {word for field, others in ALL_ARC_FIELDS.items() for word in (plain(field), *others.split())}
 NUMBERS = ("capacity", "cost", "transit", "repair")
 SAMPLE = 20
@@ -198,6 +195,6 @@ class ArcRows:
             row
             for row, ends in enumerate(zip(tails, heads, strict=True))
             if ABSENT in ends
-            if TOTAL.search(" ".join(table.row(row))) or (ends == (ABSENT, ABSENT) and row == len(table) - 1)
+            if headers.TOTAL.search(" ".join(table.row(row))) or (ends == (ABSENT, ABSENT) and row == len(table) - 1)
         ]
         return table.without(totals, TOTALS)

@@ -32,7 +32,10 @@ CLASSES = {
     "residential": RoadClass(480, 480, 30),
     "living_street": RoadClass(180, 180, 10),
 }
-OTHER_WAYS = {"service", "track", "footway", "path", "cycleway", "pedestrian", "steps", "bridleway", "busway"}
+OTHER_WAYS = {
+    *("service", "track", "footway", "path", "cycleway", "pedestrian", "steps", "bridleway", "busway", "corridor"),
+    *("construction", "proposed", "platform", "raceway", "bus_guideway", "elevator"),
+}
 """These are no roads, but they too show that a column holds OpenStreetMap's classes."""
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -12,7 +13,7 @@ from ni_tools.building.columns.lookalikes import lookalikes
 from ni_tools.building.columns.speeds import speed_cell
 from ni_tools.building.columns.times import rate_of, require_whole_periods, time_cell, with_rate, with_seconds
 from ni_tools.building.columns.vocabulary import ALL_ARC_FIELDS, TAGS
-from ni_tools.building.roads.classes import CLASSES, FERRY, FERRY_SPEED, RoadClass, usual_lanes
+from ni_tools.building.roads.classes import CLASSES, FERRY, FERRY_SPEED, OTHER_WAYS, RoadClass, usual_lanes
 from ni_tools.building.roads.sides import ONE_WAY
 from ni_tools.errors import InputError, in_file, listing, note, quote, suggest, warn
 from ni_tools.formats.draft import Columns, Rate, Units
@@ -30,6 +31,8 @@ READERS = dict.fromkeys(("capacity", "lane_capacity", "oneway_capacity", "cost")
 NAMES = {field: ALL_ARC_FIELDS.get(field, "") for field in (*READERS, "speed")}
 REPAIRS = ("repair", "repair_seconds")
 NO_CLASS = Reason("as they name no class", is_doubtful=True)
+IDLE = Reason("as no road is of their class")
+MATCH_NOTHING = Reason("as they match no arc", "Check their spelling.", is_doubtful=True)
 BUILT_IN = "the built-in table of road classes"
 
 
@@ -39,6 +42,8 @@ class Lookup(NamedTuple):
     """The arcs' column that holds the class."""
     rows: dict[str, int]
     columns: Columns
+    table: Table | None = None
+    """The user's, whose ledger is closed once it is known which classes there are."""
     rate: Number | None = None
     """The seconds that its header says capacities are per."""
 
@@ -49,11 +54,15 @@ def _key(cell: Any) -> str:
 
 def _table(file: File, options: RoadOptions) -> Table:
     def is_header(row: Sequence[str]) -> bool:
-        return any(candidates(row[1:], field, NAMES, {}) for field in NAMES)
+        return any(candidates(row, field, NAMES, {}) for field in NAMES) and len(row) > 1
 
     with in_file(file.name):
         needs = f"a class and then any of {listing(NAMES)}. Start with a line such as 'highway,capacity,speed'."
-        return table_in(options.decoding.side_source(file), is_header, needs)
+        table = table_in(options.decoding.side_source(file), is_header, needs)
+    # The class is in the first column, unless that is a field and another is not.
+    of_fields = {index for field in NAMES for index in candidates(table.names, field, NAMES, {})}
+    order = sorted(range(len(table.names)), key=of_fields.__contains__)
+    return replace(table, names=[table.names[i] for i in order], columns=[table.columns[i] for i in order])
 
 
 def attributes_looked_up(options: RoadOptions) -> list[str]:
@@ -73,6 +82,8 @@ def _read(file: File, arcs: Table, options: RoadOptions) -> Lookup:
             remedy = suggest(table.names[0], arcs.names) or f" Name one of {listing(arcs.names, 20)}."
             raise InputError(f"the arcs have no attribute {quote(table.names[0])}.{remedy}", "the first column")
         table = table.without([row for row, cell in enumerate(table.columns[0]) if cell is ABSENT], NO_CLASS)
+        if not len(table):
+            raise InputError("the table lists no class. Give a row for each.")
         keys = list(map(_key, table.columns[0]))
         refuse_repeats(keys, table.place, "List each class once.")
         fields = Fields(table, NAMES, {"class": table.names[0]})
@@ -83,10 +94,9 @@ def _read(file: File, arcs: Table, options: RoadOptions) -> Lookup:
         rate = rate_of(fields)
         for name, field in lookalikes(fields, ["speed", "repair", *["capacity"] * ("lane_capacity" not in fields)]):
             warn(f"in {file.name}, {quote(name)} looks like a {field}, but was not used. Rename it to {quote(field)}.")
-        table.close(file.name)
         fields.explain(f"columns of {file.name}", [0])
     rows = {key: row for row, key in enumerate(keys)}
-    return Lookup(file.name, found[0], rows, columns, rate[0].seconds if rate else None)
+    return Lookup(file.name, found[0], rows, columns, table, rate[0].seconds if rate else None)
 
 
 def _built_in(attribute: int, options: RoadOptions) -> Lookup:
@@ -98,7 +108,7 @@ def _built_in(attribute: int, options: RoadOptions) -> Lookup:
         del columns["capacity"], columns["lane_capacity"], columns["oneway_capacity"]
     if options.defaults.transit is not ABSENT:
         del columns["speed"]
-    return Lookup(BUILT_IN, attribute, {name: row for row, name in enumerate([*CLASSES, FERRY])}, columns, HOUR)
+    return Lookup(BUILT_IN, attribute, {name: row for row, name in enumerate([*CLASSES, FERRY])}, columns, rate=HOUR)
 
 
 class Lookups:
@@ -146,6 +156,7 @@ def _given(lookup: Lookup, classes: list[str], columns: Columns) -> Columns:
     unknown = sorted(name for name, found in members.items() if not found and name != str(ABSENT))
     if lookup.file != BUILT_IN and (unknown := [name for name in unknown if _key(name) not in (*CLASSES, FERRY)]):
         warn(f"{lookup.file} has no row for {listing(unknown)}, so it gives those arcs nothing.")
+    _close_ledger(lookup, {row for rows in members.values() for row in rows})
     given: Columns = {}
     for field, column in lookup.columns.items():
         values = {name: _least([column[row] for row in found]) for name, found in members.items()}
@@ -167,6 +178,16 @@ def _given(lookup: Lookup, classes: list[str], columns: Columns) -> Columns:
             pairs = zip(given[field], columns[other], strict=True)
             given[field] = [value if stated is ABSENT else ABSENT for value, stated in pairs]
     return given
+
+
+def _close_ledger(lookup: Lookup, used: set[int]) -> None:
+    """A row for a usual class of road may well be idle. Any other may be misspelled."""
+    if (table := lookup.table) is None:
+        return
+    for name, row in lookup.rows.items():
+        if row not in used:
+            table = table.counting([row], IDLE if name in (*CLASSES, *OTHER_WAYS, FERRY) else MATCH_NOTHING, name)
+    table.keep(sorted(used)).close(lookup.file)
 
 
 def _fill(columns: Columns, field: str, given: Sequence[Any]) -> int:
