@@ -78,7 +78,7 @@ def ten_protections(instances):
 def rankings(instances):
     for path in (*instances.field(1, "chicago-10"), *instances.field(1, "region-static")):
         study = Study(ni.read(path), Settings(), Control(None))
-        groups, flows, graph = study.groups, study.instance.flows, study.graph
+        groups, flows, graph = study.engine.groups, study.engine.instance.flows, study.engine.graph
         ours = seconds(lambda: ranking_of(study, 20, by=None))  # noqa: B023
         starts = groups.starts(np.ones(len(groups), bool))[1]
         candidates = starts[groups.held(flows.arc_flows(groups.down(())), starts) > 0].tolist()

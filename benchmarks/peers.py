@@ -21,7 +21,9 @@ def highs(network, budget, limit=HIGHS_LIMIT):
     if not found:
         return limit, None
     plan = (*program.slot[found["plan"]].tolist(), *problem.free_plan)
-    return found["seconds"], study.graph.number(study.instance.flows.solve(study.groups.down(plan)))
+    return found["seconds"], study.engine.graph.number(
+        study.engine.instance.flows.solve(study.engine.groups.down(plan))
+    )
 
 
 def highs_target(network, flow):
@@ -32,7 +34,7 @@ def highs_target(network, flow):
     job = make_job(problem, program)
     row, cost = job["objective"], np.zeros(program.columns)
     cost[: len(program.slot)] = program.cost
-    job |= {"objective": cost, "cost": row, "budget": float(flow / study.graph.unit / problem.unit)}
+    job |= {"objective": cost, "cost": row, "budget": float(flow / study.engine.graph.unit / problem.unit)}
     return (_solved(study, problem, program, job) or {"seconds": HIGHS_LIMIT})["seconds"]
 
 
@@ -42,9 +44,10 @@ def _program(network, budget):
     from ni_tools.options.solving import Settings
     from ni_tools.questions.study import Study
     from ni_tools.solver.control import Control
+    from ni_tools.solver.engines.choice import Expand
 
-    study = Study(network, Settings(), Control(None))
-    problem, units = problem_for(study.instance.flows, study.groups, study.costs, Budget(budget))
+    study = Study(network, Settings(), Control(None), expand=Expand.ALWAYS)
+    problem, units = problem_for(study.engine.instance.flows, study.engine.groups, study.engine.costs, Budget(budget))
     return study, problem, make_program(problem, units)
 
 

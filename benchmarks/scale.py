@@ -13,6 +13,7 @@ from ni_tools.solver.bounds.layout import make_layout
 from ni_tools.solver.bounds.restriction import Restriction
 from ni_tools.solver.bounds.window_bound import WindowBound
 from ni_tools.solver.control import Control
+from ni_tools.solver.engines.choice import Expand
 from ni_tools.solver.incumbent import Incumbent
 from ni_tools.solver.planner import Planner
 
@@ -29,8 +30,8 @@ def grid(instances, side, seed=1):
 
 
 def step_seconds(path):
-    study = Study(ni.read(path), Settings(), Control(None))
-    problem, budget = problem_for(study.instance.flows, study.groups, study.costs, Budget(20))
+    study = Study(ni.read(path), Settings(), Control(None), expand=Expand.ALWAYS)
+    problem, budget = problem_for(study.engine.instance.flows, study.engine.groups, study.engine.costs, Budget(20))
     bound = WindowBound(problem, make_layout(problem, double=False), Planner(problem, study.control))
     bound._start(Restriction().domain(problem, budget, NOTHING_IMMUNE), None, Incumbent(budget, problem.ceiling))
     return seconds(lambda: bound.stepper.run(STEPS, 0)) / STEPS

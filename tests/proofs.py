@@ -9,12 +9,14 @@ import time
 import warnings
 import zlib
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 import ni_tools as ni
 from ni_tools.verification.claims.checker import Checker, shown
+from ni_tools.verification.plain_model import PlainLinks
 from ni_tools.verification.proofs.checking import check_proof
 from ni_tools.verification.proofs.records import FalseProofError
 
@@ -61,6 +63,8 @@ def split(data):
         if fields["record"] in ("copies", "threads"):
             body = stream.read(fields["bytes"])
             count = fields["count"] - (table_of(body, 7)[6].sum() if fields["record"] == "threads" else 0)
+        elif "bytes" in fields:
+            body = stream.read(fields["bytes"])
         elif fields.get("width"):
             body = stream.read(2 * ((count + 7) // 8))
             body += stream.read(
@@ -112,7 +116,10 @@ def accepted(data, network, budget):
     """The highest bound that the checker takes from these bytes."""
     checker = Checker(network, lambda _: None)
     try:
-        sections = list(check_proof(io.BytesIO(data), checker.models(network.horizon), checker.chances, shown))
+        links = partial(PlainLinks, network, network.horizon)
+        sections = list(
+            check_proof(io.BytesIO(data), links, partial(checker.models, network.horizon), checker.chances, shown)
+        )
     except (FalseProofError, ni.InputError):
         return 0
     return max(

@@ -24,6 +24,7 @@ from ni_tools.questions.run import Run
 from ni_tools.reports.blocks import Lead
 from ni_tools.reports.views.base import View
 from ni_tools.solver.control import Control
+from ni_tools.solver.engines.protocol import Engine
 from ni_tools.verification.claims.base import Claims
 from ni_tools.verification.claims.checker import unless_true
 
@@ -48,7 +49,7 @@ class Surplus(Document):
 
 def solve_surplus(network, question, run):
     def ask(expanded):
-        return Surplus(network, question.needed, expanded.graph.number(expanded.unopposed.flow) - question.needed)
+        return Surplus(network, question.needed, expanded.number(expanded.unopposed.flow) - question.needed)
 
     return on_one_study(network, run, ask)
 
@@ -130,12 +131,12 @@ def test_each_part_exists_and_lies_in_its_own_layer():
 
 
 class OnlyTheProtocol:
-    """An engine that hides all that another has, but for the protocol's three methods."""
+    """An engine that hides all that another has, but for what the protocol names."""
 
     def __init__(self, engine):
-        self.solve = engine.solve
-        self.flow_left = engine.flow_left
-        self.routing = engine.routing
+        for name in (*Engine.__annotations__, *vars(Engine)):
+            if not name.startswith("_"):
+                setattr(self, name, getattr(engine, name))
 
 
 def test_every_question_needs_only_the_engines_protocol(monkeypatch):

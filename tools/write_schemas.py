@@ -41,11 +41,12 @@ def document(kind, description, required, properties):
     head = {
         "format": {"description": "The kind of document.", "const": kind},
         "version": choice(
-            "3 with real times, supplies, demands or streets. "
+            "4 where a cut has runs of periods. Else 3 with real times, supplies, demands or streets. "
             "Else 2 with weight, damage, struck_with, protect_cost or scenarios.",
             1,
             2,
             3,
+            4,
         ),
     }
     return record(description, f"format version {required}", head | properties)
@@ -207,7 +208,8 @@ EXPANDED = document(
 STRIKE = {"period": whole("When it falls. Absent in a static solve."), "cost": number("What it costs.")}
 CUT = {
     "period": whole("When the flow sets out. Absent in a static solve."),
-    "capacity": number("The flow that it carries, whatever that is worth."),
+    "until": whole("It crosses in each period from `period` to this one. Only in a cut of over a million entries."),
+    "capacity": number("The flow that it carries in a period, whatever that is worth."),
     "scenario": field("With scenarios, each has its own cut. This is of the one with this name.", "string"),
     "weight": number("With weights, each has its own cut. This holds back the arrivals worth at least so much."),
     "reverse": REVERSE,
@@ -248,7 +250,7 @@ RESULT = {
     "lower_bound": number("No plan within the budget leaves less."),
     "target": record("The answer to --target.", "flow reached cost_lower_bound", TARGET),
     "period_seconds": number("The length of a period, as in the network."),
-    "time_check": record("The same plan with periods half as long.", "periods flow_before flow_after", TIME_CHECK),
+    "time_check": record("The same plan with shorter periods.", "periods flow_before flow_after", TIME_CHECK),
     "run": field("What reproduces the run: version, seed, threads, limits and work done.", "object"),
     "protected": array("What --protect put out of reach.", on_arc_or_node("An arc or node.", "", {})),
     "strikes": array("The plan.", on_arc_or_node("A strike.", "cost", STRIKE)),

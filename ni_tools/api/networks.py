@@ -92,11 +92,12 @@ def read_document(path: FilePath | IO[Any]) -> Document:
 
 
 @public
-def write(document: Document, path: FilePath, *, to: str | None = None) -> None:
+def write(document: Document, path: FilePath, *, to: str | None = None, compact: bool = False) -> None:
     """Replace the file, whole or not at all, in the format that `to` or else its suffix names."""
     if not isinstance(path, str | os.PathLike):
         raise wrong_type(path, "Give the document first, and then the name of a file.", "path")
-    files.write_file(path, files.encode(writing.render(document_in(document), to or format_for(path, WRITTEN))))
+    written = writing.render(document_in(document), to or format_for(path, WRITTEN), compact)
+    files.write_file(path, files.encode(written))
 
 
 def from_networkx(graph: Any, sources: Iterable[Any] = (), sinks: Iterable[Any] = (), **keywords: Any) -> Network:

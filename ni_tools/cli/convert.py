@@ -10,6 +10,8 @@ from ni_tools.cli.flags import add_file, add_reading, options_of
 from ni_tools.cli.parser import Parser
 from ni_tools.cli.runner import Command, run
 from ni_tools.conversion.writers import WRITERS, WRITTEN
+from ni_tools.options.declaring import declared, filled
+from ni_tools.options.writing import Writing
 
 if TYPE_CHECKING:
     from ni_tools.model.document import Document
@@ -25,6 +27,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     )
     add_file(parser, "a network in any format, or any document")
     add_reading(parser)
+    parser.add_options("writing", declared(Writing))
     return run(parser, _work, argv)
 
 
@@ -44,7 +47,7 @@ def _work(command: Command) -> None:
         network = with_options(exported(document, to), options)
         document = replace(document, network=network) if isinstance(document, Expanded) else network
     command.progress.show(f"writing {to}")
-    command.write(render(document, to))
+    command.write(render(document, to, filled(Writing, command.given).compact))
 
 
 def _placed(document: Document, options: Options) -> Document:

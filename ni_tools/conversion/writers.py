@@ -28,8 +28,8 @@ WRITERS = {
     "node-link": Writer("formats", "exchange.node_link:write_node_link"),
     "geojson": Writer("formats", "exchange.geojson:write_geojson", ".geojson", "features"),
     "gpkg": Writer("formats", "exchange.gis:write_geopackage", ".gpkg", "features"),
-    "mps": Writer("conversion", "program_files:write_mps", ".mps", "problem"),
-    "lp": Writer("conversion", "program_files:write_lp", ".lp", "problem"),
+    "mps": Writer("conversion", "programs.files:write_mps", ".mps", "problem"),
+    "lp": Writer("conversion", "programs.files:write_lp", ".lp", "problem"),
 }
 WRITTEN = tuple(WRITERS)
 SUFFIXES = {suffix: name for name, row in WRITERS.items() for suffix in row.suffixes.split()}

@@ -5,8 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 
+from ni_tools.conversion.programs.model import Model
 from ni_tools.conversion.writers import WRITERS, WRITTEN
+from ni_tools.errors import InputError
 from ni_tools.formats.known import check_format, load
+from ni_tools.model.budget import Budget
 from ni_tools.model.document import Document
 from ni_tools.model.documents import Expanded
 from ni_tools.model.holdings import network_of, solution_of
@@ -26,9 +29,11 @@ def exported(document: Document, to: str) -> Network:
     return replace(made_immune(solution.network, solution.protected), budget=solution.budget, horizon=solution.horizon)
 
 
-def render(document: Document, to: str) -> str | bytes:
+def render(document: Document, to: str, compact: bool = False) -> str | bytes:
     check_format(to, WRITTEN)
     writer = WRITERS[to]
+    if compact and writer.takes != "problem":
+        raise InputError(f"this is for an integer program, and not for {to}. Write mps or lp.", "--compact")
     write: Callable[[object], str | bytes] = load(writer.function, writer.package)
     if writer.takes == "document" or (writer.takes == "copies" and isinstance(document, Expanded)):
         return write(document)
@@ -38,4 +43,14 @@ def render(document: Document, to: str) -> str | bytes:
         from ni_tools.conversion.map_export import features_of
 
         return write(features_of(document))
-    return write(exported(document, to))
+    network = exported(document, to)
+    return write(_program(network, compact) if writer.takes == "problem" else network)
+
+
+def _program(network: Network, compact: bool) -> Model:
+    from ni_tools.conversion.programs.compact import compact_model
+    from ni_tools.conversion.programs.expanded import expanded_model
+
+    if network.budget is None:
+        raise InputError("the integer program needs a budget. Give one with --budget.")
+    return (compact_model if compact else expanded_model)(network, Budget(network.budget))

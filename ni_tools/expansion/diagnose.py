@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from ni_tools.errors import listing, note, quote, warn
-from ni_tools.expansion.copies import Copies
 from ni_tools.expansion.links import Links
 from ni_tools.kernels.arrays import as_index
 from ni_tools.kernels.reach import quickest, search
@@ -11,10 +10,9 @@ from ni_tools.kernels.reach import quickest, search
 MANY_SINKS = 20
 
 
-def warn_if_odd(routes: Copies) -> None:
-    """Say why sinks get nothing. `routes` holds only the copies that lie on a route."""
-    links = routes.links
-    network = routes.links.network
+def warn_if_odd(links: Links, horizon: int | None, has_a_route: bool) -> None:
+    """Say why sinks get nothing."""
+    network = links.network
     starts = as_index([network.node_index[name] for name in network.sources])
     steps = search(len(links.place_node), links.tail, links.head, starts)
     places = {name: int(links.exit_place[network.node_index[name]]) for name in network.sinks}
@@ -25,7 +23,7 @@ def warn_if_odd(routes: Copies) -> None:
         say = note if len(places) > MANY_SINKS and 2 * len(cut_off) < len(places) else warn
         say(f"no path leads from a source to {listing(cut_off)}{outcome}. Check the arcs' directions.")
     _warn_of_stranded(links)
-    if len(routes.link) or len(cut_off) == len(places):
+    if has_a_route or len(cut_off) == len(places):
         return
     found = quickest(len(links.place_node), links.tail, links.head, links.transit.astype(float), starts)
     times = {place: int(found[place]) for place in places.values() if steps[place] >= 0}
@@ -39,10 +37,10 @@ def warn_if_odd(routes: Copies) -> None:
             f"the flow is 0: the quickest route to {quote(name)} takes {late[name]} periods, "
             f"past its deadline of {limits[name]}."
         )
-    elif needed > (routes.horizon or 0):
+    elif needed > (horizon or 0):
         warn(
             f"the flow is 0: the quickest route takes {needed} periods, and the horizon is "
-            f"{routes.horizon}. Give a longer horizon."
+            f"{horizon}. Give a longer horizon."
         )
     else:
         warn(

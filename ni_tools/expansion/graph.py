@@ -80,7 +80,7 @@ def make_graph(network: Network, horizon: int | None, *, warnings: bool = True) 
     copies = needed_copies(network, horizon)
     copies.refuse_unlimited_path()
     if warnings:
-        warn_if_odd(copies)
+        warn_if_odd(copies.links, horizon, has_a_route=len(copies.link) > 0)
     used = np.bincount(copies.level, minlength=len(copies.values)).tolist()
     unit, amounts = common_unit([v if count else 0 for v, count in zip(copies.values, used, strict=True)])
     if copies.factors is not None:

@@ -35,7 +35,7 @@ def make_groups(
 ) -> tuple[Groups, list[Number]]:
     """The groups, and the cost of a strike on each. If `among` lists owners, no other can be struck."""
     links = copies.links
-    cost_of_owner = _costs(links, protected, among)
+    cost_of_owner = costs_of_owners(links, protected, among)
     has_cost = np.not_equal(cost_of_owner, None)  # type: ignore[call-overload]
     copies_of_link = np.zeros(len(links.tail), np.int64)
     copies_of_link[copies.link[copies.runs[0]]] = copies.runs[1]
@@ -86,7 +86,7 @@ def no_groups(copies: Copies) -> tuple[Groups, list[Number]]:
     return make_groups(copies, among=as_index([]))
 
 
-def _costs(links: Links, protected: Iterable[Key], among: Index | None) -> AnyArray:
+def costs_of_owners(links: Links, protected: Iterable[Key], among: Index | None = None) -> AnyArray:
     """For each arc and then each node. None where it cannot be struck."""
     network = links.network
     unlisted_nodes = len(network.node_index) - len(network.nodes)

@@ -57,8 +57,11 @@ class Links:
         return ("arc", arcs.id[owner]) if owner < len(arcs) else ("node", self.node_names[owner - len(arcs)])
 
     def owner_of(self, kind: Kind, name: str) -> int:
-        network = self.network
-        return network.arc_index[name] if kind == "arc" else len(network.arcs) + network.node_index[name]
+        return owner_of(self.network, kind, name)
+
+
+def owner_of(network: Network, kind: Kind, name: str) -> int:
+    return network.arc_index[name] if kind == "arc" else len(network.arcs) + network.node_index[name]
 
 
 def full_span(repair: int | None, horizon: int | None) -> int:

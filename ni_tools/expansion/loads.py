@@ -11,7 +11,7 @@ from ni_tools.expansion.graph import SINK, FlowGraph, make_graph
 from ni_tools.expansion.grouping import no_groups
 from ni_tools.expansion.groups import closed_by
 from ni_tools.expansion.links import FORWARD, REVERSE, STORAGE
-from ni_tools.expansion.steady import LEAST_COPIES, steady_links
+from ni_tools.expansion.seed import LEAST_COPIES, steady_links
 from ni_tools.expansion.subnetwork import Subnetwork, links_of, rows_on_a_route, subnetwork_of
 from ni_tools.kernels.arrays import MOST_TOTAL, Amounts, AnyArray, Mask, Reals
 from ni_tools.kernels.reach import cancel_cycles, quickest_flow

@@ -1,102 +1,270 @@
-"""The links that a large network's flow is likely to use, and a maximum flow that starts from them."""
+"""A network in which nothing changes by period, as one static graph. "A strike is a delay" in docs/method.md.
+
+Node 0, the root, is all the sources and all the sinks. So a route is a cycle, and its length is minus the number of
+periods in which flow can set out on it.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ni_tools.expansion.flows import Flows
-from ni_tools.expansion.graph import SINK, SOURCE, FlowGraph
-from ni_tools.expansion.grouping import no_groups
-from ni_tools.expansion.groups import Groups
-from ni_tools.expansion.links import LIMIT
-from ni_tools.expansion.subnetwork import merged_copies, rows_on_a_route, subnetwork_of
-from ni_tools.kernels.arrays import SINK_SIDE, SOURCE_SIDE, Amounts, AnyArray, Mask, Sides
-from ni_tools.kernels.reach import quickest_flow
-from ni_tools.model.numbers import Number
+from ni_tools.expansion.grouping import costs_of_owners
+from ni_tools.expansion.links import LIMIT, STORAGE, Links, full_span, make_links
+from ni_tools.kernels.arrays import MOST_TOTAL, Amounts, AnyArray, Index, Mask, as_index
+from ni_tools.kernels.reach import quickest, search
+from ni_tools.model.network import Network
+from ni_tools.model.numbers import Limit, Number, common_unit
+from ni_tools.model.results import Key
 
-LEAST_COPIES = 30_000
-"""A smaller graph is solved whole."""
-FIRST_SHARE, LAST_SHARE = 0.2, 0.7
-"""A subnetwork does not pay if it starts, merged, with more of the copies than the first, or grows past the second."""
-MOST_ALONE = 8
-HOPS_PER_PERIOD = 1000
-"""Each link counts for one hop more than its time, so that of two routes that are as quick, the shorter is taken."""
-WIDEST = 2**40
-"""The capacities are scaled to this."""
-WORK_PER_COPY = 60
-"""The search for the first links may look at so many nodes for each copy in the graph."""
+ROOT = 0
+NO_LINK = -1
+MOST_ZONES = 24
+MOST_COST = 2**52
+"""In the unit of the costs. A float holds it exactly."""
 
 
-def steady_links(graph: FlowGraph, stop: Sides | None) -> Mask:
-    """The links of a steady flow of least travel, on the routes that arrive in time.
+class Arcs(NamedTuple):
+    link: Index
+    """A supply or a demand is one arc, and has the link of its limit. A sink with a deadline has an arc of no link."""
+    tail: Index
+    head: Index
+    transit: Amounts
+    closes: Amounts
+    """For an arc into the root, the first period in which it takes nothing more. For the others, 0."""
 
-    Where nothing changes with the period, to repeat that flow is a maximum one (Ford and Fulkerson, 1958). Elsewhere it
-    is a fair guess.
-    """
-    copies = graph.copies
-    links = graph.copies.links
-    first_copy = copies.runs[0]
-    live = copies.link[first_copy]
-    side = copies.side.reshape(-1, copies.periods)
-    node = 2 + np.arange(len(side), dtype=np.int32)
-    node[(side == SOURCE_SIDE).any(axis=1)] = SOURCE
-    node[(side == SINK_SIDE).any(axis=1)] = SINK
-    widest = max(filter(None, graph.amounts), default=1)
-    capacity = np.array([WIDEST * amount / widest for amount in graph.capped(1000 * widest)])[copies.level[first_copy]]
-    ends = (node[links.tail[live]], node[links.head[live]])
-    time = HOPS_PER_PERIOD * links.transit[live] + 1
-    stop = np.zeros(1, np.int8) if stop is None else stop
-    work = WORK_PER_COPY * len(copies.link)
-    steady = links.role >= LIMIT
-    for shares in _shares_of_limits(links.role[live] == LIMIT, ends[0] == SOURCE, copies.periods):
-        whole = np.ceil(capacity * shares).astype(np.int64)
-        flow = quickest_flow(len(side) + 2, *ends, time, whole, HOPS_PER_PERIOD * copies.periods, work, stop)
-        steady[live[flow > 0]] = True
-    return np.asarray(steady)
+    def select(self, keep: Mask) -> Arcs:
+        return Arcs(*(column[keep] for column in self))  # type: ignore[arg-type]
 
 
-def _shares_of_limits(is_limit: Mask, from_source: Mask, periods: int) -> Iterator[AnyArray]:
-    """What each link's capacity counts for, in one steady flow after another.
+@dataclass(frozen=True, eq=False, repr=False)
+class SteadyGraph:
+    """The arcs that lie on a route which arrives in time. A target is an arc or node that can be struck."""
 
-    In the first, a zone may send all its supply at once. Then each of a few zones has the roads to itself, or else all
-    send theirs evenly.
-    """
-    yield np.ones(len(is_limit))
-    if np.count_nonzero(is_limit) > MOST_ALONE:
-        yield np.where(is_limit, 2 / periods, 1)
-        return
-    for zone in np.flatnonzero(is_limit).tolist():
-        rivals = is_limit & (from_source == from_source[zone])
-        rivals[zone] = False
-        if rivals.any():
-            yield np.where(rivals, 0.0, 1)
+    links: Links
+    periods: int
+    places: Index
+    """Those of the nodes after the root."""
+    arcs: Arcs
+    unit: Fraction
+    capacity: Amounts
+    """What has no limit has more than any flow."""
+    first_reached: Amounts
+    """For each node, the first period in which flow can be there."""
+    window: Amounts
+    """For each arc, in how many periods flow can set out on it."""
+    target: Index
+    """For each arc. One past the last where it cannot be struck."""
+    owners: Index
+    span: Amounts
+    costs: list[Number]
+    """These three are for each target."""
+
+    @property
+    def nodes(self) -> int:
+        return 1 + len(self.places)
+
+    @cached_property
+    def length(self) -> Amounts:
+        return self.arcs.transit - self.arcs.closes
+
+    @cached_property
+    def is_limit(self) -> Mask:
+        return np.asarray(np.append(self.links.role == LIMIT, False)[self.arcs.link])
+
+    @cached_property
+    def limits(self) -> Index:
+        """The arcs that are supplies or demands."""
+        return as_index(np.flatnonzero(self.is_limit))
+
+    @cached_property
+    def shift(self) -> int:
+        """The binary places that bounds can carry."""
+        return min(30, max(0, 61 - int(self.capacity.sum()).bit_length()))
+
+    @cached_property
+    def arc_span(self) -> Amounts:
+        return self.by_arc(self.span, 0)
+
+    @cached_property
+    def reach(self) -> Amounts:
+        """For each arc, the most departures that one strike can stop."""
+        return np.minimum(self.arc_span, self.window)
+
+    @cached_property
+    def copies(self) -> int:
+        """About how many the expanded network would have."""
+        return int(self.window.sum())
+
+    @cached_property
+    def whole_costs(self) -> tuple[Fraction, Amounts]:
+        """The costs' unit, and each target's cost in it."""
+        distinct = list(set(self.costs))
+        unit, wholes = common_unit(distinct)
+        in_units: dict[Number, Any] = dict(zip(distinct, wholes, strict=True))
+        return unit, np.fromiter(map(in_units.__getitem__, self.costs), np.int64, len(self.costs))
+
+    def by_arc(self, by_target: AnyArray, otherwise: Any) -> AnyArray:
+        return np.append(by_target, np.array(otherwise, by_target.dtype))[self.target]
+
+    def counts(self, plan: Iterable[int]) -> Amounts:
+        """How many strikes each target gets, where a plan names a target once for each."""
+        return np.bincount(np.fromiter(plan, np.int64), minlength=len(self.costs))
 
 
-class Seed(NamedTuple):
-    links: Mask
-    flow: Amounts
-    """A maximum flow on those links, for each copy of the whole graph."""
-
-
-def seed_of(graph: FlowGraph, groups: Groups, costs: list[Number], stop: Sides | None) -> Seed | None:
-    """The first subnetwork, if one pays."""
-    if graph.copies.horizon is None or len(graph.tail) < LEAST_COPIES:
+def steady_graph(network: Network, horizon: int, protected: Iterable[Key] = ()) -> SteadyGraph | None:
+    """None if the network is not steady, or its numbers pass 64 bits. That does not depend on the horizon."""
+    if not _is_alike_in_every_period(network) or len(network.zones) > MOST_ZONES:
         return None
-    links = steady_links(graph, stop)
-    if merged_copies(graph, groups, costs, links) > FIRST_SHARE * len(graph.tail):
+    links = make_links(network, horizon)
+    distinct = list(dict.fromkeys([*links.capacity, None]))
+    level_of = {value: level for level, value in enumerate(distinct)}
+    level_of_link = np.fromiter(map(level_of.__getitem__, [*links.capacity, None]), np.int32)
+    arcs = _arcs(links, horizon)
+    arcs = arcs.select(level_of_link[arcs.link] != level_of.get(0, -1))
+    level = level_of_link[arcs.link]
+
+    cost_of_owner = costs_of_owners(links, protected)
+    striker = _strikers(links, arcs, cost_of_owner)
+    capacities = _whole_capacities(links, arcs, distinct, level)
+    if capacities is None or not _share_strikes_only_in_opposite_pairs(links, arcs, striker):
         return None
-    rows = rows_on_a_route(graph, links)
-    if not 0 < len(rows) <= LAST_SHARE * len(graph.tail):
+    _, whole_costs = common_unit(list(set(cost_of_owner.tolist())))
+    if max(filter(None, whole_costs), default=0) > MOST_COST:
         return None
-    subnetwork = subnetwork_of(graph, groups, costs, rows)
-    flows = Flows(subnetwork.graph, stop)
-    return None if flows.wide else Seed(links, subnetwork.spread(flows.arc_flows(subnetwork.groups.down(()))))
+    return _in_time(links, horizon + 1, arcs, *capacities, striker, cost_of_owner)
 
 
-def seeded_flows(graph: FlowGraph, stop: Sides | None = None) -> Flows:
-    """For those who have no groups of their own."""
-    seed = seed_of(graph, *no_groups(graph.copies), stop)
-    return Flows(graph, stop, seed.flow if seed else None)
+def _is_alike_in_every_period(network: Network) -> bool:
+    of_nodes = (value for node in network.nodes for value in (node.capacity, node.storage))
+    return not network.layered and tuple not in {*map(type, network.arcs.capacity), *map(type, of_nodes)}
+
+
+def _arcs(links: Links, horizon: int) -> Arcs:
+    """Their ends are places plus 1, or the root. Storage is left out, as it changes no worst flow."""
+    network = links.network
+    sources = as_index([network.node_index[name] for name in network.sources])
+    sinks = links.exit_place[[network.node_index[name] for name in network.sinks]]
+    closes = np.array([full_span(network.node(name).deadline, horizon) for name in network.sinks])
+    limit_of_node = np.full(len(links.node_names), NO_LINK, np.int32)
+    limits = np.flatnonzero(links.role == LIMIT)
+    limit_of_node[links.owner[limits] - len(network.arcs)] = limits
+    supply = limit_of_node[sources]
+    demand = limit_of_node[links.place_node[sinks]]
+
+    # A terminal with no limit and no deadline is the root itself.
+    supplies, takes = np.zeros((2, len(links.place_node)), bool)
+    supplies[sources[supply == NO_LINK]] = True
+    has_deadline = np.array([network.node(name).deadline is not None for name in network.sinks])
+    takes[sinks[(demand == NO_LINK) & ~has_deadline]] = True
+    is_loop = links.place_node[links.tail] == links.place_node[links.head]
+    is_loop &= links.owner < len(network.arcs)
+    link = np.flatnonzero((links.role < STORAGE) & ~is_loop & ~supplies[links.head] & ~takes[links.tail])
+    tail = links.tail[link]
+    head = links.head[link]
+    transit = np.minimum(links.transit[link], horizon + 1)
+    inner = link, (tail + 1) * ~supplies[tail], (head + 1) * ~takes[head], transit, (horizon + 1) * takes[head]
+    is_zone = supply != NO_LINK
+    is_apart = ~takes[sinks]
+    return _joined(
+        inner,
+        (supply[is_zone], ROOT, sources[is_zone] + 1, 0, 0),
+        (demand[is_apart], sinks[is_apart] + 1, ROOT, 0, closes[is_apart]),
+    )
+
+
+def _joined(*tables: tuple[Any, ...]) -> Arcs:
+    """Each has the columns of Arcs, where one number may stand for a column."""
+    in_full = (np.broadcast_arrays(*table) for table in tables)
+    link, tail, head, transit, closes = (np.concatenate(parts) for parts in zip(*in_full, strict=True))
+    return Arcs(as_index(link), as_index(tail), as_index(head), transit, closes)
+
+
+def _strikers(links: Links, arcs: Arcs, cost_of_owner: AnyArray) -> Index:
+    """For each arc, the owner whose strikes hit it, or -1."""
+    has_cost = np.not_equal(cost_of_owner, None)  # type: ignore[call-overload]
+    can_be_struck = (links.span > 0) & has_cost[links.striker]
+    return as_index(np.append(np.where(can_be_struck, links.striker, -1), -1)[arcs.link])
+
+
+def _share_strikes_only_in_opposite_pairs(links: Links, arcs: Arcs, striker: Index) -> bool:
+    """Of two opposite links, only one can cross a cut. Any others that share a strike must agree on its time."""
+    struck = np.flatnonzero(striker >= 0)
+    shared = np.bincount(striker[struck])[striker[struck]]
+    if (shared > 2).any():
+        return False
+    in_pairs = struck[shared == 2]
+    link = arcs.link[in_pairs[np.argsort(striker[in_pairs], kind="stable")]]
+    tail = links.place_node[links.tail[link]]
+    head = links.place_node[links.head[link]]
+    return bool((tail[::2] == head[1::2]).all() and (head[::2] == tail[1::2]).all())
+
+
+def _whole_capacities(links: Links, arcs: Arcs, values: list[Any], level: Index) -> tuple[Fraction, Amounts] | None:
+    """Their unit, and each arc's. None if some route has no limit, or they have too many digits."""
+    uses = np.bincount(level, minlength=len(values)).tolist()
+    used: list[Limit] = [value if count else 0 for value, count in zip(values, uses, strict=True)]
+    unit, amounts = common_unit(used)
+    unlimited = level == values.index(None)
+    near = search(len(links.place_node) + 1, arcs.tail[unlimited], arcs.head[unlimited], as_index([ROOT])) >= 0
+    crossing = near[arcs.tail] & (~near[arcs.head] | (arcs.head == ROOT))
+    if (crossing & unlimited).any():
+        return None
+
+    def total(by_level: list[Any], counts: list[int]) -> int:
+        return sum(amount * count for amount, count in zip(by_level, counts, strict=True) if count)
+
+    ceiling = 1 + total(amounts, np.bincount(level[crossing], minlength=len(values)).tolist())
+    of_limits = set(level[np.append(links.role == LIMIT, False)[arcs.link]].tolist())
+    capped = [
+        ceiling if amount is None else amount if number in of_limits else min(amount, ceiling)
+        for number, amount in enumerate(amounts)
+    ]
+    return (unit, np.array(capped, np.int64)[level]) if max(ceiling, total(capped, uses)) <= MOST_TOTAL else None
+
+
+def _in_time(
+    links: Links, periods: int, arcs: Arcs, unit: Fraction, capacity: Amounts, striker: Index, cost_of_owner: AnyArray
+) -> SteadyGraph:
+    """Drop the arcs that no route reaches in time, and number the nodes and targets that are left."""
+    places = len(links.place_node) + 1
+    time = (arcs.transit + (periods - arcs.closes) * (arcs.head == ROOT)).astype(float)
+    first = quickest(places, arcs.tail, arcs.head, time, as_index([ROOT]))
+    to_go = quickest(places, arcs.head, arcs.tail, time, as_index([ROOT]))
+    window = periods - first[arcs.tail] - time - to_go[arcs.head]
+    live = window > 0
+    arcs = arcs.select(live)
+    striker = striker[live]
+
+    is_used = np.arange(places) == ROOT
+    is_used[arcs.tail] = True
+    node = as_index(np.cumsum(is_used) - 1)
+    struck = striker >= 0
+    owners, target_of_struck = np.unique(striker[struck], return_inverse=True)
+    target = np.full(len(striker), len(owners), np.int32)
+    target[struck] = target_of_struck
+    span = np.zeros(len(owners), np.int64)
+    span[target_of_struck] = links.span[arcs.link[struck]]
+    return SteadyGraph(
+        links=links,
+        periods=periods,
+        places=as_index(np.flatnonzero(is_used[1:])),
+        arcs=arcs._replace(tail=node[arcs.tail], head=node[arcs.head]),
+        unit=unit,
+        capacity=capacity[live],
+        first_reached=first[is_used].astype(np.int64),
+        window=window[live].astype(np.int64),
+        target=target,
+        owners=as_index(owners),
+        span=span,
+        costs=cost_of_owner[owners].tolist(),
+    )
+
+
+def is_steady(network: Network, protected: Iterable[Key] = ()) -> bool:
+    return steady_graph(network, 0, protected) is not None

@@ -43,6 +43,13 @@ class CutEntry(NamedTuple):
     """With weights there is a cut for each: this one holds back the sinks that are worth at least so much."""
     limit: bool = False
     """It is the node's supply or demand, all of which is used."""
+    until: int | None = None
+    """It crosses in each period from `period` to this one. Only a cut of very many entries has such runs."""
+
+    @property
+    def periods(self) -> range:
+        first = self.period or 0
+        return range(first, 1 + (first if self.until is None else self.until))
 
 
 class ZoneFlow(NamedTuple):
@@ -80,7 +87,7 @@ class Target(NamedTuple):
 
 
 class TimeCheck(NamedTuple):
-    """The same plan, with periods half as long. Flows that hardly move show that the periods are fine enough."""
+    """The same plan, with shorter periods. Flows that hardly move show that the periods are fine enough."""
 
     periods: int
     flow_before: Number

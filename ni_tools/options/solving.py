@@ -23,7 +23,7 @@ class Settings(NamedTuple):
     protect: Annotated[tuple[str, ...], Option(values.NAMES, "an arc or node not to strike")] = ()
     static: Annotated[bool, Option(values.SWITCH, "ignore time: a struck arc carries nothing")] = False
     time_check: Annotated[
-        bool, Option(values.SWITCH, "do not try the plan again with periods half as long", flag="--no-time-check")
+        bool, Option(values.SWITCH, "do not try the plan again with shorter periods", flag="--no-time-check")
     ] = True
 
     @property

@@ -11,7 +11,7 @@ import numpy as np
 from ni_tools.errors import InputError
 from ni_tools.expansion.graph import make_graph
 from ni_tools.expansion.groups import closed_by
-from ni_tools.expansion.steady import seeded_flows
+from ni_tools.expansion.seed import seeded_flows
 from ni_tools.model.documents import Clearance, Schedule
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number, Series, digits

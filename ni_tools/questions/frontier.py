@@ -18,7 +18,6 @@ from ni_tools.options.questions import BudgetCurve
 from ni_tools.questions.one_study import on_one_study
 from ni_tools.questions.run import Run
 from ni_tools.questions.study import Study
-from ni_tools.solver.floor import floor_plan
 from ni_tools.solver.request import Outcome, Request
 
 LARGE_COST = 100
@@ -33,9 +32,9 @@ def solve_frontier(network: Network, question: BudgetCurve, run: Run) -> Frontie
 
 def _frontier(study: Study, last: Budget | None) -> Frontier:
     """The curve up to the budget `last`, or else until the flow can fall no more."""
-    floor = floor_plan(study.instance)
+    floor = study.engine.floor_plan()
     top = floor.spent if last is None else last.amount
-    costs = [cost for cost in study.costs if cost <= top] or [0]
+    costs = [cost for cost in study.engine.costs if cost <= top] or [0]
     large = top > limits.FRONTIER_POINTS or (top > LONG_CURVE and median(map(float, costs)) >= LARGE_COST)
     if large or any(cost != int(cost) for cost in costs):
         curve = _each_fall(study, floor, top)
@@ -88,7 +87,7 @@ def _share_results(curve: list[Outcome], first: int, last: int) -> None:
 
 def _each_fall(study: Study, floor: Outcome, top: Number) -> Curve:
     """Go down from the top, each time to just below the cost of the last plan."""
-    unit = common_unit(list(set(study.costs)))[0]
+    unit = common_unit(list(set(study.engine.costs)))[0]
     curve: Curve = {}
     found = floor if floor.spent <= top else _solve(study, top, replace(study.unopposed, bound=floor.bound), 0.2)
     while True:

@@ -1,4 +1,4 @@
-"""The course of a question that needs the network over one horizon: expand, ask, end the proof, check the periods."""
+"""The course of a question that needs the network over one horizon: set up, ask, end the proof, check the periods."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from ni_tools.model.holdings import points_of, solution_of
 from ni_tools.model.network import Network
 from ni_tools.questions.run import Run
 from ni_tools.questions.study import Study
+from ni_tools.solver.engines.choice import Expand
 
 Answer = TypeVar("Answer", bound=Document)
 CHECK_OVER_START = 4
@@ -19,7 +20,9 @@ ZONES_OVER_START = 1
 """Likewise, to find what leaves each zone."""
 
 
-def on_one_study(network: Network, run: Run, ask: Callable[[Study], Answer]) -> Answer:
+def on_one_study(
+    network: Network, run: Run, ask: Callable[[Study], Answer], expand: Expand = Expand.IF_SMALL
+) -> Answer:
     settings = run.settings
     control = run.control
     is_timed = network.horizon is not None and not settings.static
@@ -29,12 +32,12 @@ def on_one_study(network: Network, run: Run, ask: Callable[[Study], Answer]) -> 
 
     started = control.seconds
     with run.proof_file() as stream:
-        study = Study(network, settings, control, stream)
+        study = Study(network, settings, control, stream, expand=expand)
         afterwards = CHECK_OVER_START * checking + ZONES_OVER_START * bool(network.zones)
         control.reserve(afterwards * (control.seconds - started))
         found = ask(study)
-        if study.instance.proof:
-            study.instance.proof.finish()
+        if study.engine.proof:
+            study.engine.proof.finish()
     del study
     if run.proof is not None and settings.method != "lagrangian" and _is_left_open(found):
         warn(
@@ -44,7 +47,7 @@ def on_one_study(network: Network, run: Run, ask: Callable[[Study], Answer]) -> 
     if checking and not control.interrupt[0]:
         from ni_tools.questions.time_check import with_time_check
 
-        return with_time_check(found, control)
+        return with_time_check(found, run)
     return found
 
 

@@ -35,7 +35,7 @@ def _solve(study: Study, question: BestProtection, budget: Budget) -> Protection
     allowance = question.protect_budget
     streets, street_of_group = _streets(study, question.by)
     prices = [street.protect_cost for street in streets]
-    defence = Defence(study.instance, study.engine, budget, street_of_group, prices)
+    defence = Defence(study.engine, budget, street_of_group, prices)
     points = _each_whole_allowance(defence, allowance) if question.frontier else []
     last = points[-1] if allowance is None or (points and allowance == int(allowance)) else defence.best(allowance, 1)
     attacks = defence.carried(last.reason == "proof")
@@ -54,7 +54,7 @@ def _solve(study: Study, question: BestProtection, budget: Budget) -> Protection
 def _streets(study: Study, by: str | None) -> tuple[list[Street], Index]:
     """Those that flow can use, and the number of each group's."""
     street_of = streets_of(study.network, by)
-    of_groups = [street_of[study.key_of(group)] for group in range(len(study.groups))]
+    of_groups = [street_of[study.key_of(group)] for group in range(len(study.engine.costs))]
     distinct = {street.targets[0]: street for street in of_groups}
     numbers = {first: number for number, first in enumerate(distinct)}
     return list(distinct.values()), as_index([numbers[street.targets[0]] for street in of_groups])
@@ -84,13 +84,13 @@ def _protection(study: Study, budget: Budget, chosen: list[Street], found: Found
         stopped_by=found.reason,
         protect_budget=found.allowance,
         protected=tuple(protected),
-        flow_unprotected=study.graph.number(unprotected),
-        guaranteed=study.graph.number(found.outcome.bound, round_down=True),
-        upper_bound=nearest(found.upper * study.graph.unit, round_up=True),
+        flow_unprotected=study.number(unprotected),
+        guaranteed=study.number(found.outcome.bound, round_down=True),
+        upper_bound=nearest(found.upper * study.engine.unit, round_up=True),
         solution=study.solution(budget, found.outcome, [(item.kind, item.id) for item in protected]),
     )
 
 
 def _attack(study: Study, attack: Known) -> Attack:
-    strikes = study.strikes_of(attack.plan)
-    return Attack(strikes, nearest(attack.flow * study.graph.unit, round_up=True))
+    strikes = study.engine.strikes_of(attack.plan)
+    return Attack(strikes, nearest(attack.flow * study.engine.unit, round_up=True))

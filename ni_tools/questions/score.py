@@ -9,14 +9,14 @@ from functools import partial
 from ni_tools.errors import InputError, quote, warn
 from ni_tools.model.budget import Budget
 from ni_tools.model.network import Network
-from ni_tools.model.numbers import Number, digits, total
+from ni_tools.model.numbers import Number, digits, nearest, total
 from ni_tools.model.results import Solution, Strike
 from ni_tools.model.strikes import check_exists, down_periods, struck
 from ni_tools.options.questions import OwnPlan
 from ni_tools.questions.one_study import on_one_study
 from ni_tools.questions.run import Run
 from ni_tools.questions.study import Study
-from ni_tools.solver.request import Closure, Request
+from ni_tools.solver.request import Request
 
 
 def score_plan(network: Network, question: OwnPlan, run: Run) -> Solution:
@@ -31,18 +31,16 @@ def _score(study: Study, plan: Sequence[Strike], budget: Budget | None) -> Solut
     strikes = _checked(study, plan, budget)
     spent = total(strike.cost or 0 for strike in strikes)
     budget = budget or Budget(spent)
-    closure = Closure(strikes=strikes)
-    flow, source_side = study.instance.minimum_cut(closure)
-    cut = study.named_cut(source_side, closure)
+    flow, cut = study.engine.scored(strikes)
     best = study.engine.solve(Request(budget))
     return replace(
         study.solution(budget, best),
-        status="optimal" if study.instance.tuning.proves(flow, best.bound) else "feasible",
+        status="optimal" if study.engine.tuning.proves(flow / study.engine.unit, best.bound) else "feasible",
         stopped_by="plan",
         spent=spent,
-        flow_after=study.graph.number(flow),
+        flow_after=nearest(flow),
         strikes=strikes,
-        **cut,
+        **cut._asdict(),
     )
 
 

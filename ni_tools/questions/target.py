@@ -16,8 +16,6 @@ from ni_tools.options.questions import CheapestPlan
 from ni_tools.questions.one_study import on_one_study
 from ni_tools.questions.run import Run
 from ni_tools.questions.study import Study
-from ni_tools.solver.floor import floor_plan
-from ni_tools.solver.least_cost import least_cost
 from ni_tools.solver.request import Outcome, Request
 
 STEP_SHARE = 0.3
@@ -36,9 +34,9 @@ def solve_target(network: Network, question: CheapestPlan, run: Run) -> Solution
 
 
 def _solve(study: Study, flow: Number, most: Budget | None) -> Solution:
-    goal = int(Fraction(flow) / study.graph.unit)
-    cost_unit, _ = common_unit(list(set(study.costs)))
-    floor = floor_plan(study.instance)
+    goal = int(Fraction(flow) / study.engine.unit)
+    cost_unit, _ = common_unit(list(set(study.engine.costs)))
+    floor = study.engine.floor_plan()
     unopposed = replace(study.unopposed, bound=floor.bound)
     best = floor
     if most is not None and not most.affords(floor.spent):
@@ -66,7 +64,7 @@ def _bisect(study: Study, goal: int, best: Outcome, unopposed: Outcome, cost_uni
     control = study.control
     control.allow(STEP_SHARE)
     control.describe = lambda: "bounding the cost"
-    best, least = least_cost(study.instance, goal, best)
+    best, least = study.engine.least_cost(goal, best)
     proved = low = int(least / cost_unit)
     cut_short = False
     gained = True
@@ -93,7 +91,7 @@ def _out_of_reach(
     study: Study, flow: Number, budget: Budget, best: Outcome, floor: Outcome, cost_unit: Fraction
 ) -> Solution:
     solution = study.solution(budget, best)
-    least = study.graph.number(floor.flow)
+    least = study.number(floor.flow)
     if least > flow:
         warn(f"no plan reaches the target of {digits(flow)}: no budget leaves less than {digits(least)}.")
         return replace(solution, target=Target(flow, False, None))

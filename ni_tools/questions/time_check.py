@@ -1,4 +1,4 @@
-"""Tries each plan again with periods half as long, to show how much its flows owe to their length."""
+"""Tries each plan again with shorter periods, to show how much its flows owe to their length."""
 
 from __future__ import annotations
 
@@ -6,7 +6,9 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import TypeVar
 
+from ni_tools import limits
 from ni_tools.errors import InputError, collecting, warn
+from ni_tools.expansion.steady import is_steady
 from ni_tools.kernels.maxflow import Stopped
 from ni_tools.model.document import Document
 from ni_tools.model.holdings import network_of, points_of, solution_of, with_solutions
@@ -16,8 +18,9 @@ from ni_tools.model.results import Solution, TimeCheck
 from ni_tools.options.reading import Timing
 from ni_tools.options.solving import Settings
 from ni_tools.periods.span import cut_as_asked
+from ni_tools.questions.run import Run
 from ni_tools.questions.study import Study
-from ni_tools.solver.control import Control
+from ni_tools.solver.engines.choice import Expand, is_small
 from ni_tools.solver.request import Closure
 
 MOVED = Fraction(2, 100)
@@ -26,38 +29,59 @@ Answer = TypeVar("Answer", bound=Document)
 
 
 class FinerPeriods:
-    """The network with each period cut in two."""
+    """The network with each period cut in two. One that was solved as steady is cut as finely as can be."""
 
-    def __init__(self, network: Network, control: Control) -> None:
-        self.periods = 2 * ((network.horizon or 0) + 1)
-        with collecting():  # whatever there is to say of the network has been said
-            finer = cut_as_asked(network, Timing(periods=self.periods))
-        self._study = Study(finer, Settings(), control, warnings=False)
+    def __init__(self, network: Network, run: Run, has_own_times: bool) -> None:
+        """In the finest periods, the strikes come at their worst times, as they did in the solve."""
+        horizon = network.horizon or 0
+        was_static = run.settings.method == "exact" and not has_own_times and not is_small(network, horizon)
+        finest = _finest(network) if was_static else None
+        finer = finest or _cut(network, 2 * (horizon + 1))
+        self.periods = (finer.horizon or 0) + 1
+        self._parts = self.periods // (horizon + 1)
+        expand = Expand.IF_NEEDED if finest else Expand.ALWAYS
+        self._study = Study(finer, Settings(), run.control, warnings=False, expand=expand)
 
     def checked(self, solution: Solution) -> Solution:
         study = self._study
-        strikes = [strike._replace(period=2 * (strike.period or 0)) for strike in solution.strikes]
+        strikes = [strike._replace(period=self._parts * (strike.period or 0)) for strike in solution.strikes]
         after = study.engine.flow_left(Closure(strikes=strikes))
-        check = TimeCheck(self.periods, study.graph.number(study.unopposed.flow), study.graph.number(after))
+        check = TimeCheck(self.periods, study.number(study.unopposed.flow), study.number(after))
         return replace(solution, time_check=check)
 
 
-def with_time_check(answer: Answer, control: Control) -> Answer:
+def _finest(network: Network) -> Network | None:
+    """None unless it is steady, when periods cost nothing."""
+    periods = (network.horizon or 0) + 1
+    if not is_steady(network):
+        return None
+    finest = _cut(network, periods * max(2, (limits.HORIZON + 1) // periods))
+    return finest if is_steady(finest) else None
+
+
+def _cut(network: Network, periods: int) -> Network:
+    with collecting():  # whatever there is to say of the network has been said
+        return cut_as_asked(network, Timing(periods=periods))
+
+
+def with_time_check(answer: Answer, run: Run) -> Answer:
     """Ctrl-C, or a network that is too large to cut finer, leaves the answer as it is."""
-    control.describe = lambda: "checking with periods half as long"
+    run.control.describe = lambda: "checking with shorter periods"
+    network = network_of(answer)
+    has_own_times = isinstance(answer, Solution) and answer.stopped_by == "plan"
     try:
-        finer = FinerPeriods(network_of(answer), control)
+        finer = FinerPeriods(network, run, has_own_times)
         answer = with_solutions(answer, finer.checked)
     except (Stopped, KeyboardInterrupt):
         return answer
     except (InputError, MemoryError) as error:
         why = error.message.partition(". ")[0] if isinstance(error, InputError) else "the memory ran out"
-        warn(f"the plan was not checked with periods half as long: {why}. --no-time-check does not try.")
+        warn(f"the plan was not checked with shorter periods: {why}. --no-time-check does not try.")
         return answer
     plans = map(solution_of, points_of(answer) or [answer])
     if (moved := max((movement(plan) for plan in plans if plan), default=Fraction())) > MOVED:
         warn(
-            f"with periods half as long, the flows move by {percent(moved)} of the unopposed flow, so these periods "
-            f"are too coarse to be true of real time. Give more, such as --periods {2 * finer.periods}."
+            f"with shorter periods, the flows move by {percent(moved)} of the unopposed flow, so these periods "
+            f"are too coarse to be true of real time. Give more, such as --periods {4 * ((network.horizon or 0) + 1)}."
         )
     return answer

@@ -106,7 +106,7 @@ def in_periods(solution: Solution) -> str:
         return ""
     text = f" That is with time cut into periods of {spoken(solution.period_seconds)}."
     if solution.time_check:
-        text += f" With periods half as long, the flows move by {percent(movement(solution))}."
+        text += f" In {solution.time_check.periods:,} shorter periods, the flows move by {percent(movement(solution))}."
     return text
 
 

@@ -189,8 +189,8 @@ class Tables:
             role = limit or "reverse" * entry.reverse or "storage" * entry.storage
             part = ((entry.kind, entry.id), role)
             factor = factors.get((entry.scenario, 1 if entry.weight is None else entry.weight), 1)
-            periods.setdefault(part, []).extend([] if limit else [entry.period or 0])
-            flows[part] = flows.get(part, Fraction()) + Fraction(entry.capacity or 0) * factor
+            periods.setdefault(part, []).extend([] if limit else entry.periods)
+            flows[part] = flows.get(part, Fraction()) + Fraction(entry.capacity or 0) * factor * len(entry.periods)
         parts = sorted(flows, key=flows.__getitem__, reverse=True)
         shown = parts[: self.most]
         columns: dict[str, list[Any]] = {"Street": [sentences.street(network, *key) or "" for key, _ in shown]}

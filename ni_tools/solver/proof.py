@@ -36,7 +36,7 @@ Certify = Callable[[], Certificate]
 """Most bounds are never written, so their certificates are made only when asked for."""
 
 
-def _line(**fields: Any) -> bytes:
+def line_of(**fields: Any) -> bytes:
     plain = {key: f"{v.numerator}/{v.denominator}" if isinstance(v, Fraction) else v for key, v in fields.items()}
     return json.dumps(plain, separators=(",", ":")).encode() + b"\n"
 
@@ -72,7 +72,7 @@ class Table:
         ]
         table = np.array(columns if continues is None else [*columns, continues], "<i4")
         data = zlib.compress(np.diff(table, prepend=np.int32(0)).astype("<i4").tobytes(), 1)
-        return _line(record="threads" if subnetwork else "copies", count=len(link), bytes=len(data)) + data
+        return line_of(record="threads" if subnetwork else "copies", count=len(link), bytes=len(data)) + data
 
     def owners(self, groups: Iterable[int]) -> list[int]:
         """The arcs and nodes that these groups stand for."""
@@ -113,6 +113,8 @@ class Proof:
         self.protected = protected
         """The arcs and nodes that are immune in every section."""
         self._tables: list[_Written] = []
+        self._static_sections: list[int] = []
+        """Where each begins."""
         stream.write(b"ni-proof 1\n")
 
     def use(self, table: Table) -> None:
@@ -121,21 +123,26 @@ class Proof:
             self._tables.append(_Written(self.mark(), weakref.ref(table), table.subnetwork is not None))
             self.stream.write(table.record())
 
+    def begin_static_section(self, **statement: Any) -> None:
+        self._static_sections.append(self.mark())
+        self.stream.write(line_of(record="static", **statement))
+
     def mark(self) -> int:
         return self.stream.tell()
 
     def drop_since(self, mark: int) -> None:
         self._tables = [written for written in self._tables if written.at < mark]
+        self._static_sections = [at for at in self._static_sections if at < mark]
         self.stream.seek(mark)
         self.stream.truncate()
 
     def finish(self) -> None:
-        """A proof that needs nothing of version 2 stays version 1, which older releases can check."""
-        self.stream.write(_line(record="last"))
-        if any(written.threaded for written in self._tables):
-            self.stream.seek(0)
-            self.stream.write(b"ni-proof 2\n")
-            self.stream.seek(0, os.SEEK_END)
+        """A proof has the first version that can hold it, so that older releases can check it if possible."""
+        self.stream.write(line_of(record="last"))
+        version = 3 if self._static_sections else 1 + any(written.threaded for written in self._tables)
+        self.stream.seek(0)
+        self.stream.write(b"ni-proof %d\n" % version)
+        self.stream.seek(0, os.SEEK_END)
 
 
 class Section:
@@ -160,7 +167,7 @@ class Section:
         self._lock = threading.Lock()
         self._scratch: IO[bytes] | None = None
         self._root: tuple[int, Certify] | None = None
-        proof.stream.write(_line(record="section", unit=graph.unit * unit, **statement))
+        proof.stream.write(line_of(record="section", unit=graph.unit * unit, **statement))
 
     def _leaf(self, path: Sequence[Choice], certificate: Certificate) -> bytes:
         flow, shift, multiplier = certificate
@@ -178,7 +185,7 @@ class Section:
                 data = amounts.astype("<i8").view(np.uint8).reshape(-1, 8)[:, :width].tobytes()
             data = np.packbits(full).tobytes() + np.packbits(partial).tobytes() + data
         choices = [self._table.choice(*choice) for choice in path]
-        return _line(record="leaf", path=choices, shift=shift, multiplier=multiplier, width=width) + data
+        return line_of(record="leaf", path=choices, shift=shift, multiplier=multiplier, width=width) + data
 
     def add(self, path: Sequence[Choice], certificate: Certificate, bound: int, closes: bool) -> None:
         leaf = self._leaf(path, certificate)
@@ -208,7 +215,7 @@ class Section:
         else:
             stream.writelines(self._waiting(bound))
         if bound is not None:
-            stream.write(_line(record="end", bound=bound))
+            stream.write(line_of(record="end", bound=bound))
         if self._scratch:
             self._scratch.close()
 

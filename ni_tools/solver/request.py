@@ -9,13 +9,17 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ni_tools.expansion.groups import Plan
-from ni_tools.kernels.arrays import Mask
+from ni_tools.kernels.arrays import AnyArray
 from ni_tools.model.budget import Budget
-from ni_tools.model.numbers import Number
-from ni_tools.model.results import Strike
+from ni_tools.model.measures import percent, relative_gap
+from ni_tools.model.numbers import Number, digits, nearest
+from ni_tools.model.results import Key, Strike
+from ni_tools.solver.control import Control
+from ni_tools.solver.proof import Proof
 
+PROOF_GAP = Fraction(1, 10**6)
 Targets = frozenset[int]
-"""Some groups."""
+"""Some of an engine's arcs and nodes that can be struck."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -25,7 +29,8 @@ class Outcome:
     plan: Plan
     spent: Number
     flow: int
-    source_side: Mask
+    source_side: AnyArray
+    """For each node, whether it is on that side of a minimum cut. In a steady graph: from which period."""
     bound: int = 0
     cut_short: bool = False
     work: Counter[str] = field(default_factory=Counter)
@@ -53,7 +58,7 @@ class Closure(NamedTuple):
 
     plan: Plan = ()
     strikes: Sequence[Strike] = ()
-    """More strikes, by name. Unlike a plan's, each is made in just the period that it gives."""
+    """More strikes, by name. Unlike a plan's, each is made in just the period that it gives, if time is expanded."""
     horizon: int | None = None
     """Nothing arrives after this period."""
 
@@ -68,7 +73,7 @@ class Tuning(NamedTuple):
     proof_gap: Fraction = Fraction()
     """The gap at which a plan counts as optimal."""
 
-    def proves(self, flow: int, bound: int) -> bool:
+    def proves(self, flow: int | Fraction, bound: int) -> bool:
         """Does the bound show that this flow is optimal?"""
         return flow - bound <= self.proof_gap * Fraction(999, 1000) * flow
 
@@ -77,3 +82,25 @@ class Tuning(NamedTuple):
         decided = request.goal is not None and not outcome.bound <= request.goal < outcome.flow
         ended = decided or outcome.flow <= request.enough or outcome.cut_short
         return not (ended or self.proves(outcome.flow, outcome.bound))
+
+
+class Setting(NamedTuple):
+    """What an engine is made with."""
+
+    control: Control
+    tuning: Tuning
+    protected: tuple[Key, ...]
+    proof: Proof | None
+    has_whole_capacities: bool
+
+    def tuning_for(self, unit: Fraction, unopposed: int) -> Tuning:
+        """Decimal flows are proved to a millionth. Where all capacities are whole, a proof must also come within 1."""
+        if unit.denominator == 1:
+            return self.tuning
+        within_one = Fraction(9, 10) / (unopposed * unit or 1) if self.has_whole_capacities else PROOF_GAP
+        return self.tuning._replace(proof_gap=min(PROOF_GAP, within_one))
+
+
+def progress_line(request: Request, flow: int, bound: int, unit: Fraction) -> str:
+    gap = percent(relative_gap(flow, bound))
+    return f"{request.label}flow {digits(nearest(flow * unit))}, bound {digits(nearest(bound * unit))}, gap {gap}"

@@ -96,8 +96,8 @@ def capacity_in(role: int, part: Any) -> Any:
     return None if role in (WAITING, ACCESS) else part.capacity
 
 
-class PlainModel:
-    """Each of the arrays role, part, period, tail, head and level has a row for each copy. Ends are cells."""
+class PlainLinks:
+    """The network before it is copied for each period."""
 
     def __init__(self, network: Network, horizon: int | None, scenario: Scenario | None = None) -> None:
         self.network = network
@@ -106,33 +106,11 @@ class PlainModel:
         self.parts = _parts_in(network, scenario or Scenario())
         self.target = _targets(network)
         """For each part, the part whose strikes hit it."""
-        self.cells = (4 if network.zones else 2) * len(network.node_index) * self.periods
-
-        self._entrance = 2 * np.arange(len(network.node_index))
-        self._exit = self._entrance + self._gated()
-        self._outer = self._entrance + 2 * len(network.node_index)
+        self.entrance = 2 * np.arange(len(network.node_index))
+        self.exit = self.entrance + self._gated()
+        self._outer = self.entrance + 2 * len(network.node_index)
         self._pool = self._outer + 1
-        links = self._all_links()
-
-        # A link has a copy for each period in which flow can set out on it, and still arrive within the horizon.
-        count = self.periods - links.transit
-        first = np.cumsum(count) - count
-        link = np.repeat(np.arange(len(count)), count)
-        self.role = links.role[link]
-        self.part = links.part[link]
-        self.period = np.arange(len(link)) - first[link]
-        self.tail = links.tail[link] * self.periods + self.period
-        self.head = links.head[link] * self.periods + self.period + links.transit[link]
-
-        self._first, self._count = np.zeros((2, len(ROLES), len(self.parts)), np.int64)
-        self._first[links.role, links.part] = first
-        self._count[links.role, links.part] = count
-
-        self.values, self.level = self._capacities(links, first, count)
-        """The distinct capacities, where None is unlimited. And for each copy, the position of its own among them."""
-        self.sources = self._source_cells()
-        self.sinks = self._sink_cells()
-        """What a unit is worth in each cell where it counts."""
+        self.links = self._all_links()
 
     @property
     def _nodes(self) -> list[Any]:
@@ -146,8 +124,8 @@ class PlainModel:
 
     def _all_links(self) -> Links:
         arcs = self.network.arcs
-        entrance = self._entrance
-        exit_ = self._exit
+        entrance = self.entrance
+        exit_ = self.exit
         tail, head = (np.array(ends, np.int64) for ends in self.network.ends)
         transit = np.zeros(len(arcs), np.int64)
         if not self.static:
@@ -173,12 +151,41 @@ class PlainModel:
         sources = np.flatnonzero([node.supply is not None for node in self._nodes])
         sinks = np.flatnonzero([node.demand is not None for node in self._nodes])
         yield _links(LIMIT, parts + sources, outer[sources], pool[sources], 0)
-        yield _links(ACCESS, parts + sources, pool[sources], self._entrance[sources], 0)
-        yield _links(ACCESS, parts + sinks, self._exit[sinks], pool[sinks], 0)
+        yield _links(ACCESS, parts + sources, pool[sources], self.entrance[sources], 0)
+        yield _links(ACCESS, parts + sinks, self.exit[sinks], pool[sinks], 0)
         yield _links(LIMIT, parts + sinks, pool[sinks], outer[sinks], 0)
         if not self.static:
             zones = np.append(sources, sinks)
             yield _links(WAITING, parts + zones, pool[zones], pool[zones], 1)
+
+
+class PlainModel(PlainLinks):
+    """Each of the arrays role, part, period, tail, head and level has a row for each copy. Ends are cells."""
+
+    def __init__(self, network: Network, horizon: int | None, scenario: Scenario | None = None) -> None:
+        super().__init__(network, horizon, scenario)
+        self.cells = (4 if network.zones else 2) * len(network.node_index) * self.periods
+        links = self.links
+
+        # A link has a copy for each period in which flow can set out on it, and still arrive within the horizon.
+        count = self.periods - links.transit
+        first = np.cumsum(count) - count
+        link = np.repeat(np.arange(len(count)), count)
+        self.role = links.role[link]
+        self.part = links.part[link]
+        self.period = np.arange(len(link)) - first[link]
+        self.tail = links.tail[link] * self.periods + self.period
+        self.head = links.head[link] * self.periods + self.period + links.transit[link]
+
+        self._first, self._count = np.zeros((2, len(ROLES), len(self.parts)), np.int64)
+        self._first[links.role, links.part] = first
+        self._count[links.role, links.part] = count
+
+        self.values, self.level = self._capacities(links, first, count)
+        """The distinct capacities, where None is unlimited. And for each copy, the position of its own among them."""
+        self.sources = self._source_cells()
+        self.sinks = self._sink_cells()
+        """What a unit is worth in each cell where it counts."""
 
     def _capacities(self, links: Links, first: Array, count: Array) -> tuple[list[Fraction | None], Array]:
         positions: dict[Any, int] = {}
@@ -199,7 +206,7 @@ class PlainModel:
         """One with a supply has it all in its outer place, in period 0."""
         numbers = np.array([self.network.node_index[name] for name in self.network.sources])
         limited = np.array([self.network.node(name).supply is not None for name in self.network.sources])
-        always = np.add.outer(self._entrance[numbers[~limited]] * self.periods, np.arange(self.periods))
+        always = np.add.outer(self.entrance[numbers[~limited]] * self.periods, np.arange(self.periods))
         return np.append(always, self._outer[numbers[limited]] * self.periods)
 
     def _sink_cells(self) -> dict[int, Any]:
@@ -208,7 +215,7 @@ class PlainModel:
         for name in self.network.sinks:
             number = self.network.node_index[name]
             node = nodes[number]
-            first_cell = int(self._exit[number]) * self.periods
+            first_cell = int(self.exit[number]) * self.periods
             open_periods = self.periods if node.deadline is None else min(self.periods, node.deadline + 1)
             periods = range(open_periods)
             if node.demand is not None:  # it is all taken at the outer place, in the last period

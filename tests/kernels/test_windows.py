@@ -12,6 +12,7 @@ from ni_tools.options.solving import Settings
 from ni_tools.questions.study import Study
 from ni_tools.solver.bounds.restriction import Restriction, ceil_shift
 from ni_tools.solver.control import Control
+from ni_tools.solver.engines.choice import Expand
 
 from networks import load, random_document
 from oracle import Oracle
@@ -19,8 +20,10 @@ from oracle import Oracle
 
 def prepared(seed, costs):
     doc = random_document(seed, extended=seed % 2, capacities="whole", costs=costs, horizons=(3, 4))
-    study = Study(load(doc), Settings(), Control(None))
-    return doc, *problem_for(study.instance.flows, study.groups, study.costs, Budget(doc["budget"]))
+    study = Study(load(doc), Settings(), Control(None), expand=Expand.ALWAYS)
+    return doc, *problem_for(
+        study.engine.instance.flows, study.engine.groups, study.engine.costs, Budget(doc["budget"])
+    )
 
 
 @pytest.mark.parametrize("seed", range(60))

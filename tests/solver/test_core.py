@@ -19,6 +19,7 @@ from ni_tools.solver.bounds.core import Core
 from ni_tools.solver.bounds.cost_bound import bound_cost
 from ni_tools.solver.bounds.restriction import Restriction
 from ni_tools.solver.control import Control
+from ni_tools.solver.engines.choice import Expand
 from ni_tools.solver.planner import Planner
 from ni_tools.solver.search import tree
 
@@ -31,8 +32,10 @@ def long_grid(seed):
 
 
 def prepared(network):
-    study = Study(network, Settings(), Control(None))
-    return study, *problem_for(study.instance.flows, study.groups, study.costs, Budget(network.budget))
+    study = Study(network, Settings(), Control(None), expand=Expand.ALWAYS)
+    return study, *problem_for(
+        study.engine.instance.flows, study.engine.groups, study.engine.costs, Budget(network.budget)
+    )
 
 
 @pytest.mark.parametrize("seed", range(10))

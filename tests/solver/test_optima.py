@@ -94,7 +94,7 @@ def test_the_root_goes_on_along_a_long_valley():
     arcs = []
     for i in range(150):
         ends = [(f"v{i}", f"v{i + 1}"), (f"v{i + 1}", f"v{i}")]
-        arcs += [(*way, 32, {"transit": int(i % 4 == 0), "repair": 19}) for way in ends]
+        arcs += [(*way, [32] * 119 + [33], {"transit": int(i % 4 == 0), "repair": 19}) for way in ends]
     solution = ni.solve(load(document(arcs, ["v0"], ["v150"], budget=3, horizon=119)), threads=1)
     assert (solution.flow_after, solution.status) == (32 * (120 - 38 - 60), "optimal")
     assert "nodes" not in solution.run["work"]

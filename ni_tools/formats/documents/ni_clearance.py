@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ni_tools.formats.documents.ni_results import read_solution, solution_block
+from ni_tools.formats.documents.ni_results import read_solution, solution_block, version_holding
 from ni_tools.formats.text.json_text import Block, header, optional
 from ni_tools.model.documents import Clearance
 from ni_tools.model.network import Network
@@ -17,7 +17,7 @@ VERSION = 3
 
 def clearance_block(clearance: Clearance) -> Block:
     return Block(
-        **header("ni-clearance", VERSION),
+        **header("ni-clearance", version_holding([clearance.solution], VERSION)),
         **{key: getattr(clearance, key) for key in (*WORDS, "amount", "limit", *HORIZONS, "for_good")},
         meta=optional(clearance.meta),
         solution=solution_block(clearance.solution),

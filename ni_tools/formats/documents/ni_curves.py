@@ -6,7 +6,14 @@ from typing import Any
 
 from ni_tools.errors import InputError
 from ni_tools.formats.documents.ni_network import network_block, version_of
-from ni_tools.formats.documents.ni_results import entries_of, read_solution, result_block, rows_of, solution_block
+from ni_tools.formats.documents.ni_results import (
+    entries_of,
+    read_solution,
+    result_block,
+    rows_of,
+    solution_block,
+    version_holding,
+)
 from ni_tools.formats.text.json_text import Block, header, optional
 from ni_tools.model.documents import Frontier, Schedule
 from ni_tools.model.network import Network
@@ -16,7 +23,7 @@ from ni_tools.model.results import Event
 
 def schedule_block(schedule: Schedule) -> Block:
     return Block(
-        **header("ni-schedule", version_of(schedule.network)),
+        **header("ni-schedule", version_holding([schedule.solution], version_of(schedule.network))),
         meta=optional(schedule.meta),
         events=rows_of(schedule.events, "period", "event"),
         delivered_before=schedule.delivered_before,
@@ -29,7 +36,7 @@ def schedule_block(schedule: Schedule) -> Block:
 
 def frontier_block(frontier: Frontier) -> Block:
     return Block(
-        **header("ni-frontier", version_of(frontier.network)),
+        **header("ni-frontier", version_holding(frontier.points, version_of(frontier.network))),
         meta=optional(frontier.meta),
         points=list(map(result_block, frontier.points)),
         network=network_block(frontier.network),

@@ -14,6 +14,7 @@ from ni_tools.formats.documents.ni_results import (
     solution_block,
     subject,
     subjects_of,
+    version_holding,
 )
 from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.json_text import Block, Lines, Rows, header, inline, optional
@@ -42,8 +43,10 @@ def _attack(attack: Attack) -> str:
 
 
 def protection_block(protection: Protection) -> Block:
+    solutions = (point.solution for point in (protection, *protection.points))
+    least_version = VERSION_WITH_STREETS if protection.by else version_of(protection.network)
     return Block(
-        **header("ni-protection", VERSION_WITH_STREETS if protection.by else version_of(protection.network)),
+        **header("ni-protection", version_holding(solutions, least_version)),
         by=optional(protection.by),
         **_answer(protection),
         points=[Block(**_answer(point), solution=result_block(point.solution)) for point in protection.points]

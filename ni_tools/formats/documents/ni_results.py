@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from ni_tools.errors import InputError
@@ -17,6 +17,8 @@ from ni_tools.model.strikes import check_exists
 if TYPE_CHECKING:
     from ni_tools.model.documents import Loss, Protected
 
+CUT_FIELDS = ("scenario", "weight", "period", "until", "capacity", "reverse", "storage", "limit")
+VERSION_WITH_RUNS = 4
 WORDS = ("status", "stopped_by", "method")
 AMOUNTS = ("budget", "spent", "flow_before", "flow_after", "lower_bound")
 
@@ -54,13 +56,18 @@ def result_block(solution: Solution) -> Block:
     block["strikes"] = rows_of(solution.strikes, "period", "cost")
     block["scenarios"] = Lines(inline(_fields(flow)) for flow in solution.scenarios) or ABSENT
     block["zones"] = _zone_rows(solution.zones) if solution.zones else ABSENT
-    block["cut"] = rows_of(solution.cut, "scenario", "weight", "period", "capacity", "reverse", "storage", "limit")
+    block["cut"] = rows_of(solution.cut, *CUT_FIELDS)
     return block
+
+
+def version_holding(solutions: Iterable[Solution], least: int) -> int:
+    has_runs = any(entry.until is not None for solution in solutions for entry in solution.cut)
+    return VERSION_WITH_RUNS if has_runs else least
 
 
 def solution_block(solution: Solution) -> Block:
     return Block(
-        **header("ni-solution", version_of(solution.network)),
+        **header("ni-solution", version_holding([solution], version_of(solution.network))),
         **result_block(solution),
         network=network_block(solution.network),
     )
@@ -82,6 +89,10 @@ def entries_of(document: dict[str, Any], key: str, network: Network, horizon: in
             remedy = "A static solve has none." if horizon is None else f"Give 0 to {horizon}."
             raise InputError(f"the period is missing or outside the horizon. {remedy}", place)
         fields = {field: value for field, value in item.items() if field != kind}
+        if "until" in item:
+            fields["until"] = int(item["until"])
+            if period is None or not period <= fields["until"] <= (horizon or 0):
+                raise InputError("'until' must lie between 'period' and the horizon. Solve again.", place)
         fields |= {
             field: exact(item[field], f"{place}.{field}")
             for field in ("cost", "capacity", "weight", "flow_after")

@@ -18,7 +18,7 @@ from ni_tools.formats.text.absent import ABSENT, Absent
 from ni_tools.formats.text.json_text import TOO_DEEP, inline, too_deep
 from ni_tools.formats.text.records import Column, split
 
-VERSION = 3
+VERSION = 4
 NETWORK_ALONE = {"ni-network": "ni-network.schema.json"}
 TYPES: dict[str, tuple[set[type], str]] = {
     "object": ({dict}, "an object"),

@@ -40,7 +40,7 @@ def solve_clearance(network: Network, question: WorstClearance, run: Run) -> Cle
         clearance = _clear(network, amount, budget, question.timing, run, proof)
     solution = clearance.solution
     if solution.period_seconds and run.settings.time_check and solution.flow_before and not run.control.interrupt[0]:
-        return with_time_check(clearance, run.control)
+        return with_time_check(clearance, run)
     return clearance
 
 
@@ -84,13 +84,13 @@ def _clear(
     control.describe = lambda: "timing the clearing with no strikes"
     start = FIRST_HORIZON
     if is_ours_to_cut(network, timing):
-        network = in_fitting_periods(network, LongRun(network, amount, settings, control).most, timing, control)
+        network = in_fitting_periods(network, LongRun(network, amount, settings, control).most, timing, run)
         start = 2 * (timing.periods or USUAL_PERIODS)
     long_run = LongRun(network, amount, settings, control)
     limit = _limit(network, timing)
     timer = Timer(network, long_run.most, settings, control, start, limit)
     before = timer.first_horizon((), free=False)
-    warn_if_odd(timer.study.graph.copies)
+    warn_if_odd(timer.study.engine.links, timer.horizon, has_a_route=timer.study.unopposed.flow > 0)
     never = long_run.most < amount
     stopping = () if never else long_run.stopping_plan(budget)
 
@@ -132,9 +132,9 @@ def _solution(
 ) -> Solution:
     """The plan, without the strikes that it does not need by then. Nothing stops this, not even Ctrl-C."""
     study = study_at(network, horizon, settings, Control(None, control.started))
-    plan = study.plan_of(strikes)
+    plan = study.engine.plan_of(strikes)
     study.engine.flow_left(Closure(plan))  # the quickest way to a flow that the rest can start from
-    return study.solution(budget, study.instance.outcome_of(plan))
+    return study.solution(budget, study.engine.outcome_of(plan))
 
 
 def _targets(strikes: Strikes) -> set[Key]:

@@ -17,11 +17,15 @@ from ni_tools.model.times import MINUTE, spoken
 from ni_tools.options.reading import Timing
 from ni_tools.options.solving import Settings
 from ni_tools.periods.cutting import in_periods
-from ni_tools.questions.clearing.timing import Timer, longest_horizon
+from ni_tools.questions.clearing.timing import Timer, is_solved_as_steady, longest_horizon
+from ni_tools.questions.run import Run
 from ni_tools.solver.control import Control
 
 USUAL_PERIODS = 100
 """With no strikes, the clearing takes at least about so many. One period is then 1% of the answer."""
+PERIODS_PER_CLOSURE = 5
+MOST_PERIODS = 10_000
+"""A steady network gets the first, unless the clearing would then take more than the second."""
 ROUGH_PERIODS = range(12, 400)
 """A first, rough cut says enough if the clearing takes so many of its periods."""
 PERIODS_PER_ROUTE = 8
@@ -73,7 +77,7 @@ def _rough_seconds(network: Network, amount: Number, most: float, control: Contr
         with collecting():  # the last cut will say what there is to say
             rough = _cut(network, _round_period(period, []))
         period = float(rough.period_seconds or period)
-        limit = int(min(ROUGH_PERIODS.stop, most / period, longest_horizon(rough)))
+        limit = int(min(ROUGH_PERIODS.stop, most / period, longest_horizon(rough, Settings())))
         horizon = Timer(rough, amount, Settings(), control, 3 * PERIODS_PER_ROUTE, limit).first_horizon((), free=False)
         seconds = period * (1 + (limit if horizon is None else horizon))
         if (horizon is None and seconds >= most) or horizon in ROUGH_PERIODS or seconds < 1:
@@ -82,14 +86,31 @@ def _rough_seconds(network: Network, amount: Number, most: float, control: Contr
     return min(seconds, most)
 
 
-def in_fitting_periods(network: Network, amount: Number, timing: Timing, control: Control) -> Network:
+def in_fitting_periods(network: Network, amount: Number, timing: Timing, run: Run) -> Network:
     """`amount` does arrive in the long run, as far as is known."""
     deadlines = [network.node(name).deadline_seconds for name in network.sinks]
     last_deadline = max(np.inf if deadline is None else float(deadline) for deadline in deadlines)
     duration = timing.duration.seconds if timing.duration else None
     most = min(float(duration or np.inf), last_deadline)
-    seconds = _rough_seconds(network, amount, most or 1, control)
+    seconds = _rough_seconds(network, amount, most or 1, run.control)
     spans = [span for span in (duration, *set(network.arcs.repair_seconds)) if span]
     period = _round_period(seconds / (timing.periods or USUAL_PERIODS), spans)
-    note(f"cut time into periods of {spoken(period)}, as the clearing takes about {spoken(round(seconds) or seconds)}.")
+    reason = f"the clearing takes about {spoken(round(seconds) or seconds)}"
+    shortest_closure = _shortest_closure(network)
+    finer = max(shortest_closure / PERIODS_PER_CLOSURE, seconds / MOST_PERIODS)
+    if not timing.periods and finer < period and _is_steady_once_cut(network, period, run.settings):
+        period = _round_period(finer, spans)
+        reason += f", and a closure can be as short as {spoken(shortest_closure)}"
+    note(f"cut time into periods of {spoken(period)}, as {reason}.")
     return _cut(network, period)
+
+
+def _shortest_closure(network: Network) -> float:
+    of_arcs = {seconds for seconds, cost in zip(network.arcs.repair_seconds, network.arcs.cost, strict=False) if cost}
+    of_nodes = {node.repair_seconds for node in network.nodes if node.cost}
+    return min(map(float, filter(None, of_arcs | of_nodes)), default=np.inf)
+
+
+def _is_steady_once_cut(network: Network, period: Number, settings: Settings) -> bool:
+    with collecting():
+        return is_solved_as_steady(_cut(network, period), settings)

@@ -39,7 +39,7 @@ class LongRun:
     def __init__(self, network: Network, amount: Number, settings: Settings, control: Control) -> None:
         self._study = Study(in_the_long_run(network, amount), settings, control, warnings=False)
         self._enough = in_units(amount, self._study)
-        self.most = min(amount, self._study.graph.number(self._study.unopposed.flow))
+        self.most = min(amount, self._study.number(self._study.unopposed.flow))
         """With no strikes, and up to the amount."""
 
     def stopping_plan(self, budget: Budget) -> Strikes | None:
@@ -47,7 +47,7 @@ class LongRun:
         study = self._study
         study.control.allow(LONG_RUN_SHARE)
         found = study.engine.solve(Request(budget, goal=self._enough - 1, label="in the long run: "))
-        strikes = study.strikes_of(found.plan)
+        strikes = study.engine.strikes_of(found.plan)
         return tuple(strike._replace(period=0) for strike in strikes) if found.flow < self._enough else None
 
 
@@ -63,7 +63,7 @@ class HorizonSearch:
         self._control = control
         self._proving = proving
         self.strikes: Strikes = ()
-        self.after = timer.first_horizon((), before - 1) if 0 in timer.study.costs else before
+        self.after = timer.first_horizon((), before - 1) if 0 in timer.study.engine.costs else before
         waited = by_waiting(timer.network, budget, timer.study.protected, before)
         self.upper = waited if waited is not None and waited <= timer.limit else None
         self.proof: IO[bytes] | None = None
@@ -107,12 +107,12 @@ class HorizonSearch:
         if found.flow < enough:
             control.allow(IMPROVING_SHARE)
             found = study.engine.solve(Request(self._budget, found, gap=IMPROVING_GAP, label=label))
-            self.strikes = study.strikes_of(found.plan)
+            self.strikes = study.engine.strikes_of(found.plan)
             self.after = timer.first_horizon(self.strikes, too_short=horizon)
         elif found.bound >= enough:
             self.upper = horizon
-            if study.instance.proof:
-                study.instance.proof.finish()
+            if study.engine.proof:
+                study.engine.proof.finish()
                 self.proof, stream = stream, self.proof
         if stream:
             stream.close()

@@ -11,13 +11,15 @@ from typing import IO
 
 from ni_tools import limits
 from ni_tools.expansion.groups import Plan
+from ni_tools.expansion.steady import is_steady
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number
 from ni_tools.model.results import Strike
-from ni_tools.model.strikes import struck
+from ni_tools.model.strikes import identify, struck
 from ni_tools.options.solving import Settings
 from ni_tools.questions.study import Study
 from ni_tools.solver.control import Control
+from ni_tools.solver.engines.choice import Expand
 from ni_tools.solver.request import Closure
 
 BYTES_PER_COPY = 1000
@@ -27,16 +29,23 @@ BYTES_PER_COPY = 1000
 def study_at(
     network: Network, horizon: int, settings: Settings, control: Control, proof: IO[bytes] | None = None
 ) -> Study:
-    return Study(replace(network, horizon=horizon), settings, control, proof, warnings=False)
+    """Every horizon gets the same engine, since one moves a plan's strikes to their worst times, and one does not."""
+    return Study(replace(network, horizon=horizon), settings, control, proof, warnings=False, expand=Expand.IF_NEEDED)
 
 
 def in_units(amount: Number, study: Study) -> int:
     """The least flow that is enough."""
-    return ceil(Fraction(amount) / study.graph.unit)
+    return ceil(Fraction(amount) / study.engine.unit)
 
 
-def longest_horizon(network: Network) -> int:
+def is_solved_as_steady(network: Network, settings: Settings) -> bool:
+    return settings.method == "exact" and is_steady(network, identify(network, settings.protect or ()))
+
+
+def longest_horizon(network: Network, settings: Settings) -> int:
     """The last that the limits of size allow."""
+    if is_solved_as_steady(network, settings):
+        return limits.HORIZON
     parts = 2 * (len(network.arcs) + len(network.node_index))
     return min(limits.HORIZON, min(limits.COPIES, limits.memory() // BYTES_PER_COPY) // parts)
 
@@ -47,15 +56,17 @@ def _settled_after(network: Network, strikes: Sequence[Strike]) -> int:
     changes = [len(value) for value in values if isinstance(value, tuple)] + [
         node.deadline or 0 for node in network.nodes
     ]
+    delays = 0
     for strike in strikes:
         target = struck(network, strike.kind, strike.id)
         fading = len(target.damage) if isinstance(target.damage, tuple) else 0
         changes.append((strike.period or 0) + max(target.repair or 0, fading) + 1)
-    return max(changes, default=0) + sum(network.arcs.transit)
+        delays += (target.repair or 0) + 1
+    return max([delays, *changes]) + sum(network.arcs.transit)
 
 
 class Timer:
-    """It keeps the network expanded to one long horizon, and closes the arrivals after a shorter one."""
+    """It keeps an engine for one long horizon, and closes the arrivals after a shorter one."""
 
     def __init__(
         self, network: Network, amount: Number, settings: Settings, control: Control, start: int, limit: int | None
@@ -63,7 +74,7 @@ class Timer:
         """It first expands to the horizon `start`. With no `limit`, it goes on while more arrives and time is left."""
         self.network = network
         self.amount = amount
-        self.limit = longest_horizon(network) if limit is None else limit
+        self.limit = longest_horizon(network, settings) if limit is None else limit
         self._may_give_up = limit is None
         self._settings = settings
         self._control = control
@@ -81,13 +92,13 @@ class Timer:
         arrived_earlier = None
         while True:
             if self.horizon > too_short:
-                plan = self.study.plan_of(strikes) if free else ()
+                plan = self.study.engine.plan_of(strikes) if free else ()
                 flow = self.study.engine.flow_left(Closure(plan), roughly=True)
                 if flow < self._enough:
                     flow = self.study.engine.flow_left(Closure(plan))
                 if flow >= self._enough:
                     return self._bisect(plan, too_short)
-                arrived = flow * self.study.graph.unit
+                arrived = flow * self.study.engine.unit
                 if self._may_give_up:
                     self._give_up_if(arrived == arrived_earlier and too_short > _settled_after(self.network, strikes))
                 arrived_earlier = arrived

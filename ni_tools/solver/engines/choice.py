@@ -1,17 +1,46 @@
-"""Picks the engine for a graph."""
+"""Picks the engine for a network."""
 
 from __future__ import annotations
 
-from ni_tools.expansion.steady import Seed
+from enum import Enum, auto
+
+from ni_tools.expansion.diagnose import warn_if_odd
+from ni_tools.expansion.graph import make_graph
+from ni_tools.model.network import Network
 from ni_tools.solver.engines.protocol import Engine
-from ni_tools.solver.engines.whole_graph import WholeGraph
-from ni_tools.solver.instance import Instance
+from ni_tools.solver.request import Setting
+
+LEAST_SIZE = 30_000
+LEAST_PERIODS = 200
+"""With fewer arcs times periods, and fewer periods too, the expanded network is as quick."""
 
 
-def engine_for(instance: Instance, seed: Seed | None) -> Engine:
-    """`seed` is a first subnetwork, if one pays. The instance's flows have just been solved with nothing closed."""
-    if seed and not instance.flows.wide:
-        from ni_tools.solver.engines.subnetwork import GrowingSubnetwork
+class Expand(Enum):
+    ALWAYS = auto()
+    IF_SMALL = auto()
+    IF_NEEDED = auto()
+    """The choice is then the same for every horizon."""
 
-        return GrowingSubnetwork(instance, seed.links)
-    return WholeGraph(instance)
+
+def engine_for(network: Network, horizon: int | None, setting: Setting, expand: Expand, warnings: bool) -> Engine:
+    """Ctrl-C raises Stopped."""
+    if horizon is not None and setting.tuning.method == "exact" and not _is_to_expand(network, horizon, expand):
+        from ni_tools.expansion.steady import steady_graph
+
+        if graph := steady_graph(network, horizon, setting.protected):
+            from ni_tools.solver.engines.steady import SteadyEngine
+
+            if warnings:
+                warn_if_odd(graph.links, horizon, has_a_route=graph.copies > 0)
+            return SteadyEngine(graph, setting)
+    from ni_tools.solver.engines.expanded import ExpandedEngine
+
+    return ExpandedEngine(make_graph(network, horizon, warnings=warnings), setting)
+
+
+def _is_to_expand(network: Network, horizon: int, expand: Expand) -> bool:
+    return expand is Expand.ALWAYS or (expand is Expand.IF_SMALL and is_small(network, horizon))
+
+
+def is_small(network: Network, horizon: int) -> bool:
+    return len(network.arcs) * horizon < LEAST_SIZE and horizon < LEAST_PERIODS

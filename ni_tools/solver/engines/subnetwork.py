@@ -1,4 +1,4 @@
-"""The engine that searches only the few links that flow uses, with the whole graph as the judge of each plan.
+"""Searches only the few links that flow uses, with the whole graph as the judge of each plan.
 
 Where a plan leaves more of the whole than of the subnetwork, that gains the links which the difference took.
 """
@@ -14,7 +14,7 @@ import numpy as np
 from ni_tools.expansion.flows import Flows
 from ni_tools.expansion.graph import FlowGraph
 from ni_tools.expansion.groups import Plan
-from ni_tools.expansion.steady import LAST_SHARE
+from ni_tools.expansion.seed import LAST_SHARE
 from ni_tools.expansion.subnetwork import Subnetwork, links_of, rows_on_a_route, subnetwork_of
 from ni_tools.kernels.arrays import AnyArray, Mask, Sides
 from ni_tools.solver.bounds.window_bound import Iterate

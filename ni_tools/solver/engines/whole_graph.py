@@ -1,4 +1,4 @@
-"""The engine that searches the whole graph: from true amounts to 64-bit problems, and back."""
+"""Searches the whole expanded graph: from true amounts to 64-bit problems, and back."""
 
 from __future__ import annotations
 
@@ -13,15 +13,13 @@ from ni_tools.expansion.groups import Plan
 from ni_tools.expansion.problem import MOST_BUDGET
 from ni_tools.kernels.arrays import AnyArray, as_index
 from ni_tools.kernels.maxflow import Stopped
-from ni_tools.model.measures import percent, relative_gap
-from ni_tools.model.numbers import digits
 from ni_tools.solver.bounds.window_bound import Iterate
 from ni_tools.solver.floor import floor_flow
 from ni_tools.solver.incumbent import Incumbent
 from ni_tools.solver.instance import Instance, Scaled
 from ni_tools.solver.methods import Methods
 from ni_tools.solver.plans.enumeration import enumerate_plans
-from ni_tools.solver.request import Closure, Outcome, Request
+from ni_tools.solver.request import Closure, Outcome, Request, progress_line
 
 UNROUNDED_WORK = 10**7
 SMALL_GRAPH = 500
@@ -140,11 +138,7 @@ class WholeGraph:
         return promised
 
     def _progress(self, request: Request, best: Incumbent, unit: int) -> str:
-        number = self.instance.graph.number
-        flow = best.flow * unit
-        bound = best.bound * unit
-        gap = percent(relative_gap(flow, bound))
-        return f"{request.label}flow {digits(number(flow))}, bound {digits(number(bound))}, gap {gap}"
+        return progress_line(request, best.flow, best.bound, unit * self.instance.graph.unit)
 
 
 def _has_room_for_digits(methods: Methods, flow: int, ceiling: int) -> bool:

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ni_tools.expansion.groups import Plan
-from ni_tools.kernels.arrays import Amounts, Index, Mask, as_index
+from ni_tools.kernels.arrays import Index, Mask
 from ni_tools.model.budget import Budget
-from ni_tools.solver.instance import Instance
-from ni_tools.solver.request import Outcome, Request, Targets
+from ni_tools.solver.engines.protocol import Engine, KeptCut
+from ni_tools.solver.request import Outcome, Targets
 
 KEPT_CUTS, NARROWEST = 128, 48
 """So many cuts are kept. The narrowest stay, since they let an attack do with the fewest targets."""
@@ -30,19 +30,20 @@ class Attacks:
     A target here is a street: the groups that are protected together.
     """
 
-    def __init__(self, instance: Instance, budget: Budget, street: Index, protectable: Mask) -> None:
+    def __init__(self, engine: Engine, budget: Budget, street: Index, protectable: Mask) -> None:
         """`street` has each group's, and `protectable` an entry for each street."""
-        self.instance = instance
+        self._engine = engine
         self.budget = budget
         self.protectable = protectable
         self._street = street
-        self.known: dict[Targets, Known] = {frozenset(): Known(instance.unopposed.flow, ())}
-        self._cuts: dict[bytes, tuple[int, Index]] = {}
-        """Each one's capacity and arcs, the one that was useful last at the end."""
-        self.learn(instance.unopposed)
+        self._costs = np.array(engine.costs, float)
+        self.known: dict[Targets, Known] = {frozenset(): Known(engine.unopposed.flow, ())}
+        self._cuts: dict[bytes, KeptCut] = {}
+        """The one that was useful last is at the end."""
+        self.learn(engine.unopposed)
 
     def targets(self, plan: Plan) -> Targets:
-        streets = self._street[self.instance.groups.group_of(plan)]
+        streets = self._street[self._engine.targets_of(plan)]
         return frozenset(streets[self.protectable[streets]].tolist())
 
     def groups_in(self, streets: Targets) -> Targets:
@@ -57,11 +58,11 @@ class Attacks:
         return targets
 
     def learn(self, outcome: Outcome) -> Targets:
-        cut = self.instance.graph.crossing(outcome.source_side)
-        self._cuts[cut.tobytes()] = int(self.instance.flows.capacity[cut].sum()), cut
+        cut = self._engine.keep_cut(outcome)
+        self._cuts[cut.key] = cut
         if len(self._cuts) > KEPT_CUTS:
-            narrow = sorted(capacity for capacity, _ in self._cuts.values())[NARROWEST]
-            del self._cuts[next(key for key, (capacity, _) in self._cuts.items() if capacity >= narrow)]
+            narrow = sorted(cut.capacity for cut in self._cuts.values())[NARROWEST]
+            del self._cuts[next(cut.key for cut in self._cuts.values() if cut.capacity >= narrow)]
         return self.add(outcome.flow, outcome.plan)
 
     def worst_against(self, protection: Targets) -> Known:
@@ -83,34 +84,30 @@ class Attacks:
 
         An attack on fewer targets is harder to touch, so it rules out more protections.
         """
-        instance = self.instance
-        immune_groups = self.groups_in(immune)
-        costs, methods = instance.scaled(Request(self.budget, immune=immune_groups), instance.flows.unopposed)
-        problem = methods.problem
-        budget = costs.budget(self.budget)
-        if costs.rounded or problem.rounded:
+        engine = self._engine
+        plan_against = engine.planner(self.budget, self.groups_in(immune))
+        if plan_against is None:
             return None
 
-        def attack(cut: Index, most: Amounts) -> Targets | None:
-            instance.control.check()
-            left, plan = methods.planner.windows.best_plan(cut, most, budget)
-            if left * problem.unit > level:
+        def attack(cut: KeptCut, allowed: Mask) -> Targets | None:
+            engine.control.check()
+            left, plan = plan_against(cut, allowed)
+            if left > level:
                 return None
-            if problem.free_plan:
-                return self.learn(instance.outcome_of(problem.with_free(plan)))
-            return self.add(left * problem.unit, plan)
+            has_free_strikes = not self._costs[engine.targets_of(plan)].all()
+            return self.learn(engine.outcome_of(plan)) if has_free_strikes else self.add(left, plan)
 
-        most = problem.most_strikes(budget, as_index(list(immune_groups)))
-        for key, (capacity, cut) in sorted(self._cuts.items(), key=lambda item: item[1][0]):
-            if (targets := attack(cut, most)) is None:
+        every = np.ones(len(self._street), bool)
+        for cut in sorted(self._cuts.values(), key=lambda cut: cut.capacity):
+            if (targets := attack(cut, every)) is None:
                 continue
-            self._cuts[key] = self._cuts.pop(key, (capacity, cut))
-            cheapest = {street: problem.cost[self._street == street].min() for street in targets}
+            self._cuts[cut.key] = self._cuts.pop(cut.key, cut)
+            cheapest = {street: self._costs[self._street == street].min() for street in targets}
             for street in sorted(targets, key=cheapest.__getitem__):
                 if street in targets and cheapest[street]:
                     allowed = ~self.protectable
                     allowed[list(targets - {street})] = True
-                    fewer = attack(cut, most * allowed[self._street])
+                    fewer = attack(cut, allowed[self._street])
                     targets = targets if fewer is None else fewer
             return targets
         return None

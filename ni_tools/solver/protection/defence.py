@@ -15,10 +15,9 @@ from ni_tools.kernels.hitting import HittingSets
 from ni_tools.kernels.maxflow import Stopped
 from ni_tools.model.budget import Budget
 from ni_tools.model.measures import percent, relative_gap
-from ni_tools.model.numbers import Number, common_unit, digits, total
+from ni_tools.model.numbers import Number, common_unit, digits, nearest, total
 from ni_tools.model.results import StopReason
 from ni_tools.solver.engines.protocol import Engine
-from ni_tools.solver.instance import Instance
 from ni_tools.solver.protection.attacks import Attacks, Known
 from ni_tools.solver.request import Outcome, Request, Targets
 
@@ -51,23 +50,20 @@ class Found(NamedTuple):
 class Defence:
     """Amounts are in the graph's unit."""
 
-    def __init__(
-        self, instance: Instance, engine: Engine, budget: Budget, street: Index, prices: list[Number | None]
-    ) -> None:
+    def __init__(self, engine: Engine, budget: Budget, street: Index, prices: list[Number | None]) -> None:
         """`street` has each group's. `prices` has what it costs to protect each street, or None where it cannot be."""
-        self.instance = instance
         self.budget = budget
-        self.control = instance.control
+        self.control = engine.control
         self._engine = engine
         self.prices = prices
-        self.attacks = Attacks(instance, budget, street, np.array([price is not None for price in self.prices], bool))
+        self.attacks = Attacks(engine, budget, street, np.array([price is not None for price in self.prices], bool))
         self.evidence: set[Targets] = set()
-        self.upper = instance.unopposed.flow
+        self.upper = engine.unopposed.flow
         self._label = ""
         self._base = 0
         self._slack = Fraction()
         """How near its bound a search for the worst plan may stop, for now."""
-        self.held = Held(frozenset(), instance.unopposed)
+        self.held = Held(frozenset(), engine.unopposed)
         """The protection with the best guarantee."""
         self.hopes: list[Targets] = [frozenset()]
         """Those against which a search for the worst plan has run its course."""
@@ -78,21 +74,22 @@ class Defence:
     def _progress(self) -> str:
         low = self.held.outcome.bound
         high = self.upper
-        number = self.instance.graph.number
+        unit = self._engine.unit
         gap = percent(relative_gap(high, low))
-        return f"{self._label}guaranteed {digits(number(low, True))}, upper bound {digits(number(high))}, gap {gap}"
+        guaranteed = digits(nearest(low * unit, round_down=True))
+        return f"{self._label}guaranteed {guaranteed}, upper bound {digits(nearest(high * unit))}, gap {gap}"
 
     def _solve(self, protection: Targets, enough: int, wanted: int) -> Outcome:
         """The worst plan, or the first that leaves `enough` or less. Its proof stays if it reaches `wanted`."""
-        instance = self.instance
-        mark = instance.proof.mark() if instance.proof else 0
-        start = replace(instance.outcome_of(self.attacks.worst_against(protection).plan), bound=self._base)
+        engine = self._engine
+        mark = engine.proof.mark() if engine.proof else 0
+        start = replace(engine.outcome_of(self.attacks.worst_against(protection).plan), bound=self._base)
         immune = self.attacks.groups_in(protection)
         outcome = self._engine.solve(
             Request(self.budget, start, enough=enough, immune=immune, gap=self._slack, heading=self._progress)
         )
-        if instance.proof and outcome.bound < wanted:
-            instance.proof.drop_since(mark)
+        if engine.proof and outcome.bound < wanted:
+            engine.proof.drop_since(mark)
         self.attacks.learn(outcome)
         return outcome
 
@@ -159,9 +156,9 @@ class Defence:
 
     def _reason(self) -> StopReason | None:
         low = self.held.outcome.bound
-        if self.instance.tuning.proves(self.upper, low):
+        if self._engine.tuning.proves(self.upper, low):
             return "proof"
-        return "gap" if self.upper - low <= self.instance.tuning.gap * low else None
+        return "gap" if self.upper - low <= self._engine.tuning.gap * low else None
 
     def _hope(self) -> tuple[int, Targets]:
         """The protection that does best against the attacks so far, and its flow."""
@@ -211,7 +208,7 @@ class Defence:
             self.control.allow(0.5, until)
             if self.attacks.worst_against(rest).flow >= outcome.flow and not self.control.stopped:
                 found = self._solve(rest, outcome.flow - 1, 0)
-                tied = found.flow == outcome.flow and self.instance.tuning.proves(found.flow, found.bound)
+                tied = found.flow == outcome.flow and self._engine.tuning.proves(found.flow, found.bound)
                 if tied or found.bound >= outcome.bound:
                     self.held = Held(rest, found)
                     continue
@@ -222,7 +219,7 @@ class Defence:
 
     def best(self, allowance: Number, share: float, label: str = "") -> Found:
         """Allowances must rise from call to call."""
-        instance = self.instance
+        engine = self._engine
         control = self.control
         self._label = label
         self.upper = self.attacks.known[frozenset()].flow
@@ -237,7 +234,7 @@ class Defence:
                 self._try(hope[1], self.held.outcome.bound, until, 0.6)
         protection, outcome = self.held
         if (worst := self.attacks.worst_against(protection)).flow < outcome.flow:
-            self.held = Held(protection, replace(instance.outcome_of(worst.plan), bound=outcome.bound))
+            self.held = Held(protection, replace(engine.outcome_of(worst.plan), bound=outcome.bound))
             self.attacks.learn(self.held.outcome)
         reason = self._reason() or (control.reason if late else "converged")
         if not self._trim(until) and reason == "proof":
@@ -251,11 +248,11 @@ class Defence:
 
     def carried(self, proved: bool) -> list[Known]:
         """The worst attack, with its true flow, followed by those that the answers rest on."""
-        instance = self.instance
+        engine = self._engine
         known = self.attacks.known
-        worst = instance.outcome_of(self.attacks.worst_against(frozenset()).plan)
-        if proved and not instance.tuning.proves(worst.flow, self._base):  # another may leave less than it is known to
-            scored = (instance.outcome_of(known[targets].plan) for targets in self.evidence)
+        worst = engine.outcome_of(self.attacks.worst_against(frozenset()).plan)
+        if proved and not engine.tuning.proves(worst.flow, self._base):  # another may leave less than it is known to
+            scored = (engine.outcome_of(known[targets].plan) for targets in self.evidence)
             worst = min([worst, *scored], key=lambda outcome: outcome.flow)
         others = sorted(known[targets] for targets in self.evidence if known[targets].plan != worst.plan)
         return [Known(worst.flow, worst.plan), *others]

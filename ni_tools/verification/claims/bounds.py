@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import cache, partial
 from typing import IO, Any
 
 from ni_tools.verification.claims.checker import (
@@ -12,6 +13,7 @@ from ni_tools.verification.claims.checker import (
     Json,
     shown,
 )
+from ni_tools.verification.plain_model import PlainLinks
 from ni_tools.verification.proofs.checking import Established, check_proof
 
 
@@ -22,7 +24,8 @@ class Proved:
         checker.show("checking the proof")
         self._checker = checker
         self.horizon = horizon
-        self._sections = list(check_proof(stream, checker.models(horizon), checker.chances, shown))
+        links = cache(partial(PlainLinks, checker.network, None if horizon is None else int(horizon)))
+        self._sections = list(check_proof(stream, links, partial(checker.models, horizon), checker.chances, shown))
         self.leaves = sum(section.leaves for section in self._sections)
 
     def _usable(self, immune: Sequence[Json]) -> list[Established]:

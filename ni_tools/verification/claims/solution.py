@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from fractions import Fraction
 from itertools import islice, zip_longest
 from typing import Any
@@ -102,7 +103,7 @@ def _idle_strikes(checker: Checker, claim: Json, flows: list[Flows]) -> Findings
 def _cuts(checker: Checker, claim: Json, flows: list[Flows]) -> Findings:
     """There is a cut for each scenario and weight."""
     entries: dict[tuple[str, Any], list[Json]] = {}
-    for entry in claim["cut"]:
+    for entry in _each_period(claim["cut"], claim["horizon"] or 0):
         entries.setdefault((entry.get("scenario", ""), entry.get("weight", 1)), []).append(entry)
     strikes = checker.strikes(claim["strikes"])
     for scenario, graph, by_rank in zip(checker.scenarios, checker.graphs(claim["horizon"]), flows, strict=True):
@@ -111,6 +112,16 @@ def _cuts(checker: Checker, claim: Json, flows: list[Flows]) -> Findings:
             yield from _cut(checker, graph, rank, entries.pop((scenario.name, graph.weights[rank]), []), left, value)
     if entries:
         yield "the cut names a scenario or a weight that the network lacks."
+
+
+def _each_period(cut: list[Json], horizon: int) -> Iterator[Json]:
+    """A run that is empty, or passes the horizon, ends in a period that does not exist."""
+    for entry in cut:
+        if "until" not in entry:
+            yield entry
+            continue
+        periods = range(int(entry.get("period", 0)), 1 + min(int(entry["until"]), int(horizon) + 1))
+        yield from (entry | {"period": period} for period in periods or [horizon + 1])
 
 
 def _copy_of(checker: Checker, model: PlainModel, entry: Json) -> int:

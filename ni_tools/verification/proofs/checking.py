@@ -4,18 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
+from functools import partial
 from itertools import count
 from typing import IO, NamedTuple
 
 from ni_tools import limits
-from ni_tools.verification.plain_model import PlainModel
+from ni_tools.verification.plain_model import PlainLinks, PlainModel
 from ni_tools.verification.proofs.leaves import Section, leaf_bound
 from ni_tools.verification.proofs.paths import Tree
-from ni_tools.verification.proofs.records import FalseProofError, Record, damaged, records
+from ni_tools.verification.proofs.records import Choice, FalseProofError, Record, damaged, records
 from ni_tools.verification.proofs.slices import Slices, most_slices
+from ni_tools.verification.proofs.static import StaticSection
 from ni_tools.verification.proofs.threads import Threads
 
 OUT_OF_PLACE = "a record is unknown or out of place"
+LeafBound = Callable[[Record, Sequence[Choice]], int | None]
 
 
 class Established(NamedTuple):
@@ -29,17 +32,28 @@ class Established(NamedTuple):
 
 
 def check_proof(
-    stream: IO[bytes], models: Sequence[PlainModel], chances: Sequence[Fraction], show: Callable[[Fraction], str]
+    stream: IO[bytes],
+    links: Callable[[], PlainLinks],
+    models: Callable[[], Sequence[PlainModel]],
+    chances: Sequence[Fraction],
+    show: Callable[[Fraction], str],
 ) -> Iterator[Established]:
-    """What each section establishes. Raises FalseProofError or InputError at the first fault."""
+    """What each section establishes. Raises FalseProofError or InputError at the first fault.
+
+    The `models` are expanded in time, and only a table of copies asks for them.
+    """
     remaining = records(stream)
     leaf_numbers = count(1)
     threads = None
     for record in remaining:
         if record.kind in ("copies", "threads"):
-            threads = _read_table(record, models, chances)
+            threads = _read_table(record, models(), chances)
         elif record.kind == "section" and threads is not None:
-            yield _check_section(Section(threads, record), remaining, leaf_numbers, show)
+            section = Section(threads, record)
+            yield _check_section(section, partial(leaf_bound, section), remaining, leaf_numbers, show)
+        elif record.kind == "static":
+            static = StaticSection(links(), record)
+            yield _check_section(static, static.leaf_bound, remaining, leaf_numbers, show)
         else:
             raise damaged(OUT_OF_PLACE)
 
@@ -52,13 +66,17 @@ def _read_table(record: Record, models: Sequence[PlainModel], chances: Sequence[
 
 
 def _check_section(
-    section: Section, remaining: Iterator[Record], leaf_numbers: Iterator[int], show: Callable[[Fraction], str]
+    section: Section | StaticSection,
+    bound_of: LeafBound,
+    remaining: Iterator[Record],
+    leaf_numbers: Iterator[int],
+    show: Callable[[Fraction], str],
 ) -> Established:
     """Work out each leaf's bound. At the end, the leaves that reach the claimed bound must cover every plan."""
     tree = Tree()
     for record in remaining:
         if record.kind == "leaf":
-            _add_leaf(tree, section, record, next(leaf_numbers))
+            _add_leaf(tree, bound_of, record, next(leaf_numbers))
         elif record.kind == "end":
             claimed = record.whole("bound")
             tree.check(claimed, lambda units: show(units * section.unit))
@@ -68,11 +86,11 @@ def _check_section(
     raise damaged("a section has no end")
 
 
-def _add_leaf(tree: Tree, section: Section, record: Record, number: int) -> None:
+def _add_leaf(tree: Tree, bound_of: LeafBound, record: Record, number: int) -> None:
     if number > limits.PROOF_LEAVES:
         raise damaged(f"it has over {limits.PROOF_LEAVES:,} leaves, the limit")
     path = record.path()
     try:
-        tree.add(path, number, leaf_bound(section, record, path))
+        tree.add(path, number, bound_of(record, path))
     except FalseProofError as error:
         raise FalseProofError(f"leaf {number} {error}") from None

@@ -35,6 +35,8 @@ class Conditions:
     """A strike starts in each of these."""
     barred: list[Starts] = field(default_factory=list)
     """No strike starts in any of these."""
+    limit_is_crossed: dict[int, bool] = field(default_factory=dict)
+    """For some nodes that have a supply or a demand."""
 
     @property
     def forced(self) -> list[tuple[int, int]]:
@@ -49,6 +51,8 @@ def conditions_of(path: Sequence[Choice], parts: int) -> Conditions:
             found.on_sink_side.append((subject, yes))
         elif subject[0] >= parts:
             raise FalseProofError("chooses on a part that the network lacks")
+        elif kind == "limit":
+            found.limit_is_crossed[subject[0]] = yes
         elif kind == "start":
             (found.made if yes else found.barred).append(Starts(*subject))
         elif yes:  # more than so many strikes

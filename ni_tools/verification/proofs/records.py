@@ -15,12 +15,12 @@ from ni_tools import limits
 from ni_tools.errors import InputError
 from ni_tools.verification.plain_model import Array
 
-FIRST_LINES = (b"ni-proof 1\n", b"ni-proof 2\n")
+FIRST_LINES = (b"ni-proof 1\n", b"ni-proof 2\n", b"ni-proof 3\n")
 LONGEST_LINE = 2**22
 WIDEST_AMOUNT = 400
 """In bytes."""
 MOST_SHIFT = 200
-NUMBERS_IN = {"count": 3, "start": 4, "side": 4}
+NUMBERS_IN = {"count": 3, "start": 4, "side": 4, "limit": 2}
 """How many numbers follow each kind of choice. The last is its answer."""
 
 
@@ -123,12 +123,7 @@ class Record:
             raise damaged("it ends within a record, or that would not fit in memory")
         return data
 
-    def slice_table(self) -> tuple[SliceTable, Array]:
-        """The table, and for each row whether it continues the thread of the row before."""
-        threaded = self.kind == "threads"
-        columns = len(SliceTable._fields) + threaded
-        count = self.whole("count", min(limits.COPIES, limits.memory() // 400))
-        size = 4 * columns * count
+    def _unpacked(self, size: int) -> bytes:
         packed = self._take(self.whole("bytes", size + size // 100 + 100))
         inflater = zlib.decompressobj()
         try:
@@ -136,7 +131,20 @@ class Record:
         except zlib.error:
             data = b""
         if len(data) != size or not inflater.eof:
-            raise damaged("its table of copies does not unpack to its stated size")
+            raise damaged("a table does not unpack to its stated size")
+        return data
+
+    def static_flow(self, most_links: int) -> Array:
+        """Three rows: each link's role, its part, and what it carries."""
+        count = self.whole("count", most_links)
+        return np.frombuffer(self._unpacked(8 * 3 * count), "<i8").reshape(3, count)
+
+    def slice_table(self) -> tuple[SliceTable, Array]:
+        """The table, and for each row whether it continues the thread of the row before."""
+        threaded = self.kind == "threads"
+        columns = len(SliceTable._fields) + threaded
+        count = self.whole("count", min(limits.COPIES, limits.memory() // 400))
+        data = self._unpacked(4 * columns * count)
         differences = np.frombuffer(data, "<i4").reshape(columns, count)
         values = list(differences.astype(np.int64).cumsum(axis=1))
         continues = values.pop() != 0 if threaded else np.zeros(count, bool)
@@ -160,9 +168,7 @@ def _check_first_line(line: bytes) -> None:
     if line in FIRST_LINES:
         return
     if version := re.fullmatch(rb"ni-proof (\d+)\n", line):
-        raise InputError(
-            f"this is version {int(version[1])} of ni-proof, and 1 and 2 are known here. Upgrade ni-tools."
-        )
+        raise InputError(f"this is version {int(version[1])} of ni-proof, and 1 to 3 are known here. Upgrade ni-tools.")
     raise InputError("this is no proof. Give the file that --proof wrote.")
 
 

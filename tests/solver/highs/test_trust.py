@@ -18,6 +18,7 @@ from ni_tools.options.generating import Grid
 from ni_tools.options.solving import Settings
 from ni_tools.questions.study import Study
 from ni_tools.solver.control import Control
+from ni_tools.solver.engines.choice import Expand
 from ni_tools.solver.highs import mip
 from ni_tools.solver.incumbent import Incumbent
 from ni_tools.solver.planner import Planner
@@ -60,8 +61,10 @@ def test_numbers_of_up_to_18_digits_against_enumeration(seed):
 @pytest.mark.parametrize("seed", range(4))
 def test_a_poor_start_is_whole_and_leaves_the_bound_valid(seed):
     network = generate(Grid(4, 4, cost=(1, 3), transit=(0, 2), repair=(1, 3), budget=5, horizon=10, seed=seed))
-    study = Study(network, Settings(), Control(None))
-    problem, budget = problem_for(study.instance.flows, study.groups, study.costs, Budget(network.budget))
+    study = Study(network, Settings(), Control(None), expand=Expand.ALWAYS)
+    problem, budget = problem_for(
+        study.engine.instance.flows, study.engine.groups, study.engine.costs, Budget(network.budget)
+    )
     program, planner, best = make_program(problem, budget), Planner(problem, study.control), Incumbent(budget, 10**9)
     poor = (int(program.slot[seed]),)
     flow = planner.score(poor, best)
@@ -73,7 +76,9 @@ def test_a_poor_start_is_whole_and_leaves_the_bound_valid(seed):
 
     mip.solve_mip(problem, planner, best, threads=1, seed=0)
     optimum = ni.solve(network, threads=1).flow_after
-    assert study.graph.number(best.bound * problem.unit) == optimum < study.graph.number(flow * problem.unit)
+    assert (
+        study.engine.graph.number(best.bound * problem.unit) == optimum < study.engine.graph.number(flow * problem.unit)
+    )
 
 
 @pytest.mark.parametrize("to", ["mps", "lp"])

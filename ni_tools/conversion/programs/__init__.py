@@ -1,0 +1,1 @@
+"""The integer programs that are written for other solvers."""

@@ -1,0 +1,110 @@
+"""Hands a search on a steady network over to the expanded one, whose window bound is stronger."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from decimal import Decimal
+from fractions import Fraction
+from typing import TYPE_CHECKING, Protocol
+
+import numpy as np
+
+from ni_tools.errors import InputError
+from ni_tools.expansion.graph import make_graph
+from ni_tools.expansion.groups import Plan
+from ni_tools.expansion.steady import SteadyGraph
+from ni_tools.model.network import Network
+from ni_tools.model.numbers import Capacity
+from ni_tools.model.results import Strike
+from ni_tools.solver.request import Outcome, Request, Setting, Targets
+
+if TYPE_CHECKING:
+    from ni_tools.solver.engines.expanded import ExpandedEngine
+
+LEAST_PATIENCE = 1_500_000
+SCANS_PER_COPY_AND_PERIOD = 0.1
+"""The static search gets this much work first. That is a small share of what the expanded one would take."""
+COPIES_PER_SECOND = 500_000
+"""About so many are made and given their first flow. No limit can stop that."""
+
+
+class Static(Protocol):
+    """What is needed of the engine that hands over."""
+
+    def outcome_of(self, plan: Plan) -> Outcome: ...
+    def strikes_of(self, plan: Plan) -> tuple[Strike, ...]: ...
+    def plan_of(self, strikes: tuple[Strike, ...], immune: Targets) -> Plan: ...
+
+
+class Fallback:
+    def __init__(self, static: Static, graph: SteadyGraph, setting: Setting) -> None:
+        self._static = static
+        self._graph = graph
+        self._setting = setting
+        self._expanded: ExpandedEngine | None = None
+        self._is_too_large = False
+
+    @property
+    def copies(self) -> int:
+        return self._expanded.copies if self._expanded else 0
+
+    @property
+    def patience(self) -> float:
+        """The work that the static search gets below its root. It gets none once it has failed."""
+        if self._expanded:
+            return 0
+        return LEAST_PATIENCE + SCANS_PER_COPY_AND_PERIOD * self._graph.copies * self._graph.periods
+
+    def is_ready(self) -> bool:
+        """It expands the network now, if there is memory and time for that. Ctrl-C raises Stopped."""
+        from ni_tools.solver.engines.expanded import ExpandedEngine
+
+        graph = self._graph
+        has_time = graph.copies < COPIES_PER_SECOND * self._setting.control.remaining
+        if has_time and not (self._expanded or self._is_too_large):
+            try:
+                copied = make_graph(_without_odd_waiting(graph), graph.periods - 1, warnings=False)
+            except InputError:
+                self._is_too_large = True
+            else:
+                self._expanded = ExpandedEngine(copied, self._setting)
+        return self._expanded is not None
+
+    def solve(self, request: Request) -> Outcome:
+        """The request and the outcome are the static engine's. The expanded one may have a coarser unit."""
+        expanded = self._expanded
+        start = request.start
+        assert expanded is not None and start is not None
+        coarser = int(expanded.unit / self._graph.unit) or 1
+        immune_owners = self._graph.owners[list(request.immune)]
+        immune = frozenset(np.flatnonzero(np.isin(expanded.owners, immune_owners)).tolist())
+        plan = expanded.plan_of(self._static.strikes_of(start.plan), immune)
+        found = expanded.solve(
+            request._replace(
+                start=replace(expanded.outcome_of(plan), bound=start.bound // coarser, work=start.work),
+                goal=None if request.goal is None else request.goal // coarser,
+                enough=request.enough // coarser,
+                immune=immune,
+            )
+        )
+        best = start
+        if found.flow * coarser < start.flow:
+            best = self._static.outcome_of(self._static.plan_of(expanded.strikes_of(found.plan), request.immune))
+        return replace(best, bound=max(start.bound, found.bound * coarser), cut_short=found.cut_short, work=found.work)
+
+
+def _without_odd_waiting(graph: SteadyGraph) -> Network:
+    """Waiting changes no optimum. Without loops, or stores of odd sizes, no flow or cost has a finer unit there."""
+    network = graph.links.network
+    arcs = network.arcs
+    is_loop = np.equal(*network.ends).tolist()
+    if any(is_loop):
+        arcs = replace(
+            arcs, capacity=tuple(0 if loop else most for loop, most in zip(is_loop, arcs.capacity, strict=True))
+        )
+
+    def is_odd(storage: Capacity) -> bool:
+        return isinstance(storage, int | Decimal) and storage != 0 and Fraction(storage) % graph.unit != 0
+
+    nodes = tuple(node._replace(storage=0) if is_odd(node.storage) else node for node in network.nodes)
+    return network if arcs is network.arcs and nodes == network.nodes else replace(network, arcs=arcs, nodes=nodes)

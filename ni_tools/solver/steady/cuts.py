@@ -1,0 +1,107 @@
+"""Cuts of a steady network, and the best strikes against one."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ni_tools.expansion.groups import Plan
+from ni_tools.expansion.steady import SteadyGraph
+from ni_tools.kernels.arrays import Amounts, AnyArray, Index, Mask, as_index, ranges
+
+MOST_CELLS = 200_000
+"""A knapsack of more items times budget is filled greedily."""
+
+
+class Cut(NamedTuple):
+    """Each node joins the source side in some period, and stays there. So an arc crosses for one run of periods."""
+
+    arcs: Index
+    start: Amounts
+    run: Amounts
+    """For each of those arcs, the first period in which it crosses, and in how many."""
+
+
+def cut_at(graph: SteadyGraph, potentials: Amounts, length: Amounts | None = None) -> Cut:
+    """`length` is given where the horizon is shorter than the graph's."""
+    joins = np.clip(potentials, 0, graph.periods)
+    start = joins.take(graph.arcs.tail)
+    run = joins.take(graph.arcs.head) - start - (graph.length if length is None else length)
+    arcs = as_index(np.flatnonzero(run > 0))
+    return Cut(arcs, start[arcs], run[arcs])
+
+
+def open_run(graph: SteadyGraph, cut: Cut, counts: Amounts) -> Amounts:
+    """For how many periods each arc crosses and is not down. A supply or a demand counts once."""
+    down = np.append(counts, 0)[graph.target[cut.arcs]] * graph.arc_span[cut.arcs]
+    return np.where(graph.is_limit[cut.arcs], 1, np.maximum(0, cut.run - down))
+
+
+def left_by(graph: SteadyGraph, cut: Cut, counts: Amounts) -> int:
+    """These strikes, at their worst times, leave no more."""
+    return int(graph.capacity[cut.arcs].astype(object) @ open_run(graph, cut, counts).astype(object))
+
+
+def strikes_to_close(graph: SteadyGraph, cut: Cut) -> Amounts:
+    """For each target, how many strikes keep it down for as long as it crosses."""
+    counts = np.zeros(len(graph.costs) + 1, np.int64)
+    np.maximum.at(counts, graph.target[cut.arcs], -(-cut.run // np.maximum(1, graph.arc_span[cut.arcs])))
+    return counts[:-1]
+
+
+def plan_of(counts: Amounts) -> Plan:
+    struck = np.flatnonzero(counts)
+    return tuple(np.repeat(struck, counts[struck]).tolist())
+
+
+def best_strikes(graph: SteadyGraph, cut: Cut, cost: Amounts, budget: int, allowed: Mask, made: Amounts) -> Amounts:
+    """The strikes that are `made`, and those that the budget best adds against this cut."""
+    run = open_run(graph, cut, made)
+    usable = np.append(allowed, False)[graph.target[cut.arcs]] & (run > 0)
+    arcs = cut.arcs[usable]
+    run = run[usable]
+    span = graph.arc_span[arcs]
+    price = cost[graph.target[arcs]]
+    useful = -(-run // span)
+    arc, earlier = ranges(np.where(price > 0, np.minimum(useful, min(budget, 2**62) // np.maximum(price, 1)), useful))
+    gain = graph.capacity[arcs[arc]] * np.minimum(span[arc], run[arc] - earlier * span[arc]).astype(float)
+    chosen = _knapsack(gain, price[arc], budget)
+    return made + np.bincount(graph.target[arcs[arc[chosen]]], minlength=len(made))
+
+
+def _knapsack(gain: AnyArray, price: Amounts, budget: int) -> AnyArray:
+    """The positions of the items to take."""
+    order = np.argsort(price / gain, kind="stable")
+    free = order[price[order] == 0]
+    order = order[len(free) :]
+    is_mixed = len(order) > 0 and price[order].min() < price[order].max()
+    exact = is_mixed and len(order) * budget <= MOST_CELLS
+    taken = (_by_table if exact else _greedily)(gain[order], price[order].tolist(), budget)
+    return np.append(free, order[taken])
+
+
+def _greedily(_: AnyArray, prices: list[int], budget: int) -> list[int]:
+    taken = []
+    for item, price in enumerate(prices):
+        if price <= budget:
+            taken.append(item)
+            budget -= price
+        if not budget:
+            break
+    return taken
+
+
+def _by_table(gain: AnyArray, prices: list[int], budget: int) -> list[int]:
+    best = np.zeros(budget + 1)
+    takes = np.zeros((len(prices), budget + 1), bool)
+    for item, price in enumerate(prices):
+        with_it = best[: budget + 1 - price] + gain[item]
+        takes[item, price:] = with_it > best[price:]
+        np.maximum(best[price:], with_it, out=best[price:])
+    taken = []
+    for item in reversed(range(len(prices))):
+        if takes[item, budget]:
+            taken.append(item)
+            budget -= prices[item]
+    return taken

@@ -1,0 +1,121 @@
+"""The flow that counts of strikes leave at their worst times: a circulation of least cost, on lengthened arcs."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ni_tools.expansion.steady import SteadyGraph
+from ni_tools.kernels.arrays import Amounts, Sides
+from ni_tools.kernels.circulation import Circulation
+from ni_tools.solver.steady.cuts import Cut, cut_at, left_by
+
+UNDECIDED, CROSSED, NOT_CROSSED, ABSENT = range(4)
+"""What is known of each supply and demand. A cut that crosses one pays for all of it, and is rid of its terminal."""
+
+
+class Least(NamedTuple):
+    flow: int
+    zones: Sides
+    """As a minimum cut has them."""
+
+
+class SteadyFlows:
+    """One warm kernel. It works in units of 2**-shift of the graph's."""
+
+    def __init__(self, graph: SteadyGraph) -> None:
+        self.graph = graph
+        self.kernel = Circulation(graph.nodes, graph.arcs.tail, graph.arcs.head, graph.first_reached)
+        self.capacity = graph.capacity << graph.shift
+        self.undecided = np.full(len(graph.limits), UNDECIDED, np.int8)
+        self.solves = 0
+
+    def lengthened(self, counts: Amounts, length: Amounts | None = None) -> Amounts:
+        graph = self.graph
+        return np.asarray((graph.length if length is None else length) + graph.by_arc(counts * graph.span, 0))
+
+    def value(self, capacity: Amounts, length: Amounts, zones: Sides, stop: Sides | None = None) -> int:
+        """No cut that agrees with `zones` carries less.
+
+        An undecided zone is held to an even rate, so it never runs out.
+        """
+        graph = self.graph
+        paid = 0
+        if len(zones):
+            whole = self.capacity[graph.limits]
+            capacity = capacity.copy()
+            capacity[graph.limits] = np.where(zones == UNDECIDED, whole // graph.window[graph.limits], whole)
+            capacity[graph.limits[(zones == CROSSED) | (zones == ABSENT)]] = 0
+            paid = int(whole[zones == CROSSED].sum())
+        self.solves += 1
+        return paid - self.kernel.solve(capacity, length, stop)
+
+    def cut(self, nearest: bool = True, length: Amounts | None = None) -> Cut:
+        """Of the last solve's minimum cuts, the one nearest to the sources, or else to the sinks."""
+        return cut_at(self.graph, self.kernel.extreme_potentials(lowest=not nearest), length)
+
+    def zones_in(self, cut: Cut) -> Sides:
+        return np.where(np.isin(self.graph.limits, cut.arcs), CROSSED, NOT_CROSSED).astype(np.int8)
+
+    def doubts(self, cut: Cut) -> Amounts:
+        """For each zone, about how much the even rate takes from this cut."""
+        graph = self.graph
+        share = np.zeros(len(graph.limits))
+        crossing = graph.is_limit[cut.arcs]
+        share[np.searchsorted(graph.limits, cut.arcs[crossing])] = cut.run[crossing] / graph.window[cut.arcs[crossing]]
+        return np.asarray(np.maximum(0, np.minimum(share, 1 - share)) * graph.capacity[graph.limits])
+
+    def least(
+        self, counts: Amounts, length: Amounts | None = None, zones: Sides | None = None, stop: Sides | None = None
+    ) -> Least:
+        """The true flow. The kernel is left with it, or with its minimum cut where there are zones."""
+        lengthened = self.lengthened(counts, length)
+        zones = self.undecided if zones is None else zones
+        if UNDECIDED in zones:
+            zones = self._best_zones(counts, length, zones, stop)
+        return Least(self.value(self.capacity, lengthened, zones, stop) >> self.graph.shift, zones)
+
+    def _best_zones(self, counts: Amounts, length: Amounts | None, given: Sides, stop: Sides | None) -> Sides:
+        """Branch and bound on which supplies and demands the cut crosses."""
+        graph = self.graph
+        lengthened = self.lengthened(counts, length)
+        absent = graph.limits[given == ABSENT]
+        best: Least | None = None
+        waiting = [given]
+        while waiting:
+            zones = waiting.pop()
+            bound = -(-self.value(self.capacity, lengthened, zones, stop) >> graph.shift)
+            if best and bound >= best.flow:
+                continue
+            cut = cut_at(graph, self.kernel.potentials(), length)
+            flow = left_by(graph, cut, counts) - int(graph.capacity[np.intersect1d(absent, cut.arcs)].sum())
+            if best is None or flow < best.flow:
+                best = Least(flow, np.where(given == UNDECIDED, self.zones_in(cut), given))
+            if bound < best.flow and UNDECIDED in zones:
+                zone = np.where(zones == UNDECIDED, self.doubts(cut), -1).argmax()
+                waiting += [decided(zones, int(zone), state) for state in (NOT_CROSSED, CROSSED)]
+        assert best is not None
+        return best.zones
+
+    def through_zones(self, counts: Amounts) -> list[int]:
+        """What one maximum flow takes of each supply and demand: each gets what it adds to those before it."""
+        graph = self.graph
+        amounts = [0] * len(graph.limits)
+        is_demand = graph.arcs.closes[graph.limits] > 0
+        for one_end in (np.flatnonzero(is_demand), np.flatnonzero(~is_demand)):
+            zones = self.undecided.copy()
+            zones[one_end] = ABSENT
+            before = self.least(counts, zones=zones).flow if len(one_end) else 0
+            for zone in one_end.tolist():
+                zones[zone] = UNDECIDED
+                after = self.least(counts, zones=zones).flow
+                amounts[zone] = after - before
+                before = after
+        return amounts
+
+
+def decided(zones: Sides, zone: int, state: int) -> Sides:
+    changed = zones.copy()
+    changed[zone] = state
+    return changed

@@ -1,0 +1,180 @@
+"""Branch and bound on how many strikes each target gets, and on which supplies and demands the cut crosses."""
+
+from __future__ import annotations
+
+import heapq
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from ni_tools.expansion.groups import Plan
+from ni_tools.kernels.arrays import Amounts, Mask, Sides
+from ni_tools.kernels.maxflow import Stopped
+from ni_tools.solver.incumbent import Incumbent
+from ni_tools.solver.steady.cuts import Cut, best_strikes, left_by, plan_of
+from ni_tools.solver.steady.flows import CROSSED, NOT_CROSSED, UNDECIDED, SteadyFlows
+from ni_tools.solver.steady.leaves import Choice, Path, StaticSection
+from ni_tools.solver.steady.relaxation import ClippedBound, Domain, Relaxed
+
+SCANS_PER_SOLVE = 20_000
+"""What Python spends on each flow, in the kernel's measure of work."""
+PROMISING = 1.1
+"""Below the root, a plan is scored only if its own cut carries under so many times the best flow."""
+
+
+class Spending(NamedTuple):
+    """In one unit of cost."""
+
+    cost: Amounts
+    budget: int | None
+    """None: it has no end."""
+    allowed: Mask
+
+
+class Node(NamedTuple):
+    bound: int
+    number: int
+    """Of two with one bound, the later comes first."""
+    path: Path
+    price: float
+    split: Choice
+    leaf: bytes
+    """Its proof, should the search end here."""
+
+
+class SteadySearch:
+    def __init__(
+        self,
+        scoring: SteadyFlows,
+        bounding: SteadyFlows,
+        spending: Spending,
+        best: Incumbent,
+        stop: Sides,
+        section: StaticSection | None,
+    ) -> None:
+        """Plans and bounds each have a kernel, since their flows are little alike."""
+        self._graph = scoring.graph
+        self._scoring = scoring
+        self._bounding = bounding
+        self._bound = ClippedBound(bounding, spending.cost, stop, keep_flows=section is not None)
+        self._spending = spending
+        self._best = best
+        self._stop = stop
+        self._section = section
+        self._scored: set[tuple[Plan, bytes]] = set()
+        self._open: list[Node] = []
+        self._least_closed = best.flow
+        self._numbers = count(0, -1)
+        self.price = 0.0
+        """The root's."""
+
+    @property
+    def work(self) -> int:
+        return sum(flows.kernel.scans + SCANS_PER_SOLVE * flows.solves for flows in (self._scoring, self._bounding))
+
+    def start(self, cut: Cut, price: float) -> None:
+        """Make plans from this cut, and solve the root. With a price of 0, it guesses one."""
+        best = self._best
+        before = left_by(self._graph, cut, self._graph.counts(()))
+        self._follow(cut, self._domain(()), within=np.inf)
+        if best.settled:
+            return
+        guess = ((before - best.flow) or before) / (self._spending.budget or 1) * 2**self._graph.shift
+        self._open = self._solved((), price or guess)
+        self._publish()
+
+    def run(self, work: float) -> None:
+        """Until it is settled, or has done so much more work. Raises Stopped at a limit."""
+        until = self.work + work
+        while not self._best.settled and self._open and self.work < until:
+            if self._stop[0]:
+                raise Stopped
+            node = self._open[0]
+            paths = ((*node.path, node.split._replace(yes=yes)) for yes in (True, False))
+            children = [child for path in paths for child in self._solved(path, node.price)]
+            heapq.heappop(self._open)  # not before, as a limit may stop the work on its children
+            for child in children:
+                heapq.heappush(self._open, child)
+            self._publish()
+
+    def open_leaves(self) -> list[bytes]:
+        return [node.leaf for node in self._open]
+
+    def _publish(self) -> None:
+        self._best.raise_bound(min([self._least_closed, *(node.bound for node in self._open[:1])]))
+
+    def _domain(self, path: Path) -> Domain:
+        cost, budget, allowed = self._spending
+        made = np.zeros(len(cost), np.int64)
+        allowed = allowed.copy()
+        zones = self._scoring.undecided.copy()
+        for is_zone, item, strikes, yes in path:
+            if is_zone:
+                zones[item] = CROSSED if yes else NOT_CROSSED
+            elif yes:
+                made[item] = strikes + 1
+            else:
+                allowed[item] = False
+        if budget is None:
+            return Domain(made, allowed, None, zones)
+        spare = budget - sum(int(cost[choice.item]) for choice in path if choice.yes and not choice.is_zone)
+        return Domain(made, allowed & (cost <= min(spare, 2**62)), spare, zones)
+
+    def _solved(self, path: Path, price: float) -> list[Node]:
+        """The node with this path, unless its bound closes it."""
+        best = self._best
+        domain = self._domain(path)
+        relaxed = self._bound.solve(domain, price, best.cutoff)
+        probe = relaxed.best
+        best.count("nodes")
+        self.price = self.price if path else probe.price
+        if probe.bound < best.cutoff:
+            for _, mixed in relaxed.mix:
+                self._follow(mixed.cut, domain, PROMISING if path else np.inf)
+        leaf = self._section.leaf(path, probe) if self._section else b""
+        closes = probe.bound >= best.cutoff
+        if self._section and (closes or not path):
+            self._section.write(leaf)
+        if closes:
+            self._least_closed = min(self._least_closed, probe.bound)
+            return []
+        return [Node(probe.bound, next(self._numbers), path, probe.price or price, self._split(domain, relaxed), leaf)]
+
+    def _split(self, domain: Domain, relaxed: Relaxed) -> Choice:
+        """A zone that the cuts leave in doubt, or else the target whose fraction of a strike takes most."""
+        graph = self._graph
+        undecided = domain.zones == UNDECIDED
+        taken = np.zeros(len(domain.made) + 1)
+        doubt = np.zeros(len(undecided))
+        for weight, probe in relaxed.mix:
+            arcs = probe.cut.arcs
+            np.add.at(taken, graph.target[arcs], weight * probe.strikes * graph.reach[arcs] * graph.capacity[arcs])
+            doubt += weight * self._bounding.doubts(probe.cut) * undecided
+        taken = np.where(domain.allowed & (self._spending.cost > 0), taken[:-1], -1)
+        if undecided.any() and (doubt.any() or taken.max(initial=0) <= 0 or domain.spare is None):
+            return Choice(True, int(np.where(undecided, doubt, -1).argmax()), 0, True)
+        target = int(taken.argmax())
+        assert taken[target] >= 0, "with nothing left to choose, the bound is a plan's flow"
+        return Choice(False, target, int(domain.made[target]), True)
+
+    def _follow(self, cut: Cut, domain: Domain, within: float) -> None:
+        """Alternate between the best plan against a cut and the cuts that the plan leaves, until a plan recurs."""
+        graph = self._graph
+        best = self._best
+        scoring = self._scoring
+        cost = self._spending.cost if domain.spare is not None else 0 * self._spending.cost
+        cuts = [cut]
+        while cuts and not best.settled:
+            cut = cuts.pop()
+            counts = best_strikes(graph, cut, cost, domain.spare or 0, domain.allowed, domain.made)
+            plan = plan_of(counts)
+            left = left_by(graph, cut, counts)
+            best.offer(plan, left)
+            zones = scoring.zones_in(cut)
+            if left > within * best.flow or (plan, zones.tobytes()) in self._scored:
+                continue
+            self._scored.add((plan, zones.tobytes()))
+            flow = scoring.least(counts, zones=zones, stop=self._stop).flow
+            if best.offer(plan, flow) or (flow < left and within == np.inf):
+                cuts = [scoring.cut(nearest=False), scoring.cut()]

@@ -1,0 +1,192 @@
+"""The bound that a static flow gives, with no expansion in time: "Static sections" in docs/proofs.md."""
+
+from __future__ import annotations
+
+import heapq
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from math import ceil, floor, inf
+from typing import NamedTuple
+
+import numpy as np
+
+from ni_tools.verification.plain_model import LIMIT, THROUGH, PlainLinks, capacity_in
+from ni_tools.verification.proofs.paths import Conditions, conditions_of
+from ni_tools.verification.proofs.records import MOST_SHIFT, Choice, FalseProofError, Record
+
+
+class Used(NamedTuple):
+    """A link that carries some of the leaf's flow."""
+
+    tail: int
+    head: int
+    length: int
+    """Its travel time, and the spans of the strikes that the leaf forces on it."""
+    amount: int
+    target: int
+
+
+class StaticSection:
+    """What the leaves of one section share. Amounts are in its unit, times 2**shift."""
+
+    def __init__(self, model: PlainLinks, record: Record) -> None:
+        network = model.network
+        if model.static or network.layered:
+            raise FalseProofError("it has a static section, but the network is not steady")
+        self.unit = record.ratio("unit")
+        self.protected = frozenset(record.numbers("protected"))
+        self.below = None if record.fields.get("below") is None else record.ratio("below")
+        self._cost_unit = record.ratio("cost_unit")
+        self._budget = None if self.below is None else ceil(self.below / self._cost_unit) - 1
+        self._model = model
+
+        links = model.links
+        direct = np.flatnonzero(links.role <= THROUGH)
+        self._link = np.full((THROUGH + 1, len(model.parts)), -1)
+        self._link[links.role[direct], links.part[direct]] = direct
+        index = network.node_index
+        self._sources = {int(model.entrance[index[name]]): len(network.arcs) + index[name] for name in network.sources}
+        self._sinks = {int(model.exit[index[name]]): len(network.arcs) + index[name] for name in network.sinks}
+        """These two give each terminal's part, by its place."""
+
+    def leaf_bound(self, record: Record, path: Sequence[Choice]) -> int | None:
+        """The least that any plan and cut on this path leave. None if there is no such plan."""
+        shift = record.whole("shift", MOST_SHIFT)
+        scale = Fraction(2**shift) / self.unit
+        multiplier = record.ratio("multiplier", may_be_zero=True)
+        conditions = conditions_of(path, len(self._model.parts))
+        if conditions.made:
+            raise FalseProofError("chooses when a strike starts, which a static leaf cannot")
+        used = list(self._checked_links(record, conditions, scale))
+        spent = self._forced_cost(conditions)
+        if spent is None:
+            return None
+        spare = None if self._budget is None else self._budget - spent
+        if spare is None and multiplier:
+            raise FalseProofError("prices a budget that has no limit")
+
+        sent, taken = self._checked_balance(used)
+        delivered = sum(amount * self._closes(place) for place, amount in taken.items())
+        delivered -= sum(link.amount * link.length for link in used)
+
+        periods = self._model.periods
+        first = _quickest(((link.tail, link.head, link.length) for link in used), dict.fromkeys(sent, 0))
+        early_close = {place: periods - self._closes(place) for place in taken}
+        to_go = _quickest(((link.head, link.tail, link.length) for link in used), early_close)
+
+        def window(before: float, after: float) -> int:
+            """The most departures that any route has, if it takes at least these times."""
+            return int(max(0, periods - before - after))
+
+        one_strike_takes = Counter[int]()
+        for link in used:
+            departures = window(first[link.tail] + link.length, to_go[link.head])
+            one_strike_takes[link.target] += link.amount * min(departures, self._span(link.target))
+        through = {self._sources[place]: amount * window(0, to_go[place]) for place, amount in sent.items()}
+        through |= {self._sinks[p]: amount * window(first[p], early_close[p]) for p, amount in taken.items()}
+
+        removed = multiplier * (spare or 0) + self._surplus(one_strike_takes, conditions, multiplier, spare)
+        left = delivered + self._for_limits(through, conditions, scale) - floor(removed)
+        return ceil(Fraction(left, 2**shift))
+
+    def _span(self, target: int) -> int:
+        repair = self._model.parts[target].repair
+        return self._model.periods if repair is None else min(int(repair) + 1, self._model.periods)
+
+    def _closes(self, place: int) -> int:
+        deadline = self._model.parts[self._sinks[place]].deadline
+        return self._model.periods if deadline is None else min(int(deadline) + 1, self._model.periods)
+
+    def _cost(self, target: int) -> int | None:
+        """Rounded down to whole units. None where no plan can strike it."""
+        cost = self._model.parts[target].cost
+        if cost is None or target in self.protected or (self.below is not None and Fraction(cost) >= self.below):
+            return None
+        return Fraction(cost) // self._cost_unit
+
+    def _forced_cost(self, conditions: Conditions) -> int | None:
+        """None if the strikes that the path forces cannot be made, or afforded."""
+        spent = 0
+        for target, count in conditions.forced:
+            cost = self._cost(target)
+            if cost is None or count > conditions.most.get(target, count):
+                return None
+            spent += cost * count
+        return spent if self._budget is None or spent <= self._budget else None
+
+    def _checked_links(self, record: Record, conditions: Conditions, scale: Fraction) -> Iterator[Used]:
+        model = self._model
+        role, part, amount = record.static_flow(len(model.links.role))
+        if ((role < 0) | (role > THROUGH) | (part < 0) | (part >= len(model.parts)) | (amount < 0)).any():
+            raise FalseProofError("has a flow that is out of range")
+        link = self._link[role, part]
+        if (link < 0).any() or len(set(link.tolist())) < len(link):
+            raise FalseProofError("names a link that the network lacks, or one twice")
+        links = model.links
+        columns = part, links.tail[link], links.head[link], links.transit[link], amount, model.target[part]
+        most_by_capacity: dict[object, int] = {}
+        for number, tail, head, transit, carried, target in zip(*(column.tolist() for column in columns), strict=True):
+            capacity = model.parts[number].capacity
+            if isinstance(capacity, tuple):
+                raise FalseProofError("uses a capacity that changes by period")
+            if capacity is not None and capacity not in most_by_capacity:
+                most_by_capacity[capacity] = floor(Fraction(capacity) * scale)
+            if carried > most_by_capacity.get(capacity, carried):
+                raise FalseProofError("sends more along a link than its capacity")
+            yield Used(tail, head, transit + conditions.least.get(target, 0) * self._span(target), carried, target)
+
+    def _checked_balance(self, used: list[Used]) -> tuple[dict[int, int], dict[int, int]]:
+        """What each source sends, and each sink takes. Every other place passes on just what it gets."""
+        balance = Counter[int]()
+        for link in used:
+            balance[link.head] += link.amount
+            balance[link.tail] -= link.amount
+        sent = {place: -amount for place, amount in balance.items() if amount < 0}
+        taken = {place: amount for place, amount in balance.items() if amount > 0}
+        if not (sent.keys() <= self._sources.keys() and taken.keys() <= self._sinks.keys()):
+            raise FalseProofError("has a flow that does not balance")
+        return sent, taken
+
+    def _surplus(
+        self, one_strike_takes: Counter[int], conditions: Conditions, multiplier: Fraction, spare: int | None
+    ) -> Fraction:
+        """The most by which further strikes can take more than their price."""
+        surplus = Fraction()
+        for target, takes in one_strike_takes.items():
+            cost = self._cost(target)
+            if cost is None or takes * multiplier.denominator <= cost * multiplier.numerator:
+                continue
+            further = self._model.periods if spare is None or cost == 0 else spare // cost
+            least = conditions.least.get(target, 0)
+            further = min(further, conditions.most.get(target, least + further) - least)
+            surplus += further * (takes - multiplier * cost)
+        return surplus
+
+    def _for_limits(self, through: dict[int, int], conditions: Conditions, scale: Fraction) -> int:
+        """A cut that crosses a supply or a demand pays for it, and is rid of the routes of that terminal."""
+        change = 0
+        for part in {*through, *conditions.limit_is_crossed}:
+            is_node = part >= len(self._model.network.arcs)
+            limit = capacity_in(LIMIT, self._model.parts[part]) if is_node else None
+            is_crossed = conditions.limit_is_crossed.get(part)
+            if limit is not None and is_crossed is not False:
+                if_crossed = floor(Fraction(limit) * scale) - through.get(part, 0)
+                change += if_crossed if is_crossed else min(0, if_crossed)
+        return change
+
+
+def _quickest(steps: Iterable[tuple[int, int, int]], starts: dict[int, int]) -> defaultdict[int, float]:
+    """Dijkstra's method. A step is a place, the next, and the time between them."""
+    onward = defaultdict(list)
+    for place, following, time in steps:
+        onward[place].append((following, time))
+    found: dict[int, float] = {}
+    waiting = sorted((time, place) for place, time in starts.items())
+    while waiting:
+        time, place = heapq.heappop(waiting)
+        if place not in found:
+            found[place] = time
+            for following, step in onward[place]:
+                heapq.heappush(waiting, (time + step, following))
+    return defaultdict(lambda: inf, found)
