@@ -13,6 +13,7 @@ from ni_tools.options.solving import Settings
 from ni_tools.questions.ranking import ranking_of
 from ni_tools.questions.study import Study
 from ni_tools.solver.control import Control
+from ni_tools.solver.engines.choice import Expand
 
 from timing import row, seconds, table, target
 
@@ -72,12 +73,13 @@ def ten_protections(instances):
         found = ni.protect(ni.read(path), 10, threads=1)
         gaps.append(float(100 * (found.upper_bound / max(1, found.guaranteed) - 1)))
         row(path.stem, found.guaranteed, found.upper_bound, gaps[-1], found.solution.seconds)
+    target(f"of {len(gaps)} rows with ten protections, those left open", sum(gap > 1e-4 for gap in gaps), most=2)
     target(f"of {len(gaps)} rows with ten protections, those over 2% after 60 s", sum(gap > 2 for gap in gaps), most=0)
 
 
 def rankings(instances):
     for path in (*instances.field(1, "chicago-10"), *instances.field(1, "region-static")):
-        study = Study(ni.read(path), Settings(), Control(None))
+        study = Study(ni.read(path), Settings(), Control(None), expand=Expand.ALWAYS)
         groups, flows, graph = study.engine.groups, study.engine.instance.flows, study.engine.graph
         ours = seconds(lambda: ranking_of(study, 20, by=None))  # noqa: B023
         starts = groups.starts(np.ones(len(groups), bool))[1]

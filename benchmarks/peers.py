@@ -83,15 +83,31 @@ def ortools_flow(arrays_file):
     return float(said[0]), int(said[1])
 
 
+def lemon_circulation(path):
+    """Its network simplex, by its own clock."""
+    done = subprocess.run(["dimacs-solver", "-long", path], capture_output=True, text=True, check=True)
+    said = done.stdout + done.stderr
+    took = re.search(r"Run NetworkSimplex:.*real: ([\d.e-]+)s", said)[1]
+    return float(took), int(re.search(r"Min flow cost: (-?\d+)", said)[1])
+
+
 def _ortools_main(arrays_file):
     from ortools.graph.python.max_flow import SimpleMaxFlow
+    from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
-    arrays, solver = np.load(arrays_file), SimpleMaxFlow()
-    solver.add_arcs_with_capacity(arrays["tail"], arrays["head"], arrays["capacity"])
-    ends = arrays["ends"].tolist()
+    arrays = np.load(arrays_file)
+    columns = arrays["tail"], arrays["head"], arrays["capacity"]
+    if "length" in arrays:
+        solver = SimpleMinCostFlow()
+        solver.add_arcs_with_capacity_and_unit_cost(*columns, arrays["length"])
+        ends, answer = [], solver.optimal_cost
+    else:
+        solver = SimpleMaxFlow()
+        solver.add_arcs_with_capacity(*columns)
+        ends, answer = arrays["ends"].tolist(), solver.optimal_flow
     started = time.perf_counter()
     solver.solve(*ends)
-    print(time.perf_counter() - started, solver.optimal_flow())
+    print(time.perf_counter() - started, answer())
 
 
 if __name__ == "__main__":

@@ -24,6 +24,7 @@ PARTS += [
     "towns",
     "sumo_roads",
     "speed",
+    "steady",
     "clearing",
     "streets",
     "regressions",

@@ -51,7 +51,7 @@ def run(instances):
         path = grid(instances, side, seed)
         ran = process("ni-solve", path, "--threads", 1, address_space=3 * 10**9)
         solution = ran.json
-        copies = solution["run"]["work"]["copies"]
+        copies = solution["run"]["work"]["copies"] or 1
         gaps.append(100 * (solution["flow_after"] / max(1, solution["lower_bound"]) - 1))
         figures = 1e9 * step_seconds(path) / copies, ran.peak_bytes / 1e6, ran.peak_bytes // copies
         row(f"{side} x {side}, seed {seed}", copies, *figures, gaps[-1], ran.seconds)

@@ -245,7 +245,8 @@ def _in_time(
     is_used[arcs.tail] = True
     node = as_index(np.cumsum(is_used) - 1)
     struck = striker >= 0
-    owners, target_of_struck = np.unique(striker[struck], return_inverse=True)
+    owners = np.flatnonzero(np.bincount(striker[struck]))
+    target_of_struck = np.searchsorted(owners, striker[struck])
     target = np.full(len(striker), len(owners), np.int32)
     target[struck] = target_of_struck
     span = np.zeros(len(owners), np.int64)

@@ -25,19 +25,21 @@ cdef struct Node:
     int64_t distance
     int32_t level
     int32_t current
+    int32_t tries
 
 cdef struct Entry:
     int64_t distance
     int32_t node
 
+cdef int32_t TRIES = 12
 cdef int64_t FAR = 1LL << 60
 cdef int64_t ENDLESS = 1LL << 40
 
 
 cdef class Circulation:
     cdef readonly int64_t scans
-    cdef int32_t nodes, arcs, settled, unbalanced, heap_size
-    cdef int32_t[::1] first, forward, order, queue, path, with_excess
+    cdef int32_t nodes, arcs, settled, unbalanced, lacking, heap_size
+    cdef int32_t[::1] first, forward, order, queue, path, with_excess, with_lack
     cdef Edge* edge
     cdef Node* node
     cdef Entry* heap
@@ -52,7 +54,7 @@ cdef class Circulation:
         np.asarray(position)[by_start] = np.arange(2 * self.arcs)
         self.first = np.append(0, np.cumsum(np.bincount(starts, minlength=nodes))).astype(np.int32)
         self.forward = position[: self.arcs]
-        self.order, self.queue, self.path, self.with_excess = np.empty((4, nodes + 1), np.int32)
+        self.order, self.queue, self.path, self.with_excess, self.with_lack = np.empty((5, nodes + 1), np.int32)
         self.memory = []
         self.edge = <Edge*>self.zeroed(2 * self.arcs * sizeof(Edge))
         self.node = <Node*>self.zeroed(nodes * sizeof(Node))
@@ -66,7 +68,7 @@ cdef class Circulation:
             self.edge[there] = Edge(0, 0, heads[arc], back)
             self.edge[back] = Edge(0, 0, tails[arc], there)
         for v in range(nodes):
-            self.node[v] = Node(potential[v], 0, FAR, -1, 0)
+            self.node[v] = Node(potential[v], 0, FAR, -1, 0, 0)
 
     cdef void* zeroed(self, size_t size) except NULL:
         cdef int64_t[::1] block = np.zeros(size // 8 + 1, np.int64)
@@ -75,7 +77,9 @@ cdef class Circulation:
 
     def solve(self, const int64_t[::1] capacity, const int64_t[::1] length, const int8_t[::1] stop=None):
         cdef int8_t never = 0
-        cdef const int8_t* stopped = &never if stop is None else &stop[0]
+        cdef const int8_t* stopped = &never
+        if stop is not None:
+            stopped = &stop[0]
         cdef wide cost = 0
         cdef int32_t arc
         with nogil:
@@ -92,7 +96,7 @@ cdef class Circulation:
         return (high << 62) + low
 
     cdef void take_in(self, const int64_t[::1] capacity, const int64_t[::1] length) noexcept nogil:
-        """Make each arc's flow agree with its capacity and the potentials, and list the nodes left with an excess."""
+        """Make each arc's flow agree with its capacity and the potentials, and list the nodes out of balance."""
         cdef int32_t arc, v
         cdef int64_t before, flow, reduced, origin = self.node[0].potential
         cdef Edge* there
@@ -110,12 +114,15 @@ cdef class Circulation:
             if flow != before:
                 self.node[there.head].excess += flow - before
                 self.node[back.head].excess -= flow - before
-        self.unbalanced = 0
+        self.unbalanced = self.lacking = 0
         for v in range(self.nodes):
             self.node[v].potential -= origin
             if self.node[v].excess > 0:
                 self.with_excess[self.unbalanced] = v
                 self.unbalanced += 1
+            elif self.node[v].excess < 0:
+                self.with_lack[self.lacking] = v
+                self.lacking += 1
         self.scans += self.arcs
 
     cdef void reprice(self) noexcept nogil:
@@ -206,41 +213,50 @@ cdef class Circulation:
         return nearest
 
     cdef bint fill_shortest_paths(self) noexcept nogil:
-        """One blocking flow, as in Dinic's method, on the edges of no reduced length. Could any be sent?"""
+        """One round of augmenting paths, on the edges of no reduced length. Could any be sent?
+
+        Levels count back from the lacks. Forwards, those edges fan out over a whole tree of shortest paths.
+        """
         cdef Node* node = self.node
         cdef Edge* edge = self.edge
         cdef int32_t* queue = &self.queue[0]
-        cdef int32_t i, e, v, w, read = 0, found = self.unbalanced, kept = 0
-        cdef bint reaches_a_lack = False
-        for i in range(found):
-            queue[i] = self.with_excess[i]
-            node[queue[i]].level = 0
+        cdef int32_t i, e, v, w, read = 0, found = 0, kept = 0
+        cdef bint reaches_an_excess = False
+        for i in range(self.lacking):
+            v = self.with_lack[i]
+            if node[v].excess:
+                self.with_lack[found] = v
+                queue[found] = v
+                node[v].level = 0
+                found += 1
+        self.lacking = found
         while read < found:
             v = queue[read]
             read += 1
-            reaches_a_lack |= node[v].excess < 0
+            reaches_an_excess |= node[v].excess > 0
             node[v].current = self.first[v]
+            node[v].tries = TRIES
             self.scans += self.first[v + 1] - self.first[v]
             for e in range(self.first[v], self.first[v + 1]):
                 w = edge[e].head
-                if edge[e].room and node[w].level < 0 and edge[e].length + node[v].potential == node[w].potential:
+                if edge[e].length + node[v].potential == node[w].potential and node[w].level < 0 and edge[edge[e].twin].room:
                     node[w].level = node[v].level + 1
                     queue[found] = w
                     found += 1
-        if reaches_a_lack:
-            for i in range(self.unbalanced):
-                v = self.with_excess[i]
+        for i in range(self.unbalanced):
+            v = self.with_excess[i]
+            if node[v].level > 0:
                 self.send_from(v)
-                if node[v].excess:
-                    self.with_excess[kept] = v
-                    kept += 1
-            self.unbalanced = kept
+            if node[v].excess:
+                self.with_excess[kept] = v
+                kept += 1
+        self.unbalanced = kept
         for i in range(found):
             node[queue[i]].level = -1
-        return reaches_a_lack
+        return reaches_an_excess
 
     cdef void send_from(self, int32_t start) noexcept nogil:
-        """Depth first, up the levels. A node that leads nowhere loses its level."""
+        """Depth first, down the levels. A node that leads nowhere goes up a level, until its tries are spent."""
         cdef Node* node = self.node
         cdef Edge* edge = self.edge
         cdef int32_t e, w, end, v = start, depth = 0
@@ -253,7 +269,7 @@ cdef class Circulation:
             end = self.first[v + 1]
             while e < end:
                 w = edge[e].head
-                if edge[e].room and node[w].level > node[v].level and edge[e].length + node[v].potential == node[w].potential:
+                if edge[e].room and 0 <= node[w].level < node[v].level and edge[e].length + node[v].potential == node[w].potential:
                     break
                 e += 1
             node[v].current = e
@@ -261,11 +277,15 @@ cdef class Circulation:
                 self.path[depth] = e
                 depth += 1
                 v = edge[e].head
-            elif depth:
-                node[v].level = -1
+                continue
+            node[v].tries -= 1
+            node[v].level = node[v].level + 1 if node[v].tries else -1
+            node[v].current = self.first[v]
+            self.scans += end - self.first[v]
+            if depth:
                 depth -= 1
                 v = edge[edge[self.path[depth]].twin].head
-            else:
+            elif node[v].level < 0:
                 return
 
     cdef int32_t send_along_path(self, int32_t start, int32_t end, int32_t depth) noexcept nogil:

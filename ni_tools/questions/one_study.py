@@ -21,7 +21,7 @@ ZONES_OVER_START = 1
 
 
 def on_one_study(
-    network: Network, run: Run, ask: Callable[[Study], Answer], expand: Expand = Expand.IF_SMALL
+    network: Network, run: Run, ask: Callable[[Study], Answer], expand: Expand = Expand.IF_QUICKER
 ) -> Answer:
     settings = run.settings
     control = run.control

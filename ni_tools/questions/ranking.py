@@ -46,7 +46,7 @@ def _harmless(study: Study, street_of: Callable[[Key], object], listed: set[obje
 def rank_strikes(network: Network, question: WorstStrikes, run: Run) -> Ranking:
     unchecked = run._replace(settings=run.settings._replace(time_check=False))
     # With zones, no one static flow bounds what each strike takes.
-    expand = Expand.ALWAYS if network.zones else Expand.IF_SMALL
+    expand = Expand.ALWAYS if network.zones else Expand.IF_QUICKER
     return on_one_study(network, unchecked, partial(ranking_of, top=question.top, by=question.by), expand)
 
 

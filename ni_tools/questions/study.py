@@ -29,7 +29,7 @@ class Study:
         control: Control,
         proof: IO[bytes] | None = None,
         warnings: bool = True,
-        expand: Expand = Expand.IF_SMALL,
+        expand: Expand = Expand.IF_QUICKER,
     ) -> None:
         self.network = network
         self.settings = settings

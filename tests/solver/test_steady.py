@@ -38,8 +38,7 @@ def steady_document(seed, **kinds):
 def steady(request, monkeypatch):
     """Even the smallest network is solved as a steady one: to the end, or only at its root."""
     monkeypatch.setattr(choice, "LEAST_SIZE", 0)
-    monkeypatch.setattr(fallback, "SCANS_PER_COPY_AND_PERIOD", 0)
-    monkeypatch.setattr(fallback, "LEAST_PATIENCE", inf if request.param == "static alone" else 0)
+    monkeypatch.setattr(fallback.Fallback, "patience", lambda *_, gap: inf if request.param == "static alone" else 0)
     return request.param
 
 

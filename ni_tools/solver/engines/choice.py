@@ -13,11 +13,14 @@ from ni_tools.solver.request import Setting
 LEAST_SIZE = 30_000
 LEAST_PERIODS = 200
 """With fewer arcs times periods, and fewer periods too, the expanded network is as quick."""
+FEW_ZONES = 6
+LEAST_PERIODS_FOR_MANY_ZONES = 500
+"""With more zones, each static flow is a search of its own. That pays only over a long horizon."""
 
 
 class Expand(Enum):
     ALWAYS = auto()
-    IF_SMALL = auto()
+    IF_QUICKER = auto()
     IF_NEEDED = auto()
     """The choice is then the same for every horizon."""
 
@@ -39,7 +42,9 @@ def engine_for(network: Network, horizon: int | None, setting: Setting, expand: 
 
 
 def _is_to_expand(network: Network, horizon: int, expand: Expand) -> bool:
-    return expand is Expand.ALWAYS or (expand is Expand.IF_SMALL and is_small(network, horizon))
+    has_many_zones = len(network.zones) > FEW_ZONES and horizon < LEAST_PERIODS_FOR_MANY_ZONES
+    is_quicker_expanded = has_many_zones or is_small(network, horizon)
+    return expand is Expand.ALWAYS or (expand is Expand.IF_QUICKER and is_quicker_expanded)
 
 
 def is_small(network: Network, horizon: int) -> bool:

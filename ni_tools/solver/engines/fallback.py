@@ -24,6 +24,9 @@ if TYPE_CHECKING:
 LEAST_PATIENCE = 1_500_000
 SCANS_PER_COPY_AND_PERIOD = 0.1
 """The static search gets this much work first. That is a small share of what the expanded one would take."""
+NARROW_GAP, WIDE_GAP = 0.01, 0.05
+MOST_NEARNESS = 100
+"""Under the narrow gap it gets more, up to so many times. From the wide one on, it does not get the least."""
 COPIES_PER_SECOND = 500_000
 """About so many are made and given their first flow. No limit can stop that."""
 
@@ -48,12 +51,14 @@ class Fallback:
     def copies(self) -> int:
         return self._expanded.copies if self._expanded else 0
 
-    @property
-    def patience(self) -> float:
-        """The work that the static search gets below its root. It gets none once it has failed."""
+    def patience(self, gap: float) -> float:
+        """The work that the static search gets below a root with this gap. It gets none once it has failed."""
+        graph = self._graph
         if self._expanded:
             return 0
-        return LEAST_PATIENCE + SCANS_PER_COPY_AND_PERIOD * self._graph.copies * self._graph.periods
+        may_close_soon = gap < WIDE_GAP or len(graph.limits) > 0
+        nearness = min(MOST_NEARNESS, max(1, NARROW_GAP / (gap or 1)))
+        return LEAST_PATIENCE * may_close_soon + nearness * SCANS_PER_COPY_AND_PERIOD * graph.copies * graph.periods
 
     def is_ready(self) -> bool:
         """It expands the network now, if there is memory and time for that. Ctrl-C raises Stopped."""
@@ -76,8 +81,8 @@ class Fallback:
         start = request.start
         assert expanded is not None and start is not None
         coarser = int(expanded.unit / self._graph.unit) or 1
-        immune_owners = self._graph.owners[list(request.immune)]
-        immune = frozenset(np.flatnonzero(np.isin(expanded.owners, immune_owners)).tolist())
+        immune_owners = set(self._graph.owners[list(request.immune)].tolist())
+        immune = frozenset(group for group, owner in enumerate(expanded.owners.tolist()) if owner in immune_owners)
         plan = expanded.plan_of(self._static.strikes_of(start.plan), immune)
         found = expanded.solve(
             request._replace(

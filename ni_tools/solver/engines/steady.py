@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -102,7 +102,7 @@ class SteadyEngine:
         with suppress(Stopped):
             search.start(self._cut(start), self._price * cost_unit)
             self._price = search.price / cost_unit
-            search.run(self._fallback.patience)
+            search.run(self._fallback.patience(gap=1 - best.bound / (best.flow or 1)))
             is_left_open = not best.settled and spending.budget is not None and self._fallback.is_ready()
             if not is_left_open:
                 search.run(np.inf)
@@ -191,8 +191,12 @@ class SteadyEngine:
         return timed_strikes(self.graph, self._scoring.cut(), counts)
 
     def _targets_hit(self, strikes: Iterable[Strike]) -> list[int]:
-        owners = as_index([self.links.owner_of(strike.kind, strike.id) for strike in strikes])
-        return list(np.searchsorted(self.owners, owners[np.isin(owners, self.owners)]).tolist())
+        owners = (self.links.owner_of(strike.kind, strike.id) for strike in strikes)
+        return [self._target_of[owner] for owner in owners if owner in self._target_of]
+
+    @cached_property
+    def _target_of(self) -> dict[int, int]:
+        return {owner: target for target, owner in enumerate(self.owners.tolist())}
 
     def plan_of(self, strikes: Iterable[Strike], immune: Targets = frozenset()) -> Plan:
         graph = self.graph

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ni_tools.expansion.steady import SteadyGraph
+from ni_tools.expansion.steady import ROOT, SteadyGraph
 from ni_tools.kernels.arrays import Amounts, Sides
 from ni_tools.kernels.circulation import Circulation
-from ni_tools.solver.steady.cuts import Cut, cut_at, left_by
+from ni_tools.solver.steady.cuts import Cut, cut_at, left_by, plan_of
 
 UNDECIDED, CROSSED, NOT_CROSSED, ABSENT = range(4)
 """What is known of each supply and demand. A cut that crosses one pays for all of it, and is rid of its terminal."""
@@ -30,6 +30,8 @@ class SteadyFlows:
         self.capacity = graph.capacity << graph.shift
         self.undecided = np.full(len(graph.limits), UNDECIDED, np.int8)
         self.solves = 0
+        self._into_root = graph.arcs.head == ROOT
+        self._zones_found: dict[object, Sides] = {}
 
     def lengthened(self, counts: Amounts, length: Amounts | None = None) -> Amounts:
         graph = self.graph
@@ -56,7 +58,10 @@ class SteadyFlows:
         return cut_at(self.graph, self.kernel.extreme_potentials(lowest=not nearest), length)
 
     def zones_in(self, cut: Cut) -> Sides:
-        return np.where(np.isin(self.graph.limits, cut.arcs), CROSSED, NOT_CROSSED).astype(np.int8)
+        graph = self.graph
+        zones = np.full(len(graph.limits), NOT_CROSSED, np.int8)
+        zones[np.searchsorted(graph.limits, cut.arcs[graph.is_limit[cut.arcs]])] = CROSSED
+        return zones
 
     def doubts(self, cut: Cut) -> Amounts:
         """For each zone, about how much the even rate takes from this cut."""
@@ -73,14 +78,16 @@ class SteadyFlows:
         lengthened = self.lengthened(counts, length)
         zones = self.undecided if zones is None else zones
         if UNDECIDED in zones:
-            zones = self._best_zones(counts, length, zones, stop)
+            question = plan_of(counts), length is None or length[self._into_root].tobytes(), zones.tobytes()
+            if question not in self._zones_found:
+                self._zones_found[question] = self._best_zones(counts, length, zones, stop)
+            zones = self._zones_found[question]
         return Least(self.value(self.capacity, lengthened, zones, stop) >> self.graph.shift, zones)
 
     def _best_zones(self, counts: Amounts, length: Amounts | None, given: Sides, stop: Sides | None) -> Sides:
         """Branch and bound on which supplies and demands the cut crosses."""
         graph = self.graph
         lengthened = self.lengthened(counts, length)
-        absent = graph.limits[given == ABSENT]
         best: Least | None = None
         waiting = [given]
         while waiting:
@@ -89,9 +96,11 @@ class SteadyFlows:
             if best and bound >= best.flow:
                 continue
             cut = cut_at(graph, self.kernel.potentials(), length)
-            flow = left_by(graph, cut, counts) - int(graph.capacity[np.intersect1d(absent, cut.arcs)].sum())
+            in_cut = self.zones_in(cut)
+            not_there = graph.limits[(given == ABSENT) & (in_cut == CROSSED)]
+            flow = left_by(graph, cut, counts) - int(graph.capacity[not_there].sum())
             if best is None or flow < best.flow:
-                best = Least(flow, np.where(given == UNDECIDED, self.zones_in(cut), given))
+                best = Least(flow, np.where(given == UNDECIDED, in_cut, given))
             if bound < best.flow and UNDECIDED in zones:
                 zone = np.where(zones == UNDECIDED, self.doubts(cut), -1).argmax()
                 waiting += [decided(zones, int(zone), state) for state in (NOT_CROSSED, CROSSED)]
@@ -99,15 +108,19 @@ class SteadyFlows:
         return best.zones
 
     def through_zones(self, counts: Amounts) -> list[int]:
-        """What one maximum flow takes of each supply and demand: each gets what it adds to those before it."""
+        """What one maximum flow takes of each supply and demand.
+
+        Those that a minimum cut crosses are used up. Each other gets what it adds to those before it.
+        """
         graph = self.graph
-        amounts = [0] * len(graph.limits)
+        is_crossed = self.least(counts).zones == CROSSED
+        amounts: list[int] = graph.capacity[graph.limits].tolist()
         is_demand = graph.arcs.closes[graph.limits] > 0
-        for one_end in (np.flatnonzero(is_demand), np.flatnonzero(~is_demand)):
-            zones = self.undecided.copy()
-            zones[one_end] = ABSENT
-            before = self.least(counts, zones=zones).flow if len(one_end) else 0
-            for zone in one_end.tolist():
+        for one_end in (is_demand, ~is_demand):
+            others = np.flatnonzero(one_end & ~is_crossed).tolist()
+            zones = np.where(one_end, np.where(is_crossed, CROSSED, ABSENT), UNDECIDED).astype(np.int8)
+            before = self.least(counts, zones=zones).flow if others else 0
+            for zone in others:
                 zones[zone] = UNDECIDED
                 after = self.least(counts, zones=zones).flow
                 amounts[zone] = after - before

@@ -65,6 +65,8 @@ class SteadySearch:
         self._scored: set[tuple[Plan, bytes]] = set()
         self._open: list[Node] = []
         self._least_closed = best.flow
+        self._best_zones = scoring.undecided
+        """As the best plan's cut has them."""
         self._numbers = count(0, -1)
         self.price = 0.0
         """The root's."""
@@ -87,6 +89,7 @@ class SteadySearch:
     def run(self, work: float) -> None:
         """Until it is settled, or has done so much more work. Raises Stopped at a limit."""
         until = self.work + work
+        self._improve(until)
         while not self._best.settled and self._open and self.work < until:
             if self._stop[0]:
                 raise Stopped
@@ -97,6 +100,22 @@ class SteadySearch:
             for child in children:
                 heapq.heappush(self._open, child)
             self._publish()
+
+    def _improve(self, until: float) -> None:
+        """Take back the strikes on one target, or one of them, and spend that anew against the cuts that are left."""
+        best = self._best
+        root = self._domain(())
+        scoring = self._scoring
+        waiting = _neighbours(best.plan)
+        while waiting and root.spare is not None and not best.settled and self.work < until:
+            flow = best.flow
+            made = self._graph.counts(waiting.pop())
+            scoring.least(made, zones=self._best_zones, stop=self._stop)
+            spare = root.spare - int(made @ self._spending.cost)
+            for cut in (scoring.cut(), scoring.cut(nearest=False)):
+                self._follow(cut, root._replace(made=made, spare=spare), PROMISING)
+            if best.flow < flow:
+                waiting = _neighbours(best.plan)
 
     def open_leaves(self) -> list[bytes]:
         return [node.leaf for node in self._open]
@@ -170,11 +189,22 @@ class SteadySearch:
             counts = best_strikes(graph, cut, cost, domain.spare or 0, domain.allowed, domain.made)
             plan = plan_of(counts)
             left = left_by(graph, cut, counts)
-            best.offer(plan, left)
             zones = scoring.zones_in(cut)
+            if best.offer(plan, left):
+                self._best_zones = zones
             if left > within * best.flow or (plan, zones.tobytes()) in self._scored:
                 continue
             self._scored.add((plan, zones.tobytes()))
             flow = scoring.least(counts, zones=zones, stop=self._stop).flow
-            if best.offer(plan, flow) or (flow < left and within == np.inf):
+            is_best = best.offer(plan, flow)
+            if is_best:
+                self._best_zones = zones
+            if is_best or (flow < left and within == np.inf):
                 cuts = [scoring.cut(nearest=False), scoring.cut()]
+
+
+def _neighbours(plan: Plan) -> list[Plan]:
+    targets = dict.fromkeys(plan)
+    without_one = (plan[: plan.index(target)] + plan[plan.index(target) + 1 :] for target in targets)
+    without_all = (tuple(other for other in plan if other != target) for target in targets)
+    return list(dict.fromkeys([*without_all, *without_one]))
