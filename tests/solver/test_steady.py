@@ -128,6 +128,7 @@ def test_strikes_lie_end_to_end_where_the_arc_crosses_the_cut():
 def test_a_static_proof_passes_no_false_bound(seed, tmp_path, monkeypatch):
     """Neither with a leaf changed or lost and the claim raised, nor for a weaker network."""
     monkeypatch.setattr(choice, "LEAST_SIZE", 0)
+    monkeypatch.setattr(fallback.Fallback, "patience", lambda *_, gap: inf)
     r, proof = random.Random(seed), tmp_path / "proof"
     doc = steady_document(seed, capacities="whole", costs="unit")
     optimum = ni.solve(network := load(doc), proof=proof).flow_after
