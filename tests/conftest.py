@@ -123,12 +123,11 @@ def samples():
 
 @pytest.fixture
 def subnetworks(monkeypatch):
-    """Even the smallest network over time is solved on a growing subnetwork, after a start with longer periods."""
+    """Even the smallest network over time is solved on a growing subnetwork."""
     monkeypatch.setattr("ni_tools.solver.engines.choice._is_to_expand", lambda *_: True)
     for name, value in {"LEAST_COPIES": 1, "FIRST_SHARE": 1, "LAST_SHARE": 1}.items():
         monkeypatch.setattr(f"ni_tools.expansion.seed.{name}", value)
-    for name in ("subnetwork.LAST_SHARE", "coarse_start.LEAST_COPIES", "coarse_start.LEAST_PERIODS"):
-        monkeypatch.setattr(f"ni_tools.solver.engines.{name}", 1)
+    monkeypatch.setattr("ni_tools.solver.engines.subnetwork.LAST_SHARE", 1)
 
 
 @pytest.fixture

@@ -36,8 +36,6 @@ FIRST_ROUND = 32
 TRIED_ZONES = 5
 """The search soon tries every set of so many zones."""
 DIVE_STARTS = 8
-COARSE_DIVES = 8
-"""A coarse start is the exact method's root and so many dives, with no search."""
 SHORT_SEARCH, WELL_ON = 64, 0.6
 """A search that makes this much progress in so few nodes will soon end, with no dives."""
 BLIND = 0.25
@@ -211,9 +209,6 @@ class Methods:
         if best.settled:
             return
         diver = Diver(root.state, best, self.seed)
-        if self.method == "coarse":
-            diver.dive(self._relaxation(0), COARSE_DIVES)
-            return
         if root.estimate < BLIND * best.cutoff:
             diver.take_turn([], partial(self._relaxation, 0))
         search = Search(problem, self.control, best, root)

@@ -203,3 +203,35 @@ def test_the_compact_program_is_refused_where_there_is_none(cli):
     weighted = RIVER | {"version": 2, "nodes": [{"id": "town", "weight": 2}]}
     assert cli("convert", "--compact", "--to", "lp", given=weighted).refused("--compact", "steady")
     assert cli("convert", "--compact", "--to", "lp", given=document([("s", "t", 1)], budget=1)).refused("static")
+
+
+@pytest.mark.parametrize("seed", seeds(10))
+def test_a_search_that_ends_early_has_a_proof_of_its_bound(seed, tmp_path, monkeypatch):
+    monkeypatch.setattr(choice, "LEAST_SIZE", 0)
+    monkeypatch.setattr(fallback.Fallback, "patience", lambda *_, gap: 10**5 * (1 + seed % 10))
+    monkeypatch.setattr(fallback.Fallback, "is_ready", lambda _: True)
+    monkeypatch.setattr(fallback.Fallback, "solve", lambda _, request: request.start)
+    network, proof = ni.grid(5, 5, horizon=30, budget=8, seed=seed), tmp_path / "proof"
+    solution = ni.solve(network, proof=proof)
+    assert solution.lower_bound <= expanded(ni.solve, network).flow_after <= solution.flow_after
+    assert proof.read_bytes().startswith(b"ni-proof 3") or not solution.lower_bound
+    assert ni.verify(solution, proof=proof).findings == ()
+
+
+def test_a_clearing_gets_periods_short_enough_for_its_closures(cli):
+    """600 cars at 60 an hour take ten hours. A closure of 90 s adds just that, and not a period of 6 minutes."""
+    roads = "from,to,capacity (veh/h),time (min)\ns,t,60,3\n"
+    flags = "--source s --sink t --supply 600 --repair 90s --budget 1"
+    clearance = cli("clear", *flags.split(), given=roads).json
+    delay = (clearance["horizon_after"] - clearance["horizon_before"]) * clearance["solution"]["period_seconds"]
+    assert (clearance["status"], delay) == ("optimal", 90) and cli("verify", given=clearance).status == 0
+
+
+def test_the_time_check_of_a_long_horizon_is_that_of_continuous_time(cli):
+    """The road takes 100 s, and is closed for 250, so 3,250 s of the hour are left. Periods of 14.4 s miss that."""
+    roads = "from,to,capacity (veh/h),time (s)\ns,t,3600,100\n"
+    flags = "--source s --sink t --repair 250s --budget 1 --duration 1h --periods 250"
+    solution = cli("solve", *flags.split(), given=roads).json
+    check = solution["time_check"]
+    assert abs(solution["flow_after"] - 3250) > 1 and check["periods"] == 100_000
+    assert abs(check["flow_before"] - 3500) < 0.05 and abs(check["flow_after"] - 3250) < 0.05

@@ -26,6 +26,8 @@ USUAL_PERIODS = 100
 PERIODS_PER_CLOSURE = 5
 MOST_PERIODS = 10_000
 """A steady network gets the first, unless the clearing would then take more than the second."""
+MOST_COPIES = 4_000_000
+"""Nor may arcs times periods pass this, since the checker and a report's chart still expand time."""
 ROUGH_PERIODS = range(12, 400)
 """A first, rough cut says enough if the clearing takes so many of its periods."""
 PERIODS_PER_ROUTE = 8
@@ -97,7 +99,9 @@ def in_fitting_periods(network: Network, amount: Number, timing: Timing, run: Ru
     period = _round_period(seconds / (timing.periods or USUAL_PERIODS), spans)
     reason = f"the clearing takes about {spoken(round(seconds) or seconds)}"
     shortest_closure = _shortest_closure(network)
-    finer = max(shortest_closure / PERIODS_PER_CLOSURE, seconds / MOST_PERIODS)
+    finer = max(
+        shortest_closure / PERIODS_PER_CLOSURE, seconds / min(MOST_PERIODS, MOST_COPIES / (len(network.arcs) or 1))
+    )
     if not timing.periods and finer < period and _is_steady_once_cut(network, period, run.settings):
         period = _round_period(finer, spans)
         reason += f", and a closure can be as short as {spoken(shortest_closure)}"

@@ -18,7 +18,6 @@ from ni_tools.expansion.seed import LAST_SHARE
 from ni_tools.expansion.subnetwork import Subnetwork, links_of, rows_on_a_route, subnetwork_of
 from ni_tools.kernels.arrays import AnyArray, Mask, Sides
 from ni_tools.solver.bounds.window_bound import Iterate
-from ni_tools.solver.engines.coarse_start import coarse_start
 from ni_tools.solver.engines.whole_graph import WholeGraph
 from ni_tools.solver.instance import Instance
 from ni_tools.solver.proof import Table
@@ -56,7 +55,6 @@ class GrowingSubnetwork:
         self._links = links | links_of(instance.graph, self._first_flow > 0)
         self._stage: Stage | None = None
         self._outgrown = False
-        self._started_coarse = False
 
     def flow_left(self, closure: Closure, roughly: bool = False) -> int:
         stage = self._current_stage(self._whole.unopposed)
@@ -130,10 +128,6 @@ class GrowingSubnetwork:
 
         inner_request = request._replace(immune=stage.subnetwork.immune(request.immune))
         start = stage.instance.outcome_of(stage.subnetwork.inner_plan(best.plan))
-        if not self._started_coarse and (coarse := coarse_start(stage.instance, inner_request)):
-            self._started_coarse = True
-            stage = self._stage = stage._replace(warm=coarse.warm or stage.warm)
-            start = min(start, stage.instance.outcome_of(coarse.plan), key=lambda outcome: outcome.flow)
         if start.flow < best.flow and not holds(start.plan):
             return replace(best, cut_short=whole.control.expired), True
         inner_request = inner_request._replace(start=replace(start, bound=before.bound))

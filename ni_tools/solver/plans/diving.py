@@ -54,10 +54,6 @@ class Diver:
             self._solved += solved or 1
             best.count("dives")
 
-    def dive(self, relaxation: Relaxation, times: int) -> None:
-        while isinstance(relaxation, WindowBound) and not self.best.settled and self.dives < times:
-            self._wander(relaxation, [])
-
     def _wander(self, relaxation: WindowBound, starts: list[tuple[Restriction, Point]]) -> int:
         """One dive. Its plan is the next one's centre if it is nearly the best, which leads out of local optima."""
         best = self.best

@@ -97,6 +97,8 @@ class SteadySearch:
             paths = ((*node.path, node.split._replace(yes=yes)) for yes in (True, False))
             children = [child for path in paths for child in self._solved(path, node.price)]
             heapq.heappop(self._open)  # not before, as a limit may stop the work on its children
+            if self._section and node.bound > min([self._least_closed, *(child.bound for child in children)]):
+                self._section.write(node.leaf)  # the bound that it has given may rest on it alone
             for child in children:
                 heapq.heappush(self._open, child)
             self._publish()
@@ -152,10 +154,9 @@ class SteadySearch:
             for _, mixed in relaxed.mix:
                 self._follow(mixed.cut, domain, PROMISING if path else np.inf)
         leaf = self._section.leaf(path, probe) if self._section else b""
-        closes = probe.bound >= best.cutoff
-        if self._section and (closes or not path):
-            self._section.write(leaf)
-        if closes:
+        if probe.bound >= best.cutoff:
+            if self._section:
+                self._section.write(leaf)
             self._least_closed = min(self._least_closed, probe.bound)
             return []
         return [Node(probe.bound, next(self._numbers), path, probe.price or price, self._split(domain, relaxed), leaf)]
