@@ -29,13 +29,13 @@ Answer = TypeVar("Answer", bound=Document)
 
 
 class FinerPeriods:
-    """The network with each period cut in two. One that was solved as steady is cut as finely as can be."""
+    """The network with each period cut in two. A large steady one is cut as finely as can be."""
 
     def __init__(self, network: Network, run: Run, has_own_times: bool) -> None:
         """In the finest periods, the strikes come at their worst times, as they did in the solve."""
         horizon = network.horizon or 0
-        was_static = run.settings.method == "exact" and not has_own_times and not is_small(network, horizon)
-        finest = _finest(network) if was_static else None
+        may_be_finest = run.settings.method == "exact" and not has_own_times and not is_small(network, horizon)
+        finest = _finest(network) if may_be_finest else None
         finer = finest or _cut(network, 2 * (horizon + 1))
         self.periods = (finer.horizon or 0) + 1
         self._parts = self.periods // (horizon + 1)

@@ -37,7 +37,7 @@ def steady_document(seed, **kinds):
 @pytest.fixture(params=["static alone", "handed over"])
 def steady(request, monkeypatch):
     """Even the smallest network is solved as a steady one: to the end, or only at its root."""
-    monkeypatch.setattr(choice, "LEAST_SIZE", 0)
+    monkeypatch.setattr(choice, "LEAST_COPIES", 0)
     monkeypatch.setattr(fallback.Fallback, "patience", lambda *_, gap: inf if request.param == "static alone" else 0)
     return request.param
 
@@ -127,7 +127,7 @@ def test_strikes_lie_end_to_end_where_the_arc_crosses_the_cut():
 @pytest.mark.parametrize("seed", seeds(25))
 def test_a_static_proof_passes_no_false_bound(seed, tmp_path, monkeypatch):
     """Neither with a leaf changed or lost and the claim raised, nor for a weaker network."""
-    monkeypatch.setattr(choice, "LEAST_SIZE", 0)
+    monkeypatch.setattr(choice, "LEAST_COPIES", 0)
     monkeypatch.setattr(fallback.Fallback, "patience", lambda *_, gap: inf)
     r, proof = random.Random(seed), tmp_path / "proof"
     doc = steady_document(seed, capacities="whole", costs="unit")
@@ -207,7 +207,7 @@ def test_the_compact_program_is_refused_where_there_is_none(cli):
 
 @pytest.mark.parametrize("seed", seeds(10))
 def test_a_search_that_ends_early_has_a_proof_of_its_bound(seed, tmp_path, monkeypatch):
-    monkeypatch.setattr(choice, "LEAST_SIZE", 0)
+    monkeypatch.setattr(choice, "LEAST_COPIES", 0)
     monkeypatch.setattr(fallback.Fallback, "patience", lambda *_, gap: 10**5 * (1 + seed % 10))
     monkeypatch.setattr(fallback.Fallback, "is_ready", lambda _: True)
     monkeypatch.setattr(fallback.Fallback, "solve", lambda _, request: request.start)

@@ -23,7 +23,7 @@ from ni_tools.solver.control import Control
 
 USUAL_PERIODS = 100
 """With no strikes, the clearing takes at least about so many. One period is then 1% of the answer."""
-PERIODS_PER_CLOSURE = 5
+PERIODS_PER_CLOSURE = 2
 MOST_PERIODS = 10_000
 """A steady network gets the first, unless the clearing would then take more than the second."""
 MOST_COPIES = 4_000_000

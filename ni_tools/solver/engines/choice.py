@@ -10,9 +10,9 @@ from ni_tools.model.network import Network
 from ni_tools.solver.engines.protocol import Engine
 from ni_tools.solver.request import Setting
 
-LEAST_SIZE = 30_000
+LEAST_COPIES = 30_000
 LEAST_PERIODS = 200
-"""With fewer arcs times periods, and fewer periods too, the expanded network is as quick."""
+"""With fewer copies, and fewer periods too, the expanded network is as quick."""
 FEW_ZONES = 6
 LEAST_PERIODS_FOR_MANY_ZONES = 500
 """With more zones, each static flow is a search of its own. That pays only over a long horizon."""
@@ -30,7 +30,8 @@ def engine_for(network: Network, horizon: int | None, setting: Setting, expand: 
     if horizon is not None and setting.tuning.method == "exact" and not _is_to_expand(network, horizon, expand):
         from ni_tools.expansion.steady import steady_graph
 
-        if graph := steady_graph(network, horizon, setting.protected):
+        graph = steady_graph(network, horizon, setting.protected)
+        if graph and not (expand is Expand.IF_QUICKER and _is_few(graph.copies, horizon)):
             from ni_tools.solver.engines.steady import SteadyEngine
 
             if warnings:
@@ -48,4 +49,9 @@ def _is_to_expand(network: Network, horizon: int, expand: Expand) -> bool:
 
 
 def is_small(network: Network, horizon: int) -> bool:
-    return len(network.arcs) * horizon < LEAST_SIZE and horizon < LEAST_PERIODS
+    """Would it have few copies, even if every arc were on a route all the time?"""
+    return _is_few(len(network.arcs) * horizon, horizon)
+
+
+def _is_few(copies: int, horizon: int) -> bool:
+    return copies < LEAST_COPIES and horizon < LEAST_PERIODS
