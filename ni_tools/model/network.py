@@ -149,11 +149,26 @@ class Network(Document):
                 cause = f"{quote(node.id)} has a demand, and a weight that changes by period."
                 raise InputError(f"{cause} Give it one weight, or no demand.", f"{place}.demand")
 
+    def _doubtful_followers(self) -> list[int]:
+        """The arcs that are struck with another, unless they are plainly in order. A town has thousands."""
+        arcs = self.arcs
+        if not arcs.uses("struck_with"):
+            return []
+        leaders = {name for name, leader in zip(arcs.id, arcs.struck_with, strict=True) if leader is None}
+        rows = zip(
+            arcs.struck_with, zip(arcs.cost, arcs.repair, arcs.repair_seconds, arcs.damage, strict=True), strict=True
+        )
+        return [
+            index
+            for index, (leader, own) in enumerate(rows)
+            if leader is not None and (leader not in leaders or own != (None, None, None, 1))
+        ]
+
     def _check_shared_strikes(self) -> None:
         arcs = self.arcs
-        for index, leader in enumerate(arcs.struck_with if arcs.uses("struck_with") else ()):
-            if leader is None:
-                continue
+        for index in self._doubtful_followers():
+            leader = arcs.struck_with[index]
+            assert leader is not None
             place = f"arcs[{index}].struck_with"
             arc = f"the arc {quote(arcs.id[index])}"
             if leader not in self.arc_index:

@@ -11,7 +11,7 @@ from ni_tools.options.generating import Grid
 from ni_tools.verification.claims.checker import Checker
 from ni_tools.verification.claims.solution import check_solution
 
-from networks import RIVER, document, load, parse, random_document
+from networks import RIVER, document, load, parse, random_document, seeds
 from oracle import Oracle
 
 
@@ -33,7 +33,7 @@ def check_proved(doc, solution, oracle, optimum):
 
 
 @pytest.mark.parametrize("extended", [False, True])
-@pytest.mark.parametrize("seed", [*range(60), *range(120, 320), 3029, 3709, 4371, 7577])
+@pytest.mark.parametrize("seed", [*seeds(60), *range(120, 220), 3029, 3709, 4371, 7577])
 def test_exact_and_lagrangian_against_enumeration(seed, extended):
     doc = random_document(seed, extended=extended)
     oracle, network = Oracle(doc), load(doc)

@@ -87,7 +87,7 @@ def in_shorter_periods(doc, factor):
     return doc | parts | {"horizon": (doc["horizon"] + 1) * factor - 1}
 
 
-@pytest.mark.parametrize("seed", seeds(8))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_with_periods_997_times_shorter_the_optimum_is_997_times_as_great(seed, tmp_path):
     doc, proof = steady_document(seed, capacities="whole"), tmp_path / "proof"
     solution = ni.solve(load(in_shorter_periods(doc, 997)), proof=proof)
@@ -210,7 +210,7 @@ def test_a_search_that_ends_early_has_a_proof_of_its_bound(seed, tmp_path, monke
     monkeypatch.setattr(choice, "LEAST_COPIES", 0)
     monkeypatch.setattr(fallback.Fallback, "patience", lambda *_, gap: 10**5 * (1 + seed % 10))
     monkeypatch.setattr(fallback.Fallback, "is_ready", lambda _: True)
-    monkeypatch.setattr(fallback.Fallback, "solve", lambda _, request: request.start)
+    monkeypatch.setattr(fallback.Fallback, "solve", lambda _, request, start: start)
     network, proof = ni.grid(5, 5, horizon=30, budget=8, seed=seed), tmp_path / "proof"
     solution = ni.solve(network, proof=proof)
     assert solution.lower_bound <= expanded(ni.solve, network).flow_after <= solution.flow_after

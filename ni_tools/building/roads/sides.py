@@ -62,6 +62,12 @@ def _busways(fields: Fields) -> list[int]:
 
 
 @cache
+def _lanes_each_way(of_street: tuple[Any, ...], ahead: tuple[Any, ...], back: tuple[Any, ...]) -> tuple[Any, Any]:
+    """It takes plain tuples, which are quicker to make. A town has few distinct ones."""
+    street = Street(*of_street)
+    return car_lanes(street, Side(*ahead), Side(*back)), car_lanes(street, Side(*back), Side(*ahead))
+
+
 def car_lanes(street: Street, side: Side, other: Side) -> Any:
     """In one direction. It has none only if the tags leave no doubt of that."""
     if side.lanes is ABSENT and street.lanes is ABSENT:
@@ -91,22 +97,23 @@ def share_by_direction(fields: Fields, columns: Columns, ways: Sequence[Any]) ->
     """Give each row the lanes, speed and open of its own direction. Those of the other get the prefix back_."""
     blank = [ABSENT] * len(columns["from"])
     ways = ways or _ways_of_a_graph(columns)
-    streets = map(
-        Street,
+    streets = zip(
         columns.get("lanes", blank),
         (count or 0 for count in _greatest(fields, ["lanes_both_ways"])),
         (count or 0 for count in _greatest(fields, BUS_LANES)),
         _busways(fields),
         (way == BOTH for way in ways),
+        strict=True,
     )
     ahead, back = (
-        map(Side, columns.pop(f"lanes_{side}", blank), _greatest(fields, [f"{name}_{side}" for name in BUS_LANES]))
+        zip(
+            columns.pop(f"lanes_{side}", blank),
+            _greatest(fields, [f"{name}_{side}" for name in BUS_LANES]),
+            strict=True,
+        )
         for side in SIDES
     )
-    lanes = [
-        (car_lanes(street, one, other), car_lanes(street, other, one))
-        for street, one, other in zip(streets, ahead, back, strict=True)
-    ]
+    lanes = list(map(_lanes_each_way, streets, ahead, back))
     speeds = map(
         _speed_each_way, columns.get("speed", blank), *(columns.pop(f"maxspeed_{side}", blank) for side in SIDES)
     )

@@ -75,15 +75,16 @@ class Fallback:
                 self._expanded = ExpandedEngine(copied, self._setting)
         return self._expanded is not None
 
-    def solve(self, request: Request) -> Outcome:
-        """The request and the outcome are the static engine's. The expanded one may have a coarser unit."""
+    def solve(self, request: Request, start: Outcome) -> Outcome:
+        """`start` is what the static search found. The expanded engine may have a coarser unit."""
         expanded = self._expanded
-        start = request.start
-        assert expanded is not None and start is not None
+        assert expanded is not None
         coarser = int(expanded.unit / self._graph.unit) or 1
         immune_owners = set(self._graph.owners[list(request.immune)].tolist())
         immune = frozenset(group for group, owner in enumerate(expanded.owners.tolist()) if owner in immune_owners)
-        plan = expanded.plan_of(self._static.strikes_of(start.plan), immune)
+        # Far from its bound, a static plan is a poor guide to the links that the search will need.
+        guide = start if start.bound >= (1 - WIDE_GAP) * start.flow else request.start
+        plan = expanded.plan_of(self._static.strikes_of(guide.plan), immune) if guide else ()
         found = expanded.solve(
             request._replace(
                 start=replace(expanded.outcome_of(plan), bound=start.bound // coarser, work=start.work),

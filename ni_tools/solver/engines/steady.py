@@ -62,7 +62,7 @@ class SteadyEngine:
     def solve(self, request: Request) -> Outcome:
         spending, statement = self._spending(request.budget, request.immune)
         found, is_left_open = self._search(request, spending, statement)
-        return self._fallback.solve(request._replace(start=found)) if is_left_open else found
+        return self._fallback.solve(request, found) if is_left_open else found
 
     def _spending(self, budget: Budget | None, immune: Targets) -> tuple[Spending, dict[str, Fraction | None]]:
         """In the unit of the costs that the budget affords. And the plans that a proof then covers."""

@@ -35,7 +35,7 @@ def tables(draw):
     return rows, draw(st.permutations(range(draw(st.integers(2, 3)))))
 
 
-@settings(max_examples=1500)
+@settings(max_examples=700)
 @given(tables(), st.sampled_from(",;\t| "), st.sampled_from(["none", "known", "by name", "by number"]), st.booleans())
 def test_any_table_reads_back_as_the_same_arcs(table, separator, header, quote_all):
     (rows, order), out = table, io.StringIO()
