@@ -16,8 +16,9 @@ from ni_tools.model.budget import Budget
 from ni_tools.model.network import Network
 
 LEGEND = (
-    "A node joins the source side of the cut in period j. An arc is then open across it for o periods.",
-    "Its k strikes go end to end from the period in which its tail joins, or from 0 at a source.",
+    "A node joins the source side of the cut in period j.",
+    "An arc is open across the cut for o periods. Its k strikes go end to end",
+    "from the period in which its tail joins, or from 0 at a source.",
 )
 
 
