@@ -19,11 +19,6 @@ SHARE = 0.7
 """Of what could leave unopposed: so much do the zones hold, as in the data folder's four-zone rows."""
 
 
-def saved(instances, document):
-    (path := instances.scratch / "zoned.json").write_text(json.dumps(document))
-    return path
-
-
 def four_zones(instances, seed):
     known = {own["network"]: own for own in instances.answers("instances/town-answers.csv")} if seed == 1 else {}
     table("Four zones", "Flow", "Gap, %", "Ours, s", "HiGHS, s")
@@ -55,7 +50,7 @@ def other_numbers_of_zones(instances, tool, towns):
         plain, one = in_turns(partial(seconds, path), partial(seconds, path, "--supply", people))
         each = [{"id": name, "supply": people // len(network["sources"])} for name in network["sources"]]
         twenty = tool.zoned(network, 1, people, min(20, len(each) // 2))
-        runs = [solve(saved(instances, own)) for own in (twenty, network | {"version": 3, "nodes": each})]
+        runs = [solve(instances.save("zoned", own)) for own in (twenty, network | {"version": 3, "nodes": each})]
         row(path.stem, plain, one, *(figure for ran in runs for figure in (ran.seconds, max(0.0, gap(ran.json)))))
         ratios.append(one / plain)
     target(f"one zone's time over none's, at worst (mean {geometric_mean(ratios):.2f})", max(ratios), most=1.5)
@@ -103,7 +98,7 @@ def clearances(instances, tool, towns):
             for ring, _, supply in zones
         ]
         flags = [instances.data / "data/osm" / tool.EXTRACTS[town], "--lookup", instances.data / "tools/classes.csv"]
-        flags += ["--source-file", saved(instances, {"type": "FeatureCollection", "features": features})]
+        flags += ["--source-file", instances.save("zoned", {"type": "FeatureCollection", "features": features})]
         flags += [
             "--sink-file",
             instances.towns(seed) / f"{town}-safe.geojson",

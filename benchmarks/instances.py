@@ -1,6 +1,7 @@
 """The networks to measure on: those of a data folder if one is given, and else generated ones."""
 
 import csv
+import json
 import sys
 from dataclasses import dataclass
 from pathlib import Path
@@ -33,6 +34,11 @@ class Instances:
         path = self.scratch / name
         if not path.exists():
             process("ni-gen", *flags, "-o", path)
+        return path
+
+    def save(self, name, document):
+        path = self.scratch / f"{name}.json"
+        path.write_text(json.dumps(document))
         return path
 
     def grids(self, *prefixes, seed=None):

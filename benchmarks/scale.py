@@ -1,9 +1,5 @@
 """Ten times the thesis's size: the gap, linear growth, and how promptly a limit or Ctrl-C acts."""
 
-import signal
-import subprocess
-import time
-
 import ni_tools as ni
 from ni_tools.expansion.problem import NOTHING_IMMUNE, problem_for
 from ni_tools.model.budget import Budget
@@ -17,7 +13,7 @@ from ni_tools.solver.engines.choice import Expand
 from ni_tools.solver.incumbent import Incumbent
 from ni_tools.solver.planner import Planner
 
-from timing import process, row, seconds, table, target
+from timing import after_ctrl_c, process, row, seconds, table, target
 
 STEPS = 200
 
@@ -37,13 +33,6 @@ def step_seconds(path):
     return seconds(lambda: bound.stepper.run(STEPS, 0)) / STEPS
 
 
-def after_ctrl_c(path, method, wait):
-    with subprocess.Popen(["ni-solve", path, "--method", method], stdout=subprocess.DEVNULL) as child:
-        time.sleep(wait)
-        child.send_signal(signal.SIGINT)
-        return seconds(child.wait)
-
-
 def run(instances):
     table("Grid", "Copies kept", "Step, ns a copy", "Peak, MB", "Bytes a copy", "Gap, %", "Seconds")
     gaps = []
@@ -61,7 +50,7 @@ def run(instances):
     path, moments, worst = grid(instances, 40), (2,) if instances.quick else (1, 2, 5, 12), 0
     for method in METHODS:
         late = [process("ni-solve", path, "--method", method, "--time-limit", at).seconds - at for at in moments]
-        slow = [after_ctrl_c(path, method, at) for at in moments]
+        slow = [after_ctrl_c(at, "ni-solve", path, "--method", method) for at in moments]
         row(method, max(late), max(slow))
         worst = max(worst, *late, *slow)
     target("the slowest stop on the 40 x 40 grid, s", worst, most=2)

@@ -2,8 +2,6 @@
 
 import json
 import shutil
-import signal
-import subprocess
 import sys
 import time
 from functools import partial
@@ -18,7 +16,7 @@ from ni_tools.expansion.steady import steady_graph
 from ni_tools.kernels.circulation import Circulation
 
 import peers
-from timing import in_turns, process, row, seconds, table, target
+from timing import after_ctrl_c, in_turns, process, row, seconds, table, target
 from towns import reference
 
 GRID = "--cols 40 --transit 1:2 --cost 1:1 --repair 20:20 --horizon 119 --budget 3"
@@ -28,11 +26,6 @@ FINE = 3600
 def grid(instances, rows):
     ends = f"--rows {rows} --sources {rows // 5} --sinks {rows // 5}"
     return instances.generate(f"steady{rows}.json", *ends.split(), *GRID.split())
-
-
-def saved(instances, name, document):
-    (path := instances.scratch / f"{name}.json").write_text(json.dumps(document))
-    return path
 
 
 def our_circulation(graph):
@@ -104,7 +97,7 @@ def in_shorter_periods(instances):
         for arc in network["arcs"]:
             arc["transit"] = 997 * arc.get("transit", 0)
             arc["repair"] = None if arc.get("repair") is None else 997 * (arc["repair"] + 1) - 1
-        solution, solving, checking = proved_and_checked(instances, saved(instances, "short", network))
+        solution, solving, checking = proved_and_checked(instances, instances.save("short", network))
         assert (solution["status"], solution["flow_after"]) == ("optimal", 997 * optimum) and optimum, seed
         row(seed, optimum, solution["flow_after"], solving, checking)
         slowest = max(slowest, solving + checking)
@@ -122,7 +115,7 @@ def long_horizons(instances):
     tool, growth, over_highs = reference(instances), [], []
     for seed in instances.seeds(1, 2, 3):
         for town in TOWNS:
-            path = saved(instances, f"{town}-fine", tool.in_periods(town, *tool.evacuation(town, seed)[:4], 3, FINE))
+            path = instances.save(f"{town}-fine", tool.in_periods(town, *tool.evacuation(town, seed)[:4], 3, FINE))
             ran, theirs = solve(path), ""
             paths = instances.towns(seed) / f"{town}-3.json", path
             coarse, fine = in_turns(
@@ -141,9 +134,9 @@ def long_horizons(instances):
 
 def large_grid(instances):
     table("Rows", "Flow", "Gap, %", "Seconds", "MB", "To within 0.2%, s")
-    runs, near = [], []
+    near = []
     for rows in (40, 400):
-        runs.append(ran := solve(grid(instances, rows)))
+        ran = solve(grid(instances, rows))
         near.append(solve(grid(instances, rows), "--gap", "0.2%").seconds)
         row(rows, ran.json["flow_after"], max(0.0, gap(ran.json)), ran.seconds, ran.peak_bytes // 10**6, near[-1])
     target("the large grid's gap, %", max(0.0, gap(ran.json)), most=0.2)
@@ -152,7 +145,7 @@ def large_grid(instances):
 
 
 def ten_towns(instances):
-    path = saved(instances, "ten", tiled(json.loads((instances.towns(1) / "campo-grande-10.json").read_text()), 10))
+    path = instances.save("ten", tiled(json.loads((instances.towns(1) / "campo-grande-10.json").read_text()), 10))
     ran = solve(path)
     target(f"the memory for ten copies of Campo Grande ({counted(ran):.1f} s), MB", ran.peak_bytes // 10**6, most=500)
     if instances.earlier:
@@ -161,19 +154,12 @@ def ten_towns(instances):
     return path
 
 
-def after_ctrl_c(path, wait):
-    with subprocess.Popen(["ni-solve", "-q", path], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as child:
-        time.sleep(wait)
-        child.send_signal(signal.SIGINT)
-        return seconds(child.wait)
-
-
 def stopping(paths):
     table("Network", "Most seconds past a time limit", "Most seconds after Ctrl-C")
     worst = 0
     for path in paths:
         late = max(solve(path, "--time-limit", at).seconds - at for at in (0.5, 1.5, 3))
-        slow = max(after_ctrl_c(path, at) for at in (0.5, 1.5, 3))
+        slow = max(after_ctrl_c(at, "ni-solve", path) for at in (0.5, 1.5, 3))
         row(path.stem, max(0.0, late), slow)
         worst = max(worst, late, slow)
     target("the slowest stop, s", worst, most=2)

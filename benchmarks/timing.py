@@ -1,6 +1,7 @@
 """Timing, and the lines that a benchmark prints."""
 
 import json
+import signal
 import subprocess
 import sys
 import time
@@ -45,6 +46,14 @@ def seconds(work):
     started = time.perf_counter()
     work()
     return time.perf_counter() - started
+
+
+def after_ctrl_c(wait, *words):
+    """The seconds that a command takes to end, if it is interrupted after so many."""
+    with subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as child:
+        time.sleep(wait)
+        child.send_signal(signal.SIGINT)
+        return seconds(child.wait)
 
 
 def in_turns(*timers, rounds=3):

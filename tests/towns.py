@@ -91,6 +91,16 @@ def as_xml(town, sign=1, nodes_first=True):
     return "\n".join(['<?xml version="1.0" encoding="UTF-8"?>', '<osm version="0.6">', *body, "</osm>"])
 
 
+def as_pbf(xml, folder):
+    import osmium  # only the tests of OpenStreetMap need it
+
+    (folder / "town.osm").write_text(xml)
+    with osmium.SimpleWriter(folder / "town.osm.pbf") as writer:
+        for item in osmium.FileProcessor(folder / "town.osm"):
+            writer.add(item)
+    return (folder / "town.osm.pbf").read_bytes()
+
+
 def as_overpass(town, inline=False):
     places = {node: {"lon": x, "lat": y} for node, (x, y) in town.at.items()}
     elements = [

@@ -7,8 +7,6 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from ni_tools.expansion.flows import Flows
 from ni_tools.expansion.graph import FlowGraph
 from ni_tools.expansion.grouping import make_groups
@@ -107,10 +105,11 @@ class ExpandedEngine:
         groups = self.groups
         free = (group for group, cost in enumerate(self.costs) if not cost and group not in immune)
         slots: set[int | None] = set(groups.throughout(free))
+        group_of = {owner: group for group, owner in enumerate(self.owners.tolist())}
         for strike in strikes:
-            for group in np.flatnonzero(self.owners == self.links.owner_of(strike.kind, strike.id)).tolist():
-                if self.costs[group]:
-                    slots.add(groups.slot_at(group, strike.period or 0))
+            group = group_of.get(self.links.owner_of(strike.kind, strike.id))
+            if group is not None and self.costs[group]:
+                slots.add(groups.slot_at(group, strike.period or 0))
         return as_plan(slots)
 
     def named_cut(self, outcome: Outcome) -> NamedCut:

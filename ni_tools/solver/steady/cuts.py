@@ -76,12 +76,13 @@ def _knapsack(gain: AnyArray, price: Amounts, budget: int) -> AnyArray:
     free = order[price[order] == 0]
     order = order[len(free) :]
     is_mixed = len(order) > 0 and price[order].min() < price[order].max()
-    exact = is_mixed and len(order) * budget <= MOST_CELLS
-    taken = (_by_table if exact else _greedily)(gain[order], price[order].tolist(), budget)
+    prices = price[order].tolist()
+    is_tabled = is_mixed and len(order) * budget <= MOST_CELLS
+    taken = _by_table(gain[order], prices, budget) if is_tabled else _greedily(prices, budget)
     return np.append(free, order[taken])
 
 
-def _greedily(_: AnyArray, prices: list[int], budget: int) -> list[int]:
+def _greedily(prices: list[int], budget: int) -> list[int]:
     taken = []
     for item, price in enumerate(prices):
         if price <= budget:

@@ -53,9 +53,9 @@ class SteadyFlows:
         self.solves += 1
         return paid - self.kernel.solve(capacity, length, stop)
 
-    def cut(self, nearest: bool = True, length: Amounts | None = None) -> Cut:
+    def cut(self, nearest: bool = True) -> Cut:
         """Of the last solve's minimum cuts, the one nearest to the sources, or else to the sinks."""
-        return cut_at(self.graph, self.kernel.extreme_potentials(lowest=not nearest), length)
+        return cut_at(self.graph, self.kernel.extreme_potentials(lowest=not nearest))
 
     def zones_in(self, cut: Cut) -> Sides:
         graph = self.graph

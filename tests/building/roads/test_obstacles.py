@@ -4,10 +4,9 @@ import json
 
 import geopandas
 import networkx as nx
-import osmium
 import pytest
 
-from towns import Town, as_layer, as_overpass, as_xml
+from towns import Town, as_layer, as_overpass, as_pbf, as_xml
 
 AT = {1: (0.01, 0), 2: (0.015, 0), 3: (0.02, 0), 4: (0.015, 0.003)}
 MAIN = ([1, 2, 3], {"highway": "primary"})
@@ -24,11 +23,7 @@ def xml(tags, ways=(MAIN, LANE)):
 
 
 def pbf(tags, folder):
-    (folder / "town.osm").write_text(xml(tags))
-    with osmium.SimpleWriter(folder / "town.pbf") as writer:
-        for item in osmium.FileProcessor(folder / "town.osm"):
-            writer.add(item)
-    return (folder / "town.pbf").read_bytes()
+    return as_pbf(xml(tags), folder)
 
 
 def overpass(tags, _):

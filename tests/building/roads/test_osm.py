@@ -9,13 +9,12 @@ import lzma
 from decimal import Decimal
 
 import geopandas
-import osmium
 import pytest
 
 import ni_tools as ni
 from ni_tools import limits
 
-from towns import METRE, Town, arcs_by_place, as_layer, as_overpass, as_xml, band, make_town
+from towns import METRE, Town, arcs_by_place, as_layer, as_overpass, as_pbf, as_xml, band, make_town
 
 ENDS = ["--source", 1, "--sink", 2]
 
@@ -28,11 +27,7 @@ def districts(tmp_path):
 
 
 def pbf(town, folder):
-    (folder / "town.osm").write_text(as_xml(town))
-    with osmium.SimpleWriter(folder / "town.osm.pbf") as writer:
-        for item in osmium.FileProcessor(folder / "town.osm"):
-            writer.add(item)
-    return (folder / "town.osm.pbf").read_bytes()
+    return as_pbf(as_xml(town), folder)
 
 
 def gdal(town, folder):
