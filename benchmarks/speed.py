@@ -2,6 +2,7 @@
 
 import csv
 import json
+import sys
 from functools import partial
 from statistics import geometric_mean
 
@@ -26,6 +27,12 @@ def counted(ran):
     return ran.seconds if ran.json["status"] == "optimal" else LIMIT
 
 
+def by_delays(instances, path):
+    """HiGHS on the data folder's small program: its plan's flow, and its seconds."""
+    _, upper, took = process(sys.executable, instances.data / "tools/delays.py", path).out.split()
+    return int(upper), float(took)
+
+
 def suite(instances, seed):
     """Runs one seed's rows. Returns our run of each, and the earlier release's."""
     known = {own["network"]: own for own in instances.answers("instances/town-answers.csv")} if seed == 1 else {}
@@ -45,12 +52,25 @@ def suite(instances, seed):
             others[2], flow = peers.highs(network := ni.read(path), network.budget)
             assert flow is None or solution["lower_bound"] <= flow <= solution["flow_after"], path
         row(path.stem, solution["flow_after"], max(0.0, gap(solution)), ran.seconds, ran.peak_bytes // 10**6, *others)
-    open_gaps = [gap(ran.json) for ran in ours.values() if ran.json["status"] != "optimal"]
-    target(f"rows of seed {seed} left open", len(open_gaps), most=2)
-    target("their widest gap, %", max(open_gaps, default=0), most=5)
     if known:
         target(f"plans worse than the best known {worse}", len(worse), most=0)
     return ours, earlier
+
+
+def open_rows(instances, runs):
+    """No plan can beat one that is proved, so only the others are put to HiGHS."""
+    table("Left open", "Seed", "Flow", "Gap, %", "HiGHS's plan from the small program, in 60 s")
+    gaps, worse = [], 0
+    for seed, (ours, _) in runs.items():
+        for name in (name for name, ran in ours.items() if ran.json["status"] != "optimal"):
+            solution = ours[name].json
+            theirs = by_delays(instances, instances.towns(seed) / f"{name}.json")[0]
+            gaps.append(gap(solution))
+            worse += solution["flow_after"] > theirs
+            row(name, seed, solution["flow_after"], gaps[-1], theirs)
+    target(f"of {sum(len(ours) for ours, _ in runs.values())} rows, those left open", len(gaps), most=2)
+    target("their widest gap, %", max(gaps, default=0), most=2)
+    target("their plans that are worse than HiGHS's", worse, most=0)
 
 
 def against_earlier(runs):
@@ -121,6 +141,7 @@ def run(instances):
     if not instances.outside("tools/towns.py"):
         return
     runs = {seed: suite(instances, seed) for seed in instances.seeds(1, 2, 3)}
+    open_rows(instances, runs)
     from_their_files(instances, runs)
     if instances.earlier:
         against_earlier(runs)

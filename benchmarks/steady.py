@@ -2,14 +2,13 @@
 
 import json
 import shutil
-import sys
 import time
 from functools import partial
 from statistics import geometric_mean
 
 import numpy as np
 from field import gap
-from speed import TOWNS, counted, solve, tiled
+from speed import TOWNS, by_delays, counted, solve, tiled
 
 import ni_tools as ni
 from ni_tools.expansion.steady import steady_graph
@@ -102,12 +101,6 @@ def in_shorter_periods(instances):
         row(seed, optimum, solution["flow_after"], solving, checking)
         slowest = max(slowest, solving + checking)
     target("the longest to prove and check one, s", slowest, most=10)
-
-
-def by_delays(instances, path):
-    """HiGHS on the data folder's small program: its plan's flow, and its seconds."""
-    _, upper, took = process(sys.executable, instances.data / "tools/delays.py", path).out.split()
-    return int(upper), float(took)
 
 
 def long_horizons(instances):

@@ -1,1 +1,4 @@
-# Only other kernels call this module: see knapsack.pxd.
+from ni_tools.kernels.arrays import Amounts
+
+def chosen(gain: Amounts, cost: Amounts, budget: int) -> list[int]:
+    """The items to take. Each costs something, and the gains may sum to 2**62."""

@@ -102,3 +102,19 @@ cdef int pack_core(Item* items, int64_t count, int64_t budget) noexcept nogil:
             winner = pool[winner].parent
     free(pool)
     return 0
+
+
+def chosen(const int64_t[::1] gain, const int64_t[::1] cost, int64_t budget):
+    cdef int32_t i, count = len(gain)
+    cdef Item* items = <Item*>malloc((count + 1) * sizeof(Item))
+    if not items:
+        raise MemoryError
+    for i in range(count):
+        items[i] = Item(<double>gain[i] / cost[i], gain[i], cost[i], i, 0)
+    sort_items(items, count)
+    try:
+        if pack(items, count, budget) < 0:
+            raise MemoryError
+        return [items[i].group for i in range(count) if items[i].taken]
+    finally:
+        free(items)

@@ -11,7 +11,6 @@ from ni_tools.model.holdings import points_of, solution_of
 from ni_tools.model.network import Network
 from ni_tools.questions.run import Run
 from ni_tools.questions.study import Study
-from ni_tools.solver.engines.choice import Expand
 
 Answer = TypeVar("Answer", bound=Document)
 CHECK_OVER_START = 4
@@ -20,9 +19,7 @@ ZONES_OVER_START = 1
 """Likewise, to find what leaves each zone."""
 
 
-def on_one_study(
-    network: Network, run: Run, ask: Callable[[Study], Answer], expand: Expand = Expand.IF_QUICKER
-) -> Answer:
+def on_one_study(network: Network, run: Run, ask: Callable[[Study], Answer]) -> Answer:
     settings = run.settings
     control = run.control
     is_timed = network.horizon is not None and not settings.static
@@ -32,7 +29,7 @@ def on_one_study(
 
     started = control.seconds
     with run.proof_file() as stream:
-        study = Study(network, settings, control, stream, expand=expand)
+        study = Study(network, settings, control, stream)
         afterwards = CHECK_OVER_START * checking + ZONES_OVER_START * bool(network.zones)
         control.reserve(afterwards * (control.seconds - started))
         found = ask(study)

@@ -18,7 +18,6 @@ from ni_tools.options.questions import WorstStrikes
 from ni_tools.questions.one_study import on_one_study
 from ni_tools.questions.run import Run
 from ni_tools.questions.study import Study
-from ni_tools.solver.engines.choice import Expand
 
 
 def _harmful(study: Study, street_of: Callable[[Key], object]) -> Iterator[Loss]:
@@ -45,9 +44,7 @@ def _harmless(study: Study, street_of: Callable[[Key], object], listed: set[obje
 
 def rank_strikes(network: Network, question: WorstStrikes, run: Run) -> Ranking:
     unchecked = run._replace(settings=run.settings._replace(time_check=False))
-    # With zones, no one static flow bounds what each strike takes.
-    expand = Expand.ALWAYS if network.zones else Expand.IF_QUICKER
-    return on_one_study(network, unchecked, partial(ranking_of, top=question.top, by=question.by), expand)
+    return on_one_study(network, unchecked, partial(ranking_of, top=question.top, by=question.by))
 
 
 def ranking_of(study: Study, top: int | None, by: str | None) -> Ranking:

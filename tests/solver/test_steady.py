@@ -235,3 +235,14 @@ def test_the_time_check_of_a_long_horizon_is_that_of_continuous_time(cli):
     check = solution["time_check"]
     assert abs(solution["flow_after"] - 3250) > 1 and check["periods"] == 100_000
     assert abs(check["flow_before"] - 3500) < 0.05 and abs(check["flow_after"] - 3250) < 0.05
+
+
+@pytest.mark.parametrize("seed", seeds(20))
+def test_a_ranking_with_zones_needs_no_expansion(seed, monkeypatch):
+    network = load(with_zones(steady_document(3 * seed + 1), seed))
+    right = expanded(ni.rank, network, top=None)
+    monkeypatch.setattr(choice, "LEAST_COPIES", 0)
+    monkeypatch.setattr("ni_tools.solver.engines.expanded.ExpandedEngine", None)
+    ranking = ni.rank(network, top=None)
+    assert {(t.id, t.flow_after) for t in ranking.targets} == {(t.id, t.flow_after) for t in right.targets}
+    assert [t.flow_after for t in ranking.targets] == [t.flow_after for t in right.targets]

@@ -8,10 +8,11 @@ import numpy as np
 
 from ni_tools.expansion.groups import Plan
 from ni_tools.expansion.steady import SteadyGraph
+from ni_tools.kernels import knapsack
 from ni_tools.kernels.arrays import Amounts, AnyArray, Index, Mask, as_index, ranges
 
-MOST_CELLS = 200_000
-"""A knapsack of more items times budget is filled greedily."""
+GAIN_BITS = 60
+"""The knapsack's gains are scaled to sum to this."""
 
 
 class Cut(NamedTuple):
@@ -72,37 +73,7 @@ def best_strikes(graph: SteadyGraph, cut: Cut, cost: Amounts, budget: int, allow
 
 def _knapsack(gain: AnyArray, price: Amounts, budget: int) -> AnyArray:
     """The positions of the items to take."""
-    order = np.argsort(price / gain, kind="stable")
-    free = order[price[order] == 0]
-    order = order[len(free) :]
-    is_mixed = len(order) > 0 and price[order].min() < price[order].max()
-    prices = price[order].tolist()
-    is_tabled = is_mixed and len(order) * budget <= MOST_CELLS
-    taken = _by_table(gain[order], prices, budget) if is_tabled else _greedily(prices, budget)
-    return np.append(free, order[taken])
-
-
-def _greedily(prices: list[int], budget: int) -> list[int]:
-    taken = []
-    for item, price in enumerate(prices):
-        if price <= budget:
-            taken.append(item)
-            budget -= price
-        if not budget:
-            break
-    return taken
-
-
-def _by_table(gain: AnyArray, prices: list[int], budget: int) -> list[int]:
-    best = np.zeros(budget + 1)
-    takes = np.zeros((len(prices), budget + 1), bool)
-    for item, price in enumerate(prices):
-        with_it = best[: budget + 1 - price] + gain[item]
-        takes[item, price:] = with_it > best[price:]
-        np.maximum(best[price:], with_it, out=best[price:])
-    taken = []
-    for item in reversed(range(len(prices))):
-        if takes[item, budget]:
-            taken.append(item)
-            budget -= prices[item]
-    return taken
+    priced = np.flatnonzero(price)
+    whole_gain = np.ldexp(gain[priced], GAIN_BITS - np.frexp(gain.sum())[1]).astype(np.int64)
+    taken = knapsack.chosen(whole_gain, price[priced], min(budget, 2**62))
+    return np.append(np.flatnonzero(price == 0), priced[taken])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -85,27 +86,38 @@ class SteadyFlows:
         return Least(self.value(self.capacity, lengthened, zones, stop) >> self.graph.shift, zones)
 
     def _best_zones(self, counts: Amounts, length: Amounts | None, given: Sides, stop: Sides | None) -> Sides:
-        """Branch and bound on which supplies and demands the cut crosses."""
+        *_, (_, best) = self.cases(counts, length, given, stop)
+        return best.zones
+
+    def cases(
+        self, counts: Amounts, length: Amounts | None, given: Sides, stop: Sides | None
+    ) -> Iterator[tuple[int, Least]]:
+        """Branch and bound on which supplies and demands the cut crosses.
+
+        For each case that is not split, while the kernel has its flow: its value, and the least cut so far.
+        """
         graph = self.graph
         lengthened = self.lengthened(counts, length)
         best: Least | None = None
         waiting = [given]
         while waiting:
             zones = waiting.pop()
-            bound = -(-self.value(self.capacity, lengthened, zones, stop) >> graph.shift)
-            if best and bound >= best.flow:
-                continue
-            cut = cut_at(graph, self.kernel.potentials(), length)
-            in_cut = self.zones_in(cut)
-            not_there = graph.limits[(given == ABSENT) & (in_cut == CROSSED)]
-            flow = left_by(graph, cut, counts) - int(graph.capacity[not_there].sum())
-            if best is None or flow < best.flow:
-                best = Least(flow, np.where(given == UNDECIDED, in_cut, given))
-            if bound < best.flow and UNDECIDED in zones:
+            value = self.value(self.capacity, lengthened, zones, stop)
+            bound = -(-value >> graph.shift)
+            if UNDECIDED not in zones and (best is None or bound < best.flow):
+                best = Least(bound, zones)
+            if best is None or bound < best.flow:
+                cut = cut_at(graph, self.kernel.potentials(), length)
+                in_cut = self.zones_in(cut)
+                not_there = graph.limits[(given == ABSENT) & (in_cut == CROSSED)]
+                flow = left_by(graph, cut, counts) - int(graph.capacity[not_there].sum())
+                if best is None or flow < best.flow:
+                    best = Least(flow, np.where(given == UNDECIDED, in_cut, given))
+            if bound < best.flow:
                 zone = np.where(zones == UNDECIDED, self.doubts(cut), -1).argmax()
                 waiting += [decided(zones, int(zone), state) for state in (NOT_CROSSED, CROSSED)]
-        assert best is not None
-        return best.zones
+            else:
+                yield value, best
 
     def through_zones(self, counts: Amounts) -> list[int]:
         """What one maximum flow takes of each supply and demand.

@@ -19,6 +19,9 @@ from ni_tools.solver.steady.relaxation import ClippedBound, Domain, Relaxed
 
 SCANS_PER_SOLVE = 20_000
 """What Python spends on each flow, in the kernel's measure of work."""
+MOST_SPLITS = 3
+LEAST_GAIN = 0.1
+"""Up to so many splits are tried, until one raises both its sides by this share of what the node lacks."""
 PROMISING = 1.1
 """Below the root, a plan is scored only if its own cut carries under so many times the best flow."""
 
@@ -38,7 +41,8 @@ class Node(NamedTuple):
     """Of two with one bound, the later comes first."""
     path: Path
     price: float
-    split: Choice
+    splits: list[Choice]
+    """The likeliest first."""
     leaf: bytes
     """Its proof, should the search end here."""
 
@@ -83,7 +87,7 @@ class SteadySearch:
         if best.settled:
             return
         guess = ((before - best.flow) or before) / (self._spending.budget or 1) * 2**self._graph.shift
-        self._open = self._solved((), price or guess)
+        self._open = self._kept([self._solved((), price or guess)])
         self._publish()
 
     def run(self, work: float) -> None:
@@ -94,8 +98,7 @@ class SteadySearch:
             if self._stop[0]:
                 raise Stopped
             node = self._open[0]
-            paths = ((*node.path, node.split._replace(yes=yes)) for yes in (True, False))
-            children = [child for path in paths for child in self._solved(path, node.price)]
+            children = self._kept(self._best_split(node))
             heapq.heappop(self._open)  # not before, as a limit may stop the work on its children
             if self._section and node.bound > min([self._least_closed, *(child.bound for child in children)]):
                 self._section.write(node.leaf)  # the bound that it has given may rest on it alone
@@ -142,8 +145,30 @@ class SteadySearch:
         spare = budget - sum(int(cost[choice.item]) for choice in path if choice.yes and not choice.is_zone)
         return Domain(made, allowed & (cost <= min(spare, 2**62)), spare, zones)
 
-    def _solved(self, path: Path, price: float) -> list[Node]:
-        """The node with this path, unless its bound closes it."""
+    def _best_split(self, node: Node) -> list[Node]:
+        """To bar one link of a long road gains nothing, as its strikes move to the next. So others are tried."""
+        tried = []
+        for split in node.splits:
+            sides = [self._solved((*node.path, split._replace(yes=yes)), node.price) for yes in (True, False)]
+            least, most = sorted(min(side.bound, self._best.cutoff) - node.bound for side in sides)
+            tried.append((max(least, 0.01) * max(most, 0.01), sides))
+            if least >= LEAST_GAIN * (self._best.cutoff - node.bound):
+                break
+        return max(tried, key=lambda trial: trial[0])[1]
+
+    def _kept(self, nodes: list[Node]) -> list[Node]:
+        """Those that their bounds do not close."""
+        kept = []
+        for node in nodes:
+            if node.bound < self._best.cutoff:
+                kept.append(node)
+                continue
+            if self._section:
+                self._section.write(node.leaf)
+            self._least_closed = min(self._least_closed, node.bound)
+        return kept
+
+    def _solved(self, path: Path, price: float) -> Node:
         best = self._best
         domain = self._domain(path)
         relaxed = self._bound.solve(domain, price, best.cutoff)
@@ -154,15 +179,11 @@ class SteadySearch:
             for _, mixed in relaxed.mix:
                 self._follow(mixed.cut, domain, PROMISING if path else np.inf)
         leaf = self._section.leaf(path, probe) if self._section else b""
-        if probe.bound >= best.cutoff:
-            if self._section:
-                self._section.write(leaf)
-            self._least_closed = min(self._least_closed, probe.bound)
-            return []
-        return [Node(probe.bound, next(self._numbers), path, probe.price or price, self._split(domain, relaxed), leaf)]
+        splits = self._splits(domain, relaxed) if probe.bound < best.cutoff else []
+        return Node(probe.bound, next(self._numbers), path, probe.price or price, splits, leaf)
 
-    def _split(self, domain: Domain, relaxed: Relaxed) -> Choice:
-        """A zone that the cuts leave in doubt, or else the target whose fraction of a strike takes most."""
+    def _splits(self, domain: Domain, relaxed: Relaxed) -> list[Choice]:
+        """A zone that the cuts leave in doubt, or else the targets whose fractions of strikes take most."""
         graph = self._graph
         undecided = domain.zones == UNDECIDED
         taken = np.zeros(len(domain.made) + 1)
@@ -173,10 +194,11 @@ class SteadySearch:
             doubt += weight * self._bounding.doubts(probe.cut) * undecided
         taken = np.where(domain.allowed & (self._spending.cost > 0), taken[:-1], -1)
         if undecided.any() and (doubt.any() or taken.max(initial=0) <= 0 or domain.spare is None):
-            return Choice(True, int(np.where(undecided, doubt, -1).argmax()), 0, True)
-        target = int(taken.argmax())
-        assert taken[target] >= 0, "with nothing left to choose, the bound is a plan's flow"
-        return Choice(False, target, int(domain.made[target]), True)
+            return [Choice(True, int(np.where(undecided, doubt, -1).argmax()), 0, True)]
+        assert taken.max() >= 0, "with nothing left to choose, the bound is a plan's flow"
+        struck = np.flatnonzero(taken > 0)
+        targets = struck[np.argsort(-taken[struck], kind="stable")][:MOST_SPLITS].tolist() or [int(taken.argmax())]
+        return [Choice(False, target, int(domain.made[target]), True) for target in targets]
 
     def _follow(self, cut: Cut, domain: Domain, within: float) -> None:
         """Alternate between the best plan against a cut and the cuts that the plan leaves, until a plan recurs."""

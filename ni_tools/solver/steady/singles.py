@@ -15,10 +15,9 @@ SAFELY_ABOVE = 1 + 1e-12
 
 
 def worst_singles(flows: SteadyFlows, stop: Sides, is_passed_over: Callable[[int], bool]) -> Iterator[tuple[Plan, int]]:
-    """The network has no zones. Every flow that is found bounds the loss to each other strike, so few are tried."""
-    graph = flows.graph
-    before = flows.least(graph.counts(()), stop=stop).flow
-    most_lost = _held(flows) * SAFELY_ABOVE
+    """Every flow that is found bounds the loss to each other strike, so few are tried."""
+    before = flows.least(flows.graph.counts(()), stop=stop).flow
+    most_lost = _tried(flows, (), before, stop)[1]
     tried: dict[int, int] = {}
     while True:
         candidate = int(most_lost.argmax()) if len(most_lost) else 0
@@ -33,12 +32,27 @@ def worst_singles(flows: SteadyFlows, stop: Sides, is_passed_over: Callable[[int
         else:
             most_lost[candidate] = 0
             if not is_passed_over(candidate):
-                flow = flows.least(graph.counts([candidate]), stop=stop).flow
+                flow, others_lose = _tried(flows, (candidate,), before, stop)
                 if flow < before:
                     tried[candidate] = flow
-                held = _held(flows)
-                lost_with_no_strike = (before - flow) * SAFELY_ABOVE - held[candidate] / SAFELY_ABOVE
-                np.minimum(most_lost, lost_with_no_strike + held * SAFELY_ABOVE, out=most_lost)
+                np.minimum(most_lost, others_lose, out=most_lost)
+
+
+def _tried(flows: SteadyFlows, plan: Plan, before: int, stop: Sides) -> tuple[int, Reals]:
+    """What the plan leaves, and the most that a strike on each target takes in its place.
+
+    With zones, each case of the cut has a static flow of its own, and the worst of them counts.
+    """
+    graph = flows.graph
+    flow = before
+    most_lost = np.zeros(len(graph.costs))
+    for value, least in flows.cases(graph.counts(plan), None, flows.undecided, stop):
+        flow = least.flow
+        held = _held(flows)
+        lost = ((before << graph.shift) - value) / 2**graph.shift
+        lost_with_no_strike = lost + abs(lost) * (SAFELY_ABOVE - 1) - held[list(plan)].sum() / SAFELY_ABOVE
+        np.maximum(most_lost, lost_with_no_strike + held * SAFELY_ABOVE, out=most_lost)
+    return flow, most_lost
 
 
 def _held(flows: SteadyFlows) -> Reals:
