@@ -122,6 +122,15 @@ CATALOGUE = {
         report=Lazy("reports.views.clearance:ClearanceView"),
         headline=("budget", "horizon_before", "horizon_after", "upper_bound", "status", "seconds"),
     ),
+    "ni-exits": Entry(
+        answers={questions.OnlyWaysOut: Lazy("questions.exits:find_exits")},
+        schema="ni-exits.schema.json",
+        read=Lazy("formats.documents.ni_exits:read_exits"),
+        write=Lazy("formats.documents.ni_exits:exits_block"),
+        check=Lazy("verification.claims.exits:ExitsClaims"),
+        report=Lazy("reports.views.exits:ExitsView"),
+        map=Lazy("conversion.overlays:of_exits"),
+    ),
 }
 
 

@@ -25,6 +25,8 @@ UNPACKED_FREELY, UNPACKED_TIMES = 2**22, 200
 """A gzipped proof may unpack to so many bytes, or to so many times its size."""
 THREADS = 256
 FRONTIER_POINTS = 10_000
+SHARED_CHOICES = 20_000
+"""For ni-exits: sets of strikes that each close several arcs, other than the two ways of a road."""
 BATCH_SOLVES = 1_000_000
 OPEN_NODE_BYTES = 512 * 2**20
 CGROUPS = "/sys/fs/cgroup"

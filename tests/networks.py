@@ -209,6 +209,41 @@ def with_zones(doc, seed):
     return doc | {"version": 3, "nodes": list(nodes.values()), "sources": sources, "arcs": arcs}
 
 
+def steady_document(seed, **kinds):
+    """Two-way arcs, struck nodes, storage, deadlines, zones, and opposite arcs that share a strike."""
+    r = random.Random(f"steady {seed}")
+    costs = ["unit", "unit", "whole", "free", "decimal"]
+    kinds = {"capacities": r.choice(["ties", "whole", "whole", "decimal"]), "costs": r.choice(costs)} | kinds
+    doc = random_document(seed, extended=True, size=(3, 7), horizons=(3, 5, 8), **kinds)
+    for part in [*doc["arcs"], *doc["nodes"]]:
+        part |= {field: value[0] for field, value in part.items() if isinstance(value, list)}
+    for arc in list(doc["arcs"]):
+        if arc.get("directed", True) and r.random() < 0.2:
+            back = {"id": arc["id"] + " back", "from": arc["to"], "to": arc["from"], "struck_with": arc["id"]}
+            doc["arcs"].append(back | {"capacity": r.randint(1, 9), "transit": r.randint(0, 2)})
+    doc["version"] = 2
+    return with_zones(doc, seed) if seed % 3 == 0 else doc
+
+
+def with_homes(doc, seed):
+    """Most junctions get a supply, in up to three named zones, and some of those a curve."""
+    r = random.Random(f"homes {seed}")
+    doc = with_zones(doc, seed) if r.random() < 0.4 else doc
+    nodes, sources = {node["id"]: node for node in doc["nodes"]}, list(doc["sources"])
+    homes = [name for name in nodes if name not in doc["sinks"] and r.random() < (0.95 if name in sources else 0.7)]
+    for name in homes or sources[:1]:
+        supply = r.choice([r.randint(0, 6), r.randint(1, 20), Decimal(r.randint(1, 99)) / 10])
+        nodes[name] = nodes[name] | {"supply": supply, "zone": r.choice(["north", "south", "east"])}
+    shares = [0, 0, Decimal("0.25"), Decimal("0.6"), 1, 1]
+    zones = [
+        {"id": zone, "ready": [*sorted(r.choices(shares, k=r.randint(1, 3))), *[1] * (r.random() < 0.85)]}
+        for zone in sorted({node["zone"] for node in nodes.values() if "zone" in node})
+        if r.random() < 0.5
+    ]
+    sources = list(dict.fromkeys([*sources, *homes]))
+    return doc | {"version": 4, "nodes": list(nodes.values()), "sources": sources, "zones": zones}
+
+
 def seeds(count):
     """NI_TOOLS_SEEDS asks for a longer run."""
     return range(int(os.environ.get("NI_TOOLS_SEEDS", count)))

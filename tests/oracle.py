@@ -20,7 +20,14 @@ class Oracle:
         nodes = {name: {} for arc in doc["arcs"] for name in (arc["from"], arc["to"])}
         nodes |= {node["id"]: node for node in doc.get("nodes", [])}
         self.edges = []  # tail, head, capacity, and the (kind, id, period) that a strike stops
-        self.edges += [("S", ("supply", name, 0), _at(nodes[name].get("supply"), 0), None) for name in doc["sources"]]
+        self.zone_of = {name: nodes[name].get("zone", name) for name in doc["sources"]}
+        curves = {zone["id"]: zone.get("ready", 1) for zone in doc.get("zones", []) if dynamic}
+        for name in doc["sources"]:
+            supply, ready = _at(nodes[name].get("supply"), 0), curves.get(self.zone_of[name], 1)
+            self.edges.append(("S", ("supply", name, 0), supply and supply * _at(ready, 0), None))
+            for t in self.periods[1:] if ready != 1 else ():
+                self.edges.append(("S", ("supply", name, t), supply * (_at(ready, t) - _at(ready, t - 1)), None))
+                self.edges.append((("supply", name, t - 1), ("supply", name, t), None, None))
         self.edges += [(("demand", name, 0), "T", _at(nodes[name].get("demand"), 0), None) for name in doc["sinks"]]
         for t in self.periods:
             for name, node in nodes.items():
@@ -28,7 +35,8 @@ class Oracle:
                 if t + 1 in self.periods:
                     self.edges.append((("in", name, t), ("in", name, t + 1), _at(node.get("storage", 0), t), None))
                 if name in doc["sources"]:
-                    self.edges.append((("supply", name, 0), ("in", name, t), None, None))
+                    pool = "supply", name, t if curves.get(self.zone_of[name], 1) != 1 else 0
+                    self.edges.append((pool, ("in", name, t), None, None))
                 if name in doc["sinks"] and (not dynamic or t <= node.get("deadline", t)):
                     self.edges.append((("out", name, t), ("demand", name, 0), None, None))
             for arc in doc["arcs"]:
@@ -84,7 +92,8 @@ class Oracle:
         return self._solve(plan, until)[0]
 
     def flow_after(self, solution, without=None, until=None):
-        return self.flow([(s.kind, s.id, s.period or 0) for s in solution.strikes if s is not without], until)
+        made = (s for s in solution.strikes if s is not without and (s.period or 0) in self.periods)
+        return self.flow([(s.kind, s.id, s.period or 0) for s in made], until)
 
     def optimum(self, budget):
         """Try every plan, but for those that add only strikes that the present flow would not feel."""
@@ -99,6 +108,36 @@ class Oracle:
             return value
 
         return best(free, Fraction(budget), [strike for strike in self.strikes if strike not in free])
+
+    def fair_amounts(self, plan, supplies):
+        """By zone, from linear programs: raise the least share, hold the zones that can get no more, and go on."""
+        closed = frozenset().union(*(self.strikes[strike][1] for strike in plan))
+        highs = quiet_highs()
+        balance, sent = {}, {zone: [highs.addVariable(0, 0)] for zone in supplies}
+        for tail, head, capacity, _ in (edge for edge in self.edges if edge[3] not in closed and edge[0] != edge[1]):
+            flow = highs.addVariable(0, highs.inf if capacity is None else float(capacity))
+            balance.setdefault(tail, []).append(-flow)
+            balance.setdefault(head, []).append(1 * flow)
+            sent.get(self.zone_of[head[1]] if tail == "S" else None, []).append(flow)
+        for end in balance.keys() - {"S", "T"}:
+            highs.addConstr(highs.qsum(balance[end]) == 0)
+        highs.addConstr(highs.qsum(balance["T"]) >= float(self.flow(plan)) - 1e-9)
+        share = {
+            zone: highs.qsum(flows) * (1 / float(supplies[zone])) for zone, flows in sent.items() if supplies[zone]
+        }
+        amounts = {zone: 0 for zone in supplies if zone not in share}
+        while rising := [zone for zone in share if zone not in amounts]:
+            least = highs.addVariable(0, 1)
+            for zone in rising:
+                highs.addConstr(share[zone] - least >= 0)
+            highs.maximize(least)
+            level = highs.val(least)
+            highs.addConstr(least >= level - 1e-9)
+            for zone in rising:
+                highs.maximize(share[zone])
+                if highs.getObjectiveValue() <= level + 1e-6:
+                    amounts[zone] = level * float(supplies[zone])
+        return amounts
 
     def highs_optimum(self, budget):
         """For small whole numbers only."""

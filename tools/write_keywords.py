@@ -10,7 +10,7 @@ TARGET = Path(__file__).parents[1] / "ni_tools" / "api" / "keywords.py"
 HEAD = '''"""The keywords of the public functions, for type checkers. tools/write_keywords.py writes this."""
 
 from collections.abc import Callable, Iterable, Mapping
-from datetime import timedelta
+from datetime import datetime, timedelta
 from decimal import Decimal
 from os import PathLike
 from typing import Any, TypedDict

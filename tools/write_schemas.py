@@ -41,7 +41,8 @@ def document(kind, description, required, properties):
     head = {
         "format": {"description": "The kind of document.", "const": kind},
         "version": choice(
-            "4 where a cut has runs of periods. Else 3 with real times, supplies, demands or streets. "
+            "4 with named zones, closed_seconds, or a cut that has runs of periods. "
+            "Else 3 with real times, supplies, demands or streets. "
             "Else 2 with weight, damage, struck_with, protect_cost or scenarios.",
             1,
             2,
@@ -112,6 +113,11 @@ ARC = record(
         "protect_cost": PROTECT_COST,
         "transit_seconds": number("The real time to cross. The transit follows from it when the network is cut."),
         "repair_seconds": REPAIR_SECONDS,
+        "closed_seconds": array(
+            "Nothing may be on the arc at these times. When the network is cut, its capacity is 0 in those periods.",
+            array("From and until, which is null for good.", number("Seconds.", null=True), minItems=2),
+        ),
+        "open_capacity": per_period("The capacity before closed_seconds was applied, from which it is cut anew."),
     },
 )
 NODE = record(
@@ -133,6 +139,28 @@ NODE = record(
         "deadline_seconds": number("Sinks only: the real time until which arrivals count."),
         "supply": number("Sources only: the most that starts there over the whole time. Default: no limit.", True),
         "demand": number("Sinks only: the most that ends there over the whole time. Default: no limit.", True),
+        "zone": name("Sources with a supply only: the zone that it belongs to."),
+    },
+)
+NAMED_ZONE = record(
+    "A zone. One that only nodes name exists too.",
+    "id",
+    {
+        "id": name("Unique among zones."),
+        "ready": field(
+            "The share of each source's supply that may have left by each period: a list that never falls, and whose "
+            "last value holds on. Default: 1.",
+            ["number", "array"],
+            minimum=0,
+            maximum=1,
+            items=field("The share by one period.", "number", minimum=0, maximum=1),
+            minItems=1,
+        ),
+        "ready_seconds": array(
+            "The same in real time: straight between these points, and 0 before the first.",
+            array("Seconds, and a share.", number("One of the two."), minItems=2),
+            minItems=1,
+        ),
     },
 )
 
@@ -167,6 +195,7 @@ NETWORK = document(
         "period_seconds": number("The length of a period, above 0. With it, the network is cut into periods."),
         "rate_seconds": number("Capacities were given per so many seconds. Once it is cut, they are per period."),
         "flow_unit": field("What is counted, such as vehicles.", "string"),
+        "zones": array("When each zone's supply is ready to leave.", NAMED_ZONE),
         "nodes": array("The nodes that have more than a name.", NODE),
         "arcs": array("The arcs.", ARC),
         "scenarios": array("With these, flows are expected values.", SCENARIO),
@@ -214,10 +243,12 @@ CUT = {
     "weight": number("With weights, each has its own cut. This holds back the arrivals worth at least so much."),
     "reverse": REVERSE,
     "storage": STORAGE,
-    "limit": field("True: this is the node's supply or demand, all of which is used.", "boolean"),
+    "limit": field(
+        "True: this is the node's demand, or its supply that is ready by then. All of it is used.", "boolean"
+    ),
 }
 ZONE = {
-    "node": name("A source with a supply, or a sink with a demand."),
+    "node": name("A named zone, another source with a supply, or a sink with a demand."),
     "scenario": field("With scenarios, this is in the one with this name.", "string"),
     "flow": number("How much starts or ends there, whatever that is worth."),
 }
@@ -255,7 +286,9 @@ RESULT = {
     "protected": array("What --protect put out of reach.", on_arc_or_node("An arc or node.", "", {})),
     "strikes": array("The plan.", on_arc_or_node("A strike.", "cost", STRIKE)),
     "scenarios": array("The plan in each scenario.", record("One.", "name flow_before flow_after", IN_SCENARIO)),
-    "zones": array("With the strikes, in one flow that carries most.", record("One.", "node flow", ZONE)),
+    "zones": array(
+        "With the strikes, in the fair one of the flows that carry most.", record("One.", "node flow", ZONE)
+    ),
     "cut": array("What carries the remaining flow across a minimum cut.", on_arc_or_node("A part.", "", CUT)),
 }
 SOLUTION = document("ni-solution", "A plan, its flow and a bound.", f"{RESULT_KEYS} network", RESULT | BASE)
@@ -324,19 +357,56 @@ RANKING = document(
     },
 )
 
+TWO_HORIZONS = {
+    "horizon_before": horizon("With no strikes. Null: not by the limit."),
+    "horizon_after": horizon("With the plan. Null: not by the limit."),
+}
+ZONE_TIME = {
+    "zone": name("A named zone, or another source with a supply."),
+    "supply": number("That of all its sources."),
+    "cut_off": number("What of that can never arrive, even with no strikes."),
+    **TWO_HORIZONS,
+}
+SHARE_TIME = {"share": number("Of the supply that is not cut off."), **TWO_HORIZONS}
 CLEARANCE = document(
     "ni-clearance",
     "How long it takes until an amount has arrived, if strikes delay that most.",
     "status stopped_by amount limit horizon_before horizon_after upper_bound solution",
     {
-        **{key: ANSWER[key] for key in ("status", "stopped_by")},
+        **{key: RESULT[key] for key in ("status", "stopped_by")},
         "amount": number("What is to arrive."),
         "limit": horizon("The last horizon that the search could try.", null=False),
         "horizon_before": horizon("The first by which it arrives with no strikes. Null: not by the limit."),
         "horizon_after": horizon("The first by which it arrives under the worst plan found. Null: not by the limit."),
         "upper_bound": horizon("Under every plan within the budget, it has arrived by this one. Null: none is known."),
         "for_good": field("True: under that plan it never arrives, however long the time.", "boolean"),
+        "cut_off": number("Where nodes name zones: the supply that can never arrive, even with no strikes."),
+        "by_share": array("When half, nine tenths and all are out.", record("One.", " ".join(SHARE_TIME), SHARE_TIME)),
+        "by_zone": array("When each zone's last vehicle arrives.", record("One.", " ".join(ZONE_TIME), ZONE_TIME)),
         "solution": reference("solution", "That plan, at the last horizon by which the amount has not arrived."),
+    },
+)
+WAYS_OUT = {
+    "node": name("A source."),
+    "cost": number("The least cost of lasting strikes that cut it off. Null: above the budget.", null=True),
+}
+POCKET = {
+    "sources": array("Those that one strike on this target cuts off.", name("A node's id."), minItems=1),
+    "supply": number("Theirs in all. Null if one of them has none.", null=True),
+}
+EXITS = document(
+    "ni-exits",
+    "Who can be cut off. Time and capacities play no part.",
+    "budget sources pockets network",
+    {
+        "budget": number("Costs are given up to this."),
+        "sources": array("Every source.", record("One.", "node cost", WAYS_OUT)),
+        "pockets": array(
+            "The greatest supply first, or else the most sources. No other strike cuts off a pocket and more.",
+            on_arc_or_node("One.", "sources supply", POCKET),
+        ),
+        "pockets_in_all": whole("How many there are, with those that --top left out."),
+        **BASE,
     },
 )
 
@@ -352,6 +422,7 @@ def schemas():
         (PROTECTION, shared | {"solution": SOLUTION}),
         (RANKING, shared),
         (CLEARANCE, shared | {"solution": SOLUTION}),
+        (EXITS, shared),
     ]:
         kind = schema["properties"]["format"]["const"]
         head = {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": kind}

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 from ni_tools.api.networks import expand, from_networkx, grid, read, read_document, sample, to_networkx, write
-from ni_tools.api.questions import clear, frontier, protect, rank, schedule, solve, verify
+from ni_tools.api.questions import clear, exits, frontier, protect, rank, schedule, solve, verify
 from ni_tools.api.showing import plot, report, to_frame
 from ni_tools.errors import InputError, InputWarning
-from ni_tools.model.documents import Clearance, Expanded, Frontier, Protection, Ranking, Schedule
+from ni_tools.model.documents import Clearance, Exits, Expanded, Frontier, Protection, Ranking, Schedule
 from ni_tools.model.network import Network
-from ni_tools.model.parts import Arc, Node, Scenario
+from ni_tools.model.parts import Arc, Node, Scenario, Zone
 from ni_tools.model.results import Solution, Strike
 from ni_tools.verification.verdict import Verdict
 
 __all__ = [
     "Arc",
     "Clearance",
+    "Exits",
     "Expanded",
     "Frontier",
     "InputError",
@@ -28,7 +29,9 @@ __all__ = [
     "Solution",
     "Strike",
     "Verdict",
+    "Zone",
     "clear",
+    "exits",
     "expand",
     "from_networkx",
     "frontier",

@@ -1,7 +1,7 @@
 """The keywords of the public functions, for type checkers. tools/write_keywords.py writes this."""
 
 from collections.abc import Callable, Iterable, Mapping
-from datetime import timedelta
+from datetime import datetime, timedelta
 from decimal import Decimal
 from os import PathLike
 from typing import Any, TypedDict
@@ -25,6 +25,8 @@ class ReadKeywords(TypedDict, total=False):
     sink_file: SideFile | None
     supply: Amount | None
     demand: Amount | None
+    pooled: bool | None
+    departures: SideFile | None
     columns: Mapping[str, str] | None
     keep: Iterable[Any] | None
     nodes: SideFile | None
@@ -43,6 +45,7 @@ class ReadKeywords(TypedDict, total=False):
     open: SideFile | None
     strikable: SideFile | None
     excepted: SideFile | None
+    start: datetime | str | None
     horizon: int | None
     duration: RealTime | None
     periods: int | None
@@ -126,6 +129,7 @@ class ProtectKeywords(TypedDict, total=False):
 
 class ClearKeywords(TypedDict, total=False):
     budget: Amount | None
+    plan: Iterable[Any] | Solution | None
     period: Amount | RealTime | None
     horizon: int | None
     duration: RealTime | None
@@ -138,6 +142,12 @@ class ClearKeywords(TypedDict, total=False):
     time_check: bool | None
     proof: FilePath | None
     progress: Callable[[str], None] | None
+
+
+class ExitsKeywords(TypedDict, total=False):
+    budget: Amount | None
+    top: int | None
+    every_node: bool | None
 
 
 class SampleKeywords(TypedDict, total=False):

@@ -8,7 +8,15 @@ from dataclasses import replace
 from typing import Any, Unpack, cast
 
 from ni_tools.api.arguments import public, values_of
-from ni_tools.api.keywords import Amount, ClearKeywords, FrontierKeywords, ProtectKeywords, RankKeywords, SolveKeywords
+from ni_tools.api.keywords import (
+    Amount,
+    ClearKeywords,
+    ExitsKeywords,
+    FrontierKeywords,
+    ProtectKeywords,
+    RankKeywords,
+    SolveKeywords,
+)
 from ni_tools.api.networks import network_in, over_time
 from ni_tools.api.plans import strikes_in
 from ni_tools.conversion import writing
@@ -17,13 +25,14 @@ from ni_tools.formats import files
 from ni_tools.formats.files import FilePath
 from ni_tools.formats.source import Source
 from ni_tools.model.document import Document
-from ni_tools.model.documents import Clearance, Expanded, Frontier, Protection, Ranking, Schedule
+from ni_tools.model.documents import Clearance, Exits, Expanded, Frontier, Protection, Ranking, Schedule
 from ni_tools.model.holdings import solution_of
 from ni_tools.model.network import Network
 from ni_tools.model.results import Solution
 from ni_tools.options.declaring import filled
 from ni_tools.options.questions import (
     BudgetCurve,
+    OnlyWaysOut,
     Question,
     WorstStrikes,
     clearance_question,
@@ -109,13 +118,23 @@ def clear(network: Network | Expanded, amount: Amount | str = "100%", **keywords
     """How long it takes until the amount has arrived, if the strikes delay that most.
 
     The amount is a number, or a share of the supply such as "95%". `horizon` or `duration` only limits the search.
+    With a `plan`, it times those strikes, and searches for no others.
     """
     given = values_of("clear", keywords, amount=amount)
+    if "plan" in given:
+        given["plan"] = strikes_in(given["plan"])
     question = clearance_question(given)
     period = question.timing.period
     if period is not None:
         network = replace(network_in(network), horizon=None)
     return cast(Clearance, _answer(network, question, given, Timing(period=period)))
+
+
+@public
+def exits(network: Network | Expanded, **keywords: Unpack[ExitsKeywords]) -> Exits:
+    """The neighbourhoods that one lasting strike cuts off, and what it costs to cut off each source."""
+    given = values_of("exits", keywords)
+    return cast(Exits, _answer(network, filled(OnlyWaysOut, given), given))
 
 
 @public

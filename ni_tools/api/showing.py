@@ -71,7 +71,8 @@ def plot(documents: Document | Iterable[Document] | Mapping[str, Document], path
 
 @public
 def to_frame(document: Document, what: str | None = None) -> Any:
-    """A pandas DataFrame of a result's "strikes", "flows", "ranking", "protected", "zones" or "points", or of "arcs".
+    """A pandas DataFrame of a result's "strikes", "flows", "ranking", "protected", "zones", "pockets", "sources"
+    or "points", or of "arcs".
 
     The default is what the document is chiefly about. Where the arcs have positions it has their geometry, and is a
     GeoDataFrame if geopandas is installed.

@@ -35,6 +35,7 @@ def complete(draft: Draft, defaults: Defaults = NO_DEFAULTS, may_lack_terminals:
         period_seconds=draft.period_seconds,
         rate_seconds=draft.rate_seconds,
         flow_unit=draft.flow_unit,
+        named_zones=draft.named_zones,
     )
 
 

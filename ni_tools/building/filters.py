@@ -5,16 +5,19 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
+from ni_tools.building.hazards import ALWAYS, Hazard, closed_spans, merged
 from ni_tools.errors import InputError, listing, note, suggest, warn
+from ni_tools.formats.documents.ni_network import HAZARDS
 from ni_tools.formats.draft import Draft, filled
 from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.json_text import inline
 from ni_tools.formats.two_way import ids_of
-from ni_tools.model.parts import Changes
+from ni_tools.model.parts import Changes, Spans
 from ni_tools.model.streets import CLOSED, attribute_values
+from ni_tools.model.times import spoken
 from ni_tools.model.zones import gathers
 from ni_tools.options.files import Values, Which
-from ni_tools.options.reading import Decoding, Filters
+from ni_tools.options.reading import Decoding, Options
 
 MOST_LISTED = 20
 KINDS_OF_YES = {"bridge", "tunnel", "ford", "embankment", "cutting", "covered", "toll"}
@@ -66,9 +69,35 @@ def _chosen(draft: Draft, given: Sequence[Which], flag: str, decoding: Decoding)
         else:
             from ni_tools.building.side_files import arcs_in_file
 
-            rows |= arcs_in_file(draft, which, decoding, outline_as=CLOSED if flag == "--closed" else None)
+            rows |= arcs_in_file(draft, which, decoding)
+    return _roads_among(draft, rows)
+
+
+def _roads_among(draft: Draft, rows: set[int]) -> set[int]:
     made = {node.id for node in draft.nodes if gathers(node)}
     return {row for row in rows if made.isdisjoint((draft.arcs["from"][row], draft.arcs["to"][row]))}
+
+
+def _hazards(draft: Draft, options: Options) -> list[Hazard]:
+    hazards = []
+    for which in options.filters.closed:
+        if isinstance(which, Values):
+            hazards.append(Hazard(_with_values(draft, which, "--closed")))
+        else:
+            from ni_tools.building.side_files import hazards_in_file
+
+            hazards += hazards_in_file(draft, which, options)
+    return hazards
+
+
+def _close_at_times(draft: Draft, spans: dict[int, Spans]) -> None:
+    count = len(draft.arcs["from"])
+    closed = list(draft.arcs.get("closed_seconds", [ABSENT] * count))
+    for row, added in spans.items():
+        closed[row] = added if closed[row] in (ABSENT, None) else merged([*closed[row], *added])
+    draft.arcs["closed_seconds"] = closed
+    first = min(start for added in spans.values() for start, _ in added)
+    note(f"closed {len(spans):,} of {count:,} arcs at times of their own, the first after {spoken(first)}.")
 
 
 def _close(draft: Draft, rows: set[int]) -> None:
@@ -84,6 +113,8 @@ def _close(draft: Draft, rows: set[int]) -> None:
     arcs["meta"] = [
         marked(meta) if row in rows else meta for row, meta in enumerate(filled(arcs.get("meta"), ABSENT, count))
     ]
+    for field in arcs.keys() & set(HAZARDS):
+        arcs[field] = [ABSENT if row in rows else value for row, value in enumerate(arcs[field])]
     shut = set(map(ids_of(arcs).__getitem__, rows)) if draft.scenarios else set()
 
     def never_open(changes: Changes) -> Changes:
@@ -112,13 +143,20 @@ def _spare(draft: Draft, strikable: set[int] | None, excepted: set[int]) -> None
     (note if open_to_strikes else warn)(f"{open_to_strikes:,} of {count:,} arcs can be struck.")
 
 
-def apply_filters(draft: Draft, filters: Filters, decoding: Decoding) -> None:
-    closed = _chosen(draft, filters.closed, "--closed", decoding)
+def apply_filters(draft: Draft, options: Options) -> None:
+    filters = options.filters
+    decoding = options.decoding
+    spans = closed_spans(_hazards(draft, options), filters.start)
     strikable = _chosen(draft, filters.strikable, "--strikable", decoding) if filters.strikable else None
     excepted = _chosen(draft, filters.excepted, "--except", decoding)
     if filters.open and not filters.closed:
         raise InputError("this keeps arcs from being closed, so it needs --closed in the same command.", "--open")
     if filters.closed:
-        _close(draft, closed - excepted - _chosen(draft, filters.open, "--open", decoding))
+        closed = _roads_among(draft, set(spans)) - excepted - _chosen(draft, filters.open, "--open", decoding)
+        timed = {row: spans[row] for row in closed if spans[row] != ALWAYS}
+        if timed:
+            _close_at_times(draft, timed)
+        if len(closed) > len(timed) or not timed:
+            _close(draft, closed.difference(timed))
     if strikable is not None or excepted:
         _spare(draft, strikable, excepted)

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from itertools import repeat
 
 from ni_tools.building.columns.fields import Fields, candidates, plain
 from ni_tools.building.columns.headers import TOTAL, NoHeaderError, table_in
 from ni_tools.building.columns.nodes import NEEDS, is_node_header, read_nodes
 from ni_tools.building.columns.vocabulary import NODES, SHAPE
+from ni_tools.building.hazards import Hazard
 from ni_tools.building.roads.barriers import add_obstacles
 from ni_tools.building.zones import Role
 from ni_tools.errors import InputError, in_file, listing, note, quote, suggest, warn
@@ -20,8 +22,9 @@ from ni_tools.formats.text import cells
 from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.ledger import NO_RECORD, Ledger, Omission, Reason
 from ni_tools.formats.text.table import Table
+from ni_tools.model.streets import CLOSED
 from ni_tools.options.files import File
-from ni_tools.options.reading import Decoding, NodeOptions
+from ni_tools.options.reading import Decoding, NodeOptions, Options
 
 HEADINGS = {"id", "ids", "node", "nodes", "nodeid", "name", "source", "sources", "sink", "sinks"}
 NO_POINTS = Reason("as they are no points", is_doubtful=True)
@@ -156,17 +159,33 @@ def _listed_nodes(text: str, draft: Draft, role: Role, file: str) -> list[str]:
     return list(names.values())
 
 
-def arcs_in_file(draft: Draft, file: File, decoding: Decoding, outline_as: str | None) -> set[int]:
+def _areas_in(file: File, decoding: Decoding) -> Layer:
+    layers = _layers(decoding.side_source(file)) or {}
+    if not (areas := layers.get("area")):
+        raise InputError("this has no polygons. Draw the area on a map, or choose arcs as ATTRIBUTE=VALUE.")
+    for other in (layer for layer in layers.values() if layer is not areas and layer.name == areas.name):
+        cause = "this feature is no polygon, so it would choose no arc."
+        raise InputError(f"{cause} Give it a shape or a buffer, or remove it.", other.table.place(0))
+    return areas
+
+
+def arcs_in_file(draft: Draft, file: File, decoding: Decoding) -> set[int]:
     """The rows of the arcs whose lines touch its polygons."""
-    from ni_tools.building.geometry.areas import arcs_touching, keep_outlines
+    from ni_tools.building.geometry.areas import arcs_touching
 
     with in_file(file.name):
-        layers = _layers(decoding.side_source(file)) or {}
-        if not (areas := layers.get("area")):
-            raise InputError("this has no polygons. Draw the area on a map, or choose arcs as ATTRIBUTE=VALUE.")
-        for other in (layer for layer in layers.values() if layer is not areas and layer.name == areas.name):
-            cause = "this feature is no polygon, so it would choose no arc."
-            raise InputError(f"{cause} Give it a shape or a buffer, or remove it.", other.table.place(0))
-        if outline_as:
-            keep_outlines(draft, areas, outline_as)
-        return arcs_touching(draft, areas, file.name)
+        return set().union(*arcs_touching(draft, _areas_in(file, decoding), file.name))
+
+
+def hazards_in_file(draft: Draft, file: File, options: Options) -> list[Hazard]:
+    """One for each polygon."""
+    from ni_tools.building.geometry.areas import arcs_touching, keep_outlines
+    from ni_tools.building.geometry.timed import moments
+
+    with in_file(file.name):
+        areas = _areas_in(file, options.decoding)
+        keep_outlines(draft, areas, CLOSED)
+        given = options.tables.columns, options.timing.time_unit
+        starts, ends = (moments(areas.table, field, "closed.", *given) for field in ("from", "until"))
+        places = map(areas.table.place, range(len(starts)))
+        return list(map(Hazard, arcs_touching(draft, areas, file.name), starts, ends, places, repeat(file.name)))

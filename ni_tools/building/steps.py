@@ -16,6 +16,7 @@ from ni_tools.model.network import Network
 from ni_tools.model.parts import Node
 from ni_tools.model.strikes import struck_both_ways
 from ni_tools.model.times import per
+from ni_tools.model.zones import has_uncut_times
 from ni_tools.options.reading import Options
 
 if TYPE_CHECKING:
@@ -31,10 +32,11 @@ def build(draft: Draft, options: Options) -> Network:
     _stop_at_barriers(draft)
     _measure_travel(draft, options)
     _add_scenarios(draft, options)
-    choose_terminals(draft, options.terminals, options.decoding, options.tables.columns)
+    choose_terminals(draft, options)
     if not options.looking:
         require_terminals(draft)
     _settle_limits(draft, options)
+    _settle_zones(draft, options)
     _filter_arcs(draft, options)
     if options.ways.undirected:
         _run_both_ways(draft)
@@ -43,6 +45,7 @@ def build(draft: Draft, options: Options) -> Network:
     draft.close_ledger()
     span = _settle_time(draft, options)
     _gather_zones(draft, options)
+    _add_departures(draft, options)
     if span is None:
         _settle_horizon(draft, options)
     network = _completed(draft, options)
@@ -50,6 +53,10 @@ def build(draft: Draft, options: Options) -> Network:
         from ni_tools.periods.span import cut_to
 
         network = cut_to(network, span, options.timing)
+    elif network.period_seconds and has_uncut_times(network):
+        from ni_tools.periods.cutting import with_all_in_periods
+
+        network = with_all_in_periods(network)
     _refuse_rated_limits(draft, network)
     if options.ways.both_ways:
         network = struck_both_ways(network)
@@ -106,11 +113,30 @@ def _settle_limits(draft: Draft, options: Options) -> None:
         one_zone(draft, terminals)
 
 
+def _settle_zones(draft: Draft, options: Options) -> None:
+    terminals = options.terminals
+    if terminals.pooled and not terminals.source_file and any(node.zone is not None for node in draft.nodes):
+        raise InputError("this network's zones are spread already. Give their polygons with --source-file.", "--pooled")
+    if draft.zones:
+        from ni_tools.building.homes import settle_zones
+        from ni_tools.building.zones import note_zones
+
+        note_zones(draft)
+        settle_zones(draft, terminals.pooled, options.ways.undirected)
+
+
+def _add_departures(draft: Draft, options: Options) -> None:
+    if options.terminals.departures:
+        from ni_tools.building.departures import add_departures
+
+        add_departures(draft, options.terminals.departures, options.decoding, options.timing.time_unit)
+
+
 def _filter_arcs(draft: Draft, options: Options) -> None:
-    if options.filters.given:
+    if options.filters.given or options.filters.start:
         from ni_tools.building.filters import apply_filters
 
-        apply_filters(draft, options.filters, options.decoding)
+        apply_filters(draft, options)
 
 
 def _run_both_ways(draft: Draft) -> None:
@@ -137,7 +163,9 @@ def _settle_time(draft: Draft, options: Options) -> Span | None:
         return None
     from ni_tools.building.clock.choice import settle_time
 
-    has_new_routes = options.terminals.sources or options.terminals.source_file or options.filters.closed
+    terminals = options.terminals
+    has_new_sinks = (terminals.sinks or terminals.sink_file) and any(node.supply is not None for node in draft.nodes)
+    has_new_routes = terminals.sources or terminals.source_file or has_new_sinks or options.filters.closed
     return settle_time(draft, timing, options.defaults, is_changed=bool(has_new_times or has_new_routes))
 
 

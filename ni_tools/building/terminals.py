@@ -7,11 +7,12 @@ from typing import Any
 
 from ni_tools.errors import InputError
 from ni_tools.formats.draft import Draft
-from ni_tools.options.reading import Decoding, Terminals
+from ni_tools.options.reading import Options
 
 
-def choose_terminals(draft: Draft, terminals: Terminals, decoding: Decoding, columns: Mapping[str, str]) -> None:
-    """`columns` may say where a map of zones has its supplies and demands."""
+def choose_terminals(draft: Draft, options: Options) -> None:
+    terminals = options.terminals
+    decoding = options.decoding
     sources = list(terminals.sources)
     sinks = list(terminals.sinks)
     _forget_outlines(draft, source=bool(sources or terminals.source_file), sink=bool(sinks or terminals.sink_file))
@@ -19,12 +20,17 @@ def choose_terminals(draft: Draft, terminals: Terminals, decoding: Decoding, col
         from ni_tools.building.side_files import terminals_in_files
         from ni_tools.building.zones import Role
 
-        source = Role("source", "supply", columns.get("supply"), terminals.supply is not None)
-        sink = Role("sink", "demand", columns.get("demand"), terminals.demand is not None)
+        columns = options.tables.columns
+        source = Role("source", "supply", columns, terminals.supply is not None, options.timing.time_unit)
+        sink = Role("sink", "demand", columns, terminals.demand is not None, options.timing.time_unit)
         sources += terminals_in_files(draft, terminals.source_file, source, decoding)
         sinks += terminals_in_files(draft, terminals.sink_file, sink, decoding)
     if sources:
-        _demote(draft, set(draft.sources).difference(sources), supply=None)
+        is_redrawn = any(zone.field == "supply" for zone in (*draft.zones, *draft.districts))
+        homes = {node.id for node in draft.nodes if node.zone is not None and is_redrawn}
+        _demote(draft, set(draft.sources).difference(sources) | homes, supply=None, zone=None)
+        zones = {node.zone for node in draft.nodes}
+        draft.named_zones = [zone for zone in draft.named_zones if zone.id in zones]
     if sinks:
         _demote_sinks(draft, set(draft.sinks).difference(sinks))
     draft.sources = sources or draft.sources

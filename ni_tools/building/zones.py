@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from functools import partial
 from itertools import count
 from typing import Any, Literal, NamedTuple
 
 from ni_tools.errors import InputError, listing, note, warn
-from ni_tools.formats.draft import Draft, Zone
+from ni_tools.formats.draft import Draft, SharedLimit, Stretch
 from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.ledger import Reason
 from ni_tools.model.numbers import grouped, total
 from ni_tools.model.parts import Node
+from ni_tools.model.times import Time
 from ni_tools.model.zones import MARK, gathers
 from ni_tools.options.reading import Defaults, Terminals
 
@@ -26,10 +28,15 @@ class Role(NamedTuple):
 
     name: Literal["source", "sink"]
     field: Literal["supply", "demand"]
-    column: str | None
-    """The one that the user has named for that field. Empty for none."""
+    columns: Mapping[str, str]
     has_total: bool
     """The user has given one amount for all of them."""
+    time_unit: Time | None
+
+    @property
+    def column(self) -> str | None:
+        """The one that the user has named for that field. Empty for none."""
+        return self.columns.get(self.field)
 
 
 def _terminals(draft: Draft, field: str) -> list[str]:
@@ -60,6 +67,7 @@ def clear_idle_limits(draft: Draft) -> None:
             cleared = {node.id for node in idle}.difference(strays)
         blank: dict[str, Any] = {field: None}
         draft.nodes = [node._replace(**blank) if node.id in cleared else node for node in draft.nodes]
+    draft.nodes = [node._replace(zone=None) if node.zone and node.supply is None else node for node in draft.nodes]
 
 
 def one_zone(draft: Draft, terminals: Terminals) -> None:
@@ -72,10 +80,19 @@ def one_zone(draft: Draft, terminals: Terminals) -> None:
         if len(members) > 1 and (limited or any(zone.field == field for zone in draft.zones)):
             raise InputError(f"the file gives each its own {field}. Leave this out, or remove those.", f"--{field}")
         draft.zones = [zone for zone in draft.zones if zone.field != field]
-        if len(members) > 1:
-            draft.zones.append(Zone(kind, "supply" if field == "supply" else "demand", amount, members))
+        drawn = {member for district in draft.districts for member in district.members}
+        if field == "supply" and drawn and drawn.issuperset(members) and not terminals.pooled:
+            draft.sources = members
+            draft.zones.append(SharedLimit(kind, "supply", amount, members, partial(_streets_of, draft.districts)))
+        elif len(members) > 1:
+            draft.zones.append(SharedLimit(kind, "supply" if field == "supply" else "demand", amount, members))
         elif members:
             _give(draft, members[0], field, amount)
+
+
+def _streets_of(districts: list[SharedLimit]) -> list[Stretch]:
+    stretches = (stretch for district in districts if district.streets for stretch in district.streets())
+    return list({stretch.row: stretch for stretch in stretches}.values())
 
 
 def _give(draft: Draft, name: str, field: str, amount: Any) -> None:
@@ -84,7 +101,7 @@ def _give(draft: Draft, name: str, field: str, amount: Any) -> None:
     draft.nodes = list(nodes.values())
 
 
-def _unused(name: str, taken: set[str]) -> str:
+def unused(name: str, taken: set[str]) -> str:
     numbered = (f"{name} {number}" for number in count(2))
     return name if name not in taken else next(candidate for candidate in numbered if candidate not in taken)
 
@@ -98,30 +115,37 @@ def _amid(members: Iterable[Node | None]) -> tuple[Any, Any]:
     return min(placed, key=lambda place: math.dist(list(map(float, place)), middle))
 
 
+def note_zones(draft: Draft) -> None:
+    for field, kind in KINDS.items():
+        if zones := [zone for zone in draft.zones if zone.field == field]:
+            whole = grouped(total(zone.amount for zone in zones))
+            note(f"made {len(zones):,} {kind}{'s' * (len(zones) > 1)}, with a {field} of {whole} in all.")
+
+
 def gather_zones(draft: Draft, defaults: Defaults) -> None:
     """Each zone becomes one terminal, with a free way to or from each of its members."""
     nodes = {node.id: node for node in draft.nodes}
     taken = {*draft.arcs["from"], *draft.arcs["to"]}
     taken.update(nodes)
     if both := set(draft.sources).intersection(draft.sinks):
+        is_pooled = any(zone.zone is None and not both.isdisjoint(zone.members) for zone in draft.zones)
         warn(
-            f"{listing(sorted(both), 3)} lie both where flow starts and where it ends, so all can arrive at once there."
+            f"{listing(sorted(both), 3)} lie both where flow starts and where it ends, "
+            f"so {'all can arrive' if is_pooled else 'those who live there arrive'} at once there."
         )
     ways: list[tuple[str, str]] = []
-    for field, kind in KINDS.items():
+    for field in KINDS:
         zones = [zone for zone in draft.zones if zone.field == field]
         terminals = _terminals(draft, field)
         left = Counter(terminals) - Counter(member for zone in zones for member in zone.members)
         terminals[:] = list(left)
         for zone in zones:
-            taken.add(name := _unused(zone.name, taken))
+            taken.add(name := unused(zone.name, taken))
             limit: dict[str, Any] = {field: zone.amount}
-            draft.nodes.append(Node(name, *_amid(map(nodes.get, zone.members)), meta={MARK: True}, **limit))
+            position = _amid(map(nodes.get, zone.members))
+            draft.nodes.append(Node(name, *position, meta={MARK: True}, zone=zone.zone, **limit))
             terminals.append(name)
             ways += [(name, member) if field == "supply" else (member, name) for member in zone.members]
-        if zones:
-            whole = grouped(total(zone.amount for zone in zones))
-            note(f"made {len(zones):,} {kind}{'s' * (len(zones) > 1)}, with a {field} of {whole} in all.")
     _add_ways(draft, ways, defaults)
 
 

@@ -10,6 +10,7 @@ from ni_tools.cli.flags import (
     add_reading,
     options_of,
     settings_in,
+    with_plan_read,
     without_span,
 )
 from ni_tools.cli.parser import Parser
@@ -31,7 +32,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         ("json", "text"),
     )
     add_file(parser, "a network, in any format")
-    parser.add_options("clearing", declared(WorstClearance, "amount"))
+    parser.add_options("clearing", declared(WorstClearance, "amount", "plan"))
     parser.add_options("solving", without(declared(Settings), "method", "static") | PROOF)
     add_reading(parser)
     return run(parser, _work, argv)
@@ -40,4 +41,5 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _work(command: Command) -> None:
     from ni_tools.cli.asking import ask
 
-    ask(command, without_span(options_of(command)), clearance_question(command.given), settings_in(command.given))
+    question = clearance_question(with_plan_read(command))
+    ask(command, without_span(options_of(command)), question, settings_in(command.given))

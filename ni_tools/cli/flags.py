@@ -48,14 +48,19 @@ def without_span(options: Options) -> Options:
 
 
 def plan_question_of(command: Command) -> Question:
+    plan_question(command.given)  # two questions at once are refused before a file is read
+    return plan_question(with_plan_read(command))
+
+
+def with_plan_read(command: Command) -> dict[str, Any]:
+    """What is given, with the strikes of --plan in place of its file's name."""
     given = dict(command.given)
     if "plan" in given:
         from ni_tools.conversion.plan import read_plan
 
-        plan_question(given)  # two questions at once are refused before the file is read
         data, name = command.read(given["plan"])
         given["plan"] = read_plan(File(name, data), options_of(command).decoding)
-    return plan_question(given)
+    return given
 
 
 def settings_in(given: Mapping[str, Any]) -> Settings:

@@ -9,8 +9,9 @@ from ni_tools.catalogue import entry_of
 from ni_tools.formats.draft import Columns
 from ni_tools.model.clock import Clock, counted_as, merged
 from ni_tools.model.document import Document
-from ni_tools.model.documents import Loss, Protection, Ranking
+from ni_tools.model.documents import Exits, Loss, Protection, Ranking
 from ni_tools.model.holdings import solution_of
+from ni_tools.model.numbers import Number
 from ni_tools.model.results import Key
 from ni_tools.model.strikes import hit_by, outages
 
@@ -75,3 +76,24 @@ def of_a_ranking(ranking: Ranking, keys: list[Key]) -> Overlay:
         columns["worst_time"] = [loss and clock.at(loss.period or 0) for loss in losses]
     columns["flow_if_struck"] = [loss and loss.flow_after for loss in losses]
     return Overlay(columns, ("rank",), counted_as(network, ranking.horizon).strip())
+
+
+def of_exits(exits: Exits, keys: list[Key]) -> Overlay:
+    """A pocket is numbered by its rank. An arc is in the pocket of the source that it starts from."""
+    network = exits.network
+    costs: dict[Key, Number | None] = {("node", source.node): source.cost for source in exits.sources}
+    within: dict[Key, int] = {}
+    way_out_of: dict[Key, int] = {}
+    for rank, pocket in enumerate(exits.pockets, 1):
+        within |= dict.fromkeys((("node", name) for name in pocket.sources), rank)
+        way_out_of |= dict.fromkeys(hit_by(network, (pocket.kind, pocket.id)), rank)
+    for name, tail in zip(network.arcs.id, network.arcs.tail, strict=True):
+        if ("node", tail) in within:
+            within["arc", name] = within["node", tail]
+    ranks = [way_out_of.get(key) or within.get(key) for key in keys]
+
+    columns: Columns = {"pocket": list(map(within.get, keys)), "only_way_out_of": list(map(way_out_of.get, keys))}
+    columns["pocket_supply"] = [rank and exits.pockets[rank - 1].supply for rank in ranks]
+    columns["is_source"] = [key in costs for key in keys]
+    columns["cost_to_cut_off"] = list(map(costs.get, keys))
+    return Overlay(columns, ("is_source", "only_way_out_of"))

@@ -158,7 +158,7 @@ class _Levels:
 
 
 def _sides(links: Links, horizon: int | None, worth_enough: Mask | None = None) -> Sides:
-    """By place and period. A supply all starts in the first period, and a demand is all taken in its sink's last."""
+    """By place and period. A supply with no curve starts in the first period. A demand is taken in its sink's last."""
     network = links.network
     period = np.arange((horizon or 0) + 1)
     side = np.full((len(links.place_node), len(period)), FREE, np.int8)
@@ -166,7 +166,8 @@ def _sides(links: Links, horizon: int | None, worth_enough: Mask | None = None) 
         links.terminal_place[[network.node_index[name] for name in names]] for names in (network.sources, network.sinks)
     )
     limited = (links.place_stage == OUTER)[:, None]
-    side[sources] = np.where(limited[sources], period == 0, True) * SOURCE_SIDE
+    has_curve = np.array([[network.node(name).zone in network.curves] for name in network.sources])
+    side[sources] = np.where(limited[sources] & ~has_curve, period == 0, True) * SOURCE_SIDE
     last = np.array([[full_span(network.node(name).deadline, horizon) - 1] for name in network.sinks])
     takes = np.where(limited[sinks], period == last, period <= last) & (True if worth_enough is None else worth_enough)
     side[sinks] = takes * SINK_SIDE
@@ -192,25 +193,30 @@ def make_copies(network: Network, horizon: int | None, plain: bool = False, zone
     return _one_layer(links, horizon, np.zeros(len(links.tail), np.int32), np.maximum(0, periods - links.transit))
 
 
-def needed_copies(network: Network, horizon: int | None) -> Copies:
-    """Those that a maximum flow may need. Over time, most of the others are never made."""
+def needed_copies(network: Network, horizon: int | None, among: Mask | None = None) -> Copies:
+    """Those that a maximum flow may need. Over time, most of the others are never made.
+
+    A network of one layer over time may be kept `among` some of its links.
+    """
     if network.layered or horizon is None:
         copies = make_copies(network, horizon)
         return copies.select(copies.needed())
     links = make_links(network, horizon)
     _refuse_oversize(None, len(links.place_node) * (horizon + 1))
     side = _sides(links, horizon)
-    copies = _one_layer(links, horizon, *_in_time(links, side))
+    copies = _one_layer(links, horizon, *_in_time(links, side, among))
     alike_in_every_period = (side == side[:, :1]).all() and 0 not in copies.values
     return copies if alike_in_every_period else copies.select(copies.needed())
 
 
-def _in_time(links: Links, side: Sides) -> tuple[Index, Index]:
+def _in_time(links: Links, side: Sides, among: Mask | None) -> tuple[Index, Index]:
     """For each link, the first period in which flow can reach it, and for how many it can then still arrive."""
     places, periods = side.shape
     supplies = side[:, 0] == SOURCE_SIDE
     takes = side == SINK_SIDE
     usable = ~supplies[links.head] & ~takes.all(axis=1)[links.tail] & ((links.tail != links.head) | (links.transit > 0))
+    if among is not None:
+        usable &= among
     tail = links.tail[usable]
     head = links.head[usable]
     time = links.transit[usable].astype(float)

@@ -76,8 +76,8 @@ class FlowGraph(NamedTuple):
         return self.total(self.capped(widest), self.copies.level[near[self.tail] & ~near[self.head]])
 
 
-def make_graph(network: Network, horizon: int | None, *, warnings: bool = True) -> FlowGraph:
-    copies = needed_copies(network, horizon)
+def make_graph(network: Network, horizon: int | None, *, warnings: bool = True, among: Mask | None = None) -> FlowGraph:
+    copies = needed_copies(network, horizon, among)
     copies.refuse_unlimited_path()
     if warnings:
         warn_if_odd(copies.links, horizon, has_a_route=len(copies.link) > 0)

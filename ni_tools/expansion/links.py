@@ -4,7 +4,8 @@ An undirected arc is two links. A node that has a capacity or can be struck is t
 its exit, with a link through it. Storage is a link from an entrance to itself that takes one period.
 
 A supply or a demand is a link in series with its terminal. It joins an outer place, which alone supplies or takes, to
-a pool. There flow waits without limit, and has access to the node in every period.
+a pool. There flow waits without limit, and has access to the node in every period. A supply that is not all
+ready at once has a capacity by period: what becomes ready then.
 """
 
 from __future__ import annotations
@@ -14,10 +15,12 @@ from typing import Any
 
 import numpy as np
 
+from ni_tools.errors import InputError
 from ni_tools.kernels.arrays import Amounts, Index, Sides, as_index
 from ni_tools.model.network import Network
-from ni_tools.model.numbers import Capacity
+from ni_tools.model.numbers import Capacity, difference, product
 from ni_tools.model.results import Kind
+from ni_tools.model.zones import has_uncut_times
 
 FORWARD, REVERSE, THROUGH, STORAGE, LIMIT, WAITING, ACCESS = range(7)
 """The roles of a link. From STORAGE on, no strike takes it down."""
@@ -69,13 +72,36 @@ def full_span(repair: int | None, horizon: int | None) -> int:
     return 1 + (last if repair is None else min(repair, last))
 
 
-def make_links(network: Network, horizon: int | None, zones: bool = True) -> Links:
-    """One layer, in which every strike does its full damage. Without `zones`, no terminal has a limit."""
+def make_links(network: Network, horizon: int | None, zones: bool = True, curves: bool = True) -> Links:
+    """One layer, in which every strike does its full damage.
+
+    Without `zones`, no terminal has a limit. Without `curves`, each supply is ready at once.
+    """
+    if horizon is not None and has_uncut_times(network):
+        raise InputError(
+            "the network has departures or closures in real time, and its periods have no length. "
+            "Give --duration in place of a horizon, such as 45min."
+        )
     links = _between_nodes(network, horizon)
-    return _with_zones(links, dynamic=horizon is not None) if zones and network.zones else links
+    if not (zones and network.zones):
+        return links
+    return _with_zones(links, _limits(network, curves and horizon is not None), dynamic=horizon is not None)
 
 
-def _with_zones(links: Links, dynamic: bool) -> Links:
+def _limits(network: Network, by_period: bool) -> list[Capacity]:
+    curves = network.curves if by_period else {}
+    steps = {name: [*map(difference, ready, (0, *ready)), 0] for name, ready in curves.items()}
+    limits: list[Capacity] = []
+    for zone in network.zones:
+        if zone.zone in steps:
+            amounts = {step: product(zone.supply or 0, step) for step in set(steps[zone.zone])}
+            limits.append(tuple(map(amounts.__getitem__, steps[zone.zone])))
+        else:
+            limits.append(zone.demand if zone.supply is None else zone.supply)
+    return limits
+
+
+def _with_zones(links: Links, limits: list[Capacity], dynamic: bool) -> Links:
     network = links.network
     zones = links.network.zones
     node = as_index([network.node_index[zone.id] for zone in zones])
@@ -97,7 +123,6 @@ def _with_zones(links: Links, dynamic: bool) -> Links:
     }
     terminal_place = links.terminal_place.copy()
     terminal_place[node] = outer
-    limits = [zone.demand if zone.supply is None else zone.supply for zone in zones]
     capacity = [*links.capacity, *limits, *[None] * (len(role) - len(zones))]
     return replace(links, terminal_place=terminal_place, capacity=capacity, **joined)
 

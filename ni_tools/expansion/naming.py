@@ -9,9 +9,9 @@ import numpy as np
 
 from ni_tools.expansion.graph import FlowGraph
 from ni_tools.expansion.links import LIMIT, REVERSE, STORAGE
-from ni_tools.kernels.arrays import AnyArray, Mask
-from ni_tools.model.numbers import Number, from_fraction, nearest, total
-from ni_tools.model.results import CutEntry, ZoneFlow
+from ni_tools.kernels.arrays import Mask
+from ni_tools.model.numbers import Number, from_fraction, total
+from ni_tools.model.results import CutEntry
 
 
 def name_cut(graph: FlowGraph, source_side: Mask, closed: Mask) -> tuple[tuple[CutEntry, ...], tuple[Number, ...]]:
@@ -34,6 +34,7 @@ def name_cut(graph: FlowGraph, source_side: Mask, closed: Mask) -> tuple[tuple[C
     for *key, level in zip(*(column.tolist() for column in columns), strict=True):
         value = copies.values[level]
         parts[tuple(key)] = total([parts[tuple(key)], value or 0]) if tuple(key) in parts else value
+    parts = _with_releases_as_one(parts) if network.curves and copies.horizon is not None else parts
     weighted = any(layer.weight != 1 for layer in copies.layers)
     entries = []
     carried: list[list[Number]] = [[] for _ in copies.layers]
@@ -50,20 +51,9 @@ def name_cut(graph: FlowGraph, source_side: Mask, closed: Mask) -> tuple[tuple[C
     return tuple(entries), tuple(map(from_fraction, flows))
 
 
-def name_zones(graph: FlowGraph, flow: AnyArray) -> tuple[ZoneFlow, ...]:
-    """What this flow takes of each supply and demand. Of a scenario's layers, the first has all of its sinks."""
-    copies = graph.copies
-    network = graph.copies.links.network
-    rows = np.flatnonzero(copies.with_role(LIMIT))
-    taken: dict[tuple[int, str], Fraction] = {}
-    first_layers = {layer.scenario: number for number, layer in reversed(list(enumerate(copies.layers)))}
-    for row, number in zip(rows.tolist(), copies.layer_of(rows).tolist(), strict=True):
-        if number == first_layers[(layer := copies.layers[number]).scenario]:
-            name = copies.links.identity(int(copies.links.owner[copies.link[row]]))[1]
-            taken[layer.scenario, name] = int(flow[row]) * graph.unit / layer.factor
-    names: list[str | None] = [scenario.name for scenario in network.scenarios] or [None]
-    return tuple(
-        ZoneFlow(zone.id, nearest(taken.get((number, zone.id), Fraction())), name)
-        for number, name in enumerate(names)
-        for zone in network.zones
-    )
+def _with_releases_as_one(parts: dict[tuple[int, ...], Any]) -> dict[tuple[int, ...], Any]:
+    """A cut crosses all of a supply that is ready by some period. That is one entry, in the last of them."""
+    releases: dict[tuple[int, ...], list[tuple[int, ...]]] = {}
+    for key in parts:
+        releases.setdefault(key[:3] if key[2] == LIMIT else key, []).append(key)
+    return {max(keys): total(map(parts.__getitem__, keys)) for keys in releases.values()}

@@ -10,10 +10,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from math import lcm
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ni_tools import limits
 from ni_tools.expansion.grouping import costs_of_owners
 from ni_tools.expansion.links import LIMIT, STORAGE, Links, full_span, make_links
 from ni_tools.kernels.arrays import MOST_TOTAL, Amounts, AnyArray, Index, Mask, as_index
@@ -25,6 +27,7 @@ from ni_tools.model.results import Key
 ROOT = 0
 NO_LINK = -1
 MOST_ZONES = 24
+"""With more, or with departure curves, a network has homes: its flows are found over time, and not as static ones."""
 MOST_COST = 2**52
 """In the unit of the costs. A float holds it exactly."""
 
@@ -83,6 +86,32 @@ class SteadyGraph:
         return as_index(np.flatnonzero(self.is_limit))
 
     @cached_property
+    def supplies(self) -> Index:
+        return as_index(self.limits[self.arcs.tail[self.limits] == ROOT])
+
+    @cached_property
+    def _curves(self) -> tuple[Index, Amounts, Amounts]:
+        """For each arc its curve, and its parts in a whole. And for each curve and period, how many are ready."""
+        network = self.links.network
+        parts = _parts_of_a_supply(network)
+        ready = np.ones((1 + len(network.curves), self.periods), np.int64)
+        for row, curve in zip(ready[1:], network.curves.values(), strict=True):
+            row[:] = int(Fraction(curve[-1]) * parts)
+            row[: len(curve)] = [int(Fraction(share) * parts) for share in curve[: self.periods]]
+        numbers: dict[str | None, int] = {name: number for number, name in enumerate(network.curves, 1)}
+        nodes = self.links.owner[self.arcs.link[self.supplies]] - len(network.arcs)
+        curve_of = np.zeros(len(self.capacity), np.int32)
+        curve_of[self.supplies] = [numbers.get(network.nodes[node].zone, 0) for node in nodes.tolist()]
+        return curve_of, np.where(curve_of > 0, parts, 1), ready
+
+    def ready_by(self, arcs: AnyArray, period: AnyArray) -> Amounts:
+        """Of a supply, what is ready by that period. Any other arc has its capacity."""
+        if not self.links.network.curves:
+            return self.capacity[arcs]
+        curve, parts, ready = self._curves
+        return np.asarray(self.capacity[arcs] // parts[arcs] * ready[curve[arcs], np.minimum(period, self.periods - 1)])
+
+    @cached_property
     def shift(self) -> int:
         """The binary places that bounds can carry."""
         return min(30, max(0, 61 - int(self.capacity.sum()).bit_length()))
@@ -119,9 +148,9 @@ class SteadyGraph:
 
 def steady_graph(network: Network, horizon: int, protected: Iterable[Key] = ()) -> SteadyGraph | None:
     """None if the network is not steady, or its numbers pass 64 bits. That does not depend on the horizon."""
-    if not _is_alike_in_every_period(network) or len(network.zones) > MOST_ZONES:
+    if not _is_alike_in_every_period(network):
         return None
-    links = make_links(network, horizon)
+    links = make_links(network, horizon, curves=False)
     distinct = list(dict.fromkeys([*links.capacity, None]))
     level_of = {value: level for level, value in enumerate(distinct)}
     level_of_link = np.fromiter(map(level_of.__getitem__, [*links.capacity, None]), np.int32)
@@ -140,6 +169,15 @@ def steady_graph(network: Network, horizon: int, protected: Iterable[Key] = ()) 
     return _in_time(links, horizon + 1, arcs, *capacities, striker, cost_of_owner)
 
 
+def has_homes(network: Network) -> bool:
+    return len(network.zones) > MOST_ZONES or bool(network.curves)
+
+
+def _parts_of_a_supply(network: Network) -> int:
+    """Every share of every curve is a whole number of these."""
+    return lcm(*(Fraction(share).denominator for share in set().union(*network.curves.values())))
+
+
 def _is_alike_in_every_period(network: Network) -> bool:
     of_nodes = (value for node in network.nodes for value in (node.capacity, node.storage))
     return not network.layered and tuple not in {*map(type, network.arcs.capacity), *map(type, of_nodes)}
@@ -152,8 +190,8 @@ def _arcs(links: Links, horizon: int) -> Arcs:
     sinks = links.exit_place[[network.node_index[name] for name in network.sinks]]
     closes = np.array([full_span(network.node(name).deadline, horizon) for name in network.sinks])
     limit_of_node = np.full(len(links.node_names), NO_LINK, np.int32)
-    limits = np.flatnonzero(links.role == LIMIT)
-    limit_of_node[links.owner[limits] - len(network.arcs)] = limits
+    limit_links = np.flatnonzero(links.role == LIMIT)
+    limit_of_node[links.owner[limit_links] - len(network.arcs)] = limit_links
     supply = limit_of_node[sources]
     demand = limit_of_node[links.place_node[sinks]]
 
@@ -209,7 +247,11 @@ def _whole_capacities(links: Links, arcs: Arcs, values: list[Any], level: Index)
     """Their unit, and each arc's. None if some route has no limit, or they have too many digits."""
     uses = np.bincount(level, minlength=len(values)).tolist()
     used: list[Limit] = [value if count else 0 for value, count in zip(values, uses, strict=True)]
-    unit, amounts = common_unit(used)
+    network = links.network
+    parts = _parts_of_a_supply(network)
+    shared_out = {Fraction(zone.supply or 0) / parts for zone in network.zones if zone.zone in network.curves}
+    unit, amounts = common_unit([*used, *shared_out])
+    del amounts[len(used) :]
     unlimited = level == values.index(None)
     near = search(len(links.place_node) + 1, arcs.tail[unlimited], arcs.head[unlimited], as_index([ROOT])) >= 0
     crossing = near[arcs.tail] & (~near[arcs.head] | (arcs.head == ROOT))
@@ -220,12 +262,17 @@ def _whole_capacities(links: Links, arcs: Arcs, values: list[Any], level: Index)
         return sum(amount * count for amount, count in zip(by_level, counts, strict=True) if count)
 
     ceiling = 1 + total(amounts, np.bincount(level[crossing], minlength=len(values)).tolist())
-    of_limits = set(level[np.append(links.role == LIMIT, False)[arcs.link]].tolist())
+    is_limit = np.append(links.role == LIMIT, False)[arcs.link]
+    of_limits = set(level[is_limit].tolist())
     capped = [
         ceiling if amount is None else amount if number in of_limits else min(amount, ceiling)
         for number, amount in enumerate(amounts)
     ]
-    return (unit, np.array(capped, np.int64)[level]) if max(ceiling, total(capped, uses)) <= MOST_TOTAL else None
+    # With homes, the kernel holds at once all that the sources with no limit could send in the longest time.
+    is_endless = (arcs.tail == ROOT) & ~is_limit & has_homes(network)
+    endless = total(capped, np.bincount(level[is_endless], minlength=len(values)).tolist()) * (limits.HORIZON + 1)
+    fits = max(ceiling, parts, endless + total(capped, uses)) <= MOST_TOTAL
+    return (unit, np.array(capped, np.int64)[level]) if fits else None
 
 
 def _in_time(

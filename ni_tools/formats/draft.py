@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
@@ -10,7 +10,7 @@ from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.ledger import Ledger, Omission, Reason
 from ni_tools.formats.text.records import find
 from ni_tools.model.numbers import Number
-from ni_tools.model.parts import Arc, Arcs, Node, Scenario
+from ni_tools.model.parts import Arc, Arcs, Node, Scenario, Zone
 
 ARC_FIELDS = ("from", "to", *Arc._fields[2:])
 Columns = dict[str, Sequence[Any]]
@@ -42,11 +42,29 @@ class Units(NamedTuple):
 NO_UNITS = Units()
 
 
-class Zone(NamedTuple):
+class Stretch(NamedTuple):
+    """What lies inside a polygon of one street."""
+
+    row: int
+    """That of one of its arcs."""
+    length: float
+    ends: list[str]
+    """Those that are inside."""
+
+
+class SharedLimit(NamedTuple):
+    """A supply or a demand, and the junctions that share it."""
+
     name: str
     field: Literal["supply", "demand"]
     amount: Number
     members: list[str]
+    streets: Callable[[], list[Stretch]] | None = None
+    """Given if it was drawn on a map, so that it can be spread."""
+    start: Number = 0
+    """The seconds by which its departures are put off."""
+    zone: str | None = None
+    """The named zone that its node is to belong to."""
 
 
 @dataclass(eq=False, repr=False)
@@ -58,6 +76,7 @@ class Parts:
     sources: list[str] = field(default_factory=list)
     sinks: list[str] = field(default_factory=list)
     scenarios: list[Scenario] = field(default_factory=list)
+    named_zones: list[Zone] = field(default_factory=list)
 
 
 @dataclass(eq=False, repr=False)
@@ -83,8 +102,10 @@ class Draft(Parts):
     """The name of the column that the costs are from, if it may as well hold tolls or a router's costs."""
     centroids: set[str] = field(default_factory=set)
     """Nodes that flow may start or end at, but not pass through."""
-    zones: list[Zone] = field(default_factory=list)
-    """Sources or sinks that share a supply or a demand. Each zone is yet to get its node."""
+    zones: list[SharedLimit] = field(default_factory=list)
+    """Sources or sinks that share a supply or a demand. Each is yet to be spread, or to get its node."""
+    districts: list[SharedLimit] = field(default_factory=list)
+    """The polygons of sources that give no supply, by map."""
     rated_limits: dict[str, Number] = field(default_factory=dict)
     """The headers of supplies and demands that say that they are rates, and the seconds that they are per."""
     is_tagged: bool = False

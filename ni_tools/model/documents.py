@@ -128,6 +128,26 @@ class Ranking(Document):
     """Why the list is shorter than was asked for. What it has is still the top."""
 
 
+class ZoneTime(NamedTuple):
+    """When a zone's last vehicle arrives, of those that are not cut off. None: not by the limit, or there is none."""
+
+    zone: str
+    supply: Number
+    cut_off: Number
+    horizon_before: int | None
+    horizon_after: int | None
+    meta: Any = None
+
+
+class ShareTime(NamedTuple):
+    """When a share has arrived of the supply that is not cut off."""
+
+    share: Number
+    horizon_before: int | None
+    horizon_after: int | None
+    meta: Any = None
+
+
 @dataclass(frozen=True, kw_only=True)
 class Clearance(Document):
     """How long it takes until an amount has arrived. A horizon is None if it does not arrive by `limit`."""
@@ -148,7 +168,45 @@ class Clearance(Document):
     for_good: bool = False
     """Under that plan it never arrives, however long the time."""
     meta: Any = None
+    cut_off: Number | None = None
+    """The supply that cannot arrive however long it takes, even with no strikes. None unless nodes name zones."""
+    by_zone: tuple[ZoneTime, ...] = field(default=(), repr=False)
+    by_share: tuple[ShareTime, ...] = field(default=(), repr=False)
 
     @property
     def network(self) -> Network:
         return self.solution.network
+
+
+class WaysOut(NamedTuple):
+    node: str
+    cost: Number | None
+    """The least that lasting strikes cost, after which no route leads from it to a sink. None: above the budget."""
+    meta: Any = None
+
+
+class Pocket(NamedTuple):
+    """The sources that one lasting strike cuts off, where no other cuts off those and more."""
+
+    id: str
+    kind: Kind
+    sources: tuple[str, ...]
+    supply: Number | None
+    """None if one of them has no supply."""
+    meta: Any = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Exits(Document):
+    """Who can be cut off. Time and capacities play no part."""
+
+    FORMAT = "ni-exits"
+
+    network: Network = field(repr=False)
+    budget: Number
+    sources: tuple[WaysOut, ...] = field(repr=False)
+    pockets: tuple[Pocket, ...]
+    """The greatest supply first, or else the most sources."""
+    pockets_in_all: int
+    """Those that --top left out count too."""
+    meta: Any = None

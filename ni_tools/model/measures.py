@@ -3,9 +3,16 @@
 from __future__ import annotations
 
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from ni_tools.model.numbers import Number
 from ni_tools.model.results import Solution
+
+if TYPE_CHECKING:
+    from ni_tools.model.documents import Clearance
+
+TIMES_CHECKED = "time_check"
+"""The key in the `run` of a clearance's solution for its two horizons in shorter periods, and their length."""
 
 
 def relative_gap(flow: Number, bound: Number) -> Fraction | None:
@@ -46,3 +53,16 @@ def movement(solution: Solution) -> Fraction:
     pairs = (check.flow_before, solution.flow_before), (check.flow_after, solution.flow_after)
     most = max(abs(Fraction(finer) - Fraction(coarser)) for finer, coarser in pairs)
     return most / Fraction(solution.flow_before or check.flow_before or 1)
+
+
+def movement_of_times(clearance: Clearance) -> Fraction | None:
+    """The most that either time moves in the check, as a share of itself. None if the check found no time for one."""
+    check = clearance.solution.run[TIMES_CHECKED]
+    finer = Fraction(check["period_seconds"]) / Fraction(clearance.solution.period_seconds or 1)
+    moved = Fraction()
+    for field in ("horizon_before", "horizon_after"):
+        if (horizon := getattr(clearance, field)) is not None:
+            if check[field] is None:
+                return None
+            moved = max(moved, abs(finer * (check[field] + 1) / (horizon + 1) - 1))
+    return moved

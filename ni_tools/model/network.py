@@ -13,8 +13,19 @@ from ni_tools import limits
 from ni_tools.errors import InputError, quote, suggest
 from ni_tools.model.document import Document
 from ni_tools.model.names import number_names
-from ni_tools.model.numbers import Limit, Number, exact, whole
-from ni_tools.model.parts import Arc, Arcs, Node, Scenario, checked_node, checked_scenario, refuse_repeats, within_limit
+from ni_tools.model.numbers import Limit, Number, exact, product, whole
+from ni_tools.model.parts import (
+    Arc,
+    Arcs,
+    Node,
+    Scenario,
+    Zone,
+    checked_node,
+    checked_scenario,
+    checked_zone,
+    refuse_repeats,
+    within_limit,
+)
 
 
 @dataclass(frozen=True, init=False)
@@ -42,6 +53,8 @@ class Network(Document):
     """Capacities were given per so many seconds. Once the network is cut, they are per period."""
     flow_unit: str | None
     """What is counted, such as vehicles."""
+    named_zones: tuple[Zone, ...]
+    """The `zones` of its file. A zone that only nodes name exists too."""
 
     def __init__(
         self,
@@ -58,6 +71,7 @@ class Network(Document):
         period_seconds: Number | float | None = None,
         rate_seconds: Number | float | None = None,
         flow_unit: str | None = None,
+        named_zones: Iterable[Zone] = (),
     ) -> None:
         self.__dict__.update(
             arcs=arcs if isinstance(arcs, Arcs) else Arcs.of(arcs),
@@ -72,10 +86,12 @@ class Network(Document):
             period_seconds=_length_of_time(period_seconds, "period_seconds"),
             rate_seconds=_length_of_time(rate_seconds, "rate_seconds"),
             flow_unit=flow_unit,
+            named_zones=tuple(map(checked_zone, named_zones, count())),
         )
         refuse_repeats([node.id for node in self.nodes], "node")
         self._check_terminals()
         self._check_zones()
+        self._check_named_zones()
         self._check_shared_strikes()
         self._check_scenarios()
 
@@ -99,6 +115,15 @@ class Network(Document):
     def arc_index(self) -> dict[str, int]:
         return dict(zip(self.arcs.id, range(len(self.arcs)), strict=True))
 
+    @cached_property
+    def followers(self) -> dict[str, list[str]]:
+        """For each arc that others are struck with, those."""
+        found: dict[str, list[str]] = {}
+        for name, leader in zip(self.arcs.id, self.arcs.struck_with, strict=True):
+            if leader is not None:
+                found.setdefault(leader, []).append(name)
+        return found
+
     def node(self, name: str) -> Node:
         index = self.node_index[name]
         return self.nodes[index] if index < len(self.nodes) else Node(name)
@@ -114,6 +139,16 @@ class Network(Document):
     def zones(self) -> tuple[Node, ...]:
         """The sources that have a supply, and the sinks that have a demand."""
         return tuple(node for node in self.nodes if node.supply is not None or node.demand is not None)
+
+    @cached_property
+    def names_zones(self) -> bool:
+        return any(node.zone is not None for node in self.zones)
+
+    @cached_property
+    def curves(self) -> dict[str, tuple[Number, ...]]:
+        """The `ready` of each zone that is not all ready at once, as a list."""
+        lists = {zone.id: zone.ready if isinstance(zone.ready, tuple) else (zone.ready,) for zone in self.named_zones}
+        return {name: ready for name, ready in lists.items() if ready[0] != 1}
 
     @cached_property
     def has_real_times(self) -> bool:
@@ -148,6 +183,21 @@ class Network(Document):
             if any(isinstance(weight, tuple) and len(set(weight)) > 1 for weight in weights):
                 cause = f"{quote(node.id)} has a demand, and a weight that changes by period."
                 raise InputError(f"{cause} Give it one weight, or no demand.", f"{place}.demand")
+
+    def _check_named_zones(self) -> None:
+        members = [node for node in self.nodes if node.zone is not None]
+        for node in (node for node in members if node.supply is None):
+            cause = f"{quote(node.id)} belongs to a zone, but has no supply."
+            raise InputError(f"{cause} Give it one, or no zone.", f"nodes[{self.node_index[node.id]}].zone")
+        names = {str(node.zone) for node in members}
+        for node in (node for node in self.zones if node.zone is None and node.id in names):
+            cause = f"{quote(node.id)} is the name of a zone, and of a node outside it that has a supply or a demand."
+            raise InputError(f"{cause} Rename the zone.", f"nodes[{self.node_index[node.id]}]")
+        refuse_repeats([zone.id for zone in self.named_zones], "zone")
+        for index, zone in enumerate(self.named_zones):
+            if zone.id not in names:
+                remedy = suggest(zone.id, names) or " Give its sources that zone, or remove it."
+                raise InputError(f"no source belongs to the zone {quote(zone.id)}.{remedy}", f"zones[{index}]")
 
     def _doubtful_followers(self) -> list[int]:
         """The arcs that are struck with another, unless they are plainly in order. A town has thousands."""
@@ -252,4 +302,6 @@ def capacities_of(network: Network) -> set[Limit]:
     )
     found = {*network.arcs.capacity, *(fields.get("capacity") for fields in changes)}
     found.update(value for node in network.nodes for value in (node.capacity, node.storage, node.supply, node.demand))
+    for supply, zone in {(node.supply or 0, node.zone) for node in network.zones if node.zone in network.curves}:
+        found.update(product(supply, share) for share in set(network.curves[str(zone)]))
     return {value for capacity in found for value in (capacity if isinstance(capacity, tuple) else [capacity])}

@@ -1,4 +1,4 @@
-"""Arcs, nodes and scenarios, and the checks on each alone."""
+"""Arcs, nodes, zones and scenarios, and the checks on each alone."""
 
 from __future__ import annotations
 
@@ -13,6 +13,11 @@ from ni_tools import limits
 from ni_tools.errors import InputError, listing, quote, suggest
 from ni_tools.model.names import name_arcs, repeats
 from ni_tools.model.numbers import Capacity, Limit, Number, Series, exact, whole
+
+Spans = tuple[tuple[Number, Limit], ...]
+"""Each is from a time until another, in seconds. None is for good."""
+Curve = tuple[tuple[Number, Number], ...]
+"""Seconds and shares. It runs straight between its points, and is 0 before the first."""
 
 
 class Arc(NamedTuple):
@@ -36,6 +41,10 @@ class Arc(NamedTuple):
     """The real time, from which `transit` follows when the network is cut into periods."""
     repair_seconds: Number | None = None
     """How long a strike lasts in all."""
+    closed_seconds: Spans | None = None
+    """Nothing may be on it at these times. Once the network is cut, its capacity is 0 in the periods that this bars."""
+    open_capacity: Capacity = None
+    """Its capacity before that was done, so that it can be cut anew."""
 
 
 class Node(NamedTuple):
@@ -59,6 +68,19 @@ class Node(NamedTuple):
     """The most that starts at this source, over the whole time."""
     demand: Limit = None
     """The most that ends at this sink."""
+    zone: str | None = None
+    """The zone that this source's supply belongs to."""
+
+
+class Zone(NamedTuple):
+    """When the supply of a zone's sources is ready to leave."""
+
+    id: str
+    ready: Series = 1
+    """The share of each source's supply that may have left by each period."""
+    ready_seconds: Curve | None = None
+    """The same in real time, from which `ready` follows when the network is cut into periods."""
+    meta: Any = None
 
 
 Changes = Mapping[str, Mapping[str, Any]]
@@ -94,9 +116,11 @@ class Arcs(Sequence[Arc]):
     protect_cost: tuple[Limit, ...] = ()
     transit_seconds: tuple[Number | None, ...] = ()
     repair_seconds: tuple[Number | None, ...] = ()
+    closed_seconds: tuple[Spans | None, ...] = ()
+    open_capacity: tuple[Capacity, ...] = ()
 
     def __post_init__(self) -> None:
-        for name in ("damage", "struck_with", "protect_cost", "transit_seconds", "repair_seconds"):
+        for name in Arc._fields[Arc._fields.index("damage") :]:
             if not getattr(self, name):
                 object.__setattr__(self, name, (Arc._field_defaults[name],) * len(self))
         some_given = any(self.id)
@@ -184,6 +208,8 @@ def _checked_arc(arc: Arc, place: str) -> Arc:
         1 if arc.protect_cost == 1 else _limit(arc.protect_cost, f"{place}.protect_cost"),
         _limit(arc.transit_seconds, f"{place}.transit_seconds"),
         _limit(arc.repair_seconds, f"{place}.repair_seconds"),
+        checked_spans(arc.closed_seconds, f"{place}.closed_seconds"),
+        _capacity(arc.open_capacity, f"{place}.open_capacity"),
     )
 
 
@@ -215,7 +241,55 @@ def checked_node(node: Node, index: int) -> Node:
         _limit(node.deadline_seconds, f"{place}.deadline_seconds"),
         _limit(node.supply, f"{place}.supply"),
         _limit(node.demand, f"{place}.demand"),
+        None if node.zone is None else str(node.zone),
     )
+
+
+def _pairs(value: object, place: str, example: str) -> list[Any]:
+    if not isinstance(value, list | tuple) or not all(isinstance(p, list | tuple) and len(p) == 2 for p in value):
+        raise InputError(f"{quote(value)} is no list of pairs. Give one such as {example}.", place)
+    return list(value)
+
+
+def checked_spans(value: object, place: str) -> Spans | None:
+    if value is None:
+        return None
+    pairs = _pairs(value, place, "[[600, 1200], [3000, null]]")
+    spans = tuple((exact(start, place), _limit(until, place)) for start, until in pairs)
+    for start, until in spans:
+        if until is not None and until <= start:
+            raise InputError(f"it is closed from {start} s until {until} s, which is no later. Swap them.", place)
+    return spans or None
+
+
+def _refuse_unless_rising(shares: Sequence[Number], place: str) -> None:
+    if max(shares) > 1:
+        raise InputError(f"{quote(max(shares))} is more than all. Give the share that is ready, 0 to 1.", place)
+    for before, after in pairwise(shares):
+        if after < before:
+            cause = f"the share falls from {before} to {after}."
+            raise InputError(f"{cause} Give all who are ready by then, and not only the new ones.", place)
+
+
+def _curve(value: object, place: str) -> Curve | None:
+    if value is None:
+        return None
+    pairs = _pairs(value or None, place, "[[0, 0], [1800, 1]]")
+    curve = tuple((exact(seconds, place), exact(share, place)) for seconds, share in pairs)
+    for (before, _), (after, _) in pairwise(curve):
+        if after < before:
+            raise InputError(f"the time goes back from {before} s to {after} s. Give the points in order.", place)
+    _refuse_unless_rising([share for _, share in curve], place)
+    return curve
+
+
+def checked_zone(zone: Zone, index: int) -> Zone:
+    place = f"zones[{index}]"
+    if not isinstance(zone, Zone):
+        raise InputError(f"{quote(zone)} is no Zone. Give one such as Zone('north', ready=[0, 0.5, 1]).", place)
+    ready = _series(zone.ready, f"{place}.ready")
+    _refuse_unless_rising(ready if isinstance(ready, tuple) else (ready,), f"{place}.ready")
+    return Zone(str(zone.id), ready, _curve(zone.ready_seconds, f"{place}.ready_seconds"), zone.meta)
 
 
 _SHARED = {"capacity": _capacity, "repair": _periods, "damage": checked_damage, "meta": lambda value, _: value}

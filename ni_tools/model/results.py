@@ -28,6 +28,13 @@ class Strike(NamedTuple):
     meta: Any = None
 
 
+class Incident(NamedTuple):
+    """A strike of a user's own plan whose time is real. Its period follows once the network is cut."""
+
+    strike: Strike
+    seconds: Number
+
+
 class CutEntry(NamedTuple):
     """An arc, a node, or a node's storage, that is full of flow across the minimum cut."""
 

@@ -49,13 +49,8 @@ def events(solution: Solution) -> tuple[Event, ...]:
 
 def hit_by(network: Network, key: Key) -> list[Key]:
     """All that a strike on this target hits."""
-    arcs = network.arcs
-    shared = key[0] == "arc" and arcs.uses("struck_with")
-    return (
-        [key, *(("arc", name) for name, leader in zip(arcs.id, arcs.struck_with, strict=True) if leader == key[1])]
-        if shared
-        else [key]
-    )
+    followers = network.followers.get(key[1], []) if key[0] == "arc" else []
+    return [key, *(("arc", name) for name in followers)]
 
 
 def shares_lost(solution: Solution, key: Key, scenario: Scenario | None = None) -> dict[int, Number]:

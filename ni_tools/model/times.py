@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from datetime import datetime
 from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
@@ -32,6 +33,7 @@ _SPELLINGS: dict[Number, str] = {
 }
 UNITS = {word: seconds for seconds, words in _SPELLINGS.items() for word in words.split()}
 EXAMPLES = "90s, 45min, 1.5h, 2d or 1h30min"
+DATE_EXAMPLE = "2026-08-01T14:30"
 _PART = r"\s*([\d.,]+)\s*([a-z]+)\.?"
 _CLOCK = r"(\d+):([0-5]\d):([0-5]\d(?:\.\d+)?)"
 
@@ -75,6 +77,22 @@ def time_given(text: str) -> Time:
     if not seconds:
         raise InputError(f"{quote(text)} is too short. Give a time above 0.")
     return Time(seconds)
+
+
+def date_in(given: object) -> datetime | None:
+    """A date with a time, the year first. None if it is not of that form."""
+    if isinstance(given, datetime):
+        return given
+    found = re.fullmatch(r"(\d{4})[-/](\d\d?)[-/](\d\d?)[T ]+(\d\d?)(:\d\d.*)", str(given).strip())
+    if not found:
+        return None
+    year, month, day, hour, rest = found.groups()
+    try:
+        return datetime.fromisoformat(
+            f"{year}-{month:0>2}-{day:0>2}T{hour:0>2}{rest.replace(' ', '').replace('UTC', 'Z')}"
+        )
+    except ValueError:
+        raise InputError(f"{quote(given)} is no real date and time. Give one such as {DATE_EXAMPLE}.") from None
 
 
 def checked_seconds(seconds: Number) -> Number:

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from fractions import Fraction
 
 from ni_tools.model.network import Network
-from ni_tools.model.numbers import Limit, Number, nearest, total
+from ni_tools.model.numbers import Limit, Number, nearest, product, total
 from ni_tools.model.parts import Node
 from ni_tools.model.results import Solution
 
 MARK = "district"
 """The key in the meta of a node that was made for a district on a map. Its arcs are no roads."""
+START = "start_seconds"
+"""The key in the meta of a zone whose departures were put off. Its curve has that in it already."""
 
 
 def gathers(node: Node) -> bool:
@@ -30,6 +33,36 @@ def _sum_of(limits: list[Limit]) -> Limit:
     return None if None in limits else total(limit or 0 for limit in limits)
 
 
+def zone_of(node: Node) -> str:
+    """What results call it. A node with a supply or a demand is a zone by itself, unless it names one."""
+    return node.id if node.zone is None else node.zone
+
+
+def zone_limits(network: Network) -> dict[str, Node]:
+    """Each zone as one node, with the whole supply of its sources, in the order in which results list them."""
+    members: dict[str, list[Node]] = {}
+    for node in network.zones:
+        members.setdefault(zone_of(node), []).append(node)
+    return {
+        name: nodes[0] if nodes[0].zone is None else Node(name, supply=total(node.supply or 0 for node in nodes))
+        for name, nodes in members.items()
+    }
+
+
+def ever_ready(network: Network) -> dict[str, Number]:
+    """For each source with a supply, the part of it that is ready in the end."""
+    last_share = {name: ready[-1] for name, ready in network.curves.items()}
+    last_share |= {zone.id: zone.ready_seconds[-1][1] for zone in network.named_zones if zone.ready_seconds}
+    supplied = (node for node in network.zones if node.supply is not None)
+    return {node.id: product(node.supply or 0, last_share.get(node.zone or "", 1)) for node in supplied}
+
+
+def with_only_supplies(network: Network) -> Network:
+    """Without the sources that have no limit. Some source must have one."""
+    supplied = tuple(name for name in network.sources if network.node(name).supply is not None)
+    return network if supplied == network.sources else replace(network, sources=supplied)
+
+
 def used(solution: Solution) -> dict[str, Fraction]:
     """How much of each zone's supply or demand is used. With scenarios, that is the mean."""
     chances = {scenario.name: Fraction(scenario.probability) for scenario in solution.network.scenarios}
@@ -42,7 +75,8 @@ def used(solution: Solution) -> dict[str, Fraction]:
 
 def left_behind(solution: Solution) -> dict[str, Number]:
     """What stays at each source where some does, the most first."""
-    left = {name: Fraction(solution.network.node(name).supply or 0) - flow for name, flow in used(solution).items()}
+    zones = zone_limits(solution.network)
+    left = {name: Fraction(zones[name].supply or 0) - flow for name, flow in used(solution).items()}
     return {name: nearest(left[name]) for name in sorted(left, key=left.__getitem__, reverse=True) if left[name] > 0}
 
 
@@ -67,3 +101,11 @@ def terminals_on_a_map(network: Network) -> tuple[list[str], list[str]]:
         else:
             sinks.append(arcs.tail[row])
     return sources, sinks
+
+
+def has_uncut_times(network: Network) -> bool:
+    """Has it curves or closures in real time that are not in its periods yet?"""
+    arcs = network.arcs
+    has_curves = any(zone.ready_seconds and zone.ready == 1 for zone in network.named_zones)
+    closures = zip(arcs.closed_seconds, arcs.open_capacity, strict=True) if arcs.uses("closed_seconds") else ()
+    return has_curves or any(spans and kept is None for spans, kept in closures)

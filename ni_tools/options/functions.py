@@ -4,7 +4,15 @@ from __future__ import annotations
 
 from ni_tools.options.declaring import Declared, declared, without
 from ni_tools.options.generating import Grid, Preset, Sampling
-from ni_tools.options.questions import BestPlan, BestProtection, CheapestPlan, OwnPlan, WorstClearance, WorstStrikes
+from ni_tools.options.questions import (
+    BestPlan,
+    BestProtection,
+    CheapestPlan,
+    OnlyWaysOut,
+    OwnPlan,
+    WorstClearance,
+    WorstStrikes,
+)
 from ni_tools.options.reading import READING, Timing
 from ni_tools.options.solving import UNLIMITED, Outputs, Settings
 
@@ -23,6 +31,7 @@ FUNCTIONS: dict[str, Declared] = {
     | declared(Outputs, "progress"),
     "protect": declared(BestProtection) | without(_SOLVING, "method"),
     "clear": declared(WorstClearance) | declared(Timing, "period") | without(_SOLVING, "method", "static"),
+    "exits": declared(OnlyWaysOut),
     "sample": declared(Sampling),
     "grid": declared(Preset) | declared(Grid),
 }

@@ -6,7 +6,7 @@ from typing import Annotated, Any, NamedTuple
 from ni_tools.errors import InputError
 from ni_tools.model.budget import Budget
 from ni_tools.model.numbers import Number
-from ni_tools.model.results import Strike
+from ni_tools.model.results import Incident, Strike
 from ni_tools.options import values
 from ni_tools.options.declaring import Option, Value, filled
 from ni_tools.options.reading import BudgetOption, Timing
@@ -15,6 +15,7 @@ from ni_tools.options.values import Amount
 Question = tuple[Any, ...]
 """One of the types below, or any other that the catalogue lists."""
 TOP = 20
+WAYS_OUT = 2
 PLAN = Value(lambda given: given, "Iterable[Any] | Solution", "FILE")
 """A command reads its strikes from a file, and a function takes them as they are."""
 
@@ -38,7 +39,9 @@ class CheapestPlan(NamedTuple):
 
 class OwnPlan(NamedTuple):
     budget: BudgetOption = None
-    plan: Annotated[Sequence[Strike], Option(PLAN, "score these strikes: a solution, a schedule or a CSV")] = ()
+    plan: Annotated[
+        Sequence[Strike | Incident], Option(PLAN, "score these strikes: a solution, a schedule or a CSV")
+    ] = ()
 
 
 class BestProtection(NamedTuple):
@@ -71,8 +74,21 @@ class WorstClearance(NamedTuple):
         Amount,
         Option(values.AMOUNT, "what is to arrive: a number, or a share of the supply such as 95%; default: 100%"),
     ] = Amount(100, in_percent=True)
+    plan: Annotated[
+        Sequence[Strike | Incident] | None, Option(PLAN, "time only these strikes: a result, or a CSV of arc and time")
+    ] = None
     timing: Timing = Timing()
     """Its horizon or its duration only limits the search. Its periods are those of the clearing."""
+
+
+class OnlyWaysOut(NamedTuple):
+    budget: Annotated[
+        Budget | None, Option(values.BUDGET, f"give what it costs to cut a source off, up to this; default: {WAYS_OUT}")
+    ] = None
+    top: Annotated[int | None, Option(values.COUNT_OR_ALL, "list only so many pockets; default: all")] = None
+    every_node: Annotated[
+        bool, Option(values.SWITCH, "every node that is no sink is a source, as where the network has none")
+    ] = False
 
 
 class PlanQuestions(NamedTuple):

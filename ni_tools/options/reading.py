@@ -1,6 +1,7 @@
 """The options that a network is read with, in groups. Each step of the building takes only those that it uses."""
 
 from collections.abc import Mapping, Sequence
+from datetime import datetime
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 from ni_tools import limits
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
     from ni_tools.formats.source import Source
 
 LIMITS = ("supply", "demand")
+OF_POLYGONS = ("start", "closed.from", "closed.until")
+"""The times that --column can name among the properties of zones and of closed areas."""
 BudgetOption = Annotated[Budget | None, Option(values.BUDGET, "the most that strikes may cost")]
 
 
@@ -51,6 +54,12 @@ class Terminals(NamedTuple):
         Number | None, Option(values.NUMBER, "how much there is to move, from all the sources together")
     ] = None
     demand: Annotated[Number | None, Option(values.NUMBER, "how much all the sinks together can take")] = None
+    pooled: Annotated[
+        bool, Option(values.SWITCH, "a zone's supply starts at whichever junction suits, and not where people live")
+    ] = False
+    departures: Annotated[
+        File | None, Option(FILE, "a table of time, share and perhaps zone: who is ready by when")
+    ] = None
 
     @property
     def named(self) -> set[str]:
@@ -72,7 +81,9 @@ class Tables(NamedTuple):
 
     @property
     def arc_columns(self) -> dict[str, str]:
-        of_arcs = (field for field in self.columns if not field.startswith("node.") and field not in LIMITS)
+        of_arcs = (
+            field for field in self.columns if not field.startswith("node.") and field not in (*LIMITS, *OF_POLYGONS)
+        )
         return {field: self.columns[field] for field in of_arcs}
 
 
@@ -115,14 +126,20 @@ class Geometry(NamedTuple):
 
 
 class Filters(NamedTuple):
-    closed: Annotated[Sequence[Which], Option(WHICH, "these carry nothing, the whole time: flood.geojson")] = ()
+    closed: Annotated[
+        Sequence[Which], Option(WHICH, "these carry nothing: flood.geojson, whose polygons may give from and until")
+    ] = ()
     open: Annotated[Sequence[Which], Option(WHICH, "these are not closed, and can still be struck: bridge=yes")] = ()
     strikable: Annotated[Sequence[Which], Option(WHICH, "only these can be struck: bridge=yes")] = ()
     excepted: Annotated[Sequence[Which], Option(WHICH, "these are neither closed nor strikable", flag="--except")] = ()
+    start: Annotated[
+        datetime | None,
+        Option(values.DATETIME, "when the clock starts, if --closed gives dates; default: the earliest"),
+    ] = None
 
     @property
     def given(self) -> list[Which]:
-        return [which for several in self for which in several]
+        return [*self.closed, *self.open, *self.strikable, *self.excepted]
 
 
 class Timing(NamedTuple):

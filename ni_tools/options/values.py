@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from datetime import datetime
 from decimal import Decimal
 from functools import partial
 from numbers import Integral, Real
@@ -14,7 +15,7 @@ from ni_tools import limits
 from ni_tools.errors import InputError, listing, quote
 from ni_tools.model.budget import Budget
 from ni_tools.model.numbers import Limit, Number, exact
-from ni_tools.model.times import Time, time_given
+from ni_tools.model.times import DATE_EXAMPLE, Time, date_in, time_given
 from ni_tools.options.declaring import Value
 
 NO_LIMIT = ("inf", "null", "none", "never")
@@ -94,6 +95,12 @@ def _time(given: Any, may_be_zero: bool = False) -> Time:
     if may_be_zero and re.fullmatch(r"0+(\.0*)?\s*(s|min|h|d)", str(given)):
         return Time(0)
     return time_given(str(given))
+
+
+def _datetime(given: Any) -> datetime:
+    if (found := date_in(given)) is None:
+        raise InputError(f"{quote(given)} is no date with a time. Give one such as {DATE_EXAMPLE}.")
+    return found
 
 
 def _time_or(bare: Callable[[Any], Any], given: Any, may_be_zero: bool = False) -> Any:
@@ -224,6 +231,7 @@ SEED = Value(_seed, "int", "N")
 COUNT_OR_ALL = Value(_whole_or_unlimited, "int", "N", takes_none=True)
 HORIZON = Value(_horizon, "int", "T")
 TIME = Value(_time, "RealTime", "TIME")
+DATETIME = Value(_datetime, "datetime | str", "DATETIME")
 TIME_OR_NUMBER = Value(partial(_time_or, _positive), "Amount | RealTime", "TIME")
 TRANSIT = Value(partial(_time_or, _whole, may_be_zero=True), "int | RealTime", "TIME")
 REPAIR = Value(partial(_time_or, _whole_or_unlimited), "float | RealTime", "TIME")

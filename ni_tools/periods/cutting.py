@@ -16,7 +16,10 @@ from ni_tools.formats.text.absent import ABSENT
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number, at_period, nearest
 from ni_tools.model.times import spoken
+from ni_tools.model.zones import has_uncut_times
+from ni_tools.periods.departures import cut_departures
 from ni_tools.periods.fields import TIMES, change_times, change_values, fill_seconds, values_of
+from ni_tools.periods.hazards import close_by_period, reopen
 from ni_tools.periods.rates import rescale
 from ni_tools.periods.travel import round_travel
 
@@ -29,6 +32,7 @@ def in_periods(network: Network, period: Fraction, horizon: int | None, step: Fr
     `step` is the time for which each value of a list holds, in a network that has not been cut yet.
     """
     parts = parts_of(network)
+    reopen(parts)
     old_period = exact_period(network.period_seconds)
     if old_period:
         fill_seconds(parts, old_period, counts_periods=True)
@@ -46,8 +50,10 @@ def in_periods(network: Network, period: Fraction, horizon: int | None, step: Fr
     if period != old_period:
         earlier = old_period / Fraction(rate) if old_period else None
         rescale(parts, period / Fraction(rate), earlier, has_zones=bool(network.zones))
+    close_by_period(parts, period)
     return replace(
         network,
+        named_zones=tuple(cut_departures(zone, period, step) for zone in network.named_zones),
         arcs=arcs_of(parts.arcs),
         nodes=tuple(parts.nodes),
         scenarios=tuple(parts.scenarios),
@@ -55,6 +61,12 @@ def in_periods(network: Network, period: Fraction, horizon: int | None, step: Fr
         period_seconds=nearest(period),
         rate_seconds=rate,
     )
+
+
+def with_all_in_periods(network: Network) -> Network:
+    """A network in periods may have been given closures or curves in real time since it was cut."""
+    period = exact_period(network.period_seconds)
+    return in_periods(network, period, network.horizon) if period and has_uncut_times(network) else network
 
 
 def parts_of(network: Network) -> Parts:

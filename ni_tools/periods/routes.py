@@ -1,4 +1,4 @@
-"""Quickest times through a parts, and travel times rounded along them."""
+"""Quickest times through a network, and travel times rounded along them."""
 
 from __future__ import annotations
 
@@ -28,6 +28,7 @@ class Routes:
         self.head = as_index(numbers[count:])
         self.sources = as_index([index[name] for name in parts.sources if name in index])
         self.sinks = as_index([index[name] for name in parts.sinks if name in index])
+        self._has_supplies = any(node.supply is not None for node in parts.nodes)
         self.usable = np.array([capacity != 0 for capacity in arcs.get("capacity", [None] * count)], bool)
         two_way = np.array([directed is False for directed in arcs.get("directed", [True] * count)], bool)
         forward = np.flatnonzero(self.usable)
@@ -39,22 +40,26 @@ class Routes:
     def from_sources(self, times: Reals) -> Reals:
         return quickest(self.nodes, self._tail, self._head, times[self._arcs], self.sources)
 
+    def to_sinks(self, times: Reals) -> Reals:
+        return quickest(self.nodes, self._head, self._tail, times[self._arcs], self.sinks)
+
     def shortest(self, times: Reals) -> float:
         """The time of the quickest route from a source to a sink, or infinity."""
         return float(self.from_sources(times)[self.sinks].min(initial=np.inf))
 
     def through_each_arc(self, times: Reals) -> Reals:
         """The time of the quickest route that takes each arc, in each direction that it has."""
-        to_sinks = quickest(self.nodes, self._head, self._tail, times[self._arcs], self.sinks)
+        to_sinks = self.to_sinks(times)
         return np.asarray(self.from_sources(times)[self._tail] + times[self._arcs] + to_sinks[self._head])
 
     def rounded(self, seconds: Reals, period: Fraction) -> list[int]:
         """Each directed arc's time in whole periods.
 
         An arc runs from the period in which the first flow reaches its tail to that in which this flow leaves it. So
-        the errors of a route's arcs cancel, where rounding each by itself would add them up.
+        the errors of a route's arcs cancel, where rounding each by itself would add them up. Where sources have
+        supplies, any of them may be the one that matters, so the clock runs back from the sinks instead.
         """
-        start = self.from_sources(seconds)[self.tail]
-        start[start / float(period) > 2**40] = 0  # no flow ever gets there
+        start = (-self.to_sinks(seconds) if self._has_supplies else self.from_sources(seconds))[self.tail]
+        start[abs(start) / float(period) > 2**40] = 0  # it is on no route
         first, last = (np.floor(time / float(period) + HALF) for time in (start, start + seconds))
         return list(np.minimum(last - first, limits.PERIODS).astype(np.int64).tolist())

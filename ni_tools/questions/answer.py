@@ -8,6 +8,7 @@ from ni_tools.catalogue import entry_answering
 from ni_tools.errors import InputError
 from ni_tools.model.document import Document
 from ni_tools.model.network import Network
+from ni_tools.model.zones import has_uncut_times
 from ni_tools.options.questions import Question
 from ni_tools.questions.run import Run
 
@@ -15,6 +16,10 @@ from ni_tools.questions.run import Run
 def answer(network: Network, question: Question, run: Run, show: Callable[[str], None] | None = None) -> Document:
     if str(run.proof).lower().endswith(".gz"):
         raise InputError("a proof is written as the search goes. Give a plain name, and gzip it afterwards.", "--proof")
+    if has_uncut_times(network):
+        from ni_tools.periods.cutting import with_all_in_periods
+
+        network = with_all_in_periods(network)
     solve = entry_answering(question).answers[type(question)]
     document: Document = run.control.run(lambda: solve(network, question, run), show)
     return document

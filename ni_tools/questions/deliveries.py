@@ -14,10 +14,13 @@ from ni_tools.expansion.groups import closed_by
 from ni_tools.expansion.seed import seeded_flows
 from ni_tools.model.documents import Clearance, Schedule
 from ni_tools.model.network import Network
-from ni_tools.model.numbers import Number, Series, digits
+from ni_tools.model.numbers import Number, Series, digits, nearest
 from ni_tools.model.parts import Changes
 from ni_tools.model.results import Solution
 from ni_tools.model.strikes import events
+from ni_tools.options.solving import Settings
+from ni_tools.questions.clearing.timing import study_at
+from ni_tools.solver.control import Control
 
 CURVE_POINTS = 24
 
@@ -53,7 +56,16 @@ def until_cleared(clearance: Clearance, show: Callable[[str], None] | None = Non
     """At evenly spaced periods, and at the two by which the amount has first arrived."""
     last = clearance.limit if clearance.horizon_after is None else clearance.horizon_after
     periods = sorted({*range(0, last, 1 + last // CURVE_POINTS), clearance.horizon_before or 0, last})
-    return Deliveries(periods, *_curves(clearance.solution, clearance.network, periods, show))
+    engine = study_at(clearance.network, last, Settings(), Control(None)).engine
+    curves: list[tuple[Number, ...]] = []
+    for name, strikes in (("before", ()), ("after", clearance.solution.strikes)):
+        if show:
+            show(f"deliveries {name} the strikes")
+        if strikes or not curves:
+            arrivals = engine.arrivals(strikes, last)
+            curve = tuple(nearest(arrivals.by(period)) for period in periods)
+        curves.append(curve)
+    return Deliveries(periods, *curves)
 
 
 def _by_tonnage(network: Network) -> Network:

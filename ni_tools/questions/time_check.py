@@ -75,8 +75,7 @@ def with_time_check(answer: Answer, run: Run) -> Answer:
     except (Stopped, KeyboardInterrupt):
         return answer
     except (InputError, MemoryError) as error:
-        why = error.message.partition(". ")[0] if isinstance(error, InputError) else "the memory ran out"
-        warn(f"the plan was not checked with shorter periods: {why}. --no-time-check does not try.")
+        warn_of_no_check(error)
         return answer
     plans = map(solution_of, points_of(answer) or [answer])
     if (moved := max((movement(plan) for plan in plans if plan), default=Fraction())) > MOVED:
@@ -85,3 +84,8 @@ def with_time_check(answer: Answer, run: Run) -> Answer:
             f"are too coarse to be true of real time. Give more, such as --periods {4 * ((network.horizon or 0) + 1)}."
         )
     return answer
+
+
+def warn_of_no_check(error: InputError | MemoryError) -> None:
+    why = error.message.partition(". ")[0] if isinstance(error, InputError) else "the memory ran out"
+    warn(f"the plan was not checked with shorter periods: {why}. --no-time-check does not try.")

@@ -100,7 +100,7 @@ class Report:
                 view = plain_view.with_pictures()
                 self.show("drawing")
                 heading = name if len(self.views) > 1 else view.network.name or _heading(name)
-                the_map = network_map(make_atlas(view.document, view.marks(), view.map_title()))
+                the_map = network_map(make_atlas(view.document, view.marks(), view.shaded(), view.map_title()))
                 sections.append((heading, view.blocks(tables), [*view.charts_above(), the_map, *view.charts_below()]))
         return sections
 

@@ -133,12 +133,24 @@ def plan(solution: Solution) -> str:
     return f"{', '.join(names[:-1])}, and {names[-1]}" if len(names) > 1 and solution.horizon else joined(names)
 
 
-def about_closed(network: Network) -> str:
-    if not (rows := closed_arcs(network)):
+def about_closed(network: Network, with_times: bool = True) -> str:
+    arcs = network.arcs
+    timed = [row for row, spans in enumerate(arcs.closed_seconds) if spans and with_times]
+    text = _closed_arcs(network, closed_arcs(network), "closed the whole time")
+    if timed:
+        first = min(spans[0][0] for spans in arcs.closed_seconds if spans)
+        text += _closed_arcs(
+            network, timed, f"closed by a hazard, the first {f'after {spoken(first)}' if first else 'at once'}"
+        )
+    return text
+
+
+def _closed_arcs(network: Network, rows: list[int], how: str) -> str:
+    if not rows:
         return ""
     names = Counter(filter(None, (name_in(network.arcs.meta[row]) for row in rows)))
     where = f", on {some([name for name, _ in names.most_common()], NAMED)}" if names else ""
-    return f" {count(len(rows), 'arc')} {'is' if len(rows) == 1 else 'are'} closed the whole time{where}."
+    return f" {count(len(rows), 'arc')} {'is' if len(rows) == 1 else 'are'} {how}{where}."
 
 
 def all_called(network: Network, keys: Iterable[Key]) -> list[str]:

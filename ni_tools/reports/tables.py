@@ -18,7 +18,7 @@ from ni_tools.model.numbers import Capacity, Number, Series, grouped, nearest, p
 from ni_tools.model.results import Key, Solution
 from ni_tools.model.strikes import down_periods, hit_by, outages, shares_lost, struck
 from ni_tools.model.times import per, spoken
-from ni_tools.model.zones import used
+from ni_tools.model.zones import used, zone_limits
 from ni_tools.reports import sentences
 from ni_tools.reports.blocks import Block, Cell, Table, Timeline, count
 from ni_tools.reports.sentences import label, time_taken
@@ -116,6 +116,7 @@ class Tables:
     def _zones(self, solution: Solution) -> list[Block]:
         network = solution.network
         blocks: list[Block] = []
+        zones = zone_limits(network)
         by_then = (
             f", after {time_taken(network, solution.horizon, exactly=True)}" if solution.horizon is not None else ""
         )
@@ -123,7 +124,7 @@ class Tables:
             ("supply", ["Zone", "Supply", "Got out", "Left behind"]),
             ("demand", ["Shelter", "Demand", "Arrived", "Room left"]),
         ):
-            limits = ((name, getattr(network.node(name), field), flow) for name, flow in used(solution).items())
+            limits = ((name, getattr(zones[name], field), flow) for name, flow in used(solution).items())
             found = [(name, limit, flow, Fraction(limit) - flow) for name, limit, flow in limits if limit is not None]
             found.sort(key=lambda row: row[-1], reverse=True)
             rows = [
@@ -268,12 +269,20 @@ def _arcs_in_words(network: Network, most: int | None) -> dict[str, Sequence[Any
     if network.rate_seconds:
         del columns["capacity"]
         columns[f"capacity {per(network.rate_seconds)}"] = [rate_of(network, capacity) for capacity in shown.capacity]
+    columns.pop("open_capacity", None)
+    if columns.pop("closed_seconds", None):
+        columns["closed"] = ["; ".join(map(_closure, spans or ())) for spans in shown.closed_seconds]
     for field in ("transit", "repair"):
         if columns.pop(f"{field}_seconds", None):
             columns[field] = [
                 "" if seconds is None else spoken(seconds) for seconds in getattr(shown, f"{field}_seconds")
             ]
     return columns
+
+
+def _closure(span: tuple[Number, Number | None]) -> str:
+    start, until = span
+    return f"from {spoken(start)}" + ("" if until is None else f" until {spoken(until)}")
 
 
 def _field(field: str, value: object) -> Cell:

@@ -12,6 +12,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from ni_tools.kernels.arrays import Sides
 from ni_tools.kernels.maxflow import Stopped
 from ni_tools.model.results import StopReason
 
@@ -34,7 +35,7 @@ class Control:
         self.interrupt = np.zeros(1, np.int8)
         """Raised by Ctrl-C alone, for work that a time limit must not stop."""
         self.describe: Callable[[], str] = lambda: "expanding"
-        self._until = self.deadline
+        self._until = self._first_deadline = self.deadline
         self._lock = threading.Lock()
         self._handler: object = None
 
@@ -71,6 +72,17 @@ class Control:
         """Keep so much time for work that follows the search, but no more than half of what is left."""
         with self._lock:
             self.deadline = self._until = self.deadline - min(seconds, self.remaining / 2)
+
+    def release(self) -> None:
+        """The work that time was kept for begins."""
+        self.deadline = self._first_deadline
+        self.allow(1)
+
+    def stopped_only_by(self, flag: Sides) -> Control:
+        """For work that has no limit of its own. `flag` is one of this control's two."""
+        other = Control(None, self.started)
+        other.flag = other.interrupt = flag
+        return other
 
     def abandon(self) -> None:
         self.interrupt[0] = self.flag[0] = 1

@@ -113,7 +113,7 @@ class Proof:
         self.protected = protected
         """The arcs and nodes that are immune in every section."""
         self._tables: list[_Written] = []
-        self._static_sections: list[int] = []
+        self._steady_sections: list[int] = []
         """Where each begins."""
         stream.write(b"ni-proof 1\n")
 
@@ -123,23 +123,23 @@ class Proof:
             self._tables.append(_Written(self.mark(), weakref.ref(table), table.subnetwork is not None))
             self.stream.write(table.record())
 
-    def begin_static_section(self, **statement: Any) -> None:
-        self._static_sections.append(self.mark())
-        self.stream.write(line_of(record="static", **statement))
+    def begin_steady_section(self, kind: str, **statement: Any) -> None:
+        self._steady_sections.append(self.mark())
+        self.stream.write(line_of(record=kind, **statement))
 
     def mark(self) -> int:
         return self.stream.tell()
 
     def drop_since(self, mark: int) -> None:
         self._tables = [written for written in self._tables if written.at < mark]
-        self._static_sections = [at for at in self._static_sections if at < mark]
+        self._steady_sections = [at for at in self._steady_sections if at < mark]
         self.stream.seek(mark)
         self.stream.truncate()
 
     def finish(self) -> None:
         """A proof has the first version that can hold it, so that older releases can check it if possible."""
         self.stream.write(line_of(record="last"))
-        version = 3 if self._static_sections else 1 + any(written.threaded for written in self._tables)
+        version = 3 if self._steady_sections else 1 + any(written.threaded for written in self._tables)
         self.stream.seek(0)
         self.stream.write(b"ni-proof %d\n" % version)
         self.stream.seek(0, os.SEEK_END)

@@ -21,61 +21,22 @@ def _adjacency(nodes: int, tail: Array, head: Array) -> tuple[Array, Array, Arra
     return first.astype(np.int32), head[order].astype(np.int32), order
 
 
-class Graph:
-    """The copies that lie on a route, and then an edge from each sink's cell to the one sink."""
+class Edges:
+    """Vertex 0 is the source, and vertex 1 the sink."""
 
-    def __init__(self, model: PlainModel) -> None:
-        self.model = model
-        vertex = np.arange(2, model.cells + 2)
-        vertex[model.sources] = SOURCE
-        cells = np.array(list(model.sinks), np.int64)
-        tail = np.append(vertex[model.tail], vertex[cells])
-        head = np.append(vertex[model.head], 0 * cells + SINK)
-        every = np.ones(len(tail), np.uint8)
-        near, far = (
-            steps_from(start, *_adjacency(model.cells + 2, *ends)[:2], every) >= 0
-            for start, ends in ((SOURCE, (tail, head)), (SINK, (head, tail)))
-        )
-        kept = np.flatnonzero(near[tail] & far[head] & (head != SOURCE))
-        self.copies = kept[kept < len(model.tail)]
-        self._exits = cells[kept[kept >= len(model.tail)] - len(model.tail)]
-        number = np.cumsum((near & far) | (np.arange(len(near)) <= SINK)) - 1
-        self.nodes = int(number[-1]) + 1
-        self.tail = number[tail[kept]]
-        self.head = number[head[kept]]
-        self._first, self._head, self._order = _adjacency(
-            self.nodes, np.append(self.tail, self.head), np.append(self.head, self.tail)
-        )
+    def __init__(self, nodes: int, tail: Array, head: Array) -> None:
+        self.nodes = nodes
+        self.tail = tail
+        self.head = head
+        self._first, self._head, self._order = _adjacency(nodes, np.append(tail, head), np.append(head, tail))
         self._place = np.empty_like(self._order)
         self._place[self._order] = np.arange(len(self._order))
-        self._twin = np.roll(self._place, len(kept))[self._order].astype(np.int32)
-        self.weights = sorted({0, *model.sinks.values()})
-        self._rank = np.array([self.weights.index(model.sinks[cell]) for cell in self._exits.tolist()], int)
+        self._twin = np.roll(self._place, len(tail))[self._order].astype(np.int32)
 
     def reached(self, forward: Array, backward: Array | None = None) -> Array:
         """The vertices that the source reaches along these edges, and against those."""
         usable = np.append(forward, forward & False if backward is None else backward)[self._order]
         return steps_from(SOURCE, self._first, self._head, usable.view(np.uint8)) >= 0
-
-    def edges(self, left: Array, weight: int, until: int | None = None) -> Array:
-        """Each edge's capacity, where only the sinks count that have a weight of this rank or more, up to a period."""
-        model = self.model
-        copies = left[self.copies]
-        counts = self._rank >= weight
-        if until is not None:  # flow arrives at a sink that has a demand when it enters the pool
-            counts &= (self._exits % model.periods <= until) | model.is_outer(self._exits)
-            to_a_pool = (model.role[self.copies] == ACCESS) & model.is_outer(model.head[self.copies])
-            copies[to_a_pool & (model.period[self.copies] > until)] = 0
-        return np.append(copies, UNLIMITED * counts)
-
-    def through_zones(self, left: Array, sources: bool) -> int:
-        """The most that the sources with a supply can send by themselves, or else the sinks with a demand take."""
-        model = self.model
-        capacity = self.edges(left, 1)
-        ends = (model.tail[self.copies], self._exits)
-        outer = model.is_outer(np.concatenate(ends))
-        capacity[(self.tail == SOURCE if sources else self.head == SINK) & ~outer] = 0
-        return self.raise_flow(np.zeros(len(capacity), left.dtype), capacity)
 
     def raise_flow(self, flow: Array, capacity: Array) -> int:
         """Make this flow a maximum one, and return its value."""
@@ -95,6 +56,47 @@ class Graph:
         if not feasible or near[SINK] or capacity[near[self.tail] & ~near[self.head]].sum() != balance[SINK]:
             raise RuntimeError("the verifier's own flow does not meet its cut")
         return int(balance[SINK])
+
+
+class Graph(Edges):
+    """The copies that lie on a route, and then an edge from each sink's cell to the one sink."""
+
+    def __init__(self, model: PlainModel) -> None:
+        self.model = model
+        vertex = np.arange(2, model.cells + 2)
+        vertex[model.sources] = SOURCE
+        cells = np.array(list(model.sinks), np.int64)
+        tail = np.append(vertex[model.tail], vertex[cells])
+        head = np.append(vertex[model.head], 0 * cells + SINK)
+        every = np.ones(len(tail), np.uint8)
+        near, far = (
+            steps_from(start, *_adjacency(model.cells + 2, *ends)[:2], every) >= 0
+            for start, ends in ((SOURCE, (tail, head)), (SINK, (head, tail)))
+        )
+        kept = np.flatnonzero(near[tail] & far[head] & (head != SOURCE))
+        self.copies = kept[kept < len(model.tail)]
+        self._exits = cells[kept[kept >= len(model.tail)] - len(model.tail)]
+        number = np.cumsum((near & far) | (np.arange(len(near)) <= SINK)) - 1
+        super().__init__(int(number[-1]) + 1, number[tail[kept]], number[head[kept]])
+        self.weights = sorted({0, *model.sinks.values()})
+        self._rank = np.array([self.weights.index(model.sinks[cell]) for cell in self._exits.tolist()], int)
+
+    def edges(self, left: Array, weight: int, until: int | None = None) -> Array:
+        """Each edge's capacity, where only the sinks count that have a weight of this rank or more, up to a period."""
+        model = self.model
+        copies = left[self.copies]
+        counts = self._rank >= weight
+        if until is not None:  # flow arrives at a sink that has a demand when it enters the pool
+            counts &= (self._exits % model.periods <= until) | model.is_outer(self._exits)
+            to_a_pool = (model.role[self.copies] == ACCESS) & model.is_outer(model.head[self.copies])
+            copies[to_a_pool & (model.period[self.copies] > until)] = 0
+        return np.append(copies, UNLIMITED * counts)
+
+    def into_shelters(self, left: Array) -> int:
+        """The most that the sinks with a demand can take by themselves."""
+        capacity = self.edges(left, 1)
+        capacity[len(self.copies) :][~self.model.is_outer(self._exits)] = 0
+        return self.raise_flow(np.zeros(len(capacity), left.dtype), capacity)
 
     def best(self, left: Array) -> list[tuple[Fraction, Array]]:
         """For each weight, from the least: the most that can reach the sinks worth at least that, and such a flow.

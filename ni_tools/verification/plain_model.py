@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import cached_property
+from itertools import pairwise
 from math import lcm
 from typing import Any, NamedTuple
 
@@ -18,6 +19,7 @@ from ni_tools import limits
 from ni_tools.errors import InputError
 from ni_tools.model.network import Network
 from ni_tools.model.parts import Scenario
+from ni_tools.model.zones import has_uncut_times
 
 Array = NDArray[Any]
 ROLES = FORWARD, REVERSE, THROUGH, STORAGE, LIMIT, WAITING, ACCESS = range(7)
@@ -41,6 +43,8 @@ def refuse_oversize(network: Network, horizon: int | None) -> None:
     copies = parts * periods * max(1, len(network.scenarios))
     if copies * BYTES_PER_COPY > limits.memory():
         raise InputError("this network would not fit in memory here. Verify a shorter horizon, or fewer scenarios.")
+    if horizon is not None and has_uncut_times(network):
+        raise InputError("the network's departures or closures have not been cut into its periods. Solve again.")
     if horizon is None and any(isinstance(value, tuple) for value in _capacities_and_weights(network)):
         raise InputError("a value for each period needs a horizon. Solve with --horizon, or give one number.")
 
@@ -64,6 +68,18 @@ def _parts_in(network: Network, scenario: Scenario) -> list[Any]:
         number = len(network.arcs) + network.node_index[name]
         parts[number] = parts[number]._replace(**changes)
     return parts
+
+
+def _release_by_period(network: Network, parts: list[Any]) -> None:
+    """A supply with a curve becomes a list: what is newly ready in each period."""
+    for node in (node for node in network.zones if node.zone in network.curves):
+        ready = [
+            Fraction(),
+            *(Fraction(node.supply or 0) * Fraction(share) for share in network.curves[node.zone or ""]),
+        ]
+        released = (*(later - earlier for earlier, later in pairwise(ready)), 0)
+        number = len(network.arcs) + network.node_index[node.id]
+        parts[number] = parts[number]._replace(supply=released)
 
 
 def _targets(network: Network) -> Array:
@@ -104,6 +120,8 @@ class PlainLinks:
         self.static = horizon is None
         self.periods = (horizon or 0) + 1
         self.parts = _parts_in(network, scenario or Scenario())
+        if not self.static:
+            _release_by_period(network, self.parts)
         self.target = _targets(network)
         """For each part, the part whose strikes hit it."""
         self.entrance = 2 * np.arange(len(network.node_index))
@@ -203,11 +221,13 @@ class PlainModel(PlainLinks):
         return [None if value is None else Fraction(value) for value in positions], level
 
     def _source_cells(self) -> Array:
-        """One with a supply has it all in its outer place, in period 0."""
+        """One with a supply has it in its outer place: all in period 0, unless it has a curve."""
         numbers = np.array([self.network.node_index[name] for name in self.network.sources])
-        limited = np.array([self.network.node(name).supply is not None for name in self.network.sources])
-        always = np.add.outer(self.entrance[numbers[~limited]] * self.periods, np.arange(self.periods))
-        return np.append(always, self._outer[numbers[limited]] * self.periods)
+        supplies = [self.parts[len(self.network.arcs) + number].supply for number in numbers.tolist()]
+        places = np.where([supply is None for supply in supplies], self.entrance[numbers], self._outer[numbers])
+        at_once = np.array([not isinstance(supply, tuple | None) for supply in supplies])
+        always = np.add.outer(places[~at_once] * self.periods, np.arange(self.periods))
+        return np.append(always, places[at_once] * self.periods)
 
     def _sink_cells(self) -> dict[int, Any]:
         worths = {}
@@ -251,9 +271,9 @@ class PlainModel(PlainLinks):
 
     @cached_property
     def _whole(self) -> Array:
-        """Each copy's capacity times the scale. They are Python's integers unless every sum of them fits in 64 bits."""
+        """Each copy's capacity times the scale. They are Python's integers unless their sum fits in 64 bits."""
         amounts = [UNLIMITED if value is None else int(value * self.scale) for value in self.values]
-        narrow = max(amounts, default=0) * (len(self.level) + 1) ** 2 < 2**62
+        narrow = max(amounts, default=0) * (len(self.level) + 1) < 2**60
         return np.array(amounts, np.int64 if narrow else object).take(self.level)
 
     def _shares_lost(self, strikes: Iterable[tuple[int, int]]) -> dict[tuple[int, int], Fraction]:

@@ -12,26 +12,10 @@ from proofs import accepted, join, split
 import ni_tools as ni
 from ni_tools.solver.engines import choice, fallback
 
-from networks import RIVER, document, load, random_document, seeds, with_zones
+from networks import RIVER, document, load, seeds, steady_document, with_zones
 from oracle import quiet_highs
 
 pytestmark = pytest.mark.filterwarnings("ignore::ni_tools.InputWarning")
-COSTS = ["unit", "unit", "whole", "free", "decimal"]
-
-
-def steady_document(seed, **kinds):
-    """Two-way arcs, struck nodes, storage, deadlines, zones, and opposite arcs that share a strike."""
-    r = random.Random(f"steady {seed}")
-    kinds = {"capacities": r.choice(["ties", "whole", "whole", "decimal"]), "costs": r.choice(COSTS)} | kinds
-    doc = random_document(seed, extended=True, size=(3, 7), horizons=(3, 5, 8), **kinds)
-    for part in [*doc["arcs"], *doc["nodes"]]:
-        part |= {field: value[0] for field, value in part.items() if isinstance(value, list)}
-    for arc in list(doc["arcs"]):
-        if arc.get("directed", True) and r.random() < 0.2:
-            back = {"id": arc["id"] + " back", "from": arc["to"], "to": arc["from"], "struck_with": arc["id"]}
-            doc["arcs"].append(back | {"capacity": r.randint(1, 9), "transit": r.randint(0, 2)})
-    doc["version"] = 2
-    return with_zones(doc, seed) if seed % 3 == 0 else doc
 
 
 @pytest.fixture(params=["static alone", "handed over"])

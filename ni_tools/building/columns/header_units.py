@@ -235,7 +235,9 @@ _QUANTITIES = {
     **dict.fromkeys(("capacity", "lane_capacity"), (_of_amount, "veh/h, veh/h/lane or 1000 t/day")),
     **dict.fromkeys(("supply", "demand", "storage"), (_of_amount, "vehicles, or thousands")),
     **dict.fromkeys(("cost", "protect_cost"), (_of_cost, "the cost of one strike")),
-    **dict.fromkeys(("transit", "repair", "deadline"), (_of_time, "s, min, h, d or hh:mm")),
+    **dict.fromkeys(
+        ("transit", "repair", "deadline", "time", "start", "from", "until"), (_of_time, "s, min, h, d or hh:mm")
+    ),
     "length": (_of_length, "m, km, ft or mi"),
     "speed": (_of_speed, "km/h, mph, m/s or knots"),
 }

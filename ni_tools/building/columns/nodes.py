@@ -95,6 +95,10 @@ def read_nodes(
     require_whole_periods(columns, fields.place, options.time_unit)
     if "meta" in fields:
         columns["meta"] = fields.meta()
+    if "zone" in fields and (fields.is_chosen("zone") or "supply" in fields):
+        columns["zone"] = fields.names("zone")
+    elif "zone" in fields:  # many tables have one, for a traffic model's zones
+        fields.rule_out("zone")
     if "id" not in columns and "id" not in fields:
         raise InputError("the nodes have no id. Give --column node.id=NAME.")
     ids = columns.pop("id") if "id" in columns else fields.names("id")

@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from ni_tools.errors import InputError, listing, quote
-from ni_tools.options.reading import LIMITS
+from ni_tools.options.reading import LIMITS, OF_POLYGONS
 
 
 def _with_units(stems: str, units: str) -> str:
@@ -39,6 +39,8 @@ ARCS = {
     "transit": f"{_TRAVEL_TIMES} freeflow traveltim | {_with_units(f'transit {_TRAVEL_TIMES}', _TIME_UNITS)} "
     + _with_units(_TRAVEL_TIMES, "seconds"),
     "transit_seconds": "",
+    "closed_seconds": "",
+    "open_capacity": "",
     "struck_with": "struckwit",
     "attackable": "interdictable strikable",
     **_SHARED,
@@ -98,6 +100,7 @@ NODES = {
     "role": "terminal",
     "supply": "",
     "demand": "",
+    "zone": "",
     **_SHARED,
 }
 ALL_ARC_FIELDS = ENDS | ARCS | DIRECTIONS | LANES | TRAVEL | MODES | SHAPE
@@ -108,6 +111,7 @@ def check_choices(columns: Mapping[str, str]) -> None:
         *ALL_ARC_FIELDS,
         *LEVELS,
         *LIMITS,
+        *OF_POLYGONS,
         *(f"reverse_{field}" for field in SIDED),
         *(f"node.{f}" for f in NODE_ID | NODES),
         *TAGS,

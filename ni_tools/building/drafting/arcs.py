@@ -33,6 +33,7 @@ from ni_tools.formats.text.records import find
 from ni_tools.formats.text.table import Table
 from ni_tools.formats.two_way import strike_together
 from ni_tools.model.numbers import from_fraction, whole
+from ni_tools.model.parts import checked_spans
 from ni_tools.model.times import HOUR
 from ni_tools.options.reading import Options
 
@@ -251,6 +252,7 @@ def _read(fields: Fields, units: Units) -> Columns:
         "transit": time_cell,
         "transit_seconds": cells.number,
         "repair_seconds": cells.limit,
+        "open_capacity": cells.series,
         "damage": cells.damage,
         "protect_cost": cells.limit,
         **lanes.readers(fields, units),
@@ -267,6 +269,8 @@ def _read(fields: Fields, units: Units) -> Columns:
         columns["struck_with"] = fields.read(
             "struck_with", lambda cell: ABSENT if cell is None else cells.name_of(cell)
         )
+    if "closed_seconds" in fields:
+        columns["closed_seconds"] = fields.read("closed_seconds", lambda cell: checked_spans(cells.embedded(cell), ""))
     if "attackable" in fields:
         columns["attackable"] = fields.read("attackable", cells.flag)
     if "meta" in fields:

@@ -14,14 +14,14 @@ from ni_tools.building.drafting.arcs import read_arcs
 from ni_tools.building.roads.barriers import add_obstacles
 from ni_tools.errors import InputError, note, quote, warn
 from ni_tools.formats.contents import OWN_ID, EdgeList, Graph
-from ni_tools.formats.documents.ni_network import scenarios_in
+from ni_tools.formats.documents.ni_network import scenarios_in, zones_in
 from ni_tools.formats.documents.schema import validate
 from ni_tools.formats.draft import Draft
 from ni_tools.formats.text import cells
 from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.json_text import inline, parse
 from ni_tools.formats.text.table import Table
-from ni_tools.model.parts import Scenario
+from ni_tools.model.parts import Scenario, Zone
 from ni_tools.options.reading import Options
 
 
@@ -118,9 +118,19 @@ def _scenarios(listed: list[Any]) -> list[Scenario]:
     """A list of words under that name is something else."""
     if not all(isinstance(item, dict) for item in listed):
         return []
-    document = {"format": "ni-network", "version": 2, "sources": ["s"], "sinks": ["t"], "arcs": []}
-    validate(document | {"scenarios": (given := parse(inline(listed)))})
-    return scenarios_in(given)
+    return scenarios_in(_valid("scenarios", listed))
+
+
+def _zones(listed: list[Any]) -> list[Zone]:
+    """Other people's graphs may list zones of their own."""
+    is_ours = all(isinstance(item, dict) and "id" in item and item.keys() <= set(Zone._fields) for item in listed)
+    return zones_in(_valid("zones", listed)) if is_ours else []
+
+
+def _valid(field: str, listed: list[Any]) -> Any:
+    document = {"format": "ni-network", "version": 4, "sources": ["s"], "sinks": ["t"], "arcs": []}
+    validate(document | {field: (given := parse(inline(listed)))})
+    return given
 
 
 def read_graph_fields(attributes: Mapping[Any, Any], draft: Draft, text: bool, renamed: Mapping[str, str]) -> None:
@@ -152,6 +162,8 @@ def read_graph_fields(attributes: Mapping[Any, Any], draft: Draft, text: bool, r
                 draft.meta = cells.embedded(value) if text else cells.embedded([value])[0]
             elif field == "scenarios" and isinstance(listed := cells.embedded(value) if text else value, list):
                 draft.scenarios = _scenarios(listed)
+            elif field == "zones" and isinstance(listed := cells.embedded(value) if text else value, list):
+                draft.named_zones = _zones(listed)
             elif field == "crs":
                 draft.units = draft.units._replace(crs=str(value))
         except InputError as error:

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from decimal import Decimal
+from functools import cached_property
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -14,7 +17,7 @@ from ni_tools.building.geometry.crs import Points, as_array, could_be_degrees, t
 from ni_tools.building.geometry.lines import OUTLINES, arc_lines, checked, shape_in
 from ni_tools.errors import InputError, warn
 from ni_tools.formats.contents import Layer, is_wgs84
-from ni_tools.formats.draft import Draft, filled
+from ni_tools.formats.draft import Draft, Stretch, filled
 from ni_tools.formats.text.ledger import Reason
 
 DETAIL = 1e-3
@@ -36,19 +39,36 @@ def _all_polygons(areas: Layer) -> list[shapely.Polygon]:
     return list(chain.from_iterable(areas.each(polygons_of)))
 
 
-def arcs_touching(draft: Draft, areas: Layer, file: str) -> set[int]:
+class _Drawn(NamedTuple):
+    shapes: Any
+    """In the coordinates of some polygons."""
+    rows: Any
+    """The arc that each is of."""
+    points: Points
+    """All their points, in the network's coordinates."""
+    in_degrees: bool
+
+
+def _arcs_drawn(draft: Draft, areas: Layer) -> _Drawn:
     arcs = draft.arcs
     crs = draft.units.crs
     shapes = list(map(shape_in, filled(arcs.get("meta"), None, len(arcs["from"]))))
     lines = {row: line for row, line in enumerate(arc_lines(arcs["from"], arcs["to"], shapes, draft.nodes)) if line}
     if not lines:
         raise InputError("the network's arcs have no positions. Add them with --nodes, or choose as ATTRIBUTE=VALUE.")
-    if lacking := len(shapes) - len(lines):
-        warn(f"{lacking:,} arcs have no position, so no polygon touches them.")
     points = as_array(list(chain.from_iterable(lines.values())))
     placed = transformed(points, crs, areas.crs) if crs and areas.crs else points
     line_of_point = np.repeat(np.arange(len(lines)), list(map(len, lines.values())))
-    drawn, line_of = _drawn(placed, line_of_point, in_degrees=is_wgs84(areas.crs or crs or ""))
+    in_degrees = is_wgs84(areas.crs or crs or "") and could_be_degrees(placed)
+    drawn, line_of = _drawn(placed, line_of_point, in_degrees)
+    return _Drawn(drawn, np.array(list(lines))[line_of], points, in_degrees)
+
+
+def arcs_touching(draft: Draft, areas: Layer, file: str) -> list[set[int]]:
+    """For each feature, their rows."""
+    drawn, rows, points, _ = _arcs_drawn(draft, areas)
+    if lacking := len(draft.arcs["from"]) - len(np.unique(rows)):
+        warn(f"{lacking:,} arcs have no position, so no polygon touches them.")
     by_feature = areas.each(polygons_of)
     feature_of = np.repeat(np.arange(len(by_feature)), list(map(len, by_feature)))
     polygons = shapely.make_valid(np.array(list(chain.from_iterable(by_feature)), object))
@@ -62,14 +82,53 @@ def arcs_touching(draft: Draft, areas: Layer, file: str) -> set[int]:
         )
     idle = set(range(len(by_feature))).difference(feature_of[touching].tolist())
     areas.table.without(idle, TOUCH_NOTHING).close(file)
-    return set(np.array(list(lines))[line_of[touched]].tolist())
+    return [set(rows[touched[feature_of[touching] == feature]].tolist()) for feature in range(len(by_feature))]
+
+
+class Streets:
+    """Measures the streets within the polygons of a map. It draws them when it is first asked."""
+
+    def __init__(self, draft: Draft, areas: Layer) -> None:
+        self._draft = draft
+        self._areas = areas
+
+    @cached_property
+    def _drawn(self) -> tuple[_Drawn, shapely.STRtree]:
+        drawn = _arcs_drawn(self._draft, self._areas)
+        return drawn, shapely.STRtree(drawn.shapes)
+
+    @cached_property
+    def _polygons(self) -> list[list[shapely.Polygon]]:
+        return self._areas.each(polygons_of)
+
+    def within(self, features: Sequence[int], members: Collection[str]) -> list[Stretch]:
+        """`members` are the junctions inside. The two ways of a street count once."""
+        drawn, tree = self._drawn
+        polygons = [polygon for feature in features for polygon in self._polygons[feature]]
+        area = shapely.union_all(shapely.make_valid(np.array(polygons, object)))
+        shapely.prepare(area)
+        found = np.sort(tree.query(area, "intersects"))
+        pieces = drawn.shapes[found]
+        crossing = ~shapely.covers(area, pieces)
+        pieces[crossing] = shapely.intersection(pieces[crossing], area)
+        scale = [math.cos(math.radians(area.centroid.y)) if drawn.in_degrees else 1, 1]
+        lengths = shapely.length(shapely.transform(pieces, lambda points: points * scale))
+
+        tails = self._draft.arcs["from"]
+        heads = self._draft.arcs["to"]
+        inside = set(members)
+        stretches: dict[object, Stretch] = {}
+        for row, length in zip(drawn.rows[found].tolist(), lengths.tolist(), strict=True):
+            ends = sorted({tails[row], heads[row]})
+            stretches.setdefault((*ends, f"{length:.6g}"), Stretch(row, length, [end for end in ends if end in inside]))
+        return list(stretches.values())
 
 
 def _drawn(points: Points, line_of_point: Any, in_degrees: bool) -> tuple[Any, Any]:
     """Shapes for the lines, and the line that each is of. One that crosses 180 degrees is drawn on both sides of it."""
     drawn: Any = shapely.linestrings(points, indices=line_of_point)
     jumps = (np.abs(np.diff(points[:, 0])) > 180) & (np.diff(line_of_point) == 0)
-    crossing = np.unique(line_of_point[1:][jumps & (in_degrees and could_be_degrees(points))])
+    crossing = np.unique(line_of_point[1:][jumps & in_degrees])
     shifted = []
     for line in crossing.tolist():
         eastern = points[line_of_point == line].copy()

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from datetime import datetime
 from decimal import Decimal
 from functools import partial
-from itertools import chain
+from itertools import chain, repeat
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,17 +16,19 @@ from ni_tools.building.columns.cut_names import with_full_names
 from ni_tools.building.columns.fields import Fields, candidates
 from ni_tools.building.columns.lookalikes import warn_of_lookalikes
 from ni_tools.building.columns.times import note_rated_limits
-from ni_tools.building.geometry.areas import polygons_of
+from ni_tools.building.geometry.areas import Streets, polygons_of
 from ni_tools.building.geometry.crs import Points, Ruler, as_array, transformed
 from ni_tools.building.geometry.lines import Point, checked
+from ni_tools.building.geometry.timed import moments
 from ni_tools.building.zones import KINDS, Role
 from ni_tools.errors import InputError, quote, warn
 from ni_tools.formats.contents import Layer
-from ni_tools.formats.draft import Draft, Zone
+from ni_tools.formats.draft import Draft, SharedLimit
 from ni_tools.formats.text import cells
 from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.ledger import Omission, Reason
 from ni_tools.kernels.arrays import Mask
+from ni_tools.model.numbers import Number
 from ni_tools.model.parts import Node
 from ni_tools.model.zones import gathers
 
@@ -53,6 +56,9 @@ class Feature(NamedTuple):
     members: list[str]
     name: Any
     amount: Any
+    start: Number
+    streets: Streets | None
+    """For a polygon."""
 
     @property
     def place(self) -> str:
@@ -74,7 +80,9 @@ def nodes_within(layers: dict[str, Layer], draft: Draft, role: Role, file: str) 
     for kind, layer in sorted(layers.items()):
         names, amounts = _properties(layer, draft, role)
         members = _members(kind, layer, nodes, draft)
-        features += map(partial(Feature, layer), range(len(members)), members, names, amounts)
+        starts = _starts(layer, role, amounts)
+        streets = repeat(Streets(draft, layer) if kind == "area" else None)
+        features += map(partial(Feature, layer), range(len(members)), members, names, amounts, starts, streets)
         _refuse_if_shapeless(kind, features[-len(members) :], role)
     if not any(feature.members for feature in features):
         points = as_array([[node.x, node.y] for node in nodes])
@@ -92,7 +100,27 @@ def nodes_within(layers: dict[str, Layer], draft: Draft, role: Role, file: str) 
     _close_ledgers(features, file)
     draft.zones += zones
     unlimited = {member for feature in features if not feature.has_limit for member in feature.members}
-    return [node.id for node in nodes if node.id in unlimited] + [name for zone in zones for name in zone.members]
+    of_no_zone = [node.id for node in nodes if node.id in unlimited]
+    if role.name == "source" and role.has_total and not zones and features[0].streets and len(layers) == 1:
+        streets_of_all = partial(features[0].streets.within, range(len(features)), unlimited)
+        draft.districts.append(SharedLimit("", "supply", 0, of_no_zone, streets_of_all))
+    return of_no_zone + [name for zone in zones for name in zone.members]
+
+
+def _starts(layer: Layer, role: Role, amounts: Sequence[Any]) -> list[Number]:
+    if role.name == "sink" or (amounts.count(ABSENT) == len(amounts) and "start" not in role.columns):
+        return [0] * len(amounts)
+    starts = []
+    for row, start in enumerate(moments(layer.table, "start", "", role.columns, role.time_unit)):
+        if isinstance(start, datetime):
+            cause = "a zone's start is counted from the start of the evacuation, so it is no date."
+            raise InputError(
+                f"{cause} Give a time such as 20min, or ignore it with --column start=", layer.table.place(row)
+            )
+        if start and amounts[row] in (ABSENT, None):
+            raise InputError("this has a start but no supply, so it is no zone. Give it one.", layer.table.place(row))
+        starts.append(start or 0)
+    return starts
 
 
 def _members(kind: str, layer: Layer, nodes: list[Node], draft: Draft) -> list[list[str]]:
@@ -135,12 +163,13 @@ def _refuse_if_shapeless(kind: str, features: list[Feature], role: Role) -> None
             raise InputError(f"{cause} Make it a polygon or a point, or remove it.", feature.place)
 
 
-def _zones(features: list[Feature], role: Role) -> list[Zone]:
-    zones: list[Zone] = []
+def _zones(features: list[Feature], role: Role) -> list[SharedLimit]:
+    zones: list[SharedLimit] = []
     for feature in (feature for feature in features if feature.has_limit):
         if feature.members:
             called = f"{KINDS[role.field]} {len(zones) + 1}" if feature.name in (ABSENT, None) else str(feature.name)
-            zones.append(Zone(called, role.field, feature.amount, feature.members))
+            streets = partial(feature.streets.within, [feature.row], feature.members) if feature.streets else list
+            zones.append(SharedLimit(called, role.field, feature.amount, feature.members, streets, feature.start))
         elif feature.amount:
             cause = f"this polygon has a {role.field} of {feature.amount}, but holds no junction."
             raise InputError(f"{cause} Draw it round one, or make it a point.", feature.place)

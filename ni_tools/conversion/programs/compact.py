@@ -49,11 +49,12 @@ def compact_model(network: Network, budget: Budget) -> Model:
 def _graph_of(network: Network) -> SteadyGraph:
     if network.horizon is None:
         raise InputError("the network is static, so its program is small already. Leave this out.", "--compact")
-    if graph := steady_graph(network, network.horizon):
+    if not network.curves and (graph := steady_graph(network, network.horizon)):
         return graph
     raise InputError(
-        "this needs a steady network: one with no weights, damage, scenarios or values by period, in which only "
-        "opposite arcs share a strike, and which has few zones and no unlimited route. Leave this out.",
+        "this needs a steady network: one with no weights, damage, scenarios, curves or values by period, in "
+        "which only "
+        "opposite arcs share a strike, and which has no unlimited route. Leave this out.",
         "--compact",
     )
 

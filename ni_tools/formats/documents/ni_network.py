@@ -13,7 +13,7 @@ from ni_tools.formats.text.json_text import Block, Lines, Rows, header, inline, 
 from ni_tools.formats.text.records import Column, split
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import decimal_places, exact
-from ni_tools.model.parts import Arc, Node, Scenario, checked_damage
+from ni_tools.model.parts import Arc, Node, Scenario, Zone, checked_damage, checked_spans
 
 NAMES = ("from", "to", "id", "struck_with")
 NEWER = ("damage", "struck_with", "protect_cost")
@@ -21,6 +21,8 @@ NEWER = ("damage", "struck_with", "protect_cost")
 REAL_TIMES = ("transit_seconds", "repair_seconds")
 CLOCK = ("period_seconds", "rate_seconds", "flow_unit")
 """The fields of an arc, and of the network, that version 2 lacks."""
+HAZARDS = ("closed_seconds", "open_capacity")
+"""The fields of an arc that version 3 lacks."""
 
 
 def name_of(value: Any) -> str:
@@ -51,7 +53,9 @@ def to_draft(document: dict[str, Any], arcs: Mapping[str, Column] | None = None)
             column = [int(value) if isinstance(value, Decimal) else value for value in column]
         elif key == "damage":
             column = [v if v is ABSENT else checked_damage(v, f"arcs[{i}].damage") for i, v in enumerate(column)]
-        elif key in ("capacity", "cost", "protect_cost", *REAL_TIMES) and kinds & {Decimal, list}:
+        elif key == "closed_seconds":
+            column = [v if v is ABSENT else checked_spans(v, f"arcs[{i}].{key}") for i, v in enumerate(column)]
+        elif key in ("capacity", "open_capacity", "cost", "protect_cost", *REAL_TIMES) and kinds & {Decimal, list}:
             column = [tuple(value) if type(value) is list else value for value in column] if list in kinds else column
             _check_places(column, key)
         columns[key] = column
@@ -65,6 +69,7 @@ def to_draft(document: dict[str, Any], arcs: Mapping[str, Column] | None = None)
         name=document.get("name"),
         meta=document.get("meta"),
         scenarios=scenarios_in(document.get("scenarios", [])),
+        named_zones=zones_in(document.get("zones", [])),
         counts_periods=True,
         **{key: document[key] for key in CLOCK if key in document},
     )
@@ -72,6 +77,10 @@ def to_draft(document: dict[str, Any], arcs: Mapping[str, Column] | None = None)
 
 def scenarios_in(objects: list[dict[str, Any]]) -> list[Scenario]:
     return [Scenario(**given)._replace(name=name_of(given.get("name", ""))) for given in objects]
+
+
+def zones_in(objects: list[dict[str, Any]]) -> list[Zone]:
+    return [Zone(**given)._replace(id=name_of(given["id"])) for given in objects]
 
 
 def _check_places(column: Sequence[Any], key: str) -> None:
@@ -96,7 +105,7 @@ def arc_columns(network: Network) -> dict[str, Sequence[Any]]:
         columns["repair"] = arcs.repair
     if not all(arcs.directed):
         columns["directed"] = arcs.directed
-    for key in (*NEWER, *REAL_TIMES):
+    for key in (*NEWER, *REAL_TIMES, *HAZARDS):
         if arcs.uses(key):
             columns[key] = unless(Arc._field_defaults[key], getattr(arcs, key))
     for key in columns.keys() & {"cost", "repair"} if "struck_with" in columns else ():
@@ -123,11 +132,18 @@ def network_fields(network: Network) -> dict[str, Any]:
     if network.scenarios:
         given = (scenario._asdict().items() for scenario in network.scenarios)
         fields["scenarios"] = [{key: value for key, value in items if value not in (None, {})} for items in given]
+    fields["zones"] = list(map(_zone_fields, network.named_zones)) or None
     return {key: value for key, value in fields.items() if value is not None}
+
+
+def _zone_fields(zone: Zone) -> dict[str, Any]:
+    return {key: value for key, value in zone._asdict().items() if value != Zone._field_defaults.get(key)}
 
 
 def version_of(network: Network) -> int:
     """The oldest that can hold it, so that older releases read whatever they can."""
+    if network.names_zones or network.arcs.uses("closed_seconds"):
+        return 4
     if network.has_real_times or network.zones:
         return 3
     nodes = any(node.protect_cost != 1 for node in network.nodes)
@@ -138,6 +154,8 @@ def network_block(network: Network) -> Block:
     block = header("ni-network", version_of(network))
     block.update(network_fields(network))
     scenarios = block.pop("scenarios", None)
+    if zones := block.pop("zones", None):
+        block["zones"] = Lines(map(inline, zones))
     block["nodes"] = optional(Rows(node_columns(network.nodes)) if network.nodes else None)
     block["arcs"] = Rows(arc_columns(network))
     block["scenarios"] = Lines(map(inline, scenarios)) if scenarios else ABSENT
@@ -148,4 +166,6 @@ def redraft(network: Network) -> Draft:
     """A network as its file would give it, so that options can be applied to it."""
     fields = network_fields(network)
     fields.update(sources=list(network.sources), sinks=list(network.sinks), scenarios=list(network.scenarios))
+    fields.pop("zones", None)
+    fields["named_zones"] = list(network.named_zones)
     return Draft(arcs=arc_columns(network), nodes=list(network.nodes), counts_periods=True, **fields)

@@ -13,6 +13,7 @@ from ni_tools.model.network import Network
 from ni_tools.model.numbers import exact
 from ni_tools.model.results import CutEntry, Event, Kind, ScenarioFlow, Solution, Strike, Target, TimeCheck, ZoneFlow
 from ni_tools.model.strikes import check_exists
+from ni_tools.model.zones import zone_of
 
 if TYPE_CHECKING:
     from ni_tools.model.documents import Loss, Protected
@@ -36,7 +37,8 @@ def rows_of(items: Sequence[Strike | CutEntry | Event | Protected | Loss], *fiel
     return Rows(columns)
 
 
-def _fields(item: Target | ScenarioFlow | TimeCheck) -> dict[str, Any]:
+def fields_of(item: Any) -> dict[str, Any]:
+    """Of a named tuple. A meta that it lacks is left out."""
     return {key: value for key, value in item._asdict().items() if key != "meta" or value is not None}
 
 
@@ -48,13 +50,13 @@ def _zone_rows(zones: Sequence[ZoneFlow]) -> Rows:
 def result_block(solution: Solution) -> Block:
     block = Block({key: getattr(solution, key) for key in (*WORDS, "seconds", "horizon", *AMOUNTS)})
     if target := solution.target:
-        block["target"] = _fields(target)
+        block["target"] = fields_of(target)
     block["period_seconds"] = optional(solution.period_seconds)
-    block["time_check"] = _fields(solution.time_check) if solution.time_check else ABSENT
+    block["time_check"] = fields_of(solution.time_check) if solution.time_check else ABSENT
     block.update(run=solution.run, meta=optional(solution.meta))
     block["protected"] = Rows(subjects_of(solution.protected)) if solution.protected else ABSENT
     block["strikes"] = rows_of(solution.strikes, "period", "cost")
-    block["scenarios"] = Lines(inline(_fields(flow)) for flow in solution.scenarios) or ABSENT
+    block["scenarios"] = Lines(inline(fields_of(flow)) for flow in solution.scenarios) or ABSENT
     block["zones"] = _zone_rows(solution.zones) if solution.zones else ABSENT
     block["cut"] = rows_of(solution.cut, *CUT_FIELDS)
     return block
@@ -114,10 +116,12 @@ def _scenario_flows(given: list[dict[str, Any]], network: Network, place: str) -
 
 
 def _zone_flows(given: list[dict[str, Any]], network: Network, place: str) -> tuple[ZoneFlow, ...]:
-    zones = {node.id for node in network.zones}
+    zones = set(map(zone_of, network.zones))
     for index, item in enumerate(given):
         if name_of(item["node"]) not in zones:
-            raise InputError("this node has no supply and no demand. Solve again.", f"{place}[{index}]")
+            raise InputError(
+                "this is no zone, and no node with a supply or a demand. Solve again.", f"{place}[{index}]"
+            )
     return tuple(ZoneFlow(name_of(i["node"]), exact(i["flow"], place), i.get("scenario"), i.get("meta")) for i in given)
 
 

@@ -10,41 +10,57 @@ from typing import IO
 from ni_tools import limits
 from ni_tools.errors import InputError, listing
 from ni_tools.expansion.diagnose import warn_if_odd
+from ni_tools.kernels.maxflow import Stopped
 from ni_tools.model.budget import Budget
 from ni_tools.model.documents import Clearance
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number, from_fraction, grouped
 from ni_tools.model.results import Key, Solution
+from ni_tools.model.strikes import struck
 from ni_tools.model.zones import whole_demand, whole_supply
 from ni_tools.options.questions import WorstClearance, budget_or_own
 from ni_tools.options.reading import Timing
-from ni_tools.options.solving import Settings
 from ni_tools.options.values import Amount
+from ni_tools.questions.clearing.details import times_in_detail
+from ni_tools.questions.clearing.own_plan import cost_of, refuse_periods, time_own_plan
 from ni_tools.questions.clearing.periods import USUAL_PERIODS, in_fitting_periods, is_ours_to_cut
-from ni_tools.questions.clearing.search import LongRun, Strikes, Worst, search_horizons
-from ni_tools.questions.clearing.timing import Timer, study_at
+from ni_tools.questions.clearing.reach import LongRun, Reach, reach_of
+from ni_tools.questions.clearing.search import Worst, last_shown, search_horizons, why_none
+from ni_tools.questions.clearing.time_check import with_times_checked
+from ni_tools.questions.clearing.timing import Strikes, Timer, study_at
 from ni_tools.questions.run import Run
-from ni_tools.questions.time_check import with_time_check
+from ni_tools.questions.score import with_own_plan
 from ni_tools.solver.control import Control
+from ni_tools.solver.engines.choice import Expand
 from ni_tools.solver.proof import Proof
 from ni_tools.solver.request import Closure
 
 FIRST_HORIZON = 15
+AFTER_OVER_BEFORE = 4
+"""What follows the search takes about so many times as long as the timing with no strikes."""
 
 
 def solve_clearance(network: Network, question: WorstClearance, run: Run) -> Clearance:
-    budget = budget_or_own(question.budget, network.budget)
     _refuse_worth(network)
-    amount = amount_of(network, question.amount)
-    with run.proof_file() as proof:
-        clearance = _clear(network, amount, budget, question.timing, run, proof)
+    amount_of(network, question.amount, cut_off=0)  # to refuse a wrong one before any work is done
+    is_own_plan = question.plan is not None
+    if question.plan is not None and question.budget is None and network.budget is None:
+        budget = cost_of(question.plan, network)
+    else:
+        budget = budget_or_own(question.budget, network.budget)
+    try:
+        with run.proof_file() as proof:
+            clearance = _clear(network, question, budget, run, proof)
+    except Stopped:
+        raise KeyboardInterrupt from None
     solution = clearance.solution
     if solution.period_seconds and run.settings.time_check and solution.flow_before and not run.control.interrupt[0]:
-        return with_time_check(clearance, run)
+        return with_times_checked(clearance, run, Expand.ALWAYS if is_own_plan else Expand.IF_NEEDED)
     return clearance
 
 
-def amount_of(network: Network, asked: Amount) -> Number:
+def amount_of(network: Network, asked: Amount, cut_off: Number) -> Number:
+    """A share is of the supply that is not cut off."""
     supply = whole_supply(network)
     amount = asked.number
     if asked.in_percent:
@@ -57,9 +73,10 @@ def amount_of(network: Network, asked: Amount) -> Number:
                 "or a number here.",
                 "--amount",
             )
-        amount = from_fraction(Fraction(supply) * Fraction(asked.number) / 100)
+        amount = from_fraction((Fraction(supply) - Fraction(cut_off)) * Fraction(asked.number) / 100)
     for what, most in (("supply", supply), ("demand", whole_demand(network))):
-        if most is not None and amount > most:
+        is_to_be_cut_off = what == "demand" and asked.in_percent and network.names_zones
+        if most is not None and amount > most and not is_to_be_cut_off:
             raise InputError(
                 f"{grouped(amount)} is above the whole {what} of {grouped(most)}, so it can never arrive. "
                 f"Give at most {grouped(most)}, or raise the {what}.",
@@ -76,46 +93,78 @@ def _refuse_worth(network: Network) -> None:
         )
 
 
-def _clear(
-    network: Network, amount: Number, budget: Budget, timing: Timing, run: Run, proof: IO[bytes] | None
-) -> Clearance:
-    settings = run.settings
+def _clear(network: Network, question: WorstClearance, budget: Budget, run: Run, proof: IO[bytes] | None) -> Clearance:
     control = run.control
+    timing = question.timing
     control.describe = lambda: "timing the clearing with no strikes"
     start = FIRST_HORIZON
     if is_ours_to_cut(network, timing):
-        network = in_fitting_periods(network, LongRun(network, amount, settings, control).most, timing, run)
+        refuse_periods(question.plan or ())
+        most = LongRun(network, amount_of(network, question.amount, cut_off=0), run.settings, control).most
+        network = in_fitting_periods(network, most, budget, timing, run)
         start = 2 * (timing.periods or USUAL_PERIODS)
-    long_run = LongRun(network, amount, settings, control)
+    started = control.seconds
     limit = _limit(network, timing)
-    timer = Timer(network, long_run.most, settings, control, start, limit)
-    before = timer.first_horizon((), free=False)
+    timer = Timer(network, run, start, limit, Expand.IF_NEEDED if question.plan is None else Expand.ALWAYS)
+    reach = reach_of(network, run, start, timer if limit is None else None) if network.names_zones else None
+    amount = amount_of(network, question.amount, reach.cut_off_in_all if reach else 0)
+    long_run = LongRun(network, amount, run.settings, control)
+    before = timer.first_horizon(long_run.most)
     warn_if_odd(timer.study.engine.links, timer.horizon, has_a_route=timer.study.unopposed.flow > 0)
-    never = long_run.most < amount
-    stopping = () if never else long_run.stopping_plan(budget)
 
-    if before is not None and stopping is None:
-        worst = search_horizons(timer, budget, before, run)
+    control.reserve(AFTER_OVER_BEFORE * (control.seconds - started))
+    if long_run.most < amount:
+        worst = _for_good(timer, (), before)
+        before = None
+    elif question.plan is not None:
+        worst = time_own_plan(timer, question.plan, amount, budget, before)
+    elif before is None:
+        worst = Worst(last_shown(timer), (), why_none(timer), for_good=timer.most_ever is not None)
+    elif (stopping := long_run.stopping_plan(budget)) is not None:
+        worst = _for_good(timer, stopping, before)
     else:
-        shown_until = timer.limit if before is None or limit is not None else min(timer.limit, 2 * before + 1)
-        worst = Worst(shown_until, stopping or (), control.reason if timer.ran_out else "proof")
-    del timer
+        worst = search_horizons(timer, amount, budget, before, run)
+    control.release()
     _write_proof(worst.proof, proof)
 
-    last_too_short = worst.limit if worst.after is None else max(0, worst.after - 1)
-    solution = _solution(network, last_too_short, worst.strikes, budget, settings, control)
-    work = {**solution.run["work"], **dict(sorted(worst.work.items()))}
-    return Clearance(
-        status="optimal" if worst.reason == "proof" else "feasible",
+    solution = _solution(network, worst, budget, run)
+    is_proved = worst.reason == "proof" or (worst.reason == "plan" and worst.after == worst.upper is not None)
+    clearance = Clearance(
+        status="optimal" if is_proved else "feasible",
         stopped_by=worst.reason,
         amount=amount,
         limit=worst.limit,
-        horizon_before=None if never else before,
+        horizon_before=before,
         horizon_after=worst.after,
         upper_bound=worst.upper,
-        solution=replace(solution, run={**solution.run, "work": work}),
-        for_good=stopping is not None and _targets(stopping) <= _targets(solution.strikes),
+        solution=solution,
+        for_good=worst.for_good and _lasts(timer, amount, worst.strikes, solution.strikes),
+        cut_off=reach.cut_off_in_all if reach else None,
     )
+    return _with_details(clearance, timer, reach, control) if reach else clearance
+
+
+def _for_good(timer: Timer, strikes: Strikes, before: int | None) -> Worst:
+    """These strikes stop the clearing. It is shown until each of them has had some effect, if the limit allows."""
+    if before is None or not timer.may_give_up:
+        return Worst(last_shown(timer), strikes, "proof", for_good=True)
+    shown = min(timer.limit, 2 * before + 1)
+    others = [strikes[:number] + strikes[number + 1 :] for number in range(len(strikes))]
+    while shown < timer.limit and any(timer.flow(rest, shown) == timer.flow(strikes, shown) for rest in others):
+        shown = min(timer.limit, 2 * shown + 1)
+    return Worst(shown, strikes, "proof", for_good=True)
+
+
+def _with_details(clearance: Clearance, timer: Timer, reach: Reach, control: Control) -> Clearance:
+    """Ctrl-C leaves them out. So does a source with no limit, whose flow has no end."""
+    if control.interrupt[0] or whole_supply(clearance.network) is None:
+        return clearance
+    control.describe = lambda: "timing each zone"
+    try:
+        by_share, by_zone = times_in_detail(clearance, timer, reach)
+    except (Stopped, KeyboardInterrupt):
+        return clearance
+    return replace(clearance, by_share=by_share, by_zone=by_zone)
 
 
 def _limit(network: Network, timing: Timing) -> int | None:
@@ -127,18 +176,32 @@ def _limit(network: Network, timing: Timing) -> int | None:
     return min(limits.HORIZON, max(0, int(periods + Fraction(1, 10**6)) - 1))
 
 
-def _solution(
-    network: Network, horizon: int, strikes: Strikes, budget: Budget, settings: Settings, control: Control
-) -> Solution:
+def _solution(network: Network, worst: Worst, budget: Budget, run: Run) -> Solution:
     """The plan, without the strikes that it does not need by then. Nothing stops this, not even Ctrl-C."""
-    study = study_at(network, horizon, settings, Control(None, control.started))
-    plan = study.engine.plan_of(strikes)
+    horizon = worst.limit if worst.after is None else max(0, worst.after - 1)
+    control = Control(None, run.control.started)
+    if worst.reason == "plan":
+        study = study_at(network, horizon, run.settings, control, expand=Expand.ALWAYS)
+        return with_own_plan(study, study.solution(budget, study.unopposed), worst.strikes, 0)
+    study = study_at(network, horizon, run.settings, control)
+    plan = study.engine.plan_of(worst.strikes)
     study.engine.flow_left(Closure(plan))  # the quickest way to a flow that the rest can start from
-    return study.solution(budget, study.engine.outcome_of(plan))
+    solution = study.solution(budget, study.engine.outcome_of(plan))
+    work = {**solution.run["work"], **dict(sorted(worst.work.items()))}
+    return replace(solution, run={**solution.run, "work": work})
+
+
+def _lasts(timer: Timer, amount: Number, found: Strikes, listed: Strikes) -> bool:
+    """Those that were `found` stop the clearing for good. Do those that the solution lists? It has only so many."""
+    if any(strike.cost == 0 and struck(timer.network, strike.kind, strike.id).repair is not None for strike in listed):
+        return False
+    if _targets(found) <= _targets(listed):
+        return True
+    return timer.may_give_up and timer.first_horizon(amount, listed) is None and timer.most_ever is not None
 
 
 def _targets(strikes: Strikes) -> set[Key]:
-    return {(strike.kind, strike.id) for strike in strikes if strike.period == 0}
+    return {(strike.kind, strike.id) for strike in strikes}
 
 
 def _write_proof(written: IO[bytes] | None, proof: IO[bytes] | None) -> None:

@@ -11,6 +11,7 @@ from ni_tools.model.network import Network
 from ni_tools.model.numbers import Capacity, Limit, Number, total
 from ni_tools.model.parts import Node
 from ni_tools.model.results import Key
+from ni_tools.model.zones import ever_ready
 
 
 def _over_all_time(capacity: Capacity) -> Limit:
@@ -18,7 +19,7 @@ def _over_all_time(capacity: Capacity) -> Limit:
     return None if values[-1] != 0 or None in values else total(value or 0 for value in values)
 
 
-def _closes_for_good(cost: Limit, repair: int | None, damage: Any) -> bool:
+def closes_for_good(cost: Limit, repair: int | None, damage: Any) -> bool:
     return cost is not None and repair is None and (damage[-1] if isinstance(damage, tuple) else damage) == 1
 
 
@@ -29,14 +30,16 @@ def in_the_long_run(network: Network, amount: Number) -> Network:
     """
     arcs = network.arcs
     sources = set(network.sources)
-    lasting = map(_closes_for_good, arcs.cost, arcs.repair, arcs.damage)
+    ready = ever_ready(network)
+    lasting = map(closes_for_good, arcs.cost, arcs.repair, arcs.damage)
     costs = tuple(cost if kept else None for cost, kept in zip(arcs.cost, lasting, strict=True))
     nodes = [
         Node(
             node.id,
             capacity=_over_all_time(node.capacity),
-            cost=node.cost if _closes_for_good(node.cost, node.repair, node.damage) else None,
-            supply=amount if node.supply is None and node.id in sources else node.supply,
+            cost=node.cost if closes_for_good(node.cost, node.repair, node.damage) else None,
+            supply=ready.get(node.id, amount) if node.id in sources else None,
+            zone=node.zone,
             demand=node.demand,
         )
         for node in map(network.node, network.node_index)
@@ -45,11 +48,17 @@ def in_the_long_run(network: Network, amount: Number) -> Network:
     return Network(arcs, network.sources, network.sinks, nodes=nodes)
 
 
+def changes_with_time(network: Network) -> bool:
+    """Departure curves do not count."""
+    limits = [*network.arcs.capacity, *(limit for node in network.nodes for limit in (node.capacity, node.storage))]
+    return tuple in map(type, limits) or any(node.deadline is not None for node in network.nodes)
+
+
 def by_waiting(network: Network, budget: Budget, immune: Collection[Key], unopposed: int) -> int | None:
     """A horizon by which the amount arrives under every plan, if it does by `unopposed` with no strikes.
 
-    k strikes leave k + 1 quiet spells. If one is long enough, all can wait for it. That needs a network that is the
-    same in every period, and strikes that cost something and are repaired.
+    Strikes delay no route by more than the sum of their lengths. That needs a network that is the same in every
+    period, and strikes that cost something and are repaired.
     """
     arcs = network.arcs
     parts = [(("arc", name), cost, repair) for name, cost, repair in zip(arcs.id, arcs.cost, arcs.repair, strict=True)]
@@ -59,10 +68,9 @@ def by_waiting(network: Network, budget: Budget, immune: Collection[Key], unoppo
     ]
     if not targets:
         return unopposed
-    limits = [*arcs.capacity, *(limit for node in network.nodes for limit in (node.capacity, node.storage))]
-    if any(isinstance(limit, tuple) for limit in limits) or any(node.deadline is not None for node in network.nodes):
+    if changes_with_time(network):
         return None
     if any(cost == 0 or repair is None for cost, repair in targets):
         return None
     strikes = budget.in_units(min(cost for cost, _ in targets))
-    return (strikes + 1) * unopposed + strikes * (1 + max(repair or 0 for _, repair in targets))
+    return unopposed + strikes * (1 + max(repair or 0 for _, repair in targets))

@@ -9,17 +9,19 @@ from math import floor, log10
 import numpy as np
 
 from ni_tools.errors import InputError, collecting, note
+from ni_tools.expansion.steady import has_homes
 from ni_tools.kernels.arrays import as_index
 from ni_tools.kernels.reach import quickest
+from ni_tools.model.budget import Budget
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number, from_fraction
 from ni_tools.model.times import MINUTE, spoken
 from ni_tools.options.reading import Timing
 from ni_tools.options.solving import Settings
 from ni_tools.periods.cutting import in_periods
+from ni_tools.questions.clearing.long_run import changes_with_time
 from ni_tools.questions.clearing.timing import Timer, is_solved_as_steady, longest_horizon
 from ni_tools.questions.run import Run
-from ni_tools.solver.control import Control
 
 USUAL_PERIODS = 100
 """With no strikes, the clearing takes at least about so many. One period is then 1% of the answer."""
@@ -28,6 +30,12 @@ MOST_PERIODS = 10_000
 """A steady network gets the first, unless the clearing would then take more than the second."""
 MOST_COPIES = 4_000_000
 """Nor may arcs times periods pass this, since the checker and a report's chart still expand time."""
+MOST_CELLS = 20_000_000
+MOST_CLOSURES = 20
+SHARE_OF_ROOM = 0.6
+"""Periods are made longer, until the clearing and up to so many closures fit in this share of the longest horizon.
+
+Where each period costs time, arcs times periods are also kept to the first."""
 ROUGH_PERIODS = range(12, 400)
 """A first, rough cut says enough if the clearing takes so many of its periods."""
 PERIODS_PER_ROUTE = 8
@@ -71,16 +79,31 @@ def _slowest_start(network: Network) -> float:
     return float(times[times < np.inf].max(initial=0))
 
 
-def _rough_seconds(network: Network, amount: Number, most: float, control: Control) -> float:
+def _last_departure(network: Network) -> float:
+    return max((float(zone.ready_seconds[-1][0]) for zone in network.named_zones if zone.ready_seconds), default=0)
+
+
+def _rough_horizon(network: Network, amount: Number, limit: int, run: Run) -> int | None:
+    """If a hazard traps some, it is that of the rest."""
+    timer = Timer(network, run._replace(settings=Settings()), 3 * PERIODS_PER_ROUTE, limit)
+    timer.may_give_up = changes_with_time(network)
+    horizon = timer.first_horizon(amount)
+    return horizon if timer.most_ever is None else timer.first_horizon(from_fraction(timer.most_ever))
+
+
+def _rough_seconds(network: Network, amount: Number, most: float, run: Run) -> float:
     """About how long the clearing takes with no strikes, or `most`."""
-    period = min(_slowest_start(network) / PERIODS_PER_ROUTE or MINUTE, most / ROUGH_PERIODS.start)
+    period = max(_slowest_start(network), _last_departure(network) / 2) / PERIODS_PER_ROUTE or MINUTE
+    period = min(period, most / ROUGH_PERIODS.start)
     seconds = period * USUAL_PERIODS
     for _ in range(MOST_CUTS if amount else 0):
         with collecting():  # the last cut will say what there is to say
             rough = _cut(network, _round_period(period, []))
         period = float(rough.period_seconds or period)
         limit = int(min(ROUGH_PERIODS.stop, most / period, longest_horizon(rough, Settings())))
-        horizon = Timer(rough, amount, Settings(), control, 3 * PERIODS_PER_ROUTE, limit).first_horizon((), free=False)
+        horizon = _rough_horizon(
+            rough, amount, limit, run._replace(control=run.control.stopped_only_by(run.control.interrupt))
+        )
         seconds = period * (1 + (limit if horizon is None else horizon))
         if (horizon is None and seconds >= most) or horizon in ROUGH_PERIODS or seconds < 1:
             break
@@ -88,33 +111,45 @@ def _rough_seconds(network: Network, amount: Number, most: float, control: Contr
     return min(seconds, most)
 
 
-def in_fitting_periods(network: Network, amount: Number, timing: Timing, run: Run) -> Network:
+def in_fitting_periods(network: Network, amount: Number, budget: Budget, timing: Timing, run: Run) -> Network:
     """`amount` does arrive in the long run, as far as is known."""
     deadlines = [network.node(name).deadline_seconds for name in network.sinks]
     last_deadline = max(np.inf if deadline is None else float(deadline) for deadline in deadlines)
     duration = timing.duration.seconds if timing.duration else None
     most = min(float(duration or np.inf), last_deadline)
-    seconds = _rough_seconds(network, amount, most or 1, run.control)
+    seconds = _rough_seconds(network, amount, most or 1, run)
     spans = [span for span in (duration, *set(network.arcs.repair_seconds)) if span]
     period = _round_period(seconds / (timing.periods or USUAL_PERIODS), spans)
     reason = f"the clearing takes about {spoken(round(seconds) or seconds)}"
-    shortest_closure = _shortest_closure(network)
-    finer = max(
-        shortest_closure / PERIODS_PER_CLOSURE, seconds / min(MOST_PERIODS, MOST_COPIES / (len(network.arcs) or 1))
-    )
-    if not timing.periods and finer < period and _is_steady_once_cut(network, period, run.settings):
+    with collecting():
+        usual = _cut(network, period)
+    closures = _closures(network, budget)
+    is_steady = is_solved_as_steady(usual, run.settings)
+
+    shortest = min((length for length, _ in closures), default=np.inf)
+    finest = seconds / min(MOST_PERIODS, MOST_COPIES / (len(network.arcs) or 1))
+    if not timing.periods and is_steady and (finer := max(shortest / PERIODS_PER_CLOSURE, finest)) < period:
         period = _round_period(finer, spans)
-        reason += f", and a closure can be as short as {spoken(shortest_closure)}"
+        reason += f", and a closure can be as short as {spoken(shortest)}"
+
+    delay = max((length * count for length, count in closures), default=0)
+    room = longest_horizon(usual, run.settings) * SHARE_OF_ROOM
+    if has_homes(usual) or not is_steady:
+        room = min(room, max(MOST_CELLS / (len(network.arcs) or 1), ROUGH_PERIODS.stop))
+    if not timing.periods and (coarser := min(seconds + delay, most) / max(1, room)) > period:
+        period = _round_period(coarser / SHARE_OF_ROOM, spans)
+        reason += f", closures could add {spoken(delay)}, and" if delay else ", and"
+        reason += " shorter periods would be too many"
     note(f"cut time into periods of {spoken(period)}, as {reason}.")
     return _cut(network, period)
 
 
-def _shortest_closure(network: Network) -> float:
-    of_arcs = {seconds for seconds, cost in zip(network.arcs.repair_seconds, network.arcs.cost, strict=False) if cost}
-    of_nodes = {node.repair_seconds for node in network.nodes if node.cost}
-    return min(map(float, filter(None, of_arcs | of_nodes)), default=np.inf)
-
-
-def _is_steady_once_cut(network: Network, period: Number, settings: Settings) -> bool:
-    with collecting():
-        return is_solved_as_steady(_cut(network, period), settings)
+def _closures(network: Network, budget: Budget) -> list[tuple[float, int]]:
+    """For each kind that ends and can be afforded: its seconds, and how many of it the budget buys."""
+    kinds = {*zip(network.arcs.repair_seconds, network.arcs.cost, strict=True)}
+    kinds.update((node.repair_seconds, node.cost) for node in network.nodes)
+    return [
+        (float(seconds), min(MOST_CLOSURES, budget.in_units(cost)))
+        for seconds, cost in kinds
+        if seconds and cost and budget.affords(cost)
+    ]

@@ -3,34 +3,41 @@
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from math import ceil
 from typing import IO
 
 from ni_tools import limits
-from ni_tools.expansion.groups import Plan
-from ni_tools.expansion.steady import is_steady
+from ni_tools.expansion.steady import has_homes, is_steady
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number
 from ni_tools.model.results import Strike
-from ni_tools.model.strikes import identify, struck
+from ni_tools.model.strikes import identify
 from ni_tools.options.solving import Settings
+from ni_tools.questions.clearing.ending import at_its_best_after, settling_periods, time_to_drain
+from ni_tools.questions.run import Run
 from ni_tools.questions.study import Study
 from ni_tools.solver.control import Control
 from ni_tools.solver.engines.choice import Expand
 from ni_tools.solver.request import Closure
 
-BYTES_PER_COPY = 1000
-"""A network is expanded twice over while it is searched."""
+Strikes = tuple[Strike, ...]
+BYTES_PER_COPY = 400
+BYTES_PER_CELL = 40
+"""A network is held twice over while it is searched: as copies, or if it has homes, as flows by arc and period."""
 
 
 def study_at(
-    network: Network, horizon: int, settings: Settings, control: Control, proof: IO[bytes] | None = None
+    network: Network,
+    horizon: int,
+    settings: Settings,
+    control: Control,
+    proof: IO[bytes] | None = None,
+    expand: Expand = Expand.IF_NEEDED,
 ) -> Study:
     """Every horizon gets the same engine, since one moves a plan's strikes to their worst times, and one does not."""
-    return Study(replace(network, horizon=horizon), settings, control, proof, warnings=False, expand=Expand.IF_NEEDED)
+    return Study(replace(network, horizon=horizon), settings, control, proof, warnings=False, expand=expand)
 
 
 def in_units(amount: Number, study: Study) -> int:
@@ -44,82 +51,103 @@ def is_solved_as_steady(network: Network, settings: Settings) -> bool:
 
 def longest_horizon(network: Network, settings: Settings) -> int:
     """The last that the limits of size allow."""
-    if is_solved_as_steady(network, settings):
-        return limits.HORIZON
     parts = 2 * (len(network.arcs) + len(network.node_index))
-    return min(limits.HORIZON, min(limits.COPIES, limits.memory() // BYTES_PER_COPY) // parts)
-
-
-def _settled_after(network: Network, strikes: Sequence[Strike]) -> int:
-    """A horizon by which nothing changes any more, and any route has been travelled since."""
-    values = [*network.arcs.capacity, *(value for node in network.nodes for value in (node.capacity, node.storage))]
-    changes = [len(value) for value in values if isinstance(value, tuple)] + [
-        node.deadline or 0 for node in network.nodes
-    ]
-    delays = 0
-    for strike in strikes:
-        target = struck(network, strike.kind, strike.id)
-        fading = len(target.damage) if isinstance(target.damage, tuple) else 0
-        changes.append((strike.period or 0) + max(target.repair or 0, fading) + 1)
-        delays += (target.repair or 0) + 1
-    return max([delays, *changes]) + sum(network.arcs.transit)
+    if not is_solved_as_steady(network, settings):
+        return min(limits.HORIZON, min(limits.COPIES, limits.memory() // BYTES_PER_COPY) // parts)
+    return min(limits.HORIZON, limits.memory() // BYTES_PER_CELL // parts) if has_homes(network) else limits.HORIZON
 
 
 class Timer:
-    """It keeps an engine for one long horizon, and closes the arrivals after a shorter one."""
+    """It keeps an engine for one long horizon, and closes the arrivals after a shorter one. Ctrl-C raises Stopped."""
 
     def __init__(
-        self, network: Network, amount: Number, settings: Settings, control: Control, start: int, limit: int | None
+        self, network: Network, run: Run, start: int, limit: int | None, expand: Expand = Expand.IF_NEEDED
     ) -> None:
-        """It first expands to the horizon `start`. With no `limit`, it goes on while more arrives and time is left."""
+        """It first expands to the horizon `start`. With no `limit`, it goes on while more can arrive and time is left.
+
+        If it is to `expand` always, each strike keeps its own period.
+        """
         self.network = network
-        self.amount = amount
-        self.limit = longest_horizon(network, settings) if limit is None else limit
-        self._may_give_up = limit is None
-        self._settings = settings
-        self._control = control
+        self.limit = longest_horizon(network, run.settings) if limit is None else limit
+        self.may_give_up = limit is None
+        self._run = run
+        self._expand = expand
         self.ran_out = False
         """It gave up for lack of time."""
-        self._expand(start)
+        self.most_ever: Fraction | None = None
+        """All that can ever arrive under the last plan, if that was found to be too little."""
+        self._grow(start)
 
-    def _expand(self, horizon: int) -> None:
+    def _study(self, network: Network, horizon: int) -> Study:
+        control = self._run.control
+        return study_at(
+            network, horizon, self._run.settings, control.stopped_only_by(control.interrupt), expand=self._expand
+        )
+
+    def _grow(self, horizon: int) -> None:
         self.horizon = min(horizon, self.limit)
-        self.study = study_at(self.network, self.horizon, self._settings, Control(None))
-        self._enough = in_units(self.amount, self.study)
+        self.study = self._study(self.network, self.horizon)
 
-    def first_horizon(self, strikes: Sequence[Strike], too_short: int = -1, free: bool = True) -> int | None:
-        """None if it has not arrived by the limit, which may have been lowered. `free` strikes are made as well."""
-        arrived_earlier = None
+    def _closure(self, study: Study, strikes: Strikes | None) -> Closure:
+        if strikes is None or self._expand is Expand.ALWAYS:
+            return Closure(strikes=strikes or ())
+        return Closure(study.engine.plan_of(strikes))
+
+    def flow(self, strikes: Strikes | None, horizon: int, roughly: bool = False) -> Fraction:
+        """With None for the strikes, not even the free ones are made. Likewise the next."""
+        if horizon > self.horizon:
+            self._grow(horizon)
+        closure = self._closure(self.study, strikes)._replace(horizon=None if horizon == self.horizon else horizon)
+        return self.study.engine.flow_left(closure, roughly) * self.study.engine.unit
+
+    def first_horizon(
+        self, amount: Number, strikes: Strikes | None = None, too_short: int = -1, long_enough: int | None = None
+    ) -> int | None:
+        """None if it has not arrived by the limit, if it never can, or if the time ran out."""
+        self.most_ever = None
+        if long_enough is not None and long_enough <= self.horizon:
+            return self._bisect(amount, strikes, too_short, long_enough)
         while True:
             if self.horizon > too_short:
-                plan = self.study.engine.plan_of(strikes) if free else ()
-                flow = self.study.engine.flow_left(Closure(plan), roughly=True)
-                if flow < self._enough:
-                    flow = self.study.engine.flow_left(Closure(plan))
-                if flow >= self._enough:
-                    return self._bisect(plan, too_short)
-                arrived = flow * self.study.engine.unit
-                if self._may_give_up:
-                    self._give_up_if(arrived == arrived_earlier and too_short > _settled_after(self.network, strikes))
-                arrived_earlier = arrived
+                if (
+                    self.flow(strikes, self.horizon, roughly=True) >= amount
+                    or (arrived := self.flow(strikes, self.horizon)) >= amount
+                ):
+                    return self._bisect(amount, strikes, too_short, self.horizon)
                 too_short = self.horizon
+                if self.may_give_up and self._has_ended(strikes, arrived):
+                    self.most_ever = arrived
+                    return None
+                if self.may_give_up and self.horizon < self.limit and not self._run.control.time_left:
+                    self.ran_out = True
+                    self.limit = self.horizon
             if too_short >= self.limit:
                 return None
-            self._expand(max(2 * self.horizon, too_short) + 1)
+            self._grow(long_enough or max(2 * self.horizon, too_short) + 1)
 
-    def _give_up_if(self, has_stalled: bool) -> None:
-        """Or if the time has run out."""
-        self.ran_out = self.horizon < self.limit and not (has_stalled or self._control.time_left)
-        if has_stalled or self.ran_out:
-            self.limit = self.horizon
+    def _has_ended(self, strikes: Strikes | None, arrived: Fraction) -> bool:
+        """Is what has arrived by now all that ever can?"""
+        period = self.horizon * 3 // 4
+        made = strikes or ()
+        lengths = settling_periods(self.network, made)
+        are_over = all((strike.period or 0) + length <= period for strike, length in zip(made, lengths, strict=True))
+        if not are_over or self.flow(strikes, period) < arrived:
+            return False
+        network = at_its_best_after(self.network, period)
+        horizon = period + sum(lengths) + time_to_drain(network, period, made, with_free=strikes is not None)
+        if network is self.network and horizon <= self.horizon:
+            return True
+        if horizon > min(self.limit, 2 * self.horizon):
+            return False
+        study = self._study(network, horizon)
+        return study.engine.flow_left(self._closure(study, strikes)) * study.engine.unit <= arrived
 
-    def _bisect(self, plan: Plan, too_short: int) -> int:
+    def _bisect(self, amount: Number, strikes: Strikes | None, too_short: int, long_enough: int) -> int:
         """A quick bound on the flow finds a horizon that is long enough. One true flow confirms that it is first."""
 
         def arrives(horizon: int, roughly: bool = True) -> bool:
-            return self.study.engine.flow_left(Closure(plan, horizon=horizon), roughly) >= self._enough
+            return self.flow(strikes, horizon, roughly) >= amount
 
-        long_enough = self.horizon
         while True:
             long_enough = bisect_left(range(long_enough), True, too_short + 1, key=arrives)
             if long_enough - 1 == too_short or not arrives(long_enough - 1, roughly=False):

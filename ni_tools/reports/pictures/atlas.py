@@ -50,6 +50,7 @@ class Atlas:
     horizon: int | None
     title: str
     closed: list[int]
+    shaded: list[int]
     outlines: dict[str, list[list[list[float]]]]
     """The rings of the areas, by role."""
     metres: float | None
@@ -120,7 +121,7 @@ def _lanes(network: Network, lines: dict[int, list[list[float]]]) -> dict[int, f
     return lanes
 
 
-def make_atlas(document: Document, marks: list[Mark], title: str) -> Atlas:
+def make_atlas(document: Document, marks: list[Mark], shaded: list[int], title: str) -> Atlas:
     network = network_of(document)
     solution = solution_of(document)
     flows = loads(solution) if solution else None
@@ -157,6 +158,7 @@ def make_atlas(document: Document, marks: list[Mark], title: str) -> Atlas:
         horizon=solution.horizon if solution else None,
         title=title + f" ({MOST_ARCS:,} of the arcs)" * (len(lines) == MOST_ARCS),
         closed=[i for i in closed_arcs(network) if i in lines],
+        shaded=[i for i in shaded if i in lines],
         outlines={} if given is None else _outlines(network, project),
         metres=project.metres,
         invented=given is None,

@@ -48,6 +48,7 @@ def network_map(atlas: Atlas) -> Scene:
     scene.draw("arc", list(lines.values()))
     _draw_outlines(scene, atlas, pixel)
     _draw_flows(scene, atlas, lines)
+    scene.draw("pocket", [lines[network.arcs.id[i]] for i in atlas.shaded])
     scene.draw("closed", [lines[network.arcs.id[i]] for i in atlas.closed])
     if detailed and not atlas.streets:
         scene.draw("head", [_arrowhead(lines[arc.id]) for arc in network.arcs if arc.directed and arc.id in lines])
@@ -88,6 +89,7 @@ def network_map(atlas: Atlas) -> Scene:
     _draw_scale(scene, atlas, scale)
     key = [(style, style) for style, names in (("source", sources), ("sink", sinks)) if names]
     key += [("flow3", "flow left") if atlas.flows else ("arc", "arc")] + [("closed", "closed")] * bool(atlas.closed)
+    key += [("pocket", "one way out")] * bool(atlas.shaded)
     key += [(style, MARKS[style]) for style in dict.fromkeys(mark.style for mark in atlas.marks)]
     scene.legend(key + [("cut", cut_called(network))] * bool(atlas.cut))
     return scene

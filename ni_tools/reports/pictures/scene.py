@@ -17,7 +17,7 @@ WIDTH = 760
 FONT = 12
 INK = "#1b1f24"
 FLOW_WIDTHS = (1.5, 2.5, 3.5, 5, 6.5)
-MARKS = {"struck": "struck", "protected": "protected", "ranked": "ranked by loss"}
+MARKS = {"struck": "struck", "protected": "protected", "ranked": "ranked by loss", "exit": "the only way out"}
 """The styles that mark an arc or a node on a map, and what the legend calls each."""
 
 
@@ -49,6 +49,9 @@ STYLES = {
     "protected-badge": Style(INK, 1.5, "#00795a"),
     "ranked": Style("#7b3294", 4),
     "ranked-badge": Style("#7b3294", 2, "#ffffff"),
+    "exit": Style("#c43c00", 4),
+    "exit-badge": Style("#c43c00", 2, "#ffffff"),
+    "pocket": Style("#e69f00", 2.5),
     "cross": Style(INK, 2),
     "down": Style("#c43c00", 1, "#f5c9ad"),
     "before": Style("#57606a", 2, dash=(6, 4)),

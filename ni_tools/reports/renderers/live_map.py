@@ -110,6 +110,7 @@ def _data(atlas: Atlas) -> dict[str, Any]:
         "counted": counted_as(network, atlas.horizon),
         **_moments(atlas, number),
         "closed": [number["arc", arcs.id[i]] for i in atlas.closed],
+        "shaded": [number["arc", arcs.id[i]] for i in atlas.shaded],
         "outlines": {
             role: [[round(v) for p in ring for v in p] for ring in rings] for role, rings in atlas.outlines.items()
         },
@@ -163,6 +164,7 @@ def render_live_map(atlas: Atlas) -> str:
         (style, {"struck": "⊗", "protected": "●"}.get(style, "○"), MARKS[style])
         for style in dict.fromkeys(m.style for m in atlas.marks)
     ]
+    key += [("pocket", "━", "one way out")] * bool(atlas.shaded)
     key += [("cut", "╍", sentences.cut_called(atlas.network))] * bool(atlas.cut)
     data = _data(atlas)
     legend = " ".join(

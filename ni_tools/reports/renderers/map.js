@@ -139,6 +139,7 @@ function liveMap(form) {
     for (const [i, share] of shares()) classes[Math.max(0, Math.ceil(12 * share) - 1)]?.push(i);
     classes.forEach((members, k) => stroke(members, colours.flow0, 1.3 + (k + 1) * 0.7 * Math.max(0.55, room())));
     if (after && (!slider || allPeriods.checked)) stroke(data.cut, colours.cut, 2, [5, 3]);
+    stroke(data.shaded, colours.pocket, 2.5);
     stroke(data.closed, colours.closed, 3, [2, 3]);
     for (const i of seen.length < 600 ? seen : []) {
       if (twoWay.has(i) || lengthOf(lines[i]) < 45) continue;

@@ -64,6 +64,10 @@ class View(ABC, Generic[Shown]):
     def marks(self) -> list[Mark]:
         return []
 
+    def shaded(self) -> list[int]:
+        """The rows of the arcs that lie behind its marks."""
+        return []
+
     def map_title(self) -> str:
         return "The network as it was read"
 

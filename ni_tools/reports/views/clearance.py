@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from functools import cached_property
+from functools import cached_property, partial
+from math import ceil
 
 from ni_tools.model.clock import Clock
-from ni_tools.model.documents import Clearance
+from ni_tools.model.documents import Clearance, ShareTime, ZoneTime
 from ni_tools.questions.deliveries import Deliveries, until_cleared
 from ni_tools.reports.blocks import Block, Cell, Lead, Table
-from ni_tools.reports.columns import Row, strikes_by_id
+from ni_tools.reports.columns import Frame, Frames, Row, fields_of, strikes_by_id
 from ni_tools.reports.pictures.charts import RIGHT, axes
 from ni_tools.reports.pictures.scene import Scene, marker
 from ni_tools.reports.sentences import (
@@ -32,13 +33,16 @@ class ClearanceView(PlanView[Clearance]):
 
     def blocks(self, tables: Tables) -> list[Block]:
         lead = Lead(about_clearance(self.document))
-        return [lead, self._summary(), self._how_many_are_out(), *tables.plan(self.solution, "The worst plan")]
+        title = "The plan" if self.document.stopped_by == "plan" else "The worst plan"
+        details = [*self._by_share(), *self._by_zone(tables)]
+        return [lead, self._summary(), *details, self._how_many_are_out(), *tables.plan(self.solution, title)]
 
     def rows(self) -> list[Row]:
         row = {
             "network": self.network.name,
             "budget": self.solution.budget,
             **{field: getattr(self.document, field) for field in FIELDS},
+            **({} if self.document.cut_off is None else {"cut_off": self.document.cut_off}),
             "period_seconds": self.network.period_seconds,
             "strikes": strikes_by_id(self.solution),
         }
@@ -46,6 +50,33 @@ class ClearanceView(PlanView[Clearance]):
 
     def charts_above(self) -> list[Scene]:
         return [clearance_chart(self.document, self._deliveries)]
+
+    def frames(self) -> Frames:
+        by_zone = fields_of(self.document.by_zone, *ZoneTime._fields[:-1])
+        by_share = fields_of(self.document.by_share, *ShareTime._fields[:-1])
+        return super().frames() | {"by_zone": partial(Frame, None, by_zone), "by_share": partial(Frame, None, by_share)}
+
+    def _times(self, item: ShareTime | ZoneTime) -> list[Cell]:
+        horizons = item.horizon_before, item.horizon_after
+        return [
+            "not all" if horizon is None else time_taken(self.network, horizon, exactly=True) for horizon in horizons
+        ]
+
+    def _by_share(self) -> list[Block]:
+        rows: list[list[Cell]] = [[f"{item.share:.0%}", *self._times(item)] for item in self.document.by_share]
+        return [Table("When they are out", ["Share", "No strikes", "This plan"], rows)] if rows else []
+
+    def _by_zone(self, tables: Tables) -> list[Block]:
+        """The last to be out come first."""
+        zones = sorted(
+            self.document.by_zone, key=lambda zone: (zone.horizon_after is not None, -(zone.horizon_after or 0))
+        )
+        rows: list[list[Cell]] = []
+        for zone in zones:
+            times = ["none", "none"] if zone.cut_off == zone.supply else self._times(zone)
+            rows.append([zone.zone, zone.supply, rounded(self.network, zone.cut_off, ceil), *times])
+        columns = ["Zone", "Supply", "Cut off", "No strikes", "This plan"]
+        return tables.listed("When each zone is out", columns, rows, len(rows))
 
     def _summary(self) -> Table:
         clearance = self.document
@@ -56,7 +87,8 @@ class ClearanceView(PlanView[Clearance]):
 
         rows: list[list[Cell]] = [
             ["Status", clearance.status],
-            ["Amount", clearance.amount],
+            ["Amount", rounded(self.network, clearance.amount) if clearance.cut_off else clearance.amount],
+            *([["Cut off", rounded(self.network, clearance.cut_off, ceil)]] if clearance.cut_off else []),
             ["Budget", self.solution.budget],
             ["Spent", self.solution.spent],
             ["With no strikes", taken(clearance.horizon_before, never)],

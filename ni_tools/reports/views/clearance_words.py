@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from math import floor
+from dataclasses import replace
+from math import ceil, floor
 
 from ni_tools.model.documents import Clearance
-from ni_tools.model.numbers import grouped
+from ni_tools.model.measures import TIMES_CHECKED, movement_of_times, percent
+from ni_tools.model.numbers import difference, grouped, total
 from ni_tools.model.results import Solution
+from ni_tools.model.strikes import struck
 from ni_tools.model.zones import whole_supply
 from ni_tools.reports import sentences
 from ni_tools.reports.sentences import time_taken
@@ -18,6 +21,10 @@ def _who(clearance: Clearance) -> str:
     network = clearance.network
     supply = whole_supply(clearance.network)
     counted = f" {network.flow_unit}" if network.flow_unit else ""
+    if clearance.cut_off:
+        rest = difference(supply or 0, clearance.cut_off)
+        amount = sentences.amount(network, clearance.amount, floor)
+        return f"the other {amount}" if clearance.amount == rest else f"{amount} of the others"
     if clearance.amount == supply:
         return f"all {grouped(supply)}{counted}"
     return f"{grouped(clearance.amount)}{f' of the {grouped(supply)}' if supply else ''}{counted}"
@@ -52,6 +59,67 @@ def _not_in_time(clearance: Clearance) -> str:
     return f"only {arrived} can be out in {time_taken(network, clearance.limit, exactly=True)}"
 
 
+def _cut_off(clearance: Clearance) -> str:
+    """The start of the first sentence."""
+    if not clearance.cut_off:
+        return ""
+    network = clearance.network
+    supply = total(zone.supply or 0 for zone in network.zones)
+    counted = f" {network.flow_unit}" if network.flow_unit else ""
+    zones = sorted((zone for zone in clearance.by_zone if zone.cut_off), key=lambda zone: zone.cut_off, reverse=True)
+    places = [
+        f"{sentences.amount(network, zone.cut_off, ceil)} " * (len(zones) > 1) + f"in {zone.zone}" for zone in zones
+    ]
+    where = f" ({sentences.some(places, sentences.NAMED)})" if len(clearance.by_zone) > 1 else ""
+    cut_off = sentences.amount(network, clearance.cut_off, ceil)
+    return f"{cut_off} of the {grouped(supply)}{counted} are cut off{where}, and "
+
+
+def _about_deadlines(clearance: Clearance) -> str:
+    network = clearance.network
+    sinks = [sink for sink in map(network.node, network.sinks) if sink.deadline is not None]
+    if not sinks:
+        return ""
+    last = max(sinks, key=lambda sink: sink.deadline or 0)
+    which = f"The sink {last.id} has a deadline" if len(sinks) == 1 else f"{len(sinks):,} sinks have deadlines"
+    return f" {which}, and nothing arrives there after {time_taken(network, last.deadline or 0, exactly=True)}."
+
+
+def _about_exits(clearance: Clearance) -> str:
+    """To hold back the amount, it is enough to strand anyone."""
+    if len(clearance.network.sources) == 1 or not clearance.solution.strikes:
+        return ""
+    return " Another may strand far more: ni-exits lists the neighbourhoods with one way out."
+
+
+def _about_shares(clearance: Clearance) -> str:
+    network = clearance.network
+
+    def listed(horizons: list[int | None]) -> str:
+        return sentences.joined(["never" if horizon is None else time_taken(network, horizon) for horizon in horizons])
+
+    before = [item.horizon_before for item in clearance.by_share]
+    after = [item.horizon_after for item in clearance.by_share]
+    if not before or None in before or not clearance.amount:
+        return ""
+    shares = sentences.joined(["all" if item.share == 1 else f"{item.share:.0%}" for item in clearance.by_share])
+    text = (
+        f" With no strikes, {shares}{' of those who can leave' * bool(clearance.cut_off)} are out in {listed(before)}"
+    )
+    return f"{text}." if after == before or None in after else f"{text}; with the plan, in {listed(after)}."
+
+
+def _in_periods(clearance: Clearance) -> str:
+    solution = clearance.solution
+    check = solution.run.get(TIMES_CHECKED)
+    if not isinstance(check, dict) or not check.keys() >= {"period_seconds", "horizon_before", "horizon_after"}:
+        return sentences.in_periods(solution)
+    moved = movement_of_times(clearance)
+    text = sentences.in_periods(replace(solution, time_check=None))
+    outcome = "are not found" if moved is None else f"move by {percent(moved)}"
+    return f"{text} In periods half as long, the times {outcome}."
+
+
 def _times(clearance: Clearance) -> str:
     solution = clearance.solution
     network = clearance.network
@@ -60,16 +128,30 @@ def _times(clearance: Clearance) -> str:
     who = _who(clearance)
     if before is None:
         verdict = "no time is enough" if clearance.for_good else "the limit of the search is too short"
-        return f"even with no strikes, {verdict} to get {who} out: {_not_in_time(clearance)}."
+        why = _about_deadlines(clearance) if clearance.for_good else ""
+        return f"even with no strikes, {verdict} to get {who} out: {_not_in_time(clearance)}.{why}"
+    if clearance.cut_off and not clearance.amount:
+        return "nobody gets out."
     exactly = after is not None and after > before and time_taken(network, after) == time_taken(network, before)
     text = f"{who} are out in {time_taken(network, before, exactly)}"
     count, noun = _strikes(solution)
     many = len(solution.strikes) > 1
     if clearance.for_good:
-        stop = f"that {'are' if many else 'is'} never repaired {'stop' if many else 'stops'}"
-        return f"{text}; {count} {noun} {stop} that for good, and {_not_in_time(clearance)}."
+        are_lasting = all(struck(network, strike.kind, strike.id).repair is None for strike in solution.strikes)
+        stop = f"that {'are' if many else 'is'} never repaired " * are_lasting + ("stop" if many else "stops")
+        why = _about_exits(clearance) if are_lasting else _about_deadlines(clearance)
+        return f"{text}; {count} {noun} {stop} that for good, and {_not_in_time(clearance)}.{why}"
     if after is None:
         return f"{text}; with {count} {noun}, {_not_in_time(clearance)}, the limit of the search."
+    if clearance.stopped_by == "plan":
+        effect = "does not delay that" if after == before else f"makes that {time_taken(network, after, exactly)}"
+        most = clearance.upper_bound
+        bound = (
+            ""
+            if most is None
+            else f" No plan within the budget makes it longer than {time_taken(network, most, exactly, True)}."
+        )
+        return f"{text}; this plan {effect}.{bound}"
     if after == before:
         within = f"within the budget of {grouped(solution.budget)}"
         if clearance.status == "optimal":
@@ -82,13 +164,14 @@ def _times(clearance: Clearance) -> str:
 
 def about_clearance(clearance: Clearance) -> str:
     solution = clearance.solution
-    text = _times(clearance)
+    text = _cut_off(clearance) + _times(clearance)
     text = text[0].upper() + text[1:]
     if solution.strikes:
         text += f" The plan {'closes' if sentences.closes(solution.network) else 'strikes'} {sentences.plan(solution)}."
     if clearance.horizon_after is None:
         text += sentences.about_those_left(solution)
+    text += _about_shares(clearance)
     if solution.protected:
         immune = sentences.all_called(solution.network, solution.protected)
         text += f" That is with {sentences.some(immune)} immune beforehand."
-    return text + sentences.about_closed(solution.network) + sentences.in_periods(solution)
+    return text + sentences.about_closed(solution.network) + _in_periods(clearance)

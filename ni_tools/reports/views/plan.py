@@ -7,6 +7,7 @@ from ni_tools.model.clock import Clock, merged
 from ni_tools.model.holdings import solution_of
 from ni_tools.model.results import Key, Solution
 from ni_tools.model.strikes import hit_by, outages
+from ni_tools.model.zones import zone_limits
 from ni_tools.reports.columns import Frame, Frames, fields_of, keys_of, times_down
 from ni_tools.reports.pictures.charts import scenario_chart, timeline_chart
 from ni_tools.reports.pictures.marks import Mark
@@ -64,8 +65,11 @@ class PlanView(View[Shown]):
         return Frame(keys, overlay_of(self.document, keys).columns)
 
     def _zones(self) -> Frame:
+        """A named zone is no node, so then the rows have only ids."""
         zones = self.solution.zones
-        nodes = [self.network.node(zone.id) for zone in zones]
+        nodes = list(map(zone_limits(self.network).__getitem__, (zone.id for zone in zones)))
         fields = ("scenario", "flow") if self.solution.scenarios else ("flow",)
-        keys: list[Key] = [("node", node.id) for node in nodes]
-        return Frame(keys, fields_of(nodes, "supply", "demand") | fields_of(zones, *fields))
+        columns = fields_of(nodes, "supply", "demand") | fields_of(zones, *fields)
+        if self.network.names_zones:
+            return Frame(None, fields_of(nodes, "id") | columns)
+        return Frame([("node", node.id) for node in nodes], columns)

@@ -6,6 +6,7 @@ from enum import Enum, auto
 
 from ni_tools.expansion.diagnose import warn_if_odd
 from ni_tools.expansion.graph import make_graph
+from ni_tools.expansion.steady import has_homes, steady_graph
 from ni_tools.model.network import Network
 from ni_tools.solver.engines.protocol import Engine
 from ni_tools.solver.request import Setting
@@ -28,22 +29,26 @@ class Expand(Enum):
 def engine_for(network: Network, horizon: int | None, setting: Setting, expand: Expand, warnings: bool) -> Engine:
     """Ctrl-C raises Stopped."""
     if horizon is not None and setting.tuning.method == "exact" and not _is_to_expand(network, horizon, expand):
-        from ni_tools.expansion.steady import steady_graph
-
         graph = steady_graph(network, horizon, setting.protected)
         if graph and not (expand is Expand.IF_QUICKER and _is_few(graph.copies, horizon)):
-            from ni_tools.solver.engines.steady import SteadyEngine
-
             if warnings:
                 warn_if_odd(graph.links, horizon, has_a_route=graph.copies > 0)
-            return SteadyEngine(graph, setting)
+            if has_homes(network):
+                from ni_tools.solver.engines.homes import HomesEngine
+
+                return HomesEngine(graph, setting)
+            from ni_tools.solver.engines.static import StaticEngine
+
+            return StaticEngine(graph, setting)
     from ni_tools.solver.engines.expanded import ExpandedEngine
 
     return ExpandedEngine(make_graph(network, horizon, warnings=warnings), setting)
 
 
 def _is_to_expand(network: Network, horizon: int, expand: Expand) -> bool:
-    has_many_zones = len(network.zones) > FEW_ZONES and horizon < LEAST_PERIODS_FOR_MANY_ZONES
+    has_many_zones = (
+        len(network.zones) > FEW_ZONES and not has_homes(network) and horizon < LEAST_PERIODS_FOR_MANY_ZONES
+    )
     is_quicker_expanded = has_many_zones or is_small(network, horizon)
     return expand is Expand.ALWAYS or (expand is Expand.IF_QUICKER and is_quicker_expanded)
 

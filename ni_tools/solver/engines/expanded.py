@@ -11,13 +11,14 @@ from ni_tools.expansion.flows import Flows
 from ni_tools.expansion.graph import FlowGraph
 from ni_tools.expansion.grouping import make_groups
 from ni_tools.expansion.groups import Plan, as_plan, strikes_of
-from ni_tools.expansion.naming import name_cut, name_zones
+from ni_tools.expansion.naming import name_cut
 from ni_tools.expansion.seed import seed_of
 from ni_tools.kernels.arrays import Index, Mask, as_index
 from ni_tools.model.budget import Budget
 from ni_tools.model.numbers import Number
-from ni_tools.model.results import ScenarioFlow, Strike
-from ni_tools.solver.engines.protocol import KeptCut, NamedCut, Planner
+from ni_tools.model.results import ScenarioFlow, Strike, ZoneFlow
+from ni_tools.model.zones import whole_supply
+from ni_tools.solver.engines.protocol import Arrivals, KeptCut, NamedCut, Planner
 from ni_tools.solver.engines.whole_graph import WholeGraph
 from ni_tools.solver.floor import floor_plan
 from ni_tools.solver.instance import Instance
@@ -129,5 +130,24 @@ class ExpandedEngine:
         cut, after = name_cut(self.graph, source_side, self.instance.closed_copies(closure))
         names = (scenario.name for scenario in network.scenarios)
         scenarios = tuple(map(ScenarioFlow, names, after and self._unopposed_scenarios, after))
-        zones = name_zones(self.graph, self._searcher.routing(closure)) if network.zones else ()
-        return NamedCut(cut, scenarios, zones)
+        return NamedCut(cut, scenarios, self._zones(source_side, closure) if network.zones else ())
+
+    def _zones(self, source_side: Mask, closure: Closure) -> tuple[ZoneFlow, ...]:
+        from ni_tools.expansion import shares
+
+        graph = self.graph
+        network = self.links.network
+        taken = shares.taken_by(graph, self._searcher.routing(closure))
+        if whole_supply(network) is None:
+            taken |= shares.fair_afresh(
+                network, graph.copies.horizon, [*self.strikes_of(closure.plan), *closure.strikes]
+            )
+        elif shares.has_rivals(graph, source_side):
+            taken |= shares.fair_shares(graph, self.instance.closed_copies(closure), source_side)
+        return shares.zone_flows(network, taken)
+
+    def arrivals(self, strikes: tuple[Strike, ...], horizon: int) -> Arrivals:
+        from ni_tools.expansion.arrivals import CopiedArrivals
+
+        closed = self.instance.closed_copies(Closure(strikes=strikes, horizon=horizon))
+        return CopiedArrivals(self.graph, closed, self.control.interrupt)

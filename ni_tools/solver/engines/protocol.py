@@ -37,6 +37,19 @@ Planner = Callable[[KeptCut, Mask], tuple[int, Plan]]
 """Given a cut and the targets that may be struck: a plan, and first the most that it can leave."""
 
 
+class Arrivals(Protocol):
+    """What arrives under one plan, with each strike in just the period that it gives. Ctrl-C raises Stopped."""
+
+    def by(self, horizon: int) -> Fraction:
+        """The most that can have arrived. On a large network it may be that of the streets which the clearing uses."""
+
+    def by_zone(self) -> dict[str, Fraction]:
+        """The fair amount that leaves each zone in the end. Every source has a supply."""
+
+    def not_out_by(self, horizon: int) -> set[str]:
+        """The zones that may still have some to come, in a flow that gets most out by then."""
+
+
 class Engine(Protocol):
     """It finds plans and flows for one network over one horizon. Only the engine that made a plan can read it."""
 
@@ -93,3 +106,6 @@ class Engine(Protocol):
 
     def named_cut(self, outcome: Outcome) -> NamedCut:
         """By name."""
+
+    def arrivals(self, strikes: tuple[Strike, ...], horizon: int) -> Arrivals:
+        """Up to that horizon. The network has no weights or scenarios."""

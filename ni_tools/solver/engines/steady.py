@@ -1,43 +1,62 @@
-"""The engine for a network in which nothing changes by period. It expands time only where its own bound is weak."""
+"""What the two engines for steady networks share. They expand time only where their own bounds are weak."""
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property, partial
+from typing import Any, Protocol
 
 import numpy as np
 
+from ni_tools.errors import note
+from ni_tools.expansion.arrivals import CopiedArrivals
 from ni_tools.expansion.graph import make_graph
-from ni_tools.expansion.groups import Plan
-from ni_tools.expansion.steady import SteadyGraph
-from ni_tools.kernels.arrays import Amounts, Index, Mask, Sides, as_index
+from ni_tools.expansion.groups import Plan, closed_by
+from ni_tools.expansion.shares import Taken, fair_afresh, zone_flows
+from ni_tools.expansion.steady import SteadyGraph, has_homes
+from ni_tools.kernels.arrays import Amounts, Index, Mask, Reals, Sides, as_index
 from ni_tools.kernels.maxflow import Stopped
 from ni_tools.model.budget import Budget
 from ni_tools.model.numbers import total
 from ni_tools.model.results import Strike
+from ni_tools.model.zones import whole_supply
 from ni_tools.solver.engines.fallback import Fallback
-from ni_tools.solver.engines.protocol import KeptCut, NamedCut, Planner
+from ni_tools.solver.engines.protocol import Arrivals, KeptCut, NamedCut, Planner
 from ni_tools.solver.incumbent import Incumbent
 from ni_tools.solver.request import Closure, Outcome, Request, Setting, Targets, progress_line
-from ni_tools.solver.steady.cuts import Cut, best_strikes, cut_at, left_by, plan_of, strikes_to_close
-from ni_tools.solver.steady.flows import SteadyFlows
-from ni_tools.solver.steady.leaves import StaticSection
-from ni_tools.solver.steady.naming import cut_entries, timed_strikes, zone_flows
-from ni_tools.solver.steady.search import Spending, SteadySearch
+from ni_tools.solver.steady.cuts import Cut, best_strikes, crossing_capacity, cut_at, left_by, plan_of, strikes_to_close
+from ni_tools.solver.steady.naming import cut_entries, taken_of, timed_strikes, zones_of
+from ni_tools.solver.steady.search import Spending
 from ni_tools.solver.steady.singles import worst_singles
 
-CHEAP_CLIP = 2**12
-"""To find a cut that is cheap to close, the dearest arc is clipped to so many of the kernel's units."""
+MOST_COPIES = 1_000_000
+"""For what depends on the very times of the strikes, a graph with no more is expanded whole."""
 
 
-class SteadyEngine:
+class WorstFlows(Protocol):
+    """The flow that counts of strikes leave at their worst times. The others are about the last that was found."""
+
+    def left_by(self, counts: Amounts, length: Amounts | None = None, stop: Sides | None = None) -> int: ...
+    def joins(self) -> Amounts: ...
+    def cut(self) -> Cut: ...
+    def surely_needed(self) -> Index: ...
+
+
+class Search(Protocol):
+    def start(self, cut: Cut) -> None: ...
+    def run(self, work: float) -> None: ...
+    def end_proof(self, bound: int | None) -> None: ...
+
+
+class SteadyEngine(ABC):
     """A plan names a target once for each strike on it. The strikes come at their worst times."""
 
-    def __init__(self, graph: SteadyGraph, setting: Setting) -> None:
+    def __init__(self, graph: SteadyGraph, flows: WorstFlows, setting: Setting) -> None:
         """Ctrl-C raises Stopped."""
         self.graph = graph
         self.links = graph.links
@@ -47,13 +66,38 @@ class SteadyEngine:
         self.control = setting.control
         self.proof = setting.proof
         self._setting = setting
-        self._scoring = SteadyFlows(graph)
-        self._bounding = SteadyFlows(graph)
-        self._price = 0.0
-        """Of a unit of the costs, at the last root."""
+        self._flows = flows
         self.unopposed = self.outcome_of((), self.control.interrupt)
         self.tuning = setting.tuning_for(graph.unit, self.unopposed.flow)
         self._fallback = Fallback(self, graph, setting)
+
+    @abstractmethod
+    def _solves(self) -> Counter[str]:
+        """How many flows it has found."""
+
+    @abstractmethod
+    def _new_search(self, spending: Spending, best: Incumbent, stop: Sides, statement: dict[str, Any]) -> Search:
+        """Its proof is of this statement."""
+
+    @abstractmethod
+    def _patience(self, request: Request, best: Incumbent) -> float:
+        """The work that the last search gets below its root, before time is expanded."""
+
+    @abstractmethod
+    def _cheap_to_close(self, floor: Cut) -> Cut:
+        """A cut that leaves as little as this one, when all is struck that can be."""
+
+    @abstractmethod
+    def _trial(self, plan: Plan, before: int) -> tuple[int, Reals]:
+        """What the plan leaves, and the most that a strike on each target takes in its place."""
+
+    @abstractmethod
+    def _links_in_use(self, counts: Amounts, length: Amounts | None = None) -> Mask | None:
+        """These links alone give the same flow, and the same choices of who is left behind. None: all."""
+
+    @abstractmethod
+    def _through_zones(self, counts: Amounts) -> list[int]:
+        """What one maximum flow takes of each supply and demand."""
 
     @property
     def copies(self) -> int:
@@ -90,27 +134,23 @@ class SteadyEngine:
         if best.settled:
             return replace(start, cut_short=False), False
         self.control.describe = request.heading or (lambda: progress_line(request, best.flow, best.bound, self.unit))
-        section = None
-        if self.proof:
-            immune = self.owners[sorted(request.immune)].tolist()
-            section = StaticSection(self.proof, self.graph, protected=[*self.proof.protected, *immune], **statement)
+        protected = [*self.proof.protected, *self.owners[sorted(request.immune)].tolist()] if self.proof else []
         stop = self.control.flag if spending.budget is not None else np.zeros(1, np.int8)
-        search = SteadySearch(self._scoring, self._bounding, spending, best, stop, section)
-        cost_unit = float(statement["cost_unit"] or 1)
-        solves = self._scoring.solves + self._bounding.solves
+        search = self._new_search(spending, best, stop, {"protected": protected, **statement})
+        solves = self._solves()
+        is_stopped = True
         is_left_open = False
         with suppress(Stopped):
-            search.start(self._cut(start), self._price * cost_unit)
-            self._price = search.price / cost_unit
-            search.run(self._fallback.patience(gap=1 - best.bound / (best.flow or 1)))
+            search.start(self._cut(start))
+            search.run(self._patience(request, best))
             is_left_open = not best.settled and spending.budget is not None and self._fallback.is_ready()
             if not is_left_open:
                 search.run(np.inf)
-        if section:
-            section.end(best.bound if best.bound > start.bound else None, search.open_leaves())
+            is_stopped = False
+        search.end_proof(best.bound if best.bound > start.bound else None)
         found = start if best.plan == start.plan else self.outcome_of(best.plan)
-        work = start.work + best.work + Counter(static_flows=self._scoring.solves + self._bounding.solves - solves)
-        return replace(found, bound=best.bound, cut_short=not (best.settled or is_left_open), work=work), is_left_open
+        work = start.work + best.work + (self._solves() - solves)
+        return replace(found, bound=best.bound, cut_short=is_stopped and not best.settled, work=work), is_left_open
 
     def _cut(self, outcome: Outcome) -> Cut:
         return cut_at(self.graph, outcome.source_side)
@@ -118,48 +158,41 @@ class SteadyEngine:
     def outcome_of(self, plan: Plan, stop: Sides | None = None) -> Outcome:
         """A strike that is needed stays needed as others go, so the dearest are tried first, and each target once."""
         graph = self.graph
-        flows = self._scoring
+        flows = self._flows
         counts = graph.counts(plan)
-        flow = flows.least(counts, stop=stop).flow
+        flow = flows.left_by(counts, stop=stop)
         if plan:
-            # To shorten an arc that carries flow would raise the flow, unless a zone then ran out.
             is_needed = np.zeros(len(counts) + 1, bool)
-            is_needed[graph.target[flows.kernel.flow() > 0]] = not len(graph.limits)
+            is_needed[flows.surely_needed()] = True
             counts = np.minimum(counts, strikes_to_close(graph, flows.cut()))
             for target in sorted(np.flatnonzero(counts * ~is_needed[:-1]).tolist(), key=lambda t: -self.costs[t]):
                 counts[target] = self._fewest(counts, target, flow)
-            flows.least(counts)
+            flows.left_by(counts)
         plan = plan_of(counts)
-        joins = flows.kernel.extreme_potentials(lowest=False)
-        return Outcome(plan, total(self.costs[target] for target in plan), flow, joins)
+        return Outcome(plan, total(self.costs[target] for target in plan), flow, flows.joins())
 
     def _fewest(self, counts: Amounts, target: int, flow: int) -> int:
         """The fewest strikes on this target that leave the same flow."""
         fewer = counts.copy()
         while fewer[target]:
             fewer[target] -= 1
-            if self._scoring.least(fewer).flow > flow:
+            if self._flows.left_by(fewer) > flow:
                 return int(fewer[target]) + 1
         return 0
 
     def flow_left(self, closure: Closure, roughly: bool = False) -> int:
-        graph = self.graph
-        counts = graph.counts(closure.plan) + graph.counts(self._targets_hit(closure.strikes))
-        length = None
-        if closure.horizon is not None:
-            length = graph.arcs.transit - np.minimum(graph.arcs.closes, closure.horizon + 1)
-        return self._scoring.least(counts, length, stop=self.control.interrupt).flow
+        counts = self.graph.counts([*closure.plan, *self._targets_hit(closure.strikes)])
+        return self._flows.left_by(counts, self._lengths(closure.horizon), self.control.interrupt)
+
+    def _lengths(self, horizon: int | None) -> Amounts | None:
+        """Those that close the sinks after this horizon, if one is given."""
+        arcs = self.graph.arcs
+        return None if horizon is None else arcs.transit - np.minimum(arcs.closes, horizon + 1)
 
     def floor_plan(self) -> Outcome:
         graph = self.graph
         floor, _ = self._search(Request(Budget(0)), *self._spending(None, frozenset()))
-        # Of the cuts that leave so little, one that is cheap to close has the least of a sliver of each arc's cost.
-        flows = self._bounding
-        cost_per_period = graph.by_arc(graph.whole_costs[1], 0) / np.maximum(1, graph.reach)
-        sliver = np.ceil(CHEAP_CLIP * cost_per_period / (cost_per_period.max(initial=0) or 1)).astype(np.int64)
-        capacity = np.where(graph.arc_span > 0, np.minimum(sliver, flows.capacity), flows.capacity)
-        flows.value(capacity, graph.length, flows.zones_in(self._cut(floor)))
-        cheap = self.outcome_of(plan_of(strikes_to_close(graph, flows.cut())))
+        cheap = self.outcome_of(plan_of(strikes_to_close(graph, self._cheap_to_close(self._cut(floor)))))
         return replace(min(floor, cheap, key=lambda found: (found.flow, found.spent)), bound=floor.bound)
 
     def least_cost(self, goal: int, best: Outcome) -> tuple[Outcome, Fraction]:
@@ -167,7 +200,7 @@ class SteadyEngine:
         return best, Fraction()
 
     def worst_singles(self, is_passed_over: Callable[[int], bool]) -> Iterator[tuple[Plan, int]]:
-        return worst_singles(self._scoring, self.control.flag, is_passed_over)
+        return worst_singles(self.unopposed.flow, partial(self._trial, before=self.unopposed.flow), is_passed_over)
 
     def keep_cut(self, outcome: Outcome) -> KeptCut:
         cut = self._cut(outcome)
@@ -187,8 +220,8 @@ class SteadyEngine:
 
     def strikes_of(self, plan: Plan) -> tuple[Strike, ...]:
         counts = self.graph.counts(plan)
-        self._scoring.least(counts)
-        return timed_strikes(self.graph, self._scoring.cut(), counts)
+        self._flows.left_by(counts)
+        return timed_strikes(self.graph, self._flows.cut(), counts)
 
     def _targets_hit(self, strikes: Iterable[Strike]) -> list[int]:
         owners = (self.links.owner_of(strike.kind, strike.id) for strike in strikes)
@@ -216,6 +249,61 @@ class SteadyEngine:
 
     def named_cut(self, outcome: Outcome) -> NamedCut:
         graph = self.graph
+        network = self.links.network
+        zones = zone_flows(network, self._taken(outcome)) if network.zones else ()
+        return NamedCut(cut_entries(graph, self._cut(outcome), graph.counts(outcome.plan)), (), zones)
+
+    def _short_supplies(self, cut: Cut) -> Index:
+        """Those of which the cut does not cross all that is ever ready."""
+        graph = self.graph
+        crossed = np.zeros(len(graph.capacity), np.int64)
+        crossed[cut.arcs] = crossing_capacity(graph, cut)
+        return graph.supplies[crossed[graph.supplies] < graph.ready_by(graph.supplies, np.array(graph.periods))]
+
+    def _taken(self, outcome: Outcome) -> Taken:
+        """Where zones compete, their fair shares depend on the very times of the strikes, and so on every period."""
+        graph = self.graph
+        network = self.links.network
         counts = graph.counts(outcome.plan)
-        zones = zone_flows(graph, self._scoring.through_zones(counts)) if self.links.network.zones else ()
-        return NamedCut(cut_entries(graph, self._cut(outcome), counts), (), zones)
+        taken = taken_of(graph, self._through_zones(counts))
+        is_mixed = whole_supply(network) is None
+        if len(set(zones_of(graph, self._short_supplies(self._cut(outcome))))) <= 1 and not is_mixed:
+            return taken
+        if not len(graph.supplies) or not (network.names_zones or has_homes(network) or graph.copies <= MOST_COPIES):
+            if len(graph.supplies):
+                note("over so many periods, what each zone gets out is that of one maximum flow, and not the fair one.")
+            return taken
+        among = None if is_mixed else self._links_in_use(counts)
+        return taken | fair_afresh(network, graph.periods - 1, self.strikes_of(outcome.plan), among)
+
+    def arrivals(self, strikes: tuple[Strike, ...], horizon: int) -> Arrivals:
+        graph = self.graph
+        if not strikes and not self.zones_left(horizon):
+            return _UnopposedArrivals(self)
+        counts = graph.counts(self._targets_hit(strikes))
+        among = self._links_in_use(counts, self._lengths(horizon)) if graph.copies > MOST_COPIES else None
+        copied = make_graph(self.links.network, horizon, warnings=False, among=among)
+        return CopiedArrivals(copied, closed_by(strikes, copied.copies), self.control.interrupt)
+
+    def zones_left(self, horizon: int) -> set[str]:
+        """Those that some maximum flow has not emptied by then, with no strikes."""
+        self.flow_left(Closure(horizon=horizon))
+        return set(zones_of(self.graph, self._short_supplies(self._flows.cut())))
+
+
+class _UnopposedArrivals:
+    """With no strikes, where all who have a route get out."""
+
+    def __init__(self, engine: SteadyEngine) -> None:
+        self._engine = engine
+
+    def by(self, horizon: int) -> Fraction:
+        return self._engine.flow_left(Closure(horizon=horizon)) * self._engine.unit
+
+    def by_zone(self) -> dict[str, Fraction]:
+        graph = self._engine.graph
+        taken = taken_of(graph, graph.ready_by(graph.limits, np.array(graph.periods)).tolist())
+        return {zone: amount for (_, zone), amount in taken.items()}
+
+    def not_out_by(self, horizon: int) -> set[str]:
+        return self._engine.zones_left(horizon)

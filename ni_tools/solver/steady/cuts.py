@@ -39,9 +39,14 @@ def open_run(graph: SteadyGraph, cut: Cut, counts: Amounts) -> Amounts:
     return np.where(graph.is_limit[cut.arcs], 1, np.maximum(0, cut.run - down))
 
 
+def crossing_capacity(graph: SteadyGraph, cut: Cut) -> Amounts:
+    """A supply counts for what is ready before its source joins."""
+    return graph.ready_by(cut.arcs, cut.run - 1)
+
+
 def left_by(graph: SteadyGraph, cut: Cut, counts: Amounts) -> int:
     """These strikes, at their worst times, leave no more."""
-    return int(graph.capacity[cut.arcs].astype(object) @ open_run(graph, cut, counts).astype(object))
+    return int(crossing_capacity(graph, cut).astype(object) @ open_run(graph, cut, counts).astype(object))
 
 
 def strikes_to_close(graph: SteadyGraph, cut: Cut) -> Amounts:

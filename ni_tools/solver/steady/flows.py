@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ni_tools.expansion.steady import ROOT, SteadyGraph
-from ni_tools.kernels.arrays import Amounts, Sides
+from ni_tools.kernels.arrays import Amounts, Index, Sides
 from ni_tools.kernels.circulation import Circulation
 from ni_tools.solver.steady.cuts import Cut, cut_at, left_by, plan_of
 
@@ -57,6 +57,16 @@ class SteadyFlows:
     def cut(self, nearest: bool = True) -> Cut:
         """Of the last solve's minimum cuts, the one nearest to the sources, or else to the sinks."""
         return cut_at(self.graph, self.kernel.extreme_potentials(lowest=not nearest))
+
+    def left_by(self, counts: Amounts, length: Amounts | None = None, stop: Sides | None = None) -> int:
+        return self.least(counts, length, stop=stop).flow
+
+    def joins(self) -> Amounts:
+        return self.kernel.extreme_potentials(lowest=False)
+
+    def surely_needed(self) -> Index:
+        """To shorten an arc that carries flow would raise the flow, unless a zone then ran out."""
+        return self.graph.target[(self.kernel.flow() > 0) & (not len(self.graph.limits))]
 
     def zones_in(self, cut: Cut) -> Sides:
         graph = self.graph

@@ -33,7 +33,7 @@ class StaticSection:
         self._proof = proof
         self._graph = graph
         self._before = proof.mark()
-        proof.begin_static_section(unit=graph.unit, **statement)
+        proof.begin_steady_section("static", unit=graph.unit, **statement)
 
     def leaf(self, path: Path, probe: Probe) -> bytes:
         """What the supplies, the demands and the sinks carry follows from the rest."""

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from itertools import repeat
 
 import numpy as np
 
 from ni_tools.expansion.links import REVERSE
+from ni_tools.expansion.shares import Taken
 from ni_tools.expansion.steady import SteadyGraph
-from ni_tools.kernels.arrays import Amounts
-from ni_tools.model.numbers import nearest
-from ni_tools.model.results import CutEntry, Strike, ZoneFlow
+from ni_tools.kernels.arrays import Amounts, Index
+from ni_tools.model.numbers import Limit, at_period, product
+from ni_tools.model.results import CutEntry, Strike
+from ni_tools.model.zones import zone_of
 from ni_tools.solver.steady.cuts import Cut, open_run
 
 MOST_ENTRIES = 1_000_000
@@ -41,7 +44,7 @@ def cut_entries(graph: SteadyGraph, cut: Cut, counts: Amounts) -> tuple[CutEntry
         capacity = links.capacity[link]
         assert not isinstance(capacity, tuple)
         if graph.is_limit[arc]:
-            entries.append(CutEntry(name, max(0, closes - 1), kind, capacity, limit=True))
+            entries += _limit_entries(graph, name, capacity, end, closes)
             continue
         is_reverse = bool(links.role[link] == REVERSE)
         periods = range(end - still_open, end)
@@ -52,9 +55,25 @@ def cut_entries(graph: SteadyGraph, cut: Cut, counts: Amounts) -> tuple[CutEntry
     return tuple(entries)
 
 
-def zone_flows(graph: SteadyGraph, amounts: list[int]) -> tuple[ZoneFlow, ...]:
-    """`amounts` are for the graph's limits. Any other zone has no route."""
-    links = graph.links
-    names = (links.identity(owner)[1] for owner in links.owner[graph.arcs.link[graph.limits]].tolist())
-    taken = dict(zip(names, amounts, strict=True))
-    return tuple(ZoneFlow(zone.id, nearest(taken.get(zone.id, 0) * graph.unit), None) for zone in links.network.zones)
+def _limit_entries(graph: SteadyGraph, name: str, limit: Limit, joins: int, closes: int) -> list[CutEntry]:
+    """A supply with a curve is crossed as far as it is ready before its source joins."""
+    network = graph.links.network
+    curve = network.curves.get(network.node(name).zone or "")
+    if not curve:
+        return [CutEntry(name, max(0, closes - 1), "node", limit, limit=True)]
+    share = at_period(curve, joins - 1)
+    return [CutEntry(name, curve.index(share), "node", product(limit or 0, share), limit=True)] if share else []
+
+
+def zones_of(graph: SteadyGraph, limits: Index) -> list[str]:
+    network = graph.links.network
+    nodes = graph.links.owner[graph.arcs.link[limits]] - len(network.arcs)
+    return [zone_of(network.nodes[node]) for node in nodes.tolist()]
+
+
+def taken_of(graph: SteadyGraph, amounts: list[int]) -> Taken:
+    """`amounts` are for the graph's limits."""
+    sums = Counter[str]()
+    for zone, amount in zip(zones_of(graph, graph.limits), amounts, strict=True):
+        sums[zone] += amount
+    return {(0, zone): amount * graph.unit for zone, amount in sums.items()}

@@ -56,8 +56,9 @@ class SteadySearch:
         best: Incumbent,
         stop: Sides,
         section: StaticSection | None,
+        price: float,
     ) -> None:
-        """Plans and bounds each have a kernel, since their flows are little alike."""
+        """Plans and bounds each have a kernel, since their flows are little alike. For a price of 0, it guesses one."""
         self._graph = scoring.graph
         self._scoring = scoring
         self._bounding = bounding
@@ -72,22 +73,22 @@ class SteadySearch:
         self._best_zones = scoring.undecided
         """As the best plan's cut has them."""
         self._numbers = count(0, -1)
-        self.price = 0.0
+        self.price = price
         """The root's."""
 
     @property
     def work(self) -> int:
         return sum(flows.kernel.scans + SCANS_PER_SOLVE * flows.solves for flows in (self._scoring, self._bounding))
 
-    def start(self, cut: Cut, price: float) -> None:
-        """Make plans from this cut, and solve the root. With a price of 0, it guesses one."""
+    def start(self, cut: Cut) -> None:
+        """Make plans from this cut, and solve the root."""
         best = self._best
         before = left_by(self._graph, cut, self._graph.counts(()))
         self._follow(cut, self._domain(()), within=np.inf)
         if best.settled:
             return
         guess = ((before - best.flow) or before) / (self._spending.budget or 1) * 2**self._graph.shift
-        self._open = self._kept([self._solved((), price or guess)])
+        self._open = self._kept([self._solved((), self.price or guess)])
         self._publish()
 
     def run(self, work: float) -> None:
@@ -122,8 +123,9 @@ class SteadySearch:
             if best.flow < flow:
                 waiting = _neighbours(best.plan)
 
-    def open_leaves(self) -> list[bytes]:
-        return [node.leaf for node in self._open]
+    def end_proof(self, bound: int | None) -> None:
+        if self._section:
+            self._section.end(bound, [node.leaf for node in self._open])
 
     def _publish(self) -> None:
         self._best.raise_bound(min([self._least_closed, *(node.bound for node in self._open[:1])]))

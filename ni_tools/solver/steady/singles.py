@@ -14,10 +14,13 @@ SAFELY_ABOVE = 1 + 1e-12
 """More than the roundings of a float."""
 
 
-def worst_singles(flows: SteadyFlows, stop: Sides, is_passed_over: Callable[[int], bool]) -> Iterator[tuple[Plan, int]]:
+Trial = Callable[[Plan], tuple[int, Reals]]
+"""What a plan leaves, and the most that a strike on each target takes in its place."""
+
+
+def worst_singles(before: int, trial: Trial, is_passed_over: Callable[[int], bool]) -> Iterator[tuple[Plan, int]]:
     """Every flow that is found bounds the loss to each other strike, so few are tried."""
-    before = flows.least(flows.graph.counts(()), stop=stop).flow
-    most_lost = _tried(flows, (), before, stop)[1]
+    most_lost = trial(())[1]
     tried: dict[int, int] = {}
     while True:
         candidate = int(most_lost.argmax()) if len(most_lost) else 0
@@ -32,17 +35,14 @@ def worst_singles(flows: SteadyFlows, stop: Sides, is_passed_over: Callable[[int
         else:
             most_lost[candidate] = 0
             if not is_passed_over(candidate):
-                flow, others_lose = _tried(flows, (candidate,), before, stop)
+                flow, others_lose = trial((candidate,))
                 if flow < before:
                     tried[candidate] = flow
                 np.minimum(most_lost, others_lose, out=most_lost)
 
 
-def _tried(flows: SteadyFlows, plan: Plan, before: int, stop: Sides) -> tuple[int, Reals]:
-    """What the plan leaves, and the most that a strike on each target takes in its place.
-
-    With zones, each case of the cut has a static flow of its own, and the worst of them counts.
-    """
+def static_trial(flows: SteadyFlows, plan: Plan, before: int, stop: Sides) -> tuple[int, Reals]:
+    """With zones, each case of the cut has a static flow of its own, and the worst of them counts."""
     graph = flows.graph
     flow = before
     most_lost = np.zeros(len(graph.costs))

@@ -11,6 +11,7 @@ from ni_tools.errors import quote
 from ni_tools.model.network import Network, capacities_of
 from ni_tools.model.numbers import digits, nearest
 from ni_tools.model.parts import Scenario
+from ni_tools.model.zones import with_only_supplies
 from ni_tools.verification.flows import Graph
 from ni_tools.verification.plain_model import PlainModel, refuse_oversize
 
@@ -80,6 +81,12 @@ class Checker:
         if horizon not in self._graphs:
             self._graphs[horizon] = list(map(Graph, self.models(horizon)))
         return self._graphs[horizon]
+
+    @cached_property
+    def of_supplies_alone(self) -> Checker:
+        """Of the network without the sources that have no limit. Itself, if it has none."""
+        network = with_only_supplies(self.network)
+        return self if network is self.network else Checker(network, self.show)
 
     def part(self, item: Json) -> int:
         """Its number in the plain model, or NO_PART."""

@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 from fractions import Fraction
-from math import lcm
 from typing import Any
 
-import numpy as np
-
-from ni_tools.errors import InputError
 from ni_tools.verification.claims.bounds import Proved
 from ni_tools.verification.claims.checker import Checker, Findings, Json, Strikes, claims_a_proof, shown
+from ni_tools.verification.claims.long_run import most_ever
 from ni_tools.verification.claims.plans import PlanClaims
 from ni_tools.verification.claims.solution import check_solution
-from ni_tools.verification.flows import Graph
-from ni_tools.verification.plain_model import STORAGE, UNLIMITED, PlainModel, as_tuple, capacity_in
+from ni_tools.verification.claims.zone_times import UNCHECKED, check_zone_times
+from ni_tools.verification.plain_model import PlainLinks
 
 
 class ClearanceClaims(PlanClaims):
@@ -34,6 +31,9 @@ class ClearanceClaims(PlanClaims):
 
     def bounds(self) -> list[str]:
         return [*super().bounds(), "upper_bound"]
+
+    def caveats(self, proved: Proved | None) -> list[str]:
+        return super().caveats(proved) + [UNCHECKED] * ("by_zone" in self.claim or "by_share" in self.claim)
 
     def conclusion(self, proved: Proved | None) -> str:
         return _about_upper_bound(self.claim, proved)
@@ -58,8 +58,10 @@ def check_clearance(checker: Checker, claim: Json) -> Findings:
         yield f"upper_bound is {upper}, but this plan takes longer, or that is past the limit."
     if claims_a_proof(claim) and after != upper:
         yield "the status claims a proof that it is optimal, but horizon_after is below upper_bound."
-    if claim.get("for_good") and not _never_arrives(checker, strikes, Fraction(claim["amount"])):
+    amount = Fraction(claim["amount"])
+    if claim.get("for_good") and most_ever(checker, strikes, int(solution["horizon"]), amount) >= amount:
         yield "for_good is claimed, but what stays open could carry the amount in the long run."
+    yield from check_zone_times(checker, claim, strikes)
 
 
 def _first_horizon(checker: Checker, claim: Json, field: str, strikes: Strikes) -> Findings:
@@ -76,34 +78,11 @@ def _first_horizon(checker: Checker, claim: Json, field: str, strikes: Strikes) 
         yield f"{field} is too late: the amount can have arrived by period {too_short}."
 
 
-def _never_arrives(checker: Checker, strikes: Strikes, amount: Fraction) -> bool:
-    """Give each link all that it could carry in any time, and take the maximum flow without time."""
-    model = PlainModel(checker.network, None)
-    in_period_0 = {target for target, period in strikes if period == 0 and model.parts[target].repair is None}
-    closed = {target for target in in_period_0 if as_tuple(model.parts[target].damage)[-1] == 1}
-    totals: list[Any] = []
-    for role, part in zip(model.role.tolist(), model.part.tolist(), strict=True):
-        values = as_tuple(capacity_in(role, model.parts[part]))
-        if role < STORAGE and model.target[part] in closed:
-            totals.append(Fraction())
-        elif None in values or (role < STORAGE and values[-1] > 0):
-            totals.append(None)
-        else:
-            totals.append(sum(map(Fraction, values)))
-    scale = lcm(*(total.denominator for total in totals if total is not None))
-    graph = Graph(model)
-    left = np.array([UNLIMITED if total is None else int(total * scale) for total in totals], object)
-    try:
-        return graph.raise_flow(np.zeros(len(graph.tail), object), graph.edges(left, 1)) < amount * scale
-    except InputError:  # some route has no limit at all
-        return False
-
-
 def _by_waiting(checker: Checker, claim: Json) -> int | None:
-    """k strikes leave k + 1 quiet spells. By this horizon one of them is as long as the clearing with no strikes."""
+    """Where nothing changes by period, strikes delay a clearing by no more than the sum of their lengths."""
     solution = claim["solution"]
     before = claim["horizon_before"]
-    parts = checker.models(solution["horizon"])[0].parts
+    parts = PlainLinks(checker.network, None).parts
     budget = Fraction(solution["budget"])
     immune = checker.parts(solution.get("protected", []))
     priced = (part for number, part in enumerate(parts) if part.cost is not None and number not in immune)
@@ -117,7 +96,7 @@ def _by_waiting(checker: Checker, claim: Json) -> int | None:
     if any(part.cost == 0 or part.repair is None for part in targets):
         return None
     strikes = budget // min(Fraction(part.cost) for part in targets)
-    return int((strikes + 1) * before + strikes * (1 + max(part.repair for part in targets)))
+    return int(before + strikes * (1 + max(part.repair for part in targets)))
 
 
 def proved_horizon(claim: Json) -> Any:

@@ -145,12 +145,14 @@ def _cut(checker: Checker, graph: Graph, rank: int, entries: list[Json], left: A
     carried = Fraction()
     for entry in entries:
         row = _copy_of(checker, model, entry)
-        capacity = Fraction(int(rest[row]), model.scale) if row >= 0 and rest[row] != UNLIMITED else Fraction()
+        has_curve = row >= 0 and entry.get("limit") and isinstance(model.parts[model.part[row]].supply, tuple)
+        rows = slice(row - int(model.period[row]) if has_curve else row, row + 1)
+        capacity = Fraction(int(rest[rows].sum()), model.scale) if row >= 0 and rest[row] != UNLIMITED else Fraction()
         if not capacity or Fraction(entry.get("capacity", capacity)) != capacity:
             yield f"the cut's {named(entry)} is unknown, repeated, struck, or has another capacity."
             continue
         carried += capacity
-        rest[row] = 0
+        rest[rows] = 0
     if carried != flow:
         yield f"the cut carries {shown(carried)}, but the flow is {shown(flow)}."
     if graph.reached(graph.edges(rest, rank) != 0)[SINK]:

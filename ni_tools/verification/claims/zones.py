@@ -1,58 +1,124 @@
-"""A solution's claim that one flow carries most, and takes just so much of each supply and demand."""
+"""A solution's claim that one flow carries most, takes just so much of each supply and demand, and is the fair one."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from math import lcm
+from math import ceil, lcm
 
 import numpy as np
 
-from ni_tools.verification.claims.checker import TWO_ROUNDINGS, Checker, Findings, Json, subject
-from ni_tools.verification.flows import Graph
-from ni_tools.verification.plain_model import LIMIT, UNLIMITED, Array, capacity_in
+from ni_tools.errors import quote
+from ni_tools.model.zones import zone_limits, zone_of
+from ni_tools.verification.claims.checker import TWO_ROUNDINGS, Checker, Findings, Json, Strikes, subject
+from ni_tools.verification.flows import SOURCE, Edges, Graph
+from ni_tools.verification.plain_model import LIMIT, UNLIMITED, capacity_in
+
+Amounts = Mapping[str, Fraction]
+"""By zone."""
+NEARLY = Fraction(1, 10**9)
+"""Of the whole. A fair share need not end in twelve digits."""
+
+
+class ZoneGraph:
+    """A graph with an edge before each zone's supplies, so that their sum can be held to an amount."""
+
+    def __init__(self, graph: Graph, strikes: Strikes, amounts: Amounts) -> None:
+        """Its unit is so fine that these amounts are whole in it, or as good as whole."""
+        model = self._model = graph.model
+        self._graph = graph
+        left = model.left_by(strikes)
+        exact = lcm(*((amount * model.scale).denominator for amount in amounts.values()))
+        finer = min(exact, ceil(100 * len(amounts) / NEARLY / max(1, sum(amounts.values()) * model.scale)))
+        self.is_exact = exact == 1 and not model.network.layered
+        self._scale = model.scale * finer
+        if int(left.max(initial=0)) * finer * (len(left) + 1) >= 2**60:
+            left = left.astype(object)
+        self._left = np.where(left == UNLIMITED, left, left * finer)
+
+        network = model.network
+        self._zones = {name: number for number, name in enumerate(zone_limits(network))}
+        zone_of_part = np.full(len(model.parts), -1)
+        for node in (node for node in network.zones if node.supply is not None):
+            zone_of_part[len(network.arcs) + network.node_index[node.id]] = self._zones[zone_of(node)]
+        zone = np.where(model.role[graph.copies] == LIMIT, zone_of_part[model.part[graph.copies]], -1)
+        tail = graph.tail.copy()
+        tail[np.flatnonzero(zone >= 0)] = graph.nodes + zone[zone >= 0]
+        vertices = graph.nodes + np.arange(len(self._zones))
+        self._edges = Edges(
+            graph.nodes + len(vertices), np.append(tail, 0 * vertices + SOURCE), np.append(graph.head, vertices)
+        )
+        self._flow = np.zeros(len(self._edges.tail), self._left.dtype)
+
+    def hold_demands(self, amounts: Amounts) -> None:
+        model = self._model
+        for node in (node for node in model.network.zones if node.demand is not None):
+            part = len(model.network.arcs) + model.network.node_index[node.id]
+            self._left[model.copy(LIMIT, part, np.arange(model.periods))] = ceil(amounts[node.id] * self._scale)
+
+    def sent(self, amounts: Amounts, until: int | None = None) -> Fraction:
+        """The most that arrives, where only these zones send, and no more than so much. Each call must allow more."""
+        held = np.zeros(len(self._zones), self._left.dtype)
+        held[[self._zones[name] for name in amounts]] = [ceil(amount * self._scale) for amount in amounts.values()]
+        capacity = np.append(self._graph.edges(self._left, 1, until), held)
+        return Fraction(self._edges.raise_flow(self._flow, capacity), self._scale)
+
+    def into_shelters(self) -> Fraction:
+        return Fraction(self._graph.into_shelters(self._left), self._scale)
 
 
 def check_zones(checker: Checker, claim: Json, tonnages: Sequence[Fraction]) -> Findings:
     """`tonnages` has the most that can arrive in each scenario, whatever it is worth."""
-    zones, given = checker.network.zones, claim.get("zones", [])
-    expected = [(scenario.name, zone.id) for scenario in checker.scenarios for zone in zones]
+    zones = zone_limits(checker.network)
+    given = claim.get("zones", [])
+    expected = [(scenario.name, zone) for scenario in checker.scenarios for zone in zones]
     if [(item.get("scenario", ""), subject(item)[1]) for item in given] != expected:
         yield "the zones are not the network's, in order."
         return
-    strikes = checker.strikes(claim["strikes"])
-    for number, graph in enumerate(checker.graphs(claim["horizon"]) if zones else ()):
-        amounts = [Fraction(item["flow"]) for item in given[number * len(zones) : (number + 1) * len(zones)]]
-        if not _is_one_flow(graph, graph.model.left_by(strikes), amounts, tonnages[number]):
-            yield "no flow that carries most takes just those amounts of the supplies and demands."
-            return
+    for number, tonnage in enumerate(tonnages if zones else ()):
+        flows = (Fraction(item["flow"]) for item in given[number * len(zones) : (number + 1) * len(zones)])
+        yield from _in_one_scenario(checker, claim, number, dict(zip(zones, flows, strict=True)), tonnage)
 
 
-def _is_one_flow(graph: Graph, left: Array, amounts: list[Fraction], tonnage: Fraction) -> bool:
+def _in_one_scenario(checker: Checker, claim: Json, scenario: int, amounts: Amounts, tonnage: Fraction) -> Findings:
     """With the amounts as the limits, as much must still arrive, and the sources and the sinks must each fill theirs.
 
     One flow then does all three (Mendelsohn and Dulmage, 1958).
     """
-    model = graph.model
-    network = graph.model.network
-    finer = lcm(*((amount * model.scale).denominator for amount in amounts))
-    if finer > 1:
-        left = np.where(left == UNLIMITED, left, left.astype(object) * finer)
-    scale = model.scale * finer
-    rounding = TWO_ROUNDINGS if network.layered else 0
-    sent = taken = Fraction()
-    for zone, amount in zip(network.zones, amounts, strict=True):
-        if amount > Fraction(capacity_in(LIMIT, zone)) * (1 + rounding):
-            return False
-        part = len(network.arcs) + network.node_index[zone.id]
-        left[model.copy(LIMIT, part, np.arange(model.periods))] = int(amount * scale)
-        sent, taken = (sent, taken + amount) if zone.supply is None else (sent + amount, taken)
+    zones = zone_limits(checker.network)
+    limits = {name: Fraction(capacity_in(LIMIT, zone)) for name, zone in zones.items()}
+    sent = {name: amounts[name] for name, zone in zones.items() if zone.supply is not None}
+    taken = sum(amounts.values()) - sum(sent.values())
+    strikes = checker.strikes(claim["strikes"])
 
-    def reaches(flow: int, wanted: Fraction) -> bool:
-        return Fraction(flow, scale) >= wanted * (1 - rounding)
-
-    return (
-        reaches(graph.raise_flow(np.zeros(len(graph.tail), left.dtype), graph.edges(left, 1)), tonnage)
-        and (not sent or reaches(graph.through_zones(left, sources=True), sent))
-        and (not taken or reaches(graph.through_zones(left, sources=False), taken))
+    whole = ZoneGraph(checker.graphs(claim["horizon"])[scenario], strikes, amounts)
+    whole.hold_demands(amounts)
+    slack = 0 if whole.is_exact else NEARLY * tonnage
+    is_one_flow = (
+        all(amounts[name] <= limit * (1 + TWO_ROUNDINGS * bool(slack)) for name, limit in limits.items())
+        and whole.sent(sent) >= tonnage - slack
+        and (not taken or whole.into_shelters() >= taken - slack)
     )
+    if is_one_flow and sent and checker.of_supplies_alone is checker:
+        is_one_flow = sum(sent.values()) <= tonnage + slack
+    elif is_one_flow and sent:
+        alone = ZoneGraph(checker.of_supplies_alone.graphs(claim["horizon"])[scenario], strikes, amounts)
+        is_one_flow = alone.sent(sent) >= sum(sent.values()) - slack
+    if not is_one_flow:
+        yield "no flow that carries most takes just those amounts of the supplies and demands."
+    elif checker.network.names_zones:
+        graph = checker.of_supplies_alone.graphs(claim["horizon"])[scenario]
+        yield from _fairness(ZoneGraph(graph, strikes, limits), sent, limits, slack)
+
+
+def _fairness(graph: ZoneGraph, sent: Amounts, supplies: Amounts, slack: Fraction | int) -> Findings:
+    """The zones that get up to any one share must send all that they could with the roads to themselves."""
+    shares = {name: amount / supplies[name] for name, amount in sent.items() if amount < supplies[name]}
+    by_share = sorted(shares, key=shares.__getitem__)
+    for count, name in enumerate(by_share, 1):
+        if count < len(by_share) and shares[by_share[count]] - shares[name] <= NEARLY:
+            continue
+        worst_off = by_share[:count]
+        if graph.sent({zone: supplies[zone] for zone in worst_off}) > sum(map(sent.__getitem__, worst_off)) + slack:
+            yield f"the zones' flows are not fair: {quote(name)}, or a zone with no greater share, could get more."
+            return

@@ -13,6 +13,7 @@ from ni_tools.verification.plain_model import PlainLinks, PlainModel
 from ni_tools.verification.proofs.leaves import Section, leaf_bound
 from ni_tools.verification.proofs.paths import Tree
 from ni_tools.verification.proofs.records import Choice, FalseProofError, Record, damaged, records
+from ni_tools.verification.proofs.regions import RegionSection
 from ni_tools.verification.proofs.slices import Slices, most_slices
 from ni_tools.verification.proofs.static import StaticSection
 from ni_tools.verification.proofs.threads import Threads
@@ -54,6 +55,9 @@ def check_proof(
         elif record.kind == "static":
             static = StaticSection(links(), record)
             yield _check_section(static, static.leaf_bound, remaining, leaf_numbers, show)
+        elif record.kind == "regions":
+            regions = RegionSection(links(), record)
+            yield _check_section(regions, regions.leaf_bound, remaining, leaf_numbers, show)
         else:
             raise damaged(OUT_OF_PLACE)
 
@@ -66,7 +70,7 @@ def _read_table(record: Record, models: Sequence[PlainModel], chances: Sequence[
 
 
 def _check_section(
-    section: Section | StaticSection,
+    section: Section | StaticSection | RegionSection,
     bound_of: LeafBound,
     remaining: Iterator[Record],
     leaf_numbers: Iterator[int],

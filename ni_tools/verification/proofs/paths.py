@@ -49,6 +49,8 @@ def conditions_of(path: Sequence[Choice], parts: int) -> Conditions:
     for kind, subject, yes in path:
         if kind == "side":
             found.on_sink_side.append((subject, yes))
+        elif kind == "strike":
+            raise FalseProofError("chooses a strike's region, which only a region section can")
         elif subject[0] >= parts:
             raise FalseProofError("chooses on a part that the network lacks")
         elif kind == "limit":

@@ -20,7 +20,7 @@ LONGEST_LINE = 2**22
 WIDEST_AMOUNT = 400
 """In bytes."""
 MOST_SHIFT = 200
-NUMBERS_IN = {"count": 3, "start": 4, "side": 4, "limit": 2}
+NUMBERS_IN = {"count": 3, "start": 4, "side": 4, "limit": 2, "strike": 3}
 """How many numbers follow each kind of choice. The last is its answer."""
 
 
@@ -134,10 +134,10 @@ class Record:
             raise damaged("a table does not unpack to its stated size")
         return data
 
-    def static_flow(self, most_links: int) -> Array:
-        """Three rows: each link's role, its part, and what it carries."""
-        count = self.whole("count", most_links)
-        return np.frombuffer(self._unpacked(8 * 3 * count), "<i8").reshape(3, count)
+    def table(self, rows: int, most: int) -> Array:
+        """So many rows of 64-bit integers, each as long as its `count`."""
+        count = self.whole("count", min(most, limits.memory() // 400))
+        return np.frombuffer(self._unpacked(8 * rows * count), "<i8").reshape(rows, count)
 
     def slice_table(self) -> tuple[SliceTable, Array]:
         """The table, and for each row whether it continues the thread of the row before."""

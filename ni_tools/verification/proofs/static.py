@@ -32,7 +32,7 @@ class StaticSection:
 
     def __init__(self, model: PlainLinks, record: Record) -> None:
         network = model.network
-        if model.static or network.layered:
+        if model.static or network.layered or network.curves:
             raise FalseProofError("it has a static section, but the network is not steady")
         self.unit = record.ratio("unit")
         self.protected = frozenset(record.numbers("protected"))
@@ -71,9 +71,9 @@ class StaticSection:
         delivered -= sum(link.amount * link.length for link in used)
 
         periods = self._model.periods
-        first = _quickest(((link.tail, link.head, link.length) for link in used), dict.fromkeys(sent, 0))
+        first = quickest(((link.tail, link.head, link.length) for link in used), dict.fromkeys(sent, 0))
         early_close = {place: periods - self._closes(place) for place in taken}
-        to_go = _quickest(((link.head, link.tail, link.length) for link in used), early_close)
+        to_go = quickest(((link.head, link.tail, link.length) for link in used), early_close)
 
         def window(before: float, after: float) -> int:
             """The most departures that any route has, if it takes at least these times."""
@@ -117,7 +117,7 @@ class StaticSection:
 
     def _checked_links(self, record: Record, conditions: Conditions, scale: Fraction) -> Iterator[Used]:
         model = self._model
-        role, part, amount = record.static_flow(len(model.links.role))
+        role, part, amount = record.table(3, len(model.links.role))
         if ((role < 0) | (role > THROUGH) | (part < 0) | (part >= len(model.parts)) | (amount < 0)).any():
             raise FalseProofError("has a flow that is out of range")
         link = self._link[role, part]
@@ -176,7 +176,7 @@ class StaticSection:
         return change
 
 
-def _quickest(steps: Iterable[tuple[int, int, int]], starts: dict[int, int]) -> defaultdict[int, float]:
+def quickest(steps: Iterable[tuple[int, int, int]], starts: dict[int, int]) -> defaultdict[int, float]:
     """Dijkstra's method. A step is a place, the next, and the time between them."""
     onward = defaultdict(list)
     for place, following, time in steps:

@@ -1,0 +1,203 @@
+"""How much leaves each zone. Of all maximum flows this is the fair one: the least share is greatest, then the next.
+
+The amounts that zones can send together form a polymatroid, so those are unique (Megiddo, 1974; Fujishige, 1980).
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence, Set
+from fractions import Fraction
+from functools import partial
+from math import floor
+from typing import NamedTuple
+
+import numpy as np
+
+from ni_tools.expansion.flows import Flows, two_way_kernel, wide_flow
+from ni_tools.expansion.graph import SINK, SOURCE, FlowGraph, make_graph
+from ni_tools.expansion.groups import closed_by
+from ni_tools.expansion.links import LIMIT
+from ni_tools.kernels.arrays import MOST_TOTAL, SINK_SIDE, SOURCE_SIDE, AnyArray, Index, Mask, as_index
+from ni_tools.kernels.maxflow import MaxFlow
+from ni_tools.model.network import Network
+from ni_tools.model.numbers import nearest
+from ni_tools.model.results import Strike, ZoneFlow
+from ni_tools.model.zones import with_only_supplies, zone_limits, zone_of
+
+Taken = dict[tuple[int, str], Fraction]
+"""By scenario and zone."""
+Rations = dict[int, Fraction]
+"""By a zone's position, in the graph's unit."""
+BITS = 38
+"""The whole supply has at least so many, so that a share of a zone's can be rounded to a whole number."""
+
+
+class Limits(NamedTuple):
+    """The copies that are supplies or demands.
+
+    Of a scenario's layers only the first counts, as it has all the sinks.
+    """
+
+    rows: Index
+    zone: Index
+    """For each row, a position in the next two."""
+    keys: list[tuple[int, str]]
+    units: list[Fraction]
+    """What one of the graph's units counts for there."""
+
+
+def limits_of(graph: FlowGraph) -> Limits:
+    copies = graph.copies
+    links = copies.links
+    first_layers = {layer.scenario: number for number, layer in reversed(list(enumerate(copies.layers)))}
+    rows = np.flatnonzero(copies.with_role(LIMIT))
+    rows = rows[np.isin(copies.layer_of(rows), list(first_layers.values()))]
+    nodes = len(links.node_names)
+    node = links.owner[copies.link[rows]] - len(links.network.arcs)
+    pairs, pair_of_row = np.unique(copies.layer_of(rows).astype(np.int64) * nodes + node, return_inverse=True)
+    numbers: dict[tuple[int, str], int] = {}
+    keys = ((pair // nodes, zone_of(links.network.nodes[pair % nodes])) for pair in pairs.tolist())
+    zone_of_pair = as_index([numbers.setdefault(key, len(numbers)) for key in keys])
+    layers = [(copies.layers[layer], name) for layer, name in numbers]
+    return Limits(
+        as_index(rows),
+        zone_of_pair[pair_of_row],
+        [(layer.scenario, name) for layer, name in layers],
+        [graph.unit / layer.factor for layer, _ in layers],
+    )
+
+
+def taken_by(graph: FlowGraph, flow: AnyArray) -> Taken:
+    limits = limits_of(graph)
+    sums = np.zeros(len(limits.keys), object)
+    np.add.at(sums, limits.zone, flow[limits.rows].astype(object))
+    return {key: amount * unit for key, amount, unit in zip(limits.keys, sums, limits.units, strict=True)}
+
+
+def zone_flows(network: Network, taken: Taken) -> tuple[ZoneFlow, ...]:
+    names: list[str | None] = [scenario.name for scenario in network.scenarios] or [None]
+    zones = zone_limits(network)
+    return tuple(
+        ZoneFlow(zone, nearest(taken.get((number, zone), Fraction())), name)
+        for number, name in enumerate(names)
+        for zone in zones
+    )
+
+
+def fair_afresh(network: Network, horizon: int | None, strikes: Sequence[Strike], among: Mask | None = None) -> Taken:
+    """What leaves each zone. Zones go before the sources that have no limit, which take what room is left."""
+    zones = [name for name, zone in zone_limits(network).items() if zone.supply is not None]
+    if not zones:
+        return {}
+    nothing = {(number, zone): Fraction() for number in range(len(network.scenarios) or 1) for zone in zones}
+    graph = make_graph(with_only_supplies(network), horizon, warnings=False, among=among)
+    closed = closed_by(strikes, graph.copies)
+    return nothing | fair_shares(graph, closed, Flows(graph, closed=closed).source_side())
+
+
+def short_zones(graph: FlowGraph, limits: Limits, source_side: Mask) -> list[tuple[int, str]]:
+    """Those of which this cut does not cross all the supply."""
+    is_short = (graph.tail[limits.rows] == SOURCE) & source_side[graph.head[limits.rows]]
+    return [limits.keys[zone] for zone in np.unique(limits.zone[is_short]).tolist()]
+
+
+def has_rivals(graph: FlowGraph, source_side: Mask) -> bool:
+    """Could two maximum flows differ in what leaves a zone, to judge by this minimum cut?"""
+    scenarios = [scenario for scenario, _ in short_zones(graph, limits_of(graph), source_side)]
+    return len(set(scenarios)) < len(scenarios)
+
+
+def fair_shares(graph: FlowGraph, closed: Mask, source_side: Mask) -> Taken:
+    """Every source has a supply."""
+    limits = limits_of(graph)
+    _, rations = _fair_rations(graph, closed, source_side, limits)
+    return {limits.keys[zone]: ration * limits.units[zone] for zone, ration in rations.items()}
+
+
+def fair_supplies(graph: FlowGraph, closed: Mask, source_side: Mask, limits: Limits) -> AnyArray:
+    """What a fair flow takes of each copy that is a supply, rounded down to the graph's unit."""
+    rationed, rations = _fair_rations(graph, closed, source_side, limits)
+    return rationed.supplies_taken(rations)
+
+
+def _fair_rations(graph: FlowGraph, closed: Mask, source_side: Mask, limits: Limits) -> tuple[_Rationed, Rations]:
+    """Some zones are offered one share. Any that cannot send it are dealt with first."""
+    zones = zone_limits(graph.copies.links.network)
+    pairs = zip(limits.keys, limits.units, strict=True)
+    supplies = {zone: Fraction(zones[name].supply or 0) / unit for zone, ((_, name), unit) in enumerate(pairs)}
+    supplies = {zone: supply for zone, supply in supplies.items() if supply}
+    rationed = _Rationed(graph, closed, source_side, limits, floor(sum(supplies.values())))
+    fair: Rations = {}
+    waiting = [_Tier(set(supplies), set(), 0, rationed.sent(supplies)[1])] if supplies else []
+    while waiting:
+        tier = waiting.pop()
+        share = Fraction(tier.sent_with - tier.sent_before) / sum(supplies[zone] for zone in tier.zones)
+        rations = {zone: share * supplies[zone] for zone in tier.zones}
+        short = tier.zones
+        if len(tier.zones) > 1 and share < 1:
+            short, sent = rationed.sent(rations | {zone: supplies[zone] for zone in tier.before}, tier.zones)
+        if short and short != tier.zones:
+            waiting.append(_Tier(tier.zones - short, tier.before | short, sent, tier.sent_with))
+            waiting.append(_Tier(short, tier.before, tier.sent_before, sent))
+        else:
+            fair |= rations
+    return rationed, fair
+
+
+class _Tier(NamedTuple):
+    zones: set[int]
+    before: set[int]
+    """Those that get a lesser share, and so go first."""
+    sent_before: int
+    sent_with: int
+    """The most that those can send by themselves, and together with this tier."""
+
+
+class _Rationed:
+    """The source side of a minimum cut, with a node before each zone's supplies. Every maximum flow fills that cut."""
+
+    def __init__(self, graph: FlowGraph, closed: Mask, source_side: Mask, limits: Limits, whole_supply: int) -> None:
+        self._shift = max(0, BITS - whole_supply.bit_length())
+        first_zone = int(source_side.sum()) + 2
+        self._zone_nodes = first_zone + np.arange(len(limits.keys))
+        self._terminals = np.zeros(first_zone + len(limits.keys), np.int8)
+        self._terminals[[SOURCE, SINK]] = SOURCE_SIDE, SINK_SIDE
+
+        node = np.where(source_side, np.cumsum(source_side) + 1, SINK)
+        node[SOURCE] = SOURCE
+        tail = node[graph.tail]
+        is_supply = tail[limits.rows] == SOURCE
+        tail[limits.rows[is_supply]] = self._zone_nodes[limits.zone[is_supply]]
+        rows = np.flatnonzero((tail > SINK) & ~closed)
+        self._supplies = np.searchsorted(rows, limits.rows[is_supply])
+        tails = as_index(np.append(tail[rows], np.full(len(limits.keys), SOURCE)))
+        heads = as_index(np.append(node[graph.head[rows]], self._zone_nodes))
+
+        amounts = [amount << self._shift for amount in graph.capped(whole_supply + 1)]
+        levels = graph.copies.level[rows]
+        self._is_wide = graph.total(amounts, levels) + ((whole_supply + 1) << self._shift) > MOST_TOTAL
+        self._capacity = np.array(amounts, object if self._is_wide else np.int64)[levels]
+        self._kernel = (two_way_kernel if self._is_wide else MaxFlow)(len(self._terminals), tails, heads)
+
+    def _capacities(self, rations: Rations) -> AnyArray:
+        whole = np.zeros(len(self._zone_nodes), self._capacity.dtype)
+        whole[list(rations)] = [floor(ration * 2**self._shift) for ration in rations.values()]
+        return np.append(self._capacity, whole)
+
+    def supplies_taken(self, rations: Rations) -> AnyArray:
+        solve = partial(wide_flow, self._kernel) if self._is_wide else self._kernel.flows
+        flow: AnyArray = solve(self._capacities(rations), self._terminals)[1]
+        return np.asarray(flow[self._supplies] >> self._shift)
+
+    def sent(self, rations: Rations, on_trial: Set[int] = frozenset()) -> tuple[set[int], int]:
+        """Which of the zones on trial cannot all send their rations. And the most that can be sent without the rest."""
+        capacity = self._capacities(rations)
+        whole = capacity[len(self._capacity) :]
+        if self._is_wide:
+            flow = wide_flow(self._kernel, capacity, self._terminals)[0]
+        else:
+            flow = self._kernel.solve(capacity, self._terminals)
+        is_short = self._kernel.source_side()[self._zone_nodes]
+        short = {zone for zone in on_trial if is_short[zone]}
+        flow -= sum(int(whole[zone]) for zone in on_trial - short)
+        return short, -(-flow >> self._shift)

@@ -1,0 +1,370 @@
+"""A maximum flow over time, where flow may wait at any node, by augmenting paths.
+
+Whatever can be at a node in one period can be there in all later ones. So a search keeps one label for each node,
+its earliest period, and costs about what it would in a static network.
+
+The state is a preflow: `stock[v, t]`, what waits at v after period t, is never below 0. What is still there in the
+node's last period has not arrived. A change of lengths takes back only the flow that it makes impossible.
+"""
+
+import numpy as np
+
+from ni_tools.kernels.maxflow import Stopped
+
+cimport cython
+from libc.stdint cimport int8_t, int32_t, int64_t, uint8_t
+
+cdef struct Arc:
+    int64_t capacity
+    int32_t tail
+    int32_t head
+    int32_t length
+    int32_t opens
+    int32_t closes      # flow sets out in the periods from `opens` to before this one
+    int32_t used_until  # and none has from this one on
+    bint was_used
+
+cdef struct Node:
+    int64_t priority
+    int32_t last
+    int32_t label
+    int32_t hopeless    # from this period on, no path leads to the sink
+    int32_t step        # the one that gave the label
+    int32_t mendings
+
+cdef struct Step:
+    int32_t node
+    int32_t arrival
+    int32_t way         # an arc, or its complement if the step takes flow back
+    int32_t period      # of that arc's copy
+    int32_t before
+
+cdef int32_t SINK = 0
+cdef int32_t PATIENCE = 8
+cdef int32_t WASTE = 6
+cdef int64_t MOST = 1LL << 62
+
+
+@cython.final
+cdef class Queues:
+    cdef readonly int64_t scans
+    cdef readonly object flow
+    cdef int64_t arrived, next_priority, least, coarsest
+    cdef int64_t[:, ::1] carried, stock
+    cdef int32_t nodes, arcs, steps, most_steps, heap_size
+    cdef int32_t[::1] first, ways, heap, by_nearness
+    cdef const uint8_t[::1] is_total
+    cdef uint8_t[::1] is_queued
+    cdef Arc* arc
+    cdef Node* node
+    cdef Step* step
+    cdef object arc_memory, node_memory, step_memory
+
+    def __init__(self, tail, head, is_total, stock, by_nearness, int64_t coarsest):
+        self.coarsest = coarsest
+        self.nodes, periods = stock.shape
+        self.arcs = len(tail)
+        self.stock = stock
+        self.carried = self.flow = np.zeros((self.arcs, periods), np.int64)
+        self.is_total = is_total.view(np.uint8)
+        self.by_nearness = by_nearness
+        # Taking flow back comes first, so that none goes to and fro.
+        ends = np.concatenate([head, tail])
+        ways = np.concatenate([~np.arange(self.arcs), np.arange(self.arcs)])
+        self.ways = ways[np.argsort(ends, kind="stable")].astype(np.int32)
+        self.first = np.append(0, np.cumsum(np.bincount(ends, minlength=self.nodes))).astype(np.int32)
+        self.heap = np.zeros(self.nodes, np.int32)
+        self.is_queued = np.zeros(self.nodes, np.uint8)
+        self.arc_memory = np.zeros(self.arcs * sizeof(Arc) + 1, np.uint8)
+        self.node_memory = np.zeros(self.nodes * sizeof(Node), np.uint8)
+        self.arc = <Arc*>address(self.arc_memory)
+        self.node = <Node*>address(self.node_memory)
+        self.step_memory = np.zeros(0, np.uint8)
+        self.grow_steps()
+
+        cdef const int32_t[::1] tails = tail, heads = head
+        cdef int32_t i
+        for i in range(self.arcs):
+            self.arc[i] = Arc(0, tails[i], heads[i], 0, 0, 0, 0, False)
+
+    cdef int grow_steps(self) except -1:
+        self.most_steps = 2 * self.most_steps + 2 * self.arcs + 2
+        grown = np.zeros(<int64_t>self.most_steps * sizeof(Step), np.uint8)
+        grown[: len(self.step_memory)] = self.step_memory
+        self.step_memory = grown
+        self.step = <Step*>address(grown)
+
+    def solve(self, const int64_t[::1] capacity, const int64_t[::1] length, const int32_t[::1] last, const int8_t[::1] stop=None):
+        cdef int8_t never = 0
+        cdef const int8_t* stopped = &never
+        if stop is not None:
+            stopped = &stop[0]
+        cdef int32_t i, v
+        with nogil:
+            for i in range(self.nodes):
+                v = self.by_nearness[i]
+                self.node[v].last = last[v]
+                self.node[v].mendings = 0
+                self.node[v].priority = -i
+            for i in range(self.arcs):
+                self.change(i, capacity[i], length[i])
+            while self.heap_size:
+                self.mend(self.pop())
+            for i in range(self.nodes):
+                self.node[self.by_nearness[i]].priority = i
+            self.next_priority = 0
+            self.scans += self.arcs
+            self.least = self.coarsest
+            while self.least and not stopped[0]:
+                self.search_from_each(stopped)
+                self.least = self.next_least()
+        if stopped[0]:
+            raise Stopped
+        return self.arrived
+
+    cdef int64_t next_least(self) noexcept nogil:
+        """Wide paths come first, as narrow ones would break the flow into ever more pieces. 0 ends the rounds."""
+        if self.least == 1:
+            return 0
+        return max(1, self.least // (2 if self.least > self.coarsest // 32 else 16))
+
+    cdef int search_from_each(self, const int8_t* stopped) except -1 nogil:
+        cdef int32_t i, v
+        for v in range(self.nodes):
+            self.node[v].label = self.node[v].hopeless = self.node[v].last + 1
+        for i in range(self.nodes):
+            v = self.by_nearness[i]
+            while not stopped[0] and self.is_worth_a_search(v):
+                self.search_from(v)
+        return 0
+
+    cdef void change(self, int32_t a, int64_t capacity, int64_t length) noexcept nogil:
+        """Its flow sets out as before, as far as it still can."""
+        cdef Arc* arc = &self.arc[a]
+        cdef int64_t spare = -length if arc.head == SINK else self.node[arc.head].last + 1 - length
+        cdef int32_t closes = max(0, min(spare, self.node[arc.tail].last + 1))
+        cdef int32_t t, opens = max(0, closes - 1) if self.is_total[a] else 0
+        cdef int32_t new_length = 0 if arc.head == SINK or not closes else length
+        cdef bint is_changed = capacity != arc.capacity or closes != arc.closes or new_length != arc.length
+        if is_changed and arc.used_until:
+            self.book(a, -1)
+            for t in range(arc.used_until):
+                self.carried[a, t] = min(self.carried[a, t], capacity) if opens <= t < closes else 0
+        arc.capacity = capacity
+        arc.length = new_length
+        arc.opens = opens
+        arc.closes = closes
+        if is_changed and arc.used_until:
+            arc.used_until = min(arc.used_until, closes)
+            self.book(a, 1)
+            self.push(arc.head)
+
+    cdef void book(self, int32_t a, int64_t sign) noexcept nogil:
+        """Enter all of an arc's flow in the stocks at its ends, or take it out."""
+        cdef Arc* arc = &self.arc[a]
+        cdef int64_t so_far = 0
+        cdef int32_t t
+        for t in range(self.stock.shape[1]):
+            so_far += sign * self.carried[a, t]
+            self.stock[arc.tail, t] -= so_far
+            if arc.head != SINK and t + arc.length < self.stock.shape[1]:
+                self.stock[arc.head, t + arc.length] += so_far
+        if arc.head == SINK:
+            self.arrived += so_far
+
+    cdef void mend(self, int32_t v) noexcept nogil:
+        """Take back the flow that leaves this node before it is there. Its next nodes may then need mending."""
+        cdef int32_t t, i, a
+        cdef int64_t amount
+        cdef Arc* arc
+        self.node[v].mendings += 1
+        for t in range(self.node[v].last + 1):
+            i = self.first[v + 1]
+            while self.stock[v, t] < 0:
+                i -= 1
+                a = self.ways[i]
+                arc = &self.arc[a]
+                if t >= arc.used_until or not self.carried[a, t]:
+                    continue
+                # Little by little, a shortage could go round a cycle without end.
+                amount = self.carried[a, t]
+                if self.node[v].mendings < PATIENCE:
+                    amount = min(amount, -self.stock[v, t])
+                self.carried[a, t] -= amount
+                self.add(v, t, self.stock.shape[1], amount)
+                if arc.head == SINK:
+                    self.arrived -= amount
+                else:
+                    self.add(arc.head, t + arc.length, self.stock.shape[1], -amount)
+                    self.push(arc.head)
+
+    cdef inline void add(self, int32_t v, int32_t start, int32_t end, int64_t amount) noexcept nogil:
+        cdef int64_t* stock = &self.stock[v, 0]
+        cdef int32_t t
+        for t in range(start, end):
+            stock[t] += amount
+
+    cdef inline bint is_worth_a_search(self, int32_t v) noexcept nogil:
+        cdef Node* node = &self.node[v]
+        return v != SINK and 0 <= node.last < node.hopeless and self.stock[v, node.last] >= self.least
+
+    cdef int search_from(self, int32_t start) except -1 nogil:
+        """Send flow along one path. If there is none, all that was reached is hopeless for the rest of this round."""
+        cdef bint found = False
+        cdef int32_t i
+        cdef Node* node
+        self.steps = 0
+        self.reach(Step(start, self.node[start].last, 0, 0, -1))
+        while self.heap_size and not found:
+            if self.steps + 2 * self.arcs >= self.most_steps:
+                with gil:
+                    self.grow_steps()
+            found = self.scan(self.pop())
+        if found:
+            self.send()
+        for i in range(self.steps):
+            node = &self.node[self.step[i].node]
+            node.label = node.hopeless = node.hopeless if found else node.label
+            self.is_queued[self.step[i].node] = False
+        self.heap_size = 0
+        return 0
+
+    cdef inline void reach(self, Step step) noexcept nogil:
+        """It can take the place of flow that waits there, and so be there as early as that."""
+        cdef int64_t* stock = &self.stock[step.node, 0]
+        cdef int32_t t = step.arrival
+        while t and stock[t - 1] >= self.least:
+            t -= 1
+        self.node[step.node].label = t
+        self.node[step.node].step = self.steps
+        self.step[self.steps] = step
+        self.steps += 1
+        self.push(step.node)
+
+    cdef inline bint scan(self, int32_t v) noexcept nogil:
+        """Take the first copy with room of each arc. Was the sink reached? That is then the last step."""
+        cdef int32_t i, way, t, end, label = self.node[v].label, before = self.node[v].step
+        cdef Arc* arc
+        cdef int64_t* carried
+        self.scans += self.first[v + 1] - self.first[v]
+        for i in range(self.first[v], self.first[v + 1]):
+            way = self.ways[i]
+            if way < 0:
+                arc = &self.arc[~way]
+                carried = &self.carried[~way, 0]
+                t = max(0, label - arc.length)
+                end = min(arc.used_until, self.node[arc.tail].label)
+                while t < end and carried[t] < self.least:
+                    t += 1
+                if t < end:
+                    self.reach(Step(arc.tail, t, way, t, before))
+                continue
+            arc = &self.arc[way]
+            carried = &self.carried[way, 0]
+            t = max(label, arc.opens)
+            end = arc.closes if arc.head == SINK else min(arc.closes, self.node[arc.head].label - arc.length)
+            while t < end and t < arc.used_until and arc.capacity - carried[t] < self.least:
+                t += 1
+            if t >= end or arc.capacity < self.least:
+                continue
+            if arc.head == SINK:
+                self.step[self.steps] = Step(SINK, 0, way, t, before)
+                self.steps += 1
+                return True
+            self.reach(Step(arc.head, t + arc.length, way, t, before))
+        return False
+
+    cdef inline int32_t departure(self, Step* step) noexcept nogil:
+        return step.period if step.way >= 0 else step.period + self.arc[~step.way].length
+
+    cdef int64_t room_on_path(self) noexcept nogil:
+        cdef Step* step = &self.step[self.steps - 1]
+        cdef Step* before
+        cdef int64_t room = MOST
+        cdef int32_t t
+        while step.before >= 0:
+            before = &self.step[step.before]
+            if step.way >= 0:
+                room = min(room, self.arc[step.way].capacity - self.carried[step.way, step.period])
+            else:
+                room = min(room, self.carried[~step.way, step.period])
+            for t in range(self.departure(step), before.arrival):
+                room = min(room, self.stock[before.node, t])
+            step = before
+        return min(room, self.stock[step.node, step.arrival])
+
+    cdef void send(self) noexcept nogil:
+        cdef int64_t amount = self.room_on_path()
+        cdef Step* step = &self.step[self.steps - 1]
+        cdef Step* before
+        cdef int32_t leaves, hops = 0
+        while step.before >= 0:
+            before = &self.step[step.before]
+            if step.way >= 0:
+                self.carried[step.way, step.period] += amount
+                self.arc[step.way].used_until = max(self.arc[step.way].used_until, step.period + 1)
+                self.arc[step.way].was_used = True
+            else:
+                self.carried[~step.way, step.period] -= amount
+            leaves = self.departure(step)
+            self.add(before.node, before.arrival, leaves, amount)
+            self.add(before.node, leaves, before.arrival, -amount)
+            step = before
+            hops += 1
+        self.add(step.node, step.arrival, self.stock.shape[1], -amount)
+        self.arrived += amount
+        if self.steps > WASTE * hops:
+            self.prefer_path(hops)
+
+    cdef void prefer_path(self, int32_t hops) noexcept nogil:
+        """It was hard to find, and often has room in another period. So searches that meet it follow it."""
+        cdef Step* step = &self.step[self.steps - 1]
+        self.next_priority -= hops
+        cdef int64_t priority = self.next_priority
+        while step.before >= 0:
+            step = &self.step[step.before]
+            self.node[step.node].priority = priority
+            priority += 1
+
+    cdef inline void push(self, int32_t v) noexcept nogil:
+        if v == SINK or self.is_queued[v]:
+            return
+        self.is_queued[v] = True
+        cdef int32_t at = self.heap_size
+        cdef int64_t priority = self.node[v].priority
+        self.heap_size += 1
+        while at and self.node[self.heap[(at - 1) >> 1]].priority > priority:
+            self.heap[at] = self.heap[(at - 1) >> 1]
+            at = (at - 1) >> 1
+        self.heap[at] = v
+
+    cdef inline int32_t pop(self) noexcept nogil:
+        cdef int32_t* heap = &self.heap[0]
+        cdef Node* node = self.node
+        self.heap_size -= 1
+        cdef int32_t top = heap[0], moved = heap[self.heap_size], at = 0, child = 1
+        while child < self.heap_size:
+            child += child + 1 < self.heap_size and node[heap[child + 1]].priority < node[heap[child]].priority
+            if node[heap[child]].priority >= node[moved].priority:
+                break
+            heap[at] = heap[child]
+            at = child
+            child = 2 * at + 1
+        heap[at] = moved
+        self.is_queued[top] = False
+        return top
+
+    def joins(self):
+        result = np.empty(self.nodes, np.int64)
+        cdef int64_t[::1] period = result
+        cdef int32_t v
+        for v in range(self.nodes):
+            period[v] = self.node[v].hopeless
+        return result
+
+    def used(self):
+        return np.array([a for a in range(self.arcs) if self.arc[a].was_used], np.int32)
+
+
+cdef void* address(uint8_t[::1] memory):
+    return &memory[0]

@@ -1,0 +1,82 @@
+"""What could arrive if time were no object, and who is cut off."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import NamedTuple
+
+from ni_tools.errors import InputError
+from ni_tools.model.budget import Budget
+from ni_tools.model.network import Network
+from ni_tools.model.numbers import Number, from_fraction, nearest
+from ni_tools.model.zones import whole_supply, with_only_supplies, zone_limits
+from ni_tools.options.solving import Settings
+from ni_tools.questions.clearing.long_run import changes_with_time, in_the_long_run
+from ni_tools.questions.clearing.timing import Strikes, Timer, in_units
+from ni_tools.questions.run import Run
+from ni_tools.questions.study import Study
+from ni_tools.solver.control import Control
+from ni_tools.solver.request import Request
+
+LONG_RUN_SHARE = 0.2
+"""Of the time that is left."""
+
+
+class LongRun:
+    """With what is open in any period taken as open for good."""
+
+    def __init__(self, network: Network, amount: Number, settings: Settings, control: Control) -> None:
+        self._study = Study(in_the_long_run(network, amount), settings, control, warnings=False)
+        self._enough = in_units(amount, self._study)
+        self.most = min(amount, self._study.number(self._study.unopposed.flow))
+        """With no strikes, and up to the amount."""
+
+    def by_zone(self) -> dict[str, Fraction]:
+        return self._study.engine.arrivals((), 0).by_zone()
+
+    def stopping_plan(self, budget: Budget) -> Strikes | None:
+        """Strikes in period 0 under which the amount never arrives, if such are found."""
+        study = self._study
+        study.control.allow(LONG_RUN_SHARE)
+        found = study.engine.solve(Request(budget, goal=self._enough - 1, label="in the long run: "))
+        strikes = study.engine.strikes_of(found.plan)
+        return tuple(strike._replace(period=0) for strike in strikes) if found.flow < self._enough else None
+
+
+class Reach(NamedTuple):
+    """What can ever leave each zone, with no strikes."""
+
+    supply: dict[str, Number]
+    leaves: dict[str, Fraction]
+
+    @property
+    def in_all(self) -> Number:
+        return nearest(sum(self.leaves.values(), Fraction()))
+
+    def cut_off(self, zone: str) -> Number:
+        return nearest(Fraction(self.supply[zone]) - self.leaves[zone])
+
+    @property
+    def cut_off_in_all(self) -> Number:
+        return from_fraction(sum(map(Fraction, self.supply.values()), Fraction()) - Fraction(self.in_all))
+
+
+def reach_of(network: Network, run: Run, start: int, timer: Timer | None) -> Reach:
+    """`timer` is one with no limit, if there is one already."""
+    supplied = with_only_supplies(network)
+    supply = {name: zone.supply for name, zone in zone_limits(network).items() if zone.supply is not None}
+    long_run = LongRun(supplied, whole_supply(supplied) or 0, run.settings, run.control)
+    if not changes_with_time(network):
+        return _reach(supply, long_run.by_zone())
+    run.control.describe = lambda: "counting those who are cut off"
+    timer = timer if timer and supplied is network else Timer(supplied, run, start, None)
+    if timer.first_horizon(long_run.most) is None and timer.most_ever is None:
+        cause = "the time ran out" if timer.ran_out else f"{timer.limit + 1:,} periods were too few"
+        remedy = "Give a longer --time-limit" if timer.ran_out else "Use longer periods"
+        raise InputError(f"{cause} to tell how many are cut off. {remedy}, or fewer --periods.")
+    return _reach(supply, timer.study.engine.arrivals((), timer.horizon).by_zone())
+
+
+def _reach(supply: dict[str, Number], taken: dict[str, Fraction]) -> Reach:
+    """`taken` may list shelters too."""
+    return Reach(supply, {zone: taken.get(zone, Fraction()) for zone in supply})

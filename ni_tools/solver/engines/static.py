@@ -1,0 +1,65 @@
+"""The steady engine whose flows are static ones. It takes few zones, and any horizon."""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+
+from ni_tools.expansion.groups import Plan
+from ni_tools.expansion.steady import SteadyGraph
+from ni_tools.kernels.arrays import Amounts, Mask, Reals, Sides
+from ni_tools.solver.engines.steady import SteadyEngine
+from ni_tools.solver.incumbent import Incumbent
+from ni_tools.solver.request import Request, Setting
+from ni_tools.solver.steady.cuts import Cut
+from ni_tools.solver.steady.flows import SteadyFlows
+from ni_tools.solver.steady.leaves import StaticSection
+from ni_tools.solver.steady.search import Spending, SteadySearch
+from ni_tools.solver.steady.singles import static_trial
+
+CHEAP_CLIP = 2**12
+"""To find a cut that is cheap to close, the dearest arc is clipped to so many of the kernel's units."""
+
+
+class StaticEngine(SteadyEngine):
+    def __init__(self, graph: SteadyGraph, setting: Setting) -> None:
+        self._scoring = SteadyFlows(graph)
+        self._bounding = SteadyFlows(graph)
+        self._last_search: tuple[SteadySearch, float] | None = None
+        """With its unit of cost. The next starts from its price."""
+        super().__init__(graph, self._scoring, setting)
+
+    def _solves(self) -> Counter[str]:
+        return Counter(static_flows=self._scoring.solves + self._bounding.solves)
+
+    def _new_search(self, spending: Spending, best: Incumbent, stop: Sides, statement: dict[str, Any]) -> SteadySearch:
+        section = StaticSection(self.proof, self.graph, **statement) if self.proof else None
+        cost_unit = float(statement["cost_unit"])
+        price = self._last_search[0].price / self._last_search[1] * cost_unit if self._last_search else 0.0
+        search = SteadySearch(self._scoring, self._bounding, spending, best, stop, section, price)
+        self._last_search = search, cost_unit
+        return search
+
+    def _patience(self, request: Request, best: Incumbent) -> float:
+        return self._fallback.patience(gap=1 - best.bound / (best.flow or 1))
+
+    def _cheap_to_close(self, floor: Cut) -> Cut:
+        """Such a cut has the least of a sliver of each arc's cost."""
+        graph = self.graph
+        flows = self._bounding
+        cost_per_period = graph.by_arc(graph.whole_costs[1], 0) / np.maximum(1, graph.reach)
+        sliver = np.ceil(CHEAP_CLIP * cost_per_period / (cost_per_period.max(initial=0) or 1)).astype(np.int64)
+        capacity = np.where(graph.arc_span > 0, np.minimum(sliver, flows.capacity), flows.capacity)
+        flows.value(capacity, graph.length, flows.zones_in(floor))
+        return flows.cut()
+
+    def _trial(self, plan: Plan, before: int) -> tuple[int, Reals]:
+        return static_trial(self._scoring, plan, before, self.control.flag)
+
+    def _links_in_use(self, counts: Amounts, length: Amounts | None = None) -> Mask | None:
+        return None
+
+    def _through_zones(self, counts: Amounts) -> list[int]:
+        return self._scoring.through_zones(counts)

@@ -1,0 +1,162 @@
+"""Branch and bound on the region in which each strike falls. A node's bound is one maximum flow."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ni_tools.kernels.arrays import Amounts, AnyArray, Sides
+from ni_tools.kernels.maxflow import Stopped
+from ni_tools.solver.homes.flows import QueuedFlows
+from ni_tools.solver.homes.leaves import Choice, Path, RegionSection
+from ni_tools.solver.homes.regions import Delay, Region, Regions
+from ni_tools.solver.incumbent import Incumbent
+from ni_tools.solver.steady.cuts import Cut, best_strikes, left_by, plan_of
+from ni_tools.solver.steady.search import Spending
+
+SCANS_PER_SOLVE = 20_000
+"""What Python spends on each flow, in the kernel's measure of work."""
+MOST_STRIKES = 1000
+"""If the budget buys more, the only bound is what striking everything leaves."""
+
+
+class Node(NamedTuple):
+    bound: int
+    path: Path
+    regions: tuple[Region, ...]
+    """One for each strike that the budget could buy. A plan's strikes are taken in the order of their arcs."""
+    split: Choice
+
+
+class RegionSearch:
+    def __init__(
+        self, flows: QueuedFlows, spending: Spending, best: Incumbent, stop: Sides, section: RegionSection | None
+    ) -> None:
+        graph = self._graph = flows.graph
+        self._flows = flows
+        self._spending = spending
+        self._best = best
+        self._stop = stop
+        self._section = section
+        cost, budget, allowed = spending
+        is_priced = allowed & (cost > 0)
+        strikes = 0 if budget is None or not is_priced.any() else budget // int(cost[is_priced].min())
+        self._is_unbounded = budget is None or strikes > MOST_STRIKES
+        self.strikes = 0 if self._is_unbounded else strikes
+        self._is_priced = is_priced & (not self._is_unbounded)
+        self._is_shut = graph.by_arc(allowed & ~self._is_priced, False)
+        self._open: list[Node] = []
+        """Depth first, as that keeps the kernel warm."""
+        self._least_closed = best.flow
+
+    @property
+    def work(self) -> int:
+        return self._flows.kernel.scans + SCANS_PER_SOLVE * self._flows.solves
+
+    def start(self, cut: Cut) -> None:
+        """Make plans from this cut, and solve the root."""
+        self._follow(cut)
+        if self._best.settled:
+            return
+        self._regions = Regions(self._graph, self._spending.cost, self._is_priced, self._flows.carried())
+        if self._section:
+            self._section.begin(self._regions.order, self._is_shut, self.strikes)
+        self._open = self._solved((), (self._regions.everywhere,) * self.strikes, 0)
+        self._publish()
+
+    def run(self, work: float) -> None:
+        """Until it is settled, or has done so much more work. Raises Stopped at a limit."""
+        until = self.work + work
+        while not self._best.settled and self._open and self.work < until:
+            if self._stop[0]:
+                raise Stopped
+            node = self._open[-1]
+            children = self._children(node) if node.bound < self._best.cutoff else self._closed(node.bound)
+            self._open[-1:] = sorted(children, key=lambda child: child.bound, reverse=True)
+            self._publish()
+
+    def end_proof(self, bound: int | None) -> None:
+        if self._section:
+            self._section.end(bound)
+
+    def _publish(self) -> None:
+        self._best.raise_bound(min([self._least_closed, *(node.bound for node in self._open)]))
+
+    def _closed(self, bound: int) -> list[Node]:
+        self._least_closed = min(self._least_closed, bound)
+        return []
+
+    def _children(self, node: Node) -> list[Node]:
+        strike, position, _ = node.split
+        regions = node.regions
+        before = (Region(first, min(stop, position)) for first, stop in regions[: strike + 1])
+        after = (Region(max(first, position), stop) for first, stop in regions[strike:])
+        children = self._solved((*node.path, node.split), (*before, *regions[strike + 1 :]), node.bound)
+        path = (*node.path, node.split._replace(yes=False))
+        return children + self._solved(path, (*regions[:strike], *after), node.bound)
+
+    def _solved(self, path: Path, regions: tuple[Region, ...], known: int) -> list[Node]:
+        """The node with this path, unless it holds nothing of interest. Its parent's bound is `known`."""
+        graph = self._graph
+        best = self._best
+        if sum(map(self._regions.least_cost, regions)) > (self._spending.budget or 0):
+            if self._section:
+                self._section.write(path)
+            return []
+        delays = {region: self._regions.delay(region) for region in set(regions)}
+        length = graph.length + graph.periods * self._is_shut
+        for region in regions:
+            length[delays[region].arcs] += delays[region].periods
+        flow = self._flows.value(length, self._stop)
+        best.count("nodes")
+        if self._section:
+            self._section.write(path)
+        bound = max(known, flow)
+        if bound >= best.cutoff:
+            return self._closed(bound)
+        cut = self._flows.cut()
+        self._follow(cut)
+        split = self._split(regions, delays, cut)
+        return [Node(bound, path, regions, split)] if split else self._closed(bound)
+
+    def _split(self, regions: tuple[Region, ...], delays: dict[Region, Delay], cut: Cut) -> Choice | None:
+        """Halve what the cut owes to a region, where no one strike could take that. None if each is one arc."""
+        graph = self._graph
+        run = np.zeros(len(graph.capacity))
+        run[cut.arcs] = cut.run
+        splits = []
+        for strike, region in enumerate(regions):
+            if region.stop - region.first > 1:
+                delay = delays[region]
+                taken = graph.capacity[delay.arcs] * np.minimum(run[delay.arcs], delay.periods)
+                excess = taken.sum() - taken.max(initial=0)
+                position = _halfway(region, delay.position[taken > 0], taken[taken > 0])
+                splits.append((excess, region.stop - region.first, Choice(strike, position, True)))
+        return max(splits)[-1] if splits else None
+
+    def _follow(self, cut: Cut) -> None:
+        """Alternate between the best plan against a cut and the cut that the plan leaves, while that gains."""
+        graph = self._graph
+        best = self._best
+        cost, budget, allowed = self._spending
+        while not best.settled:
+            counts = best_strikes(graph, cut, cost * (budget is not None), budget or 0, allowed, graph.counts(()))
+            plan = plan_of(counts)
+            if not best.offer(plan, left_by(graph, cut, counts)):
+                return
+            best.offer(plan, self._flows.left_by(counts, stop=self._stop))
+            cut = self._flows.cut()
+
+
+def _halfway(region: Region, positions: Amounts, weights: AnyArray) -> int:
+    """Between two halves of the weight. If it all lies at one position, that loses the longer of its two sides."""
+    places, place_of = np.unique(positions, return_inverse=True)
+    if len(places) > 1:
+        so_far = np.cumsum(np.bincount(place_of, weights))
+        last_before = int(np.abs(so_far[:-1] - so_far[-1] / 2).argmin())
+        return int(places[last_before] + places[last_before + 1] + 1) // 2
+    if not len(places):
+        return (region.first + region.stop) // 2
+    place = int(places[0])
+    return place if place - region.first > region.stop - 1 - place else place + 1

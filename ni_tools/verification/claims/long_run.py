@@ -1,0 +1,122 @@
+"""How much can arrive, however long the time."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from fractions import Fraction
+from math import inf, lcm
+from typing import Any
+
+import numpy as np
+
+from ni_tools.errors import InputError
+from ni_tools.model.network import Network
+from ni_tools.verification.claims.checker import Checker, Strikes
+from ni_tools.verification.flows import Graph
+from ni_tools.verification.plain_model import (
+    LIMIT,
+    STORAGE,
+    UNLIMITED,
+    PlainLinks,
+    PlainModel,
+    as_tuple,
+    capacity_in,
+    in_period,
+)
+from ni_tools.verification.proofs.static import quickest
+
+
+def most_ever(checker: Checker, strikes: Strikes, horizon: int, enough: Fraction | None = None) -> Fraction:
+    """Longer and longer horizons are tried, from this one on.
+
+    With `enough`, it may stop at any amount that shows on which side of that the true one lies.
+    """
+    most = _without_time(checker.network, strikes)
+    if most is not None and ((enough is not None and most < enough) or not (strikes or _changes(checker.network))):
+        return most
+    while True:
+        flow = checker.flow(horizon, strikes)
+        if flow == most or (enough is not None and flow >= enough) or _has_ended(checker, strikes, horizon):
+            return flow
+        horizon = 2 * horizon + 1
+
+
+def _changes(network: Network) -> bool:
+    values = [*network.arcs.capacity, *(node.capacity for node in network.nodes)]
+    return tuple in map(type, values) or any(node.deadline is not None for node in network.nodes)
+
+
+def _shut_for_good(model: PlainLinks, strikes: Strikes) -> set[int]:
+    parts = model.parts
+    return {target for target, _ in strikes if parts[target].repair is None and as_tuple(parts[target].damage)[-1] == 1}
+
+
+def _without_time(network: Network, strikes: Strikes) -> Fraction | None:
+    """Give each link all that it could carry in any time, and take the maximum flow. None if that has no limit.
+
+    With no strikes, it is exact where nothing changes by period.
+    """
+    model = PlainModel(network, None)
+    closed = _shut_for_good(model, [strike for strike in strikes if strike[1] == 0])
+    totals: list[Any] = []
+    for role, part in zip(model.role.tolist(), model.part.tolist(), strict=True):
+        values = as_tuple(capacity_in(role, model.parts[part]))
+        if role < STORAGE and model.target[part] in closed:
+            totals.append(Fraction())
+        elif None in values or (role < STORAGE and values[-1] > 0):
+            totals.append(None)
+        else:
+            ready = network.curves.get(model.parts[part].zone, [1])[-1] if role == LIMIT else 1
+            totals.append(sum(map(Fraction, values)) * Fraction(ready))
+    scale = lcm(*(total.denominator for total in totals if total is not None))
+    graph = Graph(model)
+    left = np.array([UNLIMITED if total is None else int(total * scale) for total in totals], object)
+    try:
+        return Fraction(graph.raise_flow(np.zeros(len(graph.tail), object), graph.edges(left, 1)), scale)
+    except InputError:
+        return None
+
+
+def _has_ended(checker: Checker, strikes: Strikes, period: int) -> bool:
+    """Let the network be at its best from this period on. Any more flow could then take the quickest road from
+    wherever it is. So if no more has arrived in the time that this takes, none ever will."""
+    network = _at_its_best(checker.network, period)
+    model = PlainLinks(network, period)
+    for target, start in strikes:
+        part = model.parts[target]
+        if start + max(part.repair or 0, len(as_tuple(part.damage)) - 1) >= period:
+            return False
+    later = period + 1 + _time_to_drain(model, _shut_for_good(model, strikes))
+    return Checker(network, checker.show).flow(later, strikes) == checker.flow(period, strikes)
+
+
+def _at_its_best(network: Network, period: int) -> Network:
+    def best(value: Any) -> Any:
+        rest = as_tuple(value)[period:]
+        return (*value[:period], None if None in rest else max(rest)) if rest[1:] else value
+
+    arcs = replace(network.arcs, capacity=tuple(map(best, network.arcs.capacity)))
+    nodes = [node._replace(capacity=best(node.capacity), storage=best(node.storage)) for node in network.nodes]
+    nodes = [node._replace(deadline=None) if (node.deadline or 0) > period else node for node in nodes]
+    zones = tuple(zone._replace(ready=best(zone.ready)) for zone in network.named_zones)
+    return replace(network, arcs=arcs, nodes=tuple(nodes), named_zones=zones)
+
+
+def _time_to_drain(model: PlainLinks, shut: set[int]) -> int:
+    """From the start of any link, to any sink that can still be reached from its end."""
+    network = model.network
+    links = []
+    for role, part, tail, head, _ in zip(*(column.tolist() for column in model.links), strict=True):
+        capacity = capacity_in(role, model.parts[part])
+        if role <= STORAGE and capacity != 0:
+            transit = getattr(model.parts[part], "transit", role == STORAGE)
+            is_open = in_period(capacity, model.periods) != 0 and model.target[part] not in shut
+            links.append((head, tail, transit, is_open))
+    sinks = [node for node in map(network.node, network.sinks) if node.deadline is None]
+    groups = [[sink] for sink in sinks if sink.demand is not None] + [[sink for sink in sinks if sink.demand is None]]
+    longest = 0
+    for group in groups:
+        starts = {int(model.exit[network.node_index[sink.id]]): 0 for sink in group}
+        to_go = quickest((link[:3] for link in links if link[3]), starts)
+        longest = max([longest, *(transit + int(to_go[head]) for head, _, transit, _ in links if to_go[head] < inf)])
+    return longest
