@@ -17,7 +17,7 @@ from ni_tools.model.streets import CLOSED, attribute_values
 from ni_tools.model.times import spoken
 from ni_tools.model.zones import gathers
 from ni_tools.options.files import Values, Which
-from ni_tools.options.reading import Decoding, Options
+from ni_tools.options.reading import Decoding, Filters, MapOptions
 
 MOST_LISTED = 20
 KINDS_OF_YES = {"bridge", "tunnel", "ford", "embankment", "cutting", "covered", "toll"}
@@ -78,15 +78,15 @@ def _roads_among(draft: Draft, rows: set[int]) -> set[int]:
     return {row for row in rows if made.isdisjoint((draft.arcs["from"][row], draft.arcs["to"][row]))}
 
 
-def _hazards(draft: Draft, options: Options) -> list[Hazard]:
+def _hazards(draft: Draft, closed: Sequence[Which], maps: MapOptions) -> list[Hazard]:
     hazards = []
-    for which in options.filters.closed:
+    for which in closed:
         if isinstance(which, Values):
             hazards.append(Hazard(_with_values(draft, which, "--closed")))
         else:
             from ni_tools.building.side_files import hazards_in_file
 
-            hazards += hazards_in_file(draft, which, options)
+            hazards += hazards_in_file(draft, which, maps)
     return hazards
 
 
@@ -143,10 +143,9 @@ def _spare(draft: Draft, strikable: set[int] | None, excepted: set[int]) -> None
     (note if open_to_strikes else warn)(f"{open_to_strikes:,} of {count:,} arcs can be struck.")
 
 
-def apply_filters(draft: Draft, options: Options) -> None:
-    filters = options.filters
-    decoding = options.decoding
-    spans = closed_spans(_hazards(draft, options), filters.start)
+def apply_filters(draft: Draft, filters: Filters, maps: MapOptions) -> None:
+    decoding = maps.decoding
+    spans = closed_spans(_hazards(draft, filters.closed, maps), filters.start)
     strikable = _chosen(draft, filters.strikable, "--strikable", decoding) if filters.strikable else None
     excepted = _chosen(draft, filters.excepted, "--except", decoding)
     if filters.open and not filters.closed:

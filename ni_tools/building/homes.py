@@ -3,27 +3,22 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from fractions import Fraction
-from math import floor, log10
 from typing import Any
 
 import numpy as np
 
-from ni_tools.building.zones import unused
+from ni_tools.building.zones import apportioned, unused
 from ni_tools.errors import InputError, note, quote
 from ni_tools.formats.draft import Draft, SharedLimit, Stretch, filled
 from ni_tools.kernels.arrays import as_index
 from ni_tools.kernels.reach import search
 from ni_tools.model.names import number_names
-from ni_tools.model.numbers import Number, decimal_places, from_fraction
 from ni_tools.model.parts import Node, Zone
 from ni_tools.model.streets import CLOSED
 from ni_tools.model.zones import START
 
 FAST_ROADS = {"motorway", "motorway_link", "trunk", "trunk_link"}
 """Nobody lives on these, unless the zone has nothing else."""
-PARTS_OF_A_SHARE = 100
-"""A share is given to so many parts of a usual one, or more."""
 
 
 def settle_zones(draft: Draft, pooled: bool, all_two_way: bool) -> None:
@@ -50,7 +45,7 @@ def _spread(draft: Draft, zones: list[SharedLimit], with_a_way_out: set[str]) ->
     in_use = {*others, *draft.sinks}
     homes = 0
     for zone in zones:
-        for junction, share in _shares(zone.amount, _weights(draft, zone, with_a_way_out)).items():
+        for junction, share in apportioned(zone.amount, _weights(draft, zone, with_a_way_out)).items():
             homes += 1
             draft.sources.append(junction)
             if junction in in_use:  # a node has one supply, so this share gets a node of its own
@@ -110,18 +105,3 @@ def _by_length(streets: list[Stretch], with_a_way_out: set[str]) -> dict[str, fl
         for end in ends:
             weights[end] += street.length / len(ends)
     return weights
-
-
-def _shares(supply: Number, weights: dict[str, float]) -> dict[str, Number]:
-    """They have few digits, and sum to the supply exactly: those that lose most in the rounding get what is left."""
-    if not supply:
-        return {next(iter(weights)): 0}
-    places = max(decimal_places(supply), -floor(log10(supply) - log10(len(weights) * PARTS_OF_A_SHARE)))
-    parts = int(Fraction(supply) * 10**places)
-    whole = sum(map(Fraction, weights.values()))
-    exact = {junction: parts * Fraction(weight) / whole for junction, weight in weights.items()}
-    rounded = {junction: floor(share) for junction, share in exact.items()}
-    by_loss = sorted(exact, key=lambda junction: rounded[junction] - exact[junction])
-    for junction in by_loss[: parts - sum(rounded.values())]:
-        rounded[junction] += 1
-    return {junction: from_fraction(Fraction(share, 10**places)) for junction, share in rounded.items() if share}

@@ -24,7 +24,7 @@ from ni_tools.formats.text.ledger import NO_RECORD, Ledger, Omission, Reason
 from ni_tools.formats.text.table import Table
 from ni_tools.model.streets import CLOSED
 from ni_tools.options.files import File
-from ni_tools.options.reading import Decoding, NodeOptions, Options
+from ni_tools.options.reading import Decoding, MapOptions, NodeOptions
 
 HEADINGS = {"id", "ids", "node", "nodes", "nodeid", "name", "source", "sources", "sink", "sinks"}
 NO_POINTS = Reason("as they are no points", is_doubtful=True)
@@ -177,15 +177,14 @@ def arcs_in_file(draft: Draft, file: File, decoding: Decoding) -> set[int]:
         return set().union(*arcs_touching(draft, _areas_in(file, decoding), file.name))
 
 
-def hazards_in_file(draft: Draft, file: File, options: Options) -> list[Hazard]:
+def hazards_in_file(draft: Draft, file: File, maps: MapOptions) -> list[Hazard]:
     """One for each polygon."""
     from ni_tools.building.geometry.areas import arcs_touching, keep_outlines
     from ni_tools.building.geometry.timed import moments
 
     with in_file(file.name):
-        areas = _areas_in(file, options.decoding)
+        areas = _areas_in(file, maps.decoding)
         keep_outlines(draft, areas, CLOSED)
-        given = options.tables.columns, options.timing.time_unit
-        starts, ends = (moments(areas.table, field, "closed.", *given) for field in ("from", "until"))
+        starts, ends = (moments(areas.table, field, "closed.", maps) for field in ("from", "until"))
         places = map(areas.table.place, range(len(starts)))
         return list(map(Hazard, arcs_touching(draft, areas, file.name), starts, ends, places, repeat(file.name)))

@@ -32,7 +32,7 @@ def build(draft: Draft, options: Options) -> Network:
     _stop_at_barriers(draft)
     _measure_travel(draft, options)
     _add_scenarios(draft, options)
-    choose_terminals(draft, options)
+    choose_terminals(draft, options.terminals, options.of_maps)
     if not options.looking:
         require_terminals(draft)
     _settle_limits(draft, options)
@@ -136,7 +136,7 @@ def _filter_arcs(draft: Draft, options: Options) -> None:
     if options.filters.given or options.filters.start:
         from ni_tools.building.filters import apply_filters
 
-        apply_filters(draft, options)
+        apply_filters(draft, options.filters, options.of_maps)
 
 
 def _run_both_ways(draft: Draft) -> None:

@@ -7,12 +7,11 @@ from typing import Any
 
 from ni_tools.errors import InputError
 from ni_tools.formats.draft import Draft
-from ni_tools.options.reading import Options
+from ni_tools.options.reading import MapOptions, Terminals
 
 
-def choose_terminals(draft: Draft, options: Options) -> None:
-    terminals = options.terminals
-    decoding = options.decoding
+def choose_terminals(draft: Draft, terminals: Terminals, maps: MapOptions) -> None:
+    decoding = maps.decoding
     sources = list(terminals.sources)
     sinks = list(terminals.sinks)
     _forget_outlines(draft, source=bool(sources or terminals.source_file), sink=bool(sinks or terminals.sink_file))
@@ -20,9 +19,8 @@ def choose_terminals(draft: Draft, options: Options) -> None:
         from ni_tools.building.side_files import terminals_in_files
         from ni_tools.building.zones import Role
 
-        columns = options.tables.columns
-        source = Role("source", "supply", columns, terminals.supply is not None, options.timing.time_unit)
-        sink = Role("sink", "demand", columns, terminals.demand is not None, options.timing.time_unit)
+        source = Role("source", "supply", maps, terminals.supply is not None)
+        sink = Role("sink", "demand", maps, terminals.demand is not None)
         sources += terminals_in_files(draft, terminals.source_file, source, decoding)
         sinks += terminals_in_files(draft, terminals.sink_file, sink, decoding)
     if sources:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
+from fractions import Fraction
 from functools import partial
 from itertools import count
 from typing import Any, Literal, NamedTuple
@@ -13,13 +14,14 @@ from ni_tools.errors import InputError, listing, note, warn
 from ni_tools.formats.draft import Draft, SharedLimit, Stretch
 from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.ledger import Reason
-from ni_tools.model.numbers import grouped, total
+from ni_tools.model.numbers import Number, decimal_places, from_fraction, grouped, total
 from ni_tools.model.parts import Node
-from ni_tools.model.times import Time
 from ni_tools.model.zones import MARK, gathers
-from ni_tools.options.reading import Defaults, Terminals
+from ni_tools.options.reading import Defaults, MapOptions, Terminals
 
 KINDS = {"supply": "zone", "demand": "shelter"}
+PARTS_OF_A_SHARE = 100
+"""A junction's share is given to so many parts of a usual one, or more."""
 OF_AN_OLD_ZONE = Reason("as they only joined a zone or a shelter that is a terminal no more")
 
 
@@ -28,15 +30,14 @@ class Role(NamedTuple):
 
     name: Literal["source", "sink"]
     field: Literal["supply", "demand"]
-    columns: Mapping[str, str]
+    maps: MapOptions
     has_total: bool
     """The user has given one amount for all of them."""
-    time_unit: Time | None
 
     @property
     def column(self) -> str | None:
         """The one that the user has named for that field. Empty for none."""
-        return self.columns.get(self.field)
+        return self.maps.columns.get(self.field)
 
 
 def _terminals(draft: Draft, field: str) -> list[str]:
@@ -77,6 +78,8 @@ def one_zone(draft: Draft, terminals: Terminals) -> None:
             continue
         members = list(dict.fromkeys(_terminals(draft, field)))
         limited = {node.id for node in draft.nodes if getattr(node, field) is not None}.intersection(members)
+        if field == "supply" and _rescale_one_zone(draft, members, amount):
+            continue
         if len(members) > 1 and (limited or any(zone.field == field for zone in draft.zones)):
             raise InputError(f"the file gives each its own {field}. Leave this out, or remove those.", f"--{field}")
         draft.zones = [zone for zone in draft.zones if zone.field != field]
@@ -90,6 +93,16 @@ def one_zone(draft: Draft, terminals: Terminals) -> None:
             _give(draft, members[0], field, amount)
 
 
+def _rescale_one_zone(draft: Draft, members: list[str], amount: Number) -> bool:
+    """Where the sources are one zone that was spread already, they share the new amount as they did the old."""
+    homes = {node.id: node for node in draft.nodes if node.zone is not None and node.supply}
+    if len(members) < 2 or homes.keys() != set(members) or len({node.zone for node in homes.values()}) > 1:
+        return False
+    shares = apportioned(amount, {name: float(node.supply or 0) for name, node in homes.items()})
+    draft.nodes = [node._replace(supply=shares.get(node.id, 0)) if node.id in homes else node for node in draft.nodes]
+    return True
+
+
 def _streets_of(districts: list[SharedLimit]) -> list[Stretch]:
     stretches = (stretch for district in districts if district.streets for stretch in district.streets())
     return list({stretch.row: stretch for stretch in stretches}.values())
@@ -99,6 +112,21 @@ def _give(draft: Draft, name: str, field: str, amount: Any) -> None:
     nodes = {node.id: node for node in draft.nodes}
     nodes[name] = nodes.get(name, Node(name))._replace(**{field: amount})
     draft.nodes = list(nodes.values())
+
+
+def apportioned(supply: Number, weights: dict[str, float]) -> dict[str, Number]:
+    """They have few digits, and sum to the supply exactly: those that lose most in the rounding get what is left."""
+    if not supply:
+        return {next(iter(weights)): 0}
+    places = max(decimal_places(supply), -math.floor(math.log10(supply) - math.log10(len(weights) * PARTS_OF_A_SHARE)))
+    parts = int(Fraction(supply) * 10**places)
+    whole = sum(map(Fraction, weights.values()))
+    exact = {junction: parts * Fraction(weight) / whole for junction, weight in weights.items()}
+    rounded = {junction: math.floor(share) for junction, share in exact.items()}
+    by_loss = sorted(exact, key=lambda junction: rounded[junction] - exact[junction])
+    for junction in by_loss[: parts - sum(rounded.values())]:
+        rounded[junction] += 1
+    return {junction: from_fraction(Fraction(share, 10**places)) for junction, share in rounded.items() if share}
 
 
 def unused(name: str, taken: set[str]) -> str:

@@ -46,6 +46,14 @@ class Limits(NamedTuple):
     """What one of the graph's units counts for there."""
 
 
+class Doubt(NamedTuple):
+    """Only these links decide who is left behind. The sources that are not among them all get out."""
+
+    links: Mask
+    certain: Taken
+    """What those send."""
+
+
 def limits_of(graph: FlowGraph) -> Limits:
     copies = graph.copies
     links = copies.links
@@ -84,15 +92,16 @@ def zone_flows(network: Network, taken: Taken) -> tuple[ZoneFlow, ...]:
     )
 
 
-def fair_afresh(network: Network, horizon: int | None, strikes: Sequence[Strike], among: Mask | None = None) -> Taken:
+def fair_afresh(network: Network, horizon: int | None, strikes: Sequence[Strike], doubt: Doubt | None = None) -> Taken:
     """What leaves each zone. Zones go before the sources that have no limit, which take what room is left."""
     zones = [name for name, zone in zone_limits(network).items() if zone.supply is not None]
     if not zones:
         return {}
     nothing = {(number, zone): Fraction() for number in range(len(network.scenarios) or 1) for zone in zones}
-    graph = make_graph(with_only_supplies(network), horizon, warnings=False, among=among)
+    graph = make_graph(with_only_supplies(network), horizon, warnings=False, among=doubt.links if doubt else None)
     closed = closed_by(strikes, graph.copies)
-    return nothing | fair_shares(graph, closed, Flows(graph, closed=closed).source_side())
+    certain = {key: amount for key, amount in doubt.certain.items() if key in nothing} if doubt else {}
+    return nothing | certain | fair_shares(graph, closed, Flows(graph, closed=closed).source_side(), certain)
 
 
 def short_zones(graph: FlowGraph, limits: Limits, source_side: Mask) -> list[tuple[int, str]]:
@@ -107,31 +116,34 @@ def has_rivals(graph: FlowGraph, source_side: Mask) -> bool:
     return len(set(scenarios)) < len(scenarios)
 
 
-def fair_shares(graph: FlowGraph, closed: Mask, source_side: Mask) -> Taken:
-    """Every source has a supply."""
+def fair_shares(graph: FlowGraph, closed: Mask, source_side: Mask, certain: Taken | None = None) -> Taken:
+    """Every source has a supply. What is `certain` leaves by other ways, and counts towards the shares."""
     limits = limits_of(graph)
-    _, rations = _fair_rations(graph, closed, source_side, limits)
+    _, rations = _fair_rations(graph, closed, source_side, limits, certain or {})
     return {limits.keys[zone]: ration * limits.units[zone] for zone, ration in rations.items()}
 
 
 def fair_supplies(graph: FlowGraph, closed: Mask, source_side: Mask, limits: Limits) -> AnyArray:
     """What a fair flow takes of each copy that is a supply, rounded down to the graph's unit."""
-    rationed, rations = _fair_rations(graph, closed, source_side, limits)
+    rationed, rations = _fair_rations(graph, closed, source_side, limits, {})
     return rationed.supplies_taken(rations)
 
 
-def _fair_rations(graph: FlowGraph, closed: Mask, source_side: Mask, limits: Limits) -> tuple[_Rationed, Rations]:
+def _fair_rations(
+    graph: FlowGraph, closed: Mask, source_side: Mask, limits: Limits, certain: Taken
+) -> tuple[_Rationed, Rations]:
     """Some zones are offered one share. Any that cannot send it are dealt with first."""
     zones = zone_limits(graph.copies.links.network)
-    pairs = zip(limits.keys, limits.units, strict=True)
+    pairs = list(zip(limits.keys, limits.units, strict=True))
     supplies = {zone: Fraction(zones[name].supply or 0) / unit for zone, ((_, name), unit) in enumerate(pairs)}
     supplies = {zone: supply for zone, supply in supplies.items() if supply}
-    rationed = _Rationed(graph, closed, source_side, limits, floor(sum(supplies.values())))
+    elsewhere = [certain.get(key, 0) / unit for key, unit in pairs]
+    rationed = _Rationed(graph, closed, source_side, limits, floor(sum(supplies.values())), elsewhere)
     fair: Rations = {}
-    waiting = [_Tier(set(supplies), set(), 0, rationed.sent(supplies)[1])] if supplies else []
+    waiting = [_Tier(set(supplies), set(), Fraction(), rationed.sent(supplies)[1])] if supplies else []
     while waiting:
         tier = waiting.pop()
-        share = Fraction(tier.sent_with - tier.sent_before) / sum(supplies[zone] for zone in tier.zones)
+        share = (tier.sent_with - tier.sent_before) / sum(supplies[zone] for zone in tier.zones)
         rations = {zone: share * supplies[zone] for zone in tier.zones}
         short = tier.zones
         if len(tier.zones) > 1 and share < 1:
@@ -148,15 +160,25 @@ class _Tier(NamedTuple):
     zones: set[int]
     before: set[int]
     """Those that get a lesser share, and so go first."""
-    sent_before: int
-    sent_with: int
+    sent_before: Fraction
+    sent_with: Fraction
     """The most that those can send by themselves, and together with this tier."""
 
 
 class _Rationed:
     """The source side of a minimum cut, with a node before each zone's supplies. Every maximum flow fills that cut."""
 
-    def __init__(self, graph: FlowGraph, closed: Mask, source_side: Mask, limits: Limits, whole_supply: int) -> None:
+    def __init__(
+        self,
+        graph: FlowGraph,
+        closed: Mask,
+        source_side: Mask,
+        limits: Limits,
+        whole_supply: int,
+        elsewhere: list[Fraction],
+    ) -> None:
+        """`elsewhere` is what each zone sends outside this graph."""
+        self._elsewhere = elsewhere
         self._shift = max(0, BITS - whole_supply.bit_length())
         first_zone = int(source_side.sum()) + 2
         self._zone_nodes = first_zone + np.arange(len(limits.keys))
@@ -181,7 +203,8 @@ class _Rationed:
 
     def _capacities(self, rations: Rations) -> AnyArray:
         whole = np.zeros(len(self._zone_nodes), self._capacity.dtype)
-        whole[list(rations)] = [floor(ration * 2**self._shift) for ration in rations.values()]
+        rest = (max(0, ration - self._elsewhere[zone]) for zone, ration in rations.items())
+        whole[list(rations)] = [floor(ration * 2**self._shift) for ration in rest]
         return np.append(self._capacity, whole)
 
     def supplies_taken(self, rations: Rations) -> AnyArray:
@@ -189,7 +212,7 @@ class _Rationed:
         flow: AnyArray = solve(self._capacities(rations), self._terminals)[1]
         return np.asarray(flow[self._supplies] >> self._shift)
 
-    def sent(self, rations: Rations, on_trial: Set[int] = frozenset()) -> tuple[set[int], int]:
+    def sent(self, rations: Rations, on_trial: Set[int] = frozenset()) -> tuple[set[int], Fraction]:
         """Which of the zones on trial cannot all send their rations. And the most that can be sent without the rest."""
         capacity = self._capacities(rations)
         whole = capacity[len(self._capacity) :]
@@ -200,4 +223,5 @@ class _Rationed:
         is_short = self._kernel.source_side()[self._zone_nodes]
         short = {zone for zone in on_trial if is_short[zone]}
         flow -= sum(int(whole[zone]) for zone in on_trial - short)
-        return short, -(-flow >> self._shift)
+        senders = rations.keys() - (on_trial - short)
+        return short, -(-flow >> self._shift) + sum((self._elsewhere[zone] for zone in senders), Fraction())

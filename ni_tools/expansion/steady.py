@@ -138,6 +138,10 @@ class SteadyGraph:
         in_units: dict[Number, Any] = dict(zip(distinct, wholes, strict=True))
         return unit, np.fromiter(map(in_units.__getitem__, self.costs), np.int64, len(self.costs))
 
+    def lengths_until(self, horizon: int) -> Amounts:
+        """Those that close the sinks after a shorter horizon."""
+        return self.arcs.transit - np.minimum(self.arcs.closes, horizon + 1)
+
     def by_arc(self, by_target: AnyArray, otherwise: Any) -> AnyArray:
         return np.append(by_target, np.array(otherwise, by_target.dtype))[self.target]
 

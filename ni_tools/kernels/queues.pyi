@@ -12,10 +12,11 @@ class Queues:
     """By arc and period. Some of it may end at a node on the way. It is only to be read."""
 
     def __init__(
-        self, tail: Index, head: Index, is_total: Mask, stock: Amounts, by_nearness: Index, coarsest: int
+        self, tail: Index, head: Index, is_total: Mask, window: Index, stock: Amounts, by_nearness: Index, coarsest: int
     ) -> None:
         """`stock` has what is ready at each node by each period, and is the kernel's from now on.
 
+        `window` has the first and the last period in which each arc is open.
         An arc that `is_total` leads to node 0, and its capacity is for all the time. Searches go by the order
         of the nodes, of which the nearest to node 0 should come first. The first paths carry at least `coarsest`.
         """

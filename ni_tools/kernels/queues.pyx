@@ -19,6 +19,8 @@ cdef struct Arc:
     int32_t tail
     int32_t head
     int32_t length
+    int32_t first_open
+    int32_t last_open
     int32_t opens
     int32_t closes      # flow sets out in the periods from `opens` to before this one
     int32_t used_until  # and none has from this one on
@@ -41,7 +43,7 @@ cdef struct Step:
 
 cdef int32_t SINK = 0
 cdef int32_t PATIENCE = 8
-cdef int32_t WASTE = 6
+cdef int32_t WASTE = 4
 cdef int64_t MOST = 1LL << 62
 
 
@@ -60,7 +62,7 @@ cdef class Queues:
     cdef Step* step
     cdef object arc_memory, node_memory, step_memory
 
-    def __init__(self, tail, head, is_total, stock, by_nearness, int64_t coarsest):
+    def __init__(self, tail, head, is_total, const int32_t[:, ::1] window, stock, by_nearness, int64_t coarsest):
         self.coarsest = coarsest
         self.nodes, periods = stock.shape
         self.arcs = len(tail)
@@ -85,7 +87,7 @@ cdef class Queues:
         cdef const int32_t[::1] tails = tail, heads = head
         cdef int32_t i
         for i in range(self.arcs):
-            self.arc[i] = Arc(0, tails[i], heads[i], 0, 0, 0, 0, False)
+            self.arc[i] = Arc(0, tails[i], heads[i], 0, window[i, 0], window[i, 1], 0, 0, 0, False)
 
     cdef int grow_steps(self) except -1:
         self.most_steps = 2 * self.most_steps + 2 * self.arcs + 2
@@ -110,9 +112,6 @@ cdef class Queues:
                 self.change(i, capacity[i], length[i])
             while self.heap_size:
                 self.mend(self.pop())
-            for i in range(self.nodes):
-                self.node[self.by_nearness[i]].priority = i
-            self.next_priority = 0
             self.scans += self.arcs
             self.least = self.coarsest
             while self.least and not stopped[0]:
@@ -130,8 +129,11 @@ cdef class Queues:
 
     cdef int search_from_each(self, const int8_t* stopped) except -1 nogil:
         cdef int32_t i, v
-        for v in range(self.nodes):
+        self.next_priority = 0
+        for i in range(self.nodes):
+            v = self.by_nearness[i]
             self.node[v].label = self.node[v].hopeless = self.node[v].last + 1
+            self.node[v].priority = i
         for i in range(self.nodes):
             v = self.by_nearness[i]
             while not stopped[0] and self.is_worth_a_search(v):
@@ -142,8 +144,8 @@ cdef class Queues:
         """Its flow sets out as before, as far as it still can."""
         cdef Arc* arc = &self.arc[a]
         cdef int64_t spare = -length if arc.head == SINK else self.node[arc.head].last + 1 - length
-        cdef int32_t closes = max(0, min(spare, self.node[arc.tail].last + 1))
-        cdef int32_t t, opens = max(0, closes - 1) if self.is_total[a] else 0
+        cdef int32_t closes = max(0, min(spare, self.node[arc.tail].last + 1, arc.last_open + 1))
+        cdef int32_t t, opens = max(0, closes - 1) if self.is_total[a] else arc.first_open
         cdef int32_t new_length = 0 if arc.head == SINK or not closes else length
         cdef bint is_changed = capacity != arc.capacity or closes != arc.closes or new_length != arc.length
         if is_changed and arc.used_until:

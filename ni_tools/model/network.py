@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import count
@@ -123,6 +124,12 @@ class Network(Document):
             if leader is not None:
                 found.setdefault(leader, []).append(name)
         return found
+
+    def over(self, horizon: int) -> Network:
+        """The same network with this horizon. Nothing is checked or numbered again."""
+        other = copy(self)
+        other.__dict__["horizon"] = horizon
+        return other
 
     def node(self, name: str) -> Node:
         index = self.node_index[name]

@@ -220,9 +220,12 @@ _EXACT = {int, Decimal, type(None)}
 def checked_node(node: Node, index: int) -> Node:
     if not isinstance(node, Node):
         raise InputError(f"{quote(node)} is no Node. Give one such as Node('depot', supply=20).", f"nodes[{index}]")
-    if node[3:] == _BARE and type(node.id) is str and type(node.x) in _EXACT and type(node.y) in _EXACT:
+    is_plain = type(node.id) is str and type(node.x) in _EXACT and type(node.y) in _EXACT
+    if is_plain and node[3:] == _BARE:
         return node
     place = f"nodes[{index}]"
+    if is_plain and node[3:-3] == _BARE[:-3] and node.demand is None and type(node.zone) is str:  # a town has thousands
+        return Node(*node[:-3], _limit(node.supply, f"{place}.supply"), None, node.zone)
     x, y = (v if v is None or isinstance(v, int | Decimal) else Decimal(str(v)) for v in (node.x, node.y))
     return Node(
         str(node.id),

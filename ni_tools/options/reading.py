@@ -186,6 +186,14 @@ class NodeOptions(NamedTuple):
     time_unit: Time | None = None
 
 
+class MapOptions(NamedTuple):
+    """What a map of zones or of closed areas is read with."""
+
+    decoding: Decoding
+    columns: Mapping[str, str]
+    time_unit: Time | None
+
+
 class RoadOptions(NamedTuple):
     """What says which ways are roads, and what each class of road is like."""
 
@@ -237,6 +245,10 @@ class Options(NamedTuple):
         chosen = {field: columns[field] for field in LIMITS if field in columns and not on_a_map[field]}
         chosen |= {field.removeprefix("node."): columns[field] for field in columns if field.startswith("node.")}
         return NodeOptions(chosen, list(columns.values()), self.tables.nodes is not None, self.timing.time_unit)
+
+    @property
+    def of_maps(self) -> MapOptions:
+        return MapOptions(self.decoding, self.tables.columns, self.timing.time_unit)
 
     @property
     def of_roads(self) -> RoadOptions:

@@ -16,7 +16,7 @@ from ni_tools.model.results import Key, Kind, Solution
 from ni_tools.model.streets import closed_arcs, name_in
 from ni_tools.model.strikes import outages, struck
 from ni_tools.model.times import MINUTE, spoken
-from ni_tools.model.zones import left_behind
+from ni_tools.model.zones import left_behind, zone_of
 from ni_tools.reports.blocks import count
 
 NAMED = 3
@@ -189,7 +189,11 @@ def about_those_left(solution: Solution) -> str:
     mean = "On average, " if network.scenarios else ""
     whole = f" {mean}{amount(network, total(left.values()))} {'is' if total(left.values()) == 1 else 'are'} left behind"
     if len(left) == 1:
-        return f"{whole}, in {next(iter(left))}." if len(network.sources) > 1 else f"{whole}."
+        return (
+            f"{whole}, in {next(iter(left))}."
+            if len({zone_of(network.node(name)) for name in network.sources}) > 1
+            else f"{whole}."
+        )
     return f"{whole}: {some([f'{amount(network, flow)} in {name}' for name, flow in left.items()])}."
 
 

@@ -99,14 +99,15 @@ def test_the_networks_own_horizon_is_no_limit_but_the_flag_is(cli):
 
 def test_with_no_time_the_bound_is_that_of_waiting(cli, tmp_path):
     run = cli("clear", "--time-limit", 0, "--proof", tmp_path / "proof", given=queue())
-    assert (run.json["stopped_by"], run.json["upper_bound"]) == ("time_limit", 3 * 4 + 2 * 2)
+    assert (run.json["stopped_by"], run.json["upper_bound"]) == ("time_limit", 4 + 2 * 2)
     assert "not proved optimal" in cli("verify", "--proof", tmp_path / "proof", given=run).out
-    assert cli("verify", "--proof", tmp_path / "proof", given=run.json | {"upper_bound": 15}).status == 1
+    assert cli("verify", "--proof", tmp_path / "proof", given=run.json | {"upper_bound": 7}).status == 1
 
 
 def test_where_a_horizon_cannot_be_decided_longer_ones_give_a_bound(monkeypatch, tmp_path):
     decide = search.HorizonSearch._decide
     monkeypatch.setattr(search.HorizonSearch, "_decide", lambda self, t, share: t != 8 and decide(self, t, share))
+    monkeypatch.setattr(search, "by_waiting", lambda *_: None)
     found = ni.clear(load(queue()), proof=tmp_path / "proof")
     assert (found.status, found.horizon_after, found.upper_bound) == ("feasible", 8, 9)
     assert ni.verify(found, proof=tmp_path / "proof")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
@@ -14,7 +14,8 @@ from ni_tools.errors import InputError, listing, quote, warn
 from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.table import Table
 from ni_tools.model.numbers import Number
-from ni_tools.model.times import DATE_EXAMPLE, Time, date_in
+from ni_tools.model.times import DATE_EXAMPLE, date_in
+from ni_tools.options.reading import MapOptions
 
 Moment = Number | datetime | None
 """Seconds from the start, or a date. None where none is given."""
@@ -25,9 +26,9 @@ NAMES = {
 }
 
 
-def moments(table: Table, field: str, prefix: str, columns: Mapping[str, str], unit: Time | None) -> Sequence[Moment]:
+def moments(table: Table, field: str, prefix: str, maps: MapOptions) -> Sequence[Moment]:
     """For each row. A property that the user did not name is passed over if it holds only words."""
-    chosen = {field: columns[prefix + field]} if prefix + field in columns else {}
+    chosen = {field: maps.columns[prefix + field]} if prefix + field in maps.columns else {}
     fields = Fields(with_full_names(table, chosen.values()), {field: NAMES[field]}, chosen, prefix)
     given = [cell for cell in fields.cells(field) if cell not in (ABSENT, None, "")] if field in fields else []
     if given and not chosen and not any(re.match(r"\s*[-+.\d]", str(cell)) for cell in given):
@@ -37,7 +38,7 @@ def moments(table: Table, field: str, prefix: str, columns: Mapping[str, str], u
     fields.refuse_blank(chosen)
     if not given:
         return [None] * len(table)
-    return seconds_in(fields, field, unit, _date_or_time)
+    return seconds_in(fields, field, maps.time_unit, _date_or_time)
 
 
 def _date_or_time(cell: Any, mark: str | None) -> Any:

@@ -108,10 +108,10 @@ def nodes_within(layers: dict[str, Layer], draft: Draft, role: Role, file: str) 
 
 
 def _starts(layer: Layer, role: Role, amounts: Sequence[Any]) -> list[Number]:
-    if role.name == "sink" or (amounts.count(ABSENT) == len(amounts) and "start" not in role.columns):
+    if role.name == "sink" or (amounts.count(ABSENT) == len(amounts) and "start" not in role.maps.columns):
         return [0] * len(amounts)
     starts = []
-    for row, start in enumerate(moments(layer.table, "start", "", role.columns, role.time_unit)):
+    for row, start in enumerate(moments(layer.table, "start", "", role.maps)):
         if isinstance(start, datetime):
             cause = "a zone's start is counted from the start of the evacuation, so it is no date."
             raise InputError(

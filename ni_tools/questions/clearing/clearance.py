@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import IO
 
 from ni_tools import limits
-from ni_tools.errors import InputError, listing
+from ni_tools.errors import InputError, listing, warn
 from ni_tools.expansion.diagnose import warn_if_odd
 from ni_tools.kernels.maxflow import Stopped
 from ni_tools.model.budget import Budget
@@ -21,9 +21,9 @@ from ni_tools.model.zones import whole_demand, whole_supply
 from ni_tools.options.questions import WorstClearance, budget_or_own
 from ni_tools.options.reading import Timing
 from ni_tools.options.values import Amount
-from ni_tools.questions.clearing.details import times_in_detail
+from ni_tools.questions.clearing.details import courses_of, share_times, zone_times
 from ni_tools.questions.clearing.own_plan import cost_of, refuse_periods, time_own_plan
-from ni_tools.questions.clearing.periods import USUAL_PERIODS, in_fitting_periods, is_ours_to_cut
+from ni_tools.questions.clearing.periods import in_fitting_periods, is_ours_to_cut, periods_for
 from ni_tools.questions.clearing.reach import LongRun, Reach, reach_of
 from ni_tools.questions.clearing.search import Worst, last_shown, search_horizons, why_none
 from ni_tools.questions.clearing.time_check import with_times_checked
@@ -36,8 +36,6 @@ from ni_tools.solver.proof import Proof
 from ni_tools.solver.request import Closure
 
 FIRST_HORIZON = 15
-AFTER_OVER_BEFORE = 4
-"""What follows the search takes about so many times as long as the timing with no strikes."""
 
 
 def solve_clearance(network: Network, question: WorstClearance, run: Run) -> Clearance:
@@ -102,7 +100,7 @@ def _clear(network: Network, question: WorstClearance, budget: Budget, run: Run,
         refuse_periods(question.plan or ())
         most = LongRun(network, amount_of(network, question.amount, cut_off=0), run.settings, control).most
         network = in_fitting_periods(network, most, budget, timing, run)
-        start = 2 * (timing.periods or USUAL_PERIODS)
+        start = 2 * periods_for(network, timing)
     started = control.seconds
     limit = _limit(network, timing)
     timer = Timer(network, run, start, limit, Expand.IF_NEEDED if question.plan is None else Expand.ALWAYS)
@@ -112,7 +110,9 @@ def _clear(network: Network, question: WorstClearance, budget: Budget, run: Run,
     before = timer.first_horizon(long_run.most)
     warn_if_odd(timer.study.engine.links, timer.horizon, has_a_route=timer.study.unopposed.flow > 0)
 
-    control.reserve(AFTER_OVER_BEFORE * (control.seconds - started))
+    # The solution, the zones' times and the time check take about so many times as long as all this did.
+    stages = 1 + 2 * bool(reach) + 3 * bool(network.period_seconds and run.settings.time_check)
+    control.reserve(stages * (control.seconds - started))
     if long_run.most < amount:
         worst = _for_good(timer, (), before)
         before = None
@@ -161,10 +161,13 @@ def _with_details(clearance: Clearance, timer: Timer, reach: Reach, control: Con
         return clearance
     control.describe = lambda: "timing each zone"
     try:
-        by_share, by_zone = times_in_detail(clearance, timer, reach)
+        courses = courses_of(clearance, timer, reach)
+        clearance = replace(clearance, by_zone=zone_times(reach, *courses))
+        return replace(clearance, by_share=share_times(reach, *courses, control))
     except (Stopped, KeyboardInterrupt):
+        if not control.interrupt[0]:
+            warn("the time ran out before 50% and 90% were timed. Give a longer --time-limit.")
         return clearance
-    return replace(clearance, by_share=by_share, by_zone=by_zone)
 
 
 def _limit(network: Network, timing: Timing) -> int | None:

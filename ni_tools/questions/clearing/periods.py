@@ -54,6 +54,11 @@ def is_ours_to_cut(network: Network, timing: Timing) -> bool:
     return timing.period is None and bool(real_times or timing.duration or timing.periods)
 
 
+def periods_for(network: Network, timing: Timing) -> int:
+    """A curve needs twice the usual, as nobody leaves before the period after that in which they are ready."""
+    return timing.periods or USUAL_PERIODS * (2 if _last_departure(network) else 1)
+
+
 def _round_period(most: float, spans: list[Number]) -> Number:
     """A round number of seconds, up to `most` and not far below it, that divides as many of these spans as it can."""
     power = floor(log10(most))
@@ -119,7 +124,7 @@ def in_fitting_periods(network: Network, amount: Number, budget: Budget, timing:
     most = min(float(duration or np.inf), last_deadline)
     seconds = _rough_seconds(network, amount, most or 1, run)
     spans = [span for span in (duration, *set(network.arcs.repair_seconds)) if span]
-    period = _round_period(seconds / (timing.periods or USUAL_PERIODS), spans)
+    period = _round_period(seconds / periods_for(network, timing), spans)
     reason = f"the clearing takes about {spoken(round(seconds) or seconds)}"
     with collecting():
         usual = _cut(network, period)

@@ -22,11 +22,14 @@ from ni_tools.solver.control import Control
 from ni_tools.solver.request import Request
 
 PROBE_SHARE = 0.5
-FIRST_SHARE_WITH_HOMES = 0.2
+QUICK_SHARE = 0.12
+DESCENT_SHARE = 0.75
 IMPROVING_SHARE = 0.2
-"""These three are of the time that is left."""
+"""These are of the time that is left."""
 IMPROVING_GAP = Fraction(1, 10)
 """A plan that holds the amount back is improved until it is this near its bound. The better it is, the fewer steps."""
+FIRST_PARTS = 3
+"""The bound is lowered by one part in so many of the gap, and by less after a failure."""
 FIRST_STRIDE = 20
 """Past a horizon that cannot be decided, the next lies one part in so many further."""
 
@@ -54,23 +57,50 @@ class HorizonSearch:
         return self.upper - self.after <= Fraction(self._run.settings.gap) * (self.after + 1)
 
     def run(self) -> None:
+        if self._has_homes and self.upper is not None:
+            self._from_the_top()
+        else:
+            self._from_the_plan()
+
+    def _is_open(self) -> bool:
+        return not self.is_near() and self._run.control.time_left
+
+    def _near_enough(self, after: int) -> int:
+        """A bound up to this horizon ends the search."""
+        return after + int(Fraction(self._run.settings.gap) * (after + 1))
+
+    def _from_the_top(self) -> None:
+        """With homes, the later a horizon, the fewer regions matter there, and the sooner it is decided.
+
+        Just under the bound, only the tightest neighbourhood does. Plans come next, and then the bound falls.
+        """
+        if self._is_open():
+            self._decide((self.upper or 0) - 1, QUICK_SHARE)
+        while self._is_open() and self._decide(self._near_enough(self.after or 0), QUICK_SHARE):
+            pass
+        parts = FIRST_PARTS
+        while self._is_open():
+            gap = (self.upper or 0) - self._near_enough(self.after or 0)
+            step = -(-gap // parts)
+            if not self._decide((self.upper or 0) - step, 1 if step == 1 else DESCENT_SHARE):
+                if step == 1:
+                    return
+                parts *= FIRST_PARTS
+
+    def _from_the_plan(self) -> None:
         """The next horizon is the plan's own. Where that cannot be decided, longer ones are tried for a bound."""
         undecided = -1
         stride = 0
-        while self.after is not None and not self.is_near() and self._run.control.time_left:
+        while self.after is not None and self._is_open():
             open_until = self._timer.limit if self.upper is None else self.upper - 1
             last_try = undecided >= open_until
-            share = PROBE_SHARE
             if undecided < self.after:
-                share = FIRST_SHARE_WITH_HOMES if self._has_homes and self.after < open_until else share
-                horizon = self.after + int(Fraction(self._run.settings.gap) * (self.after + 1))
+                horizon = self._near_enough(self.after)
             else:
                 stride = 2 * stride or 1 + undecided // FIRST_STRIDE
-                horizon = (undecided + 2 + open_until) // 2
-                if not self._has_homes or self.upper is None:  # else a bound is the quicker to prove, the later it is
-                    horizon = min(undecided + stride, horizon)
+                horizon = min(undecided + stride, (undecided + 2 + open_until) // 2)
             horizon = min(horizon, open_until)
-            if not self._decide(horizon, 1 if last_try else share):
+            if not self._decide(horizon, 1 if last_try else PROBE_SHARE):
                 if last_try:
                     return
                 undecided = horizon

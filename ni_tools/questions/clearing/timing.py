@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from bisect import bisect_left
-from dataclasses import replace
 from fractions import Fraction
 from math import ceil
 from typing import IO
@@ -37,7 +36,7 @@ def study_at(
     expand: Expand = Expand.IF_NEEDED,
 ) -> Study:
     """Every horizon gets the same engine, since one moves a plan's strikes to their worst times, and one does not."""
-    return Study(replace(network, horizon=horizon), settings, control, proof, warnings=False, expand=expand)
+    return Study(network.over(horizon), settings, control, proof, warnings=False, expand=expand)
 
 
 def in_units(amount: Number, study: Study) -> int:

@@ -9,15 +9,19 @@ import numpy as np
 
 from ni_tools.expansion.groups import Plan
 from ni_tools.expansion.links import STORAGE
+from ni_tools.expansion.shares import Doubt
 from ni_tools.expansion.steady import SteadyGraph
-from ni_tools.kernels.arrays import Amounts, Mask, Reals, Sides
+from ni_tools.kernels.arrays import Amounts, Reals, Sides
+from ni_tools.model.results import Strike
+from ni_tools.model.strikes import down_periods
 from ni_tools.solver.engines.steady import SteadyEngine
 from ni_tools.solver.homes.flows import QueuedFlows
 from ni_tools.solver.homes.leaves import RegionSection
 from ni_tools.solver.homes.search import RegionSearch
 from ni_tools.solver.incumbent import Incumbent
 from ni_tools.solver.request import Request, Setting
-from ni_tools.solver.steady.cuts import Cut, crossing_capacity
+from ni_tools.solver.steady.cuts import Cut, crossing_capacity, short_supplies
+from ni_tools.solver.steady.naming import taken_of
 from ni_tools.solver.steady.search import Spending
 from ni_tools.solver.steady.singles import SAFELY_ABOVE
 
@@ -66,14 +70,27 @@ class HomesEngine(SteadyEngine):
         by_target = np.bincount(graph.target, held, len(graph.costs) + 1)[:-1]
         return flow, (before - flow + by_target) * SAFELY_ABOVE
 
-    def _links_in_use(self, counts: Amounts, length: Amounts | None = None) -> Mask:
-        """Those of one maximum flow, and all that start on the source side of the cut."""
+    def _in_doubt(self, counts: Amounts) -> Doubt:
+        """The links of one maximum flow, and all that start on the source side of its cut."""
         graph = self.graph
-        self._queues.left_by(counts, length)
+        links = self.links
+        self._queues.left_by(counts)
         is_in_use = (self._queues.carried() > 0) | self._queues.reached()[graph.arcs.tail]
-        links = np.append(self.links.role >= STORAGE, False)
-        links[graph.arcs.link[is_in_use]] = True
-        return links[:-1]
+        among = np.append(links.role >= STORAGE, False)
+        among[graph.arcs.link[is_in_use]] = True
+
+        all_leave = np.setdiff1d(graph.supplies, short_supplies(graph, self._queues.cut()))
+        among[graph.arcs.link[all_leave]] = False
+        amounts = np.zeros(len(graph.capacity), np.int64)
+        amounts[all_leave] = graph.ready_by(all_leave, np.array(graph.periods))
+        return Doubt(among[:-1], taken_of(graph, amounts[graph.limits].tolist()))
+
+    def _with_queues(self, strikes: tuple[Strike, ...]) -> QueuedFlows:
+        down: dict[int, list[range]] = {}
+        for strike in strikes:
+            for target in self._targets_hit([strike]):
+                down.setdefault(target, []).append(down_periods(self.links.network, strike, self.graph.periods - 1))
+        return QueuedFlows(self.graph, down)
 
     def _through_zones(self, counts: Amounts) -> list[int]:
         """Where some stay behind, it is exact only in the sum of the supplies that the cut does not cross."""
@@ -82,7 +99,7 @@ class HomesEngine(SteadyEngine):
         cut = self._queues.cut()
         amounts = np.zeros(len(graph.capacity), np.int64)
         amounts[cut.arcs] = crossing_capacity(graph, cut)
-        if len(short := self._short_supplies(cut)):
+        if len(short := short_supplies(graph, cut)):
             amounts[short[0]] += flow - int(amounts[graph.supplies].sum())
         for arc, amount in self._queues.into_shelters().items():
             amounts[arc] = amount

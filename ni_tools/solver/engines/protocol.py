@@ -41,10 +41,13 @@ class Arrivals(Protocol):
     """What arrives under one plan, with each strike in just the period that it gives. Ctrl-C raises Stopped."""
 
     def by(self, horizon: int) -> Fraction:
-        """The most that can have arrived. On a large network it may be that of the streets which the clearing uses."""
+        """The most that can have arrived. On a large network with homes, flow may wait at a closure."""
 
     def by_zone(self) -> dict[str, Fraction]:
-        """The fair amount that leaves each zone in the end. Every source has a supply."""
+        """The fair amount that leaves each zone in the end, or none if strikes hold some back.
+
+        All sources have supplies.
+        """
 
     def not_out_by(self, horizon: int) -> set[str]:
         """The zones that may still have some to come, in a flow that gets most out by then."""

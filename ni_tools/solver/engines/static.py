@@ -9,7 +9,7 @@ import numpy as np
 
 from ni_tools.expansion.groups import Plan
 from ni_tools.expansion.steady import SteadyGraph
-from ni_tools.kernels.arrays import Amounts, Mask, Reals, Sides
+from ni_tools.kernels.arrays import Amounts, Reals, Sides
 from ni_tools.solver.engines.steady import SteadyEngine
 from ni_tools.solver.incumbent import Incumbent
 from ni_tools.solver.request import Request, Setting
@@ -57,9 +57,6 @@ class StaticEngine(SteadyEngine):
 
     def _trial(self, plan: Plan, before: int) -> tuple[int, Reals]:
         return static_trial(self._scoring, plan, before, self.control.flag)
-
-    def _links_in_use(self, counts: Amounts, length: Amounts | None = None) -> Mask | None:
-        return None
 
     def _through_zones(self, counts: Amounts) -> list[int]:
         return self._scoring.through_zones(counts)

@@ -17,7 +17,7 @@ from ni_tools.errors import note
 from ni_tools.expansion.arrivals import CopiedArrivals
 from ni_tools.expansion.graph import make_graph
 from ni_tools.expansion.groups import Plan, closed_by
-from ni_tools.expansion.shares import Taken, fair_afresh, zone_flows
+from ni_tools.expansion.shares import Doubt, Taken, fair_afresh, zone_flows
 from ni_tools.expansion.steady import SteadyGraph, has_homes
 from ni_tools.kernels.arrays import Amounts, Index, Mask, Reals, Sides, as_index
 from ni_tools.kernels.maxflow import Stopped
@@ -29,22 +29,22 @@ from ni_tools.solver.engines.fallback import Fallback
 from ni_tools.solver.engines.protocol import Arrivals, KeptCut, NamedCut, Planner
 from ni_tools.solver.incumbent import Incumbent
 from ni_tools.solver.request import Closure, Outcome, Request, Setting, Targets, progress_line
-from ni_tools.solver.steady.cuts import Cut, best_strikes, crossing_capacity, cut_at, left_by, plan_of, strikes_to_close
+from ni_tools.solver.steady.arrivals import SteadyArrivals, WorstFlows
+from ni_tools.solver.steady.cuts import (
+    Cut,
+    best_strikes,
+    cut_at,
+    left_by,
+    plan_of,
+    short_supplies,
+    strikes_to_close,
+)
 from ni_tools.solver.steady.naming import cut_entries, taken_of, timed_strikes, zones_of
 from ni_tools.solver.steady.search import Spending
 from ni_tools.solver.steady.singles import worst_singles
 
 MOST_COPIES = 1_000_000
 """For what depends on the very times of the strikes, a graph with no more is expanded whole."""
-
-
-class WorstFlows(Protocol):
-    """The flow that counts of strikes leave at their worst times. The others are about the last that was found."""
-
-    def left_by(self, counts: Amounts, length: Amounts | None = None, stop: Sides | None = None) -> int: ...
-    def joins(self) -> Amounts: ...
-    def cut(self) -> Cut: ...
-    def surely_needed(self) -> Index: ...
 
 
 class Search(Protocol):
@@ -91,9 +91,13 @@ class SteadyEngine(ABC):
     def _trial(self, plan: Plan, before: int) -> tuple[int, Reals]:
         """What the plan leaves, and the most that a strike on each target takes in its place."""
 
-    @abstractmethod
-    def _links_in_use(self, counts: Amounts, length: Amounts | None = None) -> Mask | None:
-        """These links alone give the same flow, and the same choices of who is left behind. None: all."""
+    def _in_doubt(self, counts: Amounts) -> Doubt | None:
+        """The part of the network that decides who is left behind, if the engine knows a smaller one than all."""
+        return None
+
+    def _with_queues(self, strikes: tuple[Strike, ...]) -> WorstFlows | None:
+        """Flows that wait while each of these strikes holds, if the engine has such."""
+        return None
 
     @abstractmethod
     def _through_zones(self, counts: Amounts) -> list[int]:
@@ -182,12 +186,8 @@ class SteadyEngine(ABC):
 
     def flow_left(self, closure: Closure, roughly: bool = False) -> int:
         counts = self.graph.counts([*closure.plan, *self._targets_hit(closure.strikes)])
-        return self._flows.left_by(counts, self._lengths(closure.horizon), self.control.interrupt)
-
-    def _lengths(self, horizon: int | None) -> Amounts | None:
-        """Those that close the sinks after this horizon, if one is given."""
-        arcs = self.graph.arcs
-        return None if horizon is None else arcs.transit - np.minimum(arcs.closes, horizon + 1)
+        length = None if closure.horizon is None else self.graph.lengths_until(closure.horizon)
+        return self._flows.left_by(counts, length, self.control.interrupt)
 
     def floor_plan(self) -> Outcome:
         graph = self.graph
@@ -253,13 +253,6 @@ class SteadyEngine(ABC):
         zones = zone_flows(network, self._taken(outcome)) if network.zones else ()
         return NamedCut(cut_entries(graph, self._cut(outcome), graph.counts(outcome.plan)), (), zones)
 
-    def _short_supplies(self, cut: Cut) -> Index:
-        """Those of which the cut does not cross all that is ever ready."""
-        graph = self.graph
-        crossed = np.zeros(len(graph.capacity), np.int64)
-        crossed[cut.arcs] = crossing_capacity(graph, cut)
-        return graph.supplies[crossed[graph.supplies] < graph.ready_by(graph.supplies, np.array(graph.periods))]
-
     def _taken(self, outcome: Outcome) -> Taken:
         """Where zones compete, their fair shares depend on the very times of the strikes, and so on every period."""
         graph = self.graph
@@ -267,43 +260,23 @@ class SteadyEngine(ABC):
         counts = graph.counts(outcome.plan)
         taken = taken_of(graph, self._through_zones(counts))
         is_mixed = whole_supply(network) is None
-        if len(set(zones_of(graph, self._short_supplies(self._cut(outcome))))) <= 1 and not is_mixed:
+        if len(set(zones_of(graph, short_supplies(graph, self._cut(outcome))))) <= 1 and not is_mixed:
             return taken
         if not len(graph.supplies) or not (network.names_zones or has_homes(network) or graph.copies <= MOST_COPIES):
             if len(graph.supplies):
                 note("over so many periods, what each zone gets out is that of one maximum flow, and not the fair one.")
             return taken
-        among = None if is_mixed else self._links_in_use(counts)
-        return taken | fair_afresh(network, graph.periods - 1, self.strikes_of(outcome.plan), among)
+        doubt = None if is_mixed else self._in_doubt(counts)
+        return taken | fair_afresh(network, graph.periods - 1, self.strikes_of(outcome.plan), doubt)
 
     def arrivals(self, strikes: tuple[Strike, ...], horizon: int) -> Arrivals:
         graph = self.graph
-        if not strikes and not self.zones_left(horizon):
-            return _UnopposedArrivals(self)
-        counts = graph.counts(self._targets_hit(strikes))
-        among = self._links_in_use(counts, self._lengths(horizon)) if graph.copies > MOST_COPIES else None
-        copied = make_graph(self.links.network, horizon, warnings=False, among=among)
-        return CopiedArrivals(copied, closed_by(strikes, copied.copies), self.control.interrupt)
-
-    def zones_left(self, horizon: int) -> set[str]:
-        """Those that some maximum flow has not emptied by then, with no strikes."""
-        self.flow_left(Closure(horizon=horizon))
-        return set(zones_of(self.graph, self._short_supplies(self._flows.cut())))
-
-
-class _UnopposedArrivals:
-    """With no strikes, where all who have a route get out."""
-
-    def __init__(self, engine: SteadyEngine) -> None:
-        self._engine = engine
-
-    def by(self, horizon: int) -> Fraction:
-        return self._engine.flow_left(Closure(horizon=horizon)) * self._engine.unit
-
-    def by_zone(self) -> dict[str, Fraction]:
-        graph = self._engine.graph
-        taken = taken_of(graph, graph.ready_by(graph.limits, np.array(graph.periods)).tolist())
-        return {zone: amount for (_, zone), amount in taken.items()}
-
-    def not_out_by(self, horizon: int) -> set[str]:
-        return self._engine.zones_left(horizon)
+        stop = self.control.interrupt
+        unopposed = SteadyArrivals(graph, self._flows, horizon, stop)
+        if (not strikes or graph.copies > MOST_COPIES) and not unopposed.not_out_by(horizon):
+            if not strikes:
+                return unopposed
+            if flows := self._with_queues(strikes):
+                return SteadyArrivals(graph, flows, horizon, stop)
+        copied = make_graph(self.links.network, horizon, warnings=False)
+        return CopiedArrivals(copied, closed_by(strikes, copied.copies), stop)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from ni_tools.expansion.steady import ROOT, SteadyGraph
 from ni_tools.kernels.arrays import Amounts, AnyArray, Index, Mask, Reals, Sides, as_index
 from ni_tools.kernels.queues import Queues
 from ni_tools.kernels.reach import quickest
+from ni_tools.model.clock import merged
 from ni_tools.solver.steady.cuts import Cut, cut_at
 
 BYTES_PER_CELL = 24
@@ -23,11 +24,12 @@ HOP = 1e-4
 class QueuedFlows:
     """One warm kernel. Its arcs are the graph's, but for the supplies, which are stocks at their sources."""
 
-    def __init__(self, graph: SteadyGraph) -> None:
+    def __init__(self, graph: SteadyGraph, down: Mapping[int, list[range]] = {}) -> None:
+        """Targets may be `down` in given periods, when flow waits for them. An arc is then several, side by side."""
         _refuse_oversize(graph)
         self.graph = graph
         self.solves = 0
-        self.roads = as_index(np.setdiff1d(np.arange(len(graph.capacity)), graph.supplies, assume_unique=True))
+        self.roads, window = _roads(graph, down)
         tail = graph.arcs.tail[self.roads]
         head = graph.arcs.head[self.roads]
         self._capacity = graph.capacity[self.roads]
@@ -41,16 +43,20 @@ class QueuedFlows:
         stock[graph.nodes] = 1 + int(self._capacity[tail == ROOT].sum()) * graph.periods
         by_nearness = as_index(np.append(np.argsort(to_go, kind="stable"), graph.nodes))
         usual_capacity = int(np.sort(self._capacity)[len(head) // 2]) if len(head) else 1
-        self.kernel = Queues(self._tail, head, graph.is_limit[self.roads], stock, by_nearness, 2 * usual_capacity)
+        self.kernel = Queues(
+            self._tail, head, graph.is_limit[self.roads], window, stock, by_nearness, 2 * usual_capacity
+        )
+
+    def _last_periods(self, length: Amounts) -> Index:
+        """For each of the kernel's nodes, the last from which flow can arrive, or -1."""
+        graph = self.graph
+        time = length[self.roads] + float(graph.periods) * (self._head == ROOT)
+        to_go = quickest(graph.nodes + 1, self._head, self._tail, time, as_index([ROOT]))
+        return as_index(np.maximum(-1, graph.periods - 1 - to_go))
 
     def value(self, length: Amounts, stop: Sides | None = None) -> int:
-        graph = self.graph
         self.solves += 1
-        length = length[self.roads]
-        time = length + float(graph.periods) * (self._head == ROOT)
-        to_go = quickest(graph.nodes + 1, self._head, self._tail, time, as_index([ROOT]))
-        self._last = as_index(np.maximum(-1, graph.periods - 1 - to_go))
-        return self.kernel.solve(self._capacity, length, self._last, stop)
+        return self.kernel.solve(self._capacity, length[self.roads], self._last_periods(length), stop)
 
     def left_by(self, counts: Amounts, length: Amounts | None = None, stop: Sides | None = None) -> int:
         graph = self.graph
@@ -62,8 +68,8 @@ class QueuedFlows:
         return joins
 
     def reached(self) -> Mask:
-        """The nodes at which some who are left behind could be, while they could still arrive."""
-        return np.asarray(self.joins() <= self._last[:-1])
+        """The nodes that are on the source side while flow could still arrive from them with no strikes."""
+        return np.asarray(self.joins() <= self._last_periods(self.graph.length)[:-1])
 
     def cut(self) -> Cut:
         return cut_at(self.graph, self.joins())
@@ -82,6 +88,22 @@ class QueuedFlows:
         """What the last flow takes of each demand, by its arc."""
         rows = np.flatnonzero(self.graph.is_limit[self.roads])
         return dict(zip(self.roads[rows].tolist(), self.kernel.flow[rows].sum(axis=1).tolist(), strict=True))
+
+
+def _roads(graph: SteadyGraph, down: Mapping[int, list[range]]) -> tuple[Index, Index]:
+    """The kernel's arcs, as the graph's. And the first and the last period in which each is open."""
+    is_struck = np.isin(graph.target, list(down))
+    is_plain = ~is_struck
+    is_plain[graph.supplies] = False
+    roads = np.flatnonzero(is_plain).tolist()
+    windows = [(0, graph.periods - 1)] * len(roads)
+    for arc in np.flatnonzero(is_struck).tolist():
+        spans = merged(down[int(graph.target[arc])])
+        opens = [0, *(span.stop for span in spans)]
+        shuts = [*(span.start for span in spans), graph.periods]
+        roads += [arc] * len(opens)
+        windows += [(first, stop - 1) for first, stop in zip(opens, shuts, strict=True)]
+    return as_index(roads), as_index(windows).reshape(-1, 2)
 
 
 def _refuse_oversize(graph: SteadyGraph) -> None:

@@ -17,6 +17,7 @@ from ni_tools.solver.steady.search import Spending
 
 SCANS_PER_SOLVE = 20_000
 """What Python spends on each flow, in the kernel's measure of work."""
+BOTTLENECKS = 4
 MOST_STRIKES = 1000
 """If the budget buys more, the only bound is what striking everything leaves."""
 
@@ -64,6 +65,22 @@ class RegionSearch:
             self._section.begin(self._regions.order, self._is_shut, self.strikes)
         self._open = self._solved((), (self._regions.everywhere,) * self.strikes, 0)
         self._publish()
+        if self._open and not self._best.settled:
+            self._block_bottlenecks(self._root_cut)
+
+    def _block_bottlenecks(self, cut: Cut) -> None:
+        """The worst plan mostly spends all on one arc, of those that are full for longest."""
+        graph = self._graph
+        cost, budget, allowed = self._spending
+        arcs = np.flatnonzero(graph.by_arc(self._is_priced, False)[cut.arcs])
+        by_run = arcs[np.argsort(-cut.run[arcs], kind="stable")]
+        by_flow = arcs[np.argsort(-(cut.run * graph.capacity[cut.arcs].astype(float))[arcs], kind="stable")]
+        tried = np.column_stack([by_run, by_flow])[:BOTTLENECKS].ravel()
+        for target in dict.fromkeys(graph.target[cut.arcs[tried]].tolist()):
+            counts = np.where(allowed & (cost == 0), -(-graph.periods // graph.span), 0)
+            counts[target] = min((budget or 0) // cost[target], -(-graph.periods // graph.span[target]))
+            if not self._best.settled:
+                self._best.offer(plan_of(counts), self._flows.left_by(counts, stop=self._stop))
 
     def run(self, work: float) -> None:
         """Until it is settled, or has done so much more work. Raises Stopped at a limit."""
@@ -116,6 +133,8 @@ class RegionSearch:
         if bound >= best.cutoff:
             return self._closed(bound)
         cut = self._flows.cut()
+        if not path:
+            self._root_cut = cut
         self._follow(cut)
         split = self._split(regions, delays, cut)
         return [Node(bound, path, regions, split)] if split else self._closed(bound)

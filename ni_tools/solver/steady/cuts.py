@@ -44,6 +44,13 @@ def crossing_capacity(graph: SteadyGraph, cut: Cut) -> Amounts:
     return graph.ready_by(cut.arcs, cut.run - 1)
 
 
+def short_supplies(graph: SteadyGraph, cut: Cut) -> Index:
+    """Those of which the cut does not cross all that is ready in time."""
+    crossed = np.zeros(len(graph.capacity), np.int64)
+    crossed[cut.arcs] = crossing_capacity(graph, cut)
+    return as_index(graph.supplies[crossed[graph.supplies] < graph.ready_by(graph.supplies, np.array(graph.periods))])
+
+
 def left_by(graph: SteadyGraph, cut: Cut, counts: Amounts) -> int:
     """These strikes, at their worst times, leave no more."""
     return int(crossing_capacity(graph, cut).astype(object) @ open_run(graph, cut, counts).astype(object))

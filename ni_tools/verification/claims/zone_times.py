@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -44,6 +45,15 @@ def check_zone_times(checker: Checker, claim: Json, strikes: Strikes) -> Finding
         yield from _have_arrived(checker, claim, field, plan, reach)
 
 
+def _with_queues(checker: Checker) -> Checker:
+    """Where no capacity changes by period, flow may wait while a strike holds it up."""
+    network = checker.network
+    if tuple in map(type, network.arcs.capacity):
+        return checker
+    nodes = tuple(network.node(name)._replace(storage=None) for name in network.node_index)
+    return Checker(replace(network, nodes=nodes), checker.show)
+
+
 def _name(item: Json) -> str:
     return subject({"node": item["zone"]})[1]
 
@@ -58,7 +68,7 @@ def _have_arrived(checker: Checker, claim: Json, field: str, strikes: Strikes, r
     if not (shares or zones):
         return
     last = max(horizon for horizon, *_ in (*shares, *zones))
-    graph = checker.graphs(last)[0]
+    graph = (_with_queues(checker) if strikes else checker).graphs(last)[0]
     left = graph.model.left_by(strikes)
     flow = np.zeros(len(graph.tail), left.dtype)
     for horizon, share in shares:

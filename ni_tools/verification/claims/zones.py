@@ -10,7 +10,7 @@ import numpy as np
 
 from ni_tools.errors import quote
 from ni_tools.model.zones import zone_limits, zone_of
-from ni_tools.verification.claims.checker import TWO_ROUNDINGS, Checker, Findings, Json, Strikes, subject
+from ni_tools.verification.claims.checker import TWO_ROUNDINGS, Checker, Findings, Json, Strikes, shown, subject
 from ni_tools.verification.flows import SOURCE, Edges, Graph
 from ni_tools.verification.plain_model import LIMIT, UNLIMITED, capacity_in
 
@@ -30,7 +30,6 @@ class ZoneGraph:
         left = model.left_by(strikes)
         exact = lcm(*((amount * model.scale).denominator for amount in amounts.values()))
         finer = min(exact, ceil(100 * len(amounts) / NEARLY / max(1, sum(amounts.values()) * model.scale)))
-        self.is_exact = exact == 1 and not model.network.layered
         self._scale = model.scale * finer
         if int(left.max(initial=0)) * finer * (len(left) + 1) >= 2**60:
             left = left.astype(object)
@@ -93,7 +92,8 @@ def _in_one_scenario(checker: Checker, claim: Json, scenario: int, amounts: Amou
 
     whole = ZoneGraph(checker.graphs(claim["horizon"])[scenario], strikes, amounts)
     whole.hold_demands(amounts)
-    slack = 0 if whole.is_exact else NEARLY * tonnage
+    may_be_rounded = checker.network.layered or any(map(_may_be_rounded, amounts.values()))
+    slack = NEARLY * tonnage * may_be_rounded
     is_one_flow = (
         all(amounts[name] <= limit * (1 + TWO_ROUNDINGS * bool(slack)) for name, limit in limits.items())
         and whole.sent(sent) >= tonnage - slack
@@ -109,6 +109,11 @@ def _in_one_scenario(checker: Checker, claim: Json, scenario: int, amounts: Amou
     elif checker.network.names_zones:
         graph = checker.of_supplies_alone.graphs(claim["horizon"])[scenario]
         yield from _fairness(ZoneGraph(graph, strikes, limits), sent, limits, slack)
+
+
+def _may_be_rounded(amount: Fraction) -> bool:
+    """To twelve digits, of which the last few may be zeros."""
+    return 6 < len(shown(amount).replace(".", "").strip("0")) <= 12
 
 
 def _fairness(graph: ZoneGraph, sent: Amounts, supplies: Amounts, slack: Fraction | int) -> Findings:
