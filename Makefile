@@ -6,6 +6,7 @@ SOLVE_FLAGS ?=
 PROTECT_FLAGS ?= --protect-budget 2
 RANK_FLAGS ?=
 CLEAR_FLAGS ?=
+EXITS_FLAGS ?=
 DATA ?=
 EARLIER ?=
 
@@ -93,6 +94,12 @@ $(OUT)/%.network.json: sample_networks/%.json | $(TOOLS)
 
 %.clearance.json: %.network.json | $(TOOLS)
 	$(BIN)/ni-clear $< $(CLEAR_FLAGS) -o $@
+
+%.exits.json: %.network.json | $(TOOLS)
+	$(BIN)/ni-exits $< $(EXITS_FLAGS) -o $@
+
+%.exits.html: %.exits.json | $(TOOLS)
+	$(BIN)/ni-report $< -o $@
 
 %.clearance.html: %.clearance.json | $(TOOLS)
 	$(BIN)/ni-report $< -o $@

@@ -26,6 +26,9 @@ PARTS += [
     "speed",
     "steady",
     "clearing",
+    "homes",
+    "evacuations",
+    "traffic",
     "streets",
     "regressions",
 ]

@@ -100,10 +100,12 @@ def test_progress_shows_the_gap_and_ctrl_c_gives_the_best_plan(hard, tmp_path, m
     assert solution["lower_bound"] < solution["flow_after"] <= solution["flow_before"]
 
 
-def test_ctrl_c_on_a_pipeline_still_reports(hard):
+def test_ctrl_c_on_a_pipeline_still_reports(hard, tmp_path):
+    os.mkfifo(started := tmp_path / "started")  # the solve waits until the report is up
     ours, theirs = pty.openpty()
-    patient = f"from ni_tools.cli import report, runner; runner.GRACE_SECONDS = {HUNG}; exit(report.main(['-q']))"
-    line = f'trap : INT; ni-solve {hard} --time-limit none | {sys.executable} -c "{patient}"'
+    patient = f"from ni_tools.cli import report, runner; runner.GRACE_SECONDS = {HUNG}; "
+    patient += f"open('{started}', 'w').close(); exit(report.main(['-q']))"
+    line = f'trap : INT; (cat {started}; exec ni-solve {hard} --time-limit none) | {sys.executable} -c "{patient}"'
     process = subprocess.Popen(["bash", "-c", line], stdout=PIPE, stderr=theirs, text=True, start_new_session=True)
     os.close(theirs)
     read_terminal(ours, until=rb"flow \d+, bound")
