@@ -106,6 +106,7 @@ def clearances(instances, tool, towns):
             f"{10 * minutes}s",
             "--budget",
             3,
+            "--pooled",  # as the exact times are
         ]
         found, exact = (ran := solve(*flags, command="ni-clear")).json, exact_minutes(tool, links, zones, sinks)
         period = found["solution"]["period_seconds"]

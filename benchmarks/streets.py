@@ -6,7 +6,7 @@ from functools import partial
 from speed import counted, solve
 
 import ni_tools as ni
-from ni_tools.expansion.loads import loads
+from ni_tools.traffic.shown import loads_of
 
 from timing import in_turns, row, seconds, table, target
 from towns import zones
@@ -25,7 +25,7 @@ def run(instances):
         ran = solve(*flags, "--by", "name", "--protect-budget", 3, command="ni-protect")
         left_open += ran.json["status"] != "optimal"
         solve(*flags, "-o", saved)
-        routed = partial(seconds, partial(loads, ni.read_document(saved)))
+        routed = partial(seconds, partial(loads_of, ni.read_document(saved)))
         solving, routing = in_turns(lambda flags=flags: counted(solve(*flags)), routed, rounds=1)
         ratios.append(routing / solving)
         row(own["town"], float(ran.json["guaranteed"]), ran.json["status"], ran.seconds, solving, routing)

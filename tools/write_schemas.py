@@ -312,7 +312,10 @@ FRONTIER = document(
     "points network",
     {"points": array("By rising budget.", record("A solution.", RESULT_KEYS, RESULT), minItems=1), **BASE},
 )
-BY = {"by": field("The arcs that share a value of this attribute are one street.", "string", minLength=1)}
+BY = {
+    "by": field("The arcs that share a value of this attribute are one street.", "string", minLength=1),
+    "by_ref": field("True: streets go by their name, and an arc that has none goes by its ref.", "boolean"),
+}
 PROTECTED = {
     "cost": number("Its protect_cost. The first arc of a street bears the greatest of them, and the others 0."),
     "street": field("The value that it shares with the other arcs of its street.", "string"),

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from ni_tools.building.hazards import ALWAYS, Hazard, closed_spans, merged
+from ni_tools.building.hazards import ALWAYS, Hazard, closures_of, merged
+from ni_tools.building.outlines import keep_rings
 from ni_tools.errors import InputError, listing, note, suggest, warn
 from ni_tools.formats.documents.ni_network import HAZARDS
 from ni_tools.formats.draft import Draft, filled
@@ -145,7 +146,9 @@ def _spare(draft: Draft, strikable: set[int] | None, excepted: set[int]) -> None
 
 def apply_filters(draft: Draft, filters: Filters, maps: MapOptions) -> None:
     decoding = maps.decoding
-    spans = closed_spans(_hazards(draft, filters.closed, maps), filters.start)
+    spans, rings = closures_of(_hazards(draft, filters.closed, maps), filters.start)
+    if rings:
+        keep_rings(draft, CLOSED, rings)
     strikable = _chosen(draft, filters.strikable, "--strikable", decoding) if filters.strikable else None
     excepted = _chosen(draft, filters.excepted, "--except", decoding)
     if filters.open and not filters.closed:

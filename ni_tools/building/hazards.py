@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 from decimal import Decimal
 from typing import NamedTuple
 
+from ni_tools.building.outlines import Ring
 from ni_tools.errors import InputError, note, warn
 from ni_tools.model.numbers import Limit, Number, exact
 from ni_tools.model.parts import Spans
@@ -21,27 +22,39 @@ class Hazard(NamedTuple):
     until: Number | datetime | None = None
     place: str = ""
     file: str = ""
+    outline: Sequence[Ring] = ()
 
     def refusal(self, message: str) -> InputError:
         return InputError(message, self.place, self.file)
 
 
-def closed_spans(hazards: list[Hazard], zero: datetime | None) -> dict[int, Spans]:
-    """By row. Dates count from `zero`, or else from the earliest."""
+class Closures(NamedTuple):
+    spans: dict[int, Spans]
+    """By row."""
+    rings: list[Ring]
+
+
+def closures_of(hazards: list[Hazard], zero: datetime | None) -> Closures:
+    """Dates count from `zero`, or else from the earliest."""
     zero = _zero(hazards, zero)
     by_row: dict[int, list[tuple[Number, Limit]]] = {}
+    rings = []
     over = 0
     for hazard in hazards:
         is_both = hazard.start is not None and hazard.until is not None
         if is_both and hazard.until <= hazard.start:  # type: ignore[operator]
             raise hazard.refusal("'until' is not after 'from'. Swap them, or leave 'until' blank if it lasts.")
+        start = _seconds(hazard.start, zero) or 0
         until = _seconds(hazard.until, zero)
-        over += until == 0
-        for row in hazard.rows if until != 0 else ():
-            by_row.setdefault(row, []).append((_seconds(hazard.start, zero) or 0, until))
+        if until == 0:
+            over += 1
+            continue
+        rings += [ring._replace(start=start, until=until) for ring in hazard.outline]
+        for row in hazard.rows:
+            by_row.setdefault(row, []).append((start, until))
     if over:
         warn(f"{over:,} of the closed areas end before the clock starts, so they close nothing. Check --start.")
-    return {row: merged(spans) for row, spans in by_row.items()}
+    return Closures({row: merged(spans) for row, spans in by_row.items()}, rings)
 
 
 def merged(spans: Iterable[tuple[Number, Limit]]) -> Spans:

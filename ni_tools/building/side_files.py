@@ -22,7 +22,6 @@ from ni_tools.formats.text import cells
 from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.ledger import NO_RECORD, Ledger, Omission, Reason
 from ni_tools.formats.text.table import Table
-from ni_tools.model.streets import CLOSED
 from ni_tools.options.files import File
 from ni_tools.options.reading import Decoding, MapOptions, NodeOptions
 
@@ -117,19 +116,11 @@ def terminals_in_files(draft: Draft, files: Sequence[File], role: Role, decoding
             if (layers := _layers(source, by_coordinates=True)) is None:
                 found = _listed_nodes(source.text, draft, role, file.name)
             else:
-                found = _nodes_on_a_map(layers, draft, role, file.name)
+                from ni_tools.building.geometry.zones import nodes_within
+
+                found = nodes_within(layers, draft, role, file.name)
         note(f"took {len(found):,} {role.name}s from {file.name}.")
         names += found
-    return names
-
-
-def _nodes_on_a_map(layers: dict[str, Layer], draft: Draft, role: Role, file: str) -> list[str]:
-    from ni_tools.building.geometry.areas import keep_outlines
-    from ni_tools.building.geometry.zones import nodes_within
-
-    names = nodes_within(layers, draft, role, file)
-    if "area" in layers:
-        keep_outlines(draft, layers["area"], role.name)
     return names
 
 
@@ -179,12 +170,12 @@ def arcs_in_file(draft: Draft, file: File, decoding: Decoding) -> set[int]:
 
 def hazards_in_file(draft: Draft, file: File, maps: MapOptions) -> list[Hazard]:
     """One for each polygon."""
-    from ni_tools.building.geometry.areas import arcs_touching, keep_outlines
+    from ni_tools.building.geometry.areas import arcs_touching, outlines_of
     from ni_tools.building.geometry.timed import moments
 
     with in_file(file.name):
         areas = _areas_in(file, maps.decoding)
-        keep_outlines(draft, areas, CLOSED)
         starts, ends = (moments(areas.table, field, "closed.", maps) for field in ("from", "until"))
         places = map(areas.table.place, range(len(starts)))
-        return list(map(Hazard, arcs_touching(draft, areas, file.name), starts, ends, places, repeat(file.name)))
+        rows = arcs_touching(draft, areas, file.name)
+        return list(map(Hazard, rows, starts, ends, places, repeat(file.name), outlines_of(draft, areas)))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
+from ni_tools.building.outlines import forget_rings
 from ni_tools.errors import InputError
 from ni_tools.formats.draft import Draft
 from ni_tools.options.reading import MapOptions, Terminals
@@ -14,7 +15,10 @@ def choose_terminals(draft: Draft, terminals: Terminals, maps: MapOptions) -> No
     decoding = maps.decoding
     sources = list(terminals.sources)
     sinks = list(terminals.sinks)
-    _forget_outlines(draft, source=bool(sources or terminals.source_file), sink=bool(sinks or terminals.sink_file))
+    if sources or terminals.source_file:
+        forget_rings(draft, "source")
+    if sinks or terminals.sink_file:
+        forget_rings(draft, "sink")
     if terminals.source_file or terminals.sink_file:
         from ni_tools.building.side_files import terminals_in_files
         from ni_tools.building.zones import Role
@@ -41,13 +45,6 @@ def require_terminals(draft: Draft) -> None:
         flags = " and ".join(f"--{role} ID" for role in lacking)
         files = " and ".join(f"--{role}-file FILE" for role in lacking)
         raise InputError(f"the file names no {' and no '.join(lacking)}. Give {flags}, or on a map {files}.")
-
-
-def _forget_outlines(draft: Draft, **replaced: bool) -> None:
-    if isinstance(draft.meta, dict) and isinstance(outlines := draft.meta.get("outlines"), dict):
-        draft.meta = draft.meta | {
-            "outlines": {role: rings for role, rings in outlines.items() if not replaced.get(role)}
-        }
 
 
 def _demote(draft: Draft, names: set[str], **cleared: Any) -> None:

@@ -16,6 +16,7 @@ from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.ledger import Reason
 from ni_tools.model.numbers import Number, decimal_places, from_fraction, grouped, total
 from ni_tools.model.parts import Node
+from ni_tools.model.streets import name_in
 from ni_tools.model.zones import MARK, gathers
 from ni_tools.options.reading import Defaults, MapOptions, Terminals
 
@@ -158,7 +159,7 @@ def gather_zones(draft: Draft, defaults: Defaults) -> None:
     if both := set(draft.sources).intersection(draft.sinks):
         is_pooled = any(zone.zone is None and not both.isdisjoint(zone.members) for zone in draft.zones)
         warn(
-            f"{listing(sorted(both), 3)} lie both where flow starts and where it ends, "
+            f"{_called(draft, both)} lie both where flow starts and where it ends, "
             f"so {'all can arrive' if is_pooled else 'those who live there arrive'} at once there."
         )
     ways: list[tuple[str, str]] = []
@@ -190,3 +191,12 @@ def _add_ways(draft: Draft, ways: list[tuple[str, str]], defaults: Defaults) -> 
         field: [*draft.arcs.get(field, [ABSENT] * rows), *added.get(field, [ABSENT] * len(ways))]
         for field in dict.fromkeys([*draft.arcs, *added])
     }
+
+
+def _called(draft: Draft, nodes: set[str]) -> str:
+    """By their streets, where those have names."""
+    arcs = zip(draft.arcs["from"], draft.arcs["to"], draft.arcs.get("meta", ()), strict=False)
+    streets = {name_in(meta) for *ends, meta in arcs if not nodes.isdisjoint(ends)}
+    if names := sorted(filter(None, streets)):
+        return f"junctions at {listing(names, 3)}"
+    return listing(sorted(nodes), 3)

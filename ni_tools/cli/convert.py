@@ -38,8 +38,8 @@ def _work(command: Command) -> None:
     from ni_tools.model.documents import Expanded
     from ni_tools.model.network import Network
 
-    options = options_of(command)
     to = command.format()
+    options = options_of(command)._replace(looking=WRITERS[to].takes == "features")
     document = read_document(*command.read(command.args.file, patient=True), options)
     if not isinstance(document, Network) and options.change_network and WRITERS[to].takes == "features":
         document = _placed(document, options)

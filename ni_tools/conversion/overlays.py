@@ -3,17 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import NamedTuple
 
 from ni_tools.catalogue import entry_of
 from ni_tools.formats.draft import Columns
+from ni_tools.formats.text.absent import ABSENT
+from ni_tools.formats.text.json_text import optional
 from ni_tools.model.clock import Clock, counted_as, merged
 from ni_tools.model.document import Document
-from ni_tools.model.documents import Exits, Loss, Protection, Ranking
-from ni_tools.model.holdings import solution_of
-from ni_tools.model.numbers import Number
+from ni_tools.model.documents import Clearance, Exits, Loss, Protection, Ranking
+from ni_tools.model.holdings import network_of, solution_of
+from ni_tools.model.numbers import Number, nearest
 from ni_tools.model.results import Key
 from ni_tools.model.strikes import hit_by, outages
+from ni_tools.model.times import MINUTE
+from ni_tools.model.zones import used, zone_limits
+from ni_tools.traffic.cases import plan_shown
 
 
 class Overlay(NamedTuple):
@@ -22,6 +28,8 @@ class Overlay(NamedTuple):
     """A node is put on the map if it has a value in one of these columns."""
     counted: str = ""
     """What its flows count."""
+    kept_at_home: tuple[dict[str, Number], dict[str, Number]] = ({}, {})
+    """What never leaves each source, with no strikes and with them."""
 
 
 def overlay_of(document: Document, keys: list[Key]) -> Overlay:
@@ -31,16 +39,16 @@ def overlay_of(document: Document, keys: list[Key]) -> Overlay:
 
 def of_a_plan(document: Document, keys: list[Key]) -> Overlay:
     """It is empty for a document that has no plan."""
-    if not (solution := solution_of(document)):
+    if not (solution := plan_shown(document)):
         return Overlay({})
-    from ni_tools.expansion.loads import loads
+    from ni_tools.traffic.shown import loads_of
 
     network = solution.network
     clock = Clock(network, solution.horizon)
     down = {part: spans for target, spans in outages(solution).items() for part in hit_by(network, target)}
     timed = down if solution.horizon is not None else {}
     cut = {(entry.kind, entry.id) for entry in solution.cut}
-    before, after = loads(solution)
+    before, after = loads_of(document)
 
     columns: Columns = {"struck": [key in down for key in keys]}
     columns["strike_periods"] = [[span.start for span in timed.get(key, [])] for key in keys]
@@ -49,14 +57,15 @@ def of_a_plan(document: Document, keys: list[Key]) -> Overlay:
     columns["flow_before"] = [before.totals.get(key, 0) for key in keys]
     columns["flow_after"] = [after.totals.get(key, 0) for key in keys]
     columns["in_cut"] = [key in cut for key in keys]
-    return Overlay(columns, ("struck", "in_cut"), counted_as(network, solution.horizon).strip())
+    counted = counted_as(network, solution.horizon).strip()
+    return Overlay(columns, ("struck", "in_cut"), counted, (before.homes.left, after.homes.left))
 
 
 def of_a_protection(protection: Protection, keys: list[Key]) -> Overlay:
     safe = {part for key in protection.solution.protected for part in hit_by(protection.network, key)}
     plan = of_a_plan(protection, keys)
     columns: Columns = {"protected": [key in safe for key in keys], **plan.columns}
-    return Overlay(columns, ("protected", *plan.marking), plan.counted)
+    return plan._replace(columns=columns, marking=("protected", *plan.marking))
 
 
 def of_a_ranking(ranking: Ranking, keys: list[Key]) -> Overlay:
@@ -97,3 +106,27 @@ def of_exits(exits: Exits, keys: list[Key]) -> Overlay:
     columns["is_source"] = [key in costs for key in keys]
     columns["cost_to_cut_off"] = list(map(costs.get, keys))
     return Overlay(columns, ("is_source", "only_way_out_of"))
+
+
+def zone_columns(document: Document, names: list[str]) -> Columns:
+    """What a result says of these zones and shelters."""
+    network = network_of(document)
+    zones = list(map(zone_limits(network).__getitem__, names))
+    columns: Columns = {"id": names}
+    for field in ("supply", "demand"):
+        columns[field] = [optional(getattr(zone, field)) for zone in zones]
+    if isinstance(document, Clearance):
+        times = list(map({zone.zone: zone for zone in document.by_zone}.get, names))
+        columns["cut_off"] = [optional(zone and zone.cut_off) for zone in times]
+        unit, length = (
+            ("minutes", Fraction(network.period_seconds) / MINUTE) if network.period_seconds else ("periods", 1)
+        )
+        for side in ("before", "after"):
+            horizons = (zone and getattr(zone, f"horizon_{side}") for zone in times)
+            columns[f"{unit}_{side}"] = [
+                ABSENT if last is None else nearest(Fraction((last + 1) * length)) for last in horizons
+            ]
+    elif solution := solution_of(document):
+        flows = used(solution)
+        columns["zone_flow"] = [nearest(flows[name]) for name in names]
+    return columns

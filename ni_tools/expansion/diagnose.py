@@ -6,6 +6,9 @@ from ni_tools.errors import listing, note, quote, warn
 from ni_tools.expansion.links import Links
 from ni_tools.kernels.arrays import as_index
 from ni_tools.kernels.reach import quickest, search
+from ni_tools.model.network import Network
+from ni_tools.model.places import on_streets
+from ni_tools.model.zones import gathers
 
 MANY_SINKS = 20
 
@@ -21,7 +24,7 @@ def warn_if_odd(links: Links, horizon: int | None, has_a_route: bool) -> None:
         outcome = ", so the flow is 0" if len(cut_off) == len(places) else ""
         # A district on a map holds many junctions, and always a few that an extract has cut off.
         say = note if len(places) > MANY_SINKS and 2 * len(cut_off) < len(places) else warn
-        say(f"no path leads from a source to {listing(cut_off)}{outcome}. Check the arcs' directions.")
+        say(f"no path leads from a source to {_called(network, cut_off)}{outcome}. Check the arcs' directions.")
     _warn_of_stranded(links)
     if has_a_route or len(cut_off) == len(places):
         return
@@ -56,4 +59,14 @@ def _warn_of_stranded(links: Links) -> None:
     ends = links.exit_place[[network.node_index[name] for name in network.sinks]]
     steps = search(len(links.place_node), links.head, links.tail, ends)
     if stranded := [name for name in zones if steps[network.node_index[name]] < 0]:
-        warn(f"no path leads from {listing(stranded)} to a sink, so that supply stays. Check the arcs' directions.")
+        warn(
+            f"no path leads from {_called(network, stranded)} to a sink, so that supply stays. Check the arcs' "
+            "directions."
+        )
+
+
+def _called(network: Network, terminals: list[str]) -> str:
+    """A zone or a shelter has a name of its own."""
+    return (
+        listing(terminals) if any(gathers(network.node(name)) for name in terminals) else on_streets(network, terminals)
+    )

@@ -121,9 +121,10 @@ class Features(NamedTuple):
 
 
 class Export(NamedTuple):
-    arcs: Features
-    nodes: Features
-    """Only those that the answer marks."""
+    layers: dict[str, Features]
+    """By the names in files.OUR_LAYERS, the arcs first."""
+    connectors: Features
+    """The arcs that join a zone's node to its junctions. They are no roads, so no layer has them."""
     network_fields: dict[str, Any]
     node_columns: Columns
     """What nodes have beyond a position."""

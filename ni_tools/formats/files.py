@@ -20,8 +20,8 @@ SYNCED_BYTES = 2**28
 SHAPEFILE = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 GMNS = ("link.csv", "node.csv", "config.csv", "geometry.csv", "use_group.csv")
 SQLITE = b"SQLite format 3\0"
-OUR_LAYERS = ("arcs", "marked_nodes")
-"""Those of a GeoPackage that we write."""
+ARC_LAYER, NODE_MARKS, ZONE_LAYER, HOME_LAYER = OUR_LAYERS = "arcs", "marked_nodes", "result_zones", "cut_off_homes"
+"""Those of a GeoPackage that we write. A user's own zones may well be called zones."""
 
 
 def _parts(path: Path) -> list[Path]:

@@ -24,20 +24,22 @@ class Clock:
             MINUTE if self.period % MINUTE == 0 or (self.seconds >= TO_THE_MINUTE and shortest >= 5 * MINUTE) else 1
         )
 
-    def reading(self, seconds: Fraction | float) -> str:
+    def reading(self, seconds: Fraction | float, exactly: bool = False) -> str:
         """Hours and minutes, as 0:12, and the seconds too if they matter."""
-        days, rest = divmod(int(Fraction(seconds) / self._step + Fraction(1, 2)) * self._step, DAY)
-        text = f"{rest // HOUR}:{rest % HOUR // MINUTE:02}" + f":{rest % MINUTE:02}" * (self._step == 1)
+        step = 1 if exactly and self.period % MINUTE else self._step
+        days, rest = divmod(int(Fraction(seconds) / step + Fraction(1, 2)) * step, DAY)
+        text = f"{rest // HOUR}:{rest % HOUR // MINUTE:02}" + f":{rest % MINUTE:02}" * (step == 1)
         return f"{days:,}d {text}" if days else text
 
-    def at(self, period: int) -> str:
-        """When that period starts."""
-        return self.reading(self.period * period) if self.is_real else str(period)
+    def at(self, period: int, exactly: bool = False) -> str:
+        """When that period starts. Only if `exactly` are the times of any two told apart."""
+        return self.reading(self.period * period, exactly) if self.is_real else str(period)
 
     def span(self, periods: range, to: str = "-") -> str:
         """From the start of the first to the end of the last."""
         if self.is_real:
-            return f"{self.at(periods.start)}{to}{self.at(periods.stop)}"
+            is_brief = self.at(periods.start) == self.at(periods.stop)
+            return f"{self.at(periods.start, is_brief)}{to}{self.at(periods.stop, is_brief)}"
         return str(periods.start) if len(periods) == 1 else f"{periods.start}{to}{periods.stop - 1}"
 
 

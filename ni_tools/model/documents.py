@@ -93,6 +93,8 @@ class Protection(Document):
     meta: Any = None
     by: str | None = None
     """Arcs that share a value of this attribute are protected together."""
+    by_ref: bool = False
+    """They go by their name, and an arc that has none goes by its ref."""
 
     @property
     def network(self) -> Network:
@@ -126,6 +128,8 @@ class Ranking(Document):
     """Of the arcs that share a value of this attribute, only the worst is listed."""
     stopped_by: StopReason | None = None
     """Why the list is shorter than was asked for. What it has is still the top."""
+    by_ref: bool = False
+    """They go by their name, and an arc that has none goes by its ref."""
 
 
 class ZoneTime(NamedTuple):

@@ -117,6 +117,15 @@ class Network(Document):
         return dict(zip(self.arcs.id, range(len(self.arcs)), strict=True))
 
     @cached_property
+    def arcs_at(self) -> dict[str, list[int]]:
+        """For each node, the rows of the arcs that start or end there."""
+        found: dict[str, list[int]] = {name: [] for name in self.node_index}
+        for row, (tail, head) in enumerate(zip(self.arcs.tail, self.arcs.head, strict=True)):
+            found[tail].append(row)
+            found[head].append(row)
+        return found
+
+    @cached_property
     def followers(self) -> dict[str, list[str]]:
         """For each arc that others are struck with, those."""
         found: dict[str, list[str]] = {}

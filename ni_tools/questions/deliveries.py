@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,8 @@ from ni_tools.model.strikes import events
 from ni_tools.options.solving import Settings
 from ni_tools.questions.clearing.timing import study_at
 from ni_tools.solver.control import Control
+from ni_tools.traffic.cases import cases_of
+from ni_tools.traffic.loads import Loads
 
 CURVE_POINTS = 24
 
@@ -52,15 +55,21 @@ class Deliveries(NamedTuple):
     after: tuple[Number, ...]
 
 
-def until_cleared(clearance: Clearance, show: Callable[[str], None] | None = None) -> Deliveries:
-    """At evenly spaced periods, and at the two by which the amount has first arrived."""
-    last = clearance.limit if clearance.horizon_after is None else clearance.horizon_after
-    periods = sorted({*range(0, last, 1 + last // CURVE_POINTS), clearance.horizon_before or 0, last})
+def until_cleared(clearance: Clearance, flows: Sequence[Loads], show: Callable[[str], None]) -> Deliveries:
+    """At evenly spaced periods, and at those by which the amount has first arrived.
+
+    `flows` are a map's, if it has any.
+    """
+    last = max(case.horizon or 0 for case in cases_of(clearance))
+    quoted = clearance.horizon_before or 0, clearance.horizon_after or 0
+    periods = sorted({*range(0, last, 1 + last // CURVE_POINTS), *quoted, last})
+    if flows and all(side.is_earliest for side in flows):
+        outs = ([] if side.out is None else side.out[1:][periods].tolist() for side in flows)
+        return Deliveries(periods, *(tuple(nearest(Fraction(f"{out:.10g}")) for out in curve) for curve in outs))
     engine = study_at(clearance.network, last, Settings(), Control(None)).engine
     curves: list[tuple[Number, ...]] = []
     for name, strikes in (("before", ()), ("after", clearance.solution.strikes)):
-        if show:
-            show(f"deliveries {name} the strikes")
+        show(f"deliveries {name} the strikes")
         if strikes or not curves:
             arrivals = engine.arrivals(strikes, last)
             curve = tuple(nearest(arrivals.by(period)) for period in periods)

@@ -13,6 +13,7 @@ from ni_tools.model.results import Key
 from ni_tools.model.times import spoken
 
 Cell = str | Number
+Subject = Key | list[Key]
 SHOWN_ROWS = 20
 
 
@@ -31,8 +32,10 @@ class Table:
     omitted: int = 0
     key_columns: int = 0
     """So many columns are repeated if the table must be split to fit. 0: it is never split."""
-    subjects: Sequence[Key] = ()
+    subjects: Sequence[Subject] = ()
     """What each row is about, if a map can show it."""
+    moments: Sequence[int] = ()
+    """The period at whose start each row holds, if a map can show that."""
     ids: Collection[str] = ("Id", "From", "To", "Struck", "Node")
     """The columns whose cells are never broken over lines."""
 

@@ -2,22 +2,19 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ni_tools.catalogue import entry_of
 from ni_tools.errors import InputError, in_file, listing, quote
 from ni_tools.model.document import Document
 from ni_tools.model.results import Solution
 from ni_tools.reports.blocks import SHOWN_ROWS, Block, Lead
+from ni_tools.reports.pictures.scene import NARROW, WIDTH, Section
 from ni_tools.reports.tables import Tables
 from ni_tools.reports.views.base import View
 from ni_tools.reports.views.comparison import comparison
-
-if TYPE_CHECKING:
-    from ni_tools.reports.renderers.page import Section
 
 FORMS = ("table", "markdown", "csv", "html")
 PAGE_ROWS = 2000
@@ -60,7 +57,7 @@ class Report:
     def figure(self) -> Any:
         from ni_tools.reports.renderers.plot import draw_figure
 
-        return draw_figure([(_lead(blocks), scenes) for _, blocks, scenes in self.sections])
+        return draw_figure([(_lead(section.blocks), section.scenes) for section in self.sections])
 
     def _csv(self) -> str:
         from ni_tools.reports.renderers.spreadsheet import render_csv
@@ -83,25 +80,21 @@ class Report:
         blocks = comparison(solutions, tables) if solutions else []
         for _, view in self.views:
             if not (solutions and view.compared()):
-                blocks += view.blocks(tables)
+                blocks += [*view.blocks(tables), *tables.hazards(view.network)]
         return blocks
 
     @cached_property
     def sections(self) -> list[Section]:
         """Each document with its pictures, after a comparison if there are several solutions."""
-        from ni_tools.reports.pictures.atlas import make_atlas
-        from ni_tools.reports.pictures.network_map import network_map
-
         tables = Tables(None if self.whole else PAGE_ROWS)
         solutions = self._side_by_side()
-        sections: list[Section] = [("Comparison", comparison(solutions, tables), [])] if solutions else []
+        sections: list[Section] = [Section("Comparison", comparison(solutions, tables), [], [])] if solutions else []
         for name, plain_view in self.views:
             with in_file(name):
                 view = plain_view.with_pictures()
                 self.show("drawing")
-                heading = name if len(self.views) > 1 else view.network.name or _heading(name)
-                the_map = network_map(make_atlas(view.document, view.marks(), view.shaded(), view.map_title()))
-                sections.append((heading, view.blocks(tables), [*view.charts_above(), the_map, *view.charts_below()]))
+                titled = f"{view.network.name}: {view.heading.lower()}" if view.network.name else view.heading
+                sections.append(_section(name if len(self.views) > 1 else titled, view, tables))
         return sections
 
 
@@ -109,12 +102,18 @@ def _lead(blocks: Sequence[Block]) -> str:
     return " ".join(block.text for block in blocks if isinstance(block, Lead))
 
 
-def _heading(file: str) -> str:
-    return "Network interdiction" if file in ("", "1", "standard input") else os.path.basename(file)
+def _section(heading: str, view: View[Any], tables: Tables) -> Section:
+    from ni_tools.reports.pictures.atlas import Highlights, make_atlas
+    from ni_tools.reports.pictures.network_map import network_map
+
+    highlights = Highlights(view.map_title(), view.marks(), view.shaded(), view.zone_notes(), view.flows)
+    scenes = [*view.charts_above(WIDTH), network_map(make_atlas(view.document, highlights)), *view.charts_below(WIDTH)]
+    narrow = [*view.charts_above(NARROW), None, *view.charts_below(NARROW)]
+    return Section(heading, [*view.blocks(tables), *tables.hazards(view.network)], scenes, narrow)
 
 
 def in_notebook(document: Document) -> str:
     from ni_tools.reports.renderers.page import render_frame
 
     sections = Report([("", document)]).sections
-    return render_frame(_lead(sections[0][1]), sections)
+    return render_frame(_lead(sections[0].blocks), sections)

@@ -12,6 +12,7 @@ from ni_tools.model.clock import Clock, counted_as, merged
 from ni_tools.model.measures import fall, movement, percent
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number, from_fraction, grouped, total
+from ni_tools.model.places import whereabouts
 from ni_tools.model.results import Key, Kind, Solution
 from ni_tools.model.streets import closed_arcs, name_in
 from ni_tools.model.strikes import outages, struck
@@ -41,23 +42,31 @@ def street(network: Network, kind: Kind, name: str) -> str | None:
     has_class = isinstance(meta, dict) and isinstance(meta.get("highway"), str)
     if (found := name_in(meta)) is None and has_class and closes(network):
         return f"an unnamed {meta['highway'].replace('_', ' ')} road"
+    if found is None and _place(network, kind, name):
+        return "an unnamed road"
     return None if found == name else found
 
 
+def _place(network: Network, kind: Kind, name: str) -> str:
+    return whereabouts(network, network.arc_index[name]) if kind == "arc" else ""
+
+
+def located(network: Network, kind: Kind, name: str) -> str | None:
+    """For a table: its street, and which piece of that it is."""
+    name_on_map = street(network, kind, name)
+    return name_on_map and ", ".join(filter(None, (name_on_map, _place(network, kind, name))))
+
+
 def known_as(network: Network, kind: Kind, name: str) -> str:
-    return street(network, kind, name) or label(kind, name)
+    return located(network, kind, name) or label(kind, name)
 
 
 def called(network: Network, kind: Kind, name: str) -> str:
-    """For a sentence. What has no name of its own needs its id."""
-    name_on_map = street(network, kind, name)
-    return (
-        label(kind, name)
-        if not name_on_map
-        else name_on_map
-        if name_in(struck(network, kind, name).meta)
-        else f"{name_on_map} ({name})"
-    )
+    """For a sentence. Where the streets do not say which piece it is, one with no name needs its id."""
+    if not (name_on_map := street(network, kind, name)):
+        return label(kind, name)
+    which = _place(network, kind, name) or ("" if name_in(struck(network, kind, name).meta) else name)
+    return f"{name_on_map} ({which})" if which else name_on_map
 
 
 def rounded(network: Network, flow: Number, rounding: Callable[[Fraction], int] = round) -> Number:
@@ -146,11 +155,20 @@ def about_closed(network: Network, with_times: bool = True) -> str:
 
 
 def _closed_arcs(network: Network, rows: list[int], how: str) -> str:
+    rows = without_ways_back(network, rows)
     if not rows:
         return ""
     names = Counter(filter(None, (name_in(network.arcs.meta[row]) for row in rows)))
     where = f", on {some([name for name, _ in names.most_common()], NAMED)}" if names else ""
     return f" {count(len(rows), 'arc')} {'is' if len(rows) == 1 else 'are'} {how}{where}."
+
+
+def without_ways_back(network: Network, rows: list[int]) -> list[int]:
+    """The second direction of a street that was cut into periods is no arc of the user's."""
+    ids = network.arcs.id
+    leaders = network.arcs.struck_with
+    listed = {ids[row] for row in rows}
+    return [row for row in rows if not (leaders[row] in listed and ids[row] == f"{leaders[row]}:reverse")]
 
 
 def all_called(network: Network, keys: Iterable[Key]) -> list[str]:

@@ -8,6 +8,7 @@ from fractions import Fraction
 from itertools import islice
 from typing import Any
 
+from ni_tools.building.hazards import ALWAYS
 from ni_tools.expansion.layers import make_layers
 from ni_tools.formats.documents.ni_network import arc_columns, node_columns
 from ni_tools.model.clock import Clock, merged
@@ -15,12 +16,14 @@ from ni_tools.model.documents import Schedule
 from ni_tools.model.measures import fall, percent
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Capacity, Number, Series, grouped, nearest, product, total
-from ni_tools.model.results import Key, Solution
+from ni_tools.model.parts import Spans
+from ni_tools.model.results import Event, Key, Solution
+from ni_tools.model.streets import closed_arcs
 from ni_tools.model.strikes import down_periods, hit_by, outages, shares_lost, struck
 from ni_tools.model.times import per, spoken
-from ni_tools.model.zones import used, zone_limits
+from ni_tools.model.zones import used, zone_limits, zone_of
 from ni_tools.reports import sentences
-from ni_tools.reports.blocks import Block, Cell, Table, Timeline, count
+from ni_tools.reports.blocks import Block, Cell, Subject, Table, Timeline, count
 from ni_tools.reports.sentences import label, time_taken
 
 NO_LIMIT = {"cost": "protected", "repair": "never", "protect_cost": "never"}
@@ -59,7 +62,7 @@ def bar(before: Number, after: Number, top: float) -> str:
 
 def identified(network: Network, keys: Sequence[Key], title: str) -> tuple[list[str], list[list[Cell]]]:
     """The columns that say which arcs or nodes these are: by their streets, or else by their ends."""
-    streets = [sentences.street(network, *key) for key in keys]
+    streets = [sentences.located(network, *key) for key in keys]
     if any(streets):
         return ["Street", "Id"], [[street or "", label(*key)] for street, key in zip(streets, keys, strict=True)]
     arcs = [network.arcs[network.arc_index[name]] if kind == "arc" else None for kind, name in keys]
@@ -80,30 +83,52 @@ class Tables:
         columns: Sequence[str],
         rows: Iterable[Sequence[Cell]],
         size: int,
-        subjects: Sequence[Key] = (),
+        subjects: Sequence[Subject] = (),
+        moments: Sequence[int] = (),
     ) -> list[Block]:
         shown = list(islice(rows, self.most))
-        return [Table(title, columns, shown, size - len(shown), subjects=subjects[: len(shown)])] if size else []
+        links: dict[str, Any] = {"subjects": subjects[: len(shown)], "moments": moments[: len(shown)]}
+        return [Table(title, columns, shown, size - len(shown), **links)] if size else []
 
-    def sampled(self, title: str, columns: Sequence[str], rows: list[list[Cell]]) -> Table:
+    def sampled(self, title: str, columns: Sequence[str], rows: list[list[Cell]], moments: Sequence[int] = ()) -> Table:
         """A curve is thinned evenly, so that its shape and both its ends show."""
         step = 1 if self.most is None or len(rows) <= self.most + 5 else -(-len(rows) // self.most)
         shown = [*rows[:-1:step], rows[-1]]
-        return Table(title, columns, shown, len(rows) - len(shown))
+        return Table(title, columns, shown, len(rows) - len(shown), moments=[*moments[:-1:step], *moments[-1:]])
 
     def network(self, network: Network) -> list[Block]:
         terminals = [[name, "source"] for name in network.sources] + [[name, "sink"] for name in network.sinks]
-        blocks = self.listed("Terminals", ["Node", "Role"], terminals, len(terminals))
+        blocks = self.listed(
+            "Terminals", ["Node", "Role"], terminals, len(terminals), _nodes(name for name, _ in terminals)
+        )
         special = [node for node in network.nodes if node._replace(x=None, y=None, meta=None) != type(node)(node.id)]
         for title, columns in (("Arcs", _arcs_in_words(network, self.most)), ("Nodes", node_columns(special))):
             fields = [field for field in columns if field not in ("meta", "x", "y")]
             rows = (list(map(_field, fields, row)) for row in zip(*map(columns.__getitem__, fields), strict=False))
-            blocks += self.listed(
-                title, [field.replace("_", " ").capitalize() for field in fields], rows, len(columns["id"])
-            )
+            headings = [field.replace("_", " ").capitalize() for field in fields]
+            keys: list[Any] = [("node" if title == "Nodes" else "arc", name) for name in columns["id"][: self.most]]
+            blocks += self.listed(title, headings, rows, len(columns["id"]), keys)
         return blocks
 
+    def hazards(self, network: Network) -> list[Block]:
+        """The streets that are closed at no cost, the first first."""
+        arcs = network.arcs
+        spans = {row: given for row, given in enumerate(arcs.closed_seconds) if given}
+        spans |= dict.fromkeys(closed_arcs(network), ALWAYS)
+        streets: dict[tuple[Spans, str], list[Key]] = {}
+        for row in sentences.without_ways_back(network, list(spans)):
+            name = sentences.street(network, "arc", arcs.id[row]) or arcs.id[row]
+            streets.setdefault((spans[row], name), []).append(("arc", arcs.id[row]))
+        in_order = sorted(streets, key=lambda street: (street[0][0][0], -len(streets[street]), street[1]))
+        rows = ([name, len(streets[times, name]), "; ".join(map(_closure, times))] for times, name in in_order)
+        subjects = [streets[street] for street in in_order]
+        return self.listed("Closed by a hazard", ["Street", "Pieces", "Closed"], rows, len(streets), subjects)  # type: ignore[arg-type]
+
     def plan(self, solution: Solution, title: str) -> list[Block]:
+        return self.strikes(solution, title) + self.zones(solution) + self._scenarios(solution) + self.cut(solution)
+
+    def strikes(self, solution: Solution, title: str) -> list[Block]:
+        """Their table and their timeline."""
         blocks = self._strikes(solution, title)
         network = solution.network
         if solution.horizon is not None and solution.strikes:
@@ -111,9 +136,9 @@ class Tables:
             rows = [(sentences.known_as(network, *key), spans, partial_periods(solution, key)) for key, spans in down]
             shown = rows[: self.most]
             blocks.append(Timeline(solution.horizon, shown, Clock(network, solution.horizon), len(rows) - len(shown)))
-        return blocks + self._zones(solution) + self._scenarios(solution) + self._cut(solution)
+        return blocks
 
-    def _zones(self, solution: Solution) -> list[Block]:
+    def zones(self, solution: Solution) -> list[Block]:
         network = solution.network
         blocks: list[Block] = []
         zones = zone_limits(network)
@@ -131,7 +156,13 @@ class Tables:
                 [name, limit, *(sentences.rounded(network, nearest(flow)) for flow in rest)]
                 for name, limit, *rest in found
             ]
-            blocks += self.listed(f"{columns[0]}s{by_then}", columns, rows, len(rows))
+            blocks += self.listed(
+                f"{columns[0]}s{by_then}",
+                columns,
+                rows,
+                len(rows),
+                zone_subjects(network, [name for name, *_ in found]),
+            )
         return blocks
 
     def _scenarios(self, solution: Solution) -> list[Block]:
@@ -162,10 +193,8 @@ class Tables:
         spans = [down_periods(network, strike, solution.horizon) for strike in solution.strikes]
         more: dict[str, list[Any]] = {}
         if clock.is_real:
-            more |= {
-                "Down from": [clock.at(span.start) for span in spans],
-                "Until": [clock.at(span.stop) for span in spans],
-            }
+            times = [clock.span(span, "/").split("/") for span in spans]
+            more |= {"Down from": [start for start, _ in times], "Until": [end for _, end in times]}
         elif solution.horizon is not None:
             more |= {"Period": [span.start for span in spans], "Down in": list(map(clock.span, spans))}
         if any(struck(network, *key).damage != 1 for key in keys):
@@ -176,7 +205,7 @@ class Tables:
         cells = ([*row, *rest] for row, *rest in zip(rows, *more.values(), strict=True))
         return self.listed(title, [*columns, *more], cells, len(rows), keys)
 
-    def _cut(self, solution: Solution) -> list[Block]:
+    def cut(self, solution: Solution) -> list[Block]:
         network = solution.network
         clock = Clock(solution.network, solution.horizon)
         names: list[str | None] = [scenario.name for scenario in network.scenarios] or [None]
@@ -194,7 +223,7 @@ class Tables:
             flows[part] = flows.get(part, Fraction()) + Fraction(entry.capacity or 0) * factor * len(entry.periods)
         parts = sorted(flows, key=flows.__getitem__, reverse=True)
         shown = parts[: self.most]
-        columns: dict[str, list[Any]] = {"Street": [sentences.street(network, *key) or "" for key, _ in shown]}
+        columns: dict[str, list[Any]] = {"Street": [sentences.located(network, *key) or "" for key, _ in shown]}
         ids = [label(*key) + f" ({role})" * bool(role) for key, role in shown]
         columns = columns | {"Id": ids} if any(columns["Street"]) else {"Crosses by": ids}
         if solution.horizon is not None:
@@ -214,12 +243,12 @@ class Tables:
             return []
 
         def when(period: int) -> Cell:
-            return clock.at(period) if clock.is_real else period
+            return clock.at(period, exactly=True) if clock.is_real else period
 
         words = {"strike": "closed", "restored": "open again"} if sentences.closes(network) else {}
+        changes = _without_moments_open(schedule.events) if words else schedule.events
         events = [
-            [when(e.period), words.get(e.event, e.event), sentences.known_as(network, e.kind, e.id)]
-            for e in schedule.events
+            [when(e.period), words.get(e.event, e.event), sentences.known_as(network, e.kind, e.id)] for e in changes
         ]
         curves = [schedule.delivered_before, schedule.delivered_after, schedule.tonnage_before, schedule.tonnage_after]
         top = float(schedule.delivered_before[-1]) or 1
@@ -231,8 +260,29 @@ class Tables:
         if schedule.tonnage_before:
             columns = ["Worth before", "Worth after", "Tonnage before", "Tonnage after"]
         first = "Time" if clock.is_real else "Period"
-        curve = self.sampled(f"Delivered by each {first.lower()}", [first, *columns], rows)
-        return [*self.listed("Events", [first, "Event", "What"], events, len(events)), curve]
+        curve = self.sampled(f"Delivered by each {first.lower()}", [first, *columns], rows, range(1, len(rows) + 1))
+        links = [(event.kind, event.id) for event in changes], [event.period for event in changes]
+        return [*self.listed("Events", [first, "Event", "What"], events, len(events), *links), curve]
+
+
+def _nodes(names: Iterable[str]) -> list[Key]:
+    return [("node", name) for name in names]
+
+
+def zone_subjects(network: Network, names: Sequence[str]) -> list[Subject]:
+    """The nodes of each of these zones."""
+    members: dict[str, list[Key]] = {}
+    for node in network.zones:
+        members.setdefault(zone_of(node), []).append(("node", node.id))
+    return [members.get(name, []) for name in names]
+
+
+def _without_moments_open(events: Sequence[Event]) -> list[Event]:
+    """A road that is closed again as it opens has stayed closed."""
+    kinds: dict[object, set[str]] = {}
+    for event in events:
+        kinds.setdefault((event.kind, event.id, event.period), set()).add(event.event)
+    return [event for event in events if len(kinds[event.kind, event.id, event.period]) == 1]
 
 
 def _shares(damage: Series, horizon: int | None) -> str:
@@ -282,6 +332,8 @@ def _arcs_in_words(network: Network, most: int | None) -> dict[str, Sequence[Any
 
 def _closure(span: tuple[Number, Number | None]) -> str:
     start, until = span
+    if not start:
+        return "the whole time" if until is None else f"until {spoken(until)}"
     return f"from {spoken(start)}" + ("" if until is None else f" until {spoken(until)}")
 
 

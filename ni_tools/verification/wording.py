@@ -31,6 +31,7 @@ def established(claims: Claims, proved: Proved | None, about_form: str | None) -
 
 def _premises(claims: Claims) -> str:
     streets = f", streets by {quote(claims.claim['by'])}" if "by" in claims.claim else ""
+    streets += " or else 'ref'" if streets and claims.claim.get("by_ref") else ""
     immune = claims.immune()
     names = ", ".join(map(named, immune[:MOST_NAMED])) or "nothing"
     more = f" and {len(immune) - MOST_NAMED:,} more" if len(immune) > MOST_NAMED else ""

@@ -1,12 +1,11 @@
 """Plots, and the HTML page in a real browser."""
 
-import os
 import re
 from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
-from selenium import webdriver
+from pages import FLOW, STRUCK, ink, view
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.common.actions.wheel_input import ScrollOrigin
 from selenium.webdriver.support.wait import WebDriverWait
@@ -15,58 +14,6 @@ import ni_tools as ni
 from ni_tools.reports.renderers import plot
 
 from networks import AWKWARD, RIVER, awkward_document, document, load
-
-FLAGS = "headless disable-gpu disable-quic no-first-run disable-background-networking disable-component-update"
-FLAGS += " disable-sync disable-dev-shm-usage window-size=1200,1000"
-
-
-@pytest.fixture(scope="module")
-def browser(needs, tmp_path_factory):
-    options = webdriver.ChromeOptions()
-    options.binary_location = needs("chromium")
-    for flag in [*FLAGS.split(), f"user-data-dir={tmp_path_factory.mktemp('profile')}"]:
-        options.add_argument(f"--{flag}")
-    if os.geteuid() == 0:
-        options.add_argument("--no-sandbox")
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
-    with webdriver.Chrome(options, webdriver.ChromeService(needs("chromedriver"))) as driver:
-        yield driver
-
-
-@pytest.fixture
-def visit(cli, browser, tmp_path):
-    def show(result, scripts=True):
-        assert cli("report", "-o", tmp_path / "page.html", given=result).status == 0
-        browser.execute_cdp_cmd("Emulation.setScriptExecutionDisabled", {"value": not scripts})
-        browser.get_log("browser")  # of earlier tests, which read pixels back
-        browser.get((tmp_path / "page.html").as_uri())
-        assert browser.get_log("browser") == []
-        return lambda selector: browser.find_elements("css selector", selector)
-
-    return show
-
-
-INK = """
-const canvas = document.querySelector("canvas"), [wanted, done] = arguments;
-requestAnimationFrame(() => {
-  const pixels = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data, found = [];
-  for (let at = 0; at < pixels.length; at += 4)
-    if (pixels[at + 3] > 200 && wanted.every((value, k) => Math.abs(pixels[at + k] - value) < 6))
-      found.push([(at / 4) % canvas.width - canvas.width / 2, Math.floor(at / 4 / canvas.width) - canvas.height / 2]);
-  done(found);
-});
-"""
-STRUCK, FLOW = [0xC4, 0x3C, 0x00], [0x7F, 0xB2, 0xD9]
-
-
-def ink(browser, colour):
-    """The map's pixels of a colour, from its centre."""
-    return browser.execute_async_script(INK, colour)
-
-
-def view(browser):
-    ink(browser, STRUCK)
-    return list(map(float, browser.find_element("css selector", ".live").get_attribute("data-view").split()))
 
 
 def test_the_slider_shows_what_is_down(cli, visit, browser):
@@ -134,7 +81,7 @@ def test_the_api_reports_plots_and_verifies(tmp_path):
 def test_the_page_reads_without_scripts(cli, visit):
     find = visit(cli("solve", given=RIVER), scripts=False)
     assert "from 34 to 6" in find(".lead")[0].text
-    assert [picture.is_displayed() for picture in find("svg")] == [True] * 3
+    assert [picture.is_displayed() for picture in find("svg:not(.narrow)")] == [True] * 3
     assert not find(".slider")[0].is_displayed() and find("table")[0].is_displayed()
 
 
@@ -185,17 +132,6 @@ def test_the_map_shows_the_flow_of_a_moment_and_plays(cli, visit, browser, town)
     assert early and max(x for x, _ in early) < 0 < max(x for x, _ in whole_time)
     find("button[name=play]")[0].click()
     WebDriverWait(browser, 20).until(lambda _: int(slider.get_attribute("value")) > 4)
-
-
-def test_the_page_fits_a_phone(cli, visit, browser, town):
-    phone = {"width": 375, "height": 740, "deviceScaleFactor": 2, "mobile": True}
-    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone)
-    try:
-        find = visit(cli("solve", *town))
-        assert browser.execute_script("return document.documentElement.scrollWidth") == 375
-        assert find("canvas")[0].size["width"] > 300
-    finally:
-        browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
 
 
 def test_a_town_is_shown_before_it_has_terminals(cli, visit, samples):

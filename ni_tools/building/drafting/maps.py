@@ -63,10 +63,11 @@ def _parts(geometry: dict[str, Any], on_earth: bool) -> list[Line]:
 def read_map(found: Map, options: Options) -> Draft:
     if not isinstance(ours := found.ours, dict):
         return _read_layers(found.layers, options)
-    # The points of our own maps only mark the nodes that were struck.
+    # The points and the polygons of our own maps only show the answer.
     layers = dict(found.layers)
-    if (points := layers.pop("point", None)) and "line" in layers:
-        layers["line"] = layers["line"].counting(points, NO_RECORD)
+    for kind in ("point", "area"):
+        if (shown := layers.pop(kind, None)) and "line" in layers:
+            layers["line"] = layers["line"].counting(shown, NO_RECORD)
     draft = _read_layers(layers, options)
     if (nodes := ours.get("nodes")) and isinstance(nodes, list) and set(map(type, nodes)) == {dict}:
         read_nodes(Table.of_records(nodes, lambda row: f"ni_network.nodes[{row}]", text=False), NodeOptions(), draft)

@@ -14,7 +14,8 @@ import numpy as np
 import shapely
 
 from ni_tools.building.geometry.crs import Points, as_array, could_be_degrees, transformed
-from ni_tools.building.geometry.lines import OUTLINES, arc_lines, checked, shape_in
+from ni_tools.building.geometry.lines import arc_lines, checked, shape_in
+from ni_tools.building.outlines import Ring
 from ni_tools.errors import InputError, warn
 from ni_tools.formats.contents import Layer, is_wgs84
 from ni_tools.formats.draft import Draft, Stretch, filled
@@ -22,7 +23,6 @@ from ni_tools.formats.text.ledger import Reason
 
 DETAIL = 1e-3
 """An outline is kept to this share of the network's size."""
-MOST_OUTLINES = 500
 TOUCH_NOTHING = Reason("as they touch no arc")
 
 
@@ -33,10 +33,6 @@ def polygons_of(geometry: dict[str, Any]) -> list[shapely.Polygon]:
         raise InputError("a polygon is a list of rings. Mend the geometry.")
     outlines = [[as_array(checked(ring, 3)) for ring in rings] for rings in polygons]
     return [shapely.Polygon(shell, holes) for shell, *holes in outlines]
-
-
-def _all_polygons(areas: Layer) -> list[shapely.Polygon]:
-    return list(chain.from_iterable(areas.each(polygons_of)))
 
 
 class _Drawn(NamedTuple):
@@ -138,20 +134,22 @@ def _drawn(points: Points, line_of_point: Any, in_degrees: bool) -> tuple[Any, A
     return np.append(drawn, np.array(shifted, object)), np.append(np.arange(len(drawn)), crossing)
 
 
-def keep_outlines(draft: Draft, areas: Layer, role: str) -> None:
-    """Add the polygons' rings to the network's meta, in its own coordinates, unless that is the user's own."""
+def outlines_of(draft: Draft, areas: Layer) -> list[list[Ring]]:
+    """For each feature, its rings in the network's coordinates."""
+    by_feature = areas.each(polygons_of)
     placed = [[node.x, node.y] for node in draft.nodes if node.x is not None and node.y is not None]
-    if not placed or not (draft.meta is None or isinstance(draft.meta, dict)):
-        return
+    if not placed:
+        return [[] for _ in by_feature]
     crs = draft.units.crs
     tolerance = DETAIL * float(np.ptp(as_array(placed), axis=0).max())
-    rings = []
-    for ring in shapely.get_rings(_all_polygons(areas))[:MOST_OUTLINES]:
-        points = shapely.get_coordinates(ring)
+
+    def rings_of(polygon: shapely.Polygon) -> list[Ring]:
+        rings = []
         with suppress(InputError):  # an area far larger than the town may leave its coordinate system
-            moved = transformed(points, areas.crs, crs) if crs and areas.crs else points
-            kept = shapely.get_coordinates(shapely.LineString(moved).simplify(tolerance))
-            rings.append([[Decimal(f"{value:.9g}") for value in point] for point in kept.tolist()])
-    meta = dict(draft.meta or {})
-    outlines = dict(meta[OUTLINES]) if isinstance(meta.get(OUTLINES), dict) else {}
-    draft.meta = meta | {OUTLINES: outlines | {role: [*outlines.get(role, []), *rings]}}
+            for number, points in enumerate(map(shapely.get_coordinates, shapely.get_rings(polygon))):
+                moved = transformed(points, areas.crs, crs) if crs and areas.crs else points
+                kept = shapely.get_coordinates(shapely.LineString(moved).simplify(tolerance)).tolist()
+                rings.append(Ring([[Decimal(f"{value:.9g}") for value in point] for point in kept], number > 0))
+        return rings
+
+    return [[ring for polygon in polygons for ring in rings_of(polygon)] for polygons in by_feature]

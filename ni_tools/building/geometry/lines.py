@@ -9,15 +9,15 @@ from contextlib import suppress
 from decimal import Decimal
 from typing import Any
 
+from ni_tools.building.outlines import Ring, rings_in
 from ni_tools.errors import InputError, quote
 from ni_tools.formats.text.absent import ABSENT
 from ni_tools.model.network import Network
 from ni_tools.model.parts import Node
+from ni_tools.model.zones import zone_limits
 
 Point = list[Any]
 Line = list[Point]
-OUTLINES = "outlines"
-"""The key in a network's meta for the rings of its areas, by role: source, sink or closed."""
 FARTHEST = 10**12
 _NUMBERS = {int, Decimal}
 _WKT_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?"
@@ -94,3 +94,13 @@ def shape_in(meta: Any) -> Any:
 def lines_of(network: Network) -> list[Line | None]:
     arcs = network.arcs
     return arc_lines(arcs.tail, arcs.head, list(map(shape_in, arcs.meta)), network.nodes)
+
+
+def outlines_in(network: Network, role: str) -> list[Ring]:
+    """Those that are lines. If the only zone has no ring of its own, it is the one that --supply made of them all."""
+    rings = [ring for ring in rings_in(network.meta, role) if shape_in({"shape": ring.points}) is not ABSENT]
+    field = {"source": "supply", "sink": "demand"}.get(role)
+    zones = [name for name, zone in zone_limits(network).items() if field and getattr(zone, field) is not None]
+    if len(zones) == 1 and not any(ring.name == zones[0] for ring in rings):
+        return [ring._replace(name=zones[0]) for ring in rings]
+    return rings

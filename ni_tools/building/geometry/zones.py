@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from decimal import Decimal
 from functools import partial
-from itertools import chain, repeat
+from itertools import chain, count, repeat
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,11 +16,12 @@ from ni_tools.building.columns.cut_names import with_full_names
 from ni_tools.building.columns.fields import Fields, candidates
 from ni_tools.building.columns.lookalikes import warn_of_lookalikes
 from ni_tools.building.columns.times import note_rated_limits
-from ni_tools.building.geometry.areas import Streets, polygons_of
+from ni_tools.building.geometry.areas import Streets, outlines_of, polygons_of
 from ni_tools.building.geometry.crs import Points, Ruler, as_array, transformed
 from ni_tools.building.geometry.lines import Point, checked
 from ni_tools.building.geometry.timed import moments
-from ni_tools.building.zones import KINDS, Role
+from ni_tools.building.outlines import keep_rings
+from ni_tools.building.zones import KINDS, Role, unused
 from ni_tools.errors import InputError, quote, warn
 from ni_tools.formats.contents import Layer
 from ni_tools.formats.draft import Draft, SharedLimit
@@ -96,7 +97,11 @@ def nodes_within(layers: dict[str, Layer], draft: Draft, role: Role, file: str) 
     if role.column and all(feature.amount is ABSENT for feature in features):
         cause = f"the column {quote(role.column)} is blank throughout, so no feature has a {role.field}."
         raise InputError(f"{cause} If it is from a join, check that the keys match.", f"--column {role.field}")
+    features = _named_apart(features, draft, role)
     zones = _zones(features, role)
+    if areas := layers.get("area"):
+        outlines = zip(outlines_of(draft, areas), (own for own in features if own.layer is areas), strict=True)
+        keep_rings(draft, role.name, (ring._replace(name=own.name) for rings, own in outlines for ring in rings))
     _close_ledgers(features, file)
     draft.zones += zones
     unlimited = {member for feature in features if not feature.has_limit for member in feature.members}
@@ -163,13 +168,26 @@ def _refuse_if_shapeless(kind: str, features: list[Feature], role: Role) -> None
             raise InputError(f"{cause} Make it a polygon or a point, or remove it.", feature.place)
 
 
+def _named_apart(features: list[Feature], draft: Draft, role: Role) -> list[Feature]:
+    """Each that becomes a zone gets a name that nothing else has. The others get none."""
+    taken = {*draft.arcs["from"], *draft.arcs["to"], *(zone.name for zone in draft.zones)}
+    numbers = count(1)
+    named = []
+    for feature in features:
+        name = None
+        if feature.has_limit and feature.members:
+            by_number = f"{KINDS[role.field]} {next(numbers)}"
+            taken.add(name := unused(by_number if feature.name in (ABSENT, None) else str(feature.name), taken))
+        named.append(feature._replace(name=name))
+    return named
+
+
 def _zones(features: list[Feature], role: Role) -> list[SharedLimit]:
     zones: list[SharedLimit] = []
     for feature in (feature for feature in features if feature.has_limit):
         if feature.members:
-            called = f"{KINDS[role.field]} {len(zones) + 1}" if feature.name in (ABSENT, None) else str(feature.name)
             streets = partial(feature.streets.within, [feature.row], feature.members) if feature.streets else list
-            zones.append(SharedLimit(called, role.field, feature.amount, feature.members, streets, feature.start))
+            zones.append(SharedLimit(feature.name, role.field, feature.amount, feature.members, streets, feature.start))
         elif feature.amount:
             cause = f"this polygon has a {role.field} of {feature.amount}, but holds no junction."
             raise InputError(f"{cause} Draw it round one, or make it a point.", feature.place)

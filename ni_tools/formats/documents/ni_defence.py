@@ -24,6 +24,7 @@ from ni_tools.model.numbers import exact
 from ni_tools.model.results import Strike
 
 VERSION_WITH_STREETS = 3
+VERSION_WITH_REFS = 4
 WORDS = ("status", "stopped_by")
 AMOUNTS = ("protect_budget", "flow_unprotected", "guaranteed", "upper_bound")
 
@@ -42,12 +43,18 @@ def _attack(attack: Attack) -> str:
     return inline(_given(leaves_at_most=attack.leaves_at_most, strikes=strikes, meta=attack.meta))
 
 
+def _least_version(document: Protection | Ranking) -> int:
+    for_streets = VERSION_WITH_REFS if document.by_ref else VERSION_WITH_STREETS if document.by else 0
+    return max(for_streets, version_of(document.network))
+
+
 def protection_block(protection: Protection) -> Block:
     solutions = (point.solution for point in (protection, *protection.points))
-    least_version = VERSION_WITH_STREETS if protection.by else version_of(protection.network)
+    least_version = _least_version(protection)
     return Block(
         **header("ni-protection", version_holding(solutions, least_version)),
         by=optional(protection.by),
+        by_ref=protection.by_ref or ABSENT,
         **_answer(protection),
         points=[Block(**_answer(point), solution=result_block(point.solution)) for point in protection.points]
         or ABSENT,
@@ -58,10 +65,9 @@ def protection_block(protection: Protection) -> Block:
 
 def ranking_block(ranking: Ranking) -> Block:
     return Block(
-        **header(
-            "ni-ranking", VERSION_WITH_STREETS if ranking.by or ranking.stopped_by else version_of(ranking.network)
-        ),
+        **header("ni-ranking", max(_least_version(ranking), VERSION_WITH_STREETS if ranking.stopped_by else 0)),
         by=optional(ranking.by),
+        by_ref=ranking.by_ref or ABSENT,
         stopped_by=optional(ranking.stopped_by),
         horizon=ranking.horizon,
         flow_before=ranking.flow_before,
@@ -97,8 +103,9 @@ def read_protection(document: dict[str, Any], network: Network) -> Protection:
             )
         )
     points = (_read_answer(point, network, f"points[{i}].") for i, point in enumerate(document.get("points", [])))
-    by = document.get("by")
-    return replace(protection, attacks=tuple(attacks), points=tuple(replace(point, by=by) for point in points), by=by)
+    streets: dict[str, Any] = {"by": document.get("by"), "by_ref": document.get("by_ref", False)}
+    by_budget = tuple(replace(point, **streets) for point in points)
+    return replace(protection, attacks=tuple(attacks), points=by_budget, **streets)
 
 
 def read_ranking(document: dict[str, Any], network: Network) -> Ranking:
@@ -111,5 +118,6 @@ def read_ranking(document: dict[str, Any], network: Network) -> Ranking:
         protected=tuple(map(subject, document.get("protected", []))),
         meta=document.get("meta"),
         by=document.get("by"),
+        by_ref=document.get("by_ref", False),
         stopped_by=document.get("stopped_by"),
     )

@@ -6,7 +6,17 @@ import json
 from typing import Any
 
 from ni_tools.errors import InputError
-from ni_tools.formats.contents import FEATURE_ID, WGS84, Export, Layer, Map, is_wgs84, kind_of, without_collections
+from ni_tools.formats.contents import (
+    FEATURE_ID,
+    WGS84,
+    Export,
+    Features,
+    Layer,
+    Map,
+    is_wgs84,
+    kind_of,
+    without_collections,
+)
 from ni_tools.formats.source import Source
 from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.json_text import Block, Lines, Rows, dump, parse
@@ -15,6 +25,8 @@ from ni_tools.formats.text.table import Origin, Table
 
 OURS = "ni_network"
 """The member that holds what is no arc, so that a network reads back whole."""
+CONNECTORS = "connectors"
+"""Within that, the features of the arcs that are no roads."""
 
 
 def _features(document: Any) -> list[Any]:
@@ -102,20 +114,28 @@ def layers_of_lines(source: Source) -> dict[str, Layer]:
 
 
 def read_geojson(source: Source) -> Map:
-    return Map(layers_of(source), source.json.get(OURS))
+    document = source.json
+    ours = document.get(OURS) if isinstance(document, dict) else None
+    if isinstance(ours, dict) and isinstance(connectors := ours.get(CONNECTORS), list):
+        document = document | {"features": _features(document) + connectors}
+        ours = {key: value for key, value in ours.items() if key != CONNECTORS}
+    return Map(_layers(document), ours)
 
 
 def read_lines(source: Source) -> Map:
     return Map(layers_of_lines(source))
 
 
+def _lines_of(layer: Features) -> Lines:
+    pairs = zip(Rows(layer.columns).lines(), layer.geometries, strict=True)
+    return Lines(
+        f'{{"type": "Feature", "properties": {text}, "geometry": {json.dumps(shape)}}}' for text, shape in pairs
+    )
+
+
 def write_geojson(found: Export) -> str:
-    features = Lines()
-    for layer in (found.arcs, found.nodes):
-        properties = Rows(layer.columns).lines()
-        features += (
-            f'{{"type": "Feature", "properties": {text}, "geometry": {json.dumps(geometry)}}}'
-            for text, geometry in zip(properties, layer.geometries, strict=True)
-        )
+    features = Lines(line for layer in found.layers.values() if layer.geometries for line in _lines_of(layer))
     whole = Block(found.network_fields, nodes=Rows(found.node_columns))
+    if found.connectors.geometries:
+        whole[CONNECTORS] = _lines_of(found.connectors)
     return dump(Block({"type": "FeatureCollection", OURS: whole, "features": features}), end="\n")

@@ -21,7 +21,7 @@ from ni_tools import limits
 from ni_tools.errors import InputError, listing, missing_extra, note, quote, suggest, warn
 from ni_tools.formats.contents import WGS84, Export, Layer, Map
 from ni_tools.formats.exchange.shapes import by_kind, cells_of, from_wkb
-from ni_tools.formats.files import OUR_LAYERS, SHAPEFILE, SQLITE, encode
+from ni_tools.formats.files import ARC_LAYER, OUR_LAYERS, SHAPEFILE, SQLITE, ZONE_LAYER, encode
 from ni_tools.formats.source import Source
 from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.archive import Archive
@@ -29,7 +29,6 @@ from ni_tools.formats.text.database import save_copy
 from ni_tools.formats.text.json_text import inline
 from ni_tools.formats.text.table import Table
 
-ARC_LAYER, STRUCK = OUR_LAYERS
 NODE_LAYER = re.compile(r"(?i)(^|[\W_])(nodes?|junctions?|vertices)$|^points$")
 SHP_MAGIC = b"\0\0\x27\x0a"
 DECLARED = {"Line": "line", "Curve": "line", "Point": "point", "Polygon": "area"}
@@ -205,7 +204,7 @@ def layers_of(source: Source, wanted: str = "") -> dict[str, Layer]:
             if kind == "line" and sheet is not None:
                 names = [sheet]
             elif kind == "point" and wanted == "line" and len(places) > 1:
-                names = [name for name in names if name != STRUCK]
+                names = [name for name in names if name not in OUR_LAYERS]
                 names = names if len(names) == 1 else list(filter(NODE_LAYER.search, names))
             if len(names) > 1:
                 remedy = "Choose with --sheet NAME." if kind == "line" else "Save the one that is meant apart."
@@ -235,15 +234,14 @@ def _field(column: Any) -> Any:
 def write_geopackage(found: Export) -> bytes:
     with _gdal("a GeoPackage") as (gdal, folder):
         path = folder / "map.gpkg"
-        for name, kind, layer in ((ARC_LAYER, "LineString", found.arcs), (STRUCK, "Point", found.nodes)):
+        for name, layer in found.layers.items():
             if layer.geometries or name == ARC_LAYER:
-                shapes = shapely.to_wkb(
-                    np.array([geometry and shape(geometry) for geometry in layer.geometries], object)
-                )
+                kind = {ARC_LAYER: "LineString", ZONE_LAYER: "Polygon"}.get(name, "Point")
+                shapes = np.array([geometry and shape(geometry) for geometry in layer.geometries], object)
                 columns = list(map(_field, layer.columns.values()))
                 multi = any(geometry and geometry["type"] != kind for geometry in layer.geometries)
-                kinds = {"geometry_type": "Multi" * multi + kind, "promote_to_multi": multi}
+                options = {"geometry_type": "Multi" * multi + kind, "promote_to_multi": multi, "crs": WGS84}
                 gdal.raw.write(
-                    path, shapes, columns, list(layer.columns), layer=name, driver="GPKG", crs=WGS84, **kinds
+                    path, shapely.to_wkb(shapes), columns, list(layer.columns), layer=name, driver="GPKG", **options
                 )
         return path.read_bytes()

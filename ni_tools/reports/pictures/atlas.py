@@ -7,23 +7,28 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, islice
+from typing import NamedTuple
 
 import numpy as np
 
 from ni_tools.building.geometry.crs import Ruler, as_array, could_be_degrees, crs_of, in_one_piece
-from ni_tools.building.geometry.lines import OUTLINES, shape_in
+from ni_tools.building.geometry.lines import outlines_in, shape_in
+from ni_tools.building.outlines import ROLES, Ring
 from ni_tools.errors import InputError
-from ni_tools.expansion.loads import Loads, loads
 from ni_tools.formats.contents import is_wgs84
 from ni_tools.formats.text.absent import ABSENT
+from ni_tools.kernels.arrays import Reals
 from ni_tools.model.document import Document
-from ni_tools.model.holdings import network_of, solution_of
+from ni_tools.model.documents import Clearance
+from ni_tools.model.holdings import network_of
 from ni_tools.model.network import Network
 from ni_tools.model.results import Key
-from ni_tools.model.streets import CLOSED, closed_arcs, name_in
-from ni_tools.model.zones import gathering_arcs
+from ni_tools.model.streets import closed_arcs, name_in
+from ni_tools.model.zones import gathering_arcs, gathers, zone_limits, zone_of
 from ni_tools.reports.pictures.marks import Mark
 from ni_tools.reports.pictures.positions import Points, own_positions, positions
+from ni_tools.traffic.cases import Case, cases_of, plan_shown
+from ni_tools.traffic.loads import Loads
 
 MOST_ARCS = 100_000
 DETAILED = 40
@@ -31,6 +36,27 @@ DETAILED = 40
 INVENTED = "The nodes have no positions, so this layout is invented. It is no map."
 SIZE = 100_000
 """The longer side of the map, in its own units."""
+
+
+MAIN_ROADS = ("motorway", "trunk", "primary")
+MINOR_ROADS = ("secondary", "tertiary")
+MOST_NAMED_ZONES = 200
+
+
+class Highlights(NamedTuple):
+    """What a document wants its map to show."""
+
+    title: str
+    marks: list[Mark]
+    shaded: list[int]
+    zone_notes: dict[str, str]
+    flows: tuple[Loads, ...]
+
+
+class Area(NamedTuple):
+    name: str
+    note: str
+    centre: list[float]
 
 
 @dataclass(frozen=True)
@@ -44,15 +70,24 @@ class Atlas:
     lanes: dict[int, float]
     """Arcs between the same nodes keep to their own right, each in its lane. An arc alone has none."""
     extent: tuple[float, float]
-    flows: tuple[Loads, Loads] | None
+    flows: tuple[Loads, ...]
+    """Without the strikes and with them, if there is a plan."""
     cut: list[Key]
     marks: list[Mark]
     horizon: int | None
+    last_moment: int
+    """A clearing is shown up to the end of its last period, when all are out."""
     title: str
     closed: list[int]
     shaded: list[int]
-    outlines: dict[str, list[list[list[float]]]]
+    outlines: dict[str, list[Ring]]
     """The rings of the areas, by role."""
+    zones: list[Area]
+    """The zones and shelters that have names of their own, the greatest first."""
+    at_home: tuple[dict[str, Reals], ...]
+    """For each of the flows, by zone and moment."""
+    stranded: list[int]
+    """The numbers of the homes that some never leave, under the plan."""
     metres: float | None
     """In one of its units, if that is known."""
     invented: bool
@@ -66,6 +101,29 @@ class Atlas:
     def streets(self) -> dict[int, str]:
         """The name of each arc that is shown and has one. Where there are any, the nodes' ids are left out."""
         return {i: name for i in self.lines if (name := name_in(self.network.arcs.meta[i]))}
+
+    @cached_property
+    def road_styles(self) -> dict[int, str]:
+        """By class, where the arcs have classes."""
+        metas = self.network.arcs.meta
+        classes = {i: metas[i].get("highway") if isinstance(metas[i], dict) else None for i in self.lines}
+        if not any(classes.values()):
+            return dict.fromkeys(self.lines, "arc")
+        return {i: _road_style(str(road_class).removesuffix("_link")) for i, road_class in classes.items()}
+
+    @cached_property
+    def ways_back(self) -> dict[int, int]:
+        """For each direction of a street that one strike closes both ways, the other."""
+        arcs = self.network.arcs
+        pairs = ((i, self.network.arc_index[leader]) for i in self.lines if (leader := arcs.struck_with[i]))
+        back = {
+            i: j for i, j in pairs if j in self.lines and (arcs.tail[i], arcs.head[i]) == (arcs.head[j], arcs.tail[j])
+        }
+        return back | {j: i for i, j in back.items()}
+
+
+def _road_style(road_class: str) -> str:
+    return "main-road" if road_class in MAIN_ROADS else "minor-road" if road_class in MINOR_ROADS else "street"
 
 
 class _Projection:
@@ -98,14 +156,31 @@ class _Projection:
         return None
 
 
-def _outlines(network: Network, project: _Projection) -> dict[str, list[list[list[float]]]]:
-    given = network.meta.get(OUTLINES) if isinstance(network.meta, dict) else None
-    found: dict[str, list[list[list[float]]]] = {}
-    for role in ("source", "sink", CLOSED) if isinstance(given, dict) else ():
-        rings = given.get(role) if given and isinstance(given.get(role), list) else None
-        shapes = [shape for ring in rings or () if (shape := shape_in({"shape": ring})) is not ABSENT]
-        found[role] = [project(as_array(shape) / 4).clip(-100 * SIZE, 100 * SIZE).tolist() for shape in shapes]
-    return {role: rings for role, rings in found.items() if rings}
+def _outlines(network: Network, project: _Projection) -> dict[str, list[Ring]]:
+    def projected(ring: Ring) -> Ring:
+        return ring._replace(points=project(as_array(ring.points) / 4).clip(-100 * SIZE, 100 * SIZE).tolist())
+
+    return {role: list(map(projected, rings)) for role in ROLES if (rings := outlines_in(network, role))}
+
+
+def _zones(network: Network, points: Points, notes: dict[str, str]) -> list[Area]:
+    members: dict[str, list[int]] = {}
+    for node in network.zones:
+        if node.zone is not None or gathers(node):
+            members.setdefault(zone_of(node), []).append(network.node_index[node.id])
+    limits = zone_limits(network)
+    by_size = sorted(members, key=lambda name: limits[name].supply or limits[name].demand or 0, reverse=True)
+    return [
+        Area(name, notes.get(name, ""), points[members[name]].mean(axis=0).tolist())
+        for name in by_size[:MOST_NAMED_ZONES]
+    ]
+
+
+def _at_home(loads: Loads, case: Case) -> dict[str, Reals]:
+    """A zone is left out if this flow does not take the fair amount from it, which the tables give."""
+    gone = {zone: stay[0] - stay[-1] for zone, stay in loads.homes.at_home.items()}
+    is_fair = {zone: abs(amount - float(case.by_zone.get(zone, amount))) < 0.5 for zone, amount in gone.items()}
+    return {zone: stay for zone, stay in loads.homes.at_home.items() if is_fair[zone]}
 
 
 def _lanes(network: Network, lines: dict[int, list[list[float]]]) -> dict[int, float]:
@@ -121,12 +196,12 @@ def _lanes(network: Network, lines: dict[int, list[list[float]]]) -> dict[int, f
     return lanes
 
 
-def make_atlas(document: Document, marks: list[Mark], shaded: list[int], title: str) -> Atlas:
+def make_atlas(document: Document, highlights: Highlights) -> Atlas:
+    title, marks, shaded, zone_notes, flows = highlights
     network = network_of(document)
-    solution = solution_of(document)
-    flows = loads(solution) if solution else None
+    solution = plan_shown(document)
     cut = list(dict.fromkeys((entry.kind, entry.id) for entry in solution.cut if not entry.limit)) if solution else []
-    first = chain((mark.subject for mark in marks), cut, *(side.totals for side in flows or ()))
+    first = chain((mark.subject for mark in marks), cut, *(side.totals for side in flows))
     wanted = chain((network.arc_index[name] for kind, name in first if kind == "arc"), range(len(network.arcs)))
     ways_in = gathering_arcs(network)
     shown = sorted(islice((i for i in dict.fromkeys(wanted) if i not in ways_in), MOST_ARCS))
@@ -156,10 +231,14 @@ def make_atlas(document: Document, marks: list[Mark], shaded: list[int], title: 
         cut=cut,
         marks=marks,
         horizon=solution.horizon if solution else None,
+        last_moment=(solution.horizon or 0) + isinstance(document, Clearance) if solution else 0,
         title=title + f" ({MOST_ARCS:,} of the arcs)" * (len(lines) == MOST_ARCS),
         closed=[i for i in closed_arcs(network) if i in lines],
         shaded=[i for i in shaded if i in lines],
         outlines={} if given is None else _outlines(network, project),
+        zones=_zones(network, every, zone_notes),
+        at_home=tuple(map(_at_home, flows, cases_of(document))) if flows else (),
+        stranded=[network.node_index[name] for name in flows[1].homes.left] if flows and network.names_zones else [],
         metres=project.metres,
         invented=given is None,
     )

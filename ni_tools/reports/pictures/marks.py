@@ -17,3 +17,8 @@ class Mark(NamedTuple):
     text: str
     spans: list[range] | None = None
     """For a strike over time, the periods in which it holds."""
+
+
+def lowest_first(marks: list[Mark]) -> list[Mark]:
+    """The order to draw them in, so that the most important lies on top."""
+    return [mark for mark in marks if not mark.number] + [mark for mark in reversed(marks) if mark.number]

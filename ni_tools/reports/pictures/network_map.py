@@ -3,96 +3,177 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Callable
 from itertools import pairwise
 
 from ni_tools.model.results import Key
-from ni_tools.model.zones import gathers, terminals_on_a_map
-from ni_tools.reports.pictures.atlas import INVENTED, Atlas
-from ni_tools.reports.pictures.marks import NUMBERED
-from ni_tools.reports.pictures.scene import FLOW_WIDTHS, MARKS, WIDTH, Line, Point, Scene, cross, marker
+from ni_tools.model.zones import terminals_on_a_map
+from ni_tools.reports.pictures.atlas import DETAILED, INVENTED, Atlas
+from ni_tools.reports.pictures.lettering import Lettering
+from ni_tools.reports.pictures.marks import NUMBERED, lowest_first
+from ni_tools.reports.pictures.scene import (
+    AREAS,
+    FLOW_WIDTHS,
+    MARKS,
+    ROAD_STYLES,
+    WIDTH,
+    Line,
+    Point,
+    Scene,
+    cross,
+    marker,
+)
 from ni_tools.reports.sentences import cut_called, street
 
 MARGIN = 56
 TALLEST = 560
 DOTTED = 1500
 BADGE = 7
-NAMED_DISTRICTS = 12
 NAMED_MARKS = 5
+NAMED_ZONES = 30
+NAMED_ROADS = 12
+FEW_TERMINALS = 40
+"""More are only dots, under the streets."""
 SCALE_BAR = 150
 """The most pixels that it takes."""
+FOOT = 52
+"""For the scale and the key."""
+
+
+class _Layout:
+    """Where everything lies in the picture."""
+
+    def __init__(self, atlas: Atlas) -> None:
+        network = atlas.network
+        nodes = len(atlas.points)
+        self._across, down = (max(side, 1e-9) for side in atlas.extent)
+        self.scale = min((WIDTH - 2 * MARGIN) / self._across, (TALLEST - 160 * atlas.detailed) / down)
+        self.height = down * self.scale + 130
+        self.at = dict(zip(network.node_index, map(self.pixel, atlas.points.tolist()), strict=True))
+        self.size = 5 if atlas.detailed else 2.5 if nodes <= 450 else 1.5 if nodes <= DOTTED else 0.5
+        curved = atlas.detailed and not network.has_real_times  # a real road keeps its course
+        self.lines = {
+            network.arcs.id[i]: _arc_line(list(map(self.pixel, line)), atlas.lanes.get(i, 0), self.size, curved)
+            for i, line in atlas.lines.items()
+        }
+
+    def pixel(self, point: list[float]) -> Point:
+        return WIDTH / 2 + (point[0] - self._across / 2) * self.scale, 46 + point[1] * self.scale
+
+    def outline(self, key: Key, reach: float) -> Line:
+        return self.lines[key[1]] if key[0] == "arc" else marker("", self.at[key[1]], self.size + reach)
+
+    def centre(self, key: Key) -> Point:
+        return _along(self.lines[key[1]], 0.5)[0] if key[0] == "arc" else self.at[key[1]]
 
 
 def network_map(atlas: Atlas) -> Scene:
-    network = atlas.network
-    detailed = atlas.detailed
-    nodes = len(atlas.points)
-    across, down = (max(side, 1e-9) for side in atlas.extent)
-    scale = min((WIDTH - 2 * MARGIN) / across, (TALLEST - 160 * detailed) / down)
-    scene = Scene(atlas.title, down * scale + 130, atlas=atlas)
+    layout = _Layout(atlas)
+    scene = Scene(atlas.title, layout.height, atlas=atlas)
+    terminals = dict(zip(("source", "sink"), terminals_on_a_map(atlas.network), strict=True))
+    are_few = sum(map(len, terminals.values())) <= FEW_TERMINALS
+    if not are_few:
+        _draw_terminals(scene, layout, {role: names for role, names in terminals.items() if role not in atlas.outlines})
+    _draw_arcs(scene, atlas, layout)
+    if len(atlas.points) <= (DETAILED if atlas.streets else DOTTED):
+        scene.draw("node", [marker("node", point, layout.size) for point in layout.at.values()])
+    if are_few:
+        _draw_terminals(scene, layout, terminals)
+    homes = [layout.pixel(point) for point in atlas.points[atlas.stranded].tolist()]
+    scene.draw("stranded", [marker("", point, 4 if are_few else 2) for point in homes])
 
-    def pixel(point: list[float]) -> Point:
-        return WIDTH / 2 + (point[0] - across / 2) * scale, 46 + point[1] * scale
+    lettering = Lettering(scene, scene.height - FOOT)
+    _draw_marks(scene, atlas, layout, lettering)
+    _name_the_rest(atlas, layout, lettering, [*terminals["source"], *terminals["sink"]])
+    _draw_scale(scene, atlas, layout.scale)
+    scene.legend(
+        key_of(atlas, [role for role, names in terminals.items() if names and (are_few or role not in atlas.outlines)])
+    )
+    return scene
 
-    at = dict(zip(network.node_index, map(pixel, atlas.points.tolist()), strict=True))
-    size = 5 if detailed else 2.5 if nodes <= 450 else 1.5 if nodes <= DOTTED else 0.5
-    curved = detailed and not network.has_real_times  # a real road keeps its course
-    lines = {
-        network.arcs.id[i]: _arc_line(list(map(pixel, line)), atlas.lanes.get(i, 0), size, curved)
-        for i, line in atlas.lines.items()
-    }
 
-    def outline(key: Key, reach: float) -> Line:
-        return lines[key[1]] if key[0] == "arc" else marker("", at[key[1]], size + reach)
-
-    scene.draw("arc", list(lines.values()))
-    _draw_outlines(scene, atlas, pixel)
-    _draw_flows(scene, atlas, lines)
-    scene.draw("pocket", [lines[network.arcs.id[i]] for i in atlas.shaded])
-    scene.draw("closed", [lines[network.arcs.id[i]] for i in atlas.closed])
-    if detailed and not atlas.streets:
-        scene.draw("head", [_arrowhead(lines[arc.id]) for arc in network.arcs if arc.directed and arc.id in lines])
-    scene.draw("cut", [outline(key, 6) for key in atlas.cut if key[0] == "node" or key[1] in lines])
-    if nodes <= DOTTED:
-        scene.draw("node", [marker("node", point, size) for point in at.values()])
-    sources, sinks = terminals_on_a_map(network)
-    terminals = [*sources, *sinks]
-    for style, names in (("source", sources), ("sink", sinks)):
-        scene.draw(style, [marker(style, at[name], max(1.2, min(6, 22 / math.sqrt(len(terminals))))) for name in names])
-    numbered = [mark for mark in atlas.marks if mark.number]
-    badge: Point = (-WIDTH, -WIDTH)
-    for mark in atlas.marks:  # last, so that nothing hides a short arc
-        kind, name = mark.subject
-        line = outline(mark.subject, 5)
-        x, y = _along(line, 0.5)[0] if kind == "arc" else at[name]
-        scene.draw(mark.style, [line], f"{name}: {mark.text}")
-        is_long = mark.style == "protected" and len(atlas.marks) - len(numbered) > NAMED_MARKS
-        if not mark.number and (is_long or math.dist(badge, (x, y)) < BADGE):  # as on a street's other direction
-            continue
-        badge = x, y
-        scene.draw(f"{mark.style}-badge", [marker("", (x, y), BADGE)])
-        scene.draw("cross", cross((x, y), 3.2) if mark.style == "struck" else [])
-        if mark.number and len(numbered) <= NUMBERED:
-            if kind == "arc" and (detailed or (atlas.streets and len(numbered) <= NAMED_MARKS)):
-                scene.write(
-                    x, y - 17, f"{mark.number} {street(network, kind, name) or name}", "middle", bold=True, most=32
-                )
-            else:
-                scene.write(x + 8, y + 15, mark.number, bold=True)
-    districts = [node.id for node in network.zones if gathers(node)]
-    _name_streets(scene, atlas, lines)
-    for name in [] if atlas.streets else at if detailed else terminals if len(terminals) <= 6 else []:
-        if name not in districts:
-            scene.write(at[name][0], at[name][1] - 17, name, "middle", most=16)
-    for name in districts if len(districts) <= NAMED_DISTRICTS else []:
-        scene.write(at[name][0], at[name][1] + 16, name, "middle", bold=True, most=20)
-    _draw_scale(scene, atlas, scale)
-    key = [(style, style) for style, names in (("source", sources), ("sink", sinks)) if names]
-    key += [("flow3", "flow left") if atlas.flows else ("arc", "arc")] + [("closed", "closed")] * bool(atlas.closed)
+def key_of(atlas: Atlas, terminals: list[str]) -> list[tuple[str, str]]:
+    """Each style that needs a word, and that word."""
+    key = [(role, role) for role in terminals]
+    key += [(f"{role}-area", AREAS[f"{role}-area"]) for role in atlas.outlines]
+    if "main-road" in atlas.road_styles.values():
+        key.append(("main-road", "main road"))
+    key += [("flow3", "flow")] * bool(atlas.flows)
+    key += [("closed", "closed by a hazard")] * bool(atlas.closed or atlas.network.arcs.uses("closed_seconds"))
+    key += [("stranded", "some do not get out")] * bool(atlas.stranded)
     key += [("pocket", "one way out")] * bool(atlas.shaded)
     key += [(style, MARKS[style]) for style in dict.fromkeys(mark.style for mark in atlas.marks)]
-    scene.legend(key + [("cut", cut_called(network))] * bool(atlas.cut))
-    return scene
+    return key + [("cut", cut_called(atlas.network))] * bool(atlas.cut)
+
+
+def _draw_terminals(scene: Scene, layout: _Layout, terminals: dict[str, list[str]]) -> None:
+    size = max(0.8, min(6, 22 / math.sqrt(sum(map(len, terminals.values())) or 1)))
+    for role, names in terminals.items():
+        scene.draw(role, [marker(role, layout.at[name], size) for name in names])
+
+
+def _draw_arcs(scene: Scene, atlas: Atlas, layout: _Layout) -> None:
+    arcs = atlas.network.arcs
+    lines = layout.lines
+    for style in ROAD_STYLES:
+        scene.draw(style, [lines[arcs.id[i]] for i, own in atlas.road_styles.items() if own == style])
+    _draw_outlines(scene, atlas, layout.pixel)
+    _draw_flows(scene, atlas, lines)
+    scene.draw("pocket", [lines[arcs.id[i]] for i in atlas.shaded])
+    timed = [i for i in atlas.lines if arcs.closed_seconds[i]]
+    scene.draw("closed", [lines[arcs.id[i]] for i in (*atlas.closed, *timed)])
+    if atlas.detailed and not atlas.streets:
+        scene.draw("head", [_arrowhead(lines[arc.id]) for arc in arcs if arc.directed and arc.id in lines])
+    scene.draw("cut", [layout.outline(key, 6) for key in atlas.cut if key[0] == "node" or key[1] in lines])
+
+
+def _draw_marks(scene: Scene, atlas: Atlas, layout: _Layout, lettering: Lettering) -> None:
+    """Last, so that nothing hides a short arc. The other arcs of a strike or of a street get no badge."""
+    marks = lowest_first(atlas.marks)
+    for mark in marks:
+        scene.draw(mark.style, [layout.outline(mark.subject, 5)], f"{mark.subject[1]}: {mark.text}")
+    numbered = [mark for mark in atlas.marks if mark.number]
+    protected = {
+        street(atlas.network, *mark.subject) or mark.subject: mark for mark in marks if mark.style == "protected"
+    }
+    for mark in [*protected.values(), *reversed(numbered)]:
+        centre = layout.centre(mark.subject)
+        scene.draw(f"{mark.style}-badge", [marker("", centre, BADGE)])
+        scene.draw("cross", cross(centre, 3.2) if mark.style == "struck" else [])
+    for mark in [*protected.values(), *numbered[:NAMED_MARKS]]:
+        lettering.keep_clear(layout.centre(mark.subject), BADGE)
+
+    for position, mark in enumerate(numbered[:NUMBERED]):
+        kind, name = mark.subject
+        is_named = kind == "arc" and (atlas.detailed or (atlas.streets and position < NAMED_MARKS))
+        text = f"{mark.number} {street(atlas.network, kind, name) or name}" if is_named else mark.number
+        lettering.put(text, layout.centre(mark.subject), BADGE + 1, bold=True, rings=6 if is_named else 1)
+    for name_on_map, mark in protected.items():
+        if isinstance(name_on_map, str):
+            lettering.put(name_on_map, layout.centre(mark.subject), BADGE + 1, bold=True, rings=3)
+
+
+def _name_the_rest(atlas: Atlas, layout: _Layout, lettering: Lettering, terminals: list[str]) -> None:
+    for zone in atlas.zones[:NAMED_ZONES]:
+        lettering.put(", ".join(filter(None, (zone.name, zone.note))), layout.pixel(zone.centre), 0, bold=True, rings=4)
+    zones = {zone.name for zone in atlas.zones}
+    for name in [] if atlas.streets else layout.at if atlas.detailed else terminals if len(terminals) <= 6 else []:
+        if name not in zones:
+            lettering.put(name, layout.at[name], 9, rings=3)
+
+    arcs = atlas.network.arcs
+    lengths: Counter[str] = Counter()
+    longest: dict[str, tuple[float, str]] = {}
+    for i, name in atlas.streets.items():
+        if atlas.detailed or atlas.road_styles[i] != "street":
+            line = layout.lines[arcs.id[i]]
+            lengths[name] += round(length := math.dist(line[0], line[-1]))
+            longest[name] = max(longest.get(name, (0, "")), (length, arcs.id[i]))
+    marked = {street(atlas.network, *mark.subject) for mark in atlas.marks[:NAMED_MARKS]}
+    for name, _ in lengths.most_common(None if atlas.detailed else NAMED_ROADS):
+        if name not in marked:
+            lettering.put(name, layout.centre(("arc", longest[name][1])), 3)
 
 
 def _draw_outlines(scene: Scene, atlas: Atlas, pixel: Callable[[list[float]], Point]) -> None:
@@ -100,23 +181,9 @@ def _draw_outlines(scene: Scene, atlas: Atlas, pixel: Callable[[list[float]], Po
     for role, rings in atlas.outlines.items():
         import shapely
 
-        whole = shapely.MultiLineString([list(map(pixel, ring)) for ring in rings])
-        pieces = shapely.get_parts(shapely.clip_by_rect(whole, 4, 4, WIDTH - 4, scene.height - 52))
+        whole = shapely.MultiLineString([list(map(pixel, ring.points)) for ring in rings])
+        pieces = shapely.get_parts(shapely.clip_by_rect(whole, 4, 4, WIDTH - 4, scene.height - FOOT))
         scene.draw(f"{role}-area", [shapely.get_coordinates(piece).tolist() for piece in pieces])
-
-
-def _name_streets(scene: Scene, atlas: Atlas, lines: dict[str, Line]) -> None:
-    """On a small map, each street is named beside its most level piece, unless a mark names it."""
-    arcs = atlas.network.arcs
-    best: dict[str, tuple[float, Point]] = {}
-    for i, name in atlas.streets.items() if atlas.detailed else ():
-        x0, _ = lines[arcs.id[i]][0]
-        x1, _ = lines[arcs.id[i]][-1]
-        best[name] = max(best.get(name, (-1, (0, 0))), (abs(x1 - x0), _along(lines[arcs.id[i]], 0.5)[0]))
-    marked = {street(atlas.network, *mark.subject) for mark in atlas.marks if mark.number}
-    for name, (across, (x, y)) in best.items():
-        if name not in marked:
-            scene.write(*((x, y - 11, name, "middle") if across > 40 else (x + 7, y, name, "start")))
 
 
 def _draw_scale(scene: Scene, atlas: Atlas, scale: float) -> None:

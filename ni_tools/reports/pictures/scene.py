@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
 from ni_tools.errors import printable
+from ni_tools.reports.blocks import Block
 
 if TYPE_CHECKING:
     from ni_tools.reports.pictures.atlas import Atlas
@@ -14,11 +15,16 @@ if TYPE_CHECKING:
 Point = tuple[float, float]
 Line = Sequence[Point]
 WIDTH = 760
+NARROW = 360
+"""The width of a chart on a phone."""
 FONT = 12
 INK = "#1b1f24"
 FLOW_WIDTHS = (1.5, 2.5, 3.5, 5, 6.5)
 MARKS = {"struck": "struck", "protected": "protected", "ranked": "ranked by loss", "exit": "the only way out"}
 """The styles that mark an arc or a node on a map, and what the legend calls each."""
+ROAD_STYLES = ("arc", "street", "minor-road", "main-road")
+"""In the order in which they are drawn. The first is for a network with no classes of road."""
+AREAS = {"source-area": "area to leave", "sink-area": "safe area", "closed-area": "hazard"}
 
 
 class Style(NamedTuple):
@@ -31,6 +37,9 @@ class Style(NamedTuple):
 # Styles that share a picture differ in weight, dash or shape, and never in colour alone.
 STYLES = {
     "arc": Style("#a3abb5", 1),
+    "street": Style("#b9c0c8", 0.6),
+    "minor-road": Style("#98a1ac", 1.2),
+    "main-road": Style("#6f7985", 2),
     "head": Style("#57606a", 1),
     **{f"flow{number}": Style("#7fb2d9", width) for number, width in enumerate(FLOW_WIDTHS)},
     "grid": Style("#e1e4e8", 1),
@@ -43,6 +52,7 @@ STYLES = {
     "source-area": Style("#009e73", 1.5, dash=(8, 3)),
     "sink-area": Style(INK, 1.5, dash=(8, 3)),
     "closed-area": Style("#b08a55", 1.5),
+    "stranded": Style("#ffffff", 0.5, "#a4133c"),
     "struck": Style("#c43c00", 4),
     "struck-badge": Style("#c43c00", 2, "#ffffff"),
     "protected": Style("#00795a", 6),
@@ -79,6 +89,7 @@ class Label(NamedTuple):
 class Scene:
     title: str
     height: float
+    width: int = WIDTH
     shapes: list[Shape] = field(default_factory=list)
     labels: list[Label] = field(default_factory=list)
     atlas: Atlas | None = None
@@ -97,7 +108,7 @@ class Scene:
         x = 12.0
         y = self.height - 14
         for style, text in entries:
-            if x + 28 + 6.8 * len(text) > WIDTH:
+            if x + 28 + 6.8 * len(text) > self.width and x > 12:
                 x = 12.0
                 y = y + 20
                 self.height = self.height + 20
@@ -107,6 +118,16 @@ class Scene:
                 self.draw("cross", cross((x + 11, y)))
             self.write(x + 28, y, text, most=60)
             x += 50 + 6.8 * len(text)
+
+
+class Section(NamedTuple):
+    """What a page or a plot has for one document."""
+
+    heading: str
+    blocks: Sequence[Block]
+    scenes: Sequence[Scene]
+    narrow: Sequence[Scene | None]
+    """For each scene, another for a phone, if it needs one."""
 
 
 def marker(style: str, centre: Point, size: float) -> Line:

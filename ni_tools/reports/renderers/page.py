@@ -9,12 +9,12 @@ from pathlib import Path
 
 from ni_tools.errors import printable
 from ni_tools.model.results import Key
-from ni_tools.reports.blocks import SHOWN_ROWS, Block, Lead, Table, text_of
-from ni_tools.reports.pictures.scene import STYLES, WIDTH, Scene, Shape
-from ni_tools.reports.renderers.live_map import render_live_map, subjects
+from ni_tools.reports.blocks import SHOWN_ROWS, Lead, Subject, Table, text_of
+from ni_tools.reports.pictures.scene import STYLES, Scene, Section, Shape
+from ni_tools.reports.renderers.live_map import render_live_map, script
+from ni_tools.reports.renderers.map_data import subjects
 
 POLICY = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:"
-Section = tuple[str, Sequence[Block], Sequence[Scene]]
 
 
 def escape(text: str) -> str:
@@ -27,16 +27,31 @@ def _path(shape: Shape) -> str:
     return f'<path class="{shape.style}" d="{data}">{tip}</path>'
 
 
-def _figure(scene: Scene) -> str:
-    parts = [f"<figure{' class=map' * bool(scene.atlas)}><h2>{escape(scene.title)}</h2>"]
-    if scene.atlas:
-        parts.append(render_live_map(scene.atlas))
-    parts.append(f'<svg viewBox="0 0 {WIDTH} {scene.height:.0f}" role="img" aria-label="{escape(scene.title)}">')
+def _svg(scene: Scene, kind: str) -> str:
+    box = f"0 0 {scene.width} {scene.height:.0f}"
+    parts = [f'<svg class="{kind}" viewBox="{box}" role="img" aria-label="{escape(scene.title)}">']
     parts += map(_path, scene.shapes)
     for x, y, text, anchor, bold in scene.labels:
         weight = ' font-weight="bold"' if bold else ""
         parts.append(f'<text x="{x:.1f}" y="{y + 4:.1f}" text-anchor="{anchor}"{weight}>{escape(text)}</text>')
-    return "\n".join([*parts, "</svg></figure>"])
+    return "\n".join([*parts, "</svg>"])
+
+
+def _figure(scene: Scene, narrow: Scene | None) -> str:
+    pictures = [_svg(scene, "wide"), _svg(narrow, "narrow")] if narrow else [_svg(scene, "still")]
+    if scene.atlas:
+        pictures.insert(0, render_live_map(scene.atlas))
+    return "\n".join(
+        [f"<figure{' class=map' * bool(scene.atlas)}><h2>{escape(scene.title)}</h2>", *pictures, "</figure>"]
+    )
+
+
+def _link(subject: Subject | None, moment: int | None, on_map: dict[Key, int]) -> str:
+    """The attributes that make a row show itself on the map."""
+    keys = subject if isinstance(subject, list) else [subject]
+    numbers = " ".join(str(on_map[key]) for key in keys if key in on_map)
+    link = f' data-subject="{numbers}"' * bool(numbers) + f' data-moment="{moment}"' * (moment is not None)
+    return f'{link} tabindex="0" title="Show it on the map"' if link and on_map else ""
 
 
 def _table(table: Table, on_map: dict[Key, int]) -> str:
@@ -46,22 +61,20 @@ def _table(table: Table, on_map: dict[Key, int]) -> str:
     )
     styles = [kind and f' class="{kind}"' for kind in kinds]
 
-    def row(tag: str, cells: Sequence[str], subject: Key | None = None) -> str:
-        link = f' data-subject="{on_map[subject]}" tabindex="0" title="Find it on the map"' if subject in on_map else ""
-        return (
-            f"<tr{link}>"
-            + "".join(f"<{tag}{s}>{escape(c)}</{tag}>" for s, c in zip(styles, cells, strict=True))
-            + "</tr>"
-        )
+    def row(tag: str, cells: Sequence[str], link: str = "") -> str:
+        joined = "".join(f"<{tag}{style}>{escape(cell)}</{tag}>" for style, cell in zip(styles, cells, strict=True))
+        return f"<tr{link}>{joined}</tr>"
 
     rows = "\n".join(
-        row("td", list(map(text_of, cells)), key) for cells, key in zip_longest(table.rows, table.subjects)
+        row("td", list(map(text_of, cells)), _link(subject, moment, on_map))
+        for cells, subject, moment in zip_longest(table.rows, table.subjects, table.moments)
     )
     body = (
         f'<div class="scroll"><table><thead>{row("th", table.columns)}</thead><tbody>\n{rows}\n</tbody></table></div>'
     )
     if len(table.rows) > SHOWN_ROWS:
-        body = f"<details><summary>{len(table.rows):,} rows</summary>{body}</details>"
+        of_all = f" of the {len(table.rows) + table.omitted:,}" * bool(table.omitted)
+        body = f"<details><summary>{len(table.rows):,}{of_all} rows</summary>{body}</details>"
     return f"<h2>{escape(table.title)}</h2>\n{body}" + (f"<p>{table.footnote}</p>" if table.omitted else "")
 
 
@@ -77,12 +90,12 @@ def _styles() -> str:
 
 def render_page(sections: Sequence[Section]) -> str:
     body = []
-    for heading, blocks, scenes in sections:
+    for heading, blocks, scenes, narrow in sections:
         body += ["<section>", f"<h1>{escape(heading)}</h1>"]
         body += [f'<p class="lead">{escape(block.text)}</p>' for block in blocks if isinstance(block, Lead)]
         on_map = next((subjects(scene.atlas) for scene in scenes if scene.atlas), {})
         body += [
-            *map(_figure, scenes),
+            *map(_figure, scenes, narrow),
             *(_table(block, on_map) for block in blocks if isinstance(block, Table)),
             "</section>",
         ]
@@ -90,10 +103,9 @@ def render_page(sections: Sequence[Section]) -> str:
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
         f'<meta http-equiv="Content-Security-Policy" content="{POLICY}">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
-        f"<title>{escape(sections[0][0])}</title>\n<style>\n{_styles()}\n</style>\n</head>\n<body>",
+        f"<title>{escape(sections[0].heading)}</title>\n<style>\n{_styles()}\n</style>\n</head>\n<body>",
     ]
-    script = Path(__file__).with_name("map.js").read_text()
-    return "\n".join([*head, *body, f"<script>\n{script}</script>\n</body>\n</html>\n"])
+    return "\n".join([*head, *body, f"<script>\n{script()}</script>\n</body>\n</html>\n"])
 
 
 def render_frame(lead: str, sections: Sequence[Section]) -> str:

@@ -56,7 +56,7 @@ def draw_figure(sections: Sequence[tuple[str, Sequence[Scene]]]) -> Any:
 
         top = 8.0
         for sentence, scenes in sections:
-            for line in textwrap.wrap(printable(sentence), 100, max_lines=8):
+            for line in textwrap.wrap(printable(sentence), 100, max_lines=12):
                 top += 19
                 write(12, top, line, size=FONT + 1)
             for scene in scenes:

@@ -19,6 +19,7 @@ from ni_tools.reports.sentences import (
     closes,
 )
 from ni_tools.reports.tables import Tables
+from ni_tools.traffic.loads import Loads
 
 Shown = TypeVar("Shown", bound=Document)
 
@@ -28,12 +29,15 @@ class View(ABC, Generic[Shown]):
 
     rows_are: str
     """Rows of one kind can share a CSV table."""
+    heading = "Network interdiction"
+    """That of its page."""
 
-    def __init__(self, document: Shown, show: Callable[[str], None]) -> None:
-        """`show` takes a line of progress."""
+    def __init__(self, document: Shown, show: Callable[[str], None], flows: tuple[Loads, ...] = ()) -> None:
+        """`show` takes a line of progress. `flows` are for a map, without the strikes and with them."""
         self.document = document
         self.network = network_of(document)
         self.show = show
+        self.flows = flows
 
     @abstractmethod
     def blocks(self, tables: Tables) -> list[Block]:
@@ -54,11 +58,11 @@ class View(ABC, Generic[Shown]):
         """The view for a page or a plot, which may take longer to make."""
         return self
 
-    def charts_above(self) -> list[Scene]:
+    def charts_above(self, width: int) -> list[Scene]:
         """Of the map. Likewise the next."""
         return []
 
-    def charts_below(self) -> list[Scene]:
+    def charts_below(self, width: int) -> list[Scene]:
         return []
 
     def marks(self) -> list[Mark]:
@@ -67,6 +71,10 @@ class View(ABC, Generic[Shown]):
     def shaded(self) -> list[int]:
         """The rows of the arcs that lie behind its marks."""
         return []
+
+    def zone_notes(self) -> dict[str, str]:
+        """What the map says of a zone, after its name."""
+        return {}
 
     def map_title(self) -> str:
         return "The network as it was read"

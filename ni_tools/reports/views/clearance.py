@@ -10,32 +10,51 @@ from ni_tools.model.documents import Clearance, ShareTime, ZoneTime
 from ni_tools.questions.deliveries import Deliveries, until_cleared
 from ni_tools.reports.blocks import Block, Cell, Lead, Table
 from ni_tools.reports.columns import Frame, Frames, Row, fields_of, strikes_by_id
-from ni_tools.reports.pictures.charts import RIGHT, axes
+from ni_tools.reports.pictures.charts import axes
 from ni_tools.reports.pictures.scene import Scene, marker
 from ni_tools.reports.sentences import (
     rounded,
     time_taken,
 )
-from ni_tools.reports.tables import Tables, bar
+from ni_tools.reports.tables import Tables, bar, zone_subjects
 from ni_tools.reports.views.clearance_words import about_clearance
 from ni_tools.reports.views.plan import PlanView
 
+HEADROOM = 1.08
+"""For the times, above the curves."""
 FIELDS = ("status", "stopped_by", "amount", "horizon_before", "horizon_after", "upper_bound", "for_good")
 
 
 class ClearanceView(PlanView[Clearance]):
     rows_are = "clearances"
+    heading = "How long it takes until all are out"
 
     @cached_property
     def _deliveries(self) -> Deliveries:
         """Its table and its chart share them."""
-        return until_cleared(self.document, self.show)
+        return until_cleared(self.document, self.flows, self.show)
 
     def blocks(self, tables: Tables) -> list[Block]:
         lead = Lead(about_clearance(self.document))
         title = "The plan" if self.document.stopped_by == "plan" else "The worst plan"
         details = [*self._by_share(), *self._by_zone(tables)]
-        return [lead, self._summary(), *details, self._how_many_are_out(), *tables.plan(self.solution, title)]
+        return [lead, self._summary(), *details, self._how_many_are_out(), *self._plan(tables, title)]
+
+    def _plan(self, tables: Tables, title: str) -> list[Block]:
+        """Its strikes are shown to their end. What its solution says of the zones is a period short of the clearing."""
+        solution = self.document.solution
+        by_then = tables.zones(solution) if self.document.horizon_after is None else []
+        return [*tables.strikes(self.solution, title), *by_then, *tables.cut(solution)]
+
+    def zone_notes(self) -> dict[str, str]:
+        return {zone.zone: self._when_out(zone) for zone in self.document.by_zone}
+
+    def _when_out(self, zone: ZoneTime) -> str:
+        if zone.cut_off == zone.supply:
+            return "cut off"
+        if zone.horizon_after is None:
+            return "not all out"
+        return f"out in {time_taken(self.network, zone.horizon_after, exactly=True)}"
 
     def rows(self) -> list[Row]:
         row = {
@@ -48,8 +67,8 @@ class ClearanceView(PlanView[Clearance]):
         }
         return [row]
 
-    def charts_above(self) -> list[Scene]:
-        return [clearance_chart(self.document, self._deliveries)]
+    def charts_above(self, width: int) -> list[Scene]:
+        return [clearance_chart(self.document, self._deliveries, width)]
 
     def frames(self) -> Frames:
         by_zone = fields_of(self.document.by_zone, *ZoneTime._fields[:-1])
@@ -64,7 +83,8 @@ class ClearanceView(PlanView[Clearance]):
 
     def _by_share(self) -> list[Block]:
         rows: list[list[Cell]] = [[f"{item.share:.0%}", *self._times(item)] for item in self.document.by_share]
-        return [Table("When they are out", ["Share", "No strikes", "This plan"], rows)] if rows else []
+        moments = [1 + (item.horizon_after or self.solution.horizon or 0) for item in self.document.by_share]
+        return [Table("When they are out", ["Share", "No strikes", "This plan"], rows, moments=moments)] if rows else []
 
     def _by_zone(self, tables: Tables) -> list[Block]:
         """The last to be out come first."""
@@ -76,7 +96,13 @@ class ClearanceView(PlanView[Clearance]):
             times = ["none", "none"] if zone.cut_off == zone.supply else self._times(zone)
             rows.append([zone.zone, zone.supply, rounded(self.network, zone.cut_off, ceil), *times])
         columns = ["Zone", "Supply", "Cut off", "No strikes", "This plan"]
-        return tables.listed("When each zone is out", columns, rows, len(rows))
+        return tables.listed(
+            "When each zone is out",
+            columns,
+            rows,
+            len(rows),
+            zone_subjects(self.network, [zone.zone for zone in zones]),
+        )
 
     def _summary(self) -> Table:
         clearance = self.document
@@ -104,14 +130,19 @@ class ClearanceView(PlanView[Clearance]):
         for period, before, after in zip(*self._deliveries, strict=True):
             time = time_taken(self.network, period, exactly=True)
             rows.append([time, rounded(self.network, before), rounded(self.network, after), bar(before, after, top)])
-        return Table("How many are out", ["After", "No strikes", "This plan", "█ out, ░ delayed"], rows)
+        return Table(
+            "How many are out",
+            ["After", "No strikes", "This plan", "█ out, ░ delayed"],
+            rows,
+            moments=[period + 1 for period in self._deliveries.periods],
+        )
 
 
-def clearance_chart(clearance: Clearance, curves: Deliveries) -> Scene:
+def clearance_chart(clearance: Clearance, curves: Deliveries, width: int) -> Scene:
     network = clearance.network
-    scene = Scene("How many are out", 300)
+    scene = Scene("How many are out", 300, width)
     ends = [period + 1 for period in curves.periods]
-    top = float(max(curves.before[-1], clearance.amount))
+    top = HEADROOM * float(max(curves.before[-1], clearance.amount))
     pixel = axes(scene, "periods", ends[-1], network.flow_unit or "flow", top, clock=Clock(network, curves.periods[-1]))
     scene.draw("head", [[pixel(x, float(clearance.amount)) for x in (0, ends[-1])]])
     for style, curve, first in (
@@ -122,7 +153,8 @@ def clearance_chart(clearance: Clearance, curves: Deliveries) -> Scene:
         if first is not None:
             x, y = pixel(first + 1, float(clearance.amount))
             scene.draw("proved", [marker("proved", (x, y), 3.5)])
-            if style == "after" or clearance.horizon_after is None or x < RIGHT - 90:  # or the two would overlap
-                scene.write(x, y - 11, time_taken(network, first), "end", bold=True)
+            after = pixel(1 + (clearance.horizon_after or 0), 0)[0]
+            if style == "after" or clearance.horizon_after is None or x < after - 90:  # or the two would overlap
+                scene.write(x, y - 11, time_taken(network, first, exactly=True), "end", bold=True)
     scene.legend([("before", "with no strikes"), ("after", "with the worst plan"), ("head", "the amount")])
     return scene

@@ -13,6 +13,7 @@ from ni_tools.model.strikes import struck
 from ni_tools.model.zones import whole_supply
 from ni_tools.reports import sentences
 from ni_tools.reports.sentences import time_taken
+from ni_tools.traffic.cases import plan_shown
 
 WORDS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 
@@ -167,7 +168,8 @@ def about_clearance(clearance: Clearance) -> str:
     text = _cut_off(clearance) + _times(clearance)
     text = text[0].upper() + text[1:]
     if solution.strikes:
-        text += f" The plan {'closes' if sentences.closes(solution.network) else 'strikes'} {sentences.plan(solution)}."
+        verb = "closes" if sentences.closes(solution.network) else "strikes"
+        text += f" The plan {verb} {sentences.plan(plan_shown(clearance) or solution)}."
     if clearance.horizon_after is None:
         text += sentences.about_those_left(solution)
     text += _about_shares(clearance)

@@ -22,6 +22,7 @@ from ni_tools.reports.views.base import View
 
 class ExitsView(View[Exits]):
     rows_are = "pockets"
+    heading = "Who has only one way out"
 
     @cached_property
     def _has_supplies(self) -> bool:
@@ -97,7 +98,7 @@ class ExitsView(View[Exits]):
         return [row for row, tail in enumerate(self.network.arcs.tail) if tail in within]
 
     def map_title(self) -> str:
-        return "Who has only one way out"
+        return "The neighbourhoods, and the streets that they depend on"
 
 
 def _source(network: Network) -> str:

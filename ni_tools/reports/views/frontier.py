@@ -26,6 +26,7 @@ from ni_tools.reports.views.solution import solution_row
 
 class FrontierView(View[Frontier]):
     rows_are = "solutions"
+    heading = "The worst plan for each budget"
 
     def blocks(self, tables: Tables) -> list[Block]:
         shown = partial(rounded, self.network)
@@ -42,8 +43,8 @@ class FrontierView(View[Frontier]):
     def frames(self) -> Frames:
         return {"points": self._points, **super().frames()}
 
-    def charts_above(self) -> list[Scene]:
-        return [frontier_chart(self.document)]
+    def charts_above(self, width: int) -> list[Scene]:
+        return [frontier_chart(self.document, width)]
 
     def _points(self) -> Frame:
         return Frame(None, fields_of(self.document.points, "budget", "spent", "flow_after", "lower_bound", "status"))
@@ -67,8 +68,8 @@ def about_frontier(frontier: Frontier) -> str:
     )
 
 
-def frontier_chart(frontier: Frontier) -> Scene:
-    scene = Scene("The best flow for each budget", 320)
+def frontier_chart(frontier: Frontier, width: int) -> Scene:
+    scene = Scene("The best flow for each budget", 320, width)
     points = frontier.points
     last = float(points[-1].budget)
     pixel = axes(

@@ -20,6 +20,7 @@ from ni_tools.reports.views.base import View
 
 class NetworkView(View[Document]):
     rows_are = "networks"
+    heading = "The network"
 
     def blocks(self, tables: Tables) -> list[Block]:
         return [Lead(about_network(self.network)), *tables.network(self.network)]

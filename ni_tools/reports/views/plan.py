@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+from typing import Any
+
 from ni_tools.conversion.overlays import overlay_of
 from ni_tools.model.clock import Clock, merged
-from ni_tools.model.holdings import solution_of
 from ni_tools.model.results import Key, Solution
 from ni_tools.model.strikes import hit_by, outages
 from ni_tools.model.zones import zone_limits
@@ -12,28 +14,35 @@ from ni_tools.reports.columns import Frame, Frames, fields_of, keys_of, times_do
 from ni_tools.reports.pictures.charts import scenario_chart, timeline_chart
 from ni_tools.reports.pictures.marks import Mark
 from ni_tools.reports.pictures.scene import Scene
+from ni_tools.reports.sentences import closes
 from ni_tools.reports.views.base import Shown, View
+from ni_tools.traffic.cases import plan_shown
+from ni_tools.traffic.shown import loads_of
 
 
 class PlanView(View[Shown]):
-    @property
+    @cached_property
     def solution(self) -> Solution:
-        solution = solution_of(self.document)
+        solution = plan_shown(self.document)
         assert solution is not None
         return solution
 
     def frames(self) -> Frames:
         return {"strikes": self._strikes, "flows": self._flows, "zones": self._zones, **super().frames()}
 
-    def charts_below(self) -> list[Scene]:
+    def with_pictures(self) -> View[Any]:
+        self.show("routing the flows")
+        return type(self)(self.document, self.show, loads_of(self.document))
+
+    def charts_below(self, width: int) -> list[Scene]:
         solution = self.solution
-        charts = [timeline_chart(solution)] if solution.horizon is not None and solution.strikes else []
-        charts += self.delivery_charts()
+        charts = [timeline_chart(solution, width)] if solution.horizon is not None and solution.strikes else []
+        charts += self.delivery_charts(width)
         if len(solution.scenarios) > 1:
-            charts.append(scenario_chart(solution))
+            charts.append(scenario_chart(solution, width))
         return charts
 
-    def delivery_charts(self) -> list[Scene]:
+    def delivery_charts(self, width: int) -> list[Scene]:
         return []
 
     def marks(self) -> list[Mark]:
@@ -47,7 +56,15 @@ class PlanView(View[Shown]):
                 mark = mark._replace(text=f"down {times}" if clock.is_real else f"down in {times}", spans=spans)
             marks.append(mark)
             for other in hit_by(self.network, key)[1:]:
-                marks.append(Mark(other, "struck", "", f"{mark.text}, with {key[1]}", mark.spans))
+                marks.append(
+                    Mark(
+                        other,
+                        "struck",
+                        "",
+                        mark.text if closes(self.network) else f"{mark.text}, with {key[1]}",
+                        mark.spans,
+                    )
+                )
         return marks
 
     def map_title(self) -> str:

@@ -37,6 +37,7 @@ GUARANTEES = ("status", "stopped_by", "protect_budget", "flow_unprotected", "gua
 
 class ProtectionView(PlanView[Protection]):
     rows_are = "protections"
+    heading = "What to protect"
 
     def blocks(self, tables: Tables) -> list[Block]:
         protection = self.document
@@ -65,8 +66,8 @@ class ProtectionView(PlanView[Protection]):
             **super().frames(),
         }
 
-    def charts_above(self) -> list[Scene]:
-        return [protection_chart(self.document)] if self.document.points else []
+    def charts_above(self, width: int) -> list[Scene]:
+        return [protection_chart(self.document, width)] if self.document.points else []
 
     def marks(self) -> list[Mark]:
         safe = (part for key in self.solution.protected for part in hit_by(self.network, key))
@@ -102,7 +103,7 @@ class ProtectionView(PlanView[Protection]):
             rows = [[_name(self.network, pieces[0]), len(pieces)] for pieces in streets.values()]
         for row, pieces in zip(rows, streets.values(), strict=True):
             row.append(total(piece.cost or 0 for piece in pieces))
-        return tables.listed("Protected", [*columns, "Cost"], rows, len(keys), keys)
+        return tables.listed("Protected", [*columns, "Cost"], rows, len(keys), list(map(keys_of, streets.values())))
 
     def _curve(self, tables: Tables) -> Table:
         shown = partial(rounded, self.network)
@@ -158,8 +159,8 @@ def _how_good(protection: Protection) -> str:
     return f"No {rival} does better; this is proved{given}{within}.{on_highs(protection.solution)}"
 
 
-def protection_chart(protection: Protection) -> Scene:
-    scene = Scene("The guarantee for each protection budget", 320)
+def protection_chart(protection: Protection, width: int) -> Scene:
+    scene = Scene("The guarantee for each protection budget", 320, width)
     points = protection.points
     pixel = axes(
         scene,

@@ -33,6 +33,7 @@ from ni_tools.reports.views.base import View
 
 class RankingView(View[Ranking]):
     rows_are = "ranked strikes"
+    heading = "What matters most"
 
     @cached_property
     def _harmful(self) -> list[Loss]:

@@ -44,6 +44,7 @@ FIELDS = ("status", "stopped_by", "method", "horizon", "budget", "spent", "flow_
 
 class SolutionView(PlanView[Document]):
     rows_are = "solutions"
+    heading = "The worst plan within the budget"
 
     def blocks(self, tables: Tables) -> list[Block]:
         solution = self.solution
@@ -62,8 +63,8 @@ class SolutionView(PlanView[Document]):
 
     def with_pictures(self) -> View[Any]:
         if self.solution.horizon is None:
-            return self
-        return ScheduleView(make_schedule(self.solution, self.show), self.show)
+            return super().with_pictures()
+        return ScheduleView(make_schedule(self.solution, self.show), self.show).with_pictures()
 
 
 class ScheduleView(SolutionView):
@@ -73,17 +74,21 @@ class ScheduleView(SolutionView):
         return [*super().blocks(tables), *tables.schedule(self.document)]
 
     def with_pictures(self) -> View[Any]:
-        return self
+        return PlanView.with_pictures(self)
 
-    def delivery_charts(self) -> list[Scene]:
+    def delivery_charts(self, width: int) -> list[Scene]:
         schedule = self.document
         if self.solution.horizon is None:
             return []
         charts = [
-            delivery_chart(self.solution, measure(self.network), schedule.delivered_before, schedule.delivered_after)
+            delivery_chart(
+                self.solution, measure(self.network), schedule.delivered_before, schedule.delivered_after, width
+            )
         ]
         if schedule.tonnage_before and schedule.tonnage_after:
-            charts.append(delivery_chart(self.solution, "tonnage", schedule.tonnage_before, schedule.tonnage_after))
+            charts.append(
+                delivery_chart(self.solution, "tonnage", schedule.tonnage_before, schedule.tonnage_after, width)
+            )
         return charts
 
 

@@ -13,7 +13,6 @@ from ni_tools.expansion.shares import Doubt
 from ni_tools.expansion.steady import SteadyGraph
 from ni_tools.kernels.arrays import Amounts, Reals, Sides
 from ni_tools.model.results import Strike
-from ni_tools.model.strikes import down_periods
 from ni_tools.solver.engines.steady import SteadyEngine
 from ni_tools.solver.homes.flows import QueuedFlows
 from ni_tools.solver.homes.leaves import RegionSection
@@ -86,11 +85,7 @@ class HomesEngine(SteadyEngine):
         return Doubt(among[:-1], taken_of(graph, amounts[graph.limits].tolist()))
 
     def _with_queues(self, strikes: tuple[Strike, ...]) -> QueuedFlows:
-        down: dict[int, list[range]] = {}
-        for strike in strikes:
-            for target in self._targets_hit([strike]):
-                down.setdefault(target, []).append(down_periods(self.links.network, strike, self.graph.periods - 1))
-        return QueuedFlows(self.graph, down)
+        return QueuedFlows(self.graph, strikes)
 
     def _through_zones(self, counts: Amounts) -> list[int]:
         """Where some stay behind, it is exact only in the sum of the supplies that the cut does not cross."""

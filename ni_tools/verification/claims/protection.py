@@ -107,7 +107,7 @@ def check_protection(checker: Checker, claim: Json) -> Findings:
     if [point["protect_budget"] for point in points] != list(range(len(points))):
         yield "the points are not for each whole protection budget from 0."
 
-    streets = Streets(checker, claim.get("by"), checker.models(solution["horizon"])[0].parts)
+    streets = Streets(checker, claim, checker.models(solution["horizon"])[0].parts)
     attacks: list[Attack] = []
     cuts = KnownCuts(checker, solution["horizon"])
     for number, attack in enumerate(claim["attacks"], 1):

@@ -116,7 +116,7 @@ def check_ranking(checker: Checker, claim: Json) -> Findings:
     before = singles.try_out(())
     yield from unless_true("flow_before", claim["flow_before"], before, "the maximum flow is")
 
-    streets = Streets(checker, claim.get("by"), checker.models(horizon)[0].parts)
+    streets = Streets(checker, claim, checker.models(horizon)[0].parts)
     listed: dict[int, Fraction] = {}
     last = Fraction()
     for item, strike in zip(targets, checker.strikes(targets), strict=True):

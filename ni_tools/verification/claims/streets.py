@@ -5,17 +5,18 @@ from __future__ import annotations
 from fractions import Fraction
 from typing import Any
 
-from ni_tools.model.streets import attribute_values
-from ni_tools.verification.claims.checker import Checker, Parts
+from ni_tools.model.streets import street_values
+from ni_tools.verification.claims.checker import Checker, Json, Parts
 
 
 class Streets:
     """A street goes by the number of its first part."""
 
-    def __init__(self, checker: Checker, by: str | None, parts: list[Any]) -> None:
+    def __init__(self, checker: Checker, claim: Json, parts: list[Any]) -> None:
         arcs = checker.network.arcs
         self._parts = parts
-        self.names = [*(attribute_values(arcs.meta, by, "by") if by else [None] * len(arcs))]
+        by = claim.get("by")
+        self.names = [*(street_values(arcs.meta, by, "by", claim.get("by_ref", False)) if by else [None] * len(arcs))]
         self.names += [None] * (len(parts) - len(arcs))
         first: dict[str, int] = {}
         self._street = [

@@ -1,0 +1,82 @@
+// Names, the most important first. None hides another, or leaves the map.
+const LINE = 16;
+const NAMED_MARKS = 5;
+const MOST_STREET_NAMES = 60;
+
+class Lettering {
+  constructor(pen) {
+    Object.assign(this, { pen, taken: [], written: [] });
+  }
+
+  keepClear([x, y], reach) {
+    this.taken.push([x - reach, y - reach, x + reach, y + reach]);
+  }
+
+  // Above, below or beside the point, and up to so many lines further off.
+  put(whole, [x, y], gap, isBold, rings = 1) {
+    const { width, height } = this.pen.view;
+    if (x < 0 || y < 0 || x > width || y > height) return;
+    const letters = Math.min(48, Math.floor(width / 8));
+    const text = whole.length > letters ? `${whole.slice(0, letters - 1)}…` : whole;
+    const half = this.pen.widthOf(text, isBold) / 2 + 2;
+    const offsets = [[0, -gap - LINE / 2], [0, gap + LINE / 2], [gap + half, 0], [-gap - half, 0]];
+    for (let ring = 1; ring < rings; ring++) for (const way of [-1, 1]) offsets.push([0, way * (gap + LINE * (ring + 0.5))]);
+    for (const [dx, dy] of offsets) {
+      const at = [clamp(x + dx, half, width - half), clamp(y + dy, LINE / 2, height - LINE / 2)];
+      const box = [at[0] - half, at[1] - LINE / 2 + 1, at[0] + half, at[1] + LINE / 2 - 1];
+      if (this.taken.some((other) => overlap(box, other))) continue;
+      this.taken.push(box);
+      this.written.push(text);
+      return this.pen.write(text, ...at, isBold);
+    }
+  }
+}
+
+function nameMarks(map, lettering) {
+  const { data, view, hasStreets } = map;
+  const badges = badgesOf(map).filter((mark) => view.shows(view.centre(mark.subject).slice(0, 2)));
+  const isNamed = (mark, position) => !mark.number || data.detailed || (hasStreets && position < NAMED_MARKS);
+  for (const mark of badges.filter(isNamed)) lettering.keepClear(view.centre(mark.subject), 8);
+  badges.slice(0, data.mostNumbered).forEach((mark, position) => {
+    const name = data.streets[mark.subject] ?? (hasStreets || mark.subject >= view.arcs ? "" : data.names[mark.subject]);
+    const text = `${mark.number} ${isNamed(mark, position) ? name : ""}`.trim();
+    if (text) lettering.put(text, view.centre(mark.subject), 9, true, isNamed(mark, position) ? 6 : 1);
+  });
+  return new Set(badges.filter(isNamed).map((mark) => data.streets[mark.subject]));
+}
+
+// Each street is named once, on its longest piece in view. Main roads come first.
+function nameStreets({ data, view }, lettering, named) {
+  const streets = new Map();
+  for (const i of view.seen) {
+    const name = data.streets[i];
+    if (name === undefined || named.has(name)) continue;
+    const length = lengthOf(view.lines[i]);
+    if (!streets.has(name)) streets.set(name, { name, length: 0, longest: -1, rank: 0 });
+    const street = streets.get(name);
+    street.length += length;
+    street.rank = Math.max(street.rank, Number(data.roads[i]));
+    if (length > street.longest) Object.assign(street, { longest: length, piece: i });
+  }
+  const worthy = [...streets.values()].filter(({ length, longest, rank }) => longest > 45 || (rank > 1 && length > 200));
+  worthy.sort((a, b) => b.rank - a.rank || b.length - a.length);
+  const most = Math.min(MOST_STREET_NAMES, (view.width * view.height) / (view.seen.length > FEW_ARCS ? 50000 : 8000));
+  for (const { name, piece } of worthy.slice(0, most)) lettering.put(name, view.centre(piece), 3, false);
+}
+
+function nameNodes({ data, view }, lettering) {
+  const nodes = inView(view, [...Array(view.nodes).keys()]);
+  const terminals = inView(view, [...data.sources, ...data.sinks]);
+  for (const [node, at] of nodes.length <= 40 ? nodes : terminals.length <= 6 ? terminals : [])
+    lettering.put(data.names[view.arcs + node], at, 7, false, 2);
+}
+
+function drawLabels(map) {
+  const { data, view, pen, clock } = map;
+  const lettering = new Lettering(pen);
+  const named = nameMarks(map, lettering);
+  data.zones.forEach((zone, number) => lettering.put(clock.zoneLabel(number), view.onScreen(zone.centre), 0, true, 4));
+  if (map.hasStreets) nameStreets(map, lettering, named);
+  else nameNodes(map, lettering);
+  map.canvas.setAttribute("aria-description", lettering.written.join("; "));
+}

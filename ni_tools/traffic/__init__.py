@@ -1,0 +1,1 @@
+"""The flows that maps and layers show."""

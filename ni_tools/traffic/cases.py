@@ -1,0 +1,65 @@
+"""What a map of a result shows: the flow with no strikes, and with them, each up to its own horizon."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
+
+from ni_tools.model.document import Document
+from ni_tools.model.documents import Clearance
+from ni_tools.model.holdings import solution_of
+from ni_tools.model.numbers import Number, difference
+from ni_tools.model.results import Solution, Strike
+from ni_tools.model.zones import used, whole_supply
+
+
+class Case(NamedTuple):
+    strikes: tuple[Strike, ...]
+    horizon: int | None
+    value: Number | None
+    """That of a maximum flow, where the result gives it."""
+    by_zone: dict[str, Fraction]
+    """What leaves each zone, where the result gives the fair amounts."""
+
+
+def cases_of(document: Document) -> tuple[Case, Case]:
+    """The document has a plan."""
+    if isinstance(document, Clearance):
+        return _of_a_clearance(document)
+    solution = solution_of(document)
+    assert solution is not None
+    return Case((), solution.horizon, solution.flow_before, {}), _as_solved(solution)
+
+
+def _as_solved(solution: Solution) -> Case:
+    by_zone = used(solution) if solution.network.names_zones else {}
+    return Case(solution.strikes, solution.horizon, solution.flow_after, by_zone)
+
+
+def _of_a_clearance(clearance: Clearance) -> tuple[Case, Case]:
+    """Each goes on until all are out, if the result says when that is, and else until the amount is."""
+    solution = clearance.solution
+    supply = whole_supply(clearance.network)
+    everyone = None if supply is None else difference(supply, clearance.cut_off or 0)
+    by_zone = {zone.zone: Fraction(zone.supply) - Fraction(zone.cut_off) for zone in clearance.by_zone}
+
+    def case(strikes: tuple[Strike, ...], field: str) -> Case:
+        amount_out = getattr(clearance, field)
+        all_out = next((getattr(item, field) for item in clearance.by_share if item.share == 1), None)
+        if clearance.amount == everyone:
+            all_out = amount_out
+        if all_out is not None:
+            return Case(strikes, all_out, everyone, by_zone)
+        if amount_out is None and strikes == solution.strikes:
+            return _as_solved(solution)
+        return Case(strikes, solution.horizon if amount_out is None else amount_out, None, {})
+
+    return case((), "horizon_before"), case(solution.strikes, "horizon_after")
+
+
+def plan_shown(document: Document) -> Solution | None:
+    """A clearance's solution stops a period short, so its strikes are shown over the whole clearing instead."""
+    if not isinstance(document, Clearance):
+        return solution_of(document)
+    return replace(document.solution, horizon=max(case.horizon or 0 for case in cases_of(document)))

@@ -1,0 +1,175 @@
+"""Routes on the expanded network. Of all the maximum flows, this is one with the least travel, or near it.
+
+Where supplies run out, it is also one that arrives as early as any can.
+"""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from math import ceil
+from typing import NamedTuple
+
+import numpy as np
+
+from ni_tools.expansion.flows import Flows
+from ni_tools.expansion.graph import SINK, SOURCE, FlowGraph
+from ni_tools.expansion.grouping import no_groups
+from ni_tools.expansion.groups import closed_by
+from ni_tools.expansion.links import ACCESS, FORWARD, LIMIT, POOL, REVERSE, STORAGE
+from ni_tools.expansion.seed import LEAST_COPIES, steady_links
+from ni_tools.expansion.shares import limits_of
+from ni_tools.expansion.subnetwork import Subnetwork, links_of, rows_on_a_route, subnetwork_of
+from ni_tools.kernels.arrays import FREE, MOST_TOTAL, Amounts, AnyArray, Index, Mask, as_index
+from ni_tools.kernels.maxflow import MaxFlow
+from ni_tools.kernels.reach import cancel_cycles, quickest_flow
+from ni_tools.model.network import Network
+from ni_tools.traffic.cases import Case
+from ni_tools.traffic.loads import Entries, Loads, by_arc, by_home, so_far
+
+TIME_STEPS = 8
+"""In a static network, a typical arc's real time counts as so many steps."""
+
+
+def _times(graph: FlowGraph) -> Amounts:
+    """What travel costs on each copy. To wait is no travel."""
+    copies = graph.copies
+    links = graph.copies.links
+    arcs = graph.copies.links.network.arcs
+    on_a_road = np.isin(links.role, (FORWARD, REVERSE))
+    if copies.horizon is not None:
+        return np.asarray((links.transit * on_a_road)[copies.link])
+    lengths = np.array(
+        [float(time or 0) for time in (arcs.transit_seconds if arcs.uses("transit_seconds") else arcs.transit)]
+    )
+    steps = np.ones(len(arcs), np.int64)
+    if lengths.any():
+        typical = np.median(lengths[lengths > 0])
+        steps = np.minimum(np.ceil(TIME_STEPS * lengths / typical), 10**6).astype(np.int64)
+    return np.asarray(np.where(on_a_road, np.append(steps, 0)[np.minimum(links.owner, len(arcs))], 0)[copies.link])
+
+
+class _Problem(NamedTuple):
+    """The graph's arcs come first."""
+
+    nodes: int
+    tail: Index
+    head: Index
+    capacity: Amounts
+
+    def gathered(self, rows: AnyArray, group: AnyArray, most: AnyArray, terminal: int) -> _Problem:
+        """These arcs of a terminal reach it through one more arc for each group, which carries so much at `most`."""
+        hubs = self.nodes + np.arange(len(most))
+        near, far = (self.tail.copy(), self.head) if terminal == SOURCE else (self.head.copy(), self.tail)
+        near[rows] = hubs[group]
+        ends = as_index(np.append(near, np.full(len(most), terminal))), as_index(np.append(far, hubs))
+        tail, head = ends if terminal == SOURCE else ends[::-1]
+        return _Problem(self.nodes + len(most), tail, head, np.append(self.capacity, most))
+
+
+def _held_to(problem: _Problem, graph: FlowGraph, by_zone: dict[str, Fraction]) -> _Problem:
+    """No zone sends more than its amount."""
+    limits = limits_of(graph)
+    is_supply = graph.tail[limits.rows] == SOURCE
+    most = np.array([ceil(by_zone.get(name, 0) / graph.unit) for _, name in limits.keys], np.int64)
+    return problem.gathered(limits.rows[is_supply], limits.zone[is_supply], most, SOURCE)
+
+
+def _earliest(problem: _Problem, graph: FlowGraph) -> _Problem:
+    """Each period takes just what it adds to the maximum flow. One flow has the most by every period (Gale, 1959)."""
+    rows = np.flatnonzero(graph.head == SINK)
+    arrival = graph.copies.arrivals()[rows]
+    periods, period_of = np.unique(arrival, return_inverse=True)
+    kernel = MaxFlow(problem.nodes, problem.tail, problem.head)
+    sides = np.append(graph.terminals, np.full(problem.nodes - graph.nodes, FREE, graph.terminals.dtype))
+    capacity = problem.capacity.copy()
+    by_then = [0]
+    for period in periods.tolist():
+        capacity[rows] = np.where(arrival <= period, problem.capacity[rows], 0)
+        by_then.append(kernel.solve(capacity, sides))
+    return problem.gathered(rows, period_of, np.diff(np.array(by_then, np.int64)), SINK)
+
+
+def counts_people(network: Network) -> bool:
+    """Are its flows so many that leave their homes? With weights or scenarios they are worth."""
+    return not network.layered and any(zone.supply is not None for zone in network.zones)
+
+
+def _least_travel(graph: FlowGraph, closed: Mask, case: Case) -> AnyArray:
+    amounts = graph.capped(graph.ceiling())
+    if graph.total(amounts) > MOST_TOTAL:
+        return Flows(graph).arc_flows(closed)
+    network = graph.copies.links.network
+    capacity = np.where(closed, 0, np.array(amounts, np.int64)[graph.copies.level])
+    problem = _Problem(graph.nodes, graph.tail, graph.head, capacity)
+    if counts_people(network) and case.by_zone:
+        problem = _held_to(problem, graph, case.by_zone)
+    has_shelters = any(zone.demand is not None for zone in network.zones)  # with those, no flow need be the earliest
+    if counts_people(network) and case.horizon is not None and not has_shelters:
+        problem = _earliest(problem, graph)
+    times = np.zeros(len(problem.tail), np.int64)
+    times[: len(graph.tail)] = _times(graph)
+    nodes, tail, head, capacity = problem
+    flow = quickest_flow(nodes, tail, head, times, capacity, MOST_TOTAL, MOST_TOTAL, np.zeros(1, np.int8))
+    flow = flow[: len(graph.tail)]
+    cancel_cycles(graph.nodes, graph.tail, graph.head, flow)
+    return flow
+
+
+class Router:
+    """A large graph is routed on the links of its steady flow, and on as many more as a maximum flow needs."""
+
+    def __init__(self, graph: FlowGraph) -> None:
+        self._graph = graph
+        is_large = graph.copies.horizon is not None and len(graph.tail) >= LEAST_COPIES
+        self._links = steady_links(graph, None) if is_large else None
+        self._first_subnetwork = None if self._links is None else self._subnetwork(self._links)
+
+    def _subnetwork(self, links: Mask) -> Subnetwork | None:
+        rows = rows_on_a_route(self._graph, links)
+        return subnetwork_of(self._graph, *no_groups(self._graph.copies), rows) if len(rows) else None
+
+    def _on(self, subnetwork: Subnetwork | None, closed: Mask, case: Case) -> AnyArray:
+        """With no subnetwork, the whole graph is used."""
+        if subnetwork is None:
+            return _least_travel(self._graph, closed, case)
+        return subnetwork.spread(_least_travel(subnetwork.graph, subnetwork.closed_by(closed), case))
+
+    def _grown_subnetwork(self, links: Mask, flow: AnyArray, closed: Mask) -> Subnetwork | None:
+        """It also has the links that it takes to raise this flow to a maximum one."""
+        if flow.dtype == object or (whole := Flows(self._graph, guess=flow, closed=closed)).wide:
+            return None
+        return self._subnetwork(links | links_of(self._graph, whole.kernel.carried() > 0))
+
+    def _flow(self, case: Case) -> AnyArray:
+        graph = self._graph
+        closed = closed_by(case.strikes, graph.copies)
+        if case.horizon != graph.copies.horizon:
+            closed = closed | (graph.copies.arrivals() > (case.horizon or 0))
+        flow = self._on(self._first_subnetwork, closed, case)
+        if self._links is None or self._first_subnetwork is None:
+            return flow
+        if graph.number(int(flow[graph.head == SINK].sum())) == case.value:
+            return flow
+        return self._on(self._grown_subnetwork(self._links, flow, closed), closed, case)
+
+    def loads(self, case: Case) -> Loads:
+        graph = self._graph
+        copies = graph.copies
+        links = copies.links
+        flow = self._flow(case)
+        used = np.flatnonzero(flow)
+        link = copies.link[used]
+
+        def entries(subject: AnyArray, among: Mask) -> Entries:
+            return Entries(subject[among], copies.period[used[among]], flow[used[among]])
+
+        periods = None if copies.horizon is None else copies.periods
+        loads = by_arc(links, entries(link, links.role[link] < STORAGE), periods, graph.number)
+        if not counts_people(links.network):
+            return loads
+        leaves_home = (links.role[link] == ACCESS) & (links.place_stage[links.tail[link]] == POOL)
+        leaving = entries(links.owner[link] - len(links.network.arcs), leaves_home)
+        arrival = copies.arrivals()[used]
+        arrives = (arrival > 0) | ((graph.head[used] == SINK) & (links.role[link] != LIMIT))
+        out = so_far(arrival[arrives], flow[used[arrives]], copies.periods, graph.unit)
+        return loads._replace(homes=by_home(links, leaving, copies.periods, graph.unit), out=out)
