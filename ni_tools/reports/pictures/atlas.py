@@ -103,6 +103,17 @@ class Atlas:
         return {i: name for i in self.lines if (name := name_in(self.network.arcs.meta[i]))}
 
     @cached_property
+    def focus(self) -> tuple[float, float, float, float]:
+        """The left, top, width and height of what it first shows: all, or else what is shaded and its surroundings."""
+        if not self.shaded or self.detailed:
+            return 0, 0, *self.extent
+        points = np.array([point for i in self.shaded for point in self.lines[i]])
+        margin = max(float(np.ptp(points, axis=0).max()) / 4, SIZE / 50)
+        left, top = (points.min(axis=0) - margin).clip(0).tolist()
+        right, bottom = np.minimum(points.max(axis=0) + margin, self.extent).tolist()
+        return left, top, right - left, bottom - top
+
+    @cached_property
     def road_styles(self) -> dict[int, str]:
         """By class, where the arcs have classes."""
         metas = self.network.arcs.meta

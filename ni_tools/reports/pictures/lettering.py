@@ -22,8 +22,10 @@ class Lettering:
         x, y = centre
         self._taken.append((x - reach, y - reach, x + reach, y + reach))
 
-    def put(self, text: str, centre: Point, gap: float, bold: bool = False, rings: int = 1) -> bool:
-        """Above, below or beside the point, and up to so many lines further off. False if there is no room."""
+    def put(self, text: str, centre: Point, gap: float, bold: bool = False, rings: int = 1) -> None:
+        """Above, below or beside the point, and up to so many lines further off. With no room, it is left out."""
+        if not (0 <= centre[0] <= self._scene.width and 0 <= centre[1] <= self._bottom):
+            return
         half = min(len(text), MOST_LETTERS) * (BOLD_LETTER if bold else LETTER) / 2
         offsets = [(0, -gap - LINE / 2), (0, gap + LINE / 2), (gap + half, 0), (-gap - half, 0)]
         offsets += [(0, way * (gap + LINE * (ring + 0.5))) for ring in range(1, rings) for way in (-1, 1)]
@@ -34,8 +36,7 @@ class Lettering:
             if not any(_overlap(box, other) for other in self._taken):
                 self._taken.append(box)
                 self._scene.write(x, y, text, "middle", bold, MOST_LETTERS)
-                return True
-        return False
+                return
 
 
 def _overlap(one: Box, other: Box) -> bool:

@@ -47,7 +47,8 @@ class _Layout:
     def __init__(self, atlas: Atlas) -> None:
         network = atlas.network
         nodes = len(atlas.points)
-        self._across, down = (max(side, 1e-9) for side in atlas.extent)
+        self._left, self._top, *sides = atlas.focus
+        self._across, down = (max(side, 1e-9) for side in sides)
         self.scale = min((WIDTH - 2 * MARGIN) / self._across, (TALLEST - 160 * atlas.detailed) / down)
         self.height = down * self.scale + 130
         self.at = dict(zip(network.node_index, map(self.pixel, atlas.points.tolist()), strict=True))
@@ -59,7 +60,9 @@ class _Layout:
         }
 
     def pixel(self, point: list[float]) -> Point:
-        return WIDTH / 2 + (point[0] - self._across / 2) * self.scale, 46 + point[1] * self.scale
+        return WIDTH / 2 + (point[0] - self._left - self._across / 2) * self.scale, 46 + (
+            point[1] - self._top
+        ) * self.scale
 
     def outline(self, key: Key, reach: float) -> Line:
         return self.lines[key[1]] if key[0] == "arc" else marker("", self.at[key[1]], self.size + reach)
@@ -86,11 +89,20 @@ def network_map(atlas: Atlas) -> Scene:
     lettering = Lettering(scene, scene.height - FOOT)
     _draw_marks(scene, atlas, layout, lettering)
     _name_the_rest(atlas, layout, lettering, [*terminals["source"], *terminals["sink"]])
+    if atlas.focus[2:] != atlas.extent:
+        _crop(scene)
     _draw_scale(scene, atlas, layout.scale)
     scene.legend(
         key_of(atlas, [role for role, names in terminals.items() if names and (are_few or role not in atlas.outlines)])
     )
     return scene
+
+
+def _crop(scene: Scene) -> None:
+    def is_inside(line: Line) -> bool:
+        return all(0 <= x <= WIDTH and 0 <= y <= scene.height - FOOT for x, y in line)
+
+    scene.shapes = [shape._replace(lines=list(filter(is_inside, shape.lines))) for shape in scene.shapes]
 
 
 def key_of(atlas: Atlas, terminals: list[str]) -> list[tuple[str, str]]:

@@ -150,6 +150,7 @@ def map_data(atlas: Atlas) -> dict[str, Any]:
 
     return {
         "extent": atlas.extent,
+        "focus": atlas.focus,
         "names": [printable(name) for _, name in number],
         "streets": {n: printable(atlas.streets[i]) for n, i in enumerate(rows) if i in atlas.streets},
         "capacity": [shown_capacity(capacity) for capacity in capacities],

@@ -52,7 +52,8 @@ def draw_figure(sections: Sequence[tuple[str, Sequence[Scene]]]) -> Any:
 
         def write(x: float, y: float, text: str, anchor: str = "start", bold: bool = False, size: int = FONT) -> None:
             font = {"size": size * POINTS_PER_PIXEL, "weight": "bold" if bold else "normal", "color": INK}
-            axes.text(x, y, text, ha=ALIGN[anchor], va="center", **font)
+            ground = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.4}
+            axes.text(x, y, text, ha=ALIGN[anchor], va="center", bbox=ground, **font)
 
         top = 8.0
         for sentence, scenes in sections:

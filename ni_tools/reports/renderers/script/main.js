@@ -32,7 +32,7 @@ class LiveMap {
     for (const layer of [drawAreas, drawRoads, drawFlows, drawArrows, drawNodes, drawMarks, drawLabels]) layer(this);
     if (this.data.metres) drawScale(this);
     form.dataset.view = [view.x, view.y, view.scale / view.wholeScale].join(" ");
-    form.classList.toggle("as-opened", view.isFitted && clock.moment === null && clock.side === 1 && !this.found.length);
+    form.classList.toggle("as-opened", view.isAsOpened && clock.moment === null && clock.side === 1 && !this.found.length);
     if (this.explained >= 0) showTip(this, this.explained, ...view.centre(this.explained));
   }
 

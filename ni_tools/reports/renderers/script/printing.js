@@ -8,5 +8,7 @@ function unfoldForPrint() {
   }
   addEventListener("beforeprint", () => setPrinting(true));
   addEventListener("afterprint", () => setPrinting(false));
-  matchMedia("print").addEventListener("change", (event) => setPrinting(event.matches));
+  const paper = matchMedia("print");
+  paper.addEventListener("change", () => setPrinting(paper.matches));
+  setPrinting(paper.matches);
 }

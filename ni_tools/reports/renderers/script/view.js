@@ -8,7 +8,7 @@ class View {
     this.nodes = data.points.length / 2;
     this.courses = Array.from({ length: this.arcs }, (_, i) => this.course(i));
     this.typicalLength = this.courses.map(lengthOf).sort((a, b) => a - b)[this.arcs >> 1] || 1;
-    Object.assign(this, { x: 0, y: 0, scale: 1, wholeScale: 1, width: 0, height: 0, isFitted: true, lines: [], seen: [] });
+    Object.assign(this, { x: 0, y: 0, scale: 1, wholeScale: 1, width: 0, height: 0, isAsOpened: true, lines: [], seen: [] });
   }
 
   place(node) {
@@ -72,11 +72,14 @@ class View {
     const [across, down] = this.data.extent;
     Object.assign(this, { width, height });
     this.wholeScale = Math.max(1e-9, Math.min((width - margin) / (across || 1), (height - margin) / (down || 1)));
-    if (this.isFitted) this.fit();
+    if (this.isAsOpened) this.fit(this.data.focus);
   }
 
-  fit() {
-    Object.assign(this, { x: this.data.extent[0] / 2, y: this.data.extent[1] / 2, scale: this.wholeScale, isFitted: true });
+  // The default is the whole map.
+  fit([left, top, across, down] = [0, 0, ...this.data.extent]) {
+    const zoom = Math.max(1, Math.min(this.data.extent[0] / (across || 1), this.data.extent[1] / (down || 1)));
+    const isAsOpened = across === this.data.focus[2] && down === this.data.focus[3];
+    Object.assign(this, { x: left + across / 2, y: top + down / 2, scale: this.wholeScale * zoom, isAsOpened });
   }
 
   // Pans by so many pixels, and zooms by a factor about a point.
@@ -84,7 +87,7 @@ class View {
     const scale = clamp(this.scale * factor, this.wholeScale / 2, this.wholeScale * DEEPEST_ZOOM);
     this.x += (x - this.width / 2) * (1 / this.scale - 1 / scale) - dx / scale;
     this.y += (y - this.height / 2) * (1 / this.scale - 1 / scale) - dy / scale;
-    Object.assign(this, { scale, isFitted: false });
+    Object.assign(this, { scale, isAsOpened: false });
   }
 
   // One arc is shown with its surroundings, and several fill the view.
@@ -94,6 +97,6 @@ class View {
     const [x, y] = isOne ? along(this.course(subjects[0]), 0.5) : [(left + right) / 2, (top + bottom) / 2];
     const span = Math.max((isOne ? 5 : 1.4) * Math.max(right - left, bottom - top), 12 * this.typicalLength);
     const scale = clamp(Math.min(this.width, this.height) / span, this.wholeScale, this.wholeScale * DEEPEST_ZOOM);
-    Object.assign(this, { x, y, scale, isFitted: false });
+    Object.assign(this, { x, y, scale, isAsOpened: false });
   }
 }
