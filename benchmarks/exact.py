@@ -19,7 +19,8 @@ def proof_seconds(*arguments, **more):
     return proof(*arguments, **more).seconds
 
 
-def against_highs(paths):
+def against_highs(paths, over=5, least=100):
+    """Only the rows that take HiGHS over so many seconds count."""
     table("Grid", "Optimum", "Nodes", "Ours, s", "HiGHS, s", "Ratio")
     ratios = []
     for path in paths:
@@ -28,9 +29,11 @@ def against_highs(paths):
         assert flow in (None, solution["flow_after"]), path
         (ours,), nodes = in_turns(partial(proof_seconds, path, 1)), 1 + solution["run"]["work"].get("nodes", 0)
         row(path.stem, solution["flow_after"], nodes, ours, "open" if flow is None else theirs, theirs / ours)
-        ratios += [theirs / ours] * (theirs > 5)
+        ratios += [theirs / ours] * (theirs > over)
     target(
-        f"HiGHS's time over ours, on the {len(ratios)} that take it over 5 s", geometric_mean(ratios or [1]), least=100
+        f"HiGHS's time over ours, on the {len(ratios)} that take it over {over} s",
+        geometric_mean(ratios or [1]),
+        least=least,
     )
 
 

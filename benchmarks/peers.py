@@ -33,8 +33,9 @@ def highs_target(network, flow):
     study, problem, program = _program(network, sum(filter(None, network.arcs.cost)))
     job = make_job(problem, program)
     row, cost = job["objective"], np.zeros(program.columns)
-    cost[: len(program.slot)] = program.cost
-    job |= {"objective": cost, "cost": row, "budget": float(flow / study.engine.graph.unit / problem.unit)}
+    cost[: len(program.slot)] = program.budgets[0].cost
+    goal = float(flow / study.engine.graph.unit / problem.unit)
+    job |= {"objective": cost, "budgets": [(np.arange(len(row), dtype=np.int32), row, goal)]}
     return (_solved(study, problem, program, job) or {"seconds": HIGHS_LIMIT})["seconds"]
 
 

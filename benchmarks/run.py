@@ -30,6 +30,7 @@ PARTS += [
     "evacuations",
     "traffic",
     "streets",
+    "resources",
     "regressions",
 ]
 

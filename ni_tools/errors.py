@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import signal
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -27,6 +28,16 @@ class InputWarning(UserWarning):
 
 class InputNote(InputWarning):
     """How input was understood, where nothing is amiss."""
+
+
+class Terminated(KeyboardInterrupt):
+    """SIGTERM, which the commands treat as Ctrl-C."""
+
+
+def raise_terminated(*_: object) -> None:
+    """A handler for it. `timeout` sends the signal twice, so the second is ignored."""
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    raise Terminated
 
 
 _collected: ContextVar[list[InputWarning] | None] = ContextVar("collected", default=None)

@@ -20,6 +20,7 @@ TABLE_CELLS = 400_000_000
 SHEET_CELLS = 50_000_000
 ARCHIVE_MEMBERS = 10_000
 SCENARIOS = 100_000
+RESOURCES = 100
 PROOF_LEAVES = 10_000_000
 UNPACKED_FREELY, UNPACKED_TIMES = 2**22, 200
 """A gzipped proof may unpack to so many bytes, or to so many times its size."""

@@ -244,6 +244,25 @@ def with_homes(doc, seed):
     return doc | {"version": 4, "nodes": list(nodes.values()), "sources": sources, "zones": zones}
 
 
+def with_resources(doc, seed):
+    """Most strikes draw on one of up to three named resources, with a small budget each. The rest stay plain."""
+    r = random.Random(f"resources {seed}")
+    kinds = r.choice([["fire", None], ["fire", "crash"], ["fire", "crash", None], ["fire", "crash", "a=b, c"]])
+    costs = {kind: [] for kind in kinds}
+
+    def assigned(part, default):
+        if "struck_with" in part or (cost := part.get("cost", default)) is None:
+            return part
+        costs[kind := r.choice(kinds)].append(cost)
+        return part | ({"resource": kind} if kind else {})
+
+    arcs, nodes = [assigned(arc, 1) for arc in doc["arcs"]], [assigned(node, None) for node in doc["nodes"]]
+    budgets = {
+        kind: min(doc["budget"], r.choice([0, 1, 1, 1, 2]) * r.choice(own)) for kind, own in costs.items() if own
+    }
+    return doc | {"version": 4, "arcs": arcs, "nodes": nodes, "budget": budgets.pop(None, 0), "budgets": budgets}
+
+
 def seeds(count):
     """NI_TOOLS_SEEDS asks for a longer run."""
     return range(int(os.environ.get("NI_TOOLS_SEEDS", count)))

@@ -45,12 +45,14 @@ class Oracle:
                     if arrival in self.periods:
                         key = "arc", arc["id"], t
                         self.edges.append((("out", a, t), ("in", b, arrival), _at(arc["capacity"], t), key))
+        self.budgets, self.resource = {name: Fraction(n) for name, n in doc.get("budgets", {}).items()}, {}
         self.strikes = {}  # (kind, id, period) -> its cost, and what it stops
         for kind, items, default in (("arc", doc["arcs"], 1), ("node", doc.get("nodes", []), None)):
             for item in items:
                 cost, repair = item.get("cost", default), item.get("repair")
                 for t in self.periods if cost is not None else []:
                     down = self.periods[t:] if repair is None else self.periods[t : t + repair + 1]
+                    self.resource[kind, item["id"], t] = item.get("resource")
                     self.strikes[kind, item["id"], t] = Fraction(cost), {(kind, item["id"], p) for p in down}
         self.scale = lcm(*(edge[2].denominator for edge in self.edges if edge[2]))
         graph = nx.DiGraph([("S", "S"), ("T", "T"), *(edge[:2] for edge in self.edges if edge[2] != 0)])
@@ -101,13 +103,14 @@ class Oracle:
 
         def best(plan, spare, choices):
             value, used = self._solve(plan)
-            choices = [strike for strike in choices if self.strikes[strike][0] <= spare]
+            choices = [strike for strike in choices if self.strikes[strike][0] <= spare[self.resource[strike]]]
             for strike in [strike for strike in choices if self.strikes[strike][1] & used]:
                 choices.remove(strike)
-                value = value and min(value, best((*plan, strike), spare - self.strikes[strike][0], choices))
+                left = spare | {self.resource[strike]: spare[self.resource[strike]] - self.strikes[strike][0]}
+                value = value and min(value, best((*plan, strike), left, choices))
             return value
 
-        return best(free, Fraction(budget), [strike for strike in self.strikes if strike not in free])
+        return best(free, self.budgets | {None: Fraction(budget)}, [s for s in self.strikes if s not in free])
 
     def fair_amounts(self, plan, supplies):
         """By zone, from linear programs: raise the least share, hold the zones that can get no more, and go on."""
@@ -153,7 +156,9 @@ class Oracle:
             if tail != head:
                 highs.addConstr(side[tail] - side[head] + cut + highs.qsum(covering.get(key, [])) >= 0)
         highs.addConstr(side["T"] - side["S"] >= 1)
-        highs.addConstr(highs.qsum(float(self.strikes[s][0]) * chosen for s, chosen in struck.items()) <= float(budget))
+        for name, most in (self.budgets | {None: budget}).items():
+            if paid := [float(self.strikes[s][0]) * chosen for s, chosen in struck.items() if self.resource[s] == name]:
+                highs.addConstr(highs.qsum(paid) <= float(most))
         highs.run()
         assert highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
         return round(highs.getObjectiveValue())

@@ -80,11 +80,12 @@ class Worth:
         self.doc, scenarios = doc, doc.get("scenarios", [{}])
         self.worlds = [World(doc, scenario) for scenario in scenarios]
         self.chances = np.array([float(scenario.get("probability", 1)) for scenario in scenarios])
-        self.costs, self.prices = {}, {}
+        self.costs, self.prices, self.resource = {}, {}, {}
         for kind, default in (("arc", 1), ("node", None)):
             for part in doc[f"{kind}s"]:
                 if "struck_with" not in part and (cost := part.get("cost", default)) is not None:
                     self.costs |= {(kind, part["id"], t): Fraction(cost) for t in range(doc.get("horizon", 0) + 1)}
+                    self.resource[kind, part["id"]] = part.get("resource")
                     self.prices[kind, part["id"]] = part.get("protect_cost", 1)
         self._solve = cache(self._solve)
 
@@ -113,12 +114,15 @@ class Worth:
 
         def best(plan, spare, choices):
             value, felt = self._solve(plan)
-            for strike in (strike for strike in felt if strike in choices and self.costs[strike] <= spare):
-                choices = choices - {strike}
-                value = value and min(value, best(plan | {strike}, spare - self.costs[strike], choices))
+            for strike in felt:
+                kind = self.resource[strike[:2]]
+                if strike in choices and self.costs[strike] <= spare[kind]:
+                    choices, left = choices - {strike}, spare | {kind: spare[kind] - self.costs[strike]}
+                    value = value and min(value, best(plan | {strike}, left, choices))
             return value
 
-        return best(free, Fraction(self.doc["budget"] if budget is None else budget), allowed - free)
+        budgets = self.doc.get("budgets", {}) | {None: self.doc["budget"] if budget is None else budget}
+        return best(free, {kind: Fraction(amount) for kind, amount in budgets.items()}, allowed - free)
 
     def best_guarantee(self, allowance):
         free = [key for key, price in self.prices.items() if price == 0]

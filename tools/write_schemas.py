@@ -41,7 +41,7 @@ def document(kind, description, required, properties):
     head = {
         "format": {"description": "The kind of document.", "const": kind},
         "version": choice(
-            "4 with named zones, closed_seconds, or a cut that has runs of periods. "
+            "4 with named zones, resources, closed_seconds, or a cut that has runs of periods. "
             "Else 3 with real times, supplies, demands or streets. "
             "Else 2 with weight, damage, struck_with, protect_cost or scenarios.",
             1,
@@ -64,6 +64,10 @@ def on_arc_or_node(description, required, properties):
     subject = {"arc": name("The arc's id."), "node": name("The node's id, in place of an arc.")}
     either = [{"required": ["arc"]}, {"required": ["node"]}]
     return record(description, required, subject | properties, oneOf=either)
+
+
+def by_resource(description):
+    return field(description, "object", additionalProperties=number("For the resource of this name."))
 
 
 def horizon(description, null=True):
@@ -95,6 +99,9 @@ WEIGHT = field(
 )
 PROTECT_COST = number("What it costs to make immune. Null: it cannot be protected. Default: 1.", null=True)
 REPAIR_SECONDS = number("How long a strike lasts in all. The repair follows from it when the network is cut.")
+RESOURCE = name("The resource that a strike on it uses. Null, the default: it draws on the plain budget.") | {
+    "type": ["string", "integer", "null"]
+}
 ARC = record(
     "An arc. Parallel arcs and loops are legal.",
     "from to capacity",
@@ -104,11 +111,14 @@ ARC = record(
         "to": name("The node it enters."),
         "capacity": per_period("The most flow that can set out in a period."),
         "cost": COST,
+        "resource": RESOURCE,
         "transit": whole("Periods that flow takes to cross. Default: 0."),
         "repair": REPAIR,
         "directed": field("False: each direction has the full capacity, and a strike stops both.", "boolean"),
         "damage": DAMAGE,
-        "struck_with": name("Another arc, whose strikes hit this one too. This one has no cost, repair or damage.")
+        "struck_with": name(
+            "Another arc, whose strikes hit this one too. This has no cost, resource, repair or damage."
+        )
         | {"type": ["string", "integer", "null"]},
         "protect_cost": PROTECT_COST,
         "transit_seconds": number("The real time to cross. The transit follows from it when the network is cut."),
@@ -130,6 +140,7 @@ NODE = record(
         "deadline": whole("Sinks only: the last period whose arrivals count. Default: the horizon.", True),
         "capacity": per_period("The most flow through it in a period, with what it supplies or takes."),
         "cost": COST,
+        "resource": RESOURCE,
         "repair": REPAIR,
         "storage": per_period("The most flow that can wait at its entrance until the next period."),
         "weight": WEIGHT,
@@ -190,7 +201,8 @@ NETWORK = document(
         "name": field("A name for reports.", ["string", "null"]),
         "sources": array("Nodes where flow starts.", name("A node's id."), minItems=1),
         "sinks": array("Nodes that take flow.", name("A node's id."), minItems=1),
-        "budget": number("The most that strikes may cost in all.", null=True),
+        "budget": number("The most that the strikes which name no resource may cost in all.", null=True),
+        "budgets": by_resource("The most that the strikes on each named resource may cost."),
         "horizon": horizon("The last period. Absent or null: the network is static."),
         "period_seconds": number("The length of a period, above 0. With it, the network is cut into periods."),
         "rate_seconds": number("Capacities were given per so many seconds. Once it is cut, they are per period."),
@@ -273,8 +285,10 @@ RESULT = {
     "stopped_by": choice("Why it ended.", "proof", "gap", "converged", "time_limit", "interrupt", "plan"),
     "method": field("The method: exact, lagrangian or mip.", "string"),
     "seconds": number("Time taken, reading included."),
-    "budget": number("The most that strikes could cost."),
+    "budget": number("The most that the strikes which name no resource could cost."),
     "spent": number("What they do cost."),
+    "budgets": by_resource("The most that the strikes on each named resource could cost."),
+    "spent_by": by_resource("What they do cost."),
     "horizon": horizon("The last period. Null: a static solve."),
     "flow_before": number("The maximum flow with no strikes."),
     "flow_after": number("The maximum flow with the strikes."),
@@ -282,7 +296,7 @@ RESULT = {
     "target": record("The answer to --target.", "flow reached cost_lower_bound", TARGET),
     "period_seconds": number("The length of a period, as in the network."),
     "time_check": record("The same plan with shorter periods.", "periods flow_before flow_after", TIME_CHECK),
-    "run": field("What reproduces the run: version, seed, threads, limits and work done.", "object"),
+    "run": field("The version, seed, threads and limits, the work done, and the best multiplier.", "object"),
     "protected": array("What --protect put out of reach.", on_arc_or_node("An arc or node.", "", {})),
     "strikes": array("The plan.", on_arc_or_node("A strike.", "cost", STRIKE)),
     "scenarios": array("The plan in each scenario.", record("One.", "name flow_before flow_after", IN_SCENARIO)),

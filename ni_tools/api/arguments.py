@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial, wraps
 from typing import Any, ParamSpec, TypeVar
 
@@ -16,14 +16,23 @@ from ni_tools.options.values import SWITCH, TEXT
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
-BY_FLAG = {option.flag: option for options in FUNCTIONS.values() for option in options.values()}
+
+
+def _by_flag(options: Iterable[Option]) -> dict[str, Option]:
+    """One that takes pairs is also under its flag and '='. It gives way to another with the same flag."""
+    listed = list(options)
+    pairs = {option.flag + end: option for option in listed if option.takes_pairs for end in ("", "=")}
+    return pairs | {option.flag: option for option in listed if not option.takes_pairs}
+
+
+BY_FLAG = _by_flag(option for options in FUNCTIONS.values() for option in options.values())
 BY_FLAG |= {"--to": Option(TEXT, "", "FORMAT", keyword="to"), "--prune": Option(SWITCH, "", keyword="prune")}
 
 
 def public(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     """Its messages name keywords. If it has options, they are in its signature, and it takes no others."""
     options = FUNCTIONS.get(function.__name__, {})
-    by_flag = BY_FLAG | {option.flag: option for option in options.values()}
+    by_flag = BY_FLAG | _by_flag(options.values())
     signature = _signature(function)
 
     @wraps(function)

@@ -34,6 +34,7 @@ class ReadKeywords(TypedDict, total=False):
     lookup: SideFile | None
     capacity: Amount | str | None
     cost: Amount | str | None
+    resource: str | None
     transit: int | RealTime | None
     repair: float | RealTime | None
     undirected: bool | None
@@ -53,6 +54,7 @@ class ReadKeywords(TypedDict, total=False):
     capacity_per: Amount | RealTime | None
     time_unit: RealTime | None
     budget: Amount | None
+    budgets: Mapping[str, Amount] | None
 
 
 class ExpandKeywords(TypedDict, total=False):
@@ -64,7 +66,8 @@ class ExpandKeywords(TypedDict, total=False):
 class SolveKeywords(TypedDict, total=False):
     budget: Amount | None
     target: Amount | None
-    plan: Iterable[Any] | Solution | None
+    plan: Iterable[Any] | Solution | FilePath | None
+    budgets: Mapping[str, Amount] | None
     horizon: int | None
     duration: RealTime | None
     periods: int | None
@@ -78,10 +81,12 @@ class SolveKeywords(TypedDict, total=False):
     time_check: bool | None
     proof: FilePath | None
     progress: Callable[[str], None] | None
+    trace: FilePath | None
 
 
 class FrontierKeywords(TypedDict, total=False):
     budget: Amount | None
+    budgets: Mapping[str, Amount] | None
     horizon: int | None
     duration: RealTime | None
     periods: int | None
@@ -113,6 +118,7 @@ class ProtectKeywords(TypedDict, total=False):
     budget: Amount | None
     frontier: bool | None
     by: str | None
+    budgets: Mapping[str, Amount] | None
     horizon: int | None
     duration: RealTime | None
     periods: int | None
@@ -129,8 +135,9 @@ class ProtectKeywords(TypedDict, total=False):
 
 class ClearKeywords(TypedDict, total=False):
     budget: Amount | None
-    plan: Iterable[Any] | Solution | None
+    plan: Iterable[Any] | Solution | FilePath | None
     period: Amount | RealTime | None
+    budgets: Mapping[str, Amount] | None
     horizon: int | None
     duration: RealTime | None
     periods: int | None
@@ -169,5 +176,6 @@ class GridKeywords(TypedDict, total=False):
     protected: Amount | str | None
     undirected: bool | None
     budget: Amount | None
+    budgets: Mapping[str, Amount] | None
     horizon: int | None
     seed: int | None

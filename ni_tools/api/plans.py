@@ -2,26 +2,32 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Mapping
 from datetime import timedelta
 from numbers import Integral
 from typing import Any
 
+from ni_tools.conversion.plan import read_plan
 from ni_tools.errors import InputError, quote
 from ni_tools.formats.text.cells import name_of, time_text
 from ni_tools.model.holdings import solution_of
 from ni_tools.model.numbers import Number, whole
-from ni_tools.model.results import Incident, Strike
+from ni_tools.model.results import Incident, SolverSolution, Strike
 from ni_tools.model.times import parse_time
+from ni_tools.options.files import file_of
+from ni_tools.options.reading import Decoding
 from ni_tools.options.values import wrong_type
 from ni_tools.periods.incidents import in_real_time
 
 
-def strikes_in(plan: Any) -> list[Strike | Incident]:
-    """A plan is a result that holds one, a table of strikes, or a list of strikes, of (id, period), or of ids.
+def strikes_in(plan: Any) -> list[Strike | Incident] | SolverSolution:
+    """A plan is a file, a result that holds one, a table of strikes, or a list of strikes, of (id, period), or of ids.
 
     A real time, such as "10min", may stand for a period.
     """
+    if isinstance(plan, os.PathLike) or (isinstance(plan, str) and os.path.isfile(plan)):
+        return read_plan(file_of(plan, "plan"), Decoding())
     if solution := solution_of(plan):
         return in_real_time(solution.strikes, solution.network)
     if hasattr(plan, "columns") and hasattr(plan, "to_dict"):
@@ -32,7 +38,7 @@ def strikes_in(plan: Any) -> list[Strike | Incident]:
     if isinstance(plan, Strike):
         return [plan]
     if isinstance(plan, str | Mapping) or not isinstance(plan, Iterable):
-        raise wrong_type(plan, "Give a list such as [('bridge', 3)], or a solution.", "plan")
+        raise wrong_type(plan, "Give a list such as [('bridge', 3)], a solution, or a file.", "plan")
     return [_strike(item, f"plan[{index}]") for index, item in enumerate(plan)]
 
 

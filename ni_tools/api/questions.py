@@ -56,11 +56,13 @@ def _answer(
     settings = settings_of(given)
     outputs = filled(Outputs, given)
     timed = over_time(network, timing or filled(Timing, given))
+    if "budgets" in given:
+        timed = replace(timed, budgets={**timed.budgets, **given["budgets"]})
     control = Control(settings.time_limit)
     show = _only_new_lines(outputs.progress)
     try:
         show("expanding")
-        return answer(timed, question, Run(settings, control, outputs.proof), show)
+        return answer(timed, question, Run(settings, control, outputs.proof, outputs.trace), show)
     except BaseException:  # also the caller's own, from `progress`
         control.abandon()
         raise

@@ -2,35 +2,57 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from ni_tools.api.arguments import public
 from ni_tools.api.networks import document_in
 from ni_tools.conversion.writers import format_for
-from ni_tools.errors import InputError
+from ni_tools.errors import InputError, in_file
 from ni_tools.formats import files
+from ni_tools.formats.documents.trace import is_trace, read_trace
 from ni_tools.formats.files import FilePath
+from ni_tools.formats.source import Source
 from ni_tools.model.document import Document
+from ni_tools.model.results import Gain
 
 if TYPE_CHECKING:
     from ni_tools.reports.rendering import Report
 
+NO_DOCUMENT = "a report is of networks, results or the paths of traces. read_document reads a result from a file."
+Shown = Document | FilePath
+"""A path is that of a trace."""
 
-def _report(documents: Document | Iterable[Document] | Mapping[str, Document], whole: bool = False) -> Report:
+
+def _report(documents: Shown | Iterable[Shown] | Mapping[str, Shown], whole: bool = False) -> Report:
     from ni_tools.reports.rendering import Report
+    from ni_tools.reports.studies.traces import NamedTrace
 
     if isinstance(documents, Mapping):
-        return Report([(str(name), document_in(document)) for name, document in documents.items()], whole)
-    listed = list(documents) if isinstance(documents, Iterable) else [documents]
-    if not listed or not all(isinstance(document, Document) for document in listed):
-        raise InputError("a report is of a network or a result, or of several. read_document reads one from a file.")
-    return Report([(str(number), document) for number, document in enumerate(listed, 1)], whole)
+        named = [(str(name), item) for name, item in documents.items()]
+    else:
+        listed = list(documents) if isinstance(documents, Iterable) and not isinstance(documents, str) else [documents]
+        named = [(str(number if isinstance(item, Document) else item), item) for number, item in enumerate(listed, 1)]
+    traces = [NamedTrace(name, _gains_in(item)) for name, item in named if not isinstance(item, Document)]
+    if not named:
+        raise InputError(NO_DOCUMENT)
+    return Report([(name, item) for name, item in named if isinstance(item, Document)], whole, traces=traces)
+
+
+def _gains_in(path: object) -> tuple[Gain, ...]:
+    if not (isinstance(path, str | os.PathLike) and os.path.isfile(path)):
+        raise InputError(NO_DOCUMENT)
+    with in_file(str(path)):
+        source = Source(files.read_file(path))
+        if not is_trace(source):
+            raise InputError(NO_DOCUMENT)
+        return read_trace(source.text)
 
 
 @public
 def report(
-    documents: Document | Iterable[Document] | Mapping[str, Document],
+    documents: Shown | Iterable[Shown] | Mapping[str, Shown],
     path: FilePath | None = None,
     *,
     to: str | None = None,
@@ -38,7 +60,7 @@ def report(
 ) -> str:
     """What ni-report shows, as "table", "markdown", "csv" or "html". A path gets it too, in its suffix's form.
 
-    A path that ends in .png, .svg or .pdf gets the pictures. Several solutions go side by side, under their names if
+    A path that ends in .png, .svg or .pdf gets the pictures. Several solutions are compared, under their names if
     they are given in a dict.
     """
     from ni_tools.reports.renderers.plot import KINDS, plot_format, saved
@@ -47,7 +69,7 @@ def report(
     made = _report(documents, all)
     to = to or format_for(path or "", (*FORMS, *KINDS))
     if to in KINDS and path is not None:
-        plot_format(f"picture.{to}", len(made.views))
+        plot_format(f"picture.{to}")
         files.write_file(path, saved(made.figure(), to))
         return made.text("table")
     text = made.text(to)
@@ -57,12 +79,12 @@ def report(
 
 
 @public
-def plot(documents: Document | Iterable[Document] | Mapping[str, Document], path: FilePath | None = None) -> Any:
+def plot(documents: Shown | Iterable[Shown] | Mapping[str, Shown], path: FilePath | None = None) -> Any:
     """The pictures, as a matplotlib Figure. A path gets them as PNG, SVG or PDF. It needs the plot extra."""
     from ni_tools.reports.renderers.plot import plot_format, saved
 
     made = _report(documents)
-    kind = plot_format(str(path or "figure.png"), len(made.views))
+    kind = plot_format(str(path or "figure.png"))
     figure = made.figure()
     if path is not None:
         files.write_file(path, saved(figure, kind))

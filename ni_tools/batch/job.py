@@ -7,19 +7,25 @@ import os
 import re
 from collections.abc import Callable
 from contextlib import nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from ni_tools.catalogue import entry_answering
 from ni_tools.errors import InputError, InputNote, collecting, in_file
-from ni_tools.formats.text.json_text import parse
 from ni_tools.model.budget import Budget
-from ni_tools.options.questions import Question
+from ni_tools.options.files import File
+from ni_tools.options.questions import BestPlan, Question
 from ni_tools.options.reading import Options
 from ni_tools.options.solving import Settings
 from ni_tools.version import __version__
+
+if TYPE_CHECKING:
+    from ni_tools.model.document import Document
+
+PROOF, TRACE = ".proof", ".trace.csv"
+"""The suffixes of the files that go with a result."""
 
 
 @dataclass(frozen=True)
@@ -29,24 +35,60 @@ class Job:
     options: Options
     question: Question
     settings: Settings
-    proving: bool = False
+    extras: tuple[str, ...] = ()
+    """The suffixes of the files that are wanted beside its result."""
 
     @property
     def budget(self) -> Budget | None:
         return self.options.budget
 
-    def fingerprint(self, proof: bytes) -> str:
-        """Of all that the answer depends on, and of its proof. How many threads found it is no part of that."""
-        asked = repr((__version__, self.options, self.question, self.settings._replace(threads=1), self.proving))
-        return hashlib.sha256(self.data + asked.encode(errors="backslashreplace") + proof).hexdigest()[:24]
+    def _asked(self, of_a_file: Callable[[File], object]) -> list[object]:
+        """Where its question departs from the plainest. The time and the threads that it gets are no part of that."""
+        settings = self.settings._replace(threads=None, time_limit=Settings().time_limit)
+        groups: list[Any] = [self.options, self.question, settings]
+        without_budgets = (group._replace(budget=None) if "budget" in group._fields else group for group in groups)
+        kind = "" if isinstance(self.question, BestPlan) else type(self.question).__name__
+        return list(filter(None, [kind, *(_departures(group, of_a_file) for group in without_budgets)]))
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Of the input and the question, with all that its side files hold."""
+        asked = repr((self.budget, self._asked(lambda file: digest(file.data))))
+        return digest(self.data + asked.encode(errors="backslashreplace"))
 
     def target(self, folder: Path) -> Path:
-        """Named for the input and the budget, with a tag that tells apart inputs of the same name."""
-        route = os.path.relpath(os.path.realpath(self.name), os.path.realpath(folder))
-        tag = hashlib.sha256(os.fsencode(route)).hexdigest()[:8]
+        """Named for the input, the method and the budget. Its tag tells apart other inputs and other questions."""
+        identity = os.fsencode(os.path.relpath(os.path.realpath(self.name), os.path.realpath(folder)))
+        if not os.path.isfile(self.name):  # one pipe's name serves for any network
+            identity = self.data
+        if asked := self._asked(lambda file: file.name):
+            identity += repr(asked).encode(errors="backslashreplace")
         stem = re.sub(r"[^\w.-]", "_", Path(self.name.removesuffix(".gz")).stem)[:50].lstrip(".-")
-        budget = "" if self.budget is None else f"-b{str(self.budget)[:40]}"
-        return folder / f"{stem}-{tag}{budget}.json"
+        method = "" if self.settings.method == Settings().method else f"-{self.settings.method}"
+        budget = "" if self.budget is None else f"-b{self.budget}"
+        if len(budget) > 42:
+            identity += budget.encode()
+        return folder / f"{stem}-{digest(identity)[:8]}{method}{budget[:42]}.json"
+
+
+def digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()[:24]
+
+
+def _departures(value: Any, of_a_file: Callable[[File], object]) -> object:
+    """Of a group of options, only what is not the default. So an option that is added later changes no name."""
+    if isinstance(value, File):
+        return of_a_file(value)
+    if isinstance(value, dict):
+        return sorted(value.items())
+    if not isinstance(value, tuple | list):
+        return value
+    if not (defaults := getattr(value, "_field_defaults", None)):
+        return [_departures(item, of_a_file) for item in value]
+    fields = zip(value._fields, value, strict=True)  # type: ignore[union-attr]
+    return {
+        name: _departures(item, of_a_file) for name, item in fields if name not in defaults or item != defaults[name]
+    }
 
 
 @dataclass(frozen=True)
@@ -54,7 +96,18 @@ class Result:
     text: str = ""
     error: str = ""
     warnings: tuple[str, ...] = ()
-    proof: bytes = b""
+    extras: dict[str, bytes] = field(default_factory=dict)
+    """By suffix."""
+    row: dict[str, Any] = field(default_factory=dict)
+    version: str = ""
+    """Its worker's."""
+
+
+def row_of(document: Document) -> dict[str, Any]:
+    """As ni-report gives it. A frontier has that of its last point."""
+    from ni_tools.reports.rendering import view_of
+
+    return view_of(document).rows()[-1]
 
 
 def run_job(job: Job, unwanted: Callable[[], bool] = bool) -> Result:
@@ -77,12 +130,12 @@ def run_job(job: Job, unwanted: Callable[[], bool] = bool) -> Result:
         with (
             collecting() as caught,
             in_file(job.name),
-            TemporaryDirectory() if job.proving else nullcontext() as folder,
+            TemporaryDirectory() if job.extras else nullcontext("") as folder,
         ):
-            path = Path(folder, "proof") if folder else None
+            paths = {suffix: Path(folder, f"extra{suffix}") for suffix in job.extras}
             network = read_network(job.data, job.name, job.options)
-            found = answer(network, job.question, Run(job.settings, control, path), watch)
-            proof = path.read_bytes() if path else b""
+            found = answer(network, job.question, Run(job.settings, control, paths.get(PROOF), paths.get(TRACE)), watch)
+            extras = {suffix: path.read_bytes() for suffix, path in paths.items()}
         if control.interrupt[0]:
             raise KeyboardInterrupt
     except InputError as error:
@@ -92,24 +145,10 @@ def run_job(job: Job, unwanted: Callable[[], bool] = bool) -> Result:
     except KeyboardInterrupt:
         return Result(error=f"{job.name}: its solve was called off. Rerun to try again.")
 
-    fingerprint = job.fingerprint(proof)
+    marks = {"fingerprint": job.fingerprint, "beside": {suffix: digest(data) for suffix, data in extras.items()}}
 
     def marked(solution: Solution) -> Solution:
-        return replace(solution, run={**solution.run, "fingerprint": fingerprint})
+        return replace(solution, run={**solution.run, **marks})
 
-    return Result(
-        to_json(with_solutions(found, marked)),
-        warnings=tuple(f"{job.name}: {item}" for item in caught if not isinstance(item, InputNote)),
-        proof=proof,
-    )
-
-
-def summary(text: str, job: Job, proof: bytes) -> list[Any] | None:
-    """The figures of a result, if it is whole, answers this job, and goes with this proof."""
-    try:
-        document = parse(text)
-        result = document["points"][-1] if "points" in document else document.get("solution", {}) | document
-        keys = entry_answering(job.question).headline
-        return [result[key] for key in keys] if result["run"]["fingerprint"] == job.fingerprint(proof) else None
-    except (InputError, LookupError, TypeError, AttributeError):
-        return None
+    warnings = tuple(f"{job.name}: {item}" for item in caught if not isinstance(item, InputNote))
+    return Result(to_json(with_solutions(found, marked)), "", warnings, extras, row_of(found), __version__)

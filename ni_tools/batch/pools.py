@@ -39,8 +39,9 @@ def fit(jobs: int | None, threads: int, cores: int, lanes: int) -> int:
 
 
 def _serve(parent: Connection) -> None:
-    """A worker leaves Ctrl-C to its parent, and ends when that does, however it does."""
+    """A worker leaves Ctrl-C and SIGTERM to its parent, and ends when that does, however it does."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
 
     def end_with_parent() -> None:
         process = multiprocessing.parent_process()

@@ -6,15 +6,16 @@ import queue
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing, suppress
+from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ni_tools.batch.job import Job, Result, summary
+from ni_tools.batch.folder import finished_row, store
+from ni_tools.batch.job import Job, Result
 from ni_tools.batch.pools import Pool
 from ni_tools.errors import InputError, warn
-from ni_tools.formats.files import encode, write_file
+from ni_tools.version import __version__
 
 LOOK_SECONDS = 1
 MOST_TRIES = 3
@@ -23,7 +24,7 @@ MOST_TRIES = 3
 @dataclass(frozen=True)
 class Done:
     job: Job
-    figures: list[Any] | None
+    row: dict[str, Any] | None
     skipped: bool = False
     error: str = ""
 
@@ -35,8 +36,8 @@ def run_batch(jobs: Sequence[Job], folder: Path, open_pool: Callable[[], Pool]) 
         for leftover in leftovers:  # from a run that was killed while it wrote
             if leftover.name.startswith(f".{job.target(folder).name[:50]}."):
                 leftover.unlink(missing_ok=True)
-        if figures := _finished(job, job.target(folder)):
-            yield Done(job, figures, skipped=True)
+        if row := finished_row(job, job.target(folder)):
+            yield Done(job, row, skipped=True)
         else:
             waiting.append(job)
     if not waiting:
@@ -48,26 +49,12 @@ def run_batch(jobs: Sequence[Job], folder: Path, open_pool: Callable[[], Pool]) 
             yield _keep(job, result, job.target(folder))
 
 
-def _finished(job: Job, target: Path) -> list[Any] | None:
-    """The figures of its result, if that is there already, with the very proof that was written for it."""
-    try:
-        proof = target.with_suffix(".proof").read_bytes() if job.proving else b""
-        return summary(target.read_text("utf-8", "replace"), job, proof)
-    except OSError:
-        return None
-
-
 def _keep(job: Job, result: Result, target: Path) -> Done:
     for message in result.warnings:
         warn(message)
-    if figures := summary(result.text, job, result.proof):
-        if job.proving:
-            write_file(target.with_suffix(".proof"), result.proof)
-        else:
-            with suppress(OSError):
-                target.with_suffix(".proof").unlink()  # it is of an earlier result
-        write_file(target, encode(result.text))
-        return Done(job, figures)
+    if result.version == __version__:
+        store(job, result, target)
+        return Done(job, result.row)
     if target.exists():
         warn(f"{target} is from an earlier run, and does not answer this one. It was left as it is.")
     other_build = f"{job.name}: its worker runs another build of ni-tools. Install this one on each worker."

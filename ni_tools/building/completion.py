@@ -28,6 +28,7 @@ def complete(draft: Draft, defaults: Defaults = NO_DEFAULTS, may_lack_terminals:
         draft.sinks,
         nodes=nodes,
         budget=draft.budget,
+        budgets=draft.budgets,
         horizon=draft.horizon,
         name=draft.name,
         meta=draft.meta,

@@ -76,7 +76,9 @@ def warn_of_cheap_strikes(column: str, costs: Sequence[Limit], budget: Number) -
     priced = sorted(cost for cost in costs if cost is not None)
     bought = bisect_right(list(accumulate(priced)), budget)
     free = priced.count(0)
-    if priced and (bought >= NEARLY_ALL * len(priced) or 2 * free >= len(priced) or bought > MANY * max(budget, 1)):
+    if bought <= budget:  # it would buy no fewer with the column ignored, when each strike costs 1
+        return
+    if bought >= NEARLY_ALL * len(priced) or 2 * free >= len(priced) or bought > MANY * max(budget, 1):
         outcome = f"{free:,} are free" if free == bought else f"a budget of {budget} buys {bought:,}"
         warn(
             f"the column {quote(column)} was taken for the cost of a strike, and of {len(priced):,} "

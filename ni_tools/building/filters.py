@@ -14,16 +14,13 @@ from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.json_text import inline
 from ni_tools.formats.two_way import ids_of
 from ni_tools.model.parts import Changes, Spans
-from ni_tools.model.streets import CLOSED, attribute_values
+from ni_tools.model.streets import CLOSED, KINDS_OF_YES, NO, attribute_values
 from ni_tools.model.times import spoken
 from ni_tools.model.zones import gathers
 from ni_tools.options.files import Values, Which
 from ni_tools.options.reading import Decoding, Filters, MapOptions
 
 MOST_LISTED = 20
-KINDS_OF_YES = {"bridge", "tunnel", "ford", "embankment", "cutting", "covered", "toll"}
-"""For these tags, a value such as viaduct is a kind of yes."""
-NO = {"no", "false", "f", "n", "0", "0.0", "nan", "none"}
 
 
 def _values(draft: Draft, attribute: str, flag: str) -> Sequence[str | None]:
@@ -139,7 +136,7 @@ def _spare(draft: Draft, strikable: set[int] | None, excepted: set[int]) -> None
     costs = filled(arcs.get("cost"), ABSENT, count)
     arcs["cost"] = [cost if row in allowed else None for row, cost in enumerate(costs)]
     if strikable is not None:
-        draft.nodes = [node if node.cost is None else node._replace(cost=None) for node in draft.nodes]
+        draft.nodes = [node if node.cost is None else node._replace(cost=None, resource=None) for node in draft.nodes]
     open_to_strikes = sum(costs[leader] is not None and leader in allowed for leader in target)
     (note if open_to_strikes else warn)(f"{open_to_strikes:,} of {count:,} arcs can be struck.")
 

@@ -28,6 +28,7 @@ THROUGH_A_CENTROID = Reason("so that no flow passes through a zone (FIRST THRU N
 def build(draft: Draft, options: Options) -> Network:
     has_own_budget = draft.budget is not None
     draft.open_ledger()
+    _look_up(draft, options)
     _add_nodes(draft, options)
     _stop_at_barriers(draft)
     _measure_travel(draft, options)
@@ -69,6 +70,14 @@ def build(draft: Draft, options: Options) -> Network:
 def with_options(network: Network, options: Options) -> Network:
     """As if its file were read with them."""
     return build(redraft(network), options) if options.change_network else network
+
+
+def _look_up(draft: Draft, options: Options) -> None:
+    """A table of arcs has had its lookups as it was read. One of our documents has its attributes in each meta."""
+    if options.tables.lookup and draft.is_a_document:
+        from ni_tools.building.roads.lookup import fill_from_meta
+
+        fill_from_meta(draft, options.of_roads)
 
 
 def _add_nodes(draft: Draft, options: Options) -> None:
@@ -158,7 +167,7 @@ def _settle_time(draft: Draft, options: Options) -> Span | None:
     timing = options.timing
     is_asked = timing.needs_times or timing.capacity_per or options.defaults.has_real_times
     is_in_file = draft.units.rate or draft.period_seconds or draft.arcs.keys() & set(REAL_TIMES)
-    has_new_times = options.tables.nodes or options.tables.scenarios
+    has_new_times = options.tables.nodes or options.tables.scenarios or (options.tables.lookup and draft.is_a_document)
     if not (is_asked or is_in_file or has_new_times or draft.has_node_table):
         return None
     from ni_tools.building.clock.choice import settle_time
@@ -188,6 +197,7 @@ def _settle_horizon(draft: Draft, options: Options) -> None:
 def _completed(draft: Draft, options: Options) -> Network:
     if options.budget is not None:
         draft.budget = options.budget.amount
+    draft.budgets = {**draft.budgets, **options.budgets}
     try:
         return complete(draft, options.defaults, may_lack_terminals=options.looking)
     except InputError as error:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 
 from ni_tools.cli.output import write_result
-from ni_tools.cli.runner import INTERRUPTED, Command
+from ni_tools.cli.runner import Command
 from ni_tools.conversion.reading import read_network
 from ni_tools.errors import InputError
 from ni_tools.formats.files import check_writable
@@ -20,22 +20,26 @@ from ni_tools.solver.control import Control
 def ask(command: Command, options: Options, question: Question, settings: Settings) -> None:
     to = command.format(on_terminal="text")
     proof = command.given.get("proof")
-    if proof is not None:
-        _check_proof_file(proof, command.args.file, command.args.output)
+    trace = command.given.get("trace")
+    taken = [command.args.file, command.args.output, command.given.get("plan")]
+    _check_own_file(proof, "proof", taken)
+    _check_own_file(trace, "trace", [*taken, proof])
     source = command.read(command.args.file)
     control = Control(settings.time_limit)
     network = read_network(*source, options)
     del source
     with control.holding(once=True):
-        result = answer(network, question, Run(settings, control, proof), command.progress.show)
         try:
+            result = answer(network, question, Run(settings, control, proof, trace), command.progress.show)
             write_result(command, result, to)
         finally:
             if control.interrupt[0]:
-                command.status = INTERRUPTED
+                command.stopped_by(control.signal)
 
 
-def _check_proof_file(proof: str, *others: str | None) -> None:
-    if proof == "-" or os.path.realpath(proof) in (os.path.realpath(path) for path in others if path):
-        raise InputError("a proof needs a file of its own. Give another name.", "--proof")
-    check_writable(proof)
+def _check_own_file(path: str | None, what: str, taken: list[str | None]) -> None:
+    if path is None:
+        return
+    if path == "-" or os.path.realpath(path) in (os.path.realpath(other) for other in taken if other):
+        raise InputError(f"a {what} needs a file of its own. Give another name.", f"--{what}")
+    check_writable(path)

@@ -1,19 +1,22 @@
-"""ni-batch: many networks times many budgets."""
+"""ni-batch: many networks, times many budgets, times the methods."""
 
 from __future__ import annotations
 
 import os
 from collections.abc import Sequence
+from itertools import product
+from math import prod
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ni_tools import limits
 from ni_tools.cli.flags import add_plan_questions, add_reading, options_of, plan_question_of, settings_in, without_span
 from ni_tools.cli.parser import BAD_INPUT, Parser
-from ni_tools.cli.runner import INTERRUPTED, Command, run
+from ni_tools.cli.runner import Command, run
 from ni_tools.errors import InputError
+from ni_tools.model.budget import in_words
 from ni_tools.options.batch import Batch
-from ni_tools.options.declaring import declared, filled
+from ni_tools.options.declaring import declared, filled, without
 from ni_tools.options.questions import WorstClearance, clearance_question
 from ni_tools.options.reading import Options
 from ni_tools.options.solving import Settings
@@ -28,17 +31,17 @@ BAR = 20
 def main(argv: Sequence[str] | None = None) -> int:
     parser = Parser(
         "ni-batch",
-        "Solve each network for each budget, one file each. A rerun skips what is finished.",
-        "ni-batch networks/*.json --budget 1:10 --out-dir solutions",
+        "Solve each network for each budget and method, one file each. A rerun skips what is finished.",
+        "ni-batch networks/*.json --budget 1:10 --method exact,lagrangian --out-dir solutions",
         ("table", "markdown", "csv"),
     )
     parser.add_argument("files", nargs="*", metavar="FILE", help="networks, in any format; default: standard input")
     parser.add_options("the batch", declared(Batch) | declared(WorstClearance, "amount"))
-    solving = declared(Settings)
+    solving = without(declared(Settings), "method")
     solving["threads"] = solving["threads"]._replace(help="default: 1")
     parser.add_options("solving", solving)
     add_plan_questions(parser)
-    add_reading(parser, "budget")
+    add_reading(parser, "budget", "budgets")
     return run(parser, _work, argv)
 
 
@@ -54,11 +57,13 @@ def _asked(command: Command) -> tuple[Options, Any]:
 
 
 def _jobs(command: Command, batch: Batch, question: Any, options: Options, errors: dict[str, None]) -> list[Job]:
-    from ni_tools.batch.job import Job
+    from ni_tools.batch.job import PROOF, TRACE, Job
 
     settings = settings_in({"threads": 1} | command.given)
+    extras = (PROOF,) * batch.proof + (TRACE,) * batch.trace
     paths = {os.path.realpath(path): path for path in command.args.files or ["-"]}.values()
-    if len(paths) * len(batch.budgets) > limits.BATCH_SOLVES:
+    lists: list[Sequence[Any]] = [batch.budget_list, *batch.named_lists.values(), batch.methods]
+    if len(paths) * prod(map(len, lists)) > limits.BATCH_SOLVES:
         raise InputError(f"this is over {limits.BATCH_SOLVES:,} solves, the limit. Split the batch.")
     jobs = []
     for path in paths:
@@ -67,9 +72,11 @@ def _jobs(command: Command, batch: Batch, question: Any, options: Options, error
         except InputError as error:
             errors[str(error)] = None
             continue
-        for budget in batch.budgets:
-            asked = question._replace(budget=budget)
-            jobs.append(Job(name, data, options._replace(budget=budget), asked, settings, batch.proof))
+        for budget, *named, method in product(*lists):
+            budgets = {resource: each.amount for resource, each in zip(batch.named_lists, named, strict=True)}
+            its_options = options._replace(budget=budget, budgets=budgets)
+            its_settings = settings._replace(method=method)
+            jobs.append(Job(name, data, its_options, question._replace(budget=budget), its_settings, extras))
     command.file = ""
     return jobs
 
@@ -103,8 +110,8 @@ def _work(command: Command) -> None:
         for item in run_batch(jobs, folder, open_pool):
             done[id(item.job)] = item
             command.progress.show(f"[{'#' * (BAR * len(done) // len(jobs)):{BAR}}] {len(done)}/{len(jobs)}")
-    except KeyboardInterrupt:
-        command.status = INTERRUPTED
+    except KeyboardInterrupt as stop:
+        command.stopped_by(stop)
     except InputError as error:
         if not done:
             raise
@@ -120,31 +127,35 @@ def _work(command: Command) -> None:
     )
 
 
-def _row(item: Done) -> list[Any]:
-    budget = item.job.budget
-    figures = item.figures or [budget.amount if budget else "", "", "", "", "failed", ""]
-    return [item.job.name, *("" if figure is None else figure for figure in figures)]
+def _row(item: Done, folder: Path) -> dict[str, Any]:
+    """As ni-report gives it for the file. A solve that failed has none, and is listed under its network."""
+    job = item.job
+    if item.row:
+        return {"file": str(job.target(folder)), **item.row}
+    budget = job.budget.amount if job.budget else None
+    row = {"file": job.name, "method": job.settings.method, "budget": budget, "status": "failed"}
+    return row | ({"budgets": in_words(job.options.budgets)} if job.options.budgets else {})
 
 
 def _csv(items: list[Done], folder: Path, question: Any) -> str:
+    """It starts with the input's path and the chief figures, which scripts take by their position."""
     from ni_tools.catalogue import entry_answering
-    from ni_tools.formats.text.delimited import write_rows
+    from ni_tools.reports.renderers.spreadsheet import render_csv
 
-    rows = [[*_row(item), str(item.job.target(folder)) if item.figures else ""] for item in items]
-    return write_rows([["network", *entry_answering(question).headline, "file"], *rows])
+    rows = [_row(item, folder) | {"network": item.job.name} | ({} if item.row else {"file": ""}) for item in items]
+    return render_csv(rows, ["network", *entry_answering(question).headline, "file"])
 
 
 def _summary(command: Command, items: list[Done], failed: int, left: int, to: str) -> str:
-    from ni_tools.reports.blocks import Lead, Table
+    from ni_tools.reports.blocks import Block, Lead
+    from ni_tools.reports.studies.table import study_table
 
     folder = Path(filled(Batch, command.given).out_dir)
-    rows = list(map(_row, items))
     skipped = sum(item.skipped for item in items)
-    solved = sum(bool(item.figures) for item in items)
+    solved = sum(bool(item.row) for item in items)
     lead = f"{solved - skipped} solved, {skipped} skipped as finished, {failed} failed"
     lead += f", {left} left for a rerun" * bool(left) + f". The solutions are in {folder}."
-    columns = ["Network", "Budget", "Before", "After", "Bound", "Status", "Seconds"]
-    blocks: list[Lead | Table] = [Lead(lead), Table("Batch", columns, rows)]
+    blocks: list[Block] = [Lead(lead), study_table([_row(item, folder) for item in items])]
     if to == "markdown":
         from ni_tools.reports.renderers.markdown import render_markdown
 

@@ -9,6 +9,7 @@ from ni_tools.cli.parser import Parser
 from ni_tools.cli.runner import Command, run
 from ni_tools.options.declaring import declared, filled
 from ni_tools.options.questions import OnlyWaysOut
+from ni_tools.options.reading import Options
 from ni_tools.options.solving import Settings
 
 
@@ -21,8 +22,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         ("json", "text"),
     )
     add_file(parser, "a network, in any format")
-    parser.add_options("ways out", declared(OnlyWaysOut))
-    add_reading(parser, "budget")
+    parser.add_options("ways out", declared(OnlyWaysOut) | declared(Options, "budgets"))
+    add_reading(parser, "budget", "budgets")
     return run(parser, _work, argv)
 
 

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any, NoReturn
 
-from ni_tools.errors import printable
+from ni_tools.errors import printable, quote
 from ni_tools.options.declaring import Declared, Option
 from ni_tools.version import __version__
 
@@ -34,6 +34,13 @@ USUAL = [
     "--output",
 ]
 """The help lists these first, as far as a command has them."""
+EXIT_STATUSES = """exit statuses:
+  0    done, also at a time limit
+  1    ni-verify found a false claim
+  2    bad usage or input
+  70   a bug of ours
+  130  interrupted (Ctrl-C), after writing the best plan so far
+  143  terminated (SIGTERM), likewise"""
 TAKE_A_FILE = {"FILE", "FOLDER", "WHICH"}
 
 
@@ -47,14 +54,27 @@ def _columns() -> int:
         return 80
 
 
+class _Collect(argparse.Action):
+    """Keeps each text of a flag, for Command.given. Of two options with one flag, a text with '=' is the second's."""
+
+    def __call__(self, parser: Any, namespace: argparse.Namespace, text: Any, flag: str | None = None) -> None:
+        field = self.const if self.const and "=" in text else self.dest
+        earlier = getattr(namespace, field, None)
+        if parser.options[field].value.repeats:
+            text = [*(earlier or ()), text]
+        elif earlier not in (None, text):
+            parser.overruled.append(f"{flag} is given twice, so {quote(text)} counts, and {quote(earlier)} does not.")
+        setattr(namespace, field, text)
+
+
+def _help_of(option: Option) -> str:
+    return option.help.replace("%", "%%") + "; repeatable" * option.value.repeats
+
+
 def _how_to_collect(option: Option) -> dict[str, Any]:
-    text = option.help.replace("%", "%%")
     if option.is_switch:
-        return {"help": text, "action": "store_const", "const": not option.default}
-    how = {"help": text, "metavar": option.metavar or None, "choices": option.value.choices or None}
-    if option.value.repeats:
-        return how | {"help": f"{text}; repeatable", "action": "append"}
-    return how
+        return {"action": "store_const", "const": not option.default}
+    return {"action": _Collect, "metavar": option.metavar or None, "choices": option.value.choices or None}
 
 
 class Parser(argparse.ArgumentParser):
@@ -69,6 +89,8 @@ class Parser(argparse.ArgumentParser):
         )
         self.formats = formats
         self.options: Declared = {}
+        self.overruled: list[str] = []
+        """A warning for each value that a later one took the place of."""
         self.add_argument("--version", action="version", version=f"{prog} {__version__}")
         self.add_argument("-o", "--output", metavar="FILE", help="replace this file, whole or not at all")
         if formats:
@@ -81,7 +103,11 @@ class Parser(argparse.ArgumentParser):
         """A section of the help. The flags only collect their text, which Command.given has parsed."""
         group = self.add_argument_group(title, about, argument_default=argparse.SUPPRESS)
         for field, option in options.items():
-            group.add_argument(option.flag, dest=field, **_how_to_collect(option))
+            if shared := self._option_string_actions.get(option.flag):
+                shared.const = field
+                shared.help = f"{shared.help}. {option.metavar}: {_help_of(option)}"
+            else:
+                group.add_argument(option.flag, dest=field, help=_help_of(option), **_how_to_collect(option))
         self.options |= options
         return group
 
@@ -103,6 +129,7 @@ class Parser(argparse.ArgumentParser):
                 formatter.add_text(about)
                 formatter.add_arguments(actions)
                 formatter.end_section()
+        formatter.add_text(EXIT_STATUSES)
         return formatter.format_help()
 
     def parse_all(self, argv: Sequence[str] | None) -> argparse.Namespace:

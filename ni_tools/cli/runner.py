@@ -8,6 +8,7 @@ import gc
 import os
 import signal
 import sys
+import threading
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -16,12 +17,13 @@ from typing import Any
 
 from ni_tools.cli.parser import BAD_INPUT, Parser
 from ni_tools.cli.progress import Progress
-from ni_tools.errors import InputError, InputNote, InputWarning, printable
+from ni_tools.errors import InputError, InputNote, InputWarning, Terminated, printable, raise_terminated, warn
 from ni_tools.options.declaring import parsed
 
 FALSE_CLAIM = 1
 BUG = 70
-INTERRUPTED = 130
+BY_SIGNAL = 128
+"""The status after a signal is this plus its number."""
 GRACE_SECONDS = 3
 
 
@@ -46,6 +48,17 @@ class Command:
             if error.file:
                 raise
             self.parser.error(f"argument {error.place}: {error.message.removesuffix('.')}")
+
+    @property
+    def was_stopped(self) -> bool:
+        return self.status > BY_SIGNAL
+
+    def stopped_by(self, stop: KeyboardInterrupt | int) -> None:
+        """It takes a signal's number, or the exception that one raised. The first counts."""
+        if isinstance(stop, KeyboardInterrupt):
+            stop = signal.SIGTERM if isinstance(stop, Terminated) else signal.SIGINT
+        if not self.was_stopped:
+            self.status = BY_SIGNAL + stop
 
     @property
     def on_terminal(self) -> bool:
@@ -81,17 +94,17 @@ class Command:
     @contextmanager
     def _grace(self, patient: bool) -> Iterator[None]:
         def interrupted(number: int, _: object) -> None:
-            if self.status == INTERRUPTED or number == signal.SIGALRM:
+            if self.was_stopped and number != signal.SIGTERM:
                 raise KeyboardInterrupt
-            self.status = INTERRUPTED
+            self.stopped_by(number)
             signal.alarm(GRACE_SECONDS)
 
-        numbers = (signal.SIGINT, signal.SIGALRM) if patient else ()
+        numbers = (signal.SIGINT, signal.SIGTERM, signal.SIGALRM) if patient else ()
         before = [signal.signal(number, interrupted) for number in numbers]
         try:
             yield
         finally:
-            if self.status == INTERRUPTED:
+            if self.was_stopped:
                 signal.alarm(0)
             for number, handler in zip(numbers, before, strict=True):
                 signal.signal(number, handler)
@@ -133,24 +146,27 @@ def run(parser: Parser, work: Callable[[Command], None], argv: Sequence[str] | N
     atexit.register(gc.freeze)
     command = Command(parser, parser.parse_all(argv))
     try:
-        with warnings.catch_warnings():
+        with _sigterm_as_ctrl_c(), warnings.catch_warnings():
             warnings.simplefilter("always", InputWarning)
             warnings.showwarning = command.hold_warning  # type: ignore[assignment]
             if not command.to_stdout:
                 from ni_tools.formats.files import check_writable
 
                 check_writable(command.args.output)
+            for message in parser.overruled:
+                warn(message)
             work(command)
         command.show_warnings()
         return command.status
-    except KeyboardInterrupt:
-        return INTERRUPTED
+    except KeyboardInterrupt as stop:
+        command.stopped_by(stop)
+        return command.status
     except BrokenPipeError:
         _abandon_stdout()
         return command.status
     except InputError as error:
-        if command.status == INTERRUPTED:
-            return INTERRUPTED
+        if command.was_stopped:
+            return command.status
         from_flag = error.place.startswith("--")
         command.say("error", str(InputError(error.message, error.place, error.file or command.file * (not from_flag))))
     except MemoryError:
@@ -166,6 +182,19 @@ def run(parser: Parser, work: Callable[[Command], None], argv: Sequence[str] | N
     finally:
         command.progress.stop()
     return BAD_INPUT
+
+
+@contextmanager
+def _sigterm_as_ctrl_c() -> Iterator[None]:
+    """Unless whoever started the command has other plans for it."""
+    if signal.getsignal(signal.SIGTERM) != signal.SIG_DFL or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    signal.signal(signal.SIGTERM, raise_terminated)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
 
 
 def _abandon_stdout() -> None:

@@ -16,7 +16,7 @@ from ni_tools.cli.flags import (
 from ni_tools.cli.parser import Parser
 from ni_tools.cli.runner import Command, run
 from ni_tools.options.declaring import declared
-from ni_tools.options.solving import Settings
+from ni_tools.options.solving import Outputs, Settings
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -28,7 +28,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         ("json", "text"),
     )
     add_file(parser, "a network, in any format")
-    parser.add_options("solving", declared(Settings) | PROOF)
+    parser.add_options("solving", declared(Settings) | PROOF | declared(Outputs, "trace"))
     add_plan_questions(parser)
     add_reading(parser)
     return run(parser, _work, argv)

@@ -13,7 +13,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = Parser(
         "ni-verify",
         "Recheck a result with none of the solver's code, or validate any other document.\n"
-        "Exits 1 on a false claim. A lower bound can be rechecked only with --proof.",
+        "Exits 1 on a false claim. A lower bound can be rechecked only with --proof.\n"
+        "With -q it prints only false claims.",
         "ni-solve network.json | ni-verify",
     )
     add_file(parser, "any document, or a network in any format")
@@ -32,4 +33,5 @@ def _work(command: Command) -> None:
     verdict = check(options.decoding.main_source(data), options, command.args.proof, command.progress.show)
     if not verdict:
         command.status = FALSE_CLAIM
-    command.write(f"{verdict}\n")
+    if not (verdict and command.args.quiet and command.to_stdout):
+        command.write(f"{verdict}\n")

@@ -1,4 +1,4 @@
-"""A user's own strikes: a solution, a schedule, or a CSV table."""
+"""A user's own strikes: a solution, a schedule, a CSV table, or another solver's solution."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from ni_tools.building.columns.fields import Fields, candidates
 from ni_tools.building.columns.header_units import unit_of
 from ni_tools.building.columns.headers import table_in
 from ni_tools.building.columns.times import time_cell
+from ni_tools.conversion.programs.solutions import is_solver_solution, read_solver_solution
 from ni_tools.conversion.reading import read_source
 from ni_tools.errors import InputError, in_file, quote
 from ni_tools.formats.recognition import format_of
@@ -19,7 +20,7 @@ from ni_tools.formats.text.absent import ABSENT
 from ni_tools.model.documents import Schedule
 from ni_tools.model.holdings import solution_of
 from ni_tools.model.numbers import exact, product, whole
-from ni_tools.model.results import Incident, Kind, Strike
+from ni_tools.model.results import Incident, Kind, SolverSolution, Strike
 from ni_tools.model.times import HOUR, Time
 from ni_tools.options.files import File
 from ni_tools.options.reading import Decoding, Options
@@ -28,9 +29,11 @@ from ni_tools.periods.incidents import in_real_time
 NAMES = {"arc": "arcid edge link id", "node": "nodeid", "period": "time t start when timemin timeminutes", "event": ""}
 
 
-def read_plan(file: File, decoding: Decoding) -> list[Strike | Incident]:
+def read_plan(file: File, decoding: Decoding) -> list[Strike | Incident] | SolverSolution:
     with in_file(file.name):
         source = decoding.side_source(file)
+        if is_solver_solution(source.opening):
+            return read_solver_solution(file.name, source.text)
         if format_of(source) != "json":
             return _from_table(source)
         document = read_source(source, Options())

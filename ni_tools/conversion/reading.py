@@ -43,10 +43,11 @@ def _no_collection() -> Iterator[None]:
 
 def read_document(data: bytes, name: str, options: Options) -> Document:
     """Any document. The options complete a network, and leave other documents as they are."""
-    with in_file(name), _no_collection():
+    with in_file(name):
         return read_source(options.decoding.main_source(data), options)
 
 
+@_no_collection()
 def read_source(source: Source, options: Options) -> Document:
     kind = _chosen_format(source, options)
     check_format(kind, READ)

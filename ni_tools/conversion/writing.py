@@ -9,7 +9,7 @@ from ni_tools.conversion.programs.model import Model
 from ni_tools.conversion.writers import WRITERS, WRITTEN
 from ni_tools.errors import InputError
 from ni_tools.formats.known import check_format, load
-from ni_tools.model.budget import Budget
+from ni_tools.model.budget import budget_or_own, warn_of_idle_resources
 from ni_tools.model.document import Document
 from ni_tools.model.documents import Expanded
 from ni_tools.model.holdings import network_of, solution_of
@@ -26,7 +26,9 @@ def exported(document: Document, to: str) -> Network:
         return network_of(document)
     if WRITERS[to].takes != "problem":
         return after_strikes(solution)
-    return replace(made_immune(solution.network, solution.protected), budget=solution.budget, horizon=solution.horizon)
+    network = made_immune(solution.network, solution.protected)
+    budgets = {name: amount for name, amount in solution.budgets.items() if name in network.resources}
+    return replace(network, budget=solution.budget, budgets=budgets, horizon=solution.horizon)
 
 
 def render(document: Document, to: str, compact: bool = False) -> str | bytes:
@@ -44,13 +46,14 @@ def render(document: Document, to: str, compact: bool = False) -> str | bytes:
 
         return write(features_of(document))
     network = exported(document, to)
-    return write(_program(network, compact) if writer.takes == "problem" else network)
+    return write(program_of(network, compact) if writer.takes == "problem" else network)
 
 
-def _program(network: Network, compact: bool) -> Model:
+def program_of(network: Network, compact: bool) -> Model:
     from ni_tools.conversion.programs.compact import compact_model
     from ni_tools.conversion.programs.expanded import expanded_model
 
-    if network.budget is None:
+    if network.budget is None and not network.resources:
         raise InputError("the integer program needs a budget. Give one with --budget.")
-    return (compact_model if compact else expanded_model)(network, Budget(network.budget))
+    warn_of_idle_resources(network)
+    return (compact_model if compact else expanded_model)(network, budget_or_own(None, network))

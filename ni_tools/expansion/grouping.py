@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ni_tools.expansion.copies import Copies
+from ni_tools.expansion.funds import resources_of
 from ni_tools.expansion.groups import Groups
 from ni_tools.expansion.links import Links
 from ni_tools.kernels.arrays import AnyArray, Index, Mask, as_index
@@ -76,6 +77,7 @@ def make_groups(
         tier_span=as_index(tiers.span),
         share=copies_under_a_strike >> _is_opposite_pair(links, struck, links_of_owner[owner]),
         owner=as_index(owner),
+        resource=resources_of(links.network, as_index(owner)),
         timeless=copies.horizon is None,
     )
     return groups, cost_of_owner[owner].tolist()

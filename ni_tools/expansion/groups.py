@@ -37,6 +37,7 @@ class Groups:
     share: Amounts
     """The most copies under one strike that a flow without cycles can use."""
     owner: Index
+    resource: Index
     timeless: bool
     """The network is static. Its slots are then layers, and a strike is in all of them, whichever it is filed under."""
 

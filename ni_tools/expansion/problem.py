@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -11,6 +12,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from ni_tools.expansion.flows import Flows
+from ni_tools.expansion.funds import PLAIN, Funds, budgets_of
 from ni_tools.expansion.graph import FlowGraph
 from ni_tools.expansion.groups import Groups, Plan
 from ni_tools.kernels.arrays import MOST_TOTAL, Amounts, Index, as_index
@@ -26,33 +28,69 @@ MOST_BUDGET = 2**61
 NOTHING_IMMUNE = as_index([])
 
 
-class Costs(NamedTuple):
-    """Strike costs as whole multiples of a unit."""
+class Scale(NamedTuple):
+    """How the costs of one resource are counted."""
 
     unit: Fraction
+    rounded: bool = False
+    is_endless: bool = False
+    """Its budget pays for all the strikes that it affords singly, so they count as free."""
+
+    def budget(self, budget: Budget | None) -> int:
+        return 0 if budget is None or self.is_endless else min(MOST_BUDGET, budget.in_units(self.unit))
+
+
+class Costs(NamedTuple):
+    """Strike costs as whole multiples of their resource's unit."""
+
+    scales: tuple[Scale, ...]
     amounts: Amounts
     """Above every budget where a group cannot be afforded. Zero where it is free."""
-    rounded: bool
 
-    def suits(self, budget: Budget) -> bool:
-        """Do these serve for another budget that affords the same strikes?"""
-        return not self.rounded and budget.in_units(self.unit) <= MOST_BUDGET
+    @property
+    def rounded(self) -> bool:
+        return any(scale.rounded for scale in self.scales)
 
-    def budget(self, budget: Budget) -> int:
-        return min(MOST_BUDGET, budget.in_units(self.unit))
+    def suits(self, budget: Budget | None) -> bool:
+        """Do these serve for another plain budget that affords the same strikes?"""
+        plain = self.scales[PLAIN]
+        is_exact = not (self.rounded or plain.is_endless)
+        return is_exact and budget is not None and budget.in_units(plain.unit) <= MOST_BUDGET
+
+    def funds(self, budgets: Sequence[Budget | None]) -> Funds:
+        return Funds(map(Scale.budget, self.scales, budgets))
 
 
-def scale_costs(costs: list[Number], groups: Groups, budget: Budget, *, round_up: bool = False) -> Costs:
-    """Costs for budgets up to this one. Rounded down, they give valid bounds; up, affordable plans."""
-    scaled = dict.fromkeys(costs, MOST_BUDGET + 1)
-    affordable = [cost for cost in scaled if budget.affords(cost)]
+def scale_costs(
+    costs: list[Number], groups: Groups, budgets: Sequence[Budget | None], *, round_up: bool = False
+) -> Costs:
+    """Costs for budgets up to these. Rounded down, they give valid bounds; up, affordable plans."""
+    amounts = np.zeros(len(costs), np.int64)
+    as_given = np.fromiter(costs, object, len(costs))
+    scales = []
+    for resource, budget in enumerate(budgets):
+        members = groups.resource == resource
+        its_costs = as_given[members].tolist()
+        scale, in_units = _scaled(set(its_costs), int(groups.first_slot[-1]), budget, round_up)
+        amounts[members] = np.fromiter(map(in_units.__getitem__, its_costs), np.int64, len(its_costs))
+        scales.append(scale)
+    return Costs(tuple(scales), amounts)
+
+
+def _scaled(costs: set[Number], slots: int, budget: Budget | None, round_up: bool) -> tuple[Scale, dict[Number, int]]:
+    """For one resource. No plan has more strikes than there are slots."""
+    if budget is None:
+        return Scale(Fraction(1), is_endless=True), dict.fromkeys(costs, 0)
+    too_dear = dict.fromkeys(costs, MOST_BUDGET + 1)
+    affordable = [cost for cost in costs if budget.affords(cost)]
     unit, wholes = common_unit(affordable)
     exact = {cost: amount or 0 for cost, amount in zip(affordable, wholes, strict=True)}
-    useful = min(budget.in_units(unit), max(exact.values(), default=0) * int(groups.first_slot[-1]))
-    coarse = -(-useful // MOST_BUDGET) or 1
-    scaled.update({cost: -(-a // coarse) if round_up else a // coarse for cost, a in exact.items()})
-    amounts = np.fromiter(map(scaled.__getitem__, costs), np.int64, len(costs))
-    return Costs(unit * coarse, amounts, coarse > 1)
+    units = budget.in_units(unit)
+    if units > MOST_BUDGET and units >= max(exact.values(), default=0) * slots:
+        return Scale((units + 1) * unit, is_endless=True), too_dear | dict.fromkeys(exact, 0)
+    coarse = -(-units // MOST_BUDGET) or 1
+    in_units = {cost: -(-amount // coarse) if round_up else amount // coarse for cost, amount in exact.items()}
+    return Scale(unit * coarse, rounded=coarse > 1), too_dear | in_units
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -100,8 +138,9 @@ class Problem:
     def with_free(self, plan: Plan) -> Plan:
         return tuple(sorted({*plan, *self.free_plan}))
 
-    def most_strikes(self, budget: int, immune: Index) -> Amounts:
+    def most_strikes(self, funds: Funds, immune: Index) -> Amounts:
         """For each group, how many strikes can be afforded and can do harm. No immune group is free."""
+        budget = funds.of(self.groups.resource)
         if self.simple:  # the same, without a slow division
             most = self.useful_strikes * (self.cost <= budget)
         else:
@@ -109,8 +148,9 @@ class Problem:
         most[immune] = 0
         return np.asarray(most)
 
-    def cost_of(self, plan: Plan) -> int:
-        return sum(self.cost[self.groups.group_of(plan)].tolist())
+    def left_after(self, plan: Plan, funds: Funds) -> Funds:
+        group = self.groups.group_of(plan)
+        return funds.after(self.groups.resource[group], self.cost[group])
 
     def max_flow(self, warm: bool = True) -> MaxFlow:
         return MaxFlow(self.graph.nodes, self.graph.tail, self.graph.head, self.warm if warm else None)
@@ -138,7 +178,8 @@ def make_problem(flows: Flows, groups: Groups, cost: Amounts, best_flow: int) ->
     return Problem(graph, groups, cost, capacity, unit, coarse > 1, flows.unopposed // unit + 1, warm)
 
 
-def problem_for(flows: Flows, groups: Groups, costs: list[Number], budget: Budget) -> tuple[Problem, int]:
-    """The problem before any plan is known, and the budget in its units."""
-    scaled = scale_costs(costs, groups, budget)
-    return make_problem(flows, groups, scaled.amounts, flows.unopposed), scaled.budget(budget)
+def problem_for(flows: Flows, groups: Groups, costs: list[Number], budget: Budget) -> tuple[Problem, Funds]:
+    """The problem before any plan is known, and the budgets in its units."""
+    budgets = budgets_of(flows.graph.copies.links.network, budget)
+    scaled = scale_costs(costs, groups, budgets)
+    return make_problem(flows, groups, scaled.amounts, flows.unopposed), scaled.funds(budgets)

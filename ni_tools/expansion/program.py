@@ -2,7 +2,7 @@
 
     minimise    Σ capacity × β
     subject to  α[tail] - α[head] + β + Σ γ over the strikes that hold the copy down  >= 0
-                Σ cost × γ <= budget
+                Σ cost × γ <= budget, for each resource
 
 with α = 0 at the source and 1 at the sink. Only γ need be whole: the rest is then a minimum cut.
 HiGHS gets every variable as binary all the same, as in the thesis, since its cutting planes use that.
@@ -11,11 +11,13 @@ HiGHS gets every variable as binary all the same, as in the thesis, since its cu
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ni_tools import limits
 from ni_tools.errors import InputError
+from ni_tools.expansion.funds import Funds
 from ni_tools.expansion.graph import SINK
 from ni_tools.expansion.problem import NOTHING_IMMUNE, Problem
 from ni_tools.kernels.arrays import Amounts, AnyArray, Index, as_index, ranges
@@ -25,15 +27,21 @@ SAFE_BUDGET, SAFE_CAPACITY = 10**5, 10**6
 """In whole units. Up to these, a solver's tolerances of a millionth cannot pass for a unit. See docs/proofs.md."""
 
 
+class BudgetRow(NamedTuple):
+    columns: Index
+    cost: Amounts
+    budget: int
+    """No more than all its strikes cost."""
+
+
 @dataclass(frozen=True)
 class Program:
-    """Columns are γ, then β, then α, all in 0..1. Row e belongs to copy e; the budget row stands apart."""
+    """Columns are γ, then β, then α, all in 0..1. Row e belongs to copy e; the budgets' rows stand apart."""
 
     slot: Index
-    cost: Amounts
-    """For each γ, its start and its cost."""
-    budget: int
-    """No more than all the strikes cost."""
+    """For each γ, its start."""
+    budgets: list[BudgetRow]
+    """For each resource."""
     safe_costs: bool
     safe_capacities: bool
     columns: int
@@ -43,10 +51,10 @@ class Program:
     at_least: AnyArray
 
 
-def make_program(problem: Problem, budget: int, immune: Index = NOTHING_IMMUNE) -> Program:
+def make_program(problem: Problem, funds: Funds, immune: Index = NOTHING_IMMUNE) -> Program:
     graph = problem.graph
     groups = problem.groups
-    group, slot = groups.starts(problem.most_strikes(budget, immune) > 0)
+    group, slot = groups.starts(problem.most_strikes(funds, immune) > 0)
     arcs = len(graph.tail)
     strikes = len(slot)
     earliest, latest = groups.covering()
@@ -72,6 +80,14 @@ def make_program(problem: Problem, budget: int, immune: Index = NOTHING_IMMUNE) 
         sign[at[free]] = coefficient
     at_least = (graph.head == SINK).astype(np.int8)
     columns = strikes + arcs + graph.nodes - 2
-    budget = min(budget, sum(problem.cost[group].tolist()))
-    safe = budget <= SAFE_BUDGET, not problem.rounded and int(problem.capacity.max(initial=0)) <= SAFE_CAPACITY
-    return Program(slot, problem.cost[group], budget, *safe, columns, as_index(row_start), column, sign, at_least)
+    budgets = [_budget_row(problem, group, resource, budget) for resource, budget in enumerate(funds)]
+    safe_costs = all(row.budget <= SAFE_BUDGET for row in budgets)
+    safe_capacities = not problem.rounded and int(problem.capacity.max(initial=0)) <= SAFE_CAPACITY
+    return Program(slot, budgets, safe_costs, safe_capacities, columns, as_index(row_start), column, sign, at_least)
+
+
+def _budget_row(problem: Problem, group: Index, resource: int, budget: int) -> BudgetRow:
+    """`group` has each γ's."""
+    columns = as_index(np.flatnonzero(problem.groups.resource[group] == resource))
+    cost = problem.cost[group[columns]]
+    return BudgetRow(columns, cost, min(budget, sum(cost.tolist())))

@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ni_tools import limits
+from ni_tools.expansion.funds import resources_of
 from ni_tools.expansion.grouping import costs_of_owners
 from ni_tools.expansion.links import LIMIT, STORAGE, Links, full_span, make_links
 from ni_tools.kernels.arrays import MOST_TOTAL, Amounts, AnyArray, Index, Mask, as_index
@@ -66,7 +67,8 @@ class SteadyGraph:
     owners: Index
     span: Amounts
     costs: list[Number]
-    """These three are for each target."""
+    resource: Index
+    """These four are for each target."""
 
     @property
     def nodes(self) -> int:
@@ -315,6 +317,7 @@ def _in_time(
         owners=as_index(owners),
         span=span,
         costs=cost_of_owner[owners].tolist(),
+        resource=resources_of(links.network, as_index(owners)),
     )
 
 

@@ -98,13 +98,14 @@ def links_of(graph: FlowGraph, copies: Mask) -> Mask:
     return links
 
 
-def _kinds(copies: Copies, links: Index, group: Index, costs: list[Number]) -> AnyArray:
-    """Links of one kind may be merged: those that cannot be struck, or those with one cost and one span.
+def _kinds(copies: Copies, links: Index, group: Index, costs: list[Number], resource: Index) -> AnyArray:
+    """Links of one kind may be merged: those that cannot be struck, or those with one cost, resource and span.
 
     A link that shares its strikes with another of these is of a kind of its own.
     """
     numbers: dict[Number, int] = {}
     cost = np.array([numbers.setdefault(costs[g], len(numbers)) if g < len(costs) else -1 for g in group.tolist()])
+    cost = cost + len(numbers) * np.append(resource, 0)[group]
     kind = np.where(cost < 0, -1, cost * (copies.periods + 1) + copies.links.span[links])
     shared = (np.bincount(group)[group] > 1) & (cost >= 0)
     return np.where(shared, -2 - np.arange(len(links)), kind)
@@ -140,7 +141,7 @@ def merged_copies(whole: FlowGraph, groups: Groups, costs: list[Number], chosen:
     kept = chosen[whole.copies.link[first_copy]]
     links = whole.copies.link[first_copy[kept]]
     group = groups.group[first_copy[kept]]
-    previous = _previous(whole.copies, links, _kinds(whole.copies, links, group, costs))
+    previous = _previous(whole.copies, links, _kinds(whole.copies, links, group, costs, groups.resource))
     return int(sizes[kept][previous == np.arange(len(links))].sum())
 
 
@@ -187,7 +188,7 @@ def subnetwork_of(whole: FlowGraph, groups: Groups, costs: list[Number], rows: I
     links = copies.link[first_copy]
     group = groups.group[rows[first_copy]]
     transit = copies.links.transit[links]
-    previous = _previous(copies, links, _kinds(copies, links, group, costs))
+    previous = _previous(copies, links, _kinds(copies, links, group, costs, groups.resource))
     first, delay = _chains(previous, transit)
 
     # A chain takes the place of its first link. All its links have as many copies, which follow one another in order.

@@ -84,6 +84,7 @@ class Draft(Parts):
     """Beside an arc's own fields there may be its `length`, its `speed` in km/h, and its `shape`, a list of points."""
 
     budget: Number | None = None
+    budgets: Mapping[str, Number] = field(default_factory=dict)
     horizon: int | None = None
     name: str | None = None
     meta: Any = None
@@ -92,6 +93,8 @@ class Draft(Parts):
     flow_unit: str | None = None
     counts_periods: bool = False
     """It is one of our documents, whose bare times are periods, and whose repairs leave out the strike's own."""
+    is_a_document: bool = False
+    """It comes straight from one, and not from a table or a graph that one was exported to."""
     units: Units = NO_UNITS
     has_node_table: bool = False
     stray_weights: bool = False
@@ -144,7 +147,7 @@ def arcs_of(columns: Columns, fills: Mapping[str, Any] = {}) -> Arcs:
     """What is absent takes its fill, or else an arc's default."""
     count = len(columns["from"])
     whole = dict(columns)
-    for name in ("cost", "repair") if "struck_with" in columns else ():
+    for name in ("cost", "repair", "resource") if "struck_with" in columns else ():
         pairs = zip(columns.get(name, [ABSENT] * count), columns["struck_with"], strict=True)
         whole[name] = [None if value is ABSENT and leader not in (ABSENT, None) else value for value, leader in pairs]
     for name in ARC_FIELDS[2:]:

@@ -48,6 +48,7 @@ XML_PROLOGUE = r"<\?[^>]*>|<!--(?s:.*?)-->|<!DOCTYPE[^>\[]*(?:\[[^\]]*\]\s*)?>"
 FORMATS = {
     "json": Format(
         "documents.any_json:read_json",
+        options="lookup",
         start=r'\{|\[\s*[\[{"\d\]]',
         anywhere=r'^\{\s*"\w+"\s*:',
     ),

@@ -31,6 +31,11 @@ class Source:
         return decode(self.data, self.encoding)
 
     @cached_property
+    def opening(self) -> str:
+        """The ASCII characters that it starts with, whatever its encoding, and even if it is no text."""
+        return self.data[:1000].replace(b"\0", b"").decode("ascii", "ignore")
+
+    @cached_property
     def json(self) -> Any:
         return parse(self.text)
 

@@ -9,7 +9,7 @@ from ni_tools.formats.draft import Columns, filled, rows_of
 from ni_tools.formats.text.absent import ABSENT
 from ni_tools.model.names import name_arcs
 
-OF_THE_STRIKE = ("cost", "repair", "repair_seconds", "damage", "protect_cost")
+OF_THE_STRIKE = ("cost", "repair", "repair_seconds", "damage", "protect_cost", "resource")
 """An arc that is struck with another has none of these."""
 
 

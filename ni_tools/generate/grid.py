@@ -47,6 +47,8 @@ def generate(grid: Grid) -> Network:
     transits = uniform("transit", grid.transit)
     for index in pick("instant", len(ends), round(float(grid.instant) * len(ends))):
         transits[index] = 0
+    names_of_resources: list[str | None] = [*sorted(grid.budgets), *[None] * (grid.budget is not None)]
+    drawn = uniform("resource", (0, len(names_of_resources) - 1)) if grid.budgets else []
     arcs = Arcs(
         tail=tuple(names[tail] for tail, _ in ends),
         head=tuple(names[head] for _, head in ends),
@@ -57,6 +59,7 @@ def generate(grid: Grid) -> Network:
         directed=(not grid.undirected,) * len(ends),
         id=("",) * len(ends),
         meta=(None,) * len(ends),
+        resource=tuple(None if cost is None else names_of_resources[i] for i, cost in zip(drawn, costs, strict=False)),
     )
     return Network(
         arcs,
@@ -64,6 +67,7 @@ def generate(grid: Grid) -> Network:
         [names[cell] for cell in sinks],
         nodes=[Node(name, col, grid.rows - 1 - row) for (row, col), name in names.items()],
         budget=grid.budget,
+        budgets=grid.budgets,
         horizon=grid.horizon,
         name=grid.name or f"grid {grid.rows}x{grid.cols}",
         meta={"seed": grid.seed},

@@ -31,4 +31,6 @@ PRESETS = {
 def grid_of(given: Mapping[str, Any]) -> Grid:
     """From parsed values, by their fields' names. They change the preset, if one is named."""
     start = PRESETS[given["preset"]] if "preset" in given else Grid()
+    if given.get("budgets"):
+        start = start._replace(budget=None)
     return start._replace(**only_given(Grid, given))

@@ -46,17 +46,16 @@ class PrimalDual:
     tau: Reals
     """Each node's step. Zero holds its alpha fixed."""
     cost: NDArray[np.float64]
-    """Each group's cost as a share of the budget."""
+    """Each group's cost as a share of its resource's budget."""
     least: Amounts
     most: Amounts
     count: NDArray[np.float64]
     throughput: Reals
-    @property
-    def worth(self) -> float:
-        """The multiplier times the budget."""
-    def __init__(self, layout: _Layout) -> None: ...
-    def start(self, weight: float, worth: float, still: float) -> None:
-        """Begin from x, alpha and gamma. What would move by less than `still` sleeps."""
+    worth: NDArray[np.float64]
+    """For each resource, its multiplier times its budget."""
+    def __init__(self, layout: _Layout, resource: Index, resources: int) -> None: ...
+    def start(self, weight: float, still: float) -> None:
+        """Begin from x, alpha, gamma and worth. What would move by less than `still` sleeps."""
     def run(self, steps: int, margin: float) -> tuple[float, float]:
         """Step, and return the primal objective and the saddle function. step/iterate.h explains the margin."""
     def restart(self) -> tuple[float, float]:

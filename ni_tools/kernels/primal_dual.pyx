@@ -22,7 +22,7 @@ cdef extern from "step/state.h":
         pass
 
     ctypedef struct State:
-        int32_t blocks, node_blocks, groups, n_awake_blocks, n_hot_groups
+        int32_t blocks, node_blocks, groups, resources, n_awake_blocks, n_hot_groups
         const Block* block
         const Group* group
         const Tier* tier
@@ -33,6 +33,8 @@ cdef extern from "step/state.h":
         const void *tau
         const double *group_tau
         const double *cost
+        const int32_t *resource
+        double *worth
         const int64_t *least
         const int64_t *most
         void *x
@@ -60,7 +62,7 @@ cdef extern from "step/state.h":
         int32_t *awake_nodes
         int32_t *hot_groups
         int64_t age
-        double weight, worth, still, margin, primal, saddle, moved_primal, moved_dual
+        double weight, still, margin, primal, saddle, moved_primal, moved_dual
 
     ctypedef struct Stepper:
         void (*start)(State*) noexcept nogil
@@ -88,13 +90,13 @@ cdef class PrimalDual:
     cdef State s
     cdef const Stepper* stepper
     cdef list held, x_twins, alpha_twins
-    cdef readonly object x, alpha, gamma, capacity, tau, cost, least, most, count, throughput
+    cdef readonly object x, alpha, gamma, capacity, tau, cost, least, most, count, throughput, worth
 
     cdef void* hold(self, array) except? NULL:
         self.held.append(array)
         return <void*><size_t>array.ctypes.data
 
-    def __init__(self, layout):
+    def __init__(self, layout, resource, int resources):
         block, group, first_term, real = layout.block, layout.group, layout.first_term, layout.capacity.dtype
         if instruction_set() == "avx2":
             self.stepper = &avx2_float if real == np.float32 else &avx2_double
@@ -107,6 +109,7 @@ cdef class PrimalDual:
         self.capacity[:], self.gamma = layout.capacity, aligned_zeros(slots, real)
         self.alpha, self.tau, self.throughput, *self.alpha_twins = [aligned_zeros(cells, real) for _ in range(6)]
         self.cost, self.count = np.zeros((2, groups))
+        self.worth = np.zeros(resources)
         self.least, self.most = np.zeros((2, groups), np.int64)
 
         cdef State* s = &self.s
@@ -117,6 +120,8 @@ cdef class PrimalDual:
         s.scratch = self.hold(aligned_zeros(2 * layout.longest + 64, real))
         s.capacity, s.tau = self.hold(self.capacity), self.hold(self.tau)
         s.group_tau, s.cost = <double*>self.hold(layout.group_tau), <double*>self.hold(self.cost)
+        s.resources = resources
+        s.resource, s.worth = <int32_t*>self.hold(resource), <double*>self.hold(self.worth)
         s.least, s.most = <int64_t*>self.hold(self.least), <int64_t*>self.hold(self.most)
         s.x, s.x0, s.x1 = self.hold(self.x_twins[0]), self.hold(self.x_twins[1]), self.hold(self.x)
         s.alpha, s.alpha0 = self.hold(self.alpha_twins[0]), self.hold(self.alpha_twins[1])
@@ -134,12 +139,12 @@ cdef class PrimalDual:
         s.awake_nodes = <int32_t*>self.hold(np.zeros(node_blocks + 1, np.int32))
         s.hot_groups = <int32_t*>self.hold(np.zeros(groups, np.int32))
 
-    def start(self, double weight, double worth, double still):
+    def start(self, double weight, double still):
         for twin in self.x_twins:
             twin[:] = self.x
         for twin in self.alpha_twins:
             twin[:] = self.alpha
-        self.s.weight, self.s.worth, self.s.still = weight, worth, still
+        self.s.weight, self.s.still = weight, still
         with nogil:
             self.stepper.start(&self.s)
 
@@ -160,7 +165,3 @@ cdef class PrimalDual:
     def summarise(self):
         with nogil:
             self.stepper.summarise(&self.s)
-
-    @property
-    def worth(self):
-        return self.s.worth

@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from typing import Protocol
 
 import numpy as np
@@ -22,10 +23,12 @@ class _Groups(Protocol):
     def tier_span(self) -> Index: ...
     @property
     def span(self) -> Index: ...
+    @property
+    def resource(self) -> Index: ...
     def __len__(self) -> int: ...
 
-def prices(worth: int, cost: Amounts, budget: int) -> Amounts:
-    """floor(worth × cost / budget): prices at which no affordable plan pays more than `worth`."""
+def prices(worth: Sequence[int], cost: Amounts, resource: Index, funds: Sequence[int]) -> Amounts:
+    """floor(worth × cost / funds), by resource: prices at which no affordable plan pays more than `worth`."""
 
 class Windows:
     def __init__(
@@ -39,7 +42,7 @@ class Windows:
     ) -> None: ...
     def crossing(self, source_side: NDArray[np.uint8]) -> Index:
         """The arcs of a cut."""
-    def best_plan(self, cut: Index, most: Amounts, budget: int) -> tuple[int, tuple[int, ...]]:
+    def best_plan(self, cut: Index, most: Amounts, funds: Sequence[int]) -> tuple[int, tuple[int, ...]]:
         """What is left of a cut after the best plan against it, and the slots where its strikes start."""
     def certify(
         self,
@@ -50,13 +53,13 @@ class Windows:
         side: Sides,
         least: Amounts,
         most: Amounts,
-        spare: int,
-        hint: float,
+        funds: Sequence[int],
+        hints: Sequence[float],
         whole: Amounts | None,
-    ) -> tuple[int, int]:
-        """A lower bound, valid whatever `flow` holds, and the worth of `spare`. Both are times 2**shift.
+    ) -> tuple[int, tuple[int, ...]]:
+        """A lower bound, valid whatever `flow` holds, and the worth of each resource's funds. All are times 2**shift.
 
         Arc e carries flow[position[e]] × unit. Each group is struck between `least` and `most` times, and
-        the strikes past `least` cost at most `spare`. `hint` is a low guess at what `spare` can remove.
+        the strikes past `least` cost at most the funds. `hints` are low guesses at what those can remove.
         `whole` is zeros, and gets the flow in the integers that were used.
         """

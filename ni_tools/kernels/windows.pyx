@@ -20,13 +20,14 @@ ctypedef fused amount:
     cython.double
 
 
-def prices(int64_t worth, const int64_t[::1] cost, int64_t budget):
+def prices(worth, const int64_t[::1] cost, const int32_t[::1] resource, funds):
+    cdef int64_t[:, ::1] ratio = np.array([worth, funds], np.int64)
     result = np.empty(cost.shape[0], np.int64)
     cdef int64_t[::1] price = result
     cdef Py_ssize_t g
     with nogil:
         for g in range(cost.shape[0]):
-            price[g] = scaled(worth, cost[g], budget)
+            price[g] = scaled(ratio[0, resource[g]], cost[g], max(1, ratio[1, resource[g]]))
     return result
 
 
@@ -36,7 +37,7 @@ cdef class Windows:
     cdef int64_t[::1] load, prefix, best, next_best, balance
     cdef int32_t[::1] queue
     cdef uint8_t[::1] item_bytes, loaded
-    cdef const int32_t[::1] group
+    cdef const int32_t[::1] group, resource
     cdef Item* items
     cdef int32_t groups, slots
 
@@ -44,6 +45,7 @@ cdef class Windows:
         self.tail, self.head, self.capacity, self.cost = tail, head, capacity, cost
         self.slot, self.group, self.first_slot, self.length = groups.slot, groups.group, groups.first_slot, groups.length
         self.first_tier, self.tier_span = groups.first_tier, groups.tier_span
+        self.resource = groups.resource
         self.groups, self.slots = len(groups), groups.first_slot[len(groups)]
         self.load = np.zeros(self.slots + 1, np.int64)    # the last slot collects what cannot be struck
         self.loaded = np.zeros(self.groups + 1, np.uint8)
@@ -145,9 +147,10 @@ cdef class Windows:
         memset(&self.best[0], 0, (self.length[g] + 1) * sizeof(int64_t))
 
     cdef int64_t list_gains(
-        self, const int64_t[::1] least, const int64_t[::1] most, int64_t worth, int64_t budget, int64_t* forced
+        self, int32_t resource, const int64_t[::1] least, const int64_t[::1] most, int64_t worth, int64_t budget,
+        int64_t* forced,
     ) noexcept nogil:
-        """Sort into `items` what each further strike removes, where that is above its price.
+        """Sort into `items` what each further strike on one resource removes, where that is above its price.
 
         The gains of a group never rise from one strike to the next, since its windows form an interval
         matrix. What the first `least` strikes remove is added to `forced`. Returns the number of items.
@@ -155,7 +158,7 @@ cdef class Windows:
         cdef int32_t g
         cdef int64_t k, peak, price, removed, gain, count = 0
         for g in range(self.groups):
-            if not self.loaded[g] or most[g] == 0:
+            if not self.loaded[g] or most[g] == 0 or self.resource[g] != resource:
                 continue
             peak = self.sum_up(g)
             if peak == 0:
@@ -189,9 +192,9 @@ cdef class Windows:
                     count += 1
         return result[:count].copy()
 
-    def best_plan(self, const int32_t[::1] cut, const int64_t[::1] most, int64_t budget):
-        cdef int64_t i, count, crossing = 0, unused = 0
-        cdef int32_t e, g
+    def best_plan(self, const int32_t[::1] cut, const int64_t[::1] most, funds):
+        cdef int64_t i, count, budget, crossing = 0, unused = 0
+        cdef int32_t e, g, resource
         cdef int status
         counts = np.zeros(self.groups, np.int64)
         cdef int64_t[::1] strikes = counts
@@ -202,12 +205,14 @@ cdef class Windows:
                 self.load[self.slot[e]] += self.capacity[e]
                 self.loaded[self.group[e]] = True
                 crossing += self.capacity[e]
-            count = self.list_gains(strikes, most, 0, 1, &unused)
-            status = pack(self.items, count, budget)
-            for i in range(count):
-                strikes[self.items[i].group] += self.items[i].taken
-        if status < 0:
-            raise MemoryError
+        for resource, budget in enumerate(funds):
+            with nogil:
+                count = self.list_gains(resource, strikes, most, 0, 1, &unused)
+                status = pack(self.items, count, budget)
+                for i in range(count):
+                    strikes[self.items[i].group] += self.items[i].taken
+            if status < 0:
+                raise MemoryError
         plan = []
         for g in np.flatnonzero(counts).tolist():
             crossing -= self.place(g, strikes[g], plan)
@@ -234,13 +239,12 @@ cdef class Windows:
 
     def certify(
         self, const amount[::1] flow, const int32_t[::1] position, double unit, int shift,
-        const int8_t[::1] side, const int64_t[::1] least, const int64_t[::1] most, int64_t spare, double hint,
+        const int8_t[::1] side, const int64_t[::1] least, const int64_t[::1] most, funds, hints,
         int64_t[::1] whole,
     ):
-        cdef int32_t e, v
-        cdef int64_t i, x, count, net = 0, lost = 0, worth, left = spare
-        cdef int64_t budget = max(spare, 1)
-        cdef double proposed, top = 2.0 ** 61, factor = unit * 2.0 ** shift
+        cdef int32_t e, v, resource
+        cdef int64_t x, spare, worth, net = 0, lost = 0
+        cdef double hint, proposed, top = 2.0 ** 61, factor = unit * 2.0 ** shift
         cdef int64_t* balance = &self.balance[0]
         cdef int64_t* load = &self.load[0]
         cdef int64_t* kept = NULL if whole is None else &whole[0]
@@ -260,14 +264,29 @@ cdef class Windows:
                 self.loaded[self.group[e]] = True
             for v in range(side.shape[0]):
                 net += balance[v] if side[v] == 2 else min(balance[v], 0) if side[v] == 0 else 0
-            # Any worth gives a valid bound. The best is at the item where the budget runs out.
+        worths = []
+        for resource, (spare, hint) in enumerate(zip(funds, hints)):
             worth = <int64_t>min(hint * 2.0 ** shift, top) if hint > 0 else 0
-            count = self.list_gains(least, most, worth, budget, &lost)
-            for i in range(count):
-                left -= self.items[i].cost
-                if left < 0:
-                    worth = max(worth, scaled(self.items[i].gain, spare, self.items[i].cost))
-                    break
-            for i in range(count):
-                lost += max(0, self.items[i].gain - scaled(worth, self.items[i].cost, budget))
-        return int(net) - int(lost) - int(worth), int(worth)
+            with nogil:
+                worth = self.best_worth(resource, least, most, spare, worth, &lost)
+            worths.append(worth)
+        return int(net) - int(lost) - sum(worths), tuple(worths)
+
+    cdef int64_t best_worth(
+        self, int32_t resource, const int64_t[::1] least, const int64_t[::1] most, int64_t spare, int64_t worth,
+        int64_t* lost,
+    ) noexcept nogil:
+        """Any worth gives a valid bound. The best is at the item where the budget runs out.
+
+        What strikes then remove beyond their price is added to `lost`.
+        """
+        cdef int64_t i, left = spare, budget = max(spare, 1)
+        cdef int64_t count = self.list_gains(resource, least, most, worth, budget, lost)
+        for i in range(count):
+            left -= self.items[i].cost
+            if left < 0:
+                worth = max(worth, scaled(self.items[i].gain, spare, self.items[i].cost))
+                break
+        for i in range(count):
+            lost[0] += max(0, self.items[i].gain - scaled(worth, self.items[i].cost, budget))
+        return worth

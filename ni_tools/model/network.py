@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import dataclasses
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
@@ -25,8 +26,12 @@ from ni_tools.model.parts import (
     checked_scenario,
     checked_zone,
     refuse_repeats,
+    resource_name,
     within_limit,
 )
+
+WITHOUT_A_STRIKE: dict[str, Any] = {"cost": None, "repair": None, "repair_seconds": None, "damage": 1, "resource": None}
+"""The fields of an arc that is struck with another."""
 
 
 @dataclass(frozen=True, init=False)
@@ -56,6 +61,8 @@ class Network(Document):
     """What is counted, such as vehicles."""
     named_zones: tuple[Zone, ...]
     """The `zones` of its file. A zone that only nodes name exists too."""
+    budgets: Mapping[str, Number] = dataclasses.field(hash=False)
+    """The most that the strikes on each named resource may cost. All others draw on `budget`."""
 
     def __init__(
         self,
@@ -73,6 +80,7 @@ class Network(Document):
         rate_seconds: Number | float | None = None,
         flow_unit: str | None = None,
         named_zones: Iterable[Zone] = (),
+        budgets: Mapping[str, Number | float] | None = None,
     ) -> None:
         self.__dict__.update(
             arcs=arcs if isinstance(arcs, Arcs) else Arcs.of(arcs),
@@ -88,6 +96,7 @@ class Network(Document):
             rate_seconds=_length_of_time(rate_seconds, "rate_seconds"),
             flow_unit=flow_unit,
             named_zones=tuple(map(checked_zone, named_zones, count())),
+            budgets=_budgets(budgets or {}),
         )
         refuse_repeats([node.id for node in self.nodes], "node")
         self._check_terminals()
@@ -95,6 +104,8 @@ class Network(Document):
         self._check_named_zones()
         self._check_shared_strikes()
         self._check_scenarios()
+        if max(len(self.resources), len(self.budgets)) > limits.RESOURCES:
+            raise InputError(f"there are over {limits.RESOURCES} resources, the limit. Merge some.", "budgets")
 
     @cached_property
     def _numbered(self) -> tuple[dict[str, int], Sequence[int], Sequence[int]]:
@@ -133,6 +144,19 @@ class Network(Document):
             if leader is not None:
                 found.setdefault(leader, []).append(name)
         return found
+
+    @cached_property
+    def resources(self) -> tuple[str, ...]:
+        """The named ones that some strike draws on, in order."""
+        arcs = self.arcs
+        of_arcs = zip(arcs.resource, arcs.cost, strict=True) if arcs.uses("resource") else ()
+        names = {resource for resource, cost in of_arcs if cost is not None}
+        names.update(node.resource for node in self.nodes if node.cost is not None)
+        return tuple(sorted(filter(None, names)))
+
+    @cached_property
+    def names_resources(self) -> bool:
+        return bool(self.budgets) or self.arcs.uses("resource") or any(node.resource for node in self.nodes)
 
     def over(self, horizon: int) -> Network:
         """The same network with this horizon. Nothing is checked or numbered again."""
@@ -221,13 +245,13 @@ class Network(Document):
         if not arcs.uses("struck_with"):
             return []
         leaders = {name for name, leader in zip(arcs.id, arcs.struck_with, strict=True) if leader is None}
-        rows = zip(
-            arcs.struck_with, zip(arcs.cost, arcs.repair, arcs.repair_seconds, arcs.damage, strict=True), strict=True
-        )
+        of_strikes = zip(*(getattr(arcs, name) for name in WITHOUT_A_STRIKE), strict=True)
+        rows = zip(arcs.struck_with, of_strikes, strict=True)
+        blank = tuple(WITHOUT_A_STRIKE.values())
         return [
             index
-            for index, (leader, own) in enumerate(rows)
-            if leader is not None and (leader not in leaders or own != (None, None, None, 1))
+            for index, (leader, of_strike) in enumerate(rows)
+            if leader is not None and (leader not in leaders or of_strike != blank)
         ]
 
     def _check_shared_strikes(self) -> None:
@@ -245,7 +269,7 @@ class Network(Document):
             if (further := arcs.struck_with[self.arc_index[leader]]) is not None:
                 cause = f"{arc} is struck with {quote(leader)}, which is itself struck with {quote(further)}."
                 raise InputError(f"{cause} Let all name the one arc that has the strike.", place)
-            for field, default in (("cost", None), ("repair", None), ("repair_seconds", None), ("damage", 1)):
+            for field, default in WITHOUT_A_STRIKE.items():
                 if getattr(arcs, field)[index] != default:
                     cause = f"{arc} is struck with {quote(leader)}, so it has no {field} of its own."
                     raise InputError(f"{cause} Remove that, or give it to {quote(leader)}.", f"arcs[{index}].{field}")
@@ -305,6 +329,12 @@ def _length_of_time(seconds: Number | float | None, place: str) -> Number | None
     if seconds == 0:
         raise InputError("a length of time must be above 0.", place)
     return None if seconds is None else exact(seconds, place)
+
+
+def _budgets(given: Mapping[str, Number | float]) -> dict[str, Number]:
+    if not isinstance(given, Mapping):
+        raise InputError(f"{quote(given)} names no resources. Give a dict, such as {{'crash': 2}}.", "budgets")
+    return {resource_name(name, "budgets"): exact(amount, f"budgets.{name}") for name, amount in given.items()}
 
 
 def _terminals(names: Iterable[str]) -> tuple[str, ...]:

@@ -45,6 +45,8 @@ class Arc(NamedTuple):
     """Nothing may be on it at these times. Once the network is cut, its capacity is 0 in the periods that this bars."""
     open_capacity: Capacity = None
     """Its capacity before that was done, so that it can be cut anew."""
+    resource: str | None = None
+    """What a strike on it is paid from. None is the plain budget."""
 
 
 class Node(NamedTuple):
@@ -70,6 +72,7 @@ class Node(NamedTuple):
     """The most that ends at this sink."""
     zone: str | None = None
     """The zone that this source's supply belongs to."""
+    resource: str | None = None
 
 
 class Zone(NamedTuple):
@@ -118,6 +121,7 @@ class Arcs(Sequence[Arc]):
     repair_seconds: tuple[Number | None, ...] = ()
     closed_seconds: tuple[Spans | None, ...] = ()
     open_capacity: tuple[Capacity, ...] = ()
+    resource: tuple[str | None, ...] = ()
 
     def __post_init__(self) -> None:
         for name in Arc._fields[Arc._fields.index("damage") :]:
@@ -188,6 +192,12 @@ def checked_damage(value: object, place: str) -> Series:
     return damage
 
 
+def resource_name(given: object, place: str) -> str:
+    if not str(given).strip():
+        raise InputError("a resource needs a name. Give one such as 'crash'.", place)
+    return str(given)
+
+
 def _checked_arc(arc: Arc, place: str) -> Arc:
     if not isinstance(arc, Arc):
         if not isinstance(arc, tuple | list) or not 3 <= len(arc) <= len(Arc._fields):
@@ -210,6 +220,7 @@ def _checked_arc(arc: Arc, place: str) -> Arc:
         _limit(arc.repair_seconds, f"{place}.repair_seconds"),
         checked_spans(arc.closed_seconds, f"{place}.closed_seconds"),
         _capacity(arc.open_capacity, f"{place}.open_capacity"),
+        None if arc.resource is None else resource_name(arc.resource, f"{place}.resource"),
     )
 
 
@@ -224,8 +235,9 @@ def checked_node(node: Node, index: int) -> Node:
     if is_plain and node[3:] == _BARE:
         return node
     place = f"nodes[{index}]"
-    if is_plain and node[3:-3] == _BARE[:-3] and node.demand is None and type(node.zone) is str:  # a town has thousands
-        return Node(*node[:-3], _limit(node.supply, f"{place}.supply"), None, node.zone)
+    is_a_home = node[3:-4] == _BARE[:-4] and node.demand is None and node.resource is None
+    if is_plain and is_a_home and type(node.zone) is str:  # a town has thousands
+        return Node(*node[:-4], _limit(node.supply, f"{place}.supply"), None, node.zone)
     x, y = (v if v is None or isinstance(v, int | Decimal) else Decimal(str(v)) for v in (node.x, node.y))
     return Node(
         str(node.id),
@@ -245,6 +257,7 @@ def checked_node(node: Node, index: int) -> Node:
         _limit(node.supply, f"{place}.supply"),
         _limit(node.demand, f"{place}.demand"),
         None if node.zone is None else str(node.zone),
+        None if node.resource is None else resource_name(node.resource, f"{place}.resource"),
     )
 
 

@@ -35,6 +35,15 @@ class Incident(NamedTuple):
     seconds: Number
 
 
+class SolverSolution(NamedTuple):
+    """What another solver found for one of our integer programs. Its strikes follow once that is made again."""
+
+    file: str
+    values: dict[str, float]
+    """By column. One that is missing is 0."""
+    objective: float | None
+
+
 class CutEntry(NamedTuple):
     """An arc, a node, or a node's storage, that is full of flow across the minimum cut."""
 
@@ -102,6 +111,15 @@ class TimeCheck(NamedTuple):
     meta: Any = None
 
 
+class Gain(NamedTuple):
+    """A row of a trace: by then, some plan was known to leave at most the flow, and none to leave under the bound."""
+
+    seconds: float
+    flow: Number
+    lower_bound: Number
+    nodes: int
+
+
 @dataclass(frozen=True, kw_only=True)
 class Solution(Document):
     """A plan, its true flow, and a bound that no plan within the budget beats."""
@@ -129,7 +147,16 @@ class Solution(Document):
     scenarios: tuple[ScenarioFlow, ...] = field(default=(), repr=False)
     time_check: TimeCheck | None = field(default=None, repr=False)
     zones: tuple[ZoneFlow, ...] = field(default=(), repr=False)
+    budgets: Mapping[str, Number] = field(default_factory=dict, repr=False)
+    """Those of the named resources. `budget` and `spent` are of the plain one alone."""
+    spent_by: Mapping[str, Number] = field(default_factory=dict, repr=False)
 
     @property
     def period_seconds(self) -> Number | None:
         return self.network.period_seconds
+
+    @property
+    def multiplier(self) -> Number | None:
+        """The flow that one more unit of the plain budget is worth to the relaxation. None if none was solved."""
+        multiplier: Number | None = self.run.get("multiplier")
+        return multiplier

@@ -14,6 +14,9 @@ from ni_tools.model.results import Key
 CLOSED = "closed"
 """The key in the meta of an arc that --closed has shut."""
 NOT_ATTRIBUTES = ("shape", CLOSED)
+KINDS_OF_YES = {"bridge", "tunnel", "ford", "embankment", "cutting", "covered", "toll"}
+"""For these tags, a value such as viaduct is a kind of yes."""
+NO = {"no", "false", "f", "n", "0", "0.0", "nan", "none"}
 
 
 def _text(value: Any) -> str | None:

@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from ni_tools.errors import InputError, listing, quote, suggest, warn
-from ni_tools.model.network import Network
-from ni_tools.model.numbers import Capacity, Limit, Number, at_period, difference, product, with_periods
+from ni_tools.model.network import WITHOUT_A_STRIKE, Network
+from ni_tools.model.numbers import Capacity, Limit, Number, at_period, difference, product, total, with_periods
 from ni_tools.model.parts import Arc, Arcs, Changes, Node, Scenario
 from ni_tools.model.results import Event, Key, Kind, Solution, Strike
 
@@ -17,6 +17,20 @@ Outages = dict[tuple[Kind, str], list[range]]
 
 def struck(network: Network, kind: Kind, name: str) -> Arc | Node:
     return network.arcs[network.arc_index[name]] if kind == "arc" else network.node(name)
+
+
+def resource_of(network: Network, strike: Strike) -> str | None:
+    return struck(network, strike.kind, strike.id).resource
+
+
+def spending(network: Network, strikes: Iterable[Strike]) -> tuple[Number, dict[str, Number]]:
+    """What they cost of the plain budget, and of each named one."""
+    costs: dict[str | None, list[Number]] = {name: [] for name in (None, *network.budgets, *network.resources)}
+    for strike in strikes:
+        target = struck(network, strike.kind, strike.id)
+        if target.cost is not None:
+            costs[target.resource].append(target.cost)
+    return total(costs[None]), {name: total(listed) for name, listed in costs.items() if name is not None}
 
 
 def down_periods(network: Network, strike: Strike, horizon: int | None) -> range:
@@ -103,6 +117,7 @@ def after_strikes(solution: Solution) -> Network:
             s._replace(arcs=changes(s, "arc", s.arcs), nodes=changes(s, "node", s.nodes)) for s in network.scenarios
         ),
         budget=max(0, difference(solution.budget, solution.spent)),
+        budgets={name: max(0, difference(n, solution.spent_by.get(name, 0))) for name, n in solution.budgets.items()},
         horizon=solution.horizon,
     )
 
@@ -134,14 +149,12 @@ def struck_both_ways(network: Network) -> Network:
             waiting.setdefault((arc.tail, arc.head), deque()).append(row)
             continue
         first = arcs[waiting[arc.head, arc.tail].popleft()]
-        if any(
-            getattr(arc, field) != getattr(first, field) for field in ("cost", "repair", "repair_seconds", "damage")
-        ):
+        if any(getattr(arc, field) != getattr(first, field) for field in WITHOUT_A_STRIKE):
             changed.append(arc.id)
-        arcs[row] = arc._replace(cost=None, repair=None, repair_seconds=None, damage=1, struck_with=first.id)
+        arcs[row] = arc._replace(**WITHOUT_A_STRIKE, struck_with=first.id)
         settled.add(first.id)
     if changed:
-        warn(f"--both-ways gives {listing(changed, 3)} the opposite arc's cost, repair and damage, which differ.")
+        warn(f"--both-ways gives {listing(changed, 3)} the opposite arc's kind of strike, where theirs differs.")
     if not settled and all(network.arcs.directed):
         warn("no arc has an opposite, so --both-ways changed nothing. To let each run both ways, give --undirected.")
     return replace(network, arcs=Arcs(*zip(*arcs, strict=True))) if arcs else network

@@ -43,6 +43,11 @@ class Option(NamedTuple):
     def is_switch(self) -> bool:
         return not (self.value.metavar or self.value.choices)
 
+    @property
+    def takes_pairs(self) -> bool:
+        """Its values have an '='. It may share its flag with an option whose values have none."""
+        return "=" in self.metavar
+
 
 Declared = dict[str, Option]
 """Options, by their fields' names."""

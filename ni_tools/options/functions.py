@@ -13,16 +13,16 @@ from ni_tools.options.questions import (
     WorstClearance,
     WorstStrikes,
 )
-from ni_tools.options.reading import READING, Timing
+from ni_tools.options.reading import READING, Options, Timing
 from ni_tools.options.solving import UNLIMITED, Outputs, Settings
 
 SPAN = declared(Timing, "horizon", "duration", "periods")
-_SOLVING = SPAN | declared(Settings) | declared(Outputs)
+_SOLVING = declared(Options, "budgets") | SPAN | declared(Settings) | declared(Outputs, "proof", "progress")
 
 FUNCTIONS: dict[str, Declared] = {
     "read": READING,
     "expand": SPAN,
-    "solve": declared(CheapestPlan) | declared(OwnPlan) | _SOLVING,
+    "solve": declared(CheapestPlan) | declared(OwnPlan) | _SOLVING | declared(Outputs, "trace"),
     "frontier": declared(BestPlan) | _SOLVING,
     "rank": declared(WorstStrikes)
     | SPAN

@@ -1,5 +1,6 @@
 """The options of ni-gen and ni-sample."""
 
+from collections.abc import Mapping
 from typing import Annotated, NamedTuple
 
 from ni_tools.model.numbers import Number
@@ -35,7 +36,11 @@ class Grid(NamedTuple):
     omitted: int = 0
     """So many arcs that enter a source or leave a sink are left out, to match a published size."""
     undirected: Annotated[bool, Option(values.SWITCH, "one two-way arc between neighbours")] = False
-    budget: Annotated[Number, Option(values.NUMBER, "default: 5")] = 5
+    budget: Annotated[Number | None, Option(values.NUMBER, "default: 5, or none beside named ones")] = 5
+    budgets: Annotated[
+        Mapping[str, Number],
+        Option(values.NAMED_BUDGETS, "that of a named resource, and each arc draws on one at random", flag="--budget"),
+    ] = {}
     horizon: Annotated[int | None, Option(values.HORIZON, "default: none, so static")] = None
     seed: Annotated[int, Option(values.SEED, "default: 1")] = 1
     name: str | None = None

@@ -6,7 +6,7 @@ from typing import Annotated, Any, NamedTuple
 from ni_tools.errors import InputError
 from ni_tools.model.budget import Budget
 from ni_tools.model.numbers import Number
-from ni_tools.model.results import Incident, Strike
+from ni_tools.model.results import Incident, SolverSolution, Strike
 from ni_tools.options import values
 from ni_tools.options.declaring import Option, Value, filled
 from ni_tools.options.reading import BudgetOption, Timing
@@ -16,7 +16,7 @@ Question = tuple[Any, ...]
 """One of the types below, or any other that the catalogue lists."""
 TOP = 20
 WAYS_OUT = 2
-PLAN = Value(lambda given: given, "Iterable[Any] | Solution", "FILE")
+PLAN = Value(lambda given: given, "Iterable[Any] | Solution | FilePath", "FILE")
 """A command reads its strikes from a file, and a function takes them as they are."""
 
 
@@ -40,8 +40,17 @@ class CheapestPlan(NamedTuple):
 class OwnPlan(NamedTuple):
     budget: BudgetOption = None
     plan: Annotated[
-        Sequence[Strike | Incident], Option(PLAN, "score these strikes: a solution, a schedule or a CSV")
+        Sequence[Strike | Incident] | SolverSolution,
+        Option(
+            PLAN,
+            "score these strikes: a result, a CSV, or another solver's solution to an exported program. "
+            "It also solves, to compare them with the bound. With --time-limit 0 it only scores",
+        ),
     ] = ()
+
+
+TRACED = (BestPlan, OwnPlan)
+"""The questions that take one search."""
 
 
 class BestProtection(NamedTuple):
@@ -121,13 +130,6 @@ def clearance_question(given: Mapping[str, Any]) -> WorstClearance:
         raise InputError("this and --horizon both say how long to look. Give one of them.", "--duration")
     if timing.periods and timing.period is not None:
         raise InputError("this and --period both say how finely to cut. Give one of them.", "--periods")
+    if isinstance(given.get("plan"), SolverSolution):
+        raise InputError("a solver's solution is of one horizon. Give what ni-solve --plan makes of it.", "--plan")
     return filled(WorstClearance, {**given, "timing": timing})
-
-
-def budget_or_own(budget: Budget | None, own: Number | None) -> Budget:
-    """The question's budget, or else the network's own."""
-    if budget is not None:
-        return budget
-    if own is None:
-        raise InputError("the network has no budget. Give one with --budget.")
-    return Budget(own)

@@ -21,6 +21,9 @@ LIMITS = ("supply", "demand")
 OF_POLYGONS = ("start", "closed.from", "closed.until")
 """The times that --column can name among the properties of zones and of closed areas."""
 BudgetOption = Annotated[Budget | None, Option(values.BUDGET, "the most that strikes may cost")]
+BudgetsOption = Annotated[
+    Mapping[str, Number], Option(values.NAMED_BUDGETS, "that of a named resource", flag="--budget")
+]
 
 
 class Decoding(NamedTuple):
@@ -77,7 +80,9 @@ class Tables(NamedTuple):
     scenarios: Annotated[File | None, Option(FILE, "a table of scenario, arc or node, and the fields that change")] = (
         None
     )
-    lookup: Annotated[Sequence[File], Option(FILES, "a table of capacity, speed, cost and repair by class")] = ()
+    lookup: Annotated[
+        Sequence[File], Option(FILES, "a table of capacity, speed, cost, repair and resource by class")
+    ] = ()
 
     @property
     def arc_columns(self) -> dict[str, str]:
@@ -94,6 +99,7 @@ class Defaults(NamedTuple):
     cost: Annotated[Limit | Absent, Option(values.LIMIT, "for arcs that give none ('never': cannot be struck)")] = (
         ABSENT
     )
+    resource: Annotated[str | Absent, Option(values.RESOURCE, "what a strike uses, for arcs that name none")] = ABSENT
     transit: Annotated[
         int | Time | Absent, Option(values.TRANSIT, "for arcs that give none; a bare number is periods")
     ] = ABSENT
@@ -215,6 +221,7 @@ class Options(NamedTuple):
     filters: Filters = Filters()
     timing: Timing = Timing()
     budget: BudgetOption = None
+    budgets: BudgetsOption = {}  # noqa: RUF012
     looking: bool = False
     """The network is only to be shown, so it may lack terminals."""
 
@@ -222,7 +229,7 @@ class Options(NamedTuple):
     def of(cls, given: Mapping[str, Any]) -> "Options":
         """From parsed values, by their fields' names."""
         groups = {field: filled(group, given) for field, group in GROUPS.items()}
-        return cls(**groups, budget=given.get("budget"))
+        return cls(**groups, budget=given.get("budget"), budgets=given.get("budgets", {}))
 
     def with_columns(self, columns: Mapping[str, str]) -> "Options":
         return self._replace(tables=self.tables._replace(columns=columns))

@@ -43,6 +43,10 @@ class Outputs(NamedTuple):
     proof: Annotated[
         str | PathLike[str] | None, Option(values.PATH, "write a proof of the bound, for ni-verify --proof")
     ] = None
+    trace: Annotated[
+        str | PathLike[str] | None,
+        Option(values.PATH, "write a CSV of seconds, flow, lower_bound and nodes at each gain"),
+    ] = None
     progress: Annotated[Callable[[str], None] | None, Option(values.FUNCTION, "gets each new line of progress")] = None
 
 

@@ -19,10 +19,11 @@ def with_keywords(by_flag: Mapping[str, Option], message: str) -> str:
 
 
 def _respelled(by_flag: Mapping[str, Option], found: re.Match[str]) -> str:
-    option = by_flag.get(found["flag"])
+    flag = found["flag"] or ""
+    word = found["word"] or ""
+    option = by_flag.get(flag + "=" * ("=" in word)) or by_flag.get(flag)
     if option is None:
         return found[0]
-    word = found["word"] or ""
     if value := _as_python(option, word):
         return f"{option.keyword}={value}"
     keyword = f"{option.keyword}={not option.default}" if option.is_switch else f"{option.keyword}="
@@ -33,7 +34,7 @@ def _as_python(option: Option, word: str) -> str:
     """The word that follows a flag, as the keyword takes it. Empty if that is just the sentence going on."""
     if option.is_switch or not word:
         return ""
-    if option.metavar == "FIELD=NAME":
+    if option.takes_pairs:
         field, equals, name = word.partition("=")
         return f"{{{field!r}: {'...' if name.isupper() else repr(name)}}}" if equals else ""
     if word.isalpha() and word.isupper():

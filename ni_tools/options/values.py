@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal
+from fractions import Fraction
 from functools import partial
 from numbers import Integral, Real
 from typing import Any, NamedTuple
@@ -14,7 +15,8 @@ from typing import Any, NamedTuple
 from ni_tools import limits
 from ni_tools.errors import InputError, listing, quote
 from ni_tools.model.budget import Budget
-from ni_tools.model.numbers import Limit, Number, exact
+from ni_tools.model.numbers import Limit, Number, exact, from_fraction
+from ni_tools.model.parts import resource_name
 from ni_tools.model.times import DATE_EXAMPLE, Time, date_in, time_given
 from ni_tools.options.declaring import Value
 
@@ -147,14 +149,62 @@ def _range(given: Any) -> tuple[int, int]:
     return ends[0], ends[1]
 
 
-def _budgets(given: str) -> list[Budget]:
-    """LO:HI for each whole budget between, or one budget."""
-    if ":" not in given:
-        return [Budget(_number(given))]
-    low, high = _range(given)
-    if high - low >= limits.BATCH_SOLVES:
+def _budget(given: Any) -> Budget:
+    if isinstance(given, Mapping):
+        raise wrong_type(given, "Give a number here, and the named ones as budgets={'crash': 2}.")
+    return Budget(_number(given))
+
+
+def _amounts(text: str) -> list[Number]:
+    """LO:HI, LO:HI:STEP, or one number."""
+    if ":" not in text:
+        return [_number(text)]
+    if text.count(":") > 2:
+        raise InputError(f"{quote(text)} is no range. Give LO:HI, or LO:HI:STEP, such as 0:20:5.")
+    low, high, step = (Fraction(_number(part)) for part in f"{text}:1".split(":")[:3])
+    if low > high:
+        raise InputError(f"{quote(text)} runs backwards, so it is no range. Give the least and the most, as 1:10.")
+    if not step:
+        raise InputError(f"the step of {quote(text)} is 0. Give a number above 0.")
+    if (steps := (high - low) // step) >= limits.BATCH_SOLVES:
         raise InputError(f"this is over {limits.BATCH_SOLVES:,} budgets, the limit. Give fewer.")
-    return list(map(Budget, range(low, high + 1)))
+    return [from_fraction(low + count * step) for count in range(steps + 1)]
+
+
+def _listed(texts: Iterable[str]) -> list[str]:
+    return [item.strip() for text in texts for item in text.split(",")]
+
+
+def _budget_list(texts: Iterable[str]) -> list[Budget]:
+    """Each once, in the order given."""
+    return list(dict.fromkeys(Budget(amount) for item in _listed(texts) for amount in _amounts(item)))
+
+
+def _name_and_amount(text: str) -> tuple[str, str]:
+    name, _, amount = as_typed(text).rpartition("=")
+    return resource_name(name.strip(), ""), amount
+
+
+def _named_budgets(given: Any) -> dict[str, Number]:
+    """A dict, or several of NAME=N."""
+    if isinstance(given, Mapping):
+        return {resource_name(name, ""): _number(amount) for name, amount in given.items()}
+    if not isinstance(given, list):
+        raise wrong_type(given, "Give a dict, such as {'crash': 2}.")
+    budgets: dict[str, Number] = {}
+    for name, text in map(_name_and_amount, map(str, given)):
+        if "=" in name and "," in name:
+            raise InputError("this has several budgets. Give each its own flag, as --budget fire=1 --budget crash=2.")
+        if budgets.setdefault(name, _number(text)) != _number(text):
+            raise InputError(f"the resource {quote(name)} is given two budgets. Give it one.")
+    return budgets
+
+
+def _named_budget_lists(texts: Iterable[str]) -> dict[str, list[Budget]]:
+    by_name: dict[str, list[str]] = {}
+    for name, text in map(_name_and_amount, texts):
+        by_name.setdefault(name, []).append(text)
+    return {name: _budget_list(listed) for name, listed in by_name.items()}
 
 
 def as_typed(text: str) -> str:
@@ -216,6 +266,13 @@ def whole(least: int = 0, most: int = limits.PERIODS) -> Value:
     return Value(partial(_whole, least=least, most=most), "int", "N")
 
 
+def some_of(choices: Sequence[str]) -> Value:
+    def parse(texts: Iterable[str]) -> list[str]:
+        return list(dict.fromkeys(_choice(choices, item) for item in _listed(texts)))
+
+    return Value(parse, "str", "A,B", repeats=True)
+
+
 def one_of(choices: Iterable[str]) -> Value:
     listed = tuple(choices)
     return Value(partial(_choice, listed), "str", choices=listed)
@@ -225,8 +282,11 @@ SWITCH = Value(bool, "bool")
 TEXT = Value(str, "str", "NAME")
 NUMBER = Value(_number, "Amount", "N")
 LIMIT = Value(_limit, "Amount | str", "N")
-BUDGET = Value(lambda given: Budget(_number(given)), "Amount", "N")
-BUDGETS = Value(_budgets, "str", "LO:HI")
+BUDGET = Value(_budget, "Amount", "N")
+NAMED_BUDGETS = Value(_named_budgets, "Mapping[str, Amount]", "NAME=N", repeats=True)
+BUDGET_LIST = Value(_budget_list, "str", "LIST", repeats=True)
+NAMED_BUDGET_LISTS = Value(_named_budget_lists, "str", "NAME=LIST", repeats=True)
+RESOURCE = Value(lambda given: resource_name(as_typed(str(given)), ""), "str", "NAME")
 SEED = Value(_seed, "int", "N")
 COUNT_OR_ALL = Value(_whole_or_unlimited, "int", "N", takes_none=True)
 HORIZON = Value(_horizon, "int", "T")

@@ -6,16 +6,21 @@ from collections.abc import Callable
 
 from ni_tools.catalogue import entry_answering
 from ni_tools.errors import InputError
+from ni_tools.model.budget import warn_of_idle_resources
 from ni_tools.model.document import Document
 from ni_tools.model.network import Network
 from ni_tools.model.zones import has_uncut_times
-from ni_tools.options.questions import Question
+from ni_tools.options.questions import TRACED, Question
 from ni_tools.questions.run import Run
 
 
 def answer(network: Network, question: Question, run: Run, show: Callable[[str], None] | None = None) -> Document:
     if str(run.proof).lower().endswith(".gz"):
         raise InputError("a proof is written as the search goes. Give a plain name, and gzip it afterwards.", "--proof")
+    if run.trace is not None and not isinstance(question, TRACED):
+        raise InputError("a trace follows one search, and this question takes many. Leave it out.", "--trace")
+    if network.names_resources:
+        warn_of_idle_resources(network)
     if has_uncut_times(network):
         from ni_tools.periods.cutting import with_all_in_periods
 

@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
+from ni_tools.model.budget import budget_or_own
 from ni_tools.model.network import Network
 from ni_tools.model.results import Solution
-from ni_tools.options.questions import BestPlan, budget_or_own
+from ni_tools.options.questions import BestPlan
 from ni_tools.questions.one_study import on_one_study
 from ni_tools.questions.run import Run
 from ni_tools.questions.study import Study
-from ni_tools.solver.request import Request
 
 
 def solve_best_plan(network: Network, question: BestPlan, run: Run) -> Solution:
-    budget = budget_or_own(question.budget, network.budget)
+    budget = budget_or_own(question.budget, network)
 
     def ask(study: Study) -> Solution:
-        return study.solution(budget, study.engine.solve(Request(budget)))
+        return study.solution(budget, study.best_plan(budget, run.trace))
 
     return on_one_study(network, run, ask)

@@ -64,7 +64,7 @@ def until_cleared(clearance: Clearance, flows: Sequence[Loads], show: Callable[[
     quoted = clearance.horizon_before or 0, clearance.horizon_after or 0
     periods = sorted({*range(0, last, 1 + last // CURVE_POINTS), *quoted, last})
     if flows and all(side.is_earliest for side in flows):
-        outs = ([] if side.out is None else side.out[1:][periods].tolist() for side in flows)
+        outs: list[list[float]] = [[] if side.out is None else side.out[1:][periods].tolist() for side in flows]
         return Deliveries(periods, *(tuple(nearest(Fraction(f"{out:.10g}")) for out in curve) for curve in outs))
     engine = study_at(clearance.network, last, Settings(), Control(None)).engine
     curves: list[tuple[Number, ...]] = []

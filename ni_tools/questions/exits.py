@@ -18,18 +18,20 @@ from ni_tools.model.documents import Exits, Pocket, WaysOut
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import at_period, common_unit, from_fraction, total
 from ni_tools.model.parts import Arc, Node
-from ni_tools.options.questions import WAYS_OUT, OnlyWaysOut, budget_or_own
+from ni_tools.options.questions import WAYS_OUT, OnlyWaysOut
 from ni_tools.questions.run import Run
 
 NO_TARGET = -1
 
 
 def find_exits(network: Network, question: OnlyWaysOut, run: Run) -> Exits:
-    budget = budget_or_own(question.budget, WAYS_OUT if network.budget is None else network.budget)
+    budget = question.budget or Budget(WAYS_OUT if network.budget is None else network.budget)
     if question.every_node or not network.sources:
         network = _with_every_node(network)
     if network.scenarios:
         note("the scenarios play no part in who can be cut off.")
+    if network.resources:
+        note("the resources play no part in who can be cut off: each strike's cost counts alike, whichever it uses.")
     run.control.describe = lambda: "counting the ways out"
     roads = Roads(network)
     pockets = sorted(_pockets(roads), key=lambda pocket: (pocket.supply or 0, len(pocket.sources)), reverse=True)

@@ -1,4 +1,4 @@
-"""The best flow for each budget."""
+"""The best flow for each plain budget. The named ones are held."""
 
 from __future__ import annotations
 
@@ -32,9 +32,9 @@ def solve_frontier(network: Network, question: BudgetCurve, run: Run) -> Frontie
 
 def _frontier(study: Study, last: Budget | None) -> Frontier:
     """The curve up to the budget `last`, or else until the flow can fall no more."""
-    floor = study.engine.floor_plan()
+    floor = study.floor_plan()
     top = floor.spent if last is None else last.amount
-    costs = [cost for cost in study.engine.costs if cost <= top] or [0]
+    costs = [cost for cost in study.plain_costs if cost <= top] or [0]
     large = top > limits.FRONTIER_POINTS or (top > LONG_CURVE and median(map(float, costs)) >= LARGE_COST)
     if large or any(cost != int(cost) for cost in costs):
         curve = _each_fall(study, floor, top)
@@ -57,18 +57,19 @@ def _each_budget(study: Study, floor: Outcome, top: int, stop_at_floor: bool) ->
     curve: list[Outcome] = []
     previous = study.unopposed
     for budget in range(top + 1):
-        start = replace(floor if budget >= floor.spent else previous, bound=floor.bound, work=Counter())
+        start = floor if budget >= floor.spent else previous
+        start = replace(start, bound=floor.bound, work=Counter(), multipliers=())
         to_come = max(0, min(top, int(floor.spent)) - budget)
         previous = _solve(study, budget, start, 2 / (2 + to_come))
         curve.append(previous)
-        if stop_at_floor and previous.flow == floor.flow:
+        if stop_at_floor and previous.flow <= floor.flow:
             break
     while study.control.time_left and (late := [b for b, point in enumerate(curve) if point.cut_short]):
         for done, budget in enumerate(late):
             _share_results(curve, budget - 1, budget + 1)
             curve[budget] = _solve(study, budget, curve[budget], min(1, 2 / (len(late) - done)))
     _share_results(curve, 0, len(curve) - 1)
-    while stop_at_floor and len(curve) > 1 and curve[-2].flow == floor.flow:
+    while stop_at_floor and len(curve) > 1 and curve[-2].flow <= floor.flow:
         curve.pop()
     return dict(enumerate(curve))
 
@@ -80,14 +81,14 @@ def _share_results(curve: list[Outcome], first: int, last: int) -> None:
         lower = curve[budget]
         point = curve[budget + 1]
         if lower.flow < point.flow:
-            curve[budget + 1] = replace(lower, bound=point.bound, cut_short=point.cut_short, work=point.work)
+            curve[budget + 1] = lower.as_searched_in(point)
     for budget in reversed(budgets):
         curve[budget] = replace(curve[budget], bound=max(curve[budget].bound, curve[budget + 1].bound))
 
 
 def _each_fall(study: Study, floor: Outcome, top: Number) -> Curve:
     """Go down from the top, each time to just below the cost of the last plan."""
-    unit = common_unit(list(set(study.engine.costs)))[0]
+    unit = common_unit(list(set(study.plain_costs)))[0]
     curve: Curve = {}
     found = floor if floor.spent <= top else _solve(study, top, replace(study.unopposed, bound=floor.bound), 0.2)
     while True:

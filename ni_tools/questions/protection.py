@@ -9,12 +9,12 @@ from ni_tools import limits
 from ni_tools.errors import InputError, note
 from ni_tools.kernels.arrays import Index, as_index
 from ni_tools.model.advice import about_an_idle_protection
-from ni_tools.model.budget import Budget
+from ni_tools.model.budget import Budget, budget_or_own
 from ni_tools.model.documents import Attack, Protected, Protection
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number, nearest
 from ni_tools.model.streets import Street, needs_refs, streets_of
-from ni_tools.options.questions import BestProtection, budget_or_own
+from ni_tools.options.questions import BestProtection
 from ni_tools.questions.one_study import on_one_study
 from ni_tools.questions.run import Run
 from ni_tools.questions.study import Study
@@ -23,7 +23,7 @@ from ni_tools.solver.protection.defence import Defence, Found
 
 
 def solve_protection(network: Network, question: BestProtection, run: Run) -> Protection:
-    budget = budget_or_own(question.budget, network.budget)
+    budget = budget_or_own(question.budget, network)
     if question.frontier and (question.protect_budget or 0) > limits.FRONTIER_POINTS:
         raise InputError(
             f"a frontier has at most {limits.FRONTIER_POINTS:,} points. Use larger units of cost.", "--protect-budget"

@@ -14,6 +14,7 @@ class Run(NamedTuple):
     settings: Settings
     control: Control
     proof: FilePath | None = None
+    trace: FilePath | None = None
 
     def proof_file(self) -> AbstractContextManager[IO[bytes] | None]:
         return nullcontext() if self.proof is None else replacing(self.proof)

@@ -7,42 +7,60 @@ from dataclasses import replace
 from functools import partial
 
 from ni_tools.errors import InputError, quote, warn
-from ni_tools.model.budget import Budget
+from ni_tools.formats.files import FilePath
+from ni_tools.model.budget import Budget, by_resource
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number, digits, nearest, total
-from ni_tools.model.results import Key, Solution, Strike
-from ni_tools.model.strikes import check_exists, down_periods, struck
+from ni_tools.model.results import Incident, Key, Solution, SolverSolution, Strike
+from ni_tools.model.strikes import check_exists, down_periods, resource_of, spending, struck
 from ni_tools.options.questions import OwnPlan
 from ni_tools.periods.incidents import in_periods_of
 from ni_tools.questions.one_study import on_one_study
 from ni_tools.questions.run import Run
 from ni_tools.questions.study import Study
-from ni_tools.solver.request import Request
 
 
 def score_plan(network: Network, question: OwnPlan, run: Run) -> Solution:
-    """With no budget, the plan's own cost is the budget."""
-    budget = question.budget
-    if budget is None and network.budget is not None:
-        budget = Budget(network.budget)
-    return on_one_study(network, run, partial(_score, plan=in_periods_of(question.plan, network), budget=budget))
+    plan: Sequence[Strike]
+    if isinstance(question.plan, SolverSolution):
+        from ni_tools.questions.imported_plan import strikes_in
+
+        plan = strikes_in(question.plan, network, question.budget, run)
+    else:
+        plan = in_periods_of(question.plan, network)
+    network, budget = with_budgets_for(plan, network, question.budget)
+    return on_one_study(network, run, partial(_score, plan=plan, budget=budget, trace=run.trace))
 
 
-def _score(study: Study, plan: Sequence[Strike], budget: Budget | None) -> Solution:
+def with_budgets_for(
+    plan: Sequence[Strike | Incident], network: Network, budget: Budget | None
+) -> tuple[Network, Budget]:
+    """Where a resource has no budget, the plan's own cost is the budget."""
+    strikes = [item.strike if isinstance(item, Incident) else item for item in plan]
+    for number, strike in enumerate(strikes, 1):
+        check_exists(network, strike.kind, strike.id, _place(number, strike))
+    spent, spent_by = spending(network, strikes)
+    if spent_by.keys() - network.budgets.keys():
+        network = replace(network, budgets={**spent_by, **network.budgets})
+    return network, budget or Budget(spent if network.budget is None else network.budget)
+
+
+def _score(study: Study, plan: Sequence[Strike], budget: Budget, trace: FilePath | None) -> Solution:
     strikes = checked_plan(study.network, study.horizon, study.protected, plan, budget)
-    budget = budget or Budget(total(strike.cost or 0 for strike in strikes))
-    best = study.engine.solve(Request(budget))
+    best = study.best_plan(budget, trace)
     return with_own_plan(study, study.solution(budget, best), strikes, best.bound)
 
 
 def with_own_plan(study: Study, solution: Solution, strikes: tuple[Strike, ...], bound: int) -> Solution:
     """The solution, with these strikes in place of its own. `bound` is its own, in the engine's unit."""
     flow, cut = study.engine.scored(strikes)
+    spent, spent_by = spending(study.network, strikes)
     return replace(
         solution,
         status="optimal" if study.engine.tuning.proves(flow / study.engine.unit, bound) else "feasible",
         stopped_by="plan",
-        spent=total(strike.cost or 0 for strike in strikes),
+        spent=spent,
+        spent_by=spent_by,
         flow_after=nearest(flow),
         strikes=strikes,
         **cut._asdict(),
@@ -50,21 +68,23 @@ def with_own_plan(study: Study, solution: Solution, strikes: tuple[Strike, ...],
 
 
 def checked_plan(
-    network: Network, horizon: int | None, immune: Sequence[Key], plan: Sequence[Strike], budget: Budget | None
+    network: Network, horizon: int | None, immune: Sequence[Key], plan: Sequence[Strike], budget: Budget
 ) -> tuple[Strike, ...]:
     """In time order, with their costs."""
     strikes: dict[tuple[str, str, int | None], Strike] = {}
-    spent: Number = 0
+    budgets = by_resource(network, budget)
+    spent = dict.fromkeys(budgets, total([]))
     for number, given in enumerate(plan, 1):
-        when = "" if given.period is None else f" in period {given.period}"
-        place = f"strike {number} of the plan ({given.kind} {quote(given.id)}{when})"
+        place = _place(number, given)
         cost = _cost(network, immune, given, place)
         strike = given._replace(cost=cost, period=_period(given, horizon, place))
         if (strike.kind, strike.id, strike.period) in strikes:
             raise InputError("the plan has this strike twice. Remove one.", place)
-        spent = total([spent, cost])
-        if budget is not None and not budget.affords(spent):
-            cause = f"this brings the cost to {digits(spent)}, over the budget of {budget}."
+        resource = resource_of(network, strike)
+        spent[resource] = total([spent[resource], cost])
+        if not budgets[resource].affords(spent[resource]):
+            whose = "" if resource is None else f" for {quote(resource)}"
+            cause = f"this brings the cost to {digits(spent[resource])}, over the budget of {budgets[resource]}{whose}."
             raise InputError(f"{cause} Remove strikes, or raise --budget.", place)
         strikes[strike.kind, strike.id, strike.period] = strike
     ordered = tuple(sorted(strikes.values(), key=lambda strike: strike.period or 0))
@@ -73,8 +93,12 @@ def checked_plan(
     return ordered
 
 
+def _place(number: int, strike: Strike) -> str:
+    when = "" if strike.period is None else f" in period {strike.period}"
+    return f"strike {number} of the plan ({strike.kind} {quote(strike.id)}{when})"
+
+
 def _cost(network: Network, immune: Sequence[Key], strike: Strike, place: str) -> Number:
-    check_exists(network, strike.kind, strike.id, place)
     target = struck(network, strike.kind, strike.id)
     if leader := getattr(target, "struck_with", None):
         why = f"is struck with {quote(leader)}"

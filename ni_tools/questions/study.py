@@ -3,22 +3,31 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
+from decimal import Context
 from fractions import Fraction
 from typing import IO, Any
 
+from ni_tools.expansion.funds import PLAIN
 from ni_tools.expansion.links import owner_of
+from ni_tools.formats.files import FilePath, encode, write_file
 from ni_tools.kernels.maxflow import Stopped
 from ni_tools.model.budget import Budget
 from ni_tools.model.network import Network, capacities_of
-from ni_tools.model.numbers import Number, nearest
+from ni_tools.model.numbers import Number, from_fraction, nearest
 from ni_tools.model.results import Key, Solution, StopReason
-from ni_tools.model.strikes import identify
+from ni_tools.model.strikes import identify, spending
 from ni_tools.options.solving import Settings
 from ni_tools.solver.control import Control
 from ni_tools.solver.engines.choice import Expand, engine_for
 from ni_tools.solver.proof import Proof
-from ni_tools.solver.request import Outcome, Setting, Tuning
+from ni_tools.solver.request import Outcome, Request, Setting, Tuning
+from ni_tools.solver.trace import Trace
 from ni_tools.version import __version__
+
+FLOOR_SHARE = 0.3
+"""Of the time that is left."""
+MULTIPLIER_DIGITS = 6
 
 
 class Study:
@@ -56,6 +65,33 @@ class Study:
     def key_of(self, target: int) -> Key:
         return self.engine.links.identity(int(self.engine.owners[target]))
 
+    @property
+    def plain_costs(self) -> list[Number]:
+        """Those of the strikes that draw on the plain budget."""
+        pairs = zip(self.engine.costs, self.engine.resource.tolist(), strict=True)
+        return [cost for cost, resource in pairs if resource == PLAIN]
+
+    def best_plan(self, budget: Budget, trace_file: FilePath | None) -> Outcome:
+        if trace_file is None:
+            return self.engine.solve(Request(budget))
+        from ni_tools.formats.documents.trace import write_trace
+
+        unit = self.engine.unit
+        trace = Trace(self.control, self.unopposed.flow * unit)
+        best = self.engine.solve(Request(budget, trace=trace))
+        trace.record(best.flow * unit, best.bound * unit)
+        write_file(trace_file, encode(write_trace(trace.gains)))
+        return best
+
+    def floor_plan(self) -> Outcome:
+        """What no plain budget can stop. Where named ones are held, that is a search, which may leave a gap."""
+        if not self.network.resources:
+            return self.engine.floor_plan()
+        self.control.allow(FLOOR_SHARE)
+        floor = self.engine.solve(Request(None, label="with no end to the plain budget: "))
+        self.control.allow(1)
+        return replace(floor, multipliers=())
+
     def stop_reason(self, outcome: Outcome) -> StopReason:
         if self.engine.tuning.proves(outcome.flow, outcome.bound):
             return "proof"
@@ -73,10 +109,22 @@ class Study:
             "time_limit": settings.time_limit,
             "gap": settings.gap,
             "work": {"copies": self.engine.copies, **dict(sorted(outcome.work.items()))},
+            "cpu_seconds": round(self.control.cpu_seconds, 3),
+            **self._multipliers(outcome),
         }
+
+    def _multipliers(self, outcome: Outcome) -> dict[str, Any]:
+        """Where nothing is left, more budget is worth nothing."""
+        resources = self.network.resources
+        found = outcome.multipliers if outcome.flow else [Fraction()] * (1 + len(resources))
+        if not found:
+            return {}
+        plain, *named = (_to_a_few_digits(multiplier * self.engine.unit) for multiplier in found)
+        return {"multiplier": plain} | ({"multipliers": dict(zip(resources, named, strict=True))} if named else {})
 
     def solution(self, budget: Budget, outcome: Outcome, immune: Iterable[Key] = ()) -> Solution:
         reason = self.stop_reason(outcome)
+        strikes = tuple(sorted(self.engine.strikes_of(outcome.plan), key=lambda strike: strike.period or 0))
         return Solution(
             network=self.network,
             status="optimal" if reason == "proof" else "feasible",
@@ -89,11 +137,17 @@ class Study:
             flow_before=self.number(self.unopposed.flow),
             flow_after=self.number(outcome.flow),
             lower_bound=self.number(outcome.bound, round_down=True),
-            strikes=tuple(sorted(self.engine.strikes_of(outcome.plan), key=lambda strike: strike.period or 0)),
+            strikes=strikes,
+            budgets=self.network.budgets,
+            spent_by=spending(self.network, strikes)[1],
             **self.engine.named_cut(outcome)._asdict(),
             protected=(*self.protected, *immune),
             run=self._record_of_run(outcome),
         )
+
+
+def _to_a_few_digits(value: Fraction) -> Number:
+    return from_fraction(Fraction(Context(MULTIPLIER_DIGITS).divide(value.numerator, value.denominator)))
 
 
 def _has_whole_capacities(network: Network) -> bool:

@@ -1,4 +1,4 @@
-"""The cheapest plan that leaves at most a given flow."""
+"""The cheapest plan that leaves at most a given flow. Only the plain budget counts, and the named ones are held."""
 
 from __future__ import annotations
 
@@ -35,8 +35,8 @@ def solve_target(network: Network, question: CheapestPlan, run: Run) -> Solution
 
 def _solve(study: Study, flow: Number, most: Budget | None) -> Solution:
     goal = int(Fraction(flow) / study.engine.unit)
-    cost_unit, _ = common_unit(list(set(study.engine.costs)))
-    floor = study.engine.floor_plan()
+    cost_unit, _ = common_unit(list(set(study.plain_costs)))
+    floor = study.floor_plan()
     unopposed = replace(study.unopposed, bound=floor.bound)
     best = floor
     if most is not None and not most.affords(floor.spent):
@@ -91,7 +91,7 @@ def _out_of_reach(
     study: Study, flow: Number, budget: Budget, best: Outcome, floor: Outcome, cost_unit: Fraction
 ) -> Solution:
     solution = study.solution(budget, best)
-    least = study.number(floor.flow)
+    least = study.number(floor.bound)
     if least > flow:
         warn(f"no plan reaches the target of {digits(flow)}: no budget leaves less than {digits(least)}.")
         return replace(solution, target=Target(flow, False, None))

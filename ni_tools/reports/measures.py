@@ -8,7 +8,7 @@ from math import floor
 
 from ni_tools.model.clock import Clock, counted_as
 from ni_tools.model.measures import fall, percent, relative_gap, share_of_possible
-from ni_tools.model.numbers import difference
+from ni_tools.model.numbers import Number, difference
 from ni_tools.model.results import Solution
 from ni_tools.model.times import spoken
 from ni_tools.reports import sentences
@@ -35,6 +35,23 @@ def _over_real_time(solution: Solution) -> dict[str, Cell]:
     return rows
 
 
+def budgets_and_spending(solution: Solution) -> dict[str, Cell]:
+    rows: dict[str, Cell] = {}
+    if sentences.has_plain_budget(solution):
+        rows |= {"Budget": solution.budget, "Spent": solution.spent}
+    for name, amount in solution.budgets.items():
+        rows |= {f"Budget for {name}": amount, f"Spent on {name}": solution.spent_by.get(name, 0)}
+    return rows
+
+
+def _multipliers(solution: Solution) -> dict[str, Cell]:
+    """The thesis reads each as the flow that one more unit of its budget is worth."""
+    named = solution.run.get("multipliers")
+    rows = {"Multiplier": solution.multiplier} if sentences.has_plain_budget(solution) else {}
+    rows |= {f"Multiplier for {name}": value for name, value in named.items()} if isinstance(named, dict) else {}
+    return {name: value for name, value in rows.items() if isinstance(value, Number)}
+
+
 def measures(solution: Solution) -> dict[str, Cell]:
     before = solution.flow_before
     after = solution.flow_after
@@ -42,8 +59,7 @@ def measures(solution: Solution) -> dict[str, Cell]:
     shown = partial(sentences.rounded, solution.network)
     return {
         "Status": solution.status,
-        "Budget": solution.budget,
-        "Spent": solution.spent,
+        **budgets_and_spending(solution),
         "Flow before": shown(before),
         "Flow after": shown(after),
         "Fall in flow": percent(fall(before, after)),
@@ -51,6 +67,7 @@ def measures(solution: Solution) -> dict[str, Cell]:
         "Absolute gap": shown(difference(after, bound)),
         "Relative gap": percent(relative_gap(after, bound)),
         "Share of most possible": percent(share_of_possible(before, after, bound)),
+        **_multipliers(solution),
         **_over_scenarios(solution),
         **(
             {}

@@ -9,15 +9,17 @@ from typing import Any
 from ni_tools.catalogue import entry_of
 from ni_tools.errors import InputError, in_file, listing, quote
 from ni_tools.model.document import Document
-from ni_tools.model.results import Solution
 from ni_tools.reports.blocks import SHOWN_ROWS, Block, Lead
 from ni_tools.reports.pictures.scene import NARROW, WIDTH, Section
+from ni_tools.reports.studies.comparison import Comparison
+from ni_tools.reports.studies.profile import profile_chart
+from ni_tools.reports.studies.traces import NamedTrace, convergence_charts, trace_blocks
 from ni_tools.reports.tables import Tables
 from ni_tools.reports.views.base import View
-from ni_tools.reports.views.comparison import comparison
 
 FORMS = ("table", "markdown", "csv", "html")
 PAGE_ROWS = 2000
+MOST_PLOTTED = 12
 
 
 def view_of(document: Document, show: Callable[[str], None] = lambda _: None) -> View[Any]:
@@ -31,11 +33,15 @@ class Report:
         documents: Sequence[tuple[str, Document]],
         whole: bool = False,
         show: Callable[[str], None] = lambda _: None,
+        traces: Sequence[NamedTrace] = (),
     ) -> None:
         """Each document has a name. Unless the report is `whole`, long lists are cut short."""
         self.views = [(name, view_of(document, show)) for name, document in documents]
         self.whole = whole
         self.show = show
+        self._traces = traces
+        solutions = [(name, solution) for name, view in self.views if (solution := view.compared())]
+        self._comparison = Comparison(solutions) if len(solutions) > 1 else None
 
     def text(self, to: str, on_terminal: bool = False) -> str:
         if to not in FORMS:
@@ -57,39 +63,53 @@ class Report:
     def figure(self) -> Any:
         from ni_tools.reports.renderers.plot import draw_figure
 
+        if len(self._drawn()) + len(convergence_charts(self._traces, WIDTH)) > MOST_PLOTTED:
+            raise InputError(f"one plot holds at most {MOST_PLOTTED} files. Plot fewer at a time.", "--plot")
         return draw_figure([(_lead(section.blocks), section.scenes) for section in self.sections])
 
     def _csv(self) -> str:
         from ni_tools.reports.renderers.spreadsheet import render_csv
 
-        if len({view.rows_are for _, view in self.views}) > 1:
+        if len({view.rows_are for _, view in self.views}) + bool(self._traces) > 1:
             raise InputError(
                 "one CSV table cannot hold both networks and solutions, or other kinds. Report them apart."
             )
-        return render_csv([{"file": name, **row} for name, view in self.views for row in view.rows()])
+        rows = [{"file": name, **row} for name, view in self.views for row in view.rows()]
+        return render_csv(rows + [{"file": name, **gain._asdict()} for name, gains in self._traces for gain in gains])
 
-    def _side_by_side(self) -> list[tuple[str, Solution]]:
-        """The solutions, if there are several."""
-        solutions = [(name, solution) for name, view in self.views if (solution := view.compared())]
-        return solutions if len(solutions) > 1 else []
+    def _uncompared(self) -> list[tuple[str, View[Any]]]:
+        return [(name, view) for name, view in self.views if not (self._comparison and view.compared())]
+
+    def _drawn(self) -> list[tuple[str, View[Any]]]:
+        """In a study of several methods on several rows, the profile stands for the solutions' own pictures."""
+        is_a_study = self._comparison and len(self._comparison.seconds_to_prove) > 1
+        return self._uncompared() if is_a_study and not self.whole else self.views
 
     def _blocks(self) -> list[Block]:
-        """Each document in full, but for those that go side by side."""
+        """Each document in full, but for those that are compared."""
         tables = Tables(None if self.whole else SHOWN_ROWS)
-        solutions = self._side_by_side()
-        blocks = comparison(solutions, tables) if solutions else []
-        for _, view in self.views:
-            if not (solutions and view.compared()):
-                blocks += [*view.blocks(tables), *tables.hazards(view.network)]
-        return blocks
+        blocks = self._comparison.blocks(tables, self.whole) if self._comparison else []
+        for _, view in self._uncompared():
+            blocks += [*view.blocks(tables), *tables.hazards(view.network)]
+        return blocks + (trace_blocks(self._traces, tables) if self._traces else [])
+
+    def _study_sections(self, tables: Tables) -> list[Section]:
+        sections = []
+        if comparison := self._comparison:
+            rows = comparison.seconds_to_prove
+            wide, narrow = ([profile_chart(rows, width)] if rows else [] for width in (WIDTH, NARROW))
+            sections.append(Section("Comparison", comparison.blocks(tables, self.whole), wide, narrow))
+        if self._traces:
+            wide, narrow = (convergence_charts(self._traces, width) for width in (WIDTH, NARROW))
+            sections.append(Section("Convergence", trace_blocks(self._traces, tables), wide, narrow))
+        return sections
 
     @cached_property
     def sections(self) -> list[Section]:
         """Each document with its pictures, after a comparison if there are several solutions."""
         tables = Tables(None if self.whole else PAGE_ROWS)
-        solutions = self._side_by_side()
-        sections: list[Section] = [Section("Comparison", comparison(solutions, tables), [], [])] if solutions else []
-        for name, plain_view in self.views:
+        sections = self._study_sections(tables)
+        for name, plain_view in self._drawn():
             with in_file(name):
                 view = plain_view.with_pictures()
                 self.show("drawing")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 
@@ -95,6 +95,38 @@ def when_down(clock: Clock, spans: list[range]) -> str:
 def closes(network: Network) -> bool:
     """Are its strikes the closures of roads?"""
     return network.has_real_times and not network.arcs.uses("damage")
+
+
+def has_plain_budget(solution: Solution) -> bool:
+    return bool(solution.budget or not solution.budgets)
+
+
+def budget_of(solution: Solution) -> str:
+    """Such as "3", or "3, 1 for collapse and 2 for crash"."""
+    return budgets_in_words(solution.budget if has_plain_budget(solution) else None, solution.budgets)
+
+
+def cost_of(solution: Solution) -> str:
+    return budgets_in_words(solution.spent if has_plain_budget(solution) else None, solution.spent_by)
+
+
+def budgets_in_words(plain: Number | None, named: Mapping[str, Number]) -> str:
+    amounts = [f"{grouped(amount)} for {name}" for name, amount in named.items()]
+    return joined(amounts if plain is None else [grouped(plain), *amounts])
+
+
+def spent_of(solution: Solution) -> str:
+    plain = [f"{grouped(solution.spent)} of {grouped(solution.budget)}"] * has_plain_budget(solution)
+    named = [
+        f"{grouped(solution.spent_by.get(name, 0))} of {grouped(budget)} for {name}"
+        for name, budget in solution.budgets.items()
+    ]
+    return joined(plain + named)
+
+
+def resources_of(network: Network, keys: Iterable[Key]) -> dict[str, list[str | None]]:
+    """A column for a table of strikes, if the network has resources."""
+    return {"resource": [struck(network, *key).resource for key in keys]} if network.resources else {}
 
 
 def effect_of(network: Network, horizon: int | None, before: Number, after: Number) -> str:

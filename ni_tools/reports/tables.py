@@ -202,6 +202,8 @@ class Tables:
         if any(also := [_also_hit(network, key) for key in keys]):
             more["Also hits"] = also
         more["Cost"] = [strike.cost or 0 for strike in solution.strikes]
+        if network.resources:
+            more["Resource"] = [struck(network, *key).resource or "" for key in keys]
         cells = ([*row, *rest] for row, *rest in zip(rows, *more.values(), strict=True))
         return self.listed(title, [*columns, *more], cells, len(rows), keys)
 

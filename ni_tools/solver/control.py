@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import signal
 import threading
 import time
@@ -12,6 +13,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from ni_tools.errors import raise_terminated
 from ni_tools.kernels.arrays import Sides
 from ni_tools.kernels.maxflow import Stopped
 from ni_tools.model.results import StopReason
@@ -25,15 +27,25 @@ def now() -> float:
     return time.monotonic()
 
 
+def processor_time() -> float:
+    """That of all this process's threads, and of the processes that it has waited for, such as HiGHS's."""
+    times = os.times()
+    return time.process_time() + times.children_user + times.children_system
+
+
 class Control:
     """The stop flag that kernels and loops poll, with the clock and the Ctrl-C that raise it."""
 
-    def __init__(self, time_limit: float | None, started: float | None = None) -> None:
-        self.started = now() if started is None else started
+    def __init__(self, time_limit: float | None, since: Control | None = None) -> None:
+        """Its clocks start now, or else when those of `since` did."""
+        self.started: float = since.started if since else now()
+        self._processor_started: float = since._processor_started if since else processor_time()
         self.deadline = float("inf") if time_limit is None else self.started + time_limit
         self.flag = np.zeros(1, np.int8)
         self.interrupt = np.zeros(1, np.int8)
         """Raised by Ctrl-C alone, for work that a time limit must not stop."""
+        self.signal: int = signal.SIGINT
+        """The one that raised it."""
         self.describe: Callable[[], str] = lambda: "expanding"
         self._until = self._first_deadline = self.deadline
         self._lock = threading.Lock()
@@ -50,6 +62,10 @@ class Control:
     @property
     def seconds(self) -> float:
         return now() - self.started
+
+    @property
+    def cpu_seconds(self) -> float:
+        return processor_time() - self._processor_started
 
     @property
     def remaining(self) -> float:
@@ -80,7 +96,7 @@ class Control:
 
     def stopped_only_by(self, flag: Sides) -> Control:
         """For work that has no limit of its own. `flag` is one of this control's two."""
-        other = Control(None, self.started)
+        other = Control(None, self)
         other.flag = other.interrupt = flag
         return other
 
@@ -108,25 +124,27 @@ class Control:
     def holding(self, once: bool = False) -> Iterator[None]:
         """Ctrl-C raises the flags, and no exception: that could strike between any two lines, and lose the answer.
 
-        With `once`, a second Ctrl-C does raise one. A handler of the caller's own stays as it is.
+        So does SIGTERM, in a command. With `once`, a second Ctrl-C does raise one. A caller's own handler stays.
         """
 
-        def handle(*_: object) -> None:
-            if once and self.interrupt[0]:
+        def handle(number: int, _: object) -> None:
+            if once and self.interrupt[0] and number == signal.SIGINT:
                 raise KeyboardInterrupt
+            self.signal = number
             self.abandon()
 
-        before = signal.getsignal(signal.SIGINT)
-        ours = before is signal.default_int_handler or (before is not None and before is self._handler)
-        if not ours or threading.current_thread() is not threading.main_thread():
-            yield
-            return
+        ours = signal.default_int_handler, raise_terminated, self._handler or handle
+        is_main = threading.current_thread() is threading.main_thread()
+        numbers = [number for number in (signal.SIGINT, signal.SIGTERM) if is_main and signal.getsignal(number) in ours]
+        outer_handler = self._handler
         self._handler = handle
-        signal.signal(signal.SIGINT, handle)
+        before = {number: signal.signal(number, handle) for number in numbers}
         try:
             yield
         finally:
-            signal.signal(signal.SIGINT, before)
+            self._handler = outer_handler
+            for number, handler in before.items():
+                signal.signal(number, handler)
 
     def run(self, work: Callable[[], T], show: Callable[[str], None] | None = None) -> T:
         """Do the work on another thread, so that this one is free for the clock and for Ctrl-C."""

@@ -1,4 +1,4 @@
-"""The least flow that any budget can leave, and a cheap plan that leaves it."""
+"""The least flow that any budget can leave, and a cheap plan that leaves it. The network names no resources."""
 
 from __future__ import annotations
 
@@ -11,16 +11,16 @@ from ni_tools.expansion.problem import MOST_BUDGET, Problem, make_problem
 from ni_tools.kernels.arrays import Mask
 from ni_tools.solver.instance import Instance
 from ni_tools.solver.proof import Certificate
-from ni_tools.solver.request import Outcome, Targets
+from ni_tools.solver.request import Outcome
 
 
-def floor_flow(instance: Instance, immune: Targets = frozenset()) -> int:
+def _floor_flow(instance: Instance) -> int:
     """What no budget can stop. The instance's flows are left with its cut."""
     flows = instance.flows
     groups = instance.groups
-    strikable = (groups.group < len(groups)) & ~np.isin(groups.group, list(immune))
+    strikable = groups.group < len(groups)
     flow = flows.solve(strikable)
-    if section := instance.section(flows.capacity, 1, immune):
+    if section := instance.section(flows.capacity, 1, frozenset()):
         section.hold(flow, lambda: Certificate(flows.arc_flows(strikable)))
         section.end(flow)
         flows.solve(strikable)
@@ -30,14 +30,14 @@ def floor_flow(instance: Instance, immune: Targets = frozenset()) -> int:
 def floor_plan(instance: Instance) -> Outcome:
     """Its bound holds for every budget. Its cost is low, but not proved least."""
     groups = instance.groups
-    floor = floor_flow(instance)
+    floor = _floor_flow(instance)
     source_side = instance.flows.source_side()
     problem = make_problem(instance.flows, groups, np.ones(len(groups), np.int64), instance.flows.unopposed)
     if not problem.rounded and len(groups):
         source_side = _cheapest_cut(instance, problem)
     windows = replace(problem, capacity=np.ones_like(problem.capacity)).windows()
     cut = windows.crossing(source_side.view(np.uint8))
-    _, plan = windows.best_plan(cut, problem.useful_strikes, MOST_BUDGET)
+    _, plan = windows.best_plan(cut, problem.useful_strikes, [MOST_BUDGET])
     return replace(instance.outcome_of(plan), bound=floor)
 
 

@@ -1,16 +1,19 @@
-"""The best plan and the best bound so far, for one budget. Threads share it."""
+"""The best plan and the best bound so far, for one set of budgets. Threads share it."""
 
 from __future__ import annotations
 
 import threading
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 
+from ni_tools.expansion.funds import Funds
 from ni_tools.expansion.groups import Plan
 from ni_tools.expansion.problem import NOTHING_IMMUNE
 from ni_tools.kernels.arrays import Index
 from ni_tools.solver.proof import Certify, Section
+
+MOST_SHIFT = 30
 
 
 class Incumbent:
@@ -23,7 +26,7 @@ class Incumbent:
 
     def __init__(
         self,
-        budget: int,
+        funds: Funds,
         flow: int,
         gap: Fraction = Fraction(),
         goal: int | None = None,
@@ -31,7 +34,7 @@ class Incumbent:
         judge: Callable[[Plan], bool] | None = None,
         immune: Index = NOTHING_IMMUNE,
     ) -> None:
-        self.budget = budget
+        self.funds = funds
         self.immune = immune
         """The groups that cannot be struck in this search."""
         self.gap = gap
@@ -44,6 +47,10 @@ class Incumbent:
         self.work: Counter[str] = Counter()
         self.section: Section | None = None
         """Where the proof of the bound goes, if one is wanted."""
+        self.multipliers: Sequence[Fraction] = ()
+        """For each resource, that of the best relaxation of the whole search, per unit of cost."""
+        self.on_gain: Callable[[], None] = lambda: None
+        self._relaxed = -1
         self._judge = judge
         self._judged = flow
         self._lock = threading.Lock()
@@ -67,6 +74,7 @@ class Incumbent:
             if better:
                 self.plan = plan
                 self.flow = flow
+                self.on_gain()
             return better
 
     def submit(self) -> None:
@@ -82,6 +90,14 @@ class Incumbent:
             if certify and self.section:
                 self.section.hold(bound, certify)
             self.bound = max(self.bound, min(bound, self.flow))
+            self.on_gain()
+
+    def note_root(self, value: int, shift: int, worth: Sequence[int]) -> None:
+        """A relaxation of the whole search has this value at this worth of the funds. Both carry binary places."""
+        value <<= MOST_SHIFT - shift
+        if value > self._relaxed:
+            self._relaxed = value
+            self.multipliers = [multiplier / 2**shift for multiplier in self.funds.per_unit(worth)]
 
     def count(self, what: str, amount: int = 1) -> None:
         with self._lock:

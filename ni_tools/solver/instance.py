@@ -2,22 +2,22 @@
 
 from __future__ import annotations
 
-from bisect import bisect_right
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
 from ni_tools.expansion.flows import Flows
+from ni_tools.expansion.funds import PLAIN, Coverage, Funds, budgets_of, spent_on
 from ni_tools.expansion.groups import Groups, Plan, closed_by
 from ni_tools.expansion.problem import MOST_BUDGET, Costs, make_problem, scale_costs
 from ni_tools.kernels.arrays import AnyArray, Mask, Sides
 from ni_tools.model.budget import Budget
-from ni_tools.model.numbers import Number, total
+from ni_tools.model.numbers import Number
 from ni_tools.solver.bounds.window_bound import Iterate
 from ni_tools.solver.control import Control
 from ni_tools.solver.methods import Methods
 from ni_tools.solver.plans.tidy import drop_idle
-from ni_tools.solver.proof import Proof, Section, Table
+from ni_tools.solver.proof import Proof, Section, Table, statement_of
 from ni_tools.solver.request import Closure, Outcome, Request, Targets, Tuning
 
 
@@ -48,7 +48,7 @@ class Instance:
         self.tuning = tuning
         self.proof = proof
         self._table = table or Table(flows.graph, groups)
-        self._distinct_costs = sorted(set(costs))
+        self._network = flows.graph.copies.links.network
         self._scaled: Scaled | None = None
         self._scaled_for: object = None
 
@@ -59,8 +59,17 @@ class Instance:
     def outcome_of(self, plan: Plan, stop: Sides | None = None) -> Outcome:
         """The plan without its idle strikes, with its true flow and its cut."""
         plan, flow, source_side = drop_idle(self.flows, self.groups, self.costs, plan, stop)
-        spent = total(self.costs[group] for group in self.groups.group_of(plan).tolist())
-        return Outcome(plan, spent, flow, source_side)
+        return Outcome(plan, self._spent(plan, PLAIN), flow, source_side)
+
+    def _spent(self, plan: Plan, resource: int) -> Number:
+        return spent_on(resource, self.groups.group_of(plan).tolist(), self.costs, self.groups.resource)
+
+    def affords(self, plain: Budget | None, plan: Plan) -> bool:
+        budgets = enumerate(budgets_of(self._network, plain))
+        return all(budget is None or budget.affords(self._spent(plan, resource)) for resource, budget in budgets)
+
+    def funds(self, costs: Costs, plain: Budget | None) -> Funds:
+        return costs.funds(budgets_of(self._network, plain))
 
     @cached_property
     def _arrivals(self) -> AnyArray:
@@ -86,10 +95,10 @@ class Instance:
         """
         budget = request.budget
         free_but_immune = {group for group in request.immune if not self.costs[group]}
-        wanted = self._affordable_costs(budget), ceiling, round_up, free_but_immune
+        wanted = self._next_dearer(PLAIN, budget), ceiling, round_up, free_but_immune
         if self._scaled and self._scaled_for == wanted and self._scaled.costs.suits(budget):
             return self._scaled
-        costs = scale_costs(self.costs, self.groups, budget, round_up=round_up)
+        costs = scale_costs(self.costs, self.groups, budgets_of(self._network, budget), round_up=round_up)
         # The problem has all free strikes made already, so these must not look free.
         costs.amounts[[group for group in request.immune if not costs.amounts[group]]] = MOST_BUDGET + 1
         problem = make_problem(self.flows, self.groups, costs.amounts, ceiling)
@@ -104,24 +113,37 @@ class Instance:
         return self._scaled.methods.root_iterate() if self._scaled else None
 
     def section(
-        self, capacity: AnyArray, unit: int, immune: Targets, within: tuple[Costs, Budget] | None = None
+        self, capacity: AnyArray, unit: int, immune: Targets, within: tuple[Costs, Budget | None] | None = None
     ) -> Section | None:
         """A new section of the proof, if one is wanted. Unless it is `within` a budget, it is about every plan."""
         if not self.proof:
             return None
-        below = self._least_unaffordable(*within) if within else None
-        cost_unit = within[0].unit if within else Fraction(1)
+        coverage = [Coverage(Fraction(1), None)]
+        if within:
+            costs, plain = within
+            budgets = enumerate(budgets_of(self._network, plain))
+            coverage = [self._coverage(costs, resource, budget) for resource, budget in budgets]
         owners = [*self.proof.protected, *self._table.owners(immune)]
-        return Section(self.proof, self._table, capacity, unit, cost_unit=cost_unit, below=below, protected=owners)
+        return Section(self.proof, self._table, capacity, unit, **statement_of(self._network, coverage, owners))
 
-    def _affordable_costs(self, budget: Budget) -> int:
-        """How many of the distinct costs it pays."""
-        return bisect_right(self._distinct_costs, budget.amount)
+    @cached_property
+    def _distinct_costs(self) -> set[tuple[Number, int]]:
+        return set(zip(self.costs, self.groups.resource.tolist(), strict=True))
 
-    def _least_unaffordable(self, costs: Costs, budget: Budget) -> Fraction:
-        """Every plan that costs less than this is within the budget, as the search sees it."""
-        next_dearer = self._distinct_costs[self._affordable_costs(budget) :][:1]
-        all_free_or_too_dear = not (costs.amounts % (MOST_BUDGET + 1)).any()
-        if next_dearer and all_free_or_too_dear:
-            return Fraction(next_dearer[0])
-        return min([(costs.budget(budget) + 1) * costs.unit, *map(Fraction, next_dearer)])
+    def _next_dearer(self, resource: int, budget: Budget | None) -> Number | None:
+        """The least cost of a strike that it does not pay."""
+        costs = (cost for cost, its_resource in self._distinct_costs if its_resource == resource)
+        return min((cost for cost in costs if budget is not None and not budget.affords(cost)), default=None)
+
+    def _coverage(self, costs: Costs, resource: int, budget: Budget | None) -> Coverage:
+        """Every plan that costs less than its `below` is within the budget, as the search sees it."""
+        scale = costs.scales[resource]
+        if budget is None:
+            return Coverage(scale.unit, None)
+        below = (scale.budget(budget) + 1) * scale.unit
+        if (next_dearer := self._next_dearer(resource, budget)) is None:
+            return Coverage(scale.unit, below)
+        all_free_or_too_dear = not (costs.amounts[self.groups.resource == resource] % (MOST_BUDGET + 1)).any()
+        return Coverage(
+            scale.unit, Fraction(next_dearer) if all_free_or_too_dear else min(below, Fraction(next_dearer))
+        )

@@ -66,7 +66,7 @@ class Methods:
 
     def solve(self, best: Incumbent, cut: Mask) -> None:
         """Improve `best` until it is settled or the method ends. Raises Stopped at a limit."""
-        if not self.problem.most_strikes(best.budget, best.immune).any():
+        if not self.problem.most_strikes(best.funds, best.immune).any():
             flows = partial(
                 self.problem.max_flow(warm=False).flows, self.problem.capacity, self.problem.graph.terminals
             )
@@ -74,6 +74,8 @@ class Methods:
             return
         if self.method == "mip":
             self._mip(best)
+            if best.settled and best.flow:
+                self._find_multipliers(best)
         if not best.settled:  # where HiGHS has not proved its plan, or cannot be believed, the search goes on
             self.planner.follow(cut, best)
             if (zones := self.problem.zones) and (self.method != "exact" or len(zones) > TRIED_ZONES):
@@ -81,6 +83,14 @@ class Methods:
             best.submit()
         if not best.settled and not self.outgrown(best.flow):
             self._lagrangian.solve(best) if self.method == "lagrangian" else self._exact(best)
+
+    def _find_multipliers(self, best: Incumbent) -> None:
+        """HiGHS gives none for an integer program. Nothing else of this relaxation is kept."""
+        aside = Incumbent(best.funds, best.flow, immune=best.immune)
+        domain = Restriction().domain(self.problem, best.funds, best.immune)
+        assert domain is not None
+        self._relaxation(0).solve(domain, None, aside, Effort.ROOT)
+        best.multipliers = aside.multipliers
 
     def outgrown(self, flow: int) -> bool:
         """Has the flow fallen so far that the problem would be better made again, with lower capacities?"""
@@ -140,7 +150,7 @@ class Methods:
             before = best.flow
             self.planner.score(best.plan, best)
             restriction = as_in_cut(zones, self.planner.kernel.source_side(largest=True))
-            if not best.settled and (domain := restriction.domain(self.problem, best.budget, best.immune)):
+            if not best.settled and (domain := restriction.domain(self.problem, best.funds, best.immune)):
                 window.solve(domain, None, best, Effort.FIRST)
 
     def _mip(self, best: Incumbent, share: float = 1.0) -> None:
@@ -203,7 +213,7 @@ class Methods:
 
     def _exact(self, best: Incumbent) -> None:
         problem = self.problem
-        domain = Restriction().domain(problem, best.budget, best.immune)
+        domain = Restriction().domain(problem, best.funds, best.immune)
         assert domain is not None
         root = self._relaxation(0).solve(domain, None, best, Effort.ROOT)
         if best.settled:

@@ -53,11 +53,11 @@ class Planner:
         if best is not self._scored_for() or len(self._scored) > REMEMBERED:
             self._scored_for = weakref.ref(best)
             self._scored = set()
-        most = self.problem.most_strikes(best.budget, best.immune)
+        most = self.problem.most_strikes(best.funds, best.immune)
         cuts = [source_side]
         while cuts and not best.settled:
             self.cuts.append(cuts.pop())
-            left, plan = self.windows.best_plan(self.windows.crossing(self.cuts[-1].view(np.uint8)), most, best.budget)
+            left, plan = self.windows.best_plan(self.windows.crossing(self.cuts[-1].view(np.uint8)), most, best.funds)
             best.offer(plan, left)
             if left > within * best.flow or hash(plan) in self._scored:
                 continue

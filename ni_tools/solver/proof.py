@@ -14,31 +14,47 @@ from typing import IO, Any, NamedTuple
 
 import numpy as np
 
+from ni_tools.expansion.funds import PLAIN, Coverage
 from ni_tools.expansion.graph import FlowGraph
 from ni_tools.expansion.groups import Groups
 from ni_tools.expansion.links import OUTER
 from ni_tools.expansion.subnetwork import Subnetwork
 from ni_tools.kernels.arrays import AnyArray
+from ni_tools.model.network import Network
 
 Choice = tuple[str, int, int, bool]
 """count: a group has more strikes than a number? side: a node is on the sink's? start: a strike starts in a slot?"""
 
 
 class Certificate(NamedTuple):
-    """A flow within the capacities, balanced or not, and a price for the budget. Both carry `shift` binary places."""
+    """A flow within the capacities, balanced or not, and a price for each budget. All carry `shift` binary places."""
 
     flow: AnyArray | None
     shift: int = 0
-    multiplier: Fraction = Fraction()
+    multipliers: Sequence[Fraction] = ()
 
 
 Certify = Callable[[], Certificate]
 """Most bounds are never written, so their certificates are made only when asked for."""
 
 
+def _as_ratio(value: Fraction) -> str:
+    return f"{value.numerator}/{value.denominator}"
+
+
 def line_of(**fields: Any) -> bytes:
-    plain = {key: f"{v.numerator}/{v.denominator}" if isinstance(v, Fraction) else v for key, v in fields.items()}
-    return json.dumps(plain, separators=(",", ":")).encode() + b"\n"
+    return json.dumps(fields, separators=(",", ":"), default=_as_ratio).encode() + b"\n"
+
+
+def statement_of(network: Network, coverage: Sequence[Coverage], protected: Sequence[int]) -> dict[str, Any]:
+    """Which plans a section is about. A resource that it does not name has no end."""
+    named = [{"name": name, **each._asdict()} for name, each in zip(network.resources, coverage[1:], strict=False)]
+    return {**coverage[PLAIN]._asdict(), **({"resources": named} if named else {}), "protected": protected}
+
+
+def multiplier_fields(multipliers: Sequence[Fraction]) -> dict[str, Any]:
+    plain, *named = multipliers or [Fraction()]
+    return {"multiplier": plain, **({"multipliers": named} if named else {})}
 
 
 class Table:
@@ -113,8 +129,8 @@ class Proof:
         self.protected = protected
         """The arcs and nodes that are immune in every section."""
         self._tables: list[_Written] = []
-        self._steady_sections: list[int] = []
-        """Where each begins."""
+        self._newer_sections: list[int] = []
+        """Where each begins that needs version 3."""
         stream.write(b"ni-proof 1\n")
 
     def use(self, table: Table) -> None:
@@ -123,8 +139,9 @@ class Proof:
             self._tables.append(_Written(self.mark(), weakref.ref(table), table.subnetwork is not None))
             self.stream.write(table.record())
 
-    def begin_steady_section(self, kind: str, **statement: Any) -> None:
-        self._steady_sections.append(self.mark())
+    def begin_section(self, kind: str, **statement: Any) -> None:
+        if kind != "section" or "resources" in statement:
+            self._newer_sections.append(self.mark())
         self.stream.write(line_of(record=kind, **statement))
 
     def mark(self) -> int:
@@ -132,14 +149,14 @@ class Proof:
 
     def drop_since(self, mark: int) -> None:
         self._tables = [written for written in self._tables if written.at < mark]
-        self._steady_sections = [at for at in self._steady_sections if at < mark]
+        self._newer_sections = [at for at in self._newer_sections if at < mark]
         self.stream.seek(mark)
         self.stream.truncate()
 
     def finish(self) -> None:
         """A proof has the first version that can hold it, so that older releases can check it if possible."""
         self.stream.write(line_of(record="last"))
-        version = 3 if self._steady_sections else 1 + any(written.threaded for written in self._tables)
+        version = 3 if self._newer_sections else 1 + any(written.threaded for written in self._tables)
         self.stream.seek(0)
         self.stream.write(b"ni-proof %d\n" % version)
         self.stream.seek(0, os.SEEK_END)
@@ -167,10 +184,10 @@ class Section:
         self._lock = threading.Lock()
         self._scratch: IO[bytes] | None = None
         self._root: tuple[int, Certify] | None = None
-        proof.stream.write(line_of(record="section", unit=graph.unit * unit, **statement))
+        proof.begin_section("section", unit=graph.unit * unit, **statement)
 
     def _leaf(self, path: Sequence[Choice], certificate: Certificate) -> bytes:
-        flow, shift, multiplier = certificate
+        flow, shift, multipliers = certificate
         data = b""
         width = 0
         if flow is not None:
@@ -185,7 +202,7 @@ class Section:
                 data = amounts.astype("<i8").view(np.uint8).reshape(-1, 8)[:, :width].tobytes()
             data = np.packbits(full).tobytes() + np.packbits(partial).tobytes() + data
         choices = [self._table.choice(*choice) for choice in path]
-        return line_of(record="leaf", path=choices, shift=shift, multiplier=multiplier, width=width) + data
+        return line_of(record="leaf", path=choices, shift=shift, **multiplier_fields(multipliers), width=width) + data
 
     def add(self, path: Sequence[Choice], certificate: Certificate, bound: int, closes: bool) -> None:
         leaf = self._leaf(path, certificate)

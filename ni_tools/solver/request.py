@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -16,6 +16,7 @@ from ni_tools.model.numbers import Number, digits, nearest
 from ni_tools.model.results import Key, Strike
 from ni_tools.solver.control import Control
 from ni_tools.solver.proof import Proof
+from ni_tools.solver.trace import Trace
 
 PROOF_GAP = Fraction(1, 10**6)
 Targets = frozenset[int]
@@ -28,16 +29,24 @@ class Outcome:
 
     plan: Plan
     spent: Number
+    """Of the plain budget."""
     flow: int
     source_side: AnyArray
     """For each node, whether it is on that side of a minimum cut. In a steady graph: from which period."""
     bound: int = 0
     cut_short: bool = False
     work: Counter[str] = field(default_factory=Counter)
+    multipliers: Sequence[Fraction] = ()
+    """For each resource, per unit of cost as the user counts it. Empty if no relaxation was solved."""
+
+    def as_searched_in(self, other: Outcome) -> Outcome:
+        """This plan, with all that another search has shown."""
+        return replace(other, plan=self.plan, spent=self.spent, flow=self.flow, source_side=self.source_side)
 
 
 class Request(NamedTuple):
-    budget: Budget
+    budget: Budget | None
+    """The plain one, beside the network's named ones. None has no end."""
     start: Outcome | None = None
     """A plan that is affordable, with a bound that holds for this request."""
     goal: int | None = None
@@ -51,6 +60,7 @@ class Request(NamedTuple):
     """Put before the progress line."""
     heading: Callable[[], str] | None = None
     """Shown in place of the progress line."""
+    trace: Trace | None = None
 
 
 class Closure(NamedTuple):

@@ -12,6 +12,7 @@ from ni_tools.errors import InputError, in_file, printable
 from ni_tools.formats.files import FilePath, opened
 from ni_tools.formats.recognition import format_of
 from ni_tools.formats.source import Source
+from ni_tools.model.budget import named_budgets, warn_of_idle_resources
 from ni_tools.model.documents import Expanded
 from ni_tools.model.holdings import network_of
 from ni_tools.model.network import Network
@@ -89,6 +90,9 @@ def _validate(source: Source, options: Options) -> Verdict:
     if not isinstance(document, Network):
         refuse_changes(options)
     network = network_of(document)
+    if network.budgets:  # with none, they are all left to the flags
+        named_budgets(network)
+        warn_of_idle_resources(network)
     listed = any(isinstance(capacity, tuple) for capacity in network.arcs.capacity)
     make_graph(network, network.horizon or 0 if listed else network.horizon)
     kind = "expanded network" if isinstance(document, Expanded) else "network"

@@ -62,7 +62,7 @@ def test_a_rerun_does_only_what_is_outdated(cli, river, tmp_path):
     assert run("--budget", "0:1", "--static").startswith("2 solved, 0 skipped")
     river.write_text(text_of(RIVER).replace('"capacity": 7', '"capacity": 8'))
     assert run("--budget", "0:1", "--static").startswith("2 solved, 0 skipped")
-    next((tmp_path / "out").glob("*-b1.json")).write_text("{")
+    max((tmp_path / "out").glob("*-b1.json"), key=lambda path: '"capacity": 8' in path.read_text()).write_text("{")
     assert run("--budget", "0:1", "--static").startswith("1 solved, 1 skipped")
 
 
@@ -151,7 +151,7 @@ def test_a_job_that_kills_its_worker_fails_and_the_rest_finish(tmp_path, monkeyp
     ]
     pool = DyingPool()
     done = list(run_batch(jobs, tmp_path, lambda: pool))
-    assert [(item.job.budget.amount, bool(item.figures)) for item in done] == [(2, True), (1, True), (3, False)]
+    assert [(item.job.budget.amount, bool(item.row)) for item in done] == [(2, True), (1, True), (3, False)]
     assert pool.deaths == 3 and "--memory-limit" in done[-1].error
 
 

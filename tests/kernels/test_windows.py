@@ -37,7 +37,7 @@ def test_no_proposed_flow_certifies_more_than_the_optimum(seed):
     proposals += [true_flow + chance.normal(0, noise, arcs) for noise in (0.1, 1, 100)]
     proposals.append(chance.choice([np.nan, np.inf, -np.inf, 1e300, 3.0], arcs))
     for flow in proposals:
-        hint = chance.choice([0, 5, 1e30])
+        hint = [chance.choice([0, 5, 1e30])]
         bound = problem.windows().certify(flow, as_index(np.arange(arcs)), 1.0, problem.shift, *limits, hint, None)[0]
         assert ceil_shift(bound, problem.shift) * problem.unit * problem.graph.unit <= optimum
 
@@ -54,10 +54,13 @@ def test_the_plan_against_a_cut_matches_enumeration(seed, costs):
     def left(plan):
         return problem.capacity[crossing & ~problem.groups.down(plan)].sum()
 
+    def is_affordable(plan):
+        return not problem.left_after(plan, budget).is_overdrawn
+
     slots = sorted(set(problem.groups.slot[crossing].tolist()) - {problem.groups.first_slot[-1]})
-    plans = [plan for size in range(4) for plan in combinations(slots, size) if problem.cost_of(plan) <= budget]
+    plans = [plan for size in range(4) for plan in combinations(slots, size) if is_affordable(plan)]
     value, plan = problem.windows().best_plan(
         problem.windows().crossing(side.view(np.uint8)), problem.most_strikes(budget, NOTHING_IMMUNE), budget
     )
     assert value == left(plan) == min(map(left, plans))
-    assert problem.cost_of(plan) <= budget
+    assert is_affordable(plan)

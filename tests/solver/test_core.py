@@ -44,7 +44,7 @@ def test_a_core_overestimates_until_it_learns_the_cut(seed):
     domain, core = Restriction().domain(problem, budget, NOTHING_IMMUNE), Core(problem.graph)
     whole, merged = ClippedFlow(problem, study.control), core.learn([study.unopposed.source_side])
     assert merged.max() < problem.graph.nodes // 3
-    for worth in np.linspace(0, whole.top, 6).astype(int).tolist():
+    for worth in zip(np.linspace(0, whole.top, 6).astype(int).tolist()):
         truth = whole.probe(domain, worth)
         assert ClippedFlow(problem, study.control, merged).probe(domain, worth).value >= truth.value
         merged = core.learn([truth.source_side])

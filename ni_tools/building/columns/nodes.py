@@ -8,6 +8,7 @@ from typing import Any
 from ni_tools.building.columns.cut_names import with_full_names
 from ni_tools.building.columns.fields import Fields, candidates, plain, refuse_repeats
 from ni_tools.building.columns.lookalikes import warn_of_lookalikes
+from ni_tools.building.columns.resources import resources_in, settle_resource
 from ni_tools.building.columns.times import (
     note_rated_limits,
     rate_of,
@@ -84,6 +85,7 @@ def read_nodes(
     vocabulary = {field: names for field, names in (NODE_ID | NODES).items() if field not in known}
     fields = Fields(table, vocabulary | {f: "" for f in options.columns if f != "id"}, options.columns, "node.")
     fields.refuse_blank(options.columns)
+    settle_resource(fields)
     for field in ("weight", "damage"):
         fields.drop_if_alien(field, READERS[field])
     for field in LIMITS:
@@ -93,6 +95,8 @@ def read_nodes(
     draft.stray_weights |= "weight" in fields and "weight" not in options.columns
     columns = {**known, **with_seconds(fields.numbers(READERS), fields, options.time_unit)}
     require_whole_periods(columns, fields.place, options.time_unit)
+    if "resource" in fields:
+        columns["resource"] = resources_in(fields)
     if "meta" in fields:
         columns["meta"] = fields.meta()
     if "zone" in fields and (fields.is_chosen("zone") or "supply" in fields):

@@ -19,9 +19,10 @@ _TIME_UNITS = "s sec secs min mins minutes h hr hrs hours"
 _TRAVEL_TIMES = "transittime traveltime time freeflowtime duration"
 _REPAIR_TIMES = "repairtime recoverytime"
 _SHARED = {
-    "cost": "linkcost arccost edgecost strikecost attackcost interdictioncost resource",
+    "cost": "linkcost arccost edgecost strikecost attackcost interdictioncost | resource",
     "repair": f"{_REPAIR_TIMES} repairperiods | {_with_units(f'repair {_REPAIR_TIMES}', f'{_TIME_UNITS} days')}",
     "repair_seconds": "",
+    "resource": "",
     "meta": "",
     "damage": "",
     "protect_cost": "protectioncost protectco",

@@ -13,6 +13,7 @@ from ni_tools import limits
 from ni_tools.building.columns.fields import Fields, candidates, plain, refuse_repeats
 from ni_tools.building.columns.header_units import NO_UNIT
 from ni_tools.building.columns.lookalikes import warn_of_lookalikes
+from ni_tools.building.columns.resources import resources_in, settle_resource
 from ni_tools.building.columns.times import (
     rate_of,
     require_whole_periods,
@@ -100,6 +101,7 @@ def read_roads(table: Table, options: Options, known: Mapping[str, Sequence[Any]
 def _fields(table: Table, chosen: Mapping[str, str], known: Mapping[str, Any], is_tagged: bool) -> Fields:
     ends = {end: names for end, names in ENDS.items() if end not in known or end in chosen}
     fields = Fields(table, ends | ARCS | SHAPE | (TAGS if is_tagged else {}), chosen)
+    settle_resource(fields)
     if any(end not in fields and end not in known for end in ENDS):
         raise InputError(
             f"none of {listing(table.names, 12)} names the arcs' ends. Give --column from=NAME and --column to=NAME."
@@ -164,7 +166,7 @@ def _say_what_was_taken(fields: Fields, lookups: Lookups, options: Options) -> N
 
 def _doubtful_cost(fields: Fields) -> str | None:
     """The name of the column of costs, if nothing shows that they are those of strikes."""
-    of_strikes = fields.is_chosen("cost") or not fields.found.keys().isdisjoint({"attackable", "struck_with", "damage"})
+    of_strikes = fields.is_chosen("cost") or fields.found.keys() & {"attackable", "struck_with", "damage", "resource"}
     name = fields.name("cost")
     vague = re.fullmatch(f"({AHEAD})?(link|arc|edge)?cost({AHEAD})?", plain(name))
     return name if "cost" in fields and vague and not of_strikes else None
@@ -269,6 +271,8 @@ def _read(fields: Fields, units: Units) -> Columns:
         columns["struck_with"] = fields.read(
             "struck_with", lambda cell: ABSENT if cell is None else cells.name_of(cell)
         )
+    if "resource" in fields:
+        columns["resource"] = resources_in(fields)
     if "closed_seconds" in fields:
         columns["closed_seconds"] = fields.read("closed_seconds", lambda cell: checked_spans(cells.embedded(cell), ""))
     if "attackable" in fields:

@@ -127,7 +127,7 @@ def _zones(listed: list[Any]) -> list[Zone]:
     return zones_in(_valid("zones", listed)) if is_ours else []
 
 
-def _valid(field: str, listed: list[Any]) -> Any:
+def _valid(field: str, listed: object) -> Any:
     document = {"format": "ni-network", "version": 4, "sources": ["s"], "sinks": ["t"], "arcs": []}
     validate(document | {field: (given := parse(inline(listed)))})
     return given
@@ -149,6 +149,8 @@ def read_graph_fields(attributes: Mapping[Any, Any], draft: Draft, text: bool, r
                     terminals.extend(name if name in present else renamed.get(name, name) for name in names)
             elif field == "budget":
                 draft.budget = cells.limit(value)
+            elif field == "budgets" and isinstance(named := cells.embedded(value) if text else value, dict):
+                draft.budgets = _valid("budgets", cells.embedded([named])[0])
             elif field == "horizon":
                 draft.horizon = cells.periods(value)
             elif field in ("period_seconds", "rate_seconds"):

@@ -10,25 +10,28 @@ from typing import Any, NamedTuple
 from ni_tools.building.columns.fields import Fields, candidates, plain, refuse_repeats
 from ni_tools.building.columns.headers import table_in
 from ni_tools.building.columns.lookalikes import lookalikes
+from ni_tools.building.columns.resources import resources_in, settle_resource
 from ni_tools.building.columns.speeds import speed_cell
 from ni_tools.building.columns.times import rate_of, require_whole_periods, time_cell, with_rate, with_seconds
 from ni_tools.building.columns.vocabulary import ALL_ARC_FIELDS, TAGS
 from ni_tools.building.roads.classes import CLASSES, FERRY, FERRY_SPEED, OTHER_WAYS, RoadClass, usual_lanes
 from ni_tools.building.roads.sides import ONE_WAY
 from ni_tools.errors import InputError, in_file, listing, note, quote, suggest, warn
-from ni_tools.formats.draft import Columns, Rate, Units
+from ni_tools.formats.draft import Columns, Draft, Rate, Units
 from ni_tools.formats.text import cells
 from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.json_text import optional
 from ni_tools.formats.text.ledger import Reason
 from ni_tools.formats.text.table import Table
+from ni_tools.formats.two_way import ids_of
 from ni_tools.model.numbers import Number, product
+from ni_tools.model.streets import KINDS_OF_YES, NO, NOT_ATTRIBUTES
 from ni_tools.model.times import HOUR
 from ni_tools.options.files import File
 from ni_tools.options.reading import RoadOptions
 
 READERS = dict.fromkeys(("capacity", "lane_capacity", "oneway_capacity", "cost"), cells.limit) | {"repair": time_cell}
-NAMES = {field: ALL_ARC_FIELDS.get(field, "") for field in (*READERS, "speed")}
+NAMES = {field: ALL_ARC_FIELDS.get(field, "") for field in (*READERS, "speed", "resource")}
 REPAIRS = ("repair", "repair_seconds")
 NO_CLASS = Reason("as they name no class", is_doubtful=True)
 IDLE = Reason("as no road is of their class")
@@ -46,6 +49,8 @@ class Lookup(NamedTuple):
     """The user's, whose ledger is closed once it is known which classes there are."""
     rate: Number | None = None
     """The seconds that its header says capacities are per."""
+    is_yes_or_no: bool = False
+    """Its attribute is one such as bridge. Then an arc that lacks it counts as no, and a viaduct as yes."""
 
 
 def _key(cell: Any) -> str:
@@ -88,15 +93,19 @@ def _read(file: File, arcs: Table, options: RoadOptions) -> Lookup:
         refuse_repeats(keys, table.place, "List each class once.")
         fields = Fields(table, NAMES, {"class": table.names[0]})
         fields.take_capacity_by_lane()
+        settle_resource(fields)
         speed = partial(speed_cell, unit=fields.unit("speed").speed or "km/h")
         columns = with_seconds(fields.numbers({**READERS, "speed": speed}), fields, options.time_unit)
         require_whole_periods(columns, fields.place, options.time_unit)
+        if "resource" in fields:
+            columns["resource"] = resources_in(fields)
         rate = rate_of(fields)
         for name, field in lookalikes(fields, ["speed", "repair", *["capacity"] * ("lane_capacity" not in fields)]):
             warn(f"in {file.name}, {quote(name)} looks like a {field}, but was not used. Rename it to {quote(field)}.")
         fields.explain(f"columns of {file.name}", [0])
     rows = {key: row for row, key in enumerate(keys)}
-    return Lookup(file.name, found[0], rows, columns, table, rate[0].seconds if rate else None)
+    is_yes_or_no = _key(table.names[0]) in KINDS_OF_YES
+    return Lookup(file.name, found[0], rows, columns, table, rate[0].seconds if rate else None, is_yes_or_no)
 
 
 def _built_in(attribute: int, options: RoadOptions) -> Lookup:
@@ -150,6 +159,24 @@ class Lookups:
         return units
 
 
+def fill_from_meta(draft: Draft, options: RoadOptions) -> None:
+    """For one of our documents. Its arcs have their capacities and times, so mostly they lack what strikes need."""
+    arcs = draft.arcs
+    metas = (meta if isinstance(meta, dict) else {} for meta in arcs.get("meta", [ABSENT] * len(arcs["from"])))
+    records = [
+        {"id": name} | {key: value for key, value in meta.items() if key not in NOT_ATTRIBUTES}
+        for name, meta in zip(ids_of(arcs), metas, strict=True)
+    ]
+    attributes = Table.of_records(records, "arcs[{}]".format, text=False)
+    for file in options.tables.lookup:
+        lookup = _read(file, attributes, options)
+        given = _given(lookup, list(map(str, attributes.columns[lookup.attribute])), arcs)
+        of_strikes = {field: given[field] for field in given.keys() & {"cost", "resource", *REPAIRS}}
+        used = {field.removesuffix("_seconds") for field, found in of_strikes.items() if _fill(arcs, field, found)}
+        if idle := sorted({field.removesuffix("_seconds") for field in lookup.columns} - used):
+            warn(f"{file.name} only fills what arcs lack, and these have their own {listing(idle)}, which stands.")
+
+
 def _given(lookup: Lookup, classes: list[str], columns: Columns) -> Columns:
     """What the table gives each arc, by its class."""
     members = {name: _rows_for(name, lookup) for name in set(classes)}
@@ -172,9 +199,9 @@ def _given(lookup: Lookup, classes: list[str], columns: Columns) -> Columns:
         usual = map(usual_lanes, classes, one_way)
         whole = given.get("capacity", blank)
         given["capacity"] = list(map(_capacity, given.pop("lane_capacity"), columns.get("lanes", blank), whole, usual))
-    # An arc that is struck with another has no cost or repair. One with a repair of its own keeps it, in any unit.
-    for field in given.keys() & {"cost", "repair", "repair_seconds"}:
-        for other in columns.keys() & ({"struck_with"} if field == "cost" else {"struck_with", *REPAIRS}):
+    # An arc that is struck with another has none of these. One with a repair of its own keeps it, in any unit.
+    for field in given.keys() & {"cost", "resource", *REPAIRS}:
+        for other in columns.keys() & ({"struck_with", *REPAIRS} if field in REPAIRS else {"struck_with"}):
             pairs = zip(given[field], columns[other], strict=True)
             given[field] = [value if stated is ABSENT else ABSENT for value, stated in pairs]
     return given
@@ -199,7 +226,11 @@ def _fill(columns: Columns, field: str, given: Sequence[Any]) -> int:
 
 def _rows_for(cell: str, lookup: Lookup) -> list[int]:
     keys = [_key(cell)] if _key(cell) in lookup.rows else map(_key, cells.members(cell))
-    return [lookup.rows[key] for key in keys if key in lookup.rows]
+    found = [lookup.rows[key] for key in keys if key in lookup.rows]
+    if found or not lookup.is_yes_or_no:
+        return found
+    answer = "no" if cell == str(ABSENT) or _key(cell) in NO else "yes"
+    return [lookup.rows[answer]] if answer in lookup.rows else []
 
 
 def _least(values: list[Any]) -> Any:

@@ -7,13 +7,23 @@ import json
 import numpy as np
 
 from ni_tools.conversion.expanded import STAGES
-from ni_tools.conversion.programs.model import TITLE, Model, Row, Terms, budget_row, objective_amounts, warn_of_digits
+from ni_tools.conversion.programs.model import (
+    TITLE,
+    Model,
+    Row,
+    Terms,
+    budget_rows,
+    key_of_budgets,
+    objective_amounts,
+    warn_of_digits,
+)
 from ni_tools.errors import InputError
 from ni_tools.expansion.links import REVERSE
 from ni_tools.expansion.program import SAFE_BUDGET, SAFE_CAPACITY
 from ni_tools.expansion.steady import NO_LINK, ROOT, SteadyGraph, steady_graph
-from ni_tools.model.budget import Budget
+from ni_tools.model.budget import Budget, by_resource
 from ni_tools.model.network import Network
+from ni_tools.model.results import Strike
 
 LEGEND = (
     "A node joins the source side of the cut in period j.",
@@ -27,7 +37,12 @@ def compact_model(network: Network, budget: Budget) -> Model:
     graph = _graph_of(network)
     cost_unit, cost = graph.whole_costs
     most_strikes = -(-graph.periods // graph.span)
-    units = min(budget.in_units(cost_unit), sum(map(int.__mul__, cost.tolist(), most_strikes.tolist())))
+    spending = []
+    for resource, its_budget in enumerate(by_resource(network, budget).values()):
+        its_targets = np.flatnonzero(graph.resource == resource).tolist()
+        all_cost = sum(int(cost[target]) * int(most_strikes[target]) for target in its_targets)
+        terms = [(f"k{target + 1}", int(cost[target])) for target in its_targets]
+        spending.append((terms, min(its_budget.in_units(cost_unit), all_cost)))
 
     strikes = {f"k{number + 1}": most for number, most in enumerate(most_strikes.tolist())}
     crossing = [f"{'z' if is_limit else 'o'}{arc + 1}" for arc, is_limit in enumerate(graph.is_limit.tolist())]
@@ -38,12 +53,14 @@ def compact_model(network: Network, budget: Budget) -> Model:
     upper = strikes | limits | opens | joins or {"o1": 0}
 
     rows = [_row(graph, arc, column if column in upper else None) for arc, column in enumerate(crossing)]
-    rows.append(budget_row(list(zip(strikes, cost.tolist(), strict=True)) or [(next(iter(upper)), 0)], units))
-    key = [TITLE, *LEGEND, *_key(graph, crossing)]
+    rows += budget_rows(spending, next(iter(upper)))
+    key = [TITLE, *LEGEND, *key_of_budgets(network.resources), *_key(graph, crossing)]
     amounts = objective_amounts(graph.capacity.tolist(), graph.unit, key)
     objective: Terms = [term for term in zip(crossing, amounts, strict=True) if term[0] in upper]
-    warn_of_digits(units <= SAFE_BUDGET, int(graph.capacity.max(initial=0)) <= SAFE_CAPACITY)
-    return Model(key, list(upper), len(strikes) + len(limits), objective or [("o1", 0)], rows, upper)
+    has_safe_costs = all(units <= SAFE_BUDGET for _, units in spending)
+    warn_of_digits(has_safe_costs, int(graph.capacity.max(initial=0)) <= SAFE_CAPACITY)
+    targets = [Strike(name, None, kind) for kind, name in map(graph.links.identity, graph.owners.tolist())]
+    return Model(key, list(upper), len(strikes) + len(limits), objective or [("o1", 0)], rows, targets, upper=upper)
 
 
 def _graph_of(network: Network) -> SteadyGraph:
@@ -53,8 +70,7 @@ def _graph_of(network: Network) -> SteadyGraph:
         return graph
     raise InputError(
         "this needs a steady network: one with no weights, damage, scenarios, curves or values by period, in "
-        "which only "
-        "opposite arcs share a strike, and which has no unlimited route. Leave this out.",
+        "which only opposite arcs share a strike, and which has no unlimited route. Leave this out.",
         "--compact",
     )
 

@@ -5,7 +5,15 @@ from __future__ import annotations
 import json
 
 from ni_tools.conversion.expanded import STAGES
-from ni_tools.conversion.programs.model import TITLE, Model, Terms, budget_row, objective_amounts, warn_of_digits
+from ni_tools.conversion.programs.model import (
+    TITLE,
+    Model,
+    Terms,
+    budget_rows,
+    key_of_budgets,
+    objective_amounts,
+    warn_of_digits,
+)
 from ni_tools.expansion.flows import Flows
 from ni_tools.expansion.graph import make_graph
 from ni_tools.expansion.grouping import make_groups
@@ -30,14 +38,15 @@ def expanded_model(network: Network, amount: Budget) -> Model:
     copies = graph.copies
     flows = Flows(graph)
     groups, costs = make_groups(copies)
-    problem, budget = problem_for(flows, groups, costs, amount)
-    program = make_program(problem, budget)
+    problem, funds = problem_for(flows, groups, costs, amount)
+    program = make_program(problem, funds)
     strikes = strikes_of(tuple(program.slot.tolist()), groups, costs, copies)
     counts = {"g": len(strikes), "b": len(graph.tail), "a": graph.nodes - 2}
     columns = [f"{letter}{i + 1}" for letter, count in counts.items() for i in range(count)]
 
-    key = [TITLE]
-    key += [f"always, at no cost: strike {_describe(s)}" for s in strikes_of(problem.free_plan, groups, costs, copies)]
+    key = [TITLE, *key_of_budgets(network.resources)]
+    free_strikes = strikes_of(problem.free_plan, groups, costs, copies)
+    key += [f"always, at no cost: strike {_describe(strike)}" for strike in free_strikes]
     meanings = [f"strike {_describe(strike)}" for strike in strikes]
     layer_of = copies.layer_of(slice(None)).tolist()
     for link, period, layer in zip(copies.link.tolist(), copies.period.tolist(), layer_of, strict=True):
@@ -59,9 +68,13 @@ def expanded_model(network: Network, amount: Budget) -> Model:
         (f"r{row + 1}", terms[starts[row] : starts[row + 1]], least)
         for row, least in enumerate(program.at_least.tolist())
     ]
-    spend = list(zip(columns, program.cost.tolist(), strict=False))
     columns = columns or ["b1"]
-    rows.append(budget_row(spend or [(columns[0], 0)], program.budget))
+    spending = []
+    for row in program.budgets:
+        names = map(columns.__getitem__, row.columns.tolist())
+        spending.append((list(zip(names, row.cost.tolist(), strict=True)), row.budget))
+    rows += budget_rows(spending, columns[0])
     amounts = objective_amounts(problem.capacity.tolist() or [0], graph.unit * problem.unit, key)
     warn_of_digits(program.safe_costs, program.safe_capacities)
-    return Model(key, columns, len(strikes), list(zip(columns[len(strikes) :], amounts, strict=False)), rows)
+    objective = list(zip(columns[len(strikes) :], amounts, strict=False))
+    return Model(key, columns, len(strikes), objective, rows, strikes, free_strikes)

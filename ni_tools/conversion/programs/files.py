@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ni_tools.conversion.programs.model import Model, Terms
+from ni_tools.conversion.programs.model import BUDGET, Model, Terms
 from ni_tools.model.numbers import Number
 
 COMMENT_WIDTH = 76
@@ -34,7 +34,7 @@ def write_mps(model: Model) -> str:
     ]
     marker = "    MARKER    'MARKER'                 '{}'".format
     lines = [*_comments("*", model), "NAME          NIM", "ROWS", " N  flow"]
-    lines += [f" {'L' if row == 'budget' else 'G'}  {row}" for row, _, _ in model.rows]
+    lines += [f" {'L' if row.startswith(BUDGET) else 'G'}  {row}" for row, _, _ in model.rows]
     lines += ["COLUMNS", *([marker("INTORG"), *blocks[0], marker("INTEND")] if blocks[0] else []), *blocks[1], "RHS"]
     lines += [f"    RHS       {row:8}  {_number(value)}" for row, _, value in model.rows if value]
     lines += ["BOUNDS", *(f" UP BND       {column:8}  {model.most(column)}" for column in model.columns), "ENDATA"]
@@ -48,7 +48,7 @@ def write_lp(model: Model) -> str:
 
     lines = [*_comments("\\", model), "Minimize", f" flow: {total(model.objective)}", "Subject To"]
     for row, terms, value in model.rows:
-        lines.append(f" {row}: {total(terms)} {'<=' if row == 'budget' else '>='} {_number(value)}")
+        lines.append(f" {row}: {total(terms)} {'<=' if row.startswith(BUDGET) else '>='} {_number(value)}")
     bounded = model.columns if model.upper else model.columns[model.integers :]
     lines += ["Bounds", *(f" 0 <= {column} <= {model.most(column)}" for column in bounded)]
     if model.integers:

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import json
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
 from ni_tools.errors import warn
 from ni_tools.model.numbers import Number, digits, from_fraction, nearest
+from ni_tools.model.results import Strike
 
+BUDGET = "budget"
 TITLE = "Max-flow interdiction, written by ni-tools. The objective is the flow left."
 SMALLEST = Fraction(1, 1000)
 LARGEST = 10**9
@@ -24,7 +28,11 @@ class Model:
     """So many of the columns come first, and are whole."""
     objective: Terms
     rows: list[Row]
-    """Each is at least its number, but for the last, the budget, which is at most."""
+    """Each is at least its number, but for the budgets, which are at most."""
+    strikes: Sequence[Strike]
+    """What the first columns stand for."""
+    free_strikes: Sequence[Strike] = ()
+    """These are always made, and have no column."""
     upper: dict[str, int] = field(default_factory=dict)
 
     def most(self, column: str) -> int:
@@ -32,11 +40,21 @@ class Model:
         return self.upper.get(column, 1)
 
 
-def budget_row(costs: list[tuple[str, int]], budget: int) -> Row:
-    """Costs go in whole multiples of their unit. Solvers refuse huge ones, so those are divided by a power of ten."""
-    divisor = 10 ** (len(str(budget // LARGEST)) - 1)
-    terms: Terms = [(column, from_fraction(Fraction(cost, divisor))) for column, cost in costs]
-    return "budget", terms, from_fraction(Fraction(budget, divisor))
+def budget_rows(spending: Sequence[tuple[list[tuple[str, int]], int]], any_column: str) -> list[Row]:
+    """For each resource: the cost of each of its columns, and its budget. The plain one comes first.
+
+    Costs go in whole multiples of their unit. Solvers refuse huge ones, so those are divided by a power of ten.
+    """
+    rows: list[Row] = []
+    for resource, (costs, budget) in enumerate(spending):
+        divisor = 10 ** (len(str(budget // LARGEST)) - 1)
+        terms: Terms = [(column, from_fraction(Fraction(cost, divisor))) for column, cost in costs]
+        rows.append((f"{BUDGET}{resource or ''}", terms or [(any_column, 0)], from_fraction(Fraction(budget, divisor))))
+    return rows
+
+
+def key_of_budgets(resources: Sequence[str]) -> list[str]:
+    return [f"{BUDGET}{number} = the resource {json.dumps(name)}" for number, name in enumerate(resources, 1)]
 
 
 def objective_amounts(capacities: list[int], unit: Fraction, key: list[str]) -> list[Number]:

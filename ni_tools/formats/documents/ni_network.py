@@ -15,14 +15,14 @@ from ni_tools.model.network import Network
 from ni_tools.model.numbers import decimal_places, exact
 from ni_tools.model.parts import Arc, Node, Scenario, Zone, checked_damage, checked_spans
 
-NAMES = ("from", "to", "id", "struck_with")
+NAMES = ("from", "to", "id", "struck_with", "resource")
 NEWER = ("damage", "struck_with", "protect_cost")
 """The fields of an arc that version 1 lacks."""
 REAL_TIMES = ("transit_seconds", "repair_seconds")
 CLOCK = ("period_seconds", "rate_seconds", "flow_unit")
 """The fields of an arc, and of the network, that version 2 lacks."""
 HAZARDS = ("closed_seconds", "open_capacity")
-"""The fields of an arc that version 3 lacks."""
+"""The fields of an arc that version 3 lacks, beside its resource."""
 
 
 def name_of(value: Any) -> str:
@@ -65,12 +65,14 @@ def to_draft(document: dict[str, Any], arcs: Mapping[str, Column] | None = None)
         sources=list(map(name_of, document["sources"])),
         sinks=list(map(name_of, document["sinks"])),
         budget=document.get("budget"),
+        budgets=document.get("budgets", {}),
         horizon=document.get("horizon"),
         name=document.get("name"),
         meta=document.get("meta"),
         scenarios=scenarios_in(document.get("scenarios", [])),
         named_zones=zones_in(document.get("zones", [])),
         counts_periods=True,
+        is_a_document=True,
         **{key: document[key] for key in CLOCK if key in document},
     )
 
@@ -105,7 +107,7 @@ def arc_columns(network: Network) -> dict[str, Sequence[Any]]:
         columns["repair"] = arcs.repair
     if not all(arcs.directed):
         columns["directed"] = arcs.directed
-    for key in (*NEWER, *REAL_TIMES, *HAZARDS):
+    for key in (*NEWER, *REAL_TIMES, *HAZARDS, "resource"):
         if arcs.uses(key):
             columns[key] = unless(Arc._field_defaults[key], getattr(arcs, key))
     for key in columns.keys() & {"cost", "repair"} if "struck_with" in columns else ():
@@ -129,6 +131,7 @@ def node_columns(nodes: Sequence[Node]) -> dict[str, Sequence[Any]]:
 def network_fields(network: Network) -> dict[str, Any]:
     """What is said of the network as a whole."""
     fields = {key: getattr(network, key) for key in ("name", "sources", "sinks", "budget", "horizon", *CLOCK, "meta")}
+    fields["budgets"] = dict(network.budgets) or None
     if network.scenarios:
         given = (scenario._asdict().items() for scenario in network.scenarios)
         fields["scenarios"] = [{key: value for key, value in items if value not in (None, {})} for items in given]
@@ -142,7 +145,7 @@ def _zone_fields(zone: Zone) -> dict[str, Any]:
 
 def version_of(network: Network) -> int:
     """The oldest that can hold it, so that older releases read whatever they can."""
-    if network.names_zones or network.arcs.uses("closed_seconds"):
+    if network.names_zones or network.names_resources or network.arcs.uses("closed_seconds"):
         return 4
     if network.has_real_times or network.zones:
         return 3
@@ -168,4 +171,6 @@ def redraft(network: Network) -> Draft:
     fields.update(sources=list(network.sources), sinks=list(network.sinks), scenarios=list(network.scenarios))
     fields.pop("zones", None)
     fields["named_zones"] = list(network.named_zones)
-    return Draft(arcs=arc_columns(network), nodes=list(network.nodes), counts_periods=True, **fields)
+    return Draft(
+        arcs=arc_columns(network), nodes=list(network.nodes), counts_periods=True, is_a_document=True, **fields
+    )

@@ -49,6 +49,8 @@ def _zone_rows(zones: Sequence[ZoneFlow]) -> Rows:
 
 def result_block(solution: Solution) -> Block:
     block = Block({key: getattr(solution, key) for key in (*WORDS, "seconds", "horizon", *AMOUNTS)})
+    if solution.budgets:
+        block.update(budgets=dict(solution.budgets), spent_by=dict(solution.spent_by))
     if target := solution.target:
         block["target"] = fields_of(target)
     block["period_seconds"] = optional(solution.period_seconds)
@@ -144,6 +146,8 @@ def read_solution(document: dict[str, Any], network: Network, at: str = "") -> S
         least = least and exact(least, f"{at}target")
         target = Target(flow, given["reached"], least, given.get("meta"))
     amounts: dict[str, Any] = {key: exact(document[key], at + key) for key in AMOUNTS}
+    for key in ("budgets", "spent_by"):
+        amounts[key] = {name: exact(amount, f"{at}{key}.{name}") for name, amount in document.get(key, {}).items()}
     return Solution(
         network=network,
         seconds=float(document["seconds"]),

@@ -21,7 +21,7 @@ def read_edge_list(source: Source) -> Delimited:
 
 def as_text(field: str, value: Any, unlimited: str) -> Any:
     """A value for a format whose cells hold only text and numbers."""
-    if value is not ABSENT and (field == "meta" or isinstance(value, tuple | list)):
+    if value is not ABSENT and (field == "meta" or isinstance(value, tuple | list | dict)):
         return inline(value)
     return unlimited if value is None else value
 

@@ -163,7 +163,7 @@ def write_graphml(network: Network) -> str:
 def _type(field: str, column: Sequence[Any]) -> str:
     values = [value for value in column if value is not ABSENT and not (value is None and field == "repair")]
     kinds = set(map(type, values))
-    if field == "meta" or kinds & {str, tuple, list}:
+    if field == "meta" or kinds & {str, tuple, list, dict}:
         return "string"
     if kinds == {bool}:
         return "boolean"

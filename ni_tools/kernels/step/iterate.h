@@ -95,7 +95,7 @@ FN void wake(State *state) {
         if (!s->most[g]) continue;
         if (s->group_moved[g] && !s->group_used[g])
             s->peak[g] = window_sums(s, &s->group[g], NULL, 1);
-        if (s->group_used[g] || s->least[g] || s->peak[g] > NEAR_PRICE * s->worth * s->cost[g])
+        if (s->group_used[g] || s->least[g] || s->peak[g] > NEAR_PRICE * s->worth[s->resource[g]] * s->cost[g])
             s->hot_groups[groups++] = g;
     }
     state->n_awake_blocks = blocks, state->n_awake_nodes = nodes, state->n_hot_groups = groups;

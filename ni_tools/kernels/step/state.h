@@ -15,19 +15,19 @@ typedef struct { int32_t at, span, first_run, end_run; } Tier;
 typedef struct { int32_t x, offset, length; } Run;
 
 typedef struct {
-    int32_t blocks, node_blocks, groups;
+    int32_t blocks, node_blocks, groups, resources;
     const Block *block;
     const Group *group;
     const Tier *tier;
     const Run *run;
-    const int32_t *first_term, *terms;
+    const int32_t *first_term, *terms, *resource;
     const void *capacity, *tau;
     const double *group_tau, *cost;
     const int64_t *least, *most;
 
     void *x, *x0, *x1, *alpha, *alpha0, *alpha1, *alpha_bar, *gamma, *gamma0, *gamma1, *gamma_bar, *cover;
     void *throughput, *scratch;
-    double *peak, *top, *count;
+    double *peak, *top, *count, *worth;
 
     /* Only what moves is stepped. */
     uint8_t *block_awake, *node_awake, *group_moved, *group_used;
@@ -36,7 +36,7 @@ typedef struct {
     int32_t n_awake_blocks, n_awake_nodes, n_hot_groups;
 
     int64_t age;
-    double weight, worth, still, margin;
+    double weight, still, margin;
     double primal, saddle, moved_primal, moved_dual;
 } State;
 

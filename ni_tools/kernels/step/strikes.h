@@ -81,16 +81,20 @@ FN double sum_above(const real *v, int starts, real level, double *positive) {
     return sum_of(sum);
 }
 
-FN double level_of(const State *s, int g) { return s->group_tau[g] / s->weight * s->worth * s->cost[g]; }
+FN double level_of(const State *s, int g) {
+    return s->group_tau[g] / s->weight * s->worth[s->resource[g]] * s->cost[g];
+}
 
-/* Find the worth (lambda times the budget) at which the strikes cost the budget, by guarded Newton steps.
- * Leaves in `count` each hot group's strikes at that worth, before its own limits. */
-FN void balance_budget(State *s) {
+/* Find the worth (lambda times the budget) at which one resource's strikes cost its budget, by guarded Newton
+ * steps. Leaves in `count` each of its hot groups' strikes at that worth, before its own limits. */
+FN void balance_budget(State *s, int resource) {
+    double *worth = s->worth + resource;
     double low = -1, high = INFINITY;
     for (int round = 0;; round++) {
         double spent = 0, slope = 0, ceiling = 0;
         for (int i = 0; i < s->n_hot_groups; i++) {
             const int g = s->hot_groups[i];
+            if (s->resource[g] != resource) continue;
             const double level = level_of(s, g), cost = s->cost[g], rate = s->group_tau[g] / s->weight * cost;
             double positive = 0, count = 0;
             if (s->top[g] > level) {
@@ -103,12 +107,12 @@ FN void balance_budget(State *s) {
             else slope += cost * rate * positive;
             spent += cost * count;
         }
-        if (fabs(spent - 1) <= EPSILON || (spent < 1 && s->worth == 0) || round == 40) return;
-        if (spent > 1) low = s->worth, high = fmin(high, fmax(ceiling, low));
-        else high = s->worth;
+        if (fabs(spent - 1) <= EPSILON || (spent < 1 && *worth == 0) || round == 40) return;
+        if (spent > 1) low = *worth, high = fmin(high, fmax(ceiling, low));
+        else high = *worth;
         if (high - low <= EPSILON * 0.01 * high) return;
-        const double next = slope > 0 ? fmax(0, s->worth + (spent - 1) / slope) : 0;
-        s->worth = next > low && next < high ? next : (fmax(low, 0) + high) / 2;
+        const double next = slope > 0 ? fmax(0, *worth + (spent - 1) / slope) : 0;
+        *worth = next > low && next < high ? next : (fmax(low, 0) + high) / 2;
     }
 }
 
@@ -130,7 +134,7 @@ FN void step_strikes(State *s, real keep, int last) {
         s->top[g] = window_sums(s, group, s->group_used[g] ? (real *)s->gamma + group->at : NULL,
                                 s->group_tau[g] / s->weight);
     }
-    balance_budget(s);
+    for (int resource = 0; resource < s->resources; resource++) balance_budget(s, resource);
     for (int i = 0; i < s->n_hot_groups; i++) {
         const int g = s->hot_groups[i], at = s->group[g].at, starts = starts_of(&s->group[g]);
         const double wanted = fmax(s->least[g], fmin(s->most[g], s->count[g]));

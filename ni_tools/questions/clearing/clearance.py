@@ -11,25 +11,25 @@ from ni_tools import limits
 from ni_tools.errors import InputError, listing, warn
 from ni_tools.expansion.diagnose import warn_if_odd
 from ni_tools.kernels.maxflow import Stopped
-from ni_tools.model.budget import Budget
+from ni_tools.model.budget import Budget, budget_or_own
 from ni_tools.model.documents import Clearance
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number, from_fraction, grouped
 from ni_tools.model.results import Key, Solution
 from ni_tools.model.strikes import struck
 from ni_tools.model.zones import whole_demand, whole_supply
-from ni_tools.options.questions import WorstClearance, budget_or_own
+from ni_tools.options.questions import WorstClearance
 from ni_tools.options.reading import Timing
 from ni_tools.options.values import Amount
 from ni_tools.questions.clearing.details import courses_of, share_times, zone_times
-from ni_tools.questions.clearing.own_plan import cost_of, refuse_periods, time_own_plan
+from ni_tools.questions.clearing.own_plan import refuse_periods, time_own_plan
 from ni_tools.questions.clearing.periods import in_fitting_periods, is_ours_to_cut, periods_for
 from ni_tools.questions.clearing.reach import LongRun, Reach, reach_of
 from ni_tools.questions.clearing.search import Worst, last_shown, search_horizons, why_none
 from ni_tools.questions.clearing.time_check import with_times_checked
 from ni_tools.questions.clearing.timing import Strikes, Timer, study_at
 from ni_tools.questions.run import Run
-from ni_tools.questions.score import with_own_plan
+from ni_tools.questions.score import with_budgets_for, with_own_plan
 from ni_tools.solver.control import Control
 from ni_tools.solver.engines.choice import Expand
 from ni_tools.solver.proof import Proof
@@ -42,10 +42,10 @@ def solve_clearance(network: Network, question: WorstClearance, run: Run) -> Cle
     _refuse_worth(network)
     amount_of(network, question.amount, cut_off=0)  # to refuse a wrong one before any work is done
     is_own_plan = question.plan is not None
-    if question.plan is not None and question.budget is None and network.budget is None:
-        budget = cost_of(question.plan, network)
+    if question.plan is not None:
+        network, budget = with_budgets_for(question.plan, network, question.budget)
     else:
-        budget = budget_or_own(question.budget, network.budget)
+        budget = budget_or_own(question.budget, network)
     try:
         with run.proof_file() as proof:
             clearance = _clear(network, question, budget, run, proof)
@@ -182,7 +182,7 @@ def _limit(network: Network, timing: Timing) -> int | None:
 def _solution(network: Network, worst: Worst, budget: Budget, run: Run) -> Solution:
     """The plan, without the strikes that it does not need by then. Nothing stops this, not even Ctrl-C."""
     horizon = worst.limit if worst.after is None else max(0, worst.after - 1)
-    control = Control(None, run.control.started)
+    control = Control(None, run.control)
     if worst.reason == "plan":
         study = study_at(network, horizon, run.settings, control, expand=Expand.ALWAYS)
         return with_own_plan(study, study.solution(budget, study.unopposed), worst.strikes, 0)

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
-from ni_tools.model.budget import Budget
+from ni_tools.model.budget import Budget, by_resource
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Capacity, Limit, Number, total
 from ni_tools.model.parts import Node
@@ -41,11 +41,12 @@ def in_the_long_run(network: Network, amount: Number) -> Network:
             supply=ready.get(node.id, amount) if node.id in sources else None,
             zone=node.zone,
             demand=node.demand,
+            resource=node.resource,
         )
         for node in map(network.node, network.node_index)
     ]
     arcs = replace(arcs, capacity=tuple(map(_over_all_time, arcs.capacity)), cost=costs, damage=())
-    return Network(arcs, network.sources, network.sinks, nodes=nodes)
+    return Network(arcs, network.sources, network.sinks, nodes=nodes, budgets=network.budgets)
 
 
 def changes_with_time(network: Network) -> bool:
@@ -60,17 +61,21 @@ def by_waiting(network: Network, budget: Budget, immune: Collection[Key], unoppo
     Strikes delay no route by more than the sum of their lengths. That needs a network that is the same in every
     period, and strikes that cost something and are repaired.
     """
+    budgets = by_resource(network, budget)
     arcs = network.arcs
-    parts = [(("arc", name), cost, repair) for name, cost, repair in zip(arcs.id, arcs.cost, arcs.repair, strict=True)]
-    parts += [(("node", node.id), node.cost, node.repair) for node in network.nodes]
-    targets = [
-        (cost, repair) for key, cost, repair in parts if cost is not None and budget.affords(cost) and key not in immune
-    ]
-    if not targets:
-        return unopposed
-    if changes_with_time(network):
+    keys: list[Key] = [("arc", name) for name in arcs.id]
+    parts = list(zip(keys, arcs.cost, arcs.repair, arcs.resource, strict=True))
+    parts += [(("node", node.id), node.cost, node.repair, node.resource) for node in network.nodes]
+    kinds: dict[str | None, set[tuple[Number, int | None]]] = {}
+    for key, cost, repair, resource in parts:
+        if cost is not None and budgets[resource].affords(cost) and key not in immune:
+            kinds.setdefault(resource, set()).add((cost, repair))
+    if kinds and changes_with_time(network):
         return None
-    if any(cost == 0 or repair is None for cost, repair in targets):
-        return None
-    strikes = budget.in_units(min(cost for cost, _ in targets))
-    return unopposed + strikes * (1 + max(repair or 0 for _, repair in targets))
+    delay = 0
+    for resource, targets in kinds.items():
+        if any(cost == 0 or repair is None for cost, repair in targets):
+            return None
+        strikes = budgets[resource].in_units(min(cost for cost, _ in targets))
+        delay += strikes * (1 + max(repair or 0 for _, repair in targets))
+    return unopposed + delay

@@ -8,23 +8,14 @@ from ni_tools import limits
 from ni_tools.errors import InputError, quote, warn
 from ni_tools.model.budget import Budget
 from ni_tools.model.clock import Clock
-from ni_tools.model.network import Network
-from ni_tools.model.numbers import Number, total
+from ni_tools.model.numbers import Number
 from ni_tools.model.results import Incident, Strike
-from ni_tools.model.strikes import check_exists, struck
 from ni_tools.periods.incidents import in_periods_of
 from ni_tools.questions.clearing.search import Worst, last_shown, upper_by_waiting
 from ni_tools.questions.clearing.timing import Timer
 from ni_tools.questions.score import checked_plan
 
 Plan = Sequence[Strike | Incident]
-
-
-def cost_of(plan: Plan, network: Network) -> Budget:
-    strikes = [item.strike if isinstance(item, Incident) else item for item in plan]
-    for number, strike in enumerate(strikes, 1):
-        check_exists(network, strike.kind, strike.id, f"strike {number} of the plan")
-    return Budget(total(struck(network, strike.kind, strike.id).cost or 0 for strike in strikes))
 
 
 def refuse_periods(plan: Plan) -> None:

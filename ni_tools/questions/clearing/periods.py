@@ -12,7 +12,7 @@ from ni_tools.errors import InputError, collecting, note
 from ni_tools.expansion.steady import has_homes
 from ni_tools.kernels.arrays import as_index
 from ni_tools.kernels.reach import quickest
-from ni_tools.model.budget import Budget
+from ni_tools.model.budget import Budget, by_resource
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number, from_fraction
 from ni_tools.model.times import MINUTE, spoken
@@ -131,13 +131,13 @@ def in_fitting_periods(network: Network, amount: Number, budget: Budget, timing:
     closures = _closures(network, budget)
     is_steady = is_solved_as_steady(usual, run.settings)
 
-    shortest = min((length for length, _ in closures), default=np.inf)
+    shortest = min((length for kinds in closures for length, _ in kinds), default=np.inf)
     finest = seconds / min(MOST_PERIODS, MOST_COPIES / (len(network.arcs) or 1))
     if not timing.periods and is_steady and (finer := max(shortest / PERIODS_PER_CLOSURE, finest)) < period:
         period = _round_period(finer, spans)
         reason += f", and a closure can be as short as {spoken(shortest)}"
 
-    delay = max((length * count for length, count in closures), default=0)
+    delay = sum(max((length * count for length, count in kinds), default=0) for kinds in closures)
     room = longest_horizon(usual, run.settings) * SHARE_OF_ROOM
     if has_homes(usual) or not is_steady:
         room = min(room, max(MOST_CELLS / (len(network.arcs) or 1), ROUGH_PERIODS.stop))
@@ -149,12 +149,16 @@ def in_fitting_periods(network: Network, amount: Number, budget: Budget, timing:
     return _cut(network, period)
 
 
-def _closures(network: Network, budget: Budget) -> list[tuple[float, int]]:
-    """For each kind that ends and can be afforded: its seconds, and how many of it the budget buys."""
-    kinds = {*zip(network.arcs.repair_seconds, network.arcs.cost, strict=True)}
-    kinds.update((node.repair_seconds, node.cost) for node in network.nodes)
+def _closures(network: Network, budget: Budget) -> list[list[tuple[float, int]]]:
+    """By resource, for each kind that ends and can be afforded: its seconds, and how many of it the budget buys."""
+    arcs = network.arcs
+    kinds = {*zip(arcs.repair_seconds, arcs.cost, arcs.resource, strict=True)}
+    kinds.update((node.repair_seconds, node.cost, node.resource) for node in network.nodes)
     return [
-        (float(seconds), min(MOST_CLOSURES, budget.in_units(cost)))
-        for seconds, cost in kinds
-        if seconds and cost and budget.affords(cost)
+        [
+            (float(seconds), min(MOST_CLOSURES, its_budget.in_units(cost)))
+            for seconds, cost, resource in kinds
+            if resource == name and seconds and cost and its_budget.affords(cost)
+        ]
+        for name, its_budget in by_resource(network, budget).items()
     ]

@@ -28,11 +28,12 @@ ROUND_SECONDS = [count * unit for unit in (1, MINUTE) for count in (1, 2, 5, 10,
 ]
 
 
-def _ticks(top: float, whole: bool, most: int = 8) -> list[float]:
-    power = 10.0 ** math.floor(math.log10(top / most))
-    step = next(power * factor for factor in (1, 2, 5, 10, 20) if top / (power * factor) <= most)
+def _ticks(top: float, whole: bool, most: int = 8, bottom: float = 0) -> list[float]:
+    height = top - bottom
+    power = 10.0 ** math.floor(math.log10(height / most))
+    step = next(power * factor for factor in (1, 2, 5, 10, 20) if height / (power * factor) <= most)
     step = max(1.0, step) if whole else step
-    return [k * step for k in range(int(top / step + 1e-9) + 1)]
+    return [k * step for k in range(math.ceil(bottom / step), int(top / step + 1e-9) + 1)]
 
 
 def _times(clock: Clock, periods: float, most: int) -> dict[float, str]:
@@ -50,6 +51,8 @@ def axes(
     y_top: float = 1,
     whole: bool = True,
     clock: Clock | None = None,
+    y_bottom: float = 0,
+    x_text: Callable[[float], str] = "{:,.8g}".format,
 ) -> Callable[[float, float], Point]:
     """Draw the axes, and return the map from values to pixels. With a real clock, x counts its periods."""
     is_narrow = scene.width < WIDTH
@@ -58,24 +61,24 @@ def axes(
     top = TOP + ROW * bool(is_narrow and y_name)
     bottom = scene.height - BELOW
     x_top = max(x_top, 1e-300) if x_top else 1
-    y_top = max(y_top, 1e-300) if y_top else 1
+    y_top = max(y_top, 1e-300) if y_top > y_bottom else y_bottom + 1
 
     def pixel(x: float, y: float) -> Point:
-        return left + x / x_top * (right - left), bottom - y / y_top * (bottom - top)
+        return left + x / x_top * (right - left), bottom - (y - y_bottom) / (y_top - y_bottom) * (bottom - top)
 
-    ticks = {tick: f"{tick:,.8g}" for tick in _ticks(x_top, whole, 5 if is_narrow else 8)}
+    ticks = {tick: x_text(tick) for tick in _ticks(x_top, whole, 5 if is_narrow else 8)}
     if clock and clock.is_real:
         ticks = _times(clock, x_top, 4 if is_narrow else 7)
         x_name = "time since the start, in hours" + (
             ", minutes and seconds" if clock.at(0).count(":") > 1 else " and minutes"
         )
     for tick, text in ticks.items():
-        scene.draw("grid", [[pixel(tick, 0), pixel(tick, y_top)]])
+        scene.draw("grid", [[pixel(tick, y_bottom), pixel(tick, y_top)]])
         scene.write(pixel(tick, 0)[0], bottom + 13, text, "middle")
-    for tick in _ticks(y_top, y_top >= 8) if y_name else []:
+    for tick in _ticks(y_top, y_top - y_bottom >= 8, bottom=y_bottom) if y_name else []:
         scene.draw("grid", [[pixel(0, tick), pixel(x_top, tick)]])
         scene.write(left - 8, pixel(0, tick)[1], f"{tick:,.8g}", "end")
-    scene.draw("axis", [[pixel(0, y_top), pixel(0, 0), pixel(x_top, 0)]])
+    scene.draw("axis", [[pixel(0, y_top), pixel(0, y_bottom), pixel(x_top, y_bottom)]])
     scene.write(scene.width / 2 if is_narrow else (left + right) / 2, bottom + 32, x_name, "middle", most=60)
     scene.write(12, TOP if is_narrow else (top + bottom) / 2, y_name)
     return pixel

@@ -25,6 +25,8 @@ MARKS = {"struck": "struck", "protected": "protected", "ranked": "ranked by loss
 ROAD_STYLES = ("arc", "street", "minor-road", "main-road")
 """In the order in which they are drawn. The first is for a network with no classes of road."""
 AREAS = {"source-area": "area to leave", "sink-area": "safe area", "closed-area": "hazard"}
+SERIES = (("#c43c00", 4.2), ("#0b5cad", 2.8), ("#00795a", 1.8), (INK, 1))
+"""The colour and the width of each curve, where several runs share a chart."""
 
 
 class Style(NamedTuple):
@@ -66,6 +68,8 @@ STYLES = {
     "down": Style("#c43c00", 1, "#f5c9ad"),
     "before": Style("#57606a", 2, dash=(6, 4)),
     "after": Style("#c43c00", 2.6),
+    **{f"series{n}": Style(colour, width) for n, (colour, width) in enumerate(SERIES)},
+    **{f"series{n}-bound": Style(colour, width, dash=(5, 4)) for n, (colour, width) in enumerate(SERIES)},
     "proved": Style(INK, 1, INK),
     "unproved": Style(INK, 1.2, "#ffffff"),
 }

@@ -15,17 +15,14 @@ from ni_tools.reports.pictures.scene import FONT, INK, STYLES, WIDTH, Scene
 
 POINTS_PER_PIXEL = 0.75
 ALIGN = {"start": "left", "middle": "center", "end": "right"}
-MOST_DOCUMENTS = 12
 KINDS = ("png", "svg", "pdf")
 
 
-def plot_format(path: str, documents: int) -> str:
+def plot_format(path: str) -> str:
     """Refuses, before any work, what cannot be drawn."""
     suffix = Path(path).suffix.lower()[1:]
     if suffix not in KINDS:
         raise InputError("a plot is PNG, SVG or PDF. End its name in .png, .svg or .pdf.", file=path)
-    if documents > MOST_DOCUMENTS:
-        raise InputError(f"one plot holds at most {MOST_DOCUMENTS} files. Plot fewer at a time.", "--plot")
     if find_spec("matplotlib") is None:
         raise missing_extra("a picture, drawn by matplotlib,", "plot", "--plot")
     return suffix

@@ -9,8 +9,9 @@ from ni_tools.model.documents import Schedule
 from ni_tools.reports.columns import Row
 
 
-def render_csv(rows: Sequence[Row]) -> str:
-    columns = list(max(rows, key=len, default=["file", "rank"]))
+def render_csv(rows: Sequence[Row], first: Sequence[str] = ()) -> str:
+    widest_first = sorted(rows, key=len, reverse=True)
+    columns = list(dict.fromkeys([*first, *(column for row in widest_first for column in row)])) or ["file", "rank"]
     return write_rows([columns, *(list(map(row.get, columns)) for row in rows)])
 
 

@@ -9,7 +9,8 @@ from ni_tools.model.clock import Clock
 from ni_tools.model.documents import Clearance, ShareTime, ZoneTime
 from ni_tools.questions.deliveries import Deliveries, until_cleared
 from ni_tools.reports.blocks import Block, Cell, Lead, Table
-from ni_tools.reports.columns import Frame, Frames, Row, fields_of, strikes_by_id
+from ni_tools.reports.columns import Frame, Frames, Row, fields_of, run_columns, strikes_by_id
+from ni_tools.reports.measures import budgets_and_spending
 from ni_tools.reports.pictures.charts import axes
 from ni_tools.reports.pictures.scene import Scene, marker
 from ni_tools.reports.sentences import (
@@ -64,8 +65,10 @@ class ClearanceView(PlanView[Clearance]):
             **({} if self.document.cut_off is None else {"cut_off": self.document.cut_off}),
             "period_seconds": self.network.period_seconds,
             "strikes": strikes_by_id(self.solution),
+            "method": self.solution.method,
+            "seconds": self.solution.seconds,
         }
-        return [row]
+        return [row | run_columns(self.solution)]
 
     def charts_above(self, width: int) -> list[Scene]:
         return [clearance_chart(self.document, self._deliveries, width)]
@@ -115,8 +118,7 @@ class ClearanceView(PlanView[Clearance]):
             ["Status", clearance.status],
             ["Amount", rounded(self.network, clearance.amount) if clearance.cut_off else clearance.amount],
             *([["Cut off", rounded(self.network, clearance.cut_off, ceil)]] if clearance.cut_off else []),
-            ["Budget", self.solution.budget],
-            ["Spent", self.solution.spent],
+            *([name, amount] for name, amount in budgets_and_spending(self.solution).items()),
             ["With no strikes", taken(clearance.horizon_before, never)],
             ["With this plan", taken(clearance.horizon_after, never)],
             ["With any plan, at most", taken(clearance.upper_bound, "no bound")],

@@ -43,9 +43,9 @@ def _no_worse(clearance: Clearance, exactly: bool) -> str:
     network = clearance.network
     if clearance.status == "optimal":
         costs = {*network.arcs.cost, *(node.cost for node in network.nodes)} - {None}
-        if costs == {1} and len(solution.strikes) == int(solution.budget):
+        if costs == {1} and not solution.budgets and len(solution.strikes) == int(solution.budget):
             return f", and no {_strikes(solution)[0] if solution.strikes[1:] else 'other'} can make it longer."
-        return f", and no plan within the budget of {grouped(solution.budget)} can make it longer."
+        return f", and no plan within the budget of {sentences.budget_of(solution)} can make it longer."
     text = f". That is not proved the worst, as {sentences.STOPS[clearance.stopped_by]}."
     if clearance.upper_bound is None:
         return text
@@ -154,7 +154,7 @@ def _times(clearance: Clearance) -> str:
         )
         return f"{text}; this plan {effect}.{bound}"
     if after == before:
-        within = f"within the budget of {grouped(solution.budget)}"
+        within = f"within the budget of {sentences.budget_of(solution)}"
         if clearance.status == "optimal":
             return f"{text}, and no plan {within} can make it longer."
         return f"{text}; no plan {within} was found that makes it longer{_no_worse(clearance, exactly)}"

@@ -13,6 +13,7 @@ from ni_tools.reports.pictures.charts import axes
 from ni_tools.reports.pictures.scene import Scene, marker
 from ni_tools.reports.sentences import (
     amount,
+    budgets_in_words,
     in_periods,
     measure,
     premises,
@@ -62,6 +63,8 @@ def about_frontier(frontier: Frontier) -> str:
     change = change if after != before else f"stays at {before}{counted}"
     gaps = ((point.flow_after, point.lower_bound) for point in points if point.status == "optimal")
     terms = premises(frontier.network, last.horizon, last.protected) + in_periods(last)
+    if last.budgets:
+        terms = f" Every point also has {budgets_in_words(None, last.budgets)}.{terms}"
     return (
         f"The {measure(frontier.network)} {change}; {verdict} proved "
         f"optimal{tolerance(frontier.network, *gaps)}.{terms}"

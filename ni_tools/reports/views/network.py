@@ -6,12 +6,12 @@ from ni_tools.model.clock import counted_as
 from ni_tools.model.document import Document
 from ni_tools.model.documents import Expanded
 from ni_tools.model.network import Network
-from ni_tools.model.numbers import grouped
 from ni_tools.model.times import spoken
 from ni_tools.reports.blocks import Block, Cell, Lead, Table, count
 from ni_tools.reports.columns import Row
 from ni_tools.reports.sentences import (
     about_closed,
+    budgets_in_words,
     joined,
 )
 from ni_tools.reports.tables import Tables
@@ -64,5 +64,6 @@ def about_network(network: Network) -> str:
         time += f", of {spoken(network.period_seconds)} each"
     elif counted := counted_as(network, network.horizon):
         time += f", its capacities are{counted}"
-    budget = "no budget" if network.budget is None else f"a budget of {grouped(network.budget)}"
+    amounts = budgets_in_words(network.budget, network.budgets)
+    budget = f"a budget of {amounts}" if amounts else "no budget"
     return f"{network.name or 'The network'} has {joined(sizes)}. {time}, with {budget}.{about_closed(network)}"

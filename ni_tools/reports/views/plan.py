@@ -14,7 +14,7 @@ from ni_tools.reports.columns import Frame, Frames, fields_of, keys_of, times_do
 from ni_tools.reports.pictures.charts import scenario_chart, timeline_chart
 from ni_tools.reports.pictures.marks import Mark
 from ni_tools.reports.pictures.scene import Scene
-from ni_tools.reports.sentences import closes
+from ni_tools.reports.sentences import closes, resources_of
 from ni_tools.reports.views.base import Shown, View
 from ni_tools.traffic.cases import plan_shown
 from ni_tools.traffic.shown import loads_of
@@ -75,7 +75,8 @@ class PlanView(View[Shown]):
     def _strikes(self) -> Frame:
         strikes = self.solution.strikes
         times = times_down(self.network, self.solution.horizon, strikes)
-        return Frame(keys_of(strikes), fields_of(strikes, "period") | times | fields_of(strikes, "cost"))
+        columns = fields_of(strikes, "period") | times | fields_of(strikes, "cost")
+        return Frame(keys_of(strikes), columns | resources_of(self.network, keys_of(strikes)))
 
     def _flows(self) -> Frame:
         keys: list[Key] = [("arc", name) for name in self.network.arcs.id]

@@ -19,6 +19,7 @@ from ni_tools.reports.pictures.scene import Scene, marker
 from ni_tools.reports.sentences import (
     STOPS,
     amount,
+    budget_of,
     called,
     in_periods,
     label,
@@ -138,7 +139,7 @@ def _what_it_keeps(protection: Protection, has_immune: bool) -> str:
     solution = protection.solution
     whole = amount(network, solution.flow_before) + counted_as(network, solution.horizon)
     kept = f"at least {amount(network, protection.guaranteed, math.floor)} of the {measure(network)} of {whole}"
-    kept += f" against any strikes within a budget of {grouped(solution.budget)}"
+    kept += f" against any strikes within a budget of {budget_of(solution)}"
     more = " more" if has_immune else ""
     if not (names := protected_names(protection)):
         return f"With nothing{more} protected, the network keeps {kept}."

@@ -24,6 +24,7 @@ from ni_tools.reports.sentences import (
     effect_of,
     measure,
     premises,
+    resources_of,
     rounded,
     when_down,
 )
@@ -53,8 +54,11 @@ class RankingView(View[Ranking]):
                 row.append(clock.at(loss.period) if clock.is_real else loss.period)
             left = rounded(self.network, loss.flow_after)
             lost = rounded(self.network, difference(before, loss.flow_after))
-            rows.append([*row, loss.cost, left, lost, percent(fall(before, loss.flow_after))])
-        columns = ["Rank", *columns, "Cost", "Leaves", "Loss", "Fall"]
+            row.append(loss.cost)
+            if self.network.resources:
+                row.append(struck(self.network, loss.kind, loss.id).resource or "")
+            rows.append([*row, left, lost, percent(fall(before, loss.flow_after))])
+        columns = ["Rank", *columns, "Cost", *["Resource"] * bool(self.network.resources), "Leaves", "Loss", "Fall"]
         table = tables.listed(f"The worst single {self.strikes_called}", columns, rows, len(keys), keys)
         return [Lead(about_ranking(self.document)), *table]
 
@@ -66,6 +70,8 @@ class RankingView(View[Ranking]):
             row.update(flow_before=self.document.flow_before, flow_after=loss.flow_after)
             if street := name_in(struck(self.network, loss.kind, loss.id).meta):
                 row["street"] = street
+            if self.network.resources:
+                row["resource"] = struck(self.network, loss.kind, loss.id).resource
             rows.append(row)
         return rows
 
@@ -90,7 +96,7 @@ class RankingView(View[Ranking]):
         columns |= times_down(self.network, ranking.horizon, losses)
         columns |= fields_of(losses, "cost", "flow_after")
         columns["loss"] = [difference(ranking.flow_before, loss.flow_after) for loss in losses]
-        return Frame(keys_of(losses), columns)
+        return Frame(keys_of(losses), columns | resources_of(self.network, keys_of(losses)))
 
 
 def about_ranking(ranking: Ranking) -> str:

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import math
-from decimal import Decimal
-from fractions import Fraction
 from typing import Any
 
 from ni_tools.model.clock import counted_as
@@ -16,7 +14,7 @@ from ni_tools.model.results import Solution
 from ni_tools.model.zones import left_behind
 from ni_tools.questions.deliveries import make_schedule
 from ni_tools.reports.blocks import Block, Lead, Table
-from ni_tools.reports.columns import Row, strikes_by_id
+from ni_tools.reports.columns import Row, run_columns, share_in_digits, strikes_by_id
 from ni_tools.reports.measures import measures
 from ni_tools.reports.pictures.charts import delivery_chart
 from ni_tools.reports.pictures.scene import Scene
@@ -25,6 +23,7 @@ from ni_tools.reports.sentences import (
     about_those_left,
     all_called,
     amount,
+    budget_of,
     closes,
     effect_of,
     in_periods,
@@ -32,6 +31,7 @@ from ni_tools.reports.sentences import (
     on_highs,
     plan,
     premises,
+    spent_of,
     tolerance,
 )
 from ni_tools.reports.spread import spread, standard_error
@@ -99,8 +99,8 @@ def solution_row(solution: Solution) -> Row:
         "network": solution.network.name,
         **{field: getattr(solution, field) for field in FIELDS},
         "absolute_gap": difference(after, bound),
-        "relative_gap": _share(relative_gap(after, bound)),
-        "share_of_most_possible": _share(share_of_possible(solution.flow_before, after, bound)),
+        "relative_gap": share_in_digits(relative_gap(after, bound)),
+        "share_of_most_possible": share_in_digits(share_of_possible(solution.flow_before, after, bound)),
         "seconds": solution.seconds,
         "strikes": strikes_by_id(solution),
     }
@@ -109,11 +109,7 @@ def solution_row(solution: Solution) -> Row:
     if solution.scenarios:
         row["scenarios"] = len(solution.scenarios)
         row["standard_error"] = standard_error(solution)
-    return row
-
-
-def _share(value: Fraction | None) -> Decimal | None:
-    return None if value is None else Decimal(round(value * 10**6)).scaleb(-6)
+    return row | run_columns(solution)
 
 
 def about_solution(solution: Solution) -> str:
@@ -125,12 +121,12 @@ def about_solution(solution: Solution) -> str:
 
 def _what_it_does(solution: Solution) -> str:
     network = solution.network
-    budget = grouped(solution.budget)
+    budget = budget_of(solution)
     if not solution.strikes:
         flow = amount(network, solution.flow_after) + counted_as(network, solution.horizon)
         return f"Nothing is struck, on a budget of {budget}, and the {measure(network)} stays at {flow}"
     effect = effect_of(network, solution.horizon, solution.flow_before, solution.flow_after)
-    cost = f"costs {grouped(solution.spent)} of {budget}"
+    cost = f"costs {spent_of(solution)}"
     if closes(network):
         return f"Closing {plan(solution)} {effect}, and {cost}"
     return f"Striking {plan(solution)} {cost} and {effect}"
@@ -163,9 +159,9 @@ def _with_target(solution: Solution, text: str) -> str:
     goal = grouped(target.flow)
     least = target.cost_lower_bound
     if least is None:
-        return f"No plan can leave {goal} or less, at any cost. {text}"
+        return f"No plan can leave {goal} or less, at any cost{' to the plain budget' * bool(solution.budgets)}. {text}"
     if not target.reached:
         verdict = "No plan can leave" if least > solution.budget else "No plan was found that leaves"
-        return f"{verdict} {goal} or less on a budget of {grouped(solution.budget)}. {text}"
+        return f"{verdict} {goal} or less on a budget of {budget_of(solution)}. {text}"
     cheaper = "No cheaper plan" if least == solution.spent else f"No plan that costs under {grouped(least)}"
     return f"{text} {cheaper} meets the target of {goal}."

@@ -1,22 +1,20 @@
-"""The thesis's bound: a maximum flow with each capacity clipped at its share of the strike's price.
-
-With multiplier λ and budget R, the code works with their product, the budget's `worth`.
-"""
+"""The thesis's bound: a maximum flow with each capacity clipped at its share of the strike's price."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from fractions import Fraction
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from ni_tools.expansion.funds import PLAIN
 from ni_tools.expansion.graph import crossing
 from ni_tools.expansion.problem import Problem
 from ni_tools.kernels.arrays import MOST_TOTAL, Amounts, Index, Mask, as_index
 from ni_tools.kernels.maxflow import MaxFlow
 from ni_tools.kernels.reach import cancel_cycles
 from ni_tools.kernels.windows import prices
+from ni_tools.solver.ascent import Ascent, Worth
 from ni_tools.solver.bounds.restriction import Domain, ceil_shift
 from ni_tools.solver.control import Control
 from ni_tools.solver.proof import Certificate, Certify
@@ -24,22 +22,23 @@ from ni_tools.solver.proof import Certificate, Certify
 HUGE, LONG_STEP = 200_000, 4
 """From so many arcs on, a cold solve beats a warm one when the worth changes by one part in so many."""
 EVERY = slice(None)
+FIRST_STRIDE = 1.21
 
 
 class Probe(NamedTuple):
     """The bound at one worth. Both carry the problem's binary places."""
 
-    worth: int
+    worth: Worth
     value: int
-    slope: float
+    slope: list[float]
     source_side: Mask
     clipped: Index
     """The group of each clipped copy that crosses the cut."""
 
 
-def group_clips(problem: Problem, domain: Domain, worth: int, among: Index | slice = EVERY) -> Amounts:
+def group_clips(problem: Problem, domain: Domain, worth: Worth, among: Index | slice = EVERY) -> Amounts:
     """The most that a copy of each group may carry, with a last entry for what cannot be struck."""
-    price = prices(worth, problem.cost[among], max(1, domain.spare))
+    price = prices(worth, problem.cost[among], problem.groups.resource[among], domain.spare)
     clips = np.full(len(price) + 1, MOST_TOTAL)
     share = price if problem.simple else price // problem.groups.share[among]
     np.copyto(clips[:-1], share, where=domain.most[among] > 0)
@@ -86,64 +85,60 @@ class ClippedFlow:
     def _cold_kernel(self) -> MaxFlow:
         return MaxFlow(len(self._side), self._tail, self._head)
 
-    def clipped(self, domain: Domain, worth: int) -> Amounts:
+    def clipped(self, domain: Domain, worth: Worth) -> Amounts:
         clips = group_clips(self.problem, domain, worth, self._among)
         return np.asarray(np.minimum(self.capacity, clips.take(self._clip)))
 
-    def probe(self, domain: Domain, worth: int) -> Probe:
+    def probe(self, domain: Domain, worth: Worth) -> Probe:
         problem = self.problem
         capacity = self.clipped(domain, worth)
-        if len(capacity) >= HUGE and problem.simple and 0 < self._worth < LONG_STEP * abs(worth - self._worth):
+        whole_worth = sum(worth)
+        if len(capacity) >= HUGE and problem.simple and 0 < self._worth < LONG_STEP * abs(whole_worth - self._worth):
             self.kernel = self._cold_kernel()
-        self._worth = worth
+        self._worth = whole_worth
         flow = self.kernel.solve(capacity, domain.side if self._merged is None else self._side, self.control.flag)
         side = self.kernel.source_side(largest=True)
         cut = crossing(self._tail, self._head, side)
         clipped = self._group[cut[capacity[cut] < self.capacity[cut]]]
         clipped = clipped[domain.least[clipped] == 0]
-        slope = float((problem.cost[clipped] / problem.groups.share[clipped]).sum()) / max(1, domain.spare) - 1
-        return Probe(worth, flow - worth, slope, side if self._merged is None else side.take(self._merged), clipped)
+        shares = problem.cost[clipped] / problem.groups.share[clipped]
+        spent = np.bincount(problem.groups.resource[clipped], shares, len(worth)).tolist()
+        slope = [cost / spare - 1 for cost, spare in zip(spent, domain.spare.divisors, strict=True)]
+        source_side = side if self._merged is None else side.take(self._merged)
+        return Probe(worth, flow - whole_worth, slope, source_side, clipped)
 
-    def certify(self, domain: Domain, worth: int) -> Certify:
+    def certify(self, domain: Domain, worth: Worth) -> Certify:
         def certificate() -> Certificate:
             graph = self.problem.graph
             flow = self.problem.max_flow(warm=False).flows(self.clipped(domain, worth), domain.side)[1]
             cancel_cycles(graph.nodes, graph.tail, graph.head, flow)
-            return Certificate(flow, self.problem.shift, Fraction(worth, max(1, domain.spare)))
+            return Certificate(flow, self.problem.shift, domain.spare.per_unit(worth))
 
         return certificate
 
-    def climb(
-        self, domain: Domain, start: int, choose: Callable[[Probe | None, Probe | None], int]
-    ) -> Iterator[tuple[Probe, Probe | None, Probe | None]]:
-        """Close in on the best worth. Yields each probe, and the nearest below and above the best.
+    def priced(self, domain: Domain) -> list[int]:
+        """The resources that can still buy a strike."""
+        if len(domain.spare) == 1:
+            return [PLAIN] * bool(domain.spare[PLAIN])
+        can_be_bought = domain.most > domain.least
+        return np.flatnonzero(np.bincount(self.problem.groups.resource[can_be_bought])).tolist()
 
-        The bound is concave in the worth. This ends when no worth could round to a higher bound.
+    def shared_out(self, domain: Domain, worth: int) -> Worth:
+        """Evenly, among those."""
+        priced = self.priced(domain)
+        return tuple(worth // len(priced) if resource in priced else 0 for resource in range(len(domain.spare)))
+
+    def climb(self, domain: Domain, start: Worth) -> Iterator[tuple[Probe, Ascent[Probe]]]:
+        """Close in on the best worth. Yields each probe, and what is known with it.
+
+        This ends when no worth could round to a higher bound.
         """
-        low = high = None
-        worth = start
         shift = self.problem.shift
-        best = 0
-        while True:
-            probe = self.probe(domain, worth)
-            low, high = (probe, high) if probe.slope > 0 else (low, probe)
-            yield probe, low, high
-            best = max(best, ceil_shift(probe.value, shift))
-            least = low.worth + 1 if low else 0
-            most = high.worth - 1 if high else self.top
-            if least > most or abs(probe.slope) < 1e-12:
-                return
-            if low and high and highest_between(low, high) <= best << shift:
-                return
-            worth = min(most, max(least, choose(low, high)))
-
-
-def meeting(low: Probe, high: Probe) -> int:
-    """The worth at which the two tangents cross."""
-    rise = high.value - low.value - high.slope * (high.worth - low.worth)
-    return low.worth + int(rise / (low.slope - high.slope))
-
-
-def highest_between(low: Probe, high: Probe) -> float:
-    """No worth gives a higher bound."""
-    return low.value + low.slope * (meeting(low, high) - low.worth)
+        priced = self.priced(domain)
+        probe = self.probe(domain, tuple(min(self.top, worth) * (k in priced) for k, worth in enumerate(start)))
+        ascent = Ascent(probe, priced, FIRST_STRIDE, 1 << shift, self.top)
+        yield probe, ascent
+        while ascent.next is not None and ascent.highest > ceil_shift(ascent.best.value, shift) << shift:
+            probe = self.probe(domain, ascent.next)
+            ascent.add(probe)
+            yield probe, ascent

@@ -13,8 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ni_tools.expansion.funds import PLAIN, Funds
 from ni_tools.expansion.groups import Plan
-from ni_tools.expansion.problem import NOTHING_IMMUNE
+from ni_tools.expansion.problem import NOTHING_IMMUNE, Problem
 from ni_tools.kernels.arrays import MOST_TOTAL, Mask
 from ni_tools.solver.bounds.clipped import ClippedFlow
 from ni_tools.solver.bounds.restriction import Restriction
@@ -33,10 +34,13 @@ class CostBound(NamedTuple):
 
 
 def bound_cost(planner: Planner, goal: int, budget: int, left: int) -> Iterator[CostBound]:
-    """Some plan within the budget leaves `left`, which is at most the goal. All are in the problem's units."""
+    """Some plan within the budget leaves `left`, which is at most the goal. All are in the problem's units.
+
+    It has only the plain resource.
+    """
     problem = planner.problem
     clipped = ClippedFlow(planner.problem, planner.control)
-    domain = Restriction().domain(problem, budget, NOTHING_IMMUNE)
+    domain = Restriction().domain(problem, Funds([budget]), NOTHING_IMMUNE)
     scale = 2**problem.shift
     assert domain is not None
     # Each is a cut: what its relaxed plan leaves, and what that costs. The first leaves too much.
@@ -50,16 +54,16 @@ def bound_cost(planner: Planner, goal: int, budget: int, left: int) -> Iterator[
         if worth in tried:
             return
         tried.add(worth)
-        probe = clipped.probe(domain, worth)
+        probe = clipped.probe(domain, (worth,))
         flow = probe.value + worth
-        share = probe.slope + 1
+        share = probe.slope[PLAIN] + 1
         line = (flow - share * worth) / scale, share * budget
         cheap, dear = (line, dear) if line[0] > goal else (cheap, line)
         price = ceil(Fraction((flow - goal * scale) * budget, worth))
         least = max(least, price)
         plan = _cheapest_against(planner, probe.source_side, goal, least, most - 1)
-        most = most if plan is None else problem.cost_of(plan)
-        yield CostBound(price, clipped.certify(domain, worth), plan)
+        most = most if plan is None else _cost_of(plan, problem)
+        yield CostBound(price, clipped.certify(domain, (worth,)), plan)
 
 
 def _cheapest_against(planner: Planner, cut: Mask, goal: int, low: int, high: int) -> Plan | None:
@@ -69,11 +73,16 @@ def _cheapest_against(planner: Planner, cut: Mask, goal: int, low: int, high: in
     arcs = planner.windows.crossing(cut.view(np.uint8))
     while low <= high:
         planner.control.check()
-        left, plan = planner.windows.best_plan(arcs, planner.problem.most_strikes(trial, NOTHING_IMMUNE), trial)
+        funds = Funds([trial])
+        left, plan = planner.windows.best_plan(arcs, planner.problem.most_strikes(funds, NOTHING_IMMUNE), funds)
         if left <= goal:
             found = plan
-            high = planner.problem.cost_of(plan) - 1
+            high = _cost_of(plan, planner.problem) - 1
         else:
             low = trial + 1
         trial = (low + high) // 2
     return found
+
+
+def _cost_of(plan: Plan, problem: Problem) -> int:
+    return sum(problem.cost[problem.groups.group_of(plan)].tolist())

@@ -9,7 +9,8 @@ import numpy as np
 from ni_tools.expansion.problem import Problem
 from ni_tools.expansion.zones import Zones
 from ni_tools.kernels.arrays import Mask
-from ni_tools.solver.bounds.clipped import ClippedFlow, Probe, highest_between, meeting
+from ni_tools.solver.ascent import Ascent, Worth
+from ni_tools.solver.bounds.clipped import ClippedFlow, Probe
 from ni_tools.solver.bounds.core import Core
 from ni_tools.solver.bounds.restriction import CANDIDATES, Branch, Domain, Effort, Relaxed, best_branches, ceil_shift
 from ni_tools.solver.incumbent import Incumbent
@@ -19,8 +20,9 @@ FEW_ZONES = 24
 """Up to so many, all are decided before any strike."""
 LARGE = 5000
 """From so many arcs on, the multiplier is sought in the core."""
-Climb = tuple[Probe, Probe | None, Probe | None]
-"""The best probe, and the nearest below and above the best worth."""
+Rates = tuple[float, ...]
+"""The multiplier of each resource, with the problem's binary places."""
+Mix = list[tuple[float, Probe]]
 
 
 class FlowBound:
@@ -29,29 +31,32 @@ class FlowBound:
         self.planner = planner
         self.flow = self._guide = ClippedFlow(problem, planner.control)
         self._core = Core(problem.graph) if len(problem.capacity) >= LARGE and not problem.zones else None
-        self._multiplier: float | None = None
+        self._rates: Rates | None = None
 
-    def solve(self, domain: Domain, state: float | None, best: Incumbent, effort: Effort) -> Relaxed:
+    def solve(self, domain: Domain, state: Rates | None, best: Incumbent, effort: Effort) -> Relaxed:
         shift = self.problem.shift
         root = effort is Effort.ROOT
-        state = self._multiplier if state is None else state
-        start = self.flow.top // 2 if state is None else min(self.flow.top, int(state * domain.spare))
+        if rates := state or self._rates:
+            start = tuple(int(rate * spare) for rate, spare in zip(rates, domain.spare, strict=True))
+        else:
+            start = self.flow.shared_out(domain, self.flow.top // 2)
         if self._guide is self.flow:
             self._learn(*self.planner.cuts)
         proved = None
         while True:
-            top, low, high = self._climb(domain, start, best, effort)
-            multiplier = top.worth / max(1, domain.spare)
+            ascent = self._climb(domain, start, best, effort)
+            top = ascent.best
+            rates = tuple(worth / spare for worth, spare in zip(top.worth, domain.spare.divisors, strict=True))
             reach = ceil_shift(top.value, shift)
-            for end in (low, high):
-                if end and reach < domain.cutoff(best):
+            for _, end in ascent.mix:
+                if reach < domain.cutoff(best):
                     self.planner.follow(end.source_side, best, within=1.0)
-            branches = partial(self._branches, domain, low, high, multiplier / 2**shift)
+            branches = partial(self._branches, domain, ascent.mix, rates)
             if self._guide is self.flow:
                 proved = top
                 break
             if effort is Effort.TRIAL and reach < domain.cutoff(best) and (found := branches()):
-                return Relaxed(0, top.value / 2**shift, found, multiplier)
+                return Relaxed(0, top.value / 2**shift, found, rates)
             whole = self._seen(self.flow.probe(domain, top.worth), domain, best, root)
             proved = whole if proved is None or whole.value > proved.value else proved
             if ceil_shift(proved.value, shift) >= min(reach, best.cutoff):
@@ -59,12 +64,12 @@ class FlowBound:
             self._learn(whole.source_side)
             start = top.worth
         if root:
-            self._multiplier = multiplier
+            self._rates = rates
         bound = ceil_shift(proved.value, shift)
         certify = self.flow.certify(domain, proved.worth)
         if bound >= domain.cutoff(best):
             return Relaxed(bound, max(bound, top.value / 2**shift), certify=certify)
-        return Relaxed(bound, top.value / 2**shift, branches(), multiplier, certify=certify)
+        return Relaxed(bound, top.value / 2**shift, branches(), rates, certify=certify)
 
     def _learn(self, *source_sides: Mask) -> None:
         if self._core and source_sides:
@@ -78,56 +83,45 @@ class FlowBound:
         best.count("max_flows")
         if root:
             best.raise_bound(ceil_shift(probe.value, self.problem.shift), self.flow.certify(domain, probe.worth))
+            best.note_root(probe.value, self.problem.shift, probe.worth)
             self.planner.follow(probe.source_side, best, within=1.05)
         return probe
 
-    def _climb(self, domain: Domain, start: int, best: Incumbent, effort: Effort) -> Climb:
+    def _climb(self, domain: Domain, start: Worth, best: Incumbent, effort: Effort) -> Ascent[Probe]:
         shift = self.problem.shift
-        stride = 1.1
-        root = effort is Effort.ROOT
         only_to_close = not self.problem.simple and effort is not Effort.TIGHT  # the window bound will do better
-
-        def choose(low: Probe | None, high: Probe | None) -> int:
-            nonlocal stride
-            if low and high:
-                return meeting(low, high)
-            stride = min(stride * stride, 1e6)
-            return int(low.worth * stride) + (1 << shift) if low else int(high.worth / stride) if high else 0
-
-        top = None
-        for probe, low, high in self._guide.climb(domain, start, choose):
-            top = probe if top is None or probe.value > top.value else top
+        for probe, ascent in self._guide.climb(domain, start):
             if self._guide is self.flow:
-                self._seen(probe, domain, best, root)
-                if ceil_shift(top.value, shift) >= domain.cutoff(best):
+                self._seen(probe, domain, best, effort is Effort.ROOT)
+                if ceil_shift(ascent.best.value, shift) >= domain.cutoff(best):
                     break
-            if only_to_close and low and high and highest_between(low, high) < (domain.cutoff(best) - 1) << shift:
+            if only_to_close and ascent.highest < (domain.cutoff(best) - 1) << shift:
                 break
-        assert top is not None
-        return top, low, high
+        return ascent
 
-    def _branches(self, domain: Domain, low: Probe | None, high: Probe | None, rate: float) -> list[Branch]:
-        """The relaxed plan mixes the plans of the two probes, so that it costs the budget."""
-        if (zones := self.problem.zones) and (found := _zone_branches(zones, domain, low, high)):
+    def _branches(self, domain: Domain, mix: Mix, rates: Rates) -> list[Branch]:
+        """The relaxed plan mixes the plans of some probes, so that it costs the budgets."""
+        problem = self.problem
+        if (zones := problem.zones) and (found := _zone_branches(zones, domain, mix)):
             return found
-        count = np.zeros(len(self.problem.groups))
-        if low and high:
-            share = -high.slope / (low.slope - high.slope)
-            count[low.clipped] += share
-            count[high.clipped] += 1 - share
-        branches = best_branches(True, count, self.problem.cost * max(rate, 1e-9), CANDIDATES)
+        count = np.zeros(len(problem.groups))
+        for weight, probe in mix:
+            count[probe.clipped] += weight
+        rate = np.maximum(np.divide(rates, 2**problem.shift), 1e-9)
+        branches = best_branches(True, count, problem.cost * rate[problem.groups.resource], CANDIDATES)
         if branches:
             return branches
         # Only rounding keeps the bound short. Fixing any strike still leads to an exact leaf.
         undecided = np.flatnonzero(domain.most > domain.least)
-        choices = np.concatenate([*(end.clipped for end in (low, high) if end), undecided])
+        choices = np.concatenate([*(probe.clipped for _, probe in mix), undecided])
         return [Branch(True, int(group), 0.5, 0.0) for group in choices[:1]]
 
 
-def _zone_branches(zones: Zones, domain: Domain, low: Probe | None, high: Probe | None) -> list[Branch]:
-    """The largest zone that the two probes' cuts differ on. If there are few zones, any will do."""
+def _zone_branches(zones: Zones, domain: Domain, mix: Mix) -> list[Branch]:
+    """The largest zone that the probes' cuts differ on. If there are few zones, any will do."""
     undecided = zones.undecided(domain.side)
-    in_doubt = undecided & (low.source_side[zones.nodes] != high.source_side[zones.nodes] if low and high else False)
+    sides = np.array([probe.source_side[zones.nodes] for _, probe in mix])
+    in_doubt = undecided & sides.any(axis=0) & ~sides.all(axis=0)
     choices = np.flatnonzero(in_doubt if in_doubt.any() or len(zones) > FEW_ZONES else undecided).tolist()
     largest = sorted(choices, key=zones.limits.__getitem__)[-1:]
     return [Branch(False, int(zones.nodes[zone]), 0.5, 0.0) for zone in largest]

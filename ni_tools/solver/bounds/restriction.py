@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 import numpy as np
 
+from ni_tools.expansion.funds import Funds
 from ni_tools.expansion.problem import Problem
 from ni_tools.kernels.arrays import SINK_SIDE, SOURCE_SIDE, Amounts, Index, Reals, Sides
 from ni_tools.solver.incumbent import Incumbent
@@ -25,8 +26,8 @@ class Domain(NamedTuple):
     side: Sides
     least: Amounts
     most: Amounts
-    spare: int
-    """The budget that is left after each group's `least` strikes."""
+    spare: Funds
+    """What is left after each group's `least` strikes."""
     grain: int = 1
     offset: int = 0
     """Whatever a plan leaves of a cut here is the offset plus a multiple of the grain."""
@@ -60,22 +61,23 @@ class Restriction(NamedTuple):
     def path(self) -> list[Choice]:
         return [("count" if on_group else "side", *rest) for on_group, *rest in self.choices]  # type: ignore[misc]
 
-    def domain(self, problem: Problem, budget: int, immune: Index) -> Domain | None:
+    def domain(self, problem: Problem, funds: Funds, immune: Index) -> Domain | None:
         """None if no plan agrees with the choices."""
         side = problem.graph.terminals
-        most = problem.most_strikes(budget, immune)
+        most = problem.most_strikes(funds, immune)
         least = np.zeros_like(most)
         for on_group, item, value, up in self.choices:
             if not on_group:
                 side[item] = SINK_SIDE if up else SOURCE_SIDE
             elif up:
-                budget -= (value + 1 - int(least[item])) * int(problem.cost[item])
+                cost = (value + 1 - int(least[item])) * int(problem.cost[item])
+                funds = funds.less(problem.groups.resource[item], cost)
                 least[item] = value + 1
             else:
                 most[item] = value
-        if budget < 0:
+        if funds.is_overdrawn:
             return None
-        domain = Domain(side, least, np.minimum(most, least + problem.most_strikes(budget, immune)), budget)
+        domain = Domain(side, least, np.minimum(most, least + problem.most_strikes(funds, immune)), funds)
         return _within_zones(domain, problem.zones) if problem.zones else domain
 
 

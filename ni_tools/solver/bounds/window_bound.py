@@ -7,12 +7,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from ni_tools.expansion.funds import Funds
 from ni_tools.expansion.groups import Plan
 from ni_tools.expansion.problem import Problem
 from ni_tools.kernels.arrays import FREE, SINK_SIDE, AnyArray, Index, Reals, as_index
@@ -69,8 +69,8 @@ class Point(NamedTuple):
     """Where some share of a strike is made."""
     shares: Reals
     """Those shares, the thesis's gamma."""
-    worth: float
-    """Of the whole budget."""
+    worth: Reals
+    """Of each resource's whole budget."""
     weight: float
 
     @property
@@ -88,7 +88,7 @@ class Iterate(NamedTuple):
     """For each node, from 0 on the source's side to 1 on the sink's."""
     strikes: dict[int, float]
     """The share of a strike that is made in each slot."""
-    worth: float
+    worth: Reals
     weight: float
 
 
@@ -105,16 +105,19 @@ class WindowBound:
         self.problem = problem
         self.layout = layout
         self.planner = planner
-        self.stepper = PrimalDual(layout)
+        self.stepper = PrimalDual(
+            layout, problem.groups.resource, 1 + len(problem.graph.copies.links.network.resources)
+        )
         self.weight = FIRST_WEIGHT
         self._finer = finer
         self._last_root = self._point_at(start) if start else None
         self._shift = min(problem.shift, MOST_SHIFT)
-        self._spare_in_dive = 0
+        self._spare_in_dive = Funds()
         self._has_closed_copies = False
         self._proved = 0
         """The best bound on the present domain, with its binary places."""
         self._certify_proved: Certify | None = None
+        self._worth_proved: tuple[int, ...] = ()
 
     def root_iterate(self) -> Iterate | None:
         return self._iterate_at(self._last_root) if self._last_root else None
@@ -123,6 +126,7 @@ class WindowBound:
         self._start(domain, state or self._root_within(domain), best)
         self._proved = 0
         self._certify_proved = None
+        self._worth_proved = ()
         relaxed = self._relax(domain, best, effort)
         cutoff = domain.cutoff(best)
         stuck = relaxed.bound < cutoff and not (relaxed.rough or relaxed.branches)
@@ -141,12 +145,12 @@ class WindowBound:
         It goes on from where it is, unless it is given a state.
         """
         stepper = self.stepper
-        spare = best.budget - self.problem.cost_of(plan)
+        spare = self.problem.left_after(plan, best.funds)
         if state:
             self._resume(state)
-            worth = state.worth * (spare / best.budget)
+            worth = state.worth * _share(spare, best.funds)
         else:
-            worth = stepper.worth * (spare / self._spare_in_dive)
+            worth = stepper.worth * _share(spare, self._spare_in_dive)
         self._spare_in_dive = spare
         self._make_strikes(plan)
 
@@ -221,7 +225,8 @@ class WindowBound:
     def _point(self) -> Point:
         stepper = self.stepper
         lanes = np.flatnonzero(stepper.gamma > 0).astype(np.int32)
-        return Point(stepper.x.copy(), stepper.alpha.copy(), lanes, stepper.gamma[lanes], stepper.worth, self.weight)
+        worth = stepper.worth.copy()
+        return Point(stepper.x.copy(), stepper.alpha.copy(), lanes, stepper.gamma[lanes], worth, self.weight)
 
     def _resume(self, point: Point) -> None:
         stepper = self.stepper
@@ -243,9 +248,9 @@ class WindowBound:
             stepper.gamma[:] = 0
             stepper.alpha[:] = self.layout.alpha
             stepper.alpha[self.layout.cell[2:]] = 0.5
-        self._begin(domain, best.budget, point.worth if point else 0, best)
+        self._begin(domain, best.funds, point.worth if point else 0, best)
 
-    def _begin(self, domain: Domain, budget: int, worth: float, best: Incumbent) -> None:
+    def _begin(self, domain: Domain, funds: Funds, worth: Reals | float, best: Incumbent) -> None:
         stepper = self.stepper
         layout = self.layout
         fixed = np.flatnonzero(domain.side)
@@ -257,11 +262,12 @@ class WindowBound:
             stepper.x[full] = layout.capacity[full]
         stepper.least[:] = domain.least
         stepper.most[:] = domain.most
-        stepper.cost[:] = self.problem.cost / max(1, budget)
+        stepper.cost[:] = self.problem.cost / np.maximum(1, funds.of(self.problem.groups.resource))
+        stepper.worth[:] = worth
         precision = (domain.grain + best.flow - min(best.flow, domain.cutoff(best))) / layout.scale
         is_single_precision = layout.capacity.itemsize == 4
         still = STILL if is_single_precision else max(1e-16, min(STILL, precision / 1000))
-        stepper.start(self.weight, worth, still)
+        stepper.start(self.weight, still)
 
     def _start_from_flow(self, domain: Domain, best: Incumbent, value: float) -> bool:
         """Go on from the unopposed flow and its cut, if that flow proves more than the value reached so far.
@@ -282,7 +288,7 @@ class WindowBound:
         stepper.gamma[:] = 0
         stepper.alpha[layout.cell[2:]] = ~kernel.source_side()[2:]
         self.weight = FIRST_WEIGHT
-        self._begin(domain, best.budget, 0, best)
+        self._begin(domain, best.funds, 0, best)
         return True
 
     # The steps.
@@ -323,6 +329,8 @@ class WindowBound:
             pace.lower = max(pace.lower, certified)
             if effort is Effort.ROOT:
                 best.raise_bound(self._bound, self._certify_proved)
+                if self._worth_proved:
+                    best.note_root(self._proved, self._shift, self._worth_proved)
             if self._bound < domain.cutoff(best) and pace.take_turn_to_plan():
                 self._follow_cuts(best, 3)
                 if pace.is_opening:
@@ -371,7 +379,7 @@ class WindowBound:
     def _certify(self, flow: Reals, domain: Domain, best: Incumbent) -> int:
         """The bound that this flow proves, with its binary places. The best so far is kept."""
         layout = self.layout
-        worth_hint = 0.9 * self.stepper.worth * layout.scale * domain.spare / max(1, best.budget)
+        hints = 0.9 * self.stepper.worth * layout.scale * _share(domain.spare, best.funds)
         whole_flow = np.zeros(len(layout.position), np.int64) if best.section else None
         bound, worth = self.planner.windows.certify(
             flow,
@@ -382,11 +390,12 @@ class WindowBound:
             domain.least,
             domain.most,
             domain.spare,
-            worth_hint,
+            hints.tolist(),
             whole_flow,
         )
         if bound > self._proved:
-            certificate = Certificate(whole_flow, self._shift, Fraction(worth, max(1, domain.spare)))
+            certificate = Certificate(whole_flow, self._shift, domain.spare.per_unit(worth))
+            self._worth_proved = worth
             self._proved = bound
             self._certify_proved = lambda: certificate
         return bound
@@ -400,7 +409,7 @@ class WindowBound:
         stepper = self.stepper
         layout = self.layout
         flow = stepper.x[layout.position].astype(float) * layout.scale
-        price = stepper.cost * stepper.worth * layout.scale
+        price = stepper.cost * stepper.worth[self.problem.groups.resource] * layout.scale
         balanced = np.zeros(len(stepper.x))
         balanced[layout.position] = self._flow_repair.balanced(flow, price, domain, self.planner.control.flag)
         best.count("mends")
@@ -418,6 +427,10 @@ class WindowBound:
         relaxed.state = coarse.state
         relaxed.state_bytes = coarse.state_bytes
         return relaxed
+
+
+def _share(spare: Funds, funds: Funds) -> Reals:
+    return np.asarray(np.divide(spare, funds.divisors))
 
 
 def window_of(relaxation: object) -> WindowBound | None:

@@ -22,12 +22,14 @@ def branches_at(stepper: PrimalDual, problem: Problem, layout: Layout, domain: D
     if on_a_zone := _zone_in_doubt(stepper, problem, layout):
         return on_a_zone
     count = np.clip(stepper.count, domain.least, domain.most)
-    price = stepper.cost * max(stepper.worth, 1e-9) * layout.scale
+    resource = problem.groups.resource
+    price = stepper.cost * np.maximum(stepper.worth, 1e-9)[resource] * layout.scale
     on_counts = best_branches(True, count, price, CANDIDATES)
 
     # What the whole strikes leave of the budget buys slivers, until they are fixed and nothing is affordable.
     whole = np.floor(count + WHOLE)
-    left_over = (1 - float(stepper.cost @ whole)) * stepper.worth * layout.scale
+    spent = np.bincount(resource, stepper.cost * whole, len(stepper.worth))
+    left_over = float((1 - spent) @ stepper.worth) * layout.scale
     unfixed = np.flatnonzero(whole > domain.least)
     if not on_counts and left_over > LEFT_OVER * gap and unfixed.size:
         dearest = int(unfixed[price[unfixed].argmax()])

@@ -7,7 +7,7 @@ sliver. So the zones are decided first, with quick clipped flows, and only then 
 from __future__ import annotations
 
 from ni_tools.expansion.zones import Zones
-from ni_tools.solver.bounds.flow_bound import FEW_ZONES, FlowBound
+from ni_tools.solver.bounds.flow_bound import FEW_ZONES, FlowBound, Rates
 from ni_tools.solver.bounds.restriction import Domain, Effort, Relaxed
 from ni_tools.solver.bounds.window_bound import Point, WindowBound
 from ni_tools.solver.incumbent import Incumbent
@@ -20,13 +20,13 @@ class ZoneBound:
         self._clipped = clipped
         self.window = window
 
-    def solve(self, domain: Domain, state: Point | float | None, best: Incumbent, effort: Effort) -> Relaxed:
+    def solve(self, domain: Domain, state: Point | Rates | None, best: Incumbent, effort: Effort) -> Relaxed:
         relaxed = self._relaxed(domain, state, best, effort)
         relaxed.bound = domain.rounded_up(relaxed.bound)
         relaxed.estimate = max(relaxed.estimate, relaxed.bound)
         return relaxed
 
-    def _relaxed(self, domain: Domain, state: Point | float | None, best: Incumbent, effort: Effort) -> Relaxed:
+    def _relaxed(self, domain: Domain, state: Point | Rates | None, best: Incumbent, effort: Effort) -> Relaxed:
         zones = self._zones
         window = self.window
         if isinstance(state, Point):

@@ -40,6 +40,7 @@ class ExpandedEngine:
         self.proof = setting.proof
         self.groups, self.costs = make_groups(graph.copies, setting.protected)
         self.owners = self.groups.owner
+        self.resource = self.groups.resource
 
         seed = seed_of(graph, self.groups, self.costs, self.control.interrupt)
         flows = Flows(graph, self.control.interrupt, seed.flow if seed else None)
@@ -87,11 +88,11 @@ class ExpandedEngine:
         problem = methods.problem
         if costs.rounded or problem.rounded:
             return None
-        units = costs.budget(budget)
-        most = problem.most_strikes(units, as_index(list(immune)))
+        funds = self.instance.funds(costs, budget)
+        most = problem.most_strikes(funds, as_index(list(immune)))
 
         def plan_against(cut: KeptCut, allowed: Mask) -> tuple[int, Plan]:
-            left, plan = methods.planner.windows.best_plan(cut.arcs, most * allowed, units)
+            left, plan = methods.planner.windows.best_plan(cut.arcs, most * allowed, funds)
             return left * problem.unit, problem.with_free(plan)
 
         return plan_against

@@ -96,7 +96,10 @@ class Fallback:
         best = start
         if found.flow * coarser < start.flow:
             best = self._static.outcome_of(self._static.plan_of(expanded.strikes_of(found.plan), request.immune))
-        return replace(best, bound=max(start.bound, found.bound * coarser), cut_short=found.cut_short, work=found.work)
+        multipliers = [multiplier * coarser for multiplier in found.multipliers] or start.multipliers
+        return replace(
+            best.as_searched_in(found), bound=max(start.bound, found.bound * coarser), multipliers=multipliers
+        )
 
 
 def _without_odd_waiting(graph: SteadyGraph) -> Network:

@@ -21,8 +21,8 @@ from ni_tools.solver.incumbent import Incumbent
 from ni_tools.solver.request import Request, Setting
 from ni_tools.solver.steady.cuts import Cut, crossing_capacity, short_supplies
 from ni_tools.solver.steady.naming import taken_of
-from ni_tools.solver.steady.search import Spending
 from ni_tools.solver.steady.singles import SAFELY_ABOVE
+from ni_tools.solver.steady.spending import Spending
 
 FEW_STRIKES = 3
 SCANS_PER_COPY = 1500

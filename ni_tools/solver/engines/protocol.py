@@ -61,7 +61,8 @@ class Engine(Protocol):
     """Of all its flows."""
     owners: Index
     costs: list[Number]
-    """These two are for each target."""
+    resource: Index
+    """These three are for each target."""
     tuning: Tuning
     control: Control
     proof: Proof | None
@@ -81,7 +82,10 @@ class Engine(Protocol):
         """The maximum flow. If `roughly`, any lower bound on it that is quicker to find. Ctrl-C raises Stopped."""
 
     def floor_plan(self) -> Outcome:
-        """A cheap plan that leaves what no budget can stop. Its bound holds for every budget."""
+        """A cheap plan that leaves what no budget can stop. Its bound holds for every budget.
+
+        The network names no resources.
+        """
 
     def least_cost(self, goal: int, best: Outcome) -> tuple[Outcome, Fraction]:
         """`best` leaves at most the goal. Gives such a plan that may be cheaper, and a cost below which none does."""

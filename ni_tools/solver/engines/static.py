@@ -16,8 +16,9 @@ from ni_tools.solver.request import Request, Setting
 from ni_tools.solver.steady.cuts import Cut
 from ni_tools.solver.steady.flows import SteadyFlows
 from ni_tools.solver.steady.leaves import StaticSection
-from ni_tools.solver.steady.search import Spending, SteadySearch
+from ni_tools.solver.steady.search import SteadySearch
 from ni_tools.solver.steady.singles import static_trial
+from ni_tools.solver.steady.spending import Spending
 
 CHEAP_CLIP = 2**12
 """To find a cut that is cheap to close, the dearest arc is clipped to so many of the kernel's units."""
@@ -27,8 +28,8 @@ class StaticEngine(SteadyEngine):
     def __init__(self, graph: SteadyGraph, setting: Setting) -> None:
         self._scoring = SteadyFlows(graph)
         self._bounding = SteadyFlows(graph)
-        self._last_search: tuple[SteadySearch, float] | None = None
-        """With its unit of cost. The next starts from its price."""
+        self._last_search: tuple[SteadySearch, list[float]] | None = None
+        """With its units of cost. The next starts from its prices."""
         super().__init__(graph, self._scoring, setting)
 
     def _solves(self) -> Counter[str]:
@@ -36,10 +37,13 @@ class StaticEngine(SteadyEngine):
 
     def _new_search(self, spending: Spending, best: Incumbent, stop: Sides, statement: dict[str, Any]) -> SteadySearch:
         section = StaticSection(self.proof, self.graph, **statement) if self.proof else None
-        cost_unit = float(statement["cost_unit"])
-        price = self._last_search[0].price / self._last_search[1] * cost_unit if self._last_search else 0.0
-        search = SteadySearch(self._scoring, self._bounding, spending, best, stop, section, price)
-        self._last_search = search, cost_unit
+        cost_units = [float(coverage.cost_unit) for coverage in spending.coverage]
+        prices = [0.0] * len(cost_units)
+        if self._last_search:
+            last, last_units = self._last_search
+            prices = (np.divide(last.prices, last_units) * cost_units).tolist()
+        search = SteadySearch(self._scoring, self._bounding, spending, best, stop, section, prices)
+        self._last_search = search, cost_units
         return search
 
     def _patience(self, request: Request, best: Incumbent) -> float:

@@ -15,6 +15,7 @@ import numpy as np
 
 from ni_tools.errors import note
 from ni_tools.expansion.arrivals import CopiedArrivals
+from ni_tools.expansion.funds import PLAIN, spent_on
 from ni_tools.expansion.graph import make_graph
 from ni_tools.expansion.groups import Plan, closed_by
 from ni_tools.expansion.shares import Doubt, Taken, fair_afresh, zone_flows
@@ -22,12 +23,12 @@ from ni_tools.expansion.steady import SteadyGraph, has_homes
 from ni_tools.kernels.arrays import Amounts, Index, Mask, Reals, Sides, as_index
 from ni_tools.kernels.maxflow import Stopped
 from ni_tools.model.budget import Budget
-from ni_tools.model.numbers import total
 from ni_tools.model.results import Strike
 from ni_tools.model.zones import whole_supply
 from ni_tools.solver.engines.fallback import Fallback
 from ni_tools.solver.engines.protocol import Arrivals, KeptCut, NamedCut, Planner
 from ni_tools.solver.incumbent import Incumbent
+from ni_tools.solver.proof import statement_of
 from ni_tools.solver.request import Closure, Outcome, Request, Setting, Targets, progress_line
 from ni_tools.solver.steady.arrivals import SteadyArrivals, WorstFlows
 from ni_tools.solver.steady.cuts import (
@@ -40,8 +41,8 @@ from ni_tools.solver.steady.cuts import (
     strikes_to_close,
 )
 from ni_tools.solver.steady.naming import cut_entries, taken_of, timed_strikes, zones_of
-from ni_tools.solver.steady.search import Spending
 from ni_tools.solver.steady.singles import worst_singles
+from ni_tools.solver.steady.spending import Spending, spending_of
 
 MOST_COPIES = 1_000_000
 """For what depends on the very times of the strikes, a graph with no more is expanded whole."""
@@ -63,6 +64,7 @@ class SteadyEngine(ABC):
         self.unit = graph.unit
         self.owners = graph.owners
         self.costs = graph.costs
+        self.resource = graph.resource
         self.control = setting.control
         self.proof = setting.proof
         self._setting = setting
@@ -108,53 +110,43 @@ class SteadyEngine(ABC):
         return self._fallback.copies
 
     def solve(self, request: Request) -> Outcome:
-        spending, statement = self._spending(request.budget, request.immune)
-        found, is_left_open = self._search(request, spending, statement)
+        found, is_left_open = self._search(request)
         return self._fallback.solve(request, found) if is_left_open else found
 
-    def _spending(self, budget: Budget | None, immune: Targets) -> tuple[Spending, dict[str, Fraction | None]]:
-        """In the unit of the costs that the budget affords. And the plans that a proof then covers."""
-        unit, cost = self.graph.whole_costs
-        allowed = np.ones(len(cost), bool)
-        allowed[list(immune)] = False
-        if budget is None:
-            return Spending(cost, None, allowed), {"cost_unit": unit, "below": None}
-        units = budget.in_units(unit)
-        affordable = cost <= min(units, 2**62)
-        grain = int(np.gcd.reduce(cost[affordable])) or units + 1
-        below = min([(units // grain + 1) * grain, *np.sort(cost[~affordable])[:1].tolist()])
-        spending = Spending(cost // min(grain, 2**62), units // grain, allowed & affordable)
-        return spending, {"cost_unit": unit * grain, "below": unit * below}
-
-    def _search(
-        self, request: Request, spending: Spending, statement: dict[str, Fraction | None]
-    ) -> tuple[Outcome, bool]:
+    def _search(self, request: Request) -> tuple[Outcome, bool]:
         """What it finds, and whether the rest is left to the expanded network."""
+        network = self.links.network
+        spending = spending_of(self.graph, request.budget, request.immune)
+        strikes_everything = request.budget is None and not network.resources
         start = request.start or self.unopposed
         gap = max(request.gap, self.tuning.gap, self.tuning.proof_gap * 9 / 10)
-        best = Incumbent(spending.budget or 0, start.flow, gap, request.goal, request.enough)
+        best = Incumbent(spending.funds, start.flow, gap, request.goal, request.enough)
         best.plan = start.plan
         best.bound = start.bound
         if best.settled:
             return replace(start, cut_short=False), False
         self.control.describe = request.heading or (lambda: progress_line(request, best.flow, best.bound, self.unit))
         protected = [*self.proof.protected, *self.owners[sorted(request.immune)].tolist()] if self.proof else []
-        stop = self.control.flag if spending.budget is not None else np.zeros(1, np.int8)
-        search = self._new_search(spending, best, stop, {"protected": protected, **statement})
+        if request.trace:
+            best.on_gain = request.trace.watch(best, self.unit, has_true_flows=True)
+        stop = np.zeros(1, np.int8) if strikes_everything else self.control.flag
+        search = self._new_search(spending, best, stop, statement_of(network, spending.coverage, protected))
         solves = self._solves()
         is_stopped = True
         is_left_open = False
         with suppress(Stopped):
             search.start(self._cut(start))
             search.run(self._patience(request, best))
-            is_left_open = not best.settled and spending.budget is not None and self._fallback.is_ready()
+            is_left_open = not (best.settled or strikes_everything) and self._fallback.is_ready()
             if not is_left_open:
                 search.run(np.inf)
             is_stopped = False
         search.end_proof(best.bound if best.bound > start.bound else None)
         found = start if best.plan == start.plan else self.outcome_of(best.plan)
         work = start.work + best.work + (self._solves() - solves)
-        return replace(found, bound=best.bound, cut_short=is_stopped and not best.settled, work=work), is_left_open
+        multipliers = [each / unit for each, (unit, _) in zip(best.multipliers, spending.coverage, strict=False)]
+        cut_short = is_stopped and not best.settled
+        return replace(found, bound=best.bound, cut_short=cut_short, work=work, multipliers=multipliers), is_left_open
 
     def _cut(self, outcome: Outcome) -> Cut:
         return cut_at(self.graph, outcome.source_side)
@@ -173,7 +165,7 @@ class SteadyEngine(ABC):
                 counts[target] = self._fewest(counts, target, flow)
             flows.left_by(counts)
         plan = plan_of(counts)
-        return Outcome(plan, total(self.costs[target] for target in plan), flow, flows.joins())
+        return Outcome(plan, spent_on(PLAIN, plan, self.costs, self.resource), flow, flows.joins())
 
     def _fewest(self, counts: Amounts, target: int, flow: int) -> int:
         """The fewest strikes on this target that leave the same flow."""
@@ -191,7 +183,7 @@ class SteadyEngine(ABC):
 
     def floor_plan(self) -> Outcome:
         graph = self.graph
-        floor, _ = self._search(Request(Budget(0)), *self._spending(None, frozenset()))
+        floor, _ = self._search(Request(None))
         cheap = self.outcome_of(plan_of(strikes_to_close(graph, self._cheap_to_close(self._cut(floor)))))
         return replace(min(floor, cheap, key=lambda found: (found.flow, found.spent)), bound=floor.bound)
 
@@ -207,12 +199,12 @@ class SteadyEngine(ABC):
         return KeptCut(cut.arcs.tobytes() + cut.run.tobytes(), left_by(self.graph, cut, self.graph.counts(())), cut)
 
     def planner(self, budget: Budget, immune: Targets) -> Planner:
-        return partial(self._plan_against, self._spending(budget, immune)[0])
+        return partial(self._plan_against, spending_of(self.graph, budget, immune))
 
     def _plan_against(self, spending: Spending, cut: KeptCut, allowed: Mask) -> tuple[int, Plan]:
         graph = self.graph
         none = graph.counts(())
-        counts = best_strikes(graph, cut.arcs, spending.cost, spending.budget or 0, spending.allowed & allowed, none)
+        counts = best_strikes(graph, cut.arcs, spending.cost, spending.funds, spending.allowed & allowed, none)
         return left_by(graph, cut.arcs, counts), plan_of(counts)
 
     def targets_of(self, plan: Plan) -> Index:

@@ -121,8 +121,10 @@ class GrowingSubnetwork:
             judgement = self._judge(whole.groups.down(whole_plan), stage)
             if judgement.flow < best.flow:
                 outcome = whole.outcome_of(whole_plan)
-                if request.budget.affords(outcome.spent):
+                if whole.affords(request.budget, outcome.plan):
                     best = outcome
+                    if request.trace:
+                        request.trace.record(best.flow * whole.graph.unit)
             grown |= judgement.lacking
             return not judgement.lacking
 
@@ -136,7 +138,7 @@ class GrowingSubnetwork:
             holds(found.plan)
         cut_short = found.cut_short or (grown and whole.control.expired)
         work = before.work + found.work + Counter(parts=1)
-        return replace(best, bound=found.bound, cut_short=cut_short, work=work), grown
+        return replace(best.as_searched_in(found), cut_short=cut_short, work=work), grown
 
     def _judge(self, closed: Mask, stage: Stage, stop: Sides | None = None) -> Judgement:
         """The whole starts from the subnetwork's flow, so it takes only the links that it needs beyond those."""

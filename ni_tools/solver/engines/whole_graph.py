@@ -10,11 +10,9 @@ from functools import partial
 
 from ni_tools.errors import warn
 from ni_tools.expansion.groups import Plan
-from ni_tools.expansion.problem import MOST_BUDGET
 from ni_tools.kernels.arrays import AnyArray, as_index
 from ni_tools.kernels.maxflow import Stopped
 from ni_tools.solver.bounds.window_bound import Iterate
-from ni_tools.solver.floor import floor_flow
 from ni_tools.solver.incumbent import Incumbent
 from ni_tools.solver.instance import Instance, Scaled
 from ni_tools.solver.methods import Methods
@@ -49,13 +47,11 @@ class WholeGraph:
         round_up = False
         while True:
             scaled = instance.scaled(request, ceiling, round_up, warm)
-            pays_for_everything = scaled.costs.budget(request.budget) == MOST_BUDGET
-            if instance.proof and pays_for_everything:
-                outcome = replace(outcome, bound=max(outcome.bound, floor_flow(instance, request.immune)))
             found = self._search(request, scaled, outcome, judge, proving=not round_up)
-            overspent = not request.budget.affords(found.spent)
+            overspent = not instance.affords(request.budget, found.plan)
             kept = outcome if overspent or found.flow > outcome.flow else found
-            outcome = replace(kept, bound=found.bound, cut_short=found.cut_short, work=outcome.work + found.work)
+            work = outcome.work + found.work
+            outcome = replace(kept.as_searched_in(found), work=work)
             if overspent and not round_up:
                 round_up = True
             elif tuning.leaves_open(request, outcome) and _has_room_for_digits(scaled.methods, outcome.flow, ceiling):
@@ -85,7 +81,7 @@ class WholeGraph:
         problem = scaled.methods.problem
         unit = problem.unit
         best = Incumbent(
-            scaled.costs.budget(request.budget),
+            instance.funds(scaled.costs, request.budget),
             start.flow // unit,
             gap=max(request.gap, instance.tuning.gap, self._tolerance(scaled.methods)),
             goal=None if request.goal is None else request.goal // unit,
@@ -97,6 +93,9 @@ class WholeGraph:
         best.bound = start.bound // unit
         best.section = instance.section(problem.capacity, unit, request.immune, (scaled.costs, request.budget))
         instance.control.describe = request.heading or partial(self._progress, request, best, unit)
+        if request.trace and proving:
+            has_true_flows = judge is None and not (problem.rounded or scaled.costs.rounded)
+            best.on_gain = request.trace.watch(best, unit * instance.graph.unit, has_true_flows)
         stopped = True
         with suppress(Stopped):
             if not best.settled:
@@ -109,14 +108,18 @@ class WholeGraph:
         if best.section:
             best.section.end(best.bound if raised else None)
         bound = best.bound * unit if raised else start.bound
-        return replace(found, bound=bound, cut_short=cut_short, work=best.work)
+        scales = zip(best.multipliers, scaled.costs.scales, strict=False)
+        multipliers = [multiplier * unit / scale.unit for multiplier, scale in scales]
+        return replace(found, bound=bound, cut_short=cut_short, work=best.work, multipliers=multipliers)
 
     def _unrounded(self, request: Request, scaled: Scaled, start: Outcome) -> Outcome:
         """Try to close, in integers of any size, the gap that rounding left."""
         instance = self.instance
         problem = scaled.methods.problem
         capacity = instance.flows.capacity.astype(object)
-        best = Incumbent(scaled.costs.budget(request.budget), start.flow, immune=as_index(list(request.immune)))
+        best = Incumbent(
+            instance.funds(scaled.costs, request.budget), start.flow, immune=as_index(list(request.immune))
+        )
         best.plan = start.plan
         best.bound = start.bound
         best.section = instance.section(capacity, 1, request.immune, (scaled.costs, request.budget))
@@ -126,7 +129,7 @@ class WholeGraph:
         if best.section:
             best.section.end(best.bound if best.bound > start.bound else None)
         found = instance.outcome_of(problem.with_free(best.plan))
-        return replace(found, bound=best.bound, work=start.work + best.work)
+        return replace(found, bound=best.bound, work=start.work + best.work, multipliers=start.multipliers)
 
     def _tolerance(self, methods: Methods) -> Fraction:
         """The gap at which decimal flows count as proved. It is tighter than promised where that is cheap."""

@@ -19,7 +19,7 @@ import numpy as np
 from ni_tools.errors import warn
 from ni_tools.expansion.groups import Plan
 from ni_tools.expansion.problem import Problem
-from ni_tools.expansion.program import Program, make_program
+from ni_tools.expansion.program import BudgetRow, Program, make_program
 from ni_tools.kernels.arrays import AnyArray
 from ni_tools.solver.control import POLL_SECONDS, Control
 from ni_tools.solver.incumbent import Incumbent
@@ -47,7 +47,7 @@ def solve_mip(
     over: threading.Event | None = None,
 ) -> None:
     """Give HiGHS this share of the time that is left, or less if it can only propose plans, or `over` is set."""
-    program = make_program(problem, best.budget, best.immune)
+    program = make_program(problem, best.funds, best.immune)
     trusted = program.safe_costs and program.safe_capacities and not best.section
     planner.control.check()
     widest = float(problem.capacity.max())
@@ -63,7 +63,7 @@ def solve_mip(
         for message in messages:
             if "plan" in message:
                 plan = problem.groups.without_overlap(tuple(program.slot[message["plan"]].tolist()))
-                while problem.cost_of(plan) > best.budget:
+                while problem.left_after(plan, best.funds).is_overdrawn:
                     plan = plan[:-1]
                 planner.score(plan, best)
             elif "bound" in message and trusted:
@@ -92,20 +92,23 @@ def _start(program: Program, planner: Planner, plan: Plan) -> AnyArray:
 
 
 def make_job(problem: Problem, program: Program, scale: float = 1.0) -> dict[str, Any]:
-    budget = program.budget
     objective = np.zeros(program.columns)
     objective[len(program.slot) :][: len(problem.capacity)] = problem.capacity / scale
-    cost_scale = max(1.0, budget / LARGEST_COEFFICIENT)
     return {
         **{name: getattr(program, name) for name in ("row_start", "column", "sign", "at_least")},
         "objective": objective,
-        "cost": program.cost / cost_scale,
-        "budget": budget / cost_scale + (1e-4 if cost_scale > 1 else 0),
+        "strikes": len(program.slot),
+        "budgets": [_within_tolerances(row) for row in program.budgets if len(row.columns)],
         "whole": program.columns,
         "start": None,
         # Flows are whole, so a gap below 1 is closed.
         "options": {"mip_abs_gap": max(0.0, 0.99 - MARGIN * max(problem.ceiling, scale)) / scale},
     }
+
+
+def _within_tolerances(row: BudgetRow) -> tuple[AnyArray, AnyArray, float]:
+    scale = max(1.0, row.budget / LARGEST_COEFFICIENT)
+    return row.columns, row.cost / scale, row.budget / scale + (1e-4 if scale > 1 else 0)
 
 
 def run_job(job: dict[str, Any], control: Control, until: float) -> Generator[dict[str, Any], None, None]:

@@ -25,14 +25,14 @@ def main() -> None:
         highs.setOptionValue(name, value)
     columns = len(job["objective"])
     rows = len(job["at_least"])
-    strikes = len(job["cost"])
-    chosen = np.arange(strikes, dtype=np.int32)
+    strikes = job["strikes"]
     highs.addVars(columns, np.zeros(columns), np.ones(columns))
     highs.changeColsCost(columns, np.arange(columns, dtype=np.int32), job["objective"])
     highs.changeColsIntegrality(job["whole"], np.arange(job["whole"], dtype=np.int32), np.ones(job["whole"], np.uint8))
     matrix = len(job["column"]), job["row_start"][:-1], job["column"], job["sign"].astype(float)
     highs.addRows(rows, job["at_least"].astype(float), np.full(rows, np.inf), *matrix)
-    highs.addRow(-np.inf, job["budget"], strikes, chosen, job["cost"])
+    for chosen, cost, budget in job["budgets"]:
+        highs.addRow(-np.inf, budget, len(chosen), chosen, cost)
     if job["start"] is not None:
         highs.setSolution(columns, np.arange(columns, dtype=np.int32), job["start"])
     highest = 0.0

@@ -44,7 +44,7 @@ class RegionSection:
         link = graph.arcs.link[arcs]
         data = _packed(graph.links.role[link], graph.links.owner[link])
         table = {"strikes": strikes, "ordered": len(order), "count": len(arcs), "bytes": len(data)}
-        self._proof.begin_steady_section("regions", unit=graph.unit, **self._statement, **table)
+        self._proof.begin_section("regions", unit=graph.unit, **self._statement, **table)
         self._proof.stream.write(data)
 
     def write(self, path: Path) -> None:

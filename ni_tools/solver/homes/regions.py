@@ -10,6 +10,7 @@ from ni_tools.expansion.steady import NO_LINK, ROOT, SteadyGraph
 from ni_tools.kernels.arrays import Amounts, AnyArray, Index, Mask, Reals, as_index
 from ni_tools.kernels.reach import quickest
 
+NOWHERE = -1
 FEW_KINDS = 4
 """With so few pairs of a cost and a span, the arcs of each come together."""
 UNUSED = 1000
@@ -17,7 +18,7 @@ UNUSED = 1000
 
 
 class Region(NamedTuple):
-    """Where one strike falls. Position 0 is nowhere, and the arcs follow."""
+    """Where one strike falls. Each resource has a run of positions: first one for nowhere, and then its arcs."""
 
     first: int
     stop: int
@@ -41,10 +42,15 @@ class Regions:
         distinct, kind = np.unique(kinds, axis=0, return_inverse=True)
         rank = _upstream_order(graph, carried)
         keys = -carried[arcs], rank[graph.arcs.tail[arcs]], kind.ravel() * (len(distinct) <= FEW_KINDS)
-        self.order = as_index(arcs[np.lexsort(keys)])
-        self.everywhere = Region(0, len(self.order) + 1)
-        self._cost = np.append(0, graph.by_arc(cost, 0)[self.order])
-        self._span = np.append(0, graph.arc_span[self.order])
+        resource = graph.resource[graph.target[arcs]]
+        self.order = as_index(arcs[np.lexsort((*keys, resource))])
+        resources, first_arcs = np.unique(np.sort(resource), return_index=True)
+        self._arc_at = np.insert(self.order, first_arcs, NOWHERE)
+        ends = [*np.flatnonzero(self._arc_at == NOWHERE).tolist(), len(self._arc_at)]
+        self.everywhere = dict(zip(resources.tolist(), map(Region, ends, ends[1:]), strict=True))
+        """For each resource that has arcs."""
+        self._cost = np.append(graph.by_arc(cost, 0), 0)[self._arc_at]
+        self._span = np.append(graph.arc_span, 0)[self._arc_at]
         self._is_sink = np.arange(graph.nodes) == ROOT
         self._is_sink[graph.arcs.tail[(graph.arcs.head == ROOT) & (graph.is_limit | (graph.arcs.link == NO_LINK))]] = (
             True
@@ -57,8 +63,8 @@ class Regions:
         """An arc is inner if another of the region starts where it ends. A route's last in the region is not, or else
         the route goes on from there by an arc outside."""
         graph = self._graph
-        positions = np.arange(max(1, region.first), region.stop)
-        arcs = self.order[positions - 1]
+        positions = np.arange(region.first + (self._arc_at[region.first] == NOWHERE), region.stop)
+        arcs = self._arc_at[positions]
         head = graph.arcs.head[arcs]
         starts_one = np.zeros(graph.nodes, bool)
         starts_one[graph.arcs.tail[arcs]] = True

@@ -6,27 +6,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ni_tools.kernels.arrays import Amounts, AnyArray, Sides
+from ni_tools.kernels.arrays import Amounts, AnyArray, Sides, as_index
 from ni_tools.kernels.maxflow import Stopped
 from ni_tools.solver.homes.flows import QueuedFlows
 from ni_tools.solver.homes.leaves import Choice, Path, RegionSection
 from ni_tools.solver.homes.regions import Delay, Region, Regions
 from ni_tools.solver.incumbent import Incumbent
 from ni_tools.solver.steady.cuts import Cut, best_strikes, left_by, plan_of
-from ni_tools.solver.steady.search import Spending
+from ni_tools.solver.steady.spending import Spending
 
 SCANS_PER_SOLVE = 20_000
 """What Python spends on each flow, in the kernel's measure of work."""
 BOTTLENECKS = 4
 MOST_STRIKES = 1000
-"""If the budget buys more, the only bound is what striking everything leaves."""
+"""If a budget buys more, the bound is as if all of that resource's targets were struck."""
 
 
 class Node(NamedTuple):
     bound: int
     path: Path
     regions: tuple[Region, ...]
-    """One for each strike that the budget could buy. A plan's strikes are taken in the order of their arcs."""
+    """One for each strike that the budgets could buy. A plan's strikes are taken in the order of their arcs."""
     split: Choice
 
 
@@ -40,12 +40,18 @@ class RegionSearch:
         self._best = best
         self._stop = stop
         self._section = section
-        cost, budget, allowed = spending
-        is_priced = allowed & (cost > 0)
-        strikes = 0 if budget is None or not is_priced.any() else budget // int(cost[is_priced].min())
-        self._is_unbounded = budget is None or strikes > MOST_STRIKES
-        self.strikes = 0 if self._is_unbounded else strikes
-        self._is_priced = is_priced & (not self._is_unbounded)
+        cost, funds, allowed, _ = spending
+        self._is_priced = allowed & (cost > 0)
+        self._resources: list[int] = []
+        """That of each strike which the budgets could buy."""
+        for resource, budget in enumerate(funds):
+            members = self._is_priced & (graph.resource == resource)
+            strikes = budget // int(cost[members].min()) if members.any() else 0
+            if strikes > MOST_STRIKES:
+                self._is_priced &= ~members
+            else:
+                self._resources += [resource] * strikes
+        self.strikes = len(self._resources)
         self._is_shut = graph.by_arc(allowed & ~self._is_priced, False)
         self._open: list[Node] = []
         """Depth first, as that keeps the kernel warm."""
@@ -63,7 +69,7 @@ class RegionSearch:
         self._regions = Regions(self._graph, self._spending.cost, self._is_priced, self._flows.carried())
         if self._section:
             self._section.begin(self._regions.order, self._is_shut, self.strikes)
-        self._open = self._solved((), (self._regions.everywhere,) * self.strikes, 0)
+        self._open = self._solved((), tuple(map(self._regions.everywhere.__getitem__, self._resources)), 0)
         self._publish()
         if self._open and not self._best.settled:
             self._block_bottlenecks(self._root_cut)
@@ -71,14 +77,17 @@ class RegionSearch:
     def _block_bottlenecks(self, cut: Cut) -> None:
         """The worst plan mostly spends all on one arc, of those that are full for longest."""
         graph = self._graph
-        cost, budget, allowed = self._spending
+        cost, funds, allowed, _ = self._spending
         arcs = np.flatnonzero(graph.by_arc(self._is_priced, False)[cut.arcs])
         by_run = arcs[np.argsort(-cut.run[arcs], kind="stable")]
         by_flow = arcs[np.argsort(-(cut.run * graph.capacity[cut.arcs].astype(float))[arcs], kind="stable")]
         tried = np.column_stack([by_run, by_flow])[:BOTTLENECKS].ravel()
         for target in dict.fromkeys(graph.target[cut.arcs[tried]].tolist()):
             counts = np.where(allowed & (cost == 0), -(-graph.periods // graph.span), 0)
-            counts[target] = min((budget or 0) // cost[target], -(-graph.periods // graph.span[target]))
+            resource = graph.resource[target]
+            if len(funds) > 1:  # the other resources are spent as in the best plan
+                counts = np.maximum(counts, graph.counts(self._best.plan) * (graph.resource != resource))
+            counts[target] = min(funds[resource] // int(cost[target]), -(-graph.periods // graph.span[target]))
             if not self._best.settled:
                 self._best.offer(plan_of(counts), self._flows.left_by(counts, stop=self._stop))
 
@@ -117,7 +126,8 @@ class RegionSearch:
         """The node with this path, unless it holds nothing of interest. Its parent's bound is `known`."""
         graph = self._graph
         best = self._best
-        if sum(map(self._regions.least_cost, regions)) > (self._spending.budget or 0):
+        least_costs = np.array(list(map(self._regions.least_cost, regions)), np.int64)
+        if self._spending.funds.after(as_index(self._resources), least_costs).is_overdrawn:
             if self._section:
                 self._section.write(path)
             return []
@@ -158,9 +168,9 @@ class RegionSearch:
         """Alternate between the best plan against a cut and the cut that the plan leaves, while that gains."""
         graph = self._graph
         best = self._best
-        cost, budget, allowed = self._spending
+        cost, funds, allowed, _ = self._spending
         while not best.settled:
-            counts = best_strikes(graph, cut, cost * (budget is not None), budget or 0, allowed, graph.counts(()))
+            counts = best_strikes(graph, cut, cost, funds, allowed, graph.counts(()))
             plan = plan_of(counts)
             if not best.offer(plan, left_by(graph, cut, counts)):
                 return

@@ -61,7 +61,7 @@ class Diver:
             self._centre = best.plan
             self._record = best.flow
         nearly_best = best.cutoff + int(SLACK * (best.cutoff - best.bound)) + 1
-        attempt = Incumbent(best.budget, nearly_best, immune=best.immune)
+        attempt = Incumbent(best.funds, nearly_best, immune=best.immune)
         try:
             return self._dive(relaxation, starts, attempt)
         finally:
@@ -99,11 +99,11 @@ class Diver:
         elif self.dives:
             plan = self._kept(relaxation)
         self.dives += 1
-        within = restriction.domain(problem, best.budget, best.immune)
+        within = restriction.domain(problem, best.funds, best.immune)
         assert within is not None
         solved = 0
-        spare = best.budget - problem.cost_of(plan)
-        strikable = problem.most_strikes(best.budget, best.immune) > 0
+        spare = problem.left_after(plan, best.funds)
+        strikable = problem.most_strikes(best.funds, best.immune) > 0
         while not best.settled and problem.most_strikes(spare, best.immune).any():
             value, slots, shares = relaxation.after(plan, within, None if solved else state, best)
             solved += 1
@@ -117,9 +117,10 @@ class Diver:
             for slot, g, share in zip(*(column.tolist() for column in wanted), strict=True):
                 near = range(max(groups.first_slot[g], slot - groups.span[g] + 1), slot + groups.span[g])
                 sure = share > WHOLE and not any(other in near for other in plan[made:])
-                if (len(plan) == made or sure) and strikable[g] and problem.cost[g] <= spare and slot not in plan:
+                left = spare.less(groups.resource[g], int(problem.cost[g]))
+                if (len(plan) == made or sure) and strikable[g] and not left.is_overdrawn and slot not in plan:
                     plan = (*plan, slot)
-                    spare = spare - int(problem.cost[g])
+                    spare = left
             if len(plan) == made:
                 break
         planner = relaxation.planner

@@ -6,10 +6,13 @@ from __future__ import annotations
 
 from fractions import Fraction
 from functools import partial
+from math import floor
+from typing import NamedTuple
 
 import numpy as np
 
 from ni_tools.expansion.flows import two_way_kernel, wide_flow
+from ni_tools.expansion.funds import Funds
 from ni_tools.expansion.groups import Plan
 from ni_tools.expansion.problem import Problem
 from ni_tools.kernels.arrays import AnyArray
@@ -19,6 +22,16 @@ from ni_tools.solver.proof import Certificate, Choice
 
 Path = tuple[int, bool, "Path"] | None
 """Each strike that was made or ruled out, last first. Siblings share the list."""
+MOST_SHIFT = 200
+"""The checker takes no more binary places."""
+
+
+class Candidate(NamedTuple):
+    """A strike, and the flow that it would take down."""
+
+    gain: int
+    cost: int
+    resource: int
 
 
 def enumerate_plans(
@@ -37,9 +50,10 @@ def enumerate_plans(
     else:
         capacity = unrounded
         max_flow = partial(wide_flow, two_way_kernel(graph.nodes, graph.tail, graph.head))
-    group, start = groups.starts(problem.most_strikes(best.budget, best.immune) > 0)
+    group, start = groups.starts(problem.most_strikes(best.funds, best.immune) > 0)
     cost = problem.cost[group]
-    stack: list[tuple[Plan, int, Path]] = [((), best.budget, None)]
+    resource = groups.resource[group]
+    stack: list[tuple[Plan, Funds, Path]] = [((), best.funds, None)]
     closed = best.flow
     section = best.section
     mark = section.proof.mark() if section else 0
@@ -56,24 +70,23 @@ def enumerate_plans(
         best.offer(groups.without_overlap(plan), value)
         gain = groups.held(flow, start)
         gain[[strike for strike, _ in _steps(path)]] = 0
-        useful = np.flatnonzero((gain > 0) & (cost <= spare))
+        useful = np.flatnonzero((gain > 0) & (cost <= spare.of(resource)))
         useful = useful[np.argsort(-(gain[useful] / max(1, value)).astype(float) / cost[useful], kind="stable")]
-        gains = gain[useful].tolist()
-        costs = cost[useful].tolist()
+        candidates = list(map(Candidate, gain[useful].tolist(), cost[useful].tolist(), resource[useful].tolist()))
         children = []
         for rank, strike in enumerate([*useful.tolist(), None]):
-            removed, rate = _most_removed(gains[rank:], costs[rank:], spare)
+            removed, rates, shift = _most_removed(candidates[rank:], spare)
             bound = value - removed
             if strike is None or bound >= best.cutoff:
                 closed = min(closed, bound)
                 if section:
-                    # With so many binary places, rounding each strike's price cannot cost the bound a unit.
-                    shift = rate.denominator.bit_length() + len(gains).bit_length()
                     choices: list[Choice] = [("start", int(start[s]), 0, made) for s, made in _steps(path)]
-                    section.add(choices, Certificate(flow.astype(object) << shift, shift, rate * 2**shift), bound, True)
+                    certificate = Certificate(flow.astype(object) << shift, shift, [rate * 2**shift for rate in rates])
+                    section.add(choices, certificate, bound, True)
                 break
             control.check()
-            children.append(((*plan, int(start[strike])), spare - costs[rank], (strike, True, path)))
+            left = spare.less(candidates[rank].resource, candidates[rank].cost)
+            children.append(((*plan, int(start[strike])), left, (strike, True, path)))
             path = strike, False, path
         stack += reversed(children)
     if not stack:
@@ -88,16 +101,28 @@ def _steps(path: Path) -> list[tuple[int, bool]]:
     return steps[::-1]
 
 
-def _most_removed(gains: list[int], costs: list[int], spare: int) -> tuple[int, Fraction]:
-    """A Lagrangian bound on the knapsack, and its multiplier. Valid in any order, and best by gain per cost."""
-    left = spare
-    rate = 0
-    per = 1
-    for gain, cost in zip(gains, costs, strict=True):
-        left -= cost
-        if left < 0:
-            rate = gain
-            per = cost
-            break
-    surplus = sum(max(0, gain * per - rate * cost) for gain, cost in zip(gains, costs, strict=True))
-    return (rate * spare + surplus) // per, Fraction(rate, per)
+def _most_removed(candidates: list[Candidate], spare: Funds) -> tuple[int, list[Fraction], int]:
+    """A Lagrangian bound on the knapsacks, its multipliers, and the binary places that its proof needs.
+
+    It is valid in any order, and best by gain per cost.
+    """
+    rates = []
+    removed = Fraction()
+    for resource, budget in enumerate(spare):
+        items = [item for item in candidates if item.resource == resource]
+        rate, per = _rate(items, budget)
+        surplus = sum(max(0, gain * per - rate * cost) for gain, cost, _ in items)
+        removed += Fraction(rate * budget + surplus, per)
+        rates.append(Fraction(rate, per))
+    # The checker rounds each strike's price down. With so many places, that hardly ever costs the bound a unit.
+    shift = min(MOST_SHIFT, removed.denominator.bit_length() + len(candidates).bit_length())
+    return floor(removed + Fraction(len(candidates), 2**shift)), rates, shift
+
+
+def _rate(items: list[Candidate], budget: int) -> tuple[int, int]:
+    """The gain and the cost of the strike at which the budget runs out."""
+    for gain, cost, _ in items:
+        budget -= cost
+        if budget < 0:
+            return gain, cost
+    return 0, 1

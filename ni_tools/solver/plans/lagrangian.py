@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import random
+from collections.abc import Iterator
 
 import numpy as np
 
 from ni_tools.expansion.problem import Problem
+from ni_tools.solver.ascent import Ascent, Worth
 from ni_tools.solver.bounds.clipped import ClippedFlow, Probe, group_clips
 from ni_tools.solver.bounds.restriction import Domain, Restriction, ceil_shift
 from ni_tools.solver.incumbent import Incumbent
@@ -24,41 +26,59 @@ class Lagrangian:
         self.flow = ClippedFlow(problem, planner.control)
 
     def solve(self, best: Incumbent) -> None:
-        domain = Restriction().domain(self.problem, best.budget, best.immune)
+        domain = Restriction().domain(self.problem, best.funds, best.immune)
         assert domain is not None
-        worth = self._bisect(domain, best)
+        worth = self._best_worth(domain, best)
         self._local_search(domain, worth, best)
 
-    def _bisect(self, domain: Domain, best: Incumbent) -> int:
-        """Bisect on the multiplier, and turn every cut into a plan. Returns the best worth."""
-
+    def _best_worth(self, domain: Domain, best: Incumbent) -> Worth:
+        """Search for the multipliers, and turn every cut into a plan."""
         shift = self.problem.shift
-
-        def halve(low: Probe | None, high: Probe | None) -> int:
-            # A bound is at most the unopposed flow less the worth, so a greater worth cannot beat the best.
-            most = self.flow.top - (best.bound << shift)
-            return ((low.worth if low else 0) + min(most, high.worth if high else most)) // 2
-
-        top = (-1, 0)
-        for probe, _, _ in self.flow.climb(domain, max(0, self.flow.top - (best.flow << shift)) // 2, halve):
+        start = self.flow.shared_out(domain, max(0, self.flow.top - (best.flow << shift)) // 2)
+        priced = self.flow.priced(domain)
+        steps = self._bisect(domain, start, priced[0], best) if len(priced) == 1 else self.flow.climb(domain, start)
+        top: tuple[int, Worth] = (-1, ())
+        for probe, _ in steps:
             top = max(top, (probe.value, probe.worth))
             best.count("max_flows")
             best.raise_bound(ceil_shift(probe.value, shift), self.flow.certify(domain, probe.worth))
+            best.note_root(probe.value, shift, probe.worth)
             self.planner.follow(probe.source_side, best)
             self.planner.follow(self.flow.kernel.source_side(), best)
             if best.settled:
                 break
-        return top[1] or probe.worth
+        return top[1] if any(top[1]) else probe.worth
 
-    def _local_search(self, domain: Domain, worth: int, best: Incumbent) -> None:
+    def _bisect(
+        self, domain: Domain, start: Worth, resource: int, best: Incumbent
+    ) -> Iterator[tuple[Probe, Ascent[Probe]]]:
+        """The thesis's search, for one resource. It ends when no worth could round to a higher bound."""
+        flow = self.flow
+        shift = self.problem.shift
+        probe = flow.probe(domain, start)
+        ascent = Ascent(probe, [resource], stride=2, step=1, most=flow.top)
+        low = -1
+        high = flow.top + 1
+        while True:
+            yield probe, ascent
+            if ascent.next is None or ascent.highest <= ceil_shift(ascent.best.value, shift) << shift:
+                return
+            if probe.slope[resource] > 0:
+                low = probe.worth[resource]
+            else:
+                high = probe.worth[resource]
+            # A bound is at most the unopposed flow less the worth, so a greater worth cannot beat the best.
+            middle = (max(0, low) + min(high, flow.top - (best.bound << shift))) // 2
+            probe = flow.probe(domain, flow.shared_out(domain, min(high - 1, max(low + 1, middle))))
+            ascent.add(probe)
+
+    def _local_search(self, domain: Domain, worth: Worth, best: Incumbent) -> None:
         """Take back some strikes, clip the other arcs, and plan again from the cuts that this gives."""
         problem = self.problem
         planner = self.planner
         chance = random.Random(self.seed)
-        clips = [
-            group_clips(problem, domain, min(self.flow.top, int(worth * factor))).take(problem.groups.group)
-            for factor in (1, 2, 0.5, 4)
-        ]
+        worths = [tuple(min(self.flow.top, int(each * factor)) for each in worth) for factor in (1, 2, 0.5, 4)]
+        clips = [group_clips(problem, domain, near).take(problem.groups.group) for near in worths]
         trials = 0
         while True:
             plan = best.plan

@@ -35,15 +35,16 @@ def _sets_of_zones(zones: Zones) -> Iterator[Restriction]:
 def plan_for_zones(problem: Problem, zones: Zones, planner: Planner, best: Incumbent) -> None:
     """The more the capacities are clipped, the more zones a minimum cut leaves on their terminals' sides."""
     clipped = ClippedFlow(problem, planner.control)
-    everything = Restriction().domain(problem, best.budget, best.immune)
+    everything = Restriction().domain(problem, best.funds, best.immune)
     assert everything is not None
     for halvings in range(1, HALVINGS):
-        probe = clipped.probe(everything, clipped.top >> halvings)
+        probe = clipped.probe(everything, clipped.shared_out(everything, clipped.top >> halvings))
         best.raise_bound(ceil_shift(probe.value, problem.shift), clipped.certify(everything, probe.worth))
         planner.follow(probe.source_side, best, within=1.05)
         best.count("max_flows")
     for restriction in _sets_of_zones(zones):
         best.submit()
-        if not best.settled and (domain := restriction.domain(problem, best.budget, best.immune)):
-            planner.follow(clipped.probe(domain, clipped.top // 2).source_side, best, within=1.05)
+        if not best.settled and (domain := restriction.domain(problem, best.funds, best.immune)):
+            probe = clipped.probe(domain, clipped.shared_out(domain, clipped.top // 2))
+            planner.follow(probe.source_side, best, within=1.05)
             best.count("max_flows")

@@ -102,7 +102,7 @@ class Search:
                 node, branch, up = task
                 restriction = node.restriction.child(branch, up) if branch else node.restriction
                 relaxed = Relaxed(NOTHING, NOTHING, certify=lambda: Certificate(None))
-                if domain := restriction.domain(self.problem, self.best.budget, self.best.immune):
+                if domain := restriction.domain(self.problem, self.best.funds, self.best.immune):
                     effort = Effort.TRIAL if branch else node.effort
                     relaxed = relaxation().solve(domain, node.relaxed.state, self.best, effort)
                 if relaxed.bound <= node.relaxed.bound:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ni_tools.expansion.funds import MOST_COMPARED, Funds
 from ni_tools.expansion.groups import Plan
 from ni_tools.expansion.steady import SteadyGraph
 from ni_tools.kernels import knapsack
@@ -68,24 +69,27 @@ def plan_of(counts: Amounts) -> Plan:
     return tuple(np.repeat(struck, counts[struck]).tolist())
 
 
-def best_strikes(graph: SteadyGraph, cut: Cut, cost: Amounts, budget: int, allowed: Mask, made: Amounts) -> Amounts:
-    """The strikes that are `made`, and those that the budget best adds against this cut."""
+def best_strikes(graph: SteadyGraph, cut: Cut, cost: Amounts, funds: Funds, allowed: Mask, made: Amounts) -> Amounts:
+    """The strikes that are `made`, and those that the funds best add against this cut."""
     run = open_run(graph, cut, made)
     usable = np.append(allowed, False)[graph.target[cut.arcs]] & (run > 0)
     arcs = cut.arcs[usable]
     run = run[usable]
     span = graph.arc_span[arcs]
     price = cost[graph.target[arcs]]
+    resource = graph.resource[graph.target[arcs]]
     useful = -(-run // span)
-    arc, earlier = ranges(np.where(price > 0, np.minimum(useful, min(budget, 2**62) // np.maximum(price, 1)), useful))
+    arc, earlier = ranges(np.where(price > 0, np.minimum(useful, funds.of(resource) // np.maximum(price, 1)), useful))
     gain = graph.capacity[arcs[arc]] * np.minimum(span[arc], run[arc] - earlier * span[arc]).astype(float)
-    chosen = _knapsack(gain, price[arc], budget)
+    chosen = _knapsacks(gain, price[arc], resource[arc], funds)
     return made + np.bincount(graph.target[arcs[arc[chosen]]], minlength=len(made))
 
 
-def _knapsack(gain: AnyArray, price: Amounts, budget: int) -> AnyArray:
-    """The positions of the items to take."""
-    priced = np.flatnonzero(price)
-    whole_gain = np.ldexp(gain[priced], GAIN_BITS - np.frexp(gain.sum())[1]).astype(np.int64)
-    taken = knapsack.chosen(whole_gain, price[priced], min(budget, 2**62))
-    return np.append(np.flatnonzero(price == 0), priced[taken])
+def _knapsacks(gain: AnyArray, price: Amounts, resource: Index, funds: Funds) -> Mask:
+    """The items to take. Each resource has a knapsack of its own."""
+    taken: Mask = price == 0
+    whole_gain = np.ldexp(gain, GAIN_BITS - np.frexp(gain.sum())[1]).astype(np.int64)
+    for number, budget in enumerate(funds):
+        items = np.flatnonzero((price > 0) & (resource == number))
+        taken[items[knapsack.chosen(whole_gain[items], price[items], min(budget, MOST_COMPARED))]] = True
+    return taken

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import zlib
 from collections.abc import Iterable
-from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ni_tools.expansion.funds import Funds
 from ni_tools.expansion.steady import NO_LINK, ROOT, SteadyGraph
 from ni_tools.kernels.arrays import as_index
 from ni_tools.kernels.reach import cancel_cycles
-from ni_tools.solver.proof import Proof, line_of
+from ni_tools.solver.proof import Proof, line_of, multiplier_fields
 from ni_tools.solver.steady.relaxation import Probe
 
 
@@ -33,9 +33,9 @@ class StaticSection:
         self._proof = proof
         self._graph = graph
         self._before = proof.mark()
-        proof.begin_steady_section("static", unit=graph.unit, **statement)
+        proof.begin_section("static", unit=graph.unit, **statement)
 
-    def leaf(self, path: Path, probe: Probe) -> bytes:
+    def leaf(self, path: Path, probe: Probe, spare: Funds) -> bytes:
         """What the supplies, the demands and the sinks carry follows from the rest."""
         graph = self._graph
         arcs = graph.arcs
@@ -46,7 +46,8 @@ class StaticSection:
         cancel_cycles(graph.nodes + 1, arcs.tail[used], head, flow)
         link = arcs.link[used]
         data = zlib.compress(np.array([graph.links.role[link], graph.links.owner[link], flow], "<i8").tobytes(), 1)
-        fields = {"shift": graph.shift, "multiplier": Fraction(probe.price), "count": len(used), "bytes": len(data)}
+        prices = multiplier_fields(spare.per_unit(probe.worth))
+        fields = {"shift": graph.shift, **prices, "count": len(used), "bytes": len(data)}
         return line_of(record="leaf", path=list(map(self._choice, path)), **fields) + data
 
     def _choice(self, choice: Choice) -> list[Any]:

@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import heapq
+from collections.abc import Sequence
 from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
 from ni_tools.expansion.groups import Plan
-from ni_tools.kernels.arrays import Amounts, Mask, Sides
+from ni_tools.kernels.arrays import Sides
 from ni_tools.kernels.maxflow import Stopped
+from ni_tools.solver.ascent import Ascent
 from ni_tools.solver.incumbent import Incumbent
 from ni_tools.solver.steady.cuts import Cut, best_strikes, left_by, plan_of
 from ni_tools.solver.steady.flows import CROSSED, NOT_CROSSED, UNDECIDED, SteadyFlows
 from ni_tools.solver.steady.leaves import Choice, Path, StaticSection
-from ni_tools.solver.steady.relaxation import ClippedBound, Domain, Relaxed
+from ni_tools.solver.steady.relaxation import ClippedBound, Domain, Probe
+from ni_tools.solver.steady.spending import Spending
 
 SCANS_PER_SOLVE = 20_000
 """What Python spends on each flow, in the kernel's measure of work."""
@@ -26,21 +29,12 @@ PROMISING = 1.1
 """Below the root, a plan is scored only if its own cut carries under so many times the best flow."""
 
 
-class Spending(NamedTuple):
-    """In one unit of cost."""
-
-    cost: Amounts
-    budget: int | None
-    """None: it has no end."""
-    allowed: Mask
-
-
 class Node(NamedTuple):
     bound: int
     number: int
     """Of two with one bound, the later comes first."""
     path: Path
-    price: float
+    prices: list[float]
     splits: list[Choice]
     """The likeliest first."""
     leaf: bytes
@@ -56,7 +50,7 @@ class SteadySearch:
         best: Incumbent,
         stop: Sides,
         section: StaticSection | None,
-        price: float,
+        prices: Sequence[float],
     ) -> None:
         """Plans and bounds each have a kernel, since their flows are little alike. For a price of 0, it guesses one."""
         self._graph = scoring.graph
@@ -73,8 +67,8 @@ class SteadySearch:
         self._best_zones = scoring.undecided
         """As the best plan's cut has them."""
         self._numbers = count(0, -1)
-        self.price = price
-        """The root's."""
+        self.prices = prices
+        """The root's, for a unit of each resource."""
 
     @property
     def work(self) -> int:
@@ -87,8 +81,10 @@ class SteadySearch:
         self._follow(cut, self._domain(()), within=np.inf)
         if best.settled:
             return
-        guess = ((before - best.flow) or before) / (self._spending.budget or 1) * 2**self._graph.shift
-        self._open = self._kept([self._solved((), self.price or guess)])
+        funds = self._spending.funds
+        worth = (((before - best.flow) or before) << self._graph.shift) // (sum(map(bool, funds)) or 1)
+        prices = [price or worth / budget for price, budget in zip(self.prices, funds.divisors, strict=True)]
+        self._open = self._kept([self._solved((), prices)])
         self._publish()
 
     def run(self, work: float) -> None:
@@ -113,11 +109,12 @@ class SteadySearch:
         root = self._domain(())
         scoring = self._scoring
         waiting = _neighbours(best.plan)
-        while waiting and root.spare is not None and not best.settled and self.work < until:
+        while waiting and any(root.spare) and not best.settled and self.work < until:
             flow = best.flow
-            made = self._graph.counts(waiting.pop())
+            kept = waiting.pop()
+            made = self._graph.counts(kept)
             scoring.least(made, zones=self._best_zones, stop=self._stop)
-            spare = root.spare - int(made @ self._spending.cost)
+            spare = root.spare.after(self._graph.resource[list(kept)], self._spending.cost[list(kept)])
             for cut in (scoring.cut(), scoring.cut(nearest=False)):
                 self._follow(cut, root._replace(made=made, spare=spare), PROMISING)
             if best.flow < flow:
@@ -131,7 +128,8 @@ class SteadySearch:
         self._best.raise_bound(min([self._least_closed, *(node.bound for node in self._open[:1])]))
 
     def _domain(self, path: Path) -> Domain:
-        cost, budget, allowed = self._spending
+        cost, spare, allowed, _ = self._spending
+        resource = self._graph.resource
         made = np.zeros(len(cost), np.int64)
         allowed = allowed.copy()
         zones = self._scoring.undecided.copy()
@@ -140,18 +138,16 @@ class SteadySearch:
                 zones[item] = CROSSED if yes else NOT_CROSSED
             elif yes:
                 made[item] = strikes + 1
+                spare = spare.less(resource[item], int(cost[item]))
             else:
                 allowed[item] = False
-        if budget is None:
-            return Domain(made, allowed, None, zones)
-        spare = budget - sum(int(cost[choice.item]) for choice in path if choice.yes and not choice.is_zone)
-        return Domain(made, allowed & (cost <= min(spare, 2**62)), spare, zones)
+        return Domain(made, allowed & (cost <= spare.of(resource)), spare, zones)
 
     def _best_split(self, node: Node) -> list[Node]:
         """To bar one link of a long road gains nothing, as its strikes move to the next. So others are tried."""
         tried = []
         for split in node.splits:
-            sides = [self._solved((*node.path, split._replace(yes=yes)), node.price) for yes in (True, False)]
+            sides = [self._solved((*node.path, split._replace(yes=yes)), node.prices) for yes in (True, False)]
             least, most = sorted(min(side.bound, self._best.cutoff) - node.bound for side in sides)
             tried.append((max(least, 0.01) * max(most, 0.01), sides))
             if least >= LEAST_GAIN * (self._best.cutoff - node.bound):
@@ -170,21 +166,25 @@ class SteadySearch:
             self._least_closed = min(self._least_closed, node.bound)
         return kept
 
-    def _solved(self, path: Path, price: float) -> Node:
+    def _solved(self, path: Path, start: list[float]) -> Node:
         best = self._best
         domain = self._domain(path)
-        relaxed = self._bound.solve(domain, price, best.cutoff)
+        relaxed = self._bound.solve(domain, start, best.cutoff)
         probe = relaxed.best
         best.count("nodes")
-        self.price = self.price if path else probe.price
+        prices = [worth / spare for worth, spare in zip(probe.worth, domain.spare.divisors, strict=True)]
+        if not path:
+            self.prices = prices
+            best.note_root(probe.value, self._graph.shift, probe.worth)
         if probe.bound < best.cutoff:
             for _, mixed in relaxed.mix:
                 self._follow(mixed.cut, domain, PROMISING if path else np.inf)
-        leaf = self._section.leaf(path, probe) if self._section else b""
+        leaf = self._section.leaf(path, probe, domain.spare) if self._section else b""
         splits = self._splits(domain, relaxed) if probe.bound < best.cutoff else []
-        return Node(probe.bound, next(self._numbers), path, probe.price or price, splits, leaf)
+        onward = [price or earlier for price, earlier in zip(prices, start, strict=True)]
+        return Node(probe.bound, next(self._numbers), path, onward, splits, leaf)
 
-    def _splits(self, domain: Domain, relaxed: Relaxed) -> list[Choice]:
+    def _splits(self, domain: Domain, relaxed: Ascent[Probe]) -> list[Choice]:
         """A zone that the cuts leave in doubt, or else the targets whose fractions of strikes take most."""
         graph = self._graph
         undecided = domain.zones == UNDECIDED
@@ -195,7 +195,7 @@ class SteadySearch:
             np.add.at(taken, graph.target[arcs], weight * probe.strikes * graph.reach[arcs] * graph.capacity[arcs])
             doubt += weight * self._bounding.doubts(probe.cut) * undecided
         taken = np.where(domain.allowed & (self._spending.cost > 0), taken[:-1], -1)
-        if undecided.any() and (doubt.any() or taken.max(initial=0) <= 0 or domain.spare is None):
+        if undecided.any() and (doubt.any() or taken.max(initial=0) <= 0):
             return [Choice(True, int(np.where(undecided, doubt, -1).argmax()), 0, True)]
         assert taken.max() >= 0, "with nothing left to choose, the bound is a plan's flow"
         struck = np.flatnonzero(taken > 0)
@@ -207,11 +207,10 @@ class SteadySearch:
         graph = self._graph
         best = self._best
         scoring = self._scoring
-        cost = self._spending.cost if domain.spare is not None else 0 * self._spending.cost
         cuts = [cut]
         while cuts and not best.settled:
             cut = cuts.pop()
-            counts = best_strikes(graph, cut, cost, domain.spare or 0, domain.allowed, domain.made)
+            counts = best_strikes(graph, cut, self._spending.cost, domain.spare, domain.allowed, domain.made)
             plan = plan_of(counts)
             left = left_by(graph, cut, counts)
             zones = scoring.zones_in(cut)

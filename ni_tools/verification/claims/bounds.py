@@ -11,6 +11,8 @@ from ni_tools.verification.claims.checker import (
     Checker,
     Findings,
     Json,
+    budget_in_words,
+    budgets_in,
     shown,
 )
 from ni_tools.verification.plain_model import PlainLinks
@@ -23,28 +25,39 @@ class Proved:
     def __init__(self, checker: Checker, horizon: int | None, stream: IO[bytes]) -> None:
         checker.show("checking the proof")
         self._checker = checker
+        self._named = checker.network.resources
         self.horizon = horizon
         links = cache(partial(PlainLinks, checker.network, None if horizon is None else int(horizon)))
         self._sections = list(check_proof(stream, links, partial(checker.models, horizon), checker.chances, shown))
         self.leaves = sum(section.leaves for section in self._sections)
 
-    def _usable(self, immune: Sequence[Json]) -> list[Established]:
-        """A section holds all the more where more is immune than it assumes."""
+    def _usable(self, immune: Sequence[Json], budgets: dict[str | None, Fraction]) -> list[Established]:
+        """A section holds all the more where more is immune than it assumes, or less may be spent."""
         parts = self._checker.parts(immune)
-        return [section for section in self._sections if section.protected <= parts]
+        return [
+            section
+            for section in self._sections
+            if section.protected <= parts and all(_covers(section, name, budgets.get(name)) for name in self._named)
+        ]
 
-    def least_flow(self, immune: Sequence[Json], budget: Any) -> Fraction:
-        """No plan within the budget leaves less."""
-        covering = (part for part in self._usable(immune) if part.below is None or Fraction(budget) < part.below)
+    def least_flow(self, immune: Sequence[Json], solution: Json) -> Fraction:
+        """No plan within the solution's budgets leaves less."""
+        budgets = budgets_in(solution)
+        covering = (section for section in self._usable(immune, budgets) if _covers(section, None, budgets[None]))
         return max((section.bound for section in covering), default=Fraction())
 
     def bound_for(self, solution: Json) -> Fraction:
-        return self.least_flow(solution.get("protected", []), solution["budget"])
+        return self.least_flow(solution.get("protected", []), solution)
 
-    def least_cost(self, immune: Sequence[Json], flow: Any) -> Fraction | None:
-        """No cheaper plan leaves so little. None: no plan does."""
-        costs = [section.below for section in self._usable(immune) if section.bound > Fraction(flow)]
+    def least_cost(self, solution: Json, flow: Any) -> Fraction | None:
+        """Within the solution's named budgets, no cheaper plan leaves so little. None: no plan does."""
+        usable = self._usable(solution.get("protected", []), budgets_in(solution))
+        costs = [section.below.get(None) for section in usable if section.bound > Fraction(flow)]
         return None if None in costs else max(filter(None, costs), default=Fraction())
+
+
+def _covers(section: Established, resource: str | None, budget: Fraction | None) -> bool:
+    return resource not in section.below or (budget is not None and budget < section.below[resource])
 
 
 def check_bounds(proved: Proved, solutions: list[Json]) -> Findings:
@@ -56,7 +69,7 @@ def check_bounds(proved: Proved, solutions: list[Json]) -> Findings:
         claimed = Fraction(solution["lower_bound"])
         bound = proved.bound_for(solution)
         if claimed > bound:
-            budget = shown(solution["budget"])
+            budget = budget_in_words(solution)
             yield f"lower_bound is {shown(claimed)} at budget {budget}, but the proof shows only {shown(bound)}."
         if "target" in solution:
             yield from _cost_of_target(proved, solution)
@@ -64,7 +77,7 @@ def check_bounds(proved: Proved, solutions: list[Json]) -> Findings:
 
 def _cost_of_target(proved: Proved, solution: Json) -> Findings:
     claimed = solution["target"]["cost_lower_bound"]
-    least = proved.least_cost(solution.get("protected", []), solution["target"]["flow"])
+    least = proved.least_cost(solution, solution["target"]["flow"])
     if least is not None and (claimed is None or Fraction(claimed) > least):
         needed = "more than any cost" if claimed is None else shown(claimed)
         yield f"the proof does not show that the target needs {needed}."

@@ -46,6 +46,22 @@ def named(item: Json) -> str:
     return f"{kind} {quote(name)}" + (f" in period {item['period']}" if "period" in item else "")
 
 
+def budgets_in(solution: Json) -> dict[str | None, Fraction]:
+    """By resource. None is the plain one."""
+    return {
+        name: Fraction(amount) for name, amount in [(None, solution["budget"]), *solution.get("budgets", {}).items()]
+    }
+
+
+def budget_in_words(solution: Json) -> str:
+    return shown(solution["budget"]) + named_in_words(solution)
+
+
+def named_in_words(solution: Json) -> str:
+    named = [f"{shown(amount)} for {quote(name)}" for name, amount in solution.get("budgets", {}).items()]
+    return f" (and {', '.join(named)})" if named else ""
+
+
 def claims_a_proof(claim: Json) -> bool:
     return bool(claim["status"] == "optimal" or claim["stopped_by"] == "proof")
 

@@ -6,7 +6,16 @@ from fractions import Fraction
 from typing import Any
 
 from ni_tools.verification.claims.bounds import Proved
-from ni_tools.verification.claims.checker import Checker, Findings, Json, Strikes, claims_a_proof, shown
+from ni_tools.verification.claims.checker import (
+    Checker,
+    Findings,
+    Json,
+    Strikes,
+    budget_in_words,
+    budgets_in,
+    claims_a_proof,
+    shown,
+)
 from ni_tools.verification.claims.long_run import most_ever
 from ni_tools.verification.claims.plans import PlanClaims
 from ni_tools.verification.claims.solution import check_solution
@@ -83,10 +92,12 @@ def _by_waiting(checker: Checker, claim: Json) -> int | None:
     solution = claim["solution"]
     before = claim["horizon_before"]
     parts = PlainLinks(checker.network, None).parts
-    budget = Fraction(solution["budget"])
+    budgets = budgets_in(solution)
+    if not budgets.keys() >= set(checker.network.resources):
+        return None
     immune = checker.parts(solution.get("protected", []))
     priced = (part for number, part in enumerate(parts) if part.cost is not None and number not in immune)
-    targets = [part for part in priced if Fraction(part.cost) <= budget]
+    targets = [part for part in priced if Fraction(part.cost) <= budgets[part.resource]]
     if before is None or not targets:
         return None if before is None else int(before)
     for part in parts:
@@ -95,8 +106,12 @@ def _by_waiting(checker: Checker, claim: Json) -> int | None:
             return None
     if any(part.cost == 0 or part.repair is None for part in targets):
         return None
-    strikes = budget // min(Fraction(part.cost) for part in targets)
-    return int(before + strikes * (1 + max(part.repair for part in targets)))
+    delay = 0
+    for resource in {part.resource for part in targets}:
+        its_targets = [part for part in targets if part.resource == resource]
+        strikes = budgets[resource] // min(Fraction(part.cost) for part in its_targets)
+        delay += strikes * (1 + max(part.repair for part in its_targets))
+    return int(before + delay)
 
 
 def proved_horizon(claim: Json) -> Any:
@@ -123,7 +138,7 @@ def _about_upper_bound(claim: Json, proved: Proved | None) -> str:
     if not proved:
         return "The upper bound was not rechecked: that needs --proof. So the plan is not confirmed as the worst."
     text = (
-        f"proved in exact integers: under every plan within the budget of {shown(claim['solution']['budget'])}, it has "
-        f"arrived by period {claim['upper_bound']}."
+        f"proved in exact integers: under every plan within the budget of {budget_in_words(claim['solution'])}, it "
+        f"has arrived by period {claim['upper_bound']}."
     )
     return f"{text} {'So this plan is optimal' if claim['status'] == 'optimal' else 'The plan is not proved optimal'}."

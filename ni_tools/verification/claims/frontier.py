@@ -9,6 +9,7 @@ from ni_tools.verification.claims.checker import (
     Checker,
     Findings,
     Json,
+    named_in_words,
     prefixed,
     shown,
 )
@@ -25,7 +26,7 @@ class FrontierClaims(PlanClaims):
 
     def budgets(self) -> str:
         points = self.answers()
-        return f"budgets of {shown(points[0]['budget'])} to {shown(points[-1]['budget'])}"
+        return f"budgets of {shown(points[0]['budget'])} to {shown(points[-1]['budget'])}{named_in_words(points[0])}"
 
     def caveats(self, proved: Proved | None) -> list[str]:
         return [*super().caveats(proved), "the budgets between its points"]
@@ -34,8 +35,8 @@ class FrontierClaims(PlanClaims):
 def check_frontier(checker: Checker, claim: Json) -> Findings:
     points = claim["points"]
     premises = {(point["horizon"], checker.parts(point.get("protected", []))) for point in points}
-    if len(premises) > 1:
-        yield "the points differ in their horizon, or in what is protected, so they are not of one curve."
+    if len(premises) > 1 or any(point.get("budgets") != points[0].get("budgets") for point in points):
+        yield "the points differ in their horizon, named budgets or what is protected, so they are not of one curve."
         return
     for point in points:
         yield from prefixed(_at(point), check_solution(checker, point))

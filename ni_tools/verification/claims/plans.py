@@ -8,7 +8,7 @@ from typing import Any
 from ni_tools.model.numbers import nearest
 from ni_tools.verification.claims.base import Claims, in_words
 from ni_tools.verification.claims.bounds import Proved, check_bounds
-from ni_tools.verification.claims.checker import Findings, Json, shown
+from ni_tools.verification.claims.checker import Findings, Json, budget_in_words, shown
 
 WITHOUT_PROOF = (
     "The lower bound was not rechecked: that needs --proof. So this confirms the plan, but not that it is the best."
@@ -29,7 +29,7 @@ class PlanClaims(Claims):
         return [answer.get("solution", answer) for answer in self.answers()]
 
     def budgets(self) -> str:
-        return f"a budget of {shown(self.solutions()[-1]['budget'])}"
+        return f"a budget of {budget_in_words(self.solutions()[-1])}"
 
     def time(self) -> str:
         return in_words(self.solutions()[-1]["horizon"])
@@ -81,7 +81,7 @@ class PlanClaims(Claims):
 def _no_plan(solution: Json) -> str:
     protected = f", with its {len(solution['protected']):,} protected," if solution.get("protected") else ""
     text = (
-        f"no plan within the budget of {shown(solution['budget'])}{protected} leaves less than "
+        f"no plan within the budget of {budget_in_words(solution)}{protected} leaves less than "
         f"{shown(solution['lower_bound'])}"
     )
     if target := solution.get("target"):

@@ -84,7 +84,7 @@ class ProtectionClaims(PlanClaims):
 
     def caveats(self, proved: Proved | None) -> list[str]:
         caveats = super().caveats(proved)
-        bound = proved.least_flow(self.immune(), self.claim["solution"]["budget"]) if proved else Fraction()
+        bound = proved.least_flow(self.immune(), self.claim["solution"]) if proved else Fraction()
         if not self.checker.closes(Fraction(self.claim["flow_unprotected"]), bound):
             caveats.append("that no plan outside this file leaves less than flow_unprotected")
         return caveats
@@ -100,8 +100,9 @@ def check_protection(checker: Checker, claim: Json) -> Findings:
     solution = claim["solution"]
     points = claim.get("points", [])
     immune = immune_already(checker, claim)
-    premises = {"budget": solution["budget"], "horizon": solution["horizon"], "protected": immune}
-    if any(point["solution"][key] != solution[key] for point in points for key in ("budget", "horizon")):
+    shared = {key: solution.get(key, {}) for key in ("budget", "budgets", "horizon")}
+    premises = shared | {"protected": immune}
+    if any(point["solution"].get(key, {}) != shared[key] for point in points for key in shared):
         yield "at some point, the budget or the horizon is not that of the attacks."
         return
     if [point["protect_budget"] for point in points] != list(range(len(points))):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import islice, zip_longest
@@ -13,6 +14,7 @@ from ni_tools.verification.claims.checker import (
     Checker,
     Findings,
     Json,
+    budgets_in,
     claims_a_proof,
     named,
     shown,
@@ -68,25 +70,45 @@ def check_immune(checker: Checker, claim: Json) -> Findings:
 
 
 def check_spending(checker: Checker, claim: Json) -> Findings:
-    """Each strike is possible, at its true cost, and together they keep to the budget, if there is one."""
+    """Each strike is possible, at its true cost, and together they keep to the budgets, if there are any."""
     immune = checker.parts(claim.get("protected", []))
     horizon = claim["horizon"]
-    spent = Fraction()
+    spent: dict[str | None, Fraction] = defaultdict(Fraction)
     for strike in claim["strikes"]:
         target = checker.target(strike)
         period = strike.get("period")
         if target is None or target.cost is None or checker.part(strike) in immune:
             yield f"the strike on {named(strike)} is impossible: it does not exist, or cannot be struck."
             continue
-        spent += Fraction(target.cost)
+        spent[target.resource] += Fraction(target.cost)
         if strike["cost"] != target.cost:
             yield f"the strike on {named(strike)} costs {shown(target.cost)}, not {shown(strike['cost'])}."
         if (period is None) != (horizon is None) or (period or 0) > (horizon or 0):
             yield f"the strike on {named(strike)} does not fit the horizon."
-    if spent != Fraction(claim.get("spent", spent)):
-        yield f"spent is {shown(claim['spent'])}, but the strikes cost {shown(spent)}."
-    if spent > Fraction(claim.get("budget", spent)):
-        yield f"the strikes cost {shown(spent)}, over the budget of {shown(claim['budget'])}."
+    if "spent" in claim:
+        yield from _sums(claim, spent)
+    if "budget" in claim:
+        yield from _within_budgets(checker, claim, spent)
+
+
+def _sums(claim: Json, spent: dict[str | None, Fraction]) -> Findings:
+    if spent[None] != Fraction(claim["spent"]):
+        yield f"spent is {shown(claim['spent'])}, but the strikes cost {shown(spent[None])}."
+    listed = claim.get("spent_by", {})
+    for name in sorted(filter(None, {*spent, *listed})):
+        if spent[name] != Fraction(listed.get(name, 0)):
+            claimed = f"spent_by is {shown(listed.get(name, 0))} for {quote(name)}"
+            yield f"{claimed}, but the strikes cost {shown(spent[name])}."
+
+
+def _within_budgets(checker: Checker, claim: Json, spent: dict[str | None, Fraction]) -> Findings:
+    budgets = budgets_in(claim)
+    for name in (None, *checker.network.resources):
+        whose = "" if name is None else f" for {quote(name)}"
+        if name not in budgets:
+            yield f"there is no budget{whose}."
+        elif spent[name] > budgets[name]:
+            yield f"the strikes cost {shown(spent[name])}, over the budget of {shown(budgets[name])}{whose}."
 
 
 def _idle_strikes(checker: Checker, claim: Json, flows: list[Flows]) -> Findings:
@@ -202,9 +224,9 @@ def _target(checker: Checker, claim: Json) -> Findings:
 
 
 def _floor(checker: Checker, claim: Json) -> Fraction:
-    """What is left when all that can be struck is struck in every period."""
+    """What is left when all that the plain budget can strike is struck in every period."""
     immune = checker.parts(claim.get("protected", []))
     graphs = checker.graphs(claim["horizon"])
     parts = enumerate(graphs[0].model.parts)
-    strikable = [number for number, part in parts if part.cost is not None and number not in immune]
+    strikable = [n for n, part in parts if part.cost is not None and part.resource is None and n not in immune]
     return checker.expected([graph.most_worth(graph.model.left_by_all(strikable)) for graph in graphs])

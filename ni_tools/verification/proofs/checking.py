@@ -10,6 +10,7 @@ from typing import IO, NamedTuple
 
 from ni_tools import limits
 from ni_tools.verification.plain_model import PlainLinks, PlainModel
+from ni_tools.verification.proofs.budgets import Resource
 from ni_tools.verification.proofs.leaves import Section, leaf_bound
 from ni_tools.verification.proofs.paths import Tree
 from ni_tools.verification.proofs.records import Choice, FalseProofError, Record, damaged, records
@@ -23,11 +24,11 @@ LeafBound = Callable[[Record, Sequence[Choice]], int | None]
 
 
 class Established(NamedTuple):
-    """With these parts immune, every plan that costs less than `below` leaves at least `bound`."""
+    """With these parts immune, every plan that costs less than each of `below` leaves at least `bound`."""
 
     protected: frozenset[int]
-    below: Fraction | None
-    """None: whatever it costs."""
+    below: dict[Resource, Fraction]
+    """Of any other resource, it may cost any amount."""
     bound: Fraction
     leaves: int
 
@@ -84,7 +85,9 @@ def _check_section(
         elif record.kind == "end":
             claimed = record.whole("bound")
             tree.check(claimed, lambda units: show(units * section.unit))
-            return Established(section.protected, section.below, claimed * section.unit, len(tree.leaves))
+            return Established(
+                section.budgets.protected, section.budgets.below, claimed * section.unit, len(tree.leaves)
+            )
         else:
             raise damaged(OUT_OF_PLACE)
     raise damaged("a section has no end")

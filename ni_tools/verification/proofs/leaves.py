@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
-from math import ceil, floor
+from math import ceil
 
 import numpy as np
 
 from ni_tools.verification.plain_model import Array
+from ni_tools.verification.proofs.budgets import Amounts, Budgets, Multipliers, worth_of
 from ni_tools.verification.proofs.paths import Conditions, Starts, conditions_of
 from ni_tools.verification.proofs.records import MOST_SHIFT, Choice, FalseProofError, ProposedFlow, Record
 from ni_tools.verification.proofs.slices import FREE, SINK, SOURCE
@@ -26,40 +27,25 @@ class Section:
     def __init__(self, threads: Threads, record: Record) -> None:
         self.threads = threads
         self.unit = record.ratio("unit")
-        self.protected = frozenset(record.numbers("protected"))
-        self.below = None if record.fields.get("below") is None else record.ratio("below")
+        self.budgets = Budgets(record, threads.parts)
         self.capacities = [None if value is None else value // self.unit for value in threads.values]
-
-        cost_unit = record.ratio("cost_unit")
-        self.budget = None if self.below is None else ceil(self.below / cost_unit) - 1
-        self.cost = threads.costs(self._costs(cost_unit))
+        self.cost = threads.costs(np.array(list(map(self.budgets.cost, range(len(threads.parts)))), object))
         """For each part, in whole units. None where no plan can strike it."""
+        self.resource = np.array([part.resource for part in threads.parts], object)
         self.strikable = np.array([cost is not None for cost in self.cost])
         self.never_down = (threads.span == 0) | ~self.strikable[threads.target]
-
-    def _costs(self, cost_unit: Fraction) -> Array:
-        distinct = {part.cost for part in self.threads.parts} - {None}
-        affordable = [cost for cost in distinct if self.below is None or Fraction(cost) < self.below]
-        in_units = {cost: Fraction(cost) // cost_unit for cost in affordable}
-        parts = enumerate(self.threads.parts)
-        return np.array(
-            [None if number in self.protected else in_units.get(part.cost) for number, part in parts], object
-        )
 
 
 def leaf_bound(section: Section, record: Record, path: Sequence[Choice]) -> int | None:
     """The least that any plan and cut on this path leave, in the section's units. None if there is no such plan."""
     threads = section.threads
     shift = record.whole("shift", MOST_SHIFT)
-    multiplier = record.ratio("multiplier", may_be_zero=True)
+    multipliers = section.budgets.multipliers(record)
     flow = _checked_flow(section, record.flow(len(threads)), shift)
     conditions = conditions_of(path, len(threads.parts))
-    if not _holds_a_plan(section, conditions):
+    spare = _spare(section, conditions)
+    if spare is None:
         return None
-
-    spare = None if section.budget is None else section.budget - _forced_cost(section, conditions)
-    if spare is None and multiplier:
-        raise FalseProofError("prices a budget that has no limit")
     for starts in conditions.made:
         flow[_within_reach(threads, starts)] = 0
 
@@ -69,7 +55,7 @@ def leaf_bound(section: Section, record: Record, path: Sequence[Choice]) -> int 
         return None
 
     crossing = _least_crossing(threads, flow, side)
-    removed = floor(multiplier * (spare or 0)) + _surplus(section, flow, conditions, multiplier, spare)
+    removed = worth_of(spare, multipliers) + _surplus(section, flow, conditions, multipliers, spare)
     bound = ceil(Fraction(crossing - removed, 2**shift))
     if threads.has_zones:
         return rounded_to_a_cut(max(0, bound), threads, section.capacities, section.never_down, side)
@@ -99,16 +85,14 @@ def _checked_flow(section: Section, proposed: ProposedFlow, shift: int) -> Array
     return flow
 
 
-def _forced_cost(section: Section, conditions: Conditions) -> int:
-    return sum(section.cost[target] * count for target, count in conditions.forced)
-
-
-def _holds_a_plan(section: Section, conditions: Conditions) -> bool:
-    """Can the strikes that the path forces be made, and afforded?"""
+def _spare(section: Section, conditions: Conditions) -> Amounts | None:
+    """What the strikes that the path forces leave of the budgets. None if they cannot be made, or afforded."""
     for target, count in conditions.forced:
         if not section.strikable[target] or count > conditions.most.get(target, count):
-            return False
-    return section.budget is None or _forced_cost(section, conditions) <= section.budget
+            return None
+    return section.budgets.spare(
+        [(section.resource[target], section.cost[target] * n) for target, n in conditions.forced]
+    )
 
 
 def _within_reach(threads: Threads, starts: Starts) -> Array:
@@ -150,13 +134,16 @@ def _loads(section: Section, flow: Array) -> Loads:
     return Loads(load[tiers].cumsum(axis=1), threads.tier_span[tiers], threads.tier_target[tiers])
 
 
-def _surplus(section: Section, flow: Array, conditions: Conditions, multiplier: Fraction, spare: int | None) -> int:
+def _surplus(section: Section, flow: Array, conditions: Conditions, multipliers: Multipliers, spare: Amounts) -> int:
     """The sum in L. For each target: the most that strikes take down, less the price of those that are not forced."""
     loads = _loads(section, flow)
     if not len(loads.target):
         return 0
     targets, _, owner = loads.by_target()
-    prices = section.cost[targets] * multiplier.numerator // multiplier.denominator
+    prices = np.zeros(len(targets), object)
+    for resource, multiplier in multipliers.items():
+        members = section.resource[targets] == resource
+        prices[members] = section.cost[targets[members]] * multiplier.numerator // multiplier.denominator
 
     # Where no strike is forced, and none takes down more than its price, the best is none, and adds nothing.
     matters = (most_for_one(loads) > prices) | np.isin(targets, list(conditions.least))
@@ -172,11 +159,11 @@ def _surplus(section: Section, flow: Array, conditions: Conditions, multiplier: 
     return sum(map(_best_net_gain, gains, prices.tolist(), counts))
 
 
-def _possible_counts(section: Section, conditions: Conditions, target: int, spare: int | None) -> tuple[int, int]:
+def _possible_counts(section: Section, conditions: Conditions, target: int, spare: Amounts) -> tuple[int, int]:
     """The fewest and the most strikes on this target. More than one in each period could add nothing."""
     least = conditions.least.get(target, 0)
     cost = section.cost[target]
-    further = section.threads.periods if spare is None or cost == 0 else spare // cost
+    further = section.threads.periods if cost == 0 else spare[section.resource[target]] // cost
     return least, min(least + further, conditions.most.get(target, least + further))
 
 

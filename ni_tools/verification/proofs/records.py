@@ -75,6 +75,13 @@ def _choice(given: Any) -> Choice:
     return Choice(kind, tuple(subject), answer == 1)
 
 
+def _ratio(given: Any, key: str, may_be_zero: bool) -> Fraction:
+    found = re.fullmatch(r"([0-9]{1,1200})/([1-9][0-9]{0,1200})", str(given))
+    if not found or not (may_be_zero or int(found[1])):
+        raise damaged(f"'{key}' is no fraction in its range")
+    return Fraction(int(found[1]), int(found[2]))
+
+
 def _little_endian(data: bytes, width: int) -> Array:
     """Whole numbers of so many bytes each. Those that could pass 63 bits are Python's."""
     if width > 7:
@@ -100,10 +107,21 @@ class Record:
         return value
 
     def ratio(self, key: str, may_be_zero: bool = False) -> Fraction:
-        found = re.fullmatch(r"([0-9]{1,1200})/([1-9][0-9]{0,1200})", str(self.fields.get(key)))
-        if not found or not (may_be_zero or int(found[1])):
-            raise damaged(f"'{key}' is no fraction in its range")
-        return Fraction(int(found[1]), int(found[2]))
+        return _ratio(self.fields.get(key), key, may_be_zero)
+
+    def _by_resource(self, key: str) -> list[Any]:
+        found = self.fields.get(key, [])
+        if type(found) is not list or len(found) > limits.RESOURCES:
+            raise damaged(f"'{key}' is no list, or is too long")
+        return found
+
+    def ratios(self, key: str) -> list[Fraction]:
+        return [_ratio(item, key, may_be_zero=True) for item in self._by_resource(key)]
+
+    def objects(self, key: str) -> list[Record]:
+        if any(type(item) is not dict for item in self._by_resource(key)):
+            raise damaged(f"'{key}' is no list of objects")
+        return [Record(item, self._stream) for item in self._by_resource(key)]
 
     def numbers(self, key: str) -> list[int]:
         found = self.fields.get(key)

@@ -5,24 +5,29 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
-from itertools import accumulate
-from math import ceil, floor
+from itertools import accumulate, groupby
+from math import floor
 from typing import Any
 
 import numpy as np
 
 from ni_tools import limits
 from ni_tools.verification.plain_model import THROUGH, Array, PlainLinks, as_tuple
+from ni_tools.verification.proofs.budgets import Budgets, Resource
 from ni_tools.verification.proofs.records import Choice, FalseProofError, Record, damaged
 
-MOST_STRIKES = 10_000
+MOST_STRIKES = 100_000
+NOWHERE = -1
 HUGE = 2**62
 """It stands for no limit. All that reaches one place must stay below it."""
 BYTES_PER_CELL = 16
 
 
 class RegionSection:
-    """Only the links of its table carry flow. Those that a plan can strike come first, at positions 1 and up."""
+    """Only the links of its table carry flow. Those that a plan can strike come first, by resource.
+
+    Each resource has a run of positions: first one for a strike that is not made, and then its links.
+    """
 
     def __init__(self, model: PlainLinks, record: Record) -> None:
         network = model.network
@@ -30,10 +35,7 @@ class RegionSection:
             raise FalseProofError("it has a region section, but the network is not steady")
         self._model = model
         self.unit = record.ratio("unit")
-        self.protected = frozenset(record.numbers("protected"))
-        self.below = None if record.fields.get("below") is None else record.ratio("below")
-        self._cost_unit = record.ratio("cost_unit")
-        self._budget = 0 if self.below is None else ceil(self.below / self._cost_unit) - 1
+        self.budgets = Budgets(record, model.parts)
         self._strikes = record.whole("strikes", MOST_STRIKES)
 
         link = self._links_named(record)
@@ -67,21 +69,13 @@ class RegionSection:
             raise FalseProofError("its table has a link whose capacity changes by period")
         return HUGE if amount is None else min(HUGE, floor(Fraction(amount) / self.unit))
 
-    def _cost(self, target: int) -> int | None:
-        """Rounded down to whole units. None where no plan can strike it."""
-        cost = self._model.parts[target].cost
-        if cost is None or target in self.protected or (self.below is not None and Fraction(cost) >= self.below):
-            return None
-        return Fraction(cost) // self._cost_unit
-
     def _read_targets(self, targets: list[int]) -> None:
         """No plan may make more strikes on these links than the section counts, and one strike matters on one link."""
-        costs = list(map(self._cost, targets))
+        costs = list(map(self.budgets.cost, targets))
         ordered = [cost or 0 for cost in costs[: self._ordered]]
         if any(cost is not None for cost in costs[self._ordered :]):
             raise FalseProofError("a link that can be struck has no position in its order")
-        if ordered and (self.below is None or not min(ordered) or self._budget // min(ordered) > self._strikes):
-            raise FalseProofError("a plan could make more strikes than it counts")
+        self._lay_out(ordered, list(map(self.budgets.resource, targets[: self._ordered])))
         ends: dict[int, list[tuple[int, int]]] = {}
         for target, tail, head in zip(targets[: self._ordered], self._tail.tolist(), self._head.tolist(), strict=False):
             ends.setdefault(target, []).append((tail // 2, head // 2))
@@ -89,8 +83,24 @@ class RegionSection:
             raise FalseProofError("links share a strike that are no opposite pair")
         repairs = (self._model.parts[target].repair for target in targets[: self._ordered])
         periods = self._model.periods
-        self._costs = np.array([0, *ordered], object if max(ordered, default=0) >= HUGE else np.int64)
-        self._spans = np.array([0, *(periods if repair is None else min(repair + 1, periods) for repair in repairs)])
+        spans = [periods if repair is None else min(repair + 1, periods) for repair in repairs]
+        self._costs = np.array([*ordered, 0], object if max(ordered, default=0) >= HUGE else np.int64)[self._row_at]
+        self._spans = np.array([*spans, 0])[self._row_at]
+
+    def _lay_out(self, costs: list[int], resources: list[Resource]) -> None:
+        """Each run of one resource gets as many strikes as its budget could buy there."""
+        row_at: list[int] = []
+        self._everywhere: list[tuple[Resource, int, int]] = []
+        """For each strike: its resource, and the first and the end of that one's positions."""
+        for resource, run in groupby(range(len(costs)), resources.__getitem__):
+            rows = list(run)
+            cheapest = min(costs[row] for row in rows)
+            strikes = self.budgets.amounts[resource] // cheapest if cheapest else HUGE
+            if len(self._everywhere) + strikes > self._strikes:
+                raise FalseProofError("a plan could make more strikes than it counts")
+            self._everywhere += [(resource, len(row_at), len(row_at) + 1 + len(rows))] * strikes
+            row_at += [NOWHERE, *rows]
+        self._row_at = np.array(row_at, np.int64)
 
     def _read_terminals(self) -> None:
         model = self._model
@@ -118,7 +128,9 @@ class RegionSection:
         regions = self._regions(path)
         if any(first >= stop for first, stop in regions):
             return None
-        if sum(int(self._costs[first:stop].min()) for first, stop in regions) > self._budget:
+        resources = (resource for resource, _, _ in self._everywhere)
+        least_costs = (int(self._costs[first:stop].min()) for first, stop in regions)
+        if self.budgets.spare(list(zip(resources, least_costs, strict=True))) is None:
             return None
         length = self._transit.copy()
         for (first, stop), count in Counter(regions).items():
@@ -136,11 +148,11 @@ class RegionSection:
         self._is_used[row] = True
 
     def _regions(self, path: Sequence[Choice]) -> list[tuple[int, int]]:
-        """For each strike, the positions that it can have. A plan's strikes are in order, with 0 for those not made."""
-        firsts = np.zeros(self._strikes, np.int64)
-        stops = firsts + self._ordered + 1
+        """For each strike, the positions that it can have. A plan's strikes are taken in order."""
+        firsts = np.array([first for _, first, _ in self._everywhere], np.int64)
+        stops = np.array([stop for _, _, stop in self._everywhere], np.int64)
         for kind, subject, yes in path:
-            if kind != "strike" or subject[0] >= self._strikes:
+            if kind != "strike" or subject[0] >= len(firsts):
                 raise FalseProofError("makes a choice that is not about the region of one of its strikes")
             strike, position = subject
             if yes:
@@ -152,7 +164,8 @@ class RegionSection:
     def _leaving(self, first: int, stop: int) -> Array:
         """Links of which every route through the region takes one. After its last link there, it cannot stay."""
         within = np.zeros(len(self._tail), bool)
-        within[max(0, first - 1) : stop - 1] = True
+        rows = self._row_at[first:stop]
+        within[rows[rows != NOWHERE]] = True
         goes_on = np.zeros(len(self._is_sink), bool)
         goes_on[self._tail[within]] = True
         is_inner = within & goes_on[self._head] & ~self._is_sink[self._head]

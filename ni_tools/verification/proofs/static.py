@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ni_tools.verification.plain_model import LIMIT, THROUGH, PlainLinks, capacity_in
+from ni_tools.verification.proofs.budgets import Amounts, Budgets, Multipliers
 from ni_tools.verification.proofs.paths import Conditions, conditions_of
 from ni_tools.verification.proofs.records import MOST_SHIFT, Choice, FalseProofError, Record
 
@@ -35,10 +36,7 @@ class StaticSection:
         if model.static or network.layered or network.curves:
             raise FalseProofError("it has a static section, but the network is not steady")
         self.unit = record.ratio("unit")
-        self.protected = frozenset(record.numbers("protected"))
-        self.below = None if record.fields.get("below") is None else record.ratio("below")
-        self._cost_unit = record.ratio("cost_unit")
-        self._budget = None if self.below is None else ceil(self.below / self._cost_unit) - 1
+        self.budgets = Budgets(record, model.parts)
         self._model = model
 
         links = model.links
@@ -54,17 +52,14 @@ class StaticSection:
         """The least that any plan and cut on this path leave. None if there is no such plan."""
         shift = record.whole("shift", MOST_SHIFT)
         scale = Fraction(2**shift) / self.unit
-        multiplier = record.ratio("multiplier", may_be_zero=True)
+        multipliers = self.budgets.multipliers(record)
         conditions = conditions_of(path, len(self._model.parts))
         if conditions.made:
             raise FalseProofError("chooses when a strike starts, which a static leaf cannot")
         used = list(self._checked_links(record, conditions, scale))
-        spent = self._forced_cost(conditions)
-        if spent is None:
+        spare = self._spare(conditions)
+        if spare is None:
             return None
-        spare = None if self._budget is None else self._budget - spent
-        if spare is None and multiplier:
-            raise FalseProofError("prices a budget that has no limit")
 
         sent, taken = self._checked_balance(used)
         delivered = sum(amount * self._closes(place) for place, amount in taken.items())
@@ -86,7 +81,8 @@ class StaticSection:
         through = {self._sources[place]: amount * window(0, to_go[place]) for place, amount in sent.items()}
         through |= {self._sinks[p]: amount * window(first[p], early_close[p]) for p, amount in taken.items()}
 
-        removed = multiplier * (spare or 0) + self._surplus(one_strike_takes, conditions, multiplier, spare)
+        worth = sum(multiplier * spare[resource] for resource, multiplier in multipliers.items())
+        removed = worth + self._surplus(one_strike_takes, conditions, multipliers, spare)
         left = delivered + self._for_limits(through, conditions, scale) - floor(removed)
         return ceil(Fraction(left, 2**shift))
 
@@ -98,22 +94,15 @@ class StaticSection:
         deadline = self._model.parts[self._sinks[place]].deadline
         return self._model.periods if deadline is None else min(int(deadline) + 1, self._model.periods)
 
-    def _cost(self, target: int) -> int | None:
-        """Rounded down to whole units. None where no plan can strike it."""
-        cost = self._model.parts[target].cost
-        if cost is None or target in self.protected or (self.below is not None and Fraction(cost) >= self.below):
-            return None
-        return Fraction(cost) // self._cost_unit
-
-    def _forced_cost(self, conditions: Conditions) -> int | None:
-        """None if the strikes that the path forces cannot be made, or afforded."""
-        spent = 0
+    def _spare(self, conditions: Conditions) -> Amounts | None:
+        """What the strikes that the path forces leave of the budgets. None if they cannot be made, or afforded."""
+        paid = []
         for target, count in conditions.forced:
-            cost = self._cost(target)
+            cost = self.budgets.cost(target)
             if cost is None or count > conditions.most.get(target, count):
                 return None
-            spent += cost * count
-        return spent if self._budget is None or spent <= self._budget else None
+            paid.append((self.budgets.resource(target), cost * count))
+        return self.budgets.spare(paid)
 
     def _checked_links(self, record: Record, conditions: Conditions, scale: Fraction) -> Iterator[Used]:
         model = self._model
@@ -149,15 +138,17 @@ class StaticSection:
         return sent, taken
 
     def _surplus(
-        self, one_strike_takes: Counter[int], conditions: Conditions, multiplier: Fraction, spare: int | None
+        self, one_strike_takes: Counter[int], conditions: Conditions, multipliers: Multipliers, spare: Amounts
     ) -> Fraction:
         """The most by which further strikes can take more than their price."""
         surplus = Fraction()
         for target, takes in one_strike_takes.items():
-            cost = self._cost(target)
+            cost = self.budgets.cost(target)
+            resource = self.budgets.resource(target)
+            multiplier = multipliers.get(resource, 0)
             if cost is None or takes * multiplier.denominator <= cost * multiplier.numerator:
                 continue
-            further = self._model.periods if spare is None or cost == 0 else spare // cost
+            further = self._model.periods if cost == 0 else spare[resource] // cost
             least = conditions.least.get(target, 0)
             further = min(further, conditions.most.get(target, least + further) - least)
             surplus += further * (takes - multiplier * cost)

@@ -79,6 +79,8 @@ class Threads:
         least = of_thread.copy()
         for target in np.flatnonzero(self.stand_in != np.arange(len(of_thread))).tolist():
             leader = self.stand_in[target]
+            if of_thread[target] is not None and self.parts[target].resource != self.parts[leader].resource:
+                raise FalseProofError("its table has a thread whose strikes draw on different resources")
             if of_thread[target] is not None and (least[leader] is None or of_thread[target] < least[leader]):
                 least[leader] = of_thread[target]
         return least

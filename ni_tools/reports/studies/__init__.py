@@ -1,0 +1,1 @@
+"""Several runs together: their table, their performance profile, and their traces."""
