@@ -102,6 +102,11 @@ def mutate(data, r):
             fields["path"] = r.choice([path[:-1], path + path[-1:], [*path, r.choice(extra)], path[::-1]])
         elif kind == 5 and "width" in fields:
             fields |= r.choice([{"shift": 0}, {"multiplier": "0/1"}, {"multiplier": f"{2 ** r.randrange(70)}/1"}])
+        elif kind == 6 and isinstance(fields.get("multipliers"), list):
+            fields["multipliers"] = [r.choice([given, "0/1", "7/2"]) for given in fields["multipliers"][::-1]]
+        elif kind == 7 and isinstance(named := fields.get("resources"), list) and named:
+            other = {r.choice(["cost_unit", "below", "name"]): f"{r.randint(1, 9)}/{r.randint(1, 9)}"}
+            fields["resources"] = r.choice([named[1:], named[::-1], [{"name": "fire", "cost_unit": "1/1"} | other]])
         elif "unit" in fields:
             fields[r.choice(["unit", "cost_unit", "below"])] = f"{r.randint(1, 9)}/{r.randint(1, 9)}"
     for fields, _ in records:
@@ -122,9 +127,12 @@ def accepted(data, network, budget):
         )
     except (FalseProofError, ni.InputError):
         return 0
-    return max(
-        (s.bound for s in sections if not s.protected and (s.below is None or Fraction(budget) < s.below)), default=0
-    )
+    budgets = {None: budget, **network.budgets}
+
+    def covers(section):
+        return all(Fraction(budgets.get(name, 0)) < below for name, below in section.below.items())
+
+    return max((section.bound for section in sections if not section.protected and covers(section)), default=0)
 
 
 if __name__ == "__main__":

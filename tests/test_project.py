@@ -115,6 +115,15 @@ def test_the_pattern_rules_and_the_thesis_resume(tmp_path):
     assert (resumed.count("ni-solve"), resumed.count("| proved |")) == (1, 2)
 
 
+def test_the_recipes_study_needs_only_its_makefile(tmp_path):
+    shutil.copy(ROOT / "sample_networks/study/Makefile", tmp_path)
+    environment = {key: value for key, value in os.environ.items() if not key.startswith(("MAKE", "MFLAGS"))}
+    run("make", "-j2", "SEEDS=1", "BUDGETS=2,8", cwd=tmp_path, env=environment)
+    assert (tmp_path / "table.md").read_text().startswith("6 solved")
+    assert len((tmp_path / "table.csv").read_text().splitlines()) == 7
+    assert all((tmp_path / name).read_bytes().startswith(b"\x89PNG") for name in ("profile.png", "convergence.png"))
+
+
 def test_a_wheel_built_from_the_sdist_runs_outside_the_checkout(tmp_path):
     skipped = shutil.ignore_patterns(".*", "build", "out", "*.so", "*.egg-info", "__pycache__")
     shutil.copytree(ROOT, tmp_path / "source", ignore=skipped)

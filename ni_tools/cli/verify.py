@@ -14,7 +14,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         "ni-verify",
         "Recheck a result with none of the solver's code, or validate any other document.\n"
         "Exits 1 on a false claim. A lower bound can be rechecked only with --proof.\n"
-        "With -q it prints only false claims.",
+        "With -q, true claims get one line.",
         "ni-solve network.json | ni-verify",
     )
     add_file(parser, "any document, or a network in any format")
@@ -33,5 +33,4 @@ def _work(command: Command) -> None:
     verdict = check(options.decoding.main_source(data), options, command.args.proof, command.progress.show)
     if not verdict:
         command.status = FALSE_CLAIM
-    if not (verdict and command.args.quiet and command.to_stdout):
-        command.write(f"{verdict}\n")
+    command.write(f"ok: {verdict.conclusion}\n" if verdict and command.args.quiet else f"{verdict}\n")

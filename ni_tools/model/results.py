@@ -141,8 +141,8 @@ class Solution(Document):
     cut: tuple[CutEntry, ...] = field(repr=False)
     target: Target | None = None
     protected: tuple[tuple[Kind, str], ...] = ()
-    run: Mapping[str, Any] = field(default_factory=dict, repr=False)
-    """What reproduces the run: version, seed, limits, and the work done."""
+    run: Mapping[str, Any] = field(default_factory=dict, repr=False, compare=False)
+    """What reproduces the run: version, seed, limits, and the work done. Its processor time never repeats."""
     meta: Any = None
     scenarios: tuple[ScenarioFlow, ...] = field(default=(), repr=False)
     time_check: TimeCheck | None = field(default=None, repr=False)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import replace
-from decimal import Context
+from decimal import Context, Decimal
 from fractions import Fraction
 from typing import IO, Any
 
@@ -109,7 +109,7 @@ class Study:
             "time_limit": settings.time_limit,
             "gap": settings.gap,
             "work": {"copies": self.engine.copies, **dict(sorted(outcome.work.items()))},
-            "cpu_seconds": round(self.control.cpu_seconds, 3),
+            "cpu_seconds": Decimal(f"{self.control.cpu_seconds:.3f}"),
             **self._multipliers(outcome),
         }
 

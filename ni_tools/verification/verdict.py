@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from ni_tools.catalogue import CATALOGUE
@@ -29,6 +29,8 @@ class Verdict:
     findings: tuple[str, ...]
     """Each false claim, in a sentence."""
     established: str = ""
+    conclusion: str = field(default="", compare=False)
+    """The one line of it that matters most."""
 
     @property
     def ok(self) -> bool:
@@ -79,7 +81,7 @@ def _check_result(
             unproved = [f"the proof fails: {error}."]
     if findings := (*claims.findings(), *unproved):
         return Verdict(findings)
-    return Verdict((), established(claims, proved, about_form))
+    return Verdict((), established(claims, proved, about_form), claims.conclusion(proved))
 
 
 def _validate(source: Source, options: Options) -> Verdict:
@@ -96,5 +98,6 @@ def _validate(source: Source, options: Options) -> Verdict:
     listed = any(isinstance(capacity, tuple) for capacity in network.arcs.capacity)
     make_graph(network, network.horizon or 0 if listed else network.horizon)
     kind = "expanded network" if isinstance(document, Expanded) else "network"
-    lines = [f"a valid {kind}, with {len(network.node_index):,} nodes and {len(network.arcs):,} arcs."]
-    return Verdict((), "\n".join([*lines, second_opinion(source.text)] if format_of(source) == "json" else lines))
+    valid = f"a valid {kind}, with {len(network.node_index):,} nodes and {len(network.arcs):,} arcs."
+    about_form = [second_opinion(source.text)] if format_of(source) == "json" else []
+    return Verdict((), "\n".join([valid, *about_form]), valid)

@@ -1,8 +1,8 @@
-# A study in one command: grids from three seeds, each at four budgets by two methods.
+# A study in one command: grids from three seeds, each at four budgets by three methods.
 # It needs the commands on the PATH, with the plot extra.
 SEEDS = 1 2 3
 BUDGETS = 2:8:2
-METHODS = exact,lagrangian
+METHODS = exact,lagrangian,mip
 SHOWN = grid1-*-b8
 
 NETWORKS = $(SEEDS:%=networks/grid%.json)
@@ -13,7 +13,7 @@ all: table.md table.csv profile.png convergence.png
 
 networks/grid%.json:
 	mkdir -p networks
-	ni-gen --preset dnet100 --seed $* -o $@
+	ni-gen --preset dnet25 --horizon 40 --seed $* -o $@
 
 # If this is stopped, the next run solves only what is left.
 table.md: $(NETWORKS)

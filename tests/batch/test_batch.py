@@ -106,7 +106,8 @@ def test_no_stale_proof_is_kept_or_trusted(cli, river, tmp_path):
     assert run("--proof").out.startswith("1 solved") and proof.stat().st_size
     river.write_text(text_of(RIVER).replace('"capacity": 7', '"capacity": 8'))
     assert run().out.startswith("1 solved") and not proof.exists()
-    assert "from an earlier run" in run("--source", "nowhere").err
+    river.write_text("{")
+    assert "from an earlier run" in run().err
 
 
 @pytest.mark.parametrize("fault", ["ends", "is refused"])

@@ -13,7 +13,7 @@ import pytest
 from networks import HUNG, parse
 
 COMMANDS = ["gen", "expand", "solve", "schedule", "report", "convert", "verify", "batch", "sample", "protect", "rank"]
-COMMANDS += ["classes"]
+COMMANDS += ["classes", "clear", "exits"]
 PIPE = subprocess.PIPE
 
 
@@ -32,14 +32,14 @@ def read_terminal(terminal, until=None):
     return seen.decode()
 
 
-def interrupted(command, once):
+def interrupted(command, once, by=signal.SIGINT):
     """The exit status after a Ctrl-C, which is sent once the progress line shows this."""
     ours, theirs = pty.openpty()
     process = subprocess.Popen(command, stderr=theirs)
     try:
         os.close(theirs)
         read_terminal(ours, until=once)
-        process.send_signal(signal.SIGINT)
+        process.send_signal(by)
         return process.wait(60)
     finally:
         process.kill()
@@ -77,6 +77,7 @@ def test_help_gives_an_example_and_loads_nothing_heavy(name):
     command = [sys.executable, "-X", "importtime", "-c", f"from ni_tools.cli.{name} import main; main(['--help'])"]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     assert "example:" in done.stdout
+    assert re.search(r"exit status.* 0 .* 2 .* 130 .* 143 ", " ".join(done.stdout.split("\n\n")[-1].split()), re.I)
     assert not re.search(r"\| +(numpy|networkx|rich|highspy|matplotlib|jsonschema)$", done.stderr, re.M)
 
 
@@ -98,6 +99,24 @@ def test_progress_shows_the_gap_and_ctrl_c_gives_the_best_plan(hard, tmp_path, m
     solution = parse((tmp_path / "plan.json").read_text())
     assert (solution["status"], solution["stopped_by"]) == ("feasible", "interrupt")
     assert solution["lower_bound"] < solution["flow_after"] <= solution["flow_before"]
+
+
+@pytest.mark.parametrize("method", ["exact", "mip"])
+def test_sigterm_gives_the_best_plan_even_where_ctrl_c_is_ignored(cli, hard, tmp_path, method):
+    plan, trace = tmp_path / "plan.json", tmp_path / "trace.csv"
+    line = f"trap '' INT; exec ni-solve {hard} --method {method} --time-limit none --trace {trace} -o {plan}"
+    assert interrupted(["bash", "-c", line], once=rb"flow \d+, bound \d+, gap", by=signal.SIGTERM) == 143
+    solution = parse(plan.read_text())
+    assert solution["stopped_by"] == "interrupt" and cli("verify", plan).status == 0
+    assert int(trace.read_text().splitlines()[-1].split(",")[1]) == solution["flow_after"]
+
+
+def test_sigterm_leaves_a_batch_what_it_has_finished(river, hard, tmp_path):
+    command = ["ni-batch", river, hard, "--budget", "40", "--time-limit", "none", "--jobs", "1"]
+    command += ["--out-dir", tmp_path / "out", "-o", tmp_path / "table.md"]
+    assert interrupted(command, once=rb"\] 1/2", by=signal.SIGTERM) == 143
+    assert (tmp_path / "table.md").read_text().startswith("1 solved, 0 skipped as finished, 0 failed, 1 left")
+    assert len(list((tmp_path / "out").iterdir())) == 1
 
 
 def test_ctrl_c_on_a_pipeline_still_reports(hard, tmp_path):

@@ -150,4 +150,5 @@ def test_a_batch_of_clearances(cli, tmp_path):
     rows = [line.split(",") for line in cli("batch", *flags, "--to", "csv").out.splitlines()]
     assert [row[3] for row in rows] == ["horizon_after", "4", "6", "8"]
     assert "3 skipped" in cli("batch", *flags).out
-    assert cli("verify", rows[-1][-1], "--proof", rows[-1][-1].replace(".json", ".proof")).out.endswith("optimal.\n")
+    file = rows[-1][rows[0].index("file")]
+    assert cli("verify", file, "--proof", file.replace(".json", ".proof")).out.endswith("optimal.\n")

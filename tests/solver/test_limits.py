@@ -23,7 +23,8 @@ def branching():
 
 def test_one_thread_and_one_seed_repeat_exactly(branching):
     network, first = branching
-    assert replace(ni.solve(network, threads=1), seconds=0) == replace(first, seconds=0)
+    again = ni.solve(network, threads=1)
+    assert replace(again, seconds=0) == replace(first, seconds=0) and again.run["work"] == first.run["work"]
     one, two = (replace(ni.solve(network, method="lagrangian", seed=5), seconds=0) for _ in range(2))
     assert one == two
 

@@ -7,6 +7,7 @@ from math import inf
 
 import numpy as np
 import pytest
+from proofs import accepted, mutate
 from worth import Worth
 
 import ni_tools as ni
@@ -151,6 +152,15 @@ def test_a_proof_for_other_budgets_is_refused(engine, budgets, cli, tmp_path):
     assert cli("verify", *proof, given=solution).status == 0
     verdict = cli("verify", *proof, given=solution | {"budgets": budgets})
     assert verdict.status == 1 and "the proof shows only 0" in verdict.out
+
+
+@on_each_engine(15)
+def test_no_damaged_proof_passes_a_false_bound(engine, seed, tmp_path):
+    doc, proof = drawn(engine, seed), tmp_path / "proof"
+    network = load(doc)
+    flow = ni.solve(network, proof=proof, threads=1).flow_after
+    for trial in range(25):
+        assert accepted(mutate(proof.read_bytes(), random.Random(f"{seed} {trial}")), network, doc["budget"]) <= flow
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -9,7 +9,17 @@ import pytest
 from ni_tools.expansion.graph import make_graph
 from ni_tools.expansion.grouping import make_groups
 
-from networks import RIVER, document, layered_document, load, random_document, seeds, spread_document, with_zones
+from networks import (
+    RIVER,
+    document,
+    layered_document,
+    load,
+    random_document,
+    seeds,
+    spread_document,
+    with_resources,
+    with_zones,
+)
 
 
 def drawn_network(r, seed):
@@ -20,7 +30,8 @@ def drawn_network(r, seed):
             {"name": f"case {i}", "arcs": {arc["id"]: {"capacity": 0} for arc in r.sample(doc["arcs"], 2)}}
             for i in range(3)
         ]
-    return with_zones(doc, seed) if seed % 5 < 2 else doc
+    doc = with_zones(doc, seed) if seed % 5 < 2 else doc
+    return with_resources(doc, seed) if seed % 3 == 0 else doc
 
 
 def drawn_flags(r, doc):

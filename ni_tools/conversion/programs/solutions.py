@@ -13,9 +13,10 @@ NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 COLUMN = r"[gbakzoj][1-9]\d*"
 START = re.compile(
     r"\s*(Model status\s|Columns\s+Index\s|solution status:|objective value:|no solution available"
-    r'|# (Solution for model|Objective value|MIP start)|\{\s*"SolutionInfo")'
+    r'|# (Solution for model|Objective value)|\{\s*"SolutionInfo")'
 )
 OBJECTIVE = re.compile(rf"^(?:# )?objective(?: value)?[ :=]+({NUMBER})", re.IGNORECASE | re.MULTILINE)
+BEFORE_THE_COLUMNS = re.compile(r"^# Columns.*", re.MULTILINE)
 AFTER_THE_COLUMNS = re.compile(r"^(# Rows|# Dual|Rows\s*$)", re.MULTILINE)
 NAME_FIRST = re.compile(
     rf"^[ \t]*(?P<name>[^#\s]\S*)[ \t]+(?P<value>{NUMBER})(?:[ \t]+(?:\d+|\(obj:.*))?\s*$", re.MULTILINE
@@ -40,9 +41,9 @@ def read_solver_solution(file: str, text: str) -> SolverSolution:
 
 
 def _from_lines(file: str, text: str) -> SolverSolution:
-    columns = AFTER_THE_COLUMNS.split(text)[0]
+    columns = BEFORE_THE_COLUMNS.split(AFTER_THE_COLUMNS.split(text)[0])[-1]
     pattern = IN_A_TABLE if text.lstrip().startswith("Columns") else NAME_FIRST
-    values = {line["name"]: float(line["value"]) for line in pattern.finditer(columns) if line["name"] != "Objective"}
+    values = {line["name"]: float(line["value"]) for line in pattern.finditer(columns)}
     objective = OBJECTIVE.search(text)
     return SolverSolution(file, values, float(objective[1]) if objective else None)
 

@@ -53,6 +53,8 @@ def test_a_node_table_may_hold_only_names(solve, tmp_path):
         ("Cost", [0.002] * 5, 1, [], True),
         ("cost", [0.002] * 900, 1, [], True),
         ("cost", [1, 2, 3, 1, 1], 3, [], False),
+        ("cost", [1, 2, 3, 1, 1], 7, [], False),
+        ("cost", [1] * 90, 80, [], False),
         ("cost", [0] * 5, 1, ["--column", "cost=cost"], False),
         ("strike cost", [0] * 5, 1, [], False),
     ],
