@@ -42,7 +42,8 @@ class HorizonSearch:
         self._amount = amount
         self._budget = budget
         self._run = run
-        self._has_homes = has_homes(timer.network) and is_solved_as_steady(timer.network, run.settings)
+        self._before = before
+        self._has_regions = has_homes(timer.network) and is_solved_as_steady(timer.network, run.settings)
         self.strikes: Strikes = ()
         self.after = timer.first_horizon(amount, (), before - 1) if 0 in timer.study.engine.costs else before
         self.upper = upper_by_waiting(timer, budget, before)
@@ -57,7 +58,7 @@ class HorizonSearch:
         return self.upper - self.after <= Fraction(self._run.settings.gap) * (self.after + 1)
 
     def run(self) -> None:
-        if self._has_homes and self.upper is not None:
+        if has_homes(self._timer.network):
             self._from_the_top()
         else:
             self._from_the_plan()
@@ -74,18 +75,29 @@ class HorizonSearch:
 
         Just under the bound, only the tightest neighbourhood does. Plans come next, and then the bound falls.
         """
-        if self._is_open():
-            self._decide((self.upper or 0) - 1, QUICK_SHARE)
-        while self._is_open() and self._decide(self._near_enough(self.after or 0), QUICK_SHARE):
+        if self._is_open() and self.upper is not None:
+            self._decide(self.upper - 1, QUICK_SHARE)
+        while self._is_open() and self._decide(min(self._near_enough(self.after or 0), self._timer.limit), QUICK_SHARE):
             pass
+        self._find_a_bound()
         parts = FIRST_PARTS
-        while self._is_open():
-            gap = (self.upper or 0) - self._near_enough(self.after or 0)
+        while self._is_open() and self.upper is not None:
+            gap = self.upper - self._near_enough(self.after or 0)
             step = -(-gap // parts)
-            if not self._decide((self.upper or 0) - step, 1 if step == 1 else DESCENT_SHARE):
+            if not self._decide(self.upper - step, 1 if step == 1 else DESCENT_SHARE):
                 if step == 1:
                     return
                 parts *= FIRST_PARTS
+
+    def _find_a_bound(self) -> None:
+        """Where waiting gives none. It tries ever further past the plan's horizon, first by the plan's own delay."""
+        limit = self._timer.limit
+        stride = 0
+        while self._is_open() and self.after is not None and self.upper is None:
+            stride = 2 * stride or 1 + max(self.after - self._before, self.after // FIRST_STRIDE)
+            horizon = min(limit, self.after + stride)
+            if not self._decide(horizon, 1 if horizon == limit else DESCENT_SHARE) and horizon == limit:
+                return
 
     def _from_the_plan(self) -> None:
         """The next horizon is the plan's own. Where that cannot be decided, longer ones are tried for a bound."""
@@ -110,13 +122,13 @@ class HorizonSearch:
         control = self._run.control
         timer = self._timer
         stream = tempfile.TemporaryFile() if self._run.proof is not None else None  # noqa: SIM115
-        control.allow(share)
         study = study_at(timer.network, horizon, self._run.settings._replace(gap=0), control, stream)
+        control.allow(share)
         enough = in_units(self._amount, study)
         label = f"cleared by period {self.after}; trying {horizon}: "
         found = study.engine.solve(Request(self._budget, goal=enough - 1, label=label))
         if found.flow < enough:
-            if not self._has_homes:
+            if not self._has_regions:
                 control.allow(IMPROVING_SHARE)
                 found = study.engine.solve(Request(self._budget, found, gap=IMPROVING_GAP, label=label))
             strikes = study.engine.strikes_of(found.plan)

@@ -126,14 +126,16 @@ class Timer:
 
     def _has_ended(self, strikes: Strikes | None, arrived: Fraction) -> bool:
         """Is what has arrived by now all that ever can?"""
-        period = self.horizon * 3 // 4
         made = strikes or ()
         lengths = settling_periods(self.network, made)
+        with_free = strikes is not None
+        time_to_end = sum(lengths) + time_to_drain(self.network, self.horizon, made, with_free)
+        period = max(self.horizon * 3 // 4, self.horizon - time_to_end)
         are_over = all((strike.period or 0) + length <= period for strike, length in zip(made, lengths, strict=True))
         if not are_over or self.flow(strikes, period) < arrived:
             return False
         network = at_its_best_after(self.network, period)
-        horizon = period + sum(lengths) + time_to_drain(network, period, made, with_free=strikes is not None)
+        horizon = period + sum(lengths) + time_to_drain(network, period, made, with_free)
         if network is self.network and horizon <= self.horizon:
             return True
         if horizon > min(self.limit, 2 * self.horizon):
