@@ -1,4 +1,4 @@
-from ni_tools.kernels.arrays import Amounts, Index, Mask, Sides
+from ni_tools.kernels.arrays import Amounts, AnyArray, Index, Mask, Sides
 
 class Queues:
     """A maximum flow over time to node 0, where flow may wait at any node. Each solve starts from the last one's.
@@ -21,11 +21,20 @@ class Queues:
         of the nodes, of which the nearest to node 0 should come first. The first paths carry at least `coarsest`.
         """
 
-    def solve(self, capacity: Amounts, length: Amounts, last: Index, stop: Sides | None = None) -> int:
+    def solve(
+        self, capacity: Amounts, length: Amounts, last: Index, stop: Sides | None = None, gathers: bool = True
+    ) -> int:
         """What arrives. Flow can enter an arc to node 0 before minus its length. Raises Stopped.
 
         `last` has each node's last period from which node 0 can be reached in time, or -1.
+        If it `gathers`, it is quicker, but flow that cannot arrive may set out all the same.
         """
+
+    def saved(self) -> tuple[AnyArray, ...]:
+        """The last solve's flow, packed."""
+
+    def restore(self, saved: tuple[AnyArray, ...]) -> None:
+        """The next solve starts from that flow."""
 
     def joins(self) -> Amounts:
         """For each node, the period from which it is on the source side of the last solve's nearest minimum cut."""

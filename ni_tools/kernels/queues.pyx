@@ -13,6 +13,7 @@ from ni_tools.kernels.maxflow import Stopped
 
 cimport cython
 from libc.stdint cimport int8_t, int32_t, int64_t, uint8_t
+from libc.string cimport memcmp
 
 cdef struct Arc:
     int64_t capacity
@@ -54,6 +55,7 @@ cdef class Queues:
     cdef int64_t arrived, next_priority, least, coarsest
     cdef int64_t[:, ::1] carried, stock
     cdef int32_t nodes, arcs, steps, most_steps, heap_size
+    cdef int64_t[::1] spare
     cdef int32_t[::1] first, ways, heap, by_nearness
     cdef const uint8_t[::1] is_total
     cdef uint8_t[::1] is_queued
@@ -68,6 +70,7 @@ cdef class Queues:
         self.arcs = len(tail)
         self.stock = stock
         self.carried = self.flow = np.zeros((self.arcs, periods), np.int64)
+        self.spare = np.zeros(periods, np.int64)
         self.is_total = is_total.view(np.uint8)
         self.by_nearness = by_nearness
         # Taking flow back comes first, so that none goes to and fro.
@@ -96,7 +99,8 @@ cdef class Queues:
         self.step_memory = grown
         self.step = <Step*>address(grown)
 
-    def solve(self, const int64_t[::1] capacity, const int64_t[::1] length, const int32_t[::1] last, const int8_t[::1] stop=None):
+    def solve(self, const int64_t[::1] capacity, const int64_t[::1] length, const int32_t[::1] last, const int8_t[::1] stop=None,
+              bint gathers=True):
         cdef int8_t never = 0
         cdef const int8_t* stopped = &never
         if stop is not None:
@@ -112,6 +116,9 @@ cdef class Queues:
                 self.change(i, capacity[i], length[i])
             while self.heap_size:
                 self.mend(self.pop())
+            for i in range(self.nodes - 1, 0, -1):
+                if gathers:
+                    self.gather(self.by_nearness[i])
             self.scans += self.arcs
             self.least = self.coarsest
             while self.least and not stopped[0]:
@@ -120,6 +127,40 @@ cdef class Queues:
         if stopped[0]:
             raise Stopped
         return self.arrived
+
+    cdef void gather(self, int32_t v) noexcept nogil:
+        """Move what is left at this node on, by its quickest ways out.
+
+        So the trickles of many homes join in queues at the bottlenecks, from where a few wide paths take them.
+        """
+        cdef int32_t i, a, last = self.node[v].last
+        cdef Arc* arc
+        for i in range(self.first[v], self.first[v + 1]):
+            a = self.ways[i]
+            if a < 0 or last < 0 or not self.stock[v, last]:
+                continue
+            arc = &self.arc[a]
+            if arc.closes > last and self.node[arc.head].priority > self.node[v].priority:
+                self.fill(a)
+
+    cdef void fill(self, int32_t a) noexcept nogil:
+        """As early as it can, with what no later departure from its tail needs."""
+        cdef Arc* arc = &self.arc[a]
+        cdef int64_t* stock = &self.stock[arc.tail, 0]
+        cdef int32_t t, last = self.node[arc.tail].last
+        cdef int64_t amount, moved = 0
+        self.spare[last] = stock[last]
+        for t in range(last - 1, -1, -1):
+            self.spare[t] = min(self.spare[t + 1], stock[t])
+        self.book(a, -1)
+        for t in range(arc.opens, arc.closes):
+            amount = min(self.spare[t] - moved, arc.capacity - self.carried[a, t])
+            if amount:
+                self.carried[a, t] += amount
+                moved += amount
+                arc.used_until = max(arc.used_until, t + 1)
+                arc.was_used = True
+        self.book(a, 1)
 
     cdef int64_t next_least(self) noexcept nogil:
         """Wide paths come first, as narrow ones would break the flow into ever more pieces. 0 ends the rounds."""
@@ -134,7 +175,7 @@ cdef class Queues:
             v = self.by_nearness[i]
             self.node[v].label = self.node[v].hopeless = self.node[v].last + 1
             self.node[v].priority = i
-        for i in range(self.nodes):
+        for i in range(self.nodes - 1, -1, -1):  # the farthest have least choice
             v = self.by_nearness[i]
             while not stopped[0] and self.is_worth_a_search(v):
                 self.search_from(v)
@@ -355,6 +396,43 @@ cdef class Queues:
         heap[at] = moved
         self.is_queued[top] = False
         return top
+
+    def saved(self):
+        cdef int64_t size = 0
+        cdef int32_t a, t
+        for a in range(self.arcs):
+            size += self.arc[a].used_until
+        amounts = np.empty(size, np.int64)
+        cdef int64_t[::1] packed = amounts
+        size = 0
+        for a in range(self.arcs):
+            for t in range(self.arc[a].used_until):
+                packed[size + t] = self.carried[a, t]
+            size += self.arc[a].used_until
+        return self.arc_memory.copy(), amounts
+
+    def restore(self, saved):
+        cdef Arc* before = <Arc*>address(saved[0])
+        cdef const int64_t[::1] packed = saved[1]
+        cdef int64_t at = 0
+        cdef int32_t a
+        for a in range(self.arcs):
+            self.put_back(a, before[a], &packed[at] if before[a].used_until else NULL)
+            at += before[a].used_until
+
+    cdef void put_back(self, int32_t a, Arc before, const int64_t* amounts) noexcept nogil:
+        cdef Arc* arc = &self.arc[a]
+        cdef int32_t t, until = max(arc.used_until, before.used_until)
+        cdef bint differs = until and (arc.length != before.length or arc.used_until != before.used_until)
+        differs = differs or (until and memcmp(&self.carried[a, 0], amounts, until * sizeof(int64_t)))
+        if differs:
+            self.book(a, -1)
+        before.was_used = arc.was_used
+        arc[0] = before
+        if differs:
+            for t in range(until):
+                self.carried[a, t] = amounts[t] if t < before.used_until else 0
+            self.book(a, 1)
 
     def joins(self):
         result = np.empty(self.nodes, np.int64)

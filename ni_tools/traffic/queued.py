@@ -23,7 +23,7 @@ def queued_loads(graph: SteadyGraph, stop: Sides, case: Case) -> Loads | None:
     queues = QueuedGraph(graph, case.strikes)
     last = case.horizon or 0
     for horizon in reversed(range(last, -1, -1 - last // MOST_STEPS)):
-        value = queues.value(graph.lengths_until(horizon), stop)
+        value = queues.value(graph.lengths_until(horizon), stop, gathers=False)
 
     def number(amount: int) -> Number:
         return nearest(amount * graph.unit)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ni_tools import limits
 from ni_tools.kernels.arrays import Amounts, AnyArray, Sides, as_index
 from ni_tools.kernels.maxflow import Stopped
 from ni_tools.solver.homes.flows import QueuedFlows
@@ -28,6 +29,8 @@ class Node(NamedTuple):
     regions: tuple[Region, ...]
     """One for each strike that the budgets could buy. A plan's strikes are taken in the order of their arcs."""
     split: Choice
+    flow: tuple[AnyArray, ...]
+    """Both its children start from it. Empty if there was no memory to keep it."""
 
 
 class RegionSearch:
@@ -54,7 +57,7 @@ class RegionSearch:
         self.strikes = len(self._resources)
         self._is_shut = graph.by_arc(allowed & ~self._is_priced, False)
         self._open: list[Node] = []
-        """Depth first, as that keeps the kernel warm."""
+        """Depth first, so that few flows are kept."""
         self._least_closed = best.flow
 
     @property
@@ -118,9 +121,16 @@ class RegionSearch:
         regions = node.regions
         before = (Region(first, min(stop, position)) for first, stop in regions[: strike + 1])
         after = (Region(max(first, position), stop) for first, stop in regions[strike:])
-        children = self._solved((*node.path, node.split), (*before, *regions[strike + 1 :]), node.bound)
-        path = (*node.path, node.split._replace(yes=False))
-        return children + self._solved(path, (*regions[:strike], *after), node.bound)
+        children = []
+        for is_before, narrowed in ((True, (*before, *regions[strike + 1 :])), (False, (*regions[:strike], *after))):
+            if node.flow:
+                self._flows.kernel.restore(node.flow)
+            children += self._solved((*node.path, node.split._replace(yes=is_before)), narrowed, node.bound)
+        return children
+
+    def _kept_flow(self) -> tuple[AnyArray, ...]:
+        held = sum(part.nbytes for node in self._open for part in node.flow)
+        return self._flows.kernel.saved() if held < min(limits.OPEN_NODE_BYTES, limits.memory() // 8) else ()
 
     def _solved(self, path: Path, regions: tuple[Region, ...], known: int) -> list[Node]:
         """The node with this path, unless it holds nothing of interest. Its parent's bound is `known`."""
@@ -143,11 +153,12 @@ class RegionSearch:
         if bound >= best.cutoff:
             return self._closed(bound)
         cut = self._flows.cut()
+        kept = self._kept_flow()
         if not path:
             self._root_cut = cut
         self._follow(cut)
         split = self._split(regions, delays, cut)
-        return [Node(bound, path, regions, split)] if split else self._closed(bound)
+        return [Node(bound, path, regions, split, kept)] if split else self._closed(bound)
 
     def _split(self, regions: tuple[Region, ...], delays: dict[Region, Delay], cut: Cut) -> Choice | None:
         """Halve what the cut owes to a region, where no one strike could take that. None if each is one arc."""
