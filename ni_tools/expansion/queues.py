@@ -55,9 +55,9 @@ class QueuedGraph:
         to_go = quickest(graph.nodes + 1, self._head, self._tail, time, as_index([ROOT]))
         return as_index(np.maximum(-1, graph.periods - 1 - to_go))
 
-    def value(self, length: Amounts, stop: Sides | None = None, gathers: bool = True) -> int:
+    def value(self, length: Amounts, stop: Sides | None = None) -> int:
         self.solves += 1
-        return self.kernel.solve(self._capacity, length[self.roads], self.last_periods(length), stop, gathers)
+        return self.kernel.solve(self._capacity, length[self.roads], self.last_periods(length), stop)
 
 
 def _periods_down(graph: SteadyGraph, strikes: Iterable[Strike]) -> dict[int, list[range]]:

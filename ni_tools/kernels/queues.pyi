@@ -27,8 +27,10 @@ class Queues:
         """What arrives. Flow can enter an arc to node 0 before minus its length. Raises Stopped.
 
         `last` has each node's last period from which node 0 can be reached in time, or -1.
-        If it `gathers`, it is quicker, but flow that cannot arrive may set out all the same.
         """
+
+    def hold_back(self) -> None:
+        """Keep every arrival, but let flow wait at home as long as it can. What cannot arrive then stays there."""
 
     def saved(self) -> tuple[AnyArray, ...]:
         """The last solve's flow, packed."""

@@ -44,6 +44,7 @@ cdef struct Step:
 
 cdef int32_t SINK = 0
 cdef int32_t PATIENCE = 8
+cdef int32_t MOST_HOLDINGS = 200
 cdef int32_t WASTE = 4
 cdef int64_t MOST = 1LL << 62
 
@@ -99,8 +100,7 @@ cdef class Queues:
         self.step_memory = grown
         self.step = <Step*>address(grown)
 
-    def solve(self, const int64_t[::1] capacity, const int64_t[::1] length, const int32_t[::1] last, const int8_t[::1] stop=None,
-              bint gathers=True):
+    def solve(self, const int64_t[::1] capacity, const int64_t[::1] length, const int32_t[::1] last, const int8_t[::1] stop=None):
         cdef int8_t never = 0
         cdef const int8_t* stopped = &never
         if stop is not None:
@@ -117,8 +117,7 @@ cdef class Queues:
             while self.heap_size:
                 self.mend(self.pop())
             for i in range(self.nodes - 1, 0, -1):
-                if gathers:
-                    self.gather(self.by_nearness[i])
+                self.gather(self.by_nearness[i])
             self.scans += self.arcs
             self.least = self.coarsest
             while self.least and not stopped[0]:
@@ -396,6 +395,43 @@ cdef class Queues:
         heap[at] = moved
         self.is_queued[top] = False
         return top
+
+    def hold_back(self):
+        cdef int32_t i, v, way
+        with nogil:
+            for i in range(self.nodes):
+                v = self.by_nearness[i]
+                self.node[v].priority = i
+                self.node[v].mendings = 0
+                self.push(v)
+            while self.heap_size:
+                v = self.pop()
+                self.node[v].mendings += 1
+                for i in range(self.first[v], self.first[v + 1]):
+                    way = self.ways[i]
+                    if way < 0 and self.put_off(~way) and self.node[v].mendings < MOST_HOLDINGS:
+                        self.push(self.arc[~way].tail)
+
+    cdef bint put_off(self, int32_t a) noexcept nogil:
+        """It carries only what its head needs, as late as it can. Was that a change?"""
+        cdef Arc* arc = &self.arc[a]
+        cdef int64_t* stock = &self.stock[arc.head, arc.length]
+        cdef int64_t needed = 0, amount
+        cdef int32_t t
+        cdef bint is_changed = False
+        if not arc.used_until:
+            return False
+        self.book(a, -1)
+        for t in range(self.stock.shape[1] - arc.length):
+            needed = self.spare[t] = max(needed, -stock[t])
+        for t in range(arc.closes - 1, arc.opens - 1, -1):
+            amount = min(arc.capacity, needed - (self.spare[t - 1] if t else 0))
+            is_changed |= amount != self.carried[a, t]
+            self.carried[a, t] = amount
+            needed -= amount
+        arc.used_until = arc.closes
+        self.book(a, 1)
+        return is_changed
 
     def saved(self):
         cdef int64_t size = 0

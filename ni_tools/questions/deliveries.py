@@ -22,10 +22,8 @@ from ni_tools.model.strikes import events
 from ni_tools.options.solving import Settings
 from ni_tools.questions.clearing.timing import study_at
 from ni_tools.solver.control import Control
-from ni_tools.traffic.cases import cases_of
+from ni_tools.traffic.cases import chart_periods
 from ni_tools.traffic.loads import Loads
-
-CURVE_POINTS = 24
 
 
 def _curves(
@@ -56,13 +54,9 @@ class Deliveries(NamedTuple):
 
 
 def until_cleared(clearance: Clearance, flows: Sequence[Loads], show: Callable[[str], None]) -> Deliveries:
-    """At evenly spaced periods, and at those by which the amount has first arrived.
-
-    `flows` are a map's, if it has any.
-    """
-    last = max(case.horizon or 0 for case in cases_of(clearance))
-    quoted = clearance.horizon_before or 0, clearance.horizon_after or 0
-    periods = sorted({*range(0, last, 1 + last // CURVE_POINTS), *quoted, last})
+    """`flows` are a map's, if it has any."""
+    periods = chart_periods(clearance)
+    last = periods[-1]
     if flows and all(side.is_earliest for side in flows):
         outs: list[list[float]] = [[] if side.out is None else side.out[1:][periods].tolist() for side in flows]
         return Deliveries(periods, *(tuple(nearest(Fraction(f"{out:.10g}")) for out in curve) for curve in outs))

@@ -13,6 +13,8 @@ from ni_tools.model.numbers import Number, difference
 from ni_tools.model.results import Solution, Strike
 from ni_tools.model.zones import used, whole_supply
 
+CHART_POINTS = 24
+
 
 class Case(NamedTuple):
     strikes: tuple[Strike, ...]
@@ -56,6 +58,13 @@ def _of_a_clearance(clearance: Clearance) -> tuple[Case, Case]:
         return Case(strikes, solution.horizon if amount_out is None else amount_out, None, {})
 
     return case((), "horizon_before"), case(solution.strikes, "horizon_after")
+
+
+def chart_periods(document: Document) -> list[int]:
+    """Evenly spaced ones, and those by which a clearance's amount, or all, have first arrived."""
+    ends = [case.horizon or 0 for case in cases_of(document)]
+    quoted = (document.horizon_before or 0, document.horizon_after or 0) if isinstance(document, Clearance) else ()
+    return sorted({*range(0, max(ends), 1 + max(ends) // CHART_POINTS), *quoted, *ends})
 
 
 def plan_shown(document: Document) -> Solution | None:

@@ -44,7 +44,7 @@ class Loads(NamedTuple):
     out: Reals | None = None
     """With supplies: what has arrived when each period starts, and when the last one ends."""
     is_earliest: bool = False
-    """Is that known to be the most that any flow can have out, at each of those times?"""
+    """Is that known to be the most that any flow can have out, at each period of its chart?"""
 
 
 def by_arc(links: Links, sent: Entries, periods: int | None, number: Callable[[int], Number]) -> Loads:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ni_tools.expansion.links import STORAGE
@@ -12,18 +14,23 @@ from ni_tools.model.numbers import Number, nearest
 from ni_tools.traffic.cases import Case
 from ni_tools.traffic.loads import Entries, Loads, by_arc, by_home, so_far
 
+FEW_COPIES = 300_000
 MOST_STEPS = 400
+"""Within both, the sinks close one period later at each step."""
 
 
-def queued_loads(graph: SteadyGraph, stop: Sides, case: Case) -> Loads | None:
+def queued_loads(graph: SteadyGraph, charted: Sequence[int], stop: Sides, case: Case) -> Loads | None:
     """The sinks close later and later. No step takes an arrival back, so the flow is the earliest at each.
+    There is a step for each period, or else for each that is `charted`.
 
     None if queues let more through than the result says.
     """
     queues = QueuedGraph(graph, case.strikes)
     last = case.horizon or 0
-    for horizon in reversed(range(last, -1, -1 - last // MOST_STEPS)):
-        value = queues.value(graph.lengths_until(horizon), stop, gathers=False)
+    is_small = graph.copies <= FEW_COPIES and last < MOST_STEPS
+    for horizon in range(last + 1) if is_small else [period for period in charted if period <= last]:
+        value = queues.value(graph.lengths_until(horizon), stop)
+    queues.kernel.hold_back()
 
     def number(amount: int) -> Number:
         return nearest(amount * graph.unit)
@@ -43,7 +50,7 @@ def queued_loads(graph: SteadyGraph, stop: Sides, case: Case) -> Loads | None:
     homes = by_home(graph.links, _leaving(graph, by_arcs, arrival), graph.periods, graph.unit)
     has_shelters = graph.is_limit[queues.roads].any()
     is_whole = last == graph.periods - 1 or case.value is not None
-    return loads._replace(homes=homes, out=out, is_earliest=last < MOST_STEPS and is_whole and not has_shelters)
+    return loads._replace(homes=homes, out=out, is_earliest=is_whole and not has_shelters)
 
 
 def _leaving(graph: SteadyGraph, by_arcs: Entries, arrival: Amounts) -> Entries:

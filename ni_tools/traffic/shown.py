@@ -13,7 +13,7 @@ from ni_tools.expansion.seed import LEAST_COPIES
 from ni_tools.expansion.steady import has_homes, steady_graph
 from ni_tools.model.document import Document
 from ni_tools.model.holdings import network_of
-from ni_tools.traffic.cases import cases_of
+from ni_tools.traffic.cases import cases_of, chart_periods
 from ni_tools.traffic.loads import Loads
 from ni_tools.traffic.queued import queued_loads
 from ni_tools.traffic.routing import Router, counts_people
@@ -33,7 +33,7 @@ def loads_of(document: Document) -> tuple[Loads, Loads]:
         stop = np.zeros(1, np.int8)
         with ThreadPoolExecutor(limits.cores()) as threads:
             try:
-                found = list(threads.map(partial(queued_loads, steady, stop), cases))
+                found = list(threads.map(partial(queued_loads, steady, chart_periods(document), stop), cases))
             finally:  # after Ctrl-C, the threads must not go on
                 stop[0] = 1
     if not all(found):

@@ -80,3 +80,17 @@ def test_those_who_stay_at_home_are_the_fair_share():
     nodes = [ni.Node(home, supply=10, zone=home) for home in ("near", "far")]
     solution = ni.solve(ni.Network(arcs, ["near", "far"], ["t"], nodes=nodes, horizon=3), budget=0)
     assert loads_of(solution)[1].homes.left == {"near": 6, "far": 6}
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_those_who_cannot_arrive_in_time_are_not_shown_on_the_road(seed, monkeypatch):
+    monkeypatch.setattr(traffic, "has_homes", lambda _: True)
+    monkeypatch.setattr(traffic, "LEAST_COPIES", 0)
+    monkeypatch.setattr("ni_tools.traffic.queued.FEW_COPIES", 0)
+    arcs = streets(seed)
+    nodes = [ni.Node(home, supply=900) for home in "sa"]
+    solution = ni.solve(ni.Network(arcs, ["s", "a"], ["t"], nodes=nodes, horizon=30), budget=0)
+    shown = loads_of(solution)[0]
+    assert shown.is_earliest and sum(shown.homes.left.values()) == 1800 - solution.flow_before
+    for node in "bcd":
+        assert not sum(shown.totals.get(("arc", a.id), 0) * ((a.head == node) - (a.tail == node)) for a in arcs)
