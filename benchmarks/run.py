@@ -31,6 +31,7 @@ PARTS += [
     "traffic",
     "streets",
     "resources",
+    "page",
     "regressions",
 ]
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
@@ -255,11 +254,11 @@ def cut_called(network: Network) -> str:
     return "bottleneck" if network.has_real_times else "remaining cut"
 
 
-def time_taken(network: Network, horizon: int, exactly: bool = False, round_up: bool = False) -> str:
-    """The time until the end of that period."""
+def time_taken(network: Network, horizon: int, exactly: bool = False) -> str:
+    """The time until the end of that period. A long one may be rounded up to a minute, but never down."""
     if not network.period_seconds:
         return f"{horizon + 1:,} period{'s' * (horizon > 0)}"
     seconds = Fraction(network.period_seconds) * (horizon + 1)
     if seconds >= WHOLE_MINUTES and not exactly:
-        seconds = Fraction(MINUTE * (math.ceil if round_up else round)(seconds / MINUTE))
+        seconds = max(seconds, Fraction(MINUTE * round(seconds / MINUTE)))
     return spoken(seconds)

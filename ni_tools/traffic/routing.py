@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ni_tools.expansion.flows import Flows
+from ni_tools.expansion.flows import Flows, two_way_kernel
 from ni_tools.expansion.graph import SINK, SOURCE, FlowGraph
 from ni_tools.expansion.grouping import no_groups
 from ni_tools.expansion.groups import closed_by
@@ -19,7 +19,7 @@ from ni_tools.expansion.links import ACCESS, FORWARD, LIMIT, POOL, REVERSE, STOR
 from ni_tools.expansion.seed import LEAST_COPIES, steady_links
 from ni_tools.expansion.shares import limits_of
 from ni_tools.expansion.subnetwork import Subnetwork, links_of, rows_on_a_route, subnetwork_of
-from ni_tools.kernels.arrays import FREE, MOST_TOTAL, Amounts, AnyArray, Index, Mask, as_index
+from ni_tools.kernels.arrays import FREE, MOST_TOTAL, Amounts, AnyArray, Index, Mask, Sides, as_index
 from ni_tools.kernels.maxflow import MaxFlow
 from ni_tools.kernels.reach import cancel_cycles, quickest_flow
 from ni_tools.model.network import Network
@@ -28,6 +28,8 @@ from ni_tools.traffic.loads import Entries, Loads, by_arc, by_home, so_far
 
 TIME_STEPS = 8
 """In a static network, a typical arc's real time counts as so many steps."""
+MOST_WORK = 15_000_000
+"""The search for least travel may look at so many nodes. What it has not routed by then takes any route."""
 
 
 def _times(graph: FlowGraph) -> Amounts:
@@ -56,6 +58,15 @@ class _Problem(NamedTuple):
     head: Index
     capacity: Amounts
 
+    def sides(self, graph: FlowGraph) -> Sides:
+        return np.append(graph.terminals, np.full(self.nodes - graph.nodes, FREE, graph.terminals.dtype))
+
+    def completed(self, flow: Amounts, graph: FlowGraph) -> Amounts:
+        """That flow, raised to a maximum one."""
+        room = np.append(self.capacity - flow, flow)
+        forth, back = np.split(two_way_kernel(self.nodes, self.tail, self.head).flows(room, self.sides(graph))[1], 2)
+        return np.asarray(flow + forth - back)
+
     def gathered(self, rows: AnyArray, group: AnyArray, most: AnyArray, terminal: int) -> _Problem:
         """These arcs of a terminal reach it through one more arc for each group, which carries so much at `most`."""
         hubs = self.nodes + np.arange(len(most))
@@ -80,7 +91,7 @@ def _earliest(problem: _Problem, graph: FlowGraph) -> _Problem:
     arrival = graph.copies.arrivals()[rows]
     periods, period_of = np.unique(arrival, return_inverse=True)
     kernel = MaxFlow(problem.nodes, problem.tail, problem.head)
-    sides = np.append(graph.terminals, np.full(problem.nodes - graph.nodes, FREE, graph.terminals.dtype))
+    sides = problem.sides(graph)
     capacity = problem.capacity.copy()
     by_then = [0]
     for period in periods.tolist():
@@ -109,8 +120,8 @@ def _least_travel(graph: FlowGraph, closed: Mask, case: Case) -> AnyArray:
     times = np.zeros(len(problem.tail), np.int64)
     times[: len(graph.tail)] = _times(graph)
     nodes, tail, head, capacity = problem
-    flow = quickest_flow(nodes, tail, head, times, capacity, MOST_TOTAL, MOST_TOTAL, np.zeros(1, np.int8))
-    flow = flow[: len(graph.tail)]
+    flow = quickest_flow(nodes, tail, head, times, capacity, MOST_TOTAL, MOST_WORK, np.zeros(1, np.int8))
+    flow = problem.completed(flow, graph)[: len(graph.tail)]
     cancel_cycles(graph.nodes, graph.tail, graph.head, flow)
     return flow
 

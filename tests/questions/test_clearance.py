@@ -152,3 +152,10 @@ def test_a_batch_of_clearances(cli, tmp_path):
     assert "3 skipped" in cli("batch", *flags).out
     file = rows[-1][rows[0].index("file")]
     assert cli("verify", file, "--proof", file.replace(".json", ".proof")).out.endswith("optimal.\n")
+
+
+@pytest.mark.parametrize(("seconds", "said"), [(2955, "49 min 15 s"), (2985, "50 min"), (3000, "50 min")])
+def test_a_headline_never_rounds_a_time_down(seconds, said):
+    road = ni.Arc("s", "t", 1, transit=seconds // 15 - 1)
+    network = ni.Network([road], ["s"], ["t"], nodes=[ni.Node("s", supply=1)], period_seconds=15)
+    assert f"are out in {said}," in " ".join(ni.report(ni.clear(network, budget=0, time_check=False)).split())

@@ -60,6 +60,7 @@ def most_by(arcs, supplies, strikes, horizon, may_queue):
 @pytest.mark.parametrize("seed", range(12))
 def test_a_clearing_is_shown_as_early_as_it_can_be(seed, may_queue, monkeypatch):
     monkeypatch.setattr(traffic, "has_homes", lambda _: may_queue)
+    monkeypatch.setattr("ni_tools.traffic.routing.MOST_WORK", (10**9, 200)[seed % 2])
     monkeypatch.setattr(traffic, "LEAST_COPIES", 0)
     arcs = streets(seed)
     supplies = {"s": 5 + seed, "a": 7}

@@ -54,9 +54,10 @@ def _link(subject: Subject | None, moment: int | None, on_map: dict[Key, int]) -
     return f'{link} tabindex="0" title="Show it on the map"' if link and on_map else ""
 
 
-def _table(table: Table, on_map: dict[Key, int]) -> str:
+def _table(table: Table, on_map: dict[Key, int], is_first: bool) -> str:
+    """A long one is folded, unless it is the first of its report."""
     kinds = (
-        "number" if numeric else "id" * (name in table.ids)
+        "number" if numeric else "id" if name in table.ids else "street" * (name == "Street")
         for name, numeric in zip(table.columns, table.numeric, strict=True)
     )
     styles = [kind and f' class="{kind}"' for kind in kinds]
@@ -74,7 +75,7 @@ def _table(table: Table, on_map: dict[Key, int]) -> str:
     )
     if len(table.rows) > SHOWN_ROWS:
         of_all = f" of the {len(table.rows) + table.omitted:,}" * bool(table.omitted)
-        body = f"<details><summary>{len(table.rows):,}{of_all} rows</summary>{body}</details>"
+        body = f"<details{' open' * is_first}><summary>{len(table.rows):,}{of_all} rows</summary>{body}</details>"
     return f"<h2>{escape(table.title)}</h2>\n{body}" + (f"<p>{table.footnote}</p>" if table.omitted else "")
 
 
@@ -93,10 +94,11 @@ def render_page(sections: Sequence[Section]) -> str:
     for heading, blocks, scenes, narrow in sections:
         body += ["<section>", f"<h1>{escape(heading)}</h1>"]
         body += [f'<p class="lead">{escape(block.text)}</p>' for block in blocks if isinstance(block, Lead)]
+        tables = [block for block in blocks if isinstance(block, Table)]
         on_map = next((subjects(scene.atlas) for scene in scenes if scene.atlas), {})
         body += [
             *map(_figure, scenes, narrow),
-            *(_table(block, on_map) for block in blocks if isinstance(block, Table)),
+            *(_table(table, on_map, table is tables[0]) for table in tables),
             "</section>",
         ]
     head = [

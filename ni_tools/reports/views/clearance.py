@@ -23,12 +23,13 @@ from ni_tools.reports.views.plan import PlanView
 
 HEADROOM = 1.08
 """For the times, above the curves."""
+LABEL_WIDTH = 120
 FIELDS = ("status", "stopped_by", "amount", "horizon_before", "horizon_after", "upper_bound", "for_good")
 
 
 class ClearanceView(PlanView[Clearance]):
     rows_are = "clearances"
-    heading = "How long it takes until all are out"
+    heading = "How long it takes to get out"
 
     @cached_property
     def _deliveries(self) -> Deliveries:
@@ -156,7 +157,9 @@ def clearance_chart(clearance: Clearance, curves: Deliveries, width: int) -> Sce
             x, y = pixel(first + 1, float(clearance.amount))
             scene.draw("proved", [marker("proved", (x, y), 3.5)])
             after = pixel(1 + (clearance.horizon_after or 0), 0)[0]
-            if style == "after" or clearance.horizon_after is None or x < after - 90:  # or the two would overlap
-                scene.write(x, y - 11, time_taken(network, first, exactly=True), "end", bold=True)
+            if style == "after" or first != clearance.horizon_after:
+                is_crowded = style == "before" and 0 < after - x < LABEL_WIDTH
+                left = after - LABEL_WIDTH if is_crowded else x
+                scene.write(left, y - 11, time_taken(network, first, exactly=True), "end", bold=True)
     scene.legend([("before", "with no strikes"), ("after", "with the worst plan"), ("head", "the amount")])
     return scene

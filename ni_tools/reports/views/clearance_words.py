@@ -49,7 +49,7 @@ def _no_worse(clearance: Clearance, exactly: bool) -> str:
     text = f". That is not proved the worst, as {sentences.STOPS[clearance.stopped_by]}."
     if clearance.upper_bound is None:
         return text
-    most = time_taken(network, clearance.upper_bound, exactly, round_up=True)
+    most = time_taken(network, clearance.upper_bound, exactly)
     return f"{text} No plan within the budget makes it longer than {most}."
 
 
@@ -150,7 +150,7 @@ def _times(clearance: Clearance) -> str:
         bound = (
             ""
             if most is None
-            else f" No plan within the budget makes it longer than {time_taken(network, most, exactly, True)}."
+            else f" No plan within the budget makes it longer than {time_taken(network, most, exactly)}."
         )
         return f"{text}; this plan {effect}.{bound}"
     if after == before:
