@@ -104,7 +104,7 @@ def in_shorter_periods(instances):
 
 
 def long_horizons(instances):
-    table("Town", "Seed", "At 120 periods, s", "At 3,600, s", "MB", "HiGHS on the small program, s")
+    table("Town", "Seed", "At 120 periods, s", "At 3,600, s", "MB", "Check, s", "HiGHS, small program, s")
     tool, growth, over_highs = reference(instances), [], []
     for seed in instances.seeds(1, 2, 3):
         for town in TOWNS:
@@ -118,7 +118,7 @@ def long_horizons(instances):
                 flow, theirs = by_delays(instances, path)
                 assert ran.json["flow_after"] <= flow, (town, seed)
                 over_highs += [fine / theirs] * (theirs > 1)
-            row(town, seed, coarse, fine, ran.peak_bytes // 10**6, theirs)
+            row(town, seed, coarse, fine, ran.peak_bytes // 10**6, proved_and_checked(instances, path)[2], theirs)
             growth.append(fine / coarse)
     target(f"3,600 periods over 120, at worst (mean {geometric_mean(growth):.2f})", max(growth), most=2)
     if over_highs:

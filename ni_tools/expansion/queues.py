@@ -30,7 +30,7 @@ class QueuedGraph:
         _refuse_oversize(graph)
         self.graph = graph
         self.solves = 0
-        self.roads, window = _roads(graph, _periods_down(graph, strikes))
+        self.roads, window = _roads(graph, periods_down(graph, strikes))
         tail = graph.arcs.tail[self.roads]
         head = graph.arcs.head[self.roads]
         self._capacity = graph.capacity[self.roads]
@@ -60,7 +60,7 @@ class QueuedGraph:
         return self.kernel.solve(self._capacity, length[self.roads], self.last_periods(length), stop)
 
 
-def _periods_down(graph: SteadyGraph, strikes: Iterable[Strike]) -> dict[int, list[range]]:
+def periods_down(graph: SteadyGraph, strikes: Iterable[Strike]) -> dict[int, list[range]]:
     """By target."""
     links = graph.links
     down: dict[int, list[range]] = {}

@@ -16,6 +16,7 @@ from ni_tools.model.holdings import network_of
 from ni_tools.traffic.cases import cases_of, chart_periods
 from ni_tools.traffic.loads import Loads
 from ni_tools.traffic.queued import queued_loads
+from ni_tools.traffic.repeated import LONG_HORIZON, repeated_loads
 from ni_tools.traffic.routing import Router, counts_people
 
 
@@ -25,11 +26,14 @@ def loads_of(document: Document) -> tuple[Loads, Loads]:
     before, after = cases_of(document)
     horizon = None if before.horizon is None else max(before.horizon, after.horizon or 0)
     may_queue = has_homes(network) and counts_people(network)
-    steady = steady_graph(network, horizon) if may_queue and horizon is not None else None
+    may_repeat = not network.zones and before.horizon == after.horizon and (horizon or 0) >= LONG_HORIZON
+    steady = steady_graph(network, horizon) if (may_queue or may_repeat) and horizon is not None else None
 
     cases = [before, after] if after.strikes else [after]
     found: list[Loads | None] = [None] * len(cases)
-    if steady and steady.copies >= LEAST_COPIES:
+    if steady and may_repeat:
+        found = [repeated_loads(steady, case) for case in cases]
+    elif steady and steady.copies >= LEAST_COPIES:
         stop = np.zeros(1, np.int8)
         with ThreadPoolExecutor(limits.cores()) as threads:
             try:

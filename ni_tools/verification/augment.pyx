@@ -25,6 +25,30 @@ def steps_from(int32_t start, const int32_t[::1] first, const int32_t[::1] head,
     return result
 
 
+def distances(const int32_t[::1] first, const int32_t[::1] head, const int64_t[::1] length, const unsigned char[::1] usable, int64_t never):
+    # Bellman and Ford's method, with a ring of the vertices whose distance has fallen.
+    cdef int32_t nodes = first.shape[0] - 1, v, w, edge, read = 0, waiting = 1
+    result = np.full(nodes, never, np.int64)
+    cdef int64_t[::1] distance = result
+    cdef int32_t[::1] ring = np.zeros(nodes, np.int32)
+    cdef unsigned char[::1] is_waiting = np.zeros(nodes, np.uint8)
+    distance[0] = 0
+    while waiting:
+        v = ring[read]
+        read = (read + 1) % nodes
+        waiting -= 1
+        is_waiting[v] = False
+        for edge in range(first[v], first[v + 1]):
+            w = head[edge]
+            if usable[edge] and distance[v] + length[edge] < distance[w]:
+                distance[w] = distance[v] + length[edge]
+                if not is_waiting[w]:
+                    is_waiting[w] = True
+                    ring[(<int64_t>read + waiting) % nodes] = w
+                    waiting += 1
+    return result
+
+
 def augment(const int32_t[::1] first, const int32_t[::1] head, const int32_t[::1] twin, amount[::1] room):
     # Paths go down the distance from the sink, which leaves few dead ends, and a vertex with no way down is raised.
     cdef int32_t nodes = first.shape[0] - 1, v, w, edge, depth, lowest, i, read, size, raised

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from ni_tools.errors import InputError
-from ni_tools.verification.augment import augment, steps_from
+from ni_tools.verification.augment import augment, distances, steps_from
 from ni_tools.verification.plain_model import ACCESS, UNLIMITED, Array, PlainModel
 
 SOURCE = 0
@@ -37,6 +37,23 @@ class Edges:
         """The vertices that the source reaches along these edges, and against those."""
         usable = np.append(forward, forward & False if backward is None else backward)[self._order]
         return steps_from(SOURCE, self._first, self._head, usable.view(np.uint8)) >= 0
+
+    def quickest_flow(self, capacity: Array, length: Array, longest: int) -> tuple[Array, Array]:
+        """A flow of least length on the routes under `longest`, and each vertex's distance. Nothing here is checked.
+
+        An edge of that length must lead from the source to the sink.
+        """
+        both_ways = np.append(length, -length)[self._order]
+        room = np.append(capacity, 0 * capacity)[self._order]
+        tail = self._head[self._twin]
+        while True:
+            distance = distances(self._first, self._head, both_ways, (room > 0).view(np.uint8), 2 * longest)
+            if distance[SINK] >= longest:
+                return room[self._place[len(capacity) :]], distance
+            is_tight = distance[tail] + both_ways == distance[self._head]
+            tight_room = np.where(is_tight, room, 0)
+            augment(self._first, self._head, self._twin, tight_room)
+            room = np.where(is_tight, tight_room, room)
 
     def raise_flow(self, flow: Array, capacity: Array) -> int:
         """Make this flow a maximum one, and return its value."""

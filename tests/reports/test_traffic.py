@@ -95,3 +95,14 @@ def test_those_who_cannot_arrive_in_time_are_not_shown_on_the_road(seed, monkeyp
     assert shown.is_earliest and sum(shown.homes.left.values()) == 1800 - solution.flow_before
     for node in "bcd":
         assert not sum(shown.totals.get(("arc", a.id), 0) * ((a.head == node) - (a.tail == node)) for a in arcs)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_over_a_long_horizon_a_true_flow_is_shown_with_no_expansion(seed, monkeypatch):
+    monkeypatch.setattr(traffic, "Router", None)
+    arcs = [arc._replace(transit=70 * arc.transit, repair=199) for arc in streets(seed)]
+    solution = ni.solve(ni.Network(arcs, ["s"], ["t"], horizon=1200), budget=2, threads=1)
+    for shown, flow in zip(loads_of(solution), (solution.flow_before, solution.flow_after), strict=True):
+        for node, kept in {"t": flow, "a": 0, "b": 0, "c": 0, "d": 0}.items():
+            assert kept == sum(shown.totals.get(("arc", a.id), 0) * ((a.head == node) - (a.tail == node)) for a in arcs)
+        assert all(max(shown.moments.get(("arc", arc.id), [0])) <= arc.capacity + 1e-6 for arc in arcs)

@@ -2,6 +2,7 @@
 
 import random
 import zlib
+from dataclasses import replace
 from decimal import Decimal
 from math import inf
 
@@ -11,6 +12,7 @@ from proofs import accepted, join, split
 
 import ni_tools as ni
 from ni_tools.solver.engines import choice, fallback
+from ni_tools.verification.claims import checker
 
 from networks import RIVER, document, load, seeds, steady_document, with_zones
 from oracle import quiet_highs
@@ -230,3 +232,36 @@ def test_a_ranking_with_zones_needs_no_expansion(seed, monkeypatch):
     ranking = ni.rank(network, top=None)
     assert {(t.id, t.flow_after) for t in ranking.targets} == {(t.id, t.flow_after) for t in right.targets}
     assert [t.flow_after for t in ranking.targets] == [t.flow_after for t in right.targets]
+
+
+def without_zones(doc):
+    nodes = [{key: value for key, value in node.items() if key not in ("supply", "demand")} for node in doc["nodes"]]
+    return doc | {"nodes": nodes, "arcs": [arc | {"capacity": arc["capacity"] or 9} for arc in doc["arcs"]]}
+
+
+def lies_about(solution, r):
+    cut, strikes = list(solution.cut), list(solution.strikes)
+    yield replace(solution, flow_before=solution.flow_before + 1)
+    yield replace(solution, flow_after=solution.flow_after + 1)
+    if cut:
+        at = r.randrange(len(cut))
+        moved = cut[at]._replace(period=cut[at].period + 1)
+        for entries in ([], [moved], [cut[at]] * 2):
+            yield replace(solution, cut=(*cut[:at], *entries, *cut[at + 1 :]))
+    if strikes:
+        later = strikes[0]._replace(period=min(solution.horizon, strikes[0].period + 1))
+        for first in ([], [later], [strikes[0], later]):
+            changed = (*first, *strikes[1:])
+            yield replace(solution, strikes=changed, spent=sum(strike.cost for strike in changed), budget=10**18)
+
+
+@pytest.mark.parametrize("seed", seeds(40))
+def test_the_checker_says_the_same_with_no_expansion(seed, monkeypatch):
+    monkeypatch.setattr(choice, "LEAST_COPIES", 0)
+    solution = ni.solve(load(without_zones(steady_document(seed))), threads=1)
+    lies = list(lies_about(solution, random.Random(seed)))
+    on_copies = [ni.verify(lie).findings for lie in lies]
+    monkeypatch.setattr(checker, "FEW_COPIES", 0)
+    assert [ni.verify(lie).findings for lie in lies] == on_copies and on_copies[0]
+    monkeypatch.setattr(checker, "PlainModel", None)
+    assert ni.verify(solution)

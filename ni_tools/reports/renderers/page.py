@@ -57,7 +57,7 @@ def _link(subject: Subject | None, moment: int | None, on_map: dict[Key, int]) -
 def _table(table: Table, on_map: dict[Key, int], is_first: bool) -> str:
     """A long one is folded, unless it is the first of its report."""
     kinds = (
-        "number" if numeric else "id" if name in table.ids else "street" * (name == "Street")
+        "number" if numeric else "id" * (name in table.ids)
         for name, numeric in zip(table.columns, table.numeric, strict=True)
     )
     styles = [kind and f' class="{kind}"' for kind in kinds]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from typing import Any
 
+from ni_tools.errors import note
 from ni_tools.model.clock import counted_as
 from ni_tools.model.document import Document
 from ni_tools.model.documents import Schedule
@@ -38,7 +39,9 @@ from ni_tools.reports.spread import spread, standard_error
 from ni_tools.reports.tables import Tables
 from ni_tools.reports.views.base import View
 from ni_tools.reports.views.plan import PlanView
+from ni_tools.traffic.repeated import LONG_HORIZON
 
+MOST_COPIES = 200_000
 FIELDS = ("status", "stopped_by", "method", "horizon", "budget", "spent", "flow_before", "flow_after", "lower_bound")
 
 
@@ -62,7 +65,11 @@ class SolutionView(PlanView[Document]):
         return self.solution
 
     def with_pictures(self) -> View[Any]:
-        if self.solution.horizon is None:
+        horizon = self.solution.horizon
+        if horizon is None:
+            return super().with_pictures()
+        if horizon >= LONG_HORIZON and horizon * len(self.network.arcs) > MOST_COPIES:
+            note("over so many periods, the chart of deliveries is left out. To get it, report what ni-schedule gives.")
             return super().with_pictures()
         return ScheduleView(make_schedule(self.solution, self.show), self.show).with_pictures()
 

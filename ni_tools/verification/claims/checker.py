@@ -7,13 +7,15 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
+from ni_tools import limits
 from ni_tools.errors import quote
 from ni_tools.model.network import Network, capacities_of
 from ni_tools.model.numbers import digits, nearest
 from ni_tools.model.parts import Scenario
 from ni_tools.model.zones import with_only_supplies
 from ni_tools.verification.flows import Graph
-from ni_tools.verification.plain_model import PlainModel, refuse_oversize
+from ni_tools.verification.plain_model import PlainLinks, PlainModel, refuse_oversize
+from ni_tools.verification.steady_flows import SteadyFlows, is_plainly_steady
 
 Json = dict[str, Any]
 Findings = Iterator[str]
@@ -22,6 +24,8 @@ Strikes = Sequence[tuple[int, int]]
 """Each is a part and a period."""
 Parts = frozenset[int]
 NO_PART = -1
+FEW_COPIES = 200_000
+"""With no more, it is as quick to expand time."""
 TOLERANCE = Fraction(1, 10**6)
 TWO_ROUNDINGS = Fraction(2, 10**11)
 """The most that writing two numbers to twelve digits can add to their gap, as a share of them."""
@@ -84,6 +88,7 @@ class Checker:
         self.chances = [Fraction(scenario.probability) / whole for scenario in self.scenarios]
         self._models: dict[int | None, list[PlainModel]] = {}
         self._graphs: dict[int | None, list[Graph]] = {}
+        self._steady: dict[int, SteadyFlows | None] = {}
         self._worths: dict[tuple[int | None, frozenset[tuple[int, int]]], list[Fraction]] = {}
 
     def models(self, horizon: Any) -> list[PlainModel]:
@@ -97,6 +102,16 @@ class Checker:
         if horizon not in self._graphs:
             self._graphs[horizon] = list(map(Graph, self.models(horizon)))
         return self._graphs[horizon]
+
+    def steady(self, horizon: Any) -> SteadyFlows | None:
+        """Where the network allows it, and it pays."""
+        network = self.network
+        if horizon is None or len(network.arcs) * (horizon + 1) <= FEW_COPIES:
+            return None
+        if horizon not in self._steady:
+            is_steady = horizon <= limits.HORIZON and is_plainly_steady(network)
+            self._steady[horizon] = SteadyFlows(PlainLinks(network, int(horizon))) if is_steady else None
+        return self._steady[horizon]
 
     @cached_property
     def of_supplies_alone(self) -> Checker:
@@ -133,6 +148,8 @@ class Checker:
     def worths(self, horizon: Any, strikes: Strikes) -> list[Fraction]:
         """What these strikes leave in each scenario."""
         key = horizon, frozenset(strikes)
+        if not strikes and (steady := self.steady(horizon)) and steady.unopposed is not None:
+            return [steady.unopposed]
         if key not in self._worths:
             self._worths[key] = [graph.most_worth(graph.model.left_by(strikes)) for graph in self.graphs(horizon)]
         return self._worths[key]

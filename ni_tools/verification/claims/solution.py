@@ -21,6 +21,7 @@ from ni_tools.verification.claims.checker import (
     unless_true,
 )
 from ni_tools.verification.claims.plans import PlanClaims
+from ni_tools.verification.claims.steady import confirmed_flow
 from ni_tools.verification.claims.zones import check_zones
 from ni_tools.verification.flows import SINK, Graph
 from ni_tools.verification.plain_model import FORWARD, LIMIT, REVERSE, STORAGE, THROUGH, UNLIMITED, Array, PlainModel
@@ -47,6 +48,21 @@ def check_solution(checker: Checker, claim: Json) -> Findings:
     yield from unless_true("flow_before", claim["flow_before"], checker.flow(horizon, ()), "the maximum flow is")
 
     checker.show("checking flow_after")
+    if (flow := confirmed_flow(checker, claim)) is not None:
+        checker.remember(horizon, strikes, [flow])
+        yield from unless_true("flow_after", claim["flow_after"], flow, "the strikes leave")
+    else:
+        yield from _on_every_copy(checker, claim)
+    yield from _scenarios(checker, claim)
+    yield from _bound_and_status(checker, claim)
+    if "target" in claim:
+        yield from _target(checker, claim)
+
+
+def _on_every_copy(checker: Checker, claim: Json) -> Findings:
+    """Its flow, its need of each strike, its cut and its zones."""
+    horizon = claim["horizon"]
+    strikes = checker.strikes(claim["strikes"])
     graphs = checker.graphs(horizon)
     flows = [graph.best(graph.model.left_by(strikes)) for graph in graphs]
     worths = [graph.worth([value for value, _ in by_rank]) for graph, by_rank in zip(graphs, flows, strict=True)]
@@ -56,11 +72,7 @@ def check_solution(checker: Checker, claim: Json) -> Findings:
     if claim["stopped_by"] != "plan":  # a user's own plan may hold idle strikes
         yield from _idle_strikes(checker, claim, flows)
     yield from islice(_cuts(checker, claim, flows), MOST_CUT_FAULTS)
-    yield from _scenarios(checker, claim)
     yield from check_zones(checker, claim, [by_rank[0][0] if by_rank else Fraction() for by_rank in flows])
-    yield from _bound_and_status(checker, claim)
-    if "target" in claim:
-        yield from _target(checker, claim)
 
 
 def check_immune(checker: Checker, claim: Json) -> Findings:
