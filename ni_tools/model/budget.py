@@ -36,7 +36,7 @@ def named_budgets(network: Network) -> dict[str, Budget]:
     for name in network.resources:
         if name not in network.budgets:
             idle = [other for other in network.budgets if other not in network.resources]
-            hint = _nearest(name, idle, "budget")
+            hint = _nearest(name, idle, "budget") or suggest(name, list(network.budgets))
             raise InputError(f"the resource {quote(name)} has no budget.{hint} Give it one with --budget {name}=N.")
     return {name: Budget(network.budgets[name]) for name in network.resources}
 

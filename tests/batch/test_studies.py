@@ -115,6 +115,14 @@ def test_a_trace_closes_in_on_the_solution(cli, tmp_path, method, horizon):
     assert "Convergence" in cli("report", tmp_path / "trace.csv", "--to", "html").out
 
 
+def test_a_trace_that_a_spreadsheet_has_saved_says_the_same(cli):
+    clean = "seconds,flow,lower_bound,nodes\n0.25,3273,0,0\n1.5,2228,2041.5,4\n"
+    saved = "\ufeffRun 1;;\r\nNodes;Seconds;Flow;Lower bound;note\r\n0;0,25;3.273;0;\r\n4;1,5;2 228;2041,5;end\r\n"
+    assert "from 3,273 to 2,228" in cli("report", given=clean).out
+    assert cli("report", given=saved).out == cli("report", given=clean).out
+    assert cli("report", given=clean.replace("2228", "n/a")).refused("line 3")
+
+
 def test_a_question_of_many_searches_has_no_trace(cli, tmp_path):
     assert cli("solve", "--frontier", "--trace", tmp_path / "trace.csv", given=RIVER).refused("--trace")
 

@@ -13,7 +13,7 @@ NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 COLUMN = r"[gbakzoj][1-9]\d*"
 START = re.compile(
     r"\s*(Model status\s|Columns\s+Index\s|solution status:|objective value:|no solution available"
-    r'|# (Solution for model|Objective value)|\{\s*"SolutionInfo")'
+    r'|# (Solution for model|Objective value)|\{\s*"(SolutionInfo|Vars)")'
 )
 OBJECTIVE = re.compile(rf"^(?:# )?objective(?: value)?[ :=]+({NUMBER})", re.IGNORECASE | re.MULTILINE)
 BEFORE_THE_COLUMNS = re.compile(r"^# Columns.*", re.MULTILINE)

@@ -6,7 +6,7 @@ import json
 import re
 from contextlib import suppress
 
-from ni_tools.formats.documents.trace import HEADER, is_trace
+from ni_tools.formats.documents.trace import HEADER
 from ni_tools.formats.source import Source
 
 OURS = re.compile(r'\s*\{.*?"format"\s*:\s*"ni-', re.DOTALL)
@@ -17,8 +17,8 @@ BETWEEN = re.compile(r"[\s\ufeff]*")
 
 def pieces_of(source: Source) -> list[str]:
     """The text of each, if there are several. What follows the last whole document is a piece too."""
-    if is_trace(source):
-        pieces = re.split(rf"(?<=\n)\ufeff?(?={HEADER})", source.text.lstrip())
+    if source.opening.startswith(HEADER):
+        pieces = re.split(rf"(?<=\n)\ufeff?(?={HEADER})", source.text)
     elif source.opening.lstrip().startswith("{") and SEAM.search(source.text) and OURS.match(source.text):
         pieces = _json_values(source.text.strip())
     else:
