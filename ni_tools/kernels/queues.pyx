@@ -46,6 +46,8 @@ cdef int32_t SINK = 0
 cdef int32_t PATIENCE = 8
 cdef int32_t MOST_HOLDINGS = 200
 cdef int32_t WASTE = 4
+cdef enum:
+    ENTRY = 1 << 28  # in the heap, it is a priority times this, plus a node
 cdef int64_t MOST = 1LL << 62
 
 
@@ -57,7 +59,8 @@ cdef class Queues:
     cdef int64_t[:, ::1] carried, stock
     cdef int32_t nodes, arcs, steps, most_steps, heap_size
     cdef int64_t[::1] spare
-    cdef int32_t[::1] first, ways, heap, by_nearness
+    cdef int32_t[::1] first, ways, by_nearness
+    cdef int64_t[::1] heap
     cdef const uint8_t[::1] is_total
     cdef uint8_t[::1] is_queued
     cdef Arc* arc
@@ -79,7 +82,7 @@ cdef class Queues:
         ways = np.concatenate([~np.arange(self.arcs), np.arange(self.arcs)])
         self.ways = ways[np.argsort(ends, kind="stable")].astype(np.int32)
         self.first = np.append(0, np.cumsum(np.bincount(ends, minlength=self.nodes))).astype(np.int32)
-        self.heap = np.zeros(self.nodes, np.int32)
+        self.heap = np.zeros(self.nodes + 1, np.int64)
         self.is_queued = np.zeros(self.nodes, np.uint8)
         self.arc_memory = np.zeros(self.arcs * sizeof(Arc) + 1, np.uint8)
         self.node_memory = np.zeros(self.nodes * sizeof(Node), np.uint8)
@@ -293,6 +296,8 @@ cdef class Queues:
             way = self.ways[i]
             if way < 0:
                 arc = &self.arc[~way]
+                if not arc.used_until:
+                    continue
                 carried = &self.carried[~way, 0]
                 t = max(0, label - arc.length)
                 end = min(arc.used_until, self.node[arc.tail].label)
@@ -372,22 +377,23 @@ cdef class Queues:
         if v == SINK or self.is_queued[v]:
             return
         self.is_queued[v] = True
+        cdef int64_t* heap = &self.heap[0]
+        cdef int64_t entry = self.node[v].priority * ENTRY + v
         cdef int32_t at = self.heap_size
-        cdef int64_t priority = self.node[v].priority
         self.heap_size += 1
-        while at and self.node[self.heap[(at - 1) >> 1]].priority > priority:
-            self.heap[at] = self.heap[(at - 1) >> 1]
+        while at and heap[(at - 1) >> 1] > entry:
+            heap[at] = heap[(at - 1) >> 1]
             at = (at - 1) >> 1
-        self.heap[at] = v
+        heap[at] = entry
 
     cdef inline int32_t pop(self) noexcept nogil:
-        cdef int32_t* heap = &self.heap[0]
-        cdef Node* node = self.node
+        cdef int64_t* heap = &self.heap[0]
         self.heap_size -= 1
-        cdef int32_t top = heap[0], moved = heap[self.heap_size], at = 0, child = 1
-        while child < self.heap_size:
-            child += child + 1 < self.heap_size and node[heap[child + 1]].priority < node[heap[child]].priority
-            if node[heap[child]].priority >= node[moved].priority:
+        cdef int32_t top = heap[0] & (ENTRY - 1), size = self.heap_size, at = 0, child = 1
+        cdef int64_t moved = heap[size]
+        while child < size:
+            child += heap[child + 1] < heap[child]
+            if heap[child] >= moved:
                 break
             heap[at] = heap[child]
             at = child
