@@ -10,6 +10,7 @@ from typing import IO
 from ni_tools import limits
 from ni_tools.errors import InputError, listing, warn
 from ni_tools.expansion.diagnose import warn_if_odd
+from ni_tools.expansion.steady import has_homes
 from ni_tools.kernels.maxflow import Stopped
 from ni_tools.model.budget import Budget, budget_or_own
 from ni_tools.model.documents import Clearance
@@ -111,7 +112,7 @@ def _clear(network: Network, question: WorstClearance, budget: Budget, run: Run,
     warn_if_odd(timer.study.engine.links, timer.horizon, has_a_route=timer.study.unopposed.flow > 0)
 
     # The solution, the zones' times and the time check take about so many times as long as all this did.
-    stages = 1 + 2 * bool(reach) + 3 * bool(network.period_seconds and run.settings.time_check)
+    stages = 1 + max(has_homes(network), 2 * bool(reach)) + 3 * bool(network.period_seconds and run.settings.time_check)
     control.reserve(stages * (control.seconds - started))
     if long_run.most < amount:
         worst = _for_good(timer, (), before)
