@@ -59,7 +59,7 @@ def _solved(study, problem, program, job, limit=HIGHS_LIMIT):
     if problem.simple:  # on the static networks HiGHS is faster with only the strikes whole
         job["whole"] = len(program.slot)
     found = {}
-    for message in run_job(job, study.control, time.monotonic() + limit + 2):
+    for message in run_job(job, study.control, study.control.seconds + limit + 2):
         found |= message
     return found if found.get("seconds", limit) < limit else None
 

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
 from fractions import Fraction
+from math import ceil
 from types import MappingProxyType
 from typing import IO, NamedTuple
 
@@ -28,8 +29,8 @@ IMPROVING_SHARE = 0.2
 """These are of the time that is left."""
 IMPROVING_GAP = Fraction(1, 10)
 """A plan that holds the amount back is improved until it is this near its bound. The better it is, the fewer steps."""
-FIRST_PARTS = 3
-"""The bound is lowered by one part in so many of the gap, and by less after a failure."""
+STEP, LONG_STEP = Fraction(1, 3), Fraction(2, 3)
+"""The bound is lowered by this share of the gap: by the second after a step that needed no branching."""
 FIRST_STRIDE = 20
 """Past a horizon that cannot be decided, the next lies one part in so many further."""
 
@@ -80,14 +81,21 @@ class HorizonSearch:
         while self._is_open() and self._decide(min(self._near_enough(self.after or 0), self._timer.limit), QUICK_SHARE):
             pass
         self._find_a_bound()
-        parts = FIRST_PARTS
+        self._lower_the_bound()
+
+    def _lower_the_bound(self) -> None:
+        """After each failure its steps are shorter."""
+        share = STEP
         while self._is_open() and self.upper is not None:
-            gap = self.upper - self._near_enough(self.after or 0)
-            step = -(-gap // parts)
-            if not self._decide(self.upper - step, 1 if step == 1 else DESCENT_SHARE):
-                if step == 1:
-                    return
-                parts *= FIRST_PARTS
+            step = ceil(share * (self.upper - self._near_enough(self.after or 0)))
+            nodes = self.work["nodes"]
+            if self._decide(self.upper - step, 1 if step == 1 else DESCENT_SHARE):
+                is_easy = self.work["nodes"] <= nodes + 1 and share >= STEP
+                share = LONG_STEP if is_easy else min(share, STEP)
+            elif step == 1:
+                return
+            else:
+                share *= STEP
 
     def _find_a_bound(self) -> None:
         """Where waiting gives none. It tries ever further past the plan's horizon, first by the plan's own delay."""

@@ -29,6 +29,9 @@ SCANS_PER_COPY = 1500
 SCANS_PER_COPY_FOR_MANY = 100
 """The work that the search gets, with few strikes and with more, before time is expanded."""
 LEAST_PATIENCE = 20_000_000
+MANY_COPIES = 300_000
+AMPLE_SLACK = 0.05
+"""In a graph that large, where this share need not get out, the expanded bound is the quicker from the start."""
 
 
 class HomesEngine(SteadyEngine):
@@ -51,6 +54,8 @@ class HomesEngine(SteadyEngine):
         """The expanded search cannot show that all get out, as its relaxation spends the budget on a sliver."""
         graph = self.graph
         ready = int(graph.ready_by(graph.supplies, np.array(graph.periods)).sum())
+        if graph.copies > MANY_COPIES and best.cutoff < (1 - AMPLE_SLACK) * ready:
+            return 0
         if self._strikes <= FEW_STRIKES:
             return np.inf if best.cutoff == ready else LEAST_PATIENCE + SCANS_PER_COPY * graph.copies
         return LEAST_PATIENCE + SCANS_PER_COPY_FOR_MANY * graph.copies
