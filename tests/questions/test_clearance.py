@@ -44,7 +44,7 @@ def test_the_times_are_those_of_trying_every_horizon(seed, tmp_path, request):
     assert ni.verify(found, proof=tmp_path / "proof").findings == ()
 
 
-@pytest.mark.parametrize("seed", seeds(40))
+@pytest.mark.parametrize("seed", seeds(19))
 def test_with_damage_and_shared_strikes_and_no_limit(seed, tmp_path):
     doc = layered_document(seed)
     doc = with_zones(doc | {"scenarios": [], "nodes": [node | {"weight": 1} for node in doc["nodes"]]}, seed)

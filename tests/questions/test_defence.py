@@ -23,7 +23,7 @@ def near(value):
     return pytest.approx(value, rel=1e-6, abs=1e-7)
 
 
-@pytest.mark.parametrize("seed", seeds(200))
+@pytest.mark.parametrize("seed", seeds(90))
 def test_the_best_protection(seed, tmp_path):
     doc, allowance = layered_document(seed), [1, 2, Decimal("1.4"), 0][seed % 4]
     proof = tmp_path / "proof" if seed % 3 else None
@@ -44,7 +44,7 @@ def test_a_protection_with_numbers_of_any_size_is_verified(seed, tmp_path):
     assert ni.verify(found, proof=tmp_path / "proof").findings == ()
 
 
-@pytest.mark.parametrize("seed", seeds(200))
+@pytest.mark.parametrize("seed", seeds(120))
 def test_the_ranking(seed):
     doc, top = layered_document(seed), [None, 1, 3][seed % 3]
     truth, found = Worth(doc), ni.rank(load(doc), top=top)

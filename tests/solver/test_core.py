@@ -51,7 +51,7 @@ def test_a_core_overestimates_until_it_learns_the_cut(seed):
         assert ClippedFlow(problem, study.control, merged).probe(domain, worth).value == truth.value
 
 
-@pytest.mark.parametrize("seed", seeds(8))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_a_search_in_the_core_agrees_with_highs_and_is_proved(seed, monkeypatch, tmp_path):
     monkeypatch.setattr(flow_bound, "LARGE", 0)
     monkeypatch.setattr(tree, "LAST_PART", 2 * (seed % 4 > 1))

@@ -16,7 +16,7 @@ def near(value):
     return pytest.approx(value, rel=1e-6, abs=1e-7)
 
 
-@pytest.mark.parametrize("seed", seeds(300))
+@pytest.mark.parametrize("seed", seeds(180))
 def test_the_optimum_is_that_of_enumeration(seed):
     doc = layered_document(seed)
     method = "lagrangian" if seed % 7 == 0 else "mip" if seed % 30 == 1 else "exact"

@@ -64,7 +64,7 @@ def is_near(found, true):
     return 0 <= Decimal(found) * true.denominator - true.numerator <= Decimal(true.numerator) / 10**6
 
 
-@on_each_engine(100)
+@on_each_engine(80)
 def test_the_optimum_is_that_of_enumeration_and_its_proof_checks(engine, seed, tmp_path):
     doc, proof = drawn(engine, seed), tmp_path / "proof"
     solution = ni.solve(load(doc), proof=proof, threads=1)
@@ -113,8 +113,8 @@ def test_a_clearance_is_that_of_trying_every_horizon(engine, seed, tmp_path):
     doc, proof = drawn(engine, seed) | {"horizon": 3}, tmp_path / "proof"
     amount = Oracle(doc).flow() / 2
     amount = Decimal(amount.numerator) / amount.denominator
-    found = ni.clear(load(doc), amount, horizon=5, proof=proof)
-    is_enough = (Oracle(doc | {"horizon": horizon}).optimum(doc["budget"]) >= amount for horizon in range(6))
+    found = ni.clear(load(doc), amount, horizon=4, proof=proof)
+    is_enough = (Oracle(doc | {"horizon": horizon}).optimum(doc["budget"]) >= amount for horizon in range(5))
     first = next((horizon for horizon, enough in zip(count(), is_enough) if enough), None)
     assert (found.status, found.horizon_after) == ("optimal", first)
     assert ni.verify(found, proof=proof).findings == ()

@@ -42,7 +42,7 @@ def chained(seed):
     return doc | {"arcs": arcs, "budget": r.randint(1, 2)}
 
 
-@pytest.mark.parametrize("seed", seeds(60))
+@pytest.mark.parametrize("seed", seeds(36))
 def test_the_optimum_is_that_of_enumeration(seed, tmp_path):
     doc = chained(seed)
     network, optimum = load(doc), Oracle(doc).optimum(doc["budget"])

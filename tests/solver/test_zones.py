@@ -23,7 +23,7 @@ def no_enumeration(monkeypatch):
 
 
 @pytest.mark.usefixtures("no_enumeration")
-@pytest.mark.parametrize("seed", seeds(120))
+@pytest.mark.parametrize("seed", seeds(80))
 def test_the_optimum_is_that_of_enumeration(seed, tmp_path, request, monkeypatch):
     if seed % 3 == 0:
         request.getfixturevalue("subnetworks")

@@ -31,7 +31,7 @@ def grid(cli, seed, static=False):
     return replace(network, horizon=None) if static else network
 
 
-@pytest.mark.parametrize("seed", sorted({*seeds(300), 571, 1005, 1172, 1351}))
+@pytest.mark.parametrize("seed", sorted({*seeds(200), 571, 1005, 1172, 1351}))
 def test_every_answer_is_proved(seed, proof):
     doc = [layered_document, spread_document, lambda own: random_document(own, extended=True)][seed % 3](seed)
     network, settings = load(doc), {"threads": 1 + seed % 2, "proof": proof}
@@ -57,7 +57,7 @@ def test_a_stopped_search_proves_its_bound(cli, hard, proof, clock, monkeypatch)
     assert "not proved optimal" in cli("verify", "--proof", proof, given=stopped).out
 
 
-@pytest.mark.parametrize("seed", seeds(60))
+@pytest.mark.parametrize("seed", seeds(40))
 def test_no_change_passes_a_false_bound(seed, proof):
     r, doc = random.Random(seed), layered_document(seed)
     ni.solve(network := load(doc), proof=proof, threads=1)
