@@ -61,6 +61,8 @@ class Request(NamedTuple):
     heading: Callable[[], str] | None = None
     """Shown in place of the progress line."""
     trace: Trace | None = None
+    expects_a_plan: bool = True
+    """If not, the goal is thought to be out of reach, so the effort goes to the bound."""
 
 
 class Closure(NamedTuple):

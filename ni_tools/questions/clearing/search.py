@@ -134,7 +134,8 @@ class HorizonSearch:
         control.allow(share)
         enough = in_units(self._amount, study)
         label = f"cleared by period {self.after}; trying {horizon}: "
-        found = study.engine.solve(Request(self._budget, goal=enough - 1, label=label))
+        is_plans_own = horizon <= self._near_enough(self.after or 0)
+        found = study.engine.solve(Request(self._budget, goal=enough - 1, label=label, expects_a_plan=is_plans_own))
         if found.flow < enough:
             if not self._has_regions:
                 control.allow(IMPROVING_SHARE)

@@ -44,9 +44,11 @@ class HomesEngine(SteadyEngine):
     def _solves(self) -> Counter[str]:
         return Counter(max_flows=self._queues.solves)
 
-    def _new_search(self, spending: Spending, best: Incumbent, stop: Sides, statement: dict[str, Any]) -> RegionSearch:
+    def _new_search(
+        self, request: Request, spending: Spending, best: Incumbent, stop: Sides, statement: dict[str, Any]
+    ) -> RegionSearch:
         section = RegionSection(self.proof, self._queues, **statement) if self.proof else None
-        search = RegionSearch(self._queues, spending, best, stop, section)
+        search = RegionSearch(self._queues, spending, best, stop, section, request.expects_a_plan)
         self._strikes = search.strikes
         return search
 

@@ -35,7 +35,9 @@ class StaticEngine(SteadyEngine):
     def _solves(self) -> Counter[str]:
         return Counter(static_flows=self._scoring.solves + self._bounding.solves)
 
-    def _new_search(self, spending: Spending, best: Incumbent, stop: Sides, statement: dict[str, Any]) -> SteadySearch:
+    def _new_search(
+        self, request: Request, spending: Spending, best: Incumbent, stop: Sides, statement: dict[str, Any]
+    ) -> SteadySearch:
         section = StaticSection(self.proof, self.graph, **statement) if self.proof else None
         cost_units = [float(coverage.cost_unit) for coverage in spending.coverage]
         prices = [0.0] * len(cost_units)

@@ -78,7 +78,9 @@ class SteadyEngine(ABC):
         """How many flows it has found."""
 
     @abstractmethod
-    def _new_search(self, spending: Spending, best: Incumbent, stop: Sides, statement: dict[str, Any]) -> Search:
+    def _new_search(
+        self, request: Request, spending: Spending, best: Incumbent, stop: Sides, statement: dict[str, Any]
+    ) -> Search:
         """Its proof is of this statement."""
 
     @abstractmethod
@@ -130,7 +132,7 @@ class SteadyEngine(ABC):
         if request.trace:
             best.on_gain = request.trace.watch(best, self.unit, has_true_flows=True)
         stop = np.zeros(1, np.int8) if strikes_everything else self.control.flag
-        search = self._new_search(spending, best, stop, statement_of(network, spending.coverage, protected))
+        search = self._new_search(request, spending, best, stop, statement_of(network, spending.coverage, protected))
         solves = self._solves()
         is_stopped = True
         is_left_open = False

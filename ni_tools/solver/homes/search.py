@@ -19,6 +19,7 @@ from ni_tools.solver.steady.spending import Spending
 SCANS_PER_SOLVE = 20_000
 """What Python spends on each flow, in the kernel's measure of work."""
 BOTTLENECKS = 4
+BUSY_ARCS = 20
 MOST_STRIKES = 1000
 """If a budget buys more, the bound is as if all of that resource's targets were struck."""
 
@@ -35,7 +36,13 @@ class Node(NamedTuple):
 
 class RegionSearch:
     def __init__(
-        self, flows: QueuedFlows, spending: Spending, best: Incumbent, stop: Sides, section: RegionSection | None
+        self,
+        flows: QueuedFlows,
+        spending: Spending,
+        best: Incumbent,
+        stop: Sides,
+        section: RegionSection | None,
+        expects_a_plan: bool,
     ) -> None:
         graph = self._graph = flows.graph
         self._flows = flows
@@ -43,6 +50,7 @@ class RegionSearch:
         self._best = best
         self._stop = stop
         self._section = section
+        self._expects_a_plan = expects_a_plan
         cost, funds, allowed, _ = spending
         self._is_priced = allowed & (cost > 0)
         self._resources: list[int] = []
@@ -80,23 +88,48 @@ class RegionSearch:
     def _block_bottlenecks(self, cut: Cut) -> None:
         """The worst plan mostly spends all on one arc, of those that are full for longest."""
         graph = self._graph
-        cost, funds, allowed, _ = self._spending
         arcs = np.flatnonzero(graph.by_arc(self._is_priced, False)[cut.arcs])
         by_run = arcs[np.argsort(-cut.run[arcs], kind="stable")]
         by_flow = arcs[np.argsort(-(cut.run * graph.capacity[cut.arcs].astype(float))[arcs], kind="stable")]
         tried = np.column_stack([by_run, by_flow])[:BOTTLENECKS].ravel()
         for target in dict.fromkeys(graph.target[cut.arcs[tried]].tolist()):
-            counts = np.where(allowed & (cost == 0), -(-graph.periods // graph.span), 0)
-            resource = graph.resource[target]
-            if len(funds) > 1:  # the other resources are spent as in the best plan
-                counts = np.maximum(counts, graph.counts(self._best.plan) * (graph.resource != resource))
-            counts[target] = min(funds[resource] // int(cost[target]), -(-graph.periods // graph.span[target]))
             if not self._best.settled:
-                self._best.offer(plan_of(counts), self._flows.left_by(counts, stop=self._stop))
+                self._spend_all_on(target)
+
+    def _block_busy_arcs(self, until: float) -> None:
+        """Those that carry most with no strikes. One that loses as much as an arc that was tried is on its road."""
+        graph = self._graph
+        flows = self._flows
+        flows.left_by(graph.counts(()), stop=self._stop)
+        flows.kernel.hold_back()
+        unopposed = flows.kernel.saved()
+        carried = flows.carried()
+        untried = carried * graph.by_arc(self._is_priced, False)
+        for _ in range(BUSY_ARCS):
+            if self.work >= until or not untried.any():
+                return
+            arc = int(untried.argmax())
+            flows.kernel.restore(unopposed)
+            self._spend_all_on(int(graph.target[arc]))
+            flows.kernel.hold_back()
+            lost = carried - flows.carried()
+            untried[np.flatnonzero(lost == lost[arc]) if lost[arc] else arc] = 0
+
+    def _spend_all_on(self, target: int) -> None:
+        graph = self._graph
+        cost, funds, allowed, _ = self._spending
+        counts = np.where(allowed & (cost == 0), -(-graph.periods // graph.span), 0)
+        resource = graph.resource[target]
+        if len(funds) > 1:  # the other resources are spent as in the best plan
+            counts = np.maximum(counts, graph.counts(self._best.plan) * (graph.resource != resource))
+        counts[target] = min(funds[resource] // int(cost[target]), -(-graph.periods // graph.span[target]))
+        self._best.offer(plan_of(counts), self._flows.left_by(counts, stop=self._stop))
 
     def run(self, work: float) -> None:
         """Until it is settled, or has done so much more work. Raises Stopped at a limit."""
         until = self.work + work
+        if work and self._expects_a_plan and self._open and not self._best.settled:
+            self._block_busy_arcs(until)
         while not self._best.settled and self._open and self.work < until:
             if self._stop[0]:
                 raise Stopped
