@@ -84,14 +84,19 @@ class HorizonSearch:
         self._lower_the_bound()
 
     def _lower_the_bound(self) -> None:
-        """After each failure its steps are shorter."""
+        """After each failure its steps are shorter. So is the last that there is time for, which gets all of that."""
+        control = self._run.control
         share = STEP
+        is_last = False
         while self._is_open() and self.upper is not None:
-            step = ceil(share * (self.upper - self._near_enough(self.after or 0)))
+            step = ceil(share * (self.upper - self._near_enough(self.after or 0)) / (2 if is_last else 1))
             nodes = self.work["nodes"]
-            if self._decide(self.upper - step, 1 if step == 1 else DESCENT_SHARE):
+            started = control.seconds
+            if self._decide(self.upper - step, 1 if is_last or step == 1 else DESCENT_SHARE):
                 is_easy = self.work["nodes"] <= nodes + 1 and share >= STEP
                 share = LONG_STEP if is_easy else min(share, STEP)
+                control.allow(1)
+                is_last = control.remaining < 2 * (control.seconds - started)
             elif step == 1:
                 return
             else:

@@ -19,7 +19,7 @@ from ni_tools.solver.steady.spending import Spending
 SCANS_PER_SOLVE = 20_000
 """What Python spends on each flow, in the kernel's measure of work."""
 BOTTLENECKS = 4
-BUSY_ARCS = 20
+BUSY_ARCS = 60
 MOST_STRIKES = 1000
 """If a budget buys more, the bound is as if all of that resource's targets were struck."""
 
@@ -113,6 +113,7 @@ class RegionSearch:
             self._spend_all_on(int(graph.target[arc]))
             flows.kernel.hold_back()
             lost = carried - flows.carried()
+            untried[lost == carried] = 0  # as much gets out without them
             untried[np.flatnonzero(lost == lost[arc]) if lost[arc] else arc] = 0
 
     def _spend_all_on(self, target: int) -> None:
