@@ -134,6 +134,11 @@ class PlainLinks:
     def _nodes(self) -> list[Any]:
         return self.parts[len(self.network.arcs) :]
 
+    def span(self, target: int) -> int:
+        """The periods for which one strike holds it down."""
+        repair = self.parts[target].repair
+        return self.periods if repair is None else min(int(repair) + 1, self.periods)
+
     def _gated(self) -> Array:
         """Does each node have an exit apart from its entrance?"""
         gated = np.array([node.capacity is not None or node.cost is not None for node in self._nodes])

@@ -55,15 +55,11 @@ class SteadyFlows:
         self._whole = np.array([wholes.get(value, plenty) for value in limits], np.int64 if plenty < 2**61 else object)
         self._is_unlimited = np.array([value is None for value in limits])
 
-    def _span(self, target: int) -> int:
-        repair = self.model.parts[target].repair
-        return self.model.periods if repair is None else min(int(repair) + 1, self.model.periods)
-
     def down(self, strikes: Iterable[tuple[int, int]]) -> dict[int, list[range]]:
         blocked: dict[int, list[range]] = {}
         for target, start in strikes:
             for link in np.flatnonzero(self._target == target).tolist():
-                blocked.setdefault(link, []).append(range(start, start + self._span(target)))
+                blocked.setdefault(link, []).append(range(start, start + self.model.span(target)))
         return blocked
 
     def _repeated(self, length: Array) -> tuple[int, Array]:
@@ -82,7 +78,7 @@ class SteadyFlows:
         """No strikes on these targets leave less, whenever they come."""
         length = self._length.copy()
         for target in targets:
-            length[np.flatnonzero(self._target == target)] += self._span(target)
+            length[np.flatnonzero(self._target == target)] += self.model.span(target)
         return Fraction(self._repeated(length)[0], self._scale)
 
     @cached_property

@@ -81,9 +81,7 @@ class RegionSection:
             ends.setdefault(target, []).append((tail // 2, head // 2))
         if any(len(pairs) > 1 and pairs[1:] != [pairs[0][::-1]] for pairs in ends.values()):
             raise FalseProofError("links share a strike that are no opposite pair")
-        repairs = (self._model.parts[target].repair for target in targets[: self._ordered])
-        periods = self._model.periods
-        spans = [periods if repair is None else min(repair + 1, periods) for repair in repairs]
+        spans = list(map(self._model.span, targets[: self._ordered]))
         self._costs = np.array([*ordered, 0], object if max(ordered, default=0) >= HUGE else np.int64)[self._row_at]
         self._spans = np.array([*spans, 0])[self._row_at]
 

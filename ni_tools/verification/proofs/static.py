@@ -77,7 +77,7 @@ class StaticSection:
         one_strike_takes = Counter[int]()
         for link in used:
             departures = window(first[link.tail] + link.length, to_go[link.head])
-            one_strike_takes[link.target] += link.amount * min(departures, self._span(link.target))
+            one_strike_takes[link.target] += link.amount * min(departures, self._model.span(link.target))
         through = {self._sources[place]: amount * window(0, to_go[place]) for place, amount in sent.items()}
         through |= {self._sinks[p]: amount * window(first[p], early_close[p]) for p, amount in taken.items()}
 
@@ -85,10 +85,6 @@ class StaticSection:
         removed = worth + self._surplus(one_strike_takes, conditions, multipliers, spare)
         left = delivered + self._for_limits(through, conditions, scale) - floor(removed)
         return ceil(Fraction(left, 2**shift))
-
-    def _span(self, target: int) -> int:
-        repair = self._model.parts[target].repair
-        return self._model.periods if repair is None else min(int(repair) + 1, self._model.periods)
 
     def _closes(self, place: int) -> int:
         deadline = self._model.parts[self._sinks[place]].deadline
@@ -123,7 +119,9 @@ class StaticSection:
                 most_by_capacity[capacity] = floor(Fraction(capacity) * scale)
             if carried > most_by_capacity.get(capacity, carried):
                 raise FalseProofError("sends more along a link than its capacity")
-            yield Used(tail, head, transit + conditions.least.get(target, 0) * self._span(target), carried, target)
+            yield Used(
+                tail, head, transit + conditions.least.get(target, 0) * self._model.span(target), carried, target
+            )
 
     def _checked_balance(self, used: list[Used]) -> tuple[dict[int, int], dict[int, int]]:
         """What each source sends, and each sink takes. Every other place passes on just what it gets."""
