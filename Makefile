@@ -9,8 +9,11 @@ CLEAR_FLAGS ?=
 EXITS_FLAGS ?=
 DATA ?=
 EARLIER ?=
+# The exact version of each library, for every Python that is supported. `make versions` renews them.
+VERSIONS ?= versions.txt
 
 BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install -q -c $(VERSIONS)
 # One install serves all the goals of a run, so the kernels compile once, and make -j never runs two pips.
 NEED := $(if $(filter bench%,$(MAKECMDGOALS)),bench,$(if $(filter test lint,$(MAKECMDGOALS)),test,plot))
 EXTRAS_plot := plot,gis
@@ -20,7 +23,7 @@ TOOLS := $(VENV)/.has-$(NEED)
 KERNELS := $(shell find ni_tools -name '*.pyx' -o -name '*.pxd' -o -name '*.[ch]')
 PRESETS := snet25 snet100 snet400 dnet25 dnet100 dnet400
 
-.PHONY: demo install test test-lowest lint bench bench-quick thesis wheel clean
+.PHONY: demo install test test-lowest test-latest versions lint bench bench-quick thesis wheel clean
 .DELETE_ON_ERROR:
 .SECONDARY:
 
@@ -43,7 +46,18 @@ test: $(TOOLS)
 test-lowest:
 	@mkdir -p build
 	grep -oE '"[A-Za-z-]+>=[0-9.]+"' pyproject.toml | tr -d '"' | sed 's/>=/==/' | sort -u > build/lowest.txt
-	PIP_CONSTRAINT="$(CURDIR)/build/lowest.txt" $(MAKE) test VENV=build/lowest
+	$(MAKE) test VENV=build/lowest VERSIONS=build/lowest.txt
+
+# The same tests, with the newest version of each.
+test-latest:
+	rm -rf build/latest
+	$(MAKE) test VENV=build/latest VERSIONS=/dev/null
+
+versions:
+	$(PYTHON) -m venv build/uv
+	build/uv/bin/python -m pip install -q uv
+	build/uv/bin/uv pip compile -q pyproject.toml --all-extras --universal --python-version 3.11 --upgrade \
+	  --system-certs --no-annotate --custom-compile-command "make versions" -o versions.txt
 
 lint: $(TOOLS)
 	$(BIN)/ruff check .
@@ -65,11 +79,12 @@ wheel:
 	NI_TOOLS_ABI3=1 build/wheel/tools/bin/python -m build --outdir build/wheel . > build/wheel/log
 	PATH="$(CURDIR)/build/wheel/tools/bin:$$PATH" auditwheel repair --strip --wheel-dir dist build/wheel/*.whl
 
-$(TOOLS): pyproject.toml setup.py $(KERNELS)
+$(TOOLS): pyproject.toml setup.py $(VERSIONS) $(KERNELS)
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python tools/requirements.py $(EXTRAS_$(NEED)) > $(VENV)/requirements.txt
-	$(BIN)/python -m pip install -q --no-deps -e . & kernels=$$!; \
-	  $(BIN)/python -m pip install -q -r $(VENV)/requirements.txt; libraries=$$?; wait $$kernels && exit $$libraries
+	$(INSTALL) setuptools Cython
+	$(INSTALL) --no-deps --no-build-isolation -e . & kernels=$$!; \
+	  $(INSTALL) -r $(VENV)/requirements.txt; libraries=$$?; wait $$kernels && exit $$libraries
 	$(BIN)/python -m compileall -q ni_tools
 	@touch $(VENV)/.has-plot $@
 

@@ -37,11 +37,22 @@ def _values(column: Any) -> list[Any]:
     kind = str(column.type)
     if kind == "float":  # single precision, whose shortest digits only numpy knows
         return cells_of(map(float, column.to_numpy().astype(str)))
-    return (
-        cells_of(dict(pairs or ()) for pairs in column.to_pylist())
-        if kind[:4] == "map<"
-        else cells_of(column.to_pylist())
-    )
+    if kind.startswith("map<"):
+        return cells_of(dict(pairs or ()) for pairs in column.to_pylist())
+    return cells_of(_in_microseconds(column).to_pylist())
+
+
+def _in_microseconds(column: Any) -> Any:
+    """Return the column with its nanoseconds cut off. Python's own times hold none, so pyarrow would ask for pandas."""
+    import pyarrow
+
+    if getattr(column.type, "unit", None) != "ns":
+        return column
+    if pyarrow.types.is_duration(column.type):
+        return column.cast(pyarrow.duration("us"), safe=False)
+    if pyarrow.types.is_timestamp(column.type):
+        return column.cast(pyarrow.timestamp("us", column.type.tz), safe=False)
+    return column.cast(pyarrow.time64("us"), safe=False)
 
 
 def _crs(about: dict[str, Any]) -> str | None:

@@ -60,16 +60,18 @@ def _sheets(source: Source) -> Iterator[tuple[str, list[list[Any]]]]:
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     marked = marks_of(source.archive) if source.archive else {}
+    is_ods = source.archive is not None and "content.xml" in source.archive.names
     book = CalamineWorkbook.from_filelike(io.BytesIO(source.data))
     for about in book.sheets_metadata:
         name = about.name
         asked = about.name.strip().casefold() == (source.sheet or "").strip().casefold()
         if about.visible != SheetVisibleEnum.Visible and not asked:
             note(f"skipped the hidden sheet {quote(name)}.")
-        elif (sheet := book.get_sheet_by_name(name)).start:
+        elif (sheet := book.get_sheet_by_name(name, load_merged_cells=not is_ods)).start:
             rows = sheet.to_python(skip_empty_area=False)
             marks = marked.get(name, Marks())
-            marks.merged += sheet.merged_cell_ranges or []
+            if not is_ods:  # calamine knows nothing of its merged cells
+                marks.merged += sheet.merged_cell_ranges
             _restore(rows, marks)
             yield name, rows
 
