@@ -2,55 +2,73 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from fractions import Fraction
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from ni_tools.expansion.flows import Flows
-from ni_tools.expansion.graph import SOURCE, FlowGraph
-from ni_tools.expansion.shares import fair_shares, fair_supplies, limits_of, taken_by
+from ni_tools.expansion.graph import SINK, SOURCE, FlowGraph
+from ni_tools.expansion.shares import Limits, Rationed, limits_of, taken_by
 from ni_tools.kernels.arrays import Mask, Sides
+
+Leaving = Mapping[str, Fraction]
+"""What each zone is to send. One that is missing sends nothing."""
+
+
+class Shortfall(NamedTuple):
+    """How far the zones have come by some horizon, where none may send more than it is to."""
+
+    sent: Fraction
+    """The most that they can have sent together."""
+    zones: set[str]
+    """Those that have some still to come, in some flow that carries so much."""
 
 
 class CopiedArrivals:
     """On the copies of a network that has no weights or scenarios. Ctrl-C raises Stopped."""
 
-    def __init__(self, graph: FlowGraph, closed: Mask, stop: Sides) -> None:
+    def __init__(self, graph: FlowGraph, closed: Mask, leaving: Leaving, stop: Sides) -> None:
         self._graph = graph
         self._closed = closed
+        self._leaving = leaving
         self._stop = stop
         self._arrival = graph.copies.arrivals()
-        self._limits = limits_of(graph)
         self._flows = Flows(graph, stop)
-        self._flows.solve(closed, stop)
-        self._last_cut = self._flows.source_side()
-        is_supply = graph.tail[self._limits.rows] == SOURCE
-        self._supplies = self._limits.rows[is_supply]
-        self._zone = self._limits.zone[is_supply]
-        self._all_leave = not self._last_cut[graph.head[self._supplies]].any()
 
     def by(self, horizon: int) -> Fraction:
         return self._flows.solve(self._closed | (self._arrival > horizon), self._stop) * self._graph.unit
 
-    def by_zone(self) -> dict[str, Fraction]:
-        if self._all_leave:
-            taken = taken_by(self._graph, self._flows.capacity)
+    def shortfall(self, horizon: int) -> Shortfall:
+        graph = self._graph
+        limits = self._limits
+        if self._is_all_to_leave:
+            sent = self.by(horizon)
+            is_left = (graph.tail[limits.rows] == SOURCE) & self._flows.source_side()[graph.head[limits.rows]]
+            short = np.unique(limits.zone[is_left]).tolist()
         else:
-            taken = fair_shares(self._graph, self._closed, self._last_cut)
-        return {zone: amount for (_, zone), amount in taken.items()}
-
-    def not_out_by(self, horizon: int) -> set[str]:
-        flows = self._flows_of_those_who_leave
-        flows.solve(self._closed | (self._arrival > horizon), self._stop)
-        is_left = flows.source_side()[self._graph.head[self._supplies]] & (flows.capacity[self._supplies] > 0)
-        return {self._limits.keys[zone][1] for zone in np.unique(self._zone[is_left]).tolist()}
+            rations = {zone: self._leaving.get(name, 0) / graph.unit for zone, (_, name) in enumerate(limits.keys)}
+            short, in_units = self._rationed.shortfall(rations, self._arrival > horizon, self._stop)
+            sent = in_units * graph.unit
+        without_a_route = self._leaving.keys() - {name for _, name in limits.keys}
+        return Shortfall(sent, {limits.keys[zone][1] for zone in short} & self._leaving.keys() | without_a_route)
 
     @cached_property
-    def _flows_of_those_who_leave(self) -> Flows:
-        """Those who are trapped would stay on the source side of every cut, so they are left out."""
-        if self._all_leave:
-            return self._flows
-        flows = Flows(self._graph, self._stop, None if self._flows.wide else self._flows.kernel.carried())
-        flows.capacity[self._supplies] = fair_supplies(self._graph, self._closed, self._last_cut, self._limits)
-        return flows
+    def _limits(self) -> Limits:
+        return limits_of(self._graph)
+
+    @cached_property
+    def _is_all_to_leave(self) -> bool:
+        """Tell whether each zone is to send just what the graph holds of it, so that none has to be rationed."""
+        graph = self._graph
+        supplies = taken_by(graph, np.where(graph.tail == SOURCE, self._flows.capacity, 0))
+        return {name: amount for (_, name), amount in supplies.items() if amount} == self._leaving
+
+    @cached_property
+    def _rationed(self) -> Rationed:
+        graph = self._graph
+        all_but_the_sink = np.arange(graph.nodes) != SINK
+        whole = int(sum(self._leaving.values()) / graph.unit)
+        return Rationed(graph, self._closed, all_but_the_sink, self._limits, whole)

@@ -7,7 +7,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence, Set
 from fractions import Fraction
-from functools import partial
 from math import floor
 from typing import NamedTuple
 
@@ -17,7 +16,7 @@ from ni_tools.expansion.flows import Flows, two_way_kernel, wide_flow
 from ni_tools.expansion.graph import SINK, SOURCE, FlowGraph, make_graph
 from ni_tools.expansion.groups import closed_by
 from ni_tools.expansion.links import LIMIT
-from ni_tools.kernels.arrays import MOST_TOTAL, SINK_SIDE, SOURCE_SIDE, AnyArray, Index, Mask, as_index
+from ni_tools.kernels.arrays import MOST_TOTAL, SINK_SIDE, SOURCE_SIDE, AnyArray, Index, Mask, Sides, as_index
 from ni_tools.kernels.maxflow import MaxFlow
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import nearest
@@ -92,8 +91,17 @@ def zone_flows(network: Network, taken: Taken) -> tuple[ZoneFlow, ...]:
     )
 
 
-def fair_afresh(network: Network, horizon: int | None, strikes: Sequence[Strike], doubt: Doubt | None = None) -> Taken:
-    """What leaves each zone. Zones go before the sources that have no limit, which take what room is left."""
+def fair_afresh(
+    network: Network,
+    horizon: int | None,
+    strikes: Sequence[Strike],
+    doubt: Doubt | None = None,
+    shares_of: Network | None = None,
+) -> Taken:
+    """Return what leaves each zone. Zones go before the sources that have no limit, which take what room is left.
+
+    The shares are of the supplies in `shares_of`, where this network holds only the part of them that gets ready.
+    """
     zones = [name for name, zone in zone_limits(network).items() if zone.supply is not None]
     if not zones:
         return {}
@@ -101,7 +109,8 @@ def fair_afresh(network: Network, horizon: int | None, strikes: Sequence[Strike]
     graph = make_graph(with_only_supplies(network), horizon, warnings=False, among=doubt.links if doubt else None)
     closed = closed_by(strikes, graph.copies)
     certain = {key: amount for key, amount in doubt.certain.items() if key in nothing} if doubt else {}
-    return nothing | certain | fair_shares(graph, closed, Flows(graph, closed=closed).source_side(), certain)
+    source_side = Flows(graph, closed=closed).source_side()
+    return nothing | certain | fair_shares(graph, closed, source_side, certain, shares_of)
 
 
 def short_zones(graph: FlowGraph, limits: Limits, source_side: Mask) -> list[tuple[int, str]]:
@@ -116,29 +125,21 @@ def has_rivals(graph: FlowGraph, source_side: Mask) -> bool:
     return len(set(scenarios)) < len(scenarios)
 
 
-def fair_shares(graph: FlowGraph, closed: Mask, source_side: Mask, certain: Taken | None = None) -> Taken:
-    """Every source has a supply. What is `certain` leaves by other ways, and counts towards the shares."""
+def fair_shares(
+    graph: FlowGraph, closed: Mask, source_side: Mask, certain: Taken | None = None, shares_of: Network | None = None
+) -> Taken:
+    """Return the fair amounts. Some zones are offered one share, and any that cannot send it are dealt with first.
+
+    Every source has a supply. What is `certain` leaves by other ways, and counts towards the shares.
+    """
     limits = limits_of(graph)
-    _, rations = _fair_rations(graph, closed, source_side, limits, certain or {})
-    return {limits.keys[zone]: ration * limits.units[zone] for zone, ration in rations.items()}
-
-
-def fair_supplies(graph: FlowGraph, closed: Mask, source_side: Mask, limits: Limits) -> AnyArray:
-    """What a fair flow takes of each copy that is a supply, rounded down to the graph's unit."""
-    rationed, rations = _fair_rations(graph, closed, source_side, limits, {})
-    return rationed.supplies_taken(rations)
-
-
-def _fair_rations(
-    graph: FlowGraph, closed: Mask, source_side: Mask, limits: Limits, certain: Taken
-) -> tuple[_Rationed, Rations]:
-    """Some zones are offered one share. Any that cannot send it are dealt with first."""
-    zones = zone_limits(graph.copies.links.network)
+    certain = certain or {}
+    zones = zone_limits(shares_of or graph.copies.links.network)
     pairs = list(zip(limits.keys, limits.units, strict=True))
     supplies = {zone: Fraction(zones[name].supply or 0) / unit for zone, ((_, name), unit) in enumerate(pairs)}
     supplies = {zone: supply for zone, supply in supplies.items() if supply}
     elsewhere = [certain.get(key, 0) / unit for key, unit in pairs]
-    rationed = _Rationed(graph, closed, source_side, limits, floor(sum(supplies.values())), elsewhere)
+    rationed = Rationed(graph, closed, source_side, limits, floor(sum(supplies.values())), elsewhere)
     fair: Rations = {}
     waiting = [_Tier(set(supplies), set(), Fraction(), rationed.sent(supplies)[1])] if supplies else []
     while waiting:
@@ -153,7 +154,7 @@ def _fair_rations(
             waiting.append(_Tier(short, tier.before, tier.sent_before, sent))
         else:
             fair |= rations
-    return rationed, fair
+    return {limits.keys[zone]: ration * limits.units[zone] for zone, ration in fair.items()}
 
 
 class _Tier(NamedTuple):
@@ -165,7 +166,7 @@ class _Tier(NamedTuple):
     """The most that those can send by themselves, and together with this tier."""
 
 
-class _Rationed:
+class Rationed:
     """The source side of a minimum cut, with a node before each zone's supplies. Every maximum flow fills that cut."""
 
     def __init__(
@@ -175,10 +176,10 @@ class _Rationed:
         source_side: Mask,
         limits: Limits,
         whole_supply: int,
-        elsewhere: list[Fraction],
+        elsewhere: Sequence[Fraction] = (),
     ) -> None:
         """`elsewhere` is what each zone sends outside this graph."""
-        self._elsewhere = elsewhere
+        self._elsewhere = elsewhere or [Fraction()] * len(limits.keys)
         self._shift = max(0, BITS - whole_supply.bit_length())
         first_zone = int(source_side.sum()) + 2
         self._zone_nodes = first_zone + np.arange(len(limits.keys))
@@ -190,8 +191,7 @@ class _Rationed:
         tail = node[graph.tail]
         is_supply = tail[limits.rows] == SOURCE
         tail[limits.rows[is_supply]] = self._zone_nodes[limits.zone[is_supply]]
-        rows = np.flatnonzero((tail > SINK) & ~closed)
-        self._supplies = np.searchsorted(rows, limits.rows[is_supply])
+        rows = self._rows = np.flatnonzero((tail > SINK) & ~closed)
         tails = as_index(np.append(tail[rows], np.full(len(limits.keys), SOURCE)))
         heads = as_index(np.append(node[graph.head[rows]], self._zone_nodes))
 
@@ -207,19 +207,24 @@ class _Rationed:
         whole[list(rations)] = [floor(ration * 2**self._shift) for ration in rest]
         return np.append(self._capacity, whole)
 
-    def supplies_taken(self, rations: Rations) -> AnyArray:
-        solve = partial(wide_flow, self._kernel) if self._is_wide else self._kernel.flows
-        flow: AnyArray = solve(self._capacities(rations), self._terminals)[1]
-        return np.asarray(flow[self._supplies] >> self._shift)
+    def _solve(self, capacity: AnyArray, stop: Sides | None = None) -> int:
+        if self._is_wide:
+            return wide_flow(self._kernel, capacity, self._terminals, stop)[0]
+        return self._kernel.solve(capacity, self._terminals, stop)
+
+    def shortfall(self, rations: Rations, closed: Mask, stop: Sides) -> tuple[list[int], Fraction]:
+        """Return the zones that some maximum flow leaves short of their rations, and its value, with more closed."""
+        capacity = self._capacities(rations)
+        capacity[: len(self._rows)][closed[self._rows]] = 0
+        sent = self._solve(capacity, stop)
+        is_short = self._kernel.source_side()[self._zone_nodes]
+        return np.flatnonzero(is_short).tolist(), Fraction(sent, 2**self._shift)
 
     def sent(self, rations: Rations, on_trial: Set[int] = frozenset()) -> tuple[set[int], Fraction]:
         """Which of the zones on trial cannot all send their rations. And the most that can be sent without the rest."""
         capacity = self._capacities(rations)
         whole = capacity[len(self._capacity) :]
-        if self._is_wide:
-            flow = wide_flow(self._kernel, capacity, self._terminals)[0]
-        else:
-            flow = self._kernel.solve(capacity, self._terminals)
+        flow = self._solve(capacity)
         is_short = self._kernel.source_side()[self._zone_nodes]
         short = {zone for zone in on_trial if is_short[zone]}
         flow -= sum(int(whole[zone]) for zone in on_trial - short)

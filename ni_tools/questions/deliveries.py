@@ -65,7 +65,7 @@ def until_cleared(clearance: Clearance, flows: Sequence[Loads], show: Callable[[
     for name, strikes in (("before", ()), ("after", clearance.solution.strikes)):
         show(f"deliveries {name} the strikes")
         if strikes or not curves:
-            arrivals = engine.arrivals(strikes, last)
+            arrivals = engine.arrivals(strikes, last, {})
             curve = tuple(nearest(arrivals.by(period)) for period in periods)
         curves.append(curve)
     return Deliveries(periods, *curves)

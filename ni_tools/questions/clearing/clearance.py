@@ -16,7 +16,7 @@ from ni_tools.model.budget import Budget, budget_or_own
 from ni_tools.model.documents import Clearance
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number, from_fraction, grouped
-from ni_tools.model.results import Key, Solution
+from ni_tools.model.results import Solution
 from ni_tools.model.strikes import struck
 from ni_tools.model.zones import whole_demand, whole_supply
 from ni_tools.options.questions import WorstClearance
@@ -28,7 +28,7 @@ from ni_tools.questions.clearing.periods import in_fitting_periods, is_ours_to_c
 from ni_tools.questions.clearing.reach import LongRun, Reach, reach_of
 from ni_tools.questions.clearing.search import Worst, last_shown, search_horizons, why_none
 from ni_tools.questions.clearing.time_check import with_times_checked
-from ni_tools.questions.clearing.timing import Strikes, Timer, study_at
+from ni_tools.questions.clearing.timing import Strikes, Timer, is_solved_as_steady, study_at
 from ni_tools.questions.run import Run
 from ni_tools.questions.score import with_budgets_for, with_own_plan
 from ni_tools.solver.control import Control
@@ -115,14 +115,14 @@ def _clear(network: Network, question: WorstClearance, budget: Budget, run: Run,
     stages = 1 + max(has_homes(network), 2 * bool(reach)) + 3 * bool(network.period_seconds and run.settings.time_check)
     control.reserve(stages * (control.seconds - started))
     if long_run.most < amount:
-        worst = _for_good(timer, (), before)
+        worst = _for_good(timer, amount, (), before)
         before = None
     elif question.plan is not None:
         worst = time_own_plan(timer, question.plan, amount, budget, before)
     elif before is None:
         worst = Worst(last_shown(timer), (), why_none(timer), for_good=timer.most_ever is not None)
     elif (stopping := long_run.stopping_plan(budget)) is not None:
-        worst = _for_good(timer, stopping, before)
+        worst = _for_good(timer, amount, stopping, before)
     else:
         worst = search_horizons(timer, amount, budget, before, run)
     control.release()
@@ -139,35 +139,45 @@ def _clear(network: Network, question: WorstClearance, budget: Budget, run: Run,
         horizon_after=worst.after,
         upper_bound=worst.upper,
         solution=solution,
-        for_good=worst.for_good and _lasts(timer, amount, worst.strikes, solution.strikes),
+        for_good=worst.for_good and _lasts(timer, amount, worst, solution, run),
         cut_off=reach.cut_off_in_all if reach else None,
     )
     return _with_details(clearance, timer, reach, control) if reach else clearance
 
 
-def _for_good(timer: Timer, strikes: Strikes, before: int | None) -> Worst:
-    """These strikes stop the clearing. It is shown until each of them has had some effect, if the limit allows."""
+def _for_good(timer: Timer, amount: Number, strikes: Strikes, before: int | None) -> Worst:
+    """These strikes stop the clearing. It is shown until each that is needed has had some effect, if the limit allows.
+
+    They were chosen with no regard to time, so the others may stop it without one, which then never has any effect.
+    """
     if before is None or not timer.may_give_up:
         return Worst(last_shown(timer), strikes, "proof", for_good=True)
     shown = min(timer.limit, 2 * before + 1)
-    others = [strikes[:number] + strikes[number + 1 :] for number in range(len(strikes))]
-    while shown < timer.limit and any(timer.flow(rest, shown) == timer.flow(strikes, shown) for rest in others):
-        shown = min(timer.limit, 2 * shown + 1)
-    return Worst(shown, strikes, "proof", for_good=True)
+    needed = strikes
+    for strike in strikes:
+        others = tuple(other for other in needed if other != strike)
+        if timer.flow(others, shown) > timer.flow(needed, shown):
+            continue
+        if (cleared := timer.first_horizon(amount, others, shown)) is not None:
+            shown = cleared
+        elif timer.most_ever is not None:
+            needed = others
+    return Worst(min(shown, timer.limit), needed, "proof", for_good=True)
 
 
 def _with_details(clearance: Clearance, timer: Timer, reach: Reach, control: Control) -> Clearance:
-    """Ctrl-C leaves them out. So does a source with no limit, whose flow has no end."""
+    """Add the times by zone and by share. Ctrl-C leaves them out, and so does a source whose flow has no end."""
     if control.interrupt[0] or whole_supply(clearance.network) is None:
         return clearance
     control.describe = lambda: "timing each zone"
     try:
-        courses = courses_of(clearance, timer, reach)
+        courses = courses_of(clearance, timer, reach, control)
         clearance = replace(clearance, by_zone=zone_times(reach, *courses))
         return replace(clearance, by_share=share_times(reach, *courses, control))
     except (Stopped, KeyboardInterrupt):
         if not control.interrupt[0]:
-            warn("the time ran out before 50% and 90% were timed. Give a longer --time-limit.")
+            what = "50% and 90%" if clearance.by_zone else "the zones, 50% and 90%"
+            warn(f"the time ran out before {what} were timed. Give a longer --time-limit.")
         return clearance
 
 
@@ -195,17 +205,26 @@ def _solution(network: Network, worst: Worst, budget: Budget, run: Run) -> Solut
     return replace(solution, run={**solution.run, "work": work})
 
 
-def _lasts(timer: Timer, amount: Number, found: Strikes, listed: Strikes) -> bool:
-    """Those that were `found` stop the clearing for good. Do those that the solution lists? It has only so many."""
-    if any(strike.cost == 0 and struck(timer.network, strike.kind, strike.id).repair is not None for strike in listed):
-        return False
-    if _targets(found) <= _targets(listed):
+def _lasts(timer: Timer, amount: Number, worst: Worst, solution: Solution, run: Run) -> bool:
+    """Tell whether the solution's own strikes stop the clearing for good, as those that were found do.
+
+    It lists only those that matter by its horizon, each in one period. A search makes every free strike, in every
+    period, and may move the others.
+    """
+    network = timer.network
+    listed = solution.strikes
+    if worst.reason == "plan":
         return True
-    return timer.may_give_up and timer.first_horizon(amount, listed) is None and timer.most_ever is not None
+    if 0 not in timer.study.engine.costs and _moves(worst.strikes) <= _moves(listed):
+        are_lasting = all(struck(network, strike.kind, strike.id).repair is None for strike in worst.strikes)
+        if are_lasting or not is_solved_as_steady(network, run.settings):
+            return True
+    exact = Timer(network, run, worst.limit, None, Expand.ALWAYS)
+    return exact.first_horizon(amount, listed) is None and exact.most_ever is not None
 
 
-def _targets(strikes: Strikes) -> set[Key]:
-    return {(strike.kind, strike.id) for strike in strikes}
+def _moves(strikes: Strikes) -> set[tuple[str, str, int | None]]:
+    return {(strike.kind, strike.id, strike.period) for strike in strikes}
 
 
 def _write_proof(written: IO[bytes] | None, proof: IO[bytes] | None) -> None:

@@ -7,11 +7,15 @@ from fractions import Fraction
 from itertools import count
 from math import ceil
 
+from ni_tools.expansion.arrivals import CopiedArrivals, Shortfall
+from ni_tools.expansion.graph import make_graph
+from ni_tools.expansion.groups import closed_by
 from ni_tools.kernels.maxflow import Stopped
 from ni_tools.model.documents import Clearance, ShareTime, ZoneTime
+from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number, product
+from ni_tools.questions.clearing.ending import has_ended
 from ni_tools.questions.clearing.reach import Reach
-from ni_tools.questions.clearing.search import last_shown
 from ni_tools.questions.clearing.timing import Strikes, Timer
 from ni_tools.solver.control import Control
 
@@ -20,36 +24,57 @@ SHARES: tuple[Number, ...] = (Decimal("0.5"), Decimal("0.9"), 1)
 
 
 class Course:
-    """How the clearing goes under one plan."""
+    """How the clearing goes under one plan, with each strike in just its own period."""
 
-    def __init__(self, timer: Timer, reach: Reach, strikes: Strikes, amount: Number, horizon: int | None) -> None:
-        """The amount is known to arrive first by that horizon."""
-        self._reach = reach
+    def __init__(
+        self, timer: Timer, reach: Reach, strikes: Strikes, amount: Number, horizon: int | None, control: Control
+    ) -> None:
+        """The amount is known to arrive first by that horizon. Raises Stopped if the time runs out."""
+        self._leaving = {zone: amount for zone, amount in reach.leaves.items() if amount}
+        self._strikes = strikes
+        self._interrupt = control.interrupt
         self._known = {amount: horizon}
         everyone = reach.in_all
-        self._all_out = horizon if amount == everyone else timer.first_horizon(everyone, strikes or None)
-        self._last = min(last_shown(timer), timer.horizon) if self._all_out is None else self._all_out
+        all_out = horizon if amount == everyone else timer.first_horizon(everyone, strikes or None)
+        if timer.ran_out:
+            raise Stopped
         if not strikes:  # the timer may move strikes to times that are worse for all than they are for the amount
-            self._known[everyone] = self._all_out
-        timer.flow(None, self._last, roughly=True)  # so that its engine reaches so far
-        self._arrivals = timer.study.engine.arrivals(strikes, self._last)
-        self._arrived = {-1: Fraction(), self._last: self._arrivals.by(self._last)}
+            self._known[everyone] = all_out
+        self._all_out = self._known.get(everyone)
+
+        # A full shelter may hold a zone up beyond the time by which the most can be out, so this goes on until each is.
+        self._last = timer.horizon if all_out is None else all_out
+        while True:
+            timer.flow(None, self._last, roughly=True)  # so that its engine reaches so far
+            self._arrivals = timer.study.engine.arrivals(strikes, self._last, self._leaving)
+            self._arrived = {-1: Fraction(), self._last: self._arrivals.by(self._last)}
+            shortfall = self._arrivals.shortfall(self._last)
+            self._never_out = shortfall.zones
+            if not shortfall.zones or self._last >= timer.limit:
+                break
+            if has_ended(timer.network, strikes, self._last, self._flows, (self._arrived[self._last], shortfall)):
+                break
+            if not control.time_left:
+                raise Stopped
+            self._last = min(timer.limit, 2 * self._last + 1)
+
+    def _flows(self, network: Network, horizon: int) -> tuple[Fraction, Shortfall]:
+        graph = make_graph(network, horizon, warnings=False)
+        arrivals = CopiedArrivals(graph, closed_by(self._strikes, graph.copies), self._leaving, self._interrupt)
+        return arrivals.by(horizon), arrivals.shortfall(horizon)
 
     def by_zone(self) -> dict[str, int]:
-        """Of those that get out whoever could with no strikes."""
-        could = self._reach.leaves
-        leaves = could if self._all_out is not None else self._arrivals.by_zone()
-        zones = {zone for zone, amount in could.items() if 0 < amount <= leaves.get(zone, Fraction())}
-        if len(zones) == 1 and (all_out := self._known.get(self._reach.in_all)) is not None:
-            return dict.fromkeys(zones, all_out)
-        return self._first_out(zones, -1, self._last)
+        """Return the first horizon by which each zone is out, for those that get out all who could with no strikes."""
+        if len(self._leaving) == 1 and self._all_out is not None:
+            return dict.fromkeys(self._leaving, self._all_out)
+        return self._first_out(self._leaving.keys() - self._never_out, -1, self._last)
 
     def _first_out(self, zones: set[str], too_short: int, long_enough: int) -> dict[str, int]:
         """One bisection for all of them. It leans to the late side, as flows are quicker to find there."""
         if not zones or long_enough - too_short == 1:
             return dict.fromkeys(zones, long_enough)
         middle = long_enough - ceil((long_enough - too_short) / (4 if too_short < 0 else 2))
-        later = zones & self._arrivals.not_out_by(middle)
+        later = zones & self._arrivals.shortfall(middle).zones
         self._arrived[middle] = self._arrivals.by(middle)
         return self._first_out(later, middle, long_enough) | self._first_out(zones - later, too_short, middle)
 
@@ -73,11 +98,12 @@ class Course:
         return long_enough
 
 
-def courses_of(clearance: Clearance, timer: Timer, reach: Reach) -> tuple[Course, Course]:
-    """With no strikes, and with the plan."""
-    before = Course(timer, reach, (), clearance.amount, clearance.horizon_before)
-    strikes = clearance.solution.strikes
-    return before, Course(timer, reach, strikes, clearance.amount, clearance.horizon_after) if strikes else before
+def courses_of(clearance: Clearance, timer: Timer, reach: Reach, control: Control) -> tuple[Course, Course]:
+    """Return the course with no strikes, and that with the plan."""
+    before = Course(timer, reach, (), clearance.amount, clearance.horizon_before, control)
+    if not (strikes := clearance.solution.strikes):
+        return before, before
+    return before, Course(timer, reach, strikes, clearance.amount, clearance.horizon_after, control)
 
 
 def zone_times(reach: Reach, before: Course, after: Course) -> tuple[ZoneTime, ...]:

@@ -6,7 +6,7 @@ quickest road from there. So if no more has arrived by the time that this takes,
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -71,3 +71,17 @@ def time_to_drain(network: Network, period: int, strikes: Sequence[Strike], with
         from_arc = from_arc[was_ever_open]
         longest = max(longest, from_arc[from_arc < np.inf].max(initial=0))
     return int(longest) + 1
+
+
+def has_ended(
+    network: Network, strikes: Sequence[Strike], period: int, measure: Callable[[Network, int], object], now: object
+) -> bool:
+    """Tell whether some maximum flows can never grow. `measure` gives them for a network and a horizon.
+
+    `now` is what it gives for this network by this period. Each strike is made in just its own period.
+    """
+    lengths = settling_periods(network, strikes)
+    if any((strike.period or 0) + length > period for strike, length in zip(strikes, lengths, strict=True)):
+        return False
+    best = at_its_best_after(network, period)
+    return measure(best, period + time_to_drain(best, period, strikes, with_free=False)) == now

@@ -56,26 +56,38 @@ def changes_with_time(network: Network) -> bool:
 
 
 def by_waiting(network: Network, budget: Budget, immune: Collection[Key], unopposed: int) -> int | None:
-    """A horizon by which the amount arrives under every plan, if it does by `unopposed` with no strikes.
+    """Return a horizon by which the amount arrives under every plan, if it does by `unopposed` with no strikes.
 
-    Strikes delay no route by more than the sum of their lengths. That needs a network that is the same in every
-    period, and strikes that cost something and are repaired.
+    A strike delays a route by no more than its span, each time that the route meets its target. That needs a network
+    that is the same in every period, and strikes that cost something and are repaired. Otherwise the result is None.
     """
     budgets = by_resource(network, budget)
     arcs = network.arcs
     keys: list[Key] = [("arc", name) for name in arcs.id]
     parts = list(zip(keys, arcs.cost, arcs.repair, arcs.resource, strict=True))
     parts += [(("node", node.id), node.cost, node.repair, node.resource) for node in network.nodes]
-    kinds: dict[str | None, set[tuple[Number, int | None]]] = {}
+    meetings = _roads_of_shared_strikes(network)
+    kinds: dict[str | None, set[tuple[Number, int | None, int]]] = {}
     for key, cost, repair, resource in parts:
         if cost is not None and budgets[resource].affords(cost) and key not in immune:
-            kinds.setdefault(resource, set()).add((cost, repair))
+            kinds.setdefault(resource, set()).add((cost, repair, meetings.get(key, 1)))
     if kinds and changes_with_time(network):
         return None
     delay = 0
     for resource, targets in kinds.items():
-        if any(cost == 0 or repair is None for cost, repair in targets):
+        if any(cost == 0 or repair is None for cost, repair, _ in targets):
             return None
-        strikes = budgets[resource].in_units(min(cost for cost, _ in targets))
-        delay += strikes * (1 + max(repair or 0 for _, repair in targets))
+        strikes = budgets[resource].in_units(min(cost for cost, _, _ in targets))
+        delay += strikes * max(roads * (1 + (repair or 0)) for _, repair, roads in targets)
     return unopposed + delay
+
+
+def _roads_of_shared_strikes(network: Network) -> dict[Key, int]:
+    """Return how many pairs of nodes each shared strike parts. A route has no cycle, so it passes each pair once."""
+    arcs = network.arcs
+    pairs: dict[str, set[frozenset[str]]] = {}
+    for leader, tail, head in zip(arcs.struck_with, arcs.tail, arcs.head, strict=True):
+        if leader is not None:
+            row = network.arc_index[leader]
+            pairs.setdefault(leader, {frozenset((arcs.tail[row], arcs.head[row]))}).add(frozenset((tail, head)))
+    return {("arc", leader): len(its_pairs) for leader, its_pairs in pairs.items()}

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 from ni_tools.errors import InputError
+from ni_tools.expansion.shares import Taken, fair_afresh
 from ni_tools.model.budget import Budget
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number, from_fraction, nearest
 from ni_tools.model.zones import whole_supply, with_only_supplies, zone_limits
 from ni_tools.options.solving import Settings
+from ni_tools.questions.clearing.ending import has_ended
 from ni_tools.questions.clearing.long_run import changes_with_time, in_the_long_run
 from ni_tools.questions.clearing.timing import Strikes, Timer, in_units
 from ni_tools.questions.run import Run
@@ -30,9 +33,6 @@ class LongRun:
         self._enough = in_units(amount, self._study)
         self.most = min(amount, self._study.number(self._study.unopposed.flow))
         """With no strikes, and up to the amount."""
-
-    def by_zone(self) -> dict[str, Fraction]:
-        return self._study.engine.arrivals((), 0).by_zone()
 
     def stopping_plan(self, budget: Budget) -> Strikes | None:
         """Strikes in period 0 under which the amount never arrives, if such are found."""
@@ -62,21 +62,44 @@ class Reach(NamedTuple):
 
 
 def reach_of(network: Network, run: Run, start: int, timer: Timer | None) -> Reach:
-    """`timer` is one with no limit, if there is one already."""
+    """Return the fair amounts that can ever leave the zones. `timer` is one with no limit, if there is one already."""
     supplied = with_only_supplies(network)
     supply = {name: zone.supply for name, zone in zone_limits(network).items() if zone.supply is not None}
-    long_run = LongRun(supplied, whole_supply(supplied) or 0, run.settings, run.control)
+    everyone = whole_supply(supplied) or 0
     if not changes_with_time(network):
-        return _reach(supply, long_run.by_zone())
+        timeless = in_the_long_run(supplied, everyone)
+        return _reach(supply, fair_afresh(timeless, None, (), shares_of=network))
     run.control.describe = lambda: "counting those who are cut off"
     timer = timer if timer and supplied is network else Timer(supplied, run, start, None)
-    if timer.first_horizon(long_run.most) is None and timer.most_ever is None:
-        cause = "the time ran out" if timer.ran_out else f"{timer.limit + 1:,} periods were too few"
-        remedy = "Give a longer --time-limit" if timer.ran_out else "Use longer periods"
-        raise InputError(f"{cause} to tell how many are cut off. {remedy}, or fewer --periods.")
-    return _reach(supply, timer.study.engine.arrivals((), timer.horizon).by_zone())
+    most = LongRun(supplied, everyone, run.settings, run.control).most
+    if timer.first_horizon(most) is None and timer.most_ever is None:
+        raise _cannot_tell(timer.limit, timer.ran_out)
+    if timer.most_ever is None and most == everyone:
+        return Reach(supply, {zone: Fraction(amount) for zone, amount in supply.items()})
+    return _reach(supply, _lasting_shares(supplied, timer.horizon, timer.limit, run.control))
 
 
-def _reach(supply: dict[str, Number], taken: dict[str, Fraction]) -> Reach:
-    """`taken` may list shelters too."""
-    return Reach(supply, {zone: taken.get(zone, Fraction()) for zone in supply})
+def _lasting_shares(network: Network, horizon: int, limit: int, control: Control) -> Taken:
+    """Return the fair amounts in the long run, given a horizon by which all have arrived that can.
+
+    Only a shelter can change them after that: it may fill before a far zone has had its share.
+    """
+    measure = partial(fair_afresh, strikes=())
+    has_shelters = any(node.demand is not None for node in network.zones)
+    taken = measure(network, horizon)
+    while has_shelters and not has_ended(network, (), horizon, measure, taken):
+        if horizon == limit or not control.time_left:
+            raise _cannot_tell(limit, ran_out=horizon < limit)
+        horizon = min(limit, 2 * horizon + 1)
+        taken = measure(network, horizon)
+    return taken
+
+
+def _cannot_tell(limit: int, ran_out: bool) -> InputError:
+    cause = "the time ran out" if ran_out else f"{limit + 1:,} periods were too few"
+    remedy = "Give a longer --time-limit" if ran_out else "Use longer periods"
+    return InputError(f"{cause} to tell how many are cut off. {remedy}, or fewer --periods.")
+
+
+def _reach(supply: dict[str, Number], taken: Taken) -> Reach:
+    return Reach(supply, {zone: taken[0, zone] for zone in supply})

@@ -7,6 +7,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from ni_tools.expansion.arrivals import CopiedArrivals, Leaving
 from ni_tools.expansion.flows import Flows
 from ni_tools.expansion.graph import FlowGraph
 from ni_tools.expansion.grouping import make_groups
@@ -147,8 +148,6 @@ class ExpandedEngine:
             taken |= shares.fair_shares(graph, self.instance.closed_copies(closure), source_side)
         return shares.zone_flows(network, taken)
 
-    def arrivals(self, strikes: tuple[Strike, ...], horizon: int) -> Arrivals:
-        from ni_tools.expansion.arrivals import CopiedArrivals
-
+    def arrivals(self, strikes: tuple[Strike, ...], horizon: int, leaving: Leaving) -> Arrivals:
         closed = self.instance.closed_copies(Closure(strikes=strikes, horizon=horizon))
-        return CopiedArrivals(self.graph, closed, self.control.interrupt)
+        return CopiedArrivals(self.graph, closed, leaving, self.control.interrupt)

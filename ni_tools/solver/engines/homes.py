@@ -12,7 +12,6 @@ from ni_tools.expansion.links import STORAGE
 from ni_tools.expansion.shares import Doubt
 from ni_tools.expansion.steady import SteadyGraph
 from ni_tools.kernels.arrays import Amounts, Reals, Sides
-from ni_tools.model.results import Strike
 from ni_tools.solver.engines.steady import SteadyEngine
 from ni_tools.solver.homes.flows import QueuedFlows
 from ni_tools.solver.homes.leaves import RegionSection
@@ -90,9 +89,6 @@ class HomesEngine(SteadyEngine):
         amounts = np.zeros(len(graph.capacity), np.int64)
         amounts[all_leave] = graph.ready_by(all_leave, np.array(graph.periods))
         return Doubt(among[:-1], taken_of(graph, amounts[graph.limits].tolist()))
-
-    def _with_queues(self, strikes: tuple[Strike, ...]) -> QueuedFlows:
-        return QueuedFlows(self.graph, strikes)
 
     def _through_zones(self, counts: Amounts) -> list[int]:
         """Where some stay behind, it is exact only in the sum of the supplies that the cut does not cross."""

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from typing import Any, NamedTuple, Protocol
 
+from ni_tools.expansion.arrivals import Leaving, Shortfall
 from ni_tools.expansion.groups import Plan
 from ni_tools.expansion.links import Links
 from ni_tools.kernels.arrays import Index, Mask
@@ -41,16 +42,10 @@ class Arrivals(Protocol):
     """What arrives under one plan, with each strike in just the period that it gives. Ctrl-C raises Stopped."""
 
     def by(self, horizon: int) -> Fraction:
-        """The most that can have arrived. On a large network with homes, flow may wait at a closure."""
+        """Return the most that can have arrived by this horizon."""
 
-    def by_zone(self) -> dict[str, Fraction]:
-        """The fair amount that leaves each zone in the end, or none if strikes hold some back.
-
-        All sources have supplies.
-        """
-
-    def not_out_by(self, horizon: int) -> set[str]:
-        """The zones that may still have some to come, in a flow that gets most out by then."""
+    def shortfall(self, horizon: int) -> Shortfall:
+        """Return how far the zones have come by this horizon. All sources have supplies."""
 
 
 class Engine(Protocol):
@@ -114,5 +109,5 @@ class Engine(Protocol):
     def named_cut(self, outcome: Outcome) -> NamedCut:
         """By name."""
 
-    def arrivals(self, strikes: tuple[Strike, ...], horizon: int) -> Arrivals:
-        """Up to that horizon. The network has no weights or scenarios."""
+    def arrivals(self, strikes: tuple[Strike, ...], horizon: int, leaving: Leaving) -> Arrivals:
+        """Return what arrives up to that horizon. The network has no weights or scenarios."""

@@ -14,7 +14,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from ni_tools.errors import note
-from ni_tools.expansion.arrivals import CopiedArrivals
+from ni_tools.expansion.arrivals import CopiedArrivals, Leaving
 from ni_tools.expansion.funds import PLAIN, spent_on
 from ni_tools.expansion.graph import make_graph
 from ni_tools.expansion.groups import Plan, closed_by
@@ -30,7 +30,7 @@ from ni_tools.solver.engines.protocol import Arrivals, KeptCut, NamedCut, Planne
 from ni_tools.solver.incumbent import Incumbent
 from ni_tools.solver.proof import statement_of
 from ni_tools.solver.request import Closure, Outcome, Request, Setting, Targets, progress_line
-from ni_tools.solver.steady.arrivals import SteadyArrivals, WorstFlows
+from ni_tools.solver.steady.arrivals import SteadyArrivals, WorstFlows, ready_in_the_end
 from ni_tools.solver.steady.cuts import (
     Cut,
     best_strikes,
@@ -97,10 +97,6 @@ class SteadyEngine(ABC):
 
     def _in_doubt(self, counts: Amounts) -> Doubt | None:
         """The part of the network that decides who is left behind, if the engine knows a smaller one than all."""
-        return None
-
-    def _with_queues(self, strikes: tuple[Strike, ...]) -> WorstFlows | None:
-        """Flows that wait while each of these strikes holds, if the engine has such."""
         return None
 
     @abstractmethod
@@ -256,21 +252,18 @@ class SteadyEngine(ABC):
         is_mixed = whole_supply(network) is None
         if len(set(zones_of(graph, short_supplies(graph, self._cut(outcome))))) <= 1 and not is_mixed:
             return taken
-        if not len(graph.supplies) or not (network.names_zones or has_homes(network) or graph.copies <= MOST_COPIES):
-            if len(graph.supplies):
-                note("over so many periods, what each zone gets out is that of one maximum flow, and not the fair one.")
+        if all(node.supply is None for node in network.zones):
+            return taken
+        if not (network.names_zones or has_homes(network) or graph.copies <= MOST_COPIES):
+            note("over so many periods, what each zone gets out is that of one maximum flow, and not the fair one.")
             return taken
         doubt = None if is_mixed else self._in_doubt(counts)
         return taken | fair_afresh(network, graph.periods - 1, self.strikes_of(outcome.plan), doubt)
 
-    def arrivals(self, strikes: tuple[Strike, ...], horizon: int) -> Arrivals:
-        graph = self.graph
+    def arrivals(self, strikes: tuple[Strike, ...], horizon: int, leaving: Leaving) -> Arrivals:
+        """Strikes at their own times, and zones that must be rationed, need every period."""
         stop = self.control.interrupt
-        unopposed = SteadyArrivals(graph, self._flows, horizon, stop)
-        if (not strikes or graph.copies > MOST_COPIES) and not unopposed.not_out_by(horizon):
-            if not strikes:
-                return unopposed
-            if flows := self._with_queues(strikes):
-                return SteadyArrivals(graph, flows, horizon, stop)
+        if not strikes and (not leaving or leaving == ready_in_the_end(self.graph)):
+            return SteadyArrivals(self.graph, self._flows, stop)
         copied = make_graph(self.links.network, horizon, warnings=False)
-        return CopiedArrivals(copied, closed_by(strikes, copied.copies), stop)
+        return CopiedArrivals(copied, closed_by(strikes, copied.copies), leaving, stop)

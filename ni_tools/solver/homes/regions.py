@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ni_tools.expansion.steady import NO_LINK, ROOT, SteadyGraph
+from ni_tools.expansion.steady import ROOT, SteadyGraph
 from ni_tools.kernels.arrays import Amounts, AnyArray, Index, Mask, Reals, as_index
 from ni_tools.kernels.reach import quickest
 
@@ -51,10 +51,10 @@ class Regions:
         """For each resource that has arcs."""
         self._cost = np.append(graph.by_arc(cost, 0), 0)[self._arc_at]
         self._span = np.append(graph.arc_span, 0)[self._arc_at]
-        self._is_sink = np.arange(graph.nodes) == ROOT
-        self._is_sink[graph.arcs.tail[(graph.arcs.head == ROOT) & (graph.is_limit | (graph.arcs.link == NO_LINK))]] = (
-            True
-        )
+        # A sink that nothing reaches by its deadline has no arc in the graph, but it is one to the proof's checker.
+        network = graph.links.network
+        sinks = graph.links.exit_place[[network.node_index[name] for name in network.sinks]]
+        self._is_sink = np.append(True, np.isin(graph.places, sinks))
 
     def least_cost(self, region: Region) -> int:
         return int(self._cost[slice(*region)].min())

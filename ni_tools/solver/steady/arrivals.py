@@ -1,4 +1,4 @@
-"""What arrives by each period in a steady network, with no expansion, where all who have a route can get out."""
+"""What arrives by each period in a steady network, with no expansion."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
+from ni_tools.expansion.arrivals import Shortfall
 from ni_tools.expansion.steady import SteadyGraph
 from ni_tools.kernels.arrays import Amounts, Index, Sides
 from ni_tools.solver.steady.cuts import Cut, short_supplies
@@ -22,24 +23,25 @@ class WorstFlows(Protocol):
     def surely_needed(self) -> Index: ...
 
 
+def ready_in_the_end(graph: SteadyGraph) -> dict[str, Fraction]:
+    """Return what each zone has ready by the last period, at the sources that have a route."""
+    ready = np.zeros(len(graph.capacity), np.int64)
+    ready[graph.supplies] = graph.ready_by(graph.supplies, np.array(graph.periods))
+    return {zone: amount for (_, zone), amount in taken_of(graph, ready[graph.limits].tolist()).items() if amount}
+
+
 class SteadyArrivals:
-    def __init__(self, graph: SteadyGraph, flows: WorstFlows, horizon: int, stop: Sides) -> None:
+    """With no strikes, and where each zone is to send all that it has ready in the end."""
+
+    def __init__(self, graph: SteadyGraph, flows: WorstFlows, stop: Sides) -> None:
         self._graph = graph
         self._flows = flows
-        self._horizon = horizon
         self._stop = stop
 
     def by(self, horizon: int) -> Fraction:
         graph = self._graph
         return self._flows.left_by(graph.counts(()), graph.lengths_until(horizon), self._stop) * graph.unit
 
-    def by_zone(self) -> dict[str, Fraction]:
-        """A zone of which some stay behind is left out."""
-        graph = self._graph
-        taken = taken_of(graph, graph.ready_by(graph.limits, np.array(graph.periods)).tolist())
-        short = self.not_out_by(self._horizon)
-        return {zone: amount for (_, zone), amount in taken.items() if zone not in short}
-
-    def not_out_by(self, horizon: int) -> set[str]:
-        self.by(horizon)
-        return set(zones_of(self._graph, short_supplies(self._graph, self._flows.cut())))
+    def shortfall(self, horizon: int) -> Shortfall:
+        sent = self.by(horizon)
+        return Shortfall(sent, set(zones_of(self._graph, short_supplies(self._graph, self._flows.cut()))))

@@ -38,8 +38,10 @@ def spending_of(graph: SteadyGraph, plain: Budget | None, immune: Collection[int
         its_cost = whole_cost[members]
         units = budget.in_units(unit)
         affordable = its_cost <= min(units, MOST_COMPARED)
-        grain = int(np.gcd.reduce(its_cost[affordable])) or units + 1
-        below = min([(units // grain + 1) * grain, *np.sort(its_cost[~affordable])[:1].tolist()])
+        next_dearer = np.sort(its_cost[~affordable])[:1].tolist()
+        # Where the budget buys nothing, the proof holds for all that is below the cheapest strike.
+        grain = int(np.gcd.reduce(its_cost[affordable])) or max([units + 1, *next_dearer])
+        below = min([(units // grain + 1) * grain, *next_dearer])
         cost[members] = its_cost // min(grain, MOST_COMPARED)
         allowed[members] = affordable
         funds.append(units // grain)

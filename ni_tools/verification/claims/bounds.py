@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cache, partial
+from math import ceil, gcd, lcm
 from typing import IO, Any
 
 from ni_tools.verification.claims.checker import (
@@ -53,7 +54,19 @@ class Proved:
         """Within the solution's named budgets, no cheaper plan leaves so little. None: no plan does."""
         usable = self._usable(solution.get("protected", []), budgets_in(solution))
         costs = [section.below.get(None) for section in usable if section.bound > Fraction(flow)]
-        return None if None in costs else max(filter(None, costs), default=Fraction())
+        if None in costs:
+            return None
+        return self._next_possible_cost(max(filter(None, costs), default=Fraction()))
+
+    def _next_possible_cost(self, cost: Fraction) -> Fraction:
+        """Round the cost up to a multiple of the plain strikes' common divisor, as every plan's cost is one."""
+        network = self._checker.network
+        parts = [*network.arcs, *network.nodes]
+        costs = {Fraction(part.cost) for part in parts if part.cost and part.resource is None}
+        if not costs:
+            return cost
+        divisor = Fraction(gcd(*(each.numerator for each in costs)), lcm(*(each.denominator for each in costs)))
+        return ceil(cost / divisor) * divisor
 
 
 def _covers(section: Established, resource: str | None, budget: Fraction | None) -> bool:

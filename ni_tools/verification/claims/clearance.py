@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from fractions import Fraction
 from typing import Any
 
-from ni_tools.verification.claims.bounds import Proved
+from ni_tools.verification.claims.bounds import Proved, check_bounds
 from ni_tools.verification.claims.checker import (
     Checker,
     Findings,
@@ -19,8 +20,8 @@ from ni_tools.verification.claims.checker import (
 from ni_tools.verification.claims.long_run import most_ever
 from ni_tools.verification.claims.plans import PlanClaims
 from ni_tools.verification.claims.solution import check_solution
-from ni_tools.verification.claims.zone_times import UNCHECKED, check_zone_times
-from ni_tools.verification.plain_model import PlainLinks
+from ni_tools.verification.claims.zone_times import check_zone_times
+from ni_tools.verification.plain_model import THROUGH, PlainLinks
 
 
 class ClearanceClaims(PlanClaims):
@@ -40,9 +41,6 @@ class ClearanceClaims(PlanClaims):
 
     def bounds(self) -> list[str]:
         return [*super().bounds(), "upper_bound"]
-
-    def caveats(self, proved: Proved | None) -> list[str]:
-        return super().caveats(proved) + [UNCHECKED] * ("by_zone" in self.claim or "by_share" in self.claim)
 
     def conclusion(self, proved: Proved | None) -> str:
         return _about_upper_bound(self.claim, proved)
@@ -88,30 +86,46 @@ def _first_horizon(checker: Checker, claim: Json, field: str, strikes: Strikes) 
 
 
 def _by_waiting(checker: Checker, claim: Json) -> int | None:
-    """Where nothing changes by period, strikes delay a clearing by no more than the sum of their lengths."""
+    """Return a horizon by which the amount arrives under every plan, or None if a premise of that lemma fails.
+
+    This is "Waiting" in docs/proofs.md.
+    """
     solution = claim["solution"]
     before = claim["horizon_before"]
-    parts = PlainLinks(checker.network, None).parts
+    model = PlainLinks(checker.network, None)
     budgets = budgets_in(solution)
-    if not budgets.keys() >= set(checker.network.resources):
+    if before is None or not budgets.keys() >= set(checker.network.resources):
         return None
     immune = checker.parts(solution.get("protected", []))
-    priced = (part for number, part in enumerate(parts) if part.cost is not None and number not in immune)
-    targets = [part for part in priced if Fraction(part.cost) <= budgets[part.resource]]
-    if before is None or not targets:
-        return None if before is None else int(before)
-    for part in parts:
+    targets = {
+        number: part
+        for number, part in enumerate(model.parts)
+        if part.cost is not None and number not in immune and Fraction(part.cost) <= budgets[part.resource]
+    }
+    if not targets:
+        return int(before)
+    for part in model.parts:
         by_period = (part.capacity, getattr(part, "storage", 0))
         if any(isinstance(value, tuple) for value in by_period) or getattr(part, "deadline", None) is not None:
             return None
-    if any(part.cost == 0 or part.repair is None for part in targets):
+    if any(part.cost == 0 or part.repair is None for part in targets.values()):
         return None
+    meetings = _most_meetings(model)
     delay = 0
-    for resource in {part.resource for part in targets}:
-        its_targets = [part for part in targets if part.resource == resource]
-        strikes = budgets[resource] // min(Fraction(part.cost) for part in its_targets)
-        delay += strikes * (1 + max(part.repair for part in its_targets))
+    for resource in {part.resource for part in targets.values()}:
+        its_targets = {number: part for number, part in targets.items() if part.resource == resource}
+        strikes = budgets[resource] // min(Fraction(part.cost) for part in its_targets.values())
+        delay += strikes * max(meetings[number] * (1 + part.repair) for number, part in its_targets.items())
     return int(before + delay)
+
+
+def _most_meetings(model: PlainLinks) -> Counter[int]:
+    """Return how often a route can meet each target: once for each pair of nodes that its links join."""
+    links = model.links
+    direct = links.role <= THROUGH
+    columns = model.target[links.part[direct]], links.tail[direct] // 2, links.head[direct] // 2
+    rows = zip(*(column.tolist() for column in columns), strict=True)
+    return Counter(target for target, _ in {(target, frozenset(ends)) for target, *ends in rows})
 
 
 def proved_horizon(claim: Json) -> Any:
@@ -122,8 +136,10 @@ def proved_horizon(claim: Json) -> Any:
 def check_upper_bound(checker: Checker, proved: Proved, claim: Json) -> Findings:
     solution = claim["solution"]
     upper = claim["upper_bound"]
-    if solution["lower_bound"] > (proved.bound_for(solution) if proved.horizon == solution["horizon"] else 0):
-        yield "the solution's lower_bound is not in the proof, which is about upper_bound."
+    if proved.horizon == solution["horizon"]:
+        yield from check_bounds(proved, [solution])
+    elif solution["lower_bound"] or solution.get("target", {}).get("cost_lower_bound", 0) != 0:
+        yield "the solution's own bounds are not in the proof, which is about upper_bound."
     if upper is None or ((waited := _by_waiting(checker, claim)) is not None and waited <= upper):
         return
     if (bound := proved.bound_for(solution)) < Fraction(claim["amount"]):

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from math import inf, lcm
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from ni_tools.verification.plain_model import (
     LIMIT,
     STORAGE,
     UNLIMITED,
+    Array,
     PlainLinks,
     PlainModel,
     as_tuple,
@@ -25,23 +27,43 @@ from ni_tools.verification.plain_model import (
 )
 from ni_tools.verification.proofs.static import quickest
 
+Measure = Callable[[Checker, int], object]
+"""It gives some maximum flows of a network over a horizon, as a value that can be compared."""
+
+
+class Timeless(NamedTuple):
+    """A static graph in which each link has all that it could carry in any time."""
+
+    graph: Graph
+    capacity: Array
+    scale: int
+    """The capacities are times this."""
+
 
 def most_ever(checker: Checker, strikes: Strikes, horizon: int, enough: Fraction | None = None) -> Fraction:
-    """Longer and longer horizons are tried, from this one on.
+    """Return the most that can ever arrive. Longer and longer horizons are tried, from this one on.
 
     With `enough`, it may stop at any amount that shows on which side of that the true one lies.
     """
-    most = _without_time(checker.network, strikes)
-    if most is not None and ((enough is not None and most < enough) or not (strikes or _changes(checker.network))):
-        return most
+    most = _most_without_time(checker.network, strikes)
+    if most is not None:
+        is_exact = not strikes and not changes_with_time(checker.network)
+        if is_exact or (enough is not None and most < enough):
+            return most
+
+    def measure(own: Checker, last: int) -> Fraction:
+        return own.flow(last, strikes)
+
     while True:
-        flow = checker.flow(horizon, strikes)
-        if flow == most or (enough is not None and flow >= enough) or _has_ended(checker, strikes, horizon):
+        flow = measure(checker, horizon)
+        if flow == most or (enough is not None and flow >= enough):
+            return flow
+        if has_ended(checker, strikes, horizon, measure, flow):
             return flow
         horizon = 2 * horizon + 1
 
 
-def _changes(network: Network) -> bool:
+def changes_with_time(network: Network) -> bool:
     values = [*network.arcs.capacity, *(node.capacity for node in network.nodes)]
     return tuple in map(type, values) or any(node.deadline is not None for node in network.nodes)
 
@@ -51,10 +73,10 @@ def _shut_for_good(model: PlainLinks, strikes: Strikes) -> set[int]:
     return {target for target, _ in strikes if parts[target].repair is None and as_tuple(parts[target].damage)[-1] == 1}
 
 
-def _without_time(network: Network, strikes: Strikes) -> Fraction | None:
-    """Give each link all that it could carry in any time, and take the maximum flow. None if that has no limit.
+def without_time(network: Network, strikes: Strikes) -> Timeless:
+    """Return a graph that carries no less than the network ever can.
 
-    With no strikes, it is exact where nothing changes by period.
+    With no strikes, and where nothing changes by period, it carries just as much.
     """
     model = PlainModel(network, None)
     closed = _shut_for_good(model, [strike for strike in strikes if strike[1] == 0])
@@ -69,17 +91,25 @@ def _without_time(network: Network, strikes: Strikes) -> Fraction | None:
             ready = network.curves.get(model.parts[part].zone, [1])[-1] if role == LIMIT else 1
             totals.append(sum(map(Fraction, values)) * Fraction(ready))
     scale = lcm(*(total.denominator for total in totals if total is not None))
-    graph = Graph(model)
-    left = np.array([UNLIMITED if total is None else int(total * scale) for total in totals], object)
+    capacity = np.array([UNLIMITED if total is None else int(total * scale) for total in totals], object)
+    return Timeless(Graph(model), capacity, scale)
+
+
+def _most_without_time(network: Network, strikes: Strikes) -> Fraction | None:
+    """Return the maximum flow of that graph, or None if it has no limit."""
+    graph, capacity, scale = without_time(network, strikes)
     try:
-        return Fraction(graph.raise_flow(np.zeros(len(graph.tail), object), graph.edges(left, 1)), scale)
+        return Fraction(graph.raise_flow(np.zeros(len(graph.tail), object), graph.edges(capacity, 1)), scale)
     except InputError:
         return None
 
 
-def _has_ended(checker: Checker, strikes: Strikes, period: int) -> bool:
-    """Let the network be at its best from this period on. Any more flow could then take the quickest road from
-    wherever it is. So if no more has arrived in the time that this takes, none ever will."""
+def has_ended(checker: Checker, strikes: Strikes, period: int, measure: Measure, measured: object) -> bool:
+    """Tell whether the flows that were `measured` by this period can never grow: "The long run" in docs/proofs.md.
+
+    Let the network be at its best from this period on. Any more flow could then take the quickest road from
+    wherever it is. So if no more has arrived in the time that this takes, none ever will.
+    """
     network = _at_its_best(checker.network, period)
     model = PlainLinks(network, period)
     for target, start in strikes:
@@ -87,7 +117,7 @@ def _has_ended(checker: Checker, strikes: Strikes, period: int) -> bool:
         if start + max(part.repair or 0, len(as_tuple(part.damage)) - 1) >= period:
             return False
     later = period + 1 + _time_to_drain(model, _shut_for_good(model, strikes))
-    return Checker(network, checker.show).flow(later, strikes) == checker.flow(period, strikes)
+    return measure(Checker(network, checker.show), later) == measured
 
 
 def _at_its_best(network: Network, period: int) -> Network:

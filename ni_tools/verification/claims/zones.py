@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
-from math import ceil, lcm
+from math import ceil, floor, lcm
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from ni_tools.errors import quote
 from ni_tools.model.zones import zone_limits, zone_of
 from ni_tools.verification.claims.checker import TWO_ROUNDINGS, Checker, Findings, Json, Strikes, shown, subject
 from ni_tools.verification.flows import SOURCE, Edges, Graph
-from ni_tools.verification.plain_model import LIMIT, UNLIMITED, capacity_in
+from ni_tools.verification.plain_model import LIMIT, UNLIMITED, Array, capacity_in
 
 Amounts = Mapping[str, Fraction]
 """By zone."""
@@ -23,15 +23,18 @@ NEARLY = Fraction(1, 10**9)
 class ZoneGraph:
     """A graph with an edge before each zone's supplies, so that their sum can be held to an amount."""
 
-    def __init__(self, graph: Graph, strikes: Strikes, amounts: Amounts) -> None:
-        """Its unit is so fine that these amounts are whole in it, or as good as whole."""
+    def __init__(self, graph: Graph, left: Array, scale: int, amounts: Amounts) -> None:
+        """The copies have the capacities `left`, which are times `scale`.
+
+        Its own unit is so fine that these amounts are whole in it, or as good as whole.
+        """
         model = self._model = graph.model
         self._graph = graph
-        left = model.left_by(strikes)
-        exact = lcm(*((amount * model.scale).denominator for amount in amounts.values()))
-        finer = min(exact, ceil(100 * len(amounts) / NEARLY / max(1, sum(amounts.values()) * model.scale)))
-        self._scale = model.scale * finer
-        if int(left.max(initial=0)) * finer * (len(left) + 1) >= 2**60:
+        exact = lcm(*((amount * scale).denominator for amount in amounts.values()))
+        finer = min(exact, ceil(100 * len(amounts) / NEARLY / max(1, sum(amounts.values()) * scale)))
+        self._scale = scale * finer
+        largest = max(int(left.max(initial=0)) * finer, ceil(max(amounts.values(), default=0) * self._scale))
+        if largest * (len(left) + len(amounts) + 1) >= 2**60:
             left = left.astype(object)
         self._left = np.where(left == UNLIMITED, left, left * finer)
 
@@ -49,6 +52,11 @@ class ZoneGraph:
         )
         self._flow = np.zeros(len(self._edges.tail), self._left.dtype)
 
+    @classmethod
+    def after(cls, graph: Graph, strikes: Strikes, amounts: Amounts) -> ZoneGraph:
+        """Return the graph that these strikes leave."""
+        return cls(graph, graph.model.left_by(strikes), graph.model.scale, amounts)
+
     def hold_demands(self, amounts: Amounts) -> None:
         model = self._model
         for node in (node for node in model.network.zones if node.demand is not None):
@@ -57,10 +65,23 @@ class ZoneGraph:
 
     def sent(self, amounts: Amounts, until: int | None = None) -> Fraction:
         """The most that arrives, where only these zones send, and no more than so much. Each call must allow more."""
+        return Fraction(self._edges.raise_flow(self._flow, self._capacity(amounts, until, ceil)), self._scale)
+
+    def shortfall(self, amounts: Amounts, until: int | None = None) -> tuple[Fraction, set[str]]:
+        """Return the same, and the zones that send less than their amounts in some flow that carries so much.
+
+        The amounts are rounded down here, so that a zone which can just send its own is not taken for short.
+        """
+        capacity = self._capacity(amounts, until, floor)
+        sent = self._edges.raise_flow(self._flow, capacity)
+        reached = self._edges.reached((self._flow < capacity) | (capacity == UNLIMITED), self._flow > 0)
+        short = {name for name, amount in amounts.items() if amount and reached[self._graph.nodes + self._zones[name]]}
+        return Fraction(sent, self._scale), short
+
+    def _capacity(self, amounts: Amounts, until: int | None, rounded: Callable[[Fraction], int]) -> Array:
         held = np.zeros(len(self._zones), self._left.dtype)
-        held[[self._zones[name] for name in amounts]] = [ceil(amount * self._scale) for amount in amounts.values()]
-        capacity = np.append(self._graph.edges(self._left, 1, until), held)
-        return Fraction(self._edges.raise_flow(self._flow, capacity), self._scale)
+        held[[self._zones[name] for name in amounts]] = [rounded(amount * self._scale) for amount in amounts.values()]
+        return np.append(self._graph.edges(self._left, 1, until), held)
 
     def into_shelters(self) -> Fraction:
         return Fraction(self._graph.into_shelters(self._left), self._scale)
@@ -90,10 +111,11 @@ def _in_one_scenario(checker: Checker, claim: Json, scenario: int, amounts: Amou
     taken = sum(amounts.values()) - sum(sent.values())
     strikes = checker.strikes(claim["strikes"])
 
-    whole = ZoneGraph(checker.graphs(claim["horizon"])[scenario], strikes, amounts)
+    whole = ZoneGraph.after(checker.graphs(claim["horizon"])[scenario], strikes, amounts)
     whole.hold_demands(amounts)
-    may_be_rounded = checker.network.layered or any(map(_may_be_rounded, amounts.values()))
-    slack = NEARLY * tonnage * may_be_rounded
+    slack = Fraction()
+    if checker.network.layered or any(map(may_be_rounded, amounts.values())):
+        slack = NEARLY * tonnage
     is_one_flow = (
         all(amounts[name] <= limit * (1 + TWO_ROUNDINGS * bool(slack)) for name, limit in limits.items())
         and whole.sent(sent) >= tonnage - slack
@@ -102,28 +124,33 @@ def _in_one_scenario(checker: Checker, claim: Json, scenario: int, amounts: Amou
     if is_one_flow and sent and checker.of_supplies_alone is checker:
         is_one_flow = sum(sent.values()) <= tonnage + slack
     elif is_one_flow and sent:
-        alone = ZoneGraph(checker.of_supplies_alone.graphs(claim["horizon"])[scenario], strikes, amounts)
+        alone = ZoneGraph.after(checker.of_supplies_alone.graphs(claim["horizon"])[scenario], strikes, amounts)
         is_one_flow = alone.sent(sent) >= sum(sent.values()) - slack
     if not is_one_flow:
         yield "no flow that carries most takes just those amounts of the supplies and demands."
     elif checker.network.names_zones:
         graph = checker.of_supplies_alone.graphs(claim["horizon"])[scenario]
-        yield from _fairness(ZoneGraph(graph, strikes, limits), sent, limits, slack)
+        room = room_for_the_worst_off(ZoneGraph.after(graph, strikes, limits), sent, limits)
+        for name in [name for name, more in room.items() if more > slack][:1]:
+            yield f"the zones' flows are not fair: {quote(name)}, or a zone with no greater share, could get more."
 
 
-def _may_be_rounded(amount: Fraction) -> bool:
-    """To twelve digits, of which the last few may be zeros."""
+def may_be_rounded(amount: Fraction) -> bool:
+    """Tell whether it looks rounded to twelve digits, of which the last few may be zeros."""
     return 6 < len(shown(amount).replace(".", "").strip("0")) <= 12
 
 
-def _fairness(graph: ZoneGraph, sent: Amounts, supplies: Amounts, slack: Fraction | int) -> Findings:
-    """The zones that get up to any one share must send all that they could with the roads to themselves."""
+def room_for_the_worst_off(graph: ZoneGraph, sent: Amounts, supplies: Amounts) -> dict[str, Fraction]:
+    """Return how much more the zones up to each share could send, with the roads to themselves.
+
+    Each share goes by the name of one zone that gets it. The amounts are fair just if there is no room at any.
+    """
     shares = {name: amount / supplies[name] for name, amount in sent.items() if amount < supplies[name]}
     by_share = sorted(shares, key=shares.__getitem__)
+    room = {}
     for count, name in enumerate(by_share, 1):
         if count < len(by_share) and shares[by_share[count]] - shares[name] <= NEARLY:
             continue
         worst_off = by_share[:count]
-        if graph.sent({zone: supplies[zone] for zone in worst_off}) > sum(map(sent.__getitem__, worst_off)) + slack:
-            yield f"the zones' flows are not fair: {quote(name)}, or a zone with no greater share, could get more."
-            return
+        room[name] = graph.sent({zone: supplies[zone] for zone in worst_off}) - sum(sent[zone] for zone in worst_off)
+    return room

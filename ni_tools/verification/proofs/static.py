@@ -7,7 +7,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from math import ceil, floor, inf
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,7 +29,11 @@ class Used(NamedTuple):
 
 
 class StaticSection:
-    """What the leaves of one section share. Amounts are in its unit, times 2**shift."""
+    """What the leaves of one section share. Amounts are in its unit, times 2**shift.
+
+    Capacities and limits are rounded down to whole units before they are shifted. Every flow of the rounded network is
+    then whole, and only that allows a bound to be rounded up.
+    """
 
     def __init__(self, model: PlainLinks, record: Record) -> None:
         network = model.network
@@ -51,12 +55,11 @@ class StaticSection:
     def leaf_bound(self, record: Record, path: Sequence[Choice]) -> int | None:
         """The least that any plan and cut on this path leave. None if there is no such plan."""
         shift = record.whole("shift", MOST_SHIFT)
-        scale = Fraction(2**shift) / self.unit
         multipliers = self.budgets.multipliers(record)
         conditions = conditions_of(path, len(self._model.parts))
         if conditions.made:
             raise FalseProofError("chooses when a strike starts, which a static leaf cannot")
-        used = list(self._checked_links(record, conditions, scale))
+        used = list(self._checked_links(record, conditions, shift))
         spare = self._spare(conditions)
         if spare is None:
             return None
@@ -83,8 +86,11 @@ class StaticSection:
 
         worth = sum(multiplier * spare[resource] for resource, multiplier in multipliers.items())
         removed = worth + self._surplus(one_strike_takes, conditions, multipliers, spare)
-        left = delivered + self._for_limits(through, conditions, scale) - floor(removed)
+        left = delivered + self._for_limits(through, conditions, shift) - floor(removed)
         return ceil(Fraction(left, 2**shift))
+
+    def _in_whole_units(self, amount: Any) -> int:
+        return Fraction(amount) // self.unit
 
     def _closes(self, place: int) -> int:
         deadline = self._model.parts[self._sinks[place]].deadline
@@ -100,7 +106,7 @@ class StaticSection:
             paid.append((self.budgets.resource(target), cost * count))
         return self.budgets.spare(paid)
 
-    def _checked_links(self, record: Record, conditions: Conditions, scale: Fraction) -> Iterator[Used]:
+    def _checked_links(self, record: Record, conditions: Conditions, shift: int) -> Iterator[Used]:
         model = self._model
         role, part, amount = record.table(3, len(model.links.role))
         if ((role < 0) | (role > THROUGH) | (part < 0) | (part >= len(model.parts)) | (amount < 0)).any():
@@ -116,7 +122,7 @@ class StaticSection:
             if isinstance(capacity, tuple):
                 raise FalseProofError("uses a capacity that changes by period")
             if capacity is not None and capacity not in most_by_capacity:
-                most_by_capacity[capacity] = floor(Fraction(capacity) * scale)
+                most_by_capacity[capacity] = self._in_whole_units(capacity) << shift
             if carried > most_by_capacity.get(capacity, carried):
                 raise FalseProofError("sends more along a link than its capacity")
             yield Used(
@@ -152,7 +158,7 @@ class StaticSection:
             surplus += further * (takes - multiplier * cost)
         return surplus
 
-    def _for_limits(self, through: dict[int, int], conditions: Conditions, scale: Fraction) -> int:
+    def _for_limits(self, through: dict[int, int], conditions: Conditions, shift: int) -> int:
         """A cut that crosses a supply or a demand pays for it, and is rid of the routes of that terminal."""
         change = 0
         for part in {*through, *conditions.limit_is_crossed}:
@@ -160,7 +166,7 @@ class StaticSection:
             limit = capacity_in(LIMIT, self._model.parts[part]) if is_node else None
             is_crossed = conditions.limit_is_crossed.get(part)
             if limit is not None and is_crossed is not False:
-                if_crossed = floor(Fraction(limit) * scale) - through.get(part, 0)
+                if_crossed = (self._in_whole_units(limit) << shift) - through.get(part, 0)
                 change += if_crossed if is_crossed else min(0, if_crossed)
         return change
 
