@@ -23,7 +23,7 @@ TOOLS := $(VENV)/.has-$(NEED)
 KERNELS := $(shell find ni_tools -name '*.pyx' -o -name '*.pxd' -o -name '*.[ch]')
 PRESETS := snet25 snet100 snet400 dnet25 dnet100 dnet400
 
-.PHONY: demo install test test-lowest test-latest versions lint bench bench-quick thesis wheel clean
+.PHONY: demo install test test-lowest test-latest versions lint bench bench-quick thesis wheel clean always
 .DELETE_ON_ERROR:
 .SECONDARY:
 
@@ -90,6 +90,13 @@ $(TOOLS): pyproject.toml setup.py $(VERSIONS) $(KERNELS)
 
 # The pipeline. -o replaces a file whole or not at all, so no target is ever half written.
 
+# Each of these files changes only when its flags do, and what was made with them is then made again.
+FLAGS := SOLVE_FLAGS PROTECT_FLAGS RANK_FLAGS CLEAR_FLAGS EXITS_FLAGS
+export $(FLAGS)
+$(FLAGS:%=$(OUT)/.%): $(OUT)/.%: always
+	@mkdir -p $(@D)
+	@echo "$$$*" | cmp -s - $@ || echo "$$$*" > $@
+
 $(PRESETS:%=$(OUT)/%.network.json): $(OUT)/%.network.json: | $(TOOLS)
 	@mkdir -p $(@D)
 	$(BIN)/ni-gen --preset $* -o $@
@@ -98,19 +105,19 @@ $(OUT)/%.network.json: sample_networks/%.json | $(TOOLS)
 	@mkdir -p $(@D)
 	$(BIN)/ni-convert $< -o $@
 
-%.solution.json: %.network.json | $(TOOLS)
+%.solution.json: %.network.json $(OUT)/.SOLVE_FLAGS | $(TOOLS)
 	$(BIN)/ni-solve $< $(SOLVE_FLAGS) -o $@
 
-%.protection.json: %.network.json | $(TOOLS)
+%.protection.json: %.network.json $(OUT)/.PROTECT_FLAGS | $(TOOLS)
 	$(BIN)/ni-protect $< $(PROTECT_FLAGS) -o $@
 
-%.ranking.json: %.network.json | $(TOOLS)
+%.ranking.json: %.network.json $(OUT)/.RANK_FLAGS | $(TOOLS)
 	$(BIN)/ni-rank $< $(RANK_FLAGS) -o $@
 
-%.clearance.json: %.network.json | $(TOOLS)
+%.clearance.json: %.network.json $(OUT)/.CLEAR_FLAGS | $(TOOLS)
 	$(BIN)/ni-clear $< $(CLEAR_FLAGS) -o $@
 
-%.exits.json: %.network.json | $(TOOLS)
+%.exits.json: %.network.json $(OUT)/.EXITS_FLAGS | $(TOOLS)
 	$(BIN)/ni-exits $< $(EXITS_FLAGS) -o $@
 
 %.exits.html: %.exits.json | $(TOOLS)

@@ -14,6 +14,7 @@ from hypothesis import HealthCheck, settings
 
 from ni_tools.solver import control
 
+from engines import on_engine
 from networks import RIVER, parse, text_of
 
 ROOT = Path(__file__).parent.parent
@@ -122,12 +123,10 @@ def samples():
 
 
 @pytest.fixture
-def subnetworks(monkeypatch):
+def subnetworks():
     """Even the smallest network over time is solved on a growing subnetwork."""
-    monkeypatch.setattr("ni_tools.solver.engines.choice._is_to_expand", lambda *_: True)
-    for name, value in {"LEAST_COPIES": 1, "FIRST_SHARE": 1, "LAST_SHARE": 1}.items():
-        monkeypatch.setattr(f"ni_tools.expansion.seed.{name}", value)
-    monkeypatch.setattr("ni_tools.solver.engines.subnetwork.LAST_SHARE", 1)
+    with on_engine("subnetwork"):
+        yield
 
 
 @pytest.fixture

@@ -4,6 +4,7 @@ import json
 import os
 import random
 from decimal import Decimal
+from itertools import pairwise
 
 from ni_tools.conversion.reading import read_network
 from ni_tools.formats.text.json_text import inline
@@ -266,3 +267,85 @@ def with_resources(doc, seed):
 def seeds(count):
     """NI_TOOLS_SEEDS asks for a longer run."""
     return range(int(os.environ.get("NI_TOOLS_SEEDS", count)))
+
+
+FEATURES = (
+    "two-way",
+    "nodes",
+    "storage",
+    "by period",
+    "deadlines",
+    "series",
+    "opposite",
+    "damage",
+    "weights",
+    "scenarios",
+    "supplies",
+    "shelters",
+    "curves",
+    "resources",
+    "free",
+    "decimal",
+)
+
+
+def tiny_document(seed, features=None):
+    """So small that every plan can be tried at every horizon. By default it has a few features, drawn by the seed."""
+    r = random.Random(f"tiny {seed}")
+    has = set(r.sample(FEATURES, r.randint(0, 5)) if features is None else features)
+    names = [f"n{i}" for i in range(r.randint(3, 5))]
+    sources, sinks = names[: 1 + (len(names) > 3)], names[-1 - (len(names) > 4) :]
+    pairs = [*pairwise(names), *(r.sample(names, 2) for _ in range(r.randint(1, 3)))]
+    arcs = [
+        {"id": f"a{i}", "from": tail, "to": head, "capacity": r.randint(1, 4), "transit": r.choice([0, 1, 1, 2])}
+        | {"cost": r.choice([1, 1, 1, 2, None]), "repair": r.choice([0, 1, 1, 2, None])}
+        for i, (tail, head) in enumerate(pairs)
+    ]
+    nodes = {name: {"id": name} for name in names}
+    doc = document([], sources, sinks, version=4, budget=r.choice([1, 1, 2]), horizon=r.randint(3, 6))
+
+    def some(items):
+        return r.sample(list(items), r.randint(1, min(2, len(items))))
+
+    for arc in some(arcs) if "two-way" in has else ():
+        arc["directed"] = False
+    for node in some(nodes.values()) if "nodes" in has else ():
+        node |= r.choice([{"capacity": r.randint(1, 3)}, {"cost": 1, "repair": r.choice([0, 1, None])}])
+    for node in some(nodes.values()) if "storage" in has else ():
+        node["storage"] = r.choice([None, 1, 2])
+    for arc in some(arcs) if "by period" in has else ():
+        arc["capacity"] = [r.randint(0, 4) for _ in range(r.randint(2, 5))]
+    for name in some(sinks) if "deadlines" in has else ():
+        nodes[name]["deadline"] = r.randint(0, 6)
+    for arc in some(arcs) if "damage" in has else ():
+        arc["damage"] = r.choice([Decimal("0.5"), [1, Decimal("0.5")]])
+    if "free" in has:
+        r.choice(arcs)["cost"] = 0
+    for arc in some(arcs) if "decimal" in has else ():
+        arc |= r.choice([{"capacity": Decimal("1.5")}, {"cost": Decimal("0.7")}, {"protect_cost": Decimal("0.6")}])
+    if "series" in has:
+        leader, *followers = r.sample(arcs[: len(names) - 1], min(len(names) - 1, r.randint(2, 3)))
+        leader |= {"cost": 1, "repair": r.randint(0, 2)}
+        for arc in followers:
+            for field in ("cost", "repair", "damage", "protect_cost"):
+                arc.pop(field, None)
+            arc["struck_with"] = leader["id"]
+    for arc in some([arc for arc in arcs if "struck_with" not in arc]) if "opposite" in has else ():
+        back = {"id": f"{arc['id']} back", "from": arc["to"], "to": arc["from"], "struck_with": arc["id"]}
+        arcs.append(back | {"capacity": r.randint(1, 3), "transit": r.randint(0, 2)})
+    if has & {"supplies", "shelters", "curves"}:
+        sources += [name for name in names if name not in (*sources, *sinks) and r.random() < 0.5]
+        for name in sources if r.random() < 0.8 else sources[:1]:
+            nodes[name] |= {"supply": r.randint(1, 6)} | ({"zone": r.choice("ABC")} if seed % 4 else {})
+    for name in some(sinks) if "shelters" in has else ():
+        nodes[name]["demand"] = r.randint(1, 7)
+    if "curves" in has:
+        zone = nodes[sources[0]].setdefault("zone", "A")
+        doc["zones"] = [{"id": zone, "ready": r.choice([[0, Decimal("0.5"), 1], [0, 0, 0, 1], Decimal("0.5")])}]
+    for name in some(sinks) if "weights" in has else ():
+        nodes[name]["weight"] = 2 if "demand" in nodes[name] else r.choice([2, [3, 1, 2], [1, 0, 1]])
+    if "scenarios" in has:
+        wet = {r.choice(arcs)["id"]: r.choice([{"capacity": 1}, {"transit": 2}])}
+        doc["scenarios"] = [{"name": "dry"}, {"name": "wet", "probability": 2, "arcs": wet}]
+    doc |= {"arcs": arcs, "nodes": list(nodes.values()), "sources": sources}
+    return with_resources(doc, seed) if "resources" in has else doc

@@ -75,7 +75,9 @@ def split(data):
 
 
 def join(records):
-    return b"ni-proof 1\n" + b"".join(json.dumps(fields).encode() + b"\n" + body for fields, body in records)
+    return b"ni-proof 1\n" + b"".join(
+        json.dumps(fields, default=float).encode() + b"\n" + body for fields, body in records
+    )
 
 
 def mutate(data, r):

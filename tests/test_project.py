@@ -113,14 +113,16 @@ def test_the_pattern_rules_and_the_thesis_resume(tmp_path):
     (tmp_path / "thesis/dnet25-1.exact.json").unlink()
     resumed = run(*make, "thesis", env=environment)
     assert (resumed.count("ni-solve"), resumed.count("| proved |")) == (1, 2)
+    assert run(*make, "thesis", "SOLVE_FLAGS=--seed 1", env=environment).count("ni-solve") == 4
 
 
 def test_the_recipes_study_needs_only_its_makefile(tmp_path):
     shutil.copy(ROOT / "sample_networks/study/Makefile", tmp_path)
     environment = {key: value for key, value in os.environ.items() if not key.startswith(("MAKE", "MFLAGS"))}
-    run("make", "-j2", "SEEDS=1", "BUDGETS=2,8", cwd=tmp_path, env=environment)
-    assert (tmp_path / "table.md").read_text().startswith("6 solved")
-    assert len((tmp_path / "table.csv").read_text().splitlines()) == 7
+    for budgets, methods, rows in (("2,8", "exact,lagrangian,mip", 6), ("3", "lagrangian,exact", 2)):
+        run("make", "-j2", "SEEDS=1", f"BUDGETS={budgets}", f"METHODS={methods}", cwd=tmp_path, env=environment)
+        assert (tmp_path / "table.md").read_text().startswith(f"{rows} solved")
+        assert len((tmp_path / "table.csv").read_text().splitlines()) == 1 + rows
     assert all((tmp_path / name).read_bytes().startswith(b"\x89PNG") for name in ("profile.png", "convergence.png"))
 
 

@@ -13,8 +13,8 @@ $(THESIS)/%.network.json: $(ROWS_FILE) | $(TOOLS)
 	@mkdir -p $(@D)
 	$(BIN)/ni-gen $(shell grep '^$*,' $(ROWS_FILE) | cut -d, -f3) -o $@
 
-$(THESIS)/%.lagrangian.json: $(THESIS)/%.network.json
+$(THESIS)/%.lagrangian.json: $(THESIS)/%.network.json $(OUT)/.SOLVE_FLAGS
 	$(BIN)/ni-solve $< --method lagrangian --threads 1 $(SOLVE_FLAGS) -o $@
 
-$(THESIS)/%.exact.json: $(THESIS)/%.network.json
+$(THESIS)/%.exact.json: $(THESIS)/%.network.json $(OUT)/.SOLVE_FLAGS
 	$(BIN)/ni-solve $< --method exact --threads 1 $(SOLVE_FLAGS) -o $@

@@ -108,8 +108,13 @@ def from_networkx(graph: Any, sources: Iterable[Any] = (), sinks: Iterable[Any] 
 
 
 @public
-def to_networkx(network: Network) -> Any:
-    """A DiGraph, or a Graph if no arc is directed; a multigraph if arcs are parallel. Tuple nodes are tuples again."""
+def to_networkx(network: Network | Expanded) -> Any:
+    """A DiGraph, or a Graph if no arc is directed; a multigraph if arcs are parallel. Tuple nodes are tuples again.
+
+    An expanded network gives its copies, ready for `networkx.maximum_flow(graph, "source", "sink")`.
+    """
+    if isinstance(network, Expanded):
+        return node_link.to_graph(writing.as_a_graph(network, "node-link"))
     return node_link.to_graph(network_in(network))
 
 

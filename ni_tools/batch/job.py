@@ -9,6 +9,7 @@ from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from math import inf
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
@@ -101,6 +102,30 @@ class Result:
     row: dict[str, Any] = field(default_factory=dict)
     version: str = ""
     """Its worker's."""
+    is_proved: bool = False
+    gap: float = inf
+
+
+def is_proved(document: Document) -> bool:
+    """Tell whether it is optimal, at every point if it has several."""
+    from ni_tools.model.holdings import points_of
+
+    return all(getattr(answer, "status", None) == "optimal" for answer in points_of(document) or (document,))
+
+
+def gap_of(document: Document) -> float:
+    """Return how far it is from its bound, to compare it with another answer to the same question."""
+    from ni_tools.model.documents import Clearance
+    from ni_tools.model.holdings import points_of
+
+    if isinstance(document, Clearance):
+        if document.upper_bound is None or document.horizon_after is None:
+            return inf
+        return document.upper_bound - document.horizon_after
+    solutions: tuple[Any, ...] = points_of(document) or (document,)
+    if (target := solutions[0].target) is not None:
+        return float(solutions[0].spent - (target.cost_lower_bound or 0)) if target.reached else inf
+    return float(sum(solution.flow_after - solution.lower_bound for solution in solutions) / len(solutions))
 
 
 def row_of(document: Document) -> dict[str, Any]:
@@ -151,4 +176,5 @@ def run_job(job: Job, unwanted: Callable[[], bool] = bool) -> Result:
         return replace(solution, run={**solution.run, **marks})
 
     warnings = tuple(f"{job.name}: {item}" for item in caught if not isinstance(item, InputNote))
-    return Result(to_json(with_solutions(found, marked)), "", warnings, extras, row_of(found), __version__)
+    text = to_json(with_solutions(found, marked))
+    return Result(text, "", warnings, extras, row_of(found), __version__, is_proved(found), gap_of(found))

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import multiprocessing
 import os
+import shutil
 import signal
+import tempfile
 import threading
 from collections.abc import Collection
 from concurrent.futures import Future
@@ -38,8 +40,12 @@ def fit(jobs: int | None, threads: int, cores: int, lanes: int) -> int:
     return min(jobs or lanes, lanes)
 
 
-def _serve(parent: Connection) -> None:
-    """A worker leaves Ctrl-C and SIGTERM to its parent, and ends when that does, however it does."""
+def _serve(parent: Connection, scratch: str) -> None:
+    """A worker leaves Ctrl-C and SIGTERM to its parent, and ends when that does, however it does.
+
+    Its unfinished proofs are in the pool's `scratch` folder, so that they go even if it is killed.
+    """
+    tempfile.tempdir = scratch
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_IGN)
 
@@ -47,6 +53,7 @@ def _serve(parent: Connection) -> None:
         process = multiprocessing.parent_process()
         assert process is not None
         process.join()
+        shutil.rmtree(scratch, ignore_errors=True)
         os._exit(1)
 
     threading.Thread(target=end_with_parent, daemon=True).start()
@@ -69,10 +76,10 @@ def _cannot_start(cause: object) -> InputError:
 class _Worker:
     """A process that runs one job at a time."""
 
-    def __init__(self) -> None:
+    def __init__(self, scratch: str) -> None:
         context = multiprocessing.get_context("spawn")
         self._pipe, theirs = context.Pipe()
-        self.process = context.Process(target=_serve, args=[theirs])
+        self.process = context.Process(target=_serve, args=[theirs, scratch])
         self.process.start()
         theirs.close()
         self._ready = self.failed = False
@@ -99,12 +106,13 @@ class LocalPool:
         self.threads = min(threads, cores)
         self.lanes = fit(jobs, threads, cores, cores // self.threads)
         self._workers: dict[int, _Worker] = {}
+        self._scratch = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
 
     def submit(self, lane: int, job: Job) -> Any:
         future: Future[Result] = Future()
         try:
             if (worker := self._workers.get(lane)) is None or worker.failed or not worker.process.is_alive():
-                worker = self._workers[lane] = _Worker()
+                worker = self._workers[lane] = _Worker(self._scratch.name)
             threading.Thread(target=worker.run, args=[job, future], daemon=True).start()
         except (OSError, RuntimeError) as error:
             raise _cannot_start(error) from None
@@ -118,3 +126,4 @@ class LocalPool:
         for process in multiprocessing.active_children():
             process.kill()
             process.join()
+        self._scratch.cleanup()

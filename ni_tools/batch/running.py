@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ni_tools.batch.folder import finished_row, store
+from ni_tools.batch.folder import finished_row, store, with_stored_extras
 from ni_tools.batch.job import Job, Result
 from ni_tools.batch.pools import Pool
 from ni_tools.errors import InputError, warn
@@ -44,17 +44,18 @@ def run_batch(jobs: Sequence[Job], folder: Path, open_pool: Callable[[], Pool]) 
         return
     # Larger budgets tend to take longer. Starting with them leaves no core idle at the end.
     waiting.sort(key=lambda job: job.budget or (), reverse=True)
+    asked = {job.target(folder): job for job in waiting}
     with closing(open_pool()) as pool:
-        for job, result in _Lanes(pool, waiting).results():
-            yield _keep(job, result, job.target(folder))
+        for job, result in _Lanes(pool, [with_stored_extras(job, target) for target, job in asked.items()]).results():
+            target = job.target(folder)
+            yield _keep(asked[target], result, target)
 
 
 def _keep(job: Job, result: Result, target: Path) -> Done:
     for message in result.warnings:
         warn(message)
     if result.version == __version__:
-        store(job, result, target)
-        return Done(job, result.row)
+        return Done(job, store(job, result, target))
     if target.exists():
         warn(f"{target} is from an earlier run, and does not answer this one. It was left as it is.")
     other_build = f"{job.name}: its worker runs another build of ni-tools. Install this one on each worker."

@@ -2,13 +2,9 @@
 
 from __future__ import annotations
 
-import os
-
 from ni_tools.cli.output import write_result
 from ni_tools.cli.runner import Command
 from ni_tools.conversion.reading import read_network
-from ni_tools.errors import InputError
-from ni_tools.formats.files import check_writable
 from ni_tools.options.questions import Question
 from ni_tools.options.reading import Options
 from ni_tools.options.solving import Settings
@@ -21,9 +17,6 @@ def ask(command: Command, options: Options, question: Question, settings: Settin
     to = command.format(on_terminal="text")
     proof = command.given.get("proof")
     trace = command.given.get("trace")
-    taken = [command.args.file, command.args.output, command.given.get("plan")]
-    _check_own_file(proof, "proof", taken)
-    _check_own_file(trace, "trace", [*taken, proof])
     source = command.read(command.args.file)
     control = Control(settings.time_limit)
     network = read_network(*source, options)
@@ -35,11 +28,3 @@ def ask(command: Command, options: Options, question: Question, settings: Settin
         finally:
             if control.interrupt[0]:
                 command.stopped_by(control.signal)
-
-
-def _check_own_file(path: str | None, what: str, taken: list[str | None]) -> None:
-    if path is None:
-        return
-    if path == "-" or os.path.realpath(path) in (os.path.realpath(other) for other in taken if other):
-        raise InputError(f"a {what} needs a file of its own. Give another name.", f"--{what}")
-    check_writable(path)

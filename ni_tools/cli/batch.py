@@ -70,6 +70,8 @@ def _jobs(command: Command, batch: Batch, question: Any, options: Options, error
         try:
             data, name = command.read(path)
         except InputError as error:
+            if error.place in command.parser.writes:  # the table would replace this input
+                raise
             errors[str(error)] = None
             continue
         for budget, *named, method in product(*lists):

@@ -15,7 +15,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         "ni-expand",
         "Copy each node and arc for each period.",
         "ni-expand network.json --horizon 20 --prune -o expanded.json",
-        ("json", "dimacs"),
+        ("json", "dimacs", "graphml", "node-link", "csv", "tsv"),
     )
     add_file(parser, "a network, in any format")
     parser.add_argument("--prune", action="store_true", help="only the copies on a source-sink route")

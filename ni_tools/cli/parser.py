@@ -89,6 +89,8 @@ class Parser(argparse.ArgumentParser):
         )
         self.formats = formats
         self.options: Declared = {}
+        self.writes = ["--output"]
+        """The flags that name a file to write."""
         self.overruled: list[str] = []
         """A warning for each value that a later one took the place of."""
         self.add_argument("--version", action="version", version=f"{prog} {__version__}")
@@ -109,6 +111,7 @@ class Parser(argparse.ArgumentParser):
             else:
                 group.add_argument(option.flag, dest=field, help=_help_of(option), **_how_to_collect(option))
         self.options |= options
+        self.writes += [option.flag for option in options.values() if option.names_an_output]
         return group
 
     def format_help(self) -> str:

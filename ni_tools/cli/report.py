@@ -29,6 +29,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         "files", nargs="*", metavar="FILE", help="documents, networks or traces; default: standard input"
     )
     parser.add_argument("--plot", metavar="FILE", help="also draw the pictures, as .png, .svg or .pdf")
+    parser.writes.append("--plot")
     parser.add_argument("--all", action="store_true", help="show long lists whole")
     add_reading(parser)
     return run(parser, _work, argv)
@@ -36,7 +37,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _work(command: Command) -> None:
     from ni_tools.conversion.reading import refuse_changes
-    from ni_tools.formats.files import check_writable, write_file
+    from ni_tools.formats.files import write_file
     from ni_tools.model.network import Network
     from ni_tools.reports.renderers import plot
     from ni_tools.reports.rendering import Report
@@ -50,7 +51,6 @@ def _work(command: Command) -> None:
             raise InputError("a terminal cannot show a picture. Name a file with -o.", "--to")
     if args.plot:
         kind = plot.plot_format(args.plot)
-        check_writable(args.plot)
     documents, traces = _read_all(command, options)
     command.file *= len(args.files) <= 1
     if not any(isinstance(document, Network) for _, document in documents):

@@ -15,6 +15,7 @@ from contextlib import contextmanager, suppress
 from functools import cached_property
 from typing import Any
 
+from ni_tools.cli.outputs import OUTPUT, OutputFiles
 from ni_tools.cli.parser import BAD_INPUT, Parser
 from ni_tools.cli.progress import Progress
 from ni_tools.errors import InputError, InputNote, InputWarning, Terminated, printable, raise_terminated, warn
@@ -37,17 +38,20 @@ class Command:
         self.status = 0
         self.file = ""
         self.to_stdout = args.output in (None, "-")
+        self.outputs = OutputFiles({flag: getattr(args, flag[2:], None) for flag in parser.writes})
         self._messages: dict[str, bool] = {}
 
     @cached_property
     def given(self) -> dict[str, Any]:
         """The values of the declared options that were given, by their fields' names."""
         try:
-            return parsed(self.parser.options, vars(self.args))
+            given = parsed(self.parser.options, vars(self.args))
         except InputError as error:
             if error.file:
                 raise
             self.parser.error(f"argument {error.place}: {error.message.removesuffix('.')}")
+        self.outputs.spare_side_files(given)
+        return given
 
     @property
     def was_stopped(self) -> bool:
@@ -73,8 +77,11 @@ class Command:
             return on_terminal if on_terminal and self.on_terminal else self.parser.formats[0]
         return format_for(self.args.output, self.parser.formats)
 
-    def read(self, path: str | None, patient: bool = False) -> tuple[bytes, str]:
-        """A file's bytes, and its name. A patient reader outlasts a Ctrl-C, to show the plan that it causes."""
+    def read(self, path: str | None, patient: bool = False, is_main: bool = True) -> tuple[bytes, str]:
+        """Return a file's bytes, and its name. A patient reader outlasts a Ctrl-C, to show the plan that it causes.
+
+        No output may replace the file, unless it is the main input and one of our documents, which is written anew.
+        """
         from ni_tools.formats.files import read_file
         from ni_tools.formats.text.decode import read_bytes
 
@@ -88,8 +95,25 @@ class Command:
             self.file = "standard input"
             with self._grace(patient):
                 data = read_bytes(sys.stdin.buffer)
+        self._spare(path, data, is_main)
         self.progress.show(f"reading {self.file}")
         return data, self.file
+
+    def _spare(self, path: str | None, data: bytes, is_main: bool) -> None:
+        read: str | int = str(path)
+        if path in (None, "-"):
+            try:
+                read = sys.stdin.fileno()
+            except OSError:  # it is no file of the system's
+                return
+        if not self.outputs.flags_naming(read):
+            return
+        from ni_tools.formats.recognition import format_of
+        from ni_tools.formats.source import Source
+
+        writes_a_document = "json" in self.parser.formats and self.format() == "json"
+        is_rewritten = is_main and writes_a_document and format_of(Source(data)) == "json"
+        self.outputs.spare(read, but=OUTPUT if is_rewritten else "")
 
     @contextmanager
     def _grace(self, patient: bool) -> Iterator[None]:
@@ -149,10 +173,7 @@ def run(parser: Parser, work: Callable[[Command], None], argv: Sequence[str] | N
         with _sigterm_as_ctrl_c(), warnings.catch_warnings():
             warnings.simplefilter("always", InputWarning)
             warnings.showwarning = command.hold_warning  # type: ignore[assignment]
-            if not command.to_stdout:
-                from ni_tools.formats.files import check_writable
-
-                check_writable(command.args.output)
+            command.outputs.check()
             for message in parser.overruled:
                 warn(message)
             work(command)

@@ -29,6 +29,8 @@ def _work(command: Command) -> None:
     from ni_tools.verification.verdict import check
 
     options = options_of(command)
+    if command.args.proof:
+        command.outputs.spare(command.args.proof)
     data, _ = command.read(command.args.file, patient=True)
     verdict = check(options.decoding.main_source(data), options, command.args.proof, command.progress.show)
     if not verdict:

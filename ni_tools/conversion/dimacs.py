@@ -9,20 +9,21 @@ from __future__ import annotations
 import json
 import re
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
 
 from ni_tools.conversion.expanded import cell_names, listed_copies
+from ni_tools.conversion.plain_copies import base_of
 from ni_tools.errors import warn
 from ni_tools.expansion.copies import Copies
 from ni_tools.expansion.flows import Flows, two_way_kernel, wide_flow
 from ni_tools.expansion.graph import make_graph
 from ni_tools.formats.documents.ni_network import network_block
-from ni_tools.formats.exchange.dimacs import CHECK, PAYLOAD, checksum
-from ni_tools.formats.text.json_text import dump
+from ni_tools.formats.exchange.dimacs import ADDED, ALL_SINKS, ALL_SOURCES, CHECK, PAYLOAD, checksum
+from ni_tools.formats.text.json_text import dump, in_ascii
 from ni_tools.kernels.arrays import SINK_SIDE, SOURCE_SIDE, as_index
 from ni_tools.model.documents import Expanded
 from ni_tools.model.numbers import decimal_places, digits, from_fraction
@@ -40,6 +41,8 @@ class Dimacs:
     arcs: list[Arc]
     scale: Fraction
     names: list[str]
+    added: list[tuple[int, int]]
+    """The ends of the arcs that stand for a node's own capacity, its storage, its supply or its demand."""
 
 
 def _scaled(copies: Copies, scale: Fraction, flow: Fraction) -> tuple[list[int], int]:
@@ -68,7 +71,7 @@ def _strict(copies: Copies, scale: Fraction, flow: Fraction) -> Dimacs:
     number = {cell: i for i, cell in enumerate(cells.tolist(), 1)}
     arcs = [(number[t], number[h], min(c, unlimited) if c >= INT32 else c) for (t, h), c in merged.items()]
     terminals = []
-    for side, label in ((SOURCE_SIDE, "(all sources)"), (SINK_SIDE, "(all sinks)")):
+    for side, label in ((SOURCE_SIDE, ALL_SOURCES), (SINK_SIDE, ALL_SINKS)):
         members = (np.flatnonzero(copies.side[cells] == side) + 1).tolist()
         if len(members) != 1:
             names.append(label)
@@ -76,12 +79,15 @@ def _strict(copies: Copies, scale: Fraction, flow: Fraction) -> Dimacs:
             for tail, head, capacity in arcs:
                 carried[tail if side == SOURCE_SIDE else head] += capacity
             for member in members:
-                ends = (len(names), member) if side == SOURCE_SIDE else (member, len(names))
-                arcs.append((*ends, min(unlimited, carried[member])))
+                pair = (len(names), member) if side == SOURCE_SIDE else (member, len(names))
+                arcs.append((*pair, min(unlimited, carried[member])))
         terminals.append(members[0] if len(members) == 1 else len(names))
     if not {end for arc in arcs for end in arc[:2]}.issuperset(terminals):
         arcs.append((terminals[0], terminals[1], 0))
-    return Dimacs(len(names), terminals[0], terminals[1], arcs, scale, names)
+    of_nodes = copies.links.owner[copies.link] >= len(copies.links.network.arcs)
+    ends = zip(copies.tail[of_nodes].tolist(), copies.head[of_nodes].tolist(), strict=True)
+    added = [(number[tail], number[head]) for tail, head in ends]
+    return Dimacs(len(names), terminals[0], terminals[1], arcs, scale, names, added)
 
 
 def _as_numbered(copies: Copies, scale: Fraction, flow: Fraction) -> Dimacs | None:
@@ -94,20 +100,14 @@ def _as_numbered(copies: Copies, scale: Fraction, flow: Fraction) -> Dimacs | No
         return None
     ends = map(int, network.arcs.tail), map(int, network.arcs.head)
     arcs = list(zip(*ends, _scaled(copies, scale, flow)[0], strict=True))
-    return Dimacs(max(map(int, links.node_names)), int(network.sources[0]), int(network.sinks[0]), arcs, scale, [])
+    source, sink = int(network.sources[0]), int(network.sinks[0])
+    return Dimacs(max(map(int, links.node_names)), source, sink, arcs, scale, [], [])
 
 
 def _prepare(expanded: Expanded) -> tuple[Copies, Fraction, Fraction]:
     """The copies, the power of ten that makes their capacities whole, and their maximum flow."""
-    network = expanded.network
-    if network.scenarios or any(node.weight != 1 for node in network.nodes):
-        make_graph(network, network.horizon)
-        warn(
-            "DIMACS cannot hold weights or scenarios, so other programs see the base network, where every arrival "
-            "counts as 1, and find another flow. --to mps keeps the whole problem."
-        )
-        network = replace(network, scenarios=(), nodes=tuple(node._replace(weight=1) for node in network.nodes))
-    elif network.layered or network.arcs.uses("struck_with"):
+    network = base_of(expanded.network, "DIMACS")
+    if network is expanded.network and (network.layered or network.arcs.uses("struck_with")):
         warn("DIMACS cannot hold damage or shared strikes. The flow is right, but only ni-tools will see those.")
     graph = make_graph(network, network.horizon)
     copies = listed_copies(expanded, zones=True)
@@ -146,7 +146,7 @@ def _payload(expanded: Expanded) -> list[str]:
         return match[1].replace(" ", r"\u0020") if match[1] else ""
 
     text = re.sub(r'("(?:[^"\\]|\\.)*")| +', squeeze, dump(network_block(expanded.network)))
-    text = re.sub(r"[^\x00-\x7e]", lambda match: json.dumps(match[0])[1:-1].replace("\x7f", r"\u007f"), text)
+    text = in_ascii(text)
     width = LINE - len(f"c {PAYLOAD} ")
     pieces = (line[i : i + width] for line in text.split("\n") for i in range(0, len(line), width))
     return [f"c {PAYLOAD} {piece}" for piece in pieces]
@@ -157,6 +157,7 @@ def write_dimacs(expanded: Expanded) -> str:
     lines = ["c written by ni-tools; capacities are the network's times the scale", _scale_comment(dimacs.scale)]
     named = ((i, name) for i, name in enumerate(dimacs.names, 1) if name != str(i))
     lines += [f"c node {i} {json.dumps(name)}"[:LINE] for i, name in named]
+    lines += [f"c {ADDED} {tail} {head}" for tail, head in dimacs.added]
     lines += _payload(expanded)
     lines.append(f"c {CHECK} {checksum([dimacs.source, dimacs.sink], *zip(*dimacs.arcs, strict=True))}")
     lines += [f"p max {dimacs.nodes} {len(dimacs.arcs)}", f"n {dimacs.source} s", f"n {dimacs.sink} t"]

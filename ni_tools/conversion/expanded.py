@@ -13,14 +13,17 @@ import numpy as np
 from ni_tools.errors import InputError, note, quote
 from ni_tools.expansion.copies import Copies, make_copies
 from ni_tools.expansion.links import (
+    ACCESS,
     ENTRANCE,
     EXIT,
     FORWARD,
+    LIMIT,
     OUTER,
     POOL,
     REVERSE,
     STORAGE,
     THROUGH,
+    WAITING,
 )
 from ni_tools.formats.documents.ni_network import network_block, version_of
 from ni_tools.formats.text.absent import ABSENT
@@ -34,6 +37,7 @@ Columns = dict[str, Sequence[Any]]
 Changes = dict[tuple[int, int], dict[int, Limit]]
 """For an owner and a role, the new capacity in some periods."""
 SUFFIX = {FORWARD: "", REVERSE: ":reverse", THROUGH: ":through", STORAGE: ":storage"}
+SUFFIX |= {LIMIT: ":limit", WAITING: ":waiting", ACCESS: ":access"}
 STAGES = {ENTRANCE: "", EXIT: ":exit", OUTER: ":outer", POOL: ":pool"}
 REMEDY = "Only a copy's capacity can be edited, or the copy deleted. Make other changes before ni-expand."
 
@@ -44,10 +48,26 @@ def listed_copies(expanded: Expanded, zones: bool = False) -> Copies:
     return copies.select(copies.on_a_route()) if expanded.pruned else copies
 
 
+def listed_cells(copies: Copies, pruned: bool) -> AnyArray:
+    """Return all the cells in order, or if it is pruned, those at which a copy starts or ends."""
+    is_listed = np.full(len(copies.side), not pruned)
+    is_listed[copies.tail] = is_listed[copies.head] = True
+    return np.flatnonzero(is_listed)
+
+
 def cell_names(copies: Copies, cells: AnyArray) -> list[str]:
     names = copies.links.node_names
     parts = (part.tolist() for part in copies.cell_parts(cells)[1:])
     return [f"{names[node]}@{period}{STAGES[stage]}" for node, stage, period in zip(*parts, strict=True)]
+
+
+def copy_names(copies: Copies) -> list[str]:
+    """Return each copy's id: that of its arc or node, its period, and its role unless that is the plain one."""
+    links = copies.links
+    owners = [links.identity(owner)[1] for owner in links.owner.tolist()]
+    suffixes = [SUFFIX[role] for role in links.role.tolist()]
+    pairs = zip(copies.link.tolist(), copies.period.tolist(), strict=True)
+    return [f"{owners[link]}@{period}{suffixes[link]}" for link, period in pairs]
 
 
 def _pick(values: Sequence[Any], positions: AnyArray) -> list[Any]:
@@ -56,10 +76,9 @@ def _pick(values: Sequence[Any], positions: AnyArray) -> list[Any]:
 
 def _columns(copies: Copies, pruned: bool) -> tuple[Columns, Columns]:
     links = copies.links
-    listed = np.full(len(copies.side), not pruned)
-    listed[copies.tail] = listed[copies.head] = True
-    cells = np.flatnonzero(listed)
-    position = np.cumsum(listed) - 1
+    cells = listed_cells(copies, pruned)
+    position = np.zeros(len(copies.side), np.int64)
+    position[cells] = np.arange(len(cells))
     ids = cell_names(copies, cells)
     places = cells // copies.periods
     nodes: Columns = {"id": ids, "node": _pick(links.node_names, links.place_node[places])}
@@ -69,9 +88,8 @@ def _columns(copies: Copies, pruned: bool) -> tuple[Columns, Columns]:
     owners = list(map(links.identity, links.owner.tolist()))
     roles = links.role.tolist()
     periods = copies.period.tolist()
-    pairs = zip(copies.link.tolist(), periods, strict=True)
     arcs: Columns = {
-        "id": [f"{owners[link][1]}@{period}{SUFFIX[roles[link]]}" for link, period in pairs],
+        "id": copy_names(copies),
         "from": _pick(ids, position[copies.tail]),
         "to": _pick(ids, position[copies.head]),
         "capacity": _pick(copies.values, copies.level),

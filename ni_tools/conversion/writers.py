@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 from ni_tools.errors import InputError
+from ni_tools.formats.files import suffix_of
 
 
 class Writer(NamedTuple):
@@ -14,7 +14,7 @@ class Writer(NamedTuple):
     function: str
     """As module:function. It gives text or bytes."""
     suffixes: str = ""
-    takes: Literal["document", "network", "problem", "copies", "features"] = "network"
+    takes: Literal["document", "table", "graph", "problem", "copies", "features"] = "graph"
     """What writing.py makes of a document for it."""
 
 
@@ -22,8 +22,8 @@ WRITERS = {
     "json": Writer("conversion", "documents:to_json", ".json", "document"),
     "dimacs": Writer("conversion", "dimacs:write_dimacs", ".max .dimacs", "copies"),
     "dimacs-flow": Writer("conversion", "dimacs:write_dimacs_flow", ".flow .sol", "copies"),
-    "csv": Writer("formats", "exchange.edge_list:write_csv", ".csv"),
-    "tsv": Writer("formats", "exchange.edge_list:write_tsv", ".tsv"),
+    "csv": Writer("formats", "exchange.edge_list:write_csv", ".csv", "table"),
+    "tsv": Writer("formats", "exchange.edge_list:write_tsv", ".tsv", "table"),
     "graphml": Writer("formats", "exchange.graphml:write_graphml", ".graphml"),
     "node-link": Writer("formats", "exchange.node_link:write_node_link"),
     "geojson": Writer("formats", "exchange.geojson:write_geojson", ".geojson", "features"),
@@ -35,20 +35,21 @@ WRITTEN = tuple(WRITERS)
 SUFFIXES = {suffix: name for name, row in WRITERS.items() for suffix in row.suffixes.split()}
 SUFFIXES |= {".html": "html", ".htm": "html", ".md": "markdown", ".txt": "text"}
 SUFFIXES |= {".png": "png", ".svg": "svg", ".pdf": "pdf"}
+NEED_A_FORMAT = (".xml", ".net")
+"""Several formats have these suffixes, and JSON is none of them."""
 
 
 def format_for(path: object, allowed: Sequence[str]) -> str:
-    """The format that a file's suffix names. An unknown suffix gets the first allowed."""
-    suffix = os.path.splitext(str(path).lower().removesuffix(".gz"))[1]
+    """Return the format that a file's suffix names. An unknown suffix gets the first that is allowed."""
+    suffix = suffix_of(path)
+    choices = f"Use another suffix, or give --to {'|'.join(allowed)}."
+    if suffix in NEED_A_FORMAT:
+        raise InputError(f"its suffix names no format that this command writes. {choices}", file=str(path))
     named = SUFFIXES.get(suffix)
     if named is None or (named == "text" and named not in allowed):
         return allowed[0]
     if named not in allowed:
-        raise InputError(
-            f"its suffix means {named}, which this command does not write. "
-            f"Use another suffix, or give --to {'|'.join(allowed)}."
-            + " ni-report draws pictures."
-            * (named in ("png", "svg", "pdf")),
-            file=str(path),
-        )
+        if named in ("png", "svg", "pdf"):
+            choices += " ni-report draws pictures."
+        raise InputError(f"its suffix means {named}, which this command does not write. {choices}", file=str(path))
     return named

@@ -45,8 +45,24 @@ def render(document: Document, to: str, compact: bool = False) -> str | bytes:
         from ni_tools.conversion.map_export import features_of
 
         return write(features_of(document))
+    if writer.takes == "problem":
+        return write(program_of(exported(document, to), compact))
+    return write(as_a_graph(document, to))
+
+
+def as_a_graph(document: Document, to: str) -> Network:
+    """Return the network that a graph or a table of arcs is to hold.
+
+    An expanded network gives its copies. So does a plan over time, in a graph, whose capacities must be numbers.
+    """
+    from ni_tools.conversion.plain_copies import plain_network
+
+    if isinstance(document, Expanded):
+        return plain_network(document)
     network = exported(document, to)
-    return write(program_of(network, compact) if writer.takes == "problem" else network)
+    if WRITERS[to].takes == "graph" and solution_of(document) and network.horizon is not None:
+        return plain_network(Expanded(network=network, pruned=True))
+    return network
 
 
 def program_of(network: Network, compact: bool) -> Model:

@@ -19,6 +19,10 @@ OWN_ID = "ni_id"
 """The attribute in which we keep an id that a format's own ids cannot hold."""
 FEATURE_ID = "feature id"
 """The column for the id that a feature has beside its properties."""
+OURS = "ni_network"
+"""The member of a map that holds what is no arc, so that a network reads back whole."""
+CONNECTORS = "connectors"
+"""Within that, the arcs that are no roads."""
 VERTEX_IDS = "vertex ids"
 WGS84 = "EPSG:4326"
 KINDS = {"LineString": "line", "Point": "point", "Polygon": "area"}
@@ -79,6 +83,8 @@ class Layer:
     crs: str | None
     name: str = ""
     """Features of different kinds with the same name here came from one layer of the file, and share its ledger."""
+    ours: Any = None
+    """What is no arc, in a layer of arcs that we wrote."""
 
     def keep(self, rows: Sequence[int], table: Table) -> Layer:
         """`table` has just these rows."""

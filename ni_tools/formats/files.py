@@ -22,9 +22,17 @@ GMNS = ("link.csv", "node.csv", "config.csv", "geometry.csv", "use_group.csv")
 SQLITE = b"SQLite format 3\0"
 ARC_LAYER, NODE_MARKS, ZONE_LAYER, HOME_LAYER = OUR_LAYERS = "arcs", "marked_nodes", "result_zones", "cut_off_homes"
 """Those of a GeoPackage that we write. A user's own zones may well be called zones."""
+OUR_MARK = "Written by ni-tools, which replaces it when it writes this file again."
+"""The description of each of those. A user's own layer may have the same name."""
+NEVER_WRITTEN = frozenset(
+    """.shp .shx .dbf .prj .cpg .fgb .parquet .geoparquet .feather .arrow .osm .pbf .kml .kmz .gpx .topojson .geojsonl
+    .geojsons .gml .gexf .paj .tntp .xlsx .xlsm .xlsb .xls .ods .odt .docx .sqlite .db .zip .bz2 .xz .qgz .qgs .dxf
+    .jpg .jpeg .gif .tif .tiff .webp .yaml .yml .toml .pickle .pkl""".split()  # noqa: SIM905
+)
+"""The suffixes of formats that no command writes. Other programs would take such a file for a damaged one."""
 
 
-def _parts(path: Path) -> list[Path]:
+def parts_of(path: Path) -> list[Path]:
     """The files of a format that has several: a Shapefile, GMNS, or a GeoPackage and its log of edits.
 
     A lone link.csv takes its units along.
@@ -50,7 +58,7 @@ def _log_of(path: FilePath, kind: str = "wal") -> Path:
 def read_file(path: FilePath) -> bytes:
     """Several files that belong together come as one zip archive, so that any input can travel as bytes."""
     try:
-        if parts := _parts(Path(path)) if str(path) else []:
+        if parts := parts_of(Path(path)) if str(path) else []:
             from ni_tools.formats.text.archive import pack
 
             return pack({part.name: _read_one(part) for part in parts})
@@ -71,13 +79,25 @@ def encode(text: str | bytes) -> bytes:
     return text if isinstance(text, bytes) else text.encode("utf-8", "backslashreplace")
 
 
+def suffix_of(path: object) -> str:
+    """Return the suffix that names the file's format, in lower case and before any .gz."""
+    return os.path.splitext(str(path).lower().removesuffix(".gz"))[1]
+
+
 def check_writable(path: FilePath) -> None:
-    """Find out before a long solve, not after it."""
+    """Refuse a file that cannot or must not be written. Commands ask before a long solve, and not only after it."""
+    if (suffix := suffix_of(path)) in NEVER_WRITTEN:
+        raise InputError(
+            f"{suffix} is the suffix of a format that ni-tools does not write. Use one that it does, such as .json, "
+            "ni-convert's .gpkg for a map, or ni-report's .png for a picture.",
+            file=str(path),
+        )
     target = Path(os.path.realpath(path))
     if os.path.isdir(path):
         raise InputError("is a folder. Give a file's name.", file=str(path))
     if not os.path.exists(path) and not (os.path.isdir(target.parent) and os.access(target.parent, os.W_OK)):
         raise InputError("cannot be written: its folder is missing or read-only. Check the path.", file=str(path))
+    _refuse_to_lose_layers(path)
 
 
 def _refuse_to_swell(stream: IO[bytes]) -> None:
@@ -116,6 +136,7 @@ def opened(path: FilePath) -> Iterator[IO[bytes]]:
 @contextmanager
 def replacing(path: FilePath) -> Iterator[IO[bytes]]:
     """A stream that can seek, and whose content replaces the file if all goes well."""
+    check_writable(path)
     target = Path(os.path.realpath(path))
     special = os.path.exists(path) and not os.path.isfile(path)  # a device or a pipe cannot be replaced
     scratch = target.with_name(f".{target.name[:50]}.{os.urandom(4).hex()}.tmp")
@@ -150,8 +171,6 @@ def _scratch_file() -> IO[bytes]:
 
 def write_file(path: FilePath, data: bytes) -> None:
     is_database = data.startswith(SQLITE)
-    if is_database:
-        _refuse_to_lose_layers(path)
     with replacing(path) as stream:
         import gzip
 
@@ -160,14 +179,27 @@ def write_file(path: FilePath, data: bytes) -> None:
             _log_of(path, kind).unlink(missing_ok=True)
 
 
+def _is_database(path: FilePath) -> bool:
+    if not os.path.isfile(path):
+        return False
+    with suppress(OSError), open(path, "rb") as stream:
+        return stream.read(len(SQLITE)) == SQLITE
+    return False
+
+
 def _refuse_to_lose_layers(path: FilePath) -> None:
+    """A GeoPackage is replaced only if we wrote every layer in it."""
+    if not _is_database(path):
+        return
     import tempfile
 
-    from ni_tools.formats.text.database import layer_names, save_copy
+    from ni_tools.formats.text.database import layer_descriptions, save_copy
 
-    with suppress(OSError), in_file(str(path)), tempfile.TemporaryDirectory() as folder:
-        if os.path.isfile(path) and (old := _read_one(path)).startswith(SQLITE):
-            log = _log_of(path)
-            save_copy(copy := Path(folder, "old.gpkg"), old, _read_one(log) if log.is_file() else None)
-            if others := [name for name in layer_names(copy) if name not in OUR_LAYERS]:
-                raise InputError(f"writing here would delete the layers {listing(others)}. Give another file's name.")
+    with in_file(str(path)), tempfile.TemporaryDirectory() as folder:
+        log = _log_of(path)
+        save_copy(copy := Path(folder, "old.gpkg"), _read_one(path), _read_one(log) if log.is_file() else None)
+        if others := [name for name, about in layer_descriptions(copy).items() if about != OUR_MARK]:
+            raise InputError(
+                f"writing here would delete the layers {listing(others)}, which are not marked as ours. "
+                "Give another file's name, or delete this one first."
+            )

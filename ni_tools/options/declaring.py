@@ -36,6 +36,8 @@ class Option(NamedTuple):
     flag: str = ""
     keyword: str = ""
     """These three are given only where the value's or the field's own will not do."""
+    names_an_output: bool = False
+    """Its value is the name of a file that is written."""
     default: Any = None
     """The field's."""
 

@@ -41,11 +41,12 @@ class Outputs(NamedTuple):
     """What a run gives beside its answer."""
 
     proof: Annotated[
-        str | PathLike[str] | None, Option(values.PATH, "write a proof of the bound, for ni-verify --proof")
+        str | PathLike[str] | None,
+        Option(values.PATH, "write a proof of the bound, for ni-verify --proof", names_an_output=True),
     ] = None
     trace: Annotated[
         str | PathLike[str] | None,
-        Option(values.PATH, "write a CSV of seconds, flow, lower_bound and nodes at each gain"),
+        Option(values.PATH, "write a CSV of seconds, flow, lower_bound and nodes at each gain", names_an_output=True),
     ] = None
     progress: Annotated[Callable[[str], None] | None, Option(values.FUNCTION, "gets each new line of progress")] = None
 

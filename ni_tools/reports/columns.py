@@ -13,7 +13,7 @@ from ni_tools.model.clock import Clock
 from ni_tools.model.network import Network
 from ni_tools.model.results import Key, Solution, Strike
 from ni_tools.model.strikes import down_periods
-from ni_tools.reports.sentences import label
+from ni_tools.reports.sentences import has_plain_budget, label
 
 Row = dict[str, Any]
 
@@ -62,4 +62,8 @@ def run_columns(solution: Solution) -> Row:
     row = {key: value if isinstance(value, int | float | Decimal) else None for key, value in row.items()}
     if solution.budgets:
         row |= {"budgets": in_words(solution.budgets), "spent_by": in_words(solution.spent_by)}
+        named = run.get("multipliers")
+        row["multipliers"] = in_words(named) if isinstance(named, dict) else None
+        if not has_plain_budget(solution):
+            row["multiplier"] = None
     return row

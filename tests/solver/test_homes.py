@@ -7,13 +7,13 @@ from math import inf
 
 import numpy as np
 import pytest
-from proofs import accepted, join, split
 
 import ni_tools as ni
 from ni_tools.solver.engines import choice, homes
 
 from networks import document, layered_document, load, random_document, seeds, steady_document, with_homes
 from oracle import Oracle
+from proofs import accepted, join, split
 
 pytestmark = pytest.mark.filterwarnings("ignore::ni_tools.InputWarning")
 

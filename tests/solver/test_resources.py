@@ -7,7 +7,6 @@ from math import inf
 
 import numpy as np
 import pytest
-from proofs import accepted, mutate
 from worth import Worth
 
 import ni_tools as ni
@@ -27,6 +26,7 @@ from networks import (
     with_zones,
 )
 from oracle import Oracle, quiet_highs
+from proofs import accepted, mutate
 
 
 @pytest.fixture

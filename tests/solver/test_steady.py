@@ -8,7 +8,6 @@ from math import inf
 
 import numpy as np
 import pytest
-from proofs import accepted, join, split
 
 import ni_tools as ni
 from ni_tools.solver.engines import choice, fallback
@@ -16,6 +15,7 @@ from ni_tools.verification.claims import checker
 
 from networks import RIVER, document, load, seeds, steady_document, with_zones
 from oracle import quiet_highs
+from proofs import accepted, join, split
 
 pytestmark = pytest.mark.filterwarnings("ignore::ni_tools.InputWarning")
 

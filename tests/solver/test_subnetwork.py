@@ -4,12 +4,12 @@ import random
 from itertools import combinations, pairwise
 
 import pytest
-from proofs import accepted, join, mutate, split, table_of, with_table
 
 import ni_tools as ni
 
 from networks import document, load, random_document, seeds
 from oracle import Oracle
+from proofs import accepted, join, mutate, split, table_of, with_table
 
 pytestmark = [pytest.mark.filterwarnings("ignore::ni_tools.InputWarning"), pytest.mark.usefixtures("subnetworks")]
 

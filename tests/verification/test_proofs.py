@@ -7,7 +7,6 @@ import sys
 from dataclasses import replace
 
 import pytest
-from proofs import accepted, join, mutate, split
 from worth import Worth
 
 import ni_tools as ni
@@ -16,6 +15,7 @@ from ni_tools.solver.bounds import flow_bound, window_bound
 
 from networks import RIVER, layered_document, load, random_document, seeds, spread_document
 from oracle import Oracle
+from proofs import accepted, join, mutate, split
 
 pytestmark = pytest.mark.filterwarnings("ignore::ni_tools.InputWarning")
 BRANCHING = "--rows 7 --cols 7 --horizon 30 --budget 9 --cost 1:4 --repair 1:6 --seed"

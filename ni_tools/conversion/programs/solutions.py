@@ -15,6 +15,11 @@ START = re.compile(
     r"\s*(Model status\s|Columns\s+Index\s|solution status:|objective value:|no solution available"
     r'|# (Solution for model|Objective value)|\{\s*"(SolutionInfo|Vars)")'
 )
+OTHER_STYLE = re.compile(
+    r"\s*(# MIP start|(c )?Problem: .*\s+(c )?Rows:|\d+ \d+ : Number of columns and rows|s (mip|bas|ipt) \d"
+    r"|(Optimal|Stopped|Infeasible).* - objective value|(<\?xml[^>]*>\s*)?<CPLEXSolution)"
+)
+"""How the files start that lack the columns' names or some of their values, or that are of another solver."""
 OBJECTIVE = re.compile(rf"^(?:# )?objective(?: value)?[ :=]+({NUMBER})", re.IGNORECASE | re.MULTILINE)
 BEFORE_THE_COLUMNS = re.compile(r"^# Columns.*", re.MULTILINE)
 AFTER_THE_COLUMNS = re.compile(r"^(# Rows|# Dual|Rows\s*$)", re.MULTILINE)
@@ -27,10 +32,15 @@ TOLERANCE = 1e-4
 
 
 def is_solver_solution(text: str) -> bool:
-    return bool(START.match(text))
+    return bool(START.match(text) or OTHER_STYLE.match(text))
 
 
 def read_solver_solution(file: str, text: str) -> SolverSolution:
+    if OTHER_STYLE.match(text):
+        raise InputError(
+            "this is a solution file of a style that is not read. Give HiGHS's default or pretty style, SCIP's .sol, "
+            "or Gurobi's .sol or .json. Or list the strikes in a table of arc and period."
+        )
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     found = _from_json(file, text) if text.lstrip().startswith("{") else _from_lines(file, text)
     if found.objective is None and not found.values:

@@ -19,6 +19,10 @@ from ni_tools.model.parts import Node
 
 PAYLOAD, CHECK = "ni-json", "ni-check"
 """The comments that hold the whole network, and a checksum of the lines that other programs read."""
+ALL_SOURCES, ALL_SINKS = "(all sources)", "(all sinks)"
+"""The names of the nodes that we add where there are several terminals."""
+ADDED = "added-arc"
+"""The comment that gives the ends of an arc which we added for a node's own limits."""
 BYTES_PER_ARC = 400
 
 
@@ -66,6 +70,8 @@ class _Reader:
         self.header_line = 0
         self.long_line = 0
         self.ours: dict[str, list[str]] = {PAYLOAD: [], CHECK: []}
+        self.added_nodes: set[str] = set()
+        self.added_arcs: set[tuple[str, ...]] = set()
 
     def read(self, text: str) -> None:
         """Runs of plain arcs are read in compiled code, and any other line here."""
@@ -114,6 +120,10 @@ class _Reader:
         if kind.startswith("c"):
             if len(fields) == 3 and fields[1] in self.ours:
                 self.ours[fields[1]].append(fields[2])
+            elif fields[1:2] == [ADDED]:
+                self.added_arcs.add(tuple(fields[2:]))
+            elif fields[1:2] == ["node"] and " ".join(fields[3:]) in (f'"{ALL_SOURCES}"', f'"{ALL_SINKS}"'):
+                self.added_nodes.add(fields[2])
         elif kind == "p":
             self._problem(fields)
             self.header_line = number
@@ -160,6 +170,12 @@ def read_dimacs(source: Source) -> Draft:
         warn(f"line {reader.long_line}: fields after an arc's own were ignored. Only 'p Int' files give costs.")
     if any(reader.ours.values()):
         return _our_network(reader.ours, checksum([*draft.sources, *draft.sinks], tails, heads, capacities))
+    if not costs and (reader.added_nodes or reader.added_arcs):
+        # An arc that we added is no arc of the user's network, so it cannot be struck.
+        costs = [
+            None if ends in reader.added_arcs or not reader.added_nodes.isdisjoint(ends) else 1
+            for ends in zip(tails, heads, strict=True)
+        ]
     draft.arcs = {"from": tails, "to": heads, "capacity": capacities} | ({"cost": costs} if costs else {})
     draft.nodes = [Node(name) for name in dict.fromkeys([*draft.sources, *draft.sinks]) if not reader.touches(name)]
     return draft

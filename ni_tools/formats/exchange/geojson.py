@@ -7,7 +7,9 @@ from typing import Any
 
 from ni_tools.errors import InputError
 from ni_tools.formats.contents import (
+    CONNECTORS,
     FEATURE_ID,
+    OURS,
     WGS84,
     Export,
     Features,
@@ -22,11 +24,6 @@ from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.json_text import Block, Lines, Rows, dump, parse
 from ni_tools.formats.text.ledger import Ledger
 from ni_tools.formats.text.table import Origin, Table
-
-OURS = "ni_network"
-"""The member that holds what is no arc, so that a network reads back whole."""
-CONNECTORS = "connectors"
-"""Within that, the features of the arcs that are no roads."""
 
 
 def _features(document: Any) -> list[Any]:

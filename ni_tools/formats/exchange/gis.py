@@ -19,14 +19,15 @@ from shapely.geometry import shape
 
 from ni_tools import limits
 from ni_tools.errors import InputError, listing, missing_extra, note, quote, suggest, warn
-from ni_tools.formats.contents import WGS84, Export, Layer, Map
+from ni_tools.formats.contents import CONNECTORS, OURS, WGS84, Export, Layer, Map
+from ni_tools.formats.exchange.edge_list import as_text
 from ni_tools.formats.exchange.shapes import by_kind, cells_of, from_wkb
-from ni_tools.formats.files import ARC_LAYER, OUR_LAYERS, SHAPEFILE, SQLITE, ZONE_LAYER, encode
+from ni_tools.formats.files import ARC_LAYER, OUR_LAYERS, OUR_MARK, SHAPEFILE, SQLITE, ZONE_LAYER, encode
 from ni_tools.formats.source import Source
 from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.archive import Archive
 from ni_tools.formats.text.database import save_copy
-from ni_tools.formats.text.json_text import inline
+from ni_tools.formats.text.json_text import Block, Rows, dump, in_ascii, inline, parse
 from ni_tools.formats.text.table import Table
 
 NODE_LAYER = re.compile(r"(?i)(^|[\W_])(nodes?|junctions?|vertices)$|^points$")
@@ -173,9 +174,31 @@ def _read(gdal: Any, name: str, place: Place, encoding: str | None) -> dict[str,
             fields[field] = _cells(column)
     if key := info["fid_column"]:
         fields.setdefault(key, keys.tolist())
+    geometries = [None] * len(keys) if shapes is None else list(from_wkb(shapes))
+    for record in (_ours_in(info) or {}).get(CONNECTORS, []):
+        for field in record.keys() - fields.keys():
+            fields[field] = [ABSENT] * len(geometries)
+        for field, column in fields.items():
+            column.append(record.get(field, ABSENT))
+        geometries.append(None)
     table = Table(list(fields), list(fields.values()), lambda row: f"layer {quote(name)}, feature {row + 1}")
     crs = None if re.search(r'(?i)^\w+\["undefined', about["crs"] or "") else about["crs"]
-    return by_kind(table, [None] * len(keys) if shapes is None else from_wkb(shapes), crs, name)
+    layers = by_kind(table, geometries, crs, name)
+    if "line" in layers:
+        layers["line"].ours = _ours_in(info)
+    return layers
+
+
+def _ours_in(info: dict[str, Any]) -> dict[str, Any] | None:
+    """Return what is no arc, if we wrote this layer. It is in the layer's metadata, as JSON."""
+    text = (info.get("layer_metadata") or {}).get(OURS)
+    if text is None:
+        return None
+    ours = parse(text)
+    connectors = ours.get(CONNECTORS, []) if isinstance(ours, dict) else None
+    if not isinstance(connectors, list) or not all(isinstance(record, dict) for record in connectors):
+        raise InputError(f"the layer's metadata {OURS} is damaged. Remove it, or write the file again.")
+    return dict(ours)
 
 
 def layers_of(source: Source, wanted: str = "") -> dict[str, Layer]:
@@ -218,7 +241,9 @@ def layers_of(source: Source, wanted: str = "") -> dict[str, Layer]:
 
 
 def read_gis(source: Source) -> Map:
-    return Map(layers_of(source, "line"))
+    layers = layers_of(source, "line")
+    ours = layers["line"].ours if "line" in layers else None
+    return Map(layers, ours and {key: value for key, value in ours.items() if key != CONNECTORS})
 
 
 def _field(column: Any) -> Any:
@@ -231,6 +256,15 @@ def _field(column: Any) -> Any:
     return np.array([None if v is ABSENT else v if isinstance(v, str) else inline(v) for v in column], object)
 
 
+def _what_is_no_arc(found: Export) -> str:
+    """Return the network's own fields, those of its nodes, and the arcs that no layer has, as JSON in ASCII."""
+    whole = Block(found.network_fields, nodes=Rows(found.node_columns))
+    if found.connectors.geometries:
+        cells = {name: [as_text(name, cell, "inf") for cell in own] for name, own in found.connectors.columns.items()}
+        whole[CONNECTORS] = Rows(cells)
+    return in_ascii(dump(whole))
+
+
 def write_geopackage(found: Export) -> bytes:
     with _gdal("a GeoPackage") as (gdal, folder):
         path = folder / "map.gpkg"
@@ -241,6 +275,9 @@ def write_geopackage(found: Export) -> bytes:
                 columns = list(map(_field, layer.columns.values()))
                 multi = any(geometry and geometry["type"] != kind for geometry in layer.geometries)
                 options = {"geometry_type": "Multi" * multi + kind, "promote_to_multi": multi, "crs": WGS84}
+                options["layer_options"] = {"DESCRIPTION": OUR_MARK}
+                if name == ARC_LAYER:
+                    options["layer_metadata"] = {OURS: _what_is_no_arc(found)}
                 gdal.raw.write(
                     path, shapely.to_wkb(shapes), columns, list(layer.columns), layer=name, driver="GPKG", **options
                 )

@@ -62,8 +62,13 @@ def _check_view(database: sqlite3.Connection, view: str, most: int) -> None:
         database.execute(f"DROP VIEW {_quoted(view)}")
 
 
-def layer_names(path: Path) -> list[str]:
-    """Every table and view but the format's own."""
+def layer_descriptions(path: Path) -> dict[str, str]:
+    """Return every table and view but the format's own, each with its description, which may be empty."""
+    described = {}
     with _connected(path) as database:
         names = _names(database, "SELECT name FROM sqlite_master WHERE type IN ('table', 'view')")
-    return [name for name in names if not name.startswith(("gpkg_", "rtree_", "sqlite_"))]
+        if "gpkg_contents" in names:
+            query = "SELECT CAST(table_name AS TEXT), CAST(IFNULL(description, '') AS TEXT) FROM gpkg_contents"
+            described = {name: about.decode(errors="replace") for name, about in database.execute(query)}
+    own = ("gpkg_", "rtree_", "sqlite_")
+    return {name: described.get(name.encode(), "") for name in names if not name.startswith(own)}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 from json.encoder import encode_basestring
@@ -140,3 +141,8 @@ def optional(value: Any) -> Any:
 
 def header(kind: str, version: int) -> Block:
     return Block(format=kind, version=version)
+
+
+def in_ascii(text: str) -> str:
+    """Return the same JSON, with an escape for each character that is not plain ASCII."""
+    return re.sub(r"[^\x00-\x7e]", lambda match: json.dumps(match[0])[1:-1].replace("\x7f", r"\u007f"), text)

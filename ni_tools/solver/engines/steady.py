@@ -260,10 +260,16 @@ class SteadyEngine(ABC):
         doubt = None if is_mixed else self._in_doubt(counts)
         return taken | fair_afresh(network, graph.periods - 1, self.strikes_of(outcome.plan), doubt)
 
+    @cached_property
+    def _queued_flows(self) -> WorstFlows:
+        from ni_tools.solver.homes.flows import QueuedFlows
+
+        return self._flows if isinstance(self._flows, QueuedFlows) else QueuedFlows(self.graph)
+
     def arrivals(self, strikes: tuple[Strike, ...], horizon: int, leaving: Leaving) -> Arrivals:
         """Strikes at their own times, and zones that must be rationed, need every period."""
         stop = self.control.interrupt
         if not strikes and (not leaving or leaving == ready_in_the_end(self.graph)):
-            return SteadyArrivals(self.graph, self._flows, stop)
+            return SteadyArrivals(self.graph, self._flows, lambda: self._queued_flows, stop)
         copied = make_graph(self.links.network, horizon, warnings=False)
         return CopiedArrivals(copied, closed_by(strikes, copied.copies), leaving, stop)

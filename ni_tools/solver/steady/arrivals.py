@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from fractions import Fraction
 from typing import Protocol
 
@@ -33,15 +34,26 @@ def ready_in_the_end(graph: SteadyGraph) -> dict[str, Fraction]:
 class SteadyArrivals:
     """With no strikes, and where each zone is to send all that it has ready in the end."""
 
-    def __init__(self, graph: SteadyGraph, flows: WorstFlows, stop: Sides) -> None:
+    def __init__(self, graph: SteadyGraph, flows: WorstFlows, queued: Callable[[], WorstFlows], stop: Sides) -> None:
+        """`queued` gives flows over time. Of the minimum cuts, only theirs is sure to have the least source side."""
         self._graph = graph
         self._flows = flows
+        self._queued = queued
         self._stop = stop
+        self._everyone = sum(ready_in_the_end(graph).values())
 
     def by(self, horizon: int) -> Fraction:
-        graph = self._graph
-        return self._flows.left_by(graph.counts(()), graph.lengths_until(horizon), self._stop) * graph.unit
+        return self._arrived(self._flows, horizon)
 
     def shortfall(self, horizon: int) -> Shortfall:
         sent = self.by(horizon)
-        return Shortfall(sent, set(zones_of(self._graph, short_supplies(self._graph, self._flows.cut()))))
+        if sent == self._everyone:
+            return Shortfall(sent, set())
+        flows = self._queued()
+        if flows is not self._flows:
+            self._arrived(flows, horizon)
+        return Shortfall(sent, set(zones_of(self._graph, short_supplies(self._graph, flows.cut()))))
+
+    def _arrived(self, flows: WorstFlows, horizon: int) -> Fraction:
+        graph = self._graph
+        return flows.left_by(graph.counts(()), graph.lengths_until(horizon), self._stop) * graph.unit

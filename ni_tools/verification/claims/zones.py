@@ -31,7 +31,7 @@ class ZoneGraph:
         model = self._model = graph.model
         self._graph = graph
         exact = lcm(*((amount * scale).denominator for amount in amounts.values()))
-        finer = min(exact, ceil(100 * len(amounts) / NEARLY / max(1, sum(amounts.values()) * scale)))
+        finer = min(exact, ceil(100 * max(1, len(amounts)) / NEARLY / max(1, sum(amounts.values()) * scale)))
         self._scale = scale * finer
         largest = max(int(left.max(initial=0)) * finer, ceil(max(amounts.values(), default=0) * self._scale))
         if largest * (len(left) + len(amounts) + 1) >= 2**60:

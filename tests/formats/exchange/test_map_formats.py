@@ -131,7 +131,7 @@ def test_a_geopackage_gives_its_keys_and_all_their_digits(cli, tmp_path):
 
 
 def test_edits_in_the_log_are_read_and_do_not_outlive_the_file(cli, tmp_path):
-    named().to_file(path := tmp_path / "a.gpkg", layer="arcs", SPATIAL_INDEX="NO")
+    named().to_file(path := tmp_path / "a.gpkg", layer="arcs", SPATIAL_INDEX="NO", DESCRIPTION=OUR_MARK)
     with closing(sqlite3.connect(path, isolation_level=None)) as editor:
         editor.executescript("PRAGMA journal_mode = WAL; UPDATE arcs SET capacity = 99")
         network = cli("convert", path, *NAMED).json
