@@ -111,7 +111,7 @@ def other_values(value):
     if isinstance(value, bool):
         return [not value]
     if isinstance(value, int | Decimal):
-        return [value + 1, value - 1, value + 2, 2 * value, 0, Decimal(value) / 2, None]
+        return [value + 1, value - 1, value + 2, 2 * value, 0, value // 2, value + Decimal("0.5"), None]
     if isinstance(value, list):
         return [value[1:], value[:-1], [*value, *value[-1:]], value[::-1], [*value, 0], [*value, 1]]
     if isinstance(value, str) and "/" in value:

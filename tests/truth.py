@@ -66,7 +66,7 @@ class Truth:
         for name, node in self.nodes.items():
             if node.get("supply") is not None:
                 self.supplies[self.zone_of[name]] = self.supplies.get(self.zone_of[name], 0) + node["supply"]
-        self.at = cache(lambda horizon: Worth(self.network | {"horizon": horizon}))
+        self.at = cache(lambda horizon: Worth(self.network | {"horizon": horizon and int(horizon)}))
         self._least = cache(lambda horizon, immune, budgets: self.at(horizon).optimum(None, immune, dict(budgets)))
         self._rank = cache(self._rank)
 

@@ -11,6 +11,8 @@ import pyogrio
 import pytest
 import shapely
 
+from ni_tools.formats.files import OUR_MARK
+
 from towns import collection, feature
 
 LINES = [[(10, 50), (10.01, 50.01), (10.02, 50)], [(10.01, 50.01), (10.03, 50)], [(10, 50), (10.01, 49.9), (10.03, 50)]]
