@@ -23,20 +23,24 @@ class Lazy:
     def __init__(self, name: str) -> None:
         self.name = name
 
-    def __call__(self, *arguments: Any) -> Any:
+    def load(self) -> Any:
+        """Return the function or the class itself."""
         module, _, attribute = self.name.partition(":")
-        return getattr(import_module(f"ni_tools.{module}"), attribute)(*arguments)
+        return getattr(import_module(f"ni_tools.{module}"), attribute)
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self.load()(*arguments)
 
 
 class Entry(NamedTuple):
-    schema: str
-    """A file in schemas/, or a full path."""
-    read: Part | None
-    """From valid JSON and the network that it holds, to the document. A network itself is built with the options."""
-    write: Part
-    """From the document to a Block."""
+    declaration: Callable[[], type]
+    """It gives the class that declares what the file holds. Reading, writing and the schema follow from that."""
     report: Part
     """From the document and a Showing, to its View."""
+    read: Part = Lazy("formats.documents.results:read_result")
+    """From that class, checked JSON and the network that it holds, to the document."""
+    write: Part = Lazy("formats.documents.results:result_block")
+    """From the document to a Block."""
     check: Part | None = None
     """From a Checker and valid JSON, to its Claims. None for what claims nothing."""
     map: Part = Lazy("conversion.overlays:of_a_plan")
@@ -53,13 +57,12 @@ _PLAN_HEADLINE = ("budget", "flow_before", "flow_after", "lower_bound", "status"
 
 CATALOGUE = {
     "ni-network": Entry(
-        schema="ni-network.schema.json",
-        read=None,
+        declaration=Lazy("model.network:Network").load,
         write=Lazy("formats.documents.ni_network:network_block"),
         report=Lazy("reports.views.network:NetworkView"),
     ),
     "ni-expanded": Entry(
-        schema="ni-expanded.schema.json",
+        declaration=Lazy("conversion.expanded:Listing").load,
         read=Lazy("conversion.expanded:read_expanded"),
         write=Lazy("conversion.expanded:expanded_block"),
         report=Lazy("reports.views.network:ExpandedView"),
@@ -70,25 +73,19 @@ CATALOGUE = {
             questions.CheapestPlan: Lazy("questions.target:solve_target"),
             questions.OwnPlan: Lazy("questions.score:score_plan"),
         },
-        schema="ni-solution.schema.json",
-        read=Lazy("formats.documents.ni_results:read_solution"),
-        write=Lazy("formats.documents.ni_results:solution_block"),
+        declaration=Lazy("model.results:Solution").load,
         check=Lazy("verification.claims.solution:SolutionClaims"),
         report=Lazy("reports.views.solution:SolutionView"),
         headline=_PLAN_HEADLINE,
     ),
     "ni-schedule": Entry(
-        schema="ni-schedule.schema.json",
-        read=Lazy("formats.documents.ni_curves:read_schedule"),
-        write=Lazy("formats.documents.ni_curves:schedule_block"),
+        declaration=Lazy("model.documents:Schedule").load,
         check=Lazy("verification.claims.schedule:ScheduleClaims"),
         report=Lazy("reports.views.solution:ScheduleView"),
     ),
     "ni-frontier": Entry(
         answers={questions.BudgetCurve: Lazy("questions.frontier:solve_frontier")},
-        schema="ni-frontier.schema.json",
-        read=Lazy("formats.documents.ni_curves:read_frontier"),
-        write=Lazy("formats.documents.ni_curves:frontier_block"),
+        declaration=Lazy("model.documents:Frontier").load,
         check=Lazy("verification.claims.frontier:FrontierClaims"),
         report=Lazy("reports.views.frontier:FrontierView"),
         headline=_PLAN_HEADLINE,
@@ -96,9 +93,7 @@ CATALOGUE = {
     ),
     "ni-protection": Entry(
         answers={questions.BestProtection: Lazy("questions.protection:solve_protection")},
-        schema="ni-protection.schema.json",
-        read=Lazy("formats.documents.ni_defence:read_protection"),
-        write=Lazy("formats.documents.ni_defence:protection_block"),
+        declaration=Lazy("model.documents:Protection").load,
         check=Lazy("verification.claims.protection:ProtectionClaims"),
         report=Lazy("reports.views.protection:ProtectionView"),
         map=Lazy("conversion.overlays:of_a_protection"),
@@ -106,27 +101,21 @@ CATALOGUE = {
     ),
     "ni-ranking": Entry(
         answers={questions.WorstStrikes: Lazy("questions.ranking:rank_strikes")},
-        schema="ni-ranking.schema.json",
-        read=Lazy("formats.documents.ni_defence:read_ranking"),
-        write=Lazy("formats.documents.ni_defence:ranking_block"),
+        declaration=Lazy("model.documents:Ranking").load,
         check=Lazy("verification.claims.ranking:RankingClaims"),
         report=Lazy("reports.views.ranking:RankingView"),
         map=Lazy("conversion.overlays:of_a_ranking"),
     ),
     "ni-clearance": Entry(
         answers={questions.WorstClearance: Lazy("questions.clearing.clearance:solve_clearance")},
-        schema="ni-clearance.schema.json",
-        read=Lazy("formats.documents.ni_clearance:read_clearance"),
-        write=Lazy("formats.documents.ni_clearance:clearance_block"),
+        declaration=Lazy("model.documents:Clearance").load,
         check=Lazy("verification.claims.clearance:ClearanceClaims"),
         report=Lazy("reports.views.clearance:ClearanceView"),
         headline=("budget", "horizon_before", "horizon_after", "upper_bound", "status", "seconds"),
     ),
     "ni-exits": Entry(
         answers={questions.OnlyWaysOut: Lazy("questions.exits:find_exits")},
-        schema="ni-exits.schema.json",
-        read=Lazy("formats.documents.ni_exits:read_exits"),
-        write=Lazy("formats.documents.ni_exits:exits_block"),
+        declaration=Lazy("model.documents:Exits").load,
         check=Lazy("verification.claims.exits:ExitsClaims"),
         report=Lazy("reports.views.exits:ExitsView"),
         map=Lazy("conversion.overlays:of_exits"),
@@ -140,8 +129,3 @@ def entry_of(document: Document) -> Entry:
 
 def entry_answering(question: Question) -> Entry:
     return next(entry for entry in CATALOGUE.values() if type(question) in entry.answers)
-
-
-def schemas() -> dict[str, str]:
-    """Each format's file."""
-    return {name: entry.schema for name, entry in CATALOGUE.items()}

@@ -1,21 +1,19 @@
 """A new question needs only its own parts and a row of the catalogue. A new engine needs only the protocol."""
 
 import ast
-import json
 import tomllib
 from dataclasses import dataclass, replace
 from importlib import import_module
 from pathlib import Path
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import pytest
 
 import ni_tools as ni
 from ni_tools.catalogue import CATALOGUE, Entry, Lazy
-from ni_tools.formats.documents.ni_network import network_block
-from ni_tools.formats.documents.schema import load_schema
-from ni_tools.formats.text.json_text import Block, header
+from ni_tools.model.declaring import Field
 from ni_tools.model.document import Document
+from ni_tools.model.results import StoredNetwork
 from ni_tools.options.solving import Settings
 from ni_tools.questions import study
 from ni_tools.questions.answer import answer
@@ -41,10 +39,12 @@ class Headroom(NamedTuple):
 
 @dataclass(frozen=True)
 class Surplus(Document):
+    """How much more the network carries than is needed."""
+
     FORMAT = "ni-surplus"
-    network: ni.Network
-    needed: int
-    surplus: int
+    network: StoredNetwork
+    needed: Annotated[int, Field("The flow that is needed.")]
+    surplus: Annotated[int, Field("The flow beyond that.")]
 
 
 def solve_surplus(network, question, run):
@@ -52,11 +52,6 @@ def solve_surplus(network, question, run):
         return Surplus(network, question.needed, expanded.number(expanded.unopposed.flow) - question.needed)
 
     return on_one_study(network, run, ask)
-
-
-def surplus_block(found):
-    fields = {"needed": found.needed, "surplus": found.surplus, "network": network_block(found.network)}
-    return Block(**header("ni-surplus", 3), **fields)
 
 
 class SurplusView(View):
@@ -81,20 +76,9 @@ class SurplusClaims(Claims):
 
 
 @pytest.fixture
-def surplus(monkeypatch, tmp_path):
-    schema = load_schema("ni-ranking.schema.json")
-    number = {"type": "number", "minimum": 0, "maximum": 1000, "description": "An amount."}
-    fields = {key: schema["properties"][key] for key in ("version", "network")}
-    fields |= {"format": {"const": "ni-surplus"}, "needed": number, "surplus": number}
-    path = tmp_path / "ni-surplus.schema.json"
-    path.write_text(json.dumps(schema | {"properties": fields, "required": list(fields)}))
+def surplus(monkeypatch):
     entry = Entry(
-        answers={Headroom: solve_surplus},
-        schema=str(path),
-        read=lambda given, network: Surplus(network, given["needed"], given["surplus"]),
-        write=surplus_block,
-        check=SurplusClaims,
-        report=SurplusView,
+        answers={Headroom: solve_surplus}, declaration=lambda: Surplus, check=SurplusClaims, report=SurplusView
     )
     monkeypatch.setitem(CATALOGUE, "ni-surplus", entry)
     return answer(load(RIVER), Headroom(30), Run(Settings(), Control(None)))

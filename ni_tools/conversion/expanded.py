@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from decimal import Decimal
-from typing import Any
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
@@ -25,13 +25,16 @@ from ni_tools.expansion.links import (
     THROUGH,
     WAITING,
 )
-from ni_tools.formats.documents.ni_network import network_block, version_of
+from ni_tools.formats.documents.ni_network import header, network_block
 from ni_tools.formats.text.absent import ABSENT
-from ni_tools.formats.text.json_text import Block, Rows, header, inline, optional, unless
+from ni_tools.formats.text.json_text import Block, Rows, inline, optional, unless
 from ni_tools.kernels.arrays import AnyArray
+from ni_tools.model.declaring import Field, Id, IfAny, Meta
+from ni_tools.model.document import Document
 from ni_tools.model.documents import Expanded
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Limit, at_period, exact, with_periods
+from ni_tools.model.results import StoredHorizon, StoredNetwork
 
 Columns = dict[str, Sequence[Any]]
 Changes = dict[tuple[int, int], dict[int, Limit]]
@@ -40,6 +43,49 @@ SUFFIX = {FORWARD: "", REVERSE: ":reverse", THROUGH: ":through", STORAGE: ":stor
 SUFFIX |= {LIMIT: ":limit", WAITING: ":waiting", ACCESS: ":access"}
 STAGES = {ENTRANCE: "", EXIT: ":exit", OUTER: ":outer", POOL: ":pool"}
 REMEDY = "Only a copy's capacity can be edited, or the copy deleted. Make other changes before ni-expand."
+
+
+class NodeCopy(NamedTuple):
+    """A node in one period."""
+
+    id: Annotated[Id, Field("Its name, which no other of these nodes has.")]
+    node: Annotated[Id, Field("The node of the network that it is a copy of.")]
+    period: Annotated[int, Field("Its period.")]
+    exit: Annotated[bool, Field("It is the far side of a node that has a capacity, or can be struck.")] = False
+    meta: Meta = None
+
+
+class ArcCopy(NamedTuple):
+    """An arc in one period. Its capacity may be edited, and it may be deleted."""
+
+    id: Annotated[Id, Field("Its name, which no other of these arcs has.")]
+    tail: Annotated[Id, Field("The copy of a node that it leaves.", key="from")]
+    head: Annotated[Id, Field("The copy of a node that it enters.", key="to")]
+    capacity: Annotated[Limit, Field("The most flow that it carries. It is null if it has no limit.")]
+    arc: Annotated[Id | None, IfAny("The arc of the network, if this is a copy of one.")]
+    node: Annotated[Id | None, IfAny("The node of the network, if this leads through one or waits at it.")]
+    period: Annotated[int | None, IfAny("The period in which flow sets out on it.")]
+    reverse: Annotated[bool, Field("It runs against the direction in which a two-way arc is written.")] = False
+    storage: Annotated[bool, Field("It is flow that waits at the node until the next period.")] = False
+    meta: Meta = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Listing(Document):
+    """A network with a copy of each node and arc for each period.
+
+    This declares the file of an Expanded, whose copies are read and written by column.
+    """
+
+    FORMAT = Expanded.FORMAT
+
+    horizon: StoredHorizon
+    pruned: Annotated[bool, Field("Only the copies that lie on a route from a source to a sink are listed.")] = False
+    digest: Annotated[str, Field("A checksum, which shows whether the network's capacities were edited since.")] = ""
+    meta: Meta = None
+    network: StoredNetwork
+    nodes: Annotated[tuple[NodeCopy, ...], Field("The copies of the nodes.")]
+    arcs: Annotated[tuple[ArcCopy, ...], Field("The copies of the arcs.")]
 
 
 def listed_copies(expanded: Expanded, zones: bool = False) -> Copies:
@@ -121,14 +167,14 @@ def expanded_block(expanded: Expanded) -> Block:
         what = "weights, damage and scenarios" if expanded.network.layered else "supplies and demands"
         note(f"the copies are the base network's. Its {what} go along, and ni-solve applies them.")
     nodes, arcs = _columns(copies, expanded.pruned)
-    block = header("ni-expanded", version_of(expanded.network))
+    block = header(expanded.FORMAT)
     block.update(horizon=copies.horizon, pruned=expanded.pruned, digest=_digest(copies))
     block.update(meta=optional(expanded.meta), network=network_block(expanded.network))
     block.update(nodes=Rows(nodes), arcs=Rows(arcs))
     return block
 
 
-def read_expanded(document: dict[str, Any], network: Network) -> Expanded:
+def read_expanded(_: type, document: dict[str, Any], network: Network) -> Expanded:
     """The result's network has the edits as capacities by period."""
     if document["horizon"] != network.horizon:
         raise InputError("this differs from the base network's. Use --horizon, or expand again.", "horizon")

@@ -12,7 +12,6 @@ from ni_tools import catalogue
 from ni_tools.building.completion import complete
 from ni_tools.building.steps import build, with_options
 from ni_tools.errors import InputError, in_file
-from ni_tools.formats.documents.any_json import read_json
 from ni_tools.formats.draft import Draft
 from ni_tools.formats.known import FORMATS, PARTICULAR, READ, check_format, load
 from ni_tools.formats.recognition import format_of, marked_format
@@ -57,12 +56,18 @@ def read_source(source: Source, options: Options) -> Document:
     return read_contents(load(FORMATS[kind].reader)(source), options)
 
 
+def _read_json(source: Source) -> tuple[dict[str, Any], Draft]:
+    from ni_tools.formats.documents.any_json import read_json
+
+    return read_json(source, {name: entry.declaration for name, entry in catalogue.CATALOGUE.items()})
+
+
 def _read_ours(source: Source, options: Options) -> Document:
-    given, draft = read_json(source, catalogue.schemas())
-    read = catalogue.CATALOGUE[given["format"]].read
-    if read is None:
+    given, draft = _read_json(source)
+    if given["format"] == Network.FORMAT:
         return build(draft, options)
-    document: Document = read(given, complete(draft))
+    entry = catalogue.CATALOGUE[given["format"]]
+    document: Document = entry.read(entry.declaration(), given, complete(draft))
     return document
 
 
@@ -124,7 +129,7 @@ def claims_of(source: Source) -> tuple[dict[str, Any], Network] | None:
     """A result as plain JSON, with its network, and none of its claims checked."""
     if format_of(source) != "json":
         return None
-    document, draft = read_json(source, catalogue.schemas())
+    document, draft = _read_json(source)
     return (document, complete(draft)) if catalogue.CATALOGUE[document["format"]].check else None
 
 

@@ -1,19 +1,37 @@
 """The other documents. They stand apart so that a plain solve need not load them."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
+from ni_tools.model.declaring import Field, Horizon, Id, IfAny, Kind, Meta, Subject
 from ni_tools.model.document import Document
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number
-from ni_tools.model.results import Event, Kind, Solution, Status, StopReason, Strike
+from ni_tools.model.results import (
+    Event,
+    FlowBefore,
+    Solution,
+    StopReason,
+    StoredHorizon,
+    StoredImmune,
+    StoredNetwork,
+    StoredReason,
+    StoredStatus,
+    Strike,
+)
+
+Curve = tuple[Number, ...]
+By = Annotated[str | None, IfAny("Arcs that share a value of this attribute count as one street.", once=True)]
+ByRef = Annotated[bool, Field("Streets go by their name, and an arc that has none goes by its ref.", once=True)]
+HorizonBefore = Annotated[
+    Horizon | None, Field("The first period by which they are out with no strikes. It is null if not by the limit.")
+]
+HorizonAfter = Annotated[Horizon | None, Field("The same under the worst plan that was found.")]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Expanded(Document):
-    """A network to be seen one period at a time. Its copies follow from these fields."""
+    """A network to be seen one period at a time. Its copies follow from these fields, and only its file lists them."""
 
     FORMAT = "ni-expanded"
 
@@ -28,14 +46,15 @@ class Schedule(Document):
 
     FORMAT = "ni-schedule"
 
-    solution: Solution
-    events: tuple[Event, ...]
-    delivered_before: tuple[Number, ...]
-    delivered_after: tuple[Number, ...]
-    meta: Any = None
-    tonnage_before: tuple[Number, ...] | None = None
-    """Where sinks have weights, the deliveries are in worth, and these count each unit once."""
-    tonnage_after: tuple[Number, ...] | None = None
+    meta: Meta = None
+    events: Annotated[tuple[Event, ...], Field("The strikes and the ends of their repairs, in time order.")]
+    delivered_before: Annotated[Curve, Field("For each period, the most that can have arrived with no strikes.")]
+    delivered_after: Annotated[Curve, Field("For each period, the most that can have arrived with the strikes.")]
+    tonnage_before: Annotated[
+        Curve | None, IfAny("Where sinks have weights, deliveries are in worth. This counts each unit once instead.")
+    ] = None
+    tonnage_after: Annotated[Curve | None, IfAny("The same with the strikes.")] = None
+    solution: Annotated[Solution, Field("The solution that is scheduled. It holds the network.")]
 
     @property
     def network(self) -> Network:
@@ -44,32 +63,34 @@ class Schedule(Document):
 
 @dataclass(frozen=True, kw_only=True)
 class Frontier(Document):
-    """The best plan for each budget, by rising budget."""
+    """The best plan for each budget."""
 
     FORMAT = "ni-frontier"
 
-    network: Network = field(repr=False)
-    points: tuple[Solution, ...]
-    meta: Any = None
+    meta: Meta = None
+    points: Annotated[tuple[Solution, ...], Field("A solution for each budget, from the least.", least_items=1)]
+    network: StoredNetwork = field(repr=False)
 
 
 class Protected(NamedTuple):
     """An arc or node that is made immune."""
 
-    id: str
+    id: Subject
     kind: Kind = "arc"
-    cost: Number | None = None
-    """The first arc of a street bears the whole street's."""
-    meta: Any = None
-    street: str | None = None
+    cost: Annotated[
+        Number | None,
+        IfAny("What it costs to protect. The first arc of a street bears the whole street's cost.", required=True),
+    ] = None
+    meta: Meta = None
+    street: Annotated[str | None, IfAny("The value that it shares with the other arcs of its street.")] = None
 
 
 class Attack(NamedTuple):
     """A plan within the budget. A protection that touches none of its targets guarantees no more than it leaves."""
 
-    strikes: tuple[Strike, ...]
-    leaves_at_most: Number
-    meta: Any = None
+    strikes: Annotated[tuple[Strike, ...], Field("The strikes of the plan.")]
+    leaves_at_most: Annotated[Number, Field("With these strikes, the maximum flow is no more than this.")]
+    meta: Meta = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,23 +99,24 @@ class Protection(Document):
 
     FORMAT = "ni-protection"
 
-    status: Status
-    stopped_by: StopReason
-    protect_budget: Number
-    protected: tuple[Protected, ...]
-    flow_unprotected: Number
-    guaranteed: Number
-    upper_bound: Number
-    solution: Solution = field(repr=False)
-    """The worst plan against this protection."""
-    attacks: tuple[Attack, ...] = field(default=(), repr=False)
-    """Those that give the upper bound, here and at every point, and show that nothing protected can be dropped."""
-    points: tuple[Protection, ...] = field(default=(), repr=False)
-    meta: Any = None
-    by: str | None = None
-    """Arcs that share a value of this attribute are protected together."""
-    by_ref: bool = False
-    """They go by their name, and an arc that has none goes by its ref."""
+    by: By = None
+    by_ref: ByRef = False
+    status: StoredStatus
+    stopped_by: StoredReason
+    protect_budget: Annotated[Number, Field("The most that the protection could cost.")]
+    flow_unprotected: Annotated[Number, Field("The flow that the worst plan found leaves, with nothing protected.")]
+    guaranteed: Annotated[Number, Field("With this protection, no plan within the budget leaves less flow.")]
+    upper_bound: Annotated[Number, Field("No protection within protect_budget guarantees more flow.")]
+    meta: Meta = None
+    protected: Annotated[tuple[Protected, ...], Field("The arcs and nodes to make immune.")]
+    points: Annotated[
+        tuple["Protection", ...], Field("The best protection for each whole budget from 0, if asked for.", once=True)
+    ] = field(default=(), repr=False)
+    attacks: Annotated[
+        tuple[Attack, ...],
+        Field("The plans that give each upper bound, and show that all protected is needed.", required=True, once=True),
+    ] = field(default=(), repr=False)
+    solution: Annotated[Solution, Field("The worst plan against this protection.")] = field(repr=False)
 
     @property
     def network(self) -> Network:
@@ -102,80 +124,85 @@ class Protection(Document):
 
 
 class Loss(NamedTuple):
-    """One strike on one target, in its most harmful period."""
+    """One strike on one arc or node, in its most harmful period."""
 
-    id: str
-    period: int | None
+    id: Subject
+    period: Annotated[int | None, IfAny("The period in which a strike on it does most harm. A static solve has none.")]
     kind: Kind
-    cost: Number
-    flow_after: Number
-    meta: Any = None
+    cost: Annotated[Number, Field("What the strike costs.")]
+    flow_after: Annotated[Number, Field("The maximum flow with this one strike.")]
+    meta: Meta = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Ranking(Document):
-    """The worst single strikes, the greatest loss first."""
+    """The worst single strikes."""
 
     FORMAT = "ni-ranking"
 
-    network: Network = field(repr=False)
-    horizon: int | None
-    flow_before: Number
-    targets: tuple[Loss, ...]
-    protected: tuple[tuple[Kind, str], ...] = ()
-    meta: Any = None
-    by: str | None = None
-    """Of the arcs that share a value of this attribute, only the worst is listed."""
-    stopped_by: StopReason | None = None
-    """Why the list is shorter than was asked for. What it has is still the top."""
-    by_ref: bool = False
-    """They go by their name, and an arc that has none goes by its ref."""
+    by: By = None
+    by_ref: ByRef = False
+    stopped_by: Annotated[
+        StopReason | None, IfAny("Why the list is shorter than was asked for. What it has is still the top.")
+    ] = None
+    horizon: StoredHorizon
+    flow_before: FlowBefore
+    meta: Meta = None
+    protected: StoredImmune = ()
+    targets: Annotated[tuple[Loss, ...], Field("The strikes, the greatest loss first. A street has only its worst.")]
+    network: StoredNetwork = field(repr=False)
 
 
 class ZoneTime(NamedTuple):
-    """When a zone's last vehicle arrives, of those that are not cut off. None: not by the limit, or there is none."""
+    """When a zone's last vehicle arrives, of those that are not cut off."""
 
-    zone: str
-    supply: Number
-    cut_off: Number
-    horizon_before: int | None
-    horizon_after: int | None
-    meta: Any = None
+    zone: Annotated[Id, Field("A named zone, or another source that has a supply.")]
+    supply: Annotated[Number, Field("The supply of all the zone's sources.")]
+    cut_off: Annotated[Number, Field("The zone's fair part of those who can never arrive, even with no strikes.")]
+    horizon_before: HorizonBefore
+    horizon_after: HorizonAfter
+    meta: Meta = None
 
 
 class ShareTime(NamedTuple):
     """When a share has arrived of the supply that is not cut off."""
 
-    share: Number
-    horizon_before: int | None
-    horizon_after: int | None
-    meta: Any = None
+    share: Annotated[Number, Field("The share, from 0 to 1.")]
+    horizon_before: HorizonBefore
+    horizon_after: HorizonAfter
+    meta: Meta = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Clearance(Document):
-    """How long it takes until an amount has arrived. A horizon is None if it does not arrive by `limit`."""
+    """How long it takes until an amount has arrived, if the strikes are placed to delay that most."""
 
     FORMAT = "ni-clearance"
 
-    status: Status
-    stopped_by: StopReason
-    amount: Number
-    limit: int
-    """The last horizon that the search could try."""
-    horizon_before: int | None
-    horizon_after: int | None
-    upper_bound: int | None
-    """Under every plan within the budget, the amount has arrived by this horizon."""
-    solution: Solution = field(repr=False)
-    """The worst plan found, at the last horizon by which the amount has not arrived."""
-    for_good: bool = False
-    """Under that plan it never arrives, however long the time."""
-    meta: Any = None
-    cut_off: Number | None = None
-    """The supply that cannot arrive however long it takes, even with no strikes. None unless nodes name zones."""
-    by_zone: tuple[ZoneTime, ...] = field(default=(), repr=False)
-    by_share: tuple[ShareTime, ...] = field(default=(), repr=False)
+    status: StoredStatus
+    stopped_by: StoredReason
+    amount: Annotated[Number, Field("How much is to arrive.")]
+    limit: Annotated[Horizon, Field("The last period that the search could try.")]
+    horizon_before: HorizonBefore
+    horizon_after: HorizonAfter
+    upper_bound: Annotated[
+        Horizon | None,
+        Field(
+            "Under every plan within the budget, the amount has arrived by this period. It is null if none is known."
+        ),
+    ]
+    for_good: Annotated[bool, Field("Under that plan it never arrives, however long the time.", always=True)] = False
+    cut_off: Annotated[
+        Number | None, IfAny("Where nodes name zones, the supply that can never arrive, even with no strikes.")
+    ] = None
+    by_share: Annotated[tuple[ShareTime, ...], Field("When half, nine tenths and all of the rest are out.")] = field(
+        default=(), repr=False
+    )
+    by_zone: Annotated[tuple[ZoneTime, ...], Field("When each zone is out.")] = field(default=(), repr=False)
+    meta: Meta = None
+    solution: Annotated[
+        Solution, Field("The worst plan found, up to the last period by which the amount has not arrived.")
+    ] = field(repr=False)
 
     @property
     def network(self) -> Network:
@@ -183,21 +210,24 @@ class Clearance(Document):
 
 
 class WaysOut(NamedTuple):
-    node: str
-    cost: Number | None
-    """The least that lasting strikes cost, after which no route leads from it to a sink. None: above the budget."""
-    meta: Any = None
+    """How hard it is to cut one source off."""
+
+    node: Annotated[Id, Field("The source.")]
+    cost: Annotated[
+        Number | None,
+        Field("The least cost of lasting strikes that leave it no route to a sink. It is null if above the budget."),
+    ]
+    meta: Meta = None
 
 
 class Pocket(NamedTuple):
     """The sources that one lasting strike cuts off, where no other cuts off those and more."""
 
-    id: str
+    id: Subject
     kind: Kind
-    sources: tuple[str, ...]
-    supply: Number | None
-    """None if one of them has no supply."""
-    meta: Any = None
+    sources: Annotated[tuple[Id, ...], Field("The sources that a strike on this cuts off.", least_items=1)]
+    supply: Annotated[Number | None, Field("The sum of their supplies. It is null if none of them has one.")]
+    meta: Meta = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -206,11 +236,13 @@ class Exits(Document):
 
     FORMAT = "ni-exits"
 
-    network: Network = field(repr=False)
-    budget: Number
-    sources: tuple[WaysOut, ...] = field(repr=False)
-    pockets: tuple[Pocket, ...]
-    """The greatest supply first, or else the most sources."""
-    pockets_in_all: int
-    """Those that --top left out count too."""
-    meta: Any = None
+    budget: Annotated[Number, Field("The costs of cutting a source off are given up to this.")]
+    pockets_in_all: Annotated[int, Field("How many pockets there are, with those that are not listed.")] = -1
+    meta: Meta = None
+    pockets: Annotated[tuple[Pocket, ...], Field("The greatest supply comes first, or else the most sources.")]
+    sources: Annotated[tuple[WaysOut, ...], Field("Every source, in the network's order.")] = field(repr=False)
+    network: StoredNetwork = field(repr=False)
+
+    def __post_init__(self) -> None:
+        if self.pockets_in_all < 0:  # it was not given, so all are listed
+            object.__setattr__(self, "pockets_in_all", len(self.pockets))

@@ -9,10 +9,11 @@ from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import count
-from typing import Any
+from typing import Annotated, Any
 
 from ni_tools import limits
 from ni_tools.errors import InputError, quote, suggest
+from ni_tools.model.declaring import Field, Horizon, Id, IfAny, Meta
 from ni_tools.model.document import Document
 from ni_tools.model.names import number_names
 from ni_tools.model.numbers import Limit, Number, exact, product, whole
@@ -34,9 +35,11 @@ WITHOUT_A_STRIKE: dict[str, Any] = {"cost": None, "repair": None, "repair_second
 """The fields of an arc that is struck with another."""
 
 
-@dataclass(frozen=True, init=False)
+@dataclass(frozen=True, init=False, kw_only=True)
 class Network(Document):
-    """A network, its terminals, and optionally a budget and a horizon. Checked when made.
+    """A network, with its sources and sinks, and what strikes on it cost. It may have a budget and a horizon.
+
+    It is checked when it is made.
 
     >>> Network([Arc("a", "b", 7)], sources=["a"], sinks=["b"]).arcs[0].id
     'a->b'
@@ -44,25 +47,28 @@ class Network(Document):
 
     FORMAT = "ni-network"
 
-    arcs: Arcs
-    sources: tuple[str, ...]
-    sinks: tuple[str, ...]
-    nodes: tuple[Node, ...]
-    budget: Number | None
-    horizon: int | None
-    name: str | None
-    meta: Any
-    scenarios: tuple[Scenario, ...]
-    period_seconds: Number | None
-    """The length of a period, once the network's real times have been cut into periods."""
-    rate_seconds: Number | None
-    """Capacities were given per so many seconds. Once the network is cut, they are per period."""
-    flow_unit: str | None
-    """What is counted, such as vehicles."""
-    named_zones: tuple[Zone, ...]
-    """The `zones` of its file. A zone that only nodes name exists too."""
-    budgets: Mapping[str, Number] = dataclasses.field(hash=False)
-    """The most that the strikes on each named resource may cost. All others draw on `budget`."""
+    name: Annotated[str | None, Field("A name for reports.")] = None
+    sources: Annotated[tuple[Id, ...], Field("The nodes at which flow starts.", least_items=1)]
+    sinks: Annotated[tuple[Id, ...], Field("The nodes that take flow.", least_items=1)]
+    budget: Annotated[Number | None, Field("The most that the strikes which name no resource may cost in all.")] = None
+    horizon: Annotated[Horizon | None, Field("The last period, counted from 0. With none, time plays no part.")] = None
+    period_seconds: Annotated[
+        Number | None, IfAny("The length of a period, once the network's real times have been cut into periods.")
+    ]
+    rate_seconds: Annotated[
+        Number | None, IfAny("Capacities were given per so many seconds. Once time is cut, they are per period.")
+    ]
+    flow_unit: Annotated[str | None, IfAny("What is counted, such as vehicles.")]
+    meta: Meta
+    budgets: Annotated[Mapping[str, Number], Field("For each named resource, the most that its strikes may cost.")] = (
+        dataclasses.field(default_factory=dict, hash=False)
+    )
+    named_zones: Annotated[tuple[Zone, ...], Field("When each zone's supply is ready to leave.", key="zones")] = ()
+    nodes: Annotated[tuple[Node, ...], Field("The nodes that have more than a name.")] = ()
+    arcs: Annotated[Arcs, Field("The arcs that flow runs along, and that strikes take down.")]
+    scenarios: Annotated[
+        tuple[Scenario, ...], Field("The ways that the network may turn out. With these, flows are means.")
+    ] = ()
 
     def __init__(
         self,

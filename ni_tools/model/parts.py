@@ -1,16 +1,15 @@
 """Arcs, nodes, zones and scenarios, and the checks on each alone."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
 from decimal import Decimal
 from itertools import islice, pairwise
 from types import MappingProxyType
-from typing import Any, NamedTuple, overload
+from typing import Annotated, Any, NamedTuple, overload
 
 from ni_tools import limits
 from ni_tools.errors import InputError, listing, quote, suggest
+from ni_tools.model.declaring import Coordinate, Field, Id, IfAny, Meta, Share
 from ni_tools.model.names import name_arcs, repeats
 from ni_tools.model.numbers import Capacity, Limit, Number, Series, exact, whole
 
@@ -18,87 +17,134 @@ Spans = tuple[tuple[Number, Limit], ...]
 """Each is from a time until another, in seconds. None is for good."""
 Curve = tuple[tuple[Number, Number], ...]
 """Seconds and shares. It runs straight between its points, and is 0 before the first."""
+Shares = Share | tuple[Share, ...]
+
+BY_PERIOD = "It is a number, null for no limit, or a list with one for each period, whose last value holds on."
+Repair = Annotated[
+    int | None, Field("The periods that it stays down after the strike's own. By default it is never repaired.")
+]
+Damage = Annotated[
+    Shares,
+    Field(
+        "The share of its capacity that a strike removes, 1 by default. A list gives it by periods since the strike. "
+        "That never rises, and its last value holds until the repair ends."
+    ),
+]
+ProtectCost = Annotated[Limit, Field("What it costs to make immune, 1 by default. With null it cannot be protected.")]
+RepairSeconds = Annotated[
+    Number | None, IfAny("How long a strike lasts in all. The repair follows from it when time is cut into periods.")
+]
+Resource = Annotated[
+    Id | None, Field("The named resource that pays for a strike on it. By default that is the plain budget.")
+]
 
 
 class Arc(NamedTuple):
-    """An arc. None means "without limit": no capacity, no price that strikes it, no repair."""
+    """An arc from one node to another. Parallel arcs and loops are allowed.
 
-    tail: str
-    head: str
-    capacity: Capacity
-    cost: Limit = 1
-    transit: int = 0
-    repair: int | None = None
-    directed: bool = True
-    id: str = ""
-    """Made from the ends when empty."""
-    meta: Any = None
-    damage: Series = 1
-    struck_with: str | None = None
-    """The arc whose strikes hit this one too. This one's cost is then None."""
-    protect_cost: Limit = 1
-    transit_seconds: Number | None = None
-    """The real time, from which `transit` follows when the network is cut into periods."""
-    repair_seconds: Number | None = None
-    """How long a strike lasts in all."""
-    closed_seconds: Spans | None = None
-    """Nothing may be on it at these times. Once the network is cut, its capacity is 0 in the periods that this bars."""
-    open_capacity: Capacity = None
-    """Its capacity before that was done, so that it can be cut anew."""
-    resource: str | None = None
-    """What a strike on it is paid from. None is the plain budget."""
+    None means "without limit": no capacity, no price that strikes it, no repair.
+    """
+
+    tail: Annotated[Id, Field("The node that it leaves.", key="from")]
+    head: Annotated[Id, Field("The node that it enters.", key="to")]
+    capacity: Annotated[Capacity, Field(f"The most flow that can set out on it in a period. {BY_PERIOD}")]
+    cost: Annotated[Limit, Field("What one strike on it costs, 1 by default. With null it cannot be struck.")] = 1
+    transit: Annotated[int, Field("The periods that flow takes to cross it, 0 by default.")] = 0
+    repair: Repair = None
+    directed: Annotated[
+        bool, Field("If false, each direction has the full capacity, and one strike stops both. It is true by default.")
+    ] = True
+    id: Annotated[Id, Field("Its name, which no other arc has. By default one is made from its ends.")] = ""
+    meta: Meta = None
+    damage: Damage = 1
+    struck_with: Annotated[
+        Id | None, Field("Another arc, whose strikes hit this one too. This one then has no cost, repair or damage.")
+    ] = None
+    protect_cost: ProtectCost = 1
+    transit_seconds: Annotated[
+        Number | None, IfAny("The real time to cross it. The transit follows from it when time is cut into periods.")
+    ] = None
+    repair_seconds: RepairSeconds = None
+    closed_seconds: Annotated[
+        Spans | None,
+        IfAny("Pairs of a start and an end, between which nothing may be on it. An end of null is for good."),
+    ] = None
+    open_capacity: Annotated[
+        Capacity, Field("Its capacity before closed_seconds took periods out, so that time can be cut anew.")
+    ] = None
+    resource: Resource = None
 
 
 class Node(NamedTuple):
-    """What is known of a node beyond its name."""
+    """What is known of a node beyond its name. A node that only arcs name exists too."""
 
-    id: str
-    x: Number | None = None
-    y: Number | None = None
-    deadline: int | None = None
-    capacity: Capacity = None
-    cost: Limit = None
-    repair: int | None = None
-    storage: Capacity = 0
-    meta: Any = None
-    weight: Series = 1
-    damage: Series = 1
-    protect_cost: Limit = 1
-    repair_seconds: Number | None = None
-    deadline_seconds: Number | None = None
-    supply: Limit = None
-    """The most that starts at this source, over the whole time."""
-    demand: Limit = None
-    """The most that ends at this sink."""
-    zone: str | None = None
-    """The zone that this source's supply belongs to."""
-    resource: str | None = None
+    id: Annotated[Id, Field("Its name, which no other node has.")]
+    x: Annotated[Coordinate | None, IfAny("Its position to the right or the east, for pictures and maps.")] = None
+    y: Annotated[Coordinate | None, IfAny("Its position upwards or to the north.")] = None
+    deadline: Annotated[
+        int | None, Field("For a sink, the last period whose arrivals count. By default that is the horizon.")
+    ] = None
+    capacity: Annotated[
+        Capacity, Field(f"The most flow through it in a period, with what starts or ends there. {BY_PERIOD}")
+    ] = None
+    cost: Annotated[Limit, Field("What one strike on it costs. By default it cannot be struck.")] = None
+    repair: Repair = None
+    storage: Annotated[
+        Capacity, Field(f"The most flow that can wait there until the next period, 0 by default. {BY_PERIOD}")
+    ] = 0
+    meta: Meta = None
+    weight: Annotated[
+        Series, Field("For a sink, what a unit that arrives is worth, 1 by default. A list gives it by period.")
+    ] = 1
+    damage: Damage = 1
+    protect_cost: ProtectCost = 1
+    repair_seconds: RepairSeconds = None
+    deadline_seconds: Annotated[Number | None, IfAny("For a sink, the real time until which arrivals count.")] = None
+    supply: Annotated[Limit, Field("For a source, the most that starts there in all. By default it has no limit.")] = (
+        None
+    )
+    demand: Annotated[Limit, Field("For a sink, the most that ends there in all. By default it has no limit.")] = None
+    zone: Annotated[Id | None, IfAny("For a source with a supply, the zone that it belongs to.")] = None
+    resource: Resource = None
 
 
 class Zone(NamedTuple):
-    """When the supply of a zone's sources is ready to leave."""
+    """When the supply of a zone's sources is ready to leave. A zone that only nodes name exists too."""
 
-    id: str
-    ready: Series = 1
-    """The share of each source's supply that may have left by each period."""
-    ready_seconds: Curve | None = None
-    """The same in real time, from which `ready` follows when the network is cut into periods."""
-    meta: Any = None
+    id: Annotated[Id, Field("Its name, which no other zone has.")]
+    ready: Annotated[
+        Shares,
+        Field(
+            "The share of each source's supply that may have left by each period, 1 by default. A list never falls, "
+            "and its last value holds on."
+        ),
+    ] = 1
+    ready_seconds: Annotated[
+        Curve | None,
+        IfAny(
+            "The same in real time, as pairs of seconds and a share. It runs straight between them, and is 0 before "
+            "the first.",
+            least_items=1,
+        ),
+    ] = None
+    meta: Meta = None
 
 
 Changes = Mapping[str, Mapping[str, Any]]
+ArcChange = Annotated[
+    Mapping[str, Any], (Arc, "capacity", "transit", "repair", "damage", "transit_seconds", "repair_seconds", "meta")
+]
+NodeChange = Annotated[Mapping[str, Any], (Node, "capacity", "repair", "damage", "weight", "repair_seconds", "meta")]
 
 
 class Scenario(NamedTuple):
-    """One way that the network may turn out: for some ids, the fields that differ."""
+    """One way that the network may turn out. The plan is chosen first, and the network's user then learns which."""
 
-    name: str = ""
-    """Its number, when empty."""
-    probability: Number = 1
-    """Relative to the other scenarios'."""
-    arcs: Changes = MappingProxyType({})
-    nodes: Changes = MappingProxyType({})
-    meta: Any = None
+    name: Annotated[Id, Field("Its name, which no other scenario has. By default that is its number, from 1.")] = ""
+    probability: Annotated[Number, Field("How likely it is, relative to the others. It is 1 by default.")] = 1
+    arcs: Annotated[Mapping[str, ArcChange], Field("By an arc's id, the fields that differ.")] = MappingProxyType({})
+    nodes: Annotated[Mapping[str, NodeChange], Field("By a node's id, the fields that differ.")] = MappingProxyType({})
+    meta: Meta = None
 
 
 @dataclass(frozen=True)
@@ -134,7 +180,7 @@ class Arcs(Sequence[Arc]):
             refuse_repeats(self.id, "arc")
 
     @classmethod
-    def of(cls, arcs: Iterable[Arc]) -> Arcs:
+    def of(cls, arcs: Iterable[Arc]) -> "Arcs":
         """Check arcs made in Python, and make their numbers exact."""
         rows = [_checked_arc(arc, f"arcs[{index}]") for index, arc in enumerate(arcs)]
         return cls(*(zip(*rows, strict=True) if rows else [()] * len(Arc._fields)))
@@ -155,8 +201,8 @@ class Arcs(Sequence[Arc]):
     @overload
     def __getitem__(self, index: int) -> Arc: ...
     @overload
-    def __getitem__(self, index: slice) -> Arcs: ...
-    def __getitem__(self, index: int | slice) -> Arc | Arcs:
+    def __getitem__(self, index: slice) -> "Arcs": ...
+    def __getitem__(self, index: int | slice) -> "Arc | Arcs":
         values: list[Any] = [column[index] for column in self._columns()]
         return Arcs(*values) if isinstance(index, slice) else Arc(*values)
 

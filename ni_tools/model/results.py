@@ -1,31 +1,42 @@
-"""A solution, and what it is made of."""
-
-from __future__ import annotations
+"""A solution, and what it is made of. declaring.py explains the annotations."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple
 
+from ni_tools.model.declaring import Field, Horizon, Id, IfAny, Meta, Subject
+from ni_tools.model.declaring import Key as Key
+from ni_tools.model.declaring import Kind as Kind
 from ni_tools.model.document import Document
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number
 
-Kind = Literal["arc", "node"]
-Key = tuple[Kind, str]
-"""An arc or a node."""
 Status = Literal["optimal", "feasible"]
 StopReason = Literal["proof", "gap", "converged", "time_limit", "interrupt", "plan"]
+StoredStatus = Annotated[Status, Field("It is optimal only where the bound proves that. Otherwise it is feasible.")]
+StoredReason = Annotated[
+    StopReason,
+    Field(
+        "Why the search ended: at a proof, within the gap that was asked for, with nothing more to try, at the time "
+        "limit, or at a signal. It is plan where the user gave the strikes."
+    ),
+]
+StoredNetwork = Annotated[Network, Field("The network that this is about.", once=True)]
+StoredHorizon = Annotated[Horizon | None, Field("The last period, counted from 0. It is null if time plays no part.")]
+StoredImmune = Annotated[tuple[Key, ...], Field("The arcs and nodes that could not be struck, as the user asked.")]
+FlowBefore = Annotated[Number, Field("The maximum flow with no strikes. With weights or scenarios, its mean worth.")]
+FlowAfter = Annotated[Number, Field("The same with the strikes.")]
+InScenario = Annotated[str | None, IfAny("The name of the scenario that this is about, if the network has any.")]
 
 
 class Strike(NamedTuple):
-    """A strike on an arc or a node. It has no period in a static solve."""
+    """A strike on an arc or a node."""
 
-    id: str
-    period: int | None = None
+    id: Subject
+    period: Annotated[int | None, IfAny("The first period in which it is down. A static solve has none.")] = None
     kind: Kind = "arc"
-    cost: Number | None = None
-    """Filled in by the solver."""
-    meta: Any = None
+    cost: Annotated[Number | None, IfAny("What the strike costs. The solver fills this in.", required=True)] = None
+    meta: Meta = None
 
 
 class Incident(NamedTuple):
@@ -47,68 +58,77 @@ class SolverSolution(NamedTuple):
 class CutEntry(NamedTuple):
     """An arc, a node, or a node's storage, that is full of flow across the minimum cut."""
 
-    id: str
-    period: int | None
+    id: Subject
+    period: Annotated[int | None, IfAny("The period in which the flow sets out. A static solve has none.")]
     kind: Kind
-    capacity: Number | None
-    reverse: bool = False
-    storage: bool = False
-    meta: Any = None
-    scenario: str | None = None
-    weight: Number | None = None
-    """With weights there is a cut for each: this one holds back the sinks that are worth at least so much."""
-    limit: bool = False
-    """It is the node's supply or demand, all of which is used."""
-    until: int | None = None
-    """It crosses in each period from `period` to this one. Only a cut of very many entries has such runs."""
+    capacity: Annotated[Number | None, IfAny("The flow that it carries in one period, whatever that is worth.")]
+    reverse: Annotated[bool, Field("The flow runs against the direction in which a two-way arc is written.")] = False
+    storage: Annotated[bool, Field("The flow waits at the node, and does not pass through it.")] = False
+    meta: Meta = None
+    scenario: InScenario = None
+    weight: Annotated[
+        Number | None,
+        IfAny("With weights there is a cut for each. This one holds back the arrivals that are worth so much or more."),
+    ] = None
+    limit: Annotated[bool, Field("It is the node's demand, or its supply that is ready by then, all used.")] = False
+    until: Annotated[
+        int | None,
+        IfAny("It crosses in each period from `period` to this one. Only a cut of over a million entries has these."),
+    ] = None
 
     @property
     def periods(self) -> range:
+        """The periods in which it crosses."""
         first = self.period or 0
         return range(first, 1 + (first if self.until is None else self.until))
 
 
 class ZoneFlow(NamedTuple):
-    """How much of a source's supply leaves, or of a sink's demand is met, in one flow that carries most."""
+    """How much of a zone's supply leaves, or of a sink's demand is met, in the fair one of the maximum flows."""
 
-    id: str
-    flow: Number
-    scenario: str | None = None
-    meta: Any = None
+    id: Annotated[Id, Field("A named zone, another source that has a supply, or a sink with a demand.", key="node")]
+    flow: Annotated[Number, Field("How much starts or ends there, whatever that is worth.")]
+    scenario: InScenario = None
+    meta: Meta = None
 
 
 class ScenarioFlow(NamedTuple):
-    name: str
-    flow_before: Number
-    flow_after: Number
-    meta: Any = None
+    """What the plan does in one scenario."""
+
+    name: Annotated[Id, Field("The scenario's name.")]
+    flow_before: Annotated[Number, Field("The most worth that can arrive in this scenario, with no strikes.")]
+    flow_after: FlowAfter
+    meta: Meta = None
 
 
 class Event(NamedTuple):
-    period: int
-    event: Literal["strike", "restored"]
-    id: str
+    """An arc or a node is struck, or is back in use."""
+
+    period: Annotated[int, Field("The period in which it happens. In a static solve it is 0.")]
+    event: Annotated[Literal["strike", "restored"], Field("Whether it goes down, or comes back.")]
+    id: Subject
     kind: Kind
-    meta: Any = None
+    meta: Meta = None
 
 
 class Target(NamedTuple):
-    """The answer to "what does it cost to leave at most this flow?"."""
+    """The answer to the question of what it costs to leave at most some flow."""
 
-    flow: Number
-    reached: bool
-    cost_lower_bound: Number | None
-    """No cheaper plan reaches the target. None: no plan does, at any cost."""
-    meta: Any = None
+    flow: Annotated[Number, Field("The most flow that the plan was to leave.")]
+    reached: Annotated[bool, Field("Whether this plan leaves no more than that.")]
+    cost_lower_bound: Annotated[
+        Number | None, Field("No cheaper plan reaches the target. It is null if none does, at any cost.")
+    ]
+    meta: Meta = None
 
 
 class TimeCheck(NamedTuple):
     """The same plan, with shorter periods. Flows that hardly move show that the periods are fine enough."""
 
-    periods: int
-    flow_before: Number
-    flow_after: Number
-    meta: Any = None
+    periods: Annotated[int, Field("How many periods there are, once they are shorter.")]
+    flow_before: FlowBefore
+    flow_after: FlowAfter
+    meta: Meta = None
 
 
 class Gain(NamedTuple):
@@ -122,38 +142,53 @@ class Gain(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Solution(Document):
-    """A plan, its true flow, and a bound that no plan within the budget beats."""
+    """A plan of strikes, the flow that it leaves, and a bound that no plan within the budget beats."""
 
     FORMAT = "ni-solution"
 
-    network: Network = field(repr=False)
-    status: Status
-    stopped_by: StopReason
-    method: str
-    seconds: float
-    budget: Number
-    spent: Number
-    horizon: int | None
-    flow_before: Number
-    flow_after: Number
-    lower_bound: Number
-    strikes: tuple[Strike, ...]
-    cut: tuple[CutEntry, ...] = field(repr=False)
-    target: Target | None = None
-    protected: tuple[tuple[Kind, str], ...] = ()
-    run: Mapping[str, Any] = field(default_factory=dict, repr=False, compare=False)
-    """What reproduces the run: version, seed, limits, and the work done. Its processor time never repeats."""
-    meta: Any = None
-    scenarios: tuple[ScenarioFlow, ...] = field(default=(), repr=False)
-    time_check: TimeCheck | None = field(default=None, repr=False)
-    zones: tuple[ZoneFlow, ...] = field(default=(), repr=False)
-    budgets: Mapping[str, Number] = field(default_factory=dict, repr=False)
-    """Those of the named resources. `budget` and `spent` are of the plain one alone."""
-    spent_by: Mapping[str, Number] = field(default_factory=dict, repr=False)
+    status: StoredStatus
+    stopped_by: StoredReason
+    method: Annotated[str, Field("The method that found it: exact, lagrangian or mip.")]
+    seconds: Annotated[float, Field("The time that it took, with the reading of the network.")]
+    horizon: StoredHorizon
+    budget: Annotated[Number, Field("The most that the strikes which name no resource could cost.")]
+    spent: Annotated[Number, Field("What those strikes do cost.")]
+    flow_before: FlowBefore
+    flow_after: FlowAfter
+    lower_bound: Annotated[Number, Field("No plan within the budgets leaves less flow than this.")]
+    budgets: Annotated[
+        Mapping[str, Number], Field("For each named resource, the most that its strikes could cost.")
+    ] = field(default_factory=dict, repr=False)
+    spent_by: Annotated[Mapping[str, Number], Field("For each named resource, what its strikes do cost.")] = field(
+        default_factory=dict, repr=False
+    )
+    target: Annotated[Target | None, IfAny("It is given where the question was what some flow would cost.")] = None
+    period_seconds: Annotated[Number | None, IfAny("The length of a period, as the network has it.")] = field(
+        default=None, repr=False
+    )
+    time_check: Annotated[TimeCheck | None, IfAny("It is given where the periods stand for real time.")] = field(
+        default=None, repr=False
+    )
+    run: Annotated[
+        Mapping[str, Any],
+        Field("What reproduces the run: the release, the seed, the threads and the limits, and the work done."),
+    ] = field(default_factory=dict, repr=False, compare=False)
+    meta: Meta = None
+    protected: StoredImmune = ()
+    strikes: Annotated[tuple[Strike, ...], Field("The plan. Unless the user gave it, every strike is needed.")]
+    scenarios: Annotated[tuple[ScenarioFlow, ...], Field("The flows in each of the network's scenarios.")] = field(
+        default=(), repr=False
+    )
+    zones: Annotated[tuple[ZoneFlow, ...], Field("What each supply and demand carries after the strikes.")] = field(
+        default=(), repr=False
+    )
+    cut: Annotated[tuple[CutEntry, ...], Field("What carries the remaining flow across a minimum cut.")] = field(
+        repr=False
+    )
+    network: StoredNetwork = field(repr=False)
 
-    @property
-    def period_seconds(self) -> Number | None:
-        return self.network.period_seconds
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "period_seconds", self.network.period_seconds)
 
     @property
     def multiplier(self) -> Number | None:

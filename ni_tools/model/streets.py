@@ -46,14 +46,14 @@ def name_in(meta: Any) -> str | None:
 
 def street_values(metas: Sequence[Any], attribute: str, place: str, by_ref: bool) -> list[str | None]:
     """The street of each arc. If `by_ref`, one with no name goes by its route number."""
-    return list(map(name_in, metas)) if by_ref else attribute_values(metas, attribute, place)
+    if by_ref and any(names := list(map(name_in, metas))):
+        return names
+    return attribute_values(metas, attribute, place)
 
 
-def needs_refs(network: Network, by: str | None) -> bool:
-    """Are streets to go by their names, where some have only a route number?"""
-    if by is None or by.casefold() != "name":
-        return False
-    return any(name_in(meta) and not _text(meta.get("name")) for meta in network.arcs.meta)
+def goes_by_refs(by: str | None) -> bool:
+    """Tell whether streets are to go by their names, so that one with no name goes by its route number."""
+    return by is not None and by.casefold() == "name"
 
 
 def closed_arcs(network: Network) -> list[int]:
@@ -78,7 +78,7 @@ def streets_of(network: Network, by: str | None) -> dict[Key, Street]:
     """The street of each target. An arc that is struck with another is no target, and goes with that one."""
     arcs = network.arcs
     members: dict[str | Key, list[tuple[Key, Limit, Limit]]] = {}
-    values = [None] * len(arcs) if by is None else street_values(arcs.meta, by, "--by", needs_refs(network, by))
+    values = [None] * len(arcs) if by is None else street_values(arcs.meta, by, "--by", goes_by_refs(by))
     for value, name, leader, cost, price in zip(
         values, arcs.id, arcs.struck_with, arcs.cost, arcs.protect_cost, strict=True
     ):

@@ -13,7 +13,7 @@ from ni_tools.model.budget import Budget, budget_or_own
 from ni_tools.model.documents import Attack, Protected, Protection
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number, nearest
-from ni_tools.model.streets import Street, needs_refs, streets_of
+from ni_tools.model.streets import Street, goes_by_refs, streets_of
 from ni_tools.options.questions import BestProtection
 from ni_tools.questions.one_study import on_one_study
 from ni_tools.questions.run import Run
@@ -43,7 +43,7 @@ def _solve(study: Study, question: BestProtection, budget: Budget) -> Protection
     def named(found: Found) -> Protection:
         chosen = [streets[number] for number in sorted(found.protection)]
         protection = _protection(study, budget, chosen, found, attacks[0].flow)
-        return replace(protection, by=question.by, by_ref=needs_refs(study.network, question.by))
+        return replace(protection, by=question.by, by_ref=goes_by_refs(question.by))
 
     named_attacks = tuple(_attack(study, attack) for attack in attacks)
     protection = replace(named(last), attacks=named_attacks, points=tuple(map(named, points)))

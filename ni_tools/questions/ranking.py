@@ -13,7 +13,7 @@ from ni_tools.model.advice import about_a_crowded_ranking
 from ni_tools.model.documents import Loss, Ranking
 from ni_tools.model.network import Network
 from ni_tools.model.results import Key
-from ni_tools.model.streets import needs_refs, streets_of
+from ni_tools.model.streets import goes_by_refs, streets_of
 from ni_tools.options.questions import WorstStrikes
 from ni_tools.questions.one_study import on_one_study
 from ni_tools.questions.run import Run
@@ -70,7 +70,7 @@ def ranking_of(study: Study, top: int | None, by: str | None) -> Ranking:
         targets=tuple(targets),
         protected=study.protected,
         by=by,
-        by_ref=needs_refs(study.network, by),
+        by_ref=goes_by_refs(by),
         stopped_by=stopped_by,
     )
     if advice := about_a_crowded_ranking(ranking):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import os
 import threading
 import weakref
 import zlib
@@ -118,7 +117,6 @@ class _Written(NamedTuple):
     at: int
     table: weakref.ref[Table]
     """Weak, so that a subnetwork that was outgrown can be freed."""
-    threaded: bool
 
 
 class Proof:
@@ -129,19 +127,15 @@ class Proof:
         self.protected = protected
         """The arcs and nodes that are immune in every section."""
         self._tables: list[_Written] = []
-        self._newer_sections: list[int] = []
-        """Where each begins that needs version 3."""
-        stream.write(b"ni-proof 1\n")
+        stream.write(b"ni-proof 5\n")
 
     def use(self, table: Table) -> None:
         """Write the table, unless it is the one in force."""
         if not self._tables or self._tables[-1].table() is not table:
-            self._tables.append(_Written(self.mark(), weakref.ref(table), table.subnetwork is not None))
+            self._tables.append(_Written(self.mark(), weakref.ref(table)))
             self.stream.write(table.record())
 
     def begin_section(self, kind: str, **statement: Any) -> None:
-        if kind != "section" or "resources" in statement:
-            self._newer_sections.append(self.mark())
         self.stream.write(line_of(record=kind, **statement))
 
     def mark(self) -> int:
@@ -149,17 +143,11 @@ class Proof:
 
     def drop_since(self, mark: int) -> None:
         self._tables = [written for written in self._tables if written.at < mark]
-        self._newer_sections = [at for at in self._newer_sections if at < mark]
         self.stream.seek(mark)
         self.stream.truncate()
 
     def finish(self) -> None:
-        """A proof has the first version that can hold it, so that older releases can check it if possible."""
         self.stream.write(line_of(record="last"))
-        version = 3 if self._newer_sections else 1 + any(written.threaded for written in self._tables)
-        self.stream.seek(0)
-        self.stream.write(b"ni-proof %d\n" % version)
-        self.stream.seek(0, os.SEEK_END)
 
 
 class Section:

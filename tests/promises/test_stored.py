@@ -13,6 +13,12 @@ STORED = sorted((Path(__file__).parent / "stored").glob("*/*"))
 FILES, PROOFS = ([path for path in STORED if (path.suffix == ".proof") == wanted] for wanted in (False, True))
 
 
+def without_versions(document):
+    """A document is written again in the current version, and so is each that it holds."""
+    inner = {key: without_versions(document[key]) for key in ("solution", "network") if key in document}
+    return {key: value for key, value in document.items() if key != "version"} | inner
+
+
 def by_id(items):
     return {item["id"]: item for item in items if list(item) != ["id"]}
 
@@ -29,7 +35,7 @@ def test_it_opens_whole(cli, path):
         written["meta"].pop("outlines", None)
     if path.suffix in (".graphml", ".node-link", ".geojson"):  # these list every node, in an order of their own
         assert by_id(read.pop("nodes")) == by_id(written.pop("nodes"))
-    assert read == written
+    assert without_versions(read) == without_versions(written)
     assert cli("verify", path).status == 0
 
 

@@ -15,12 +15,12 @@ from ni_tools.building.roads.barriers import add_obstacles
 from ni_tools.errors import InputError, note, quote, warn
 from ni_tools.formats.contents import OWN_ID, EdgeList, Graph
 from ni_tools.formats.documents.ni_network import scenarios_in, zones_in
-from ni_tools.formats.documents.schema import validate
 from ni_tools.formats.draft import Draft
 from ni_tools.formats.text import cells
 from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.json_text import inline, parse
 from ni_tools.formats.text.table import Table
+from ni_tools.model.network import Network
 from ni_tools.model.parts import Scenario, Zone
 from ni_tools.options.reading import Options
 
@@ -128,8 +128,11 @@ def _zones(listed: list[Any]) -> list[Zone]:
 
 
 def _valid(field: str, listed: object) -> Any:
-    document = {"format": "ni-network", "version": 4, "sources": ["s"], "sinks": ["t"], "arcs": []}
-    validate(document | {field: (given := parse(inline(listed)))})
+    from ni_tools.formats.documents.checking import check
+    from ni_tools.formats.documents.shapes import record_of
+
+    given = parse(inline(listed))
+    check(given, record_of(Network).fields[field].shape, field)
     return given
 
 

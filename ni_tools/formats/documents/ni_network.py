@@ -1,50 +1,57 @@
-"""The ni-network document."""
+"""The ni-network document. It may have millions of arcs, so it is read and written by column."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
+from itertools import chain
 from typing import Any
 
 from ni_tools import limits
-from ni_tools.formats.draft import ARC_FIELDS, Draft, filled
+from ni_tools.formats.draft import Draft, filled
 from ni_tools.formats.text.absent import ABSENT
-from ni_tools.formats.text.json_text import Block, Lines, Rows, header, inline, optional, unless
-from ni_tools.formats.text.records import Column, split
+from ni_tools.formats.text.json_text import Block, Lines, Rows, inline, optional, unless
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import decimal_places, exact
 from ni_tools.model.parts import Arc, Node, Scenario, Zone, checked_damage, checked_spans
 
+VERSION = 5
+"""Every document is written in this one. Each earlier version only holds less, so it is read in the same way."""
 NAMES = ("from", "to", "id", "struck_with", "resource")
-NEWER = ("damage", "struck_with", "protect_cost")
-"""The fields of an arc that version 1 lacks."""
 REAL_TIMES = ("transit_seconds", "repair_seconds")
 CLOCK = ("period_seconds", "rate_seconds", "flow_unit")
-"""The fields of an arc, and of the network, that version 2 lacks."""
 HAZARDS = ("closed_seconds", "open_capacity")
-"""The fields of an arc that version 3 lacks, beside its resource."""
+RARE = ("damage", "struck_with", "protect_cost", *REAL_TIMES, *HAZARDS, "resource")
+"""The fields that are written only for the arcs that have them."""
+
+
+def header(format_name: str) -> Block:
+    """Return the start of a document."""
+    return Block(format=format_name, version=VERSION)
 
 
 def name_of(value: Any) -> str:
+    """Return an id as text. A file may give it as a whole number."""
     return value if isinstance(value, str) else str(int(value))
 
 
+def _columns(objects: list[dict[str, Any]]) -> dict[str, list[Any]]:
+    """Return a column for each key that some object has."""
+    return {key: [item.get(key, ABSENT) for item in objects] for key in dict.fromkeys(chain.from_iterable(objects))}
+
+
 def _nodes(objects: list[dict[str, Any]]) -> list[Node]:
-    found = split(objects, Node._fields, ABSENT)
-    ids = map(name_of, found.pop("id").values) if objects else ()
-    rest = (
-        filled(found[key].values if key in found else None, default, len(objects))
-        for key, default in Node._field_defaults.items()
-    )
+    found = _columns(objects)
+    ids = map(name_of, found.get("id", ()))
+    rest = (filled(found.get(key), default, len(objects)) for key, default in Node._field_defaults.items())
     return list(map(Node._make, zip(ids, *rest, strict=True)))
 
 
-def to_draft(document: dict[str, Any], arcs: Mapping[str, Column] | None = None) -> Draft:
+def to_draft(document: dict[str, Any], arcs: Mapping[str, list[Any]] | None = None) -> Draft:
     """The document has been validated. Its arcs may have been taken out as columns."""
     columns: dict[str, Sequence[Any]] = {"from": [], "to": []}
-    for key, found in (arcs or split(document["arcs"], ARC_FIELDS, ABSENT)).items():
-        column = found.values
-        kinds = found.types
+    for key, column in (arcs or _columns(document["arcs"])).items():
+        kinds = set(map(type, column))
         if key in NAMES and int in kinds and kinds <= {int, str}:
             column = list(map(str, column))
         elif key in NAMES and kinds & {int, Decimal}:
@@ -107,7 +114,7 @@ def arc_columns(network: Network) -> dict[str, Sequence[Any]]:
         columns["repair"] = arcs.repair
     if not all(arcs.directed):
         columns["directed"] = arcs.directed
-    for key in (*NEWER, *REAL_TIMES, *HAZARDS, "resource"):
+    for key in RARE:
         if arcs.uses(key):
             columns[key] = unless(Arc._field_defaults[key], getattr(arcs, key))
     for key in columns.keys() & {"cost", "repair"} if "struck_with" in columns else ():
@@ -143,18 +150,8 @@ def _zone_fields(zone: Zone) -> dict[str, Any]:
     return {key: value for key, value in zone._asdict().items() if value != Zone._field_defaults.get(key)}
 
 
-def version_of(network: Network) -> int:
-    """The oldest that can hold it, so that older releases read whatever they can."""
-    if network.names_zones or network.names_resources or network.arcs.uses("closed_seconds"):
-        return 4
-    if network.has_real_times or network.zones:
-        return 3
-    nodes = any(node.protect_cost != 1 for node in network.nodes)
-    return 2 if network.layered or nodes or any(map(network.arcs.uses, NEWER[1:])) else 1
-
-
 def network_block(network: Network) -> Block:
-    block = header("ni-network", version_of(network))
+    block = header(network.FORMAT)
     block.update(network_fields(network))
     scenarios = block.pop("scenarios", None)
     if zones := block.pop("zones", None):

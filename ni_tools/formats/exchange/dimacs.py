@@ -9,7 +9,6 @@ from typing import Any
 from ni_tools import limits
 from ni_tools.errors import InputError, quote, warn
 from ni_tools.formats.documents.ni_network import to_draft
-from ni_tools.formats.documents.schema import validate
 from ni_tools.formats.draft import Draft
 from ni_tools.formats.source import Source
 from ni_tools.formats.text import cells
@@ -182,6 +181,8 @@ def read_dimacs(source: Source) -> Draft:
 
 
 def _our_network(comments: dict[str, list[str]], body: str) -> Draft:
+    from ni_tools.formats.documents.checking import check_document
+
     remedy = "To read the plain arcs alone, each at cost 1, remove the comments: grep -v '^c ni-' FILE."
     if comments[CHECK] != [body]:
         raise InputError(
@@ -191,7 +192,7 @@ def _our_network(comments: dict[str, list[str]], body: str) -> Draft:
         document = parse("".join(comments[PAYLOAD]))
         if not isinstance(document, dict) or document.get("format") != "ni-network":
             raise InputError("it is no ni-network.")
-        validate(document)
+        check_document(document)
         return to_draft(document)
     except InputError as error:
         raise InputError(f"the network here cannot be read ({error}) {remedy}", f"the {PAYLOAD} comments") from None

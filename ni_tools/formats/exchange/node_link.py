@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 from contextlib import suppress
 from dataclasses import replace
+from decimal import Decimal
 from typing import Any
 
 from ni_tools.errors import InputError, quote, warn
@@ -169,12 +170,12 @@ def graph_columns(network: Network) -> tuple[Columns, Columns, bool]:
     return nodes, arcs, directed
 
 
-def _node_link(network: Network) -> Block:
+def _node_link(network: Network, no_limit: Decimal | float) -> Block:
     nodes, arcs, directed = graph_columns(network)
     pairs = zip(arcs["from"], arcs["to"], strict=True)
     multigraph = len(set(pairs if directed else map(frozenset, pairs))) < len(network.arcs)
     edges: Columns = {"source": arcs.pop("from"), "target": arcs.pop("to"), **arcs}
-    edges["capacity"] = [float("inf") if capacity is None else capacity for capacity in arcs["capacity"]]
+    edges["capacity"] = [no_limit if capacity is None else capacity for capacity in arcs["capacity"]]
     if multigraph:
         edges["key"] = arcs["id"]
     whole = network_fields(network)
@@ -182,13 +183,14 @@ def _node_link(network: Network) -> Block:
 
 
 def write_node_link(network: Network) -> str:
-    return dump(_node_link(network), end="\n")
+    # 1e999 is strict JSON, and Python and JavaScript both read it as infinity.
+    return dump(_node_link(network, Decimal("1e999")), end="\n")
 
 
 def to_graph(network: Network) -> Any:
     import networkx as nx
 
-    data = _node_link(network)
+    data = _node_link(network, float("inf"))
     for key in ("nodes", "edges"):
         columns = data[key].columns
         rows = (zip(columns, row, strict=True) for row in zip(*columns.values(), strict=True))

@@ -1,11 +1,12 @@
-"""What calamine does not tell of a workbook, from its XML: its size, its error cells, and ODS's merged cells."""
+"""What calamine does not tell of a workbook, from its XML: its size, uncomputed formulas, and ODS's merged cells."""
 
 from __future__ import annotations
 
-import re
-from collections import Counter
+import io
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from html import unescape
+from pathlib import PurePosixPath
+from xml.etree.ElementTree import Element, iterparse
 
 from ni_tools import limits
 from ni_tools.errors import InputError
@@ -14,101 +15,118 @@ from ni_tools.formats.text.cells import UNCOMPUTED
 
 Cell = tuple[int, int]
 """A row and a column, from 0."""
-_FILLED = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Za-z]{1,9})(\d{1,12})["'][^>]*(?<!/)>""")
-_ERROR = re.compile(rb"""(<(?:\w+:)?c\s[^>]*?\bt=["']e["'][^>]*>)(?:<[^v]*?f\b[^>]*>[^<]*){0,2}<(?:\w+:)?v>([^<]*)""")
-_NO_VALUE = re.compile(rb"""(<c\s(?![^>]*\bt=["']str)[^>]*>)<f\b[^>]*>[^<]*</f>(?:<v\s*/>|<v></v>)?</c>""")
-_SHARED = re.compile(rb"""\bt=["']s["'][^>]*>\s*<(?:\w+:)?v>(\d{1,9})""")
-_ODS = re.compile(rb"<table:(table|table-row|(?:covered-)?table-cell)(?=[\s/>])([^>]*)>")
+DIGITS = "0123456789"
+ERROR_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 
 
 @dataclass
 class Marks:
-    """Of one sheet."""
+    """What is known of one sheet."""
 
-    cells: int = 0
-    """The area of the rectangle that holds them."""
+    rows: int = 0
+    columns: int = 0
+    """These two span all the cells that hold something."""
     text: int = 0
-    """The bytes of text, with every repeat counted."""
+    """The characters of text, with every repeat counted."""
     errors: dict[Cell, str] = field(default_factory=dict)
     merged: list[tuple[Cell, Cell]] = field(default_factory=list)
 
 
-def _attribute(tag: bytes, name: str) -> str:
-    found = re.search(rb"""[\s:]%b=(["'])(.*?)\1""" % name.encode(), tag)
-    return unescape(found[2].decode(errors="replace")) if found else ""
+def _local(name: str) -> str:
+    """Return an element's or an attribute's name without its namespace, which differs between dialects."""
+    return name.rpartition("}")[2]
 
 
-def _count(tag: bytes, name: str) -> int:
-    return int(text[:15]) if name.encode() in tag and (text := _attribute(tag, name)).isdecimal() else 1
+def _attributes(element: Element) -> dict[str, str]:
+    return {_local(name): value for name, value in element.items()}
 
 
-def _column(letters: bytes) -> int:
-    return sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters.upper())))
+def _elements(xml: bytes | None, *names: str) -> Iterator[Element]:
+    """Yield each element of these names once it is whole, and then free it."""
+    endings = tuple(f"}}{name}" for name in names)
+    for _, element in iterparse(io.BytesIO(xml)) if xml else ():
+        if element.tag.endswith(endings) or element.tag in names:
+            yield element
+            element.clear()
+
+
+def _column(letters: str) -> int:
+    """Return the number, from 1, of a column such as AB."""
+    return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(reversed(letters.upper())))
 
 
 def _xlsx_sheet(xml: bytes, shared: list[int]) -> Marks:
-    filled = _FILLED.findall(xml)
-    width = max(map(_column, {letters for letters, _ in filled}), default=0)
-    marks = Marks(cells=width * max((int(row) for _, row in filled), default=0))
-    uses = Counter(map(int, _SHARED.findall(xml)))
-    marks.text = sum(shared[number] * count for number, count in uses.items() if number < len(shared))
-    errors = _ERROR.findall(xml) if re.search(rb"""t=["']e["']""", xml) else []
-    errors += [(tag, UNCOMPUTED.encode()) for tag in _NO_VALUE.findall(xml)] if b"</f>" in xml else []
-    for tag, error in errors:
-        if place := _FILLED.match(tag):
-            marks.errors[int(place[2]) - 1, _column(place[1]) - 1] = error.decode(errors="replace")
+    """`shared` has the length of each string that cells may refer to."""
+    marks = Marks()
+    columns = set()
+    for row in _elements(xml, "row"):
+        namespace = row.tag.removesuffix("row")
+        for cell in (cell for cell in row if len(cell) and "r" in cell.attrib):
+            letters = cell.attrib["r"].rstrip(DIGITS)
+            number = int(cell.attrib["r"][len(letters) :])
+            columns.add(letters)
+            marks.rows = max(marks.rows, number)
+            value = cell.findtext(namespace + "v")
+            if value and cell.get("t") == "s":
+                marks.text += sum(shared[int(value) : int(value) + 1])
+            elif not value and cell.get("t") != "str" and cell.findtext(namespace + "f"):
+                marks.errors[number - 1, _column(letters) - 1] = UNCOMPUTED
+    marks.columns = max(map(_column, columns), default=0)
     return marks
 
 
 def _xlsx(archive: Archive) -> dict[str, Marks]:
-    links = re.findall(rb"<(?:\w+:)?Relationship\s[^>]*>", archive.find("xl/_rels/workbook.xml.rels") or b"")
-    files = {_attribute(link, "Id"): _attribute(link, "Target").rpartition("/")[2] for link in links}
-    sheets = re.findall(rb"<(?:\w+:)?sheet\s[^>]*>", archive.find("xl/workbook.xml") or b"")
-    names = {files.get(_attribute(sheet, "id")): _attribute(sheet, "name") for sheet in sheets}
-    shared = list(map(len, re.split(rb"<(?:\w+:)?si[\s/>]", archive.find("xl/sharedStrings.xml") or b"")[1:]))
-    paths = [path for path in archive.names if re.fullmatch(r"xl/.*\.xml", path)]
-    return {names.get(path.rpartition("/")[2], path): _xlsx_sheet(archive.read(path), shared) for path in paths}
+    links = _elements(archive.find("xl/_rels/workbook.xml.rels"), "Relationship")
+    files = {link.get("Id"): PurePosixPath(link.get("Target", "")).name for link in links}
+    sheets = map(_attributes, _elements(archive.find("xl/workbook.xml"), "sheet"))
+    names = {files.get(sheet.get("id")): sheet.get("name", "") for sheet in sheets}
+    shared = [sum(map(len, item.itertext())) for item in _elements(archive.find("xl/sharedStrings.xml"), "si")]
+    paths = {path: names.get(PurePosixPath(path).name) for path in archive.names if path.endswith(".xml")}
+    return {name: _xlsx_sheet(archive.read(path), shared) for path, name in paths.items() if name is not None}
 
 
-def _ods(xml: bytes) -> dict[str, Marks]:
+def _ods(xml: bytes | None) -> dict[str, Marks]:
     """Rows, cells and spaces can be repeated, so a few bytes can stand for billions."""
     found: dict[str, Marks] = {}
     marks = Marks()
-    row = rows = column = width = 0
-    pieces = _ODS.split(xml)
-    for kind, tag, content in zip(pieces[1::3], pieces[2::3], pieces[3::3], strict=True):
-        if kind == b"table":
-            name = _attribute(tag, "name")
-            marks = found[f"{name} {len(found)}" if name in found else name] = Marks()
-            row = rows = width = 0
-        elif kind == b"table-row":
-            row = row + rows
-            rows = _count(tag, "number-rows-repeated")
-            column = 0
+    row = 0
+    for element in _elements(xml, "table-row", "table"):
+        given = _attributes(element)
+        if _local(element.tag) == "table":
+            name = given.get("name", "")
+            found[f"{name} {len(found)}" if name in found else name] = marks
+            marks = Marks()
+            row = 0
         else:
-            columns = _count(tag, "number-columns-repeated")
-            if b"value" in tag or b"formula" in tag:
-                width = max(width, column + columns)
-                marks.cells = (row + rows) * width
-                spaces = sum(int(digits[:15]) for digits in re.findall(rb"""text:c=["'](\d+)""", content))
-                marks.text += (len(tag) + len(content) + spaces) * rows * columns
-                _mark_ods_cell(marks, (row, column), tag, content)
-            column += columns
+            repeats = int(given.get("number-rows-repeated", 1))
+            _mark_ods_row(marks, element, row, repeats)
+            row += repeats
     return found
 
 
-def _mark_ods_cell(marks: Marks, cell: Cell, tag: bytes, content: bytes) -> None:
-    if b'value-type="error"' in tag:
-        marks.errors[cell] = re.sub(rb"<[^>]*>", b"", content).decode(errors="replace").strip() or "#N/A"
-    if b"-spanned" in tag:
-        last = cell[0] + _count(tag, "number-rows-spanned") - 1, cell[1] + _count(tag, "number-columns-spanned") - 1
-        marks.merged.append((cell, last))
+def _mark_ods_row(marks: Marks, element: Element, row: int, rows: int) -> None:
+    column = 0
+    for cell in element:
+        given = _attributes(cell)
+        columns = int(given.get("number-columns-repeated", 1))
+        if "formula" in given or any("value" in name for name in given):
+            marks.rows = row + rows
+            marks.columns = max(marks.columns, column + columns)
+            text = "".join(cell.itertext())
+            spaces = sum(int(_attributes(space).get("c", 1)) for space in cell.iterfind(".//{*}s"))
+            marks.text += (len(text) + sum(map(len, given.values())) + spaces) * rows * columns
+            if cell.get(ERROR_TYPE) == "error":
+                marks.errors[row, column] = text.strip() or "#N/A"
+            if given.keys() & {"number-rows-spanned", "number-columns-spanned"}:
+                down, across = (int(given.get(f"number-{way}-spanned", 1)) for way in ("rows", "columns"))
+                marks.merged.append(((row, column), (row + down - 1, column + across - 1)))
+        column += columns
 
 
 def marks_of(archive: Archive) -> dict[str, Marks]:
     """By sheet. calamine holds each sheet as a whole rectangle, so one that is too large is refused here."""
-    found = _xlsx(archive) | _ods(archive.find("content.xml") or b"")
-    cells = sum(marks.cells for marks in found.values())
+    found = _xlsx(archive) | _ods(archive.find("content.xml"))
+    cells = sum(marks.rows * marks.columns for marks in found.values())
     text = sum(marks.text for marks in found.values())
     if cells > (most := min(limits.SHEET_CELLS, limits.memory() // 200)):
         raise InputError(

@@ -9,6 +9,8 @@ from datetime import date, time, timedelta
 from decimal import Decimal
 from typing import Any
 
+from python_calamine import CalamineWorkbook, CellError, SheetVisibleEnum
+
 from ni_tools.errors import InputError, note, quote
 from ni_tools.formats.contents import Sheets
 from ni_tools.formats.exchange.sheet_xml import Marks, marks_of
@@ -24,13 +26,15 @@ def _cell(value: Any) -> Any:
         return value.strip() or ABSENT
     if isinstance(value, float):
         return int(value) if value.is_integer() and abs(value) <= 2**53 else Decimal(f"{value:.15g}")
+    if isinstance(value, CellError):
+        return value.value
     if isinstance(value, timedelta):
         return time_text(value)
     return str(value) if isinstance(value, bool | date | time) else value
 
 
 def _restore(rows: list[list[Any]], marks: Marks) -> None:
-    """Put back the error values, which come as blanks, and give each of a merged range's cells its value.
+    """Mark the cells that come as blanks but are none, and give each of a merged range's cells its value.
 
     Words that are merged across columns are a title or a heading, so they stay in the first.
     """
@@ -57,8 +61,6 @@ def _grid(name: str, rows: list[list[Any]], decimal: str | None) -> Table:
 
 def _sheets(source: Source) -> Iterator[tuple[str, list[list[Any]]]]:
     """A hidden sheet is read only if it is asked for."""
-    from python_calamine import CalamineWorkbook, SheetVisibleEnum
-
     marked = marks_of(source.archive) if source.archive else {}
     is_ods = source.archive is not None and "content.xml" in source.archive.names
     book = CalamineWorkbook.from_filelike(io.BytesIO(source.data))
@@ -68,7 +70,7 @@ def _sheets(source: Source) -> Iterator[tuple[str, list[list[Any]]]]:
         if about.visible != SheetVisibleEnum.Visible and not asked:
             note(f"skipped the hidden sheet {quote(name)}.")
         elif (sheet := book.get_sheet_by_name(name, load_merged_cells=not is_ods)).start:
-            rows = sheet.to_python(skip_empty_area=False)
+            rows = sheet.to_python(skip_empty_area=False, preserve_errors=True)
             marks = marked.get(name, Marks())
             if not is_ods:  # calamine knows nothing of its merged cells
                 marks.merged += sheet.merged_cell_ranges

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import codecs
 import io
+import json
 import re
 from importlib import import_module
 from typing import IO
@@ -14,13 +14,8 @@ from ni_tools.errors import InputError, quote, warn
 CHUNK = 2**24
 MEMORY_PER_BYTE = 10
 """Reading a file takes about so many times its size."""
-MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-]
+DECLARED = re.compile(rb"\s*<\?xml[^>]*encoding=[\"'](?!utf)([\w-]+)", re.IGNORECASE)
+"""XML names its own code page."""
 PACKED = {rb"\x1f\x8b": ("gzip", "gzip"), rb"BZh[1-9]1AY&": ("bzip2", "bz2"), rb"\xfd7zXZ": ("xz", "lzma")}
 """How each kind of compressed stream starts, its name, and the module that opens it."""
 FOREIGN = {
@@ -87,6 +82,8 @@ def decode(data: bytes, encoding: str | None = None) -> str:
     for magic, what in FOREIGN.items():
         if data.startswith(magic):
             raise InputError(f"this is {what}.")
+    if len(data) % 2:  # a DOS end-of-file mark would be half a character of UTF-16
+        data = data.removesuffix(b"\x1a")
     text = _to_text(data, encoding).lstrip("\ufeff")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -101,36 +98,25 @@ def decode(data: bytes, encoding: str | None = None) -> str:
 
 
 def _to_text(data: bytes, given: str | None) -> str:
-    encoding = next((name for mark, name in MARKS if data.startswith(mark)), None) or given or _unmarked(data)
-    if encoding and encoding.startswith("utf-16") and len(data) % 2 and data.endswith(b"\x1a"):
-        data = data[:-1]
+    """Decode Unicode in any of its forms, which the standard library tells apart, or else a code page.
+
+    A code page is never guessed from the text: the libraries that do so take some valid UTF-8 for another.
+    """
+    unicode_form = json.detect_encoding(data)
+    declared = DECLARED.match(data)
+    encoding = unicode_form if unicode_form != "utf-8" else given or (declared[1].decode() if declared else None)
     try:
         return data.decode(encoding or "utf-8")
     except LookupError:
         raise InputError(f"the encoding {quote(encoding)} is unknown. Try --encoding cp1252.") from None
     except UnicodeError as error:
         start = getattr(error, "start", 0)
-        place = "line " + str(data.count(b"\n", 0, start) + 1)
-        # Valid UTF-8 elsewhere means a damaged or mixed file, which no code page would read rightly.
-        if encoding or not data.decode("utf-8", "ignore").isascii():
-            raise InputError(
-                f"the text is not valid {encoding or 'UTF-8'}. Save it as UTF-8, or name its --encoding.", place
-            ) from None
-    try:
-        text = data.decode("cp1252")
-    except UnicodeDecodeError:
-        raise InputError("the text is not UTF-8. Save it as UTF-8, or name its --encoding.", place) from None
-    if "\0" not in text:
-        sample = quote(text[max(0, start - 10) : start + 10])
-        warn(f"{place} is not UTF-8, so it was read as Windows-1252: {sample}. If that is wrong, give --encoding.")
+    place = "line " + str(data.count(b"\n", 0, start) + 1)
+    text = data.decode("cp1252", "replace")
+    # Valid UTF-8 elsewhere means a damaged or mixed file, which no code page would read rightly.
+    if encoding or "\ufffd" in text or not data.decode("utf-8", "ignore").isascii():
+        cause = f"the text is not valid {encoding or 'UTF-8'}."
+        raise InputError(f"{cause} Save it as UTF-8, or name its --encoding.", place)
+    sample = quote(text[max(0, start - 10) : start + 10])
+    warn(f"{place} is not UTF-8, so it was read as Windows-1252: {sample}. If that is wrong, give --encoding.")
     return text
-
-
-def _unmarked(data: bytes) -> str | None:
-    """An encoding that shows without a byte-order mark."""
-    head = data[:400]
-    for name, zeros, others in (("utf-16-le", head[1::2], head[::2]), ("utf-16-be", head[::2], head[1::2])):
-        if 2 * zeros.count(0) > len(zeros) and 4 * others.count(0) < len(others):
-            return name
-    declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)", head)
-    return declared[1].decode() if declared and not declared[1].lower().startswith(b"utf") else None

@@ -6,9 +6,10 @@ import json
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
-from json.encoder import encode_basestring
 from numbers import Integral, Real
 from typing import Any
+
+from simplejson import JSONEncoder
 
 from ni_tools import limits
 from ni_tools.errors import InputError, quote
@@ -67,21 +68,27 @@ def too_deep(value: Any) -> bool:
     return True
 
 
-def inline(value: Any) -> str:
-    if isinstance(value, str):
-        return encode_basestring(value)
-    if value is None or isinstance(value, bool):
-        return json.dumps(value)
-    if isinstance(value, Decimal | Integral):
-        return str(value)
-    if isinstance(value, Real):
-        # 1e999 is strict JSON, and Python and JavaScript both read it as infinity.
-        return "1e999" if value == float("inf") else json.dumps(float(value))
+def _as_plain(value: Any) -> Any:
+    """Return what stands in JSON for a value that the encoder does not know."""
+    if isinstance(value, Rows):
+        rows = zip(*value.columns.values(), strict=True)
+        return [{key: cell for key, cell in zip(value.columns, row, strict=True) if cell is not ABSENT} for row in rows]
     if isinstance(value, Mapping):
-        return "{" + ", ".join(f"{inline(str(key))}: {inline(item)}" for key, item in value.items()) + "}"
-    if isinstance(value, list | tuple):
-        return "[" + ", ".join(map(inline, value)) + "]"
+        return dict(value)
+    if isinstance(value, Real):  # such as numpy's
+        return int(value) if isinstance(value, Integral) else float(value)
     raise InputError(f"a {type(value).__name__} cannot be written as JSON. Use text, numbers, lists or dicts.")
+
+
+_ENCODER = JSONEncoder(ensure_ascii=False, allow_nan=True, namedtuple_as_object=False, default=_as_plain)
+
+
+def inline(value: Any) -> str:
+    """Return the value as JSON on one line. A Decimal keeps its digits."""
+    try:
+        return _ENCODER.encode(value)
+    except TypeError as error:
+        raise InputError(f"this cannot be written as JSON ({error}). Use text for the keys of a dict.") from None
 
 
 class Rows:
@@ -137,10 +144,6 @@ def _pieces(value: Any, indent: str) -> Iterator[str]:
 
 def optional(value: Any) -> Any:
     return ABSENT if value is None else value
-
-
-def header(kind: str, version: int) -> Block:
-    return Block(format=kind, version=version)
 
 
 def in_ascii(text: str) -> str:

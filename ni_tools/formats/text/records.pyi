@@ -1,15 +1,5 @@
-from collections.abc import Callable, Container, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
-
-class Column:
-    values: list[Any]
-    types: set[type]
-
-def split(objects: list[dict[str, Any]], keys: Container[str], absent: object) -> dict[str, Column]:
-    """A column for each key in use, with `absent` where an object lacks it.
-
-    Raises KeyError(key, row) at the first key that is not among `keys`.
-    """
 
 def gather(
     reader: Iterable[list[str]], spaced: bool, unguard: Callable[[str], str], absent: object, most_cells: int
@@ -31,8 +21,8 @@ def convert(
 ) -> None:
     """Append each converted cell to `values`. Equal text is converted once, and plain numbers without the function."""
 
-def flat_objects(text: str, at: int, absent: object) -> tuple[dict[str, Column], int] | None:
-    """What `split` would give for the JSON list whose items start at `at`, and where its ']' is.
+def flat_objects(text: str, at: int, absent: object) -> tuple[dict[str, list[Any]], int] | None:
+    """Return a column for each key in the JSON list whose items start at `at`, and where its ']' is.
 
     None unless the items are objects of plain strings and numbers, with no repeated key.
     """

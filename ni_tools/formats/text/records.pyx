@@ -18,38 +18,12 @@ cdef enum:
 
 @cython.final
 cdef class Column:
-    cdef readonly list values
-    cdef readonly set types
-    cdef object last
-    cdef Py_ssize_t given
+    cdef list values
     cdef bytes label
     cdef Column following
 
-    def __init__(self, Py_ssize_t length, absent):
-        self.values, self.types = [absent] * length, set()
-
-
-def split(list objects, keys, absent):
-    cdef dict columns = {}, item
-    cdef Column column
-    cdef Py_ssize_t row, length = len(objects)
-    for row in range(length):
-        item = objects[row]
-        for key, value in item.items():
-            column = columns.get(key)
-            if column is None:
-                if key not in keys:
-                    raise KeyError(key, row)
-                column = columns[key] = Column(length, absent)
-            column.values[row] = value
-            column.given += 1
-            if type(value) is not column.last:
-                column.last = type(value)
-                column.types.add(column.last)
-    for column in columns.values():
-        if column.given < length:
-            column.types.add(type(absent))
-    return columns
+    def __init__(self):
+        self.values = []
 
 
 cdef bint is_comment(list cells, bint spaced):
@@ -259,7 +233,7 @@ def flat_objects(str text, Py_ssize_t at, absent):
     cdef const char* end
     cdef dict columns = {}, decimals = {}
     cdef list recent = [""] * RECENT
-    cdef Column column, first = Column(0, absent), previous
+    cdef Column column, first = Column(), previous
     while True:
         p = past_space(p)
         if p[0] != c"{":
@@ -276,7 +250,7 @@ def flat_objects(str text, Py_ssize_t at, absent):
                 if key not in columns:
                     if len(columns) > 50:
                         return None
-                    columns[key] = Column(0, absent)
+                    columns[key] = Column()
                 column = previous.following = columns[key]
                 column.label = p[: end - p]
             p = past_space(end + 1)
@@ -289,10 +263,6 @@ def flat_objects(str text, Py_ssize_t at, absent):
             while len(column.values) < rows:
                 column.values.append(absent)
             column.values.append(value)
-            column.given += 1
-            if type(value) is not column.last:
-                column.last = type(value)
-                column.types.add(column.last)
             p, previous = past_space(p), column
             if p[0] != c",":
                 break
@@ -306,7 +276,6 @@ def flat_objects(str text, Py_ssize_t at, absent):
         return None
     for column in columns.values():
         column.following = None
-        if column.given < rows:
-            column.values += [absent] * (rows - len(column.values))
-            column.types.add(type(absent))
-    return columns, p - start if size == len(text) else len(text) - len(p[: size - (p - start)].decode())
+        column.values += [absent] * (rows - len(column.values))
+    lists = {key: (<Column>each).values for key, each in columns.items()}
+    return lists, p - start if size == len(text) else len(text) - len(p[: size - (p - start)].decode())

@@ -1,5 +1,7 @@
 """Writes a million JSON objects from columns, with no string made for any of them."""
 
+from decimal import Decimal
+
 cimport cython
 from cpython.unicode cimport PyUnicode_DecodeUTF8
 from libc.stdint cimport uint64_t
@@ -90,7 +92,7 @@ def object_lines(keys, columns, str between, absent, inline):
             elif type(value) is not str or not text.add_plain(value):
                 known = written.get(<size_t><void*>value)
                 if known is None:
-                    known = encoded(inline(value))
+                    known = encoded(str(value) if type(value) in (int, Decimal) else inline(value))
                     if len(written) < REMEMBERED:
                         written[<size_t><void*>value] = known
                 text.add_bytes(known)

@@ -15,7 +15,8 @@ from ni_tools import limits
 from ni_tools.errors import InputError
 from ni_tools.verification.plain_model import Array
 
-FIRST_LINES = (b"ni-proof 1\n", b"ni-proof 2\n", b"ni-proof 3\n")
+FIRST_LINES = (b"ni-proof 1\n", b"ni-proof 2\n", b"ni-proof 3\n", b"ni-proof 5\n")
+"""Each earlier version only has fewer kinds of record. There is no version 4."""
 LONGEST_LINE = 2**22
 WIDEST_AMOUNT = 400
 """In bytes."""
@@ -186,7 +187,7 @@ def _check_first_line(line: bytes) -> None:
     if line in FIRST_LINES:
         return
     if version := re.fullmatch(rb"ni-proof (\d+)\n", line):
-        raise InputError(f"this is version {int(version[1])} of ni-proof, and 1 to 3 are known here. Upgrade ni-tools.")
+        raise InputError(f"this is version {int(version[1])} of ni-proof, which is not known here. Upgrade ni-tools.")
     raise InputError("this is no proof. Give the file that --proof wrote.")
 
 

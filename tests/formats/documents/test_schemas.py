@@ -1,8 +1,7 @@
-"""The schemas, and the fast path's agreement with jsonschema."""
+"""The schemas, and msgspec's agreement with jsonschema."""
 
 import json
 import random
-import runpy
 from copy import deepcopy
 from pathlib import Path
 
@@ -10,18 +9,23 @@ import pytest
 from jsonschema import Draft202012Validator
 
 from ni_tools import InputError
-from ni_tools.catalogue import schemas
+from ni_tools.catalogue import CATALOGUE
 from ni_tools.conversion.documents import to_json
 from ni_tools.conversion.reading import read_document
 from ni_tools.formats.documents import any_json
-from ni_tools.formats.documents.schema import load_schema, validate
+from ni_tools.formats.documents.checking import check_document
+from ni_tools.formats.documents.schema import schema_of
 from ni_tools.formats.text.json_text import parse
 from ni_tools.options.reading import Options
 
 ROOT = Path(__file__).parents[3]
 VALUES = [None, True, False, 0, 1, 2.0, 2.5, -1, 10**19, "", "x", "7", [], [1], [None, 2], [[1]], {}, {"arc": "x"}]
 
-SCHEMAS = schemas()
+SCHEMAS = {name: entry.declaration for name, entry in CATALOGUE.items()}
+
+
+def published(kind):
+    return json.loads((ROOT / f"schemas/{kind}.schema.json").read_text())
 
 
 @pytest.fixture(scope="module")
@@ -42,23 +46,24 @@ def containers(value):
             yield from containers(child)
 
 
-def test_the_files_are_what_their_generator_writes():
-    written = dict(runpy.run_path(str(ROOT / "tools/write_schemas.py"))["schemas"]())
-    assert written == {path.name: path.read_text() for path in (ROOT / "schemas").glob("*.json")}
+def test_the_files_are_what_the_declarations_give():
+    assert {path.name for path in (ROOT / "schemas").glob("*.json")} == {f"{kind}.schema.json" for kind in SCHEMAS}
+    assert all(published(kind) == schema_of(declaration()) for kind, declaration in SCHEMAS.items())
 
 
 @pytest.mark.parametrize("kind", SCHEMAS)
 def test_each_schema_is_valid_described_and_met(documents, kind):
-    schema = load_schema(SCHEMAS[kind])
+    schema = published(kind)
     Draft202012Validator.check_schema(schema)
     Draft202012Validator(schema).validate(documents[kind])
     fields = [field for part in containers(schema) if "properties" in part for field in part["properties"].values()]
-    assert fields and all(field["description"] for field in fields)
+    assert fields and all(field["description"].count(" ") > 0 and field["description"][-1] == "." for field in fields)
+    assert json.dumps(schema).count("1.797") <= 3
 
 
 @pytest.mark.parametrize("kind", SCHEMAS)
-def test_the_fast_path_agrees_with_jsonschema(documents, kind):
-    r, reference, verdicts = random.Random(kind), Draft202012Validator(load_schema(SCHEMAS[kind])), []
+def test_msgspec_agrees_with_jsonschema(documents, kind):
+    r, reference, verdicts = random.Random(kind), Draft202012Validator(published(kind)), []
     for _ in range(300):
         doc = deepcopy(documents[kind])
         part = r.choice(list(containers(doc)))
@@ -69,7 +74,7 @@ def test_the_fast_path_agrees_with_jsonschema(documents, kind):
             key = r.choice(["meta", "node", "extra"]) if isinstance(part, dict) and r.random() < 0.15 else key
             part[key] = r.choice(VALUES)
         try:
-            validate(parse(json.dumps(doc)), SCHEMAS)
+            check_document(parse(json.dumps(doc)), SCHEMAS)
             verdicts.append(doc["format"] == kind)
         except InputError:
             verdicts.append(False)
