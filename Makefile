@@ -28,6 +28,8 @@ PRESETS := snet25 snet100 snet400 dnet25 dnet100 dnet400
 .SECONDARY:
 
 demo: $(OUT)/town.report.txt $(OUT)/town.report.html $(OUT)/town.report.png
+	PATH="$(abspath $(BIN)):$$PATH"; ni-gen --preset dnet25 | ni-expand | ni-solve | ni-schedule | ni-report
+	@echo; echo "The second example, a town:"; echo
 	@cat $<
 	@echo "The same as a page and a picture: $(filter-out $<,$^)"
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from instances import Instances
 from timing import MISSES
 
-PARTS = ["answers", "kernel", "reading", "heuristic", "exact", "static", "scale", "extensions", "batch"]
+PARTS = ["answers", "kernel", "reading", "plumbing", "heuristic", "exact", "static", "scale", "extensions", "batch"]
 PARTS += [
     "field",
     "targets",

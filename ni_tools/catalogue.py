@@ -47,13 +47,9 @@ class Entry(NamedTuple):
     """From the document and some arcs and nodes, to the Overlay that a GIS layer gets."""
     answers: Mapping[type[Question], Part] = {}
     """For each question that gives this document: from a network, the question and a Run, to the document."""
-    headline: tuple[str, ...] = ()
-    """The fields that ni-batch lists."""
     curve_over: str = ""
     """If it has points, their field that rises along the curve."""
 
-
-_PLAN_HEADLINE = ("budget", "flow_before", "flow_after", "lower_bound", "status", "seconds")
 
 CATALOGUE = {
     "ni-network": Entry(
@@ -76,7 +72,6 @@ CATALOGUE = {
         declaration=Lazy("model.results:Solution").load,
         check=Lazy("verification.claims.solution:SolutionClaims"),
         report=Lazy("reports.views.solution:SolutionView"),
-        headline=_PLAN_HEADLINE,
     ),
     "ni-schedule": Entry(
         declaration=Lazy("model.documents:Schedule").load,
@@ -88,7 +83,6 @@ CATALOGUE = {
         declaration=Lazy("model.documents:Frontier").load,
         check=Lazy("verification.claims.frontier:FrontierClaims"),
         report=Lazy("reports.views.frontier:FrontierView"),
-        headline=_PLAN_HEADLINE,
         curve_over="budget",
     ),
     "ni-protection": Entry(
@@ -111,7 +105,6 @@ CATALOGUE = {
         declaration=Lazy("model.documents:Clearance").load,
         check=Lazy("verification.claims.clearance:ClearanceClaims"),
         report=Lazy("reports.views.clearance:ClearanceView"),
-        headline=("budget", "horizon_before", "horizon_after", "upper_bound", "status", "seconds"),
     ),
     "ni-exits": Entry(
         answers={questions.OnlyWaysOut: Lazy("questions.exits:find_exits")},

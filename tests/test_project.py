@@ -4,6 +4,7 @@ import doctest
 import inspect
 import os
 import re
+import runpy
 import shutil
 import subprocess
 import sys
@@ -18,8 +19,8 @@ from ni_tools.model import network, times
 from networks import HUNG
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-TUTORIAL = ROOT / "docs/tutorial.md"
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
+TUTORIAL, RESEARCH = ROOT / "docs/tutorial.md", ROOT / "docs/research.md"
 PEERS = ("dimacs-solver", "glpsol")
 
 
@@ -52,7 +53,7 @@ def run_example(language, code, folder):
         assert doctest.OutputChecker().check_output("\n".join(shown) + "\n", printed, doctest.ELLIPSIS), printed
 
 
-@pytest.mark.parametrize(("language", "code"), blocks(page for page in PAGES if page != TUTORIAL))
+@pytest.mark.parametrize(("language", "code"), blocks(page for page in PAGES if page not in (TUTORIAL, RESEARCH)))
 def test_the_examples_run(needs, tmp_path, language, code):
     for peer in PEERS:
         if peer in code:
@@ -68,12 +69,26 @@ def test_the_tutorial_runs_from_start_to_end(tmp_path):
     assert (folder / "plan.png").read_bytes().startswith(b"\x89PNG")
 
 
-@pytest.mark.parametrize("name", ["read", "expand", "solve", "frontier", "rank", "protect", "clear", "sample", "grid"])
-def test_the_manual_lists_each_keyword(name):
-    listed = re.search(rf"^\| `{name}` \|(.*)", (ROOT / "docs/python.md").read_text(), re.M)[1]
-    parameters = inspect.signature(getattr(ni_tools, name)).parameters.values()
-    keywords = [parameter.name for parameter in parameters if parameter.kind == parameter.KEYWORD_ONLY]
-    assert sorted(re.findall(r"`(\w+)`", listed)) == sorted(keywords)
+def test_the_researchers_page_runs_from_start_to_end(needs, tmp_path):
+    needs("dimacs-solver")
+    for block in blocks([RESEARCH]):
+        run_example(*block.values, tmp_path)
+    assert len(list((tmp_path / "solutions").iterdir())) == 8
+
+
+def test_the_manual_gives_each_keywords_meaning():
+    assert (ROOT / "docs/keywords.md").read_text() == runpy.run_path(str(ROOT / "tools/write_keywords.py"))["page"]()
+
+
+@pytest.mark.parametrize("name", [name for name in ni_tools.__all__ if name.islower()])
+def test_each_public_function_explains_its_parameters_and_has_an_example(name):
+    function = getattr(ni_tools, name)
+    parameters = inspect.signature(function).parameters.values()
+    named = [parameter.name for parameter in parameters if parameter.kind != parameter.VAR_KEYWORD]
+    assert [name for name in named if f" {name}: " not in function.__doc__] == []
+    runner = doctest.DocTestRunner()
+    failed, tried = runner.run(doctest.DocTestParser().get_doctest(function.__doc__, {}, name, None, 0))
+    assert tried > 1 and not failed
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -96,7 +111,8 @@ def test_the_pattern_rules_and_the_thesis_resume(tmp_path):
     environment = {key: value for key, value in os.environ.items() if not key.startswith(("MAKE", "MFLAGS"))}
     make = ["make", "-j2", "-C", ROOT, f"OUT={tmp_path}", f"BIN={Path(sys.executable).parent}", f"VENV={tmp_path}"]
     make += ["-o", tmp_path / ".has-plot", "ROWS=snet25-1 dnet25-1"]
-    assert "vehicles in 45 min" in " ".join(run(*make, "demo", env=environment).split())
+    shown = " ".join(run(*make, "demo", env=environment).split())
+    assert "from 292 to 167" in shown and "vehicles in 45 min" in shown
     (tmp_path / "bad.network.json").write_text("{")
     targets = [tmp_path / name for name in ("dnet25.report.html", "supply-line.report.txt", "bad.report.txt")]
     targets += [tmp_path / f"city-supply.{name}.html" for name in ("protection", "ranking")]

@@ -29,8 +29,19 @@ BY_FLAG = _by_flag(option for options in FUNCTIONS.values() for option in option
 BY_FLAG |= {"--to": Option(TEXT, "", "FORMAT", keyword="to"), "--prune": Option(SWITCH, "", keyword="prune")}
 
 
+def meaning_of(option: Option) -> str:
+    """Return the help of an option's flag, as a sentence about its keyword."""
+    text = with_keywords(BY_FLAG, option.help)
+    if option.is_switch and option.default:
+        text = f"if false, {text}"
+    if option.value.repeats:
+        text += "; it takes several"
+    starts_with_a_value = text.split()[0].endswith(",")
+    return f"Give {text}." if starts_with_a_value else f"{text[0].upper()}{text[1:]}."
+
+
 def public(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    """Its messages name keywords. If it has options, they are in its signature, and it takes no others."""
+    """Its messages name keywords. If it has options, they are in its signature and its help, and it takes no others."""
     options = FUNCTIONS.get(function.__name__, {})
     by_flag = BY_FLAG | _by_flag(options.values())
     signature = _signature(function)
@@ -43,6 +54,12 @@ def public(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]
         with respelled(partial(with_keywords, by_flag)):
             return function(*arguments, **keywords)
 
+    if options:
+        call.__doc__ = f"{inspect.getdoc(function)}\n\nKeywords:\n" + "".join(
+            f"    {option.keyword}: {meaning_of(option)}\n"
+            for option in options.values()
+            if option.keyword not in POSITIONAL.get(function.__name__, ())
+        )
     call.__signature__ = signature  # type: ignore[attr-defined]
     return call
 

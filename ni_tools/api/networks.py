@@ -65,9 +65,15 @@ def document_in(given: Any) -> Document:
 
 @public
 def read(path: FilePath | IO[Any] | Any, **keywords: Unpack[ReadKeywords]) -> Network:
-    """The network in a file of any format, an open file, a DataFrame, a GeoDataFrame or a networkx graph.
+    """Return the network in a file of any format. A keyword that takes a file also takes a frame or a shape.
 
-    The keywords are the commands' flags. One that takes a file also takes an open file, a frame or a shape.
+    >>> import io
+    >>> import ni_tools as ni
+    >>> ni.read(io.StringIO("from,to,capacity\\nquay,hill,7"), sources="quay", sinks="hill").arcs[0].capacity
+    7
+
+    Args:
+        path: A path, an open file, a DataFrame, a GeoDataFrame, a networkx graph or a document.
     """
     given: dict[str, Any] = dict(keywords)
     for role in ("sources", "sinks") if _is_graph(path) else ():
@@ -86,14 +92,37 @@ def read(path: FilePath | IO[Any] | Any, **keywords: Unpack[ReadKeywords]) -> Ne
 
 @public
 def read_document(path: FilePath | IO[Any]) -> Document:
-    """Whatever document the file holds."""
+    """Return whatever document a file holds: a network, or any result.
+
+    >>> import io
+    >>> import ni_tools as ni
+    >>> type(ni.read_document(io.StringIO("p max 2 1\\nn 1 s\\nn 2 t\\na 1 2 7"))).__name__
+    'Network'
+
+    Args:
+        path: A path, or an open file.
+    """
     file = file_of(path, "path")
     return reading.read_document(file.data, file.name, Options())
 
 
 @public
 def write(document: Document, path: FilePath, *, to: str | None = None, compact: bool = False) -> None:
-    """Replace the file, whole or not at all, in the format that `to` or else its suffix names."""
+    """Write a document to a file, which is replaced whole or not at all.
+
+    >>> import tempfile
+    >>> import ni_tools as ni
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     ni.write(ni.grid(2, 2), f"{folder}/grid.max")
+    ...     len(ni.read(f"{folder}/grid.max").arcs)
+    6
+
+    Args:
+        document: A network, or any result.
+        path: The file. Its suffix names the format, and .gz compresses it.
+        to: The format, where the suffix does not name it, such as "node-link".
+        compact: For mps and lp, write the small program that needs no expansion in time.
+    """
     if not isinstance(path, str | os.PathLike):
         raise wrong_type(path, "Give the document first, and then the name of a file.", "path")
     written = writing.render(document_in(document), to or format_for(path, WRITTEN), compact)
@@ -101,7 +130,18 @@ def write(document: Document, path: FilePath, *, to: str | None = None, compact:
 
 
 def from_networkx(graph: Any, sources: Iterable[Any] = (), sinks: Iterable[Any] = (), **keywords: Any) -> Network:
-    """A network from any networkx graph. It takes the keywords of `read`."""
+    """Return the network of a networkx graph. It also takes the keywords of `read`.
+
+    >>> import networkx as nx
+    >>> import ni_tools as ni
+    >>> ni.from_networkx(nx.DiGraph([("quay", "hill", {"capacity": 7})]), ["quay"], ["hill"]).arcs[0].id
+    'quay->hill'
+
+    Args:
+        graph: A graph of any of the four classes. Its attributes are matched as a table's columns are.
+        sources: The nodes at which flow starts.
+        sinks: The nodes that take flow.
+    """
     if not _is_graph(graph):
         raise wrong_type(graph, "Give a networkx graph, or use read.", "graph")
     return read(graph, sources=sources, sinks=sinks, **keywords)
@@ -109,9 +149,15 @@ def from_networkx(graph: Any, sources: Iterable[Any] = (), sinks: Iterable[Any] 
 
 @public
 def to_networkx(network: Network | Expanded) -> Any:
-    """A DiGraph, or a Graph if no arc is directed; a multigraph if arcs are parallel. Tuple nodes are tuples again.
+    """Return a DiGraph, or a Graph if no arc is directed, or a multigraph if arcs are parallel.
 
-    An expanded network gives its copies, ready for `networkx.maximum_flow(graph, "source", "sink")`.
+    >>> import networkx as nx
+    >>> import ni_tools as ni
+    >>> nx.maximum_flow_value(ni.to_networkx(ni.expand(ni.grid(preset="dnet25"))), "source", "sink")
+    292
+
+    Args:
+        network: A network, whose tuple nodes are tuples again. An expanded one gives its copies by period.
     """
     if isinstance(network, Expanded):
         return node_link.to_graph(writing.as_a_graph(network, "node-link"))
@@ -131,19 +177,46 @@ def over_time(given: Network | Expanded, timing: Timing) -> Network:
 
 @public
 def expand(network: Network, *, prune: bool = False, **keywords: Unpack[ExpandKeywords]) -> Expanded:
-    """The time-expanded network, to write or to solve."""
+    """Return the time-expanded network, to write or to solve.
+
+    >>> import ni_tools as ni
+    >>> ni.expand(ni.grid(2, 2), horizon=9).network.horizon
+    9
+
+    Args:
+        network: The network, or any document that holds one.
+        prune: Keep only the copies that lie on a route from a source to a sink.
+    """
     timing = filled(Timing, values_of("expand", keywords))
     return Expanded(network=over_time(network, timing), pruned=prune)
 
 
 @public
 def sample(network: Network, scenarios: int, **keywords: Unpack[SampleKeywords]) -> Network:
-    """The network with so many seeded scenarios, in place of any that it had. The keywords are ni-sample's flags."""
+    """Return the network with seeded scenarios, in place of any that it had.
+
+    >>> import ni_tools as ni
+    >>> len(ni.sample(ni.grid(2, 2), 3, capacity_spread=0.2).scenarios)
+    3
+
+    Args:
+        network: The network, or any document that holds one.
+        scenarios: How many to draw.
+    """
     sampling = filled(Sampling, values_of("sample", keywords, scenarios=scenarios))
     return sample_scenarios(network_in(network), sampling)
 
 
 @public
 def grid(rows: int | None = None, cols: int | None = None, **keywords: Unpack[GridKeywords]) -> Network:
-    """The grid that ni-gen makes with the flags of these names. A range is a pair, or one number for both ends."""
+    """Return the seeded grid that ni-gen makes. A range is a pair, or one number for both ends.
+
+    >>> import ni_tools as ni
+    >>> {arc.capacity for arc in ni.grid(3, 4, capacity=5).arcs}
+    {5}
+
+    Args:
+        rows: How many rows of nodes there are, 5 by default.
+        cols: How many columns there are, 5 by default. Flow runs from the first to the last.
+    """
     return generate(grid_of(values_of("grid", keywords, rows=rows, cols=cols)))

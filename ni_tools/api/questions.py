@@ -82,9 +82,17 @@ def _only_new_lines(progress: Callable[[str], None] | None) -> Callable[[str], N
 
 @public
 def solve(network: Network | Expanded, **keywords: Unpack[SolveKeywords]) -> Solution:
-    """The best plan within the budget, with a bound.
+    """Return the plan within the budget that leaves the least flow, with a bound.
 
     Ctrl-C returns the best plan so far, with `stopped_by` set to "interrupt".
+
+    >>> import ni_tools as ni
+    >>> solution = ni.solve(ni.grid(preset="dnet25"), budget=2)
+    >>> solution.flow_before, solution.flow_after, solution.status
+    (292, 251, 'optimal')
+
+    Args:
+        network: The network, or any document that holds one.
     """
     given = values_of("solve", keywords)
     if "plan" in given:
@@ -94,7 +102,15 @@ def solve(network: Network | Expanded, **keywords: Unpack[SolveKeywords]) -> Sol
 
 @public
 def frontier(network: Network | Expanded, **keywords: Unpack[FrontierKeywords]) -> Frontier:
-    """The best plan for each budget, up to `budget` or else until the flow can fall no more."""
+    """Return the best plan for each budget, up to `budget` or else until the flow can fall no more.
+
+    >>> import ni_tools as ni
+    >>> [point.flow_after for point in ni.frontier(ni.grid(preset="dnet25"), budget=2).points]
+    [292, 251]
+
+    Args:
+        network: The network, or any document that holds one.
+    """
     given = values_of("frontier", keywords)
     return cast(Frontier, _answer(network, filled(BudgetCurve, given), given))
 
@@ -103,24 +119,53 @@ def frontier(network: Network | Expanded, **keywords: Unpack[FrontierKeywords]) 
 def protect(
     network: Network | Expanded, protect_budget: Amount | None = None, **keywords: Unpack[ProtectKeywords]
 ) -> Protection:
-    """What to make immune so that the worst plan leaves most. With `by="name"`, it protects whole streets."""
+    """Return what to make immune so that the worst plan leaves most. With `by="name"`, it protects whole streets.
+
+    >>> import ni_tools as ni
+    >>> arcs = [ni.Arc("quay", "hill", 7, id="bridge"), ni.Arc("quay", "hill", 2, id="ferry")]
+    >>> protection = ni.protect(ni.Network(arcs, ["quay"], ["hill"]), 1, budget=1)
+    >>> protection.protected[0].id, protection.guaranteed
+    ('bridge', 7)
+
+    Args:
+        network: The network, or any document that holds one.
+        protect_budget: The most that the protection may cost. Each arc or node costs its `protect_cost`.
+    """
     given = values_of("protect", keywords, protect_budget=protect_budget)
     return cast(Protection, _answer(network, protection_question(given), given))
 
 
 @public
 def rank(network: Network | Expanded, **keywords: Unpack[RankKeywords]) -> Ranking:
-    """The worst single strikes, each in its most harmful period. With `top=None`, all of them."""
+    """Return the worst single strikes, each in its most harmful period. With `top=None`, it lists all of them.
+
+    >>> import ni_tools as ni
+    >>> arcs = [ni.Arc("quay", "hill", 7, id="bridge"), ni.Arc("quay", "hill", 2, id="ferry")]
+    >>> [(loss.id, loss.flow_after) for loss in ni.rank(ni.Network(arcs, ["quay"], ["hill"])).targets]
+    [('bridge', 2), ('ferry', 7)]
+
+    Args:
+        network: The network, or any document that holds one.
+    """
     given = {"time_limit": None} | values_of("rank", keywords)
     return cast(Ranking, _answer(network, filled(WorstStrikes, given), given))
 
 
 @public
 def clear(network: Network | Expanded, amount: Amount | str = "100%", **keywords: Unpack[ClearKeywords]) -> Clearance:
-    """How long it takes until the amount has arrived, if the strikes delay that most.
+    """Return how long it takes until the amount has arrived, if the strikes delay that most.
 
-    The amount is a number, or a share of the supply such as "95%". `horizon` or `duration` only limits the search.
-    With a `plan`, it times those strikes, and searches for no others.
+    `horizon` or `duration` only limits the search. With a `plan`, it times those strikes, and searches for no others.
+
+    >>> import ni_tools as ni
+    >>> road = ni.Arc("quay", "hill", 5, transit=1, repair=2)
+    >>> clearance = ni.clear(ni.Network([road], ["quay"], ["hill"], nodes=[ni.Node("quay", supply=20)]), budget=1)
+    >>> clearance.horizon_before, clearance.horizon_after
+    (4, 7)
+
+    Args:
+        network: The network, or any document that holds one.
+        amount: What is to arrive: a number, or a share of the supply such as "95%".
     """
     given = values_of("clear", keywords, amount=amount)
     if "plan" in given:
@@ -134,14 +179,31 @@ def clear(network: Network | Expanded, amount: Amount | str = "100%", **keywords
 
 @public
 def exits(network: Network | Expanded, **keywords: Unpack[ExitsKeywords]) -> Exits:
-    """The neighbourhoods that one lasting strike cuts off, and what it costs to cut off each source."""
+    """Return the neighbourhoods that one lasting strike cuts off, and what it costs to cut off each source.
+
+    >>> import ni_tools as ni
+    >>> arcs = [ni.Arc("farm", "mill", 1, id="lane"), ni.Arc("mill", "hill", 1), ni.Arc("mill", "hill", 1)]
+    >>> [(pocket.id, pocket.sources) for pocket in ni.exits(ni.Network(arcs, ["farm", "mill"], ["hill"])).pockets]
+    [('lane', ('farm',))]
+
+    Args:
+        network: The network, or any document that holds one.
+    """
     given = values_of("exits", keywords)
     return cast(Exits, _answer(network, filled(OnlyWaysOut, given), given))
 
 
 @public
 def schedule(solution: Solution | Protection | Clearance) -> Schedule:
-    """The strike and repair timeline, and the delivery curves. Of a protection, those of the worst plan against it."""
+    """Return the strikes and repairs in time order, with what can have arrived by each period.
+
+    >>> import ni_tools as ni
+    >>> ni.schedule(ni.solve(ni.grid(preset="dnet25"), budget=2)).delivered_after[-1]
+    251
+
+    Args:
+        solution: A solution, or a protection or a clearance, whose worst plan is then scheduled.
+    """
     if not (plan := solution_of(solution)):
         raise InputError("this holds no plan. Give what solve or protect returned, or a point of a frontier.")
     return make_schedule(plan)
@@ -149,7 +211,16 @@ def schedule(solution: Solution | Protection | Clearance) -> Schedule:
 
 @public
 def verify(document: Document | FilePath, *, proof: FilePath | None = None) -> Verdict:
-    """Recheck a result, or a file that holds one, as ni-verify does. The verdict is false if a claim is."""
+    """Check a result with none of the solver's code, as ni-verify does. The verdict is false if a claim is.
+
+    >>> import ni_tools as ni
+    >>> bool(ni.verify(ni.solve(ni.grid(preset="snet25"))))
+    True
+
+    Args:
+        document: A result or a network, or the path of a file that holds one.
+        proof: The file that `proof=` wrote with the result. Without it, the bounds are not checked.
+    """
     if isinstance(document, Document):
         return check(Source(files.encode(writing.render(document, "json"))), Options(), proof)
     if not isinstance(document, str | os.PathLike):

@@ -58,10 +58,17 @@ def report(
     to: str | None = None,
     all: bool = False,
 ) -> str:
-    """What ni-report shows, as "table", "markdown", "csv" or "html". A path gets it too, in its suffix's form.
+    """Return what ni-report shows, as text.
 
-    A path that ends in .png, .svg or .pdf gets the pictures. Several solutions are compared, under their names if
-    they are given in a dict.
+    >>> import ni_tools as ni
+    >>> "from 292 to 251" in " ".join(ni.report(ni.solve(ni.grid(preset="dnet25"), budget=2)).split())
+    True
+
+    Args:
+        documents: A document or the path of a trace, or several, which are compared. A dict gives their names.
+        path: A file that gets it too, in its suffix's form. With .png, .svg or .pdf, it gets the pictures.
+        to: The form, which is "table", "markdown", "csv" or "html".
+        all: Show long lists whole.
     """
     from ni_tools.reports.renderers.plot import KINDS, plot_format, saved
     from ni_tools.reports.rendering import FORMS
@@ -80,7 +87,16 @@ def report(
 
 @public
 def plot(documents: Shown | Iterable[Shown] | Mapping[str, Shown], path: FilePath | None = None) -> Any:
-    """The pictures, as a matplotlib Figure. A path gets them as PNG, SVG or PDF. It needs the plot extra."""
+    """Return the pictures of a report, as a matplotlib Figure. It needs the plot extra.
+
+    >>> import ni_tools as ni
+    >>> type(ni.plot(ni.grid(2, 2))).__name__
+    'Figure'
+
+    Args:
+        documents: A document or the path of a trace, or several, which are compared. A dict gives their names.
+        path: A file that gets them too, as PNG, SVG or PDF.
+    """
     from ni_tools.reports.renderers.plot import plot_format, saved
 
     made = _report(documents)
@@ -93,11 +109,18 @@ def plot(documents: Shown | Iterable[Shown] | Mapping[str, Shown], path: FilePat
 
 @public
 def to_frame(document: Document, what: str | None = None) -> Any:
-    """A pandas DataFrame of a result's "strikes", "flows", "ranking", "protected", "zones", "pockets", "sources"
-    or "points", or of "arcs".
+    """Return one of a document's tables as a pandas DataFrame. It needs the frames extra.
 
-    The default is what the document is chiefly about. Where the arcs have positions it has their geometry, and is a
-    GeoDataFrame if geopandas is installed.
+    Where the arcs have positions it has their geometry, and is a GeoDataFrame if geopandas is installed.
+
+    >>> import ni_tools as ni
+    >>> len(ni.to_frame(ni.solve(ni.grid(preset="dnet25"), budget=2), "strikes"))
+    1
+
+    Args:
+        document: A network, or any result.
+        what: "strikes", "flows", "ranking", "protected", "zones", "pockets", "sources", "points" or "arcs". By
+            default it is the table that the document is chiefly about.
     """
     from ni_tools.reports.renderers.frames import render_frame
     from ni_tools.reports.rendering import view_of

@@ -38,7 +38,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser.add_argument("files", nargs="*", metavar="FILE", help="networks, in any format; default: standard input")
     parser.add_options("the batch", declared(Batch) | declared(WorstClearance, "amount"))
     solving = without(declared(Settings), "method")
-    solving["threads"] = solving["threads"]._replace(help="default: 1")
+    solving["threads"] = solving["threads"]._replace(help="for each solve; default: 1")
     parser.add_options("solving", solving)
     add_plan_questions(parser)
     add_reading(parser, "budget", "budgets")
@@ -124,9 +124,7 @@ def _work(command: Command) -> None:
     for message in errors | dict.fromkeys(item.error for item in items if item.error):
         command.say("error", message)
         command.status = command.status or BAD_INPUT
-    command.write(
-        _csv(items, folder, question) if to == "csv" else _summary(command, items, failed, len(jobs) - len(items), to)
-    )
+    command.write(_csv(items, folder) if to == "csv" else _summary(command, items, failed, len(jobs) - len(items), to))
 
 
 def _row(item: Done, folder: Path) -> dict[str, Any]:
@@ -139,13 +137,12 @@ def _row(item: Done, folder: Path) -> dict[str, Any]:
     return row | ({"budgets": in_words(job.options.budgets)} if job.options.budgets else {})
 
 
-def _csv(items: list[Done], folder: Path, question: Any) -> str:
-    """It starts with the input's path and the chief figures, which scripts take by their position."""
-    from ni_tools.catalogue import entry_answering
+def _csv(items: list[Done], folder: Path) -> str:
+    """Return ni-report's table of the results, with the input of each before it."""
     from ni_tools.reports.renderers.spreadsheet import render_csv
 
-    rows = [_row(item, folder) | {"network": item.job.name} | ({} if item.row else {"file": ""}) for item in items]
-    return render_csv(rows, ["network", *entry_answering(question).headline, "file"])
+    rows = [{"network": item.job.name} | _row(item, folder) | ({} if item.row else {"file": ""}) for item in items]
+    return render_csv(rows)
 
 
 def _summary(command: Command, items: list[Done], failed: int, left: int, to: str) -> str:

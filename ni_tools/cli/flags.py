@@ -24,9 +24,11 @@ def add_file(parser: Parser, what: str) -> None:
 def add_reading(parser: Parser, *left_out: str) -> None:
     filters = declared(Filters)
     times = without(declared(Timing), "horizon") | declared(Defaults, "repair", "transit")
-    parser.add_options("reading a network", without(READING, *filters, *times, *left_out))
-    parser.add_options("choosing arcs", filters, "WHICH is a map of polygons, or ATTRIBUTE=VALUE,VALUE.")
-    parser.add_options("real time", times, "A TIME has its unit: 90s, 45min, 1.5h, 2d or 1h30min.")
+    parser.add_options("reading a network", without(READING, *filters, *times, *left_out), is_for_reading=True)
+    parser.add_options(
+        "choosing arcs", filters, "WHICH is a map of polygons, or ATTRIBUTE=VALUE,VALUE.", is_for_reading=True
+    )
+    parser.add_options("real time", times, "A TIME has its unit: 90s, 45min, 1.5h, 2d or 1h30min.", is_for_reading=True)
 
 
 def add_plan_questions(parser: Parser) -> None:

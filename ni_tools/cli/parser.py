@@ -15,25 +15,20 @@ from ni_tools.version import __version__
 BAD_INPUT = 2
 SHELLS = ("bash", "zsh", "fish")
 USUAL = [
-    "--source-file",
-    "--sink-file",
+    "--budget",
+    "--horizon",
     "--source",
     "--sink",
+    "--source-file",
+    "--sink-file",
     "--supply",
     "--duration",
     "--repair",
-    "--budget",
-    "--amount",
-    "--protect-budget",
-    "--by",
-    "--top",
     "--closed",
     "--strikable",
-    "--time-limit",
-    "--plot",
-    "--output",
+    "--from",
 ]
-"""The help lists these first, as far as a command has them."""
+"""Of the flags for reading a network, -h names only these, as far as a command has them."""
 EXIT_STATUSES = """exit statuses:
   0    done, also at a time limit
   1    ni-verify found a false claim
@@ -41,6 +36,7 @@ EXIT_STATUSES = """exit statuses:
   70   a bug of ours
   130  interrupted (Ctrl-C), after writing the best plan so far
   143  terminated (SIGTERM), likewise"""
+OF_EVERY_COMMAND = ("h", "help", "version", "quiet", "debug", "completion")
 TAKE_A_FILE = {"FILE", "FOLDER", "WHICH"}
 
 
@@ -67,6 +63,12 @@ class _Collect(argparse.Action):
         setattr(namespace, field, text)
 
 
+class _Help(argparse.Action):
+    def __call__(self, parser: Any, namespace: argparse.Namespace, text: Any, flag: str | None = None) -> None:
+        print(parser.format_help(is_whole=flag == "--help"), end="")
+        parser.exit()
+
+
 def _help_of(option: Option) -> str:
     return option.help.replace("%", "%%") + "; repeatable" * option.value.repeats
 
@@ -84,8 +86,9 @@ class Parser(argparse.ArgumentParser):
             prog,
             usage=f"{prog} [FILE] [options]" if reads else f"{prog} [options]",
             description=f"{summary}\n\nexample:\n  {example}",
-            formatter_class=partial(argparse.RawDescriptionHelpFormatter, width=_columns() - 2),
+            formatter_class=partial(argparse.RawDescriptionHelpFormatter, width=_columns() - 2, max_help_position=25),
             allow_abbrev=False,
+            add_help=False,
         )
         self.formats = formats
         self.options: Declared = {}
@@ -93,17 +96,29 @@ class Parser(argparse.ArgumentParser):
         """The flags that name a file to write."""
         self.overruled: list[str] = []
         """A warning for each value that a later one took the place of."""
+        self._reading: list[argparse._ArgumentGroup] = []
+        self.add_argument("-h", action=_Help, nargs=0, help="show the command's own flags")
+        self.add_argument("--help", action=_Help, nargs=0, help="show every flag")
         self.add_argument("--version", action="version", version=f"{prog} {__version__}")
         self.add_argument("-o", "--output", metavar="FILE", help="replace this file, whole or not at all")
         if formats:
-            self.add_argument("--to", choices=formats, help=f"default: by -o's suffix, or else {formats[0]}")
+            self.add_argument(
+                "--to", choices=formats, metavar="FORMAT", help=f"{', '.join(formats)}; default: by -o's suffix"
+            )
         self.add_argument("-q", "--quiet", action="store_true", help="show no progress and no notes")
         self.add_argument("--debug", action="store_true", help="show the traceback of a bug")
         self.add_argument("--completion", choices=SHELLS, help="print this shell's completion script")
 
-    def add_options(self, title: str, options: Declared, about: str | None = None) -> argparse._ArgumentGroup:
-        """A section of the help. The flags only collect their text, which Command.given has parsed."""
+    def add_options(
+        self, title: str, options: Declared, about: str | None = None, is_for_reading: bool = False
+    ) -> argparse._ArgumentGroup:
+        """Add a section of the help. The flags only collect their text, which Command.given has parsed.
+
+        Those that are for reading a network are the same in every command, so only --help explains them.
+        """
         group = self.add_argument_group(title, about, argument_default=argparse.SUPPRESS)
+        if is_for_reading:
+            self._reading.append(group)
         for field, option in options.items():
             if shared := self._option_string_actions.get(option.flag):
                 shared.const = field
@@ -114,26 +129,38 @@ class Parser(argparse.ArgumentParser):
         self.writes += [option.flag for option in options.values() if option.names_an_output]
         return group
 
-    def format_help(self) -> str:
-        """The input comes first, then the usual flags, and those that every command has come last."""
+    def format_help(self, is_whole: bool = False) -> str:
+        """Return the help, with the command's own flags first. Unless it is whole, it fits one screen."""
         formatter = self._get_formatter()
-        by_flag = self._option_string_actions
         formatter.add_usage(self.usage, [], [])
         formatter.add_text(self.description)
-        usual = [by_flag[flag] for flag in USUAL if flag in by_flag]
-        inputs, common, *others = self._action_groups
-        sections = [("input", None, inputs._group_actions), ("the usual flags", None, usual)]
-        for group in [*others, common]:
-            rest = [action for action in group._group_actions if action not in usual]
-            sections.append(("other flags" if group is common else str(group.title), group.description, rest))  # type: ignore[arg-type]
-        for title, about, actions in sections:
-            if actions:
-                formatter.start_section(title)
-                formatter.add_text(about)
-                formatter.add_arguments(actions)
-                formatter.end_section()
+
+        def section(title: str | None, actions: Sequence[argparse.Action], about: str | None = None) -> None:
+            formatter.start_section(title)
+            formatter.add_text(about)
+            formatter.add_arguments(actions)
+            formatter.end_section()
+
+        inputs, common, *groups = self._action_groups
+        own = [action for group in groups if group not in self._reading for action in group._group_actions]
+        of_every_command = [action for action in common._group_actions if action.dest in OF_EVERY_COMMAND]
+        own += [action for action in common._group_actions if action not in of_every_command]
+        section("its own flags", [*inputs._group_actions, *own])
+        if not is_whole:
+            usual = [flag for flag in USUAL if self._option_string_actions.get(flag) not in (None, *own)]
+            reading = f"It reads a network with {', '.join(usual)} and more. " if self._reading else ""
+            return f"{formatter.format_help()}\n{self._wrapped(f'{reading}{self.prog} --help has every flag.')}\n"
+        for group in self._reading:
+            section(group.title, group._group_actions, group.description)
+        section("flags of every command", of_every_command)
         formatter.add_text(EXIT_STATUSES)
         return formatter.format_help()
+
+    @staticmethod
+    def _wrapped(text: str) -> str:
+        import textwrap
+
+        return textwrap.fill(text, _columns() - 2, break_on_hyphens=False)
 
     def parse_all(self, argv: Sequence[str] | None) -> argparse.Namespace:
         """A flag that is unknown is met with the nearest that is."""

@@ -23,8 +23,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = Parser(
         "ni-solve",
         "Find the strikes that cut the flow most, and prove it. Ctrl-C gives the best plan so far.",
-        "ni-solve town.osm.pbf --source-file district.geojson --sink-file safe.geojson \\\n"
-        "    --duration 45min --repair 10min --budget 3 -o plan.json",
+        "ni-gen --preset dnet25 | ni-solve --budget 4 | ni-report\n"
+        "  ni-solve town.osm.pbf --source-file district.geojson --budget 3 \\\n"
+        "    --sink-file safe.geojson --duration 45min --repair 10min -o plan.json",
         ("json", "text"),
     )
     add_file(parser, "a network, in any format")

@@ -20,7 +20,7 @@ class Batch(NamedTuple):
     methods: Annotated[
         Sequence[str], Option(values.some_of(METHODS), f"of {', '.join(METHODS)}; default: exact", flag="--method")
     ] = METHODS[:1]
-    out_dir: Annotated[str, Option(values.TEXT, "default: solutions", "FOLDER")] = "solutions"
+    out_dir: Annotated[str, Option(values.TEXT, "where the results go; default: solutions", "FOLDER")] = "solutions"
     jobs: Annotated[int | None, Option(values.whole(1), "solves at a time; default: the cores over --threads")] = None
     scheduler: Annotated[
         str | None, Option(values.TEXT, "run on this Dask cluster, such as tcp://127.0.0.1:8786", "ADDRESS")

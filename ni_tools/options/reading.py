@@ -22,7 +22,7 @@ OF_POLYGONS = ("start", "closed.from", "closed.until")
 """The times that --column can name among the properties of zones and of closed areas."""
 BudgetOption = Annotated[Budget | None, Option(values.BUDGET, "the most that strikes may cost")]
 BudgetsOption = Annotated[
-    Mapping[str, Number], Option(values.NAMED_BUDGETS, "that of a named resource", flag="--budget")
+    Mapping[str, Number], Option(values.NAMED_BUDGETS, "the budget of a named resource", flag="--budget")
 ]
 
 
@@ -33,7 +33,9 @@ class Decoding(NamedTuple):
         str | None, Option(values.one_of(READ), f"{', '.join(READ)}; default: by content", "FORMAT", flag="--from")
     ] = None
     sheet: Annotated[str | None, Option(values.TEXT, "the sheet or layer that holds the arcs")] = None
-    encoding: Annotated[str | None, Option(values.TEXT, "of a file that is not Unicode, such as cp1250")] = None
+    encoding: Annotated[
+        str | None, Option(values.TEXT, "the code page of a file that is not Unicode, such as cp1250")
+    ] = None
     decimal: Annotated[
         str | None, Option(values.one_of(["point", "comma"]), "point or comma, where a table leaves it unclear", "MARK")
     ] = None
@@ -95,13 +97,15 @@ class Tables(NamedTuple):
 class Defaults(NamedTuple):
     """The fields of the arcs that give none."""
 
-    capacity: Annotated[Limit | Absent, Option(values.LIMIT, "for arcs that give none ('inf': unlimited)")] = ABSENT
-    cost: Annotated[Limit | Absent, Option(values.LIMIT, "for arcs that give none ('never': cannot be struck)")] = (
-        ABSENT
-    )
+    capacity: Annotated[
+        Limit | Absent, Option(values.LIMIT, "the capacity of arcs that give none ('inf': unlimited)")
+    ] = ABSENT
+    cost: Annotated[
+        Limit | Absent, Option(values.LIMIT, "a strike's cost, for arcs that give none ('never': cannot be struck)")
+    ] = ABSENT
     resource: Annotated[str | Absent, Option(values.RESOURCE, "what a strike uses, for arcs that name none")] = ABSENT
     transit: Annotated[
-        int | Time | Absent, Option(values.TRANSIT, "for arcs that give none; a bare number is periods")
+        int | Time | Absent, Option(values.TRANSIT, "the travel time of arcs that give none; a bare number is periods")
     ] = ABSENT
     repair: Annotated[
         int | Time | Absent | None,
@@ -127,7 +131,7 @@ class Geometry(NamedTuple):
     )
     crs: Annotated[str | None, Option(values.TEXT, "the system of the coordinates, such as EPSG:25832")] = None
     length_unit: Annotated[
-        str | None, Option(values.one_of(["m", "km", "ft", "mi"]), "of the lengths: m, km, ft or mi", "UNIT")
+        str | None, Option(values.one_of(["m", "km", "ft", "mi"]), "the unit of the lengths: m, km, ft or mi", "UNIT")
     ] = None
 
 
@@ -166,7 +170,7 @@ class Timing(NamedTuple):
         Option(values.TIME_OR_NUMBER, "what capacities are per; a bare number is in the file's unit of time"),
     ] = None
     time_unit: Annotated[
-        Time | None, Option(values.TIME, "of the file's times, where it does not say: s, min, h or d", "UNIT")
+        Time | None, Option(values.TIME, "the unit of the file's times, where it does not say: s, min, h or d", "UNIT")
     ] = None
     static: bool = False
     """The question ignores time. The option is declared among the settings."""

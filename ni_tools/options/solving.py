@@ -15,11 +15,21 @@ METHODS = ("exact", "lagrangian", "mip")
 
 
 class Settings(NamedTuple):
-    method: Annotated[str, Option(values.one_of(METHODS), "default: exact")] = "exact"
-    time_limit: Annotated[float | None, Option(values.SECONDS, "default: 60; 'none' for no limit")] = 60.0
+    method: Annotated[
+        str,
+        Option(
+            values.one_of(METHODS),
+            "how to solve: exact, the default, proves its plan; lagrangian is the thesis's heuristic; mip is HiGHS",
+        ),
+    ] = "exact"
+    time_limit: Annotated[
+        float | None, Option(values.SECONDS, "stop after so many seconds, 60 by default, or 'none'")
+    ] = 60.0
     gap: Annotated[Number, Option(values.SHARE, "stop this near the bound: 0.02, or 2%")] = 0
-    threads: Annotated[int | None, Option(values.whole(1, limits.THREADS), "default: the cores available")] = None
-    seed: Annotated[int, Option(values.SEED, "default: 0")] = 0
+    threads: Annotated[
+        int | None, Option(values.whole(1, limits.THREADS), "how many to search on; default: the cores")
+    ] = None
+    seed: Annotated[int, Option(values.SEED, "for the search's random choices; default: 0")] = 0
     protect: Annotated[tuple[str, ...], Option(values.NAMES, "an arc or node not to strike")] = ()
     static: Annotated[bool, Option(values.SWITCH, "ignore time: a struck arc carries nothing")] = False
     time_check: Annotated[

@@ -1,1 +1,1 @@
-"""Reports. `content.py` and `pictures/` decide what is shown, and `rendering.py` is the way in."""
+"""Reports. `views/` and `pictures/` decide what is shown, and `rendering.py` is the way in."""

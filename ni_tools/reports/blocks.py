@@ -38,6 +38,8 @@ class Table:
     """The period at whose start each row holds, if a map can show that."""
     ids: Collection[str] = ("Id", "From", "To", "Struck", "Node")
     """The columns whose cells are never broken over lines."""
+    brief: Table | None = None
+    """What a terminal shows in its place. That is never split: its first column is folded to make it fit."""
 
     @property
     def footnote(self) -> str:

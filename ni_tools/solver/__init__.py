@@ -1,1 +1,1 @@
-"""One problem at one budget, in arrays. `methods.py` is the way in."""
+"""One problem at one budget, in arrays. `engines/choice.py` is the way in."""

@@ -144,3 +144,11 @@ def test_a_quiet_verdict_is_one_line_unless_a_claim_is_false(cli, tmp_path):
         (line,) = cli("verify", "-q", *flags, given=solution).out.splitlines()
         assert line.startswith("ok: ") and line.endswith(ending)
     assert cli("verify", "-q", given=solution | {"flow_before": 35}).out.startswith("false: ")
+
+
+def test_a_study_is_one_table_in_a_terminal(cli, tmp_path):
+    path = tmp_path / f"{'a-network-with-a-long-name-' * 3}.json"
+    cli("gen", "--preset", "dnet25", "--capacity", "1000000:9000000", "-o", path)
+    shown = cli("batch", path, "--budget", "1:2", "--method", "exact,lagrangian", "--out-dir", tmp_path / "out").out
+    table = shown[shown.index("┌") :]
+    assert table.count("┌") == 1 and max(map(len, table.splitlines())) <= 80 and table.count("lagrangian") == 2

@@ -66,9 +66,9 @@ def test_shares_go_by_the_length_of_street_inside(ask):
         "town": ("Town", round(200 * town / (town + 50))),
         "market": ("Town", round(200 * 50 / (town + 50))),
     }
-    assert run.json["version"] == 4 and "no share to 1 junction " in run.err
+    assert "no share to 1 junction " in run.err
     pooled = ask("convert", "--pooled").json
-    assert (pooled["version"], pooled["sources"]) == (3, ["Village", "Town"])
+    assert pooled["sources"] == ["Village", "Town"]
 
 
 def test_zones_that_overlap_or_hold_a_sink_keep_all_their_supply(ask):

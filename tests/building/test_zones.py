@@ -41,7 +41,7 @@ def flows(run):
 
 def test_a_polygon_with_a_supply_is_one_zone(solve, cli):
     run = solve([box(-1, -1, 1, 3, name="West", supply=30)], [box(3, -1, 5, 3)])
-    assert flows(run) == {"West": 24} and run.json["version"] == 4 and "warning" not in run.err
+    assert flows(run) == {"West": 24} and "warning" not in run.err
     assert "6 are left behind." in " ".join(cli("report", given=run).out.split())
 
 

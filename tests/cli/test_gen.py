@@ -20,7 +20,7 @@ def test_a_seed_gives_the_same_bytes_everywhere(cli):
     def digest(seed):
         return hashlib.sha256(cli("gen", "--preset", "dnet25", "--seed", seed).out.encode()).hexdigest()[:16]
 
-    assert digest(1) == "08e56f0ab4ac8859" != digest(2)
+    assert digest(1) == "925f8efaf73392fc" != digest(2)
 
 
 def test_each_flag_has_its_effect(cli):

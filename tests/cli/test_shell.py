@@ -1,6 +1,8 @@
 """Completion, help, and advice on mistyped flags."""
 
 import subprocess
+import sys
+from pathlib import Path
 
 import pytest
 
@@ -45,3 +47,12 @@ def test_help_starts_with_the_usual_flags(cli):
 def test_a_slip_gets_the_right_advice(cli, flags, advice):
     ran = cli("solve", *flags, "--sink", 4, given="from,to,capacity\n1,4,5\n2,4,5\n3,4,5\n")
     assert ran.status == 2 and advice in ran.err
+
+
+@pytest.mark.parametrize("command", sorted(path.stem[3:] for path in Path(sys.executable).parent.glob("ni-*")))
+def test_the_short_help_fits_a_screen_and_the_long_one_has_the_rest(cli, monkeypatch, command):
+    monkeypatch.setenv("COLUMNS", "80")
+    short, whole = cli(command, "-h").out, cli(command, "--help").out
+    assert len(short.splitlines()) <= 50 and max(map(len, short.splitlines())) <= 80
+    assert "--debug" in whole and "--debug" not in short and whole.startswith(short.rpartition("\n\n")[0])
+    assert command != "solve" or "lagrangian is the thesis's heuristic" in " ".join(short.split())

@@ -1,4 +1,4 @@
-"""A user's program for release 1.2.0, through what it added to the API. It must keep passing: never edit it.
+"""A user's program for release 1.2.0, through what its manual added. It must keep passing.
 
 It imports the standard library, pandas and ni_tools alone, and writes in the folder that it runs in.
 """

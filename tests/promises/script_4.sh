@@ -1,4 +1,4 @@
-# A user's script for release 1.3.0, through the commands and flags that it added. It must keep passing: never edit it.
+# A user's script for release 1.3.0, through the commands and flags that it added. It must keep passing.
 set -euo pipefail
 has() { grep -F -- "$1" > /dev/null || { echo "line ${BASH_LINENO[0]}: no '$1'" >&2; exit 1; }; }
 

@@ -148,7 +148,7 @@ def test_a_batch_of_clearances(cli, tmp_path):
     (path := tmp_path / "queue.json").write_text(cli("convert", given=queue()).out)
     flags = [path, "--clear", "--budget", "0:2", "--out-dir", tmp_path / "out", "--proof", "--jobs", 1]
     rows = [line.split(",") for line in cli("batch", *flags, "--to", "csv").out.splitlines()]
-    assert [row[3] for row in rows] == ["horizon_after", "4", "6", "8"]
+    assert [row[rows[0].index("horizon_after")] for row in rows[1:]] == ["4", "6", "8"]
     assert "3 skipped" in cli("batch", *flags).out
     file = rows[-1][rows[0].index("file")]
     assert cli("verify", file, "--proof", file.replace(".json", ".proof")).out.endswith("optimal.\n")

@@ -98,7 +98,7 @@ def test_an_answer_that_is_all_one_street_names_the_flag(cli):
             assert words in text and "--by name" in text
         again = cli(command, *flags, "--by", "name", given=long_road())
         assert "--by" not in again.err + cli("report", given=again).out and cli("convert", given=again).out == again.out
-    assert (again.json["guaranteed"], again.json["version"]) == (11, 3)
+    assert again.json["guaranteed"] == 11
 
 
 def test_false_claims_about_streets_are_caught(cli):

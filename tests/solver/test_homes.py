@@ -166,7 +166,7 @@ TWO_ZONES = document(
 def test_zones_that_share_a_bridge_get_equal_shares_and_an_unfair_split_is_found_out(cli):
     solution = cli("solve", given=TWO_ZONES).json
     assert [(zone["node"], round(zone["flow"] * 19)) for zone in solution["zones"]] == [("north", 42), ("south", 91)]
-    assert solution["version"] == 4 and cli("verify", given=solution).status == 0
+    assert cli("verify", given=solution).status == 0
     solution["zones"] = [{"node": "north", "flow": 6}, {"node": "south", "flow": 1}]
     assert "not fair" in "".join(cli("verify", given=solution)[1:])
 

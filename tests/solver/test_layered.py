@@ -73,12 +73,6 @@ def test_a_chain_of_shared_strikes_is_refused(cli):
     assert cli("solve", given=document(arcs, budget=1)).refused("'b'", "'a'")
 
 
-def test_only_documents_with_the_new_fields_are_version_2(cli):
-    assert cli("solve", given=RIVER).json["version"] == 1
-    sampled = cli("sample", "--scenarios", 3, given=RIVER)
-    assert (sampled.json["version"], cli("solve", given=sampled).json["version"]) == (2, 2)
-
-
 def test_a_sample_repeats_and_keeps_within_its_spread(cli):
     flags = ["--scenarios", 50, "--capacity-spread", "0.2", "--success", "0.5", "--seed"]
     first, again, other = (cli("sample", *flags, seed, given=RIVER).json for seed in (1, 1, 2))

@@ -165,11 +165,11 @@ def test_a_very_long_cut_is_written_in_runs(cli, monkeypatch):
     monkeypatch.setattr("ni_tools.solver.steady.naming.MOST_ENTRIES", 500)
     in_runs = cli("solve", given=doc)
     solution = in_runs.json
-    assert (whole.json["version"], len(whole.json["cut"]), solution["version"]) == (1, 220 + 300, 4)
+    assert len(whole.json["cut"]) == 220 + 300
     assert [(entry["period"], entry["until"]) for entry in solution["cut"]] == [(30, 249), (0, 299)]
     assert cli("verify", given=in_runs).status == 0 and cli("convert", given=in_runs).json == solution
     assert cli("report", given=in_runs).out == cli("report", given=whole).out
-    assert cli("schedule", given=in_runs).json["version"] == 4
+    assert cli("schedule", given=in_runs).json["solution"]["cut"] == solution["cut"]
     solution["cut"][0]["until"] -= 1
     assert cli("verify", given=solution).status == 1
 
@@ -200,7 +200,7 @@ def test_a_search_that_ends_early_has_a_proof_of_its_bound(seed, tmp_path, monke
     network, proof = ni.grid(5, 5, horizon=30, budget=8, seed=seed), tmp_path / "proof"
     solution = ni.solve(network, proof=proof)
     assert solution.lower_bound <= expanded(ni.solve, network).flow_after <= solution.flow_after
-    assert proof.read_bytes().startswith(b"ni-proof 3") or not solution.lower_bound
+    assert b'"static"' in proof.read_bytes() or not solution.lower_bound
     assert ni.verify(solution, proof=proof).findings == ()
 
 

@@ -115,4 +115,4 @@ def test_a_thread_is_believed_only_where_its_first_link_stands_for_the_rest(tmp_
     ni.solve(load(doc), proof=tmp_path / "proof")
     data = (tmp_path / "proof").read_bytes()
     changed = second | ({} if "struck_with" in change else {"repair": 0}) | change
-    assert data.startswith(b"ni-proof 2") and accepted(data, load(doc | {"arcs": [first, changed]}), 1) == bound
+    assert b'"threads"' in data and accepted(data, load(doc | {"arcs": [first, changed]}), 1) == bound

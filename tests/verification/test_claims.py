@@ -56,7 +56,7 @@ def test_other_documents_are_validated(cli):
 
 def test_jsonschema_gives_a_second_opinion_where_the_size_allows(cli, monkeypatch):
     assert "by jsonschema as well" in cli("verify", given=RIVER).out
-    assert "own validator alone" in cli("verify", given=cli("gen", "--rows", 30, "--cols", 30)).out
+    assert "msgspec alone" in cli("verify", given=cli("gen", "--rows", 30, "--cols", 30)).out
     monkeypatch.setattr("ni_tools.formats.documents.checking.check", lambda *_: None)
     assert cli("verify", given=RIVER | {"extra": 1}).refused("jsonschema", "'extra'")
 

@@ -113,7 +113,7 @@ def test_a_proof_of_another_claim_exits_1(cli, proof):
     [
         (lambda data: data[:-5], "cut short"),
         (lambda data: data + b"x", "follows"),
-        (lambda data: data.replace(b"ni-proof 1", b"ni-proof 9"), "Upgrade"),
+        (lambda data: data.replace(b"ni-proof 5", b"ni-proof 9"), "Upgrade"),
         (lambda data: b"\x80\x04}.", "no proof"),
         (lambda data: data[:11] + b"[" * 10**7, "damaged"),
         (lambda data: data.replace(b'"width":', b'"width":999'), "width"),

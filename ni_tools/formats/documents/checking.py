@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from decimal import Decimal
 from functools import cache, reduce
 from operator import or_
 from typing import Annotated, Any, Literal
@@ -147,7 +148,7 @@ def _in_words(cause: str, value: Any, shape: Shape) -> str:
         return f"{shown} is empty. {remedy}"
     if own.least is None or own.most is None or own is A_VERSION:
         return f"{shown} is not allowed. {remedy}"
-    if value != value or abs(value) == float("inf"):
+    if not Decimal(value).is_finite():
         return f"{shown} is not finite. {remedy}"
     if value > own.most:
         return f"{shown} is above the limit of {own.most:,.6g}. Give a smaller number."

@@ -9,9 +9,10 @@ from ni_tools.model.documents import Schedule
 from ni_tools.reports.columns import Row
 
 
-def render_csv(rows: Sequence[Row], first: Sequence[str] = ()) -> str:
+def render_csv(rows: Sequence[Row]) -> str:
+    """Return the rows as a table, with a column for each key that any of them has."""
     widest_first = sorted(rows, key=len, reverse=True)
-    columns = list(dict.fromkeys([*first, *(column for row in widest_first for column in row)])) or ["file", "rank"]
+    columns = list(dict.fromkeys(column for row in widest_first for column in row)) or ["file", "rank"]
     return write_rows([columns, *(list(map(row.get, columns)) for row in rows)])
 
 

@@ -41,7 +41,7 @@ def render_terminal(blocks: Sequence[Block], on_terminal: bool) -> str:
             _timeline(console, block)
         else:
             console.print(Text(printable(block.title), "bold"))
-            for part in _parts(block, width):
+            for part in _parts(block.brief or block, width, may_split=block.brief is None):
                 console.print(part)
         if isinstance(block, Table | Timeline) and block.omitted:
             console.print(Text(f"{block.omitted:,} more rows; ni-report --all shows them.", "dim"))
@@ -77,11 +77,13 @@ def _split(table: Table, least: Sequence[int], room: int) -> Iterator[list[int]]
     yield chosen
 
 
-def _parts(table: Table, width: int) -> Iterator[RichTable]:
+def _parts(table: Table, width: int, may_split: bool) -> Iterator[RichTable]:
     room = width - 1
     numeric = table.numeric
     least, full = zip(*(_widths(table, i, room) for i in range(len(table.columns))), strict=True)
-    for chosen in _split(table, least, room):
+    if not may_split:
+        least = (max(1, min(least[0], room - sum(least[1:]) - RULE * len(least))), *least[1:])
+    for chosen in _split(table, least, room) if may_split else [list(range(len(least)))]:
         given = {i: least[i] for i in chosen}
         spare = room - sum(width + RULE for width in given.values())
         while spare > 0 and (cramped := [i for i in chosen if given[i] < full[i]]):

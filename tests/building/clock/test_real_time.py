@@ -102,7 +102,7 @@ def test_real_times_outlast_a_file_and_a_cut(town, tmp_path, to):
 def test_each_way_of_giving_units(cli, text, flags):
     fineness = [] if "--period" in flags else ["--periods", 90]
     run = cli("solve", *ENDS, "--duration", "0.75h", *fineness, *flags.split(), "--budget", 0, "-q", given=text)
-    assert (run.json["flow_before"], run.json["version"], run.err) == (328, 3, "")
+    assert (run.json["flow_before"], run.err) == (328, "")
 
 
 def test_a_pipeline_and_another_duration(cli):
@@ -124,7 +124,7 @@ def test_a_pipeline_and_another_duration(cli):
 def test_every_command_takes_real_times(cli, line):
     flags = [*ENDS, "--duration", "45min", "--periods", 45, "--repair", "10min", "--budget", 1]
     run = cli(*line.split(), *flags, given=ROAD)
-    assert run.json["version"] == 3 and ("time_check" in run.out) == line.startswith(("solve", "protect"))
+    assert run.status == 0 and ("time_check" in run.out) == line.startswith(("solve", "protect"))
     assert cli("verify", given=run).status == cli("report", "--to", "html", given=run).status == 0
     assert cli("convert", given=run).out == run.out
 
@@ -168,7 +168,7 @@ def test_coarse_periods_get_a_warning(cli):
 @pytest.mark.parametrize(("period", "words"), [("30", ""), ("60", "routes by 25.0%"), ("31", "")])
 def test_a_bare_period_rounds_up_and_says_by_how_much(cli, period, words):
     run = cli("convert", *ENDS, "--period", period, "--capacity-per", 3600, "-q", given=ROAD)
-    assert run.json["version"] == 1 and words in run.err and ("--duration" in run.err) == bool(words)
+    assert "period_seconds" not in run.json and words in run.err and ("--duration" in run.err) == bool(words)
 
 
 @pytest.mark.parametrize(

@@ -79,6 +79,12 @@ def workbook(rows, merged=(), hidden=None):
     return data.getvalue()
 
 
+NAMESPACES = " ".join(
+    f'xmlns:{own}="urn:oasis:names:tc:opendocument:xmlns:{own}:1.0"' for own in ("office", "table", "text")
+)
+NAMESPACES += ' xmlns:calcext="urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0"'
+
+
 def ods(*rows):
     """A cell is its text, or its attributes and its text."""
 
@@ -92,7 +98,8 @@ def ods(*rows):
     with zipfile.ZipFile(data := io.BytesIO(), "w") as archive:
         archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
         archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
-        archive.writestr("content.xml", f'<office:body><table:table table:name="a">{body}</table:table></office:body>')
+        table = f'<table:table table:name="a">{body}</table:table>'
+        archive.writestr("content.xml", f"<office:body {NAMESPACES}>{table}</office:body>")
     return data.getvalue()
 
 

@@ -24,7 +24,7 @@ def test_a_format_keeps_them_or_says_that_it_cannot(cli, to):
     assert ("budget" in written.err) == (to == "csv")
     solution = cli("solve", *given_again, given=written).json
     assert resources(solution["network"]) == resources(NETWORK)
-    assert (solution["version"], solution["flow_after"], solution["spent"]) == (4, 4, 0)
+    assert (solution["flow_after"], solution["spent"]) == (4, 0)
     assert (solution["budgets"], solution["spent_by"]) == (NETWORK["budgets"], {"fire": 1, "a=b c": 0})
 
 
@@ -89,7 +89,7 @@ def test_a_users_plan_keeps_to_each_budget(cli, tmp_path):
 def test_a_grid_is_split_among_them_and_is_otherwise_the_same(cli):
     plain = cli("gen", "--preset", "dnet100").json
     split = cli("gen", "--preset", "dnet100", "--budget", 2, "--budget", "air=3", "--budget", "sea=3").json
-    assert (split["version"], split["budget"], split["budgets"]) == (4, 2, {"air": 3, "sea": 3})
+    assert (split["budget"], split["budgets"]) == (2, {"air": 3, "sea": 3})
     assert all(90 < count < 150 for count in Counter(resources(split)).values())
     assert [{key: arc[key] for key in arc if key != "resource"} for arc in split["arcs"]] == plain["arcs"]
 

@@ -67,7 +67,7 @@ def test_every_way_of_saving_a_town_gives_the_same_roads(cli, districts, tmp_pat
     town = make_town(len(kind))
     found, plain = (cli("convert", *districts, given=data).json for data in (SAVED[kind](town, tmp_path), as_xml(town)))
     assert arcs_by_place(found) == arcs_by_place(plain) and len(plain["arcs"]) > 50
-    assert (len(found["sources"]), found["rate_seconds"], found["version"]) == (len(plain["sources"]), 3600, 3)
+    assert (len(found["sources"]), found["rate_seconds"]) == (len(plain["sources"]), 3600)
 
 
 def street(**tags):

@@ -46,6 +46,10 @@ def containers(value):
             yield from containers(child)
 
 
+def test_every_document_is_written_in_the_current_version(documents):
+    assert {doc["version"] for doc in documents.values()} == {5}
+
+
 def test_the_files_are_what_the_declarations_give():
     assert {path.name for path in (ROOT / "schemas").glob("*.json")} == {f"{kind}.schema.json" for kind in SCHEMAS}
     assert all(published(kind) == schema_of(declaration()) for kind, declaration in SCHEMAS.items())

@@ -24,4 +24,4 @@ def test_rows_are_written_as_json_writes_them(rows):
 def test_names_that_recur_are_not_mixed_up():
     names = [f"é{i * i % 50_021}"[i % 2 :] for i in range(100_000)]
     text = json.dumps([{"from": name} for name in names], ensure_ascii=False)
-    assert flat_objects(text, 1, ABSENT)[0]["from"].values == names
+    assert flat_objects(text, 1, ABSENT)[0]["from"] == names
