@@ -13,7 +13,8 @@ def object_lines(keys, columns, between, absent, _):
     line = msgspec.defstruct("Line", list(keys), gc=False)
     encoder = msgspec.json.Encoder(decimal_format="number")
     unset = ([msgspec.UNSET if cell is absent else cell for cell in own] if absent in own else own for own in columns)
-    return between.encode().join(msgspec.json.format(encoder.encode(own), indent=0) for own in map(line, *unset)).decode()
+    lines = (msgspec.json.format(encoder.encode(own), indent=0) for own in map(line, *unset))
+    return between.encode().join(lines).decode()
 
 own.object_lines = object_lines
 """
@@ -31,10 +32,12 @@ def run(instances):
     seconds("", "gen", "--rows", side, "--cols", side, "-o", large)
     seconds("", "gen", "--rows", 20, "--cols", 20, "--horizon", side, "-o", long)
     table("Hand-written loop", "With it, s", "With a library, s", "Ratio")
+    ratios = []
     for name, setup, words in (
         ("flat_objects, in ni-convert", READ_BY_THE_LIBRARY, ["convert", large, "-o", "/dev/null"]),
         ("object_lines, in ni-expand", WRITE_BY_THE_LIBRARY, ["expand", long, "-o", "/dev/null"]),
     ):
         ours, theirs = seconds("", *words), seconds(setup, *words)
         row(name, ours, theirs, theirs / ours)
-        target(f"{name.partition(',')[0]} saves a third", theirs / ours >= 4 / 3)
+        ratios.append(theirs / ours)
+    target("the least that a loop saves", min(ratios), least=1.33)

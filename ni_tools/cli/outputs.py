@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 from ni_tools.errors import InputError
@@ -35,7 +34,7 @@ class OutputFiles:
         """Return the flags of those that would replace an input, or one of its parts. A number is an open file."""
         if not self._paths:
             return []
-        files = [read] if isinstance(read, int) else [read, *parts_of(Path(read))]
+        files = [read] if isinstance(read, int) else [read, *parts_of(read)]
         return [flag for flag, path in self._paths.items() if any(_is_same_file(path, file) for file in files)]
 
     def spare(self, read: FilePath | int, but: str = "") -> None:

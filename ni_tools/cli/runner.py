@@ -163,11 +163,31 @@ class Command:
 
 
 def run(parser: Parser, work: Callable[[Command], None], argv: Sequence[str] | None) -> int:
+    """Run a command, and return its exit status. With no `argv`, the command is the whole process."""
+    status: list[int] = []
+    if argv is None:
+        atexit.register(_leave_at_once, status)
+    status.append(_run(parser, work, argv))
+    return status[0]
+
+
+def _leave_at_once(status: list[int]) -> None:
+    """Skip Python's teardown of its modules, which takes a tenth of a short run.
+
+    This was the first handler to be registered, so every other has run by now, and all files are closed.
+    """
+    if status:
+        for stream in filter(None, (sys.stdout, sys.stderr)):
+            with suppress(OSError, ValueError):
+                stream.flush()
+        os._exit(status[0])
+
+
+def _run(parser: Parser, work: Callable[[Command], None], argv: Sequence[str] | None) -> int:
     # Nothing here gains from BLAS threads, and starting them costs time and address space.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Imports and the exit would otherwise spend a tenth of a short run looking for cycles.
+    # Imports would otherwise spend a tenth of a short run looking for cycles.
     gc.set_threshold(100_000)
-    atexit.register(gc.freeze)
     command = Command(parser, parser.parse_all(argv))
     try:
         with _sigterm_as_ctrl_c(), warnings.catch_warnings():

@@ -7,7 +7,6 @@ import stat
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path
 from typing import IO
 
 from ni_tools import limits
@@ -32,36 +31,42 @@ NEVER_WRITTEN = frozenset(
 """The suffixes of formats that no command writes. Other programs would take such a file for a damaged one."""
 
 
-def parts_of(path: Path) -> list[Path]:
-    """The files of a format that has several: a Shapefile, GMNS, or a GeoPackage and its log of edits.
+def parts_of(path: FilePath) -> list[str]:
+    """Return the files of a format that has several: a Shapefile, GMNS, or a GeoPackage and its log of edits.
 
-    A lone link.csv takes its units along.
+    A lone link.csv takes its units along. This module does without pathlib, which every command would pay to import.
     """
-    if path.is_dir():
-        found = [part for part in path.iterdir() if part.name.lower() in GMNS or part.suffix.lower() in SHAPEFILE]
-        if not any(part.name.lower() == GMNS[0] or part.suffix.lower() == SHAPEFILE[0] for part in found):
+    if os.path.isdir(path):
+        names = [name for name in os.listdir(path) if name.lower() in GMNS or _ending(name) in SHAPEFILE]
+        if not any(name.lower() == GMNS[0] or _ending(name) == SHAPEFILE[0] for name in names):
             raise InputError("this is a folder with no link.csv and no Shapefile. Give a file in it.")
-        return found
-    if path.suffix.lower() == SHAPEFILE[0] and path.is_file():
-        return [part for part in path.parent.iterdir() if part.stem == path.stem and part.suffix.lower() in SHAPEFILE]
-    if path.name.lower() == GMNS[0] and path.with_name(GMNS[2]).is_file():
-        return [path, *filter(Path.is_file, map(path.with_name, GMNS[2:]))]
-    if (log := _log_of(path)).is_file() and log.stat().st_size:
-        return [Path(os.path.realpath(path)), log]
+        return [os.path.join(path, name) for name in names]
+    folder, name = os.path.split(os.fspath(path))
+    if _ending(name) == SHAPEFILE[0] and os.path.isfile(path):
+        alike = (other for other in os.listdir(folder or ".") if other[:-4] == name[:-4])
+        return [os.path.join(folder, other) for other in alike if _ending(other) in SHAPEFILE]
+    if name.lower() == GMNS[0] and os.path.isfile(os.path.join(folder, GMNS[2])):
+        return [os.fspath(path), *filter(os.path.isfile, (os.path.join(folder, other) for other in GMNS[2:]))]
+    if os.path.isfile(log := _log_of(path)) and os.path.getsize(log):
+        return [os.path.realpath(path), log]
     return []
 
 
-def _log_of(path: FilePath, kind: str = "wal") -> Path:
-    return Path(f"{os.path.realpath(path)}-{kind}")
+def _ending(name: str) -> str:
+    return os.path.splitext(name)[1].lower()
+
+
+def _log_of(path: FilePath, kind: str = "wal") -> str:
+    return f"{os.path.realpath(path)}-{kind}"
 
 
 def read_file(path: FilePath) -> bytes:
     """Several files that belong together come as one zip archive, so that any input can travel as bytes."""
     try:
-        if parts := parts_of(Path(path)) if str(path) else []:
+        if parts := parts_of(path) if str(path) else []:
             from ni_tools.formats.text.archive import pack
 
-            return pack({part.name: _read_one(part) for part in parts})
+            return pack({os.path.basename(part): _read_one(part) for part in parts})
         return _read_one(path)
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}. Check the path.", file=str(path)) from None
@@ -81,7 +86,7 @@ def encode(text: str | bytes) -> bytes:
 
 def suffix_of(path: object) -> str:
     """Return the suffix that names the file's format, in lower case and before any .gz."""
-    return os.path.splitext(str(path).lower().removesuffix(".gz"))[1]
+    return _ending(str(path).lower().removesuffix(".gz"))
 
 
 def check_writable(path: FilePath) -> None:
@@ -92,10 +97,10 @@ def check_writable(path: FilePath) -> None:
             "ni-convert's .gpkg for a map, or ni-report's .png for a picture.",
             file=str(path),
         )
-    target = Path(os.path.realpath(path))
+    folder = os.path.dirname(os.path.realpath(path))
     if os.path.isdir(path):
         raise InputError("is a folder. Give a file's name.", file=str(path))
-    if not os.path.exists(path) and not (os.path.isdir(target.parent) and os.access(target.parent, os.W_OK)):
+    if not os.path.exists(path) and not (os.path.isdir(folder) and os.access(folder, os.W_OK)):
         raise InputError("cannot be written: its folder is missing or read-only. Check the path.", file=str(path))
     _refuse_to_lose_layers(path)
 
@@ -137,9 +142,10 @@ def opened(path: FilePath) -> Iterator[IO[bytes]]:
 def replacing(path: FilePath) -> Iterator[IO[bytes]]:
     """A stream that can seek, and whose content replaces the file if all goes well."""
     check_writable(path)
-    target = Path(os.path.realpath(path))
+    target = os.path.realpath(path)
+    folder, name = os.path.split(target)
     special = os.path.exists(path) and not os.path.isfile(path)  # a device or a pipe cannot be replaced
-    scratch = target.with_name(f".{target.name[:50]}.{os.urandom(4).hex()}.tmp")
+    scratch = os.path.join(folder, f".{name[:50]}.{os.urandom(4).hex()}.tmp")
     try:
         with _scratch_file() if special else open(scratch, "x+b") as stream:
             yield stream
@@ -151,16 +157,16 @@ def replacing(path: FilePath) -> Iterator[IO[bytes]]:
                 return
             if stream.tell() < SYNCED_BYTES:
                 os.fsync(stream.fileno())
-        if target.exists():
-            scratch.chmod(stat.S_IMODE(target.stat().st_mode))
-        scratch.replace(target)
+        if os.path.exists(target):
+            os.chmod(scratch, stat.S_IMODE(os.stat(target).st_mode))
+        os.replace(scratch, target)
     except BrokenPipeError:
         raise
     except OSError as error:
         raise InputError(f"cannot be written: {error.strerror}. Check the path and the disk.", file=str(path)) from None
     finally:
         with suppress(OSError):
-            scratch.unlink()
+            os.unlink(scratch)
 
 
 def _scratch_file() -> IO[bytes]:
@@ -176,7 +182,8 @@ def write_file(path: FilePath, data: bytes) -> None:
 
         stream.write(gzip.compress(data, 6, mtime=0) if str(path).lower().endswith(".gz") else data)
         for kind in ("wal", "shm", "journal") if is_database else ():  # SQLite would apply them to the new file
-            _log_of(path, kind).unlink(missing_ok=True)
+            with suppress(FileNotFoundError):
+                os.unlink(_log_of(path, kind))
 
 
 def _is_database(path: FilePath) -> bool:
@@ -192,12 +199,13 @@ def _refuse_to_lose_layers(path: FilePath) -> None:
     if not _is_database(path):
         return
     import tempfile
+    from pathlib import Path
 
     from ni_tools.formats.text.database import layer_descriptions, save_copy
 
     with in_file(str(path)), tempfile.TemporaryDirectory() as folder:
         log = _log_of(path)
-        save_copy(copy := Path(folder, "old.gpkg"), _read_one(path), _read_one(log) if log.is_file() else None)
+        save_copy(copy := Path(folder, "old.gpkg"), _read_one(path), _read_one(log) if os.path.isfile(log) else None)
         if others := [name for name, about in layer_descriptions(copy).items() if about != OUR_MARK]:
             raise InputError(
                 f"writing here would delete the layers {listing(others)}, which are not marked as ours. "

@@ -5,13 +5,12 @@ field's description in the schema. A field with no default is required, and one 
 formats/documents/shapes.py turns these declarations into code.
 """
 
-from dataclasses import dataclass
 from decimal import Decimal
-from typing import Annotated, Any, Literal
+from functools import partial
+from typing import Annotated, Any, Literal, NamedTuple
 
 
-@dataclass(frozen=True)
-class Field:
+class Field(NamedTuple):
     """A stored field. If its type allows None, that is written as null."""
 
     description: str
@@ -25,10 +24,11 @@ class Field:
     """A document has it, but the points of a curve do not, as they share the document's."""
     least_items: int = 0
     """A list must have so many."""
+    if_any: bool = False
+    """It is left out where it is None, and a file may not give null for it."""
 
 
-class IfAny(Field):
-    """A stored field that is left out where it is None. A file may not give null for it."""
+IfAny = partial(Field, if_any=True)
 
 
 Id = Annotated[str, "id"]

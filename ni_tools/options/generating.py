@@ -51,7 +51,9 @@ class Grid(NamedTuple):
 
 
 class Sampling(NamedTuple):
-    how_many: Annotated[int, Option(COUNT, "how many to add; default: 20", flag="--scenarios", keyword="scenarios")] = 20
+    how_many: Annotated[int, Option(COUNT, "how many to add; default: 20", flag="--scenarios", keyword="scenarios")] = (
+        20
+    )
     seed: Annotated[int, Option(values.SEED, "for the random choices; default: 1")] = 1
     capacity_spread: Annotated[
         Number | None, Option(values.FRACTION, "how far capacities vary: 0.3 is evenly within 30%")

@@ -20,7 +20,7 @@ from ni_tools.errors import InputError
 from ni_tools.formats.documents.ni_network import header, name_of, network_block
 from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.json_text import Block, Rows, inline
-from ni_tools.model.declaring import Field, IfAny, Key
+from ni_tools.model.declaring import Field, Key
 from ni_tools.model.document import Document
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import exact
@@ -45,18 +45,28 @@ class Shape:
         return value
 
 
-@dataclasses.dataclass(frozen=True)
 class Scalar(Shape):
     """A value with no parts. One that has a name is defined once in each schema."""
 
-    words: str
-    base: Any
-    name: str = ""
-    description: str = ""
-    least: float | None = None
-    most: float | None = None
-    is_whole: bool = False
-    convert: Callable[[Any], Any] | None = None
+    def __init__(
+        self,
+        words: str,
+        base: Any,
+        name: str = "",
+        description: str = "",
+        least: float | None = None,
+        most: float | None = None,
+        is_whole: bool = False,
+        convert: Callable[[Any], Any] | None = None,
+    ) -> None:
+        self.words = words
+        self.base = base
+        self.name = name
+        self.description = description
+        self.least = least
+        self.most = most
+        self.is_whole = is_whole
+        self.convert = convert
 
     def read(self, value: Any, network: Network) -> Any:
         return self.convert(value) if self.convert else value
@@ -77,7 +87,7 @@ SCALARS: dict[Any, Scalar] = {
     "share": Scalar("a number", float, "share", "A share of a whole, from 0 to 1.", 0, 1, convert=_amount),
     "coordinate": Scalar("a number", float, "coordinate", "A position along one axis.", -LARGEST, LARGEST),
     Decimal: AMOUNT,
-    float: dataclasses.replace(AMOUNT, convert=float),
+    float: Scalar("a number", float, least=0, most=LARGEST, convert=float),
     int: WHOLE,
     str: Scalar("text", str),
     bool: Scalar("true or false", bool),
@@ -86,11 +96,14 @@ SCALARS: dict[Any, Scalar] = {
 }
 
 
-@dataclasses.dataclass(frozen=True)
 class ListOf(Shape):
-    item: Shape
-    least_items: int = 0
+    """A list, which is a tuple in the model."""
+
     words = "a list"
+
+    def __init__(self, item: Shape, least_items: int = 0) -> None:
+        self.item = item
+        self.least_items = least_items
 
     def read(self, value: Any, network: Network) -> Any:
         items: list[Any] = []
@@ -109,28 +122,27 @@ class ListOf(Shape):
         return Rows(self.item.columns(value))
 
 
-@dataclasses.dataclass(frozen=True)
 class ByName(Shape):
     """An object whose keys are the user's own."""
 
-    item: Shape
     words = "an object"
+
+    def __init__(self, item: Shape) -> None:
+        self.item = item
 
     def read(self, value: Any, network: Network) -> Any:
         return {name: self.item.read(item, network) for name, item in value.items()}
 
 
-@dataclasses.dataclass(frozen=True)
 class Either(Shape):
     """One of a scalar, a list and null."""
 
-    options: tuple[Shape, ...]
-
-    @property
-    def words(self) -> str:  # type: ignore[override]
-        return " or ".join(option.words for option in self.options)
+    def __init__(self, options: tuple[Shape, ...]) -> None:
+        self.options = options
+        self.words = " or ".join(option.words for option in options)
 
     def option_for(self, value: Any) -> Shape:
+        """Return the list's shape for a list, and the scalar's for anything else."""
         fitting = (option for option in self.options if isinstance(option, ListOf) == isinstance(value, list | tuple))
         return next(fitting, self.options[0])
 
@@ -192,7 +204,7 @@ class Record(Shape):
             declared = next((mark for mark in get_args(hint) if isinstance(mark, Field)), None)
             if declared is None or (declared.once and self._is_a_point) or (self._only and name not in self._only):
                 continue
-            default = None if isinstance(declared, IfAny) else defaults.get(name, ABSENT)
+            default = None if declared.if_any else defaults.get(name, ABSENT)
             is_required = (declared.required or default is ABSENT) and not self._only
             shape = _shape_of(hint, declared, self._is_a_point or name == "points")
             written_unless = ABSENT if is_required or declared.always else default
@@ -202,7 +214,7 @@ class Record(Shape):
     @cached_property
     def _blanks(self) -> dict[str, None]:
         """The fields that are None where a file leaves them out."""
-        return {field.name: None for field in self.fields.values() if isinstance(field.declared, IfAny)}
+        return {field.name: None for field in self.fields.values() if field.declared.if_any}
 
     def read(self, value: Any, network: Network) -> Any:
         if self.model is Network:
@@ -277,7 +289,7 @@ def _shape_of(hint: Any, declared: Field, is_a_point: bool) -> Shape:
         for mark in parts[1:]:
             if isinstance(mark, str):
                 return SCALARS[mark]
-            if isinstance(mark, tuple):  # a class, and those of its fields that may be given
+            if type(mark) is tuple:  # a class, and those of its fields that may be given
                 return record_of(mark[0], only=mark[1:])
         return _shape_of(parts[0], declared, is_a_point)
     if hint is Arcs:
@@ -301,7 +313,7 @@ def _shape_of_a_union(parts: tuple[Any, ...], declared: Field, is_a_point: bool)
     """A Number is an int or a Decimal. A list that stands in place of one number has at least one item."""
     if Decimal in parts:
         parts = tuple(part for part in parts if part is not int)
-    if isinstance(declared, IfAny):
+    if declared.if_any:
         parts = tuple(part for part in parts if part is not NoneType)
     has_a_choice = len([part for part in parts if part is not NoneType]) > 1
     inner = Field("", least_items=max(declared.least_items, int(has_a_choice)))

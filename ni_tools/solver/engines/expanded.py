@@ -7,7 +7,6 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from ni_tools.expansion.arrivals import CopiedArrivals, Leaving
 from ni_tools.expansion.flows import Flows
 from ni_tools.expansion.graph import FlowGraph
 from ni_tools.expansion.grouping import make_groups
@@ -26,6 +25,7 @@ from ni_tools.solver.instance import Instance
 from ni_tools.solver.request import Closure, Outcome, Request, Setting, Targets
 
 if TYPE_CHECKING:
+    from ni_tools.expansion.arrivals import Leaving
     from ni_tools.solver.engines.subnetwork import GrowingSubnetwork
 
 
@@ -149,5 +149,7 @@ class ExpandedEngine:
         return shares.zone_flows(network, taken)
 
     def arrivals(self, strikes: tuple[Strike, ...], horizon: int, leaving: Leaving) -> Arrivals:
+        from ni_tools.expansion.arrivals import CopiedArrivals
+
         closed = self.instance.closed_copies(Closure(strikes=strikes, horizon=horizon))
         return CopiedArrivals(self.graph, closed, leaving, self.control.interrupt)

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
-from typing import Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
-from ni_tools.expansion.arrivals import Leaving, Shortfall
 from ni_tools.expansion.groups import Plan
 from ni_tools.expansion.links import Links
 from ni_tools.kernels.arrays import Index, Mask
@@ -16,6 +15,9 @@ from ni_tools.model.results import CutEntry, ScenarioFlow, Strike, ZoneFlow
 from ni_tools.solver.control import Control
 from ni_tools.solver.proof import Proof
 from ni_tools.solver.request import Closure, Outcome, Request, Targets, Tuning
+
+if TYPE_CHECKING:
+    from ni_tools.expansion.arrivals import Leaving, Shortfall
 
 
 class NamedCut(NamedTuple):
