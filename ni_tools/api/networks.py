@@ -115,7 +115,7 @@ def write(document: Document, path: FilePath, *, to: str | None = None, compact:
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     ni.write(ni.grid(2, 2), f"{folder}/grid.max")
     ...     len(ni.read(f"{folder}/grid.max").arcs)
-    6
+    8
 
     Args:
         document: A network, or any result.

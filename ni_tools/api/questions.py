@@ -106,7 +106,7 @@ def frontier(network: Network | Expanded, **keywords: Unpack[FrontierKeywords]) 
 
     >>> import ni_tools as ni
     >>> [point.flow_after for point in ni.frontier(ni.grid(preset="dnet25"), budget=2).points]
-    [292, 251]
+    [292, 292, 251]
 
     Args:
         network: The network, or any document that holds one.

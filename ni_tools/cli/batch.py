@@ -32,7 +32,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = Parser(
         "ni-batch",
         "Solve each network for each budget and method, one file each. A rerun skips what is finished.",
-        "ni-batch networks/*.json --budget 1:10 --method exact,lagrangian --out-dir solutions",
+        "ni-batch *.json --budget 1:10 --method exact,lagrangian --out-dir solutions",
         ("table", "markdown", "csv"),
     )
     parser.add_argument("files", nargs="*", metavar="FILE", help="networks, in any format; default: standard input")
@@ -138,10 +138,10 @@ def _row(item: Done, folder: Path) -> dict[str, Any]:
 
 
 def _csv(items: list[Done], folder: Path) -> str:
-    """Return ni-report's table of the results, with the input of each before it."""
+    """Return ni-report's table of the results, in which each network goes by the name of its input file."""
     from ni_tools.reports.renderers.spreadsheet import render_csv
 
-    rows = [{"network": item.job.name} | _row(item, folder) | ({} if item.row else {"file": ""}) for item in items]
+    rows = [_row(item, folder) | {"network": item.job.name} | ({} if item.row else {"file": ""}) for item in items]
     return render_csv(rows)
 
 

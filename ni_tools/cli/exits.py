@@ -18,7 +18,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         "ni-exits",
         "List the neighbourhoods that one lasting closure cuts off, and count each source's separate ways out.\n"
         "Time and capacities play no part. With no sources, every node that is no sink is one.",
-        "ni-exits town.osm.pbf --source-file zones.geojson --sink-file safe.geojson --top 10",
+        "ni-exits town.osm.pbf --source-file zones.geojson --sink-file safe.geojson",
         ("json", "text"),
     )
     add_file(parser, "a network, in any format")

@@ -85,11 +85,12 @@ class Parser(argparse.ArgumentParser):
         super().__init__(
             prog,
             usage=f"{prog} [FILE] [options]" if reads else f"{prog} [options]",
-            description=f"{summary}\n\nexample:\n  {example}",
+            description=summary,
             formatter_class=partial(argparse.RawDescriptionHelpFormatter, width=_columns() - 2, max_help_position=25),
             allow_abbrev=False,
             add_help=False,
         )
+        self.example = example
         self.formats = formats
         self.options: Declared = {}
         self.writes = ["--output"]
@@ -133,7 +134,7 @@ class Parser(argparse.ArgumentParser):
         """Return the help, with the command's own flags first. Unless it is whole, it fits one screen."""
         formatter = self._get_formatter()
         formatter.add_usage(self.usage, [], [])
-        formatter.add_text(self.description)
+        formatter.add_text(f"{self._wrapped(str(self.description))}\n\nexample:\n  {self.example}")
 
         def section(title: str | None, actions: Sequence[argparse.Action], about: str | None = None) -> None:
             formatter.start_section(title)

@@ -167,7 +167,11 @@ def run(parser: Parser, work: Callable[[Command], None], argv: Sequence[str] | N
     status: list[int] = []
     if argv is None:
         atexit.register(_leave_at_once, status)
-    status.append(_run(parser, work, argv))
+    try:
+        status.append(_run(parser, work, argv))
+    except SystemExit as leaving:  # after the help, or a slip in the flags
+        status.append(int(leaving.code or 0))
+        raise
     return status[0]
 
 

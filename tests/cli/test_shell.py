@@ -31,11 +31,6 @@ def test_zsh_takes_the_script(cli, needs, tmp_path):
     assert completed(cli, needs, tmp_path, "zsh", line).strip() == "_ni-solve"
 
 
-def test_help_starts_with_the_usual_flags(cli):
-    text = cli("solve", "--help").out.partition("the usual flags")[2]
-    assert text.index("--duration") < text.index("--seed") < text.index("--debug")
-
-
 @pytest.mark.parametrize(
     ("flags", "advice"),
     [

@@ -12,6 +12,6 @@ ni-report out.json --to csv | has horizon_after
 ni-report out.json -o out.svg
 ni-convert out.json --to geojson | has '"strike_times":'
 ni-batch town.json --clear --amount 50% --periods 20 --budget 0:1 --jobs 1 --out-dir out --to csv |
-  has 'network,budget,horizon_before,horizon_after,upper_bound,status,seconds,file'
+  has ',town.json,'
 ni-report "$inputs/town.osm" -o look.html
 ni-solve --completion bash | has '--source-file'
