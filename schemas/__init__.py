@@ -1,0 +1,1 @@
+"""The published JSON schemas, which are installed as ni_tools.schemas."""
