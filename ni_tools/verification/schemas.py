@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 
+from ni_tools.catalogue import CATALOGUE
 from ni_tools.errors import InputError
 
 MOST_OBJECTS = 2000
@@ -11,15 +12,14 @@ MOST_OBJECTS = 2000
 
 
 def second_opinion(text: str) -> str:
-    """Return a line that says what was checked. The text must be a document that has passed msgspec."""
+    """A line on what was checked. The text has passed msgspec."""
     if text.count("{") > MOST_OBJECTS:
         return f"Its form was checked by msgspec alone, as jsonschema is kept to {MOST_OBJECTS:,} objects."
-    from importlib.resources import files
-
     from jsonschema import Draft202012Validator
 
+    from ni_tools.formats.documents.schema import schema_of
+
     document = json.loads(text)
-    schema = json.loads((files("ni_tools.schemas") / f"{document['format']}.schema.json").read_bytes())
-    for error in Draft202012Validator(schema).iter_errors(document):
+    for error in Draft202012Validator(schema_of(CATALOGUE[document["format"]].declaration())).iter_errors(document):
         raise InputError(f"jsonschema refuses this: {error.message[:200]}. Mend it.", error.json_path.lstrip("$."))
     return "Its form meets the schema, by jsonschema as well as by msgspec."

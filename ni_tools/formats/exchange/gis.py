@@ -47,6 +47,7 @@ def _gdal(what: str) -> Iterator[tuple[Any, Path]]:
 
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)
+        warnings.simplefilter("ignore", DeprecationWarning)  # they are about pyogrio's own code
         warnings.filterwarnings("ignore", "Measured", UserWarning)
         try:
             yield pyogrio, Path(folder)

@@ -1,1 +1,0 @@
-"""The published JSON schemas, which are installed as ni_tools.schemas."""
