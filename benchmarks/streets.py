@@ -6,7 +6,7 @@ from functools import partial
 from speed import counted, solve
 
 import ni_tools as ni
-from ni_tools.traffic.shown import loads_of
+from ni_tools.flows.routes.shown import loads_of
 
 from timing import in_turns, row, seconds, table, target
 from towns import zones

@@ -60,6 +60,7 @@ ABSENT_FIELDS = {
     "reverse": True,
     "limit": True,
     "storage": True,
+    "queues": True,
     "weight": 2,
     "budgets": {"fire": 3},
     "spent_by": {"fire": 1},
@@ -76,7 +77,7 @@ def drawn(seed, kind):
     if kind == "clearance":
         features = features - {"weights", "scenarios"} | {"supplies"}
     doc = tiny_document(seed, sorted(features))
-    if kind != "clearance" and not features & {"by period", "weights"} and r.random() < 0.2:
+    if kind != "clearance" and not features & {"by period", "weights", "hazard"} and r.random() < 0.2:
         del doc["horizon"]
     return doc
 

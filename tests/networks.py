@@ -286,6 +286,8 @@ FEATURES = (
     "resources",
     "free",
     "decimal",
+    "queues",
+    "hazard",
 )
 
 
@@ -312,9 +314,13 @@ def tiny_document(seed, features=None):
     for node in some(nodes.values()) if "nodes" in has else ():
         node |= r.choice([{"capacity": r.randint(1, 3)}, {"cost": 1, "repair": r.choice([0, 1, None])}])
     for node in some(nodes.values()) if "storage" in has else ():
-        node["storage"] = r.choice([None, 1, 2])
+        node["storage"] = r.choice([None, 0, 1, 2])
     for arc in some(arcs) if "by period" in has else ():
         arc["capacity"] = [r.randint(0, 4) for _ in range(r.randint(2, 5))]
+    for arc in some(arcs) if "hazard" in has else ():
+        arc["capacity"] = [0] * r.choice([0, 0, 1]) + [r.randint(1, 4)] * r.randint(1, 5) + r.choice([[0], [0], [0, 2]])
+    if has & {"queues", "hazard"}:
+        doc |= {"version": 5, "queues": True}
     for name in some(sinks) if "deadlines" in has else ():
         nodes[name]["deadline"] = r.randint(0, 6)
     for arc in some(arcs) if "damage" in has else ():

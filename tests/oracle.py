@@ -13,6 +13,18 @@ def _at(value, period):
     return None if value is None else Fraction(value)
 
 
+def storage_at(doc, name, node, period):
+    """The most that waits at a node after this period. A hazard's times are tried at each quarter of a period."""
+    if "storage" in node or not doc.get("queues"):
+        return _at(node.get("storage", 0), period)
+    arcs = [arc for arc in doc["arcs"] if name in (arc["from"], arc["to"])]
+    for time in ((period + Fraction(quarter, 4)) * Fraction(doc.get("period_seconds", 1)) for quarter in range(4)):
+        spans = (arc.get("closed_seconds") or () for arc in arcs)
+        if all(any(start <= time and (until is None or time < until) for start, until in own) for own in spans):
+            return Fraction()
+    return None
+
+
 class Oracle:
     def __init__(self, doc):
         dynamic = doc.get("horizon") is not None
@@ -33,7 +45,7 @@ class Oracle:
             for name, node in nodes.items():
                 self.edges.append((("in", name, t), ("out", name, t), _at(node.get("capacity"), t), ("node", name, t)))
                 if t + 1 in self.periods:
-                    self.edges.append((("in", name, t), ("in", name, t + 1), _at(node.get("storage", 0), t), None))
+                    self.edges.append((("in", name, t), ("in", name, t + 1), storage_at(doc, name, node, t), None))
                 if name in doc["sources"]:
                     pool = "supply", name, t if curves.get(self.zone_of[name], 1) != 1 else 0
                     self.edges.append((pool, ("in", name, t), None, None))

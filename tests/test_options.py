@@ -52,7 +52,7 @@ def test_a_keyword_takes_what_its_flag_does(cli, roads, flags, keywords):
 )
 def test_each_keyword_has_its_flag(cli, command, function):
     flags = {option.flag for option in FUNCTIONS[function].values()} - {"--progress"}
-    assert flags <= set(cli(command, "--help").out.split())
+    assert flags <= set(cli(command, "--help").out.replace(",", " ").split())
 
 
 def test_the_types_of_the_keywords_are_up_to_date():

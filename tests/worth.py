@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oracle import quiet_highs
+from oracle import quiet_highs, storage_at
 
 
 def _at(value, period):
@@ -43,7 +43,8 @@ def _columns_of_a_node(name, part, periods, doc):
         entrance, exit_, pool = ("in", name, t), ("out", name, t), ("supply", name, t)
         yield Column(entrance, exit_, _at(part.get("capacity"), t), ("node", name, t, ""), ("node", name, t))
         if t + 1 in periods:
-            yield Column(entrance, ("in", name, t + 1), _at(part.get("storage", 0), t), ("node", name, t, "storage"))
+            storage = storage_at(doc, name, part, t)
+            yield Column(entrance, ("in", name, t + 1), storage, ("node", name, t, "storage"))
         if name in doc["sources"]:
             released = _at(ready, t) - (_at(ready, t - 1) if t else 0)
             supply = None if part.get("supply") is None else part["supply"] * released

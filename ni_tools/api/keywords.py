@@ -39,6 +39,7 @@ class ReadKeywords(TypedDict, total=False):
     repair: float | RealTime | None
     undirected: bool | None
     both_ways: bool | None
+    queues: bool | None
     snap: Amount | None
     crs: str | None
     length_unit: str | None

@@ -30,6 +30,7 @@ def complete(draft: Draft, defaults: Defaults = NO_DEFAULTS, may_lack_terminals:
         budget=draft.budget,
         budgets=draft.budgets,
         horizon=draft.horizon,
+        queues=bool(draft.queues),
         name=draft.name,
         meta=draft.meta,
         scenarios=draft.scenarios,

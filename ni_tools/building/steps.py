@@ -49,6 +49,7 @@ def build(draft: Draft, options: Options) -> Network:
     _add_departures(draft, options)
     if span is None:
         _settle_horizon(draft, options)
+    _settle_queues(draft, options)
     network = _completed(draft, options)
     if span is not None:
         from ni_tools.periods.span import cut_to
@@ -192,6 +193,14 @@ def _settle_horizon(draft: Draft, options: Options) -> None:
     if is_timed and draft.arcs["from"] and options.defaults.transit is ABSENT and "transit" not in draft.arcs:
         remedy = "--transit gives them, and --duration in place of a horizon takes real times, or lengths and speeds"
         warn(f"the network has a horizon but no transit times, so travel is instant. {remedy}.")
+
+
+def _settle_queues(draft: Draft, options: Options) -> None:
+    """Give queues to another program's file that has real times. Our own files and exports keep their meaning."""
+    if options.ways.queues is not None:
+        draft.queues = options.ways.queues
+    elif draft.queues is None and not draft.counts_periods:
+        draft.queues = bool(draft.rate_seconds or draft.arcs.keys() & set(REAL_TIMES))
 
 
 def _completed(draft: Draft, options: Options) -> Network:

@@ -74,6 +74,8 @@ def _help_of(option: Option) -> str:
 
 
 def _how_to_collect(option: Option) -> dict[str, Any]:
+    if option.is_switch and option.default is None:  # it may be given either way
+        return {"action": argparse.BooleanOptionalAction}
     if option.is_switch:
         return {"action": "store_const", "const": not option.default}
     return {"action": _Collect, "metavar": option.metavar or None, "choices": option.value.choices or None}

@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ni_tools.catalogue import entry_of
+from ni_tools.flows.routes.cases import plan_shown
 from ni_tools.formats.draft import Columns
 from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.json_text import optional
@@ -19,7 +20,6 @@ from ni_tools.model.results import Key
 from ni_tools.model.strikes import hit_by, outages
 from ni_tools.model.times import MINUTE
 from ni_tools.model.zones import used, zone_limits
-from ni_tools.traffic.cases import plan_shown
 
 
 class Overlay(NamedTuple):
@@ -41,7 +41,7 @@ def of_a_plan(document: Document, keys: list[Key]) -> Overlay:
     """It is empty for a document that has no plan."""
     if not (solution := plan_shown(document)):
         return Overlay({})
-    from ni_tools.traffic.shown import loads_of
+    from ni_tools.flows.routes.shown import loads_of
 
     network = solution.network
     clock = Clock(network, solution.horizon)

@@ -20,6 +20,7 @@ from ni_tools.kernels.arrays import Amounts, Index, Sides, as_index
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Capacity, difference, product
 from ni_tools.model.results import Kind
+from ni_tools.model.waiting import storages
 from ni_tools.model.zones import has_uncut_times
 
 FORWARD, REVERSE, THROUGH, STORAGE, LIMIT, WAITING, ACCESS = range(7)
@@ -134,7 +135,8 @@ def _between_nodes(network: Network, horizon: int | None) -> Links:
     dynamic = horizon is not None
     gated = {i for i, node in enumerate(nodes) if node.capacity is not None or node.cost is not None}
     split = as_index(sorted(gated.union(network.limited_nodes)))
-    storing = as_index([i for i, node in enumerate(nodes) if dynamic and node.storage != 0])
+    storage = storages(network) if dynamic else []
+    storing = as_index([i for i, most in enumerate(storage) if most != 0])
     exit_place = np.arange(len(index), dtype=np.int32)
     exit_place[split] = len(index) + np.arange(len(split))
 
@@ -174,6 +176,6 @@ def _between_nodes(network: Network, horizon: int | None) -> Links:
             *arcs.capacity,
             *map(arcs.capacity.__getitem__, two_way.tolist()),
             *(nodes[i].capacity if i < len(nodes) else None for i in split.tolist()),
-            *(nodes[i].storage for i in storing.tolist()),
+            *map(storage.__getitem__, storing.tolist()),
         ],
     )

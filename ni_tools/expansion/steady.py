@@ -1,5 +1,7 @@
 """A network in which nothing changes by period, as one static graph. "A strike is a delay" in docs/method.md.
 
+Where flow waits freely, a hazard may also open or shut an arc, as long as it is open for one unbroken spell.
+
 Node 0, the root, is all the sources and all the sinks. So a route is a cycle, and its length is minus the number of
 periods in which flow can set out on it.
 """
@@ -10,6 +12,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from itertools import groupby
 from math import lcm
 from typing import Any, NamedTuple
 
@@ -22,11 +25,14 @@ from ni_tools.expansion.links import LIMIT, STORAGE, Links, full_span, make_link
 from ni_tools.kernels.arrays import MOST_TOTAL, Amounts, AnyArray, Index, Mask, as_index
 from ni_tools.kernels.reach import quickest, search
 from ni_tools.model.network import Network
-from ni_tools.model.numbers import Limit, Number, common_unit
+from ni_tools.model.numbers import Capacity, Limit, Number, common_unit
 from ni_tools.model.results import Key
+from ni_tools.model.waiting import waits_freely
 
 ROOT = 0
 NO_LINK = -1
+NEVER = 2**40
+"""The period in which an arc shuts that stays open."""
 MOST_ZONES = 24
 """With more, or with departure curves, a network has homes: its flows are found over time, and not as static ones."""
 MOST_COST = 2**52
@@ -57,7 +63,13 @@ class SteadyGraph:
     arcs: Arcs
     unit: Fraction
     capacity: Amounts
-    """What has no limit has more than any flow."""
+    """It is held to a ceiling that changes no flow with strikes at their worst times, and is finite."""
+    widest: Amounts
+    plenty: int
+    """The same, held only to this, which is more than can arrive in all. A queue can pass such an arc all at once."""
+    opens: Amounts
+    shuts: Amounts
+    """For each arc, the first period in which flow can set out on it, and the first after that in which none can."""
     first_reached: Amounts
     """For each node, the first period in which flow can be there."""
     window: Amounts
@@ -77,6 +89,10 @@ class SteadyGraph:
     @cached_property
     def length(self) -> Amounts:
         return self.arcs.transit - self.arcs.closes
+
+    @cached_property
+    def has_hazards(self) -> bool:
+        return bool(self.opens.any() or (self.shuts < NEVER).any())
 
     @cached_property
     def is_limit(self) -> Mask:
@@ -112,6 +128,11 @@ class SteadyGraph:
             return self.capacity[arcs]
         curve, parts, ready = self._curves
         return np.asarray(self.capacity[arcs] // parts[arcs] * ready[curve[arcs], np.minimum(period, self.periods - 1)])
+
+    @cached_property
+    def ready_in_the_end(self) -> Amounts:
+        """For each supply, what is ready by the last period."""
+        return self.ready_by(self.supplies, np.array(self.periods))
 
     @cached_property
     def shift(self) -> int:
@@ -154,39 +175,70 @@ class SteadyGraph:
 
 def steady_graph(network: Network, horizon: int, protected: Iterable[Key] = ()) -> SteadyGraph | None:
     """None if the network is not steady, or its numbers pass 64 bits. That does not depend on the horizon."""
-    if not _is_alike_in_every_period(network):
+    of_nodes = (value for node in network.nodes for value in (node.capacity, node.storage))
+    if network.layered or tuple in map(type, of_nodes) or (has_hazards(network) and not waits_freely(network)):
         return None
     links = make_links(network, horizon, curves=False)
-    distinct = list(dict.fromkeys([*links.capacity, None]))
+    kinds: dict[Capacity, int] = {}
+    kind_of_link = as_index([kinds.setdefault(capacity, len(kinds)) for capacity in [*links.capacity, None]])
+    spells = list(filter(None, map(_only_spell, kinds)))
+    if len(spells) < len(kinds):
+        return None
+    distinct = list(dict.fromkeys(spell.capacity for spell in spells))
     level_of = {value: level for level, value in enumerate(distinct)}
-    level_of_link = np.fromiter(map(level_of.__getitem__, [*links.capacity, None]), np.int32)
+    level_of_link = as_index([level_of[spell.capacity] for spell in spells])[kind_of_link]
     arcs = _arcs(links, horizon)
     arcs = arcs.select(level_of_link[arcs.link] != level_of.get(0, -1))
     level = level_of_link[arcs.link]
+    open_between = np.array([(spell.opens, spell.shuts) for spell in spells], np.int64)[kind_of_link[arcs.link]]
 
     cost_of_owner = costs_of_owners(links, protected)
     striker = _strikers(links, arcs, cost_of_owner)
-    capacities = _whole_capacities(links, arcs, distinct, level)
+    capacities = _whole_capacities(links, arcs, distinct, level, horizon + 1)
     if capacities is None or not _share_strikes_only_in_opposite_pairs(links, arcs, striker):
         return None
     _, whole_costs = common_unit(list(set(cost_of_owner.tolist())))
     if max(filter(None, whole_costs), default=0) > MOST_COST:
         return None
-    return _in_time(links, horizon + 1, arcs, *capacities, striker, cost_of_owner)
+    return _in_time(links, horizon + 1, arcs, capacities, open_between, striker, cost_of_owner)
 
 
 def has_homes(network: Network) -> bool:
+    """Tell whether it has a supply at many junctions, or departure curves."""
     return len(network.zones) > MOST_ZONES or bool(network.curves)
+
+
+def has_hazards(network: Network) -> bool:
+    """Tell whether some arc's capacity changes by period."""
+    return tuple in map(type, network.arcs.capacity)
+
+
+def needs_queues(network: Network) -> bool:
+    """Tell whether a steady network's flows must be found over time, since no static flow repeats to give them."""
+    return has_homes(network) or has_hazards(network)
+
+
+class _Spell(NamedTuple):
+    capacity: Limit
+    opens: int
+    shuts: int
+
+
+def _only_spell(capacity: Capacity) -> _Spell | None:
+    """Return when an arc is open, and how wide. None if it has two spells, or two widths."""
+    if not isinstance(capacity, tuple):
+        return _Spell(capacity, 0, NEVER)
+    runs = [(value, len(list(periods))) for value, periods in groupby(capacity)]
+    opens = runs.pop(0)[1] if runs[0][0] == 0 and len(runs) > 1 else 0
+    width, periods = runs[0]
+    if len(runs) == 1:
+        return _Spell(width, opens, NEVER)
+    return _Spell(width, opens, opens + periods) if len(runs) == 2 and runs[1][0] == 0 else None
 
 
 def _parts_of_a_supply(network: Network) -> int:
     """Every share of every curve is a whole number of these."""
     return lcm(*(Fraction(share).denominator for share in set().union(*network.curves.values())))
-
-
-def _is_alike_in_every_period(network: Network) -> bool:
-    of_nodes = (value for node in network.nodes for value in (node.capacity, node.storage))
-    return not network.layered and tuple not in {*map(type, network.arcs.capacity), *map(type, of_nodes)}
 
 
 def _arcs(links: Links, horizon: int) -> Arcs:
@@ -249,8 +301,17 @@ def _share_strikes_only_in_opposite_pairs(links: Links, arcs: Arcs, striker: Ind
     return bool((tail[::2] == head[1::2]).all() and (head[::2] == tail[1::2]).all())
 
 
-def _whole_capacities(links: Links, arcs: Arcs, values: list[Any], level: Index) -> tuple[Fraction, Amounts] | None:
-    """Their unit, and each arc's. None if some route has no limit, or they have too many digits."""
+class _Capacities(NamedTuple):
+    """The fields of a SteadyGraph with these names."""
+
+    unit: Fraction
+    capacity: Amounts
+    widest: Amounts
+    plenty: int
+
+
+def _whole_capacities(links: Links, arcs: Arcs, values: list[Any], level: Index, periods: int) -> _Capacities | None:
+    """Return each arc's capacity in whole units. None if some route has no limit, or they have too many digits."""
     uses = np.bincount(level, minlength=len(values)).tolist()
     used: list[Limit] = [value if count else 0 for value, count in zip(values, uses, strict=True)]
     network = links.network
@@ -267,22 +328,37 @@ def _whole_capacities(links: Links, arcs: Arcs, values: list[Any], level: Index)
     def total(by_level: list[Any], counts: list[int]) -> int:
         return sum(amount * count for amount, count in zip(by_level, counts, strict=True) if count)
 
-    ceiling = 1 + total(amounts, np.bincount(level[crossing], minlength=len(values)).tolist())
     is_limit = np.append(links.role == LIMIT, False)[arcs.link]
+    in_all = total(amounts, np.bincount(level[crossing & is_limit], minlength=len(values)).tolist())
+    in_a_period = total(amounts, np.bincount(level[crossing & ~is_limit], minlength=len(values)).tolist())
     of_limits = set(level[is_limit].tolist())
-    capped = [
-        ceiling if amount is None else amount if number in of_limits else min(amount, ceiling)
-        for number, amount in enumerate(amounts)
-    ]
-    # With homes, the kernel holds at once all that the sources with no limit could send in the longest time.
-    is_endless = (arcs.tail == ROOT) & ~is_limit & has_homes(network)
-    endless = total(capped, np.bincount(level[is_endless], minlength=len(values)).tolist()) * (limits.HORIZON + 1)
-    fits = max(ceiling, parts, endless + total(capped, uses)) <= MOST_TOTAL
-    return (unit, np.array(capped, np.int64)[level]) if fits else None
+
+    def held_to(ceiling: int) -> list[int]:
+        return [
+            ceiling if amount is None else amount if number in of_limits else min(amount, ceiling)
+            for number, amount in enumerate(amounts)
+        ]
+
+    # Whether the numbers fit must not depend on the horizon, so that is judged by the longest.
+    plenty = 1 + in_all + in_a_period * periods
+    ever = 1 + in_all + in_a_period * (limits.HORIZON + 1)
+    ceiling = 1 + in_all + in_a_period
+    greatest = total(held_to(ever if has_hazards(network) else ceiling), uses)
+    if max(ceiling, parts, greatest + (ever if needs_queues(network) else 0)) > MOST_TOTAL:
+        return None
+    widest = np.array(held_to(min(plenty, MOST_TOTAL)), np.int64)[level]
+    capacity = widest if has_hazards(network) else np.array(held_to(ceiling), np.int64)[level]
+    return _Capacities(unit, capacity, widest, plenty)
 
 
 def _in_time(
-    links: Links, periods: int, arcs: Arcs, unit: Fraction, capacity: Amounts, striker: Index, cost_of_owner: AnyArray
+    links: Links,
+    periods: int,
+    arcs: Arcs,
+    capacities: _Capacities,
+    open_between: Amounts,
+    striker: Index,
+    cost_of_owner: AnyArray,
 ) -> SteadyGraph:
     """Drop the arcs that no route reaches in time, and number the nodes and targets that are left."""
     places = len(links.place_node) + 1
@@ -309,8 +385,12 @@ def _in_time(
         periods=periods,
         places=as_index(np.flatnonzero(is_used[1:])),
         arcs=arcs._replace(tail=node[arcs.tail], head=node[arcs.head]),
-        unit=unit,
-        capacity=capacity[live],
+        unit=capacities.unit,
+        capacity=capacities.capacity[live],
+        widest=capacities.widest[live],
+        plenty=capacities.plenty,
+        opens=open_between[live, 0],
+        shuts=open_between[live, 1],
         first_reached=first[is_used].astype(np.int64),
         window=window[live].astype(np.int64),
         target=target,

@@ -86,6 +86,8 @@ class Draft(Parts):
     budget: Number | None = None
     budgets: Mapping[str, Number] = field(default_factory=dict)
     horizon: int | None = None
+    queues: bool | None = None
+    """None if the file does not say."""
     name: str | None = None
     meta: Any = None
     period_seconds: Number | None = None

@@ -14,8 +14,9 @@ from ni_tools.errors import InputError, note, warn
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Capacity, Number, decimal_places, from_fraction
 from ni_tools.model.parts import Arc, Node, Scenario
+from ni_tools.model.times import exact_period
 from ni_tools.options.generating import Sampling
-from ni_tools.periods.cutting import exact_period, in_periods
+from ni_tools.periods.cutting import in_periods
 
 USUAL_SPREAD = Fraction(3, 10)
 STEPS = 5

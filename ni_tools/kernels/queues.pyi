@@ -12,20 +12,19 @@ class Queues:
     """By arc and period. Some of it may end at a node on the way. It is only to be read."""
 
     def __init__(
-        self, tail: Index, head: Index, is_total: Mask, window: Index, stock: Amounts, by_nearness: Index, coarsest: int
+        self, tail: Index, head: Index, is_total: Mask, opens: Index, stock: Amounts, by_nearness: Index, coarsest: int
     ) -> None:
         """`stock` has what is ready at each node by each period, and is the kernel's from now on.
 
-        `window` has the first and the last period in which each arc is open.
+        `opens` has the first period in which each arc is open.
         An arc that `is_total` leads to node 0, and its capacity is for all the time. Searches go by the order
         of the nodes, of which the nearest to node 0 should come first. The first paths carry at least `coarsest`.
         """
 
-    def solve(
-        self, capacity: Amounts, length: Amounts, last: Index, stop: Sides | None = None, gathers: bool = True
-    ) -> int:
-        """What arrives. Flow can enter an arc to node 0 before minus its length. Raises Stopped.
+    def solve(self, capacity: Amounts, length: Amounts, shuts: Amounts, last: Index, stop: Sides | None = None) -> int:
+        """Return what arrives. Flow enters an arc before it shuts, and one to node 0 before minus its length.
 
+        It raises Stopped if `stop` is set.
         `last` has each node's last period from which node 0 can be reached in time, or -1.
         """
 

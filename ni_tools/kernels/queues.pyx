@@ -21,7 +21,6 @@ cdef struct Arc:
     int32_t head
     int32_t length
     int32_t first_open
-    int32_t last_open
     int32_t opens
     int32_t closes      # flow sets out in the periods from `opens` to before this one
     int32_t used_until  # and none has from this one on
@@ -68,7 +67,7 @@ cdef class Queues:
     cdef Step* step
     cdef object arc_memory, node_memory, step_memory
 
-    def __init__(self, tail, head, is_total, const int32_t[:, ::1] window, stock, by_nearness, int64_t coarsest):
+    def __init__(self, tail, head, is_total, const int32_t[::1] opens, stock, by_nearness, int64_t coarsest):
         self.coarsest = coarsest
         self.nodes, periods = stock.shape
         self.arcs = len(tail)
@@ -94,7 +93,7 @@ cdef class Queues:
         cdef const int32_t[::1] tails = tail, heads = head
         cdef int32_t i
         for i in range(self.arcs):
-            self.arc[i] = Arc(0, tails[i], heads[i], 0, window[i, 0], window[i, 1], 0, 0, 0, False)
+            self.arc[i] = Arc(0, tails[i], heads[i], 0, opens[i], 0, 0, 0, False)
 
     cdef int grow_steps(self) except -1:
         self.most_steps = 2 * self.most_steps + 2 * self.arcs + 2
@@ -103,7 +102,14 @@ cdef class Queues:
         self.step_memory = grown
         self.step = <Step*>address(grown)
 
-    def solve(self, const int64_t[::1] capacity, const int64_t[::1] length, const int32_t[::1] last, const int8_t[::1] stop=None):
+    def solve(
+        self,
+        const int64_t[::1] capacity,
+        const int64_t[::1] length,
+        const int64_t[::1] shuts,
+        const int32_t[::1] last,
+        const int8_t[::1] stop=None,
+    ):
         cdef int8_t never = 0
         cdef const int8_t* stopped = &never
         if stop is not None:
@@ -116,7 +122,7 @@ cdef class Queues:
                 self.node[v].mendings = 0
                 self.node[v].priority = -i
             for i in range(self.arcs):
-                self.change(i, capacity[i], length[i])
+                self.change(i, capacity[i], length[i], shuts[i])
             while self.heap_size:
                 self.mend(self.pop())
             for i in range(self.nodes - 1, 0, -1):
@@ -183,11 +189,11 @@ cdef class Queues:
                 self.search_from(v)
         return 0
 
-    cdef void change(self, int32_t a, int64_t capacity, int64_t length) noexcept nogil:
+    cdef void change(self, int32_t a, int64_t capacity, int64_t length, int64_t shuts) noexcept nogil:
         """Its flow sets out as before, as far as it still can."""
         cdef Arc* arc = &self.arc[a]
         cdef int64_t spare = -length if arc.head == SINK else self.node[arc.head].last + 1 - length
-        cdef int32_t closes = max(0, min(spare, self.node[arc.tail].last + 1, arc.last_open + 1))
+        cdef int32_t closes = max(0, min(spare, self.node[arc.tail].last + 1, shuts))
         cdef int32_t t, opens = max(0, closes - 1) if self.is_total[a] else arc.first_open
         cdef int32_t new_length = 0 if arc.head == SINK or not closes else length
         cdef bint is_changed = capacity != arc.capacity or closes != arc.closes or new_length != arc.length

@@ -3,8 +3,11 @@ from ni_tools.kernels.arrays import Amounts, Index, Reals, Sides
 def search(nodes: int, tail: Index, head: Index, starts: Index) -> Index:
     """For each node, the fewest arcs that lead to it from a start, or -1. O(n + m)."""
 
-def quickest(nodes: int, tail: Index, head: Index, time: Reals, starts: Index) -> Reals:
-    """For each node, the least time from a start, or infinity. Dijkstra's method, O(m log n)."""
+def quickest(nodes: int, tail: Index, head: Index, time: Reals, starts: Index, no_sooner: Reals | None = None) -> Reals:
+    """Return for each node the least time from a start, or infinity. This is Dijkstra's method, in O(m log n).
+
+    `no_sooner` has for each arc a time before which nothing reaches its end by it.
+    """
 
 def pieces(nodes: int, tail: Index, head: Index) -> Index:
     """For each node, the least node that arcs join it to, whatever their direction."""

@@ -32,9 +32,16 @@ def search(int32_t nodes, const int32_t[::1] tail, const int32_t[::1] head, cons
 
 
 def quickest(
-    int32_t nodes, const int32_t[::1] tail, const int32_t[::1] head, const double[::1] time, const int32_t[::1] starts
+    int32_t nodes,
+    const int32_t[::1] tail,
+    const int32_t[::1] head,
+    const double[::1] time,
+    const int32_t[::1] starts,
+    const double[::1] no_sooner=None,
 ):
     cdef int32_t e, i, v, w, size = 0
+    cdef bint may_wait = no_sooner is not None
+    cdef double arrival
     cdef int32_t[::1] latest = np.full(nodes, -1, np.int32), earlier = np.empty(tail.shape[0], np.int32)
     # A binary heap of nodes by their times, and each node's place in it, or -1.
     cdef int32_t[::1] heap = np.empty(nodes + 1, np.int32), place = np.full(nodes + 1, -1, np.int32)
@@ -55,8 +62,9 @@ def quickest(
             e = latest[v]
             while e >= 0:
                 w = head[e]
-                if best[v] + time[e] < best[w]:
-                    best[w] = best[v] + time[e]
+                arrival = max(best[v] + time[e], no_sooner[e]) if may_wait else best[v] + time[e]
+                if arrival < best[w]:
+                    best[w] = arrival
                     if place[w] < 0:
                         place[w] = size
                         size += 1

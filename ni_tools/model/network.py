@@ -52,6 +52,7 @@ class Network(Document):
     sinks: Annotated[tuple[Id, ...], Field("The nodes that take flow.", least_items=1)]
     budget: Annotated[Number | None, Field("The most that the strikes which name no resource may cost in all.")] = None
     horizon: Annotated[Horizon | None, Field("The last period, counted from 0. With none, time plays no part.")] = None
+    queues: Annotated[bool, Field("Flow may wait without limit at each node that gives no storage of its own.")] = False
     period_seconds: Annotated[
         Number | None, IfAny("The length of a period, once the network's real times have been cut into periods.")
     ]
@@ -87,6 +88,7 @@ class Network(Document):
         flow_unit: str | None = None,
         named_zones: Iterable[Zone] = (),
         budgets: Mapping[str, Number | float] | None = None,
+        queues: bool = False,
     ) -> None:
         self.__dict__.update(
             arcs=arcs if isinstance(arcs, Arcs) else Arcs.of(arcs),
@@ -95,6 +97,7 @@ class Network(Document):
             nodes=tuple(map(checked_node, nodes, count())),
             budget=None if budget is None else exact(budget, "budget"),
             horizon=None if horizon is None else whole(horizon, "horizon", limits.HORIZON),
+            queues=bool(queues),
             name=name,
             meta=meta,
             scenarios=tuple(map(checked_scenario, within_limit(scenarios), count())),

@@ -75,6 +75,10 @@ class Arc(NamedTuple):
     resource: Resource = None
 
 
+class Unstated(int):
+    """The storage of a node that gives none. It is 0, but a network with queues tells it from a 0 that is given."""
+
+
 class Node(NamedTuple):
     """What is known of a node beyond its name. A node that only arcs name exists too."""
 
@@ -90,8 +94,12 @@ class Node(NamedTuple):
     cost: Annotated[Limit, Field("What one strike on it costs. By default it cannot be struck.")] = None
     repair: Repair = None
     storage: Annotated[
-        Capacity, Field(f"The most flow that can wait there until the next period, 0 by default. {BY_PERIOD}")
-    ] = 0
+        Capacity,
+        Field(
+            "The most flow that can wait there until the next period. By default that is 0, or with the network's "
+            f"queues it has no limit. {BY_PERIOD}"
+        ),
+    ] = Unstated()
     meta: Meta = None
     weight: Annotated[
         Series, Field("For a sink, what a unit that arrives is worth, 1 by default. A list gives it by period.")
@@ -293,7 +301,7 @@ def checked_node(node: Node, index: int) -> Node:
         _capacity(node.capacity, f"{place}.capacity"),
         _limit(node.cost, f"{place}.cost"),
         _periods(node.repair, f"{place}.repair"),
-        0 if node.storage == 0 else _capacity(node.storage, f"{place}.storage"),
+        node.storage if isinstance(node.storage, Unstated) else _capacity(node.storage, f"{place}.storage"),
         node.meta,
         _series(node.weight, f"{place}.weight"),
         checked_damage(node.damage, f"{place}.damage"),

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from ni_tools import limits
 from ni_tools.errors import InputError, quote
-from ni_tools.model.numbers import Number, exact, product, total
+from ni_tools.model.numbers import Number, exact, nearest, product, total
 
 
 class Time(NamedTuple):
@@ -122,3 +122,11 @@ def per(seconds: Number) -> str:
     """What follows a rate: 'an hour'."""
     usual: dict[Number, str] = {1: "a second", MINUTE: "a minute", HOUR: "an hour", DAY: "a day"}
     return usual.get(seconds) or f"per {spoken(seconds)}"
+
+
+def exact_period(seconds: Number | None) -> Fraction | None:
+    """Return the true length of a stored period. One whose digits do not end was stored with twelve."""
+    if not seconds:
+        return None
+    simple = Fraction(seconds).limit_denominator(2 * limits.HORIZON)
+    return simple if nearest(simple) == seconds else Fraction(seconds)

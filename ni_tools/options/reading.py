@@ -123,6 +123,10 @@ class Defaults(NamedTuple):
 class Ways(NamedTuple):
     undirected: Annotated[bool, Option(values.SWITCH, "every arc runs both ways")] = False
     both_ways: Annotated[bool, Option(values.SWITCH, "one strike closes both arcs of an opposite pair")] = False
+    queues: Annotated[
+        bool | None,
+        Option(values.SWITCH, "flow may wait at any node; default: as our own files say, and else with real times"),
+    ] = None
 
 
 class Geometry(NamedTuple):

@@ -15,7 +15,7 @@ from ni_tools.formats.draft import Parts, arcs_of
 from ni_tools.formats.text.absent import ABSENT
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number, at_period, nearest
-from ni_tools.model.times import spoken
+from ni_tools.model.times import exact_period, spoken
 from ni_tools.model.zones import has_uncut_times
 from ni_tools.periods.departures import cut_departures
 from ni_tools.periods.fields import TIMES, change_times, change_values, fill_seconds, values_of
@@ -72,14 +72,6 @@ def with_all_in_periods(network: Network) -> Network:
 def parts_of(network: Network) -> Parts:
     terminals = list(network.sources), list(network.sinks)
     return Parts(arc_columns(network), list(network.nodes), *terminals, list(network.scenarios))
-
-
-def exact_period(seconds: Number | None) -> Fraction | None:
-    """A period whose digits do not end was stored with twelve."""
-    if not seconds:
-        return None
-    simple = Fraction(seconds).limit_denominator(2 * limits.HORIZON)
-    return simple if nearest(simple) == seconds else Fraction(seconds)
 
 
 def require_real_times(parts: Parts) -> None:

@@ -10,7 +10,7 @@ from ni_tools.errors import InputError
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import nearest
 from ni_tools.model.results import Incident, Strike
-from ni_tools.periods.cutting import exact_period
+from ni_tools.model.times import exact_period
 
 SLACK = Fraction(1, 10**6)
 """Of a period. A time that was written to twelve digits may fall just short of its period's start."""

@@ -11,9 +11,9 @@ from ni_tools import limits
 from ni_tools.errors import InputError, note, warn
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number
-from ni_tools.model.times import Time, spoken
+from ni_tools.model.times import Time, exact_period, spoken
 from ni_tools.options.reading import Timing
-from ni_tools.periods.cutting import exact_period, in_periods, parts_of
+from ni_tools.periods.cutting import in_periods, parts_of
 from ni_tools.periods.routes import Routes
 from ni_tools.periods.travel import travel_seconds
 

@@ -13,6 +13,8 @@ from ni_tools.errors import InputError
 from ni_tools.expansion.graph import make_graph
 from ni_tools.expansion.groups import closed_by
 from ni_tools.expansion.seed import seeded_flows
+from ni_tools.flows.routes.cases import chart_periods
+from ni_tools.flows.routes.loads import Loads
 from ni_tools.model.documents import Clearance, Schedule
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number, Series, digits, nearest
@@ -22,8 +24,6 @@ from ni_tools.model.strikes import events
 from ni_tools.options.solving import Settings
 from ni_tools.questions.clearing.timing import study_at
 from ni_tools.solver.control import Control
-from ni_tools.traffic.cases import chart_periods
-from ni_tools.traffic.loads import Loads
 
 
 def _curves(

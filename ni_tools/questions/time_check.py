@@ -3,59 +3,68 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from decimal import Context
 from fractions import Fraction
 from typing import TypeVar
 
 from ni_tools import limits
 from ni_tools.errors import InputError, collecting, warn
-from ni_tools.expansion.steady import is_steady
+from ni_tools.expansion.steady import is_steady, needs_queues
 from ni_tools.kernels.maxflow import Stopped
 from ni_tools.model.document import Document
 from ni_tools.model.holdings import network_of, points_of, solution_of, with_solutions
 from ni_tools.model.measures import movement, percent
 from ni_tools.model.network import Network
+from ni_tools.model.numbers import from_fraction
 from ni_tools.model.results import Solution, TimeCheck
 from ni_tools.options.reading import Timing
 from ni_tools.options.solving import Settings
 from ni_tools.periods.span import cut_as_asked
 from ni_tools.questions.run import Run
 from ni_tools.questions.study import Study
-from ni_tools.solver.engines.choice import Expand, is_small
+from ni_tools.solver.engines.choice import Expand
 from ni_tools.solver.request import Closure
 
+PARTS = 2
+"""Each period is cut into so many at least."""
+DIGITS = 9
+"""The flows are given to so many, since the rest only show how the capacities of short periods were rounded."""
 MOVED = Fraction(2, 100)
 """A flow that moves by more than this share of the unopposed one gets a warning."""
 Answer = TypeVar("Answer", bound=Document)
 
 
 class FinerPeriods:
-    """The network with each period cut in two. A large steady one is cut as finely as can be."""
+    """The network with each period cut in two, or as finely as can be if periods cost nothing there."""
 
     def __init__(self, network: Network, run: Run, has_own_times: bool) -> None:
-        """In the finest periods, the strikes come at their worst times, as they did in the solve."""
-        horizon = network.horizon or 0
-        may_be_finest = run.settings.method == "exact" and not has_own_times and not is_small(network, horizon)
-        finest = _finest(network) if may_be_finest else None
-        finer = finest or _cut(network, 2 * (horizon + 1))
+        """In a steady network, the strikes of a search come at their worst times, as they did in that search."""
+        periods = (network.horizon or 0) + 1
+        is_searched = run.settings.method == "exact" and not has_own_times
+        finest = _finest(network) if is_searched and not needs_queues(network) else None
+        finer = finest or _cut(network, PARTS * periods)
         self.periods = (finer.horizon or 0) + 1
-        self._parts = self.periods // (horizon + 1)
-        expand = Expand.IF_NEEDED if finest else Expand.ALWAYS
+        self._parts = self.periods // periods
+        self._has_own_times = not (is_searched and is_steady(finer))
+        expand = Expand.FOR_OWN_TIMES if self._has_own_times else Expand.IF_NEEDED
         self._study = Study(finer, Settings(), run.control, warnings=False, expand=expand)
 
     def checked(self, solution: Solution) -> Solution:
+        """Return the solution with its flows in these periods."""
         study = self._study
         strikes = [strike._replace(period=self._parts * (strike.period or 0)) for strike in solution.strikes]
-        after = study.engine.flow_left(Closure(strikes=strikes))
-        check = TimeCheck(self.periods, study.number(study.unopposed.flow), study.number(after))
-        return replace(solution, time_check=check)
+        closure = Closure(strikes=strikes) if self._has_own_times else Closure(study.engine.plan_of(strikes))
+        flows = map(study.number, (study.unopposed.flow, study.engine.flow_left(closure)))
+        rounded = (from_fraction(Fraction(Context(DIGITS).create_decimal(flow))) for flow in flows)
+        return replace(solution, time_check=TimeCheck(self.periods, *rounded))
 
 
 def _finest(network: Network) -> Network | None:
-    """None unless it is steady, when periods cost nothing."""
+    """Return the network in as many periods as there can be, or None if it is not steady in those."""
     periods = (network.horizon or 0) + 1
     if not is_steady(network):
         return None
-    finest = _cut(network, periods * max(2, (limits.HORIZON + 1) // periods))
+    finest = _cut(network, periods * max(PARTS, (limits.HORIZON + 1) // periods))
     return finest if is_steady(finest) else None
 
 

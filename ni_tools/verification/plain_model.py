@@ -19,6 +19,7 @@ from ni_tools import limits
 from ni_tools.errors import InputError
 from ni_tools.model.network import Network
 from ni_tools.model.parts import Scenario
+from ni_tools.model.waiting import storages
 from ni_tools.model.zones import has_uncut_times
 
 Array = NDArray[Any]
@@ -61,6 +62,8 @@ def _capacities_and_weights(network: Network) -> Iterator[Any]:
 def _parts_in(network: Network, scenario: Scenario) -> list[Any]:
     """The arcs and then the nodes, as this scenario has them."""
     parts: list[Any] = [*network.arcs, *map(network.node, network.node_index)]
+    for number, storage in enumerate(storages(network), len(network.arcs)) if network.queues else ():
+        parts[number] = parts[number]._replace(storage=storage)
     for name, changes in scenario.arcs.items():
         number = network.arc_index[name]
         parts[number] = parts[number]._replace(**changes)

@@ -162,7 +162,7 @@ def test_a_very_long_cut_is_written_in_runs(cli, monkeypatch):
     doc = document([("s", "t", 5, {"transit": 50, "repair": 29}), ("s", "t", 2)], horizon=299, budget=1)
     doc["arcs"][1]["cost"] = None
     whole = cli("solve", given=doc)
-    monkeypatch.setattr("ni_tools.solver.steady.naming.MOST_ENTRIES", 500)
+    monkeypatch.setattr("ni_tools.flows.cuts.MOST_ENTRIES", 500)
     in_runs = cli("solve", given=doc)
     solution = in_runs.json
     assert len(whole.json["cut"]) == 220 + 300

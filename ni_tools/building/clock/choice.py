@@ -12,9 +12,9 @@ from ni_tools.errors import InputError, warn
 from ni_tools.formats.draft import Draft, Rate, filled
 from ni_tools.formats.text.absent import ABSENT
 from ni_tools.model.numbers import Number, nearest, product
-from ni_tools.model.times import MINUTE, Time, per, spoken
+from ni_tools.model.times import MINUTE, Time, exact_period, per, spoken
 from ni_tools.options.reading import Defaults, Timing
-from ni_tools.periods.cutting import exact_period, require_real_times
+from ni_tools.periods.cutting import require_real_times
 from ni_tools.periods.fields import TIMES, change_times, fill_seconds
 from ni_tools.periods.span import Span, span_of
 

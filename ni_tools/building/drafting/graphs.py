@@ -159,6 +159,8 @@ def read_graph_fields(attributes: Mapping[Any, Any], draft: Draft, text: bool, r
             elif field in ("period_seconds", "rate_seconds"):
                 setattr(draft, field, cells.number(value))
                 draft.counts_periods = True
+            elif field == "queues":
+                draft.queues = cells.flag(value)
             elif field == "flow_unit":
                 draft.flow_unit = str(value)
             elif field == "name":

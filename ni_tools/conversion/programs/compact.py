@@ -20,7 +20,7 @@ from ni_tools.conversion.programs.model import (
 from ni_tools.errors import InputError
 from ni_tools.expansion.links import REVERSE
 from ni_tools.expansion.program import SAFE_BUDGET, SAFE_CAPACITY
-from ni_tools.expansion.steady import NO_LINK, ROOT, SteadyGraph, steady_graph
+from ni_tools.expansion.steady import NO_LINK, ROOT, SteadyGraph, has_hazards, steady_graph
 from ni_tools.model.budget import Budget, by_resource
 from ni_tools.model.network import Network
 from ni_tools.model.results import Strike
@@ -66,7 +66,7 @@ def compact_model(network: Network, budget: Budget) -> Model:
 def _graph_of(network: Network) -> SteadyGraph:
     if network.horizon is None:
         raise InputError("the network is static, so its program is small already. Leave this out.", "--compact")
-    if not network.curves and (graph := steady_graph(network, network.horizon)):
+    if not (network.curves or has_hazards(network)) and (graph := steady_graph(network, network.horizon)):
         return graph
     raise InputError(
         "this needs a steady network: one with no weights, damage, scenarios, curves or values by period, in "

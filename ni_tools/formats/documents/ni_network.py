@@ -13,7 +13,7 @@ from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.json_text import Block, Lines, Rows, inline, optional, unless
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import decimal_places, exact
-from ni_tools.model.parts import Arc, Node, Scenario, Zone, checked_damage, checked_spans
+from ni_tools.model.parts import Arc, Node, Scenario, Unstated, Zone, checked_damage, checked_spans
 
 VERSION = 5
 """Every document is written in this one. Each earlier version only holds less, so it is read in the same way."""
@@ -74,6 +74,7 @@ def to_draft(document: dict[str, Any], arcs: Mapping[str, list[Any]] | None = No
         budget=document.get("budget"),
         budgets=document.get("budgets", {}),
         horizon=document.get("horizon"),
+        queues=document.get("queues", False),
         name=document.get("name"),
         meta=document.get("meta"),
         scenarios=scenarios_in(document.get("scenarios", [])),
@@ -129,7 +130,11 @@ def arc_columns(network: Network) -> dict[str, Sequence[Any]]:
 def node_columns(nodes: Sequence[Node]) -> dict[str, Sequence[Any]]:
     columns: dict[str, Sequence[Any]] = {"id": [node.id for node in nodes]}
     for key, default in Node._field_defaults.items():
-        column = unless(default, [getattr(node, key) for node in nodes])
+        column = [getattr(node, key) for node in nodes]
+        if key == "storage":  # a 0 that is given forbids a queue
+            column = [ABSENT if isinstance(value, Unstated) else value for value in column]
+        else:
+            column = unless(default, column)
         if column.count(ABSENT) < len(nodes):
             columns[key] = column
     return columns
@@ -138,6 +143,7 @@ def node_columns(nodes: Sequence[Node]) -> dict[str, Sequence[Any]]:
 def network_fields(network: Network) -> dict[str, Any]:
     """What is said of the network as a whole."""
     fields = {key: getattr(network, key) for key in ("name", "sources", "sinks", "budget", "horizon", *CLOCK, "meta")}
+    fields["queues"] = network.queues or None
     fields["budgets"] = dict(network.budgets) or None
     if network.scenarios:
         given = (scenario._asdict().items() for scenario in network.scenarios)

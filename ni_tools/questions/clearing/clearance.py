@@ -54,7 +54,7 @@ def solve_clearance(network: Network, question: WorstClearance, run: Run) -> Cle
         raise KeyboardInterrupt from None
     solution = clearance.solution
     if solution.period_seconds and run.settings.time_check and solution.flow_before and not run.control.interrupt[0]:
-        return with_times_checked(clearance, run, Expand.ALWAYS if is_own_plan else Expand.IF_NEEDED)
+        return with_times_checked(clearance, run, Expand.FOR_OWN_TIMES if is_own_plan else Expand.IF_NEEDED)
     return clearance
 
 
@@ -104,7 +104,7 @@ def _clear(network: Network, question: WorstClearance, budget: Budget, run: Run,
         start = 2 * periods_for(network, timing)
     started = control.seconds
     limit = _limit(network, timing)
-    timer = Timer(network, run, start, limit, Expand.IF_NEEDED if question.plan is None else Expand.ALWAYS)
+    timer = Timer(network, run, start, limit, Expand.IF_NEEDED if question.plan is None else Expand.FOR_OWN_TIMES)
     reach = reach_of(network, run, start, timer if limit is None else None) if network.names_zones else None
     amount = amount_of(network, question.amount, reach.cut_off_in_all if reach else 0)
     long_run = LongRun(network, amount, run.settings, control)
@@ -195,7 +195,7 @@ def _solution(network: Network, worst: Worst, budget: Budget, run: Run) -> Solut
     horizon = worst.limit if worst.after is None else max(0, worst.after - 1)
     control = Control(None, run.control)
     if worst.reason == "plan":
-        study = study_at(network, horizon, run.settings, control, expand=Expand.ALWAYS)
+        study = study_at(network, horizon, run.settings, control, expand=Expand.FOR_OWN_TIMES)
         return with_own_plan(study, study.solution(budget, study.unopposed), worst.strikes, 0)
     study = study_at(network, horizon, run.settings, control)
     plan = study.engine.plan_of(worst.strikes)
@@ -219,7 +219,7 @@ def _lasts(timer: Timer, amount: Number, worst: Worst, solution: Solution, run: 
         are_lasting = all(struck(network, strike.kind, strike.id).repair is None for strike in worst.strikes)
         if are_lasting or not is_solved_as_steady(network, run.settings):
             return True
-    exact = Timer(network, run, worst.limit, None, Expand.ALWAYS)
+    exact = Timer(network, run, worst.limit, None, Expand.FOR_OWN_TIMES)
     return exact.first_horizon(amount, listed) is None and exact.most_ever is not None
 
 

@@ -7,9 +7,8 @@ from fractions import Fraction
 from itertools import count
 from math import ceil
 
-from ni_tools.expansion.arrivals import CopiedArrivals, Shortfall
-from ni_tools.expansion.graph import make_graph
-from ni_tools.expansion.groups import closed_by
+from ni_tools.flows.choice import arrivals_under
+from ni_tools.flows.protocol import Shortfall
 from ni_tools.kernels.maxflow import Stopped
 from ni_tools.model.documents import Clearance, ShareTime, ZoneTime
 from ni_tools.model.network import Network
@@ -59,8 +58,7 @@ class Course:
             self._last = min(timer.limit, 2 * self._last + 1)
 
     def _flows(self, network: Network, horizon: int) -> tuple[Fraction, Shortfall]:
-        graph = make_graph(network, horizon, warnings=False)
-        arrivals = CopiedArrivals(graph, closed_by(self._strikes, graph.copies), self._leaving, self._interrupt)
+        arrivals = arrivals_under(network, horizon, self._strikes, self._leaving, self._interrupt)
         return arrivals.by(horizon), arrivals.shortfall(horizon)
 
     def by_zone(self) -> dict[str, int]:

@@ -8,6 +8,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from fractions import Fraction
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -16,10 +18,11 @@ from ni_tools.expansion.links import STORAGE, make_links
 from ni_tools.kernels.arrays import as_index
 from ni_tools.kernels.reach import quickest
 from ni_tools.model.network import Network
-from ni_tools.model.numbers import at_period
-from ni_tools.model.parts import Node
+from ni_tools.model.numbers import at_period, nearest
+from ni_tools.model.parts import Node, Spans
 from ni_tools.model.results import Strike
 from ni_tools.model.strikes import struck
+from ni_tools.model.times import exact_period
 from ni_tools.questions.clearing.long_run import closes_for_good
 
 
@@ -36,11 +39,25 @@ def at_its_best_after(network: Network, period: int) -> Network:
         return node._replace(capacity=best(node.capacity), storage=best(node.storage), deadline=deadline)
 
     capacities = tuple(map(best, network.arcs.capacity))
+    closures = _closures_until(network, period)
     nodes = tuple(map(best_node, network.nodes))
     zones = tuple(zone._replace(ready=best(zone.ready)) for zone in network.named_zones)
-    if (capacities, nodes, zones) == (network.arcs.capacity, network.nodes, network.named_zones):
+    arcs = replace(network.arcs, capacity=capacities, closed_seconds=closures)
+    if (arcs, nodes, zones) == (network.arcs, network.nodes, network.named_zones):
         return network
-    return replace(network, arcs=replace(network.arcs, capacity=capacities), nodes=nodes, named_zones=zones)
+    return replace(network, arcs=arcs, nodes=nodes, named_zones=zones)
+
+
+def _closures_until(network: Network, period: int) -> tuple[Spans | None, ...]:
+    """Return each arc's closures in real time, without those that would bar a queue for a while from now on."""
+    now = period * (exact_period(network.period_seconds) or Fraction())
+
+    @cache
+    def so_far(spans: Spans | None) -> Spans | None:
+        begun = [(start, until) for start, until in spans or () if start < now]
+        return tuple((start, until and min(until, nearest(now, round_down=True))) for start, until in begun) or None
+
+    return tuple(map(so_far, network.arcs.closed_seconds))
 
 
 def settling_periods(network: Network, strikes: Sequence[Strike]) -> list[int]:

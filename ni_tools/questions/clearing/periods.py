@@ -9,7 +9,7 @@ from math import floor, log10
 import numpy as np
 
 from ni_tools.errors import InputError, collecting, note
-from ni_tools.expansion.steady import has_homes
+from ni_tools.expansion.steady import needs_queues
 from ni_tools.kernels.arrays import as_index
 from ni_tools.kernels.reach import quickest
 from ni_tools.model.budget import Budget, by_resource
@@ -139,7 +139,7 @@ def in_fitting_periods(network: Network, amount: Number, budget: Budget, timing:
 
     delay = sum(max((length * count for length, count in kinds), default=0) for kinds in closures)
     room = longest_horizon(usual, run.settings) * SHARE_OF_ROOM
-    if has_homes(usual) or not is_steady:
+    if needs_queues(usual) or not is_steady:
         room = min(room, max(MOST_CELLS / (len(network.arcs) or 1), ROUGH_PERIODS.stop))
     if not timing.periods and (coarser := min(seconds + delay, most) / max(1, room)) > period:
         period = _round_period(coarser / SHARE_OF_ROOM, spans)

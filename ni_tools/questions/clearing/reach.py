@@ -7,7 +7,8 @@ from functools import partial
 from typing import NamedTuple
 
 from ni_tools.errors import InputError
-from ni_tools.expansion.shares import Taken, fair_afresh
+from ni_tools.flows.choice import fair_amounts
+from ni_tools.flows.protocol import Taken
 from ni_tools.model.budget import Budget
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number, from_fraction, nearest
@@ -68,7 +69,7 @@ def reach_of(network: Network, run: Run, start: int, timer: Timer | None) -> Rea
     everyone = whole_supply(supplied) or 0
     if not changes_with_time(network):
         timeless = in_the_long_run(supplied, everyone)
-        return _reach(supply, fair_afresh(timeless, None, (), shares_of=network))
+        return _reach(supply, fair_amounts(timeless, None, (), shares_of=network))
     run.control.describe = lambda: "counting those who are cut off"
     timer = timer if timer and supplied is network else Timer(supplied, run, start, None)
     most = LongRun(supplied, everyone, run.settings, run.control).most
@@ -76,6 +77,8 @@ def reach_of(network: Network, run: Run, start: int, timer: Timer | None) -> Rea
         raise _cannot_tell(timer.limit, timer.ran_out)
     if timer.most_ever is None and most == everyone:
         return Reach(supply, {zone: Fraction(amount) for zone, amount in supply.items()})
+    if len(supply) == 1:
+        return Reach(supply, dict.fromkeys(supply, Fraction(most) if timer.most_ever is None else timer.most_ever))
     return _reach(supply, _lasting_shares(supplied, timer.horizon, timer.limit, run.control))
 
 
@@ -84,7 +87,7 @@ def _lasting_shares(network: Network, horizon: int, limit: int, control: Control
 
     Only a shelter can change them after that: it may fill before a far zone has had its share.
     """
-    measure = partial(fair_afresh, strikes=())
+    measure = partial(fair_amounts, strikes=(), stop=control.interrupt)
     has_shelters = any(node.demand is not None for node in network.zones)
     taken = measure(network, horizon)
     while has_shelters and not has_ended(network, (), horizon, measure, taken):

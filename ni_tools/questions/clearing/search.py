@@ -11,7 +11,7 @@ from math import ceil
 from types import MappingProxyType
 from typing import IO, NamedTuple
 
-from ni_tools.expansion.steady import has_homes
+from ni_tools.expansion.steady import has_homes, needs_queues
 from ni_tools.kernels.maxflow import Stopped
 from ni_tools.model.budget import Budget
 from ni_tools.model.numbers import Number
@@ -44,7 +44,7 @@ class HorizonSearch:
         self._budget = budget
         self._run = run
         self._before = before
-        self._has_regions = has_homes(timer.network) and is_solved_as_steady(timer.network, run.settings)
+        self._has_regions = needs_queues(timer.network) and is_solved_as_steady(timer.network, run.settings)
         self.strikes: Strikes = ()
         self.after = timer.first_horizon(amount, (), before - 1) if 0 in timer.study.engine.costs else before
         self.upper = upper_by_waiting(timer, budget, before)

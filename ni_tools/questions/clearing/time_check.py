@@ -11,15 +11,13 @@ from ni_tools.model.documents import Clearance
 from ni_tools.model.measures import TIMES_CHECKED, movement_of_times, percent
 from ni_tools.model.numbers import nearest
 from ni_tools.model.results import TimeCheck
-from ni_tools.model.times import spoken
-from ni_tools.periods.cutting import exact_period, in_periods
+from ni_tools.model.times import exact_period, spoken
+from ni_tools.periods.cutting import in_periods
 from ni_tools.questions.clearing.timing import Timer, longest_horizon
 from ni_tools.questions.run import Run
-from ni_tools.questions.time_check import MOVED, warn_of_no_check
+from ni_tools.questions.time_check import MOVED, PARTS, warn_of_no_check
 from ni_tools.solver.engines.choice import Expand
 
-PARTS = 2
-"""Each period is cut into so many."""
 MOST_GROWTH = 2
 """It looks for so many times the clearing's own length."""
 

@@ -8,7 +8,7 @@ from math import ceil
 from typing import IO
 
 from ni_tools import limits
-from ni_tools.expansion.steady import has_homes, is_steady
+from ni_tools.expansion.steady import is_steady, needs_queues
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number
 from ni_tools.model.results import Strike
@@ -53,7 +53,7 @@ def longest_horizon(network: Network, settings: Settings) -> int:
     parts = 2 * (len(network.arcs) + len(network.node_index))
     if not is_solved_as_steady(network, settings):
         return min(limits.HORIZON, min(limits.COPIES, limits.memory() // BYTES_PER_COPY) // parts)
-    return min(limits.HORIZON, limits.memory() // BYTES_PER_CELL // parts) if has_homes(network) else limits.HORIZON
+    return min(limits.HORIZON, limits.memory() // BYTES_PER_CELL // parts) if needs_queues(network) else limits.HORIZON
 
 
 class Timer:
@@ -64,7 +64,7 @@ class Timer:
     ) -> None:
         """It first expands to the horizon `start`. With no `limit`, it goes on while more can arrive and time is left.
 
-        If it is to `expand` always, each strike keeps its own period.
+        With Expand.FOR_OWN_TIMES, each strike keeps its own period.
         """
         self.network = network
         self.limit = longest_horizon(network, run.settings) if limit is None else limit
@@ -77,18 +77,16 @@ class Timer:
         """All that can ever arrive under the last plan, if that was found to be too little."""
         self._grow(start)
 
-    def _study(self, network: Network, horizon: int) -> Study:
+    def _study(self, network: Network, horizon: int, expand: Expand) -> Study:
         control = self._run.control
-        return study_at(
-            network, horizon, self._run.settings, control.stopped_only_by(control.interrupt), expand=self._expand
-        )
+        return study_at(network, horizon, self._run.settings, control.stopped_only_by(control.interrupt), expand=expand)
 
     def _grow(self, horizon: int) -> None:
         self.horizon = min(horizon, self.limit)
-        self.study = self._study(self.network, self.horizon)
+        self.study = self._study(self.network, self.horizon, self._expand)
 
     def _closure(self, study: Study, strikes: Strikes | None) -> Closure:
-        if strikes is None or self._expand is Expand.ALWAYS:
+        if strikes is None or self._expand is Expand.FOR_OWN_TIMES:
             return Closure(strikes=strikes or ())
         return Closure(study.engine.plan_of(strikes))
 
@@ -140,7 +138,9 @@ class Timer:
             return True
         if horizon > min(self.limit, 2 * self.horizon):
             return False
-        study = self._study(network, horizon)
+        # At its best a network may be steady where it was not, but the strikes must keep the times that they had.
+        is_steady_now = self._expand is Expand.FOR_OWN_TIMES or is_solved_as_steady(self.network, self._run.settings)
+        study = self._study(network, horizon, self._expand if is_steady_now else Expand.ALWAYS)
         return study.engine.flow_left(self._closure(study, strikes)) * study.engine.unit <= arrived
 
     def _bisect(self, amount: Number, strikes: Strikes | None, too_short: int, long_enough: int) -> int:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ni_tools.building.hazards import ALWAYS
 from ni_tools.errors import printable
+from ni_tools.flows.routes.loads import Loads
 from ni_tools.kernels.arrays import Reals
 from ni_tools.model.clock import Clock, counted_as
 from ni_tools.model.network import Network
@@ -21,7 +22,6 @@ from ni_tools.reports.pictures.atlas import Atlas
 from ni_tools.reports.pictures.marks import NUMBERED, Mark
 from ni_tools.reports.pictures.scene import ROAD_STYLES, STYLES
 from ni_tools.reports.tables import rate_of
-from ni_tools.traffic.loads import Loads
 
 DIGITS = np.frombuffer(b"0123456789abcdefghijklmnopqrstuvwxyz", np.uint8)
 MOST_DIGITS = 6_000_000

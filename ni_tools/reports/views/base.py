@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any, Generic, TypeVar
 
+from ni_tools.flows.routes.loads import Loads
 from ni_tools.formats.documents.ni_network import arc_columns
 from ni_tools.model.document import Document
 from ni_tools.model.holdings import network_of
@@ -19,7 +20,6 @@ from ni_tools.reports.sentences import (
     closes,
 )
 from ni_tools.reports.tables import Tables
-from ni_tools.traffic.loads import Loads
 
 Shown = TypeVar("Shown", bound=Document)
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from math import ceil, floor
 
+from ni_tools.flows.routes.cases import plan_shown
 from ni_tools.model.documents import Clearance
 from ni_tools.model.measures import TIMES_CHECKED, movement_of_times, percent
 from ni_tools.model.numbers import difference, grouped, total
@@ -13,7 +14,6 @@ from ni_tools.model.strikes import struck
 from ni_tools.model.zones import whole_supply
 from ni_tools.reports import sentences
 from ni_tools.reports.sentences import time_taken
-from ni_tools.traffic.cases import plan_shown
 
 WORDS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 

@@ -6,6 +6,8 @@ from functools import cached_property
 from typing import Any
 
 from ni_tools.conversion.overlays import overlay_of
+from ni_tools.flows.routes.cases import plan_shown
+from ni_tools.flows.routes.shown import loads_of
 from ni_tools.model.clock import Clock, merged
 from ni_tools.model.results import Key, Solution
 from ni_tools.model.strikes import hit_by, outages
@@ -16,8 +18,6 @@ from ni_tools.reports.pictures.marks import Mark
 from ni_tools.reports.pictures.scene import Scene
 from ni_tools.reports.sentences import closes, resources_of
 from ni_tools.reports.views.base import Shown, View
-from ni_tools.traffic.cases import plan_shown
-from ni_tools.traffic.shown import loads_of
 
 
 class PlanView(View[Shown]):

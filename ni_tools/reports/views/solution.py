@@ -6,6 +6,7 @@ import math
 from typing import Any
 
 from ni_tools.errors import note
+from ni_tools.flows.routes.repeated import LONG_HORIZON
 from ni_tools.model.clock import counted_as
 from ni_tools.model.document import Document
 from ni_tools.model.documents import Schedule
@@ -39,7 +40,6 @@ from ni_tools.reports.spread import spread, standard_error
 from ni_tools.reports.tables import Tables
 from ni_tools.reports.views.base import View
 from ni_tools.reports.views.plan import PlanView
-from ni_tools.traffic.repeated import LONG_HORIZON
 
 MOST_COPIES = 200_000
 FIELDS = ("status", "stopped_by", "method", "horizon", "budget", "spent", "flow_before", "flow_after", "lower_bound")

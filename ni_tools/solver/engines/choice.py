@@ -6,7 +6,8 @@ from enum import Enum, auto
 
 from ni_tools.expansion.diagnose import warn_if_odd
 from ni_tools.expansion.graph import make_graph
-from ni_tools.expansion.steady import has_homes, steady_graph
+from ni_tools.expansion.steady import needs_queues, steady_graph
+from ni_tools.flows.queued import suits_the_kernel
 from ni_tools.model.network import Network
 from ni_tools.solver.engines.protocol import Engine
 from ni_tools.solver.request import Setting
@@ -24,16 +25,20 @@ class Expand(Enum):
     IF_QUICKER = auto()
     IF_NEEDED = auto()
     """The choice is then the same for every horizon."""
+    FOR_OWN_TIMES = auto()
+    """The engine must be able to tell what strikes leave in just the periods that they give."""
 
 
 def engine_for(network: Network, horizon: int | None, setting: Setting, expand: Expand, warnings: bool) -> Engine:
     """Ctrl-C raises Stopped."""
     if horizon is not None and setting.tuning.method == "exact" and not _is_to_expand(network, horizon, expand):
         graph = steady_graph(network, horizon, setting.protected)
+        if graph and expand is Expand.FOR_OWN_TIMES and not suits_the_kernel(graph, has_strikes=True):
+            graph = None
         if graph and not (expand is Expand.IF_QUICKER and _is_few(graph.copies, horizon)):
             if warnings:
                 warn_if_odd(graph.links, horizon, has_a_route=graph.copies > 0)
-            if has_homes(network):
+            if needs_queues(network):
                 from ni_tools.solver.engines.homes import HomesEngine
 
                 return HomesEngine(graph, setting)
@@ -47,15 +52,10 @@ def engine_for(network: Network, horizon: int | None, setting: Setting, expand: 
 
 def _is_to_expand(network: Network, horizon: int, expand: Expand) -> bool:
     has_many_zones = (
-        len(network.zones) > FEW_ZONES and not has_homes(network) and horizon < LEAST_PERIODS_FOR_MANY_ZONES
+        len(network.zones) > FEW_ZONES and not needs_queues(network) and horizon < LEAST_PERIODS_FOR_MANY_ZONES
     )
-    is_quicker_expanded = has_many_zones or is_small(network, horizon)
+    is_quicker_expanded = has_many_zones or _is_few(len(network.arcs) * horizon, horizon)
     return expand is Expand.ALWAYS or (expand is Expand.IF_QUICKER and is_quicker_expanded)
-
-
-def is_small(network: Network, horizon: int) -> bool:
-    """Would it have few copies, even if every arc were on a route all the time?"""
-    return _is_few(len(network.arcs) * horizon, horizon)
 
 
 def _is_few(copies: int, horizon: int) -> bool:

@@ -13,19 +13,19 @@ from ni_tools.expansion.grouping import make_groups
 from ni_tools.expansion.groups import Plan, as_plan, strikes_of
 from ni_tools.expansion.naming import name_cut
 from ni_tools.expansion.seed import seed_of
+from ni_tools.flows.protocol import Arrivals, Leaving
 from ni_tools.kernels.arrays import Index, Mask, as_index
 from ni_tools.model.budget import Budget
 from ni_tools.model.numbers import Number
 from ni_tools.model.results import ScenarioFlow, Strike, ZoneFlow
 from ni_tools.model.zones import whole_supply
-from ni_tools.solver.engines.protocol import Arrivals, KeptCut, NamedCut, Planner
+from ni_tools.solver.engines.protocol import KeptCut, NamedCut, Planner
 from ni_tools.solver.engines.whole_graph import WholeGraph
 from ni_tools.solver.floor import floor_plan
 from ni_tools.solver.instance import Instance
 from ni_tools.solver.request import Closure, Outcome, Request, Setting, Targets
 
 if TYPE_CHECKING:
-    from ni_tools.expansion.arrivals import Leaving
     from ni_tools.solver.engines.subnetwork import GrowingSubnetwork
 
 
@@ -135,21 +135,21 @@ class ExpandedEngine:
         return NamedCut(cut, scenarios, self._zones(source_side, closure) if network.zones else ())
 
     def _zones(self, source_side: Mask, closure: Closure) -> tuple[ZoneFlow, ...]:
-        from ni_tools.expansion import shares
+        from ni_tools.flows import choice, copied, shares
 
         graph = self.graph
         network = self.links.network
-        taken = shares.taken_by(graph, self._searcher.routing(closure))
+        taken = copied.taken_by(graph, self._searcher.routing(closure))
         if whole_supply(network) is None:
-            taken |= shares.fair_afresh(
-                network, graph.copies.horizon, [*self.strikes_of(closure.plan), *closure.strikes]
-            )
-        elif shares.has_rivals(graph, source_side):
-            taken |= shares.fair_shares(graph, self.instance.closed_copies(closure), source_side)
+            strikes = (*self.strikes_of(closure.plan), *closure.strikes)
+            taken |= choice.fair_amounts(network, graph.copies.horizon, strikes)
+        elif copied.has_rivals(graph, source_side):
+            rationed = copied.CopiedRations(graph, self.instance.closed_copies(closure), source_side)
+            taken |= shares.fair_shares(rationed, network)
         return shares.zone_flows(network, taken)
 
     def arrivals(self, strikes: tuple[Strike, ...], horizon: int, leaving: Leaving) -> Arrivals:
-        from ni_tools.expansion.arrivals import CopiedArrivals
+        from ni_tools.flows.copied import CopiedArrivals
 
         closed = self.instance.closed_copies(Closure(strikes=strikes, horizon=horizon))
         return CopiedArrivals(self.graph, closed, leaving, self.control.interrupt)

@@ -103,8 +103,13 @@ class Fallback:
 
 
 def _without_odd_waiting(graph: SteadyGraph) -> Network:
-    """Waiting changes no optimum. Without loops, or stores of odd sizes, no flow or cost has a finer unit there."""
+    """Return a network with the same optimum, whose flows and costs have no finer unit than the graph's.
+
+    Unless there are hazards, waiting changes no optimum. So it has no loops, no queues and no stores of odd sizes.
+    """
     network = graph.links.network
+    if network.queues and not graph.has_hazards:
+        network = replace(network, queues=False)
     arcs = network.arcs
     is_loop = np.equal(*network.ends).tolist()
     if any(is_loop):

@@ -1,4 +1,4 @@
-"""The steady engine for a supply at many junctions, or departure curves. Its flows are over time, and may wait."""
+"""The steady engine for homes, departure curves and hazards. Its flows are over time, and may wait."""
 
 from __future__ import annotations
 
@@ -9,8 +9,9 @@ import numpy as np
 
 from ni_tools.expansion.groups import Plan
 from ni_tools.expansion.links import STORAGE
-from ni_tools.expansion.shares import Doubt
 from ni_tools.expansion.steady import SteadyGraph
+from ni_tools.flows.choice import Doubt
+from ni_tools.flows.cuts import Cut, short_supplies, taken_of
 from ni_tools.kernels.arrays import Amounts, Reals, Sides
 from ni_tools.solver.engines.steady import SteadyEngine
 from ni_tools.solver.homes.flows import QueuedFlows
@@ -18,8 +19,6 @@ from ni_tools.solver.homes.leaves import RegionSection
 from ni_tools.solver.homes.search import RegionSearch
 from ni_tools.solver.incumbent import Incumbent
 from ni_tools.solver.request import Request, Setting
-from ni_tools.solver.steady.cuts import Cut, crossing_capacity, short_supplies
-from ni_tools.solver.steady.naming import taken_of
 from ni_tools.solver.steady.singles import SAFELY_ABOVE
 from ni_tools.solver.steady.spending import Spending
 
@@ -54,7 +53,7 @@ class HomesEngine(SteadyEngine):
     def _patience(self, request: Request, best: Incumbent) -> float:
         """The expanded search cannot show that all get out, as its relaxation spends the budget on a sliver."""
         graph = self.graph
-        ready = int(graph.ready_by(graph.supplies, np.array(graph.periods)).sum())
+        ready = int(graph.ready_in_the_end.sum())
         if graph.copies > MANY_COPIES and best.cutoff < (1 - AMPLE_SLACK) * ready:
             return 0
         if self._strikes <= FEW_STRIKES:
@@ -91,14 +90,5 @@ class HomesEngine(SteadyEngine):
         return Doubt(among[:-1], taken_of(graph, amounts[graph.limits].tolist()))
 
     def _through_zones(self, counts: Amounts) -> list[int]:
-        """Where some stay behind, it is exact only in the sum of the supplies that the cut does not cross."""
-        graph = self.graph
-        flow = self._queues.left_by(counts)
-        cut = self._queues.cut()
-        amounts = np.zeros(len(graph.capacity), np.int64)
-        amounts[cut.arcs] = crossing_capacity(graph, cut)
-        if len(short := short_supplies(graph, cut)):
-            amounts[short[0]] += flow - int(amounts[graph.supplies].sum())
-        for arc, amount in self._queues.into_shelters().items():
-            amounts[arc] = amount
-        return list(amounts[graph.limits].tolist())
+        self._queues.left_by(counts)
+        return self._queues.through_limits()

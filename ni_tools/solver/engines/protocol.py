@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from ni_tools.expansion.groups import Plan
 from ni_tools.expansion.links import Links
+from ni_tools.flows.protocol import Arrivals, Leaving
 from ni_tools.kernels.arrays import Index, Mask
 from ni_tools.model.budget import Budget
 from ni_tools.model.numbers import Number
@@ -15,9 +16,6 @@ from ni_tools.model.results import CutEntry, ScenarioFlow, Strike, ZoneFlow
 from ni_tools.solver.control import Control
 from ni_tools.solver.proof import Proof
 from ni_tools.solver.request import Closure, Outcome, Request, Targets, Tuning
-
-if TYPE_CHECKING:
-    from ni_tools.expansion.arrivals import Leaving, Shortfall
 
 
 class NamedCut(NamedTuple):
@@ -38,16 +36,6 @@ class KeptCut(NamedTuple):
 
 Planner = Callable[[KeptCut, Mask], tuple[int, Plan]]
 """Given a cut and the targets that may be struck: a plan, and first the most that it can leave."""
-
-
-class Arrivals(Protocol):
-    """What arrives under one plan, with each strike in just the period that it gives. Ctrl-C raises Stopped."""
-
-    def by(self, horizon: int) -> Fraction:
-        """Return the most that can have arrived by this horizon."""
-
-    def shortfall(self, horizon: int) -> Shortfall:
-        """Return how far the zones have come by this horizon. All sources have supplies."""
 
 
 class Engine(Protocol):

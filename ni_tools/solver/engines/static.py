@@ -9,11 +9,11 @@ import numpy as np
 
 from ni_tools.expansion.groups import Plan
 from ni_tools.expansion.steady import SteadyGraph
+from ni_tools.flows.cuts import Cut
 from ni_tools.kernels.arrays import Amounts, Reals, Sides
 from ni_tools.solver.engines.steady import SteadyEngine
 from ni_tools.solver.incumbent import Incumbent
 from ni_tools.solver.request import Request, Setting
-from ni_tools.solver.steady.cuts import Cut
 from ni_tools.solver.steady.flows import SteadyFlows
 from ni_tools.solver.steady.leaves import StaticSection
 from ni_tools.solver.steady.search import SteadySearch

@@ -14,35 +14,29 @@ from typing import Any, Protocol
 import numpy as np
 
 from ni_tools.errors import note
-from ni_tools.expansion.arrivals import CopiedArrivals, Leaving
 from ni_tools.expansion.funds import PLAIN, spent_on
 from ni_tools.expansion.graph import make_graph
-from ni_tools.expansion.groups import Plan, closed_by
-from ni_tools.expansion.shares import Doubt, Taken, fair_afresh, zone_flows
-from ni_tools.expansion.steady import SteadyGraph, has_homes
+from ni_tools.expansion.groups import Plan
+from ni_tools.expansion.steady import SteadyGraph, needs_queues
+from ni_tools.flows.choice import Doubt, arrivals_under, fair_amounts
+from ni_tools.flows.cuts import Cut, cut_at, cut_entries, short_supplies, taken_of, zones_of
+from ni_tools.flows.protocol import Arrivals, Leaving, Taken
+from ni_tools.flows.queued import QueuedArrivals, QueuedGraph, suits_the_kernel
+from ni_tools.flows.shares import zone_flows
 from ni_tools.kernels.arrays import Amounts, Index, Mask, Reals, Sides, as_index
 from ni_tools.kernels.maxflow import Stopped
 from ni_tools.model.budget import Budget
 from ni_tools.model.results import Strike
 from ni_tools.model.zones import whole_supply
 from ni_tools.solver.engines.fallback import Fallback
-from ni_tools.solver.engines.protocol import Arrivals, KeptCut, NamedCut, Planner
+from ni_tools.solver.engines.protocol import KeptCut, NamedCut, Planner
 from ni_tools.solver.incumbent import Incumbent
 from ni_tools.solver.proof import statement_of
 from ni_tools.solver.request import Closure, Outcome, Request, Setting, Targets, progress_line
-from ni_tools.solver.steady.arrivals import SteadyArrivals, WorstFlows, ready_in_the_end
-from ni_tools.solver.steady.cuts import (
-    Cut,
-    best_strikes,
-    cut_at,
-    left_by,
-    plan_of,
-    short_supplies,
-    strikes_to_close,
-)
-from ni_tools.solver.steady.naming import cut_entries, taken_of, timed_strikes, zones_of
+from ni_tools.solver.steady.cuts import best_strikes, left_by, open_run, plan_of, strikes_to_close, timed_strikes
 from ni_tools.solver.steady.singles import worst_singles
 from ni_tools.solver.steady.spending import Spending, spending_of
+from ni_tools.solver.steady.worst_flows import UnopposedArrivals, WorstFlows
 
 MOST_COPIES = 1_000_000
 """For what depends on the very times of the strikes, a graph with no more is expanded whole."""
@@ -69,6 +63,7 @@ class SteadyEngine(ABC):
         self.proof = setting.proof
         self._setting = setting
         self._flows = flows
+        self._last_queued: tuple[tuple[Strike, ...], QueuedGraph] | None = None
         self.unopposed = self.outcome_of((), self.control.interrupt)
         self.tuning = setting.tuning_for(graph.unit, self.unopposed.flow)
         self._fallback = Fallback(self, graph, setting)
@@ -175,9 +170,22 @@ class SteadyEngine(ABC):
         return 0
 
     def flow_left(self, closure: Closure, roughly: bool = False) -> int:
-        counts = self.graph.counts([*closure.plan, *self._targets_hit(closure.strikes)])
-        length = None if closure.horizon is None else self.graph.lengths_until(closure.horizon)
-        return self._flows.left_by(counts, length, self.control.interrupt)
+        """Return the flow that a plan leaves at its worst times, or that strikes leave at their own.
+
+        Only a graph that suits the kernel with queues may be asked for the second.
+        """
+        graph = self.graph
+        length = None if closure.horizon is None else graph.lengths_until(closure.horizon)
+        if not closure.strikes:
+            return self._flows.left_by(graph.counts(closure.plan), length, self.control.interrupt)
+        queues = self._queued_under(tuple(closure.strikes))
+        return queues.value(graph.length if length is None else length, self.control.interrupt)
+
+    def _queued_under(self, strikes: tuple[Strike, ...]) -> QueuedGraph:
+        """Return a kernel with these strikes at their own times. The last one is kept warm."""
+        if self._last_queued is None or self._last_queued[0] != strikes:
+            self._last_queued = strikes, QueuedGraph(self.graph, strikes)
+        return self._last_queued[1]
 
     def floor_plan(self) -> Outcome:
         graph = self.graph
@@ -228,48 +236,55 @@ class SteadyEngine(ABC):
         return plan_of(np.where(is_free, -(-graph.periods // graph.span), graph.counts(self._targets_hit(strikes))))
 
     def scored(self, strikes: tuple[Strike, ...]) -> tuple[Fraction, NamedCut]:
-        """Strikes at other times than the worst are no delay, so this needs every period."""
-        from ni_tools.solver.engines.expanded import ExpandedEngine
-
-        copied = make_graph(self.links.network, self.graph.periods - 1, warnings=False)
+        """Return the flow and the cut that these strikes leave. Unless flow waits freely, that needs the copies."""
+        graph = self.graph
         try:
-            return ExpandedEngine(copied, self._setting).scored(strikes)
+            if not suits_the_kernel(graph, has_strikes=True):
+                from ni_tools.solver.engines.expanded import ExpandedEngine
+
+                copied = make_graph(self.links.network, graph.periods - 1, warnings=False)
+                return ExpandedEngine(copied, self._setting).scored(strikes)
+            queues = self._queued_under(strikes)
+            flow = queues.value(graph.length, self.control.interrupt)
         except Stopped:
             raise KeyboardInterrupt from None
+        cut = queues.open_cut()
+        taken = taken_of(graph, queues.through_limits())
+        if self._has_rivals(queues.cut()):
+            taken |= fair_amounts(self.links.network, graph.periods - 1, strikes)
+        return flow * graph.unit, NamedCut(cut_entries(graph, cut, cut.run), (), zone_flows(self.links.network, taken))
 
     def named_cut(self, outcome: Outcome) -> NamedCut:
         graph = self.graph
         network = self.links.network
+        cut = self._cut(outcome)
         zones = zone_flows(network, self._taken(outcome)) if network.zones else ()
-        return NamedCut(cut_entries(graph, self._cut(outcome), graph.counts(outcome.plan)), (), zones)
+        return NamedCut(cut_entries(graph, cut, open_run(graph, cut, graph.counts(outcome.plan))), (), zones)
+
+    def _has_rivals(self, cut: Cut) -> bool:
+        """Tell whether two maximum flows could differ in what leaves a zone, to judge by this minimum cut."""
+        network = self.links.network
+        if whole_supply(network) is None:
+            return any(node.supply is not None for node in network.zones)
+        return len(set(zones_of(self.graph, short_supplies(self.graph, cut)))) > 1
 
     def _taken(self, outcome: Outcome) -> Taken:
-        """Where zones compete, their fair shares depend on the very times of the strikes, and so on every period."""
+        """Return what each zone sends or takes. Where they compete, the very times of the strikes decide that."""
         graph = self.graph
         network = self.links.network
         counts = graph.counts(outcome.plan)
         taken = taken_of(graph, self._through_zones(counts))
-        is_mixed = whole_supply(network) is None
-        if len(set(zones_of(graph, short_supplies(graph, self._cut(outcome))))) <= 1 and not is_mixed:
+        if not self._has_rivals(self._cut(outcome)):
             return taken
-        if all(node.supply is None for node in network.zones):
-            return taken
-        if not (network.names_zones or has_homes(network) or graph.copies <= MOST_COPIES):
+        if not (network.names_zones or needs_queues(network) or graph.copies <= MOST_COPIES):
             note("over so many periods, what each zone gets out is that of one maximum flow, and not the fair one.")
             return taken
-        doubt = None if is_mixed else self._in_doubt(counts)
-        return taken | fair_afresh(network, graph.periods - 1, self.strikes_of(outcome.plan), doubt)
-
-    @cached_property
-    def _queued_flows(self) -> WorstFlows:
-        from ni_tools.solver.homes.flows import QueuedFlows
-
-        return self._flows if isinstance(self._flows, QueuedFlows) else QueuedFlows(self.graph)
+        is_copied = not suits_the_kernel(graph, has_strikes=bool(outcome.plan))
+        doubt = self._in_doubt(counts) if is_copied and whole_supply(network) is not None else None
+        return taken | fair_amounts(network, graph.periods - 1, self.strikes_of(outcome.plan), doubt)
 
     def arrivals(self, strikes: tuple[Strike, ...], horizon: int, leaving: Leaving) -> Arrivals:
-        """Strikes at their own times, and zones that must be rationed, need every period."""
         stop = self.control.interrupt
-        if not strikes and (not leaving or leaving == ready_in_the_end(self.graph)):
-            return SteadyArrivals(self.graph, self._flows, lambda: self._queued_flows, stop)
-        copied = make_graph(self.links.network, horizon, warnings=False)
-        return CopiedArrivals(copied, closed_by(strikes, copied.copies), leaving, stop)
+        if strikes:
+            return arrivals_under(self.links.network, horizon, strikes, leaving, stop)
+        return UnopposedArrivals(self.graph, self._flows, leaving, QueuedArrivals(self.graph, (), leaving, stop), stop)

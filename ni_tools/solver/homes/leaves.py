@@ -50,7 +50,7 @@ class RegionSection:
     def write(self, path: Path) -> None:
         """The kernel's flow, as far as it differs from the last leaf's."""
         kernel = self._flows.kernel
-        row = self._row[self._flows.roads]
+        row = self._row[self._flows.roads.arc]
         used = kernel.used()
         used = used[row[used] >= 0]
         which, period = np.nonzero(kernel.flow[used] != self._written[used])

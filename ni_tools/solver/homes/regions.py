@@ -31,6 +31,9 @@ class Delay(NamedTuple):
     position: AnyArray
     """For each, that of an arc in the region which it stands for."""
     periods: int
+    inner: Index
+    inner_position: AnyArray
+    """The region's other arcs, and theirs. Those take no longer, but like the first they shut so much sooner."""
 
 
 class Regions:
@@ -75,7 +78,9 @@ class Regions:
         position = entered_by.take(graph.arcs.tail)
         position[arcs] = np.where(is_inner, 0, positions)
         leaving = as_index(np.flatnonzero(position))
-        return Delay(leaving, position[leaving], int(self._span[slice(*region)].max()))
+        return Delay(
+            leaving, position[leaving], int(self._span[slice(*region)].max()), arcs[is_inner], positions[is_inner]
+        )
 
 
 def _upstream_order(graph: SteadyGraph, carried: Reals) -> Index:

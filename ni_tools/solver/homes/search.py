@@ -7,13 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ni_tools import limits
+from ni_tools.flows.cuts import Cut
 from ni_tools.kernels.arrays import Amounts, AnyArray, Sides, as_index
 from ni_tools.kernels.maxflow import Stopped
 from ni_tools.solver.homes.flows import QueuedFlows
 from ni_tools.solver.homes.leaves import Choice, Path, RegionSection
 from ni_tools.solver.homes.regions import Delay, Region, Regions
 from ni_tools.solver.incumbent import Incumbent
-from ni_tools.solver.steady.cuts import Cut, best_strikes, left_by, plan_of
+from ni_tools.solver.steady.cuts import best_strikes, left_by, plan_of
 from ni_tools.solver.steady.spending import Spending
 
 SCANS_PER_SOLVE = 20_000
@@ -177,9 +178,11 @@ class RegionSearch:
             return []
         delays = {region: self._regions.delay(region) for region in set(regions)}
         length = graph.length + graph.periods * self._is_shut
-        for region in regions:
-            length[delays[region].arcs] += delays[region].periods
-        flow = self._flows.value(length, self._stop)
+        sooner = np.zeros(len(length), np.int64)
+        for delay in map(delays.__getitem__, regions):
+            length[delay.arcs] += delay.periods
+            sooner[np.append(delay.arcs, delay.inner)] += delay.periods
+        flow = self._flows.value(length, self._stop, sooner)
         best.count("nodes")
         if self._section:
             self._section.write(path)
@@ -199,13 +202,18 @@ class RegionSearch:
         graph = self._graph
         run = np.zeros(len(graph.capacity))
         run[cut.arcs] = cut.run
+        ends_by_a_hazard = np.zeros(len(graph.capacity), bool)
+        ends_by_a_hazard[cut.arcs] = cut.start + cut.run == graph.shuts[cut.arcs]
         splits = []
         for strike, region in enumerate(regions):
             if region.stop - region.first > 1:
                 delay = delays[region]
-                taken = graph.capacity[delay.arcs] * np.minimum(run[delay.arcs], delay.periods)
+                is_hurt = ends_by_a_hazard[delay.inner]
+                arcs = np.append(delay.arcs, delay.inner[is_hurt])
+                positions = np.append(delay.position, delay.inner_position[is_hurt])
+                taken = graph.capacity[arcs] * np.minimum(run[arcs], delay.periods)
                 excess = taken.sum() - taken.max(initial=0)
-                position = _halfway(region, delay.position[taken > 0], taken[taken > 0])
+                position = _halfway(region, positions[taken > 0], taken[taken > 0])
                 splits.append((excess, region.stop - region.first, Choice(strike, position, True)))
         return max(splits)[-1] if splits else None
 

@@ -1,55 +1,25 @@
-"""Cuts of a steady network, and the best strikes against one."""
+"""What strikes leave of a cut of a steady network, and the best strikes against one."""
 
 from __future__ import annotations
-
-from typing import NamedTuple
 
 import numpy as np
 
 from ni_tools.expansion.funds import MOST_COMPARED, Funds
 from ni_tools.expansion.groups import Plan
 from ni_tools.expansion.steady import SteadyGraph
+from ni_tools.flows.cuts import Cut, crossing_capacity
 from ni_tools.kernels import knapsack
-from ni_tools.kernels.arrays import Amounts, AnyArray, Index, Mask, as_index, ranges
+from ni_tools.kernels.arrays import Amounts, AnyArray, Index, Mask, ranges
+from ni_tools.model.results import Strike
 
 GAIN_BITS = 60
 """The knapsack's gains are scaled to sum to this."""
-
-
-class Cut(NamedTuple):
-    """Each node joins the source side in some period, and stays there. So an arc crosses for one run of periods."""
-
-    arcs: Index
-    start: Amounts
-    run: Amounts
-    """For each of those arcs, the first period in which it crosses, and in how many."""
-
-
-def cut_at(graph: SteadyGraph, potentials: Amounts, length: Amounts | None = None) -> Cut:
-    """`length` is given where the horizon is shorter than the graph's."""
-    joins = np.clip(potentials, 0, graph.periods)
-    start = joins.take(graph.arcs.tail)
-    run = joins.take(graph.arcs.head) - start - (graph.length if length is None else length)
-    arcs = as_index(np.flatnonzero(run > 0))
-    return Cut(arcs, start[arcs], run[arcs])
 
 
 def open_run(graph: SteadyGraph, cut: Cut, counts: Amounts) -> Amounts:
     """For how many periods each arc crosses and is not down. A supply or a demand counts once."""
     down = np.append(counts, 0)[graph.target[cut.arcs]] * graph.arc_span[cut.arcs]
     return np.where(graph.is_limit[cut.arcs], 1, np.maximum(0, cut.run - down))
-
-
-def crossing_capacity(graph: SteadyGraph, cut: Cut) -> Amounts:
-    """A supply counts for what is ready before its source joins."""
-    return graph.ready_by(cut.arcs, cut.run - 1)
-
-
-def short_supplies(graph: SteadyGraph, cut: Cut) -> Index:
-    """Those of which the cut does not cross all that is ready in time."""
-    crossed = np.zeros(len(graph.capacity), np.int64)
-    crossed[cut.arcs] = crossing_capacity(graph, cut)
-    return as_index(graph.supplies[crossed[graph.supplies] < graph.ready_by(graph.supplies, np.array(graph.periods))])
 
 
 def left_by(graph: SteadyGraph, cut: Cut, counts: Amounts) -> int:
@@ -93,3 +63,19 @@ def _knapsacks(gain: AnyArray, price: Amounts, resource: Index, funds: Funds) ->
         items = np.flatnonzero((price > 0) & (resource == number))
         taken[items[knapsack.chosen(whole_gain[items], price[items], min(budget, MOST_COMPARED))]] = True
     return taken
+
+
+def timed_strikes(graph: SteadyGraph, cut: Cut, counts: Amounts) -> tuple[Strike, ...]:
+    """Return the strikes at their worst times: end to end, from where each target starts to cross the cut.
+
+    One that lasts the whole horizon comes at once.
+    """
+    first_period = np.zeros(len(counts) + 1, np.int64)
+    first_period[graph.target[cut.arcs]] = cut.start
+    strikes = []
+    for target in np.flatnonzero(counts).tolist():
+        kind, name = graph.links.identity(int(graph.owners[target]))
+        span = int(graph.span[target])
+        periods = range(int(first_period[target]) if span < graph.periods else 0, graph.periods, span)
+        strikes += [Strike(name, period, kind, graph.costs[target]) for period in periods[: counts[target]]]
+    return tuple(strikes)

@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ni_tools.expansion.steady import ROOT, SteadyGraph
+from ni_tools.flows.cuts import Cut, cut_at
 from ni_tools.kernels.arrays import Amounts, Index, Sides
 from ni_tools.kernels.circulation import Circulation
-from ni_tools.solver.steady.cuts import Cut, cut_at, left_by, plan_of
+from ni_tools.solver.steady.cuts import left_by, plan_of
 
 UNDECIDED, CROSSED, NOT_CROSSED, ABSENT = range(4)
 """What is known of each supply and demand. A cut that crosses one pays for all of it, and is rid of its terminal."""

@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ni_tools.expansion.funds import Funds
+from ni_tools.flows.cuts import Cut, cut_at
 from ni_tools.kernels.arrays import Amounts, AnyArray, Mask, Reals, Sides
 from ni_tools.solver.ascent import Ascent, Worth
-from ni_tools.solver.steady.cuts import Cut, cut_at, open_run
+from ni_tools.solver.steady.cuts import open_run
 from ni_tools.solver.steady.flows import SteadyFlows
 
 SAFELY_BELOW = 1 - 1e-15

@@ -10,11 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ni_tools.expansion.groups import Plan
+from ni_tools.flows.cuts import Cut
 from ni_tools.kernels.arrays import Sides
 from ni_tools.kernels.maxflow import Stopped
 from ni_tools.solver.ascent import Ascent
 from ni_tools.solver.incumbent import Incumbent
-from ni_tools.solver.steady.cuts import Cut, best_strikes, left_by, plan_of
+from ni_tools.solver.steady.cuts import best_strikes, left_by, plan_of
 from ni_tools.solver.steady.flows import CROSSED, NOT_CROSSED, UNDECIDED, SteadyFlows
 from ni_tools.solver.steady.leaves import Choice, Path, StaticSection
 from ni_tools.solver.steady.relaxation import ClippedBound, Domain, Probe

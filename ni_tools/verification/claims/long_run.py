@@ -12,6 +12,7 @@ import numpy as np
 
 from ni_tools.errors import InputError
 from ni_tools.model.network import Network
+from ni_tools.model.waiting import with_storages_stated
 from ni_tools.verification.claims.checker import Checker, Strikes
 from ni_tools.verification.flows import Graph
 from ni_tools.verification.plain_model import (
@@ -110,7 +111,7 @@ def has_ended(checker: Checker, strikes: Strikes, period: int, measure: Measure,
     Let the network be at its best from this period on. Any more flow could then take the quickest road from
     wherever it is. So if no more has arrived in the time that this takes, none ever will.
     """
-    network = _at_its_best(checker.network, period)
+    network = _at_its_best(with_storages_stated(checker.network), period)
     model = PlainLinks(network, period)
     for target, start in strikes:
         part = model.parts[target]

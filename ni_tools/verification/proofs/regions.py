@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import cache
 from itertools import accumulate, groupby
 from math import floor
 from typing import Any
@@ -43,9 +44,11 @@ class RegionSection:
         self._tail = model.links.tail[link]
         self._head = model.links.head[link]
         self._transit = model.links.transit[link]
-        self._capacity = np.array(
-            [self._whole(model.parts[part].capacity) for part in model.links.part[link]], np.int64
-        )
+        spell_of = cache(self._only_spell)
+        spells = [spell_of(model.parts[part].capacity) for part in model.links.part[link]]
+        self._capacity, self._opens, self._shuts = np.array(spells, np.int64).reshape(-1, 3).T
+        if self._opens.any() or (self._shuts < HUGE).any():
+            self._shuts = np.minimum(self._shuts, self._waiting_ends()[self._tail] + 1)
         self._read_targets(model.target[model.links.part[link]].tolist())
         self._read_terminals()
         if len(link) * model.periods * BYTES_PER_CELL > limits.memory():
@@ -64,9 +67,29 @@ class RegionSection:
             raise FalseProofError("its table names a link that the network lacks, or one twice")
         return np.asarray(number[role, part])
 
+    def _only_spell(self, capacity: Any) -> tuple[int, int, int]:
+        """Return a link's capacity, the first period in which it is open, and the first after that when it is not."""
+        values = as_tuple(capacity)
+        periods = [period for period, value in enumerate(values) if value != 0]
+        if not periods:
+            return 0, 0, HUGE
+        if len(set(values[periods[0] : periods[-1] + 1])) > 1:
+            raise FalseProofError("its table has a link whose capacity changes while it is open")
+        return self._whole(values[periods[0]]), periods[0], HUGE if values[-1] != 0 else periods[-1] + 1
+
+    def _waiting_ends(self) -> Array:
+        """Return for each place the first period after which flow may not wait there without limit.
+
+        Where links open or shut, waiting makes a difference. So a link counts as shut once flow cannot wait for it.
+        """
+        model = self._model
+        ends = np.zeros(2 * len(model.entrance), np.int64)
+        for place, node in zip(model.entrance.tolist(), model.parts[len(model.network.arcs) :], strict=True):
+            limited = (period for period, most in enumerate(as_tuple(node.storage)) if most is not None)
+            ends[place] = next(limited, HUGE)
+        return ends
+
     def _whole(self, amount: Any) -> int:
-        if isinstance(amount, tuple):
-            raise FalseProofError("its table has a link whose capacity changes by period")
         return HUGE if amount is None else min(HUGE, floor(Fraction(amount) / self.unit))
 
     def _read_targets(self, targets: list[int]) -> None:
@@ -131,9 +154,12 @@ class RegionSection:
         if self.budgets.spare(list(zip(resources, least_costs, strict=True))) is None:
             return None
         length = self._transit.copy()
+        shuts = self._shuts.copy()
         for (first, stop), count in Counter(regions).items():
-            length[self._leaving(first, stop)] += count * self._spans[first:stop].max()
-        return self._arrives(length)
+            within, leaving = self._links_of(first, stop)
+            length[leaving] += count * self._spans[first:stop].max()
+            shuts[within | leaving] -= count * self._spans[first:stop].max()
+        return self._arrives(length, shuts)
 
     def _change_flow(self, record: Record) -> None:
         """A leaf gives only what differs from the one before."""
@@ -159,8 +185,8 @@ class RegionSection:
                 firsts[strike:] = np.maximum(firsts[strike:], position)
         return list(zip(firsts.tolist(), stops.tolist(), strict=True))
 
-    def _leaving(self, first: int, stop: int) -> Array:
-        """Links of which every route through the region takes one. After its last link there, it cannot stay."""
+    def _links_of(self, first: int, stop: int) -> tuple[Array, Array]:
+        """Return the region's links, and those of which every route through it takes one as it leaves."""
         within = np.zeros(len(self._tail), bool)
         rows = self._row_at[first:stop]
         within[rows[rows != NOWHERE]] = True
@@ -169,15 +195,17 @@ class RegionSection:
         is_inner = within & goes_on[self._head] & ~self._is_sink[self._head]
         is_entered = np.zeros(len(self._is_sink), bool)
         is_entered[self._head[is_inner]] = True
-        return np.asarray(np.where(within, ~is_inner, is_entered[self._tail]))
+        return within, np.asarray(np.where(within, ~is_inner, is_entered[self._tail]))
 
-    def _arrives(self, length: Array) -> int:
+    def _arrives(self, length: Array, shuts: Array) -> int:
         """Flow may wait anywhere, but nothing leaves a place before it is there."""
         periods = self._model.periods
         used = np.flatnonzero(self._is_used)
         which, period = np.nonzero(self._flow[used])
         row = used[which]
         amount = self._flow[row, period]
+        if ((period < self._opens[row]) | (period >= shuts[row])).any():
+            raise FalseProofError("sends flow along a link that is shut by then")
         places = np.unique([*self._tail[used], *self._head[used], *self._ready, *self._sinks])
         number = np.zeros(len(self._is_sink), np.int64)
         number[places] = np.arange(len(places))

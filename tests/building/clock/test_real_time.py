@@ -39,7 +39,7 @@ def test_a_towns_flow_is_that_of_continuous_time(town, seed, tmp_path):
     exact = exact_flow(links_of(make_town(seed)), set(network.sources), set(network.sinks), 240)
     assert float(solution.flow_before) == pytest.approx(exact, rel=0.02) and exact > 20
     assert (solution.status, solution.horizon, solution.period_seconds) == ("optimal", 119, 2)
-    assert solution.time_check.periods == 240
+    assert solution.time_check.periods == 99_960
     assert abs(solution.time_check.flow_after - solution.flow_after) < solution.flow_before * 3 / 100
     assert "periods of 2 s" in str(verdict := ni.verify(solution, proof=tmp_path / "proof")) and verdict
 
@@ -112,7 +112,7 @@ def test_a_pipeline_and_another_duration(cli):
     assert (solved.json["period_seconds"], solved.json["network"]["arcs"][0]["repair"]) == (Decimal("22.5"), 26)
     longer = cli("solve", "--duration", "2h", given=solved).json
     assert (longer["flow_before"], longer["flow_after"]) == (928, 848)
-    assert longer["time_check"] == {"periods": 240, "flow_before": 928, "flow_after": 848}
+    assert longer["time_check"] == {"periods": 99_960, "flow_before": 928, "flow_after": 848}
     assert "time_check" not in cli("solve", "--no-time-check", given=solved).json
     assert cli("solve", "--periods", 45, given=solved).json["period_seconds"] == 60
 
@@ -162,7 +162,7 @@ def test_every_feature_of_the_model_survives_being_cut(seed):
 
 def test_coarse_periods_get_a_warning(cli):
     run = cli("solve", *ENDS, "--duration", "9min", "--periods", 3, "--budget", 0, "-q", given=ROAD)
-    assert (run.json["flow_before"], run.json["time_check"]["flow_before"]) == (48, 36) and "--periods" in run.err
+    assert (run.json["flow_before"], run.json["time_check"]["flow_before"]) == (48, 40) and "--periods" in run.err
 
 
 @pytest.mark.parametrize(("period", "words"), [("30", ""), ("60", "routes by 25.0%"), ("31", "")])

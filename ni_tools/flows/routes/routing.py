@@ -17,14 +17,14 @@ from ni_tools.expansion.grouping import no_groups
 from ni_tools.expansion.groups import closed_by
 from ni_tools.expansion.links import ACCESS, FORWARD, LIMIT, POOL, REVERSE, STORAGE
 from ni_tools.expansion.seed import LEAST_COPIES, steady_links
-from ni_tools.expansion.shares import limits_of
 from ni_tools.expansion.subnetwork import Subnetwork, links_of, rows_on_a_route, subnetwork_of
+from ni_tools.flows.copied import limits_of
+from ni_tools.flows.routes.cases import Case
+from ni_tools.flows.routes.loads import Entries, Loads, by_arc, by_home, so_far
 from ni_tools.kernels.arrays import FREE, MOST_TOTAL, Amounts, AnyArray, Index, Mask, Sides, as_index
 from ni_tools.kernels.maxflow import MaxFlow
 from ni_tools.kernels.reach import cancel_cycles, quickest_flow
 from ni_tools.model.network import Network
-from ni_tools.traffic.cases import Case
-from ni_tools.traffic.loads import Entries, Loads, by_arc, by_home, so_far
 
 TIME_STEPS = 8
 """In a static network, a typical arc's real time counts as so many steps."""

@@ -1,4 +1,4 @@
-"""Routes in a large steady network with homes, found with no expansion. Flow may queue at a junction."""
+"""Routes on the kernel with queues, for a network in which flow waits freely."""
 
 from __future__ import annotations
 
@@ -7,48 +7,57 @@ from collections.abc import Sequence
 import numpy as np
 
 from ni_tools.expansion.links import STORAGE
-from ni_tools.expansion.queues import QueuedGraph
 from ni_tools.expansion.steady import ROOT, SteadyGraph
+from ni_tools.flows.cuts import ready_by_zone
+from ni_tools.flows.queued import QueuedGraph, QueuedRations
+from ni_tools.flows.routes.cases import Case
+from ni_tools.flows.routes.loads import Entries, Loads, by_arc, by_home, so_far
 from ni_tools.kernels.arrays import Amounts, Sides
 from ni_tools.model.numbers import Number, nearest
-from ni_tools.traffic.cases import Case
-from ni_tools.traffic.loads import Entries, Loads, by_arc, by_home, so_far
+from ni_tools.model.zones import whole_supply
 
 FEW_COPIES = 300_000
 MOST_STEPS = 400
 """Within both, the sinks close one period later at each step."""
 
 
-def queued_loads(graph: SteadyGraph, charted: Sequence[int], stop: Sides, case: Case) -> Loads | None:
-    """The sinks close later and later. No step takes an arrival back, so the flow is the earliest at each.
-    There is a step for each period, or else for each that is `charted`.
+def queued_loads(graph: SteadyGraph, charted: Sequence[int], stop: Sides, case: Case) -> Loads:
+    """Return a flow that is the earliest by each period, or in a large graph by each that is `charted`.
 
-    None if queues let more through than the result says.
+    The sinks close later and later, and no step takes an arrival back. Each zone is held to its fair amount.
     """
-    queues = QueuedGraph(graph, case.strikes)
     last = case.horizon or 0
     is_small = graph.copies <= FEW_COPIES and last < MOST_STEPS
-    for horizon in range(last + 1) if is_small else [period for period in charted if period <= last]:
-        value = queues.value(graph.lengths_until(horizon), stop)
+    steps = range(last + 1) if is_small else [period for period in charted if period <= last]
+    queues: QueuedGraph | QueuedRations
+    if len(case.by_zone) > 1 and case.by_zone != ready_by_zone(graph) and whole_supply(graph.links.network) is not None:
+        queues = QueuedRations(graph, case.strikes, stop)
+        unit = graph.unit / 2**queues.shift
+        for horizon in (-1, *steps):  # before any can arrive, those who are to stay are set aside
+            queues.arrived(queues.rations_of(case.by_zone), horizon)
+    else:
+        queues = QueuedGraph(graph, case.strikes)
+        unit = graph.unit
+        for horizon in steps:
+            queues.value(graph.lengths_until(horizon), stop)
     queues.kernel.hold_back()
 
     def number(amount: int) -> Number:
-        return nearest(amount * graph.unit)
+        return nearest(amount * unit)
 
-    if case.value not in (None, number(value)):
-        return None
     used = queues.kernel.used()
+    used = used[used < len(queues.roads.arc)]
     row, period = np.nonzero(queues.kernel.flow[used])
-    by_arcs = Entries(queues.roads[used[row]], period, queues.kernel.flow[used[row], period])
+    by_arcs = Entries(queues.roads.arc[used[row]], period, queues.kernel.flow[used[row], period])
     link = graph.arcs.link[by_arcs.subject]
     is_road = np.append(graph.links.role < STORAGE, False)[link]
     loads = by_arc(graph.links, Entries(link[is_road], period[is_road], by_arcs.amount[is_road]), graph.periods, number)
 
     arrives = graph.arcs.head[by_arcs.subject] == ROOT
     arrival = period + graph.arcs.transit[by_arcs.subject]
-    out = so_far(arrival[arrives], by_arcs.amount[arrives], graph.periods, graph.unit)
-    homes = by_home(graph.links, _leaving(graph, by_arcs, arrival), graph.periods, graph.unit)
-    has_shelters = graph.is_limit[queues.roads].any()
+    out = so_far(arrival[arrives], by_arcs.amount[arrives], graph.periods, unit)
+    homes = by_home(graph.links, _leaving(graph, by_arcs, arrival), graph.periods, unit)
+    has_shelters = bool(queues.roads.is_total.any())
     is_whole = last == graph.periods - 1 or case.value is not None
     return loads._replace(homes=homes, out=out, is_earliest=is_whole and not has_shelters)
 

@@ -1,0 +1,75 @@
+"""The way in. It picks the algorithm for what a plan leaves, and each gives the same figures."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import NamedTuple
+
+from ni_tools.expansion.flows import Flows
+from ni_tools.expansion.graph import make_graph
+from ni_tools.expansion.groups import closed_by
+from ni_tools.expansion.steady import SteadyGraph, steady_graph
+from ni_tools.flows.copied import CopiedArrivals, CopiedRations
+from ni_tools.flows.protocol import Arrivals, Leaving, Taken
+from ni_tools.flows.queued import QueuedArrivals, QueuedRations, suits_the_kernel
+from ni_tools.flows.rations import Rationed
+from ni_tools.flows.shares import fair_shares
+from ni_tools.kernels.arrays import Mask, Sides
+from ni_tools.model.network import Network
+from ni_tools.model.results import Strike
+from ni_tools.model.zones import with_only_supplies, zone_limits
+
+Strikes = tuple[Strike, ...]
+
+
+class Doubt(NamedTuple):
+    """Only these links decide who is left behind. The sources that are not among them all get out."""
+
+    links: Mask
+    certain: Taken
+    """What those send."""
+
+
+def queued_graph(network: Network, horizon: int | None, strikes: Strikes) -> SteadyGraph | None:
+    """Return the graph for the kernel with queues, or None if the network must be copied for each period."""
+    graph = None if horizon is None else steady_graph(network, horizon)
+    return graph if graph and suits_the_kernel(graph, has_strikes=bool(strikes)) else None
+
+
+def arrivals_under(
+    network: Network, horizon: int, strikes: Strikes, leaving: Leaving, stop: Sides | None = None
+) -> Arrivals:
+    """Return what arrives up to that horizon. The network has no weights or scenarios."""
+    if steady := queued_graph(network, horizon, strikes):
+        return QueuedArrivals(steady, strikes, leaving, stop)
+    graph = make_graph(network, horizon, warnings=False)
+    return CopiedArrivals(graph, closed_by(strikes, graph.copies), leaving, stop)
+
+
+def fair_amounts(
+    network: Network,
+    horizon: int | None,
+    strikes: Strikes,
+    doubt: Doubt | None = None,
+    shares_of: Network | None = None,
+    stop: Sides | None = None,
+) -> Taken:
+    """Return what leaves each zone. Zones go before the sources that have no limit, which take what room is left.
+
+    The shares are of the supplies in `shares_of`, where this network holds only the part of them that gets ready.
+    """
+    zones = [name for name, zone in zone_limits(network).items() if zone.supply is not None]
+    if not zones:
+        return {}
+    taken = {(number, zone): Fraction() for number in range(len(network.scenarios) or 1) for zone in zones}
+    supplied = with_only_supplies(network)
+    rationed: Rationed
+    if steady := queued_graph(supplied, horizon, strikes):
+        rationed = QueuedRations(steady, strikes, stop)
+    else:
+        graph = make_graph(supplied, horizon, warnings=False, among=doubt.links if doubt else None)
+        closed = closed_by(strikes, graph.copies)
+        rationed = CopiedRations(graph, closed, Flows(graph, stop, closed=closed).source_side(), stop)
+        taken |= {key: amount for key, amount in doubt.certain.items() if key in taken} if doubt else {}
+        rationed.elsewhere = [taken.get(key, 0) / unit for key, unit in zip(rationed.keys, rationed.units, strict=True)]
+    return taken | fair_shares(rationed, shares_of or network)
