@@ -7,12 +7,8 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-import numpy as np
-
 from ni_tools.errors import InputError
-from ni_tools.expansion.graph import make_graph
-from ni_tools.expansion.groups import closed_by
-from ni_tools.expansion.seed import seeded_flows
+from ni_tools.flows.curves import curves_under
 from ni_tools.flows.routes.cases import chart_periods
 from ni_tools.flows.routes.loads import Loads
 from ni_tools.model.documents import Clearance, Schedule
@@ -25,26 +21,15 @@ from ni_tools.options.solving import Settings
 from ni_tools.questions.clearing.timing import study_at
 from ni_tools.solver.control import Control
 
+Curve = tuple[Number, ...]
 
-def _curves(
-    solution: Solution, network: Network, periods: Sequence[int], show: Callable[[str], None] | None
-) -> list[tuple[Number, ...]]:
-    """What can have arrived by each of these periods, without the strikes and with them."""
-    graph = make_graph(network, None if solution.horizon is None else periods[-1], warnings=False)
-    flows = seeded_flows(graph)
-    arrival = graph.copies.arrivals()
-    curves = []
-    arrived_by = np.cumsum(np.bincount(arrival, minlength=periods[-1] + 1))
-    for name, strikes in (("before", ()), ("after", solution.strikes)):
-        closed = closed_by(strikes, graph.copies)
-        delivered: dict[int, Number] = {}
-        for period in periods:
-            if show:
-                show(f"deliveries {name} the strikes, period {period}")
-            if arrived_by[period] not in delivered:
-                delivered[arrived_by[period]] = graph.number(flows.solve(closed | (arrival > period)))
-        curves.append(tuple(delivered[arrived_by[period]] for period in periods))
-    return curves
+
+def _curves(solution: Solution, network: Network, show: Callable[[str], None] | None) -> tuple[Curve, Curve]:
+    """Return what can have arrived by each period, without the strikes and with them."""
+    if show:
+        show("deliveries before and after the strikes")
+    curves = list(curves_under(network, solution.horizon, [(), solution.strikes] if solution.strikes else [()]))
+    return curves[0], curves[-1]
 
 
 class Deliveries(NamedTuple):
@@ -89,8 +74,7 @@ def _by_tonnage(network: Network) -> Network:
 
 def make_schedule(solution: Solution, show: Callable[[str], None] | None = None) -> Schedule:
     network = solution.network
-    periods = range((solution.horizon or 0) + 1)
-    before, after = _curves(solution, network, periods, show)
+    before, after = _curves(solution, network, show)
     for name, curve, claim in (("before", before, solution.flow_before), ("after", after, solution.flow_after)):
         if curve[-1] != claim:
             raise InputError(
@@ -101,5 +85,5 @@ def make_schedule(solution: Solution, show: Callable[[str], None] | None = None)
     schedule = Schedule(solution=solution, events=events(solution), delivered_before=before, delivered_after=after)
     if not network.layered or (counted := _by_tonnage(network)) == network:
         return schedule
-    before, after = _curves(solution, counted, periods, show)
+    before, after = _curves(solution, counted, show)
     return replace(schedule, tonnage_before=before, tonnage_after=after)

@@ -28,7 +28,7 @@ from ni_tools.solver.request import Closure
 PARTS = 2
 """Each period is cut into so many at least."""
 DIGITS = 9
-"""The flows are given to so many, since the rest only show how the capacities of short periods were rounded."""
+"""In the finest periods, flows are given to so many. The rest would only show how the capacities were rounded."""
 MOVED = Fraction(2, 100)
 """A flow that moves by more than this share of the unopposed one gets a warning."""
 Answer = TypeVar("Answer", bound=Document)
@@ -54,9 +54,10 @@ class FinerPeriods:
         study = self._study
         strikes = [strike._replace(period=self._parts * (strike.period or 0)) for strike in solution.strikes]
         closure = Closure(strikes=strikes) if self._has_own_times else Closure(study.engine.plan_of(strikes))
-        flows = map(study.number, (study.unopposed.flow, study.engine.flow_left(closure)))
-        rounded = (from_fraction(Fraction(Context(DIGITS).create_decimal(flow))) for flow in flows)
-        return replace(solution, time_check=TimeCheck(self.periods, *rounded))
+        flows = [study.number(study.unopposed.flow), study.number(study.engine.flow_left(closure))]
+        if self._parts > PARTS:
+            flows = [from_fraction(Fraction(Context(DIGITS).create_decimal(flow))) for flow in flows]
+        return replace(solution, time_check=TimeCheck(self.periods, flows[0], flows[1]))
 
 
 def _finest(network: Network) -> Network | None:

@@ -12,3 +12,12 @@ def distances(first: Array, head: Array, length: Array, usable: Array, never: in
 
 def augment(first: Array, head: Array, twin: Array, room: Array) -> None:
     """Send all that can go from vertex 0 to vertex 1. `room` holds 64-bit integers, or Python's own."""
+
+def pull(
+    first: Array, head: Array, twin: Array, room: Array, wanting: Array, wanted: Array, first_want: Array
+) -> tuple[Array, Array]:
+    """Let vertices draw what they want from vertex 0, round after round, and change `room` by what they draw.
+
+    The wants of a round start at its `first_want`. Return what vertex 0 has given by the end of each round, and for
+    each vertex the round in which it fell out of reach, or the number of rounds if it never did.
+    """

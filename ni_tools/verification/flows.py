@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from ni_tools.errors import InputError
-from ni_tools.verification.augment import augment, distances, steps_from
+from ni_tools.verification.augment import augment, distances, pull, steps_from
 from ni_tools.verification.plain_model import ACCESS, UNLIMITED, Array, PlainModel
 
 SOURCE = 0
@@ -55,20 +55,37 @@ class Edges:
             augment(self._first, self._head, self._twin, tight_room)
             room = np.where(is_tight, tight_room, room)
 
+    def pull(
+        self, flow: Array, capacity: Array, wanting: Array, wanted: Array, first_want: Array
+    ) -> tuple[Array, Array]:
+        """Change this flow by what vertices draw from the source, as `augment.pull` has it. Nothing here is checked."""
+        room = np.append(capacity - flow, flow)[self._order]
+        found = pull(self._first, self._head, self._twin, room, wanting, wanted, first_want)
+        flow[:] = room[self._place[len(flow) :]]
+        return found
+
+    def balance(self, flow: Array) -> Array:
+        """Return what enters each vertex, less what leaves it."""
+        balance = np.zeros(self.nodes, flow.dtype)
+        np.add.at(balance, self.head, flow)
+        np.subtract.at(balance, self.tail, flow)
+        return balance
+
+    def refuse_unlimited_path(self, is_unlimited: Array) -> None:
+        if self.reached(is_unlimited)[SINK]:
+            raise InputError("a source-sink path has unlimited capacity. Give one of its arcs a capacity.")
+
     def raise_flow(self, flow: Array, capacity: Array) -> int:
         """Make this flow a maximum one, and return its value."""
         unlimited = capacity == UNLIMITED
-        if self.reached(unlimited)[SINK]:
-            raise InputError("a source-sink path has unlimited capacity. Give one of its arcs a capacity.")
+        self.refuse_unlimited_path(unlimited)
         capacity = np.where(unlimited, np.array(capacity[~unlimited].sum() + 1, capacity.dtype), capacity)
         room = np.append(capacity - flow, flow)[self._order]
         augment(self._first, self._head, self._twin, room)
         flow[:] = room[self._place[len(flow) :]]
 
-        balance = np.zeros(self.nodes, flow.dtype)
+        balance = self.balance(flow)
         near = self.reached(flow < capacity, flow > 0)
-        np.add.at(balance, self.head, flow)
-        np.subtract.at(balance, self.tail, flow)
         feasible = (flow >= 0).all() and (flow <= capacity).all() and not balance[2:].any()
         if not feasible or near[SINK] or capacity[near[self.tail] & ~near[self.head]].sum() != balance[SINK]:
             raise RuntimeError("the verifier's own flow does not meet its cut")
@@ -95,8 +112,10 @@ class Graph(Edges):
         self._exits = cells[kept[kept >= len(model.tail)] - len(model.tail)]
         number = np.cumsum((near & far) | (np.arange(len(near)) <= SINK)) - 1
         super().__init__(int(number[-1]) + 1, number[tail[kept]], number[head[kept]])
+        self.exit_periods = self._exits % model.periods
         self.weights = sorted({0, *model.sinks.values()})
-        self._rank = np.array([self.weights.index(model.sinks[cell]) for cell in self._exits.tolist()], int)
+        rank = {weight: number for number, weight in enumerate(self.weights)}
+        self._rank = np.array([rank[model.sinks[cell]] for cell in self._exits.tolist()], int)
 
     def edges(self, left: Array, weight: int, until: int | None = None) -> Array:
         """Each edge's capacity, where only the sinks count that have a weight of this rank or more, up to a period."""
@@ -104,7 +123,7 @@ class Graph(Edges):
         copies = left[self.copies]
         counts = self._rank >= weight
         if until is not None:  # flow arrives at a sink that has a demand when it enters the pool
-            counts &= (self._exits % model.periods <= until) | model.is_outer(self._exits)
+            counts &= (self.exit_periods <= until) | model.is_outer(self._exits)
             to_a_pool = (model.role[self.copies] == ACCESS) & model.is_outer(model.head[self.copies])
             copies[to_a_pool & (model.period[self.copies] > until)] = 0
         return np.append(copies, UNLIMITED * counts)
@@ -146,16 +165,6 @@ class Graph(Edges):
 
     def most_worth(self, left: Array) -> Fraction:
         return self.worth([flow for flow, _ in self.best(left)])
-
-    def deliveries(self, left: Array) -> list[tuple[Fraction, Fraction]]:
-        """By each period: the most worth that can have arrived, and the most tonnage."""
-        by_rank = []
-        for rank in range(1, len(self.weights)):
-            flow = np.zeros(len(self.tail), left.dtype)
-            amounts = (self.raise_flow(flow, self.edges(left, rank, period)) for period in range(self.model.periods))
-            by_rank.append([Fraction(amount, self.model.scale) for amount in amounts])
-        by_period = ([curve[period] for curve in by_rank] for period in range(self.model.periods))
-        return [(self.worth(flows), flows[0] if flows else Fraction()) for flows in by_period]
 
     def would_raise(self, best: list[tuple[Fraction, Array]], wider: Array) -> bool:
         """Could any of these maximum flows grow, if the copies had these capacities?"""

@@ -67,9 +67,7 @@ class SteadyFlows:
         edges = self._edges
         periods = self.model.periods
         flow, distance = edges.quickest_flow(self._whole, length, periods)
-        balance = np.zeros(edges.nodes, flow.dtype)
-        np.add.at(balance, edges.head, flow)
-        np.subtract.at(balance, edges.tail, flow)
+        balance = edges.balance(flow)
         if (flow < 0).any() or (flow > self._whole).any() or balance[2:].any():
             raise RuntimeError("the verifier's own static flow is not feasible")
         return periods * int(balance[SINK]) - _dot(flow, length), distance.clip(0, periods)

@@ -30,7 +30,7 @@ roads = ni.Network(arcs, ["quay"], ["hill"], nodes=[quay], rate_seconds=3600, pe
 lines = []
 found = ni.solve(roads, budget=1, duration="30min", periods=30, time_check=True, progress=lines.append)
 assert (found.flow_before, found.flow_after, found.period_seconds, found.horizon) == (375, 275, 60, 29)
-assert found.time_check.periods >= 60 and found.time_check[1:3] == (375, 275) and lines
+assert found.time_check.periods >= 60 and [round(flow) for flow in found.time_check[1:3]] == [375, 275] and lines
 assert [(zone.id, zone.flow, zone.scenario) for zone in found.zones] == [("quay", 275, None)]
 assert ni.solve(found, budget=1, duration=timedelta(minutes=20), periods=40, time_check=False).flow_after == 125
 assert ni.solve(roads, budget=1, duration="30min", periods=30, plan=[("low", 3)]).flow_after == 325

@@ -22,7 +22,7 @@ from ni_tools.flows.copied import limits_of
 from ni_tools.flows.routes.cases import Case
 from ni_tools.flows.routes.loads import Entries, Loads, by_arc, by_home, so_far
 from ni_tools.kernels.arrays import FREE, MOST_TOTAL, Amounts, AnyArray, Index, Mask, Sides, as_index
-from ni_tools.kernels.maxflow import MaxFlow
+from ni_tools.kernels.earliest import arrival_curve
 from ni_tools.kernels.reach import cancel_cycles, quickest_flow
 from ni_tools.model.network import Network
 
@@ -90,14 +90,10 @@ def _earliest(problem: _Problem, graph: FlowGraph) -> _Problem:
     rows = np.flatnonzero(graph.head == SINK)
     arrival = graph.copies.arrivals()[rows]
     periods, period_of = np.unique(arrival, return_inverse=True)
-    kernel = MaxFlow(problem.nodes, problem.tail, problem.head)
-    sides = problem.sides(graph)
-    capacity = problem.capacity.copy()
-    by_then = [0]
-    for period in periods.tolist():
-        capacity[rows] = np.where(arrival <= period, problem.capacity[rows], 0)
-        by_then.append(kernel.solve(capacity, sides))
-    return problem.gathered(rows, period_of, np.diff(np.array(by_then, np.int64)), SINK)
+    due = np.zeros(len(problem.tail), np.int32)
+    due[rows] = period_of
+    by_then = arrival_curve(problem.nodes, problem.tail, problem.head, problem.capacity, due, len(periods))
+    return problem.gathered(rows, period_of, np.diff(by_then, prepend=0), SINK)
 
 
 def counts_people(network: Network) -> bool:

@@ -15,6 +15,7 @@ from ni_tools.verification.claims.checker import (
 )
 from ni_tools.verification.claims.plans import PlanClaims
 from ni_tools.verification.claims.solution import check_solution
+from ni_tools.verification.curves import deliveries
 
 Event = tuple[int, str, str, str]
 """Its period, what happens, and the kind and name of the target."""
@@ -58,7 +59,7 @@ def _true_events(checker: Checker, solution: Json) -> list[Event]:
 
 def _deliveries(checker: Checker, claim: Json, when: str, strikes: Strikes) -> Findings:
     checker.show(f"checking the deliveries {when}")
-    curves = [graph.deliveries(graph.model.left_by(strikes)) for graph in checker.graphs(claim["solution"]["horizon"])]
+    curves = [deliveries(graph, graph.model.left_by(strikes)) for graph in checker.graphs(claim["solution"]["horizon"])]
     for column, field in enumerate((f"delivered_{when}", f"tonnage_{when}")):
         true = [
             nearest(checker.expected([curve[column] for curve in at_once])) for at_once in zip(*curves, strict=True)
