@@ -35,7 +35,7 @@ def run(instances):
     ratios = []
     for name, setup, words in (
         ("flat_objects, in ni-convert", READ_BY_THE_LIBRARY, ["convert", large, "-o", "/dev/null"]),
-        ("object_lines, in ni-expand", WRITE_BY_THE_LIBRARY, ["expand", long, "-o", "/dev/null"]),
+        ("object_lines, in ni-gen", WRITE_BY_THE_LIBRARY, ["gen", "--rows", side, "--cols", side, "-o", "/dev/null"]),
     ):
         ours, theirs = seconds("", *words), seconds(setup, *words)
         row(name, ours, theirs, theirs / ours)

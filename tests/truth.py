@@ -256,6 +256,9 @@ class Truth:
             return
         leaving = fair_amounts(lambda own: self._rank(LONG, (), "supply", own), self.supplies)
         assert same(claim["cut_off"], float(sum(self.supplies.values())) - sum(leaving.values()))
+        for item in (item for item in claim.get("by_share", []) if "worst" in item):
+            share, plan = float(item["share"]) * sum(leaving.values()), tuple(plan_of(item["worst"]))
+            assert self._is_first(item["worst"]["horizon_after"], self._arrives(share, plan), limit)
         for field, plan in plans.items():
             for item in claim.get("by_share", []):
                 share = float(item["share"]) * sum(leaving.values())

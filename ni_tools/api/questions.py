@@ -55,14 +55,15 @@ def _answer(
     """The network is taken over `timing`, or else over the time that the keywords give."""
     settings = settings_of(given)
     outputs = filled(Outputs, given)
-    timed = over_time(network, timing or filled(Timing, given))
+    timing = timing or filled(Timing, given)
+    timed = over_time(network, timing)
     if "budgets" in given:
         timed = replace(timed, budgets={**timed.budgets, **given["budgets"]})
     control = Control(settings.time_limit)
     show = _only_new_lines(outputs.progress)
     try:
         show("expanding")
-        return answer(timed, question, Run(settings, control, outputs.proof, outputs.trace), show)
+        return answer(timed, question, Run(settings, control, outputs.proof, outputs.trace, timing), show)
     except BaseException:  # also the caller's own, from `progress`
         control.abandon()
         raise

@@ -159,7 +159,12 @@ def run_job(job: Job, unwanted: Callable[[], bool] = bool) -> Result:
         ):
             paths = {suffix: Path(folder, f"extra{suffix}") for suffix in job.extras}
             network = read_network(job.data, job.name, job.options)
-            found = answer(network, job.question, Run(job.settings, control, paths.get(PROOF), paths.get(TRACE)), watch)
+            found = answer(
+                network,
+                job.question,
+                Run(job.settings, control, paths.get(PROOF), paths.get(TRACE), job.options.timing),
+                watch,
+            )
             extras = {suffix: path.read_bytes() for suffix, path in paths.items()}
         if control.interrupt[0]:
             raise KeyboardInterrupt

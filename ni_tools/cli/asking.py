@@ -23,7 +23,9 @@ def ask(command: Command, options: Options, question: Question, settings: Settin
     del source
     with control.holding(once=True):
         try:
-            result = answer(network, question, Run(settings, control, proof, trace), command.progress.show)
+            result = answer(
+                network, question, Run(settings, control, proof, trace, options.timing), command.progress.show
+            )
             write_result(command, result, to)
         finally:
             if control.interrupt[0]:

@@ -61,7 +61,7 @@ def _strict(copies: Copies, scale: Fraction, flow: Fraction) -> Dimacs:
             merged[tail, head] += capacity
     touched = {cell for ends in merged for cell in ends}
     cells = np.array(sorted(touched), np.int64)
-    names = cell_names(copies, cells)
+    names = cell_names(copies, cells).tolist()
     if copies.horizon is None:
         names = [re.sub(r"@0(:[a-z]+)?$", r"\1", name) for name in names]
         if all(name.isascii() and name.isdigit() for name in names):

@@ -6,6 +6,7 @@ import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from itertools import islice
 from typing import Annotated, Any, NamedTuple
 
 import numpy as np
@@ -27,7 +28,8 @@ from ni_tools.expansion.links import (
 )
 from ni_tools.formats.documents.ni_network import header, network_block
 from ni_tools.formats.text.absent import ABSENT
-from ni_tools.formats.text.json_text import Block, Rows, inline, optional, unless
+from ni_tools.formats.text.json_text import Block, inline, optional, pieces_of, unless
+from ni_tools.formats.text.patterned import Counted, Patterned, Picked, Stamped
 from ni_tools.kernels.arrays import AnyArray
 from ni_tools.model.declaring import Field, Id, IfAny, Meta
 from ni_tools.model.document import Document
@@ -35,6 +37,7 @@ from ni_tools.model.documents import Expanded
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Limit, at_period, exact, with_periods
 from ni_tools.model.results import StoredHorizon, StoredNetwork
+from ni_tools.model.waiting import storages
 
 Columns = dict[str, Sequence[Any]]
 Changes = dict[tuple[int, int], dict[int, Limit]]
@@ -42,6 +45,7 @@ Changes = dict[tuple[int, int], dict[int, Limit]]
 SUFFIX = {FORWARD: "", REVERSE: ":reverse", THROUGH: ":through", STORAGE: ":storage"}
 SUFFIX |= {LIMIT: ":limit", WAITING: ":waiting", ACCESS: ":access"}
 STAGES = {ENTRANCE: "", EXIT: ":exit", OUTER: ":outer", POOL: ":pool"}
+LISTING_STARTS = '\n  "nodes": ['
 REMEDY = "Only a copy's capacity can be edited, or the copy deleted. Make other changes before ni-expand."
 
 
@@ -101,51 +105,50 @@ def listed_cells(copies: Copies, pruned: bool) -> AnyArray:
     return np.flatnonzero(is_listed)
 
 
-def cell_names(copies: Copies, cells: AnyArray) -> list[str]:
-    names = copies.links.node_names
-    parts = (part.tolist() for part in copies.cell_parts(cells)[1:])
-    return [f"{names[node]}@{period}{STAGES[stage]}" for node, stage, period in zip(*parts, strict=True)]
+def cell_names(copies: Copies, cells: AnyArray) -> Stamped:
+    """Return each cell's id: that of its node, its period, and its stage unless that is the entrance."""
+    links = copies.links
+    before = [f"{links.node_names[node]}@" for node in links.place_node.tolist()]
+    places, periods = np.divmod(cells, copies.periods)
+    after = [STAGES[stage] for stage in links.place_stage.tolist()]
+    return Stamped(before, after, places, periods * (copies.horizon is not None))
 
 
-def copy_names(copies: Copies) -> list[str]:
+def copy_names(copies: Copies) -> Stamped:
     """Return each copy's id: that of its arc or node, its period, and its role unless that is the plain one."""
     links = copies.links
-    owners = [links.identity(owner)[1] for owner in links.owner.tolist()]
-    suffixes = [SUFFIX[role] for role in links.role.tolist()]
-    pairs = zip(copies.link.tolist(), copies.period.tolist(), strict=True)
-    return [f"{owners[link]}@{period}{suffixes[link]}" for link, period in pairs]
+    before = [f"{links.identity(owner)[1]}@" for owner in links.owner.tolist()]
+    return Stamped(before, [SUFFIX[role] for role in links.role.tolist()], copies.link, copies.period)
 
 
-def _pick(values: Sequence[Any], positions: AnyArray) -> list[Any]:
-    return list(map(values.__getitem__, positions.tolist()))
-
-
-def _columns(copies: Copies, pruned: bool) -> tuple[Columns, Columns]:
+def _listing(copies: Copies, pruned: bool) -> Block:
+    """Return the document's lists of nodes and of arcs."""
     links = copies.links
-    cells = listed_cells(copies, pruned)
-    position = np.zeros(len(copies.side), np.int64)
-    position[cells] = np.arange(len(cells))
-    ids = cell_names(copies, cells)
-    places = cells // copies.periods
-    nodes: Columns = {"id": ids, "node": _pick(links.node_names, links.place_node[places])}
-    nodes["period"] = (cells % copies.periods).tolist()
-    nodes["exit"] = unless(False, (places >= len(links.node_names)).tolist())
-
+    ids = cell_names(copies, listed_cells(copies, pruned))
+    is_exit = np.arange(len(links.place_node)) >= len(links.node_names)
+    nodes = Patterned(
+        {
+            "id": ids,
+            "node": Picked(links.node_names, links.place_node[ids.which]),
+            "period": Counted(ids.numbers),
+            "exit": Picked(unless(False, is_exit.tolist()), ids.which),
+        }
+    )
     owners = list(map(links.identity, links.owner.tolist()))
-    roles = links.role.tolist()
-    periods = copies.period.tolist()
-    arcs: Columns = {
-        "id": copy_names(copies),
-        "from": _pick(ids, position[copies.tail]),
-        "to": _pick(ids, position[copies.head]),
-        "capacity": _pick(copies.values, copies.level),
-    }
-    for key in ("arc", "node"):
-        arcs[key] = _pick([name if kind == key else ABSENT for kind, name in owners], copies.link)
-    arcs["period"] = periods
-    for key, role in (("reverse", REVERSE), ("storage", STORAGE)):
-        arcs[key] = _pick(unless(False, [r == role for r in roles]), copies.link)
-    return nodes, arcs
+    arcs = Patterned(
+        {
+            "id": copy_names(copies),
+            "from": cell_names(copies, copies.tail),
+            "to": cell_names(copies, copies.head),
+            "capacity": Picked(copies.values, copies.level),
+            "arc": Picked([name if kind == "arc" else ABSENT for kind, name in owners], copies.link),
+            "node": Picked([name if kind == "node" else ABSENT for kind, name in owners], copies.link),
+            "period": Counted(copies.period),
+            "reverse": Picked(unless(False, (links.role == REVERSE).tolist()), copies.link),
+            "storage": Picked(unless(False, (links.role == STORAGE).tolist()), copies.link),
+        }
+    )
+    return Block(nodes=nodes, arcs=arcs)
 
 
 def _digest(copies: Copies) -> str:
@@ -166,16 +169,35 @@ def expanded_block(expanded: Expanded) -> Block:
     if has_more:
         what = "weights, damage and scenarios" if expanded.network.layered else "supplies and demands"
         note(f"the copies are the base network's. Its {what} go along, and ni-solve applies them.")
-    nodes, arcs = _columns(copies, expanded.pruned)
     block = header(expanded.FORMAT)
     block.update(horizon=copies.horizon, pruned=expanded.pruned, digest=_digest(copies))
     block.update(meta=optional(expanded.meta), network=network_block(expanded.network))
-    block.update(nodes=Rows(nodes), arcs=Rows(arcs))
+    block.update(_listing(copies, expanded.pruned))
     return block
 
 
-def read_expanded(_: type, document: dict[str, Any], network: Network) -> Expanded:
-    """The result's network has the edits as capacities by period."""
+def without_listing(text: str) -> str | None:
+    """Return the document with empty lists of copies, if it is laid out as we write it."""
+    end = text.find(LISTING_STARTS)
+    return None if end < 0 else f'{text[:end]}"nodes": [], "arcs": []}}'
+
+
+def unedited(text: str, document: dict[str, Any], network: Network) -> Expanded | None:
+    """Return the expanded network if the text lists its copies just as we would, which is quicker than to parse them.
+
+    `document` and `network` are those of the text without its listing.
+    """
+    expanded, copies = _before_edits(document, network)
+    position = text.find(LISTING_STARTS)
+    for piece in islice(pieces_of(_listing(copies, expanded.pruned)), 1, None):  # its opening brace is not in the text
+        if not text.startswith(piece, position):
+            return None
+        position += len(piece)
+    return None if text[position:].strip(" \t\r\n") else expanded
+
+
+def _before_edits(document: dict[str, Any], network: Network) -> tuple[Expanded, Copies]:
+    """Return the expansion of the document's base network, and its copies."""
     if document["horizon"] != network.horizon:
         raise InputError("this differs from the base network's. Use --horizon, or expand again.", "horizon")
     expanded = Expanded(network=network, pruned=document.get("pruned", False), meta=document.get("meta"))
@@ -186,7 +208,13 @@ def read_expanded(_: type, document: dict[str, Any], network: Network) -> Expand
             "Edit the copies, or edit the network and expand it again.",
             "network",
         )
-    nodes, arcs = _columns(copies, expanded.pruned)
+    return expanded, copies
+
+
+def read_expanded(_: type, document: dict[str, Any], network: Network) -> Expanded:
+    """Return the expanded network, which has the user's edits as capacities by period."""
+    expanded, copies = _before_edits(document, network)
+    nodes, arcs = (rows.columns for rows in _listing(copies, expanded.pruned).values())
     kept_nodes = _match(document["nodes"], nodes, "nodes")
     kept = _match(document["arcs"], arcs, "arcs")
     capacity: list[Limit] = [0] * len(copies.link)
@@ -244,7 +272,8 @@ def _changes(copies: Copies, arcs: Columns, capacity: list[Limit]) -> Changes:
 def _edited(copies: Copies, changes: Changes) -> Network:
     network = copies.links.network
     capacities = list(network.arcs.capacity)
-    nodes = list(network.nodes)
+    nodes = list(map(network.node, network.node_index)) if network.queues else list(network.nodes)
+    storage = storages(network)
 
     def changed(old: Any, periods: dict[int, Limit]) -> Any:
         new = with_periods(old, periods)
@@ -256,5 +285,6 @@ def _edited(copies: Copies, changes: Changes) -> Network:
         else:
             index = owner - len(capacities)
             key = "capacity" if role == THROUGH else "storage"
-            nodes[index] = nodes[index]._replace(**{key: changed(getattr(nodes[index], key), periods)})
+            old = nodes[index].capacity if role == THROUGH else storage[index]
+            nodes[index] = nodes[index]._replace(**{key: changed(old, periods)})
     return replace(network, arcs=replace(network.arcs, capacity=tuple(capacities)), nodes=tuple(nodes))

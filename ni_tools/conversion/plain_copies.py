@@ -39,7 +39,7 @@ def plain_network(expanded: Expanded) -> Network:
     copies = listed_copies(expanded, zones=True)
     copies.refuse_unlimited_path()
     cells = listed_cells(copies, expanded.pruned)
-    names = dict(zip(cells.tolist(), cell_names(copies, cells), strict=True))
+    names = dict(zip(cells.tolist(), cell_names(copies, cells).tolist(), strict=True))
     arcs = [
         Arc(names[tail], names[head], _sum(capacities), id="+".join(ids), cost=None)
         for (tail, head), (ids, capacities) in _between_cells(copies).items()
@@ -57,7 +57,9 @@ def plain_network(expanded: Expanded) -> Network:
 def _between_cells(copies: Copies) -> dict[tuple[int, int], tuple[list[str], list[Limit]]]:
     """Return the names and the capacities of the copies that join each pair of cells. Loops carry nothing."""
     found: dict[tuple[int, int], tuple[list[str], list[Limit]]] = {}
-    rows = zip(copies.tail.tolist(), copies.head.tolist(), copy_names(copies), copies.level.tolist(), strict=True)
+    rows = zip(
+        copies.tail.tolist(), copies.head.tolist(), copy_names(copies).tolist(), copies.level.tolist(), strict=True
+    )
     for tail, head, name, level in rows:
         if tail != head:
             names, capacities = found.setdefault((tail, head), ([], []))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import gc
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -22,6 +22,8 @@ from ni_tools.options.reading import Options
 if TYPE_CHECKING:
     from ni_tools.formats.contents import Contents
     from ni_tools.model.document import Document
+
+OUR_EXPANSION = '{\n  "format": "ni-expanded",'
 
 
 @contextmanager
@@ -62,7 +64,20 @@ def _read_json(source: Source) -> tuple[dict[str, Any], Draft]:
     return read_json(source, {name: entry.declaration for name, entry in catalogue.CATALOGUE.items()})
 
 
+def _unedited_expansion(source: Source) -> Document | None:
+    """Return an expanded network that is just as we wrote it. Any other is left to the reader of edits."""
+    from ni_tools.conversion.expanded import unedited, without_listing
+
+    with suppress(InputError):
+        if start := without_listing(source.text):
+            given, draft = _read_json(Source(start.encode("utf-8", "surrogatepass")))
+            return unedited(source.text, given, complete(draft))
+    return None
+
+
 def _read_ours(source: Source, options: Options) -> Document:
+    if source.text.startswith(OUR_EXPANSION) and (expanded := _unedited_expansion(source)):
+        return expanded
     given, draft = _read_json(source)
     if given["format"] == Network.FORMAT:
         return build(draft, options)

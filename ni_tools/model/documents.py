@@ -164,6 +164,18 @@ class ZoneTime(NamedTuple):
     meta: Meta = None
 
 
+class WorstForShare(NamedTuple):
+    """The plan that delays a share most, from a search of its own."""
+
+    horizon_after: HorizonAfter
+    upper_bound: Annotated[
+        Horizon | None,
+        Field("Under every plan within the budget, the share has arrived by this period. It is null if none is known."),
+    ]
+    strikes: Annotated[tuple[Strike, ...], Field("That plan, in time order.")]
+    meta: Meta = None
+
+
 class ShareTime(NamedTuple):
     """When a share has arrived of the supply that is not cut off."""
 
@@ -171,6 +183,12 @@ class ShareTime(NamedTuple):
     horizon_before: HorizonBefore
     horizon_after: HorizonAfter
     meta: Meta = None
+    worst: Annotated[
+        WorstForShare | None,
+        IfAny(
+            "For nine tenths, where there is a departure curve and all are to arrive, the plan that is worst for it."
+        ),
+    ] = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 
 from ni_tools.catalogue import entry_answering
 from ni_tools.errors import InputError
@@ -26,5 +27,9 @@ def answer(network: Network, question: Question, run: Run, show: Callable[[str],
 
         network = with_all_in_periods(network)
     solve = entry_answering(question).answers[type(question)]
+    if run.settings.time_check and network.has_real_times:
+        from ni_tools.questions.refining import in_true_periods
+
+        solve = partial(in_true_periods, solve)
     document: Document = run.control.run(lambda: solve(network, question, run), show)
     return document

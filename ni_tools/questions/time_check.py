@@ -12,8 +12,7 @@ from ni_tools.errors import InputError, collecting, warn
 from ni_tools.expansion.steady import is_steady, needs_queues
 from ni_tools.kernels.maxflow import Stopped
 from ni_tools.model.document import Document
-from ni_tools.model.holdings import network_of, points_of, solution_of, with_solutions
-from ni_tools.model.measures import movement, percent
+from ni_tools.model.holdings import network_of, with_solutions
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import from_fraction
 from ni_tools.model.results import Solution, TimeCheck
@@ -29,8 +28,6 @@ PARTS = 2
 """Each period is cut into so many at least."""
 DIGITS = 9
 """In the finest periods, flows are given to so many. The rest would only show how the capacities were rounded."""
-MOVED = Fraction(2, 100)
-"""A flow that moves by more than this share of the unopposed one gets a warning."""
 Answer = TypeVar("Answer", bound=Document)
 
 
@@ -87,12 +84,6 @@ def with_time_check(answer: Answer, run: Run) -> Answer:
     except (InputError, MemoryError) as error:
         warn_of_no_check(error)
         return answer
-    plans = map(solution_of, points_of(answer) or [answer])
-    if (moved := max((movement(plan) for plan in plans if plan), default=Fraction())) > MOVED:
-        warn(
-            f"with shorter periods, the flows move by {percent(moved)} of the unopposed flow, so these periods "
-            f"are too coarse to be true of real time. Give more, such as --periods {4 * ((network.horizon or 0) + 1)}."
-        )
     return answer
 
 

@@ -111,3 +111,16 @@ def test_parquet_needs_no_pandas(tmp_path):
     code += "print(*ni.read('a.parquet', sources='s', sinks='t').arcs.transit_seconds)"
     done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True, timeout=HUNG)
     assert done.stdout == "120\n", done.stderr
+
+
+@pytest.mark.parametrize("seed", seeds(20))
+def test_an_expansion_reads_the_same_however_it_is_laid_out(cli, seed):
+    """Our own layout is only compared with a fresh expansion. Any other, or an edit, has every copy parsed."""
+    doc = tiny_document(seed, ["queues", PLAIN[seed % len(PLAIN)]])
+    doc["arcs"][0]["id"] += ' "é\\'
+    for arc in (arc for arc in doc["arcs"] if arc.get("struck_with") == "a0"):
+        arc["struck_with"] = doc["arcs"][0]["id"]
+    written = cli("expand", *["--prune"] * (seed % 2), given=doc).out
+    assert cli("convert", given=written).out == cli("convert", given=written.replace("\n", "")).out == written
+    start, found, rest = written.rpartition('"period": ')
+    assert not found or cli("convert", given=f"{start}{found}9{rest}").refused("period", "was edited")

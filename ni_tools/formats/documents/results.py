@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
+from ni_tools import limits
 from ni_tools.errors import InputError
 from ni_tools.formats.documents.shapes import record_of
 from ni_tools.formats.text.json_text import Block
@@ -40,6 +41,9 @@ def _check_references(result: Any, given: dict[str, Any], network: Network, at: 
     _check_entries(getattr(result, "events", ()), network, horizon or 0, f"{at}events")
     for index, attack in enumerate(getattr(result, "attacks", ())):
         _check_entries(attack.strikes, network, horizon, f"attacks[{index}].strikes")
+    for index, share in enumerate(getattr(result, "by_share", ())):
+        strikes = share.worst.strikes if share.worst else ()
+        _check_entries(strikes, network, limits.HORIZON, f"by_share[{index}].worst.strikes")
     for key in IN_NO_PERIOD:
         for index, item in enumerate(getattr(result, key, ())):
             if hasattr(item, "kind"):

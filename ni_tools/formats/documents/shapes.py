@@ -251,8 +251,8 @@ class Record(Shape):
             columns[kind] = [item.id if item.kind == kind else ABSENT for item in items]
         for key, (name, shape, _, default, _) in self.fields.items():
             values = [getattr(item, name) for item in items]
-            if isinstance(shape, ListOf):
-                values = list(map(shape.write, values))
+            if isinstance(shape, ListOf | Record):
+                values = [None if value is None else shape.write(value) for value in values]
             columns[key] = [ABSENT if value == default else value for value in values]
         return columns
 

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
+from itertools import chain
 from numbers import Integral, Real
 from typing import Any
 
@@ -100,6 +101,11 @@ class Rows:
     def joined(self, between: str) -> str:
         return object_lines(self.columns, self.columns.values(), between, ABSENT, inline)
 
+    def pieces(self, between: str) -> Iterator[str]:
+        """Yield the same text in pieces, none of which is empty."""
+        if text := self.joined(between):
+            yield text
+
     def lines(self) -> list[str]:
         return text.split("\n") if (text := self.joined("\n")) else []
 
@@ -118,19 +124,25 @@ class Lines(list[str]):
 
 
 def dump(value: Any, end: str = "") -> str:
-    return "".join([*_pieces(value, ""), end])
+    return "".join([*pieces_of(value), end])
 
 
-def _pieces(value: Any, indent: str) -> Iterator[str]:
+def pieces_of(value: Any, indent: str = "") -> Iterator[str]:
+    """Yield the value's JSON in pieces, so that a large one need not be held whole."""
     inner = indent + "  "
     between = f",\n{inner}"
+    items: list[Iterable[str]]
     if isinstance(value, Block):
-        items = [[f"{inline(key)}: ", *_pieces(item, inner)] for key, item in value.items() if item is not ABSENT]
-    elif isinstance(value, Rows | Lines):
-        body = between.join(value) if isinstance(value, Lines) else value.joined(between)
-        items = [[body]] if body else []
+        given = ((key, item) for key, item in value.items() if item is not ABSENT)
+        items = [chain([f"{inline(key)}: "], pieces_of(item, inner)) for key, item in given]
+    elif isinstance(value, Rows):
+        body = value.pieces(between)
+        first = next(body, None)
+        items = [] if first is None else [chain([first], body)]
+    elif isinstance(value, Lines):
+        items = [[between.join(value)]] if value else []
     elif isinstance(value, list) and value and isinstance(value[0], Block):
-        items = [list(_pieces(item, inner)) for item in value]
+        items = [pieces_of(item, inner) for item in value]
     else:
         yield inline(value)
         return

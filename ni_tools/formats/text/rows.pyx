@@ -4,7 +4,7 @@ from decimal import Decimal
 
 cimport cython
 from cpython.unicode cimport PyUnicode_DecodeUTF8
-from libc.stdint cimport uint64_t
+from libc.stdint cimport int64_t, uint64_t
 from libc.stdlib cimport free, realloc
 from libc.string cimport memcpy
 
@@ -98,3 +98,18 @@ def object_lines(keys, columns, str between, absent, inline):
                 text.add_bytes(known)
         text.add(b"}", 1)
     return PyUnicode_DecodeUTF8(text.data, text.size, "surrogatepass") if rows else ""
+
+
+def spliced(tables, const int64_t[:, ::1] numbers):
+    cdef Py_ssize_t row, part, parts = numbers.shape[0]
+    cdef int64_t number
+    cdef Text text = Text()
+    cdef list held = list(tables)
+    for row in range(numbers.shape[1]):
+        for part in range(parts):
+            number = numbers[part, row]
+            if held[part] is None:
+                text.add_whole(number)
+            else:
+                text.add_bytes((<list>held[part])[number])
+    return PyUnicode_DecodeUTF8(text.data, text.size, "surrogatepass") if text.size else ""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import shutil
 from dataclasses import replace
 from fractions import Fraction
+from math import inf
 from typing import IO
 
 from ni_tools import limits
@@ -23,6 +24,7 @@ from ni_tools.options.questions import WorstClearance
 from ni_tools.options.reading import Timing
 from ni_tools.options.values import Amount
 from ni_tools.questions.clearing.details import courses_of, share_times, zone_times
+from ni_tools.questions.clearing.nine_tenths import with_worst_for_nine_tenths
 from ni_tools.questions.clearing.own_plan import refuse_periods, time_own_plan
 from ni_tools.questions.clearing.periods import in_fitting_periods, is_ours_to_cut, periods_for
 from ni_tools.questions.clearing.reach import LongRun, Reach, reach_of
@@ -37,6 +39,7 @@ from ni_tools.solver.proof import Proof
 from ni_tools.solver.request import Closure
 
 FIRST_HORIZON = 15
+EVERYONE = Amount(100, in_percent=True)
 
 
 def solve_clearance(network: Network, question: WorstClearance, run: Run) -> Clearance:
@@ -113,7 +116,11 @@ def _clear(network: Network, question: WorstClearance, budget: Budget, run: Run,
 
     # The solution, the zones' times and the time check take about so many times as long as all this did.
     stages = 1 + max(has_homes(network), 2 * bool(reach)) + 3 * bool(network.period_seconds and run.settings.time_check)
-    control.reserve(stages * (control.seconds - started))
+    reserved = stages * (control.seconds - started)
+    seeks_nine_tenths = bool(reach and network.curves) and question.plan is None and question.amount == EVERYONE
+    control.reserve(reserved)
+    if seeks_nine_tenths and control.remaining < inf:  # the two searches share the time
+        control.reserve(control.remaining / 2)
     if long_run.most < amount:
         worst = _for_good(timer, amount, (), before)
         before = None
@@ -142,7 +149,13 @@ def _clear(network: Network, question: WorstClearance, budget: Budget, run: Run,
         for_good=worst.for_good and _lasts(timer, amount, worst, solution, run),
         cut_off=reach.cut_off_in_all if reach else None,
     )
-    return _with_details(clearance, timer, reach, control) if reach else clearance
+    if reach:
+        clearance = _with_details(clearance, timer, reach, control)
+    if reach and seeks_nine_tenths:
+        control.reserve(reserved)
+        clearance = with_worst_for_nine_tenths(clearance, timer, reach, budget, run._replace(proof=None))
+        control.release()
+    return clearance
 
 
 def _for_good(timer: Timer, amount: Number, strikes: Strikes, before: int | None) -> Worst:

@@ -18,7 +18,8 @@ from ni_tools.questions.clearing.reach import Reach
 from ni_tools.questions.clearing.timing import Strikes, Timer
 from ni_tools.solver.control import Control
 
-SHARES: tuple[Number, ...] = (Decimal("0.5"), Decimal("0.9"), 1)
+NINE_TENTHS = Decimal("0.9")
+SHARES: tuple[Number, ...] = (Decimal("0.5"), NINE_TENTHS, 1)
 """Those that evacuation studies quote."""
 
 

@@ -8,14 +8,14 @@ from fractions import Fraction
 from ni_tools.errors import InputError, collecting, warn
 from ni_tools.kernels.maxflow import Stopped
 from ni_tools.model.documents import Clearance
-from ni_tools.model.measures import TIMES_CHECKED, movement_of_times, percent
+from ni_tools.model.measures import TIMES_CHECKED
 from ni_tools.model.numbers import nearest
 from ni_tools.model.results import TimeCheck
-from ni_tools.model.times import exact_period, spoken
+from ni_tools.model.times import exact_period
 from ni_tools.periods.cutting import in_periods
 from ni_tools.questions.clearing.timing import Timer, longest_horizon
 from ni_tools.questions.run import Run
-from ni_tools.questions.time_check import MOVED, PARTS, warn_of_no_check
+from ni_tools.questions.time_check import PARTS, warn_of_no_check
 from ni_tools.solver.engines.choice import Expand
 
 MOST_GROWTH = 2
@@ -35,14 +35,6 @@ def with_times_checked(clearance: Clearance, run: Run, expand: Expand) -> Cleara
     except (InputError, MemoryError) as error:
         warn_of_no_check(error)
         return clearance
-    moved = movement_of_times(checked)
-    if moved is None or moved > MOVED:
-        by = "by more than their length" if moved is None else f"by {percent(moved)}"
-        warn(
-            f"with shorter periods, the times move {by}, so periods of {spoken(clearance.network.period_seconds or 0)} "
-            "are too coarse to be true of real time. Give more, such as --periods "
-            f"{4 * (1 + (clearance.horizon_before or 0))}."
-        )
     return checked
 
 

@@ -76,19 +76,24 @@ class ClearanceView(PlanView[Clearance]):
 
     def frames(self) -> Frames:
         by_zone = fields_of(self.document.by_zone, *ZoneTime._fields[:-1])
-        by_share = fields_of(self.document.by_share, *ShareTime._fields[:-1])
+        by_share = fields_of(self.document.by_share, "share", "horizon_before", "horizon_after")
         return super().frames() | {"by_zone": partial(Frame, None, by_zone), "by_share": partial(Frame, None, by_share)}
 
+    def _time(self, horizon: int | None) -> str:
+        return "not all" if horizon is None else time_taken(self.network, horizon, exactly=True)
+
     def _times(self, item: ShareTime | ZoneTime) -> list[Cell]:
-        horizons = item.horizon_before, item.horizon_after
-        return [
-            "not all" if horizon is None else time_taken(self.network, horizon, exactly=True) for horizon in horizons
-        ]
+        return [self._time(item.horizon_before), self._time(item.horizon_after)]
 
     def _by_share(self) -> list[Block]:
         rows: list[list[Cell]] = [[f"{item.share:.0%}", *self._times(item)] for item in self.document.by_share]
         moments = [1 + (item.horizon_after or self.solution.horizon or 0) for item in self.document.by_share]
-        return [Table("When they are out", ["Share", "No strikes", "This plan"], rows, moments=moments)] if rows else []
+        columns = ["Share", "No strikes", "This plan"]
+        if any(item.worst for item in self.document.by_share):
+            columns.append("Its own worst plan")
+            for row, item in zip(rows, self.document.by_share, strict=True):
+                row.append(self._time(item.worst.horizon_after) if item.worst else "")
+        return [Table("When they are out", columns, rows, moments=moments)] if rows else []
 
     def _by_zone(self, tables: Tables) -> list[Block]:
         """The last to be out come first."""

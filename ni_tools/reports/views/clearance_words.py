@@ -6,7 +6,7 @@ from dataclasses import replace
 from math import ceil, floor
 
 from ni_tools.flows.routes.cases import plan_shown
-from ni_tools.model.documents import Clearance
+from ni_tools.model.documents import Clearance, ShareTime
 from ni_tools.model.measures import TIMES_CHECKED, movement_of_times, percent
 from ni_tools.model.numbers import difference, grouped, total
 from ni_tools.model.results import Solution
@@ -163,10 +163,30 @@ def _times(clearance: Clearance) -> str:
     return f"{text}; {worst} {made}{_no_worse(clearance, exactly)}"
 
 
+def _worst_for_a_share(clearance: Clearance, item: ShareTime) -> str:
+    """Return the sentences about a share that has a worst plan of its own, or nothing if no plan delays it."""
+    network = clearance.network
+    worst = item.worst
+    if worst is None or not worst.strikes or item.horizon_before in (None, worst.horizon_after):
+        return ""
+    whom = "those who can leave" if clearance.cut_off else f"the {network.flow_unit or 'supply'}"
+    text = f"{item.share:.0%} of {whom} are out in {time_taken(network, item.horizon_before or 0)}"
+    last = clearance.limit if worst.horizon_after is None else worst.horizon_after
+    plan = sentences.plan(replace(clearance.solution, strikes=worst.strikes, horizon=last))
+    text += f"; {'closing' if sentences.closes(network) else 'striking'} {plan} "
+    if worst.horizon_after is None:
+        return f"{text}keeps so many from getting out in time. "
+    text += f"makes that {time_taken(network, worst.horizon_after)}"
+    if worst.upper_bound == worst.horizon_after:
+        return f"{text}, and no plan within the budget makes it longer. "
+    return f"{text}, which is not proved the worst. "
+
+
 def about_clearance(clearance: Clearance) -> str:
+    """Return the report's lead. It starts with the plan that is worst for nine tenths, if there is one."""
     solution = clearance.solution
     text = _cut_off(clearance) + _times(clearance)
-    text = text[0].upper() + text[1:]
+    text = "".join(_worst_for_a_share(clearance, item) for item in clearance.by_share) + text[0].upper() + text[1:]
     if solution.strikes:
         verb = "closes" if sentences.closes(solution.network) else "strikes"
         text += f" The plan {verb} {sentences.plan(plan_shown(clearance) or solution)}."

@@ -6,6 +6,7 @@ from collections import Counter
 from fractions import Fraction
 from typing import Any
 
+from ni_tools import limits
 from ni_tools.verification.claims.bounds import Proved, check_bounds
 from ni_tools.verification.claims.checker import (
     Checker,
@@ -15,11 +16,12 @@ from ni_tools.verification.claims.checker import (
     budget_in_words,
     budgets_in,
     claims_a_proof,
+    prefixed,
     shown,
 )
 from ni_tools.verification.claims.long_run import most_ever
 from ni_tools.verification.claims.plans import PlanClaims
-from ni_tools.verification.claims.solution import check_solution
+from ni_tools.verification.claims.solution import check_solution, check_spending
 from ni_tools.verification.claims.zone_times import check_zone_times
 from ni_tools.verification.plain_model import THROUGH, PlainLinks
 
@@ -41,6 +43,10 @@ class ClearanceClaims(PlanClaims):
 
     def bounds(self) -> list[str]:
         return [*super().bounds(), "upper_bound"]
+
+    def caveats(self, proved: Proved | None) -> list[str]:
+        has_a_second_search = any("worst" in item for item in self.claim.get("by_share", []))
+        return [*super().caveats(proved), *(["the upper_bound of by_share's worst"] if has_a_second_search else [])]
 
     def conclusion(self, proved: Proved | None) -> str:
         return _about_upper_bound(self.claim, proved)
@@ -69,6 +75,33 @@ def check_clearance(checker: Checker, claim: Json) -> Findings:
     if claim.get("for_good") and most_ever(checker, strikes, int(solution["horizon"]), amount) >= amount:
         yield "for_good is claimed, but what stays open could carry the amount in the long run."
     yield from check_zone_times(checker, claim, strikes)
+    for item in (item for item in claim.get("by_share", []) if "worst" in item):
+        yield from prefixed(f"in by_share's worst for {shown(item['share'])}, ", _worst_for_share(checker, claim, item))
+
+
+def _worst_for_share(checker: Checker, claim: Json, item: Json) -> Findings:
+    """Its plan keeps to the same budgets, and the share first arrives by its horizon."""
+    worst = item["worst"]
+    premises = {key: value for key, value in claim["solution"].items() if key in ("budget", "budgets", "protected")}
+    if faults := list(check_spending(checker, premises | {"strikes": worst["strikes"], "horizon": limits.HORIZON})):
+        yield from faults
+        return
+    supply = sum(Fraction(node.supply or 0) for node in checker.network.zones)
+    amount = Fraction(item["share"]) * (supply - Fraction(claim.get("cut_off", 0)))
+    times = {"amount": amount, "limit": limits.HORIZON, "horizon_after": worst["horizon_after"]}
+    if worst["horizon_after"] is not None:
+        yield from _first_horizon(checker, times, "horizon_after", checker.strikes(worst["strikes"]))
+    elif not _arrives_too_late(checker, checker.strikes(worst["strikes"]), amount, claim):
+        yield "horizon_after is null, but the share arrives by the limit."
+    upper = worst["upper_bound"]
+    if upper is not None and (worst["horizon_after"] is None or upper < worst["horizon_after"]):
+        yield f"upper_bound is {upper}, but this plan takes longer."
+
+
+def _arrives_too_late(checker: Checker, strikes: Strikes, amount: Fraction, claim: Json) -> bool:
+    """Tell whether the amount has not arrived by the limit. That may be far off, so the long run is tried first."""
+    never = most_ever(checker, strikes, int(claim["solution"]["horizon"]), amount) < amount
+    return never or checker.flow(claim["limit"], strikes) < amount
 
 
 def _first_horizon(checker: Checker, claim: Json, field: str, strikes: Strikes) -> Findings:
