@@ -28,14 +28,13 @@ def seconds(setup, command, *flags):
 
 def run(instances):
     side = 150 if instances.quick else 500
-    large, long = instances.scratch / "large.json", instances.scratch / "long.json"
+    large = instances.scratch / "large.json"
     seconds("", "gen", "--rows", side, "--cols", side, "-o", large)
-    seconds("", "gen", "--rows", 20, "--cols", 20, "--horizon", side, "-o", long)
     table("Hand-written loop", "With it, s", "With a library, s", "Ratio")
     ratios = []
     for name, setup, words in (
         ("flat_objects, in ni-convert", READ_BY_THE_LIBRARY, ["convert", large, "-o", "/dev/null"]),
-        ("object_lines, in ni-gen", WRITE_BY_THE_LIBRARY, ["gen", "--rows", side, "--cols", side, "-o", "/dev/null"]),
+        ("object_lines, in ni-convert", WRITE_BY_THE_LIBRARY, ["convert", large, "-o", "/dev/null"]),
     ):
         ours, theirs = seconds("", *words), seconds(setup, *words)
         row(name, ours, theirs, theirs / ours)

@@ -27,6 +27,8 @@ PARTS += [
     "steady",
     "clearing",
     "homes",
+    "fires",
+    "pipeline",
     "evacuations",
     "traffic",
     "streets",

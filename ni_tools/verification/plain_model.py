@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import pairwise
 from math import lcm
 from typing import Any, NamedTuple
@@ -75,14 +75,16 @@ def _parts_in(network: Network, scenario: Scenario) -> list[Any]:
 
 def _release_by_period(network: Network, parts: list[Any]) -> None:
     """A supply with a curve becomes a list: what is newly ready in each period."""
+
+    @cache
+    def released(supply: Any, zone: str) -> tuple[Any, ...]:
+        ready = [Fraction(), *(Fraction(supply) * Fraction(share) for share in network.curves[zone])]
+        steps = (later - earlier for earlier, later in pairwise(ready))
+        return (*(int(step) if step.denominator == 1 else step for step in steps), 0)
+
     for node in (node for node in network.zones if node.zone in network.curves):
-        ready = [
-            Fraction(),
-            *(Fraction(node.supply or 0) * Fraction(share) for share in network.curves[node.zone or ""]),
-        ]
-        released = (*(later - earlier for earlier, later in pairwise(ready)), 0)
         number = len(network.arcs) + network.node_index[node.id]
-        parts[number] = parts[number]._replace(supply=released)
+        parts[number] = parts[number]._replace(supply=released(node.supply, node.zone))
 
 
 def _targets(network: Network) -> Array:
@@ -219,13 +221,18 @@ class PlainModel(PlainLinks):
         def position(value: Any) -> int:
             return positions.setdefault(value, len(positions))
 
+        @cache
+        def levels_of(values: tuple[Any, ...]) -> Array:
+            listed = np.array([position(value) for value in values[: self.periods]], np.int64)
+            return np.asarray(listed[np.minimum(np.arange(self.periods), len(listed) - 1)])
+
         pairs = zip(links.role.tolist(), links.part.tolist(), strict=True)
         given = [capacity_in(role, self.parts[part]) for role, part in pairs]
         level = np.repeat(np.array([position(in_period(value, 0)) for value in given], np.int64), count)
         for link, value in enumerate(given):
             if isinstance(value, tuple):
                 rows = slice(first[link], first[link] + count[link])
-                level[rows] = [position(in_period(value, period)) for period in range(count[link])]
+                level[rows] = levels_of(value)[: count[link]]
         return [None if value is None else Fraction(value) for value in positions], level
 
     def _source_cells(self) -> Array:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -62,7 +63,8 @@ def check_zone_times(checker: Checker, claim: Json, strikes: Strikes) -> Finding
         yield from faults
         return
     leaving = {_name(item): _least_leaving(item) for item in claim.get("by_zone", [])}
-    for field, plan in (("horizon_before", ()), ("horizon_after", strikes)):
+    progress = cache(partial(_progress, checker, leaving=leaving))  # with no strikes, both fields ask the same
+    for field, plan in (("horizon_before", ()), ("horizon_after", tuple(strikes))):
         checker.show(f"checking each zone's {field}")
         deadlines = [
             Deadline(f"by_share's {field} for {shown(item['share'])}", item[field], Fraction(item["share"]) * reach)
@@ -74,7 +76,7 @@ def check_zone_times(checker: Checker, claim: Json, strikes: Strikes) -> Finding
                 deadlines.append(Deadline(words, item[field], zone=_name(item)))
             elif item[field] is not None:
                 yield f"{words} is {item[field]}, but nobody leaves that zone."
-        yield from _first_met(checker, plan, leaving, [each for each in deadlines if each.horizon is not None])
+        yield from _first_met(partial(progress, strikes=plan), [each for each in deadlines if each.horizon is not None])
         unmet = [each for each in deadlines if each.horizon is None]
         yield from _never_met(checker, plan, leaving, unmet, max(horizon, int(claim["solution"]["horizon"])), claim)
 
@@ -131,26 +133,30 @@ def _in_the_long_run(
     return measured
 
 
-def _progress(checker: Checker, horizons: list[int], strikes: Strikes, leaving: Amounts) -> list[Progress]:
+def _progress(checker: Checker, horizons: tuple[int, ...], strikes: Strikes, leaving: Amounts) -> list[Progress]:
     """Return it by each of these rising horizons. One flow is raised from each to the next."""
     graph = checker.graphs(horizons[-1])[0]
     left = graph.model.left_by(strikes)
     flow = np.zeros(len(graph.tail), left.dtype)
-    zones = ZoneGraph(graph, left, graph.model.scale, leaving)
+    zones = ZoneGraph(graph, left, graph.model.scale, leaving) if len(leaving) > 1 else None
     found = []
     for horizon in horizons:
         arrived = Fraction(graph.raise_flow(flow, graph.edges(left, 1, horizon)), graph.model.scale)
-        found.append(Progress(arrived, *zones.shortfall(leaving, horizon)))
+        if zones:
+            found.append(Progress(arrived, *zones.shortfall(leaving, horizon)))
+        else:  # one zone has the roads to itself
+            short = {name for name, amount in leaving.items() if arrived < amount}
+            found.append(Progress(arrived, min(arrived, sum(leaving.values(), Fraction())), short))
     return found
 
 
-def _first_met(checker: Checker, strikes: Strikes, leaving: Amounts, deadlines: list[Deadline]) -> Findings:
+def _first_met(progress_by: Callable[[tuple[int, ...]], list[Progress]], deadlines: list[Deadline]) -> Findings:
     """What is out stays out as the horizon grows, so each time is settled by its own horizon and the one before."""
     times = {int(deadline.horizon or 0) for deadline in deadlines}
-    horizons = sorted(times | {time - 1 for time in times if time})
+    horizons = tuple(sorted(times | {time - 1 for time in times if time}))
     if not horizons:
         return
-    progress = dict(zip(horizons, _progress(checker, horizons, strikes, leaving), strict=True))
+    progress = dict(zip(horizons, progress_by(horizons), strict=True))
     for deadline in deadlines:
         time = int(deadline.horizon or 0)
         if not deadline.is_met(progress[time]):
@@ -177,4 +183,4 @@ def _never_met(
 
 
 def _progress_by(checker: Checker, horizon: int, strikes: Strikes, leaving: Amounts) -> Progress:
-    return _progress(checker, [horizon], strikes, leaving)[0]
+    return _progress(checker, (horizon,), strikes, leaving)[0]
