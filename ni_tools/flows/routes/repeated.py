@@ -1,4 +1,4 @@
-"""Routes in a steady network over a long horizon: one static flow, sent again and again, with no expansion."""
+"""Routes in a large steady network: one static flow, sent again and again, with no expansion."""
 
 from __future__ import annotations
 
@@ -14,8 +14,8 @@ from ni_tools.kernels.arrays import Amounts
 from ni_tools.kernels.circulation import Circulation
 from ni_tools.model.numbers import nearest
 
-LONG_HORIZON = 1000
-"""From here on, a page does without the expansion where it can."""
+LEAST_REPEATED = 300_000
+"""With so many copies, a page does without the expansion where it can."""
 
 
 def repeated_loads(graph: SteadyGraph, case: Case) -> Loads | None:

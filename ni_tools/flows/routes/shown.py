@@ -15,7 +15,7 @@ from ni_tools.flows.queued import suits_the_kernel
 from ni_tools.flows.routes.cases import Case, cases_of, chart_periods
 from ni_tools.flows.routes.loads import Loads
 from ni_tools.flows.routes.queued import queued_loads
-from ni_tools.flows.routes.repeated import LONG_HORIZON, repeated_loads
+from ni_tools.flows.routes.repeated import LEAST_REPEATED, repeated_loads
 from ni_tools.flows.routes.routing import Router, counts_people
 from ni_tools.model.document import Document
 from ni_tools.model.holdings import network_of
@@ -46,9 +46,9 @@ def loads_of(document: Document) -> tuple[Loads, Loads]:
 
 
 def _may_repeat(graph: SteadyGraph, before: Case, after: Case) -> bool:
-    """Tell whether one static flow could serve, and the horizon is so long that this pays."""
+    """Tell whether one static flow could serve, and the network is so large that this pays."""
     is_static = not graph.links.network.zones and not graph.has_hazards
-    return is_static and before.horizon == after.horizon and (before.horizon or 0) >= LONG_HORIZON
+    return is_static and before.horizon == after.horizon and graph.copies >= LEAST_REPEATED
 
 
 def _is_to_queue(graph: SteadyGraph) -> bool:

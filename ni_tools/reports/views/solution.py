@@ -6,7 +6,6 @@ import math
 from typing import Any
 
 from ni_tools.errors import note
-from ni_tools.flows.routes.repeated import LONG_HORIZON
 from ni_tools.model.clock import counted_as
 from ni_tools.model.document import Document
 from ni_tools.model.documents import Schedule
@@ -41,7 +40,8 @@ from ni_tools.reports.tables import Tables
 from ni_tools.reports.views.base import View
 from ni_tools.reports.views.plan import PlanView
 
-MOST_COPIES = 200_000
+MOST_COPIES = 10_000_000
+"""With more arcs times periods, the chart of deliveries would take many seconds, and gigabytes."""
 FIELDS = ("status", "stopped_by", "method", "horizon", "budget", "spent", "flow_before", "flow_after", "lower_bound")
 
 
@@ -68,7 +68,7 @@ class SolutionView(PlanView[Document]):
         horizon = self.solution.horizon
         if horizon is None:
             return super().with_pictures()
-        if horizon >= LONG_HORIZON and horizon * len(self.network.arcs) > MOST_COPIES:
+        if horizon * len(self.network.arcs) > MOST_COPIES:
             note("over so many periods, the chart of deliveries is left out. To get it, report what ni-schedule gives.")
             return super().with_pictures()
         return ScheduleView(make_schedule(self.solution, self.show), self.show).with_pictures()
