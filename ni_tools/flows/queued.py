@@ -272,13 +272,13 @@ class QueuedArrivals:
         return QueuedGraph(self._graph, self._strikes)
 
     @cached_property
-    def _ready(self) -> Leaving:
-        return ready_by_zone(self._graph)
-
-    @cached_property
     def _rationed(self) -> QueuedRations | None:
         """Return the kernel that holds each zone to what it is to send, unless that is all that it has."""
-        return None if self._leaving == self._ready else QueuedRations(self._graph, self._strikes, self._stop)
+        return (
+            None
+            if self._leaving == ready_by_zone(self._graph)
+            else QueuedRations(self._graph, self._strikes, self._stop)
+        )
 
     def _solve(self, horizon: int) -> Fraction:
         graph = self._graph
@@ -290,9 +290,6 @@ class QueuedArrivals:
 
     def shortfall(self, horizon: int) -> Shortfall:
         graph = self._graph
-        if len(self._leaving) == 1 and self._leaving.keys() == self._ready.keys():  # it has no rival to make room for
-            sent = min(self.by(horizon), *self._leaving.values())
-            return Shortfall(sent, {zone for zone, amount in self._leaving.items() if sent < amount})
         if self._rationed:
             return self._rationed.shortfall(self._leaving, horizon)
         sent = self._solve(horizon)

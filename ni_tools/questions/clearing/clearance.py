@@ -99,7 +99,7 @@ def _clear(network: Network, question: WorstClearance, budget: Budget, run: Run,
     control = run.control
     timing = question.timing
     control.describe = lambda: "timing the clearing with no strikes"
-    start = FIRST_HORIZON
+    start = max([FIRST_HORIZON, *(2 * len(curve) for curve in network.curves.values())])  # the last are ready by half
     if is_ours_to_cut(network, timing):
         refuse_periods(question.plan or ())
         most = LongRun(network, amount_of(network, question.amount, cut_off=0), run.settings, control).most

@@ -8,7 +8,7 @@ from itertools import count
 from math import ceil
 
 from ni_tools.flows.choice import arrivals_under
-from ni_tools.flows.protocol import Shortfall
+from ni_tools.flows.protocol import Arrivals, Shortfall
 from ni_tools.kernels.maxflow import Stopped
 from ni_tools.model.documents import Clearance, ShareTime, ZoneTime
 from ni_tools.model.network import Network
@@ -48,7 +48,7 @@ class Course:
             timer.flow(None, self._last, roughly=True)  # so that its engine reaches so far
             self._arrivals = timer.study.engine.arrivals(strikes, self._last, self._leaving)
             self._arrived = {-1: Fraction(), self._last: self._arrivals.by(self._last)}
-            shortfall = self._arrivals.shortfall(self._last)
+            shortfall = self._shortfall(self._arrivals, self._last)
             self._never_out = shortfall.zones
             if not shortfall.zones or self._last >= timer.limit:
                 break
@@ -60,7 +60,14 @@ class Course:
 
     def _flows(self, network: Network, horizon: int) -> tuple[Fraction, Shortfall]:
         arrivals = arrivals_under(network, horizon, self._strikes, self._leaving, self._interrupt)
-        return arrivals.by(horizon), arrivals.shortfall(horizon)
+        return arrivals.by(horizon), self._shortfall(arrivals, horizon)
+
+    def _shortfall(self, arrivals: Arrivals, horizon: int) -> Shortfall:
+        """Return how far the zones have come. If only one can send anything, all that arrives is its own."""
+        if len(self._leaving) != 1:
+            return arrivals.shortfall(horizon)
+        sent = min(arrivals.by(horizon), *self._leaving.values())
+        return Shortfall(sent, {zone for zone, amount in self._leaving.items() if sent < amount})
 
     def by_zone(self) -> dict[str, int]:
         """Return the first horizon by which each zone is out, for those that get out all who could with no strikes."""
@@ -73,7 +80,7 @@ class Course:
         if not zones or long_enough - too_short == 1:
             return dict.fromkeys(zones, long_enough)
         middle = long_enough - ceil((long_enough - too_short) / (4 if too_short < 0 else 2))
-        later = zones & self._arrivals.shortfall(middle).zones
+        later = zones & self._shortfall(self._arrivals, middle).zones
         self._arrived[middle] = self._arrivals.by(middle)
         return self._first_out(later, middle, long_enough) | self._first_out(zones - later, too_short, middle)
 

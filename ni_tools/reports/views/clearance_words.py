@@ -169,7 +169,7 @@ def _worst_for_a_share(clearance: Clearance, item: ShareTime) -> str:
     worst = item.worst
     if worst is None or not worst.strikes or item.horizon_before in (None, worst.horizon_after):
         return ""
-    whom = "those who can leave" if clearance.cut_off else f"the {network.flow_unit or 'supply'}"
+    whom = "the others" if clearance.cut_off else f"the {network.flow_unit or 'supply'}"
     text = f"{item.share:.0%} of {whom} are out in {time_taken(network, item.horizon_before or 0)}"
     last = clearance.limit if worst.horizon_after is None else worst.horizon_after
     plan = sentences.plan(replace(clearance.solution, strikes=worst.strikes, horizon=last))
@@ -183,10 +183,13 @@ def _worst_for_a_share(clearance: Clearance, item: ShareTime) -> str:
 
 
 def about_clearance(clearance: Clearance) -> str:
-    """Return the report's lead. It starts with the plan that is worst for nine tenths, if there is one."""
+    """Return the report's lead. After those who are cut off comes the worst plan for nine tenths, if it has one."""
     solution = clearance.solution
-    text = _cut_off(clearance) + _times(clearance)
-    text = "".join(_worst_for_a_share(clearance, item) for item in clearance.by_share) + text[0].upper() + text[1:]
+    text = _times(clearance)
+    if of_a_share := "".join(_worst_for_a_share(clearance, item) for item in clearance.by_share):
+        text = of_a_share + text[0].upper() + text[1:]
+    text = _cut_off(clearance) + text
+    text = text[0].upper() + text[1:]
     if solution.strikes:
         verb = "closes" if sentences.closes(solution.network) else "strikes"
         text += f" The plan {verb} {sentences.plan(plan_shown(clearance) or solution)}."
