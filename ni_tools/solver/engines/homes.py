@@ -13,6 +13,7 @@ from ni_tools.expansion.steady import SteadyGraph
 from ni_tools.flows.choice import Doubt
 from ni_tools.flows.cuts import Cut, short_supplies, taken_of
 from ni_tools.kernels.arrays import Amounts, Reals, Sides
+from ni_tools.model.zones import whole_supply
 from ni_tools.solver.engines.steady import SteadyEngine
 from ni_tools.solver.homes.flows import QueuedFlows
 from ni_tools.solver.homes.leaves import RegionSection
@@ -53,7 +54,7 @@ class HomesEngine(SteadyEngine):
     def _patience(self, request: Request, best: Incumbent) -> float:
         """The expanded search cannot show that all get out, as its relaxation spends the budget on a sliver."""
         graph = self.graph
-        ready = int(graph.ready_in_the_end.sum())
+        ready = np.inf if whole_supply(self.links.network) is None else int(graph.ready_in_the_end.sum())
         if graph.copies > MANY_COPIES and best.cutoff < (1 - AMPLE_SLACK) * ready:
             return 0
         if self._strikes <= FEW_STRIKES:
