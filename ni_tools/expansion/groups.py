@@ -94,9 +94,9 @@ class Groups:
     def covering(self) -> tuple[Index, Index]:
         """For each copy, the first and the last slot in which a strike that takes it down can start."""
         first_slot = self.first_slot[self.group]
-        periods_in_group = np.append(self.length, 1)[self.group]
+        periods_in_group = np.append(self.length, np.int64(1))[self.group]
         tier, period = np.divmod(self.slot - first_slot, periods_in_group)
-        span = np.append(self.tier_span, 1)[self.first_tier[self.group] + tier]
+        span = np.append(self.tier_span, np.int64(1))[self.first_tier[self.group] + tier]
         earliest = np.maximum(0, period - span + 1)
         return as_index(first_slot + earliest), as_index(first_slot + period)
 

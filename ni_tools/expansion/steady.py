@@ -285,7 +285,7 @@ def _strikers(links: Links, arcs: Arcs, cost_of_owner: AnyArray) -> Index:
     """For each arc, the owner whose strikes hit it, or -1."""
     has_cost = np.not_equal(cost_of_owner, None)  # type: ignore[call-overload]
     can_be_struck = (links.span > 0) & has_cost[links.striker]
-    return as_index(np.append(np.where(can_be_struck, links.striker, -1), -1)[arcs.link])
+    return as_index(np.append(np.where(can_be_struck, links.striker, -1), np.int64(-1))[arcs.link])
 
 
 def _share_strikes_only_in_opposite_pairs(links: Links, arcs: Arcs, striker: Index) -> bool:

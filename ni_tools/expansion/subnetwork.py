@@ -105,7 +105,7 @@ def _kinds(copies: Copies, links: Index, group: Index, costs: list[Number], reso
     """
     numbers: dict[Number, int] = {}
     cost = np.array([numbers.setdefault(costs[g], len(numbers)) if g < len(costs) else -1 for g in group.tolist()])
-    cost = cost + len(numbers) * np.append(resource, 0)[group]
+    cost = cost + len(numbers) * np.append(resource, np.int64(0))[group]
     kind = np.where(cost < 0, -1, cost * (copies.periods + 1) + copies.links.span[links])
     shared = (np.bincount(group)[group] > 1) & (cost >= 0)
     return np.where(shared, -2 - np.arange(len(links)), kind)

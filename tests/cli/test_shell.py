@@ -49,6 +49,6 @@ def test_the_short_help_fits_a_screen_and_the_long_one_has_the_rest(cli, monkeyp
     monkeypatch.setenv("COLUMNS", "80")
     short, whole = cli(command, "-h").out, cli(command, "--help").out
     assert len(short.splitlines()) <= 50 and max(map(len, short.splitlines())) <= 80
-    own_flags = short.rpartition("\n\n")[0].split()
-    assert "--debug" in whole and "--debug" not in short and own_flags == whole.split()[: len(own_flags)]
+    own_flags = "".join(short.rpartition("\n\n")[0].split())
+    assert "--debug" in whole and "--debug" not in short and "".join(whole.split()).startswith(own_flags)
     assert command != "solve" or "lagrangian is the thesis's heuristic" in " ".join(short.split())

@@ -74,7 +74,7 @@ class ClippedFlow:
             self._side = self._side[: merged.max() + 1]
             self._group = group[arcs]
             capacity = capacity[arcs]
-            among, clip = np.unique(np.append(self._group, len(problem.groups)), return_inverse=True)
+            among, clip = np.unique(np.append(self._group, np.int64(len(problem.groups))), return_inverse=True)
             self._among = as_index(among[:-1])
             self._clip = as_index(clip[:-1])
         self.kernel = self._cold_kernel()

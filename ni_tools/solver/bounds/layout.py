@@ -78,8 +78,8 @@ def _usual(groups: Groups, group_of_run: AnyArray) -> AnyArray:
 def _runs(copies: Copies, groups: Groups, width: int) -> _Runs:
     first_copy, count = copies.runs
     group = groups.group[first_copy]
-    group_start = np.append(groups.first_period, 0)[group]
-    group_length = np.append(groups.length, 1)[group]
+    group_start = np.append(groups.first_period, np.int64(0))[group]
+    group_length = np.append(groups.length, np.int64(1))[group]
     tier = groups.first_tier[group] + (groups.slot[first_copy] - groups.first_slot[group]) // group_length
 
     stretched = np.append(_usual(groups, group), False)[group]
@@ -118,8 +118,8 @@ def _tables(groups: Groups, runs: _Runs, tier_at: AnyArray) -> tuple[Index, Inde
 
 def _strike_steps(groups: Groups, runs: _Runs, sigma: AnyArray) -> AnyArray:
     """The step size of each group's strikes: small enough for all the copies that pull on one."""
-    span = np.append(groups.tier_span, 1)[runs.tier]
-    starts = np.append(groups.length - groups.span + 1, 1)[runs.group]
+    span = np.append(groups.tier_span, np.int64(1))[runs.tier]
+    starts = np.append(groups.length - groups.span + 1, np.int64(1))[runs.group]
     pull = np.minimum(span, starts) * np.minimum(span, runs.length) * sigma
     return np.asarray(STRIKE_SHARE / np.bincount(runs.group, pull, len(groups) + 1)[:-1])
 
