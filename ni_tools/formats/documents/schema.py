@@ -57,6 +57,8 @@ def _with_named_scalars(part: Any, used: Schema) -> Any:
         return [_with_named_scalars(item, used) for item in part]
     if not isinstance(part, dict):
         return part
+    if "anyOf" in part:  # msgspec's releases differ in where they put null
+        part = part | {"anyOf": sorted(part["anyOf"], key=lambda option: option == {"type": "null"})}
     for scalar, rules in NAMED:
         reference = {"$ref": f"#/$defs/{scalar.name}"}
         options = rules.get("anyOf", [])

@@ -79,7 +79,7 @@ def _runs(copies: Copies, groups: Groups, width: int) -> _Runs:
     first_copy, count = copies.runs
     group = groups.group[first_copy]
     group_start = np.append(groups.first_period, np.int64(0))[group]
-    group_length = np.append(groups.length, np.int64(1))[group]
+    group_length = np.append(groups.length.astype(np.int64), 1)[group]
     tier = groups.first_tier[group] + (groups.slot[first_copy] - groups.first_slot[group]) // group_length
 
     stretched = np.append(_usual(groups, group), False)[group]
