@@ -11,7 +11,7 @@ from ni_tools.expansion.graph import make_graph
 from ni_tools.kernels.arrays import SINK_SIDE, SOURCE_SIDE
 from ni_tools.model.documents import Expanded
 from ni_tools.model.network import Network
-from ni_tools.model.numbers import Limit, total
+from ni_tools.model.numbers import Limit, total_of_limits
 from ni_tools.model.parts import Arc, Node
 
 SOURCE, SINK = "source", "sink"
@@ -41,7 +41,7 @@ def plain_network(expanded: Expanded) -> Network:
     cells = listed_cells(copies, expanded.pruned)
     names = dict(zip(cells.tolist(), cell_names(copies, cells).tolist(), strict=True))
     arcs = [
-        Arc(names[tail], names[head], _sum(capacities), id="+".join(ids), cost=None)
+        Arc(names[tail], names[head], total_of_limits(capacities), id="+".join(ids), cost=None)
         for (tail, head), (ids, capacities) in _between_cells(copies).items()
     ]
     for cell, side in zip(cells.tolist(), copies.side[cells].tolist(), strict=True):
@@ -66,7 +66,3 @@ def _between_cells(copies: Copies) -> dict[tuple[int, int], tuple[list[str], lis
             names.append(name)
             capacities.append(copies.values[level])
     return found
-
-
-def _sum(capacities: list[Limit]) -> Limit:
-    return None if None in capacities else total(capacity or 0 for capacity in capacities)

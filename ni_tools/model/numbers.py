@@ -85,6 +85,11 @@ def total(numbers: Iterable[Number]) -> Number:
         return from_fraction(Fraction(sum(numbers)))
 
 
+def total_of_limits(limits: Sequence[Limit]) -> Limit:
+    """Return their sum, which has no limit if any of them has none."""
+    return None if None in limits else total(limit or 0 for limit in limits)
+
+
 def product(one: Number, other: Number) -> Number:
     return one * other if type(one) is int is type(other) else from_fraction(Fraction(one) * Fraction(other))
 

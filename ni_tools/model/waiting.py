@@ -5,11 +5,10 @@ from __future__ import annotations
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache, reduce
-from math import ceil, floor
 
-from ni_tools import limits
+from ni_tools.model.closures import barred_periods, with_periods_barred
 from ni_tools.model.network import Network
-from ni_tools.model.numbers import Capacity
+from ni_tools.model.numbers import Capacity, Limit
 from ni_tools.model.parts import Spans, Unstated
 from ni_tools.model.times import exact_period
 
@@ -52,7 +51,7 @@ def with_storages_stated(network: Network) -> Network:
     return replace(network, nodes=tuple(node._replace(storage=most) for node, most in pairs), queues=False)
 
 
-def _engulfed(network: Network) -> dict[int, tuple[int | None, ...]]:
+def _engulfed(network: Network) -> dict[int, tuple[Limit, ...]]:
     """Return the storage by period of each node whose arcs are at some time all shut."""
     period = exact_period(network.period_seconds)
     if not (period and network.arcs.uses("closed_seconds")):
@@ -80,18 +79,6 @@ def _overlap(first: Spans, second: Spans) -> Spans:
     return tuple(shared)
 
 
-def _storage_by_period(shut: Spans, period: Fraction) -> tuple[int | None, ...]:
+def _storage_by_period(shut: Spans, period: Fraction) -> tuple[Limit, ...]:
     """Return no limit for each period, but 0 for those that one of these spans of seconds touches."""
-    last = limits.HORIZON + 1
-    barred = [
-        range(
-            min(last, floor(Fraction(start) / period)),
-            last + 1 if until is None else min(last + 1, ceil(Fraction(until) / period)),
-        )
-        for start, until in shut
-    ]
-    length = 1 + max(end for periods in barred for end in (periods.start, periods.stop) if end <= last)
-    values: list[int | None] = [None] * length
-    for periods in barred:
-        values[periods.start : periods.stop] = [0] * len(values[periods.start : periods.stop])
-    return tuple(values)
+    return with_periods_barred(None, barred_periods(shut, Fraction(), period))

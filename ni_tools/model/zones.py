@@ -6,7 +6,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from ni_tools.model.network import Network
-from ni_tools.model.numbers import Limit, Number, nearest, product, total
+from ni_tools.model.numbers import Limit, Number, nearest, product, total, total_of_limits
 from ni_tools.model.parts import Node
 from ni_tools.model.results import Solution
 
@@ -22,15 +22,11 @@ def gathers(node: Node) -> bool:
 
 def whole_supply(network: Network) -> Limit:
     """None if some source has no limit."""
-    return _sum_of([network.node(name).supply for name in network.sources])
+    return total_of_limits([network.node(name).supply for name in network.sources])
 
 
 def whole_demand(network: Network) -> Limit:
-    return _sum_of([network.node(name).demand for name in network.sinks])
-
-
-def _sum_of(limits: list[Limit]) -> Limit:
-    return None if None in limits else total(limit or 0 for limit in limits)
+    return total_of_limits([network.node(name).demand for name in network.sinks])
 
 
 def zone_of(node: Node) -> str:

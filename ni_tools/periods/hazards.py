@@ -4,15 +4,14 @@ from __future__ import annotations
 
 from fractions import Fraction
 from functools import cache
-from math import ceil, floor
 from typing import Any
 
 from ni_tools import limits
 from ni_tools.formats.draft import Parts
 from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.two_way import ids_of
-from ni_tools.model.numbers import Capacity, at_period
-from ni_tools.model.parts import Spans
+from ni_tools.model.closures import barred_periods, with_periods_barred
+from ni_tools.model.numbers import Capacity
 from ni_tools.periods.travel import travel_seconds
 
 NO_LIMIT = (None,)
@@ -33,7 +32,7 @@ def close_by_period(parts: Parts, period: Fraction) -> None:
         return
     seconds = travel_seconds(parts).clip(max=limits.SECONDS).tolist()
     barred = {
-        row: _barred(spans, Fraction(str(seconds[row])), period)
+        row: barred_periods(spans, Fraction(str(seconds[row])), period)
         for row, spans in enumerate(parts.arcs["closed_seconds"])
         if spans not in (ABSENT, None)
     }
@@ -53,20 +52,7 @@ def close_by_period(parts: Parts, period: Fraction) -> None:
         parts.scenarios[number] = scenario._replace(arcs=changes)
 
 
-def _barred(spans: Spans, travel: Fraction, period: Fraction) -> tuple[range, ...]:
-    """One that lasts past every horizon has no end."""
-    found = []
-    for start, until in spans:
-        first = max(0, floor((Fraction(start) - travel) / period))
-        stop = limits.PERIODS if until is None else ceil(Fraction(until) / period)
-        found.append(range(min(first, limits.HORIZON), stop if stop <= limits.HORIZON else limits.PERIODS))
-    return tuple(found)
-
-
 def _closed(capacity: Capacity, barred: tuple[range, ...]) -> Capacity:
-    changes = [end for periods in barred for end in (periods.start, periods.stop) if end < limits.PERIODS]
-    length = max(1 + max(changes), len(capacity) if isinstance(capacity, tuple) else 0)
-    values = [at_period(capacity, period) for period in range(length)]
-    for periods in barred:
-        values[periods.start : periods.stop] = [0] * len(values[periods.start : periods.stop])
-    return tuple(values) if any(value != 0 for value in values) else 0
+    """Return the capacity by period, or a plain 0 if the arc is never open."""
+    values = with_periods_barred(capacity, barred)
+    return values if any(value != 0 for value in values) else 0

@@ -6,18 +6,18 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
-from ni_tools.errors import InputError, collecting, note, warn
+from ni_tools.errors import InputError, note, warn
 from ni_tools.model.document import Document
 from ni_tools.model.documents import Clearance
 from ni_tools.model.holdings import network_of, points_of, solution_of
 from ni_tools.model.measures import TIMES_CHECKED, movement, movement_of_times, percent
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import nearest
-from ni_tools.model.results import Incident
-from ni_tools.model.times import Time, exact_period, spoken
-from ni_tools.options.questions import Question, WorstClearance
-from ni_tools.periods.cutting import in_periods
+from ni_tools.model.results import Incident, SolverSolution
+from ni_tools.model.times import Time, spoken
+from ni_tools.options.questions import OwnPlan, Question, WorstClearance
 from ni_tools.questions.run import Run
+from ni_tools.questions.time_check import in_half_periods
 
 MOVED = Fraction(2, 100)
 """Periods are too coarse if a time moves by more than this share, or a flow by more than this of the unopposed one."""
@@ -59,9 +59,11 @@ def _chose_periods(network: Network, question: Question, run: Run) -> bool:
         from ni_tools.questions.clearing.periods import is_ours_to_cut
 
         return is_ours_to_cut(network, question.timing) and not question.timing.periods
-    plan = getattr(question, "plan", None)
-    has_real_times = plan is None or all(isinstance(strike, Incident) for strike in plan)
-    return has_real_times and run.timing.duration is not None and not (run.timing.periods or run.timing.period)
+    if isinstance(question, OwnPlan):
+        plan = question.plan
+        if isinstance(plan, SolverSolution) or not all(isinstance(strike, Incident) for strike in plan):
+            return False
+    return run.timing.duration is not None and not (run.timing.periods or run.timing.period)
 
 
 def _doubt(found: Document) -> str | None:
@@ -78,10 +80,7 @@ def _doubt(found: Document) -> str | None:
 
 def _halved(network: Network, question: Question) -> tuple[Network, Question]:
     """Return the network in periods half as long, and the question that keeps to those."""
-    period = (exact_period(network.period_seconds) or Fraction()) / 2
-    horizon: int | None = 2 * (network.horizon or 0) + 1
-    if isinstance(question, WorstClearance):
-        horizon = None
-        question = question._replace(timing=question.timing._replace(period=Time(nearest(period))))
-    with collecting():  # whatever there is to say of the network has been said
-        return in_periods(network, period, horizon), question
+    if not isinstance(question, WorstClearance):
+        return in_half_periods(network, 2 * (network.horizon or 0) + 1)[0], question
+    finer, period = in_half_periods(network, None)
+    return finer, question._replace(timing=question.timing._replace(period=Time(nearest(period))))

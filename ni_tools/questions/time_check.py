@@ -16,8 +16,10 @@ from ni_tools.model.holdings import network_of, with_solutions
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import from_fraction
 from ni_tools.model.results import Solution, TimeCheck
+from ni_tools.model.times import exact_period
 from ni_tools.options.reading import Timing
 from ni_tools.options.solving import Settings
+from ni_tools.periods.cutting import in_periods
 from ni_tools.periods.span import cut_as_asked
 from ni_tools.questions.run import Run
 from ni_tools.questions.study import Study
@@ -69,6 +71,13 @@ def _finest(network: Network) -> Network | None:
 def _cut(network: Network, periods: int) -> Network:
     with collecting():  # whatever there is to say of the network has been said
         return cut_as_asked(network, Timing(periods=periods))
+
+
+def in_half_periods(network: Network, horizon: int | None) -> tuple[Network, Fraction]:
+    """Return the network in periods half as long, over this horizon, and their length."""
+    period = (exact_period(network.period_seconds) or Fraction()) / PARTS
+    with collecting():  # whatever there is to say of the network has been said
+        return in_periods(network, period, horizon), period
 
 
 def with_time_check(answer: Answer, run: Run) -> Answer:

@@ -3,19 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from fractions import Fraction
 
-from ni_tools.errors import InputError, collecting, warn
+from ni_tools.errors import InputError, warn
 from ni_tools.kernels.maxflow import Stopped
 from ni_tools.model.documents import Clearance
 from ni_tools.model.measures import TIMES_CHECKED
 from ni_tools.model.numbers import nearest
 from ni_tools.model.results import TimeCheck
-from ni_tools.model.times import exact_period
-from ni_tools.periods.cutting import in_periods
 from ni_tools.questions.clearing.timing import Timer, longest_horizon
 from ni_tools.questions.run import Run
-from ni_tools.questions.time_check import PARTS, warn_of_no_check
+from ni_tools.questions.time_check import PARTS, in_half_periods, warn_of_no_check
 from ni_tools.solver.engines.choice import Expand
 
 MOST_GROWTH = 2
@@ -40,9 +37,7 @@ def with_times_checked(clearance: Clearance, run: Run, expand: Expand) -> Cleara
 
 def _checked(clearance: Clearance, run: Run, expand: Expand) -> Clearance:
     solution = clearance.solution
-    period = (exact_period(solution.period_seconds) or Fraction()) / PARTS
-    with collecting():  # whatever there is to say of the network has been said
-        finer = in_periods(clearance.network, period, None)
+    finer, period = in_half_periods(clearance.network, None)
     strikes = tuple(strike._replace(period=PARTS * (strike.period or 0)) for strike in solution.strikes)
     horizon = PARTS * ((solution.horizon or 0) + 1) - 1
     limit = longest_horizon(finer, run.settings)
