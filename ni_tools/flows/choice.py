@@ -16,10 +16,8 @@ from ni_tools.flows.rations import Rationed
 from ni_tools.flows.shares import fair_shares
 from ni_tools.kernels.arrays import Mask, Sides
 from ni_tools.model.network import Network
-from ni_tools.model.results import Strike
+from ni_tools.model.results import Strikes
 from ni_tools.model.zones import with_only_supplies, zone_limits
-
-Strikes = tuple[Strike, ...]
 
 
 class Doubt(NamedTuple):

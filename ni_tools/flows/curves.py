@@ -11,12 +11,13 @@ from ni_tools.expansion.graph import SINK, FlowGraph, make_graph
 from ni_tools.expansion.groups import closed_by
 from ni_tools.expansion.seed import seeded_flows
 from ni_tools.expansion.steady import needs_queues
-from ni_tools.flows.choice import Strikes, queued_graph
+from ni_tools.flows.choice import queued_graph
 from ni_tools.flows.queued import QueuedArrivals
-from ni_tools.kernels.arrays import MOST_TOTAL, Mask
+from ni_tools.kernels.arrays import MOST_TOTAL
 from ni_tools.kernels.earliest import arrival_curve
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number, nearest
+from ni_tools.model.results import Strikes
 
 
 def curves_under(network: Network, horizon: int | None, plans: Sequence[Strikes]) -> Iterator[tuple[Number, ...]]:
@@ -28,26 +29,30 @@ def curves_under(network: Network, horizon: int | None, plans: Sequence[Strikes]
             yield tuple(map(nearest, map(QueuedArrivals(steady, strikes, {}, None).by, periods)))
         return
     graph = make_graph(network, horizon, warnings=False)
-    for strikes in plans:
-        amounts = copied_curve(graph, closed_by(strikes, graph.copies))
+    for amounts in _copied_curves(graph, plans):
         numbers = {amount: nearest(Fraction(amount) * graph.unit) for amount in set(amounts)}
         yield tuple(map(numbers.__getitem__, amounts))
 
 
-def copied_curve(graph: FlowGraph, closed: Mask) -> list[int]:
-    """Return the maximum flow by each period, in the graph's unit.
+def _copied_curves(graph: FlowGraph, plans: Sequence[Strikes]) -> Iterator[list[int]]:
+    """Yield for each plan the maximum flow by each period, in the graph's unit.
 
     That is one pass, unless the numbers pass 64 bits, or arrivals in different periods compete for a shelter.
     """
     periods = (graph.copies.horizon or 0) + 1
     arrival = graph.copies.arrivals()
     amounts = graph.capped(graph.ceiling())
+    closures = (closed_by(strikes, graph.copies) for strikes in plans)
     if graph.total(amounts) <= MOST_TOTAL and not arrival[graph.head != SINK].any():
-        capacity = np.where(closed, 0, np.array(amounts, np.int64)[graph.copies.level])
-        return list(arrival_curve(graph.nodes, graph.tail, graph.head, capacity, arrival, periods).tolist())
+        whole = np.array(amounts, np.int64)[graph.copies.level]
+        for closed in closures:
+            capacity = np.where(closed, 0, whole)
+            yield arrival_curve(graph.nodes, graph.tail, graph.head, capacity, arrival, periods).tolist()
+        return
     flows = seeded_flows(graph)
     has_arrivals = np.bincount(arrival, minlength=periods) > 0
-    curve: list[int] = []
-    for period in range(periods):
-        curve.append(flows.solve(closed | (arrival > period)) if has_arrivals[period] or not curve else curve[-1])
-    return curve
+    for closed in closures:
+        curve = [flows.solve(closed | (arrival > 0))]
+        for period in range(1, periods):
+            curve.append(flows.solve(closed | (arrival > period)) if has_arrivals[period] else curve[-1])
+        yield curve

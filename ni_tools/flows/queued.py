@@ -203,7 +203,9 @@ class QueuedRations(Rationed):
         self.graph = graph
         self._stop = stop
         zone = as_index([position[name] for name in names])
-        self._ready = [int(graph.ready_in_the_end[zone == number].sum()) << self.shift for number in position.values()]
+        ready = np.zeros(len(position), np.int64)
+        np.add.at(ready, zone, graph.ready_in_the_end)
+        self._ready: list[int] = (ready << self.shift).tolist()
 
         homes = graph.nodes + 1 + np.arange(len(zone))
         self._hubs = graph.nodes + 1 + len(zone) + np.arange(len(position))

@@ -7,11 +7,9 @@ whole curve costs about as much as one maximum flow (Gallo, Grigoriadis and Tarj
 
 import numpy as np
 
-from ni_tools.kernels.maxflow import Stopped
-
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
-from libc.stdint cimport int8_t, int32_t, int64_t, uint8_t
+from libc.stdint cimport int32_t, int64_t, uint8_t
 
 from ni_tools.kernels.residual cimport Edge, Vertex
 
@@ -22,12 +20,12 @@ cdef int64_t WORK_BETWEEN_SIGNALS = 5_000_000
 cdef int64_t RELABELS_PER_NODE = 2  # after so many, all the labels are made exact again
 
 
-def arrival_curve(int32_t nodes, tail, head, capacity, period, int32_t periods, const int8_t[::1] stop=None):
+def arrival_curve(int32_t nodes, tail, head, capacity, period, int32_t periods):
     is_last = np.asarray(head) == SINK
     inner = np.flatnonzero(~is_last & (capacity > 0))
     last = np.flatnonzero(is_last)
     last = last[np.argsort(period[last], kind="stable")]
-    cdef Pull pull = Pull(nodes, tail[inner], head[inner], capacity[inner], stop)
+    cdef Pull pull = Pull(nodes, tail[inner], head[inner], capacity[inner])
     cdef const int32_t[::1] ends = tail[last], due = period[last]
     cdef const int64_t[::1] amounts = capacity[last]
     cdef int32_t t, i = 0
@@ -52,12 +50,10 @@ cdef class Pull:
     cdef Vertex* vertex
     cdef int32_t[::1] first, label, active, level, queue
     cdef uint8_t[::1] edge_memory, vertex_memory
-    cdef const int8_t[::1] stop
 
-    def __init__(self, int32_t nodes, const int32_t[::1] tail, const int32_t[::1] head, const int64_t[::1] capacity, stop):
+    def __init__(self, int32_t nodes, const int32_t[::1] tail, const int32_t[::1] head, const int64_t[::1] capacity):
         cdef int32_t arc, back, forth
         self.nodes = nodes
-        self.stop = np.zeros(1, np.int8) if stop is None else stop
         self.edge_memory = np.empty((2 * tail.shape[0] + 1) * sizeof(Edge), np.uint8)
         self.vertex_memory = np.zeros(nodes * sizeof(Vertex), np.uint8)
         self.edge = <Edge*>&self.edge_memory[0]
@@ -141,8 +137,6 @@ cdef class Pull:
             if self.work > WORK_BETWEEN_SIGNALS:
                 self.work = 0
                 PyErr_CheckSignals()
-                if self.stop[0]:
-                    raise Stopped
         return 0
 
     cdef inline void discharge(self, int32_t v) noexcept nogil:

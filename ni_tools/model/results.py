@@ -39,6 +39,9 @@ class Strike(NamedTuple):
     meta: Meta = None
 
 
+Strikes = tuple[Strike, ...]
+
+
 class Incident(NamedTuple):
     """A strike of a user's own plan whose time is real. Its period follows once the network is cut."""
 

@@ -11,7 +11,7 @@ from ni_tools.errors import InputError
 from ni_tools.flows.curves import curves_under
 from ni_tools.flows.routes.cases import chart_periods
 from ni_tools.flows.routes.loads import Loads
-from ni_tools.model.documents import Clearance, Schedule
+from ni_tools.model.documents import Clearance, Curve, Schedule
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number, Series, digits, nearest
 from ni_tools.model.parts import Changes
@@ -20,8 +20,6 @@ from ni_tools.model.strikes import events
 from ni_tools.options.solving import Settings
 from ni_tools.questions.clearing.timing import study_at
 from ni_tools.solver.control import Control
-
-Curve = tuple[Number, ...]
 
 
 def _curves(solution: Solution, network: Network, show: Callable[[str], None] | None) -> tuple[Curve, Curve]:

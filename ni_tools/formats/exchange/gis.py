@@ -176,7 +176,8 @@ def _read(gdal: Any, name: str, place: Place, encoding: str | None) -> dict[str,
     if key := info["fid_column"]:
         fields.setdefault(key, keys.tolist())
     geometries = [None] * len(keys) if shapes is None else list(from_wkb(shapes))
-    for record in (_ours_in(info) or {}).get(CONNECTORS, []):
+    ours = _ours_in(info)
+    for record in (ours or {}).get(CONNECTORS, []):
         for field in record.keys() - fields.keys():
             fields[field] = [ABSENT] * len(geometries)
         for field, column in fields.items():
@@ -186,7 +187,7 @@ def _read(gdal: Any, name: str, place: Place, encoding: str | None) -> dict[str,
     crs = None if re.search(r'(?i)^\w+\["undefined', about["crs"] or "") else about["crs"]
     layers = by_kind(table, geometries, crs, name)
     if "line" in layers:
-        layers["line"].ours = _ours_in(info)
+        layers["line"].ours = ours
     return layers
 
 

@@ -17,7 +17,7 @@ from ni_tools.model.budget import Budget, budget_or_own
 from ni_tools.model.documents import Clearance
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number, from_fraction, grouped
-from ni_tools.model.results import Solution
+from ni_tools.model.results import Solution, Strikes
 from ni_tools.model.strikes import struck
 from ni_tools.model.zones import whole_demand, whole_supply
 from ni_tools.options.questions import WorstClearance
@@ -30,7 +30,7 @@ from ni_tools.questions.clearing.periods import in_fitting_periods, is_ours_to_c
 from ni_tools.questions.clearing.reach import LongRun, Reach, reach_of
 from ni_tools.questions.clearing.search import Worst, last_shown, search_horizons, why_none
 from ni_tools.questions.clearing.time_check import with_times_checked
-from ni_tools.questions.clearing.timing import Strikes, Timer, is_solved_as_steady, study_at
+from ni_tools.questions.clearing.timing import Timer, is_solved_as_steady, study_at
 from ni_tools.questions.run import Run
 from ni_tools.questions.score import with_budgets_for, with_own_plan
 from ni_tools.solver.control import Control

@@ -13,9 +13,10 @@ from ni_tools.kernels.maxflow import Stopped
 from ni_tools.model.documents import Clearance, ShareTime, ZoneTime
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number, product
+from ni_tools.model.results import Strikes
 from ni_tools.questions.clearing.ending import has_ended
 from ni_tools.questions.clearing.reach import Reach
-from ni_tools.questions.clearing.timing import Strikes, Timer
+from ni_tools.questions.clearing.timing import Timer
 from ni_tools.solver.control import Control
 
 NINE_TENTHS = Decimal("0.9")

@@ -12,11 +12,12 @@ from ni_tools.flows.protocol import Taken
 from ni_tools.model.budget import Budget
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number, from_fraction, nearest
+from ni_tools.model.results import Strikes
 from ni_tools.model.zones import whole_supply, with_only_supplies, zone_limits
 from ni_tools.options.solving import Settings
 from ni_tools.questions.clearing.ending import has_ended
 from ni_tools.questions.clearing.long_run import changes_with_time, in_the_long_run
-from ni_tools.questions.clearing.timing import Strikes, Timer, in_units
+from ni_tools.questions.clearing.timing import Timer, in_units
 from ni_tools.questions.run import Run
 from ni_tools.questions.study import Study
 from ni_tools.solver.control import Control

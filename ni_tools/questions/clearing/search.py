@@ -15,9 +15,9 @@ from ni_tools.expansion.steady import has_homes, needs_queues
 from ni_tools.kernels.maxflow import Stopped
 from ni_tools.model.budget import Budget
 from ni_tools.model.numbers import Number
-from ni_tools.model.results import StopReason
+from ni_tools.model.results import StopReason, Strikes
 from ni_tools.questions.clearing.long_run import by_waiting
-from ni_tools.questions.clearing.timing import Strikes, Timer, in_units, is_solved_as_steady, study_at
+from ni_tools.questions.clearing.timing import Timer, in_units, is_solved_as_steady, study_at
 from ni_tools.questions.run import Run
 from ni_tools.solver.control import Control
 from ni_tools.solver.request import Request

@@ -11,7 +11,7 @@ from ni_tools import limits
 from ni_tools.expansion.steady import is_steady, needs_queues
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number
-from ni_tools.model.results import Strike
+from ni_tools.model.results import Strikes
 from ni_tools.model.strikes import identify
 from ni_tools.options.solving import Settings
 from ni_tools.questions.clearing.ending import at_its_best_after, settling_periods, time_to_drain
@@ -21,7 +21,6 @@ from ni_tools.solver.control import Control
 from ni_tools.solver.engines.choice import Expand
 from ni_tools.solver.request import Closure
 
-Strikes = tuple[Strike, ...]
 BYTES_PER_COPY = 400
 BYTES_PER_CELL = 40
 """A network is held twice over while it is searched: as copies, or if it has homes, as flows by arc and period."""
