@@ -259,28 +259,34 @@ class Truth:
         for item in (item for item in claim.get("by_share", []) if "worst" in item):
             share, plan = float(item["share"]) * sum(leaving.values()), tuple(plan_of(item["worst"]))
             assert self._is_first(item["worst"]["horizon_after"], self._arrives(share, plan), limit)
+        for item in claim.get("by_zone", []):
+            zone = item["zone"]
+            assert item["supply"] == self.supplies[zone] and same(item["supply"] - item["cut_off"], leaving[zone])
         for field, plan in plans.items():
-            for item in claim.get("by_share", []):
-                share = float(item["share"]) * sum(leaving.values())
-                assert self._is_first(item[field], self._arrives(share, plan), limit)
-            for item in claim.get("by_zone", []):
-                zone = item["zone"]
-                assert item["supply"] == self.supplies[zone] and same(item["supply"] - item["cut_off"], leaving[zone])
-                if leaving[zone] < HAIR:
-                    assert item[field] is None
-                else:
-                    assert self._is_first(item[field], self._is_out(zone, leaving, plan), limit)
+            self._times(claim, field, plan, leaving)
 
-    def _is_out(self, zone, leaving, plan):
-        """A zone is out in every maximum flow unless it is in the least set of zones that falls shortest."""
+    def _times(self, claim, field, plan, leaving):
+        """Each is possible beside the others. Unless shelters fill, a share of all is out as early as it can be."""
+        has_shelters = any(node.get("demand") is not None for node in self.nodes.values())
+        for item in claim.get("by_share", []):
+            is_out = self._arrives(float(item["share"]) * sum(leaving.values()), plan)
+            if has_shelters and item[field] is not None:
+                assert is_out(item[field])
+            else:
+                assert self._is_first(item[field], is_out, claim["limit"])
+        times = []
+        for item in claim.get("by_zone", []):
+            for time, share in ((item.get(field.replace("horizon", "ninety")), 0.9), (item[field], 1)):
+                assert leaving[item["zone"]] > HAIR or time is None
+                times += [] if time is None else [(time, item["zone"], share * leaving[item["zone"]])]
+            if item[field] is None and leaving[item["zone"]] > HAIR:
+                assert not self._can_send(leaving, min(claim["limit"], LONG), plan)
+        for horizon, _, _ in times:
+            assert self._can_send({zone: amount for time, zone, amount in times if time <= horizon}, horizon, plan)
 
-        def is_out(horizon):
-            short_by = {
-                own: sum(map(leaving.get, own)) - self._rank(horizon, plan, "supply", own) for own in subsets(leaving)
-            }
-            return any(zone not in own for own, amount in short_by.items() if same(amount, max(short_by.values())))
-
-        return is_out
+    def _can_send(self, amounts, horizon, plan):
+        sums = {own: sum(map(amounts.get, own)) for own in subsets(amounts)}
+        return all(self._rank(horizon, plan, "supply", own) > amount - HAIR for own, amount in sums.items())
 
     def _with_a_way_out(self, closed):
         graph = nx.DiGraph()

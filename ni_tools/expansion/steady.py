@@ -108,6 +108,11 @@ class SteadyGraph:
         return as_index(self.limits[self.arcs.tail[self.limits] == ROOT])
 
     @cached_property
+    def sources(self) -> Index:
+        """For each supply, the number of its node in the network."""
+        return as_index(self.links.owner[self.arcs.link[self.supplies]] - len(self.links.network.arcs))
+
+    @cached_property
     def _curves(self) -> tuple[Index, Amounts, Amounts]:
         """For each arc its curve, and its parts in a whole. And for each curve and period, how many are ready."""
         network = self.links.network
@@ -117,9 +122,8 @@ class SteadyGraph:
             row[:] = int(Fraction(curve[-1]) * parts)
             row[: len(curve)] = [int(Fraction(share) * parts) for share in curve[: self.periods]]
         numbers: dict[str | None, int] = {name: number for number, name in enumerate(network.curves, 1)}
-        nodes = self.links.owner[self.arcs.link[self.supplies]] - len(network.arcs)
         curve_of = np.zeros(len(self.capacity), np.int32)
-        curve_of[self.supplies] = [numbers.get(network.nodes[node].zone, 0) for node in nodes.tolist()]
+        curve_of[self.supplies] = [numbers.get(network.nodes[node].zone, 0) for node in self.sources.tolist()]
         return curve_of, np.where(curve_of > 0, parts, 1), ready
 
     def ready_by(self, arcs: AnyArray, period: AnyArray) -> Amounts:

@@ -9,9 +9,9 @@ from ni_tools.expansion.flows import Flows
 from ni_tools.expansion.graph import make_graph
 from ni_tools.expansion.groups import closed_by
 from ni_tools.expansion.steady import SteadyGraph, steady_graph
-from ni_tools.flows.copied import CopiedArrivals, CopiedRations
-from ni_tools.flows.protocol import Arrivals, Leaving, Taken
-from ni_tools.flows.queued import QueuedArrivals, QueuedRations, suits_the_kernel
+from ni_tools.flows.copied import CopiedRations, copied_arrivals
+from ni_tools.flows.protocol import Arrivals, Taken
+from ni_tools.flows.queued import QueuedRations, queued_arrivals, suits_the_kernel
 from ni_tools.flows.rations import Rationed
 from ni_tools.flows.shares import fair_shares
 from ni_tools.kernels.arrays import Mask, Sides
@@ -34,14 +34,12 @@ def queued_graph(network: Network, horizon: int | None, strikes: Strikes) -> Ste
     return graph if graph and suits_the_kernel(graph, has_strikes=bool(strikes)) else None
 
 
-def arrivals_under(
-    network: Network, horizon: int, strikes: Strikes, leaving: Leaving, stop: Sides | None = None
-) -> Arrivals:
+def arrivals_under(network: Network, horizon: int, strikes: Strikes, stop: Sides | None = None) -> Arrivals:
     """Return what arrives up to that horizon. The network has no weights or scenarios."""
     if steady := queued_graph(network, horizon, strikes):
-        return QueuedArrivals(steady, strikes, leaving, stop)
+        return queued_arrivals(steady, strikes, stop)
     graph = make_graph(network, horizon, warnings=False)
-    return CopiedArrivals(graph, closed_by(strikes, graph.copies), leaving, stop)
+    return copied_arrivals(graph, closed_by(strikes, graph.copies), stop)
 
 
 def fair_amounts(
@@ -60,14 +58,26 @@ def fair_amounts(
     if not zones:
         return {}
     taken = {(number, zone): Fraction() for number in range(len(network.scenarios) or 1) for zone in zones}
-    supplied = with_only_supplies(network)
-    rationed: Rationed
-    if steady := queued_graph(supplied, horizon, strikes):
-        rationed = QueuedRations(steady, strikes, stop)
-    else:
-        graph = make_graph(supplied, horizon, warnings=False, among=doubt.links if doubt else None)
-        closed = closed_by(strikes, graph.copies)
-        rationed = CopiedRations(graph, closed, Flows(graph, stop, closed=closed).source_side(), stop)
-        taken |= {key: amount for key, amount in doubt.certain.items() if key in taken} if doubt else {}
+    rationed = _rationed(network, horizon, strikes, doubt, stop)
+    if doubt:
+        taken |= {key: amount for key, amount in doubt.certain.items() if key in taken}
         rationed.elsewhere = [taken.get(key, 0) / unit for key, unit in zip(rationed.keys, rationed.units, strict=True)]
     return taken | fair_shares(rationed, shares_of or network)
+
+
+def fair_by_source(network: Network, horizon: int, strikes: Strikes, stop: Sides) -> dict[int, Fraction]:
+    """Return what leaves each source with a supply, by the number of its node, in one flow with the fair amounts."""
+    rationed = _rationed(network, horizon, strikes, None, stop)
+    return rationed.by_source(fair_shares(rationed, network))
+
+
+def _rationed(
+    network: Network, horizon: int | None, strikes: Strikes, doubt: Doubt | None, stop: Sides | None
+) -> Rationed:
+    """Return the flows from the supplies alone. Only a network that must be copied for each period has a doubt."""
+    supplied = with_only_supplies(network)
+    if not doubt and (steady := queued_graph(supplied, horizon, strikes)):
+        return QueuedRations(steady, strikes, stop)
+    graph = make_graph(supplied, horizon, warnings=False, among=doubt.links if doubt else None)
+    closed = closed_by(strikes, graph.copies)
+    return CopiedRations(graph, closed, Flows(graph, stop, closed=closed).source_side(), stop)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from fractions import Fraction
-from functools import cached_property
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from ni_tools.expansion.flows import Flows, two_way_kernel, wide_flow
 from ni_tools.expansion.graph import SINK, SOURCE, FlowGraph
 from ni_tools.expansion.links import LIMIT
-from ni_tools.flows.protocol import Leaving, Shortfall, Taken
+from ni_tools.flows.protocol import Arrivals, Taken
 from ni_tools.flows.rations import Rationed
 from ni_tools.kernels.arrays import MOST_TOTAL, SINK_SIDE, SOURCE_SIDE, AnyArray, Index, Mask, Sides, as_index
 from ni_tools.kernels.maxflow import MaxFlow
@@ -60,15 +61,11 @@ def taken_by(graph: FlowGraph, flow: AnyArray) -> Taken:
     return {key: amount * unit for key, amount, unit in zip(limits.keys, sums, limits.units, strict=True)}
 
 
-def short_zones(graph: FlowGraph, limits: Limits, source_side: Mask) -> list[tuple[int, str]]:
-    """Those of which this cut does not cross all the supply."""
-    is_short = (graph.tail[limits.rows] == SOURCE) & source_side[graph.head[limits.rows]]
-    return [limits.keys[zone] for zone in np.unique(limits.zone[is_short]).tolist()]
-
-
 def has_rivals(graph: FlowGraph, source_side: Mask) -> bool:
     """Could two maximum flows differ in what leaves a zone, to judge by this minimum cut?"""
-    scenarios = [scenario for scenario, _ in short_zones(graph, limits_of(graph), source_side)]
+    limits = limits_of(graph)
+    is_short = (graph.tail[limits.rows] == SOURCE) & source_side[graph.head[limits.rows]]
+    scenarios = [limits.keys[zone][0] for zone in np.unique(limits.zone[is_short]).tolist()]
     return len(set(scenarios)) < len(scenarios)
 
 
@@ -82,7 +79,6 @@ class CopiedRations(Rationed):
             [amount or 0 for amount in graph.amounts], graph.copies.level[limits.rows[is_supply]]
         )
         super().__init__(limits.keys, limits.units, whole_supply)
-        self._graph = graph
         self._stop = stop
         self._plenty = (whole_supply + 1) << self.shift
         first_zone = int(source_side.sum()) + 2
@@ -94,7 +90,10 @@ class CopiedRations(Rationed):
         node[SOURCE] = SOURCE
         tail = node[graph.tail]
         tail[limits.rows[is_supply]] = self._zone_nodes[limits.zone[is_supply]]
-        rows = self._rows = np.flatnonzero((tail > SINK) & ~closed)
+        rows = np.flatnonzero((tail > SINK) & ~closed)
+        self._supplies = np.flatnonzero(tail[rows] >= first_zone)
+        self._sources = graph.copies.links.owner[graph.copies.link[rows[self._supplies]]]
+        self._sources -= len(graph.copies.links.network.arcs)
         tails = as_index(np.append(tail[rows], np.full(len(limits.keys), SOURCE)))
         heads = as_index(np.append(node[graph.head[rows]], self._zone_nodes))
 
@@ -104,49 +103,28 @@ class CopiedRations(Rationed):
         self._capacity = np.array(amounts, object if self._is_wide else np.int64)[levels]
         self._kernel = (two_way_kernel if self._is_wide else MaxFlow)(len(self._terminals), tails, heads)
 
-    @cached_property
-    def _arrival(self) -> AnyArray:
-        return self._graph.copies.arrivals()[self._rows]
+    def _capacities(self, rations: list[int]) -> AnyArray:
+        held = np.array([min(ration, self._plenty) for ration in rations], self._capacity.dtype)
+        return np.append(self._capacity, held)
 
-    def _carry(self, rations: list[int], horizon: int | None) -> tuple[int, Mask]:
-        capacity = self._capacity if horizon is None else np.where(self._arrival > horizon, 0, self._capacity)
-        capacity = np.append(capacity, np.array([min(ration, self._plenty) for ration in rations], capacity.dtype))
+    def _carry(self, rations: list[int]) -> tuple[int, Mask]:
         if self._is_wide:
-            sent = wide_flow(self._kernel, capacity, self._terminals, self._stop)[0]
+            sent = wide_flow(self._kernel, self._capacities(rations), self._terminals, self._stop)[0]
         else:
-            sent = self._kernel.solve(capacity, self._terminals, self._stop)
+            sent = self._kernel.solve(self._capacities(rations), self._terminals, self._stop)
         return sent, self._kernel.source_side()[self._zone_nodes]
 
+    def _by_source(self, rations: list[int]) -> dict[int, int]:
+        solve = partial(wide_flow, self._kernel) if self._is_wide else self._kernel.flows
+        flow = solve(self._capacities(rations), self._terminals, self._stop)[1]
+        amounts = Counter[int]()
+        for source, amount in zip(self._sources.tolist(), flow[self._supplies].tolist(), strict=True):
+            amounts[source] += amount
+        return amounts
 
-class CopiedArrivals:
-    """What arrives under one plan, in a network that has no weights or scenarios. Ctrl-C raises Stopped."""
 
-    def __init__(self, graph: FlowGraph, closed: Mask, leaving: Leaving, stop: Sides | None) -> None:
-        self._graph = graph
-        self._closed = closed
-        self._leaving = leaving
-        self._stop = stop
-        self._arrival = graph.copies.arrivals()
-        self._flows = Flows(graph, stop)
-
-    def by(self, horizon: int) -> Fraction:
-        return self._flows.solve(self._closed | (self._arrival > horizon), self._stop) * self._graph.unit
-
-    def shortfall(self, horizon: int) -> Shortfall:
-        if self._rationed:
-            return self._rationed.shortfall(self._leaving, horizon)
-        sent = self.by(horizon)
-        return Shortfall(sent, {name for _, name in short_zones(self._graph, self._limits, self._flows.source_side())})
-
-    @cached_property
-    def _limits(self) -> Limits:
-        return limits_of(self._graph)
-
-    @cached_property
-    def _rationed(self) -> CopiedRations | None:
-        """Return the graph that holds each zone to what it is to send, unless that is all that it has."""
-        graph = self._graph
-        supplies = taken_by(graph, np.where(graph.tail == SOURCE, self._flows.capacity, 0))
-        if {name: amount for (_, name), amount in supplies.items() if amount} == self._leaving:
-            return None
-        return CopiedRations(graph, self._closed, np.arange(graph.nodes) != SINK, self._stop)
+def copied_arrivals(graph: FlowGraph, closed: Mask, stop: Sides | None) -> Arrivals:
+    """Return the arrivals without the copies that are closed. Each flow starts from the last."""
+    arrival = graph.copies.arrivals()
+    flows = Flows(graph, stop)
+    return lambda horizon: flows.solve(closed | (arrival > horizon), stop) * graph.unit

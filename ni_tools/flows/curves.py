@@ -12,7 +12,7 @@ from ni_tools.expansion.groups import closed_by
 from ni_tools.expansion.seed import seeded_flows
 from ni_tools.expansion.steady import needs_queues
 from ni_tools.flows.choice import queued_graph
-from ni_tools.flows.queued import QueuedArrivals
+from ni_tools.flows.queued import queued_arrivals
 from ni_tools.kernels.arrays import MOST_TOTAL
 from ni_tools.kernels.earliest import arrival_curve
 from ni_tools.model.network import Network
@@ -26,7 +26,7 @@ def curves_under(network: Network, horizon: int | None, plans: Sequence[Strikes]
     steady = queued_graph(network, horizon, max(plans, key=len)) if needs_queues(network) else None
     if steady:
         for strikes in plans:
-            yield tuple(map(nearest, map(QueuedArrivals(steady, strikes, {}, None).by, periods)))
+            yield tuple(map(nearest, map(queued_arrivals(steady, strikes, None), periods)))
         return
     graph = make_graph(network, horizon, warnings=False)
     for amounts in _copied_curves(graph, plans):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import Counter
-from fractions import Fraction
 from itertools import repeat
 from typing import NamedTuple
 
@@ -92,15 +91,9 @@ def zones_of(graph: SteadyGraph, limits: Index) -> list[str]:
     return [zone_of(network.nodes[node]) for node in nodes.tolist()]
 
 
-def taken_of(graph: SteadyGraph, amounts: list[int], limits: Index | None = None) -> Taken:
-    """Return the sums by zone of an amount for each of these limits, or by default for each of the graph's."""
+def taken_of(graph: SteadyGraph, amounts: list[int]) -> Taken:
+    """Return the sums by zone of an amount for each of the graph's limits."""
     sums = Counter[str]()
-    for zone, amount in zip(zones_of(graph, graph.limits if limits is None else limits), amounts, strict=True):
+    for zone, amount in zip(zones_of(graph, graph.limits), amounts, strict=True):
         sums[zone] += amount
     return {(0, zone): amount * graph.unit for zone, amount in sums.items()}
-
-
-def ready_by_zone(graph: SteadyGraph) -> dict[str, Fraction]:
-    """Return what each zone has ready by the last period, at the sources that have a route."""
-    ready = taken_of(graph, graph.ready_in_the_end.tolist(), graph.supplies)
-    return {zone: amount for (_, zone), amount in ready.items() if amount}

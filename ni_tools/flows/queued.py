@@ -7,8 +7,6 @@ with strikes at their worst times, a steady network has the same flows whether t
 from __future__ import annotations
 
 from collections.abc import Iterable
-from fractions import Fraction
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -16,9 +14,9 @@ import numpy as np
 from ni_tools import limits
 from ni_tools.errors import InputError
 from ni_tools.expansion.steady import NEVER, ROOT, SteadyGraph
-from ni_tools.flows.cuts import Cut, crossing_capacity, cut_at, ready_by_zone, short_supplies, zones_of
-from ni_tools.flows.protocol import Leaving, Shortfall
-from ni_tools.flows.rations import Rationed, Rations
+from ni_tools.flows.cuts import Cut, crossing_capacity, cut_at, short_supplies, zones_of
+from ni_tools.flows.protocol import Arrivals
+from ni_tools.flows.rations import Rationed
 from ni_tools.kernels.arrays import MOST_TOTAL, Amounts, Index, Mask, Sides, as_index
 from ni_tools.kernels.queues import Queues
 from ni_tools.kernels.reach import quickest
@@ -105,14 +103,15 @@ def _time_to_go(graph: SteadyGraph) -> Amounts:
     return np.append(quickest(graph.nodes, arcs.head, arcs.tail, arcs.transit + HOP, as_index([ROOT])), np.inf)
 
 
-def _last_periods(nodes: int, periods: int, roads: Roads, length: Amounts, shuts: Amounts) -> Index:
+def last_periods(nodes: int, periods: int, roads: Roads, length: Amounts, shuts: Amounts) -> Index:
     """Return for each node the last period from which flow can still arrive, or -1."""
     time = length + float(periods) * (roads.head == ROOT)
     to_go = quickest(nodes, roads.head, roads.tail, time, as_index([ROOT]), (periods - shuts).astype(float))
     return as_index(np.maximum(-1, periods - 1 - to_go))
 
 
-def _refuse_oversize(parts: int, periods: int) -> None:
+def refuse_oversize(parts: int, periods: int) -> None:
+    """Raise an InputError if a kernel with so many arcs and nodes would not fit in memory."""
     if parts * periods * BYTES_PER_CELL > limits.memory():
         cause = f"{parts:,} arcs and nodes over {periods:,} periods would not fit in memory."
         raise InputError(f"{cause} Shorten the horizon, or use longer periods.", "horizon")
@@ -122,7 +121,7 @@ class QueuedGraph:
     """One warm kernel. The supplies are stocks at their sources. Its cut and its flow are those of the last solve."""
 
     def __init__(self, graph: SteadyGraph, strikes: Iterable[Strike] = ()) -> None:
-        _refuse_oversize(graph.nodes + len(graph.capacity), graph.periods)
+        refuse_oversize(graph.nodes + len(graph.capacity), graph.periods)
         self.graph = graph
         self.solves = 0
         roads = self.roads = roads_of(graph, strikes)
@@ -138,7 +137,7 @@ class QueuedGraph:
         self.solves += 1
         length = length[roads.arc]
         shuts = roads.shuts if sooner is None else roads.shuts - sooner[roads.arc]
-        last = _last_periods(self.graph.nodes + 1, self.graph.periods, roads, length, shuts)
+        last = last_periods(self.graph.nodes + 1, self.graph.periods, roads, length, shuts)
         self._arrived = self.kernel.solve(roads.capacity, length, shuts, last, stop)
         return self._arrived
 
@@ -152,7 +151,7 @@ class QueuedGraph:
         """Tell for each node whether it is on the source side while flow could still arrive from it unopposed."""
         graph = self.graph
         roads = self.roads
-        last = _last_periods(graph.nodes + 1, graph.periods, roads, graph.length[roads.arc], roads.shuts)
+        last = last_periods(graph.nodes + 1, graph.periods, roads, graph.length[roads.arc], roads.shuts)
         return np.asarray(self.joins() <= last[:-1])
 
     def cut(self) -> Cut:
@@ -212,7 +211,7 @@ class QueuedRations(Rationed):
         self._nodes = graph.nodes + 1 + len(zone) + len(position)
         self.roads = roads_of(graph, strikes)
         self._all_roads = self._with_homes(homes, self._hubs[zone], whole_supply + 1)
-        _refuse_oversize(self._nodes + len(self._all_roads.arc), graph.periods)
+        refuse_oversize(self._nodes + len(self._all_roads.arc), graph.periods)
         stock = np.zeros((self._nodes, graph.periods), np.int64)
         stock[homes] = graph.ready_by(graph.supplies[:, None], np.arange(graph.periods)) << self.shift
         to_go = _time_to_go(graph)
@@ -237,62 +236,31 @@ class QueuedRations(Rationed):
             np.append(roads.shuts, np.full(added, NEVER)),
         )
 
-    def _carry(self, rations: list[int], horizon: int | None) -> tuple[int, Mask]:
+    def _carry(self, rations: list[int]) -> tuple[int, Mask]:
         graph = self.graph
         roads = self._all_roads
         first_hub = len(roads.arc) - len(self._hubs)
         withheld = [max(0, ready - ration) for ready, ration in zip(self._ready, rations, strict=True)]
         roads.capacity[first_hub:] = withheld
         length = np.zeros(len(roads.arc), np.int64)
-        length[: len(self.roads.arc)] = (graph.length if horizon is None else graph.lengths_until(horizon))[
-            self.roads.arc
-        ]
+        length[: len(self.roads.arc)] = graph.length[self.roads.arc]
         length[first_hub:] = -graph.periods
-        last = _last_periods(self._nodes, graph.periods, roads, length, roads.shuts)
+        last = last_periods(self._nodes, graph.periods, roads, length, roads.shuts)
         carried = self.kernel.solve(roads.capacity, length, roads.shuts, last, self._stop)
         is_short = self.kernel.joins()[self._hubs] < graph.periods
         lacks_supply = np.array([ration > ready for ready, ration in zip(self._ready, rations, strict=True)], bool)
         return carried - sum(withheld), is_short | lacks_supply
 
-    def arrived(self, rations: Rations, horizon: int) -> int:
-        """Return the maximum flow by this horizon, in the kernel's unit."""
-        return self._carry(self._whole(rations), horizon)[0]
+    def _by_source(self, rations: list[int]) -> dict[int, int]:
+        graph = self.graph
+        self._carry(rations)
+        to_hubs = len(self.roads.arc) + len(graph.supplies)
+        withheld = self.kernel.flow[to_hubs : to_hubs + len(graph.supplies), -1]
+        amounts = (graph.ready_in_the_end << self.shift) - withheld
+        return dict(zip(graph.sources.tolist(), amounts.tolist(), strict=True))
 
 
-class QueuedArrivals:
-    """What arrives under one plan, where the kernel has the network's own meaning. Ctrl-C raises Stopped."""
-
-    def __init__(self, graph: SteadyGraph, strikes: tuple[Strike, ...], leaving: Leaving, stop: Sides | None) -> None:
-        self._graph = graph
-        self._strikes = strikes
-        self._leaving = leaving
-        self._stop = stop
-        self._arrived: dict[int, Fraction] = {}
-
-    @cached_property
-    def _queues(self) -> QueuedGraph:
-        return QueuedGraph(self._graph, self._strikes)
-
-    @cached_property
-    def _rationed(self) -> QueuedRations | None:
-        """Return the kernel that holds each zone to what it is to send, unless that is all that it has."""
-        return (
-            None
-            if self._leaving == ready_by_zone(self._graph)
-            else QueuedRations(self._graph, self._strikes, self._stop)
-        )
-
-    def _solve(self, horizon: int) -> Fraction:
-        graph = self._graph
-        self._arrived[horizon] = self._queues.value(graph.lengths_until(horizon), self._stop) * graph.unit
-        return self._arrived[horizon]
-
-    def by(self, horizon: int) -> Fraction:
-        return self._arrived[horizon] if horizon in self._arrived else self._solve(horizon)
-
-    def shortfall(self, horizon: int) -> Shortfall:
-        graph = self._graph
-        if self._rationed:
-            return self._rationed.shortfall(self._leaving, horizon)
-        sent = self._solve(horizon)
-        return Shortfall(sent, set(zones_of(graph, short_supplies(graph, self._queues.cut()))))
+def queued_arrivals(graph: SteadyGraph, strikes: Iterable[Strike], stop: Sides | None) -> Arrivals:
+    """Return the arrivals that these strikes leave. Each flow starts from the last."""
+    queues = QueuedGraph(graph, strikes)
+    return lambda horizon: queues.value(graph.lengths_until(horizon), stop) * graph.unit

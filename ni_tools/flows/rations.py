@@ -7,7 +7,7 @@ from collections.abc import Mapping, Set
 from fractions import Fraction
 from math import floor
 
-from ni_tools.flows.protocol import Leaving, Shortfall
+from ni_tools.flows.protocol import Taken
 from ni_tools.kernels.arrays import Mask
 
 Rations = Mapping[int, Fraction]
@@ -28,28 +28,27 @@ class Rationed(ABC):
         """What each zone sends outside this graph, which counts towards its ration."""
 
     @abstractmethod
-    def _carry(self, rations: list[int], horizon: int | None) -> tuple[int, Mask]:
+    def _carry(self, rations: list[int]) -> tuple[int, Mask]:
         """Return the maximum flow, and for each zone whether some such flow leaves it short of its ration."""
+
+    @abstractmethod
+    def _by_source(self, rations: list[int]) -> dict[int, int]:
+        """Return what leaves each source, by the number of its node, in a flow that carries all these rations."""
 
     def _whole(self, rations: Rations) -> list[int]:
         rest = (rations.get(zone, 0) - outside for zone, outside in enumerate(self.elsewhere))
         return [max(0, floor(ration * 2**self.shift)) for ration in rest]
 
-    def rations_of(self, leaving: Leaving) -> Rations:
-        """Return the rations that let each zone send so much."""
-        return {zone: leaving.get(name, 0) / self.units[zone] for zone, (_, name) in enumerate(self.keys)}
-
-    def shortfall(self, leaving: Leaving, horizon: int) -> Shortfall:
-        """Return how far the zones have come by this horizon. The network has no scenarios."""
-        sent, is_short = self._carry(self._whole(self.rations_of(leaving)), horizon)
-        are_out = {name for (_, name), short in zip(self.keys, is_short.tolist(), strict=True) if not short}
-        unit = self.units[0] if self.units else 0
-        return Shortfall(Fraction(sent, 2**self.shift) * unit, leaving.keys() - are_out)
+    def by_source(self, taken: Taken) -> dict[int, Fraction]:
+        """Return what leaves each source in a flow that takes so much from the zones. The network has no scenarios."""
+        rations = {zone: taken.get(key, 0) / self.units[zone] for zone, key in enumerate(self.keys)}
+        amounts = self._by_source(self._whole(rations))
+        return {source: Fraction(amount, 2**self.shift) * self.units[0] for source, amount in amounts.items()}
 
     def sent(self, rations: Rations, on_trial: Set[int] = frozenset()) -> tuple[set[int], Fraction]:
         """Return the zones on trial that cannot all send their rations, and the most that is sent without the rest."""
         whole = self._whole(rations)
-        flow, is_short = self._carry(whole, None)
+        flow, is_short = self._carry(whole)
         short = {zone for zone in on_trial if is_short[zone]}
         flow -= sum(whole[zone] for zone in on_trial - short)
         senders = rations.keys() - (on_trial - short)

@@ -28,8 +28,11 @@ class Queues:
         `last` has each node's last period from which node 0 can be reached in time, or -1.
         """
 
-    def hold_back(self) -> None:
-        """Keep every arrival, but let flow wait at home as long as it can. What cannot arrive then stays there."""
+    def hold_back(self, first_shelter: int = ...) -> None:
+        """Keep every arrival, but let flow wait at home as long as it can. What cannot arrive then stays there.
+
+        The nodes from `first_shelter` on are where flow is meant to wait, so what enters them is not put off.
+        """
 
     def saved(self) -> tuple[AnyArray, ...]:
         """The last solve's flow, packed."""

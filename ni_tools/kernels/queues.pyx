@@ -15,33 +15,6 @@ cimport cython
 from libc.stdint cimport int8_t, int32_t, int64_t, uint8_t
 from libc.string cimport memcmp
 
-cdef struct Arc:
-    int64_t capacity
-    int32_t tail
-    int32_t head
-    int32_t length
-    int32_t first_open
-    int32_t opens
-    int32_t closes      # flow sets out in the periods from `opens` to before this one
-    int32_t used_until  # and none has from this one on
-    bint was_used
-
-cdef struct Node:
-    int64_t priority
-    int32_t last
-    int32_t label
-    int32_t hopeless    # from this period on, no path leads to the sink
-    int32_t step        # the one that gave the label
-    int32_t mendings
-
-cdef struct Step:
-    int32_t node
-    int32_t arrival
-    int32_t way         # an arc, or its complement if the step takes flow back
-    int32_t period      # of that arc's copy
-    int32_t before
-
-cdef int32_t SINK = 0
 cdef int32_t PATIENCE = 8
 cdef int32_t MOST_HOLDINGS = 200
 cdef int32_t WASTE = 4
@@ -52,23 +25,9 @@ cdef int64_t MOST = 1LL << 62
 
 @cython.final
 cdef class Queues:
-    cdef readonly int64_t scans
-    cdef readonly object flow
-    cdef int64_t arrived, next_priority, least, coarsest
-    cdef int64_t[:, ::1] carried, stock
-    cdef int32_t nodes, arcs, steps, most_steps, heap_size
-    cdef int64_t[::1] spare
-    cdef int32_t[::1] first, ways, by_nearness
-    cdef int64_t[::1] heap
-    cdef const uint8_t[::1] is_total
-    cdef uint8_t[::1] is_queued
-    cdef Arc* arc
-    cdef Node* node
-    cdef Step* step
-    cdef object arc_memory, node_memory, step_memory
-
     def __init__(self, tail, head, is_total, const int32_t[::1] opens, stock, by_nearness, int64_t coarsest):
         self.coarsest = coarsest
+        self.may_displace = True
         self.nodes, periods = stock.shape
         self.arcs = len(tail)
         self.stock = stock
@@ -178,6 +137,7 @@ cdef class Queues:
 
     cdef int search_from_each(self, const int8_t* stopped) except -1 nogil:
         cdef int32_t i, v
+        cdef bint found
         self.next_priority = 0
         for i in range(self.nodes):
             v = self.by_nearness[i]
@@ -186,7 +146,10 @@ cdef class Queues:
         for i in range(self.nodes - 1, -1, -1):  # the farthest have least choice
             v = self.by_nearness[i]
             while not stopped[0] and self.is_worth_a_search(v):
-                self.search_from(v)
+                found = self.find_path(v)
+                if found:
+                    self.send(self.room_on_path())
+                self.end_search(found)
         return 0
 
     cdef void change(self, int32_t a, int64_t capacity, int64_t length, int64_t shuts) noexcept nogil:
@@ -259,11 +222,9 @@ cdef class Queues:
         cdef Node* node = &self.node[v]
         return v != SINK and 0 <= node.last < node.hopeless and self.stock[v, node.last] >= self.least
 
-    cdef int search_from(self, int32_t start) except -1 nogil:
-        """Send flow along one path. If there is none, all that was reached is hopeless for the rest of this round."""
+    cdef int find_path(self, int32_t start) except -1 nogil:
+        """Tell whether a path leads from this node's stock to the sink. The last step is then its end."""
         cdef bint found = False
-        cdef int32_t i
-        cdef Node* node
         self.steps = 0
         self.reach(Step(start, self.node[start].last, 0, 0, -1))
         while self.heap_size and not found:
@@ -271,21 +232,25 @@ cdef class Queues:
                 with gil:
                     self.grow_steps()
             found = self.scan(self.pop())
-        if found:
-            self.send()
+        return found
+
+    cdef void end_search(self, bint found) noexcept nogil:
+        """Clear the labels. If no path was found, all that was reached is hopeless for the rest of this round."""
+        cdef int32_t i
+        cdef Node* node
         for i in range(self.steps):
             node = &self.node[self.step[i].node]
             node.label = node.hopeless = node.hopeless if found else node.label
             self.is_queued[self.step[i].node] = False
         self.heap_size = 0
-        return 0
 
     cdef inline void reach(self, Step step) noexcept nogil:
         """It can take the place of flow that waits there, and so be there as early as that."""
         cdef int64_t* stock = &self.stock[step.node, 0]
         cdef int32_t t = step.arrival
-        while t and stock[t - 1] >= self.least:
-            t -= 1
+        if self.may_displace or step.before < 0:
+            while t and stock[t - 1] >= self.least:
+                t -= 1
         self.node[step.node].label = t
         self.node[step.node].step = self.steps
         self.step[self.steps] = step
@@ -302,7 +267,7 @@ cdef class Queues:
             way = self.ways[i]
             if way < 0:
                 arc = &self.arc[~way]
-                if not arc.used_until:
+                if not (arc.used_until and self.may_displace):
                     continue
                 carried = &self.carried[~way, 0]
                 t = max(0, label - arc.length)
@@ -346,8 +311,7 @@ cdef class Queues:
             step = before
         return min(room, self.stock[step.node, step.arrival])
 
-    cdef void send(self) noexcept nogil:
-        cdef int64_t amount = self.room_on_path()
+    cdef void send(self, int64_t amount) noexcept nogil:
         cdef Step* step = &self.step[self.steps - 1]
         cdef Step* before
         cdef int32_t leaves, hops = 0
@@ -408,14 +372,15 @@ cdef class Queues:
         self.is_queued[top] = False
         return top
 
-    def hold_back(self):
+    def hold_back(self, int32_t first_shelter=2**31 - 1):
         cdef int32_t i, v, way
         with nogil:
             for i in range(self.nodes):
                 v = self.by_nearness[i]
                 self.node[v].priority = i
                 self.node[v].mendings = 0
-                self.push(v)
+                if v < first_shelter:
+                    self.push(v)
             while self.heap_size:
                 v = self.pop()
                 self.node[v].mendings += 1

@@ -5,6 +5,7 @@ field's description in the schema. A field with no default is required, and one 
 formats/documents/shapes.py turns these declarations into code.
 """
 
+from collections.abc import Callable
 from decimal import Decimal
 from functools import partial
 from typing import Annotated, Any, Literal, NamedTuple
@@ -26,6 +27,8 @@ class Field(NamedTuple):
     """A list must have so many."""
     if_any: bool = False
     """It is left out where it is None, and a file may not give null for it."""
+    unless: Callable[[Any], bool] | None = None
+    """It is left out of each item of a list for which this holds, whatever its value."""
 
 
 IfAny = partial(Field, if_any=True)

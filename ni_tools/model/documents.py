@@ -1,6 +1,7 @@
 """The other documents. They stand apart so that a plain solve need not load them."""
 
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Annotated, Any, NamedTuple
 
 from ni_tools.model.declaring import Field, Horizon, Id, IfAny, Kind, Meta, Subject
@@ -153,14 +154,24 @@ class Ranking(Document):
     network: StoredNetwork = field(repr=False)
 
 
+NineTenths = partial(
+    Field, always=True, unless=lambda zone: zone.ninety_before is None and zone.horizon_before is not None
+)
+"""A result from before version 5 has no times for nine tenths, and is written as it was read."""
+
+
 class ZoneTime(NamedTuple):
-    """When a zone's last vehicle arrives, of those that are not cut off."""
+    """When a zone's last vehicle arrives, of those that are not cut off, and when nine tenths of them have."""
 
     zone: Annotated[Id, Field("A named zone, or another source that has a supply.")]
     supply: Annotated[Number, Field("The supply of all the zone's sources.")]
     cut_off: Annotated[Number, Field("The zone's fair part of those who can never arrive, even with no strikes.")]
     horizon_before: HorizonBefore
     horizon_after: HorizonAfter
+    ninety_before: Annotated[
+        Horizon | None, NineTenths("The first period by which nine tenths of them are out with no strikes, or null.")
+    ] = None
+    ninety_after: Annotated[Horizon | None, NineTenths("The same under the worst plan that was found.")] = None
     meta: Meta = None
 
 

@@ -180,9 +180,12 @@ class Network(Document):
     @cached_property
     def layered(self) -> bool:
         """Is its worth more than one maximum flow, or does a strike leave some capacity?"""
-        return (
-            bool(self.scenarios) or self.arcs.uses("damage") or any(n.weight != 1 or n.damage != 1 for n in self.nodes)
-        )
+        return self.has_worth or self.arcs.uses("damage") or any(node.damage != 1 for node in self.nodes)
+
+    @cached_property
+    def has_worth(self) -> bool:
+        """Tell whether weights or scenarios make its flows a worth, and not a count of what arrives."""
+        return bool(self.scenarios) or any(node.weight != 1 for node in self.nodes)
 
     @cached_property
     def zones(self) -> tuple[Node, ...]:

@@ -29,6 +29,11 @@ def whole_demand(network: Network) -> Limit:
     return total_of_limits([network.node(name).demand for name in network.sinks])
 
 
+def has_shelters(network: Network) -> bool:
+    """Tell whether some sink takes only so much."""
+    return any(node.demand is not None for node in network.zones)
+
+
 def zone_of(node: Node) -> str:
     """What results call it. A node with a supply or a demand is a zone by itself, unless it names one."""
     return node.id if node.zone is None else node.zone

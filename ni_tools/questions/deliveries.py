@@ -8,17 +8,21 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ni_tools.errors import InputError
+from ni_tools.flows.choice import arrivals_under
 from ni_tools.flows.curves import curves_under
+from ni_tools.flows.loads import Loads
 from ni_tools.flows.routes.cases import chart_periods
-from ni_tools.flows.routes.loads import Loads
+from ni_tools.flows.routes.shown import loads_of
 from ni_tools.model.documents import Clearance, Curve, Schedule
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number, Series, digits, nearest
 from ni_tools.model.parts import Changes
 from ni_tools.model.results import Solution
 from ni_tools.model.strikes import events
+from ni_tools.model.zones import has_shelters
 from ni_tools.options.solving import Settings
-from ni_tools.questions.clearing.timing import study_at
+from ni_tools.questions.clearing.timing import Timer
+from ni_tools.questions.run import Run
 from ni_tools.solver.control import Control
 
 
@@ -37,21 +41,24 @@ class Deliveries(NamedTuple):
 
 
 def until_cleared(clearance: Clearance, flows: Sequence[Loads], show: Callable[[str], None]) -> Deliveries:
-    """`flows` are a map's, if it has any."""
+    """Return what is out in the flows that a map shows. `flows` has those, if they are known already.
+
+    Unless shelters fill, they have the most out by every period, and that is quicker to find than they are.
+    """
+    network = clearance.network
     periods = chart_periods(clearance)
-    last = periods[-1]
-    if flows and all(side.is_earliest for side in flows):
-        outs: list[list[float]] = [[] if side.out is None else side.out[1:][periods].tolist() for side in flows]
+    if not flows and has_shelters(network):
+        show("routing the flows")
+        flows = loads_of(clearance)
+    if outs := [side.out[1:][periods].tolist() for side in flows if side.out is not None]:
         return Deliveries(periods, *(tuple(nearest(Fraction(f"{out:.10g}")) for out in curve) for curve in outs))
-    engine = study_at(clearance.network, last, Settings(), Control(None)).engine
-    curves: list[tuple[Number, ...]] = []
-    for name, strikes in (("before", ()), ("after", clearance.solution.strikes)):
-        show(f"deliveries {name} the strikes")
-        if strikes or not curves:
-            arrivals = engine.arrivals(strikes, last, {})
-            curve = tuple(nearest(arrivals.by(period)) for period in periods)
-        curves.append(curve)
-    return Deliveries(periods, *curves)
+    show("deliveries before the strikes")
+    timer = Timer(network, Run(Settings(), Control(None)), periods[-1], periods[-1])
+    before = after = tuple(nearest(timer.flow(None, period)) for period in periods)
+    if strikes := clearance.solution.strikes:
+        show("deliveries after the strikes")
+        after = tuple(map(nearest, map(arrivals_under(network, periods[-1], strikes), periods)))
+    return Deliveries(periods, before, after)
 
 
 def _by_tonnage(network: Network) -> Network:

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from ni_tools.model.zones import has_shelters
 from ni_tools.verification.flows import SINK, SOURCE, Edges, Graph
 from ni_tools.verification.plain_model import UNLIMITED, Array
 
@@ -24,8 +25,11 @@ def _curve(graph: Graph, left: Array, rank: int) -> list[int]:
     capacity = graph.edges(left, rank)
     is_unlimited = capacity == UNLIMITED
     plenty = int(capacity[~is_unlimited].sum()) + 1
-    has_shelters = any(node.demand is not None for node in graph.model.network.zones)
-    if has_shelters or left.dtype == object or plenty * (periods + 1) * len(graph.model.network.sinks) >= 2**62:
+    if (
+        has_shelters(graph.model.network)
+        or left.dtype == object
+        or plenty * (periods + 1) * len(graph.model.network.sinks) >= 2**62
+    ):
         flow = np.zeros(len(graph.tail), left.dtype)  # a shelter's arrivals compete, so each period is its own flow
         return [graph.raise_flow(flow, graph.edges(left, rank, period)) for period in range(periods)]
     graph.refuse_unlimited_path(is_unlimited)

@@ -13,9 +13,11 @@ from ni_tools.verification.plain_model import ACCESS, UNLIMITED, Array, PlainMod
 
 SOURCE = 0
 SINK = 1
+UNLIMITED_PATH = "a source-sink path has unlimited capacity. Give one of its arcs a capacity."
 
 
-def _adjacency(nodes: int, tail: Array, head: Array) -> tuple[Array, Array, Array]:
+def adjacency(nodes: int, tail: Array, head: Array) -> tuple[Array, Array, Array]:
+    """Return the edges sorted by tail: where each vertex's start, their heads, and their own numbers."""
     order = np.argsort(tail, kind="stable")
     first = np.append(0, np.cumsum(np.bincount(tail, minlength=nodes)))
     return first.astype(np.int32), head[order].astype(np.int32), order
@@ -28,7 +30,7 @@ class Edges:
         self.nodes = nodes
         self.tail = tail
         self.head = head
-        self._first, self._head, self._order = _adjacency(nodes, np.append(tail, head), np.append(head, tail))
+        self._first, self._head, self._order = adjacency(nodes, np.append(tail, head), np.append(head, tail))
         self._place = np.empty_like(self._order)
         self._place[self._order] = np.arange(len(self._order))
         self._twin = np.roll(self._place, len(tail))[self._order].astype(np.int32)
@@ -73,7 +75,7 @@ class Edges:
 
     def refuse_unlimited_path(self, is_unlimited: Array) -> None:
         if self.reached(is_unlimited)[SINK]:
-            raise InputError("a source-sink path has unlimited capacity. Give one of its arcs a capacity.")
+            raise InputError(UNLIMITED_PATH)
 
     def raise_flow(self, flow: Array, capacity: Array) -> int:
         """Make this flow a maximum one, and return its value."""
@@ -104,7 +106,7 @@ class Graph(Edges):
         head = np.append(vertex[model.head], 0 * cells + SINK)
         every = np.ones(len(tail), np.uint8)
         near, far = (
-            steps_from(start, *_adjacency(model.cells + 2, *ends)[:2], every) >= 0
+            steps_from(start, *adjacency(model.cells + 2, *ends)[:2], every) >= 0
             for start, ends in ((SOURCE, (tail, head)), (SINK, (head, tail)))
         )
         kept = np.flatnonzero(near[tail] & far[head] & (head != SOURCE))

@@ -27,6 +27,7 @@ ROLES = FORWARD, REVERSE, THROUGH, STORAGE, LIMIT, WAITING, ACCESS = range(7)
 """From STORAGE on, no strike takes a copy down."""
 BYTES_PER_COPY = 250
 UNLIMITED = -1
+NEVER = 2**62
 
 
 def in_period(value: Any, period: int) -> Any:
@@ -132,7 +133,7 @@ class PlainLinks:
         self.entrance = 2 * np.arange(len(network.node_index))
         self.exit = self.entrance + self._gated()
         self._outer = self.entrance + 2 * len(network.node_index)
-        self._pool = self._outer + 1
+        self.pool = self._outer + 1
         self.links = self._all_links()
 
     @property
@@ -143,6 +144,23 @@ class PlainLinks:
         """The periods for which one strike holds it down."""
         repair = self.parts[target].repair
         return self.periods if repair is None else min(int(repair) + 1, self.periods)
+
+    def lost(self, target: int, age: int) -> Fraction:
+        """The share of the capacity that a strike removes, so many periods after its own."""
+        part = self.parts[target]
+        repaired = part.repair is not None and age > part.repair
+        return Fraction(0 if age < 0 or repaired else in_period(part.damage, age))
+
+    def shares_lost(self, strikes: Iterable[tuple[int, int]], periods: int) -> dict[tuple[int, int], Fraction]:
+        """Return the share that is lost, by target and period. Of strikes that overlap, the worst counts."""
+        lost: dict[tuple[int, int], Fraction] = {}
+        for target, start in strikes:
+            for period in range(start, periods):
+                share = self.lost(target, period - start)
+                if not share:  # damage never grows again
+                    break
+                lost[target, period] = max(share, lost.get((target, period), share))
+        return lost
 
     def _gated(self) -> Array:
         """Does each node have an exit apart from its entrance?"""
@@ -174,7 +192,7 @@ class PlainLinks:
     def _links_of_zones(self) -> Iterator[Links]:
         """A supply runs from the outer place, through the pool, to the entrance. A demand runs back from the exit."""
         outer = self._outer
-        pool = self._pool
+        pool = self.pool
         parts = len(self.network.arcs)
         sources = np.flatnonzero([node.supply is not None for node in self._nodes])
         sinks = np.flatnonzero([node.demand is not None for node in self._nodes])
@@ -185,6 +203,15 @@ class PlainLinks:
         if not self.static:
             zones = np.append(sources, sinks)
             yield _links(WAITING, parts + zones, pool[zones], pool[zones], 1)
+
+
+def waiting_ends(model: PlainLinks) -> Array:
+    """Return for each entrance and exit the first period after which flow may not wait there without limit."""
+    ends = np.zeros(2 * len(model.entrance), np.int64)
+    for place, node in zip(model.entrance.tolist(), model.parts[len(model.network.arcs) :], strict=True):
+        limited = (period for period, most in enumerate(as_tuple(node.storage)) if most is not None)
+        ends[place] = next(limited, NEVER)
+    return ends
 
 
 class PlainModel(PlainLinks):
@@ -270,12 +297,6 @@ class PlainModel(PlainLinks):
         exists = (period >= 0) & (period < self._count[role, part])
         return np.where(exists, self._first[role, part] + period, -1)
 
-    def lost(self, target: int, age: int) -> Fraction:
-        """The share of the capacity that a strike removes, so many periods after its own."""
-        part = self.parts[target]
-        repaired = part.repair is not None and age > part.repair
-        return Fraction(0 if age < 0 or repaired else in_period(part.damage, age))
-
     @cached_property
     def scale(self) -> int:
         """Every capacity times this is whole, whatever share of it is lost."""
@@ -291,21 +312,10 @@ class PlainModel(PlainLinks):
         narrow = max(amounts, default=0) * (len(self.level) + 1) < 2**60
         return np.array(amounts, np.int64 if narrow else object).take(self.level)
 
-    def _shares_lost(self, strikes: Iterable[tuple[int, int]]) -> dict[tuple[int, int], Fraction]:
-        """By target and period. Where strikes overlap, the one that removes most counts."""
-        lost: dict[tuple[int, int], Fraction] = {}
-        for target, start in strikes:
-            for period in range(start, self.periods):
-                share = self.lost(target, period - start)
-                if not share:  # damage never grows again
-                    break
-                lost[target, period] = max(share, lost.get((target, period), share))
-        return lost
-
     def left_by(self, strikes: Iterable[tuple[int, int]]) -> Array:
         """Each copy's capacity times the scale, after strikes on these targets in these periods."""
         capacity = self._whole.copy()
-        lost = self._shares_lost(strikes)
+        lost = self.shares_lost(strikes, self.periods)
         parts_hit = {target: np.flatnonzero(self.target == target) for target in {target for target, _ in lost}}
         roles_hit = np.array([[FORWARD], [REVERSE], [THROUGH]])
         for (target, period), share in lost.items():

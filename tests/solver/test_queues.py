@@ -3,6 +3,7 @@
 import random
 from decimal import Decimal
 from fractions import Fraction
+from unittest.mock import patch
 
 import pytest
 
@@ -44,6 +45,8 @@ def test_the_worst_strikes_before_a_hazard_are_proved_with_no_expansion(seed, tm
     assert is_steady(network) and not solution.run["work"]["copies"]
     assert Fraction(solution.flow_after) == oracle.flow_after(solution) == oracle.optimum(doc["budget"])
     assert solution.status == "optimal" and ni.verify(solution, proof=tmp_path / "proof")
+    with on_engine("homes"), patch("ni_tools.verification.claims.checker.Checker.graphs", None):
+        assert ni.verify(solution, proof=tmp_path / "proof")
 
 
 @pytest.mark.parametrize("seed", seeds(40))
@@ -72,8 +75,8 @@ def test_arrivals_and_fair_shares_are_those_of_the_copies(seed):
     network = load(doc)
     oracle = Oracle(doc)
     assert queued_graph(network, network.horizon, strikes)
-    arrivals = arrivals_under(network, network.horizon, strikes, {})
-    assert [arrivals.by(period) for period in oracle.periods] == [oracle.flow(plan, end) for end in oracle.periods]
+    arrivals = arrivals_under(network, network.horizon, strikes)
+    assert [arrivals(period) for period in oracle.periods] == [oracle.flow(plan, end) for end in oracle.periods]
     supplies = {}
     for node in (node for node in doc["nodes"] if "supply" in node):
         zone = node.get("zone", node["id"])
@@ -92,7 +95,8 @@ def test_a_clearance_before_a_hazard_is_the_same_when_time_is_expanded(seed, tmp
         copied = ni.clear(load(doc), amount, threads=1)
     fields = ("cut_off", "horizon_before", "horizon_after", "upper_bound")
     assert [getattr(queued, field) for field in fields] == [getattr(copied, field) for field in fields]
-    assert [zone[:4] for zone in queued.by_zone] == [zone[:4] for zone in copied.by_zone]
+    before = [[(*zone[:4], zone.ninety_before) for zone in own.by_zone] for own in (queued, copied)]
+    assert before[0] == before[1]
     assert ni.verify(queued, proof=tmp_path / "proof")
 
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ni_tools.model.document import Document
-from ni_tools.model.documents import Clearance
+from ni_tools.model.documents import Clearance, ShareTime, ZoneTime
 from ni_tools.model.holdings import solution_of
 from ni_tools.model.numbers import Number, difference
 from ni_tools.model.results import Solution, Strike
@@ -40,22 +40,22 @@ def _as_solved(solution: Solution) -> Case:
 
 
 def _of_a_clearance(clearance: Clearance) -> tuple[Case, Case]:
-    """Each goes on until all are out, if the result says when that is, and else until the amount is."""
+    """Each goes on until all are out, if the result says when that is, and else until the last time that it gives."""
     solution = clearance.solution
     supply = whole_supply(clearance.network)
     everyone = None if supply is None else difference(supply, clearance.cut_off or 0)
     by_zone = {zone.zone: Fraction(zone.supply) - Fraction(zone.cut_off) for zone in clearance.by_zone}
+    timed: list[Clearance | ShareTime | ZoneTime] = [clearance, *clearance.by_share, *clearance.by_zone]
+    latest = max(solution.horizon or 0, *(max(item.horizon_before or 0, item.horizon_after or 0) for item in timed))
 
     def case(strikes: tuple[Strike, ...], field: str) -> Case:
-        amount_out = getattr(clearance, field)
-        all_out = next((getattr(item, field) for item in clearance.by_share if item.share == 1), None)
-        if clearance.amount == everyone:
-            all_out = amount_out
-        if all_out is not None:
-            return Case(strikes, all_out, everyone, by_zone)
-        if amount_out is None and strikes == solution.strikes:
+        all_out = [getattr(item, field) for item in clearance.by_share if item.share == 1]
+        all_out += [getattr(clearance, field)] if clearance.amount == everyone else []
+        if all_out and None not in all_out:
+            return Case(strikes, max(getattr(item, field) or 0 for item in timed), everyone, by_zone)
+        if strikes == solution.strikes and latest == solution.horizon:
             return _as_solved(solution)
-        return Case(strikes, solution.horizon if amount_out is None else amount_out, None, {})
+        return Case(strikes, latest, None, {})
 
     return case((), "horizon_before"), case(solution.strikes, "horizon_after")
 

@@ -19,12 +19,13 @@ from ni_tools.expansion.links import ACCESS, FORWARD, LIMIT, POOL, REVERSE, STOR
 from ni_tools.expansion.seed import LEAST_COPIES, steady_links
 from ni_tools.expansion.subnetwork import Subnetwork, links_of, rows_on_a_route, subnetwork_of
 from ni_tools.flows.copied import limits_of
+from ni_tools.flows.loads import Entries, Loads, by_arc, by_home, sums_before
 from ni_tools.flows.routes.cases import Case
-from ni_tools.flows.routes.loads import Entries, Loads, by_arc, by_home, so_far
 from ni_tools.kernels.arrays import FREE, MOST_TOTAL, Amounts, AnyArray, Index, Mask, Sides, as_index
 from ni_tools.kernels.earliest import arrival_curve
 from ni_tools.kernels.reach import cancel_cycles, quickest_flow
 from ni_tools.model.network import Network
+from ni_tools.model.zones import has_shelters
 
 TIME_STEPS = 8
 """In a static network, a typical arc's real time counts as so many steps."""
@@ -98,7 +99,7 @@ def _earliest(problem: _Problem, graph: FlowGraph) -> _Problem:
 
 def counts_people(network: Network) -> bool:
     """Are its flows so many that leave their homes? With weights or scenarios they are worth."""
-    return not network.layered and any(zone.supply is not None for zone in network.zones)
+    return not network.has_worth and any(zone.supply is not None for zone in network.zones)
 
 
 def _least_travel(graph: FlowGraph, closed: Mask, case: Case) -> AnyArray:
@@ -110,8 +111,7 @@ def _least_travel(graph: FlowGraph, closed: Mask, case: Case) -> AnyArray:
     problem = _Problem(graph.nodes, graph.tail, graph.head, capacity)
     if counts_people(network) and case.by_zone:
         problem = _held_to(problem, graph, case.by_zone)
-    has_shelters = any(zone.demand is not None for zone in network.zones)  # with those, no flow need be the earliest
-    if counts_people(network) and case.horizon is not None and not has_shelters:
+    if counts_people(network) and case.horizon is not None and not has_shelters(network):
         problem = _earliest(problem, graph)
     times = np.zeros(len(problem.tail), np.int64)
     times[: len(graph.tail)] = _times(graph)
@@ -123,12 +123,15 @@ def _least_travel(graph: FlowGraph, closed: Mask, case: Case) -> AnyArray:
 
 
 class Router:
-    """A large graph is routed on the links of its steady flow, and on as many more as a maximum flow needs."""
+    """A large graph is routed on the links of its steady flow, and on as many more as a maximum flow needs.
+
+    One with supplies is routed whole, since a flow on fewer links might not be the earliest.
+    """
 
     def __init__(self, graph: FlowGraph) -> None:
         self._graph = graph
         is_large = graph.copies.horizon is not None and len(graph.tail) >= LEAST_COPIES
-        self._links = steady_links(graph, None) if is_large else None
+        self._links = steady_links(graph, None) if is_large and not counts_people(graph.copies.links.network) else None
         self._first_subnetwork = None if self._links is None else self._subnetwork(self._links)
 
     def _subnetwork(self, links: Mask) -> Subnetwork | None:
@@ -178,5 +181,5 @@ class Router:
         leaving = entries(links.owner[link] - len(links.network.arcs), leaves_home)
         arrival = copies.arrivals()[used]
         arrives = (arrival > 0) | ((graph.head[used] == SINK) & (links.role[link] != LIMIT))
-        out = so_far(arrival[arrives], flow[used[arrives]], copies.periods, graph.unit)
+        out = sums_before(arrival[arrives], flow[used[arrives]], copies.periods, graph.unit)
         return loads._replace(homes=by_home(links, leaving, copies.periods, graph.unit), out=out)

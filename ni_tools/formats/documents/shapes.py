@@ -249,10 +249,12 @@ class Record(Shape):
         columns: dict[str, Sequence[Any]] = {}
         for kind in KINDS if self.has_a_subject else ():
             columns[kind] = [item.id if item.kind == kind else ABSENT for item in items]
-        for key, (name, shape, _, default, _) in self.fields.items():
+        for key, (name, shape, declared, default, _) in self.fields.items():
             values = [getattr(item, name) for item in items]
             if isinstance(shape, ListOf | Record):
                 values = [None if value is None else shape.write(value) for value in values]
+            if declared.unless:
+                values = [ABSENT if declared.unless(item) else value for item, value in zip(items, values, strict=True)]
             columns[key] = [ABSENT if value == default else value for value in values]
         return columns
 

@@ -88,7 +88,7 @@ def amount_of(network: Network, asked: Amount, cut_off: Number) -> Number:
 
 
 def _refuse_worth(network: Network) -> None:
-    if network.scenarios or any(node.weight != 1 for node in network.nodes):
+    if network.has_worth:
         what = "scenarios" if network.scenarios else "weights"
         raise InputError(
             f"a clearance time counts what arrives in one world, so it has no use for {what}. Remove them."
@@ -185,11 +185,11 @@ def _with_details(clearance: Clearance, timer: Timer, reach: Reach, control: Con
     control.describe = lambda: "timing each zone"
     try:
         courses = courses_of(clearance, timer, reach, control)
-        clearance = replace(clearance, by_zone=zone_times(reach, *courses))
-        return replace(clearance, by_share=share_times(reach, *courses, control))
+        clearance = replace(clearance, by_share=share_times(*courses))
+        return replace(clearance, by_zone=zone_times(reach, *courses))
     except (Stopped, KeyboardInterrupt):
         if not control.interrupt[0]:
-            what = "50% and 90%" if clearance.by_zone else "the zones, 50% and 90%"
+            what = "the zones" if clearance.by_share else "the zones, 50% and 90%"
             warn(f"the time ran out before {what} were timed. Give a longer --time-limit.")
         return clearance
 

@@ -13,6 +13,7 @@ from ni_tools.kernels.maxflow import Stopped
 from ni_tools.model.budget import Budget
 from ni_tools.model.documents import Clearance, ShareTime, WorstForShare
 from ni_tools.model.numbers import Number, product
+from ni_tools.model.zones import has_shelters
 from ni_tools.questions.clearing.details import NINE_TENTHS
 from ni_tools.questions.clearing.reach import Reach
 from ni_tools.questions.clearing.search import search_horizons
@@ -37,10 +38,12 @@ def _worst_for(
     item: ShareTime, amount: Number, clearance: Clearance, timer: Timer, budget: Budget, run: Run
 ) -> WorstForShare | None:
     """Return the worst plan that is found for this share, or None if it could not be timed."""
-    if item.horizon_before is None:
+    is_earliest = not has_shelters(timer.network)  # or else the share could be out sooner than in the one flow
+    before = item.horizon_before if is_earliest or item.horizon_before is None else timer.first_horizon(amount)
+    if before is None:
         return None
-    found = search_horizons(timer, amount, budget, item.horizon_before, run)
-    if found.after is not None and (item.horizon_after is None or found.after < item.horizon_after):
+    found = search_horizons(timer, amount, budget, before, run)
+    if is_earliest and found.after is not None and (item.horizon_after is None or found.after < item.horizon_after):
         return WorstForShare(item.horizon_after, found.upper, clearance.solution.strikes)  # the search was cut short
 
     # It lists the strikes that matter by the last horizon that is too short, at their worst times for that.

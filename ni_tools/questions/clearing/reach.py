@@ -13,7 +13,7 @@ from ni_tools.model.budget import Budget
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number, from_fraction, nearest
 from ni_tools.model.results import Strikes
-from ni_tools.model.zones import whole_supply, with_only_supplies, zone_limits
+from ni_tools.model.zones import has_shelters, whole_supply, with_only_supplies, zone_limits
 from ni_tools.options.solving import Settings
 from ni_tools.questions.clearing.ending import has_ended
 from ni_tools.questions.clearing.long_run import changes_with_time, in_the_long_run
@@ -89,9 +89,8 @@ def _lasting_shares(network: Network, horizon: int, limit: int, control: Control
     Only a shelter can change them after that: it may fill before a far zone has had its share.
     """
     measure = partial(fair_amounts, strikes=(), stop=control.interrupt)
-    has_shelters = any(node.demand is not None for node in network.zones)
     taken = measure(network, horizon)
-    while has_shelters and not has_ended(network, (), horizon, measure, taken):
+    while has_shelters(network) and not has_ended(network, (), horizon, measure, taken):
         if horizon == limit or not control.time_left:
             raise _cannot_tell(limit, ran_out=horizon < limit)
         horizon = min(limit, 2 * horizon + 1)

@@ -15,8 +15,8 @@ from ni_tools.building.geometry.crs import Ruler, as_array, could_be_degrees, cr
 from ni_tools.building.geometry.lines import outlines_in, shape_in
 from ni_tools.building.outlines import ROLES, Ring
 from ni_tools.errors import InputError
+from ni_tools.flows.loads import Loads
 from ni_tools.flows.routes.cases import Case, cases_of, plan_shown
-from ni_tools.flows.routes.loads import Loads
 from ni_tools.formats.contents import is_wgs84
 from ni_tools.formats.text.absent import ABSENT
 from ni_tools.kernels.arrays import Reals

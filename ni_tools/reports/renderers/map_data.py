@@ -9,7 +9,7 @@ import numpy as np
 
 from ni_tools.building.hazards import ALWAYS
 from ni_tools.errors import printable
-from ni_tools.flows.routes.loads import Loads
+from ni_tools.flows.loads import Loads
 from ni_tools.kernels.arrays import Reals
 from ni_tools.model.clock import Clock, counted_as
 from ni_tools.model.network import Network

@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any, Generic, TypeVar
 
-from ni_tools.flows.routes.loads import Loads
+from ni_tools.flows.loads import Loads
 from ni_tools.formats.documents.ni_network import arc_columns
 from ni_tools.model.document import Document
 from ni_tools.model.holdings import network_of

@@ -79,8 +79,8 @@ class ClearanceView(PlanView[Clearance]):
         by_share = fields_of(self.document.by_share, "share", "horizon_before", "horizon_after")
         return super().frames() | {"by_zone": partial(Frame, None, by_zone), "by_share": partial(Frame, None, by_share)}
 
-    def _time(self, horizon: int | None) -> str:
-        return "not all" if horizon is None else time_taken(self.network, horizon, exactly=True)
+    def _time(self, horizon: int | None, otherwise: str = "not all") -> str:
+        return otherwise if horizon is None else time_taken(self.network, horizon, exactly=True)
 
     def _times(self, item: ShareTime | ZoneTime) -> list[Cell]:
         return [self._time(item.horizon_before), self._time(item.horizon_after)]
@@ -100,18 +100,22 @@ class ClearanceView(PlanView[Clearance]):
         zones = sorted(
             self.document.by_zone, key=lambda zone: (zone.horizon_after is not None, -(zone.horizon_after or 0))
         )
-        rows: list[list[Cell]] = []
+        subjects = zone_subjects(self.network, [zone.zone for zone in zones])
+        all_out: list[list[Cell]] = []
+        nine_tenths: list[list[Cell]] = []
         for zone in zones:
-            times = ["none", "none"] if zone.cut_off == zone.supply else self._times(zone)
-            rows.append([zone.zone, zone.supply, rounded(self.network, zone.cut_off, ceil), *times])
+            times = self._times(zone)
+            ninety = [self._time(horizon, "fewer") for horizon in (zone.ninety_before, zone.ninety_after)]
+            if zone.cut_off == zone.supply:
+                times[:] = ninety[:] = ["none", "none"]
+            all_out.append([zone.zone, zone.supply, rounded(self.network, zone.cut_off, ceil), *times])
+            nine_tenths.append([zone.zone, *ninety])
         columns = ["Zone", "Supply", "Cut off", "No strikes", "This plan"]
-        return tables.listed(
-            "When each zone is out",
-            columns,
-            rows,
-            len(rows),
-            zone_subjects(self.network, [zone.zone for zone in zones]),
-        )
+        blocks = tables.listed("When each zone is out", columns, all_out, len(zones), subjects)
+        if len(zones) > 1 and any(zone.ninety_before is not None for zone in zones):
+            columns = ["Zone", "No strikes", "This plan"]
+            blocks += tables.listed("When 90% of each zone is out", columns, nine_tenths, len(zones), subjects)
+        return blocks
 
     def _summary(self) -> Table:
         clearance = self.document

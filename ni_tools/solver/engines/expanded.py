@@ -13,7 +13,6 @@ from ni_tools.expansion.grouping import make_groups
 from ni_tools.expansion.groups import Plan, as_plan, strikes_of
 from ni_tools.expansion.naming import name_cut
 from ni_tools.expansion.seed import seed_of
-from ni_tools.flows.protocol import Arrivals, Leaving
 from ni_tools.kernels.arrays import Index, Mask, as_index
 from ni_tools.model.budget import Budget
 from ni_tools.model.numbers import Number
@@ -147,9 +146,3 @@ class ExpandedEngine:
             rationed = copied.CopiedRations(graph, self.instance.closed_copies(closure), source_side)
             taken |= shares.fair_shares(rationed, network)
         return shares.zone_flows(network, taken)
-
-    def arrivals(self, strikes: tuple[Strike, ...], horizon: int, leaving: Leaving) -> Arrivals:
-        from ni_tools.flows.copied import CopiedArrivals
-
-        closed = self.instance.closed_copies(Closure(strikes=strikes, horizon=horizon))
-        return CopiedArrivals(self.graph, closed, leaving, self.control.interrupt)

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple, Protocol
 
 from ni_tools.expansion.groups import Plan
 from ni_tools.expansion.links import Links
-from ni_tools.flows.protocol import Arrivals, Leaving
 from ni_tools.kernels.arrays import Index, Mask
 from ni_tools.model.budget import Budget
 from ni_tools.model.numbers import Number
@@ -98,6 +97,3 @@ class Engine(Protocol):
 
     def named_cut(self, outcome: Outcome) -> NamedCut:
         """By name."""
-
-    def arrivals(self, strikes: tuple[Strike, ...], horizon: int, leaving: Leaving) -> Arrivals:
-        """Return what arrives up to that horizon. The network has no weights or scenarios."""

@@ -18,10 +18,10 @@ from ni_tools.expansion.funds import PLAIN, spent_on
 from ni_tools.expansion.graph import make_graph
 from ni_tools.expansion.groups import Plan
 from ni_tools.expansion.steady import SteadyGraph, needs_queues
-from ni_tools.flows.choice import Doubt, arrivals_under, fair_amounts
+from ni_tools.flows.choice import Doubt, fair_amounts
 from ni_tools.flows.cuts import Cut, cut_at, cut_entries, short_supplies, taken_of, zones_of
-from ni_tools.flows.protocol import Arrivals, Leaving, Taken
-from ni_tools.flows.queued import QueuedArrivals, QueuedGraph, suits_the_kernel
+from ni_tools.flows.protocol import Taken
+from ni_tools.flows.queued import QueuedGraph, suits_the_kernel
 from ni_tools.flows.shares import zone_flows
 from ni_tools.kernels.arrays import Amounts, Index, Mask, Reals, Sides, as_index
 from ni_tools.kernels.maxflow import Stopped
@@ -36,7 +36,7 @@ from ni_tools.solver.request import Closure, Outcome, Request, Setting, Targets,
 from ni_tools.solver.steady.cuts import best_strikes, left_by, open_run, plan_of, strikes_to_close, timed_strikes
 from ni_tools.solver.steady.singles import worst_singles
 from ni_tools.solver.steady.spending import Spending, spending_of
-from ni_tools.solver.steady.worst_flows import UnopposedArrivals, WorstFlows
+from ni_tools.solver.steady.worst_flows import WorstFlows
 
 MOST_COPIES = 1_000_000
 """For what depends on the very times of the strikes, a graph with no more is expanded whole."""
@@ -282,9 +282,3 @@ class SteadyEngine(ABC):
         is_copied = not suits_the_kernel(graph, has_strikes=bool(outcome.plan))
         doubt = self._in_doubt(counts) if is_copied and whole_supply(network) is not None else None
         return taken | fair_amounts(network, graph.periods - 1, self.strikes_of(outcome.plan), doubt)
-
-    def arrivals(self, strikes: tuple[Strike, ...], horizon: int, leaving: Leaving) -> Arrivals:
-        stop = self.control.interrupt
-        if strikes:
-            return arrivals_under(self.links.network, horizon, strikes, leaving, stop)
-        return UnopposedArrivals(self.graph, self._flows, leaving, QueuedArrivals(self.graph, (), leaving, stop), stop)

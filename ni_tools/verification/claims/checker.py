@@ -14,8 +14,19 @@ from ni_tools.model.numbers import digits, nearest
 from ni_tools.model.parts import Scenario
 from ni_tools.model.zones import with_only_supplies
 from ni_tools.verification.flows import Graph
-from ni_tools.verification.plain_model import PlainLinks, PlainModel, refuse_oversize
+from ni_tools.verification.plain_model import (
+    FORWARD,
+    LIMIT,
+    REVERSE,
+    STORAGE,
+    THROUGH,
+    PlainLinks,
+    PlainModel,
+    refuse_oversize,
+)
+from ni_tools.verification.queued_flows import QueuedFlows, QueuedLinks, queued_links
 from ni_tools.verification.steady_flows import SteadyFlows, is_plainly_steady
+from ni_tools.verification.zone_flows import Amounts, ZoneFlows, ZoneGraph
 
 Json = dict[str, Any]
 Findings = Iterator[str]
@@ -26,6 +37,8 @@ Parts = frozenset[int]
 NO_PART = -1
 FEW_COPIES = 200_000
 """With no more, it is as quick to expand time."""
+ROOM_TO_GROW = 3
+"""A flow with queues is made one part in so many longer than was asked for, as the next horizon is often near."""
 TOLERANCE = Fraction(1, 10**6)
 TWO_ROUNDINGS = Fraction(2, 10**11)
 """The most that writing two numbers to twelve digits can add to their gap, as a share of them."""
@@ -43,6 +56,17 @@ def differs(claimed: Any, true: Fraction) -> bool:
 def subject(item: Json) -> tuple[str, str]:
     kind = "arc" if "arc" in item else "node"
     return kind, item[kind] if isinstance(item[kind], str) else str(int(item[kind]))
+
+
+def role_of(entry: Json) -> int | None:
+    """Return the role of the link that an entry of a cut names, or None if its kind has no such link."""
+    if entry.get("storage" if "arc" in entry else "reverse"):
+        return None
+    if entry.get("limit"):
+        return LIMIT
+    if "arc" in entry:
+        return REVERSE if entry.get("reverse") else FORWARD
+    return STORAGE if entry.get("storage") else THROUGH
 
 
 def named(item: Json) -> str:
@@ -89,6 +113,7 @@ class Checker:
         self._models: dict[int | None, list[PlainModel]] = {}
         self._graphs: dict[int | None, list[Graph]] = {}
         self._steady: dict[int, SteadyFlows | None] = {}
+        self._last_queued: dict[frozenset[tuple[int, int]], QueuedFlows] = {}
         self._worths: dict[tuple[int | None, frozenset[tuple[int, int]]], list[Fraction]] = {}
 
     def models(self, horizon: Any) -> list[PlainModel]:
@@ -104,14 +129,47 @@ class Checker:
         return self._graphs[horizon]
 
     def steady(self, horizon: Any) -> SteadyFlows | None:
-        """Where the network allows it, and it pays."""
-        network = self.network
-        if horizon is None or len(network.arcs) * (horizon + 1) <= FEW_COPIES:
+        """Return the flows of a steady network, where the network is one and that pays."""
+        if not self._has_many_copies(horizon):
             return None
         if horizon not in self._steady:
-            is_steady = horizon <= limits.HORIZON and is_plainly_steady(network)
-            self._steady[horizon] = SteadyFlows(PlainLinks(network, int(horizon))) if is_steady else None
+            is_steady = is_plainly_steady(self.network)
+            self._steady[horizon] = SteadyFlows(PlainLinks(self.network, int(horizon))) if is_steady else None
         return self._steady[horizon]
+
+    def _has_many_copies(self, horizon: Any) -> bool:
+        return horizon is not None and horizon <= limits.HORIZON and len(self.network.arcs) * (horizon + 1) > FEW_COPIES
+
+    @cached_property
+    def _queued_links(self) -> QueuedLinks | None:
+        return queued_links(self.network)
+
+    def queued(self, horizon: Any, strikes: Strikes, amounts: Amounts | None = None) -> QueuedFlows | None:
+        """Return new flows with no expansion, where flow may wait, the numbers fit in 64 bits, and that pays."""
+        if not self._has_many_copies(horizon) or not self._queued_links:
+            return None
+        try:
+            return QueuedFlows(self._queued_links, int(horizon), strikes, amounts or {})
+        except OverflowError:
+            return None
+
+    def queued_until(self, horizon: Any, strikes: Strikes) -> QueuedFlows | None:
+        """Return such flows that can be raised to this horizon: the last under these strikes, if those can."""
+        if not self._has_many_copies(horizon):
+            return None
+        last = self._last_queued.get(frozenset(strikes))
+        if last and last.until <= horizon < last.periods:
+            return last
+        if flows := self.queued(min(limits.HORIZON, horizon + horizon // ROOM_TO_GROW + 1), strikes):
+            self._last_queued[frozenset(strikes)] = flows
+        return flows
+
+    def zone_flows(self, horizon: Any, strikes: Strikes, amounts: Amounts, scenario: int = 0) -> ZoneFlows:
+        """Return new flows under these strikes, in a unit that suits these amounts."""
+        if flows := self.queued(horizon, strikes, amounts):
+            return flows
+        graph = self.graphs(horizon)[scenario]
+        return ZoneGraph(graph, graph.model.left_by(strikes), graph.model.scale, amounts)
 
     @cached_property
     def of_supplies_alone(self) -> Checker:
@@ -150,6 +208,8 @@ class Checker:
         key = horizon, frozenset(strikes)
         if not strikes and (steady := self.steady(horizon)) and steady.unopposed is not None:
             return [steady.unopposed]
+        if key not in self._worths and (flows := self.queued_until(horizon, strikes)):
+            self._worths[key] = [flows.sent(None, int(horizon))]
         if key not in self._worths:
             self._worths[key] = [graph.most_worth(graph.model.left_by(strikes)) for graph in self.graphs(horizon)]
         return self._worths[key]

@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from ni_tools import limits
+from ni_tools.model.zones import has_shelters
 from ni_tools.verification.claims.bounds import Proved, check_bounds
 from ni_tools.verification.claims.checker import (
     Checker,
@@ -19,10 +20,10 @@ from ni_tools.verification.claims.checker import (
     prefixed,
     shown,
 )
+from ni_tools.verification.claims.cut_off import check_cut_off
 from ni_tools.verification.claims.long_run import most_ever
 from ni_tools.verification.claims.plans import PlanClaims
 from ni_tools.verification.claims.solution import check_solution, check_spending
-from ni_tools.verification.claims.zone_times import check_zone_times
 from ni_tools.verification.plain_model import THROUGH, PlainLinks
 
 
@@ -45,8 +46,12 @@ class ClearanceClaims(PlanClaims):
         return [*super().bounds(), "upper_bound"]
 
     def caveats(self, proved: Proved | None) -> list[str]:
-        has_a_second_search = any("worst" in item for item in self.claim.get("by_share", []))
-        return [*super().caveats(proved), *(["the upper_bound of by_share's worst"] if has_a_second_search else [])]
+        caveats = super().caveats(proved)
+        if any("worst" in item for item in self.claim.get("by_share", [])):
+            caveats.append("the upper_bound of by_share's worst")
+        if len(self.claim.get("by_zone", [])) > 1 or ("by_share" in self.claim and has_shelters(self.checker.network)):
+            caveats.append("that by_zone and by_share, whose times are all possible, are just those of the map's flow")
+        return caveats
 
     def conclusion(self, proved: Proved | None) -> str:
         return _about_upper_bound(self.claim, proved)
@@ -57,7 +62,7 @@ def check_clearance(checker: Checker, claim: Json) -> Findings:
     network = checker.network
     after = claim["horizon_after"]
     upper = claim["upper_bound"]
-    if network.scenarios or any(node.weight != 1 for node in network.nodes):
+    if network.has_worth:
         yield "the network has weights or scenarios, so it has no clearance time."
         return
     if solution["horizon"] != (claim["limit"] if after is None else max(0, after - 1)):
@@ -74,7 +79,7 @@ def check_clearance(checker: Checker, claim: Json) -> Findings:
     amount = Fraction(claim["amount"])
     if claim.get("for_good") and most_ever(checker, strikes, int(solution["horizon"]), amount) >= amount:
         yield "for_good is claimed, but what stays open could carry the amount in the long run."
-    yield from check_zone_times(checker, claim, strikes)
+    yield from check_cut_off(checker, claim, strikes)
     for item in (item for item in claim.get("by_share", []) if "worst" in item):
         yield from prefixed(f"in by_share's worst for {shown(item['share'])}, ", _worst_for_share(checker, claim, item))
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from ni_tools.errors import InputError
 from ni_tools.model.network import Network
+from ni_tools.model.numbers import total
 from ni_tools.model.waiting import with_storages_stated
 from ni_tools.verification.claims.checker import Checker, Strikes
 from ni_tools.verification.flows import Graph
@@ -81,18 +82,19 @@ def without_time(network: Network, strikes: Strikes) -> Timeless:
     """
     model = PlainModel(network, None)
     closed = _shut_for_good(model, [strike for strike in strikes if strike[1] == 0])
-    totals: list[Any] = []
+    kinds: dict[tuple[bool, Any, Any], int] = {}
+    kind_of_link = []
     for role, part in zip(model.role.tolist(), model.part.tolist(), strict=True):
-        values = as_tuple(capacity_in(role, model.parts[part]))
-        if role < STORAGE and model.target[part] in closed:
-            totals.append(Fraction())
-        elif None in values or (role < STORAGE and values[-1] > 0):
-            totals.append(None)
-        else:
-            ready = network.curves.get(model.parts[part].zone, [1])[-1] if role == LIMIT else 1
-            totals.append(sum(map(Fraction, values)) * Fraction(ready))
-    scale = lcm(*(total.denominator for total in totals if total is not None))
-    capacity = np.array([UNLIMITED if total is None else int(total * scale) for total in totals], object)
+        capacity = 0 if role < STORAGE and model.target[part] in closed else capacity_in(role, model.parts[part])
+        ready = network.curves.get(model.parts[part].zone, [1])[-1] if role == LIMIT else 1
+        kind_of_link.append(kinds.setdefault((role < STORAGE, capacity, ready), len(kinds)))
+    totals: list[Fraction | None] = []
+    for is_by_period, capacity, ready in kinds:
+        values = as_tuple(capacity)
+        has_no_end = None in values or (is_by_period and values[-1] > 0)
+        totals.append(None if has_no_end else Fraction(total(values)) * Fraction(ready))
+    scale = lcm(*(each.denominator for each in totals if each is not None))
+    capacity = np.array([UNLIMITED if each is None else int(each * scale) for each in totals], object)[kind_of_link]
     return Timeless(Graph(model), capacity, scale)
 
 

@@ -17,14 +17,16 @@ from ni_tools.verification.claims.checker import (
     budgets_in,
     claims_a_proof,
     named,
+    role_of,
     shown,
     unless_true,
 )
 from ni_tools.verification.claims.plans import PlanClaims
+from ni_tools.verification.claims.queued import confirmed_with_queues
 from ni_tools.verification.claims.steady import confirmed_flow
 from ni_tools.verification.claims.zones import check_zones
 from ni_tools.verification.flows import SINK, Graph
-from ni_tools.verification.plain_model import FORWARD, LIMIT, REVERSE, STORAGE, THROUGH, UNLIMITED, Array, PlainModel
+from ni_tools.verification.plain_model import UNLIMITED, Array, PlainModel
 
 MOST_CUT_FAULTS = 20
 Flows = list[tuple[Fraction, Array]]
@@ -51,6 +53,9 @@ def check_solution(checker: Checker, claim: Json) -> Findings:
     if (flow := confirmed_flow(checker, claim)) is not None:
         checker.remember(horizon, strikes, [flow])
         yield from unless_true("flow_after", claim["flow_after"], flow, "the strikes leave")
+    elif (flow := confirmed_with_queues(checker, claim)) is not None:
+        yield from unless_true("flow_after", claim["flow_after"], flow, "the strikes leave")
+        yield from check_zones(checker, claim, [flow])
     else:
         yield from _on_every_copy(checker, claim)
     yield from _scenarios(checker, claim)
@@ -161,14 +166,9 @@ def _each_period(cut: list[Json], horizon: int) -> Iterator[Json]:
 def _copy_of(checker: Checker, model: PlainModel, entry: Json) -> int:
     """The row of the copy that an entry of a cut names, or -1."""
     part = checker.part(entry)
-    if part == NO_PART or entry.get("storage" if "arc" in entry else "reverse"):
+    role = role_of(entry)
+    if part == NO_PART or role is None:
         return -1
-    if entry.get("limit"):
-        role = LIMIT
-    elif "arc" in entry:
-        role = REVERSE if entry.get("reverse") else FORWARD
-    else:
-        role = STORAGE if entry.get("storage") else THROUGH
     return int(model.copy(role, part, int(entry.get("period", 0))))
 
 

@@ -1,88 +1,71 @@
-"""What a clearance says of those who are cut off, of each zone and of each share."""
+"""When a clearance says that each zone and each share is out: "The times of one flow" in docs/proofs.md.
+
+Those times belong to one flow, which the document does not hold. So each is checked against all that every such flow
+must meet. Where that leaves one value, the check is exact.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Iterator
 from fractions import Fraction
-from functools import cache, partial
+from functools import partial
 from typing import NamedTuple
 
-import numpy as np
-
 from ni_tools.errors import quote
-from ni_tools.model.zones import zone_limits
+from ni_tools.model.zones import has_shelters
 from ni_tools.verification.claims.checker import TWO_ROUNDINGS, Checker, Findings, Json, Strikes, shown, subject
-from ni_tools.verification.claims.long_run import changes_with_time, has_ended, most_ever, without_time
-from ni_tools.verification.claims.zones import NEARLY, Amounts, ZoneGraph, may_be_rounded, room_for_the_worst_off
+from ni_tools.verification.claims.long_run import changes_with_time, has_ended
+from ni_tools.verification.claims.zones import may_be_rounded
+from ni_tools.verification.zone_flows import NEARLY, Amounts
 
-
-class Progress(NamedTuple):
-    """How far a clearing has come by some horizon."""
-
-    arrived: Fraction
-    """The most that can have arrived."""
-    sent: Fraction
-    """The same, where each zone is held to its supply less its cut-off."""
-    short: set[str]
-    """The zones that are not out in some flow that carries that."""
+NINE_TENTHS = Fraction(9, 10)
 
 
 class Deadline(NamedTuple):
-    """A claim that a share or a zone is first out by a horizon."""
+    """A claim that so much is first out by a horizon: of one zone, or with none, of all. None is not by the limit."""
 
     words: str
     horizon: int | None
-    amount: Fraction | None = None
+    amount: Fraction
     zone: str | None = None
-
-    def is_met(self, progress: Progress) -> bool:
-        if self.amount is not None:
-            return progress.arrived >= self.amount
-        return self.zone not in progress.short
+    is_last: bool = False
+    """It is about the zone's last vehicle."""
 
 
-def check_zone_times(checker: Checker, claim: Json, strikes: Strikes) -> Findings:
-    network = checker.network
-    has_details = bool(claim.keys() & {"by_zone", "by_share"})
-    if network.names_zones != ("cut_off" in claim) or (has_details and "cut_off" not in claim):
-        yield "a clearance has cut_off just where nodes name zones, and has by_zone and by_share only with it."
-    if not network.names_zones or "cut_off" not in claim:
-        return
-    supplies = {name: Fraction(zone.supply) for name, zone in zone_limits(network).items() if zone.supply is not None}
-    checker.show("checking cut_off")
-    items = [claim, *claim.get("by_share", []), *claim.get("by_zone", [])]
-    horizon = max(int(item["horizon_before"] or 0) for item in items) or int(claim["solution"]["horizon"])
-    reach = most_ever(checker.of_supplies_alone, (), horizon)
-    if Fraction(claim["cut_off"]) != sum(supplies.values()) - reach:
-        yield f"cut_off is {shown(claim['cut_off'])}, but {shown(sum(supplies.values()) - reach)} can never arrive."
-        return
-    if has_details and checker.of_supplies_alone is not checker:
-        yield "a source has no limit, so the flow has no end, and there can be no by_zone or by_share."
-        return
-    if faults := list(_cut_off_by_zone(checker, claim, supplies, horizon)):
+class Progress(NamedTuple):
+    """How far a clearing can have come by some horizon."""
+
+    arrived: Fraction
+    short: set[str]
+    """The zones that are not out in some flow that carries so much."""
+
+
+def zone_name(item: Json) -> str:
+    """Return the zone of an entry of `by_zone`."""
+    return subject({"node": item["zone"]})[1]
+
+
+def check_times(checker: Checker, claim: Json, when: str, strikes: Strikes, reach: Fraction) -> Findings:
+    """Yield what is false of the times before the strikes, or after them. `reach` is all that can ever arrive."""
+    zones = claim.get("by_zone", [])
+    for item in (item for item in zones if item["cut_off"] == item["supply"]):
+        for field in (field for field in (f"horizon_{when}", f"ninety_{when}") if item.get(field) is not None):
+            yield f"by_zone's {field} for {quote(zone_name(item))} is {item[field]}, but nobody leaves that zone."
+    deadlines = list(_deadlines(claim, when, reach))
+    if faults := list(_out_of_order(deadlines)):
         yield from faults
         return
-    leaving = {_name(item): _least_leaving(item) for item in claim.get("by_zone", [])}
-    progress = cache(partial(_progress, checker, leaving=leaving))  # with no strikes, both fields ask the same
-    for field, plan in (("horizon_before", ()), ("horizon_after", tuple(strikes))):
-        checker.show(f"checking each zone's {field}")
-        deadlines = [
-            Deadline(f"by_share's {field} for {shown(item['share'])}", item[field], Fraction(item["share"]) * reach)
-            for item in claim.get("by_share", [])
-        ]
-        for item in claim.get("by_zone", []):
-            words = f"by_zone's {field} for {quote(_name(item))}"
-            if item["cut_off"] < item["supply"]:
-                deadlines.append(Deadline(words, item[field], zone=_name(item)))
-            elif item[field] is not None:
-                yield f"{words} is {item[field]}, but nobody leaves that zone."
-        yield from _first_met(partial(progress, strikes=plan), [each for each in deadlines if each.horizon is not None])
-        unmet = [each for each in deadlines if each.horizon is None]
-        yield from _never_met(checker, plan, leaving, unmet, max(horizon, int(claim["solution"]["horizon"])), claim)
-
-
-def _name(item: Json) -> str:
-    return subject({"node": item["zone"]})[1]
+    timed = [deadline for deadline in deadlines if deadline.horizon is not None]
+    progress = _progress_by(checker, strikes, timed)
+    is_earliest = not has_shelters(checker.network)
+    for deadline in timed:
+        yield from _against_the_most(deadline, progress, is_earliest)
+    if len(zones) > 1:
+        yield from _all_together(checker, strikes, timed)
+    if len(zones) > 1 and is_earliest:
+        yield from _enough_are_out(zones, timed, progress)
+        yield from _last_vehicles(timed, progress, _all_share_to_the_end(checker, claim, strikes, deadlines))
+    yield from _never_met(checker, claim, strikes, deadlines)
 
 
 def _least_leaving(item: Json) -> Fraction:
@@ -93,94 +76,125 @@ def _least_leaving(item: Json) -> Fraction:
     return max(Fraction(), Fraction(item["supply"]) - cut_off)
 
 
-def _cut_off_by_zone(checker: Checker, claim: Json, supplies: Amounts, horizon: int) -> Findings:
-    """In the long run one flow takes just the rest from each zone, and it is the fair one."""
-    if "by_zone" not in claim:
-        return
-    listed = [(_name(item), Fraction(item["supply"])) for item in claim["by_zone"]]
-    cut_offs = [Fraction(item["cut_off"]) for item in claim["by_zone"]]
-    slack = NEARLY * sum(supplies.values()) if any(map(may_be_rounded, cut_offs)) else 0
-    if listed != list(supplies.items()) or abs(sum(cut_offs) - Fraction(claim["cut_off"])) > slack:
-        yield "by_zone does not have the network's zones and supplies in order, or does not sum to cut_off."
-        return
-    leaving = {name: supply - cut_off for (name, supply), cut_off in zip(listed, cut_offs, strict=True)}
-    if min(leaving.values(), default=0) < 0:
-        yield "by_zone has a zone of which more are cut off than there are."
-    elif any(cut_offs) and len(supplies) > 1:
-        sent, room = _in_the_long_run(checker, leaving, supplies, horizon)
-        if sent < sum(leaving.values()) - slack:
-            yield "by_zone's cut_off is too low for some zone, as no flow takes the rest from each."
-        for name in [name for name, more in room.items() if more > slack][:1]:
-            yield f"by_zone's cut_off is not fair: {quote(name)}, or a zone with no greater share, could get more out."
+def _deadlines(claim: Json, when: str, reach: Fraction) -> Iterator[Deadline]:
+    """Yield the claims. The only zone counts as all. A result from before version 5 has no times for nine tenths."""
+    last, ninety = f"horizon_{when}", f"ninety_{when}"
+    for item in claim.get("by_share", []):
+        yield Deadline(f"by_share's {last} for {shown(item['share'])}", item[last], Fraction(item["share"]) * reach)
+    zones = claim.get("by_zone", [])
+    has_nine_tenths = any(item.get(field) is not None for item in zones for field in ("ninety_before", "ninety_after"))
+    for item in (item for item in zones if item["cut_off"] < item["supply"]):
+        name = zone_name(item)
+        zone, amount = (name, _least_leaving(item)) if len(zones) > 1 else (None, reach)
+        yield Deadline(f"by_zone's {last} for {quote(name)}", item[last], amount, zone, is_last=True)
+        if has_nine_tenths:
+            yield Deadline(f"by_zone's {ninety} for {quote(name)}", item.get(ninety), NINE_TENTHS * amount, zone)
 
 
-def _in_the_long_run(
-    checker: Checker, leaving: Amounts, supplies: Amounts, horizon: int
-) -> tuple[Fraction, dict[str, Fraction]]:
-    """Return how much of those amounts can ever be sent, and the room that the worst-off zones then have."""
-    if not changes_with_time(checker.network):
-        timeless = without_time(checker.network, ())
-        room = room_for_the_worst_off(ZoneGraph(*timeless, supplies), leaving, supplies)
-        return ZoneGraph(*timeless, leaving).sent(leaving), room
-
-    def measure(own: Checker, last: int) -> tuple[Fraction, dict[str, Fraction]]:
-        graph = own.graphs(last)[0]
-        room = room_for_the_worst_off(ZoneGraph.after(graph, (), supplies), leaving, supplies)
-        return ZoneGraph.after(graph, (), leaving).sent(leaving), room
-
-    while not has_ended(checker, (), horizon, measure, measured := measure(checker, horizon)):
-        horizon = 2 * horizon + 1
-    return measured
-
-
-def _progress(checker: Checker, horizons: tuple[int, ...], strikes: Strikes, leaving: Amounts) -> list[Progress]:
-    """Return it by each of these rising horizons. One flow is raised from each to the next."""
-    graph = checker.graphs(horizons[-1])[0]
-    left = graph.model.left_by(strikes)
-    flow = np.zeros(len(graph.tail), left.dtype)
-    zones = ZoneGraph(graph, left, graph.model.scale, leaving) if len(leaving) > 1 else None
-    found = []
-    for horizon in horizons:
-        arrived = Fraction(graph.raise_flow(flow, graph.edges(left, 1, horizon)), graph.model.scale)
-        if zones:
-            found.append(Progress(arrived, *zones.shortfall(leaving, horizon)))
-        else:  # one zone has the roads to itself
-            short = {name for name, amount in leaving.items() if arrived < amount}
-            found.append(Progress(arrived, min(arrived, sum(leaving.values(), Fraction())), short))
-    return found
-
-
-def _first_met(progress_by: Callable[[tuple[int, ...]], list[Progress]], deadlines: list[Deadline]) -> Findings:
-    """What is out stays out as the horizon grows, so each time is settled by its own horizon and the one before."""
-    times = {int(deadline.horizon or 0) for deadline in deadlines}
-    horizons = tuple(sorted(times | {time - 1 for time in times if time}))
-    if not horizons:
-        return
-    progress = dict(zip(horizons, progress_by(horizons), strict=True))
+def _out_of_order(deadlines: list[Deadline]) -> Findings:
+    """Yield the times that are later than that of a greater amount of the same people."""
+    by_zone: dict[str | None, list[Deadline]] = {}
     for deadline in deadlines:
+        by_zone.setdefault(deadline.zone, []).append(deadline)
+    for own in by_zone.values():
+        for less, more in ((less, more) for less in own for more in own if less.amount <= more.amount):
+            if more.horizon is not None and (less.horizon is None or less.horizon > more.horizon):
+                yield f"{less.words} is later than {more.words}."
+
+
+def _progress_by(checker: Checker, strikes: Strikes, timed: list[Deadline]) -> dict[int, Progress]:
+    """Return the progress by each of these times, and by the horizon before. One flow is raised through them all."""
+    times = {int(deadline.horizon or 0) for deadline in timed}
+    horizons = sorted(times | {time - 1 for time in times if time})
+    progress = {-1: Progress(Fraction(), set())}
+    if horizons:
+        flows = checker.zone_flows(horizons[-1], strikes, {})
+        progress |= {horizon: Progress(flows.sent(None, horizon), flows.short()) for horizon in horizons}
+    return progress
+
+
+def _against_the_most(deadline: Deadline, progress: dict[int, Progress], is_earliest: bool) -> Findings:
+    """No amount is out before it can be. In a flow that is the earliest, a share of all is out no later either."""
+    time = int(deadline.horizon or 0)
+    if deadline.zone is None and progress[time].arrived < deadline.amount:
+        yield f"{deadline.words} is {time}, but they cannot all be out by then."
+    elif deadline.zone is None and is_earliest and time and progress[time - 1].arrived >= deadline.amount:
+        yield f"{deadline.words} is too late: they are out by period {time - 1}."
+
+
+def _all_together(checker: Checker, strikes: Strikes, timed: list[Deadline]) -> Findings:
+    """By each time, the zones can send together all that they are said to have out by then."""
+    of_zones = sorted((each for each in timed if each.zone), key=lambda each: (each.horizon, each.amount))
+    if not of_zones:
+        return
+    finest = {f"{number}": deadline.amount for number, deadline in enumerate(of_zones)}
+    flows = checker.zone_flows(of_zones[-1].horizon, strikes, finest)
+    slack = NEARLY * sum(Fraction(node.supply or 0) for node in checker.network.zones) * (1 + len(of_zones) // 64)
+    out: dict[str, Fraction] = {}
+    for deadline, following in zip(of_zones, [*of_zones[1:], None], strict=True):
+        out[deadline.zone or ""] = deadline.amount
+        if following and following.horizon == deadline.horizon:
+            continue
+        if flows.sent(out, int(deadline.horizon or 0)) < sum(out.values()) - slack:
+            yield f"{deadline.words} is {deadline.horizon}, but they cannot be out by then, with the others that are."
+            return
+
+
+def _enough_are_out(zones: list[Json], timed: list[Deadline], progress: dict[int, Progress]) -> Findings:
+    """The flow has the most out by each period, so the zones cannot all be short of what they are said to lack."""
+    for deadline in (each for each in timed if each.zone and not each.is_last and each.horizon):
+        before = int(deadline.horizon or 0) - 1
+        most = {zone_name(item): Fraction(item["supply"]) for item in zones}
+        most |= {own.zone: own.amount for own in timed if own.zone and not own.is_last and (own.horizon or 0) > before}
+        if sum(most.values()) * (1 + NEARLY) < progress[before].arrived:
+            yield f"{deadline.words} is too late: more than that leaves are out by period {before}."
+            return
+    ends = [int(deadline.horizon or 0) for deadline in timed if deadline.zone and deadline.is_last]
+    for deadline in (each for each in timed if not each.zone and len(ends) == len(zones)):
+        if (deadline.horizon or 0) > max(ends):
+            yield f"{deadline.words} is {deadline.horizon}, but every zone is said to be out before then."
+
+
+def _all_share_to_the_end(checker: Checker, claim: Json, strikes: Strikes, deadlines: list[Deadline]) -> bool:
+    """Tell whether all get out, and nothing could shut any in. Then no zone has the right of way."""
+    targets = [checker.target(strike) for strike in claim["solution"]["strikes"]] if strikes else []
+    can_shut_in = changes_with_time(checker.network) or any(target and target.repair is None for target in targets)
+    return not (can_shut_in or claim["cut_off"] or any(deadline.horizon is None for deadline in deadlines))
+
+
+def _last_vehicles(timed: list[Deadline], progress: dict[int, Progress], all_share: bool) -> Findings:
+    """A zone is out once every maximum flow has it out. Where all share by their numbers, it is not out before."""
+    for deadline in (each for each in timed if each.zone and each.is_last):
         time = int(deadline.horizon or 0)
-        if not deadline.is_met(progress[time]):
-            yield f"{deadline.words} is {time}, but they cannot all be out by then."
-        elif time and deadline.is_met(progress[time - 1]):
+        if all_share and deadline.zone in progress[time].short:
+            yield f"{deadline.words} is {time}, but they cannot all be out by then without the right of way."
+        elif all_share and time and deadline.zone not in progress[time - 1].short:
             yield f"{deadline.words} is too late: they are out by period {time - 1}."
 
 
-def _never_met(
-    checker: Checker, strikes: Strikes, leaving: Amounts, deadlines: list[Deadline], horizon: int, claim: Json
-) -> Findings:
-    """None of these is met by the limit. Longer and longer horizons are tried, until nothing more can arrive."""
+def _never_met(checker: Checker, claim: Json, strikes: Strikes, deadlines: list[Deadline]) -> Findings:
+    """A share that is `null` cannot arrive by the limit. If a zone's time is, the zones cannot all get theirs out.
+
+    Longer and longer horizons are tried, until nothing more can arrive.
+    """
+    unmet = [deadline for deadline in deadlines if deadline.horizon is None]
+    leaving = {each.zone: each.amount for each in deadlines if each.zone and each.is_last}
     limit = int(claim["limit"])
-    measure = partial(_progress_by, strikes=strikes, leaving=leaving)
-    while deadlines:
+    horizon = max(int(claim["solution"]["horizon"]), *(int(deadline.horizon or 0) for deadline in deadlines), 0)
+    measure = partial(_arrivals, strikes=strikes, leaving=leaving if any(each.zone for each in unmet) else {})
+    while unmet:
         horizon = min(horizon, limit)
-        progress = measure(checker, horizon)
-        if met := [deadline for deadline in deadlines if deadline.is_met(progress)]:
+        arrived, sent = measured = measure(checker, horizon)
+        all_are_out = sent >= sum(leaving.values())
+        if met := [each for each in unmet if (all_are_out if each.zone else arrived >= each.amount)]:
             yield from (f"{deadline.words} is null, but they are out by period {horizon}." for deadline in met)
             return
-        if horizon == limit or has_ended(checker, strikes, horizon, measure, progress):
+        if horizon == limit or has_ended(checker, strikes, horizon, measure, measured):
             return
         horizon = 2 * horizon + 1
 
 
-def _progress_by(checker: Checker, horizon: int, strikes: Strikes, leaving: Amounts) -> Progress:
-    return _progress(checker, (horizon,), strikes, leaving)[0]
+def _arrivals(checker: Checker, horizon: int, strikes: Strikes, leaving: Amounts) -> tuple[Fraction, Fraction]:
+    """Return the most that can have arrived, and the same where each zone is held to these amounts."""
+    sent = checker.zone_flows(horizon, strikes, leaving).sent(leaving) if leaving else Fraction()
+    return checker.flow(horizon, strikes), sent

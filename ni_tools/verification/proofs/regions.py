@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from ni_tools import limits
-from ni_tools.verification.plain_model import THROUGH, Array, PlainLinks, as_tuple
+from ni_tools.verification.plain_model import THROUGH, Array, PlainLinks, as_tuple, waiting_ends
 from ni_tools.verification.proofs.budgets import Budgets, Resource
 from ni_tools.verification.proofs.records import Choice, FalseProofError, Record, damaged
 
@@ -48,7 +48,8 @@ class RegionSection:
         spells = [spell_of(model.parts[part].capacity) for part in model.links.part[link]]
         self._capacity, self._opens, self._shuts = np.array(spells, np.int64).reshape(-1, 3).T
         if self._opens.any() or (self._shuts < HUGE).any():
-            self._shuts = np.minimum(self._shuts, self._waiting_ends()[self._tail] + 1)
+            # Waiting then makes a difference, so a link counts as shut once flow cannot wait for it.
+            self._shuts = np.minimum(self._shuts, waiting_ends(model)[self._tail] + 1)
         self._read_targets(model.target[model.links.part[link]].tolist())
         self._read_terminals()
         if len(link) * model.periods * BYTES_PER_CELL > limits.memory():
@@ -76,18 +77,6 @@ class RegionSection:
         if len(set(values[periods[0] : periods[-1] + 1])) > 1:
             raise FalseProofError("its table has a link whose capacity changes while it is open")
         return self._whole(values[periods[0]]), periods[0], HUGE if values[-1] != 0 else periods[-1] + 1
-
-    def _waiting_ends(self) -> Array:
-        """Return for each place the first period after which flow may not wait there without limit.
-
-        Where links open or shut, waiting makes a difference. So a link counts as shut once flow cannot wait for it.
-        """
-        model = self._model
-        ends = np.zeros(2 * len(model.entrance), np.int64)
-        for place, node in zip(model.entrance.tolist(), model.parts[len(model.network.arcs) :], strict=True):
-            limited = (period for period, most in enumerate(as_tuple(node.storage)) if most is not None)
-            ends[place] = next(limited, HUGE)
-        return ends
 
     def _whole(self, amount: Any) -> int:
         return HUGE if amount is None else min(HUGE, floor(Fraction(amount) / self.unit))

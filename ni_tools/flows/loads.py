@@ -43,8 +43,6 @@ class Loads(NamedTuple):
     homes: Homes = NO_HOMES
     out: Reals | None = None
     """With supplies: what has arrived when each period starts, and when the last one ends."""
-    is_earliest: bool = False
-    """Is that known to be the most that any flow can have out, at each period of its chart?"""
 
 
 def by_arc(links: Links, sent: Entries, periods: int | None, number: Callable[[int], Number]) -> Loads:
@@ -66,9 +64,11 @@ def by_arc(links: Links, sent: Entries, periods: int | None, number: Callable[[i
     return Loads(by_key, dict(zip(keys, moments, strict=True)))
 
 
-def so_far(period: AnyArray, amount: AnyArray, periods: int, unit: Fraction) -> Reals:
-    """The sum of all before each period, and of all."""
-    return np.append(0, np.bincount(period, amount.astype(float) * float(unit), periods).cumsum())
+def sums_before(period: AnyArray, amount: AnyArray, periods: int, unit: Fraction) -> Reals:
+    """Return the sum of the amounts before each period, and then that of all."""
+    sums = np.zeros(periods + 1, amount.dtype)
+    np.add.at(sums, period + 1, amount)
+    return np.array([float(whole * unit) for whole in sums.cumsum().tolist()])
 
 
 def by_home(links: Links, leaving: Entries, periods: int, unit: Fraction) -> Homes:
