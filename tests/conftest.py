@@ -6,6 +6,7 @@ import re
 import shutil
 import signal
 import sys
+from contextlib import ExitStack
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,7 +15,7 @@ from hypothesis import HealthCheck, settings
 
 from ni_tools.solver import control
 
-from engines import on_engine
+from engines import on_engine, with_policy
 from networks import RIVER, parse, text_of
 
 ROOT = Path(__file__).parent.parent
@@ -120,6 +121,13 @@ def needs():
 @pytest.fixture(scope="session")
 def samples():
     return ROOT / "sample_networks"
+
+
+@pytest.fixture
+def follow():
+    """Return a function that changes the solver's thresholds for the rest of the test."""
+    with ExitStack() as blocks:
+        yield lambda **changes: blocks.enter_context(with_policy(**changes))
 
 
 @pytest.fixture

@@ -1,28 +1,35 @@
-"""Sends a small network to an engine that only a large one would get."""
+"""Policies that send a small network down a path which only a large one would take."""
 
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager, nullcontext
+from math import inf
 from unittest.mock import patch
 
-UNEXPANDED = {
-    "solver.engines.choice.LEAST_COPIES": 0,
-    "solver.engines.choice.FEW_ZONES": 99,
-    "verification.claims.checker.FEW_COPIES": 0,
-}
-ALWAYS_EXPANDED = {"solver.engines.choice._is_to_expand": lambda *_: True}
+from ni_tools.policy import following, policy
+
+UNEXPANDED = {"engines": {"least_copies": 0, "few_zones": 99}}
+NEVER_HANDED_OVER = {"handover": {"scans_per_copy_and_period": 10**30, "few_strikes": inf}}
+HANDED_OVER = {"handover": {"least_scans": 0, "scans_per_copy_and_period": 0, "few_strikes": inf}}
+"""A search by static flows ends at its root."""
+WITH_HOMES = {"engines": {"least_copies": 0, "few_zones": 99, "most_zones": -1}}
 ENGINES = {
-    "expanded": ALWAYS_EXPANDED,
-    "subnetwork": ALWAYS_EXPANDED
-    | {f"expansion.seed.{name}": 1 for name in ("LEAST_COPIES", "FIRST_SHARE", "LAST_SHARE")}
-    | {"solver.engines.subnetwork.LAST_SHARE": 1},
-    "static": UNEXPANDED,
-    "homes": UNEXPANDED | {"expansion.steady.MOST_ZONES": -1},
+    "expanded": {},
+    "subnetwork": {"subnetworks": {"least_copies": 1, "first_share": 1, "last_share": 1}},
+    "static": UNEXPANDED | {"checked_copies": 0},
+    "homes": WITH_HOMES | {"checked_copies": 0},
 }
 """A network that is not steady is expanded whichever is asked for."""
 
 
+def with_policy(**changes):
+    """Return a block in which these thresholds hold. Those of a group are given as a dictionary."""
+    now = policy()
+    new = {name: getattr(now, name)._replace(**own) if isinstance(own, dict) else own for name, own in changes.items()}
+    return following(now._replace(**new))
+
+
 @contextmanager
 def on_engine(name):
-    with ExitStack() as patches:
-        for constant, value in ENGINES[name].items():
-            patches.enter_context(patch(f"ni_tools.{constant}", value))
+    """Within this block, the named engine takes every network that it can."""
+    always_expanded = patch("ni_tools.solver.engines.choice._is_to_expand", lambda *_: True)
+    with with_policy(**ENGINES[name]), always_expanded if name in ("expanded", "subnetwork") else nullcontext():
         yield

@@ -28,8 +28,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         "ni-clear",
         "Find how long it takes until all have arrived, if the strikes delay that most. It chooses its own periods.\n"
         "--duration or --horizon is only a limit on the search. Ctrl-C gives the worst plan so far.",
-        "ni-clear town.osm.pbf --source-file zones.geojson --sink-file safe.geojson \\\n"
-        "    --repair 10min --budget 2",
+        "ni-clear town.osm.pbf --source-file zones.geojson --sink-file safe.geojson \\\n    --repair 10min --budget 2",
         ("json", "text"),
     )
     add_file(parser, "a network, in any format")

@@ -128,5 +128,5 @@ def zone_columns(document: Document, names: list[str]) -> Columns:
             ]
     elif solution := solution_of(document):
         flows = used(solution)
-        columns["zone_flow"] = [nearest(flows[name]) for name in names]
+        columns["zone_flow"] = [nearest(flows[name]) if flows else ABSENT for name in names]
     return columns

@@ -16,11 +16,8 @@ from ni_tools.expansion.subnetwork import merged_copies, rows_on_a_route, subnet
 from ni_tools.kernels.arrays import SINK_SIDE, SOURCE_SIDE, Amounts, AnyArray, Mask, Sides
 from ni_tools.kernels.reach import quickest_flow
 from ni_tools.model.numbers import Number
+from ni_tools.policy import policy
 
-LEAST_COPIES = 30_000
-"""A smaller graph is solved whole."""
-FIRST_SHARE, LAST_SHARE = 0.2, 0.7
-"""A subnetwork does not pay if it starts, merged, with more of the copies than the first, or grows past the second."""
 MOST_ALONE = 8
 HOPS_PER_PERIOD = 1000
 """Each link counts for one hop more than its time, so that of two routes that are as quick, the shorter is taken."""
@@ -83,13 +80,13 @@ class Seed(NamedTuple):
 
 def seed_of(graph: FlowGraph, groups: Groups, costs: list[Number], stop: Sides | None) -> Seed | None:
     """The first subnetwork, if one pays."""
-    if graph.copies.horizon is None or len(graph.tail) < LEAST_COPIES:
+    if graph.copies.horizon is None or len(graph.tail) < policy().subnetworks.least_copies:
         return None
     links = steady_links(graph, stop)
-    if merged_copies(graph, groups, costs, links) > FIRST_SHARE * len(graph.tail):
+    if merged_copies(graph, groups, costs, links) > policy().subnetworks.first_share * len(graph.tail):
         return None
     rows = rows_on_a_route(graph, links)
-    if not 0 < len(rows) <= LAST_SHARE * len(graph.tail):
+    if not 0 < len(rows) <= policy().subnetworks.last_share * len(graph.tail):
         return None
     subnetwork = subnetwork_of(graph, groups, costs, rows)
     flows = Flows(subnetwork.graph, stop)

@@ -28,13 +28,12 @@ from ni_tools.model.network import Network
 from ni_tools.model.numbers import Capacity, Limit, Number, common_unit
 from ni_tools.model.results import Key
 from ni_tools.model.waiting import waits_freely
+from ni_tools.policy import policy
 
 ROOT = 0
 NO_LINK = -1
 NEVER = 2**40
 """The period in which an arc shuts that stays open."""
-MOST_ZONES = 24
-"""With more, or with departure curves, a network has homes: its flows are found over time, and not as static ones."""
 MOST_COST = 2**52
 """In the unit of the costs. A float holds it exactly."""
 
@@ -209,7 +208,7 @@ def steady_graph(network: Network, horizon: int, protected: Iterable[Key] = ()) 
 
 def has_homes(network: Network) -> bool:
     """Tell whether it has a supply at many junctions, or departure curves."""
-    return len(network.zones) > MOST_ZONES or bool(network.curves)
+    return len(network.zones) > policy().engines.most_zones or bool(network.curves)
 
 
 def has_hazards(network: Network) -> bool:

@@ -131,14 +131,20 @@ class QueuedGraph:
         self.kernel = _new_kernel(graph, roads, stock, _time_to_go(graph))
         self._arrived = 0
 
-    def value(self, length: Amounts, stop: Sides | None = None, sooner: Amounts | None = None) -> int:
-        """Return the maximum flow, where the graph's arcs have these lengths and shut so many periods sooner."""
+    def value(
+        self, length: Amounts, stop: Sides | None = None, sooner: Amounts | None = None, narrower: Amounts | None = None
+    ) -> int:
+        """Return the maximum flow, where the graph's arcs have these lengths and shut so many periods sooner.
+
+        `narrower` has capacities that they are held to.
+        """
         roads = self.roads
+        capacity = roads.capacity if narrower is None else np.minimum(roads.capacity, narrower[roads.arc])
         self.solves += 1
         length = length[roads.arc]
         shuts = roads.shuts if sooner is None else roads.shuts - sooner[roads.arc]
         last = last_periods(self.graph.nodes + 1, self.graph.periods, roads, length, shuts)
-        self._arrived = self.kernel.solve(roads.capacity, length, shuts, last, stop)
+        self._arrived = self.kernel.solve(capacity, length, shuts, last, stop)
         return self._arrived
 
     def joins(self) -> Amounts:

@@ -5,19 +5,30 @@ The amounts that zones can send together form a polymatroid, so those are unique
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
+from ni_tools.errors import warn
 from ni_tools.flows.protocol import Taken
 from ni_tools.flows.rations import Rationed
+from ni_tools.kernels.maxflow import Stopped
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import nearest
 from ni_tools.model.results import ZoneFlow
 from ni_tools.model.zones import zone_limits
 
 
-def zone_flows(network: Network, taken: Taken) -> tuple[ZoneFlow, ...]:
-    """Return a solution's entry for each zone in each scenario."""
+def zones_in_time(network: Network, find: Callable[[], Taken]) -> tuple[ZoneFlow, ...]:
+    """Return a solution's entry for each zone in each scenario, from the amounts that are found.
+
+    If the search for those is stopped there are none, since other amounts could make a zone look better off than it is.
+    """
+    try:
+        taken = find() if network.zones else {}
+    except Stopped:
+        warn("the run was stopped before it was known how many leave each zone. Give a longer --time-limit.")
+        return ()
     names: list[str | None] = [scenario.name for scenario in network.scenarios] or [None]
     zones = zone_limits(network)
     return tuple(

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 
 TIMES_CHECKED = "time_check"
 """The key in the `run` of a clearance's solution for its two horizons in shorter periods, and their length."""
+ZONES_LEFT_OUT = "zones_left_out"
+"""The key in a solution's `run` that says that a limit came before its `zones` were found."""
 
 
 def relative_gap(flow: Number, bound: Number) -> Fraction | None:

@@ -16,7 +16,7 @@ Answer = TypeVar("Answer", bound=Document)
 CHECK_OVER_START = 4
 """The time check takes about so many times as long as the expansion and the first flow."""
 ZONES_OVER_START = 1
-"""Likewise, to find what leaves each zone."""
+"""Likewise, to find what leaves one zone. Fair shares take that again for each named one."""
 
 
 def on_one_study(network: Network, run: Run, ask: Callable[[Study], Answer]) -> Answer:
@@ -32,7 +32,7 @@ def on_one_study(network: Network, run: Run, ask: Callable[[Study], Answer]) -> 
     started = control.seconds
     with run.proof_file() as stream:
         study = Study(network, settings, control, stream)
-        afterwards = CHECK_OVER_START * checking + ZONES_OVER_START * bool(network.zones)
+        afterwards = CHECK_OVER_START * checking + ZONES_OVER_START * len({node.zone for node in network.zones})
         control.reserve(afterwards * (control.seconds - started))
         found = ask(study)
         if study.engine.proof:

@@ -17,7 +17,7 @@ from ni_tools.options.questions import OwnPlan
 from ni_tools.periods.incidents import in_periods_of
 from ni_tools.questions.one_study import on_one_study
 from ni_tools.questions.run import Run
-from ni_tools.questions.study import Study
+from ni_tools.questions.study import Study, with_zones_noted
 
 
 def score_plan(network: Network, question: OwnPlan, run: Run) -> Solution:
@@ -55,7 +55,7 @@ def with_own_plan(study: Study, solution: Solution, strikes: tuple[Strike, ...],
     """The solution, with these strikes in place of its own. `bound` is its own, in the engine's unit."""
     flow, cut = study.engine.scored(strikes)
     spent, spent_by = spending(study.network, strikes)
-    return replace(
+    scored = replace(
         solution,
         status="optimal" if study.engine.tuning.proves(flow / study.engine.unit, bound) else "feasible",
         stopped_by="plan",
@@ -65,6 +65,7 @@ def with_own_plan(study: Study, solution: Solution, strikes: tuple[Strike, ...],
         strikes=strikes,
         **cut._asdict(),
     )
+    return with_zones_noted(scored)
 
 
 def checked_plan(

@@ -13,6 +13,7 @@ from ni_tools.expansion.links import owner_of
 from ni_tools.formats.files import FilePath, encode, write_file
 from ni_tools.kernels.maxflow import Stopped
 from ni_tools.model.budget import Budget
+from ni_tools.model.measures import ZONES_LEFT_OUT
 from ni_tools.model.network import Network, capacities_of
 from ni_tools.model.numbers import Number, from_fraction, nearest
 from ni_tools.model.results import Key, Solution, StopReason
@@ -125,7 +126,7 @@ class Study:
     def solution(self, budget: Budget, outcome: Outcome, immune: Iterable[Key] = ()) -> Solution:
         reason = self.stop_reason(outcome)
         strikes = tuple(sorted(self.engine.strikes_of(outcome.plan), key=lambda strike: strike.period or 0))
-        return Solution(
+        solution = Solution(
             network=self.network,
             status="optimal" if reason == "proof" else "feasible",
             stopped_by=reason,
@@ -144,6 +145,15 @@ class Study:
             protected=(*self.protected, *immune),
             run=self._record_of_run(outcome),
         )
+        return with_zones_noted(solution)
+
+
+def with_zones_noted(solution: Solution) -> Solution:
+    """Return the solution, with a note in its `run` just if a limit has left it without its zones' flows."""
+    run = {key: value for key, value in solution.run.items() if key != ZONES_LEFT_OUT}
+    if solution.network.zones and not solution.zones:
+        run[ZONES_LEFT_OUT] = True
+    return replace(solution, run=run)
 
 
 def _to_a_few_digits(value: Fraction) -> Number:

@@ -233,6 +233,8 @@ def about_those_left(solution: Solution) -> str:
     left = left_behind(solution)
     if not any(zone.supply for zone in network.zones):
         return ""
+    if not solution.zones:
+        return " The run was stopped before it was known who is left behind."
     if not left:
         return " None of the supply is left behind."
     mean = "On average, " if network.scenarios else ""

@@ -20,6 +20,8 @@ from ni_tools.model.results import StopReason
 
 T = TypeVar("T")
 POLL_SECONDS = 0.05
+GRACE_SECONDS = 1
+"""After the time limit or Ctrl-C, the parts of an answer that it could do without get so much longer."""
 
 
 def now() -> float:
@@ -44,6 +46,9 @@ class Control:
         self.flag = np.zeros(1, np.int8)
         self.interrupt = np.zeros(1, np.int8)
         """Raised by Ctrl-C alone, for work that a time limit must not stop."""
+        self.overdue: Sides = since.overdue if since else np.zeros(1, np.int8)
+        """Raised when the grace after either is over too."""
+        self._ended = float("inf")
         self.signal: int = signal.SIGINT
         """The one that raised it."""
         self.describe: Callable[[], str] = lambda: "expanding"
@@ -119,6 +124,9 @@ class Control:
         with self._lock:
             if self.interrupt[0] or now() >= self._until:
                 self.flag[0] = 1
+            if self.interrupt[0] or now() >= self._first_deadline:
+                self._ended = min(self._ended, now())
+                self.overdue[0] = now() >= self._ended + GRACE_SECONDS
 
     @contextmanager
     def holding(self, once: bool = False) -> Iterator[None]:
@@ -186,7 +194,7 @@ def side_by_side(work: Callable[[T], None], items: Sequence[T]) -> None:
         except BaseException as error:
             errors.append(error)
 
-    helpers = [threading.Thread(target=guarded, args=[item], daemon=True) for item in items[1:]]
+    helpers = [threading.Thread(target=copy_context().run, args=[guarded, item], daemon=True) for item in items[1:]]
     for helper in helpers:
         helper.start()
     guarded(items[0])

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 from ni_tools.expansion.problem import Problem
 from ni_tools.kernels.arrays import Mask
 from ni_tools.kernels.maxflow import Stopped
+from ni_tools.policy import policy
 from ni_tools.solver.bounds.layout import make_layout
 from ni_tools.solver.bounds.restriction import Effort, Relaxation, Restriction
 from ni_tools.solver.bounds.window_bound import Iterate, WindowBound, window_of
@@ -29,8 +30,6 @@ if TYPE_CHECKING:
 
 SINGLE_PRECISION = 400_000
 """The largest flow, in units, that 32-bit floats can prove to the unit."""
-MIXED_COPIES = 100_000
-"""From so many copies on, larger flows also start in 32 bits, which are twice as quick, and only end in 64."""
 FIRST_ROUND = 32
 """The nodes that are searched before the first dive. Each later round doubles them."""
 TRIED_ZONES = 5
@@ -43,10 +42,6 @@ BLIND = 0.25
 STALLED = 0.7
 """The search has stalled when twice the nodes leave this share of the gap."""
 BRIEF_ENUMERATION = 3000
-TINY = 150
-"""With so few copies, enumeration takes turns with the search."""
-RACE_COPIES, RACE_GAP = 20_000, 0.02
-"""On a graph this small with a gap this wide, HiGHS's cutting planes may win. It gets a thread, if there are two."""
 
 
 class Methods:
@@ -116,12 +111,16 @@ class Methods:
         zones = self.problem.zones
         if not (problem.simple or zones):
             return self._window_bound(planner, grain=1)
-        from ni_tools.solver.bounds.flow_bound import FEW_ZONES, FlowBound
+        from ni_tools.solver.bounds.flow_bound import FlowBound
         from ni_tools.solver.bounds.zone_bound import ZoneBound
 
         if not zones:
             return FlowBound(problem, planner)
-        window = None if problem.simple else self._window_bound(planner, zones.grain if len(zones) <= FEW_ZONES else 1)
+        window = (
+            None
+            if problem.simple
+            else self._window_bound(planner, zones.grain if len(zones) <= policy().engines.most_zones else 1)
+        )
         return ZoneBound(zones, FlowBound(problem, planner), window)
 
     def _window_bound(self, planner: Planner, grain: int) -> WindowBound:
@@ -129,7 +128,7 @@ class Methods:
         problem = self.problem
         layout = self._layout
         needs_double = problem.ceiling > grain * SINGLE_PRECISION
-        if needs_double and len(problem.capacity) >= MIXED_COPIES:
+        if needs_double and len(problem.capacity) >= policy().search.mixed_copies:
             finer = cache(lambda: WindowBound(problem, layout(True), planner))
             return WindowBound(problem, layout(False), planner, self._start, finer)
         return WindowBound(problem, layout(needs_double), planner, self._start)
@@ -187,15 +186,15 @@ class Methods:
         gap = float("inf")
         while not search.exhausted:
             best.submit()
-            if copies < TINY and search.nodes > 1:
+            if copies < policy().search.tiny_copies and search.nodes > 1:
                 enumerate_plans(problem, self.control, best, 4 * nodes)
             if best.settled or self.outgrown(best.flow):
                 return
-            wide = best.cutoff - best.bound > RACE_GAP * best.cutoff
+            wide = best.cutoff - best.bound > policy().search.race_gap * best.cutoff
             if (
                 wide
                 and len(relaxations) > 1
-                and copies <= RACE_COPIES // (1 if problem.simple else 10)
+                and copies <= policy().search.race_copies // (1 if problem.simple else 10)
                 and patience < float("inf")
             ):
                 stack.enter_context(self._racing(best))

@@ -93,9 +93,9 @@ def test_those_who_cannot_arrive_in_time_are_not_shown_on_the_road(seed):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_over_a_long_horizon_a_true_flow_is_shown_with_no_expansion(seed, monkeypatch):
+def test_over_a_long_horizon_a_true_flow_is_shown_with_no_expansion(seed, follow, monkeypatch):
     monkeypatch.setattr(traffic, "Router", None)
-    monkeypatch.setattr(traffic, "LEAST_REPEATED", 0)
+    follow(repeated_map_copies=0)
     arcs = [arc._replace(transit=70 * arc.transit, repair=199) for arc in streets(seed)]
     solution = ni.solve(ni.Network(arcs, ["s"], ["t"], horizon=1200), budget=2, threads=1)
     for shown, flow in zip(loads_of(solution), (solution.flow_before, solution.flow_after), strict=True):

@@ -13,7 +13,6 @@ from ni_tools.model.budget import Budget
 from ni_tools.options.generating import Grid
 from ni_tools.options.solving import Settings
 from ni_tools.questions.study import Study
-from ni_tools.solver.bounds import flow_bound
 from ni_tools.solver.bounds.clipped import ClippedFlow
 from ni_tools.solver.bounds.core import Core
 from ni_tools.solver.bounds.cost_bound import bound_cost
@@ -52,8 +51,8 @@ def test_a_core_overestimates_until_it_learns_the_cut(seed):
 
 
 @pytest.mark.parametrize("seed", seeds(4))
-def test_a_search_in_the_core_agrees_with_highs_and_is_proved(seed, monkeypatch, tmp_path):
-    monkeypatch.setattr(flow_bound, "LARGE", 0)
+def test_a_search_in_the_core_agrees_with_highs_and_is_proved(seed, follow, monkeypatch, tmp_path):
+    follow(search={"core_copies": 0})
     monkeypatch.setattr(tree, "LAST_PART", 2 * (seed % 4 > 1))
     network, proof = long_grid(seed), tmp_path / "proof"
     solution = ni.solve(network, threads=1 + seed // 8, proof=proof)

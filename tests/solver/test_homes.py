@@ -3,14 +3,14 @@
 import random
 import zlib
 from fractions import Fraction
-from math import inf
 
 import numpy as np
 import pytest
 
 import ni_tools as ni
-from ni_tools.solver.engines import choice, homes
+from ni_tools.kernels.maxflow import Stopped
 
+from engines import NEVER_HANDED_OVER, WITH_HOMES, on_engine
 from networks import document, layered_document, load, random_document, seeds, steady_document, with_homes
 from oracle import Oracle
 from proofs import accepted, join, split
@@ -19,11 +19,9 @@ pytestmark = pytest.mark.filterwarnings("ignore::ni_tools.InputWarning")
 
 
 @pytest.fixture
-def regions(monkeypatch):
+def regions(follow):
     """Any steady network with a zone is searched by regions, to the end."""
-    monkeypatch.setattr(choice, "LEAST_COPIES", 0)
-    monkeypatch.setattr("ni_tools.expansion.steady.MOST_ZONES", 0)
-    monkeypatch.setattr(homes.HomesEngine, "_patience", lambda *_: inf)
+    follow(**WITH_HOMES, **NEVER_HANDED_OVER)
 
 
 def any_document(seed):
@@ -71,8 +69,7 @@ def test_every_question_gets_the_answer_of_the_expanded_network(regions, seed, t
         proving = {} if ask is ni.rank else {"proof": proof}
         found = ask(network, **keywords, **proving)
         assert ni.verify(found, **proving).findings == (), ask
-        with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(choice, "_is_to_expand", lambda *_: True)
+        with on_engine("expanded"):
             assert essence(found) == essence(ask(network, **keywords)), ask
 
 
@@ -180,3 +177,44 @@ def test_a_town_is_searched_by_regions_with_no_copies(tmp_path):
     assert clearance.status == "optimal" and clearance.solution.run["work"]["copies"] == 0
     assert clearance.horizon_before < clearance.horizon_after <= clearance.horizon_before + 10
     assert ni.verify(clearance, proof=tmp_path / "proof").findings == ()
+
+
+def test_shares_that_a_limit_cuts_short_are_left_out_and_never_guessed(cli, monkeypatch):
+    def stopped(*_, **__):
+        raise Stopped
+
+    monkeypatch.setattr("ni_tools.flows.shares.fair_shares", stopped)
+    ran = cli("solve", given=TWO_ZONES)
+    solution = ran.json
+    assert "zones" not in solution and solution["run"]["zones_left_out"] and "--time-limit" in ran.err
+    assert "how many leave each zone" in cli("verify", given=solution).out
+    assert "who is left behind" in " ".join(cli("report", given=solution).out.split())
+    del solution["run"]["zones_left_out"]
+    assert cli("verify", given=solution).status == 1
+
+
+def side_streets(seed):
+    """Return a main road with homes up many side streets, of which each carries little."""
+    r = random.Random(seed)
+    arcs = [(f"m{n}", f"m{n + 1}", 400) for n in range(4)] + [(f"h{n}", f"m{n % 4}", 90) for n in range(16)]
+    arcs += [(f"h{n}", f"h{r.randrange(16)}", 50) for n in range(0, 16, 3)]
+    nodes = [{"id": f"h{n}", "supply": r.randint(40, 200)} for n in range(16)]
+    doc = document([arc for arc in arcs if arc[0] != arc[1]], sources=[node["id"] for node in nodes], sinks=["m4"])
+    arcs = [arc | {"transit": 1, "repair": 0 if arc["from"].startswith("m") else 5} for arc in doc["arcs"]]
+    return doc | {"version": 4, "nodes": nodes, "arcs": arcs, "horizon": 6, "budget": 2}
+
+
+@pytest.mark.parametrize("seed", seeds(4))
+def test_light_streets_are_bounded_by_their_loads_and_that_proves_no_more_than_is_true(regions, seed, tmp_path):
+    network, proof = load(side_streets(seed)), tmp_path / "proof"
+    solution = ni.solve(network, proof=proof, threads=1)
+    with on_engine("expanded"):
+        assert solution.flow_after == ni.solve(network).flow_after
+    records = split(proof.read_bytes())
+    assert any("by_load" in fields for fields, _ in records) and ni.verify(solution, proof=proof).findings == ()
+    for by_load in ([0], [1], [0, 1], [7]):
+        forged = [
+            lie([fields, body], None) if fields["record"] == "end" else [fields, body] for fields, body in records
+        ]
+        forged = [[fields | {"by_load": by_load} if "path" in fields else fields, body] for fields, body in forged]
+        assert accepted(join(forged), network, 2) <= solution.flow_after

@@ -9,7 +9,6 @@ import ni_tools as ni
 from ni_tools import limits
 from ni_tools.generate.grid import generate
 from ni_tools.generate.presets import PRESETS
-from ni_tools.solver import methods
 from ni_tools.solver.search import tree
 
 
@@ -55,9 +54,9 @@ def test_a_search_that_is_short_of_time_takes_another_order_to_the_same_proof(
 
 
 @pytest.mark.parametrize("threads", [1, 2])
-def test_a_search_that_starts_with_few_digits_ends_with_all(branching, monkeypatch, tmp_path, threads):
+def test_a_search_that_starts_with_few_digits_ends_with_all(branching, follow, tmp_path, threads):
     network, first = branching
-    monkeypatch.setattr(methods, "MIXED_COPIES", 1)
+    follow(search={"mixed_copies": 1})
     fine = replace(network.arcs, capacity=tuple(10**6 * own + i % 7 for i, own in enumerate(network.arcs.capacity)))
     solution = ni.solve(replace(network, arcs=fine), threads=threads, proof=tmp_path / "proof")
     assert solution.flow_after // 10**6 == first.flow_after

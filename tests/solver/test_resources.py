@@ -3,7 +3,6 @@
 import random
 from decimal import Decimal
 from itertools import count
-from math import inf
 
 import numpy as np
 import pytest
@@ -11,8 +10,8 @@ from worth import Worth
 
 import ni_tools as ni
 from ni_tools.solver import ascent
-from ni_tools.solver.engines import choice, fallback, homes
 
+from engines import HANDED_OVER, NEVER_HANDED_OVER, UNEXPANDED, WITH_HOMES
 from networks import (
     document,
     layered_document,
@@ -30,16 +29,13 @@ from proofs import accepted, mutate
 
 
 @pytest.fixture
-def engine(request, monkeypatch):
+def engine(request, follow):
     """Sends even the smallest network to the engine that it names, where that can take it."""
     if request.param == "subnetwork":
         request.getfixturevalue("subnetworks")
     elif request.param != "expanded":
-        monkeypatch.setattr(choice, "LEAST_COPIES", 0)
-        monkeypatch.setattr(fallback.Fallback, "patience", lambda *_, gap: 0 if request.param == "handed over" else inf)
-        monkeypatch.setattr(homes.HomesEngine, "_patience", lambda *_: inf)
-    if request.param == "homes":
-        monkeypatch.setattr("ni_tools.expansion.steady.MOST_ZONES", 0)
+        follow(**(WITH_HOMES if request.param == "homes" else UNEXPANDED))
+        follow(**(HANDED_OVER if request.param == "handed over" else NEVER_HANDED_OVER))
     return request.param
 
 

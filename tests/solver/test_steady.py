@@ -4,15 +4,15 @@ import random
 import zlib
 from dataclasses import replace
 from decimal import Decimal
-from math import inf
 
 import numpy as np
 import pytest
 
 import ni_tools as ni
-from ni_tools.solver.engines import choice, fallback
+from ni_tools.solver.engines import fallback
 from ni_tools.verification.claims import checker
 
+from engines import HANDED_OVER, NEVER_HANDED_OVER, UNEXPANDED, on_engine
 from networks import RIVER, document, load, seeds, steady_document, with_zones
 from oracle import quiet_highs
 from proofs import accepted, join, split
@@ -21,16 +21,14 @@ pytestmark = pytest.mark.filterwarnings("ignore::ni_tools.InputWarning")
 
 
 @pytest.fixture(params=["static alone", "handed over"])
-def steady(request, monkeypatch):
+def steady(request, follow):
     """Even the smallest network is solved as a steady one: to the end, or only at its root."""
-    monkeypatch.setattr(choice, "LEAST_COPIES", 0)
-    monkeypatch.setattr(fallback.Fallback, "patience", lambda *_, gap: inf if request.param == "static alone" else 0)
+    follow(**UNEXPANDED, **(NEVER_HANDED_OVER if request.param == "static alone" else HANDED_OVER))
     return request.param
 
 
 def expanded(ask, *args, **keywords):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(choice, "_is_to_expand", lambda *_: True)
+    with on_engine("expanded"):
         return ask(*args, **keywords)
 
 
@@ -111,10 +109,9 @@ def test_strikes_lie_end_to_end_where_the_arc_crosses_the_cut():
 
 
 @pytest.mark.parametrize("seed", seeds(25))
-def test_a_static_proof_passes_no_false_bound(seed, tmp_path, monkeypatch):
+def test_a_static_proof_passes_no_false_bound(seed, tmp_path, follow):
     """Neither with a leaf changed or lost and the claim raised, nor for a weaker network."""
-    monkeypatch.setattr(choice, "LEAST_COPIES", 0)
-    monkeypatch.setattr(fallback.Fallback, "patience", lambda *_, gap: inf)
+    follow(**UNEXPANDED, **NEVER_HANDED_OVER)
     r, proof = random.Random(seed), tmp_path / "proof"
     doc = steady_document(seed, capacities="whole", costs="unit")
     optimum = ni.solve(network := load(doc), proof=proof).flow_after
@@ -192,8 +189,8 @@ def test_the_compact_program_is_refused_where_there_is_none(cli):
 
 
 @pytest.mark.parametrize("seed", seeds(10))
-def test_a_search_that_ends_early_has_a_proof_of_its_bound(seed, tmp_path, monkeypatch):
-    monkeypatch.setattr(choice, "LEAST_COPIES", 0)
+def test_a_search_that_ends_early_has_a_proof_of_its_bound(seed, tmp_path, follow, monkeypatch):
+    follow(**UNEXPANDED)
     monkeypatch.setattr(fallback.Fallback, "patience", lambda *_, gap: 10**5 * (1 + seed % 10))
     monkeypatch.setattr(fallback.Fallback, "is_ready", lambda _: True)
     monkeypatch.setattr(fallback.Fallback, "solve", lambda _, request, start: start)
@@ -224,10 +221,10 @@ def test_the_time_check_of_a_long_horizon_is_that_of_continuous_time(cli):
 
 
 @pytest.mark.parametrize("seed", seeds(20))
-def test_a_ranking_with_zones_needs_no_expansion(seed, monkeypatch):
+def test_a_ranking_with_zones_needs_no_expansion(seed, follow, monkeypatch):
     network = load(with_zones(steady_document(3 * seed + 1), seed))
     right = expanded(ni.rank, network, top=None)
-    monkeypatch.setattr(choice, "LEAST_COPIES", 0)
+    follow(**UNEXPANDED)
     monkeypatch.setattr("ni_tools.solver.engines.expanded.ExpandedEngine", None)
     ranking = ni.rank(network, top=None)
     assert {(t.id, t.flow_after) for t in ranking.targets} == {(t.id, t.flow_after) for t in right.targets}
@@ -256,12 +253,12 @@ def lies_about(solution, r):
 
 
 @pytest.mark.parametrize("seed", seeds(40))
-def test_the_checker_says_the_same_with_no_expansion(seed, monkeypatch):
-    monkeypatch.setattr(choice, "LEAST_COPIES", 0)
+def test_the_checker_says_the_same_with_no_expansion(seed, follow, monkeypatch):
+    follow(**UNEXPANDED)
     solution = ni.solve(load(without_zones(steady_document(seed))), threads=1)
     lies = list(lies_about(solution, random.Random(seed)))
     on_copies = [ni.verify(lie).findings for lie in lies]
-    monkeypatch.setattr(checker, "FEW_COPIES", 0)
+    follow(checked_copies=0)
     assert [ni.verify(lie).findings for lie in lies] == on_copies and on_copies[0]
     monkeypatch.setattr(checker, "PlainModel", None)
     assert ni.verify(solution)

@@ -4,7 +4,6 @@ import pytest
 from worth import Worth
 
 import ni_tools as ni
-from ni_tools.solver.bounds import flow_bound, zone_bound
 
 from networks import layered_document, load, random_document, seeds, with_zones
 from oracle import Oracle
@@ -17,18 +16,18 @@ def proved(doc, path, **settings):
 
 
 @pytest.fixture
-def no_enumeration(monkeypatch):
+def no_enumeration(follow):
     """Tiny networks would be settled by it before the search had split on a zone."""
-    monkeypatch.setattr("ni_tools.solver.methods.TINY", 0)
+    follow(search={"tiny_copies": 0})
 
 
 @pytest.mark.usefixtures("no_enumeration")
 @pytest.mark.parametrize("seed", seeds(80))
-def test_the_optimum_is_that_of_enumeration(seed, tmp_path, request, monkeypatch):
+def test_the_optimum_is_that_of_enumeration(seed, tmp_path, request, follow):
     if seed % 3 == 0:
         request.getfixturevalue("subnetworks")
-    for module in (flow_bound, zone_bound) if seed % 4 == 0 else ():
-        monkeypatch.setattr(module, "FEW_ZONES", 0)
+    if seed % 4 == 0:
+        follow(engines={"most_zones": 0})
     doc = with_zones(
         random_document(seed, extended=seed % 2 == 0, capacities=["whole", "decimal", "ties"][seed % 3]), seed
     )

@@ -14,9 +14,6 @@ from ni_tools.kernels.arrays import Amounts
 from ni_tools.kernels.circulation import Circulation
 from ni_tools.model.numbers import nearest
 
-LEAST_REPEATED = 300_000
-"""With so many copies, a page does without the expansion where it can."""
-
 
 def repeated_loads(graph: SteadyGraph, case: Case) -> Loads | None:
     """The best flow of the lengthened network, less the departures that meet a strike.

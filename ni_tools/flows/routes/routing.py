@@ -16,7 +16,7 @@ from ni_tools.expansion.graph import SINK, SOURCE, FlowGraph
 from ni_tools.expansion.grouping import no_groups
 from ni_tools.expansion.groups import closed_by
 from ni_tools.expansion.links import ACCESS, FORWARD, LIMIT, POOL, REVERSE, STORAGE
-from ni_tools.expansion.seed import LEAST_COPIES, steady_links
+from ni_tools.expansion.seed import steady_links
 from ni_tools.expansion.subnetwork import Subnetwork, links_of, rows_on_a_route, subnetwork_of
 from ni_tools.flows.copied import limits_of
 from ni_tools.flows.loads import Entries, Loads, by_arc, by_home, sums_before
@@ -26,6 +26,7 @@ from ni_tools.kernels.earliest import arrival_curve
 from ni_tools.kernels.reach import cancel_cycles, quickest_flow
 from ni_tools.model.network import Network
 from ni_tools.model.zones import has_shelters
+from ni_tools.policy import policy
 
 TIME_STEPS = 8
 """In a static network, a typical arc's real time counts as so many steps."""
@@ -130,7 +131,7 @@ class Router:
 
     def __init__(self, graph: FlowGraph) -> None:
         self._graph = graph
-        is_large = graph.copies.horizon is not None and len(graph.tail) >= LEAST_COPIES
+        is_large = graph.copies.horizon is not None and len(graph.tail) >= policy().subnetworks.least_copies
         self._links = steady_links(graph, None) if is_large and not counts_people(graph.copies.links.network) else None
         self._first_subnetwork = None if self._links is None else self._subnetwork(self._links)
 

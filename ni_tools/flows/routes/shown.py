@@ -13,13 +13,14 @@ from ni_tools.flows.evacuation.flow import Evacuation
 from ni_tools.flows.evacuation.layout import graph_with_queues
 from ni_tools.flows.loads import Loads
 from ni_tools.flows.routes.cases import Case, cases_of
-from ni_tools.flows.routes.repeated import LEAST_REPEATED, repeated_loads
+from ni_tools.flows.routes.repeated import repeated_loads
 from ni_tools.flows.routes.routing import Router, counts_people
 from ni_tools.model.document import Document
 from ni_tools.model.documents import Clearance
 from ni_tools.model.holdings import network_of
 from ni_tools.model.network import Network
 from ni_tools.model.zones import has_shelters, whole_supply
+from ni_tools.policy import policy
 
 
 def loads_of(document: Document) -> tuple[Loads, Loads]:
@@ -78,4 +79,4 @@ def _routes(network: Network, cases: list[Case], horizon: int | None) -> list[Lo
 def _may_repeat(graph: SteadyGraph, before: Case, after: Case) -> bool:
     """Tell whether one static flow could serve, and the network is so large that this pays."""
     is_static = not graph.links.network.zones and not graph.has_hazards
-    return is_static and before.horizon == after.horizon and graph.copies >= LEAST_REPEATED
+    return is_static and before.horizon == after.horizon and graph.copies >= policy().repeated_map_copies

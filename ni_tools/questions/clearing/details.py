@@ -72,10 +72,10 @@ class Course:
     def _outcome(self, network: Network, horizon: int) -> Taken | Fraction:
         """Return what stops changing once the clearing is over: all that arrives, or what each zone gets out."""
         if self._vie_for_shelters:
-            return fair_amounts(network, horizon, self._strikes, stop=self._control.flag)
+            return fair_amounts(network, horizon, self._strikes, stop=self._control.overdue)
         if network is self._network and horizon in self._arrived:
             return self._arrived[horizon]
-        return arrivals_under(network, horizon, self._strikes, self._control.flag)(horizon)
+        return arrivals_under(network, horizon, self._strikes, self._control.overdue)(horizon)
 
     def _is_over(self) -> bool:
         unopposed = {(0, zone): amount for zone, amount in self._reach.leaves.items()}
@@ -117,7 +117,7 @@ class Course:
 
         if self._vie_for_shelters and not all_leave and horizon < self._last and not has_fair_shares(horizon):
             horizon = bisect_left(range(self._last), True, horizon + 1, key=has_fair_shares)
-        return Evacuation(self._network, horizon, self._strikes, all_leave, self._control.flag).progress()
+        return Evacuation(self._network, horizon, self._strikes, all_leave, self._control.overdue).progress()
 
     def of_share(self, share: Number) -> int | None:
         """Return the first horizon by which this share has arrived of those who can get out with no strikes."""

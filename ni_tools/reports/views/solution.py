@@ -111,8 +111,8 @@ def solution_row(solution: Solution) -> Row:
         "seconds": solution.seconds,
         "strikes": strikes_by_id(solution),
     }
-    if solution.zones:
-        row["left_behind"] = total(left_behind(solution).values())
+    if solution.network.zones:
+        row["left_behind"] = total(left_behind(solution).values()) if solution.zones else None
     if solution.scenarios:
         row["scenarios"] = len(solution.scenarios)
         row["standard_error"] = standard_error(solution)

@@ -9,6 +9,7 @@ import numpy as np
 from ni_tools.expansion.problem import Problem
 from ni_tools.expansion.zones import Zones
 from ni_tools.kernels.arrays import Mask
+from ni_tools.policy import policy
 from ni_tools.solver.ascent import Ascent, Worth
 from ni_tools.solver.bounds.clipped import ClippedFlow, Probe
 from ni_tools.solver.bounds.core import Core
@@ -16,10 +17,6 @@ from ni_tools.solver.bounds.restriction import CANDIDATES, Branch, Domain, Effor
 from ni_tools.solver.incumbent import Incumbent
 from ni_tools.solver.planner import Planner
 
-FEW_ZONES = 24
-"""Up to so many, all are decided before any strike."""
-LARGE = 5000
-"""From so many arcs on, the multiplier is sought in the core."""
 Rates = tuple[float, ...]
 """The multiplier of each resource, with the problem's binary places."""
 Mix = list[tuple[float, Probe]]
@@ -30,7 +27,9 @@ class FlowBound:
         self.problem = problem
         self.planner = planner
         self.flow = self._guide = ClippedFlow(problem, planner.control)
-        self._core = Core(problem.graph) if len(problem.capacity) >= LARGE and not problem.zones else None
+        self._core = (
+            Core(problem.graph) if len(problem.capacity) >= policy().search.core_copies and not problem.zones else None
+        )
         self._rates: Rates | None = None
 
     def solve(self, domain: Domain, state: Rates | None, best: Incumbent, effort: Effort) -> Relaxed:
@@ -122,6 +121,8 @@ def _zone_branches(zones: Zones, domain: Domain, mix: Mix) -> list[Branch]:
     undecided = zones.undecided(domain.side)
     sides = np.array([probe.source_side[zones.nodes] for _, probe in mix])
     in_doubt = undecided & sides.any(axis=0) & ~sides.all(axis=0)
-    choices = np.flatnonzero(in_doubt if in_doubt.any() or len(zones) > FEW_ZONES else undecided).tolist()
+    choices = np.flatnonzero(
+        in_doubt if in_doubt.any() or len(zones) > policy().engines.most_zones else undecided
+    ).tolist()
     largest = sorted(choices, key=zones.limits.__getitem__)[-1:]
     return [Branch(False, int(zones.nodes[zone]), 0.5, 0.0) for zone in largest]

@@ -7,7 +7,8 @@ sliver. So the zones are decided first, with quick clipped flows, and only then 
 from __future__ import annotations
 
 from ni_tools.expansion.zones import Zones
-from ni_tools.solver.bounds.flow_bound import FEW_ZONES, FlowBound, Rates
+from ni_tools.policy import policy
+from ni_tools.solver.bounds.flow_bound import FlowBound, Rates
 from ni_tools.solver.bounds.restriction import Domain, Effort, Relaxed
 from ni_tools.solver.bounds.window_bound import Point, WindowBound
 from ni_tools.solver.incumbent import Incumbent
@@ -32,7 +33,7 @@ class ZoneBound:
         if isinstance(state, Point):
             assert window is not None
             return window.solve(domain, state, best, effort)
-        if window is None or (len(zones) <= FEW_ZONES and zones.undecided(domain.side).any()):
+        if window is None or (len(zones) <= policy().engines.most_zones and zones.undecided(domain.side).any()):
             return self._clipped.solve(domain, state, best, effort)
         if effort in (Effort.TRIAL, Effort.ROOT):
             relaxed = self._clipped.solve(domain, state, best, effort)

@@ -9,15 +9,9 @@ from ni_tools.expansion.graph import make_graph
 from ni_tools.expansion.steady import needs_queues, steady_graph
 from ni_tools.flows.queued import suits_the_kernel
 from ni_tools.model.network import Network
+from ni_tools.policy import policy
 from ni_tools.solver.engines.protocol import Engine
 from ni_tools.solver.request import Setting
-
-LEAST_COPIES = 30_000
-LEAST_PERIODS = 200
-"""With fewer copies, and fewer periods too, the expanded network is as quick."""
-FEW_ZONES = 6
-LEAST_PERIODS_FOR_MANY_ZONES = 500
-"""With more zones, each static flow is a search of its own. That pays only over a long horizon."""
 
 
 class Expand(Enum):
@@ -51,12 +45,12 @@ def engine_for(network: Network, horizon: int | None, setting: Setting, expand: 
 
 
 def _is_to_expand(network: Network, horizon: int, expand: Expand) -> bool:
-    has_many_zones = (
-        len(network.zones) > FEW_ZONES and not needs_queues(network) and horizon < LEAST_PERIODS_FOR_MANY_ZONES
-    )
+    limits = policy().engines
+    has_many_zones = len(network.zones) > limits.few_zones and not needs_queues(network)
+    has_many_zones &= horizon < limits.least_periods_for_many_zones
     is_quicker_expanded = has_many_zones or _is_few(len(network.arcs) * horizon, horizon)
     return expand is Expand.ALWAYS or (expand is Expand.IF_QUICKER and is_quicker_expanded)
 
 
 def _is_few(copies: int, horizon: int) -> bool:
-    return copies < LEAST_COPIES and horizon < LEAST_PERIODS
+    return copies < policy().engines.least_copies and horizon < policy().engines.least_periods

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from ni_tools.expansion.flows import Flows
@@ -13,10 +13,11 @@ from ni_tools.expansion.grouping import make_groups
 from ni_tools.expansion.groups import Plan, as_plan, strikes_of
 from ni_tools.expansion.naming import name_cut
 from ni_tools.expansion.seed import seed_of
+from ni_tools.flows.protocol import Taken
 from ni_tools.kernels.arrays import Index, Mask, as_index
 from ni_tools.model.budget import Budget
 from ni_tools.model.numbers import Number
-from ni_tools.model.results import ScenarioFlow, Strike, ZoneFlow
+from ni_tools.model.results import ScenarioFlow, Strike
 from ni_tools.model.zones import whole_supply
 from ni_tools.solver.engines.protocol import KeptCut, NamedCut, Planner
 from ni_tools.solver.engines.whole_graph import WholeGraph
@@ -131,18 +132,24 @@ class ExpandedEngine:
         cut, after = name_cut(self.graph, source_side, self.instance.closed_copies(closure))
         names = (scenario.name for scenario in network.scenarios)
         scenarios = tuple(map(ScenarioFlow, names, after and self._unopposed_scenarios, after))
-        return NamedCut(cut, scenarios, self._zones(source_side, closure) if network.zones else ())
+        if not network.zones:
+            return NamedCut(cut, scenarios, ())
+        from ni_tools.flows.shares import zones_in_time
 
-    def _zones(self, source_side: Mask, closure: Closure) -> tuple[ZoneFlow, ...]:
+        return NamedCut(cut, scenarios, zones_in_time(network, partial(self._taken, source_side, closure)))
+
+    def _taken(self, source_side: Mask, closure: Closure) -> Taken:
+        """Return what each zone sends or takes. Where zones compete, those are the fair amounts."""
         from ni_tools.flows import choice, copied, shares
 
         graph = self.graph
         network = self.links.network
+        stop = self.control.overdue
         taken = copied.taken_by(graph, self._searcher.routing(closure))
         if whole_supply(network) is None:
             strikes = (*self.strikes_of(closure.plan), *closure.strikes)
-            taken |= choice.fair_amounts(network, graph.copies.horizon, strikes)
+            taken |= choice.fair_amounts(network, graph.copies.horizon, strikes, stop=stop)
         elif copied.has_rivals(graph, source_side):
-            rationed = copied.CopiedRations(graph, self.instance.closed_copies(closure), source_side)
+            rationed = copied.CopiedRations(graph, self.instance.closed_copies(closure), source_side, stop)
             taken |= shares.fair_shares(rationed, network)
-        return shares.zone_flows(network, taken)
+        return taken

@@ -16,19 +16,11 @@ from ni_tools.expansion.steady import SteadyGraph
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Capacity
 from ni_tools.model.results import Strike
+from ni_tools.policy import policy
 from ni_tools.solver.request import Outcome, Request, Setting, Targets
 
 if TYPE_CHECKING:
     from ni_tools.solver.engines.expanded import ExpandedEngine
-
-LEAST_PATIENCE = 1_500_000
-SCANS_PER_COPY_AND_PERIOD = 0.1
-"""The static search gets this much work first. That is a small share of what the expanded one would take."""
-NARROW_GAP, WIDE_GAP = 0.01, 0.05
-MOST_NEARNESS = 100
-"""Under the narrow gap it gets more, up to so many times. From the wide one on, it does not get the least."""
-COPIES_PER_SECOND = 500_000
-"""About so many are made and given their first flow. No limit can stop that."""
 
 
 class Static(Protocol):
@@ -56,16 +48,18 @@ class Fallback:
         graph = self._graph
         if self._expanded:
             return 0
-        may_close_soon = gap < WIDE_GAP or len(graph.limits) > 0
-        nearness = min(MOST_NEARNESS, max(1, NARROW_GAP / (gap or 1)))
-        return LEAST_PATIENCE * may_close_soon + nearness * SCANS_PER_COPY_AND_PERIOD * graph.copies * graph.periods
+        handover = policy().handover
+        nearness = min(handover.most_nearness, max(1, handover.narrow_gap / (gap or 1)))
+        scans = nearness * handover.scans_per_copy_and_period * graph.copies * graph.periods
+        may_close_soon = gap < handover.wide_gap or len(graph.limits) > 0
+        return scans + handover.least_scans if may_close_soon else scans
 
     def is_ready(self) -> bool:
         """It expands the network now, if there is memory and time for that. Ctrl-C raises Stopped."""
         from ni_tools.solver.engines.expanded import ExpandedEngine
 
         graph = self._graph
-        has_time = graph.copies < COPIES_PER_SECOND * self._setting.control.remaining
+        has_time = graph.copies < policy().handover.copies_per_second * self._setting.control.remaining
         if has_time and not (self._expanded or self._is_too_large):
             try:
                 copied = make_graph(_without_odd_waiting(graph), graph.periods - 1, warnings=False)
@@ -83,7 +77,7 @@ class Fallback:
         immune_owners = set(self._graph.owners[list(request.immune)].tolist())
         immune = frozenset(group for group, owner in enumerate(expanded.owners.tolist()) if owner in immune_owners)
         # Far from its bound, a static plan is a poor guide to the links that the search will need.
-        guide = start if start.bound >= (1 - WIDE_GAP) * start.flow else request.start
+        guide = start if start.bound >= (1 - policy().handover.wide_gap) * start.flow else request.start
         plan = expanded.plan_of(self._static.strikes_of(guide.plan), immune) if guide else ()
         found = expanded.solve(
             request._replace(

@@ -13,7 +13,7 @@ from ni_tools.expansion.steady import SteadyGraph
 from ni_tools.flows.choice import Doubt
 from ni_tools.flows.cuts import Cut, short_supplies, taken_of
 from ni_tools.kernels.arrays import Amounts, Reals, Sides
-from ni_tools.model.zones import whole_supply
+from ni_tools.policy import policy
 from ni_tools.solver.engines.steady import SteadyEngine
 from ni_tools.solver.homes.flows import QueuedFlows
 from ni_tools.solver.homes.leaves import RegionSection
@@ -22,15 +22,6 @@ from ni_tools.solver.incumbent import Incumbent
 from ni_tools.solver.request import Request, Setting
 from ni_tools.solver.steady.singles import SAFELY_ABOVE
 from ni_tools.solver.steady.spending import Spending
-
-FEW_STRIKES = 3
-SCANS_PER_COPY = 1500
-SCANS_PER_COPY_FOR_MANY = 100
-"""The work that the search gets, with few strikes and with more, before time is expanded."""
-LEAST_PATIENCE = 20_000_000
-MANY_COPIES = 300_000
-AMPLE_SLACK = 0.05
-"""In a graph that large, where this share need not get out, the expanded bound is the quicker from the start."""
 
 
 class HomesEngine(SteadyEngine):
@@ -47,19 +38,16 @@ class HomesEngine(SteadyEngine):
         self, request: Request, spending: Spending, best: Incumbent, stop: Sides, statement: dict[str, Any]
     ) -> RegionSearch:
         section = RegionSection(self.proof, self._queues, **statement) if self.proof else None
-        search = RegionSearch(self._queues, spending, best, stop, section, request.expects_a_plan)
+        search = RegionSearch(self._queues, spending, best, stop, section, request.expects_a_plan, self.unopposed.flow)
         self._strikes = search.strikes
         return search
 
     def _patience(self, request: Request, best: Incumbent) -> float:
-        """The expanded search cannot show that all get out, as its relaxation spends the budget on a sliver."""
-        graph = self.graph
-        ready = np.inf if whole_supply(self.links.network) is None else int(graph.ready_in_the_end.sum())
-        if graph.copies > MANY_COPIES and best.cutoff < (1 - AMPLE_SLACK) * ready:
-            return 0
-        if self._strikes <= FEW_STRIKES:
-            return np.inf if best.cutoff == ready else LEAST_PATIENCE + SCANS_PER_COPY * graph.copies
-        return LEAST_PATIENCE + SCANS_PER_COPY_FOR_MANY * graph.copies
+        """With few strikes the regions are the stronger, and the expanded search cannot show that all get out."""
+        handover = policy().handover
+        if self._strikes <= handover.few_strikes:
+            return np.inf
+        return handover.least_scans_with_homes + handover.scans_per_copy_with_homes * self.graph.copies
 
     def _cheap_to_close(self, floor: Cut) -> Cut:
         return floor

@@ -9,11 +9,10 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property, partial
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 
-from ni_tools.errors import note
 from ni_tools.expansion.funds import PLAIN, spent_on
 from ni_tools.expansion.graph import make_graph
 from ni_tools.expansion.groups import Plan
@@ -22,7 +21,7 @@ from ni_tools.flows.choice import Doubt, fair_amounts
 from ni_tools.flows.cuts import Cut, cut_at, cut_entries, short_supplies, taken_of, zones_of
 from ni_tools.flows.protocol import Taken
 from ni_tools.flows.queued import QueuedGraph, suits_the_kernel
-from ni_tools.flows.shares import zone_flows
+from ni_tools.flows.shares import zones_in_time
 from ni_tools.kernels.arrays import Amounts, Index, Mask, Reals, Sides, as_index
 from ni_tools.kernels.maxflow import Stopped
 from ni_tools.model.budget import Budget
@@ -33,19 +32,11 @@ from ni_tools.solver.engines.protocol import KeptCut, NamedCut, Planner
 from ni_tools.solver.incumbent import Incumbent
 from ni_tools.solver.proof import statement_of
 from ni_tools.solver.request import Closure, Outcome, Request, Setting, Targets, progress_line
+from ni_tools.solver.steady.branching import Branching
 from ni_tools.solver.steady.cuts import best_strikes, left_by, open_run, plan_of, strikes_to_close, timed_strikes
 from ni_tools.solver.steady.singles import worst_singles
 from ni_tools.solver.steady.spending import Spending, spending_of
 from ni_tools.solver.steady.worst_flows import WorstFlows
-
-MOST_COPIES = 1_000_000
-"""For what depends on the very times of the strikes, a graph with no more is expanded whole."""
-
-
-class Search(Protocol):
-    def start(self, cut: Cut) -> None: ...
-    def run(self, work: float) -> None: ...
-    def end_proof(self, bound: int | None) -> None: ...
 
 
 class SteadyEngine(ABC):
@@ -75,7 +66,7 @@ class SteadyEngine(ABC):
     @abstractmethod
     def _new_search(
         self, request: Request, spending: Spending, best: Incumbent, stop: Sides, statement: dict[str, Any]
-    ) -> Search:
+    ) -> Branching[Any]:
         """Its proof is of this statement."""
 
     @abstractmethod
@@ -249,17 +240,25 @@ class SteadyEngine(ABC):
         except Stopped:
             raise KeyboardInterrupt from None
         cut = queues.open_cut()
+        entries = cut_entries(graph, cut, cut.run)
+        return flow * graph.unit, NamedCut(
+            entries, (), zones_in_time(self.links.network, partial(self._shared, strikes))
+        )
+
+    def _shared(self, strikes: tuple[Strike, ...]) -> Taken:
+        """Return what each zone sends or takes, in the flow that was last found under these strikes."""
+        graph = self.graph
+        queues = self._queued_under(strikes)
         taken = taken_of(graph, queues.through_limits())
         if self._has_rivals(queues.cut()):
-            taken |= fair_amounts(self.links.network, graph.periods - 1, strikes)
-        return flow * graph.unit, NamedCut(cut_entries(graph, cut, cut.run), (), zone_flows(self.links.network, taken))
+            taken |= fair_amounts(self.links.network, graph.periods - 1, strikes, stop=self.control.overdue)
+        return taken
 
     def named_cut(self, outcome: Outcome) -> NamedCut:
         graph = self.graph
-        network = self.links.network
         cut = self._cut(outcome)
-        zones = zone_flows(network, self._taken(outcome)) if network.zones else ()
-        return NamedCut(cut_entries(graph, cut, open_run(graph, cut, graph.counts(outcome.plan))), (), zones)
+        entries = cut_entries(graph, cut, open_run(graph, cut, graph.counts(outcome.plan)))
+        return NamedCut(entries, (), zones_in_time(self.links.network, partial(self._taken, outcome)))
 
     def _has_rivals(self, cut: Cut) -> bool:
         """Tell whether two maximum flows could differ in what leaves a zone, to judge by this minimum cut."""
@@ -274,11 +273,10 @@ class SteadyEngine(ABC):
         network = self.links.network
         counts = graph.counts(outcome.plan)
         taken = taken_of(graph, self._through_zones(counts))
-        if not self._has_rivals(self._cut(outcome)):
-            return taken
-        if not (network.names_zones or needs_queues(network) or graph.copies <= MOST_COPIES):
-            note("over so many periods, what each zone gets out is that of one maximum flow, and not the fair one.")
+        # Zones with no names may have the amounts of any maximum flow, and a static flow's are those of one.
+        if not (network.names_zones or needs_queues(network)) or not self._has_rivals(self._cut(outcome)):
             return taken
         is_copied = not suits_the_kernel(graph, has_strikes=bool(outcome.plan))
         doubt = self._in_doubt(counts) if is_copied and whole_supply(network) is not None else None
-        return taken | fair_amounts(network, graph.periods - 1, self.strikes_of(outcome.plan), doubt)
+        strikes = self.strikes_of(outcome.plan)
+        return taken | fair_amounts(network, graph.periods - 1, strikes, doubt, stop=self.control.overdue)

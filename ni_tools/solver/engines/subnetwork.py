@@ -14,9 +14,9 @@ import numpy as np
 from ni_tools.expansion.flows import Flows
 from ni_tools.expansion.graph import FlowGraph
 from ni_tools.expansion.groups import Plan
-from ni_tools.expansion.seed import LAST_SHARE
 from ni_tools.expansion.subnetwork import Subnetwork, links_of, rows_on_a_route, subnetwork_of
 from ni_tools.kernels.arrays import AnyArray, Mask, Sides
+from ni_tools.policy import policy
 from ni_tools.solver.bounds.window_bound import Iterate
 from ni_tools.solver.engines.whole_graph import WholeGraph
 from ni_tools.solver.instance import Instance
@@ -83,7 +83,7 @@ class GrowingSubnetwork:
         grown = True
         while grown and whole.tuning.leaves_open(request, best):
             copies = np.count_nonzero(self._links[whole.graph.copies.link])
-            if copies > LAST_SHARE * len(whole.graph.tail):
+            if copies > policy().subnetworks.last_share * len(whole.graph.tail):
                 return self._whole_engine.solve(request._replace(start=best))
             best, grown = self._round(request, best)
         return best

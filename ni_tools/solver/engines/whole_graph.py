@@ -12,6 +12,7 @@ from ni_tools.errors import warn
 from ni_tools.expansion.groups import Plan
 from ni_tools.kernels.arrays import AnyArray, as_index
 from ni_tools.kernels.maxflow import Stopped
+from ni_tools.policy import policy
 from ni_tools.solver.bounds.window_bound import Iterate
 from ni_tools.solver.incumbent import Incumbent
 from ni_tools.solver.instance import Instance, Scaled
@@ -20,8 +21,6 @@ from ni_tools.solver.plans.enumeration import enumerate_plans
 from ni_tools.solver.request import Closure, Outcome, Request, progress_line
 
 UNROUNDED_WORK = 10**7
-SMALL_GRAPH = 500
-"""With fewer copies, it is cheap to prove a decimal flow more closely than is promised."""
 Judge = Callable[[Plan], bool]
 """Is it still worth searching, now that this is the best plan?"""
 
@@ -136,7 +135,7 @@ class WholeGraph:
         promised = self.instance.tuning.proof_gap * 9 / 10
         if methods.problem.simple:
             return min(promised, Fraction(1, 10**13))
-        if len(self.instance.graph.tail) < SMALL_GRAPH:
+        if len(self.instance.graph.tail) < policy().search.small_copies:
             return min(promised, Fraction(1, 10**9))
         return promised
 

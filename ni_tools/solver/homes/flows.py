@@ -26,3 +26,12 @@ class QueuedFlows(QueuedGraph):
         amounts = np.zeros(len(self.graph.capacity))
         amounts[self.roads.arc[used]] = over_time(self.kernel.flow[used].astype(float), axis=1)
         return amounts
+
+    def loads(self) -> Amounts:
+        """Return exactly what each target carries in all, once the flow that cannot arrive is taken back."""
+        graph = self.graph
+        self.kernel.hold_back()
+        used = self.kernel.used()
+        amounts = np.zeros(len(graph.costs) + 1, np.int64)
+        np.add.at(amounts, graph.target[self.roads.arc[used]], self.kernel.flow[used].sum(axis=1))
+        return amounts[:-1]

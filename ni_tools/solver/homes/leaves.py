@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import zlib
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -47,8 +48,11 @@ class RegionSection:
         self._proof.begin_section("regions", unit=graph.unit, **self._statement, **table)
         self._proof.stream.write(data)
 
-    def write(self, path: Path) -> None:
-        """The kernel's flow, as far as it differs from the last leaf's."""
+    def write(self, path: Path, by_load: Sequence[int] = ()) -> None:
+        """Write the kernel's flow, as far as it differs from the last leaf's.
+
+        `by_load` has the strikes whose regions were not delayed.
+        """
         kernel = self._flows.kernel
         row = self._row[self._flows.roads.arc]
         used = kernel.used()
@@ -58,7 +62,10 @@ class RegionSection:
         self._written[arc, period] = kernel.flow[arc, period]
         data = _packed(row[arc], period, kernel.flow[arc, period])
         choices = [["strike", strike, position, int(yes)] for strike, position, yes in path]
-        self._proof.stream.write(line_of(record="leaf", path=choices, count=len(arc), bytes=len(data)) + data)
+        undelayed = {"by_load": list(by_load)} if by_load else {}
+        self._proof.stream.write(
+            line_of(record="leaf", path=choices, **undelayed, count=len(arc), bytes=len(data)) + data
+        )
 
     def end(self, bound: int | None) -> None:
         """With no bound, the search showed nothing new, and leaves nothing in the file."""

@@ -37,21 +37,26 @@ class Delay(NamedTuple):
 
 
 class Regions:
-    def __init__(self, graph: SteadyGraph, cost: Amounts, allowed: Mask, carried: Reals) -> None:
-        """`cost` and `allowed` are by target. `carried` is by arc, in some maximum flow."""
+    def __init__(self, graph: SteadyGraph, cost: Amounts, allowed: Mask, carried: Reals, light: float) -> None:
+        """`cost` and `allowed` are by target. `carried` is by arc, in some maximum flow.
+
+        The arcs that carry less than `light` come first.
+        """
         self._graph = graph
         arcs = np.flatnonzero(graph.by_arc(allowed, False))
         kinds = np.column_stack([graph.by_arc(cost, 0), graph.arc_span])[arcs]
         distinct, kind = np.unique(kinds, axis=0, return_inverse=True)
         rank = _upstream_order(graph, carried)
         keys = -carried[arcs], rank[graph.arcs.tail[arcs]], kind.ravel() * (len(distinct) <= FEW_KINDS)
+        is_heavy = carried >= light
         resource = graph.resource[graph.target[arcs]]
-        self.order = as_index(arcs[np.lexsort((*keys, resource))])
+        self.order = as_index(arcs[np.lexsort((*keys, is_heavy[arcs], resource))])
         resources, first_arcs = np.unique(np.sort(resource), return_index=True)
         self._arc_at = np.insert(self.order, first_arcs, NOWHERE)
         ends = [*np.flatnonzero(self._arc_at == NOWHERE).tolist(), len(self._arc_at)]
         self.everywhere = dict(zip(resources.tolist(), map(Region, ends, ends[1:]), strict=True))
         """For each resource that has arcs."""
+        self._is_light = ~np.append(is_heavy, not light)[self._arc_at]
         self._cost = np.append(graph.by_arc(cost, 0), 0)[self._arc_at]
         self._span = np.append(graph.arc_span, 0)[self._arc_at]
         # A sink that nothing reaches by its deadline has no arc in the graph, but it is one to the proof's checker.
@@ -61,6 +66,15 @@ class Regions:
 
     def least_cost(self, region: Region) -> int:
         return int(self._cost[slice(*region)].min())
+
+    def first_heavy(self, region: Region) -> int:
+        """Return the position in this region at which its light arcs end."""
+        return region.first + int(self._is_light[slice(*region)].sum())
+
+    def arcs_of(self, region: Region) -> Index:
+        """Return the arcs at its positions."""
+        arcs = self._arc_at[slice(*region)]
+        return as_index(arcs[arcs != NOWHERE])
 
     def delay(self, region: Region) -> Delay:
         """An arc is inner if another of the region starts where it ends. A route's last in the region is not, or else

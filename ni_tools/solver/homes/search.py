@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -9,16 +10,18 @@ import numpy as np
 from ni_tools import limits
 from ni_tools.flows.cuts import Cut
 from ni_tools.kernels.arrays import Amounts, AnyArray, Sides, as_index
-from ni_tools.kernels.maxflow import Stopped
 from ni_tools.solver.homes.flows import QueuedFlows
 from ni_tools.solver.homes.leaves import Choice, Path, RegionSection
 from ni_tools.solver.homes.regions import Delay, Region, Regions
 from ni_tools.solver.incumbent import Incumbent
+from ni_tools.solver.steady.branching import SCANS_PER_SOLVE, Branching
 from ni_tools.solver.steady.cuts import best_strikes, left_by, plan_of
 from ni_tools.solver.steady.spending import Spending
 
-SCANS_PER_SOLVE = 20_000
-"""What Python spends on each flow, in the kernel's measure of work."""
+LIGHT = 3
+"""An arc is light if it carries under so many times one strike's share of the slack."""
+CLIP = 98
+"""A light arc may carry so many hundredths of that share, where its region is bounded by its load."""
 BOTTLENECKS = 4
 BUSY_ARCS = 60
 MOST_STRIKES = 1000
@@ -30,12 +33,12 @@ class Node(NamedTuple):
     path: Path
     regions: tuple[Region, ...]
     """One for each strike that the budgets could buy. A plan's strikes are taken in the order of their arcs."""
-    split: Choice
-    flow: tuple[AnyArray, ...]
+    splits: tuple[Choice, ...] = ()
+    flow: tuple[AnyArray, ...] = ()
     """Both its children start from it. Empty if there was no memory to keep it."""
 
 
-class RegionSearch:
+class RegionSearch(Branching[Node]):
     def __init__(
         self,
         flows: QueuedFlows,
@@ -44,12 +47,14 @@ class RegionSearch:
         stop: Sides,
         section: RegionSection | None,
         expects_a_plan: bool,
+        unopposed: int,
     ) -> None:
+        """`unopposed` is the flow with no strikes."""
+        super().__init__(best, stop, is_depth_first=True)
+        self._unopposed = unopposed
         graph = self._graph = flows.graph
         self._flows = flows
         self._spending = spending
-        self._best = best
-        self._stop = stop
         self._section = section
         self._expects_a_plan = expects_a_plan
         cost, funds, allowed, _ = spending
@@ -65,9 +70,6 @@ class RegionSearch:
                 self._resources += [resource] * strikes
         self.strikes = len(self._resources)
         self._is_shut = graph.by_arc(allowed & ~self._is_priced, False)
-        self._open: list[Node] = []
-        """Depth first, so that few flows are kept."""
-        self._least_closed = best.flow
 
     @property
     def work(self) -> int:
@@ -78,13 +80,25 @@ class RegionSearch:
         self._follow(cut)
         if self._best.settled:
             return
-        self._regions = Regions(self._graph, self._spending.cost, self._is_priced, self._flows.carried())
+        self._regions = self._new_regions()
         if self._section:
             self._section.begin(self._regions.order, self._is_shut, self.strikes)
-        self._open = self._solved((), tuple(map(self._regions.everywhere.__getitem__, self._resources)), 0)
-        self._publish()
+        self._add(self._solved((), tuple(map(self._regions.everywhere.__getitem__, self._resources)), 0))
         if self._open and not self._best.settled:
             self._block_bottlenecks(self._root_cut)
+
+    @property
+    def _slack(self) -> int:
+        """The most that a part of the search may lose, and still hold nothing of interest."""
+        return max(0, self._unopposed - self._best.cutoff)
+
+    def _new_regions(self) -> Regions:
+        flows = self._flows
+        if self._slack:
+            flows.left_by(self._graph.counts(()), stop=self._stop)
+            flows.kernel.hold_back()
+        light = LIGHT * self._slack / max(1, self.strikes)
+        return Regions(self._graph, self._spending.cost, self._is_priced, flows.carried(), light)
 
     def _block_bottlenecks(self, cut: Cut) -> None:
         """The worst plan mostly spends all on one arc, of those that are full for longest."""
@@ -97,8 +111,13 @@ class RegionSearch:
             if not self._best.settled:
                 self._spend_all_on(target)
 
-    def _block_busy_arcs(self, until: float) -> None:
-        """Those that carry most with no strikes. One that loses as much as an arc that was tried is on its road."""
+    def _improve(self, until: float) -> None:
+        """Spend all on each of the arcs that carry most with no strikes, unless no plan is thought to be there.
+
+        An arc that loses as much as one that was tried is on its road, and is passed over.
+        """
+        if self.work >= until or not (self._expects_a_plan and self._open) or self._best.settled:
+            return
         graph = self._graph
         flows = self._flows
         flows.left_by(graph.counts(()), stop=self._stop)
@@ -127,32 +146,13 @@ class RegionSearch:
         counts[target] = min(funds[resource] // int(cost[target]), -(-graph.periods // graph.span[target]))
         self._best.offer(plan_of(counts), self._flows.left_by(counts, stop=self._stop))
 
-    def run(self, work: float) -> None:
-        """Until it is settled, or has done so much more work. Raises Stopped at a limit."""
-        until = self.work + work
-        if work and self._expects_a_plan and self._open and not self._best.settled:
-            self._block_busy_arcs(until)
-        while not self._best.settled and self._open and self.work < until:
-            if self._stop[0]:
-                raise Stopped
-            node = self._open[-1]
-            children = self._children(node) if node.bound < self._best.cutoff else self._closed(node.bound)
-            self._open[-1:] = sorted(children, key=lambda child: child.bound, reverse=True)
-            self._publish()
-
     def end_proof(self, bound: int | None) -> None:
         if self._section:
             self._section.end(bound)
 
-    def _publish(self) -> None:
-        self._best.raise_bound(min([self._least_closed, *(node.bound for node in self._open)]))
-
-    def _closed(self, bound: int) -> list[Node]:
-        self._least_closed = min(self._least_closed, bound)
-        return []
-
     def _children(self, node: Node) -> list[Node]:
-        strike, position, _ = node.split
+        split = node.splits[0]
+        strike, position, _ = split
         regions = node.regions
         before = (Region(first, min(stop, position)) for first, stop in regions[: strike + 1])
         after = (Region(max(first, position), stop) for first, stop in regions[strike:])
@@ -160,7 +160,7 @@ class RegionSearch:
         for is_before, narrowed in ((True, (*before, *regions[strike + 1 :])), (False, (*regions[:strike], *after))):
             if node.flow:
                 self._flows.kernel.restore(node.flow)
-            children += self._solved((*node.path, node.split._replace(yes=is_before)), narrowed, node.bound)
+            children += self._solved((*node.path, split._replace(yes=is_before)), narrowed, node.bound)
         return children
 
     def _kept_flow(self) -> tuple[AnyArray, ...]:
@@ -168,8 +168,7 @@ class RegionSearch:
         return self._flows.kernel.saved() if held < min(limits.OPEN_NODE_BYTES, limits.memory() // 8) else ()
 
     def _solved(self, path: Path, regions: tuple[Region, ...], known: int) -> list[Node]:
-        """The node with this path, unless it holds nothing of interest. Its parent's bound is `known`."""
-        graph = self._graph
+        """Return the node with this path, unless it holds no plan. Its parent's bound is `known`."""
         best = self._best
         least_costs = np.array(list(map(self._regions.least_cost, regions)), np.int64)
         if self._spending.funds.after(as_index(self._resources), least_costs).is_overdrawn:
@@ -177,29 +176,64 @@ class RegionSearch:
                 self._section.write(path)
             return []
         delays = {region: self._regions.delay(region) for region in set(regions)}
-        length = graph.length + graph.periods * self._is_shut
-        sooner = np.zeros(len(length), np.int64)
-        for delay in map(delays.__getitem__, regions):
-            length[delay.arcs] += delay.periods
-            sooner[np.append(delay.arcs, delay.inner)] += delay.periods
-        flow = self._flows.value(length, self._stop, sooner)
+        if (bound := self._by_load(path, regions, delays)) >= best.cutoff:
+            return [Node(bound, path, regions)]
+        flow = self._delayed_flow(map(delays.__getitem__, regions))
         best.count("nodes")
         if self._section:
             self._section.write(path)
         bound = max(known, flow)
         if bound >= best.cutoff:
-            return self._closed(bound)
+            return [Node(bound, path, regions)]
         cut = self._flows.cut()
         kept = self._kept_flow()
         if not path:
             self._root_cut = cut
         self._follow(cut)
         split = self._split(regions, delays, cut)
-        return [Node(bound, path, regions, split, kept)] if split else self._closed(bound)
+        return [Node(bound, path, regions, (split,) if split else (), kept)]
+
+    def _delayed_flow(self, delays: Iterable[Delay], narrower: Amounts | None = None) -> int:
+        """Return the maximum flow where every route through each of these regions takes longer."""
+        graph = self._graph
+        length = graph.length + graph.periods * self._is_shut
+        sooner = np.zeros(len(length), np.int64)
+        for delay in delays:
+            length[delay.arcs] += delay.periods
+            sooner[np.append(delay.arcs, delay.inner)] += delay.periods
+        return self._flows.value(length, self._stop, sooner, narrower)
+
+    def _by_load(self, path: Path, regions: tuple[Region, ...], delays: dict[Region, Delay]) -> int:
+        """Return a bound that delays only the heavy regions. It goes into the proof if it closes the node.
+
+        A strike takes no more than its target carries. So the light regions are held to narrow streams, and for
+        each the fullest is taken off the flow.
+        """
+        graph = self._graph
+        light = [strike for strike, region in enumerate(regions) if self._regions.first_heavy(region) == region.stop]
+        if not light:
+            return 0
+        narrower = graph.capacity.copy()
+        arcs_of = [self._regions.arcs_of(regions[strike]) for strike in light]
+        for arcs in arcs_of:
+            narrower[arcs] = self._slack * CLIP // (100 * len(regions)) // graph.window[arcs]
+        bound = self._delayed_flow((delays[own] for strike, own in enumerate(regions) if strike not in light), narrower)
+        if bound >= self._best.cutoff:
+            loads = self._flows.loads()
+            bound -= sum(int(loads[graph.target[arcs]].max(initial=0)) for arcs in arcs_of)
+        if bound >= self._best.cutoff and self._section:
+            self._section.write(path, light)
+        return bound
 
     def _split(self, regions: tuple[Region, ...], delays: dict[Region, Delay], cut: Cut) -> Choice | None:
-        """Halve what the cut owes to a region, where no one strike could take that. None if each is one arc."""
+        """Halve what the cut owes to a region, where no one strike could take that. None if each is one arc.
+
+        Light arcs are parted from heavy ones first.
+        """
         graph = self._graph
+        for strike, region in enumerate(regions):
+            if region.first + 1 < (first_heavy := self._regions.first_heavy(region)) < region.stop:
+                return Choice(strike, first_heavy, True)
         run = np.zeros(len(graph.capacity))
         run[cut.arcs] = cut.run
         ends_by_a_hazard = np.zeros(len(graph.capacity), bool)

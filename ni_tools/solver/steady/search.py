@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import heapq
 from collections.abc import Sequence
 from itertools import count
 from typing import NamedTuple
@@ -12,17 +11,15 @@ import numpy as np
 from ni_tools.expansion.groups import Plan
 from ni_tools.flows.cuts import Cut
 from ni_tools.kernels.arrays import Sides
-from ni_tools.kernels.maxflow import Stopped
 from ni_tools.solver.ascent import Ascent
 from ni_tools.solver.incumbent import Incumbent
+from ni_tools.solver.steady.branching import SCANS_PER_SOLVE, Branching
 from ni_tools.solver.steady.cuts import best_strikes, left_by, plan_of
 from ni_tools.solver.steady.flows import CROSSED, NOT_CROSSED, UNDECIDED, SteadyFlows
 from ni_tools.solver.steady.leaves import Choice, Path, StaticSection
 from ni_tools.solver.steady.relaxation import ClippedBound, Domain, Probe
 from ni_tools.solver.steady.spending import Spending
 
-SCANS_PER_SOLVE = 20_000
-"""What Python spends on each flow, in the kernel's measure of work."""
 MOST_SPLITS = 3
 LEAST_GAIN = 0.1
 """Up to so many splits are tried, until one raises both its sides by this share of what the node lacks."""
@@ -42,7 +39,7 @@ class Node(NamedTuple):
     """Its proof, should the search end here."""
 
 
-class SteadySearch:
+class SteadySearch(Branching[Node]):
     def __init__(
         self,
         scoring: SteadyFlows,
@@ -54,17 +51,14 @@ class SteadySearch:
         prices: Sequence[float],
     ) -> None:
         """Plans and bounds each have a kernel, since their flows are little alike. For a price of 0, it guesses one."""
+        super().__init__(best, stop, is_depth_first=False)
         self._graph = scoring.graph
         self._scoring = scoring
         self._bounding = bounding
         self._bound = ClippedBound(bounding, spending.cost, stop, keep_flows=section is not None)
         self._spending = spending
-        self._best = best
-        self._stop = stop
         self._section = section
         self._scored: set[tuple[Plan, bytes]] = set()
-        self._open: list[Node] = []
-        self._least_closed = best.flow
         self._best_zones = scoring.undecided
         """As the best plan's cut has them."""
         self._numbers = count(0, -1)
@@ -85,24 +79,7 @@ class SteadySearch:
         funds = self._spending.funds
         worth = (((before - best.flow) or before) << self._graph.shift) // (sum(map(bool, funds)) or 1)
         prices = [price or worth / budget for price, budget in zip(self.prices, funds.divisors, strict=True)]
-        self._open = self._kept([self._solved((), prices)])
-        self._publish()
-
-    def run(self, work: float) -> None:
-        """Until it is settled, or has done so much more work. Raises Stopped at a limit."""
-        until = self.work + work
-        self._improve(until)
-        while not self._best.settled and self._open and self.work < until:
-            if self._stop[0]:
-                raise Stopped
-            node = self._open[0]
-            children = self._kept(self._best_split(node))
-            heapq.heappop(self._open)  # not before, as a limit may stop the work on its children
-            if self._section and node.bound > min([self._least_closed, *(child.bound for child in children)]):
-                self._section.write(node.leaf)  # the bound that it has given may rest on it alone
-            for child in children:
-                heapq.heappush(self._open, child)
-            self._publish()
+        self._add([self._solved((), prices)])
 
     def _improve(self, until: float) -> None:
         """Take back the strikes on one target, or one of them, and spend that anew against the cuts that are left."""
@@ -125,8 +102,9 @@ class SteadySearch:
         if self._section:
             self._section.end(bound, [node.leaf for node in self._open])
 
-    def _publish(self) -> None:
-        self._best.raise_bound(min([self._least_closed, *(node.bound for node in self._open[:1])]))
+    def _certify(self, node: Node) -> None:
+        if self._section:
+            self._section.write(node.leaf)
 
     def _domain(self, path: Path) -> Domain:
         cost, spare, allowed, _ = self._spending
@@ -144,7 +122,7 @@ class SteadySearch:
                 allowed[item] = False
         return Domain(made, allowed & (cost <= spare.of(resource)), spare, zones)
 
-    def _best_split(self, node: Node) -> list[Node]:
+    def _children(self, node: Node) -> list[Node]:
         """To bar one link of a long road gains nothing, as its strikes move to the next. So others are tried."""
         tried = []
         for split in node.splits:
@@ -154,18 +132,6 @@ class SteadySearch:
             if least >= LEAST_GAIN * (self._best.cutoff - node.bound):
                 break
         return max(tried, key=lambda trial: trial[0])[1]
-
-    def _kept(self, nodes: list[Node]) -> list[Node]:
-        """Those that their bounds do not close."""
-        kept = []
-        for node in nodes:
-            if node.bound < self._best.cutoff:
-                kept.append(node)
-                continue
-            if self._section:
-                self._section.write(node.leaf)
-            self._least_closed = min(self._least_closed, node.bound)
-        return kept
 
     def _solved(self, path: Path, start: list[float]) -> Node:
         best = self._best

@@ -13,6 +13,7 @@ from ni_tools.model.network import Network, capacities_of
 from ni_tools.model.numbers import digits, nearest
 from ni_tools.model.parts import Scenario
 from ni_tools.model.zones import with_only_supplies
+from ni_tools.policy import policy
 from ni_tools.verification.flows import Graph
 from ni_tools.verification.plain_model import (
     FORWARD,
@@ -35,8 +36,6 @@ Strikes = Sequence[tuple[int, int]]
 """Each is a part and a period."""
 Parts = frozenset[int]
 NO_PART = -1
-FEW_COPIES = 200_000
-"""With no more, it is as quick to expand time."""
 ROOM_TO_GROW = 3
 """A flow with queues is made one part in so many longer than was asked for, as the next horizon is often near."""
 TOLERANCE = Fraction(1, 10**6)
@@ -138,7 +137,9 @@ class Checker:
         return self._steady[horizon]
 
     def _has_many_copies(self, horizon: Any) -> bool:
-        return horizon is not None and horizon <= limits.HORIZON and len(self.network.arcs) * (horizon + 1) > FEW_COPIES
+        if horizon is None or horizon > limits.HORIZON:
+            return False
+        return bool(len(self.network.arcs) * (horizon + 1) > policy().checked_copies)
 
     @cached_property
     def _queued_links(self) -> QueuedLinks | None:

@@ -9,6 +9,7 @@ from ni_tools.model.numbers import nearest
 from ni_tools.verification.claims.base import Claims, in_words
 from ni_tools.verification.claims.bounds import Proved, check_bounds
 from ni_tools.verification.claims.checker import Findings, Json, budget_in_words, shown
+from ni_tools.verification.claims.zones import lacks_zones
 
 WITHOUT_PROOF = (
     "The lower bound was not rechecked: that needs --proof. So this confirms the plan, but not that it is the best."
@@ -48,9 +49,12 @@ class PlanClaims(Claims):
         return ["lower_bound", "target.cost_lower_bound"] if has_target else ["lower_bound"]
 
     def caveats(self, proved: Proved | None) -> list[str]:
+        caveats = []
         if any(solution["stopped_by"] == "plan" for solution in self.solutions()):
-            return ["that each strike of a user's own plan is needed"]
-        return []
+            caveats.append("that each strike of a user's own plan is needed")
+        if any(map(lacks_zones, self.solutions())):
+            caveats.append("how many leave each zone, which the run had no time to find")
+        return caveats
 
     def conclusion(self, proved: Proved | None) -> str:
         if not proved:

@@ -6,16 +6,24 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from ni_tools.errors import quote
+from ni_tools.model.measures import ZONES_LEFT_OUT
 from ni_tools.model.zones import zone_limits
 from ni_tools.verification.claims.checker import TWO_ROUNDINGS, Checker, Findings, Json, shown, subject
 from ni_tools.verification.plain_model import LIMIT, capacity_in
 from ni_tools.verification.zone_flows import NEARLY, Amounts, ZoneFlows
 
 
+def lacks_zones(claim: Json) -> bool:
+    """Tell whether a solution says that it was stopped before it had found its zones' flows."""
+    return "zones" not in claim and claim.get("run", {}).get(ZONES_LEFT_OUT) is True
+
+
 def check_zones(checker: Checker, claim: Json, tonnages: Sequence[Fraction]) -> Findings:
     """`tonnages` has the most that can arrive in each scenario, whatever it is worth."""
     zones = zone_limits(checker.network)
     given = claim.get("zones", [])
+    if lacks_zones(claim):
+        return
     expected = [(scenario.name, zone) for scenario in checker.scenarios for zone in zones]
     if [(item.get("scenario", ""), subject(item)[1]) for item in given] != expected:
         yield "the zones are not the network's, in order."

@@ -50,7 +50,8 @@ class RegionSection:
         if self._opens.any() or (self._shuts < HUGE).any():
             # Waiting then makes a difference, so a link counts as shut once flow cannot wait for it.
             self._shuts = np.minimum(self._shuts, waiting_ends(model)[self._tail] + 1)
-        self._read_targets(model.target[model.links.part[link]].tolist())
+        self._target = model.target[model.links.part[link]]
+        self._read_targets(self._target.tolist())
         self._read_terminals()
         if len(link) * model.periods * BYTES_PER_CELL > limits.memory():
             raise damaged("a section's flow would not fit in memory")
@@ -144,11 +145,22 @@ class RegionSection:
             return None
         length = self._transit.copy()
         shuts = self._shuts.copy()
-        for (first, stop), count in Counter(regions).items():
+        by_load = set(record.numbers("by_load")) & set(range(len(regions))) if "by_load" in record.fields else set()
+        delayed = (region for strike, region in enumerate(regions) if strike not in by_load)
+        for (first, stop), count in Counter(delayed).items():
             within, leaving = self._links_of(first, stop)
             length[leaving] += count * self._spans[first:stop].max()
             shuts[within | leaving] -= count * self._spans[first:stop].max()
-        return self._arrives(length, shuts)
+        arrives = self._arrives(length, shuts)
+        return max(0, arrives - sum(self._greatest_load(*regions[strike]) for strike in by_load))
+
+    def _greatest_load(self, first: int, stop: int) -> int:
+        """Return the most that the links of one target in this region carry, over all periods."""
+        used = np.flatnonzero(self._is_used)
+        loads = np.zeros(len(self._model.parts), np.int64)
+        np.add.at(loads, self._target[used], self._flow[used].sum(axis=1))
+        rows = self._row_at[first:stop]
+        return int(loads[self._target[rows[rows != NOWHERE]]].max(initial=0))
 
     def _change_flow(self, record: Record) -> None:
         """A leaf gives only what differs from the one before."""
