@@ -25,7 +25,17 @@ OPTIMISED = "-O0" not in os.environ.get("CFLAGS", "").split()
 # Cython's support for memory views is compiled once, into this module, and not into each of the others.
 RUNTIME = "ni_tools._cython_runtime"
 # A search spends its time in these. The others gain nothing from -O3, which is slower to compile.
-HOT = ("circulation", "earliest", "maxflow", "primal_dual", "queues", "trees", "turns", "waiting_paths", "windows")
+HOT = (
+    "boykov_kolmogorov",
+    "circulation",
+    "earliest",
+    "maxflow",
+    "primal_dual",
+    "queues",
+    "turns",
+    "waiting_paths",
+    "windows",
+)
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": False,

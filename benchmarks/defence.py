@@ -12,8 +12,8 @@ import ni_tools as ni
 from ni_tools.options.solving import Settings
 from ni_tools.questions.ranking import ranking_of
 from ni_tools.questions.study import Study
+from ni_tools.solver.choice import Expand
 from ni_tools.solver.control import Control
-from ni_tools.solver.engines.choice import Expand
 
 from timing import row, seconds, table, target
 

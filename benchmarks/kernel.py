@@ -11,7 +11,7 @@ import numpy as np
 import ni_tools as ni
 from ni_tools.kernels.arrays import SINK_SIDE, SOURCE_SIDE, as_index
 from ni_tools.kernels.maxflow import MaxFlow
-from ni_tools.solver.bounds.clipped import ClippedFlow
+from ni_tools.solver.expanded.bounds.clipped import ClippedFlow
 
 import peers
 from timing import in_turns, process, row, seconds, table, target

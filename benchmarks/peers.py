@@ -14,7 +14,7 @@ HIGHS_LIMIT = 60.0
 
 def highs(network, budget, limit=HIGHS_LIMIT):
     """Seconds on one thread for the pruned program, and the flow if it was proved in time."""
-    from ni_tools.solver.highs.mip import make_job
+    from ni_tools.solver.expanded.highs.mip import make_job
 
     study, problem, program = _program(network, budget)
     found = _solved(study, problem, program, make_job(problem, program), limit)
@@ -28,7 +28,7 @@ def highs(network, budget, limit=HIGHS_LIMIT):
 
 def highs_target(network, flow):
     """Seconds for the cheapest plan: the same program, with its objective and its budget row exchanged."""
-    from ni_tools.solver.highs.mip import make_job
+    from ni_tools.solver.expanded.highs.mip import make_job
 
     study, problem, program = _program(network, sum(filter(None, network.arcs.cost)))
     job = make_job(problem, program)
@@ -40,12 +40,12 @@ def highs_target(network, flow):
 
 
 def _program(network, budget):
-    from ni_tools.expansion.problem import problem_for
-    from ni_tools.expansion.program import make_program
+    from ni_tools.graphs.expanded.problem import problem_for
+    from ni_tools.graphs.expanded.program import make_program
     from ni_tools.options.solving import Settings
     from ni_tools.questions.study import Study
+    from ni_tools.solver.choice import Expand
     from ni_tools.solver.control import Control
-    from ni_tools.solver.engines.choice import Expand
 
     study = Study(network, Settings(), Control(None), expand=Expand.ALWAYS)
     problem, units = problem_for(study.engine.instance.flows, study.engine.groups, study.engine.costs, Budget(budget))
@@ -53,7 +53,7 @@ def _program(network, budget):
 
 
 def _solved(study, problem, program, job, limit=HIGHS_LIMIT):
-    from ni_tools.solver.highs.mip import run_job
+    from ni_tools.solver.expanded.highs.mip import run_job
 
     job["options"]["threads"] = 1
     if problem.simple:  # on the static networks HiGHS is faster with only the strikes whole

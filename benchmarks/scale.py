@@ -1,17 +1,17 @@
 """Ten times the thesis's size: the gap, linear growth, and how promptly a limit or Ctrl-C acts."""
 
 import ni_tools as ni
-from ni_tools.expansion.problem import NOTHING_IMMUNE, problem_for
+from ni_tools.graphs.expanded.problem import NOTHING_IMMUNE, problem_for
 from ni_tools.model.budget import Budget
 from ni_tools.options.solving import METHODS, Settings
 from ni_tools.questions.study import Study
-from ni_tools.solver.bounds.layout import make_layout
-from ni_tools.solver.bounds.restriction import Restriction
-from ni_tools.solver.bounds.window_bound import WindowBound
+from ni_tools.solver.choice import Expand
 from ni_tools.solver.control import Control
-from ni_tools.solver.engines.choice import Expand
+from ni_tools.solver.expanded.bounds.layout import make_layout
+from ni_tools.solver.expanded.bounds.restriction import Restriction
+from ni_tools.solver.expanded.bounds.window_bound import WindowBound
+from ni_tools.solver.expanded.planner import Planner
 from ni_tools.solver.incumbent import Incumbent
-from ni_tools.solver.planner import Planner
 
 from timing import after_ctrl_c, process, row, seconds, table, target
 

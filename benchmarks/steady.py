@@ -11,7 +11,7 @@ from field import gap
 from speed import TOWNS, by_delays, counted, solve, tiled
 
 import ni_tools as ni
-from ni_tools.expansion.steady import steady_graph
+from ni_tools.graphs.steady import steady_graph
 from ni_tools.kernels.circulation import Circulation
 
 import peers

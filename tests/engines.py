@@ -30,6 +30,6 @@ def with_policy(**changes):
 @contextmanager
 def on_engine(name):
     """Within this block, the named engine takes every network that it can."""
-    always_expanded = patch("ni_tools.solver.engines.choice._is_to_expand", lambda *_: True)
+    always_expanded = patch("ni_tools.solver.choice._is_to_expand", lambda *_: True)
     with with_policy(**ENGINES[name]), always_expanded if name in ("expanded", "subnetwork") else nullcontext():
         yield

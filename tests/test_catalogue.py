@@ -22,7 +22,7 @@ from ni_tools.questions.run import Run
 from ni_tools.reports.blocks import Lead
 from ni_tools.reports.views.base import View
 from ni_tools.solver.control import Control
-from ni_tools.solver.engines.protocol import Engine
+from ni_tools.solver.engine import Engine
 from ni_tools.verification.claims.base import Claims
 from ni_tools.verification.claims.checker import unless_true
 

@@ -9,10 +9,10 @@ import pytest
 
 import ni_tools as ni
 from ni_tools.api.arguments import BY_FLAG
+from ni_tools.building.time.cutting import in_periods
 from ni_tools.conversion.documents import to_json
 from ni_tools.options.functions import FUNCTIONS
 from ni_tools.options.spelling import with_keywords
-from ni_tools.periods.cutting import in_periods
 
 from networks import RIVER, load
 

@@ -12,6 +12,7 @@ from ni_tools.api.keywords import ExpandKeywords, GridKeywords, ReadKeywords, Sa
 from ni_tools.building.columns.vocabulary import check_choices
 from ni_tools.building.drafting.graphs import read_graph
 from ni_tools.building.steps import build, with_options
+from ni_tools.building.time.span import cut_as_asked
 from ni_tools.conversion import reading, writing
 from ni_tools.conversion.writers import WRITTEN, format_for
 from ni_tools.errors import InputError
@@ -30,7 +31,6 @@ from ni_tools.options.files import file_of
 from ni_tools.options.generating import Sampling
 from ni_tools.options.reading import Options, Timing
 from ni_tools.options.values import wrong_type
-from ni_tools.periods.span import cut_as_asked
 
 
 def _is_graph(given: Any) -> bool:

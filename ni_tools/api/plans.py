@@ -8,6 +8,7 @@ from datetime import timedelta
 from numbers import Integral
 from typing import Any
 
+from ni_tools.building.time.incidents import in_real_time
 from ni_tools.conversion.plan import read_plan
 from ni_tools.errors import InputError, quote
 from ni_tools.formats.text.cells import name_of, time_text
@@ -18,7 +19,6 @@ from ni_tools.model.times import parse_time
 from ni_tools.options.files import file_of
 from ni_tools.options.reading import Decoding
 from ni_tools.options.values import wrong_type
-from ni_tools.periods.incidents import in_real_time
 
 
 def strikes_in(plan: Any) -> list[Strike | Incident] | SolverSolution:

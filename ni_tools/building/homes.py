@@ -11,7 +11,7 @@ from ni_tools.building.zones import apportioned, unused
 from ni_tools.errors import InputError, note, quote
 from ni_tools.formats.draft import Draft, SharedLimit, Stretch, filled
 from ni_tools.kernels.arrays import as_index
-from ni_tools.kernels.reach import search
+from ni_tools.kernels.paths import search
 from ni_tools.model.names import number_names
 from ni_tools.model.parts import Node, Zone
 from ni_tools.model.streets import CLOSED

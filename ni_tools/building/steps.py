@@ -20,7 +20,7 @@ from ni_tools.model.zones import has_uncut_times
 from ni_tools.options.reading import Options
 
 if TYPE_CHECKING:
-    from ni_tools.periods.span import Span
+    from ni_tools.building.time.span import Span
 
 THROUGH_A_CENTROID = Reason("so that no flow passes through a zone (FIRST THRU NODE)")
 
@@ -52,11 +52,11 @@ def build(draft: Draft, options: Options) -> Network:
     _settle_queues(draft, options)
     network = _completed(draft, options)
     if span is not None:
-        from ni_tools.periods.span import cut_to
+        from ni_tools.building.time.span import cut_to
 
         network = cut_to(network, span, options.timing)
     elif network.period_seconds and has_uncut_times(network):
-        from ni_tools.periods.cutting import with_all_in_periods
+        from ni_tools.building.time.cutting import with_all_in_periods
 
         network = with_all_in_periods(network)
     _refuse_rated_limits(draft, network)
@@ -171,7 +171,7 @@ def _settle_time(draft: Draft, options: Options) -> Span | None:
     has_new_times = options.tables.nodes or options.tables.scenarios or (options.tables.lookup and draft.is_a_document)
     if not (is_asked or is_in_file or has_new_times or draft.has_node_table):
         return None
-    from ni_tools.building.clock.choice import settle_time
+    from ni_tools.building.time.choice import settle_time
 
     terminals = options.terminals
     has_new_sinks = (terminals.sinks or terminals.sink_file) and any(node.supply is not None for node in draft.nodes)

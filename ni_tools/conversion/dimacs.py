@@ -18,12 +18,12 @@ import numpy as np
 from ni_tools.conversion.expanded import cell_names, listed_copies
 from ni_tools.conversion.plain_copies import base_of
 from ni_tools.errors import warn
-from ni_tools.expansion.copies import Copies
-from ni_tools.expansion.flows import Flows, two_way_kernel, wide_flow
-from ni_tools.expansion.graph import make_graph
 from ni_tools.formats.documents.ni_network import network_block
 from ni_tools.formats.exchange.dimacs import ADDED, ALL_SINKS, ALL_SOURCES, CHECK, PAYLOAD, checksum
 from ni_tools.formats.text.json_text import dump, in_ascii
+from ni_tools.graphs.expanded.copies import Copies
+from ni_tools.graphs.expanded.flows import Flows, two_way_kernel, wide_flow
+from ni_tools.graphs.expanded.graph import make_graph
 from ni_tools.kernels.arrays import SINK_SIDE, SOURCE_SIDE, as_index
 from ni_tools.model.documents import Expanded
 from ni_tools.model.numbers import decimal_places, digits, from_fraction

@@ -12,8 +12,12 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 
 from ni_tools.errors import InputError, note, quote
-from ni_tools.expansion.copies import Copies, make_copies
-from ni_tools.expansion.links import (
+from ni_tools.formats.documents.ni_network import header, network_block
+from ni_tools.formats.text.absent import ABSENT
+from ni_tools.formats.text.json_text import Block, inline, optional, pieces_of, unless
+from ni_tools.formats.text.patterned import Counted, Patterned, Picked, Stamped
+from ni_tools.graphs.expanded.copies import Copies, make_copies
+from ni_tools.graphs.links import (
     ACCESS,
     ENTRANCE,
     EXIT,
@@ -26,10 +30,6 @@ from ni_tools.expansion.links import (
     THROUGH,
     WAITING,
 )
-from ni_tools.formats.documents.ni_network import header, network_block
-from ni_tools.formats.text.absent import ABSENT
-from ni_tools.formats.text.json_text import Block, inline, optional, pieces_of, unless
-from ni_tools.formats.text.patterned import Counted, Patterned, Picked, Stamped
 from ni_tools.kernels.arrays import AnyArray
 from ni_tools.model.declaring import Field, Id, IfAny, Meta
 from ni_tools.model.document import Document
@@ -164,7 +164,7 @@ def _digest(copies: Copies) -> str:
 
 def expanded_block(expanded: Expanded) -> Block:
     copies = listed_copies(expanded)
-    has_more = expanded.network.layered or expanded.network.zones
+    has_more = expanded.network.layered or expanded.network.zone_nodes
     (make_copies(expanded.network, copies.horizon) if has_more else copies).refuse_unlimited_path()
     if has_more:
         what = "weights, damage and scenarios" if expanded.network.layered else "supplies and demands"

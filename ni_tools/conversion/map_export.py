@@ -124,7 +124,7 @@ def _marked_nodes(network: Network, overlay: Overlay) -> Features:
 
 def _kept_at_home(network: Network, overlay: Overlay) -> Features:
     before, after = overlay.kept_at_home
-    homes = [node for node in network.zones if node.id in before or node.id in after]
+    homes = [node for node in network.zone_nodes if node.id in before or node.id in after]
     columns: Columns = {"layer": [HOME_LAYER] * len(homes), "id": [home.id for home in homes]}
     columns |= {"zone": list(map(zone_of, homes)), "supply": [home.supply for home in homes]}
     columns["left_before"] = [before.get(home.id, 0) for home in homes]
@@ -153,7 +153,7 @@ def _zones(document: Document) -> Features:
     for ring in (*outlines_in(network, "source"), *outlines_in(network, "sink")):
         rings.setdefault(ring.name, []).append(ring)
     members: dict[str, list[Node]] = {}
-    for node in network.zones if document is not network else ():
+    for node in network.zone_nodes if document is not network else ():
         members.setdefault(zone_of(node), []).append(node)
     drawn = {name: nodes for name, nodes in members.items() if name in rings or len(nodes) > 2}
     areas = {name: area for name, nodes in drawn.items() if (area := _area(network, rings.get(name, []), nodes))}

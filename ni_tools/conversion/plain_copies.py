@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from ni_tools.conversion.expanded import cell_names, copy_names, listed_cells, listed_copies
 from ni_tools.errors import note, warn
-from ni_tools.expansion.copies import Copies
-from ni_tools.expansion.graph import make_graph
+from ni_tools.graphs.expanded.copies import Copies
+from ni_tools.graphs.expanded.graph import make_graph
 from ni_tools.kernels.arrays import SINK_SIDE, SOURCE_SIDE
 from ni_tools.model.documents import Expanded
 from ni_tools.model.network import Network

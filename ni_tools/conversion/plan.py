@@ -10,6 +10,7 @@ from ni_tools.building.columns.fields import Fields, candidates
 from ni_tools.building.columns.header_units import unit_of
 from ni_tools.building.columns.headers import table_in
 from ni_tools.building.columns.times import time_cell
+from ni_tools.building.time.incidents import in_real_time
 from ni_tools.conversion.programs.solutions import is_solver_solution, read_solver_solution
 from ni_tools.conversion.reading import read_source
 from ni_tools.errors import InputError, in_file, quote
@@ -24,7 +25,6 @@ from ni_tools.model.results import Incident, Kind, SolverSolution, Strike
 from ni_tools.model.times import HOUR, Time
 from ni_tools.options.files import File
 from ni_tools.options.reading import Decoding, Options
-from ni_tools.periods.incidents import in_real_time
 
 NAMES = {"arc": "arcid edge link id", "node": "nodeid", "period": "time t start when timemin timeminutes", "event": ""}
 

@@ -5,15 +5,15 @@ from __future__ import annotations
 from fractions import Fraction
 from typing import NamedTuple
 
-from ni_tools.expansion.flows import Flows
-from ni_tools.expansion.graph import make_graph
-from ni_tools.expansion.groups import closed_by
-from ni_tools.expansion.steady import SteadyGraph, steady_graph
 from ni_tools.flows.copied import CopiedRations, copied_arrivals
 from ni_tools.flows.protocol import Arrivals, Taken
 from ni_tools.flows.queued import QueuedRations, queued_arrivals, suits_the_kernel
 from ni_tools.flows.rations import Rationed
 from ni_tools.flows.shares import fair_shares
+from ni_tools.graphs.expanded.flows import Flows
+from ni_tools.graphs.expanded.graph import make_graph
+from ni_tools.graphs.expanded.groups import closed_by
+from ni_tools.graphs.steady import SteadyGraph, steady_graph
 from ni_tools.kernels.arrays import Mask, Sides
 from ni_tools.model.network import Network
 from ni_tools.model.results import Strikes

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ni_tools.expansion.flows import Flows, two_way_kernel, wide_flow
-from ni_tools.expansion.graph import SINK, SOURCE, FlowGraph
-from ni_tools.expansion.links import LIMIT
 from ni_tools.flows.protocol import Arrivals, Taken
 from ni_tools.flows.rations import Rationed
+from ni_tools.graphs.expanded.flows import Flows, two_way_kernel, wide_flow
+from ni_tools.graphs.expanded.graph import SINK, SOURCE, FlowGraph
+from ni_tools.graphs.links import LIMIT
 from ni_tools.kernels.arrays import MOST_TOTAL, SINK_SIDE, SOURCE_SIDE, AnyArray, Index, Mask, Sides, as_index
 from ni_tools.kernels.maxflow import MaxFlow
 from ni_tools.model.zones import zone_of

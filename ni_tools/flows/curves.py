@@ -7,12 +7,12 @@ from fractions import Fraction
 
 import numpy as np
 
-from ni_tools.expansion.graph import SINK, FlowGraph, make_graph
-from ni_tools.expansion.groups import closed_by
-from ni_tools.expansion.seed import seeded_flows
-from ni_tools.expansion.steady import needs_queues
 from ni_tools.flows.choice import queued_graph
 from ni_tools.flows.queued import queued_arrivals
+from ni_tools.graphs.expanded.graph import SINK, FlowGraph, make_graph
+from ni_tools.graphs.expanded.groups import closed_by
+from ni_tools.graphs.expanded.seed import seeded_flows
+from ni_tools.graphs.steady import needs_queues
 from ni_tools.kernels.arrays import MOST_TOTAL
 from ni_tools.kernels.earliest import arrival_curve
 from ni_tools.model.network import Network

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ni_tools.expansion.links import REVERSE
-from ni_tools.expansion.steady import SteadyGraph
 from ni_tools.flows.protocol import Taken
+from ni_tools.graphs.links import REVERSE
+from ni_tools.graphs.steady import SteadyGraph
 from ni_tools.kernels.arrays import Amounts, Index, as_index
 from ni_tools.model.numbers import Limit, at_period, product
 from ni_tools.model.results import CutEntry

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ni_tools.expansion.links import Links
+from ni_tools.graphs.links import Links
 from ni_tools.kernels.arrays import AnyArray, Reals
 from ni_tools.model.numbers import Number, nearest
 from ni_tools.model.results import Key
@@ -74,7 +74,7 @@ def sums_before(period: AnyArray, amount: AnyArray, periods: int, unit: Fraction
 def by_home(links: Links, leaving: Entries, periods: int, unit: Fraction) -> Homes:
     """`leaving` is by the number of its source."""
     network = links.network
-    sources = [node for node in network.zones if node.supply is not None]
+    sources = [node for node in network.zone_nodes if node.supply is not None]
     gone = np.zeros(len(network.node_index), leaving.amount.dtype)
     np.add.at(gone, leaving.subject, leaving.amount)
     zone_numbers: dict[str, int] = {}

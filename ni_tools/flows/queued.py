@@ -13,13 +13,13 @@ import numpy as np
 
 from ni_tools import limits
 from ni_tools.errors import InputError
-from ni_tools.expansion.steady import NEVER, ROOT, SteadyGraph
 from ni_tools.flows.cuts import Cut, crossing_capacity, cut_at, short_supplies, zones_of
 from ni_tools.flows.protocol import Arrivals
 from ni_tools.flows.rations import Rationed
+from ni_tools.graphs.steady import NEVER, ROOT, SteadyGraph
 from ni_tools.kernels.arrays import MOST_TOTAL, Amounts, Index, Mask, Sides, as_index
+from ni_tools.kernels.paths import quickest
 from ni_tools.kernels.queues import Queues
-from ni_tools.kernels.reach import quickest
 from ni_tools.model.clock import merged
 from ni_tools.model.results import Strike
 from ni_tools.model.strikes import down_periods

@@ -25,7 +25,7 @@ def zones_in_time(network: Network, find: Callable[[], Taken]) -> tuple[ZoneFlow
     If the search for those is stopped there are none, since other amounts could make a zone look better off than it is.
     """
     try:
-        taken = find() if network.zones else {}
+        taken = find() if network.zone_nodes else {}
     except Stopped:
         warn("the run was stopped before it was known how many leave each zone. Give a longer --time-limit.")
         return ()

@@ -10,13 +10,13 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from ni_tools import limits
+from ni_tools.building.time.cutting import in_periods
 from ni_tools.errors import InputError, note, warn
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Capacity, Number, decimal_places, from_fraction
 from ni_tools.model.parts import Arc, Node, Scenario
 from ni_tools.model.times import exact_period
 from ni_tools.options.generating import Sampling
-from ni_tools.periods.cutting import in_periods
 
 USUAL_SPREAD = Fraction(3, 10)
 STEPS = 5

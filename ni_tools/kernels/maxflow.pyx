@@ -14,7 +14,7 @@ from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport int8_t, int32_t, int64_t, uint8_t
 
 from ni_tools.kernels.residual cimport FREE, SINK, SOURCE, Edge, Vertex
-from ni_tools.kernels.trees cimport GIVING, TAKING, Trees
+from ni_tools.kernels.boykov_kolmogorov cimport GIVING, TAKING, Trees
 
 cdef int64_t MOST_TOTAL = <int64_t>1 << 62
 cdef int64_t SIGNAL_WORK = 5_000_000

@@ -1,7 +1,7 @@
 """What strikes can remove from a load on the arcs: the best plan, and the certified bound.
 
 A group is an arc or node that can be struck. A strike takes down a window of slots in each of
-its tiers, as expansion/groups.py explains. All arithmetic that a bound rests on is in integers.
+its tiers, as graphs/expanded/groups.py explains. All arithmetic that a bound rests on is in integers.
 """
 
 import numpy as np

@@ -188,13 +188,13 @@ class Network(Document):
         return bool(self.scenarios) or any(node.weight != 1 for node in self.nodes)
 
     @cached_property
-    def zones(self) -> tuple[Node, ...]:
+    def zone_nodes(self) -> tuple[Node, ...]:
         """The sources that have a supply, and the sinks that have a demand."""
         return tuple(node for node in self.nodes if node.supply is not None or node.demand is not None)
 
     @cached_property
     def names_zones(self) -> bool:
-        return any(node.zone is not None for node in self.zones)
+        return any(node.zone is not None for node in self.zone_nodes)
 
     @cached_property
     def curves(self) -> dict[str, tuple[Number, ...]]:
@@ -225,7 +225,7 @@ class Network(Document):
     def _check_zones(self) -> None:
         sources = set(self.sources)
         sinks = set(self.sinks)
-        for node in self.zones:
+        for node in self.zone_nodes:
             place = f"nodes[{self.node_index[node.id]}]"
             for field, role, names in (("supply", "source", sources), ("demand", "sink", sinks)):
                 if getattr(node, field) is not None and node.id not in names:
@@ -242,7 +242,7 @@ class Network(Document):
             cause = f"{quote(node.id)} belongs to a zone, but has no supply."
             raise InputError(f"{cause} Give it one, or no zone.", f"nodes[{self.node_index[node.id]}].zone")
         names = {str(node.zone) for node in members}
-        for node in (node for node in self.zones if node.zone is None and node.id in names):
+        for node in (node for node in self.zone_nodes if node.zone is None and node.id in names):
             cause = f"{quote(node.id)} is the name of a zone, and of a node outside it that has a supply or a demand."
             raise InputError(f"{cause} Rename the zone.", f"nodes[{self.node_index[node.id]}]")
         refuse_repeats([zone.id for zone in self.named_zones], "zone")
@@ -360,6 +360,6 @@ def capacities_of(network: Network) -> set[Limit]:
     )
     found = {*network.arcs.capacity, *(fields.get("capacity") for fields in changes)}
     found.update(value for node in network.nodes for value in (node.capacity, node.storage, node.supply, node.demand))
-    for supply, zone in {(node.supply or 0, node.zone) for node in network.zones if node.zone in network.curves}:
+    for supply, zone in {(node.supply or 0, node.zone) for node in network.zone_nodes if node.zone in network.curves}:
         found.update(product(supply, share) for share in set(network.curves[str(zone)]))
     return {value for capacity in found for value in (capacity if isinstance(capacity, tuple) else [capacity])}

@@ -31,7 +31,7 @@ def whole_demand(network: Network) -> Limit:
 
 def has_shelters(network: Network) -> bool:
     """Tell whether some sink takes only so much."""
-    return any(node.demand is not None for node in network.zones)
+    return any(node.demand is not None for node in network.zone_nodes)
 
 
 def zone_of(node: Node) -> str:
@@ -42,7 +42,7 @@ def zone_of(node: Node) -> str:
 def zone_limits(network: Network) -> dict[str, Node]:
     """Each zone as one node, with the whole supply of its sources, in the order in which results list them."""
     members: dict[str, list[Node]] = {}
-    for node in network.zones:
+    for node in network.zone_nodes:
         members.setdefault(zone_of(node), []).append(node)
     return {
         name: nodes[0] if nodes[0].zone is None else Node(name, supply=total(node.supply or 0 for node in nodes))
@@ -54,7 +54,7 @@ def ever_ready(network: Network) -> dict[str, Number]:
     """For each source with a supply, the part of it that is ready in the end."""
     last_share = {name: ready[-1] for name, ready in network.curves.items()}
     last_share |= {zone.id: zone.ready_seconds[-1][1] for zone in network.named_zones if zone.ready_seconds}
-    supplied = (node for node in network.zones if node.supply is not None)
+    supplied = (node for node in network.zone_nodes if node.supply is not None)
     return {node.id: product(node.supply or 0, last_share.get(node.zone or "", 1)) for node in supplied}
 
 
@@ -83,7 +83,7 @@ def left_behind(solution: Solution) -> dict[str, Number]:
 
 def gathering_arcs(network: Network) -> set[int]:
     """The rows of the arcs that join a district's node to its members."""
-    made = {node.id for node in network.zones if gathers(node)}
+    made = {node.id for node in network.zone_nodes if gathers(node)}
     ends = enumerate(zip(network.arcs.tail, network.arcs.head, strict=True) if made else ())
     return {row for row, pair in ends if not made.isdisjoint(pair)}
 

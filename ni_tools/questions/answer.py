@@ -23,7 +23,7 @@ def answer(network: Network, question: Question, run: Run, show: Callable[[str],
     if network.names_resources:
         warn_of_idle_resources(network)
     if has_uncut_times(network):
-        from ni_tools.periods.cutting import with_all_in_periods
+        from ni_tools.building.time.cutting import with_all_in_periods
 
         network = with_all_in_periods(network)
     solve = entry_answering(question).answers[type(question)]

@@ -8,11 +8,11 @@ import numpy as np
 
 from ni_tools import limits
 from ni_tools.errors import InputError, note
-from ni_tools.expansion.grouping import costs_of_owners
-from ni_tools.expansion.links import make_links
+from ni_tools.graphs.expanded.grouping import costs_of_owners
+from ni_tools.graphs.links import make_links
 from ni_tools.kernels.arrays import MOST_TOTAL, Amounts, Index, Mask, as_index
 from ni_tools.kernels.local_cuts import least_cuts
-from ni_tools.kernels.reach import pieces, search
+from ni_tools.kernels.paths import pieces, search
 from ni_tools.model.budget import Budget
 from ni_tools.model.documents import Exits, Pocket, WaysOut
 from ni_tools.model.network import Network

@@ -14,7 +14,7 @@ from ni_tools.model.strikes import identify, made_immune
 from ni_tools.options.solving import Settings
 from ni_tools.questions.run import Run
 from ni_tools.questions.study import Study
-from ni_tools.solver.engines.choice import Expand
+from ni_tools.solver.choice import Expand
 
 COMPACT_COLUMNS = "kzoj"
 

@@ -23,7 +23,7 @@ def on_one_study(network: Network, run: Run, ask: Callable[[Study], Answer]) -> 
     settings = run.settings
     control = run.control
     is_timed = network.horizon is not None and not settings.static
-    if network.zones and network.rate_seconds and not is_timed:
+    if network.zone_nodes and network.rate_seconds and not is_timed:
         warn("with no --duration the flows are rates, so each supply and demand counts as a rate too.")
     if not is_timed and network.arcs.uses("closed_seconds"):
         warn("a static solve has no time, so the closures that have times play no part. Give --duration.")
@@ -32,7 +32,7 @@ def on_one_study(network: Network, run: Run, ask: Callable[[Study], Answer]) -> 
     started = control.seconds
     with run.proof_file() as stream:
         study = Study(network, settings, control, stream)
-        afterwards = CHECK_OVER_START * checking + ZONES_OVER_START * len({node.zone for node in network.zones})
+        afterwards = CHECK_OVER_START * checking + ZONES_OVER_START * len({node.zone for node in network.zone_nodes})
         control.reserve(afterwards * (control.seconds - started))
         found = ask(study)
         if study.engine.proof:

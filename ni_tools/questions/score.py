@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
+from ni_tools.building.time.incidents import in_periods_of
 from ni_tools.errors import InputError, quote, warn
 from ni_tools.formats.files import FilePath
 from ni_tools.model.budget import Budget, by_resource
@@ -14,7 +15,6 @@ from ni_tools.model.numbers import Number, digits, nearest, total
 from ni_tools.model.results import Incident, Key, Solution, SolverSolution, Strike
 from ni_tools.model.strikes import check_exists, down_periods, resource_of, spending, struck
 from ni_tools.options.questions import OwnPlan
-from ni_tools.periods.incidents import in_periods_of
 from ni_tools.questions.one_study import on_one_study
 from ni_tools.questions.run import Run
 from ni_tools.questions.study import Study, with_zones_noted

@@ -8,9 +8,9 @@ from decimal import Context, Decimal
 from fractions import Fraction
 from typing import IO, Any
 
-from ni_tools.expansion.funds import PLAIN
-from ni_tools.expansion.links import owner_of
 from ni_tools.formats.files import FilePath, encode, write_file
+from ni_tools.graphs.funds import PLAIN
+from ni_tools.graphs.links import owner_of
 from ni_tools.kernels.maxflow import Stopped
 from ni_tools.model.budget import Budget
 from ni_tools.model.measures import ZONES_LEFT_OUT
@@ -19,8 +19,8 @@ from ni_tools.model.numbers import Number, from_fraction, nearest
 from ni_tools.model.results import Key, Solution, StopReason
 from ni_tools.model.strikes import identify, spending
 from ni_tools.options.solving import Settings
+from ni_tools.solver.choice import Expand, engine_for
 from ni_tools.solver.control import Control
-from ni_tools.solver.engines.choice import Expand, engine_for
 from ni_tools.solver.proof import Proof
 from ni_tools.solver.request import Outcome, Request, Setting, Tuning
 from ni_tools.solver.trace import Trace
@@ -151,7 +151,7 @@ class Study:
 def with_zones_noted(solution: Solution) -> Solution:
     """Return the solution, with a note in its `run` just if a limit has left it without its zones' flows."""
     run = {key: value for key, value in solution.run.items() if key != ZONES_LEFT_OUT}
-    if solution.network.zones and not solution.zones:
+    if solution.network.zone_nodes and not solution.zones:
         run[ZONES_LEFT_OUT] = True
     return replace(solution, run=run)
 

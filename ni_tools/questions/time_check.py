@@ -8,8 +8,10 @@ from fractions import Fraction
 from typing import TypeVar
 
 from ni_tools import limits
+from ni_tools.building.time.cutting import in_periods
+from ni_tools.building.time.span import cut_as_asked
 from ni_tools.errors import InputError, collecting, warn
-from ni_tools.expansion.steady import is_steady, needs_queues
+from ni_tools.graphs.steady import is_steady, needs_queues
 from ni_tools.kernels.maxflow import Stopped
 from ni_tools.model.document import Document
 from ni_tools.model.holdings import network_of, with_solutions
@@ -19,11 +21,9 @@ from ni_tools.model.results import Solution, TimeCheck
 from ni_tools.model.times import exact_period
 from ni_tools.options.reading import Timing
 from ni_tools.options.solving import Settings
-from ni_tools.periods.cutting import in_periods
-from ni_tools.periods.span import cut_as_asked
 from ni_tools.questions.run import Run
 from ni_tools.questions.study import Study
-from ni_tools.solver.engines.choice import Expand
+from ni_tools.solver.choice import Expand
 from ni_tools.solver.request import Closure
 
 PARTS = 2

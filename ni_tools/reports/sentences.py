@@ -231,7 +231,7 @@ def tolerance(network: Network, *pairs: tuple[Number, Number]) -> str:
 def about_those_left(solution: Solution) -> str:
     network = solution.network
     left = left_behind(solution)
-    if not any(zone.supply for zone in network.zones):
+    if not any(zone.supply for zone in network.zone_nodes):
         return ""
     if not solution.zones:
         return " The run was stopped before it was known who is left behind."

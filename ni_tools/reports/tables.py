@@ -9,8 +9,8 @@ from itertools import islice
 from typing import Any
 
 from ni_tools.building.hazards import ALWAYS
-from ni_tools.expansion.layers import make_layers
 from ni_tools.formats.documents.ni_network import arc_columns, node_columns
+from ni_tools.graphs.expanded.layers import make_layers
 from ni_tools.model.clock import Clock, merged
 from ni_tools.model.documents import Schedule
 from ni_tools.model.measures import fall, percent
@@ -274,7 +274,7 @@ def _nodes(names: Iterable[str]) -> list[Key]:
 def zone_subjects(network: Network, names: Sequence[str]) -> list[Subject]:
     """The nodes of each of these zones."""
     members: dict[str, list[Key]] = {}
-    for node in network.zones:
+    for node in network.zone_nodes:
         members.setdefault(zone_of(node), []).append(("node", node.id))
     return [members.get(name, []) for name in names]
 

@@ -1,1 +1,1 @@
-"""One problem at one budget, in arrays. `engines/choice.py` is the way in."""
+"""The search for the worst plan at one budget, in arrays. `choice.py` picks one of three engines."""

@@ -7,9 +7,9 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 
-from ni_tools.expansion.funds import Funds
-from ni_tools.expansion.groups import Plan
-from ni_tools.expansion.problem import NOTHING_IMMUNE
+from ni_tools.graphs.expanded.groups import Plan
+from ni_tools.graphs.expanded.problem import NOTHING_IMMUNE
+from ni_tools.graphs.funds import Funds
 from ni_tools.kernels.arrays import Index
 from ni_tools.solver.proof import Certify, Section
 

@@ -13,11 +13,11 @@ from typing import IO, Any, NamedTuple
 
 import numpy as np
 
-from ni_tools.expansion.funds import PLAIN, Coverage
-from ni_tools.expansion.graph import FlowGraph
-from ni_tools.expansion.groups import Groups
-from ni_tools.expansion.links import OUTER
-from ni_tools.expansion.subnetwork import Subnetwork
+from ni_tools.graphs.expanded.graph import FlowGraph
+from ni_tools.graphs.expanded.groups import Groups
+from ni_tools.graphs.expanded.subnetwork import Subnetwork
+from ni_tools.graphs.funds import PLAIN, Coverage
+from ni_tools.graphs.links import OUTER
 from ni_tools.kernels.arrays import AnyArray
 from ni_tools.model.network import Network
 

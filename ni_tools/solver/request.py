@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from ni_tools.expansion.groups import Plan
+from ni_tools.graphs.expanded.groups import Plan
 from ni_tools.kernels.arrays import AnyArray
 from ni_tools.model.budget import Budget
 from ni_tools.model.measures import percent, relative_gap

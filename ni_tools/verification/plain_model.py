@@ -83,7 +83,7 @@ def _release_by_period(network: Network, parts: list[Any]) -> None:
         steps = (later - earlier for earlier, later in pairwise(ready))
         return (*(int(step) if step.denominator == 1 else step for step in steps), 0)
 
-    for node in (node for node in network.zones if node.zone in network.curves):
+    for node in (node for node in network.zone_nodes if node.zone in network.curves):
         number = len(network.arcs) + network.node_index[node.id]
         parts[number] = parts[number]._replace(supply=released(node.supply, node.zone))
 
@@ -219,7 +219,7 @@ class PlainModel(PlainLinks):
 
     def __init__(self, network: Network, horizon: int | None, scenario: Scenario | None = None) -> None:
         super().__init__(network, horizon, scenario)
-        self.cells = (4 if network.zones else 2) * len(network.node_index) * self.periods
+        self.cells = (4 if network.zone_nodes else 2) * len(network.node_index) * self.periods
         links = self.links
 
         # A link has a copy for each period in which flow can set out on it, and still arrive within the horizon.

@@ -22,10 +22,10 @@ Blocked = Mapping[int, Sequence[range]]
 def is_plainly_steady(network: Network) -> bool:
     """Nothing changes by period, and no terminal has a limit."""
     limits = [*network.arcs.capacity, *(limit for node in network.nodes for limit in (node.capacity, node.storage))]
-    return not (network.layered or network.zones or tuple in map(type, limits) or has_uncut_times(network))
+    return not (network.layered or network.zone_nodes or tuple in map(type, limits) or has_uncut_times(network))
 
 
-class SteadyFlows:
+class RepeatedFlows:
     """Its edges are the links that a strike can hit, those of the terminals, and one from the source to the sink."""
 
     def __init__(self, model: PlainLinks) -> None:

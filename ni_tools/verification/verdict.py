@@ -86,7 +86,7 @@ def _check_result(
 
 def _validate(source: Source, options: Options) -> Verdict:
     """A network claims nothing. It is valid if it can be solved, so here alone the expansion is asked."""
-    from ni_tools.expansion.graph import make_graph
+    from ni_tools.graphs.expanded.graph import make_graph
 
     document = read_source(source, options)
     if not isinstance(document, Network):

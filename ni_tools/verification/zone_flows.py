@@ -61,7 +61,7 @@ class ZoneGraph:
         network = model.network
         self._zones = {name: number for number, name in enumerate(zone_limits(network))}
         zone_of_part = np.full(len(model.parts), -1)
-        for node in (node for node in network.zones if node.supply is not None):
+        for node in (node for node in network.zone_nodes if node.supply is not None):
             zone_of_part[len(network.arcs) + network.node_index[node.id]] = self._zones[zone_of(node)]
         zone = np.where(model.role[graph.copies] == LIMIT, zone_of_part[model.part[graph.copies]], -1)
         tail = graph.tail.copy()
@@ -75,7 +75,7 @@ class ZoneGraph:
 
     def hold_demands(self, amounts: Amounts) -> None:
         model = self._model
-        for node in (node for node in model.network.zones if node.demand is not None):
+        for node in (node for node in model.network.zone_nodes if node.demand is not None):
             part = len(model.network.arcs) + model.network.node_index[node.id]
             self._left[model.copy(LIMIT, part, np.arange(model.periods))] = ceil(amounts[node.id] * self._scale)
 

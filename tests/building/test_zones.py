@@ -86,7 +86,7 @@ def test_a_table_of_nodes(cli, tmp_path):
 def test_in_python_and_networkx():
     network = ni.Network([ni.Arc("s", "t", None, cost=None)], ["s"], ["t"], nodes=[ni.Node("s", supply=2.5)])
     assert float(ni.solve(network, budget=1).flow_after) == 2.5
-    assert ni.from_networkx(ni.to_networkx(network)).zones == network.zones
+    assert ni.from_networkx(ni.to_networkx(network)).zone_nodes == network.zone_nodes
     graph = nx.DiGraph([("s", "a", {"capacity": 4}), ("a", "t", {"capacity": 4})])
     nx.set_node_attributes(graph, {"a": 1, "t": 1}, "demand")
     with pytest.warns(ni.InputWarning, match="was not taken"):

@@ -9,12 +9,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ni_tools.expansion.flows import Flows, two_way_kernel, wide_flow
-from ni_tools.expansion.graph import make_graph
 from ni_tools.generate.grid import generate
+from ni_tools.graphs.expanded.flows import Flows, two_way_kernel, wide_flow
+from ni_tools.graphs.expanded.graph import make_graph
 from ni_tools.kernels.arrays import SINK_SIDE, SOURCE_SIDE, as_index
 from ni_tools.kernels.maxflow import MaxFlow, Stopped
-from ni_tools.kernels.reach import cancel_cycles
+from ni_tools.kernels.paths import cancel_cycles
 from ni_tools.options.generating import Grid
 
 from networks import document, load

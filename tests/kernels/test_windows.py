@@ -5,14 +5,14 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from ni_tools.expansion.problem import NOTHING_IMMUNE, problem_for
+from ni_tools.graphs.expanded.problem import NOTHING_IMMUNE, problem_for
 from ni_tools.kernels.arrays import as_index
 from ni_tools.model.budget import Budget
 from ni_tools.options.solving import Settings
 from ni_tools.questions.study import Study
-from ni_tools.solver.bounds.restriction import Restriction, ceil_shift
+from ni_tools.solver.choice import Expand
 from ni_tools.solver.control import Control
-from ni_tools.solver.engines.choice import Expand
+from ni_tools.solver.expanded.bounds.restriction import Restriction, ceil_shift
 
 from networks import load, random_document
 from oracle import Oracle

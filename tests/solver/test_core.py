@@ -7,20 +7,20 @@ import pytest
 
 import ni_tools as ni
 from ni_tools.conversion.documents import to_json
-from ni_tools.expansion.problem import NOTHING_IMMUNE, problem_for
 from ni_tools.generate.grid import generate
+from ni_tools.graphs.expanded.problem import NOTHING_IMMUNE, problem_for
 from ni_tools.model.budget import Budget
 from ni_tools.options.generating import Grid
 from ni_tools.options.solving import Settings
 from ni_tools.questions.study import Study
-from ni_tools.solver.bounds.clipped import ClippedFlow
-from ni_tools.solver.bounds.core import Core
-from ni_tools.solver.bounds.cost_bound import bound_cost
-from ni_tools.solver.bounds.restriction import Restriction
+from ni_tools.solver.choice import Expand
 from ni_tools.solver.control import Control
-from ni_tools.solver.engines.choice import Expand
-from ni_tools.solver.planner import Planner
-from ni_tools.solver.search import tree
+from ni_tools.solver.expanded.bounds.clipped import ClippedFlow
+from ni_tools.solver.expanded.bounds.core import Core
+from ni_tools.solver.expanded.bounds.cost_bound import bound_cost
+from ni_tools.solver.expanded.bounds.restriction import Restriction
+from ni_tools.solver.expanded.planner import Planner
+from ni_tools.solver.expanded.search import tree
 
 from networks import document, load, parse, seeds
 from oracle import Oracle

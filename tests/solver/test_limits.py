@@ -9,7 +9,7 @@ import ni_tools as ni
 from ni_tools import limits
 from ni_tools.generate.grid import generate
 from ni_tools.generate.presets import PRESETS
-from ni_tools.solver.search import tree
+from ni_tools.solver.expanded.search import tree
 
 
 @pytest.fixture(scope="module")

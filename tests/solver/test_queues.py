@@ -8,8 +8,8 @@ from unittest.mock import patch
 import pytest
 
 import ni_tools as ni
-from ni_tools.expansion.steady import is_steady
 from ni_tools.flows.choice import arrivals_under, fair_amounts, queued_graph
+from ni_tools.graphs.steady import is_steady
 from ni_tools.model.waiting import storages
 
 from engines import on_engine
@@ -62,7 +62,7 @@ def test_a_given_plan_leaves_the_same_on_every_engine(seed):
     assert Fraction(queued.flow_after) == Oracle(doc).flow(plan) == copied.flow_after
     assert ni.verify(queued)
     if queued.network.names_zones:
-        supplied = {node.zone or node.id for node in queued.network.zones if node.supply is not None}
+        supplied = {node.zone or node.id for node in queued.network.zone_nodes if node.supply is not None}
         assert [zone for zone in queued.zones if zone.id in supplied] == [z for z in copied.zones if z.id in supplied]
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import ni_tools as ni
-from ni_tools.solver.engines import fallback
+from ni_tools.solver.steady import fallback
 from ni_tools.verification.claims import checker
 
 from engines import HANDED_OVER, NEVER_HANDED_OVER, UNEXPANDED, on_engine
@@ -225,7 +225,7 @@ def test_a_ranking_with_zones_needs_no_expansion(seed, follow, monkeypatch):
     network = load(with_zones(steady_document(3 * seed + 1), seed))
     right = expanded(ni.rank, network, top=None)
     follow(**UNEXPANDED)
-    monkeypatch.setattr("ni_tools.solver.engines.expanded.ExpandedEngine", None)
+    monkeypatch.setattr("ni_tools.solver.expanded.engine.ExpandedEngine", None)
     ranking = ni.rank(network, top=None)
     assert {(t.id, t.flow_after) for t in ranking.targets} == {(t.id, t.flow_after) for t in right.targets}
     assert [t.flow_after for t in ranking.targets] == [t.flow_after for t in right.targets]

@@ -6,8 +6,8 @@ from decimal import Decimal
 
 import pytest
 
-from ni_tools.expansion.graph import make_graph
-from ni_tools.expansion.grouping import make_groups
+from ni_tools.graphs.expanded.graph import make_graph
+from ni_tools.graphs.expanded.grouping import make_groups
 
 from networks import (
     RIVER,

@@ -11,7 +11,7 @@ from worth import Worth
 
 import ni_tools as ni
 from ni_tools.cli.progress import Progress
-from ni_tools.solver.bounds import flow_bound, window_bound
+from ni_tools.solver.expanded.bounds import flow_bound, window_bound
 
 from networks import RIVER, layered_document, load, random_document, seeds, spread_document
 from oracle import Oracle

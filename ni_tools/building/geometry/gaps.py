@@ -13,7 +13,7 @@ import shapely
 from ni_tools.building.geometry.crs import Points, Ruler, metres_per_degree
 from ni_tools.building.geometry.vertices import CLEARANCE, Vertices
 from ni_tools.kernels.arrays import Index, as_index, ranges
-from ni_tools.kernels.reach import pieces
+from ni_tools.kernels.paths import pieces
 
 NEAR_MISS = 2
 """A dead end within so many metres of another line was probably meant to meet it."""

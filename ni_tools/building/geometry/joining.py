@@ -15,7 +15,7 @@ from ni_tools.building.geometry.lines import Line, Point, flat
 from ni_tools.building.geometry.vertices import CLEARANCE, Lines, Vertices
 from ni_tools.errors import InputError, note, warn
 from ni_tools.kernels.arrays import Index, as_index
-from ni_tools.kernels.reach import pieces
+from ni_tools.kernels.paths import pieces
 from ni_tools.model.numbers import Number
 
 

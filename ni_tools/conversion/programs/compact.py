@@ -18,9 +18,9 @@ from ni_tools.conversion.programs.model import (
     warn_of_digits,
 )
 from ni_tools.errors import InputError
-from ni_tools.expansion.links import REVERSE
-from ni_tools.expansion.program import SAFE_BUDGET, SAFE_CAPACITY
-from ni_tools.expansion.steady import NO_LINK, ROOT, SteadyGraph, has_hazards, steady_graph
+from ni_tools.graphs.expanded.program import SAFE_BUDGET, SAFE_CAPACITY
+from ni_tools.graphs.links import REVERSE
+from ni_tools.graphs.steady import NO_LINK, ROOT, SteadyGraph, has_hazards, steady_graph
 from ni_tools.model.budget import Budget, by_resource
 from ni_tools.model.network import Network
 from ni_tools.model.results import Strike

@@ -14,13 +14,13 @@ from ni_tools.conversion.programs.model import (
     objective_amounts,
     warn_of_digits,
 )
-from ni_tools.expansion.flows import Flows
-from ni_tools.expansion.graph import make_graph
-from ni_tools.expansion.grouping import make_groups
-from ni_tools.expansion.groups import strikes_of
-from ni_tools.expansion.links import ACCESS, LIMIT, REVERSE, STORAGE, WAITING
-from ni_tools.expansion.problem import problem_for
-from ni_tools.expansion.program import make_program
+from ni_tools.graphs.expanded.flows import Flows
+from ni_tools.graphs.expanded.graph import make_graph
+from ni_tools.graphs.expanded.grouping import make_groups
+from ni_tools.graphs.expanded.groups import strikes_of
+from ni_tools.graphs.expanded.problem import problem_for
+from ni_tools.graphs.expanded.program import make_program
+from ni_tools.graphs.links import ACCESS, LIMIT, REVERSE, STORAGE, WAITING
 from ni_tools.model.budget import Budget
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number, digits

@@ -49,10 +49,10 @@ class Evacuation:
 
     def __init__(self, network: Network, horizon: int, strikes: Strikes, all_leave: bool, stop: Sides) -> None:
         """`all_leave` says that nobody is left behind, which saves finding the fair shares. It raises Stopped."""
-        names = [zone_of(node) for node in network.zones if node.supply is not None]
+        names = [zone_of(node) for node in network.zone_nodes if node.supply is not None]
         self._zones = {name: number for number, name in enumerate(dict.fromkeys(names))}
         self._has_shelters = has_shelters(network)
-        self._rounding = sum(Fraction(node.supply or 0) for node in network.zones) / 2 ** (BITS - 2)
+        self._rounding = sum(Fraction(node.supply or 0) for node in network.zone_nodes) / 2 ** (BITS - 2)
         needs_shares = whole_supply(network) is None or (network.names_zones and len(self._zones) > 1 and not all_leave)
         leaving = _fair_leaving(network, horizon, strikes, stop) if needs_shares else None
         layout = self._layout = layout_of(network, horizon, strikes, leaving)

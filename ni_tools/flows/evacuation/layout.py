@@ -13,13 +13,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ni_tools.expansion.graph import SINK, SOURCE, make_graph
-from ni_tools.expansion.groups import closed_by
-from ni_tools.expansion.links import ACCESS, LIMIT, POOL, STORAGE, Links
-from ni_tools.expansion.steady import NEVER, ROOT, SteadyGraph, steady_graph
 from ni_tools.flows.queued import HOP, Roads, last_periods, refuse_oversize, roads_of, suits_the_kernel
+from ni_tools.graphs.expanded.graph import SINK, SOURCE, make_graph
+from ni_tools.graphs.expanded.groups import closed_by
+from ni_tools.graphs.links import ACCESS, LIMIT, POOL, STORAGE, Links
+from ni_tools.graphs.steady import NEVER, ROOT, SteadyGraph, steady_graph
 from ni_tools.kernels.arrays import MOST_TOTAL, Amounts, AnyArray, Index, as_index
-from ni_tools.kernels.reach import quickest
+from ni_tools.kernels.paths import quickest
 from ni_tools.model.network import Network
 from ni_tools.model.results import Strikes
 

@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ni_tools.expansion.links import STORAGE, make_links
-from ni_tools.expansion.steady import NEVER
+from ni_tools.graphs.links import STORAGE, make_links
+from ni_tools.graphs.steady import NEVER
 from ni_tools.kernels.arrays import Amounts, Index, Reals, as_index, ranges
-from ni_tools.kernels.reach import quickest
+from ni_tools.kernels.paths import quickest
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Capacity
 from ni_tools.model.results import Strikes

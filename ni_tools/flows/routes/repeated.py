@@ -6,10 +6,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ni_tools.expansion.steady import NO_LINK, ROOT, SteadyGraph
 from ni_tools.flows.loads import Entries, Loads, by_arc
 from ni_tools.flows.queued import periods_down
 from ni_tools.flows.routes.cases import Case
+from ni_tools.graphs.steady import NO_LINK, ROOT, SteadyGraph
 from ni_tools.kernels.arrays import Amounts
 from ni_tools.kernels.circulation import Circulation
 from ni_tools.model.numbers import nearest

@@ -11,19 +11,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ni_tools.expansion.flows import Flows, two_way_kernel
-from ni_tools.expansion.graph import SINK, SOURCE, FlowGraph
-from ni_tools.expansion.grouping import no_groups
-from ni_tools.expansion.groups import closed_by
-from ni_tools.expansion.links import ACCESS, FORWARD, LIMIT, POOL, REVERSE, STORAGE
-from ni_tools.expansion.seed import steady_links
-from ni_tools.expansion.subnetwork import Subnetwork, links_of, rows_on_a_route, subnetwork_of
 from ni_tools.flows.copied import limits_of
 from ni_tools.flows.loads import Entries, Loads, by_arc, by_home, sums_before
 from ni_tools.flows.routes.cases import Case
+from ni_tools.graphs.expanded.flows import Flows, two_way_kernel
+from ni_tools.graphs.expanded.graph import SINK, SOURCE, FlowGraph
+from ni_tools.graphs.expanded.grouping import no_groups
+from ni_tools.graphs.expanded.groups import closed_by
+from ni_tools.graphs.expanded.seed import steady_links
+from ni_tools.graphs.expanded.subnetwork import Subnetwork, links_of, rows_on_a_route, subnetwork_of
+from ni_tools.graphs.links import ACCESS, FORWARD, LIMIT, POOL, REVERSE, STORAGE
 from ni_tools.kernels.arrays import FREE, MOST_TOTAL, Amounts, AnyArray, Index, Mask, Sides, as_index
 from ni_tools.kernels.earliest import arrival_curve
-from ni_tools.kernels.reach import cancel_cycles, quickest_flow
+from ni_tools.kernels.paths import cancel_cycles, quickest_flow
 from ni_tools.model.network import Network
 from ni_tools.model.zones import has_shelters
 from ni_tools.policy import policy
@@ -100,7 +100,7 @@ def _earliest(problem: _Problem, graph: FlowGraph) -> _Problem:
 
 def counts_people(network: Network) -> bool:
     """Are its flows so many that leave their homes? With weights or scenarios they are worth."""
-    return not network.has_worth and any(zone.supply is not None for zone in network.zones)
+    return not network.has_worth and any(zone.supply is not None for zone in network.zone_nodes)
 
 
 def _least_travel(graph: FlowGraph, closed: Mask, case: Case) -> AnyArray:

@@ -7,14 +7,14 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from ni_tools import limits
-from ni_tools.expansion.graph import make_graph
-from ni_tools.expansion.steady import SteadyGraph, steady_graph
 from ni_tools.flows.evacuation.flow import Evacuation
 from ni_tools.flows.evacuation.layout import graph_with_queues
 from ni_tools.flows.loads import Loads
 from ni_tools.flows.routes.cases import Case, cases_of
 from ni_tools.flows.routes.repeated import repeated_loads
 from ni_tools.flows.routes.routing import Router, counts_people
+from ni_tools.graphs.expanded.graph import make_graph
+from ni_tools.graphs.steady import SteadyGraph, steady_graph
 from ni_tools.model.document import Document
 from ni_tools.model.documents import Clearance
 from ni_tools.model.holdings import network_of
@@ -78,5 +78,5 @@ def _routes(network: Network, cases: list[Case], horizon: int | None) -> list[Lo
 
 def _may_repeat(graph: SteadyGraph, before: Case, after: Case) -> bool:
     """Tell whether one static flow could serve, and the network is so large that this pays."""
-    is_static = not graph.links.network.zones and not graph.has_hazards
+    is_static = not graph.links.network.zone_nodes and not graph.has_hazards
     return is_static and before.horizon == after.horizon and graph.copies >= policy().repeated_map_copies

@@ -90,7 +90,7 @@ def _check_solution(solution: Solution, given: dict[str, Any], at: str) -> None:
         raise InputError("this differs from the network's. Solve again, with --duration.", f"{at}period_seconds")
     if [flow.name for flow in solution.scenarios] != [scenario.name for scenario in network.scenarios]:
         raise InputError("these are not the network's scenarios, in order. Solve again.", f"{at}scenarios")
-    zones = set(map(zone_of, network.zones))
+    zones = set(map(zone_of, network.zone_nodes))
     for index, flow in enumerate(solution.zones):
         if flow.id not in zones:
             cause = "this is no zone, and no node with a supply or a demand."

@@ -10,8 +10,8 @@ from typing import IO
 
 from ni_tools import limits
 from ni_tools.errors import InputError, listing, warn
-from ni_tools.expansion.diagnose import warn_if_odd
-from ni_tools.expansion.steady import has_homes
+from ni_tools.graphs.diagnose import warn_if_odd
+from ni_tools.graphs.steady import has_homes
 from ni_tools.kernels.maxflow import Stopped
 from ni_tools.model.budget import Budget, budget_or_own
 from ni_tools.model.documents import Clearance
@@ -33,8 +33,8 @@ from ni_tools.questions.clearing.time_check import with_times_checked
 from ni_tools.questions.clearing.timing import Timer, is_solved_as_steady, study_at
 from ni_tools.questions.run import Run
 from ni_tools.questions.score import with_budgets_for, with_own_plan
+from ni_tools.solver.choice import Expand
 from ni_tools.solver.control import Control
-from ni_tools.solver.engines.choice import Expand
 from ni_tools.solver.proof import Proof
 from ni_tools.solver.request import Closure
 

@@ -14,9 +14,9 @@ from typing import Any
 
 import numpy as np
 
-from ni_tools.expansion.links import STORAGE, make_links
+from ni_tools.graphs.links import STORAGE, make_links
 from ni_tools.kernels.arrays import as_index
-from ni_tools.kernels.reach import quickest
+from ni_tools.kernels.paths import quickest
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import at_period, nearest
 from ni_tools.model.parts import Node, Spans

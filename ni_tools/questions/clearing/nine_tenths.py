@@ -19,8 +19,8 @@ from ni_tools.questions.clearing.reach import Reach
 from ni_tools.questions.clearing.search import search_horizons
 from ni_tools.questions.clearing.timing import Timer, study_at
 from ni_tools.questions.run import Run
+from ni_tools.solver.choice import Expand
 from ni_tools.solver.control import Control
-from ni_tools.solver.engines.choice import Expand
 
 
 def with_worst_for_nine_tenths(clearance: Clearance, timer: Timer, reach: Reach, budget: Budget, run: Run) -> Clearance:

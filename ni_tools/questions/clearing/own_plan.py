@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ni_tools import limits
+from ni_tools.building.time.incidents import in_periods_of
 from ni_tools.errors import InputError, quote, warn
 from ni_tools.model.budget import Budget
 from ni_tools.model.clock import Clock
 from ni_tools.model.numbers import Number
 from ni_tools.model.results import Incident, Strike
-from ni_tools.periods.incidents import in_periods_of
 from ni_tools.questions.clearing.search import Worst, last_shown, upper_by_waiting
 from ni_tools.questions.clearing.timing import Timer
 from ni_tools.questions.score import checked_plan

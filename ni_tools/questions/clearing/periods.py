@@ -8,17 +8,17 @@ from math import floor, log10
 
 import numpy as np
 
+from ni_tools.building.time.cutting import in_periods
 from ni_tools.errors import InputError, collecting, note
-from ni_tools.expansion.steady import needs_queues
+from ni_tools.graphs.steady import needs_queues
 from ni_tools.kernels.arrays import as_index
-from ni_tools.kernels.reach import quickest
+from ni_tools.kernels.paths import quickest
 from ni_tools.model.budget import Budget, by_resource
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number, from_fraction
 from ni_tools.model.times import MINUTE, spoken
 from ni_tools.options.reading import Timing
 from ni_tools.options.solving import Settings
-from ni_tools.periods.cutting import in_periods
 from ni_tools.questions.clearing.long_run import changes_with_time
 from ni_tools.questions.clearing.timing import Timer, is_solved_as_steady, longest_horizon
 from ni_tools.questions.run import Run

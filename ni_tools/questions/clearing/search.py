@@ -11,7 +11,7 @@ from math import ceil
 from types import MappingProxyType
 from typing import IO, NamedTuple
 
-from ni_tools.expansion.steady import has_homes, needs_queues
+from ni_tools.graphs.steady import has_homes, needs_queues
 from ni_tools.kernels.maxflow import Stopped
 from ni_tools.model.budget import Budget
 from ni_tools.model.numbers import Number

@@ -13,7 +13,7 @@ from ni_tools.model.results import TimeCheck
 from ni_tools.questions.clearing.timing import Timer, longest_horizon
 from ni_tools.questions.run import Run
 from ni_tools.questions.time_check import PARTS, in_half_periods, warn_of_no_check
-from ni_tools.solver.engines.choice import Expand
+from ni_tools.solver.choice import Expand
 
 MOST_GROWTH = 2
 """It looks for so many times the clearing's own length."""

@@ -8,7 +8,7 @@ from math import ceil
 from typing import IO
 
 from ni_tools import limits
-from ni_tools.expansion.steady import is_steady, needs_queues
+from ni_tools.graphs.steady import is_steady, needs_queues
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number
 from ni_tools.model.results import Strikes
@@ -17,8 +17,8 @@ from ni_tools.options.solving import Settings
 from ni_tools.questions.clearing.ending import at_its_best_after, settling_periods, time_to_drain
 from ni_tools.questions.run import Run
 from ni_tools.questions.study import Study
+from ni_tools.solver.choice import Expand
 from ni_tools.solver.control import Control
-from ni_tools.solver.engines.choice import Expand
 from ni_tools.solver.request import Closure
 
 BYTES_PER_COPY = 400

@@ -176,7 +176,7 @@ def _outlines(network: Network, project: _Projection) -> dict[str, list[Ring]]:
 
 def _zones(network: Network, points: Points, notes: dict[str, str]) -> list[Area]:
     members: dict[str, list[int]] = {}
-    for node in network.zones:
+    for node in network.zone_nodes:
         if node.zone is not None or gathers(node):
             members.setdefault(zone_of(node), []).append(network.node_index[node.id])
     limits = zone_limits(network)

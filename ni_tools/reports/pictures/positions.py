@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ni_tools.kernels.arrays import Index, as_index
-from ni_tools.kernels.reach import search
+from ni_tools.kernels.paths import search
 from ni_tools.model.network import Network
 
 Points = NDArray[np.float64]

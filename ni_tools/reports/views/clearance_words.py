@@ -65,7 +65,7 @@ def _cut_off(clearance: Clearance) -> str:
     if not clearance.cut_off:
         return ""
     network = clearance.network
-    supply = total(zone.supply or 0 for zone in network.zones)
+    supply = total(zone.supply or 0 for zone in network.zone_nodes)
     counted = f" {network.flow_unit}" if network.flow_unit else ""
     zones = sorted((zone for zone in clearance.by_zone if zone.cut_off), key=lambda zone: zone.cut_off, reverse=True)
     places = [

@@ -26,7 +26,7 @@ class ExitsView(View[Exits]):
 
     @cached_property
     def _has_supplies(self) -> bool:
-        return any(zone.supply is not None for zone in self.network.zones)
+        return any(zone.supply is not None for zone in self.network.zone_nodes)
 
     @property
     def _counted(self) -> str:

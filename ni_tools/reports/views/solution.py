@@ -111,7 +111,7 @@ def solution_row(solution: Solution) -> Row:
         "seconds": solution.seconds,
         "strikes": strikes_by_id(solution),
     }
-    if solution.network.zones:
+    if solution.network.zone_nodes:
         row["left_behind"] = total(left_behind(solution).values()) if solution.zones else None
     if solution.scenarios:
         row["scenarios"] = len(solution.scenarios)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ni_tools.expansion.steady import NO_LINK
+from ni_tools.graphs.steady import NO_LINK
 from ni_tools.kernels.arrays import Index, Mask, as_index
 from ni_tools.solver.homes.flows import QueuedFlows
 from ni_tools.solver.proof import Proof, line_of

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ni_tools.expansion.steady import ROOT, SteadyGraph
+from ni_tools.graphs.steady import ROOT, SteadyGraph
 from ni_tools.kernels.arrays import Amounts, AnyArray, Index, Mask, Reals, as_index
-from ni_tools.kernels.reach import quickest
+from ni_tools.kernels.paths import quickest
 
 NOWHERE = -1
 FEW_KINDS = 4

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ni_tools.expansion.groups import Plan
+from ni_tools.graphs.expanded.groups import Plan
 from ni_tools.kernels.arrays import Index, Mask
 from ni_tools.model.budget import Budget
-from ni_tools.solver.engines.protocol import Engine, KeptCut
+from ni_tools.solver.engine import Engine, KeptCut
 from ni_tools.solver.request import Outcome, Targets
 
 KEPT_CUTS, NARROWEST = 128, 48

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ni_tools.expansion.problem import MOST_BUDGET
+from ni_tools.graphs.expanded.problem import MOST_BUDGET
 from ni_tools.kernels.arrays import Index
 from ni_tools.kernels.hitting import HittingSets
 from ni_tools.kernels.maxflow import Stopped
@@ -17,7 +17,7 @@ from ni_tools.model.budget import Budget
 from ni_tools.model.measures import percent, relative_gap
 from ni_tools.model.numbers import Number, common_unit, digits, nearest, total
 from ni_tools.model.results import StopReason
-from ni_tools.solver.engines.protocol import Engine
+from ni_tools.solver.engine import Engine
 from ni_tools.solver.protection.attacks import Attacks, Known
 from ni_tools.solver.request import Outcome, Request, Targets
 

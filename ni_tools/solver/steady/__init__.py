@@ -1,1 +1,1 @@
-"""Flows, plans and bounds of a steady network, with no expansion in time."""
+"""What the engines in `repeated/` and `homes/` share. In both a strike is a delay, so time need not be expanded."""

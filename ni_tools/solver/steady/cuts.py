@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ni_tools.expansion.funds import MOST_COMPARED, Funds
-from ni_tools.expansion.groups import Plan
-from ni_tools.expansion.steady import SteadyGraph
 from ni_tools.flows.cuts import Cut, crossing_capacity
+from ni_tools.graphs.expanded.groups import Plan
+from ni_tools.graphs.funds import MOST_COMPARED, Funds
+from ni_tools.graphs.steady import SteadyGraph
 from ni_tools.kernels import knapsack
 from ni_tools.kernels.arrays import Amounts, AnyArray, Index, Mask, ranges
 from ni_tools.model.results import Strike

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ni_tools.expansion.funds import MOST_COMPARED, Coverage, Funds, budgets_of
-from ni_tools.expansion.steady import SteadyGraph
+from ni_tools.graphs.funds import MOST_COMPARED, Coverage, Funds, budgets_of
+from ni_tools.graphs.steady import SteadyGraph
 from ni_tools.kernels.arrays import Amounts, Mask
 from ni_tools.model.budget import Budget
 

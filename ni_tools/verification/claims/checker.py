@@ -26,7 +26,7 @@ from ni_tools.verification.plain_model import (
     refuse_oversize,
 )
 from ni_tools.verification.queued_flows import QueuedFlows, QueuedLinks, queued_links
-from ni_tools.verification.steady_flows import SteadyFlows, is_plainly_steady
+from ni_tools.verification.steady_flows import RepeatedFlows, is_plainly_steady
 from ni_tools.verification.zone_flows import Amounts, ZoneFlows, ZoneGraph
 
 Json = dict[str, Any]
@@ -111,7 +111,7 @@ class Checker:
         self.chances = [Fraction(scenario.probability) / whole for scenario in self.scenarios]
         self._models: dict[int | None, list[PlainModel]] = {}
         self._graphs: dict[int | None, list[Graph]] = {}
-        self._steady: dict[int, SteadyFlows | None] = {}
+        self._steady: dict[int, RepeatedFlows | None] = {}
         self._last_queued: dict[frozenset[tuple[int, int]], QueuedFlows] = {}
         self._worths: dict[tuple[int | None, frozenset[tuple[int, int]]], list[Fraction]] = {}
 
@@ -127,13 +127,13 @@ class Checker:
             self._graphs[horizon] = list(map(Graph, self.models(horizon)))
         return self._graphs[horizon]
 
-    def steady(self, horizon: Any) -> SteadyFlows | None:
+    def steady(self, horizon: Any) -> RepeatedFlows | None:
         """Return the flows of a steady network, where the network is one and that pays."""
         if not self._has_many_copies(horizon):
             return None
         if horizon not in self._steady:
             is_steady = is_plainly_steady(self.network)
-            self._steady[horizon] = SteadyFlows(PlainLinks(self.network, int(horizon))) if is_steady else None
+            self._steady[horizon] = RepeatedFlows(PlainLinks(self.network, int(horizon))) if is_steady else None
         return self._steady[horizon]
 
     def _has_many_copies(self, horizon: Any) -> bool:

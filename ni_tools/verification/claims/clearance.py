@@ -91,7 +91,7 @@ def _worst_for_share(checker: Checker, claim: Json, item: Json) -> Findings:
     if faults := list(check_spending(checker, premises | {"strikes": worst["strikes"], "horizon": limits.HORIZON})):
         yield from faults
         return
-    supply = sum(Fraction(node.supply or 0) for node in checker.network.zones)
+    supply = sum(Fraction(node.supply or 0) for node in checker.network.zone_nodes)
     amount = Fraction(item["share"]) * (supply - Fraction(claim.get("cut_off", 0)))
     times = {"amount": amount, "limit": limits.HORIZON, "horizon_after": worst["horizon_after"]}
     if worst["horizon_after"] is not None:

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from ni_tools.verification.claims.checker import NO_PART, Checker, Json
 from ni_tools.verification.plain_model import FORWARD, REVERSE, THROUGH
-from ni_tools.verification.steady_flows import SteadyFlows
+from ni_tools.verification.steady_flows import RepeatedFlows
 
 
 def confirmed_flow(checker: Checker, claim: Json) -> Fraction | None:
@@ -41,7 +41,7 @@ def _overlap(run: range, other: range) -> bool:
     return max(run.start, other.start) < min(run.stop, other.stop)
 
 
-def _runs(checker: Checker, flows: SteadyFlows, cut: list[Json]) -> dict[int, list[range]] | None:
+def _runs(checker: Checker, flows: RepeatedFlows, cut: list[Json]) -> dict[int, list[range]] | None:
     """By link. None if an entry is no copy of one, at its true capacity."""
     runs = defaultdict(list)
     for entry in cut:

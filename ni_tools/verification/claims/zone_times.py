@@ -129,7 +129,7 @@ def _all_together(checker: Checker, strikes: Strikes, timed: list[Deadline]) -> 
         return
     finest = {f"{number}": deadline.amount for number, deadline in enumerate(of_zones)}
     flows = checker.zone_flows(of_zones[-1].horizon, strikes, finest)
-    slack = NEARLY * sum(Fraction(node.supply or 0) for node in checker.network.zones) * (1 + len(of_zones) // 64)
+    slack = NEARLY * sum(Fraction(node.supply or 0) for node in checker.network.zone_nodes) * (1 + len(of_zones) // 64)
     out: dict[str, Fraction] = {}
     for deadline, following in zip(of_zones, [*of_zones[1:], None], strict=True):
         out[deadline.zone or ""] = deadline.amount

@@ -82,7 +82,7 @@ class Slices:
         _check_table(table, models)
         self.parts = models[0].parts
         self.periods = models[0].periods
-        self.has_zones = bool(models[0].network.zones)
+        self.has_zones = bool(models[0].network.zone_nodes)
         self.span = table.span
         self.period = table.period
         self.target = models[0].target[table.part]

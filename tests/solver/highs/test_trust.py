@@ -10,18 +10,18 @@ import numpy as np
 import pytest
 
 import ni_tools as ni
-from ni_tools.expansion.problem import problem_for
-from ni_tools.expansion.program import SAFE_BUDGET, SAFE_CAPACITY, make_program
 from ni_tools.generate.grid import generate
+from ni_tools.graphs.expanded.problem import problem_for
+from ni_tools.graphs.expanded.program import SAFE_BUDGET, SAFE_CAPACITY, make_program
 from ni_tools.model.budget import Budget
 from ni_tools.options.generating import Grid
 from ni_tools.options.solving import Settings
 from ni_tools.questions.study import Study
+from ni_tools.solver.choice import Expand
 from ni_tools.solver.control import Control
-from ni_tools.solver.engines.choice import Expand
-from ni_tools.solver.highs import mip
+from ni_tools.solver.expanded.highs import mip
+from ni_tools.solver.expanded.planner import Planner
 from ni_tools.solver.incumbent import Incumbent
-from ni_tools.solver.planner import Planner
 
 from networks import document, load, seeds, spread_document
 from oracle import Oracle, quiet_highs

@@ -1,1 +1,0 @@
-"""Cuts real time into periods. `in_periods`, in cutting.py, takes a network and gives a network."""

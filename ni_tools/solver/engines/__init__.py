@@ -1,1 +1,0 @@
-"""The engines that questions are put to. protocol.py says what one does, and choice.py picks one."""

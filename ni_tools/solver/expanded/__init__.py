@@ -1,0 +1,1 @@
+"""The engine that takes any network, by copying it for each period."""
