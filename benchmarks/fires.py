@@ -4,7 +4,7 @@ import json
 import sys
 
 from homes import LARGE, gap
-from speed import solve
+from speed import solve, tiled
 
 from timing import process, row, table, target
 
@@ -79,7 +79,21 @@ def with_two_closures(instances):
     target("the most memory in MB", max(memory), most=1000)
 
 
+def ten_times(instances):
+    town = json.loads(next(path for _, path in suite(instances) if path.stem == "campo-grande").read_text())
+    table("Copies of Campo Grande", "Seconds", "MB")
+    runs = []
+    for count in (1, 10):
+        homes = [node | {"id": f"{tile}/{node['id']}"} for tile in range(count) for node in town["nodes"]]
+        path = instances.save("tiled", tiled(town, count) | {"nodes": homes})
+        runs.append(ran := solve(path, "--budget", 0, *NINE_TENTHS, command="ni-clear"))
+        row(count, ran.seconds, ran.peak_bytes // 10**6)
+    target("the time for ten over that for one", runs[1].seconds / runs[0].seconds, most=15)
+    target("the same for memory", runs[1].peak_bytes / runs[0].peak_bytes, most=15)
+
+
 def run(instances):
     if instances.data:
         with_no_search(instances)
         with_two_closures(instances)
+        ten_times(instances)

@@ -10,6 +10,8 @@ from timing import process, row, table, target
 
 LARGE = ("campo-grande", "porto-alegre")
 CURVE_PERIODS = 60
+AN_HOUR = 119
+"""The repair that closes a road for an hour, in the suite's periods."""
 HAZARD_STEPS = ((20, 0.02), (40, 0.06), (60, 0.12))
 """From each of these periods on, the hazard holds the roads of this share of the district's junctions."""
 
@@ -26,6 +28,11 @@ def with_a_curve(network):
     ready = [round(period / CURVE_PERIODS, 2) for period in range(CURVE_PERIODS + 1)]
     nodes = [node | {"zone": "district"} for node in network["nodes"]]
     return network | {"version": 4, "nodes": nodes, "zones": [{"id": "district", "ready": ready}]}
+
+
+def with_long_closures(network):
+    """The suite's two rows for a town differ only in their closures, so they become one."""
+    return network | {"arcs": [arc | {"repair": AN_HOUR} for arc in network["arcs"]]}
 
 
 def with_a_hazard(network):
@@ -57,7 +64,7 @@ def cleared(instances, title, changed, *flags):
     table(title, "Seed", "No strikes", "Worst found", "Upper bound", "Gap, %", "Seconds", "MB")
     found = {}
     for seed in instances.seeds(1, 2, 3):
-        for path in suite(instances, seed):
+        for path in suite(instances, seed)[:: 2 if changed is with_long_closures else 1]:
             posed = instances.save("homes", changed(json.loads(path.read_text())))
             ran = solve(posed, *flags, command="ni-clear")
             clearance = found[seed, path.stem] = {key: value for key, value in ran.json.items() if key != "solution"}
@@ -90,7 +97,8 @@ def run(instances):
     smaller, large = by_size(found)
     target("the smaller towns' widest gap, %", max(smaller), most=5)
     target(f"of their {len(smaller)} rows, those that are proved", smaller.count(0), least=len(smaller) / 2)
-    target(f"the large towns' widest gap, % ({large.count(0)} of {len(large)} are proved)", max(large), most=10)
+    target("the large towns' widest gap, %", max(large), most=10)
+    target(f"of their {len(large)} rows, those that are proved", large.count(0), least=len(large) * 3 // 4)
     worse = []
     for known in (known for known in instances.answers("instances/home-answers.csv") if (1, known["name"]) in found):
         ours, worst = found[1, known["name"]], int(known["worst_known"])
@@ -100,8 +108,9 @@ def run(instances):
     target(f"plans that delay less than the worst known {worse}", len(worse), most=0)
     proofs(instances)
 
-    for title, changed in (("A curve, 90%", with_a_curve), ("A hazard, 90%", with_a_hazard)):
-        for towns, gaps in zip(
-            ("smaller", "large"), by_size(cleared(instances, title, changed, "--amount", "90%")), strict=True
-        ):
-            print(f"\n{title}, {towns} towns: {gaps.count(0)} of {len(gaps)} proved, widest gap {max(gaps):.1f}%")
+    cases = {"Closures of an hour": with_long_closures, "A curve": with_a_curve, "A hazard": with_a_hazard}
+    for title, changed in cases.items():
+        sizes = by_size(cleared(instances, f"{title}, 90%", changed, "--amount", "90%"))
+        for towns, gaps in zip(("smaller", "large"), sizes, strict=True):
+            proved = f"{gaps.count(0)} of {len(gaps)} are proved"
+            target(f"{title.lower()}, the {towns} towns' widest gap, % ({proved})", max(gaps), most=10)

@@ -29,6 +29,7 @@ PARTS += [
     "homes",
     "fires",
     "pipeline",
+    "commands",
     "evacuations",
     "traffic",
     "streets",

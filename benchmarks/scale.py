@@ -1,5 +1,7 @@
 """Ten times the thesis's size: the gap, linear growth, and how promptly a limit or Ctrl-C acts."""
 
+from signal import SIGINT
+
 import ni_tools as ni
 from ni_tools.graphs.expanded.problem import NOTHING_IMMUNE, problem_for
 from ni_tools.model.budget import Budget
@@ -13,7 +15,7 @@ from ni_tools.solver.expanded.bounds.window_bound import WindowBound
 from ni_tools.solver.expanded.planner import Planner
 from ni_tools.solver.incumbent import Incumbent
 
-from timing import after_ctrl_c, process, row, seconds, table, target
+from timing import after_signal, process, row, seconds, table, target
 
 STEPS = 200
 
@@ -50,7 +52,7 @@ def run(instances):
     path, moments, worst = grid(instances, 40), (2,) if instances.quick else (1, 2, 5, 12), 0
     for method in METHODS:
         late = [process("ni-solve", path, "--method", method, "--time-limit", at).seconds - at for at in moments]
-        slow = [after_ctrl_c(at, "ni-solve", path, "--method", method) for at in moments]
+        slow = [after_signal(SIGINT, at, "ni-solve", path, "--method", method) for at in moments]
         row(method, max(late), max(slow))
         worst = max(worst, *late, *slow)
     target("the slowest stop on the 40 x 40 grid, s", worst, most=2)

@@ -4,6 +4,7 @@ import json
 import shutil
 import time
 from functools import partial
+from signal import SIGINT
 from statistics import geometric_mean
 
 import numpy as np
@@ -15,7 +16,7 @@ from ni_tools.graphs.steady import steady_graph
 from ni_tools.kernels.circulation import Circulation
 
 import peers
-from timing import after_ctrl_c, in_turns, process, row, seconds, table, target
+from timing import after_signal, in_turns, process, row, seconds, table, target
 from towns import reference
 
 GRID = "--cols 40 --transit 1:2 --cost 1:1 --repair 20:20 --horizon 119 --budget 3"
@@ -152,7 +153,7 @@ def stopping(paths):
     worst = 0
     for path in paths:
         late = max(solve(path, "--time-limit", at).seconds - at for at in (0.5, 1.5, 3))
-        slow = max(after_ctrl_c(at, "ni-solve", path) for at in (0.5, 1.5, 3))
+        slow = max(after_signal(SIGINT, at, "ni-solve", path) for at in (0.5, 1.5, 3))
         row(path.stem, max(0.0, late), slow)
         worst = max(worst, late, slow)
     target("the slowest stop, s", worst, most=2)

@@ -1,7 +1,6 @@
 """Timing, and the lines that a benchmark prints."""
 
 import json
-import signal
 import subprocess
 import sys
 import time
@@ -48,11 +47,11 @@ def seconds(work):
     return time.perf_counter() - started
 
 
-def after_ctrl_c(wait, *words):
-    """The seconds that a command takes to end, if it is interrupted after so many."""
+def after_signal(number, wait, *words):
+    """The seconds that a command takes to end, if it gets this signal after so many."""
     with subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as child:
         time.sleep(wait)
-        child.send_signal(signal.SIGINT)
+        child.send_signal(number)
         return seconds(child.wait)
 
 

@@ -25,6 +25,8 @@ PROOF_LEAVES = 10_000_000
 UNPACKED_FREELY, UNPACKED_TIMES = 2**22, 200
 """A gzipped proof may unpack to so many bytes, or to so many times its size."""
 THREADS = 256
+REPEATED_ENTRIES = 200_000
+"""The most strikes and entries of cuts that a stopped frontier repeats, for budgets that it did not reach."""
 FRONTIER_POINTS = 10_000
 SHARED_CHOICES = 20_000
 """For ni-exits: sets of strikes that each close several arcs, other than the two ways of a road."""

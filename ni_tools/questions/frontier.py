@@ -6,6 +6,7 @@ from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
+from itertools import pairwise
 from statistics import median
 
 from ni_tools import limits
@@ -32,7 +33,7 @@ def solve_frontier(network: Network, question: BudgetCurve, run: Run) -> Frontie
 
 def _frontier(study: Study, last: Budget | None) -> Frontier:
     """The curve up to the budget `last`, or else until the flow can fall no more."""
-    floor = study.floor_plan()
+    floor = study.floor_plan(must_be_cheap=last is None)
     top = floor.spent if last is None else last.amount
     costs = [cost for cost in study.plain_costs if cost <= top] or [0]
     large = top > limits.FRONTIER_POINTS or (top > LONG_CURVE and median(map(float, costs)) >= LARGE_COST)
@@ -49,7 +50,9 @@ def _solve(study: Study, amount: Number, start: Outcome, share: float) -> Outcom
     if study.control.stopped:
         return replace(start, cut_short=True)
     budget = Budget(amount)
-    return study.engine.solve(Request(budget, start, label=f"budget {budget}: "))
+    found = study.engine.solve(Request(budget, start, label=f"budget {budget}: "))
+    study.described(found)  # now, so that the time limit covers it
+    return found
 
 
 def _each_budget(study: Study, floor: Outcome, top: int, stop_at_floor: bool) -> Curve:
@@ -71,7 +74,18 @@ def _each_budget(study: Study, floor: Outcome, top: int, stop_at_floor: bool) ->
     _share_results(curve, 0, len(curve) - 1)
     while stop_at_floor and len(curve) > 1 and curve[-2].flow <= floor.flow:
         curve.pop()
-    return dict(enumerate(curve))
+    return _without_long_repeats(study, dict(enumerate(curve)))
+
+
+def _without_long_repeats(study: Study, curve: Curve) -> Curve:
+    """Leave out the points that a limit has left with the plan before, if to write them would far outlast it."""
+    pairs = pairwise(curve.items())
+    repeats = {budget for (_, before), (budget, point) in pairs if point.cut_short and point.plan == before.plan}
+    entries = sum(len(strikes) + len(cut.cut) for strikes, cut in (study.described(curve[b]) for b in repeats))
+    if entries <= limits.REPEATED_ENTRIES:
+        return curve
+    warn(f"a limit stopped the frontier, so {len(repeats):,} budgets with no plan of their own are left out.")
+    return {budget: point for budget, point in curve.items() if budget not in repeats}
 
 
 def _share_results(curve: list[Outcome], first: int, last: int) -> None:

@@ -9,6 +9,7 @@ from fractions import Fraction
 from typing import IO, Any
 
 from ni_tools.formats.files import FilePath, encode, write_file
+from ni_tools.graphs.expanded.groups import Plan
 from ni_tools.graphs.funds import PLAIN
 from ni_tools.graphs.links import owner_of
 from ni_tools.kernels.maxflow import Stopped
@@ -16,11 +17,12 @@ from ni_tools.model.budget import Budget
 from ni_tools.model.measures import ZONES_LEFT_OUT
 from ni_tools.model.network import Network, capacities_of
 from ni_tools.model.numbers import Number, from_fraction, nearest
-from ni_tools.model.results import Key, Solution, StopReason
+from ni_tools.model.results import Key, Solution, StopReason, Strike
 from ni_tools.model.strikes import identify, spending
 from ni_tools.options.solving import Settings
 from ni_tools.solver.choice import Expand, engine_for
 from ni_tools.solver.control import Control
+from ni_tools.solver.engine import NamedCut
 from ni_tools.solver.proof import Proof
 from ni_tools.solver.request import Outcome, Request, Setting, Tuning
 from ni_tools.solver.trace import Trace
@@ -58,6 +60,7 @@ class Study:
         except Stopped:
             raise KeyboardInterrupt from None
         self.unopposed = self.engine.unopposed
+        self._described: dict[Plan, tuple[tuple[Strike, ...], NamedCut]] = {}
 
     def number(self, amount: int, round_down: bool = False) -> Number:
         """A flow of the engine's, as the user counts it."""
@@ -84,14 +87,15 @@ class Study:
         write_file(trace_file, encode(write_trace(trace.gains)))
         return best
 
-    def floor_plan(self) -> Outcome:
-        """What no plain budget can stop. Where named ones are held, that is a search, which may leave a gap."""
-        if not self.network.resources:
-            return self.engine.floor_plan()
+    def floor_plan(self, must_be_cheap: bool = True) -> Outcome:
+        """Return what no plain budget can stop. Where named ones are held, that is a search, which may leave a gap."""
         self.control.allow(FLOOR_SHARE)
-        floor = self.engine.solve(Request(None, label="with no end to the plain budget: "))
+        if self.network.resources:
+            floor = self.engine.solve(Request(None, label="with no end to the plain budget: "))
+        else:
+            floor = self.engine.floor_plan(must_be_cheap)
         self.control.allow(1)
-        return replace(floor, multipliers=())
+        return replace(floor, multipliers=()) if self.network.resources else floor
 
     def stop_reason(self, outcome: Outcome) -> StopReason:
         if self.engine.tuning.proves(outcome.flow, outcome.bound):
@@ -123,9 +127,16 @@ class Study:
         plain, *named = (_to_a_few_digits(multiplier * self.engine.unit) for multiplier in found)
         return {"multiplier": plain} | ({"multipliers": dict(zip(resources, named, strict=True))} if named else {})
 
+    def described(self, outcome: Outcome) -> tuple[tuple[Strike, ...], NamedCut]:
+        """Return a plan's strikes in time order, and its cut. A frontier may ask for them many times."""
+        if outcome.plan not in self._described:
+            strikes = sorted(self.engine.strikes_of(outcome.plan), key=lambda strike: strike.period or 0)
+            self._described[outcome.plan] = tuple(strikes), self.engine.named_cut(outcome)
+        return self._described[outcome.plan]
+
     def solution(self, budget: Budget, outcome: Outcome, immune: Iterable[Key] = ()) -> Solution:
         reason = self.stop_reason(outcome)
-        strikes = tuple(sorted(self.engine.strikes_of(outcome.plan), key=lambda strike: strike.period or 0))
+        strikes, cut = self.described(outcome)
         solution = Solution(
             network=self.network,
             status="optimal" if reason == "proof" else "feasible",
@@ -141,7 +152,7 @@ class Study:
             strikes=strikes,
             budgets=self.network.budgets,
             spent_by=spending(self.network, strikes)[1],
-            **self.engine.named_cut(outcome)._asdict(),
+            **cut._asdict(),
             protected=(*self.protected, *immune),
             run=self._record_of_run(outcome),
         )

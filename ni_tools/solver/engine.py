@@ -65,10 +65,10 @@ class Engine(Protocol):
     def flow_left(self, closure: Closure, roughly: bool = False) -> int:
         """The maximum flow. If `roughly`, any lower bound on it that is quicker to find. Ctrl-C raises Stopped."""
 
-    def floor_plan(self) -> Outcome:
-        """A cheap plan that leaves what no budget can stop. Its bound holds for every budget.
+    def floor_plan(self, must_be_cheap: bool) -> Outcome:
+        """Return a plan that leaves what no budget can stop. Its bound holds for every budget.
 
-        The network names no resources.
+        The network names no resources. To make the plan cheap may take long, and a limit stops that.
         """
 
     def least_cost(self, goal: int, best: Outcome) -> tuple[Outcome, Fraction]:

@@ -49,8 +49,8 @@ class RepeatedFlows:
 
         limits = [*self.capacity, *[None] * (len(tails) - len(tail))]
         distinct = {value: Fraction(value) for value in set(limits) if value is not None}
-        self._scale = lcm(*(value.denominator for value in distinct.values()))
-        wholes = {value: int(exact * self._scale) for value, exact in distinct.items()}
+        self.scale = lcm(*(value.denominator for value in distinct.values()))
+        wholes = {value: int(exact * self.scale) for value, exact in distinct.items()}
         plenty = 1 + sum(wholes.get(value, 0) for value in limits)
         self._whole = np.array([wholes.get(value, plenty) for value in limits], np.int64 if plenty < 2**61 else object)
         self._is_unlimited = np.array([value is None for value in limits])
@@ -62,30 +62,56 @@ class RepeatedFlows:
                 blocked.setdefault(link, []).append(range(start, start + self.model.span(target)))
         return blocked
 
-    def _repeated(self, length: Array) -> tuple[int, Array]:
-        """What arrives of one static flow that is sent again and again, and when each vertex joins a cut."""
+    def _repeated(self, length: Array) -> tuple[int, Array, Array]:
+        """Return what arrives of one static flow that is repeated, when each vertex joins a cut, and that flow."""
         edges = self._edges
         periods = self.model.periods
         flow, distance = edges.quickest_flow(self._whole, length, periods)
         balance = edges.balance(flow)
         if (flow < 0).any() or (flow > self._whole).any() or balance[2:].any():
             raise RuntimeError("the verifier's own static flow is not feasible")
-        return periods * int(balance[SINK]) - _dot(flow, length), distance.clip(0, periods)
+        return periods * int(balance[SINK]) - _dot(flow, length), distance.clip(0, periods), flow
 
-    def at_least(self, targets: Iterable[int]) -> Fraction:
-        """No strikes on these targets leave less, whenever they come."""
+    def _lengthened(self, targets: Iterable[int]) -> Array:
         length = self._length.copy()
         for target in targets:
             length[np.flatnonzero(self._target == target)] += self.model.span(target)
-        return Fraction(self._repeated(length)[0], self._scale)
+        return length
+
+    def at_least(self, targets: Iterable[int]) -> Fraction:
+        """Return a flow that strikes on these targets always leave, whenever they come."""
+        return Fraction(self._repeated(self._lengthened(targets))[0], self.scale)
+
+    def after_one_more(self, targets: list[int]) -> Array:
+        """Return for each part a flow, times the scale, that a single strike on it always leaves.
+
+        They all come from the flow that is best against these targets, so theirs are the tightest.
+        """
+        value, _, flow = self._repeated(self._lengthened(targets))
+        carried = np.zeros(len(self.model.parts), object)
+        np.add.at(carried, self._target, flow[: len(self._target)].astype(object))
+        lost = carried * np.array(list(map(self.model.span, range(len(carried)))), object)
+        return np.asarray(value + lost[targets].sum() - lost)
+
+    def exactly(self, strike: tuple[int, int]) -> Fraction | None:
+        """Return what one strike leaves, where a flow and a cut of that value are found."""
+        value, joins, _ = self._repeated(self._lengthened([strike[0]]))
+        return self._if_a_cut_meets(value, joins, self.down([strike]))
 
     @cached_property
     def unopposed(self) -> Fraction | None:
-        """The maximum flow, where a cut of the same value is found."""
-        value, joins = self._repeated(self._length)
-        crossing = np.maximum(0, joins[self._edges.head] - joins[self._edges.tail] - self._length)
+        """Return the maximum flow, where a cut of the same value is found."""
+        value, joins, _ = self._repeated(self._length)
+        return self._if_a_cut_meets(value, joins, {})
+
+    def _if_a_cut_meets(self, value: int, joins: Array, blocked: Blocked) -> Fraction | None:
+        """Return this value, if it is that of the cut which the vertices join then. A link is blocked once at most."""
+        start, end = joins[self._edges.tail], joins[self._edges.head] - self._length
+        crossing = np.maximum(0, end - start)
+        for link, (down,) in blocked.items():
+            crossing[link] -= max(0, min(end[link], down.stop) - max(start[link], down.start))
         is_a_cut = joins[SOURCE] == 0 and joins[SINK] == self.model.periods and not crossing[self._is_unlimited].any()
-        return Fraction(value, self._scale) if is_a_cut and _dot(self._whole, crossing) == value else None
+        return Fraction(value, self.scale) if is_a_cut and _dot(self._whole, crossing) == value else None
 
     def separates(self, blocked: Blocked) -> bool:
         """Does nothing arrive in time, even if it may wait anywhere?"""

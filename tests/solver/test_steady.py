@@ -262,3 +262,25 @@ def test_the_checker_says_the_same_with_no_expansion(seed, follow, monkeypatch):
     assert [ni.verify(lie).findings for lie in lies] == on_copies and on_copies[0]
     monkeypatch.setattr(checker, "PlainModel", None)
     assert ni.verify(solution)
+
+
+@pytest.mark.parametrize("seed", seeds(20))
+def test_the_checker_judges_a_ranking_alike_with_no_expansion(seed, follow):
+    ranking = ni.rank(load(without_zones(steady_document(seed))), top=3)
+    targets = ranking.targets
+    lies = [replace(ranking, targets=targets[1:]), replace(ranking, targets=targets[::-1])]
+    for step in (1, -1):
+        lies.append(replace(ranking, targets=tuple(t._replace(flow_after=abs(t.flow_after + step)) for t in targets)))
+    lies.append(replace(ranking, targets=tuple(t._replace(period=0) for t in targets)))
+    on_copies = [ni.verify(lie).findings for lie in lies]
+    follow(checked_copies=0)
+    assert [ni.verify(lie).findings for lie in lies] == on_copies and ni.verify(ranking)
+
+
+@pytest.mark.parametrize("most", [0, 10**6])
+def test_a_stopped_frontier_leaves_out_only_long_repeats(most, monkeypatch):
+    monkeypatch.setattr("ni_tools.limits.REPEATED_ENTRIES", most)
+    frontier = ni.frontier(ni.grid(4, 4, horizon=12, seed=1), budget=5, time_limit=0)
+    budgets = [point.budget for point in frontier.points]
+    plans = {point.strikes for point in frontier.points}
+    assert (budgets == list(range(6)) if most else len(budgets) == len(plans) < 6) and ni.verify(frontier)

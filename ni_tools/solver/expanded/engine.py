@@ -67,7 +67,7 @@ class ExpandedEngine:
     def flow_left(self, closure: Closure, roughly: bool = False) -> int:
         return self._searcher.flow_left(closure, roughly)
 
-    def floor_plan(self) -> Outcome:
+    def floor_plan(self, must_be_cheap: bool) -> Outcome:
         return floor_plan(self.instance)
 
     def least_cost(self, goal: int, best: Outcome) -> tuple[Outcome, Fraction]:

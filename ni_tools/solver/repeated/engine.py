@@ -58,7 +58,7 @@ class RepeatedEngine(SteadyEngine):
         cost_per_period = graph.by_arc(graph.whole_costs[1], 0) / np.maximum(1, graph.reach)
         sliver = np.ceil(CHEAP_CLIP * cost_per_period / (cost_per_period.max(initial=0) or 1)).astype(np.int64)
         capacity = np.where(graph.arc_span > 0, np.minimum(sliver, flows.capacity), flows.capacity)
-        flows.value(capacity, graph.length, flows.zones_in(floor))
+        flows.value(capacity, graph.length, flows.zones_in(floor), self.control.flag)
         return flows.cut()
 
     def _trial(self, plan: Plan, before: int) -> tuple[int, Reals]:

@@ -178,11 +178,14 @@ class SteadyEngine(ABC):
             self._last_queued = strikes, QueuedGraph(self.graph, strikes)
         return self._last_queued[1]
 
-    def floor_plan(self) -> Outcome:
-        graph = self.graph
+    def floor_plan(self, must_be_cheap: bool) -> Outcome:
         floor, _ = self._search(Request(None))
-        cheap = self.outcome_of(plan_of(strikes_to_close(graph, self._cheap_to_close(self._cut(floor)))))
-        return replace(min(floor, cheap, key=lambda found: (found.flow, found.spent)), bound=floor.bound)
+        found = [floor]
+        with suppress(Stopped):
+            if must_be_cheap:
+                counts = strikes_to_close(self.graph, self._cheap_to_close(self._cut(floor)))
+                found.append(self.outcome_of(plan_of(counts)))
+        return replace(min(found, key=lambda each: (each.flow, each.spent)), bound=floor.bound)
 
     def least_cost(self, goal: int, best: Outcome) -> tuple[Outcome, Fraction]:
         """A bisection on the budget is as quick here."""

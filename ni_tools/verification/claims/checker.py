@@ -122,6 +122,11 @@ class Checker:
             self._models[horizon] = [PlainModel(self.network, last, scenario) for scenario in self.scenarios]
         return self._models[horizon]
 
+    def all_parts(self, horizon: Any) -> list[Any]:
+        """Return the arcs and then the nodes, as the first scenario has them."""
+        steady = self.steady(horizon)
+        return (steady.model if steady else self.models(horizon)[0]).parts
+
     def graphs(self, horizon: Any) -> list[Graph]:
         if horizon not in self._graphs:
             self._graphs[horizon] = list(map(Graph, self.models(horizon)))
