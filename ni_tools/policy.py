@@ -42,8 +42,14 @@ class Handover(NamedTuple):
     """From this gap on it does not get the least, and its plan is no guide to the expanded search (`speed`)."""
     least_scans_with_homes: int = 20_000_000
     scans_per_copy_with_homes: int = 100
+    scans_per_copy_with_few_strikes: int = 1500
     few_strikes: int = 3
-    """A search by regions gets so many, unless the budget buys no more than these few strikes (`homes`)."""
+    """A search by regions gets so many, and more if the budget buys no more than these few strikes (`homes`)."""
+    long_closure: float = 0.5
+    """Against a few that last this share of the time, it is never handed over (`homes`, with closures of an hour)."""
+    many_copies: int = 300_000
+    ample_slack: float = 0.05
+    """Otherwise it is handed over at once in a graph that large, if this share need not get out (`fires`)."""
     copies_per_second: int = 500_000
     """About so many are made and given their first flow. No limit can stop that, so there must be time for it."""
 

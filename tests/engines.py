@@ -7,8 +7,8 @@ from unittest.mock import patch
 from ni_tools.policy import following, policy
 
 UNEXPANDED = {"engines": {"least_copies": 0, "few_zones": 99}}
-NEVER_HANDED_OVER = {"handover": {"scans_per_copy_and_period": 10**30, "few_strikes": inf}}
-HANDED_OVER = {"handover": {"least_scans": 0, "scans_per_copy_and_period": 0, "few_strikes": inf}}
+NEVER_HANDED_OVER = {"handover": {"scans_per_copy_and_period": 10**30, "least_scans_with_homes": inf}}
+HANDED_OVER = {"handover": {"least_scans": 0, "scans_per_copy_and_period": 0, "least_scans_with_homes": inf}}
 """A search by static flows ends at its root."""
 WITH_HOMES = {"engines": {"least_copies": 0, "few_zones": 99, "most_zones": -1}}
 ENGINES = {

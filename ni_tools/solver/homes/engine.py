@@ -13,6 +13,7 @@ from ni_tools.graphs.expanded.groups import Plan
 from ni_tools.graphs.links import STORAGE
 from ni_tools.graphs.steady import SteadyGraph
 from ni_tools.kernels.arrays import Amounts, Reals, Sides
+from ni_tools.model.zones import whole_supply
 from ni_tools.policy import policy
 from ni_tools.solver.homes.flows import QueuedFlows
 from ni_tools.solver.homes.leaves import RegionSection
@@ -43,11 +44,21 @@ class HomesEngine(SteadyEngine):
         return search
 
     def _patience(self, request: Request, best: Incumbent) -> float:
-        """With few strikes the regions are the stronger, and the expanded search cannot show that all get out."""
+        """Return the work that the regions get, before the expanded search takes over.
+
+        That search cannot show that all get out, as it spends the budget on a sliver. Long closures weaken it too.
+        """
         handover = policy().handover
-        if self._strikes <= handover.few_strikes:
+        graph = self.graph
+        ready = np.inf if whole_supply(self.links.network) is None else int(graph.ready_in_the_end.sum())
+        has_few_strikes = self._strikes <= handover.few_strikes
+        has_long_closures = graph.span.max(initial=0) >= handover.long_closure * graph.periods
+        if has_few_strikes and (best.cutoff == ready or has_long_closures):
             return np.inf
-        return handover.least_scans_with_homes + handover.scans_per_copy_with_homes * self.graph.copies
+        if graph.copies > handover.many_copies and best.cutoff < (1 - handover.ample_slack) * ready:
+            return 0
+        per_copy = handover.scans_per_copy_with_few_strikes if has_few_strikes else handover.scans_per_copy_with_homes
+        return handover.least_scans_with_homes + per_copy * graph.copies
 
     def _cheap_to_close(self, floor: Cut) -> Cut:
         return floor
