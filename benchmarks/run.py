@@ -32,6 +32,8 @@ PARTS += [
     "commands",
     "evacuations",
     "traffic",
+    "overtaken",
+    "pieces",
     "streets",
     "resources",
     "page",

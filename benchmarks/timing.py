@@ -82,7 +82,7 @@ def table(*columns):
 
 def target(what, value, *, least=None, most=None):
     met = (least is None or value >= least) and (most is None or value <= most)
-    goal = f"at least {least}" if least is not None else f"at most {most}"
+    goal = " and ".join(f"at {side} {limit}" for side, limit in (("least", least), ("most", most)) if limit is not None)
     print(f"\n{'met' if met else 'MISSED'}: {what}: {_shown(value)} (target: {goal})", flush=True)
     if not met:
         MISSES.append(what)

@@ -27,6 +27,8 @@ class Engines(NamedTuple):
     """With more zones, each static flow is a search of its own, which pays only over a long horizon (`clearing`)."""
     most_zones: int = 24
     """Up to so many zones, a search decides each one's side of the cut. With more, a network has homes (`homes`)."""
+    arcs_of_a_city: int = 10_000
+    """From so many on, light streets are bounded by their loads. That slows a smaller town (`homes`, `fires`)."""
 
 
 class Handover(NamedTuple):
@@ -45,7 +47,7 @@ class Handover(NamedTuple):
     scans_per_copy_with_few_strikes: int = 1500
     few_strikes: int = 3
     """A search by regions gets so many, and more if the budget buys no more than these few strikes (`homes`)."""
-    long_closure: float = 0.5
+    long_closure: float = 0.35
     """Against a few that last this share of the time, it is never handed over (`homes`, with closures of an hour)."""
     many_copies: int = 300_000
     ample_slack: float = 0.05

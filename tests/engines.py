@@ -10,7 +10,7 @@ UNEXPANDED = {"engines": {"least_copies": 0, "few_zones": 99}}
 NEVER_HANDED_OVER = {"handover": {"scans_per_copy_and_period": 10**30, "least_scans_with_homes": inf}}
 HANDED_OVER = {"handover": {"least_scans": 0, "scans_per_copy_and_period": 0, "least_scans_with_homes": inf}}
 """A search by static flows ends at its root."""
-WITH_HOMES = {"engines": {"least_copies": 0, "few_zones": 99, "most_zones": -1}}
+WITH_HOMES = {"engines": {"least_copies": 0, "few_zones": 99, "most_zones": -1, "arcs_of_a_city": 0}}
 ENGINES = {
     "expanded": {},
     "subnetwork": {"subnetworks": {"least_copies": 1, "first_share": 1, "last_share": 1}},

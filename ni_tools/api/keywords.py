@@ -28,6 +28,7 @@ class ReadKeywords(TypedDict, total=False):
     pooled: bool | None
     departures: SideFile | None
     columns: Mapping[str, str] | None
+    only: str | Iterable[str] | None
     keep: Iterable[Any] | None
     nodes: SideFile | None
     scenarios: SideFile | None
@@ -68,6 +69,7 @@ class SolveKeywords(TypedDict, total=False):
     budget: Amount | None
     target: Amount | None
     plan: Iterable[Any] | Solution | FilePath | None
+    columns: Mapping[str, str] | None
     budgets: Mapping[str, Amount] | None
     horizon: int | None
     duration: RealTime | None
@@ -138,6 +140,7 @@ class ClearKeywords(TypedDict, total=False):
     budget: Amount | None
     plan: Iterable[Any] | Solution | FilePath | None
     period: Amount | RealTime | None
+    columns: Mapping[str, str] | None
     budgets: Mapping[str, Amount] | None
     horizon: int | None
     duration: RealTime | None

@@ -16,25 +16,22 @@ from ni_tools.model.holdings import solution_of
 from ni_tools.model.numbers import Number, whole
 from ni_tools.model.results import Incident, SolverSolution, Strike
 from ni_tools.model.times import parse_time
-from ni_tools.options.files import file_of
-from ni_tools.options.reading import Decoding
+from ni_tools.options.files import FILE, file_of
+from ni_tools.options.reading import SideOptions
 from ni_tools.options.values import wrong_type
 
 
-def strikes_in(plan: Any) -> list[Strike | Incident] | SolverSolution:
+def strikes_in(plan: Any, columns: Mapping[str, str]) -> list[Strike | Incident] | SolverSolution:
     """A plan is a file, a result that holds one, a table of strikes, or a list of strikes, of (id, period), or of ids.
 
     A real time, such as "10min", may stand for a period.
     """
     if isinstance(plan, os.PathLike) or (isinstance(plan, str) and os.path.isfile(plan)):
-        return read_plan(file_of(plan, "plan"), Decoding())
+        return read_plan(file_of(plan, "plan"), SideOptions(columns=columns))
     if solution := solution_of(plan):
         return in_real_time(solution.strikes, solution.network)
     if hasattr(plan, "columns") and hasattr(plan, "to_dict"):
-        plan = [
-            {key: item for key, item in row.items() if item == item and item is not None}
-            for row in plan.to_dict("records")
-        ]
+        return read_plan(FILE.parse(plan), SideOptions(columns=columns))
     if isinstance(plan, Strike):
         return [plan]
     if isinstance(plan, str | Mapping) or not isinstance(plan, Iterable):
@@ -43,6 +40,8 @@ def strikes_in(plan: Any) -> list[Strike | Incident] | SolverSolution:
 
 
 def _strike(given: Any, place: str) -> Strike | Incident:
+    if isinstance(given, Mapping) and given.keys() & {"until", "end", "duration"}:
+        raise InputError("only a table can say when a strike ends. Give the plan as a DataFrame, or a file.", place)
     if isinstance(given, Mapping) and (key := next((key for key in ("id", "arc", "node") if key in given), None)):
         given = Strike(
             given[key], given.get("period", given.get("time")), given.get("kind", "node" if key == "node" else "arc")

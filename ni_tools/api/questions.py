@@ -97,7 +97,7 @@ def solve(network: Network | Expanded, **keywords: Unpack[SolveKeywords]) -> Sol
     """
     given = values_of("solve", keywords)
     if "plan" in given:
-        given["plan"] = strikes_in(given["plan"])
+        given["plan"] = strikes_in(given["plan"], given.get("columns", {}))
     return cast(Solution, _answer(network, plan_question(given), given))
 
 
@@ -170,7 +170,7 @@ def clear(network: Network | Expanded, amount: Amount | str = "100%", **keywords
     """
     given = values_of("clear", keywords, amount=amount)
     if "plan" in given:
-        given["plan"] = strikes_in(given["plan"])
+        given["plan"] = strikes_in(given["plan"], given.get("columns", {}))
     question = clearance_question(given)
     period = question.timing.period
     if period is not None:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ni_tools.building.hazards import ALWAYS, Hazard, closures_of, merged
+from ni_tools.building.lost_sinks import drop_sinks, places_of_sinks
 from ni_tools.building.outlines import keep_rings
 from ni_tools.errors import InputError, listing, note, suggest, warn
 from ni_tools.formats.documents.ni_network import HAZARDS
@@ -18,7 +19,7 @@ from ni_tools.model.streets import CLOSED, KINDS_OF_YES, NO, attribute_values
 from ni_tools.model.times import spoken
 from ni_tools.model.zones import gathers
 from ni_tools.options.files import Values, Which
-from ni_tools.options.reading import Decoding, Filters, MapOptions
+from ni_tools.options.reading import Filters, SideOptions
 
 MOST_LISTED = 20
 
@@ -59,15 +60,15 @@ def _with_values(draft: Draft, which: Values, flag: str) -> set[int]:
     return {row for wanted_value in wanted for row in rows.get(wanted_value, ())}
 
 
-def _chosen(draft: Draft, given: Sequence[Which], flag: str, decoding: Decoding) -> set[int]:
+def _chosen(draft: Draft, given: Sequence[Which], flag: str, side: SideOptions) -> set[int]:
     rows: set[int] = set()
     for which in given:
         if isinstance(which, Values):
             rows |= _with_values(draft, which, flag)
         else:
-            from ni_tools.building.side_files import arcs_in_file
+            from ni_tools.building.side_files.areas import arcs_in_file
 
-            rows |= arcs_in_file(draft, which, decoding)
+            rows |= arcs_in_file(draft, which, side)
     return _roads_among(draft, rows)
 
 
@@ -76,15 +77,15 @@ def _roads_among(draft: Draft, rows: set[int]) -> set[int]:
     return {row for row in rows if made.isdisjoint((draft.arcs["from"][row], draft.arcs["to"][row]))}
 
 
-def _hazards(draft: Draft, closed: Sequence[Which], maps: MapOptions) -> list[Hazard]:
+def _hazards(draft: Draft, closed: Sequence[Which], side: SideOptions) -> list[Hazard]:
     hazards = []
     for which in closed:
         if isinstance(which, Values):
             hazards.append(Hazard(_with_values(draft, which, "--closed")))
         else:
-            from ni_tools.building.side_files import hazards_in_file
+            from ni_tools.building.side_files.areas import hazards_in_file
 
-            hazards += hazards_in_file(draft, which, maps)
+            hazards += hazards_in_file(draft, which, side, places_of_sinks(draft))
     return hazards
 
 
@@ -141,17 +142,17 @@ def _spare(draft: Draft, strikable: set[int] | None, excepted: set[int]) -> None
     (note if open_to_strikes else warn)(f"{open_to_strikes:,} of {count:,} arcs can be struck.")
 
 
-def apply_filters(draft: Draft, filters: Filters, maps: MapOptions) -> None:
-    decoding = maps.decoding
-    spans, rings = closures_of(_hazards(draft, filters.closed, maps), filters.start)
+def apply_filters(draft: Draft, filters: Filters, side: SideOptions) -> None:
+    spans, rings, covered = closures_of(_hazards(draft, filters.closed, side), filters.start)
     if rings:
         keep_rings(draft, CLOSED, rings)
-    strikable = _chosen(draft, filters.strikable, "--strikable", decoding) if filters.strikable else None
-    excepted = _chosen(draft, filters.excepted, "--except", decoding)
+    strikable = _chosen(draft, filters.strikable, "--strikable", side) if filters.strikable else None
+    excepted = _chosen(draft, filters.excepted, "--except", side)
     if filters.open and not filters.closed:
         raise InputError("this keeps arcs from being closed, so it needs --closed in the same command.", "--open")
+    spared = excepted | _chosen(draft, filters.open, "--open", side)
     if filters.closed:
-        closed = _roads_among(draft, set(spans)) - excepted - _chosen(draft, filters.open, "--open", decoding)
+        closed = _roads_among(draft, set(spans)) - spared
         timed = {row: spans[row] for row in closed if spans[row] != ALWAYS}
         if timed:
             _close_at_times(draft, timed)
@@ -159,3 +160,5 @@ def apply_filters(draft: Draft, filters: Filters, maps: MapOptions) -> None:
             _close(draft, closed.difference(timed))
     if strikable is not None or excepted:
         _spare(draft, strikable, excepted)
+    if covered := covered.difference(draft.arcs[end][row] for row in spared for end in ("from", "to")):
+        drop_sinks(draft, covered)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import datetime, timedelta
 from decimal import Decimal
 from typing import NamedTuple
@@ -11,6 +11,7 @@ from ni_tools.building.outlines import Ring
 from ni_tools.errors import InputError, note, warn
 from ni_tools.model.numbers import Limit, Number, exact
 from ni_tools.model.parts import Spans
+from ni_tools.model.times import DATE_EXAMPLE
 
 ALWAYS: Spans = ((0, None),)
 
@@ -23,6 +24,8 @@ class Hazard(NamedTuple):
     place: str = ""
     file: str = ""
     outline: Sequence[Ring] = ()
+    sinks: Collection[str] = ()
+    """Those that it covers."""
 
     def refusal(self, message: str) -> InputError:
         return InputError(message, self.place, self.file)
@@ -32,6 +35,8 @@ class Closures(NamedTuple):
     spans: dict[int, Spans]
     """By row."""
     rings: list[Ring]
+    sinks: set[str]
+    """Those that are covered at some time."""
 
 
 def closures_of(hazards: list[Hazard], zero: datetime | None) -> Closures:
@@ -39,6 +44,7 @@ def closures_of(hazards: list[Hazard], zero: datetime | None) -> Closures:
     zero = _zero(hazards, zero)
     by_row: dict[int, list[tuple[Number, Limit]]] = {}
     rings = []
+    sinks: set[str] = set()
     over = 0
     for hazard in hazards:
         is_both = hazard.start is not None and hazard.until is not None
@@ -50,11 +56,12 @@ def closures_of(hazards: list[Hazard], zero: datetime | None) -> Closures:
             over += 1
             continue
         rings += [ring._replace(start=start, until=until) for ring in hazard.outline]
+        sinks.update(hazard.sinks)
         for row in hazard.rows:
             by_row.setdefault(row, []).append((start, until))
     if over:
         warn(f"{over:,} of the closed areas end before the clock starts, so they close nothing. Check --start.")
-    return Closures({row: merged(spans) for row, spans in by_row.items()}, rings)
+    return Closures({row: merged(spans) for row, spans in by_row.items()}, rings, sinks)
 
 
 def merged(spans: Iterable[tuple[Number, Limit]]) -> Spans:
@@ -87,6 +94,10 @@ def _zero(hazards: list[Hazard], given: datetime | None) -> datetime | None:
         cause = f"{aware} has a time zone, but {naive} has none."
         raise hazard.refusal(f"{cause} Give it for both, as in 2026-08-01T14:30+02:00, or for neither.")
     zero = given or min(date for date, _ in dates)
+    for hazard in (hazard for _, hazard in dates if not given and hazard.until == zero and hazard.start is None):
+        raise hazard.refusal(
+            f"this has only an end, and nothing says when the clock starts. Give --start {DATE_EXAMPLE}."
+        )
     if not given:
         note(f"the clock starts at {zero.isoformat(' ')}, the earliest date of --closed. --start sets another.")
     return zero

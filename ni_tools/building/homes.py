@@ -3,50 +3,63 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from typing import Any
+from math import inf
 
-import numpy as np
-
-from ni_tools.building.zones import apportioned, unused
-from ni_tools.errors import InputError, note, quote
-from ni_tools.formats.draft import Draft, SharedLimit, Stretch, filled
-from ni_tools.kernels.arrays import as_index
-from ni_tools.kernels.paths import search
-from ni_tools.model.names import number_names
+from ni_tools.building.ways_out import WaysOut
+from ni_tools.building.zones import apportioned, called, unused
+from ni_tools.errors import InputError, note, quote, warn
+from ni_tools.formats.draft import PRIVATE, Draft, SharedLimit, Stretch
 from ni_tools.model.parts import Node, Zone
-from ni_tools.model.streets import CLOSED
+from ni_tools.model.streets import class_in
 from ni_tools.model.zones import START
 
 FAST_ROADS = {"motorway", "motorway_link", "trunk", "trunk_link"}
 """Nobody lives on these, unless the zone has nothing else."""
+FAIR_PART = 0.2
+"""A zone that holds less of a street only grazes it, and nobody is put at its far end."""
+MOST_MOVED = 0.05
+"""The share of a zone that may live where the map shows no way out, and be moved to its other streets."""
 
 
 def settle_zones(draft: Draft, pooled: bool, all_two_way: bool) -> None:
-    """Each zone that was drawn on a map gets its name, and unless it is `pooled`, its sources."""
+    """Give each zone that was drawn on a map its name, and unless it is `pooled`, its sources."""
     drawn = [zone for zone in draft.zones if zone.field == "supply" and zone.streets]
     draft.zones = [zone for zone in draft.zones if zone.field != "supply" or not zone.streets]
     taken = {*draft.arcs["from"], *draft.arcs["to"], *(zone.name for zone in draft.zones)}
     taken.update(name for node in draft.nodes for name in (node.id, node.zone or ""))
-    for number, zone in enumerate(drawn):
-        taken.add(name := unused(zone.name, taken))
-        drawn[number] = zone._replace(name=name, zone=name if zone.start or not pooled else None)
-        if zone.start:
-            draft.named_zones.append(Zone(name, ready_seconds=((zone.start, 1),), meta={START: zone.start}))
+    parts: dict[str, list[SharedLimit]] = {}
+    for zone in drawn:
+        parts.setdefault(zone.name, []).append(zone)
+    drawn = []
+    for given, own in parts.items():
+        taken.add(name := unused(given, taken))
+        if len(starts := {part.start for part in own}) > 1:
+            raise InputError(
+                f"the parts of the zone {quote(given)} start at different times. Name them apart.", "--source-file"
+            )
+        if start := starts.pop():
+            draft.named_zones.append(Zone(name, ready_seconds=((start, 1),), meta={START: start}))
+        is_named = start or not pooled or len(own) > 1
+        drawn += [part._replace(name=name, zone=name if is_named else None) for part in own]
     if pooled:
         draft.zones[:0] = drawn
-    elif drawn:
-        _spread(draft, drawn, _with_a_way_out(draft, all_two_way))
+    elif drawn or PRIVATE in draft.arcs:
+        ways = WaysOut(draft, all_two_way)
+        ways.keep_for(_spread(draft, drawn, ways))
 
 
-def _spread(draft: Draft, zones: list[SharedLimit], with_a_way_out: set[str]) -> None:
+def _spread(draft: Draft, zones: list[SharedLimit], ways: WaysOut) -> set[str]:
+    """Make sources of the junctions where people live, and return those."""
     others = Counter(draft.sources) - Counter(member for zone in zones for member in zone.members)
     draft.sources = list(others)
     nodes = {node.id: node for node in draft.nodes}
     in_use = {*others, *draft.sinks}
-    homes = 0
+    homes = set()
+    flaws = Flaws(draft)
+    classes = list(map(class_in, draft.arc_column("meta")))
     for zone in zones:
-        for junction, share in apportioned(zone.amount, _weights(draft, zone, with_a_way_out)).items():
-            homes += 1
+        for junction, share in apportioned(zone.amount, _weights(draft, zone, ways, classes, flaws)).items():
+            homes.add(junction)
             draft.sources.append(junction)
             if junction in in_use:  # a node has one supply, so this share gets a node of its own
                 draft.zones.append(
@@ -56,52 +69,89 @@ def _spread(draft: Draft, zones: list[SharedLimit], with_a_way_out: set[str]) ->
                 nodes[junction] = nodes.get(junction, Node(junction))._replace(supply=share, zone=zone.name)
                 in_use.add(junction)
     draft.nodes = list(nodes.values())
-    note(f"spread the supply over {homes:,} junction{'s' * (homes != 1)}, by length of street. --pooled does not.")
-    if flawed := {member for zone in zones for member in zone.members} - with_a_way_out:
-        note(f"gave no share to {len(flawed):,} junction{'s' * (len(flawed) > 1)} from which no road leads to a sink.")
+    if homes:
+        count = len(homes)
+        note(f"spread the supply over {count:,} junction{'s' * (count != 1)}, by length of street. --pooled does not.")
+    flaws.warn()
+    return homes
 
 
-def _with_a_way_out(draft: Draft, all_two_way: bool) -> set[str]:
-    """Before anything was closed. If there are no sinks yet, that is every node."""
-    arcs = draft.arcs
-    count = len(arcs["from"])
-    index, numbers = number_names((*arcs["from"], *arcs["to"], *draft.sinks, *draft.sources))
-    if not draft.sinks:
-        return set(index)
-    pairs = zip(filled(arcs.get("capacity"), None, count), filled(arcs.get("meta"), None, count), strict=True)
-    is_road = np.array([capacity != 0 or _tag(meta, CLOSED) is True for capacity, meta in pairs], bool)
-    is_two_way = is_road & (all_two_way | np.logical_not(filled(arcs.get("directed"), True, count)))
-    tail, head, sinks, _ = np.split(as_index(numbers), [count, 2 * count, 2 * count + len(draft.sinks)])
-    backwards = np.append(head[is_road], tail[is_two_way]), np.append(tail[is_road], head[is_two_way])
-    steps = search(len(index), *backwards, sinks)
-    return {name for name, number in index.items() if steps[number] >= 0}
+class Flaws:
+    """The streets from which the map shows no way to a sink. Their people are moved to the zone's other streets."""
+
+    def __init__(self, draft: Draft) -> None:
+        self._draft = draft
+        self._moved = 0.0
+        self._streets: list[Stretch] = []
+
+    def add(self, zone: SharedLimit, streets: list[Stretch], others: float) -> None:
+        """Count these streets of a zone, whose others are so long. Too many of them are an error."""
+        length = sum(street.length for street in streets)
+        moved = float(zone.amount) * length / (length + others) if length else 0
+        if moved > MOST_MOVED * float(zone.amount):
+            share = length / (length + others)
+            cause = f"{share:.0%} of the zone {quote(zone.name)} has no way to a sink: {self._where(streets)}."
+            remedy = "Check the sinks and the one-way streets, take a larger extract, or draw the zone without them."
+            if any(street.row is None for street in streets):
+                remedy = "Give the zones when the map itself is read, so that residents can use those."
+            raise InputError(f"{cause} {remedy}", "--source-file")
+        self._moved += moved
+        self._streets += streets if moved else []
+
+    def _where(self, streets: list[Stretch]) -> str:
+        draft = self._draft
+        places = (
+            ["private streets, which this network was saved without"] if any(own.row is None for own in streets) else []
+        )
+        if mapped := [street for street in streets if street.row is not None]:
+            longest = max(mapped, key=lambda street: street.length).ends[0]
+            node = next((node for node in draft.nodes if node.id == longest), Node(longest))
+            places.append(
+                f"{called(draft, {end for street in mapped for end in street.ends})}, near x {node.x}, y {node.y}"
+            )
+        return ", and ".join(places)
+
+    def warn(self) -> None:
+        if self._moved:
+            moved = f"{self._moved:,.0f}" if self._moved >= 10 else f"{self._moved:.2g}"
+            where = self._where(self._streets)
+            warn(f"moved {moved} of the supply to other streets, from where no road leads to a sink: {where}.")
 
 
-def _tag(meta: Any, key: str) -> Any:
-    return meta.get(key) if isinstance(meta, dict) else None
-
-
-def _weights(draft: Draft, zone: SharedLimit, with_a_way_out: set[str]) -> dict[str, float]:
-    members = [member for member in zone.members if member in with_a_way_out]
+def _weights(
+    draft: Draft, zone: SharedLimit, ways: WaysOut, classes: list[str | None], flaws: Flaws
+) -> dict[str, float]:
+    """Return the length of street whose people start at each junction."""
+    members = [member for member in zone.members if ways.time_from(member) < inf]
     if not members and zone.amount:
         raise InputError(
             f"the zone {quote(zone.name)} has no way out: no road leads from any of its {len(zone.members):,} "
             "junctions to a sink. Check the sinks and the one-way streets, or take a larger extract of the map.",
             "--source-file",
         )
-    metas = filled(draft.arcs.get("meta"), None, len(draft.arcs["from"]))
-    streets = zone.streets() if zone.streets else []
-    lived_on = [street for street in streets if str(_tag(metas[street.row], "highway")) not in FAST_ROADS]
-    by_length = _by_length(lived_on, with_a_way_out) or _by_length(streets, with_a_way_out)
-    return {member: by_length[member] for member in members if member in by_length} or dict.fromkeys(
-        members or zone.members, 1.0
-    )
+    streets = [street for street in (zone.streets() if zone.streets else []) if street.length > 0]
+    lived_on = [street for street in streets if street.row is None or classes[street.row] not in FAST_ROADS]
+    for candidates in (lived_on, streets):
+        weights: dict[str, float] = defaultdict(float)
+        flawed = []
+        for street in candidates:
+            ends = [] if street.row is None else [draft.arcs[end][street.row] for end in ("from", "to")]
+            if home := _home_of(street, ends, ways):
+                weights[home] += street.length
+            elif street.row is None or (street.ends and min(map(ways.time_from, ends)) == inf):
+                flawed.append(street)
+        if weights:
+            flaws.add(zone, flawed, sum(weights.values()))
+            return {junction: weights[junction] for junction in (*members, *weights) if junction in weights}
+    return dict.fromkeys(members or zone.members, 1.0)
 
 
-def _by_length(streets: list[Stretch], with_a_way_out: set[str]) -> dict[str, float]:
-    weights: dict[str, float] = defaultdict(float)
-    for street in streets:
-        ends = [end for end in street.ends if end in with_a_way_out and street.length > 0]
-        for end in ends:
-            weights[end] += street.length / len(ends)
-    return weights
+def _home_of(street: Stretch, ends: list[str], ways: WaysOut) -> str | None:
+    """Return the end at which a street's people start. That is the farther from safety, so they are behind a closure.
+
+    An end outside the zone counts only if it has no other way out, and the zone holds a fair part of the street.
+    """
+    usable = sorted((end for end in ends if ways.time_from(end) < inf), key=ways.time_from, reverse=True)
+    if len(usable) == 2 and usable[0] not in street.ends and street.share >= FAIR_PART and ways.must_pass(*usable):
+        return usable[0]
+    return next((end for end in usable if end in street.ends), None)

@@ -14,6 +14,8 @@ OUTLINES = "outlines"
 """Its value has a list of rings for each role. Under the role and `LABELS`, it may say what each ring is."""
 LABELS = "_labels"
 ROLES = ("source", "sink", CLOSED)
+PRIVATE_STREETS = "private_streets"
+"""Under this key are the lines of those that were left out. Zones that come later must know of their residents."""
 MOST_RINGS = 5000
 """For each role. A map draws no more."""
 

@@ -9,7 +9,7 @@ from ni_tools.building.doubts import warn_of_cheap_strikes, warn_of_doubling, wa
 from ni_tools.building.terminals import choose_terminals, require_terminals
 from ni_tools.errors import InputError, quote, warn
 from ni_tools.formats.documents.ni_network import REAL_TIMES, redraft
-from ni_tools.formats.draft import Draft
+from ni_tools.formats.draft import PRIVATE, Draft
 from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.ledger import Reason
 from ni_tools.model.network import Network
@@ -17,7 +17,7 @@ from ni_tools.model.parts import Node
 from ni_tools.model.strikes import struck_both_ways
 from ni_tools.model.times import per
 from ni_tools.model.zones import has_uncut_times
-from ni_tools.options.reading import Options
+from ni_tools.options.reading import Options, SideOptions
 
 if TYPE_CHECKING:
     from ni_tools.building.time.span import Span
@@ -33,12 +33,14 @@ def build(draft: Draft, options: Options) -> Network:
     _stop_at_barriers(draft)
     _measure_travel(draft, options)
     _add_scenarios(draft, options)
-    choose_terminals(draft, options.terminals, options.of_maps)
+    side = options.of_side_files._replace(attributes_seen=set())
+    choose_terminals(draft, options.terminals, side)
     if not options.looking:
         require_terminals(draft)
     _settle_limits(draft, options)
     _settle_zones(draft, options)
-    _filter_arcs(draft, options)
+    _filter_arcs(draft, options, side)
+    _refuse_idle_choices(side)
     if options.ways.undirected:
         _run_both_ways(draft)
     if draft.centroids:
@@ -83,7 +85,7 @@ def _look_up(draft: Draft, options: Options) -> None:
 
 def _add_nodes(draft: Draft, options: Options) -> None:
     if options.tables.nodes:
-        from ni_tools.building.side_files import add_node_table
+        from ni_tools.building.side_files.nodes import add_node_table
 
         add_node_table(draft, options.tables.nodes, options.decoding, options.of_nodes, options.geometry.crs)
     if options.of_nodes.columns and not draft.has_node_table:
@@ -127,7 +129,7 @@ def _settle_zones(draft: Draft, options: Options) -> None:
     terminals = options.terminals
     if terminals.pooled and not terminals.source_file and any(node.zone is not None for node in draft.nodes):
         raise InputError("this network's zones are spread already. Give their polygons with --source-file.", "--pooled")
-    if draft.zones:
+    if draft.zones or PRIVATE in draft.arcs:
         from ni_tools.building.homes import settle_zones
         from ni_tools.building.zones import note_zones
 
@@ -137,16 +139,21 @@ def _settle_zones(draft: Draft, options: Options) -> None:
 
 def _add_departures(draft: Draft, options: Options) -> None:
     if options.terminals.departures:
-        from ni_tools.building.departures import add_departures
+        from ni_tools.building.side_files.departures import add_departures
 
-        add_departures(draft, options.terminals.departures, options.decoding, options.timing.time_unit)
+        add_departures(draft, options.terminals.departures, options.of_side_files)
 
 
-def _filter_arcs(draft: Draft, options: Options) -> None:
+def _filter_arcs(draft: Draft, options: Options, side: SideOptions) -> None:
     if options.filters.given or options.filters.start:
         from ni_tools.building.filters import apply_filters
 
-        apply_filters(draft, options.filters, options.of_maps)
+        apply_filters(draft, options.filters, side)
+
+
+def _refuse_idle_choices(side: SideOptions) -> None:
+    for attribute in {values.attribute for values in side.only}.difference(side.attributes_seen or ()):
+        raise InputError(f"no side layer has the attribute {quote(attribute)}. Check its spelling.", "--only")
 
 
 def _run_both_ways(draft: Draft) -> None:
@@ -180,7 +187,7 @@ def _settle_time(draft: Draft, options: Options) -> Span | None:
 
 
 def _gather_zones(draft: Draft, options: Options) -> None:
-    if draft.zones:
+    if draft.zones or draft.ways:
         from ni_tools.building.zones import gather_zones
 
         gather_zones(draft, options.defaults)

@@ -8,11 +8,10 @@ from typing import Any
 from ni_tools.building.outlines import forget_rings
 from ni_tools.errors import InputError
 from ni_tools.formats.draft import Draft
-from ni_tools.options.reading import MapOptions, Terminals
+from ni_tools.options.reading import SideOptions, Terminals
 
 
-def choose_terminals(draft: Draft, terminals: Terminals, maps: MapOptions) -> None:
-    decoding = maps.decoding
+def choose_terminals(draft: Draft, terminals: Terminals, side: SideOptions) -> None:
     sources = list(terminals.sources)
     sinks = list(terminals.sinks)
     if sources or terminals.source_file:
@@ -20,13 +19,12 @@ def choose_terminals(draft: Draft, terminals: Terminals, maps: MapOptions) -> No
     if sinks or terminals.sink_file:
         forget_rings(draft, "sink")
     if terminals.source_file or terminals.sink_file:
-        from ni_tools.building.side_files import terminals_in_files
-        from ni_tools.building.zones import Role
+        from ni_tools.building.side_files.terminals import SINKS, SOURCES, Role, terminals_in_files
 
-        source = Role("source", "supply", maps, terminals.supply is not None)
-        sink = Role("sink", "demand", maps, terminals.demand is not None)
-        sources += terminals_in_files(draft, terminals.source_file, source, decoding)
-        sinks += terminals_in_files(draft, terminals.sink_file, sink, decoding)
+        source = Role(SOURCES, "supply", terminals.supply is not None)
+        sink = Role(SINKS, "demand", terminals.demand is not None)
+        sources += terminals_in_files(draft, terminals.source_file, source, side)
+        sinks += terminals_in_files(draft, terminals.sink_file, sink, side)
     if sources:
         is_redrawn = any(zone.field == "supply" for zone in (*draft.zones, *draft.districts))
         homes = {node.id for node in draft.nodes if node.zone is not None and is_redrawn}
@@ -34,7 +32,7 @@ def choose_terminals(draft: Draft, terminals: Terminals, maps: MapOptions) -> No
         zones = {node.zone for node in draft.nodes}
         draft.named_zones = [zone for zone in draft.named_zones if zone.id in zones]
     if sinks:
-        _demote_sinks(draft, set(draft.sinks).difference(sinks))
+        demote_sinks(draft, set(draft.sinks).difference(sinks))
     draft.sources = sources or draft.sources
     draft.sinks = sinks or draft.sinks
 
@@ -56,7 +54,7 @@ def _demote(draft: Draft, names: set[str], **cleared: Any) -> None:
         draft.nodes = [node._replace(**cleared) if node.id in names else node for node in draft.nodes]
 
 
-def _demote_sinks(draft: Draft, names: set[str]) -> None:
+def demote_sinks(draft: Draft, names: set[str]) -> None:
     def without_weight(name: str, changes: Mapping[str, Any]) -> Mapping[str, Any]:
         return {field: value for field, value in changes.items() if field != "weight" or name not in names}
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 from functools import partial
 from itertools import count
-from typing import Any, Literal, NamedTuple
+from typing import Any
 
 from ni_tools.errors import InputError, listing, note, warn
 from ni_tools.formats.draft import Draft, SharedLimit, Stretch
@@ -18,27 +18,12 @@ from ni_tools.model.numbers import Number, decimal_places, from_fraction, groupe
 from ni_tools.model.parts import Node
 from ni_tools.model.streets import name_in
 from ni_tools.model.zones import MARK, gathers
-from ni_tools.options.reading import Defaults, MapOptions, Terminals
+from ni_tools.options.reading import Defaults, Terminals
 
 KINDS = {"supply": "zone", "demand": "shelter"}
 PARTS_OF_A_SHARE = 100
 """A junction's share is given to so many parts of a usual one, or more."""
 OF_AN_OLD_ZONE = Reason("as they only joined a zone or a shelter that is a terminal no more")
-
-
-class Role(NamedTuple):
-    """What a file of terminals gives."""
-
-    name: Literal["source", "sink"]
-    field: Literal["supply", "demand"]
-    maps: MapOptions
-    has_total: bool
-    """The user has given one amount for all of them."""
-
-    @property
-    def column(self) -> str | None:
-        """The one that the user has named for that field. Empty for none."""
-        return self.maps.columns.get(self.field)
 
 
 def _terminals(draft: Draft, field: str) -> list[str]:
@@ -60,10 +45,10 @@ def clear_idle_limits(draft: Draft) -> None:
         idle = [node for node in draft.nodes if getattr(node, field) is not None and node.id not in terminals]
         strays = [node.id for node in idle if getattr(node, field)]
         if strays and field in draft.stray_limits:
-            warn(
-                f"the nodes' '{field}' was not taken, since {listing(strays, 3)} have one and are not "
-                f"{'sources' if field == 'supply' else 'sinks'}. To use it, leave it blank for those."
-            )
+            cause = f"{listing(strays, 3)} have a {field}, but are not {'sources' if field == 'supply' else 'sinks'}."
+            if any(getattr(node, field) for node in draft.nodes if node.id in terminals):
+                raise InputError(f"{cause} Leave it blank for those, or ignore it for all with --column node.{field}=")
+            note(f"the nodes' '{field}' was not taken, since {cause}")
             cleared = {node.id for node in draft.nodes}
         else:
             cleared = {node.id for node in idle}.difference(strays)
@@ -159,10 +144,10 @@ def gather_zones(draft: Draft, defaults: Defaults) -> None:
     if both := set(draft.sources).intersection(draft.sinks):
         is_pooled = any(zone.zone is None and not both.isdisjoint(zone.members) for zone in draft.zones)
         warn(
-            f"{_called(draft, both)} lie both where flow starts and where it ends, "
+            f"{called(draft, both)} lie both where flow starts and where it ends, "
             f"so {'all can arrive' if is_pooled else 'those who live there arrive'} at once there."
         )
-    ways: list[tuple[str, str]] = []
+    ways = draft.ways
     for field in KINDS:
         zones = [zone for zone in draft.zones if zone.field == field]
         terminals = _terminals(draft, field)
@@ -193,7 +178,7 @@ def _add_ways(draft: Draft, ways: list[tuple[str, str]], defaults: Defaults) -> 
     }
 
 
-def _called(draft: Draft, nodes: set[str]) -> str:
+def called(draft: Draft, nodes: set[str]) -> str:
     """By their streets, where those have names."""
     arcs = zip(draft.arcs["from"], draft.arcs["to"], draft.arcs.get("meta", ()), strict=False)
     streets = {name_in(meta) for *ends, meta in arcs if not nodes.isdisjoint(ends)}

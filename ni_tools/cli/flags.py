@@ -61,7 +61,7 @@ def with_plan_read(command: Command) -> dict[str, Any]:
         from ni_tools.conversion.plan import read_plan
 
         data, name = command.read(given["plan"], is_main=False)
-        given["plan"] = read_plan(File(name, data), options_of(command).decoding)
+        given["plan"] = read_plan(File(name, data), options_of(command).of_side_files)
     return given
 
 

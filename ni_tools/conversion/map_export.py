@@ -17,7 +17,7 @@ from ni_tools.building.geometry.lines import Line, lines_of, outlines_in, shape_
 from ni_tools.building.outlines import OUTLINES, Ring
 from ni_tools.conversion.overlays import Overlay, overlay_of, zone_columns
 from ni_tools.errors import InputError, warn
-from ni_tools.formats.contents import Export, Features, is_wgs84
+from ni_tools.formats.contents import AS_WRITTEN, HOURLY, IS_CLOSED, Export, Features, fingerprint, is_wgs84
 from ni_tools.formats.documents.ni_network import arc_columns, network_fields, node_columns
 from ni_tools.formats.draft import Columns
 from ni_tools.formats.files import ARC_LAYER, HOME_LAYER, NODE_MARKS, ZONE_LAYER
@@ -32,8 +32,6 @@ from ni_tools.model.results import Key
 from ni_tools.model.streets import closed_arcs, name_in
 from ni_tools.model.times import HOUR
 from ni_tools.model.zones import gathering_arcs, zone_of
-
-HOURLY = "capacity_an_hour"
 
 
 def _in_degrees(lines: Sequence[Line | None], network: Network) -> list[Any]:
@@ -97,7 +95,7 @@ def _arc_columns(network: Network, overlay: Overlay) -> Columns:
     if any(names := list(map(name_in, network.arcs.meta))):
         columns["street"] = names
     if shut := set(closed_arcs(network)):
-        columns["is_closed"] = [row in shut for row in range(count)]
+        columns[IS_CLOSED] = [row in shut for row in range(count)]
     if overlay.counted:
         columns["flows_are"] = [overlay.counted] * count
     if "repair" in columns:
@@ -195,4 +193,7 @@ def features_of(document: Document) -> Export:
     ends = {*network.arcs.tail, *network.arcs.head}
     others = [node._replace(x=None, y=None) for node in network.nodes]
     described = [node for node in others if node != type(node)(node.id) or node.id not in ends]
-    return Export(layers, _rows_of(arcs, sorted(connectors)), _whole(network), node_columns(described))
+    whole = _whole(network)
+    if HOURLY in arcs.columns:
+        whole[AS_WRITTEN] = {name: fingerprint(arcs.columns[name]) for name in ("capacity", HOURLY)}
+    return Export(layers, _rows_of(arcs, sorted(connectors)), whole, node_columns(described))

@@ -118,6 +118,8 @@ def zone_columns(document: Document, names: list[str]) -> Columns:
     if isinstance(document, Clearance):
         times = list(map({zone.zone: zone for zone in document.by_zone}.get, names))
         columns["cut_off"] = [optional(zone and zone.cut_off) for zone in times]
+        if document.overtaken is not None:
+            columns["overtaken"] = [optional(zone and zone.overtaken) for zone in times]
         unit, length = (
             ("minutes", Fraction(network.period_seconds) / MINUTE) if network.period_seconds else ("periods", 1)
         )

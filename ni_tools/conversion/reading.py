@@ -90,6 +90,10 @@ def read_contents(found: Draft | Contents, options: Options) -> Network:
     if not isinstance(found, Draft):
         from ni_tools.building.drafting.contents import draft_of
 
+        if options.terminals.source_file and not options.ways.undirected:
+            from ni_tools.building.side_files.terminals import has_zones
+
+            options = options._replace(has_residents=has_zones(options.terminals, options.of_side_files))
         found = draft_of(found, options)
     return build(found, options)
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 
+from ni_tools.building.time.hazards import closed_throughout
 from ni_tools.conversion.programs.model import Model
 from ni_tools.conversion.writers import WRITERS, WRITTEN
 from ni_tools.errors import InputError
@@ -23,7 +24,9 @@ def exported(document: Document, to: str) -> Network:
     For a plan, that is what its strikes leave. For the integer program, it is the problem that was solved.
     """
     if not (solution := solution_of(document)):
-        return network_of(document)
+        network = network_of(document)
+        is_static = network.horizon is None and WRITERS[to].takes in ("copies", "problem")
+        return closed_throughout(network) if is_static else network
     if WRITERS[to].takes != "problem":
         return after_strikes(solution)
     network = made_immune(solution.network, solution.protected)
@@ -37,8 +40,10 @@ def render(document: Document, to: str, compact: bool = False) -> str | bytes:
     if compact and writer.takes != "problem":
         raise InputError(f"this is for an integer program, and not for {to}. Write mps or lp.", "--compact")
     write: Callable[[object], str | bytes] = load(writer.function, writer.package)
-    if writer.takes == "document" or (writer.takes == "copies" and isinstance(document, Expanded)):
+    if writer.takes == "document":
         return write(document)
+    if writer.takes == "copies" and isinstance(document, Expanded):
+        return write(replace(document, network=exported(document, to)))
     if writer.takes == "copies":
         return write(Expanded(network=exported(document, to)))
     if writer.takes == "features":

@@ -5,7 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import Any, NamedTuple
+from zlib import crc32
 
 from ni_tools.errors import InputError, note
 from ni_tools.formats.draft import NO_UNITS, Columns, Units
@@ -23,6 +25,10 @@ OURS = "ni_network"
 """The member of a map that holds what is no arc, so that a network reads back whole."""
 CONNECTORS = "connectors"
 """Within that, the arcs that are no roads."""
+AS_WRITTEN = "as_written"
+"""Also within that, the fingerprint of each column of capacities, which shows which of them was edited."""
+HOURLY = "capacity_an_hour"
+IS_CLOSED = "is_closed"
 VERTEX_IDS = "vertex ids"
 WGS84 = "EPSG:4326"
 KINDS = {"LineString": "line", "Point": "point", "Polygon": "area"}
@@ -134,6 +140,15 @@ class Export(NamedTuple):
     network_fields: dict[str, Any]
     node_columns: Columns
     """What nodes have beyond a position."""
+
+
+def fingerprint(column: Iterable[Any]) -> int:
+    """Return a number that changes with a column's numbers, but not with their order, nor with their last digits."""
+    return sum(crc32(f"{cell:.6e}".encode()) for cell in map(float, filter(_is_an_amount, column)))
+
+
+def _is_an_amount(cell: Any) -> bool:
+    return isinstance(cell, int | Decimal)
 
 
 def take_decimal_mark(tables: Iterable[Table], decimal: str | None) -> None:

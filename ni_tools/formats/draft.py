@@ -16,6 +16,8 @@ ARC_FIELDS = ("from", "to", *Arc._fields[2:])
 Columns = dict[str, Sequence[Any]]
 RECORD = "record"
 """A column of a draft: which of the file's records each arc is from."""
+PRIVATE = "for residents"
+"""A column of a draft: it is true of the streets that only their residents may use."""
 
 
 class Rate(NamedTuple):
@@ -45,11 +47,13 @@ NO_UNITS = Units()
 class Stretch(NamedTuple):
     """What lies inside a polygon of one street."""
 
-    row: int
-    """That of one of its arcs."""
+    row: int | None
+    """That of one of its arcs. A private street that was left out when the map was read has none."""
     length: float
     ends: list[str]
     """Those that are inside."""
+    share: float = 1
+    """Of the street's whole length."""
 
 
 class SharedLimit(NamedTuple):
@@ -117,8 +121,21 @@ class Draft(Parts):
     """Its arcs are OpenStreetMap's ways."""
     barriers: set[str] = field(default_factory=set)
     """The nodes that cars cannot pass."""
+    gates: set[str] = field(default_factory=set)
+    """Those of them that open to residents."""
+    ways: list[tuple[str, str]] = field(default_factory=list)
+    """The ends of the free arcs that are yet to be added, such as through a gate."""
+    sink_points: list[tuple[str, list[Any]]] = field(default_factory=list)
+    """Each sink that was drawn as a point, with that point in the network's coordinates."""
     ledger: Ledger = Ledger(0)  # noqa: RUF009
     """Of the records that the arcs are from. With no RECORD column, each arc is one."""
+
+    def node_names(self) -> set[str]:
+        return {*self.arcs["from"], *self.arcs["to"], *(node.id for node in self.nodes)}
+
+    def arc_column(self, field: str, fill: Any = None) -> Sequence[Any]:
+        """Return a field of every arc, with `fill` where it is absent."""
+        return filled(self.arcs.get(field), fill, len(self.arcs["from"]))
 
     def open_ledger(self) -> None:
         if RECORD not in self.arcs:

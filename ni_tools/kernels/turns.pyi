@@ -25,3 +25,10 @@ class Turns:
 
         Where flows meet, an earlier parcel takes the first departure.
         """
+
+    def met(self, home: Index, amount: Amounts, roads: Index, barred: Index) -> Amounts:
+        """Return how much of each parcel meets a closure. This too uses the flow up.
+
+        `roads` has a row for each arc: its row in `barred` or -1 if it is no road, its first period, and its transit.
+        `barred` has in each column the number of earlier periods in which that kind of road is barred.
+        """

@@ -200,6 +200,36 @@ cdef class Turns:
                     arrived[group[parcel], arrival] += taken
         return result
 
+    def met(self, const int32_t[::1] home, const int64_t[::1] amount, const int32_t[:, ::1] roads, const int32_t[:, ::1] barred):
+        result = np.zeros(home.shape[0], np.int64)
+        cdef int64_t[::1] met = result
+        cdef int64_t left, taken
+        cdef int32_t parcel, steps
+        with nogil:
+            self.seen[:] = 0
+            for parcel in range(home.shape[0]):
+                left = amount[parcel]
+                while left:
+                    steps = self.trace(home[parcel])
+                    taken = self.take_away(1, steps, left)
+                    left -= taken
+                    if self.meets_a_closure(steps, roads, barred):
+                        met[parcel] += taken
+        return result
+
+    cdef bint meets_a_closure(self, int32_t steps, const int32_t[:, ::1] roads, const int32_t[:, ::1] barred) noexcept nogil:
+        """Tell whether a road of the path is barred when it is taken, or while the flow waits before it."""
+        cdef Step* step = self.queues.step
+        cdef int32_t i, kind, leaves, there_since = 0
+        for i in range(1, steps):
+            kind = roads[step[i].way, 0]
+            if kind != NONE:
+                leaves = step[i].period + roads[step[i].way, 1]
+                if barred[kind, leaves + 1] > barred[kind, min(there_since, leaves)]:
+                    return True
+                there_since = leaves + roads[step[i].way, 2]
+        return False
+
     cdef int32_t trace(self, int32_t home) noexcept nogil:
         """Follow the first departures from this home to the sink, and return the number of steps.
 

@@ -172,6 +172,9 @@ class ZoneTime(NamedTuple):
         Horizon | None, NineTenths("The first period by which nine tenths of them are out with no strikes, or null.")
     ] = None
     ninety_after: Annotated[Horizon | None, NineTenths("The same under the worst plan that was found.")] = None
+    overtaken: Annotated[
+        Number | None, IfAny("The zone's part of those whom a hazard meets if nobody foresees it.")
+    ] = None
     meta: Meta = None
 
 
@@ -223,6 +226,12 @@ class Clearance(Document):
     for_good: Annotated[bool, Field("Under that plan it never arrives, however long the time.", always=True)] = False
     cut_off: Annotated[
         Number | None, IfAny("Where nodes name zones, the supply that can never arrive, even with no strikes.")
+    ] = None
+    overtaken: Annotated[
+        Number | None,
+        IfAny(
+            "An estimate of how many a hazard with times meets, if they leave as they would with none, and no strikes."
+        ),
     ] = None
     by_share: Annotated[tuple[ShareTime, ...], Field("When half, nine tenths and all of the rest are out.")] = field(
         default=(), repr=False

@@ -4,12 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal, NamedTuple
 
+from ni_tools.errors import InputError
 from ni_tools.model.declaring import Field, Horizon, Id, IfAny, Meta, Subject
 from ni_tools.model.declaring import Key as Key
 from ni_tools.model.declaring import Kind as Kind
 from ni_tools.model.document import Document
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number
+from ni_tools.model.times import Time
 
 Status = Literal["optimal", "feasible"]
 StopReason = Literal["proof", "gap", "converged", "time_limit", "interrupt", "plan"]
@@ -43,10 +45,15 @@ Strikes = tuple[Strike, ...]
 
 
 class Incident(NamedTuple):
-    """A strike of a user's own plan whose time is real. Its period follows once the network is cut."""
+    """A strike of a user's own plan that has a real time, or a length of its own."""
 
     strike: Strike
-    seconds: Number
+    seconds: Number | None
+    """None where the strike's own period holds."""
+    lasts: Time | int | None = None
+    """How long it lasts, in place of its target's repair: a real time, or so many periods."""
+    if_real: InputError | None = None
+    """What is wrong with it on a network that has real times, since it has a number with no unit."""
 
 
 class SolverSolution(NamedTuple):

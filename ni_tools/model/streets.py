@@ -13,6 +13,10 @@ from ni_tools.model.results import Key
 
 CLOSED = "closed"
 """The key in the meta of an arc that --closed has shut."""
+GATE = "gate"
+"""The key in the meta of each side of a gate that only residents may pass. It has the gate's own id."""
+LOST = "lost_to_hazards"
+"""The key in a network's meta for the shelters, and the other sinks, that a hazard has taken from it."""
 NOT_ATTRIBUTES = ("shape", CLOSED)
 KINDS_OF_YES = {"bridge", "tunnel", "ford", "embankment", "cutting", "covered", "toll"}
 """For these tags, a value such as viaduct is a kind of yes."""
@@ -42,6 +46,11 @@ def attribute_values(metas: Sequence[Any], attribute: str, place: str) -> list[s
 def name_in(meta: Any) -> str | None:
     """What people call an arc or a node: its name, or else its route number."""
     return _text(meta.get("name")) or _text(meta.get("ref")) if isinstance(meta, dict) else None
+
+
+def class_in(meta: Any) -> str | None:
+    """Return an arc's class of road, as OpenStreetMap has it."""
+    return _text(meta.get("highway")) if isinstance(meta, dict) else None
 
 
 def street_values(metas: Sequence[Any], attribute: str, place: str, by_ref: bool) -> list[str | None]:

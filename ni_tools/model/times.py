@@ -79,20 +79,41 @@ def time_given(text: str) -> Time:
     return Time(seconds)
 
 
+def _offset_of(name: str | None, offset: int | None) -> int | None:
+    """A zone's letters are not unique, and the library would take those of this machine's."""
+    if name and offset is None:
+        raise InputError(f"the time zone {quote(name)} is ambiguous. Give its offset, as in {DATE_EXAMPLE}-07:00.")
+    return offset
+
+
 def date_in(given: object) -> datetime | None:
-    """A date with a time, the year first. None if it is not of that form."""
+    """Return the date and time of day that a value gives, or None if it has no year, and so is no date.
+
+    >>> date_in("Sat, 01 Aug 2026 15:00:00 GMT").isoformat(), date_in("20min")
+    ('2026-08-01T15:00:00+00:00', None)
+    """
     if isinstance(given, datetime):
         return given
-    found = re.fullmatch(r"(\d{4})[-/](\d\d?)[-/](\d\d?)[T ]+(\d\d?)(:\d\d.*)", str(given).strip())
-    if not found:
+    text = re.sub(r"(GMT|UTC)(?=[-+]\d)|\(.*\)$", "", str(given).strip()[:100])  # the library turns GMT+2 round
+    if not re.search(r"\d([-/.])\d\d?\1\d|\b(19|20)\d\d\b.*\d:\d|\b(19|20)\d{6}T\d|[a-zA-Z] (19|20)\d\d$", text):
         return None
-    year, month, day, hour, rest = found.groups()
+    from dateutil.parser import parse
+
+    # What the text leaves open comes from these defaults, or from the order of day and month, and so differs.
+    first, second = datetime(2000, 1, 1, 0), datetime(2001, 2, 2, 1)
+    has_year_first = text[:4].isdigit()
     try:
-        return datetime.fromisoformat(
-            f"{year}-{month:0>2}-{day:0>2}T{hour:0>2}{rest.replace(' ', '').replace('UTC', 'Z')}"
-        )
-    except ValueError:
+        readings = {
+            parse(text, default=default, dayfirst=is_day_first and not has_year_first, tzinfos=_offset_of)
+            for default, is_day_first in ((first, False), (second, True))
+        }
+    except InputError:
+        raise
+    except (ValueError, OverflowError):
         raise InputError(f"{quote(given)} is no real date and time. Give one such as {DATE_EXAMPLE}.") from None
+    if len(readings) > 1:
+        raise InputError(f"{quote(given)} needs the year first, and a time of day. Write it as {DATE_EXAMPLE}.")
+    return readings.pop()
 
 
 def checked_seconds(seconds: Number) -> Number:

@@ -76,6 +76,16 @@ def _which(given: Any) -> Which:
     return Values(attribute.strip(), values)
 
 
+def _values(given: Any) -> Values:
+    attribute, equals, values = as_typed(str(given)).partition("=")
+    if not equals:
+        raise InputError(f"{quote(given)} has no '='. Give ATTRIBUTE=VALUE,VALUE, such as status=open.")
+    return Values(attribute.strip(), values)
+
+
+VALUES = Value(
+    lambda given: tuple(map(_values, _several(given))), "str | Iterable[str]", "ATTRIBUTE=VALUE", repeats=True
+)
 FILE = Value(_only_file, "SideFile", "FILE")
 FILES = Value(lambda given: tuple(map(_side_file, _several(given))), "SideFile", "FILE", repeats=True)
 WHICH = Value(lambda given: tuple(map(_which, _several(given))), "SideFile", "WHICH", repeats=True)

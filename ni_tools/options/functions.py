@@ -13,16 +13,17 @@ from ni_tools.options.questions import (
     WorstClearance,
     WorstStrikes,
 )
-from ni_tools.options.reading import READING, Options, Timing
+from ni_tools.options.reading import READING, Options, Tables, Timing
 from ni_tools.options.solving import UNLIMITED, Outputs, Settings
 
 SPAN = declared(Timing, "horizon", "duration", "periods")
 _SOLVING = declared(Options, "budgets") | SPAN | declared(Settings) | declared(Outputs, "proof", "progress")
+_OF_A_PLAN = declared(Tables, "columns")
 
 FUNCTIONS: dict[str, Declared] = {
     "read": READING,
     "expand": SPAN,
-    "solve": declared(CheapestPlan) | declared(OwnPlan) | _SOLVING | declared(Outputs, "trace"),
+    "solve": declared(CheapestPlan) | declared(OwnPlan) | _OF_A_PLAN | _SOLVING | declared(Outputs, "trace"),
     "frontier": declared(BestPlan) | _SOLVING,
     "rank": declared(WorstStrikes)
     | SPAN
@@ -30,7 +31,7 @@ FUNCTIONS: dict[str, Declared] = {
     | declared(Settings, "protect", "static")
     | declared(Outputs, "progress"),
     "protect": declared(BestProtection) | without(_SOLVING, "method"),
-    "clear": declared(WorstClearance) | declared(Timing, "period") | without(_SOLVING, "method", "static"),
+    "clear": declared(WorstClearance) | declared(Timing, "period") | _OF_A_PLAN | without(_SOLVING, "method", "static"),
     "exits": declared(OnlyWaysOut),
     "sample": declared(Sampling),
     "grid": declared(Preset) | declared(Grid),

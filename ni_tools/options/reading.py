@@ -12,14 +12,16 @@ from ni_tools.model.numbers import Limit, Number
 from ni_tools.model.times import Time
 from ni_tools.options import values
 from ni_tools.options.declaring import Declared, Option, declared, filled
-from ni_tools.options.files import FILE, FILES, WHICH, File, Values, Which
+from ni_tools.options.files import FILE, FILES, VALUES, WHICH, File, Values, Which
 
 if TYPE_CHECKING:
     from ni_tools.formats.source import Source
 
 LIMITS = ("supply", "demand")
-OF_POLYGONS = ("start", "closed.from", "closed.until")
-"""The times that --column can name among the properties of zones and of closed areas."""
+SIDE_FILES = ("source", "sink", "closed", "departures", "plan", "lookup", "node", "projects")
+"""In --column, one of these and a dot come before a field of that file."""
+SIDE_FIELDS = (*LIMITS, "start", "until", "time", "share", "zone", "arc", "node", "period", "duration", "event")
+"""No arc has these fields, so they need no such prefix."""
 BudgetOption = Annotated[Budget | None, Option(values.BUDGET, "the most that strikes may cost")]
 BudgetsOption = Annotated[
     Mapping[str, Number], Option(values.NAMED_BUDGETS, "the budget of a named resource", flag="--budget")
@@ -74,7 +76,13 @@ class Terminals(NamedTuple):
 class Tables(NamedTuple):
     """Which columns hold what, and the tables beside the main file."""
 
-    columns: Annotated[Mapping[str, str], Option(values.COLUMNS, "the column that holds a field", flag="--column")] = {}
+    columns: Annotated[
+        Mapping[str, str],
+        Option(
+            values.COLUMNS, "the column that holds a field; of a side file, as in closed.from=NAME", flag="--column"
+        ),
+    ] = {}
+    only: Annotated[Sequence[Values], Option(VALUES, "keep just these features of the side layers: status=open")] = ()
     keep: Annotated[
         Sequence[str], Option(values.NAMES, "a column or tag to keep, for a later command", "ATTRIBUTE")
     ] = ()
@@ -83,15 +91,13 @@ class Tables(NamedTuple):
         None
     )
     lookup: Annotated[
-        Sequence[File], Option(FILES, "a table of capacity, speed, cost, repair and resource by class")
+        Sequence[File],
+        Option(FILES, "a table of capacity, lanes, speed, cost, repair and resource, by class, name or id"),
     ] = ()
 
     @property
     def arc_columns(self) -> dict[str, str]:
-        of_arcs = (
-            field for field in self.columns if not field.startswith("node.") and field not in (*LIMITS, *OF_POLYGONS)
-        )
-        return {field: self.columns[field] for field in of_arcs}
+        return {field: name for field, name in self.columns.items() if "." not in field and field not in SIDE_FIELDS}
 
 
 class Defaults(NamedTuple):
@@ -200,12 +206,20 @@ class NodeOptions(NamedTuple):
     time_unit: Time | None = None
 
 
-class MapOptions(NamedTuple):
-    """What a map of zones or of closed areas is read with."""
+class SideOptions(NamedTuple):
+    """What a side file is read with."""
 
-    decoding: Decoding
-    columns: Mapping[str, str]
-    time_unit: Time | None
+    decoding: Decoding = Decoding()
+    columns: Mapping[str, str] = {}
+    time_unit: Time | None = None
+    only: Sequence[Values] = ()
+    attributes_seen: set[str] | None = None
+    """The reader adds those of `only` that some layer has."""
+
+    def chosen(self, file: str) -> dict[str, str]:
+        """Return the columns that the user has named for the fields of this kind of file."""
+        prefix = f"{file}."
+        return {field.removeprefix(prefix): name for field, name in self.columns.items() if field.startswith(prefix)}
 
 
 class RoadOptions(NamedTuple):
@@ -215,8 +229,8 @@ class RoadOptions(NamedTuple):
     attributes: Sequence[str]
     """Those that the user has asked about."""
     defaults: Defaults
-    decoding: Decoding
-    time_unit: Time | None
+    side: SideOptions
+    has_residents: bool
 
 
 class Options(NamedTuple):
@@ -232,6 +246,8 @@ class Options(NamedTuple):
     budgets: BudgetsOption = {}  # noqa: RUF012
     looking: bool = False
     """The network is only to be shown, so it may lack terminals."""
+    has_residents: bool = False
+    """Zones will put people at their homes, so private streets are read too."""
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> "Options":
@@ -262,14 +278,14 @@ class Options(NamedTuple):
         return NodeOptions(chosen, list(columns.values()), self.tables.nodes is not None, self.timing.time_unit)
 
     @property
-    def of_maps(self) -> MapOptions:
-        return MapOptions(self.decoding, self.tables.columns, self.timing.time_unit)
+    def of_side_files(self) -> SideOptions:
+        return SideOptions(self.decoding, self.tables.columns, self.timing.time_unit, self.tables.only)
 
     @property
     def of_roads(self) -> RoadOptions:
         filtered_by = [which.attribute for which in self.filters.given if isinstance(which, Values)]
         attributes = [*self.tables.keep, *filtered_by]
-        return RoadOptions(self.tables, attributes, self.defaults, self.decoding, self.timing.time_unit)
+        return RoadOptions(self.tables, attributes, self.defaults, self.of_side_files, self.has_residents)
 
 
 GROUPS: dict[str, Any] = {field: type(group) for field, group in Options._field_defaults.items() if group}

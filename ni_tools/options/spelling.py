@@ -11,7 +11,7 @@ from ni_tools.options.values import NUMERAL
 
 LEFT_ALONE = r"""(?<!\w)'[^']*'|"[^"]*"|\bni-[a-z]+(?: --[a-z-]+)+"""
 """The user's own text, and a command with its flags."""
-FLAG = r"(?<![\w-])(?P<flag>--[a-z]+(?:-[a-z]+)*)(?: (?P<word>[\w:=|]+(?:\.\d\w*)?))?"
+FLAG = r"(?<![\w-])(?P<flag>--[a-z]+(?:-[a-z]+)*)(?: (?P<word>[\w:=|]+(?:\.[\w=]+)?))?"
 
 
 def with_keywords(by_flag: Mapping[str, Option], message: str) -> str:

@@ -25,8 +25,6 @@ def on_one_study(network: Network, run: Run, ask: Callable[[Study], Answer]) -> 
     is_timed = network.horizon is not None and not settings.static
     if network.zone_nodes and network.rate_seconds and not is_timed:
         warn("with no --duration the flows are rates, so each supply and demand counts as a rate too.")
-    if not is_timed and network.arcs.uses("closed_seconds"):
-        warn("a static solve has no time, so the closures that have times play no part. Give --duration.")
     checking = is_timed and network.period_seconds is not None and settings.time_check
 
     started = control.seconds

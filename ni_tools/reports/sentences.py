@@ -13,7 +13,7 @@ from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number, from_fraction, grouped, total
 from ni_tools.model.places import whereabouts
 from ni_tools.model.results import Key, Kind, Solution
-from ni_tools.model.streets import closed_arcs, name_in
+from ni_tools.model.streets import LOST, closed_arcs, name_in
 from ni_tools.model.strikes import outages, struck
 from ni_tools.model.times import MINUTE, spoken
 from ni_tools.model.zones import left_behind, zone_of
@@ -182,7 +182,18 @@ def about_closed(network: Network, with_times: bool = True) -> str:
         text += _closed_arcs(
             network, timed, f"closed by a hazard, the first {f'after {spoken(first)}' if first else 'at once'}"
         )
-    return text
+    return text + _about_lost_sinks(network)
+
+
+def _about_lost_sinks(network: Network) -> str:
+    lost = network.meta.get(LOST) if isinstance(network.meta, dict) else None
+    if not isinstance(lost, dict):
+        return ""
+    shelters, sinks = (own if isinstance(own := lost.get(key), list) else [] for key in ("shelters", "sinks"))
+    places = [f"the shelter{'s' * (len(shelters) > 1)} {joined(list(map(str, shelters)))}"] if shelters else []
+    if sinks:
+        places.append(f"{len(sinks):,} of the junctions that were to be safe")
+    return f" The hazard covers {' and '.join(places)}, so nobody ends there." if places else ""
 
 
 def _closed_arcs(network: Network, rows: list[int], how: str) -> str:

@@ -57,16 +57,15 @@ def minutes(clearance, horizon):
 
 
 def test_shares_go_by_the_length_of_street_inside(ask):
-    """The village has 300 m with both ends inside, and 100 m with one. Nobody lives on the ramp, or in the trap."""
+    """A street's people are at its far end, unless the zone only grazes it. Nobody lives on the ramp."""
     run = ask("convert")
-    town = 100 + 200 + 50 + Decimal(5000).sqrt()
+    town = 100 + 200 + Decimal(5000).sqrt()
     assert supplies(run) == {
-        "farm": ("Village", Decimal("37.5")),
-        "village": ("Village", Decimal("62.5")),
-        "town": ("Town", round(200 * town / (town + 50))),
-        "market": ("Town", round(200 * 50 / (town + 50))),
+        "farm": ("Village", 75),
+        "village": ("Village", 25),
+        "town": ("Town", round(200 * town / (town + 100))),
+        "market": ("Town", round(200 * 100 / (town + 100))),
     }
-    assert "no share to 1 junction " in run.err
     pooled = ask("convert", "--pooled").json
     assert pooled["sources"] == ["Village", "Town"]
 
@@ -76,7 +75,7 @@ def test_zones_that_overlap_or_hold_a_sink_keep_all_their_supply(ask):
     totals = {
         zone: sum(share for name, share in supplies(run).values() if name == zone) for zone in ("zone 1", "zone 2")
     }
-    assert totals == {"zone 1": Decimal("0.07"), "zone 2": 1001} and "those who live there" in run.err
+    assert totals == {"zone 1": Decimal("0.07"), "zone 2": 1001}
 
 
 def test_a_village_whose_road_is_closed_is_cut_off(ask, cli):

@@ -64,7 +64,7 @@ def test_one_supply_for_all_the_sources(solve, cli):
 def test_what_is_doubtful_is_said(solve):
     safe = [box(3, -1, 5, 3)]
     assert "give no supply" in solve([box(-1, -1, 1, 1, supply=2), box(-1, 1.5, 1, 3)], safe).err
-    assert "both where flow starts" in solve([box(-1, -1, 5, 1, supply=2)], safe).err
+    assert "both where flow starts" in solve([box(-1, -1, 5, 1, supply=2)], safe, "--pooled").err
     assert solve([box(-1, -1, 1, 1, supply=2), box(7, 7, 8, 8, supply=5)], safe).refused("holds no junction", "point")
     assert solve([box(-1, -1, 1, 1, supply=-2)], safe).refused("supply", "negative")
     assert solve([box(-1, -1, 1, 1)], safe, "--column", "supply=people").refused("no column 'people'")
@@ -89,8 +89,9 @@ def test_in_python_and_networkx():
     assert ni.from_networkx(ni.to_networkx(network)).zone_nodes == network.zone_nodes
     graph = nx.DiGraph([("s", "a", {"capacity": 4}), ("a", "t", {"capacity": 4})])
     nx.set_node_attributes(graph, {"a": 1, "t": 1}, "demand")
-    with pytest.warns(ni.InputWarning, match="was not taken"):
-        assert ni.from_networkx(graph, ["s"], ["t"]).zones == ()
+    with pytest.raises(ni.InputError, match=r"node\.demand"):
+        ni.from_networkx(graph, ["s"], ["t"])
+    assert ni.from_networkx(graph, ["s"], ["t"], columns={"node.demand": ""}).zone_nodes == ()
 
 
 @pytest.mark.parametrize("seed", seeds(12))

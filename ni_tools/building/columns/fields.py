@@ -10,6 +10,7 @@ from typing import Any
 
 from ni_tools.building.columns.header_units import NO_UNIT, Unit, unit_of
 from ni_tools.errors import InputError, listing, note, quote, suggest, warn
+from ni_tools.formats.contents import FEATURE_ID
 from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.cells import (
     CURRENCY,
@@ -24,13 +25,16 @@ from ni_tools.formats.text.cells import (
 from ni_tools.formats.text.records import convert, kinds_of_text
 from ni_tools.formats.text.table import Table
 from ni_tools.model.names import repeats
+from ni_tools.options.reading import LIMITS
 
 Vocabulary = Mapping[str, str]
-"""For each field, the other column names that mean it."""
+"""For each field, the column names that mean it. Its own comes first, unless it is listed among them."""
 
 
 BLANKS = {"NA", "N/A", "#N/A", "NaN", "nan"}
 """How R, pandas and spreadsheets write a missing number."""
+FILLED = ("capacity", "lane_capacity", "transit", "transit_seconds", "length", "speed")
+"""An arc that lacks one of these is an error unless a flag or a lookup fills it, so there #N/A may pass for blank."""
 COUNTS = ("supply", "demand")
 """In these, 1.200 is more likely to be twelve hundred than a little over one."""
 
@@ -58,7 +62,9 @@ def candidates(names: Sequence[str], field: str, vocabulary: Vocabulary, chosen:
         return _chosen(names, chosen[field])
     taken = {i for wanted in chosen.values() for i in _chosen(names, wanted)}
     free = [(i, plain(name)) for i, name in enumerate(names) if i not in taken]
-    tiers = (tier.split() for tier in [plain(field), *vocabulary[field].split("|")])
+    tiers = [tier.split() for tier in vocabulary[field].split("|")]
+    if not any(plain(field) in tier for tier in tiers):
+        tiers.insert(0, [plain(field)])
     return next(filter(None, ([i for i, name in free if name in tier] for tier in tiers)), [])
 
 
@@ -69,13 +75,13 @@ class Fields:
         self.table = table
         self.found = dict[str, int]()
         self._chosen = chosen
-        self._prefix = prefix
+        self.prefix = prefix
         self.look_for(vocabulary)
 
     def look_for(self, vocabulary: Vocabulary) -> None:
         table = self.table
         chosen = self._chosen
-        prefix = self._prefix
+        prefix = self.prefix
         for field in vocabulary:
             matches = candidates(table.names, field, vocabulary, chosen)
             if len(matches) > 1:
@@ -108,7 +114,19 @@ class Fields:
         return self.table.names[self.found[field]] if field in self else field
 
     def unit(self, field: str) -> Unit:
-        return unit_of(self.name(field), field) if field in self else NO_UNIT
+        """Return the unit of its header, or that which the user gave in brackets after its name."""
+        if field not in self:
+            return NO_UNIT
+        given = self._chosen.get(field, "")
+        return unit_of(given if given.endswith((")", "]")) else self.name(field), field)
+
+    def flag(self, field: str, header: str = "") -> str:
+        """Return the flag that takes a field from this column, or with no header, from none."""
+        word = re.sub(r"\W+", "_", re.sub(r"(?<=\w)\s?[(\[].*[)\]]$", "", header)).strip("_")
+        if header and _chosen(self.table.names, word) != [index := self.table.names.index(header)]:
+            word = str(index + 1)
+        is_short = field in LIMITS and self.prefix in ("source.", "sink.")
+        return f"--column {'' if is_short else self.prefix}{field}={word}"
 
     def take_capacity_by_lane(self) -> None:
         """A capacity whose header says that it is per lane is the lane_capacity."""
@@ -133,10 +151,10 @@ class Fields:
         if not signs and BLANKS.isdisjoint(distinct):
             return distinct
         if "#N/A" in distinct:
-            warn(
-                f"{self.place(field, cells.index('#N/A'))}: {cells.count('#N/A'):,} cells hold the error value #N/A, "
-                "and were taken for blank. If a lookup failed, mend it."
-            )
+            place = self.place(field, cells.index("#N/A"))
+            if self.prefix or field not in FILLED:
+                raise InputError("'#N/A' is a spreadsheet's error value. Mend the formula, or clear the cell.", place)
+            warn(f"{place}: {cells.count('#N/A'):,} cells hold the error value #N/A, and were taken for blank.")
         bare = {cell: ABSENT if cell in BLANKS else CURRENCY.sub("", cell).strip() for cell in distinct}
         self.table.columns[self.found[field]] = [bare.get(cell, cell) if type(cell) is str else cell for cell in cells]
         return {cell for cell in bare.values() if cell is not ABSENT}
@@ -198,7 +216,7 @@ class Fields:
                 ):
                     return
         if len(cells) > 1:
-            warn(
+            note(
                 f"the column {quote(self.name(field))} holds {listing(cells, 2)}, so it was not taken for the {field}."
             )
             self.rule_out(field)
@@ -214,7 +232,7 @@ class Fields:
             if len(column) and all(cell is ABSENT or str(cell) in BLANKS for cell in column):
                 cause = f"the column {quote(self.name(field))} is blank throughout."
                 raise InputError(
-                    f"{cause} If it is from a join, check that the keys match.", f"--column {self._prefix}{field}"
+                    f"{cause} If it is from a join, check that the keys match.", f"--column {self.prefix}{field}"
                 )
 
     def meta(self) -> list[Any]:
@@ -231,7 +249,11 @@ class Fields:
     def explain(self, what: str, also_used: Collection[int] = ()) -> None:
         names = self.table.names
         taken = ", ".join(f"{field} = {quote(names[index])}" for field, index in self.found.items())
-        ignored = [name for index, name in enumerate(names) if name and index not in {*self.found.values(), *also_used}]
+        ignored = [
+            name
+            for index, name in enumerate(names)
+            if name and name != FEATURE_ID and index not in {*self.found.values(), *also_used}
+        ]
         if taken or ignored:
             note(f"{what}: took {taken or 'none'}" + (f"; ignored {listing(ignored, 20)}." if ignored else "."))
 

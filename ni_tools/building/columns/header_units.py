@@ -236,7 +236,8 @@ _QUANTITIES = {
     **dict.fromkeys(("supply", "demand", "storage"), (_of_amount, "vehicles, or thousands")),
     **dict.fromkeys(("cost", "protect_cost"), (_of_cost, "the cost of one strike")),
     **dict.fromkeys(
-        ("transit", "repair", "deadline", "time", "start", "from", "until"), (_of_time, "s, min, h, d or hh:mm")
+        ("transit", "repair", "deadline", "time", "start", "from", "until", "duration"),
+        (_of_time, "s, min, h, d or hh:mm"),
     ),
     "length": (_of_length, "m, km, ft or mi"),
     "speed": (_of_speed, "km/h, mph, m/s or knots"),

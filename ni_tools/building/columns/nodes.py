@@ -7,7 +7,7 @@ from typing import Any
 
 from ni_tools.building.columns.cut_names import with_full_names
 from ni_tools.building.columns.fields import Fields, candidates, plain, refuse_repeats
-from ni_tools.building.columns.lookalikes import warn_of_lookalikes
+from ni_tools.building.columns.lookalikes import LOOKS, settle_lookalikes
 from ni_tools.building.columns.resources import resources_in, settle_resource
 from ni_tools.building.columns.times import (
     note_rated_limits,
@@ -63,14 +63,19 @@ def _role(cell: Any) -> str:
 
 def _drop_if_a_balance(fields: Fields, field: str) -> None:
     """In a minimum-cost flow, one column holds both the supplies and the demands, with opposite signs."""
-    if (
-        field in fields
-        and not fields.is_chosen(field)
-        and any(str(cell).startswith("-") for cell in fields.cells(field))
-    ):
-        warn(f"the column {quote(fields.name(field))} has negative numbers, so it was not taken for the {field}.")
-        fields.rule_out(field)
-    fields.drop_if_alien(field, cells.limit)
+    if field not in fields or fields.is_chosen(field):
+        return
+    try:
+        amounts = [amount for amount in fields.numbers({field: cells.signed})[field] if amount not in (ABSENT, None)]
+    except InputError as error:
+        raise InputError(f"{error.message} To ignore the column, give {fields.flag(field)}", error.place) from None
+    if min(amounts, default=0) >= 0:
+        return
+    cause = f"the column {quote(fields.name(field))} has negative numbers"
+    if sum(amounts):
+        raise InputError(f"{cause}, which no {field} can be. Mend them, or ignore it with {fields.flag(field)}")
+    warn(f"{cause}, and sums to 0 as a balance does, so it was not taken for the {field}.")
+    fields.rule_out(field)
 
 
 def read_nodes(
@@ -122,7 +127,7 @@ def read_nodes(
     draft.nodes = list(nodes.values())
     draft.has_node_table = True
     if options.has_own_file:
-        warn_of_lookalikes(fields, ["supply", "capacity"], "node.")
+        settle_lookalikes(fields, {field: LOOKS[field] for field in ("supply", "capacity")})
     fields.explain("node columns")
     table.close("the nodes")
     return ids

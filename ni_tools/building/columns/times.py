@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Sequence
 from datetime import timedelta
-from decimal import Decimal
 from functools import partial
 from typing import Any
 
@@ -104,19 +103,3 @@ def note_rated_limits(fields: Fields, draft: Draft) -> None:
     for field in ("supply", "demand"):
         if seconds := fields.unit(field).per_seconds:
             draft.rated_limits[fields.name(field)] = seconds
-
-
-def seconds_in(fields: Fields, field: str, flag: Time | None, reader: Callable[..., Any] = time_cell) -> list[Any]:
-    """A column of real times, in seconds. A blank is None, and what the reader gives that is no time stays so."""
-    unit = fields.unit(field).seconds or (flag and flag.seconds)
-    seconds: list[Any] = []
-    for row, time in enumerate(fields.numbers({field: reader})[field]):
-        is_bare = isinstance(time, int | Decimal)
-        if is_bare and time and not unit:
-            cause = f"{quote(time)} has no unit."
-            raise InputError(f"{cause} Write it as {time}min, or put the unit in the header.", fields.place(field, row))
-        if isinstance(time, Time):
-            seconds.append(time.seconds)
-        else:
-            seconds.append(product(time, unit or 0) if is_bare else None if time is ABSENT else time)
-    return seconds

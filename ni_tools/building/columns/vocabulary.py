@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from ni_tools.errors import InputError, listing, quote
-from ni_tools.options.reading import LIMITS, OF_POLYGONS
+from ni_tools.options.reading import SIDE_FIELDS, SIDE_FILES
 
 
 def _with_units(stems: str, units: str) -> str:
@@ -65,16 +65,23 @@ SIDES = ("forward", "backward")
 VEHICLE_KEYS = ("motorcar", "motor_vehicle", "vehicle", "access")
 """The keys that can say whether cars may use a way, the most particular first."""
 BUS_LANES = ("lanes_bus", "lanes_psv", "bus_lanes", "psv_lanes")
+ACCESS_BY_LANE = tuple(f"{key}_lanes" for key in VEHICLE_KEYS)
 BUSWAYS = ("busway", "busway_both", "busway_left", "busway_right")
 FEATURES = ("amenity", "building", "leisure", "tourism", "landuse", "aerialway")
 """A way with one of these, and no class of road, is the outline of something else."""
 TAGS = {
     "highway": "| fclass",
-    **dict.fromkeys(("junction", "area", "reversed", "route", "impassable", "smoothness", "lanes_both_ways"), ""),
-    **dict.fromkeys((*VEHICLE_KEYS, *BUS_LANES, *BUSWAYS, *FEATURES), ""),
+    **dict.fromkeys(
+        ("junction", "area", "reversed", "route", "impassable", "smoothness", "lanes_both_ways", "maxheight"), ""
+    ),
+    **dict.fromkeys((*VEHICLE_KEYS, *ACCESS_BY_LANE, *BUS_LANES, *BUSWAYS, *FEATURES), ""),
     **{f"oneway_{key}": "" for key in VEHICLE_KEYS[:-1]},
     **{f"{key}_conditional": "" for key in (*VEHICLE_KEYS, "oneway")},
-    **{f"{key}_{side}": "" for key in ("lanes", "maxspeed", *VEHICLE_KEYS, *BUS_LANES) for side in SIDES},
+    **{
+        f"{key}_{side}": ""
+        for key in ("lanes", "maxspeed", *VEHICLE_KEYS, *ACCESS_BY_LANE, *BUS_LANES)
+        for side in SIDES
+    },
 }
 """The tags of OpenStreetMap that the road rules read, beyond oneway, lanes and maxspeed."""
 KEPT_TAGS = {"osm_id": "osmid wayid", **dict.fromkeys(("name", "ref", "highway", "bridge", "tunnel", "ford"), "")}
@@ -108,15 +115,11 @@ ALL_ARC_FIELDS = ENDS | ARCS | DIRECTIONS | LANES | TRAVEL | MODES | SHAPE
 
 
 def check_choices(columns: Mapping[str, str]) -> None:
-    known = [
-        *ALL_ARC_FIELDS,
-        *LEVELS,
-        *LIMITS,
-        *OF_POLYGONS,
-        *(f"reverse_{field}" for field in SIDED),
-        *(f"node.{f}" for f in NODE_ID | NODES),
-        *TAGS,
-    ]
+    """Refuse a field of --column that no file has. A side file's reader checks its own."""
+    of_nodes = (f"node.{field}" for field in NODE_ID | NODES)
+    known = [*ALL_ARC_FIELDS, *LEVELS, *SIDE_FIELDS, *(f"reverse_{field}" for field in SIDED), *of_nodes, *TAGS]
+    prefixes = tuple(f"{file}." for file in SIDE_FILES if file != "node")
     for field in columns:
-        if field not in known:
-            raise InputError(f"{quote(field)} is no field. Use {listing(known, 70)}.", "--column")
+        if field not in known and not field.startswith(prefixes):
+            remedy = f"Put {listing(prefixes)} before a field of that file, or use {listing(known, 70)}."
+            raise InputError(f"{quote(field)} is no field. {remedy}", "--column")

@@ -12,7 +12,7 @@ from typing import Any
 from ni_tools import limits
 from ni_tools.building.columns.fields import Fields, candidates, plain, refuse_repeats
 from ni_tools.building.columns.header_units import NO_UNIT
-from ni_tools.building.columns.lookalikes import warn_of_lookalikes
+from ni_tools.building.columns.lookalikes import LOOKS, settle_lookalikes
 from ni_tools.building.columns.resources import resources_in, settle_resource
 from ni_tools.building.columns.times import (
     rate_of,
@@ -26,7 +26,7 @@ from ni_tools.building.roads import directions, lanes, sides, tags
 from ni_tools.building.roads.duplicates import without_duplicates
 from ni_tools.building.roads.lookup import Lookups
 from ni_tools.errors import InputError, listing, note, quote, warn
-from ni_tools.formats.draft import NO_UNITS, RECORD, Columns, Draft, Rate, Units, rows_of
+from ni_tools.formats.draft import NO_UNITS, PRIVATE, RECORD, Columns, Draft, Rate, Units, rows_of
 from ni_tools.formats.text import cells
 from ni_tools.formats.text.absent import ABSENT, Absent
 from ni_tools.formats.text.ledger import Ledger, Reason
@@ -52,7 +52,7 @@ DUPLICATES = Reason(
 
 def read_arcs(table: Table, options: Options, known: Mapping[str, Sequence[Any]], units: Units = NO_UNITS) -> Draft:
     """`known` has the columns that the file's structure gives, such as a graph's ends."""
-    roads, kept = tags.roads_in(table, options.of_roads)
+    roads, kept, _ = tags.roads_in(table, options.of_roads)
     return read_roads(roads, options, known if len(kept) == len(table) else rows_of(dict(known), kept), units)
 
 
@@ -77,7 +77,13 @@ def read_roads(table: Table, options: Options, known: Mapping[str, Sequence[Any]
     _require_ends(fields, columns)
     if "id" in fields:
         refuse_repeats(columns["id"], partial(fields.place, "id"), "Rename one, or ignore ids with --column id=")
+    nodes = []
+    if "shape" in fields and "from" not in known and not options.tables.nodes:  # nothing else gives positions
+        from ni_tools.building.geometry.lines import nodes_at_ends
+
+        nodes = nodes_at_ends(columns["from"], columns["to"], columns["shape"])
     tags.keep_attributes(fields, columns, options.of_roads.attributes, of_roads=is_tagged)
+    lookups.give_lanes(columns, fields.table)
     columns = _directed(columns, fields, said, is_tagged)
     columns = sides.split_uneven(columns, options.ways.undirected)
     columns, units = _with_numbers(columns, units, fields, lookups, options)
@@ -90,6 +96,7 @@ def read_roads(table: Table, options: Options, known: Mapping[str, Sequence[Any]
     of_vehicles = units.rate and (units.rate.origin != "header" or any(unit.of_vehicles for unit in headers))
     return Draft(
         arcs={field: column for field, column in columns.items() if field not in (directions.TWIN, sides.ONE_WAY)},
+        nodes=nodes,
         units=units._replace(length=options.geometry.length_unit or units.length),
         flow_unit="vehicles" if of_vehicles else None,
         doubtful_cost=_doubtful_cost(fields),
@@ -100,7 +107,7 @@ def read_roads(table: Table, options: Options, known: Mapping[str, Sequence[Any]
 
 def _fields(table: Table, chosen: Mapping[str, str], known: Mapping[str, Any], is_tagged: bool) -> Fields:
     ends = {end: names for end, names in ENDS.items() if end not in known or end in chosen}
-    fields = Fields(table, ends | ARCS | SHAPE | (TAGS if is_tagged else {}), chosen)
+    fields = Fields(table, ends | ARCS | SHAPE | (TAGS | {PRIVATE: ""} if is_tagged else {}), chosen)
     settle_resource(fields)
     if any(end not in fields and end not in known for end in ENDS):
         raise InputError(
@@ -140,7 +147,8 @@ def _with_numbers(
 ) -> tuple[Columns, Units]:
     """Each arc's capacity, cost and times, from its own cells or from the tables."""
     places = columns[PLACE]
-    columns = with_seconds(columns, fields, options.timing.time_unit)
+    may_be_for_others = options.filters.closed or options.terminals.source_file or options.terminals.departures
+    columns = with_seconds(columns, fields, None if may_be_for_others else options.timing.time_unit)
     require_whole_periods(columns, lambda field, row: fields.place(field, places[row]), options.timing.time_unit)
     _share_among_pieces(columns, options)
     lanes.capacity_by_lane(fields, columns)
@@ -155,12 +163,16 @@ def _with_numbers(
 
 
 def _say_what_was_taken(fields: Fields, lookups: Lookups, options: Options) -> None:
-    wanted = [] if "lane_capacity" in fields else ["capacity"]
+    looks = {} if "lane_capacity" in fields else {"capacity": LOOKS["capacity"]}
     if "repair_seconds" not in fields:
-        wanted.append("repair")
+        is_for_good = options.defaults.repair in (ABSENT, None) and "repair" not in lookups
+        looks["repair"] = LOOKS["repair"]._replace(if_ignored="no strike is repaired" if is_for_good else "")
     if "transit" not in fields and "transit_seconds" not in fields:
-        wanted += ["transit", "speed"] if options.timing.needs_times else ["transit"]
-    warn_of_lookalikes(fields, wanted)
+        has_time = options.timing.needs_times or options.timing.horizon is not None
+        looks["transit"] = LOOKS["transit"]._replace(if_ignored="" if has_time else "the arcs have no times")
+        if options.timing.needs_times:
+            looks["speed"] = LOOKS["speed"]
+    settle_lookalikes(fields, looks, lookups.attributes)
     fields.explain("arc columns", lookups.attributes)
 
 
@@ -277,6 +289,8 @@ def _read(fields: Fields, units: Units) -> Columns:
         columns["closed_seconds"] = fields.read("closed_seconds", lambda cell: checked_spans(cells.embedded(cell), ""))
     if "attackable" in fields:
         columns["attackable"] = fields.read("attackable", cells.flag)
+    if PRIVATE in fields:
+        columns[PRIVATE] = fields.cells(PRIVATE)
     if "meta" in fields:
         columns["meta"] = fields.meta()
     if "shape" in fields:
@@ -323,6 +337,8 @@ def _require_numbers(fields: Fields, columns: Columns, options: Options, lookups
     if "transit" in columns and "transit_seconds" in columns:  # a time may be in either
         pairs = zip(columns["transit"], columns["transit_seconds"], strict=True)
         columns = columns | {"transit": [seconds if bare is ABSENT else bare for bare, seconds in pairs]}
+    elif "transit_seconds" in columns:
+        columns = columns | {"transit": columns["transit_seconds"]}
     for field in ("capacity", "cost", "transit"):
         if (
             field in columns
@@ -337,8 +353,12 @@ def _require_numbers(fields: Fields, columns: Columns, options: Options, lookups
                     f"{lookups.lack(fields.table, row)}Give a number or 'inf', or use --capacity N.",
                     place,
                 )
-            default = 1 if field == "cost" else 0
-            warn(f"{place}: {count:,} arcs give no {field}, so they get {default}. --{field} sets another.")
+            if field == "cost":
+                warn(f"{place}: {count:,} arcs give no cost, so they get 1. --cost sets another.")
+            elif not options.timing.static:
+                more = f", as on {count - 1:,} more arcs" if count > 1 else ""
+                remedy = "Give it, or fill the blanks with a flag such as --transit 2min."
+                raise InputError(f"the travel time is missing{more}. {remedy}", place)
 
 
 def _whole_transit(fields: Fields, columns: Columns, options: Options) -> None:

@@ -8,27 +8,32 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ni_tools.building.columns.fields import Fields, candidates, plain
 from ni_tools.building.columns.nodes import read_nodes
 from ni_tools.building.columns.vocabulary import ARCS, ENDS, FEATURES, LEVELS, NODE_ID
 from ni_tools.building.doubts import warn_of_lines_drawn_twice
 from ni_tools.building.drafting.arcs import SPAN, name_their_ends, read_roads
+from ni_tools.building.drafting.edits import with_edits
 from ni_tools.building.drafting.graphs import read_graph_fields
-from ni_tools.building.geometry.lines import Line, Point, checked_with_heights, flat
+from ni_tools.building.geometry.lines import Line, checked_with_heights, flat, nodes_at_ends
 from ni_tools.building.geometry.vertices import Lines
 from ni_tools.building.geometry.zones import points_of
+from ni_tools.building.outlines import PRIVATE_STREETS, Ring, keep_rings
 from ni_tools.building.roads import tags
 from ni_tools.building.roads.barriers import add_obstacles, fresh_name, mark_fords, obstacles_in
 from ni_tools.errors import InputError, listing, note, quote, warn
 from ni_tools.formats.contents import VERTEX_IDS, Layer, Map, VertexIds, is_wgs84
-from ni_tools.formats.draft import Columns, Draft, Units
+from ni_tools.formats.draft import PRIVATE, Columns, Draft, Units
 from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.ledger import NO_RECORD, Reason
 from ni_tools.formats.text.table import Table
 from ni_tools.model.parts import Node
 from ni_tools.options.reading import NodeOptions, Options
+
+if TYPE_CHECKING:
+    from ni_tools.building.geometry.joining import Joined
 
 OTHER_SHAPES = Reason("as they are neither lines nor points", is_doubtful=True)
 NO_ID = Reason("as points that have no id", "--column node.id=NAME gives them one.", is_doubtful=True)
@@ -42,6 +47,7 @@ class Spots(NamedTuple):
 
     barriers: set[Spot]
     fords: set[Spot]
+    gates: set[Spot]
 
 
 def _parts(geometry: dict[str, Any], on_earth: bool) -> list[Line]:
@@ -61,6 +67,8 @@ def _parts(geometry: dict[str, Any], on_earth: bool) -> list[Line]:
 
 
 def read_map(found: Map, options: Options) -> Draft:
+    if "line" in found.layers:
+        found.layers["line"].table, options = with_edits(found.layers["line"].table, found.ours, options)
     if not isinstance(ours := found.ours, dict):
         return _read_layers(found.layers, options)
     # The points and the polygons of our own maps only show the answer.
@@ -84,12 +92,13 @@ def _read_layers(layers: dict[str, Layer], options: Options) -> Draft:
     for other in (layer for kind, layer in layers.items() if kind not in ("line", "point")):
         lines = lines.counting(other, OTHER_SHAPES)
     # Ways that are no roads go before the lines are joined, so that a footpath cuts no street in two.
-    roads, kept = tags.roads_in(lines.table, options.of_roads)
+    roads, kept, private = tags.roads_in(lines.table, options.of_roads)
+    left_out = lines.keep(private, lines.table.keep(private)).each(partial(_parts, on_earth=False))
     lines = lines.keep(kept, roads)
     is_tagged = tags.highway_column(roads, options.of_roads) is not None
     crs = options.geometry.crs or lines.crs
     marks = layers.get("point")
-    spots = _spots(marks, crs) if marks and is_tagged else Spots(set(), set())
+    spots = _spots(marks, crs) if marks and is_tagged else Spots(set(), set(), set())
     if marks:
         reason = _why_no_nodes(marks.table, options.of_nodes, is_tagged)
         lines = lines.counting(marks, reason or NO_RECORD)
@@ -111,6 +120,8 @@ def _read_layers(layers: dict[str, Layer], options: Options) -> Draft:
         draft = _joined_lines(lines, parts, marks, options, crs, spots.barriers)
     if spots.barriers:
         draft.barriers = {node.id for node in draft.nodes if (node.x, node.y) in spots.barriers}
+        draft.gates = {node.id for node in draft.nodes if (node.x, node.y) in spots.gates}
+    keep_rings(draft, PRIVATE_STREETS, (Ring(flat(part)) for line in left_out if line is not ABSENT for part in line))
     mark_fords(draft, _passing(spots.fords, draft.arcs["shape"]))
     if marks:
         add_points(marks, options.of_nodes, draft, options.geometry.crs)
@@ -143,21 +154,9 @@ def _passing(spots: set[Spot], shapes: Sequence[Any]) -> set[int]:
 
 
 def _named_lines(table: Table, shapes: list[Any], options: Options, crs: str | None) -> Draft:
-    """A node lies where its first line starts or ends."""
     draft = read_roads(table, options, {"shape": shapes}, Units(crs=crs))
     fields = Fields(table, ENDS, options.tables.arc_columns)
-    at: dict[str, list[Point]] = {}
-    for tail, head, shape in zip(fields.names("from"), fields.names("to"), shapes, strict=True):
-        if shape is not ABSENT:
-            for name, end, other in ((tail, shape[0], shape[-1]), (head, shape[-1], shape[0])):
-                # A line may be drawn backwards, so a later one can show that the node is at the other end.
-                if (
-                    (seen := at.setdefault(name, [end, other]))[1:]
-                    and seen[0] not in (end, other)
-                    and seen[1] in (end, other)
-                ):
-                    del seen[0]
-    draft.nodes = [Node(name, *places[0]) for name, places in at.items()]
+    draft.nodes = nodes_at_ends(fields.names("from"), fields.names("to"), shapes)
     if "id" in draft.arcs:  # parallel arcs with ids of their own are often drawn as one straight line
         bent = [ABSENT if shape is ABSENT or len(shape) == 2 else shape for shape in draft.arcs["shape"]]
         warn_of_lines_drawn_twice(draft.arcs | {"shape": bent})
@@ -186,6 +185,7 @@ def _joined_lines(
         exact_levels,
         names if all(isinstance(ids, VertexIds) for ids in names) else None,
         list(map(list, stops)),
+        [table.columns[-1][row] is True for row in rows] if table.names[-1] == PRIVATE else None,
     )
     given = [] if marks is None else Fields(marks.table, NODE_ID, options.of_nodes.columns, "node.").names("id")
     joined = join_lines(lines, points_of(marks, crs) if marks else [], crs, options.geometry.snap)
@@ -197,7 +197,7 @@ def _joined_lines(
         known[SPAN] = joined.spans
     if len(joined.line) > len(parts):
         table = table.keep([rows[line] for line in joined.line])
-    table = _with_piece_ids(table, [rows[line] for line in joined.line], options, by_way=bool(joined.names))
+    table = _with_piece_ids(table, [rows[line] for line in joined.line], joined, options)
     unnamed = options.with_columns({field: name for field, name in options.tables.columns.items() if field not in ENDS})
     draft = read_roads(table, unnamed, known, Units(crs=crs))
     draft.nodes = [Node(name, x, y) for name, (x, y) in zip(ids, joined.places, strict=True)]
@@ -235,21 +235,28 @@ def _junction_ids(given: Sequence[Any], marked: list[int], count: int) -> list[s
     return [names.get(junction) or fresh_name(f"n{junction + 1}", taken) for junction in range(count)]
 
 
-def _with_piece_ids(table: Table, features: list[int], options: Options, by_way: bool) -> Table:
-    """A feature's pieces after the first add their number to its id. An extract's ways go by their own ids."""
-    if by_way and "id" not in options.tables.columns:
+def _with_piece_ids(table: Table, features: list[int], joined: Joined, options: Options) -> Table:
+    """A feature's pieces after the first add their number to its id. An extract's ways go by their own ids.
+
+    Where only a private street parts a piece, the rest adds a second number, so that no other id hangs on such streets.
+    """
+    if joined.names and "id" not in options.tables.columns:
         ways = table.columns[table.names.index("osm_id")]
         table = replace(table, names=[*table.names, "id"], columns=[*table.columns, ways])
         features = list(ways)
     counts = Counter[int]()
-    numbers = []
-    for feature in features:
-        counts[feature] += 1
-        numbers.append(counts[feature])
+    suffixes = []
+    part = 1
+    for feature, continues in zip(features, joined.continues, strict=True):
+        counts[feature] += not continues
+        part = part + 1 if continues else 1
+        suffixes.append(
+            f"#{counts[feature]}.{part}" if continues else f"#{counts[feature]}" if counts[feature] > 1 else ""
+        )
     columns = list(table.columns)
     for i in candidates(table.names, "id", ARCS, options.tables.arc_columns):
-        pairs = zip(columns[i], numbers, strict=True)
-        columns[i] = [name if name is ABSENT or number == 1 else f"{name}#{number}" for name, number in pairs]
+        pairs = zip(columns[i], suffixes, strict=True)
+        columns[i] = [f"{name}{suffix}" if suffix and name is not ABSENT else name for name, suffix in pairs]
     return replace(table, columns=columns)
 
 

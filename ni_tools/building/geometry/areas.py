@@ -3,24 +3,25 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 from decimal import Decimal
 from functools import cached_property
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import shapely
 
 from ni_tools.building.geometry.crs import Points, as_array, could_be_degrees, transformed
 from ni_tools.building.geometry.lines import arc_lines, checked, shape_in
-from ni_tools.building.outlines import Ring
+from ni_tools.building.outlines import PRIVATE_STREETS, Ring, rings_in
 from ni_tools.errors import InputError, warn
 from ni_tools.formats.contents import Layer, is_wgs84
 from ni_tools.formats.draft import Draft, Stretch, filled
 from ni_tools.formats.text.ledger import Reason
 
+Member = TypeVar("Member")
 DETAIL = 1e-3
 """An outline is kept to this share of the network's size."""
 TOUCH_NOTHING = Reason("as they touch no arc")
@@ -60,15 +61,43 @@ def _arcs_drawn(draft: Draft, areas: Layer) -> _Drawn:
     return _Drawn(drawn, np.array(list(lines))[line_of], points, in_degrees)
 
 
-def arcs_touching(draft: Draft, areas: Layer, file: str) -> list[set[int]]:
-    """For each feature, their rows."""
-    drawn, rows, points, _ = _arcs_drawn(draft, areas)
-    if lacking := len(draft.arcs["from"]) - len(np.unique(rows)):
-        warn(f"{lacking:,} arcs have no position, so no polygon touches them.")
+def _hits(areas: Layer, shapes: Any) -> tuple[Any, Any]:
+    """Return the pairs of a feature and one of these shapes that it touches, as two arrays."""
     by_feature = areas.each(polygons_of)
     feature_of = np.repeat(np.arange(len(by_feature)), list(map(len, by_feature)))
     polygons = shapely.make_valid(np.array(list(chain.from_iterable(by_feature)), object))
-    touching, touched = shapely.STRtree(drawn).query(polygons, "intersects")
+    touching, touched = shapely.STRtree(shapes).query(polygons, "intersects")
+    return feature_of[touching], touched
+
+
+def _by_feature(areas: Layer, features: Any, members: Iterable[Member]) -> list[set[Member]]:
+    found: list[set[Member]] = [set() for _ in areas.geometries]
+    for feature, member in zip(features.tolist(), members, strict=True):
+        found[feature].add(member)
+    return found
+
+
+def places_within(draft: Draft, areas: Layer, places: Sequence[tuple[str, Sequence[Any]]]) -> list[set[str]]:
+    """Return for each feature the names of those places that it covers. Each has a name and a position."""
+    if not places:
+        return [set() for _ in areas.geometries]
+    points = as_array([list(position) for _, position in places])
+    crs = draft.units.crs
+    features, covered = _hits(
+        areas, shapely.points(transformed(points, crs, areas.crs) if crs and areas.crs else points)
+    )
+    return _by_feature(areas, features, (places[index][0] for index in covered.tolist()))
+
+
+def arcs_touching(draft: Draft, areas: Layer, file: str, must_see_all: bool = False) -> list[set[int]]:
+    """Return for each feature the rows of the arcs that it touches."""
+    drawn, rows, points, _ = _arcs_drawn(draft, areas)
+    if lacking := len(draft.arcs["from"]) - len(np.unique(rows)):
+        cause = f"{lacking:,} arcs have no position, so no polygon touches them."
+        if must_see_all:
+            raise InputError(f"{cause} Give their nodes positions with --nodes, or choose arcs as ATTRIBUTE=VALUE.")
+        warn(cause)
+    features, touched = _hits(areas, drawn)
     if not len(touched):
         x0, y0 = points.min(axis=0)
         x1, y1 = points.max(axis=0)
@@ -76,9 +105,9 @@ def arcs_touching(draft: Draft, areas: Layer, file: str) -> list[set[int]]:
             f"these polygons touch no arc. The arcs span x {x0:g} to {x1:g} and y {y0:g} to {y1:g}. "
             "Check the order of the coordinates, or name the network's --crs."
         )
-    idle = set(range(len(by_feature))).difference(feature_of[touching].tolist())
-    areas.table.without(idle, TOUCH_NOTHING).close(file)
-    return [set(rows[touched[feature_of[touching] == feature]].tolist()) for feature in range(len(by_feature))]
+    found = _by_feature(areas, features, rows[touched].tolist())
+    areas.table.without([feature for feature, own in enumerate(found) if not own], TOUCH_NOTHING).close(file)
+    return found
 
 
 class Streets:
@@ -92,6 +121,18 @@ class Streets:
     def _drawn(self) -> tuple[_Drawn, shapely.STRtree]:
         drawn = _arcs_drawn(self._draft, self._areas)
         return drawn, shapely.STRtree(drawn.shapes)
+
+    @cached_property
+    def _left_out(self) -> Any:
+        """Return the lines of the private streets that the network lacks, since it was read with no zones."""
+        crs = self._draft.units.crs
+        lines = []
+        for ring in rings_in(self._draft.meta, PRIVATE_STREETS):
+            points = as_array(checked(ring.points, 2))
+            lines.append(
+                shapely.LineString(transformed(points, crs, self._areas.crs) if crs and self._areas.crs else points)
+            )
+        return shapely.MultiLineString(lines)
 
     @cached_property
     def _polygons(self) -> list[list[shapely.Polygon]]:
@@ -114,9 +155,15 @@ class Streets:
         heads = self._draft.arcs["to"]
         inside = set(members)
         stretches: dict[object, Stretch] = {}
-        for row, length in zip(drawn.rows[found].tolist(), lengths.tolist(), strict=True):
+        wholes = shapely.length(shapely.transform(drawn.shapes[found], lambda points: points * scale))
+        shares = np.divide(lengths, wholes, out=np.ones(len(found)), where=wholes > 0)
+        for row, length, share in zip(drawn.rows[found].tolist(), lengths.tolist(), shares.tolist(), strict=True):
             ends = sorted({tails[row], heads[row]})
-            stretches.setdefault((*ends, f"{length:.6g}"), Stretch(row, length, [end for end in ends if end in inside]))
+            stretches.setdefault(
+                (*ends, f"{length:.6g}"), Stretch(row, length, [end for end in ends if end in inside], share)
+            )
+        if private := shapely.transform(shapely.intersection(self._left_out, area), lambda xy: xy * scale).length:
+            stretches[None] = Stretch(None, private, [])
         return list(stretches.values())
 
 

@@ -33,6 +33,8 @@ class Joined(NamedTuple):
     places: list[Point]
     names: list[Any] | None
     """The id of each junction, if the lines gave their vertices ids."""
+    continues: list[bool]
+    """For each piece, whether only a private line parts it from the one before."""
 
 
 def join_lines(lines: Lines, marks: Sequence[Point], crs: str | None, snap: Number | None) -> Joined:
@@ -111,7 +113,12 @@ def _cut(vertices: Vertices, points: Points, ruler: Ruler, marks: int) -> Joined
     line = vertices.line[first]
 
     # Junctions are numbered as they first appear, and those at the ends of lines before any other.
-    ranked = np.append(cuts[vertices.is_end[cuts]], cuts[~vertices.is_end[cuts]])
+    is_public = ~np.array([False] * marks + (vertices.lines.is_private or [False] * (len(vertices.first) - marks)))[
+        vertices.line
+    ]
+    public_visits = np.bincount(vertices.junction, is_public)[vertices.junction]
+    is_a_public_cut = is_public & (vertices.is_end | (public_visits > 1) | vertices.at_stops())
+    ranked = cuts[np.lexsort((~vertices.is_end[cuts], ~is_a_public_cut[cuts]))]
     junctions, seen = np.unique(vertices.junction[ranked], return_index=True)
     number = np.zeros(vertices.junction.max() + 1, np.int32)
     number[junctions[np.argsort(seen)]] = np.arange(len(junctions))
@@ -143,6 +150,7 @@ def _cut(vertices: Vertices, points: Points, ruler: Ruler, marks: int) -> Joined
         number[vertices.junction[:marks]].tolist(),
         [level[vertex] for vertex in shown.tolist()],
         names and [names[vertex] for vertex in shown.tolist()],
+        (is_public & ~is_a_public_cut)[first].tolist(),
     )
 
 

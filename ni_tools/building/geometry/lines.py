@@ -104,3 +104,17 @@ def outlines_in(network: Network, role: str) -> list[Ring]:
     if len(zones) == 1 and not any(ring.name == zones[0] for ring in rings):
         return [ring._replace(name=zones[0]) for ring in rings]
     return rings
+
+
+def nodes_at_ends(tails: Sequence[str], heads: Sequence[str], shapes: Sequence[Any]) -> list[Node]:
+    """Return the nodes of lines that name their ends. Each lies where its first line starts or ends."""
+    at: dict[str, list[Point]] = {}
+    for tail, head, shape in zip(tails, heads, shapes, strict=True):
+        if shape is ABSENT:
+            continue
+        for name, end, other in ((tail, shape[0], shape[-1]), (head, shape[-1], shape[0])):
+            # A line may be drawn backwards, so a later one can show that the node is at the other end.
+            seen = at.setdefault(name, [end, other])
+            if len(seen) == 2 and seen[0] not in (end, other) and seen[1] in (end, other):
+                del seen[0]
+    return [Node(name, *places[0]) for name, places in at.items()]

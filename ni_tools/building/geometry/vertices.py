@@ -30,6 +30,8 @@ class Lines(NamedTuple):
     """The id of each vertex, where lines meet by sharing those."""
     stops: Sequence[Point] = ()
     """Where a line has a vertex at one of these, it is cut even if nothing meets it."""
+    is_private: list[bool] | None = None
+    """The other lines' junctions get the numbers that they would have without these."""
 
 
 def _height(point: list[Any]) -> float:

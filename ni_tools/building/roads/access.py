@@ -5,6 +5,7 @@ Only the values listed here let them in, so one that is unknown keeps them out.
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -15,6 +16,9 @@ from ni_tools.formats.text.absent import ABSENT
 
 LETS_CARS_IN = {"yes", "true", "permissive", "designated", "destination", "discouraged", "public", "official"}
 LETS_CARS_IN |= {"motorcar", "motor_vehicle", "vehicle"}
+FOR_RESIDENTS = {"private", "residents", "permit"}
+LOWEST_ROOF = 1.8
+"""In metres. Many cars do not pass under less."""
 FORWARD = "forward"
 BACKWARD = "backward"
 BOTH = "both"
@@ -53,6 +57,20 @@ def lets_cars_in(cell: Any) -> Any:
     is_merged = text[:1] + text[-1:] == "[]"
     ways = [words for way in (text[1:-1].split(",") if is_merged else [text]) if (words := words_in(way))]
     return all(not LETS_CARS_IN.isdisjoint(words) for words in ways) if ways else ABSENT
+
+
+def is_too_low(cell: Any) -> bool:
+    """Tell whether a maxheight, in metres or in feet and inches, keeps cars out."""
+    for word in words_in(cell):
+        if metres := re.fullmatch(r"(\d\d?(?:\.\d+)?) ?m?", word.replace(",", ".")):
+            height = float(metres[1])
+        elif feet := re.fullmatch(r"(\d\d?) ?(?:'|ft) ?(\d\d?)?\"?", word):
+            height = 0.0254 * (12 * int(feet[1]) + int(feet[2] or 0))
+        else:
+            continue
+        if height < LOWEST_ROOF:
+            return True
+    return False
 
 
 def is_open(fields: Fields, side: str) -> list[bool]:

@@ -8,18 +8,20 @@ from typing import Any, NamedTuple
 
 from ni_tools.building.columns.fields import plain
 from ni_tools.building.columns.vocabulary import VEHICLE_KEYS
-from ni_tools.building.roads.access import lets_cars_in, words_in
+from ni_tools.building.roads.access import FOR_RESIDENTS, is_too_low, lets_cars_in, words_in
 from ni_tools.building.roads.tags import BUNDLES, bundle_in
 from ni_tools.errors import note
 from ni_tools.formats.draft import Draft, filled
 from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.table import Table
 from ni_tools.model.parts import Node
+from ni_tools.model.streets import GATE
 
+GATES = {"gate", "lift_gate", "swing_gate", "sliding_gate"}
 PASSABLE = {"no", "entrance", "toll_booth", "border_control", "cattle_grid", "sally_port", "height_restrictor", "arch"}
-PASSABLE |= {"gate", "lift_gate", "swing_gate", "sliding_gate"}
+PASSABLE |= GATES
 """Unless it is locked, or its access says otherwise. Any other barrier stops cars."""
-KEYS = ("barrier", "locked", "kerb", "highway", "ford", *VEHICLE_KEYS)
+KEYS = ("barrier", "locked", "kerb", "highway", "ford", "maxheight", *VEHICLE_KEYS)
 Tags = dict[str, Any]
 
 
@@ -28,6 +30,8 @@ class Obstacles(NamedTuple):
 
     barriers: list[int]
     fords: list[int]
+    gates: list[int]
+    """Those of the barriers that residents pass."""
 
 
 def _tags_of(table: Table) -> list[Tags]:
@@ -46,7 +50,7 @@ def stops_cars(tags: Tags) -> bool:
     def has(key: str, *values: str) -> bool:
         return not set(values).isdisjoint(words_in(tags.get(key, ABSENT)))
 
-    if has("locked", "yes", "true"):
+    if has("locked", "yes", "true") or is_too_low(tags.get("maxheight", ABSENT)):
         return True
     for key in VEHICLE_KEYS:
         if (allowed := lets_cars_in(tags.get(key, ""))) is not ABSENT:
@@ -56,15 +60,23 @@ def stops_cars(tags: Tags) -> bool:
     return not PASSABLE.issuperset(words_in(tags.get("barrier", ABSENT)))
 
 
+def _opens_to_residents(tags: Tags) -> bool:
+    """Tell whether cars could pass, if they had the key and the owner's leave."""
+    kinds = words_in(tags.get("barrier", ABSENT))
+    is_private = {key for key in VEHICLE_KEYS if FOR_RESIDENTS.intersection(words_in(tags.get(key, ABSENT)))}
+    allowed = tags | dict.fromkeys(is_private, "yes") | {"locked": "no"}
+    return PASSABLE.issuperset(kinds) and not stops_cars(allowed)
+
+
 def _is_a_ford(tags: Tags) -> bool:
     return words_in(tags.get("ford", "no")) not in ([], ["no"]) or tags.get("highway") == "ford"
 
 
 def obstacles_in(table: Table) -> Obstacles:
     tagged = [(row, tags) for row, tags in enumerate(_tags_of(table)) if tags]
-    return Obstacles(
-        [row for row, tags in tagged if stops_cars(tags)], [row for row, tags in tagged if _is_a_ford(tags)]
-    )
+    barriers = {row: tags for row, tags in tagged if stops_cars(tags)}
+    gates = [row for row, tags in barriers.items() if _opens_to_residents(tags)]
+    return Obstacles(list(barriers), [row for row, tags in tagged if _is_a_ford(tags)], gates)
 
 
 def add_obstacles(draft: Draft, nodes: Table, ids: Sequence[str]) -> None:
@@ -73,6 +85,7 @@ def add_obstacles(draft: Draft, nodes: Table, ids: Sequence[str]) -> None:
         return
     obstacles = obstacles_in(nodes)
     draft.barriers.update(ids[row] for row in obstacles.barriers)
+    draft.gates.update(ids[row] for row in obstacles.gates)
     fords = {ids[row] for row in obstacles.fords}
     ends = zip(draft.arcs["from"], draft.arcs["to"], strict=True)
     mark_fords(draft, [row for row, pair in enumerate(ends) if not fords.isdisjoint(pair)])
@@ -107,7 +120,11 @@ def part_at_barriers(draft: Draft) -> None:
     placed = {node.id: node for node in draft.nodes}
     for (node, _), side in sides.items():
         if side != node and node in placed:
-            draft.nodes.append(Node(side, placed[node].x, placed[node].y))
+            placed[side] = Node(side, placed[node].x, placed[node].y)
+        own = placed.get(side, Node(side))
+        if node in draft.gates and streets[node] > 1 and isinstance(own.meta or {}, dict):
+            placed[side] = own._replace(meta={**(own.meta or {}), GATE: node})
+    draft.nodes = list(placed.values())
     if parted := sum(count > 1 for count in streets.values()):
         note(f"roads were parted at {parted:,} barriers that cars may not pass, such as bollards and private gates.")
 

@@ -74,10 +74,6 @@ def _ways(fields: Fields, field: str, chosen: bool) -> list[Any] | None:
     only_word = field == "oneway" and fields.found.keys().isdisjoint(DIRECTIONS.keys() - {field} | {"type"})
     if not (seen or only_word) or (field in ("type", "direction") and not chosen and seen.isdisjoint(meanings)):
         return None
-    if field == "direction" and not chosen and not seen.issubset(meanings):
-        strange = listing(sorted(seen.difference(meanings)), 3)
-        warn(f"{name} holds {strange}, so it was not read as a direction. That needs 1, -1, and 0 for both ways.")
-        return None
 
     def way(cell: Any) -> str:
         found = [meanings.get(word.casefold()) for word in cells.members(cell)]
@@ -158,16 +154,15 @@ def apply_ways(columns: Columns, said: dict[str, list[Any]], fields: Fields) -> 
             if ABSENT not in (ways[row], given_column[row]) and ways[row] != given_column[row]
         ]:
             first = next(iter(said))
-            warn(
-                f"{fields.place(field, clash[0])}: this disagrees with {quote(fields.name(first))} on {len(clash):,} "
-                f"arcs, and that was followed. To follow this, give --column {first}="
-            )
+            flags = (f"--column {'direction' if name == 'type' else name}=" for name in (field, first))
+            cause = f"this disagrees with {quote(fields.name(first))} on {len(clash):,} arcs."
+            raise InputError(f"{cause} Ignore one of the two, with {' or '.join(flags)}", fields.place(field, clash[0]))
         ways = [new if old is ABSENT else old for old, new in zip(ways, given_column, strict=True)]
     if "directed" not in said and any(
         way not in (ABSENT, BOTH) and not d for way, d in zip(ways, structure, strict=True)
     ):
-        warn("the graph has undirected edges, whose ends are in no order, so their one-way marks were not applied.")
-        ways = [way if directed else BOTH for way, directed in zip(ways, structure, strict=True)]
+        cause = "the graph has undirected edges, whose ends are in no order, so their one-way marks cannot be followed."
+        raise InputError(f"{cause} Save it as a directed graph, or open both ways with --column {next(iter(said))}=")
     if sided:
         return _split(columns, ways, sided, quote(fields.name(f"reverse_{sided[0]}")))
     columns["directed"] = [d if way is ABSENT else way != BOTH for way, d in zip(ways, structure, strict=True)]

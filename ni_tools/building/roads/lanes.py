@@ -112,15 +112,19 @@ def readers(fields: Fields, units: Units) -> dict[str, Callable[..., Any]]:
     lanes = partial(_lanes, lenient=lenient)
     speed = partial(speed_cell, unit=units.speed, lenient=lenient)
     found: dict[str, Callable[..., Any]] = {"lane_capacity": cells.limit, "lanes": lanes, "length": cells.number}
-    found |= {f"{tag}_{side}": reader for tag, reader in (("lanes", lanes), ("maxspeed", speed)) for side in SIDES}
+    found |= {
+        f"{tag}_{side}": reader
+        for tag, reader in (("lanes", partial(lanes, least=0)), ("maxspeed", speed))
+        for side in SIDES
+    }
     return found | {"speed": speed}
 
 
-def _lanes(cell: Any, mark: str | None, lenient: bool = False) -> Any:
+def _lanes(cell: Any, mark: str | None, lenient: bool = False, least: int = 1) -> Any:
     """Where ways were merged, the narrowest counts."""
     parts = [part for part in cells.members(cell) if part != "nan"]
     if lenient:
-        parts = [part for part in parts if re.fullmatch(r"[1-9]\d?(\.\d+)?", part)]
+        parts = [part for part in parts if re.fullmatch(r"\d\d?(\.\d+)?", part) and float(part) >= least]
     return min((cells.number(part, "." if lenient else mark) for part in parts), default=ABSENT)
 
 

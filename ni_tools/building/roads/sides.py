@@ -10,12 +10,13 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from ni_tools.building.columns.fields import Fields
-from ni_tools.building.columns.vocabulary import BUS_LANES, BUSWAYS, SIDES
-from ni_tools.building.roads.access import BACKWARD, BOTH, FORWARD, is_open, tag, words_in
+from ni_tools.building.columns.vocabulary import ACCESS_BY_LANE, BUS_LANES, BUSWAYS, SIDES
+from ni_tools.building.roads.access import BACKWARD, BOTH, FORWARD, first_given, is_open, lets_cars_in, tag, words_in
 from ni_tools.formats.draft import Columns, rows_of
 from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.two_way import split_two_way
 
+EVERY_LANE = 1000
 ONE_WAY = "one way"
 """A column: is the arc's street one-way?"""
 
@@ -25,6 +26,9 @@ class Side(NamedTuple):
 
     lanes: Any
     bus_lanes: int | None
+    """With the others that cars may not use."""
+    busways: int
+    """An older tag for bus lanes, which is less sure to be counted in `lanes`."""
 
 
 class Street(NamedTuple):
@@ -34,8 +38,6 @@ class Street(NamedTuple):
     centre_lanes: int
     """For turning, from either direction."""
     bus_lanes: int
-    busways: int
-    """An older tag for bus lanes, which is less sure to be counted in `lanes`."""
     is_two_way: bool
 
 
@@ -56,9 +58,31 @@ def _greatest(fields: Fields, names: Sequence[str]) -> list[int | None]:
     ]
 
 
-def _busways(fields: Fields) -> list[int]:
-    columns = [tag(fields, name, lambda cell: str(cell).endswith("lane")) for name in BUSWAYS if name in fields]
-    return [int(True in marks) for marks in zip(*columns, strict=True)] or [0] * len(fields.table)
+def _barred_lanes(cell: Any) -> int:
+    """Return how many lanes a tag such as 'yes|yes|no' closes to cars. A lane that it leaves blank is open."""
+    barred = [lets_cars_in(lane) is False for lane in str(cell).split("|")]
+    return EVERY_LANE if all(barred) else sum(barred)
+
+
+def _not_for_cars(fields: Fields, suffix: str = "") -> list[int | None]:
+    """Return for each row the lanes that are for buses, or are barred to cars, if a tag says."""
+    barred = first_given(fields, [name + suffix for name in ACCESS_BY_LANE], _barred_lanes)
+    pairs = zip(_greatest(fields, [name + suffix for name in BUS_LANES]), barred, strict=True)
+    return [buses if others is ABSENT else max(buses or 0, others) for buses, others in pairs]
+
+
+def _busways(fields: Fields, ways: Sequence[Any]) -> tuple[Sequence[int], Sequence[int]]:
+    """Return the bus lanes ahead and back. On a two-way street, the one on the right is taken to run ahead."""
+    if not any(name in fields for name in BUSWAYS):
+        return ([0] * len(ways),) * 2
+    ahead, back = [], []
+    marks = (tag(fields, name, lambda cell: str(cell).endswith("lane")) for name in BUSWAYS)
+    for way, *of_row in zip(ways, *marks, strict=True):
+        some, both, left, right = (mark is True for mark in of_row)
+        in_all = max(some, 2 * both, left + right)
+        ahead.append(int(some or both or right) if way == BOTH else in_all)
+        back.append(int(some or both or left) if way == BOTH else in_all)
+    return ahead, back
 
 
 @cache
@@ -70,6 +94,8 @@ def _lanes_each_way(of_street: tuple[Any, ...], ahead: tuple[Any, ...], back: tu
 
 def car_lanes(street: Street, side: Side, other: Side) -> Any:
     """In one direction. It has none only if the tags leave no doubt of that."""
+    if EVERY_LANE in (side.bus_lanes, street.bus_lanes):
+        return 0
     if side.lanes is ABSENT and street.lanes is ABSENT:
         return ABSENT
     lanes = side.lanes
@@ -90,7 +116,7 @@ def car_lanes(street: Street, side: Side, other: Side) -> Any:
             buses = -(-buses // 2)
     stated = street.lanes if side.lanes is ABSENT else side.lanes
     all_for_buses = (side.bus_lanes or 0) >= stated or (street.lanes is not ABSENT and street.bus_lanes >= street.lanes)
-    return 0 if all_for_buses else max(1, lanes - max(buses, street.busways))
+    return 0 if all_for_buses else max(1, lanes - max(buses, side.busways))
 
 
 def share_by_direction(fields: Fields, columns: Columns, ways: Sequence[Any]) -> None:
@@ -100,18 +126,18 @@ def share_by_direction(fields: Fields, columns: Columns, ways: Sequence[Any]) ->
     streets = zip(
         columns.get("lanes", blank),
         (count or 0 for count in _greatest(fields, ["lanes_both_ways"])),
-        (count or 0 for count in _greatest(fields, BUS_LANES)),
-        _busways(fields),
+        (count or 0 for count in _not_for_cars(fields)),
         (way == BOTH for way in ways),
         strict=True,
     )
     ahead, back = (
         zip(
             columns.pop(f"lanes_{side}", blank),
-            _greatest(fields, [f"{name}_{side}" for name in BUS_LANES]),
+            _not_for_cars(fields, f"_{side}"),
+            busways,
             strict=True,
         )
-        for side in SIDES
+        for side, busways in zip(SIDES, _busways(fields, ways), strict=True)
     )
     lanes = list(map(_lanes_each_way, streets, ahead, back))
     speeds = map(

@@ -12,12 +12,21 @@ from typing import Any
 
 from ni_tools.building.columns.cut_names import with_full_names
 from ni_tools.building.columns.fields import Fields, candidates, plain
-from ni_tools.building.columns.vocabulary import ARCS, FEATURES, KEPT_TAGS, SIDES, TAGS
-from ni_tools.building.roads.access import NO_FIXED_WAY, first_given, is_open, tag, tagged_ways, words_in
+from ni_tools.building.columns.vocabulary import ARCS, FEATURES, KEPT_TAGS, SIDES, TAGS, VEHICLE_KEYS
+from ni_tools.building.roads.access import (
+    FOR_RESIDENTS,
+    NO_FIXED_WAY,
+    first_given,
+    is_open,
+    is_too_low,
+    tag,
+    tagged_ways,
+    words_in,
+)
 from ni_tools.building.roads.classes import CLASSES, FERRY, OTHER_WAYS
 from ni_tools.building.roads.lookup import Lookups, attributes_looked_up
 from ni_tools.errors import InputError, collecting, note, warn
-from ni_tools.formats.draft import Columns
+from ni_tools.formats.draft import PRIVATE, Columns
 from ni_tools.formats.text import cells
 from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.ledger import Reason, counted
@@ -79,14 +88,26 @@ def highway_column(table: Table, options: RoadOptions) -> int | None:
     return None
 
 
-def roads_in(table: Table, options: RoadOptions) -> tuple[Table, Sequence[int]]:
-    """The table of the ways that cars may use, with its tags unbundled, and the rows that those had."""
+def roads_in(table: Table, options: RoadOptions) -> tuple[Table, Sequence[int], list[int]]:
+    """Return the table of the ways that cars may use, with its tags unbundled, and the rows that those had.
+
+    Private streets are among them, and marked, if there are to be residents. Otherwise their rows come last.
+    """
     table = _unbundled(table, options)
     if (highway := highway_column(table, options)) is None:
-        return table, range(len(table))
+        return table, range(len(table)), []
     fields = Fields(table, TAGS | {"capacity": ARCS["capacity"], "oneway": ""}, options.tables.arc_columns)
     fields.table = table = _with_ferries(fields, highway)
-    reasons = list(zip(_no_roads(fields, highway, options), _closed_roads(fields), strict=True))
+    no_roads, closed_to_all = _no_roads(fields, highway, options), _closed_roads(fields)
+    private, for_residents = _private_streets(
+        fields, [row for row, closed in enumerate(closed_to_all) if closed and not no_roads[row]]
+    )
+    if private and options.has_residents:
+        table = for_residents
+        for row in private:
+            closed_to_all[row] = None
+        private = []
+    reasons = list(zip(no_roads, closed_to_all, strict=True))
     left_out: dict[tuple[Reason, str], list[int]] = {}
     kept = []
     for row, (no_road, closed) in enumerate(reasons):
@@ -100,7 +121,25 @@ def roads_in(table: Table, options: RoadOptions) -> tuple[Table, Sequence[int]]:
     _note_conditions(fields, kept)
     for (reason, detail), rows in left_out.items():
         table = table.counting(rows, reason, detail)
-    return table.keep(kept) if left_out else table, kept
+    return table.keep(kept) if left_out else table, kept, private
+
+
+def _private_streets(fields: Fields, closed: list[int]) -> tuple[list[int], Table]:
+    """Return those of these rows that residents may use, and the table in which they are open, and marked."""
+    table = fields.table
+    rows_closed = fields.table = table.keep(closed)
+    keys = [name for key in VEHICLE_KEYS for name in (key, *(f"{key}_{side}" for side in SIDES)) if name in fields]
+    for key in keys:
+        opened = ["yes" if FOR_RESIDENTS.intersection(words_in(cell)) else cell for cell in fields.cells(key)]
+        rows_closed.columns[fields.found[key]] = opened
+    private = {closed[number]: number for number, reason in enumerate(_closed_roads(fields)) if not reason}
+    fields.table = table
+    columns = list(table.columns)
+    for index in (fields.found[key] for key in keys if private):
+        cells = enumerate(columns[index])
+        columns[index] = [rows_closed.columns[index][private[row]] if row in private else cell for row, cell in cells]
+    marks = [row in private or ABSENT for row in range(len(table))]
+    return list(private), replace(table, names=[*table.names, PRIVATE], columns=[*columns, marks])
 
 
 def _with_ferries(fields: Fields, highway: int) -> Table:
@@ -152,9 +191,10 @@ def _closed_roads(fields: Fields) -> list[tuple[Reason, str] | None]:
     forward, backward = (is_open(fields, side) for side in SIDES)
     is_blocked = tag(fields, "impassable", lambda cell: "yes" in words_in(cell))
     is_too_rough = tag(fields, "smoothness", lambda cell: "impassable" in words_in(cell))
+    is_low = tag(fields, "maxheight", is_too_low)
     reasons: list[tuple[Reason, str] | None] = []
     for way, ahead, back, *impassable in zip(
-        tagged_ways(fields), forward, backward, is_blocked, is_too_rough, strict=True
+        tagged_ways(fields), forward, backward, is_blocked, is_too_rough, is_low, strict=True
     ):
         if not (ahead or back) or True in impassable:
             reasons.append((NO_ACCESS, ""))

@@ -12,7 +12,7 @@ from ni_tools import limits
 from ni_tools.building.geometry.crs import Ruler, crs_of
 from ni_tools.building.geometry.lines import Line, arc_lines, oriented
 from ni_tools.building.units import METRES
-from ni_tools.errors import InputError, collecting, warn
+from ni_tools.errors import InputError, collecting, quote, warn
 from ni_tools.formats.draft import Draft
 from ni_tools.formats.text.absent import ABSENT
 from ni_tools.model.times import MINUTE
@@ -59,8 +59,10 @@ def _time_arcs(draft: Draft, geometry: Geometry, timing: Timing, defaults: Defau
             raise InputError(
                 "the arcs have speeds, but no lengths and no positions. Give --column length=NAME, or --nodes."
             )
-        remedy = "--lookup gives speeds by class, and --transit sets another time."
-        warn(f"{lacking:,} arcs give no length or no speed, so they take no time. {remedy}")
+        row = seconds.index(ABSENT)
+        first = f"that from {quote(draft.arcs['from'][row])} to {quote(draft.arcs['to'][row])}"
+        remedy = "Give them, or speeds by class with --lookup, or one time for all such arcs, as in --transit 2min."
+        raise InputError(f"{lacking:,} arcs give no length or no speed, such as {first}. {remedy}")
     draft.arcs["transit_seconds"] = seconds
     draft.units = draft.units._replace(time=MINUTE)
 
@@ -124,11 +126,11 @@ def _check_unit(draft: Draft, lines: list[Line | None], geometry: Geometry, timi
             f"{ratio * float(METRES[unit]):,.4g} times those on the map."
         )
         remedy = f"They would fit with {others}." if others else "Check --length-unit and --crs."
-        if needed and timing.cuts and not geometry.length_unit:
+        if needed and timing.needs_times and not geometry.length_unit:
             raise InputError(f"{cause} {remedy}")
         warn(f"{cause} Travel times follow the lengths. {remedy}")
     elif needed and units.length is None and (ratio is None or not ruler.known):
-        if timing.cuts:
+        if timing.needs_times:
             raise InputError("the file gives no unit for its lengths. Give --length-unit: m, km, ft or mi.")
         warn(f"the file gives no unit for its lengths, so they were taken in {unit}. --length-unit sets another.")
     return unit

@@ -9,9 +9,10 @@ from typing import Any
 from ni_tools import limits
 from ni_tools.building.time.cutting import require_real_times
 from ni_tools.building.time.fields import TIMES, change_times, fill_seconds
+from ni_tools.building.time.rates import rescale
 from ni_tools.building.time.rounding_up import round_up, whole_periods
 from ni_tools.building.time.span import Span, span_of
-from ni_tools.errors import InputError, warn
+from ni_tools.errors import InputError, note, warn
 from ni_tools.formats.draft import Draft, Rate, filled
 from ni_tools.formats.text.absent import ABSENT
 from ni_tools.model.numbers import Number, nearest, product
@@ -96,14 +97,15 @@ def _rate(draft: Draft, timing: Timing, unit: Number | None) -> Number | None:
 
 
 def _bare_rate(draft: Draft, timing: Timing, unit: Number | None) -> Fraction | None:
-    """For a bare --period: the units of time that capacities are per. Unasked, only a road model's own rate counts."""
+    """For a bare --period: the units of time that capacities are per. Unasked, only a rate that is sure counts."""
     seconds = _rate(draft, timing, unit)
     given = timing.capacity_per
     stated = _stated_rate(draft)
     if given is not None and not isinstance(given, Time):
         return Fraction(given)
     in_periods = draft.counts_periods and "transit" in draft.arcs
-    if seconds is None or (given is None and (in_periods or (stated and stated.origin in ("header", "habit")))):
+    is_unsure = stated and (stated.origin == "habit" or (stated.origin == "header" and unit is None))
+    if seconds is None or (given is None and (in_periods or is_unsure)):
         return None
     if unit is None and given is not None:
         raise InputError("this has no unit, but --capacity-per has. Give it one, as in --period 1min.", "--period")
@@ -135,10 +137,9 @@ def _keep(draft: Draft, timing: Timing, unit: Number | None) -> None:
     if in_periods and not draft.counts_periods:
         draft.flow_unit = None
         if rate and unit and rate != unit and "transit" in draft.arcs:
-            warn(
-                f"each period is {spoken(unit)}, but the capacities, which are {per(rate)}, count per period. "
-                "--duration, in place of --horizon, converts them."
-            )
+            has_zones = any(node.supply is not None or node.demand is not None for node in draft.nodes)
+            rescale(draft, Fraction(unit) / Fraction(rate), None, has_zones or bool(draft.zones))
+            note(f"each period is {spoken(unit)}, so the capacities, which are {per(rate)}, were converted to that.")
     else:
         draft.rate_seconds = rate
 

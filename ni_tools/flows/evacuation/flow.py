@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ni_tools.flows.choice import arrivals_under, fair_by_source
+from ni_tools.flows.evacuation.closures import barred_roads, reached_by_hazards
 from ni_tools.flows.evacuation.layout import NONE, Leaving, layout_of
 from ni_tools.flows.evacuation.order import last_chances, parcels_of
 from ni_tools.flows.loads import Entries, Loads, by_arc, by_home, sums_before
@@ -51,6 +52,7 @@ class Evacuation:
         """`all_leave` says that nobody is left behind, which saves finding the fair shares. It raises Stopped."""
         names = [zone_of(node) for node in network.zone_nodes if node.supply is not None]
         self._zones = {name: number for number, name in enumerate(dict.fromkeys(names))}
+        self._horizon = horizon
         self._has_shelters = has_shelters(network)
         self._rounding = sum(Fraction(node.supply or 0) for node in network.zone_nodes) / 2 ** (BITS - 2)
         needs_shares = whole_supply(network) is None or (network.names_zones and len(self._zones) > 1 and not all_leave)
@@ -113,6 +115,26 @@ class Evacuation:
         everyone = Progress(so_far.sum(axis=0), layout.unit, self._rounding * len(self._zones), int(last.max()))
         zones = self._zones.items()
         return everyone, {name: Progress(so_far[n], layout.unit, self._rounding, int(last[n])) for name, n in zones}
+
+    def met_by(self, hazardous: Network) -> dict[str, Fraction]:
+        """Return how many of each zone the closures of that network meet, at home or on the road.
+
+        It is this network but for those closures. Like `progress`, this uses the flow up.
+        """
+        layout = self._layout
+        home = self._parcels.home
+        sent = self._parcels.amount - self._left_behind
+        met = self._turns.met(layout.homes[home], sent, *barred_roads(layout, hazardous, self._horizon))
+        by_home = np.zeros((2, len(layout.homes)), np.int64)
+        np.add.at(by_home[0], home, met)
+        np.add.at(by_home[1], home, sent)
+        of_source = dict(zip(layout.sources.tolist(), by_home.T.tolist(), strict=True))
+        reached = reached_by_hazards(hazardous)
+        found = dict.fromkeys(self._zones, Fraction())
+        for node in (node for node in hazardous.zone_nodes if node.supply is not None):
+            on_the_way, gone = (amount * layout.unit for amount in of_source.get(hazardous.node_index[node.id], (0, 0)))
+            found[zone_of(node)] += on_the_way + (Fraction(node.supply or 0) - gone if node.id in reached else 0)
+        return found
 
 
 def _fair_leaving(network: Network, horizon: int, strikes: Strikes, stop: Sides) -> Leaving:

@@ -75,6 +75,7 @@ def _layer(features: list[Any], shapes: list[Any], rows: list[int], crs: str, ou
     if not table.columns:  # a table takes its length from its columns
         table.names.append("")
         table.columns.append([ABSENT] * len(rows))
+    table.lacks = lambda record, name: name not in (features[record].get("properties") or {})
     table.origin = Origin(Ledger(len(features), "features"), rows)
     return Layer(table, geometries, crs)
 

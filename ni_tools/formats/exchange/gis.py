@@ -33,8 +33,9 @@ from ni_tools.formats.text.table import Table
 NODE_LAYER = re.compile(r"(?i)(^|[\W_])(nodes?|junctions?|vertices)$|^points$")
 SHP_MAGIC = b"\0\0\x27\x0a"
 DECLARED = {"Line": "line", "Curve": "line", "Point": "point", "Polygon": "area"}
-KML_OWN = {"timestamp", "begin", "end", "altitudeMode", "tessellate", "extrude", "visibility", "drawOrder", "icon"}
-"""Fields that GDAL gives every KML layer."""
+KML_OWN = {"altitudeMode", "tessellate", "extrude", "visibility", "drawOrder", "icon"}
+KML_TIMES = {"timestamp", "begin", "end"}
+"""GDAL gives every KML layer these fields. Its times count where it has any."""
 Place = tuple[str, Any]
 """A layer's file, and its name there."""
 
@@ -144,8 +145,6 @@ def _code_page(dbf: bytes) -> dict[str, bytes]:
 def _cells(column: Any) -> list[Any]:
     if column.dtype.kind == "f":  # through text, which has the shortest digits for single precision too
         return cells_of(map(float, column.astype(str).tolist()))
-    if column.dtype.kind == "M":
-        return cells_of(None if text == "NaT" else text for text in column.astype(str).tolist())
     return cells_of(value.tolist() if isinstance(value, np.ndarray) else value for value in column.tolist())
 
 
@@ -162,7 +161,9 @@ def _read(gdal: Any, name: str, place: Place, encoding: str | None) -> dict[str,
     info = gdal.read_info(path, layer=layer)
     if info["features"] > limits.ARCS:
         raise InputError(f"the layer has {info['features']:,} features, above the limit of {limits.ARCS:,}. Clip it.")
-    about, keys, shapes, columns = gdal.raw.read(path, layer, encoding=None if layer else encoding, return_fids=True)
+    about, keys, shapes, columns = gdal.raw.read(
+        path, layer, encoding=None if layer else encoding, return_fids=True, datetime_as_string=True
+    )
     if len(keys) < info["features"]:
         raise InputError(
             f"the layer is cut short, at {len(keys):,} of {info['features']:,} features. Download it again."
@@ -171,7 +172,7 @@ def _read(gdal: Any, name: str, place: Place, encoding: str | None) -> dict[str,
     for field, kind, column in zip(map(str, info["fields"]), info["dtypes"], columns, strict=True):
         if kind == "int64" and column.dtype.kind == "f" and (np.abs(column) >= 2**53).any():
             fields[field] = _whole_numbers(gdal, place, field, keys)
-        elif not (path.endswith(".kml") and field in KML_OWN):
+        elif not (path.endswith(".kml") and (field in KML_OWN or (field in KML_TIMES and not any(column)))):
             fields[field] = _cells(column)
     if key := info["fid_column"]:
         fields.setdefault(key, keys.tolist())
@@ -224,7 +225,8 @@ def layers_of(source: Source, wanted: str = "") -> dict[str, Layer]:
 
         kinds = {name: kinds_in(name) for name in places}
         found: dict[str, Layer] = {}
-        for kind in ("line", "point") if wanted == "line" else ("area", "point"):
+        has_only_lines = all(set(own) <= {"line"} for own in kinds.values())
+        for kind in ("line", "point") if wanted == "line" or has_only_lines else ("area", "point"):
             names = [name for name in places if kind in kinds[name]]
             if kind == "line" and sheet is not None:
                 names = [sheet]

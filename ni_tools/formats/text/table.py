@@ -39,6 +39,8 @@ class Table:
     """Do the lines start with quoted numbers, under a quoted header?"""
     origin: Origin | None = None
     """None while each row is one record of the input, and none has been left out."""
+    lacks: Callable[[int, str], bool] = lambda record, name: False
+    """Tells whether a record has no such property at all, which only some formats can show, and a blank is not."""
 
     @classmethod
     def of_records(cls, records: Sequence[Mapping[Any, Any]], place: Callable[[int], str], text: bool) -> Table:

@@ -25,6 +25,7 @@ from ni_tools.options.reading import Timing
 from ni_tools.options.values import Amount
 from ni_tools.questions.clearing.details import courses_of, share_times, zone_times
 from ni_tools.questions.clearing.nine_tenths import with_worst_for_nine_tenths
+from ni_tools.questions.clearing.overtaken import can_be_overtaken, with_overtaken
 from ni_tools.questions.clearing.own_plan import refuse_periods, time_own_plan
 from ni_tools.questions.clearing.periods import in_fitting_periods, is_ours_to_cut, periods_for
 from ni_tools.questions.clearing.reach import LongRun, Reach, reach_of
@@ -116,7 +117,7 @@ def _clear(network: Network, question: WorstClearance, budget: Budget, run: Run,
 
     # The solution, the zones' times and the time check take about so many times as long as all this did.
     stages = 1 + max(has_homes(network), 2 * bool(reach)) + 3 * bool(network.period_seconds and run.settings.time_check)
-    reserved = stages * (control.seconds - started)
+    reserved = (stages + 2 * can_be_overtaken(network)) * (control.seconds - started)
     seeks_nine_tenths = bool(reach and network.curves) and question.plan is None and question.amount == EVERYONE
     control.reserve(reserved)
     if seeks_nine_tenths and control.remaining < inf:  # the two searches share the time
@@ -151,6 +152,8 @@ def _clear(network: Network, question: WorstClearance, budget: Budget, run: Run,
     )
     if reach:
         clearance = _with_details(clearance, timer, reach, control)
+    if can_be_overtaken(network) and not control.interrupt[0]:
+        clearance = with_overtaken(clearance, start, run)
     if reach and seeks_nine_tenths:
         control.reserve(reserved)
         clearance = with_worst_for_nine_tenths(clearance, timer, reach, budget, run._replace(proof=None))

@@ -64,6 +64,7 @@ class ClearanceView(PlanView[Clearance]):
             "budget": self.solution.budget,
             **{field: getattr(self.document, field) for field in FIELDS},
             **({} if self.document.cut_off is None else {"cut_off": self.document.cut_off}),
+            **({} if self.document.overtaken is None else {"overtaken": self.document.overtaken}),
             "period_seconds": self.network.period_seconds,
             "strikes": strikes_by_id(self.solution),
             "method": self.solution.method,
@@ -75,7 +76,8 @@ class ClearanceView(PlanView[Clearance]):
         return [clearance_chart(self.document, self._deliveries, width)]
 
     def frames(self) -> Frames:
-        by_zone = fields_of(self.document.by_zone, *ZoneTime._fields[:-1])
+        absent = ("meta", "overtaken") if self.document.overtaken is None else ("meta",)
+        by_zone = fields_of(self.document.by_zone, *(field for field in ZoneTime._fields if field not in absent))
         by_share = fields_of(self.document.by_share, "share", "horizon_before", "horizon_after")
         return super().frames() | {"by_zone": partial(Frame, None, by_zone), "by_share": partial(Frame, None, by_share)}
 
@@ -109,8 +111,12 @@ class ClearanceView(PlanView[Clearance]):
             if zone.cut_off == zone.supply:
                 times[:] = ninety[:] = ["none", "none"]
             all_out.append([zone.zone, zone.supply, rounded(self.network, zone.cut_off, ceil), *times])
+            if zone.overtaken is not None:
+                all_out[-1].insert(3, rounded(self.network, zone.overtaken, ceil))
             nine_tenths.append([zone.zone, *ninety])
         columns = ["Zone", "Supply", "Cut off", "No strikes", "This plan"]
+        if self.document.overtaken is not None:
+            columns.insert(3, "Overtaken")
         blocks = tables.listed("When each zone is out", columns, all_out, len(zones), subjects)
         if len(zones) > 1 and any(zone.ninety_before is not None for zone in zones):
             columns = ["Zone", "No strikes", "This plan"]
@@ -128,6 +134,7 @@ class ClearanceView(PlanView[Clearance]):
             ["Status", clearance.status],
             ["Amount", rounded(self.network, clearance.amount) if clearance.cut_off else clearance.amount],
             *([["Cut off", rounded(self.network, clearance.cut_off, ceil)]] if clearance.cut_off else []),
+            *([["Overtaken", rounded(self.network, clearance.overtaken, ceil)]] if clearance.overtaken else []),
             *([name, amount] for name, amount in budgets_and_spending(self.solution).items()),
             ["With no strikes", taken(clearance.horizon_before, never)],
             ["With this plan", taken(clearance.horizon_after, never)],

@@ -182,6 +182,16 @@ def _worst_for_a_share(clearance: Clearance, item: ShareTime) -> str:
     return f"{text}, which is not proved the worst. "
 
 
+def _about_the_overtaken(clearance: Clearance, best_case: str) -> str:
+    """Return the first sentences. What an optimal flow does before a hazard is only the best case."""
+    if clearance.overtaken is None:
+        return best_case[0].upper() + best_case[1:]
+    network = clearance.network
+    supply = f"{grouped(whole_supply(network) or 0)} {network.flow_unit or ''}".strip()
+    many = f"about {sentences.amount(network, clearance.overtaken, ceil)}" if clearance.overtaken else "none"
+    return f"If nobody foresees the hazard, it overtakes {many} of the {supply}. In the best case, {best_case}"
+
+
 def about_clearance(clearance: Clearance) -> str:
     """Return the report's lead. After those who are cut off comes the worst plan for nine tenths, if it has one."""
     solution = clearance.solution
@@ -189,7 +199,7 @@ def about_clearance(clearance: Clearance) -> str:
     if of_a_share := "".join(_worst_for_a_share(clearance, item) for item in clearance.by_share):
         text = of_a_share + text[0].upper() + text[1:]
     text = _cut_off(clearance) + text
-    text = text[0].upper() + text[1:]
+    text = _about_the_overtaken(clearance, text)
     if solution.strikes:
         verb = "closes" if sentences.closes(solution.network) else "strikes"
         text += f" The plan {verb} {sentences.plan(plan_shown(clearance) or solution)}."

@@ -17,7 +17,7 @@ from ni_tools.model.zones import whole_supply
 from ni_tools.policy import policy
 from ni_tools.solver.homes.flows import QueuedFlows
 from ni_tools.solver.homes.leaves import RegionSection
-from ni_tools.solver.homes.search import RegionSearch
+from ni_tools.solver.homes.search import RegionSearch, has_long_closures
 from ni_tools.solver.incumbent import Incumbent
 from ni_tools.solver.request import Request, Setting
 from ni_tools.solver.steady.engine import SteadyEngine
@@ -52,8 +52,7 @@ class HomesEngine(SteadyEngine):
         graph = self.graph
         ready = np.inf if whole_supply(self.links.network) is None else int(graph.ready_in_the_end.sum())
         has_few_strikes = self._strikes <= handover.few_strikes
-        has_long_closures = graph.span.max(initial=0) >= handover.long_closure * graph.periods
-        if has_few_strikes and (best.cutoff == ready or has_long_closures):
+        if has_few_strikes and (best.cutoff == ready or has_long_closures(graph)):
             return np.inf
         if graph.copies > handover.many_copies and best.cutoff < (1 - handover.ample_slack) * ready:
             return 0

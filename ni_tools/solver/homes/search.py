@@ -9,7 +9,9 @@ import numpy as np
 
 from ni_tools import limits
 from ni_tools.flows.cuts import Cut
+from ni_tools.graphs.steady import SteadyGraph
 from ni_tools.kernels.arrays import Amounts, AnyArray, Sides, as_index
+from ni_tools.policy import policy
 from ni_tools.solver.homes.flows import QueuedFlows
 from ni_tools.solver.homes.leaves import Choice, Path, RegionSection
 from ni_tools.solver.homes.regions import Delay, Region, Regions
@@ -26,6 +28,11 @@ BOTTLENECKS = 4
 BUSY_ARCS = 60
 MOST_STRIKES = 1000
 """If a budget buys more, the bound is as if all of that resource's targets were struck."""
+
+
+def has_long_closures(graph: SteadyGraph) -> bool:
+    """Tell whether some strike lasts for a good part of the time."""
+    return bool(graph.span.max(initial=0) >= policy().handover.long_closure * graph.periods)
 
 
 class Node(NamedTuple):
@@ -93,12 +100,15 @@ class RegionSearch(Branching[Node]):
         return max(0, self._unopposed - self._best.cutoff)
 
     def _new_regions(self) -> Regions:
+        """Return the regions. Light arcs are set apart only in a city, where long closures make delays a weak bound."""
         flows = self._flows
-        if self._slack:
-            flows.left_by(self._graph.counts(()), stop=self._stop)
+        graph = self._graph
+        light = 0.0
+        if self._slack and has_long_closures(graph) and len(graph.capacity) >= policy().engines.arcs_of_a_city:
+            flows.left_by(graph.counts(()), stop=self._stop)
             flows.kernel.hold_back()
-        light = LIGHT * self._slack / max(1, self.strikes)
-        return Regions(self._graph, self._spending.cost, self._is_priced, flows.carried(), light)
+            light = LIGHT * self._slack / max(1, self.strikes)
+        return Regions(graph, self._spending.cost, self._is_priced, flows.carried(), light)
 
     def _block_bottlenecks(self, cut: Cut) -> None:
         """The worst plan mostly spends all on one arc, of those that are full for longest."""

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from ni_tools import limits
-from ni_tools.model.zones import has_shelters
+from ni_tools.model.zones import has_shelters, whole_supply
 from ni_tools.verification.claims.bounds import Proved, check_bounds
 from ni_tools.verification.claims.checker import (
     Checker,
@@ -31,7 +31,8 @@ class ClearanceClaims(PlanClaims):
     recomputed = "the amount first arrives by the horizons that it gives, with no strikes and with its plan."
 
     def findings(self) -> Findings:
-        return check_clearance(self.checker, self.claim)
+        yield from check_clearance(self.checker, self.claim)
+        yield from _overtaken(self.checker, self.claim)
 
     def time(self) -> str:
         return f"an amount of {shown(self.claim['amount'])}, horizons up to {self.claim['limit']}"
@@ -51,10 +52,26 @@ class ClearanceClaims(PlanClaims):
             caveats.append("the upper_bound of by_share's worst")
         if len(self.claim.get("by_zone", [])) > 1 or ("by_share" in self.claim and has_shelters(self.checker.network)):
             caveats.append("that by_zone and by_share, whose times are all possible, are just those of the map's flow")
+        if "overtaken" in self.claim:
+            caveats.append("overtaken, which is an estimate, but for its range and its sum")
         return caveats
 
     def conclusion(self, proved: Proved | None) -> str:
         return _about_upper_bound(self.claim, proved)
+
+
+def _overtaken(checker: Checker, claim: Json) -> Findings:
+    zones = claim.get("by_zone", [])
+    parts = [zone.get("overtaken") for zone in zones]
+    if "overtaken" not in claim and parts.count(None) == len(parts):
+        return
+    supply = whole_supply(checker.network)
+    if not checker.network.arcs.uses("closed_seconds") or supply is None or claim.get("overtaken", 0) > supply:
+        yield "overtaken is above the supply, or there is no hazard that has times."
+    elif zones and (None in parts or sum(parts) != claim.get("overtaken")):
+        yield "overtaken is not the sum of the zones' own."
+    elif any(zone["overtaken"] > zone["supply"] for zone in zones):
+        yield "more of a zone are overtaken than it has."
 
 
 def check_clearance(checker: Checker, claim: Json) -> Findings:

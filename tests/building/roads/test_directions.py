@@ -70,7 +70,7 @@ def test_a_street_listed_both_ways_is_not_doubled(cli, more, words):
         ("p max 2 2\na 1 2 1\na 2 1 1\n", ["--undirected"], "--undirected doubles"),
         ("from,to,capacity,directed\ns,t,1,0\nt,s,1,0\n", [], "'directed' doubles"),
         ("from,to,capacity,oneway\ns,t,1,\ns,t,1,yes\n", [], "blank"),
-        ("from,to,capacity,direction\ns,t,1,0\ns,t,1,270\n", [], "not read as a direction"),
+        ("from,to,capacity,direction\ns,t,1,0\ns,t,1,270\n", [], "is no direction"),
         ("from,to,capacity,directed,oneway\ns,t,1,1,no\n", [], "disagrees"),
     ],
 )

@@ -14,7 +14,7 @@ from ni_tools.formats.draft import Columns
 from ni_tools.formats.text.ledger import Ledger, Omission, Reason
 from ni_tools.formats.text.table import Origin, Table
 
-NODE_KEYS = ("barrier", "ford", "motorcar", "motor_vehicle", "vehicle", "access")
+NODE_KEYS = ("barrier", "ford", "maxheight", "motorcar", "motor_vehicle", "vehicle", "access")
 NO_ROAD = Reason("with no highway tag")
 OLD = Reason("as old or deleted versions")
 OUTSIDE = Reason("as the file lacks their nodes")

@@ -1,0 +1,1 @@
+"""The files that flags add to a network. Each module declares its kind for the reader in `columns/side.py`."""
