@@ -5,18 +5,21 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from math import inf
 
+from ni_tools.building.geometry.splitting import Spot, Street, split_at
 from ni_tools.building.ways_out import WaysOut
 from ni_tools.building.zones import apportioned, called, unused
 from ni_tools.errors import InputError, note, quote, warn
 from ni_tools.formats.draft import PRIVATE, Draft, SharedLimit, Stretch
 from ni_tools.model.parts import Node, Zone
-from ni_tools.model.streets import class_in
+from ni_tools.model.streets import GATE, class_in
 from ni_tools.model.zones import START
 
 FAST_ROADS = {"motorway", "motorway_link", "trunk", "trunk_link"}
 """Nobody lives on these, unless the zone has nothing else."""
-FAIR_PART = 0.2
-"""A zone that holds less of a street only grazes it, and nobody is put at its far end."""
+GRAZED = 0.02
+"""A street is not cut so near its end, as a share of its length."""
+GRAZED_WITH_NO_CLASS = 0.25
+"""The same for an arc with no class of road, which may only stand for a link between two places."""
 MOST_MOVED = 0.05
 """The share of a zone that may live where the map shows no way out, and be moved to its other streets."""
 
@@ -44,21 +47,26 @@ def settle_zones(draft: Draft, pooled: bool, all_two_way: bool) -> None:
     if pooled:
         draft.zones[:0] = drawn
     elif drawn or PRIVATE in draft.arcs:
-        ways = WaysOut(draft, all_two_way)
-        ways.keep_for(_spread(draft, drawn, ways))
+        homes = _spread(draft, drawn, WaysOut(draft, all_two_way))
+        if PRIVATE in draft.arcs or any(isinstance(node.meta, dict) and GATE in node.meta for node in draft.nodes):
+            WaysOut(draft, all_two_way).keep_for(homes)
 
 
 def _spread(draft: Draft, zones: list[SharedLimit], ways: WaysOut) -> set[str]:
     """Make sources of the junctions where people live, and return those."""
     others = Counter(draft.sources) - Counter(member for zone in zones for member in zone.members)
     draft.sources = list(others)
+    flaws = Flaws(draft)
+    classes = list(map(class_in, draft.arc_column("meta")))
+    weights = [_weights(draft, zone, ways, classes, flaws) for zone in zones]
+    flaws.warn()
+    names = split_at(draft, [home for own in weights for home in own if isinstance(home, Spot)])
     nodes = {node.id: node for node in draft.nodes}
     in_use = {*others, *draft.sinks}
     homes = set()
-    flaws = Flaws(draft)
-    classes = list(map(class_in, draft.arc_column("meta")))
-    for zone in zones:
-        for junction, share in apportioned(zone.amount, _weights(draft, zone, ways, classes, flaws)).items():
+    for zone, own in zip(zones, weights, strict=True):
+        by_junction = {names[home] if isinstance(home, Spot) else home: weight for home, weight in own.items()}
+        for junction, share in apportioned(zone.amount, by_junction).items():
             homes.add(junction)
             draft.sources.append(junction)
             if junction in in_use:  # a node has one supply, so this share gets a node of its own
@@ -72,7 +80,6 @@ def _spread(draft: Draft, zones: list[SharedLimit], ways: WaysOut) -> set[str]:
     if homes:
         count = len(homes)
         note(f"spread the supply over {count:,} junction{'s' * (count != 1)}, by length of street. --pooled does not.")
-    flaws.warn()
     return homes
 
 
@@ -92,7 +99,7 @@ class Flaws:
             share = length / (length + others)
             cause = f"{share:.0%} of the zone {quote(zone.name)} has no way to a sink: {self._where(streets)}."
             remedy = "Check the sinks and the one-way streets, take a larger extract, or draw the zone without them."
-            if any(street.row is None for street in streets):
+            if any(not street.rows for street in streets):
                 remedy = "Give the zones when the map itself is read, so that residents can use those."
             raise InputError(f"{cause} {remedy}", "--source-file")
         self._moved += moved
@@ -101,9 +108,9 @@ class Flaws:
     def _where(self, streets: list[Stretch]) -> str:
         draft = self._draft
         places = (
-            ["private streets, which this network was saved without"] if any(own.row is None for own in streets) else []
+            ["private streets, which this network was saved without"] if any(not own.rows for own in streets) else []
         )
-        if mapped := [street for street in streets if street.row is not None]:
+        if mapped := [street for street in streets if street.ends]:
             longest = max(mapped, key=lambda street: street.length).ends[0]
             node = next((node for node in draft.nodes if node.id == longest), Node(longest))
             places.append(
@@ -120,8 +127,8 @@ class Flaws:
 
 def _weights(
     draft: Draft, zone: SharedLimit, ways: WaysOut, classes: list[str | None], flaws: Flaws
-) -> dict[str, float]:
-    """Return the length of street whose people start at each junction."""
+) -> dict[str | Spot, float]:
+    """Return the length of street whose people start at each junction, or at a spot that is to become one."""
     members = [member for member in zone.members if ways.time_from(member) < inf]
     if not members and zone.amount:
         raise InputError(
@@ -130,28 +137,41 @@ def _weights(
             "--source-file",
         )
     streets = [street for street in (zone.streets() if zone.streets else []) if street.length > 0]
-    lived_on = [street for street in streets if street.row is None or classes[street.row] not in FAST_ROADS]
+    lived_on = [street for street in streets if not street.rows or classes[street.rows[0]] not in FAST_ROADS]
     for candidates in (lived_on, streets):
-        weights: dict[str, float] = defaultdict(float)
+        weights: dict[str | Spot, float] = defaultdict(float)
         flawed = []
         for street in candidates:
-            ends = [] if street.row is None else [draft.arcs[end][street.row] for end in ("from", "to")]
-            if home := _home_of(street, ends, ways):
+            ends = [draft.arcs[end][row] for row in street.rows[:1] for end in ("from", "to")]
+            if min(map(ways.time_from, ends), default=inf) == inf:
+                flawed += [street] if street.ends or not street.rows else []
+            elif home := _home_of(street, ends, ways, has_a_class=classes[street.rows[0]] is not None):
                 weights[home] += street.length
-            elif street.row is None or (street.ends and min(map(ways.time_from, ends)) == inf):
-                flawed.append(street)
         if weights:
             flaws.add(zone, flawed, sum(weights.values()))
-            return {junction: weights[junction] for junction in (*members, *weights) if junction in weights}
+            return {home: weights[home] for home in (*members, *weights) if home in weights}
     return dict.fromkeys(members or zone.members, 1.0)
 
 
-def _home_of(street: Stretch, ends: list[str], ways: WaysOut) -> str | None:
-    """Return the end at which a street's people start. That is the farther from safety, so they are behind a closure.
+def _home_of(street: Stretch, ends: list[str], ways: WaysOut, has_a_class: bool) -> str | Spot | None:
+    """Return where a street's people start, so that they are behind a closure of it unless they have another way out.
 
-    An end outside the zone counts only if it has no other way out, and the zone holds a fair part of the street.
+    That is the point of it within the zone that is farthest from safety. On a one-way road it is halfway along.
     """
-    usable = sorted((end for end in ends if ways.time_from(end) < inf), key=ways.time_from, reverse=True)
-    if len(usable) == 2 and usable[0] not in street.ends and street.share >= FAIR_PART and ways.must_pass(*usable):
-        return usable[0]
-    return next((end for end in usable if end in street.ends), None)
+    tail, head = ends
+    start, stop = street.span
+    near, far = sorted(ends, key=ways.time_from)
+    at_an_end = next((end for end in (far, near) if end in street.ends and ways.time_from(end) < inf), None)
+    grazed = GRAZED if has_a_class else GRAZED_WITH_NO_CLASS
+    if tail == head or ways.time_from(far) == inf or (stop - start < grazed and at_an_end):
+        return at_an_end
+    if ways.is_one_way(street.rows):
+        if not has_a_class:
+            return at_an_end
+        if tail in street.ends and not ways.has_a_choice(tail):
+            return tail
+        return Spot(Street(street.rows, head), round((start + stop) / 2, 3)) if stop - start >= grazed else None
+    if far in street.ends or stop - start < grazed:
+        return at_an_end
+    share = start if far == tail else stop
+    return Spot(Street(street.rows, near), round(share, 3)) if GRAZED < share < 1 - GRAZED else far

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import permutations
 
 import numpy as np
@@ -40,7 +40,8 @@ class WaysOut:
         self._sinks = as_index([self._number[name] for name in draft.sinks])
 
         rows = np.flatnonzero(_are_roads(draft))
-        two_way = rows[all_two_way | np.logical_not(draft.arc_column("directed", True))[rows]]
+        self._is_two_way = all_two_way | np.logical_not(draft.arc_column("directed", True))
+        two_way = rows[self._is_two_way[rows]]
         ahead = np.append(rows, count + np.arange(len(gates)))
         self._row = np.concatenate([rows, np.full(len(gates), NO_ROW), two_way])
         self._tail, self._head = np.append(tail[ahead], head[two_way]), np.append(head[ahead], tail[two_way])
@@ -49,7 +50,7 @@ class WaysOut:
         self._is_public_place = np.isfinite(self._times_to_safety(~self._is_private))
         self._is_usable = ~(self._is_private & self._is_public_place[self._tail])
         self._to_safety = self._times_to_safety(self._is_usable)
-        self._onward: dict[int, list[int]] = {}
+        self._ways_on = np.bincount(self._tail[self._is_usable], minlength=len(self._names))
 
     def _times_to_safety(self, usable: Mask) -> Reals:
         if not len(self._sinks):
@@ -61,34 +62,19 @@ class WaysOut:
         """Return the time of its quickest way out, which is infinite if it has none."""
         return float(self._to_safety[self._number[node]])
 
-    def must_pass(self, far: str, near: str) -> bool:
-        """Tell whether every way out of one end of a street leads along it, to the other."""
-        if not self._onward:
-            for tail, head in zip(
-                self._tail[self._is_usable].tolist(), self._head[self._is_usable].tolist(), strict=True
-            ):
-                self._onward.setdefault(tail, []).append(head)
-        start, mouth = self._number[far], self._number[near]
-        waiting = list(self._onward.get(start, ()))
-        if mouth not in waiting:
-            return False
-        waiting.remove(mouth)
-        seen = {start}
-        for node in waiting:  # it grows meanwhile
-            if self._to_safety[node] <= self._to_safety[mouth]:
-                return False
-            if node not in seen:
-                seen.add(node)
-                waiting += self._onward.get(node, ())
-        return True
+    def has_a_choice(self, node: str) -> bool:
+        """Tell whether more than one way leads on from it."""
+        return bool(self._ways_on[self._number[node]] > 1)
+
+    def is_one_way(self, rows: Sequence[int]) -> bool:
+        """Tell whether these arcs, which are those of one street, all lead from the same end."""
+        tails = self._draft.arcs["from"]
+        return not any(self._is_two_way[row] for row in rows) and len({tails[row] for row in rows}) == 1
 
     def keep_for(self, homes: Iterable[str]) -> None:
         """Leave in the draft just the private streets and the gates that these homes need, and only the way out."""
         draft = self._draft
         tail, head = self._tail, self._head
-        if not self._is_private.any():
-            draft.arcs.pop(PRIVATE, None)
-            return
         is_needed = self._is_usable & ~self._is_public_place[tail] & np.isfinite(self._to_safety[head])
         starts = as_index([self._number[home] for home in homes])
         is_reached = search(len(self._names), tail[is_needed], head[is_needed], starts) >= 0

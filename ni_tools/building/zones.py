@@ -91,7 +91,7 @@ def _rescale_one_zone(draft: Draft, members: list[str], amount: Number) -> bool:
 
 def _streets_of(districts: list[SharedLimit]) -> list[Stretch]:
     stretches = (stretch for district in districts if district.streets for stretch in district.streets())
-    return list({stretch.row: stretch for stretch in stretches}.values())
+    return list({stretch.rows: stretch for stretch in stretches}.values())
 
 
 def _give(draft: Draft, name: str, field: str, amount: Any) -> None:

@@ -47,13 +47,13 @@ NO_UNITS = Units()
 class Stretch(NamedTuple):
     """What lies inside a polygon of one street."""
 
-    row: int | None
-    """That of one of its arcs. A private street that was left out when the map was read has none."""
+    rows: tuple[int, ...]
+    """Those of its arcs, which are two if it is listed both ways. A private street that was left out has none."""
     length: float
     ends: list[str]
     """Those that are inside."""
-    share: float = 1
-    """Of the street's whole length."""
+    span: tuple[float, float] = 0, 1
+    """Where that part starts and ends, as shares of the first arc."""
 
 
 class SharedLimit(NamedTuple):

@@ -154,16 +154,19 @@ class Streets:
         tails = self._draft.arcs["from"]
         heads = self._draft.arcs["to"]
         inside = set(members)
+        spans = [(0.0, 1.0)] * len(found)
+        for index in np.flatnonzero(crossing & (lengths > 0)).tolist():
+            points = shapely.points(shapely.get_coordinates(pieces[index]))
+            along = shapely.line_locate_point(drawn.shapes[found[index]], points, normalized=True)
+            spans[index] = float(along.min()), float(along.max())
         stretches: dict[object, Stretch] = {}
-        wholes = shapely.length(shapely.transform(drawn.shapes[found], lambda points: points * scale))
-        shares = np.divide(lengths, wholes, out=np.ones(len(found)), where=wholes > 0)
-        for row, length, share in zip(drawn.rows[found].tolist(), lengths.tolist(), shares.tolist(), strict=True):
+        for row, length, span in zip(drawn.rows[found].tolist(), lengths.tolist(), spans, strict=True):
             ends = sorted({tails[row], heads[row]})
-            stretches.setdefault(
-                (*ends, f"{length:.6g}"), Stretch(row, length, [end for end in ends if end in inside], share)
-            )
+            key = *ends, f"{length:.6g}"
+            known = stretches.get(key, Stretch((), length, [end for end in ends if end in inside], span))
+            stretches[key] = known._replace(rows=(*known.rows, row))
         if private := shapely.transform(shapely.intersection(self._left_out, area), lambda xy: xy * scale).length:
-            stretches[None] = Stretch(None, private, [])
+            stretches[None] = Stretch((), private, [])
         return list(stretches.values())
 
 
