@@ -20,6 +20,7 @@ from ni_tools.formats.known import FORMATS
 from ni_tools.formats.text.ledger import LOST, Ledger
 from ni_tools.formats.text.table import Table
 
+from maps import MAPS, saved_as
 from networks import RIVER
 from towns import METRE, Town, arcs_by_place, as_layer, as_overpass, as_xml, band, make_town
 
@@ -49,28 +50,6 @@ def test_a_row_that_a_step_drops_for_no_reason_is_reported():
         Table(["a"], [[1, 2, 3]], str).keep([0, 2, 2]).close()
 
 
-def saved_as(frame, driver, folder):
-    suffix = {"gpkg": "gpkg", "flatgeobuf": "fgb", "kml": "kml", "geojson": "geojson", "geojson-lines": "geojsonl"}
-    if driver == "parquet":
-        frame.to_parquet(out := io.BytesIO())
-        return out.getvalue()
-    if driver in ("csv", "workbook"):
-        table = pandas.DataFrame(frame.to_wkt())
-        table.to_csv(out := io.BytesIO(), index=False) if driver == "csv" else table.to_excel(
-            out := io.BytesIO(), index=False
-        )
-        return out.getvalue()
-    if driver == "shapefile":
-        frame.to_file(folder / "map.shp")
-        with zipfile.ZipFile(out := io.BytesIO(), "w") as archive:
-            for part in folder.glob("map.*"):
-                archive.write(part, part.name)
-        return out.getvalue()
-    frame.to_file(path := folder / f"map.{suffix[driver]}", driver="LIBKML" if driver == "kml" else None)
-    return path.read_bytes()
-
-
-MAPS = ["gpkg", "flatgeobuf", "kml", "geojson", "geojson-lines", "parquet", "csv", "workbook", "shapefile"]
 KINDS = ["primary", "residential", "steps", "footway", "tertiary"]
 """Five ways in a row, of which cars may use three."""
 

@@ -51,7 +51,7 @@ def is_node_header(row: Sequence[str], options: NodeOptions) -> bool:
         return False
     named = any(plain(name) in ("name", "label", "nodename") for i, name in enumerate(row) if i not in ids)
     return any(candidates(row, field, NODES, chosen) for field in NODES) or (
-        options.has_own_file and (named or "id" in chosen)
+        options.has_own_file and (named or bool(chosen))
     )
 
 

@@ -132,6 +132,11 @@ def _points(file: File, options: SideOptions) -> dict[str | None, list[Point]]:
         side_values.refuse_times_of_day(fields, "time", list(map(Time, times)), latest=HOUR)
     has_repeats = any(len({point.seconds for point in own}) < len(own) for own in points.values())
     side.finish(file.name, needless=() if has_repeats else ["zone"])
+    for own in points.values():
+        for number, point in enumerate(own):
+            if own[number - 1].seconds != point.seconds and point.seconds in (other.seconds for other in own[:number]):
+                cause = "this time is on an earlier row too, as if a second curve began."
+                raise InputError(f"{cause} Name each row's zone, in a column 'zone'.", point.place)
     table.close(file.name)
     return {zone: _cumulative(sorted(own, key=lambda point: point[:2]), fields, field) for zone, own in points.items()}
 

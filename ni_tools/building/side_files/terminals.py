@@ -50,7 +50,7 @@ SINKS = Kind(
 NO_JUNCTION = Reason("as they hold no junction", "Draw each round at least one.", is_doubtful=True)
 EMPTY = Reason("as they have nobody in them, and no junction or no shape")
 NOT_OPEN = Reason("as they are not open")
-KEYS = ("fid", "objectid", "ogc_fid", "gid", "shape_area", "shape_leng", "shape_length", FEATURE_ID)
+KEYS = ("id", "fid", "objectid", "ogc_fid", "gid", "shape_area", "shape_leng", "shape_length", FEATURE_ID)
 """A program gives these anew to each part of a feature that it splits."""
 
 

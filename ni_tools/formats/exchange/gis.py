@@ -174,6 +174,8 @@ def _read(gdal: Any, name: str, place: Place, encoding: str | None) -> dict[str,
             fields[field] = _whole_numbers(gdal, place, field, keys)
         elif not (path.endswith(".kml") and (field in KML_OWN or (field in KML_TIMES and not any(column)))):
             fields[field] = _cells(column)
+    if path.endswith(".kml") and set(fields.get("Name", ())) == {ABSENT}:  # the ids of such placemarks are made up
+        fields = {field: column for field, column in fields.items() if field not in ("Name", "id")}
     if key := info["fid_column"]:
         fields.setdefault(key, keys.tolist())
     geometries = [None] * len(keys) if shapes is None else list(from_wkb(shapes))
