@@ -93,8 +93,22 @@ CATALOGUE = {
         map=Lazy("conversion.overlays:of_a_protection"),
         curve_over="protect_budget",
     ),
+    "ni-improvement": Entry(
+        answers={
+            questions.BestProjects: Lazy("questions.improving.improvement:improve_flow"),
+            questions.QuickestProjects: Lazy("questions.improving.improvement:improve_time"),
+        },
+        declaration=Lazy("model.improvement:Improvement").load,
+        read=Lazy("formats.documents.improvement:read_improvement"),
+        check=Lazy("verification.claims.improvement:ImprovementClaims"),
+        report=Lazy("reports.views.improvement:ImprovementView"),
+        map=Lazy("conversion.overlays:of_an_improvement"),
+    ),
     "ni-ranking": Entry(
-        answers={questions.WorstStrikes: Lazy("questions.ranking:rank_strikes")},
+        answers={
+            questions.WorstStrikes: Lazy("questions.ranking:rank_strikes"),
+            questions.WorstDelays: Lazy("questions.clearing.delays:rank_delays"),
+        },
         declaration=Lazy("model.documents:Ranking").load,
         check=Lazy("verification.claims.ranking:RankingClaims"),
         report=Lazy("reports.views.ranking:RankingView"),

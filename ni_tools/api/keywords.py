@@ -49,6 +49,12 @@ class ReadKeywords(TypedDict, total=False):
     strikable: SideFile | None
     excepted: SideFile | None
     start: datetime | str | None
+    projects: SideFile | None
+    widen: SideFile | None
+    reverse: SideFile | None
+    by: str | None
+    built: Iterable[Any] | None
+    scale: Mapping[str, Amount] | None
     horizon: int | None
     duration: RealTime | None
     periods: int | None
@@ -108,6 +114,7 @@ class FrontierKeywords(TypedDict, total=False):
 class RankKeywords(TypedDict, total=False):
     top: int | None
     by: str | None
+    amount: Amount | str | None
     horizon: int | None
     duration: RealTime | None
     periods: int | None
@@ -120,6 +127,29 @@ class RankKeywords(TypedDict, total=False):
 class ProtectKeywords(TypedDict, total=False):
     budget: Amount | None
     frontier: bool | None
+    by: str | None
+    budgets: Mapping[str, Amount] | None
+    horizon: int | None
+    duration: RealTime | None
+    periods: int | None
+    time_limit: Amount | RealTime | None
+    gap: Amount | str | None
+    threads: int | None
+    seed: int | None
+    protect: Iterable[Any] | None
+    static: bool | None
+    time_check: bool | None
+    proof: FilePath | None
+    progress: Callable[[str], None] | None
+
+
+class ImproveKeywords(TypedDict, total=False):
+    budget: Amount | None
+    frontier: bool | None
+    amount: Amount | str | None
+    projects: SideFile | None
+    widen: SideFile | None
+    reverse: SideFile | None
     by: str | None
     budgets: Mapping[str, Amount] | None
     horizon: int | None

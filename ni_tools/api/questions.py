@@ -13,12 +13,14 @@ from ni_tools.api.keywords import (
     ClearKeywords,
     ExitsKeywords,
     FrontierKeywords,
+    ImproveKeywords,
     ProtectKeywords,
     RankKeywords,
     SolveKeywords,
 )
 from ni_tools.api.networks import network_in, over_time
 from ni_tools.api.plans import strikes_in
+from ni_tools.building.steps import with_options
 from ni_tools.conversion import writing
 from ni_tools.errors import InputError, in_file
 from ni_tools.formats import files
@@ -27,19 +29,22 @@ from ni_tools.formats.source import Source
 from ni_tools.model.document import Document
 from ni_tools.model.documents import Clearance, Exits, Expanded, Frontier, Protection, Ranking, Schedule
 from ni_tools.model.holdings import solution_of
+from ni_tools.model.improvement import Improvement
 from ni_tools.model.network import Network
 from ni_tools.model.results import Solution
 from ni_tools.options.declaring import filled
 from ni_tools.options.questions import (
     BudgetCurve,
+    ByTime,
     OnlyWaysOut,
     Question,
-    WorstStrikes,
     clearance_question,
+    improvement_question,
     plan_question,
     protection_question,
+    ranking_question,
 )
-from ni_tools.options.reading import Options, Timing
+from ni_tools.options.reading import Options, Timing, WhatIf
 from ni_tools.options.solving import Outputs, settings_of
 from ni_tools.options.values import wrong_type
 from ni_tools.questions.answer import answer
@@ -137,8 +142,34 @@ def protect(
 
 
 @public
+def improve(
+    network: Network | Expanded, project_budget: Amount | None = None, **keywords: Unpack[ImproveKeywords]
+) -> Improvement:
+    """Return the projects that do most against the worst plan.
+
+    It judges by flow, or by clearance time if `amount` is given or there are supplies and no horizon.
+
+    >>> import ni_tools as ni
+    >>> arcs = [ni.Arc("quay", "mill", 4, id="lane"), ni.Arc("mill", "hill", 5, id="bridge")]
+    >>> improvement = ni.improve(ni.Network(arcs, ["quay"], ["hill"]), 2, widen="all", budget=0)
+    >>> improvement.chosen, improvement.flow_unimproved, improvement.guaranteed
+    (('widen lane', 'widen bridge'), 4, 6)
+
+    Args:
+        network: The network, or any document that holds one.
+        project_budget: The most that the projects may cost.
+    """
+    given = values_of("improve", keywords, project_budget=project_budget)
+    planned = with_options(network_in(network), Options(what_if=filled(WhatIf, given)))
+    question = improvement_question(given, planned)
+    return cast(Improvement, _answer(planned, question, given, Timing() if isinstance(question, ByTime) else None))
+
+
+@public
 def rank(network: Network | Expanded, **keywords: Unpack[RankKeywords]) -> Ranking:
     """Return the worst single strikes, each in its most harmful period. With `top=None`, it lists all of them.
+
+    With an `amount`, the worst are those that delay it most.
 
     >>> import ni_tools as ni
     >>> arcs = [ni.Arc("quay", "hill", 7, id="bridge"), ni.Arc("quay", "hill", 2, id="ferry")]
@@ -149,7 +180,7 @@ def rank(network: Network | Expanded, **keywords: Unpack[RankKeywords]) -> Ranki
         network: The network, or any document that holds one.
     """
     given = {"time_limit": None} | values_of("rank", keywords)
-    return cast(Ranking, _answer(network, filled(WorstStrikes, given), given))
+    return cast(Ranking, _answer(network, ranking_question(given), given, Timing() if "amount" in given else None))
 
 
 @public
@@ -195,7 +226,7 @@ def exits(network: Network | Expanded, **keywords: Unpack[ExitsKeywords]) -> Exi
 
 
 @public
-def schedule(solution: Solution | Protection | Clearance) -> Schedule:
+def schedule(solution: Solution | Protection | Clearance | Improvement) -> Schedule:
     """Return the strikes and repairs in time order, with what can have arrived by each period.
 
     >>> import ni_tools as ni
@@ -203,7 +234,7 @@ def schedule(solution: Solution | Protection | Clearance) -> Schedule:
     251
 
     Args:
-        solution: A solution, or a protection or a clearance, whose worst plan is then scheduled.
+        solution: A solution, or a protection, a clearance or an improvement, whose worst plan is then scheduled.
     """
     if not (plan := solution_of(solution)):
         raise InputError("this holds no plan. Give what solve or protect returned, or a point of a frontier.")

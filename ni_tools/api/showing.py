@@ -119,8 +119,8 @@ def to_frame(document: Document, what: str | None = None) -> Any:
 
     Args:
         document: A network, or any result.
-        what: "strikes", "flows", "ranking", "protected", "zones", "pockets", "sources", "points" or "arcs". By
-            default it is the table that the document is chiefly about.
+        what: "strikes", "flows", "ranking", "protected", "projects", "alone", "zones", "pockets", "sources",
+            "points" or "arcs". By default it is the table that the document is chiefly about.
     """
     from ni_tools.reports.renderers.frames import render_frame
     from ni_tools.reports.rendering import view_of

@@ -38,6 +38,7 @@ def complete(draft: Draft, defaults: Defaults = NO_DEFAULTS, may_lack_terminals:
         rate_seconds=draft.rate_seconds,
         flow_unit=draft.flow_unit,
         named_zones=draft.named_zones,
+        projects=draft.projects,
     )
 
 

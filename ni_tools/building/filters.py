@@ -60,7 +60,8 @@ def _with_values(draft: Draft, which: Values, flag: str) -> set[int]:
     return {row for wanted_value in wanted for row in rows.get(wanted_value, ())}
 
 
-def _chosen(draft: Draft, given: Sequence[Which], flag: str, side: SideOptions) -> set[int]:
+def chosen_rows(draft: Draft, given: Sequence[Which], flag: str, side: SideOptions) -> set[int]:
+    """Return the rows of the roads that any of these chooses. An error has the flag for its place."""
     rows: set[int] = set()
     for which in given:
         if isinstance(which, Values):
@@ -114,15 +115,17 @@ def _close(draft: Draft, rows: set[int]) -> None:
     ]
     for field in arcs.keys() & set(HAZARDS):
         arcs[field] = [ABSENT if row in rows else value for row, value in enumerate(arcs[field])]
-    shut = set(map(ids_of(arcs).__getitem__, rows)) if draft.scenarios else set()
+    shut = set(map(ids_of(arcs).__getitem__, rows)) if draft.scenarios or draft.projects else set()
 
     def never_open(changes: Changes) -> Changes:
+        """Only a project that keeps an arc clear of the hazards still gives it a capacity."""
         return {
-            name: {f: v for f, v in fields.items() if f != "capacity" or name not in shut}
+            name: {f: v for f, v in fields.items() if f != "capacity" or name not in shut or "closed_seconds" in fields}
             for name, fields in changes.items()
         }
 
     draft.scenarios = [scenario._replace(arcs=never_open(scenario.arcs)) for scenario in draft.scenarios]
+    draft.change_projects(never_open)
     note(f"closed {len(rows):,} of {count:,} arcs.")
 
 
@@ -146,11 +149,11 @@ def apply_filters(draft: Draft, filters: Filters, side: SideOptions) -> None:
     spans, rings, covered = closures_of(_hazards(draft, filters.closed, side), filters.start)
     if rings:
         keep_rings(draft, CLOSED, rings)
-    strikable = _chosen(draft, filters.strikable, "--strikable", side) if filters.strikable else None
-    excepted = _chosen(draft, filters.excepted, "--except", side)
+    strikable = chosen_rows(draft, filters.strikable, "--strikable", side) if filters.strikable else None
+    excepted = chosen_rows(draft, filters.excepted, "--except", side)
     if filters.open and not filters.closed:
         raise InputError("this keeps arcs from being closed, so it needs --closed in the same command.", "--open")
-    spared = excepted | _chosen(draft, filters.open, "--open", side)
+    spared = excepted | chosen_rows(draft, filters.open, "--open", side)
     if filters.closed:
         closed = _roads_among(draft, set(spans)) - spared
         timed = {row: spans[row] for row in closed if spans[row] != ALWAYS}

@@ -20,6 +20,7 @@ from ni_tools.model.zones import has_uncut_times
 from ni_tools.options.reading import Options, SideOptions
 
 if TYPE_CHECKING:
+    from ni_tools.building.projects.planning import Planning
     from ni_tools.building.time.span import Span
 
 THROUGH_A_CENTROID = Reason("so that no flow passes through a zone (FIRST THRU NODE)")
@@ -38,13 +39,18 @@ def build(draft: Draft, options: Options) -> Network:
     if not options.looking:
         require_terminals(draft)
     _settle_limits(draft, options)
+    planning = _planning(draft, options, side)
     _settle_zones(draft, options)
-    _filter_arcs(draft, options, side)
-    _refuse_idle_choices(side)
     if options.ways.undirected:
         _run_both_ways(draft)
+    if planning:
+        planning.lay_new_roads()
+    _filter_arcs(draft, options, side)
+    _refuse_idle_choices(side)
     if draft.centroids:
         _close_centroids(draft)
+    if planning:
+        planning.add_projects()
     draft.close_ledger()
     span = _settle_time(draft, options)
     _gather_zones(draft, options)
@@ -53,6 +59,10 @@ def build(draft: Draft, options: Options) -> Network:
         _settle_horizon(draft, options)
     _settle_queues(draft, options)
     network = _completed(draft, options)
+    if options.what_if.scale:
+        from ni_tools.building.scaling import scaled
+
+        network = scaled(network, options.what_if.scale)
     if span is not None:
         from ni_tools.building.time.span import cut_to
 
@@ -64,6 +74,12 @@ def build(draft: Draft, options: Options) -> Network:
     _refuse_rated_limits(draft, network)
     if options.ways.both_ways:
         network = struck_both_ways(network)
+    if planning:
+        planning.refuse_idle(network)
+    if options.what_if.built:
+        from ni_tools.model.projects import with_named_built
+
+        network = with_named_built(network, options.what_if.built)
     warn_of_spellings(network.node_index)
     if draft.doubtful_cost and not has_own_budget:
         warn_of_cheap_strikes(draft.doubtful_cost, network.arcs.cost, network.budget or 0)
@@ -123,6 +139,14 @@ def _settle_limits(draft: Draft, options: Options) -> None:
         if draft.has_node_table:
             clear_idle_limits(draft)
         one_zone(draft, terminals)
+
+
+def _planning(draft: Draft, options: Options, side: SideOptions) -> Planning | None:
+    if not options.what_if.has_projects:
+        return None
+    from ni_tools.building.projects.planning import Planning
+
+    return Planning(draft, options, side)
 
 
 def _settle_zones(draft: Draft, options: Options) -> None:

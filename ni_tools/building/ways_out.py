@@ -14,6 +14,7 @@ from ni_tools.formats.two_way import ids_of
 from ni_tools.kernels.arrays import Mask, Reals, as_index
 from ni_tools.kernels.paths import quickest, search
 from ni_tools.model.names import number_names
+from ni_tools.model.parts import Node
 from ni_tools.model.streets import CLOSED, GATE
 
 NO_ROW = -1
@@ -32,7 +33,7 @@ class WaysOut:
         self._draft = draft
         arcs = draft.arcs
         count = len(arcs["from"])
-        gates = _ways_through_gates(draft)
+        gates = ways_through_gates(draft.nodes)
         ends = (*arcs["from"], *(a for a, _ in gates), *arcs["to"], *(b for _, b in gates))
         self._number, numbers = number_names((*ends, *draft.sinks, *draft.sources))
         self._names = list(self._number)
@@ -112,6 +113,8 @@ class WaysOut:
             draft.arcs["capacity"] = [0 if row in shut else own for row, own in enumerate(draft.arcs["capacity"])]
         touched = {draft.arcs[end][row] for row in rows for end in ("from", "to")}
         draft.leave_out(rows - shut, NOBODY_NEEDS)
+        left = set(ids_of(draft.arcs)) if draft.projects else set()
+        draft.change_projects(lambda own: {name: fields for name, fields in own.items() if name in left})
         gone = touched.difference(draft.arcs["from"], draft.arcs["to"], *draft.ways)
         gone.difference_update(node.id for node in draft.nodes if node.supply or node.demand)
         draft.nodes = [node for node in draft.nodes if node.id not in gone]
@@ -121,9 +124,10 @@ class WaysOut:
         draft.zones = [zone for zone in zones if zone.members]
 
 
-def _ways_through_gates(draft: Draft) -> list[tuple[str, str]]:
+def ways_through_gates(nodes: Iterable[Node]) -> list[tuple[str, str]]:
+    """Return each pair of these nodes that are two sides of one gate, in both orders."""
     sides: dict[str, list[str]] = {}
-    for node in draft.nodes:
+    for node in nodes:
         if isinstance(node.meta, dict) and isinstance(gate := node.meta.get(GATE), str):
             sides.setdefault(gate, []).append(node.id)
     return [(one, other) for own in sides.values() for one, other in permutations(own, 2)]

@@ -12,7 +12,6 @@ from typing import Any
 
 from ni_tools.errors import InputError, listing, note, warn
 from ni_tools.formats.draft import Draft, SharedLimit, Stretch
-from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.ledger import Reason
 from ni_tools.model.numbers import Number, decimal_places, from_fraction, grouped, total
 from ni_tools.model.parts import Node
@@ -165,17 +164,11 @@ def gather_zones(draft: Draft, defaults: Defaults) -> None:
 
 def _add_ways(draft: Draft, ways: list[tuple[str, str]], defaults: Defaults) -> None:
     """They take no time, have no limit, and cannot be struck."""
-    rows = len(draft.arcs["from"])
-    tails, heads = zip(*ways, strict=True)
-    added: dict[str, Any] = {"from": tails, "to": heads, "capacity": [None] * len(ways), "cost": [None] * len(ways)}
-    timed = draft.arcs.keys() & {"transit", "transit_seconds"} | (
-        {"transit"} if type(defaults.transit) is int else set()
-    )
-    added |= {field: [0] * len(ways) for field in timed}
-    draft.arcs = {
-        field: [*draft.arcs.get(field, [ABSENT] * rows), *added.get(field, [ABSENT] * len(ways))]
-        for field in dict.fromkeys([*draft.arcs, *added])
-    }
+    timed = draft.arcs.keys() & {"transit", "transit_seconds"}
+    if type(defaults.transit) is int:
+        timed.add("transit")
+    free = {"capacity": None, "cost": None, **dict.fromkeys(timed, 0)}
+    draft.add_arcs([{"from": tail, "to": head, **free} for tail, head in ways])
 
 
 def called(draft: Draft, nodes: set[str]) -> str:

@@ -11,7 +11,7 @@ from ni_tools.errors import InputError
 from ni_tools.options.declaring import declared, without
 from ni_tools.options.files import File
 from ni_tools.options.questions import CheapestPlan, OwnPlan, PlanQuestions, Question, plan_question
-from ni_tools.options.reading import READING, Defaults, Filters, Options, Timing
+from ni_tools.options.reading import READING, Defaults, Filters, Options, Timing, WhatIf
 from ni_tools.options.solving import Outputs, Settings, settings_of
 
 PROOF = declared(Outputs, "proof")
@@ -24,10 +24,13 @@ def add_file(parser: Parser, what: str) -> None:
 def add_reading(parser: Parser, *left_out: str) -> None:
     filters = declared(Filters)
     times = without(declared(Timing), "horizon") | declared(Defaults, "repair", "transit")
-    parser.add_options("reading a network", without(READING, *filters, *times, *left_out), is_for_reading=True)
+    what_if = declared(WhatIf)
+    reading = without(READING, *filters, *times, *what_if, *left_out)
+    parser.add_options("reading a network", reading, is_for_reading=True)
     parser.add_options(
         "choosing arcs", filters, "WHICH is a map of polygons, or ATTRIBUTE=VALUE,VALUE.", is_for_reading=True
     )
+    parser.add_options("what if", without(what_if, *left_out), is_for_reading=True)
     parser.add_options("real time", times, "A TIME has its unit: 90s, 45min, 1.5h, 2d or 1h30min.", is_for_reading=True)
 
 
@@ -37,11 +40,8 @@ def add_plan_questions(parser: Parser) -> None:
 
 
 def options_of(command: Command) -> Options:
-    """The attribute that makes the streets must be kept as the network is read."""
-    given = command.given
-    if given.get("by"):
-        given = given | {"keep": (*given.get("keep", ()), given["by"])}
-    return Options.of(given)
+    """Return what the command's network is read with."""
+    return Options.of(command.given)
 
 
 def without_span(options: Options) -> Options:

@@ -31,7 +31,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     add_file(parser, "a network, in any format")
     parser.add_options("protecting", without(declared(BestProtection), "budget"))
     parser.add_options("solving", without(declared(Settings), "method") | PROOF)
-    add_reading(parser)
+    add_reading(parser, "by")
     return run(parser, _work, argv)
 
 

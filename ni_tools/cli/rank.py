@@ -9,12 +9,15 @@ from ni_tools.cli.flags import (
     add_reading,
     options_of,
     settings_in,
+    without_span,
 )
 from ni_tools.cli.parser import Parser
 from ni_tools.cli.runner import Command, run
-from ni_tools.options.declaring import declared, filled
+from ni_tools.options.declaring import declared
 from ni_tools.options.questions import (
+    WorstDelays,
     WorstStrikes,
+    ranking_question,
 )
 from ni_tools.options.solving import UNLIMITED, Settings
 
@@ -27,10 +30,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         ("json", "text"),
     )
     add_file(parser, "a network, in any format")
-    options = declared(WorstStrikes) | {"time_limit": UNLIMITED} | declared(Settings, "static", "protect")
+    options = declared(WorstStrikes) | declared(WorstDelays, "amount")
+    options |= {"time_limit": UNLIMITED} | declared(Settings, "static", "protect")
     group = parser.add_options("ranking", options)
     group.add_argument("--all", action="store_true", default=False, help="everything that can be struck")
-    add_reading(parser)
+    add_reading(parser, "by")
     return run(parser, _work, argv)
 
 
@@ -42,4 +46,5 @@ def _work(command: Command) -> None:
         if "top" in given:
             command.parser.error("argument --all: not allowed with argument --top")
         given["top"] = None
-    ask(command, options_of(command), filled(WorstStrikes, given), settings_in(given))
+    options = options_of(command)
+    ask(command, without_span(options) if "amount" in given else options, ranking_question(given), settings_in(given))

@@ -12,10 +12,13 @@ from ni_tools.formats.draft import Columns
 from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.json_text import optional
 from ni_tools.model.clock import Clock, counted_as, merged
+from ni_tools.model.closures import open_capacity_of
 from ni_tools.model.document import Document
 from ni_tools.model.documents import Clearance, Exits, Loss, Protection, Ranking
-from ni_tools.model.holdings import network_of, solution_of
+from ni_tools.model.holdings import network_of, solution_of, worst_case_of
+from ni_tools.model.improvement import Improvement
 from ni_tools.model.numbers import Number, nearest
+from ni_tools.model.projects import projects_named
 from ni_tools.model.results import Key
 from ni_tools.model.strikes import hit_by, outages
 from ni_tools.model.times import MINUTE
@@ -68,6 +71,19 @@ def of_a_protection(protection: Protection, keys: list[Key]) -> Overlay:
     return plan._replace(columns=columns, marking=("protected", *plan.marking))
 
 
+def of_an_improvement(improvement: Improvement, keys: list[Key]) -> Overlay:
+    """Its flows are those of the network with the projects built."""
+    chosen = projects_named(improvement.network, improvement.chosen, "chosen")
+    project_of = {("arc", name): project.id for project in chosen for name in project.arcs}
+    built = improvement.worst_case.network
+    plan = of_a_plan(improvement.worst_case, keys)
+    columns: Columns = {"project": [project_of.get(key, ABSENT) for key in keys]}
+    changed = ((name, built.arcs[built.arc_index[name]]) for _, name in project_of)
+    capacities = {("arc", name): open_capacity_of(arc.capacity, arc.open_capacity) for name, arc in changed}
+    columns["capacity_built"] = [capacities.get(key, ABSENT) for key in keys]
+    return plan._replace(columns={**columns, **plan.columns})
+
+
 def of_a_ranking(ranking: Ranking, keys: list[Key]) -> Overlay:
     network = ranking.network
     clock = Clock(network, ranking.horizon)
@@ -84,6 +100,8 @@ def of_a_ranking(ranking: Ranking, keys: list[Key]) -> Overlay:
     if clock.is_real:
         columns["worst_time"] = [loss and clock.at(loss.period or 0) for loss in losses]
     columns["flow_if_struck"] = [loss and loss.flow_after for loss in losses]
+    if ranking.amount is not None:
+        columns["horizon_if_struck"] = [loss and loss.horizon_after for loss in losses]
     return Overlay(columns, ("rank",), counted_as(network, ranking.horizon).strip())
 
 
@@ -110,6 +128,7 @@ def of_exits(exits: Exits, keys: list[Key]) -> Overlay:
 
 def zone_columns(document: Document, names: list[str]) -> Columns:
     """What a result says of these zones and shelters."""
+    document = worst_case_of(document)
     network = network_of(document)
     zones = list(map(zone_limits(network).__getitem__, names))
     columns: Columns = {"id": names}

@@ -94,6 +94,10 @@ def read_contents(found: Draft | Contents, options: Options) -> Network:
             from ni_tools.building.side_files.terminals import has_zones
 
             options = options._replace(has_residents=has_zones(options.terminals, options.of_side_files))
+        if options.what_if.projects:
+            from ni_tools.building.projects.files import for_projects
+
+            options = for_projects(options)
         found = draft_of(found, options)
     return build(found, options)
 

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import Any, Literal, NamedTuple
 
 from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.ledger import Ledger, Omission, Reason
 from ni_tools.formats.text.records import find
 from ni_tools.model.numbers import Number
-from ni_tools.model.parts import Arc, Arcs, Node, Scenario, Zone
+from ni_tools.model.parts import Arc, Arcs, Changes, Node, Project, Scenario, Zone
 
 ARC_FIELDS = ("from", "to", *Arc._fields[2:])
 Columns = dict[str, Sequence[Any]]
@@ -81,6 +82,11 @@ class Parts:
     sinks: list[str] = field(default_factory=list)
     scenarios: list[Scenario] = field(default_factory=list)
     named_zones: list[Zone] = field(default_factory=list)
+    projects: list[Project] = field(default_factory=list)
+
+    def change_projects(self, change: Callable[[Changes], Changes]) -> None:
+        """Replace what each project says of its arcs."""
+        self.projects = [project._replace(arcs=change(project.arcs)) for project in self.projects]
 
 
 @dataclass(eq=False, repr=False)
@@ -136,6 +142,15 @@ class Draft(Parts):
     def arc_column(self, field: str, fill: Any = None) -> Sequence[Any]:
         """Return a field of every arc, with `fill` where it is absent."""
         return filled(self.arcs.get(field), fill, len(self.arcs["from"]))
+
+    def add_arcs(self, added: Sequence[Mapping[str, Any]]) -> None:
+        """Add arcs that are from no record of the file. Each gives its fields, and the rest are absent."""
+        rows = len(self.arcs["from"])
+        fills = {RECORD: self.arcs[RECORD][0]} if self.arcs.get(RECORD) else {}
+        self.arcs = {
+            name: [*self.arcs.get(name, [ABSENT] * rows), *(fills.get(name, arc.get(name, ABSENT)) for arc in added)]
+            for name in dict.fromkeys(chain(self.arcs, *added))
+        }
 
     def open_ledger(self) -> None:
         if RECORD not in self.arcs:

@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from ni_tools.formats.draft import Columns, filled, rows_of
+from ni_tools.formats.draft import Columns, Parts, filled, rows_of
 from ni_tools.formats.text.absent import ABSENT
 from ni_tools.model.names import name_arcs
+from ni_tools.model.parts import Changes
 
 OF_THE_STRIKE = ("cost", "repair", "repair_seconds", "damage", "protect_cost", "resource")
 """An arc that is struck with another has none of these."""
+OF_BOTH_DIRECTIONS = ("capacity", "transit", "transit_seconds", "closed_seconds")
 
 
 def ids_of(columns: Columns) -> tuple[str, ...]:
@@ -59,6 +61,23 @@ def split_two_way(columns: Columns, rows: Sequence[int]) -> tuple[Columns, dict[
         if "meta" in result:
             result["meta"][back] = _turned_round(result["meta"][back])
     return strike_together(result, [(back - 1, back) for back in backs]), reverse_of
+
+
+def split_in_parts(parts: Parts, rows: Sequence[int]) -> dict[str, str]:
+    """Split these two-way rows, in the scenarios and the projects too. Return the ids of their ways back."""
+    parts.arcs, reverse_of = split_two_way(parts.arcs, rows)
+
+    def on_both(changes: Changes) -> Changes:
+        both = dict(changes)
+        for name, fields in changes.items():
+            shared = {field: fields[field] for field in OF_BOTH_DIRECTIONS if field in fields}
+            if shared and name in reverse_of:
+                both[reverse_of[name]] = shared
+        return both
+
+    parts.scenarios = [scenario._replace(arcs=on_both(scenario.arcs)) for scenario in parts.scenarios]
+    parts.change_projects(on_both)
+    return reverse_of
 
 
 def _turned_round(meta: Any) -> Any:

@@ -133,8 +133,7 @@ def _between_nodes(network: Network, horizon: int | None) -> Links:
     index = network.node_index
     nodes = network.nodes
     dynamic = horizon is not None
-    gated = {i for i, node in enumerate(nodes) if node.capacity is not None or node.cost is not None}
-    split = as_index(sorted(gated.union(network.limited_nodes)))
+    split = as_index(network.gated_nodes)
     storage = storages(network) if dynamic else []
     storing = as_index([i for i, most in enumerate(storage) if most != 0])
     exit_place = np.arange(len(index), dtype=np.int32)

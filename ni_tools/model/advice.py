@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 from ni_tools.model.documents import Protection, Ranking
+from ni_tools.model.improvement import Improvement
 from ni_tools.model.network import Network
 from ni_tools.model.results import Key
 from ni_tools.model.streets import name_in
@@ -42,3 +43,13 @@ def about_an_idle_protection(protection: Protection) -> str:
         f"Protecting single arcs gains nothing, since another piece of {street} can be struck in their place. "
         "--by name protects whole streets."
     )
+
+
+def about_an_idle_improvement(improvement: Improvement) -> str | None:
+    """Return what to try, where no choice gets the amount out."""
+    if improvement.clearance and improvement.horizon_bound is None:
+        return (
+            "No choice of projects gets so many out under every plan. Ask for fewer, as with --amount 90%, or judge "
+            "by how many get out, with --duration and no --amount."
+        )
+    return None

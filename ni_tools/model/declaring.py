@@ -28,7 +28,7 @@ class Field(NamedTuple):
     if_any: bool = False
     """It is left out where it is None, and a file may not give null for it."""
     unless: Callable[[Any], bool] | None = None
-    """It is left out of each item of a list for which this holds, whatever its value."""
+    """It is left out of each record for which this holds, whatever its value."""
 
 
 IfAny = partial(Field, if_any=True)

@@ -124,6 +124,10 @@ class Protection(Document):
         return self.solution.network
 
 
+BY_FLOW = -1
+"""The `horizon_after` of a strike that was ranked by flow, and so has none."""
+
+
 class Loss(NamedTuple):
     """One strike on one arc or node, in its most harmful period."""
 
@@ -131,8 +135,16 @@ class Loss(NamedTuple):
     period: Annotated[int | None, IfAny("The period in which a strike on it does most harm. A static solve has none.")]
     kind: Kind
     cost: Annotated[Number, Field("What the strike costs.")]
-    flow_after: Annotated[Number, Field("The maximum flow with this one strike.")]
+    flow_after: Annotated[Number, Field("The maximum flow with this one strike, by the ranking's horizon.")]
     meta: Meta = None
+    horizon_after: Annotated[
+        Horizon | None,
+        Field(
+            "By time: the first period by which the amount has arrived under this strike. It is null if not by then.",
+            always=True,
+            unless=lambda loss: loss.horizon_after == BY_FLOW,
+        ),
+    ] = BY_FLOW
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -148,6 +160,10 @@ class Ranking(Document):
     ] = None
     horizon: StoredHorizon
     flow_before: FlowBefore
+    amount: Annotated[Number | None, IfAny("By time: how much is to arrive.")] = None
+    horizon_before: Annotated[Horizon | None, IfAny("By time: the first period by which it has, with no strikes.")] = (
+        None
+    )
     meta: Meta = None
     protected: StoredImmune = ()
     targets: Annotated[tuple[Loss, ...], Field("The strikes, the greatest loss first. A street has only its worst.")]

@@ -10,6 +10,7 @@ from ni_tools.model.document import Document
 from ni_tools.model.network import Network
 from ni_tools.model.results import Solution
 
+Given = TypeVar("Given")
 Kind = TypeVar("Kind", bound=Document)
 
 
@@ -17,14 +18,20 @@ def network_of(document: Document) -> Network:
     return cast(Network, getattr(document, "network", document))
 
 
+def worst_case_of(document: Given) -> Given | Document:
+    """Return the result that holds its plan. That is the document itself, unless it has built some projects first."""
+    return getattr(document, "worst_case", document)
+
+
 def solution_of(document: object) -> Solution | None:
     """The one plan that it is about."""
-    solution = getattr(document, "solution", document)
+    solution = getattr(worst_case_of(document), "solution", worst_case_of(document))
     return solution if isinstance(solution, Solution) else None
 
 
 def points_of(document: Document) -> tuple[Any, ...]:
-    return getattr(document, "points", ())
+    """Return the points of its curve that are documents like itself."""
+    return tuple(point for point in getattr(document, "points", ()) if isinstance(point, Document))
 
 
 def with_solutions(document: Kind, change: Callable[[Solution], Solution]) -> Kind:
@@ -42,6 +49,6 @@ def with_solutions(document: Kind, change: Callable[[Solution], Solution]) -> Ki
 def with_network(document: Document, network: Network) -> Document:
     if isinstance(document, Network):
         return network
-    if solution_of(document):
+    if solution_of(document) and worst_case_of(document) is document:
         return with_solutions(document, lambda solution: replace(solution, network=network))
     return cast(Document, replace(cast(Any, document), network=network))

@@ -21,9 +21,11 @@ from ni_tools.model.parts import (
     Arc,
     Arcs,
     Node,
+    Project,
     Scenario,
     Zone,
     checked_node,
+    checked_project,
     checked_scenario,
     checked_zone,
     refuse_repeats,
@@ -33,6 +35,7 @@ from ni_tools.model.parts import (
 
 WITHOUT_A_STRIKE: dict[str, Any] = {"cost": None, "repair": None, "repair_seconds": None, "damage": 1, "resource": None}
 """The fields of an arc that is struck with another."""
+OF_A_REPAIR = ("repair", "repair_seconds")
 
 
 @dataclass(frozen=True, init=False, kw_only=True)
@@ -70,6 +73,7 @@ class Network(Document):
     scenarios: Annotated[
         tuple[Scenario, ...], Field("The ways that the network may turn out. With these, flows are means.")
     ] = ()
+    projects: Annotated[tuple[Project, ...], Field("What could be built. Only ni-improve and --with use them.")] = ()
 
     def __init__(
         self,
@@ -89,6 +93,7 @@ class Network(Document):
         named_zones: Iterable[Zone] = (),
         budgets: Mapping[str, Number | float] | None = None,
         queues: bool = False,
+        projects: Iterable[Project] = (),
     ) -> None:
         self.__dict__.update(
             arcs=arcs if isinstance(arcs, Arcs) else Arcs.of(arcs),
@@ -106,6 +111,7 @@ class Network(Document):
             flow_unit=flow_unit,
             named_zones=tuple(map(checked_zone, named_zones, count())),
             budgets=_budgets(budgets or {}),
+            projects=tuple(map(checked_project, projects, count())),
         )
         refuse_repeats([node.id for node in self.nodes], "node")
         self._check_terminals()
@@ -113,6 +119,7 @@ class Network(Document):
         self._check_named_zones()
         self._check_shared_strikes()
         self._check_scenarios()
+        self._check_projects()
         if max(len(self.resources), len(self.budgets)) > limits.RESOURCES:
             raise InputError(f"there are over {limits.RESOURCES} resources, the limit. Merge some.", "budgets")
 
@@ -173,6 +180,14 @@ class Network(Document):
         other.__dict__["horizon"] = horizon
         return other
 
+    def with_arcs_upgraded(self, arcs: Arcs, projects: tuple[Project, ...]) -> Network:
+        """Return the network with arcs that differ only as projects can make them. Nothing is numbered again."""
+        other = copy(self)
+        for outdated in ("resources", "has_real_times"):
+            other.__dict__.pop(outdated, None)
+        other.__dict__.update(arcs=arcs, projects=projects)
+        return other
+
     def node(self, name: str) -> Node:
         index = self.node_index[name]
         return self.nodes[index] if index < len(self.nodes) else Node(name)
@@ -221,6 +236,12 @@ class Network(Document):
         """The numbers of those that some scenario gives a capacity."""
         changes = (item for scenario in self.scenarios for item in scenario.nodes.items())
         return sorted({self.node_index[name] for name, fields in changes if fields.get("capacity") is not None})
+
+    @cached_property
+    def gated_nodes(self) -> list[int]:
+        """The numbers of those whose exit is apart from their entrance, as they have a capacity or can be struck."""
+        own = (number for number, node in enumerate(self.nodes) if node.capacity is not None or node.cost is not None)
+        return sorted({*own, *self.limited_nodes})
 
     def _check_zones(self) -> None:
         sources = set(self.sources)
@@ -308,6 +329,20 @@ class Network(Document):
                     else:
                         continue
                     raise InputError(f"the scenario {quote(scenario.name)} {cause}", f"scenarios[{index}].{kind}s")
+
+    def _check_projects(self) -> None:
+        if len(self.projects) > limits.PROJECTS:
+            raise InputError(f"there are over {limits.PROJECTS:,} projects, the limit. Give fewer.", "projects")
+        refuse_repeats([project.id for project in self.projects], "project")
+        for index, project in enumerate(self.projects):
+            for name, fields in project.arcs.items():
+                if name not in self.arc_index:
+                    cause = f"names no known arc by {quote(name)}.{suggest(name, self.arc_index) or ' Check the id.'}"
+                elif (leader := self.arcs.struck_with[self.arc_index[name]]) and fields.keys() & set(OF_A_REPAIR):
+                    cause = f"repairs {quote(name)}, which has no strike of its own. Change that on {quote(leader)}."
+                else:
+                    continue
+                raise InputError(f"the project {quote(project.id)} {cause}", f"projects[{index}].arcs")
 
     def _check_terminals(self) -> None:
         for role, names in (("source", self.sources), ("sink", self.sinks)):

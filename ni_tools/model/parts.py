@@ -1,4 +1,4 @@
-"""Arcs, nodes, zones and scenarios, and the checks on each alone."""
+"""Arcs, nodes, zones, scenarios and projects, and the checks on each alone."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
@@ -67,7 +67,7 @@ class Arc(NamedTuple):
     repair_seconds: RepairSeconds = None
     closed_seconds: Annotated[
         Spans | None,
-        IfAny("Pairs of a start and an end, between which nothing may be on it. An end of null is for good."),
+        Field("Pairs of a start and an end, between which nothing may be on it. An end of null is for good."),
     ] = None
     open_capacity: Annotated[
         Capacity, Field("Its capacity before closed_seconds took periods out, so that time can be cut anew.")
@@ -140,9 +140,12 @@ class Zone(NamedTuple):
 
 Changes = Mapping[str, Mapping[str, Any]]
 ArcChange = Annotated[
-    Mapping[str, Any], (Arc, "capacity", "transit", "repair", "damage", "transit_seconds", "repair_seconds", "meta")
+    Mapping[str, Any],
+    (Arc, "Change", "capacity", "transit", "repair", "damage", "transit_seconds", "repair_seconds", "meta"),
 ]
-NodeChange = Annotated[Mapping[str, Any], (Node, "capacity", "repair", "damage", "weight", "repair_seconds", "meta")]
+NodeChange = Annotated[
+    Mapping[str, Any], (Node, "Change", "capacity", "repair", "damage", "weight", "repair_seconds", "meta")
+]
 
 
 class Scenario(NamedTuple):
@@ -152,6 +155,27 @@ class Scenario(NamedTuple):
     probability: Annotated[Number, Field("How likely it is, relative to the others. It is 1 by default.")] = 1
     arcs: Annotated[Mapping[str, ArcChange], Field("By an arc's id, the fields that differ.")] = MappingProxyType({})
     nodes: Annotated[Mapping[str, NodeChange], Field("By a node's id, the fields that differ.")] = MappingProxyType({})
+    meta: Meta = None
+
+
+ArcUpgrade = Annotated[
+    Mapping[str, Any], (Arc, "Upgrade", "capacity", "cost", "repair", "repair_seconds", "closed_seconds")
+]
+
+
+class Project(NamedTuple):
+    """Something that could be built or arranged. Projects that name the same arc exclude each other."""
+
+    id: Annotated[Id, Field("Its name, which no other project has.")]
+    cost: Annotated[Number, Field("What it costs, 1 by default.")] = 1
+    arcs: Annotated[
+        Mapping[str, ArcUpgrade],
+        Field(
+            "By an arc's id, the fields that it replaces. A cost can only become null. A capacity is that of the arc "
+            "while no hazard closes it.",
+            required=True,
+        ),
+    ] = MappingProxyType({})
     meta: Meta = None
 
 
@@ -389,6 +413,41 @@ def checked_scenario(scenario: Scenario, index: int) -> Scenario:
     if not probability:
         raise InputError("a scenario that cannot happen has no part in the answer. Remove it.", f"{place}.probability")
     return Scenario(str(scenario.name) or str(index + 1), probability, **changes, meta=scenario.meta)
+
+
+def _no_cost(value: object, place: str) -> None:
+    if value is not None:
+        raise InputError("a project can only make an arc immune to strikes. Give null, or leave the cost out.", place)
+
+
+def _no_spans_or_some(value: object, place: str) -> Spans | None:
+    return checked_spans(value or None, place)
+
+
+UPGRADABLE: dict[str, Callable[[Any, str], Any]] = {
+    "capacity": _capacity,
+    "cost": _no_cost,
+    "repair": _periods,
+    "repair_seconds": _limit,
+    "closed_seconds": _no_spans_or_some,
+}
+"""What a project may change, and how each is checked."""
+
+
+def checked_project(project: Project, index: int) -> Project:
+    """Return the project with exact numbers."""
+    place = f"projects[{index}]"
+    if not isinstance(project, Project):
+        raise InputError(f"{quote(project)} is no Project. Give Project(id, cost, arcs=...).", place)
+    arcs: dict[str, dict[str, Any]] = {}
+    for name, given in project.arcs.items():
+        for field in given.keys() - UPGRADABLE.keys():
+            remedy = suggest(field, UPGRADABLE) or f" It can change {listing(UPGRADABLE)}."
+            raise InputError(f"a project cannot change {quote(field)}.{remedy}", f"{place}.arcs.{name}")
+        arcs[str(name)] = {
+            field: UPGRADABLE[field](value, f"{place}.arcs.{name}.{field}") for field, value in given.items()
+        }
+    return Project(str(project.id), exact(project.cost, f"{place}.cost"), arcs, project.meta)
 
 
 def refuse_repeats(ids: Sequence[str], kind: str, key: str = "id") -> None:

@@ -17,6 +17,8 @@ GATE = "gate"
 """The key in the meta of each side of a gate that only residents may pass. It has the gate's own id."""
 LOST = "lost_to_hazards"
 """The key in a network's meta for the shelters, and the other sinks, that a hazard has taken from it."""
+LANES = "car_lanes"
+"""The key in an arc's meta for the lanes that cars have in each direction that it runs, where its file says."""
 NOT_ATTRIBUTES = ("shape", CLOSED)
 KINDS_OF_YES = {"bridge", "tunnel", "ford", "embankment", "cutting", "covered", "toll"}
 """For these tags, a value such as viaduct is a kind of yes."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import Any
 
 from ni_tools.errors import InputError, listing, quote, suggest, warn
 from ni_tools.model.network import WITHOUT_A_STRIKE, Network
@@ -157,7 +158,20 @@ def struck_both_ways(network: Network) -> Network:
         warn(f"--both-ways gives {listing(changed, 3)} the opposite arc's kind of strike, where theirs differs.")
     if not settled and all(network.arcs.directed):
         warn("no arc has an opposite, so --both-ways changed nothing. To let each run both ways, give --undirected.")
-    return replace(network, arcs=Arcs(*zip(*arcs, strict=True))) if arcs else network
+    if not arcs:
+        return network
+    leader_of = {arc.id: arc.struck_with for arc in arcs if arc.struck_with is not None}
+    projects = tuple(project._replace(arcs=_on_leaders(project.arcs, leader_of)) for project in network.projects)
+    return replace(network, arcs=Arcs(*zip(*arcs, strict=True)), projects=projects)
+
+
+def _on_leaders(changes: Changes, leader_of: dict[str, str]) -> Changes:
+    """Return a project's changes, with what it does to a strike moved to the arc that has the strike."""
+    moved: dict[str, dict[str, Any]] = {name: {} for name in changes}
+    for name, fields in changes.items():
+        for field, value in fields.items():
+            moved.setdefault(leader_of.get(name, name) if field in WITHOUT_A_STRIKE else name, {})[field] = value
+    return moved
 
 
 def check_exists(network: Network, kind: Kind, name: str, place: str) -> None:

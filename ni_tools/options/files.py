@@ -76,6 +76,10 @@ def _which(given: Any) -> Which:
     return Values(attribute.strip(), values)
 
 
+def _which_or_all(given: Any) -> Which | None:
+    return None if isinstance(given, str) and given == "all" else _which(given)
+
+
 def _values(given: Any) -> Values:
     attribute, equals, values = as_typed(str(given)).partition("=")
     if not equals:
@@ -89,3 +93,5 @@ VALUES = Value(
 FILE = Value(_only_file, "SideFile", "FILE")
 FILES = Value(lambda given: tuple(map(_side_file, _several(given))), "SideFile", "FILE", repeats=True)
 WHICH = Value(lambda given: tuple(map(_which, _several(given))), "SideFile", "WHICH", repeats=True)
+WHICH_OR_ALL = Value(lambda given: tuple(map(_which_or_all, _several(given))), "SideFile", "WHICH", repeats=True)
+"""None stands for all the arcs."""

@@ -5,6 +5,7 @@ from typing import Annotated, Any, NamedTuple
 
 from ni_tools.errors import InputError
 from ni_tools.model.budget import Budget
+from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number
 from ni_tools.model.results import Incident, SolverSolution, Strike
 from ni_tools.options import values
@@ -67,6 +68,43 @@ class BestProtection(NamedTuple):
     ] = None
 
 
+EVERYONE = Amount(100, in_percent=True)
+
+
+class BestProjects(NamedTuple):
+    """With which projects does the worst plan leave most?"""
+
+    budget: BudgetOption = None
+    project_budget: Annotated[Number | None, Option(values.NUMBER, "the most that the projects may cost")] = None
+    frontier: Annotated[
+        bool, Option(values.SWITCH, "the best choice for each whole project budget, up to --project-budget if given")
+    ] = False
+
+
+class QuickestProjects(NamedTuple):
+    """With which does the amount arrive soonest?"""
+
+    budget: Budget | None = None
+    project_budget: Number | None = None
+    frontier: bool = False
+    amount: Annotated[
+        Amount,
+        Option(values.AMOUNT, "judge by the time until so much has arrived: a number, or a share of the whole supply"),
+    ] = EVERYONE
+    timing: Timing = Timing()
+
+
+class WorstDelays(NamedTuple):
+    """Which single strikes delay the amount most?"""
+
+    top: int | None = TOP
+    by: str | None = None
+    amount: Annotated[
+        Amount, Option(values.AMOUNT, "rank by the time until so much has arrived: a number, or a share such as 90%")
+    ] = EVERYONE
+    timing: Timing = Timing()
+
+
 class WorstStrikes(NamedTuple):
     top: Annotated[int | None, Option(values.COUNT_OR_ALL, f"default: {TOP}")] = TOP
     by: Annotated[
@@ -82,12 +120,16 @@ class WorstClearance(NamedTuple):
     amount: Annotated[
         Amount,
         Option(values.AMOUNT, "what is to arrive: a number, or a share of the supply such as 95%; default: 100%"),
-    ] = Amount(100, in_percent=True)
+    ] = EVERYONE
     plan: Annotated[
         Sequence[Strike | Incident] | None, Option(PLAN, "time only these strikes: a result, or a CSV of arc and time")
     ] = None
     timing: Timing = Timing()
     """Its horizon or its duration only limits the search. Its periods are those of the clearing."""
+
+
+ByTime = WorstClearance | QuickestProjects | WorstDelays
+"""The questions that choose their own horizons."""
 
 
 class OnlyWaysOut(NamedTuple):
@@ -124,12 +166,34 @@ def protection_question(given: Mapping[str, Any]) -> BestProtection:
     return question
 
 
+def improvement_question(given: Mapping[str, Any], network: Network | None) -> BestProjects | QuickestProjects:
+    """It is judged by time if an amount is given, or if the network has supplies and no horizon."""
+    if "project_budget" not in given and not given.get("frontier"):
+        raise InputError("nothing says how much can be built. Give --project-budget, or --frontier for every amount.")
+    has_a_span = bool(given.keys() & {"horizon", "duration"} or given.get("static"))
+    is_a_clearing = network and network.horizon is None and any(node.supply for node in network.zone_nodes)
+    if "amount" in given or (is_a_clearing and not has_a_span):
+        return filled(QuickestProjects, _with_timing(given))
+    return filled(BestProjects, given)
+
+
+def ranking_question(given: Mapping[str, Any]) -> WorstStrikes | WorstDelays:
+    """It is by time if an amount is given."""
+    return filled(WorstDelays, _with_timing(given)) if "amount" in given else filled(WorstStrikes, given)
+
+
 def clearance_question(given: Mapping[str, Any]) -> WorstClearance:
+    if isinstance(given.get("plan"), SolverSolution):
+        raise InputError("a solver's solution is of one horizon. Give what ni-solve --plan makes of it.", "--plan")
+    return filled(WorstClearance, _with_timing(given))
+
+
+def _with_timing(given: Mapping[str, Any]) -> dict[str, Any]:
     timing = filled(Timing, given)
+    if timing.static:
+        raise InputError("this ignores time, and --amount judges by it. Give one of them.", "--static")
     if timing.duration and timing.horizon is not None:
         raise InputError("this and --horizon both say how long to look. Give one of them.", "--duration")
     if timing.periods and timing.period is not None:
         raise InputError("this and --period both say how finely to cut. Give one of them.", "--periods")
-    if isinstance(given.get("plan"), SolverSolution):
-        raise InputError("a solver's solution is of one horizon. Give what ni-solve --plan makes of it.", "--plan")
-    return filled(WorstClearance, {**given, "timing": timing})
+    return {**given, "timing": timing}

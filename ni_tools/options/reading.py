@@ -12,7 +12,7 @@ from ni_tools.model.numbers import Limit, Number
 from ni_tools.model.times import Time
 from ni_tools.options import values
 from ni_tools.options.declaring import Declared, Option, declared, filled
-from ni_tools.options.files import FILE, FILES, VALUES, WHICH, File, Values, Which
+from ni_tools.options.files import FILE, FILES, VALUES, WHICH, WHICH_OR_ALL, File, Values, Which
 
 if TYPE_CHECKING:
     from ni_tools.formats.source import Source
@@ -162,6 +162,32 @@ class Filters(NamedTuple):
         return [*self.closed, *self.open, *self.strikable, *self.excepted]
 
 
+class WhatIf(NamedTuple):
+    """What could be built, what is taken as built, and how conditions differ."""
+
+    projects: Annotated[
+        Sequence[File], Option(FILES, "a table or a layer of what could be built; a line is a new road")
+    ] = ()
+    widen: Annotated[
+        Sequence[Which | None], Option(WHICH_OR_ALL, "each of these streets, or all, could get a lane more each way")
+    ] = ()
+    reverse: Annotated[
+        Sequence[Which | None], Option(WHICH_OR_ALL, "on each of these streets, or all, the lanes could lead to safety")
+    ] = ()
+    by: Annotated[str | None, Option(values.ATTRIBUTE, "arcs that share a value, such as a name, are one street")] = (
+        None
+    )
+    built: Annotated[Sequence[str], Option(values.NAMES, "this project is built", "PROJECT", flag="--with")] = ()
+    scale: Annotated[
+        Mapping[str, Number], Option(values.FACTORS, "multiply every capacity, speed or supply: capacity=0.8")
+    ] = {}
+
+    @property
+    def has_projects(self) -> bool:
+        """Tell whether any are to be added to the network."""
+        return bool(self.projects or self.widen or self.reverse)
+
+
 class Timing(NamedTuple):
     horizon: Annotated[int | None, Option(values.HORIZON, "the last period, where times are whole periods")] = None
     duration: Annotated[Time | None, Option(values.TIME, "the span to study, which is cut into periods")] = None
@@ -241,13 +267,16 @@ class Options(NamedTuple):
     ways: Ways = Ways()
     geometry: Geometry = Geometry()
     filters: Filters = Filters()
+    what_if: WhatIf = WhatIf()
     timing: Timing = Timing()
     budget: BudgetOption = None
     budgets: BudgetsOption = {}  # noqa: RUF012
     looking: bool = False
     """The network is only to be shown, so it may lack terminals."""
     has_residents: bool = False
-    """Zones will put people at their homes, so private streets are read too."""
+    """Zones will put people at their homes, or a project may open a gate, so private streets are read too."""
+    asked_about: Sequence[str] = ()
+    """The attributes that projects choose their arcs by."""
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> "Options":
@@ -263,6 +292,7 @@ class Options(NamedTuple):
         harmless = Options(
             decoding=self.decoding._replace(sheet=None),
             tables=Tables(keep=self.tables.keep),
+            what_if=WhatIf(by=self.what_if.by),
             timing=Timing(static=self.timing.static),
             looking=self.looking,
         )
@@ -283,8 +313,10 @@ class Options(NamedTuple):
 
     @property
     def of_roads(self) -> RoadOptions:
-        filtered_by = [which.attribute for which in self.filters.given if isinstance(which, Values)]
-        attributes = [*self.tables.keep, *filtered_by]
+        what_if = self.what_if
+        chosen = [*self.filters.given, *what_if.widen, *what_if.reverse]
+        chosen_by = [which.attribute for which in chosen if isinstance(which, Values)]
+        attributes = [*self.tables.keep, *filter(None, [what_if.by]), *chosen_by, *self.asked_about]
         return RoadOptions(self.tables, attributes, self.defaults, self.of_side_files, self.has_residents)
 
 

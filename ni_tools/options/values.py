@@ -15,12 +15,13 @@ from typing import Any, NamedTuple
 from ni_tools import limits
 from ni_tools.errors import InputError, listing, quote
 from ni_tools.model.budget import Budget
-from ni_tools.model.numbers import Limit, Number, exact, from_fraction
+from ni_tools.model.numbers import Limit, Number, exact, from_fraction, product
 from ni_tools.model.parts import resource_name
 from ni_tools.model.times import DATE_EXAMPLE, Time, date_in, time_given
 from ni_tools.options.declaring import Value
 
 NO_LIMIT = ("inf", "null", "none", "never")
+SCALED = ("capacity", "speed", "supply")
 NUMERAL = r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,9})?"
 
 
@@ -244,6 +245,19 @@ def _columns(given: Any) -> dict[str, str]:
     return chosen
 
 
+def _factors(given: Any) -> dict[str, Number]:
+    """A dict, or several of FIELD=FACTOR. Two factors for one field are multiplied."""
+    texts = [given] if isinstance(given, str) else given
+    pairs = given.items() if isinstance(given, Mapping) else (str(text).partition("=")[::2] for text in texts)
+    factors: dict[str, Number] = {}
+    for field, factor in pairs:
+        if factor == "":
+            raise InputError(f"{quote(field)} lacks its factor. Give FIELD=FACTOR, such as capacity=0.8.")
+        name = _choice(SCALED, str(field).strip().lower())
+        factors[name] = product(factors.get(name, 1), _positive(_share(factor)))
+    return factors
+
+
 def _path(given: Any) -> str | os.PathLike[str]:
     if not isinstance(given, str | os.PathLike):
         raise wrong_type(given, "Give the name of a file.")
@@ -303,5 +317,6 @@ RANGE = Value(_range, "int | tuple[int, int] | str", "LO:HI")
 NAMES = Value(_names, "Iterable[Any]", "ID", repeats=True)
 ATTRIBUTE = Value(_attribute, "str", "ATTRIBUTE")
 COLUMNS = Value(_columns, "Mapping[str, str]", "FIELD=NAME", repeats=True)
+FACTORS = Value(_factors, "Mapping[str, Amount]", "FIELD=FACTOR", repeats=True)
 PATH = Value(_path, "FilePath", "FILE")
 FUNCTION = Value(_function, "Callable[[str], None]", "FUNCTION")

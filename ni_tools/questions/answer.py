@@ -11,7 +11,7 @@ from ni_tools.model.budget import warn_of_idle_resources
 from ni_tools.model.document import Document
 from ni_tools.model.network import Network
 from ni_tools.model.zones import has_uncut_times
-from ni_tools.options.questions import TRACED, OnlyWaysOut, OwnPlan, Question, WorstClearance
+from ni_tools.options.questions import TRACED, ByTime, OnlyWaysOut, OwnPlan, Question, WorstClearance
 from ni_tools.questions.run import Run
 
 
@@ -31,7 +31,7 @@ def answer(network: Network, question: Question, run: Run, show: Callable[[str],
 
         plan, network = with_lengths_settled(question.plan, network)
         question = question._replace(plan=plan)
-    has_time = isinstance(question, WorstClearance) or (network.horizon is not None and not run.settings.static)
+    has_time = isinstance(question, ByTime) or (network.horizon is not None and not run.settings.static)
     if network.arcs.uses("closed_seconds") and (not has_time or isinstance(question, OnlyWaysOut)):
         from ni_tools.building.time.hazards import closed_throughout
 

@@ -9,13 +9,13 @@ from typing import Any
 from ni_tools.errors import InputError, note, warn
 from ni_tools.model.document import Document
 from ni_tools.model.documents import Clearance
-from ni_tools.model.holdings import network_of, points_of, solution_of
+from ni_tools.model.holdings import network_of, points_of, solution_of, worst_case_of
 from ni_tools.model.measures import TIMES_CHECKED, movement, movement_of_times, percent
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import nearest
 from ni_tools.model.results import Incident, SolverSolution
 from ni_tools.model.times import Time, spoken
-from ni_tools.options.questions import OwnPlan, Question, WorstClearance
+from ni_tools.options.questions import ByTime, OwnPlan, Question
 from ni_tools.questions.run import Run
 from ni_tools.questions.time_check import in_half_periods
 
@@ -45,7 +45,8 @@ def in_true_periods(
             break
         note(f"{doubt}, so the periods were halved, to {spoken(finer.period_seconds or 0)}.")
     if doubt := _doubt(found):
-        periods = found.horizon_before if isinstance(found, Clearance) else network_of(found).horizon
+        timed = worst_case_of(found)
+        periods = timed.horizon_before if isinstance(timed, Clearance) else network_of(found).horizon
         warn(
             f"{doubt}, so periods of {spoken(network_of(found).period_seconds or 0)} are too coarse to be true of real "
             f"time. Give more, such as --periods {4 * (1 + (periods or 0))}."
@@ -55,7 +56,7 @@ def in_true_periods(
 
 def _chose_periods(network: Network, question: Question, run: Run) -> bool:
     """Tell whether the user has left the length of a period to us, and counts nothing in periods."""
-    if isinstance(question, WorstClearance):
+    if isinstance(question, ByTime):
         from ni_tools.questions.clearing.periods import is_ours_to_cut
 
         return is_ours_to_cut(network, question.timing) and not question.timing.periods
@@ -68,6 +69,7 @@ def _chose_periods(network: Network, question: Question, run: Run) -> bool:
 
 def _doubt(found: Document) -> str | None:
     """Return what the time check shows, as the start of a sentence. None if there was none, or it shows little."""
+    found = worst_case_of(found)
     if isinstance(found, Clearance):
         moved = movement_of_times(found) if TIMES_CHECKED in found.solution.run else Fraction()
         if moved is None:
@@ -80,7 +82,7 @@ def _doubt(found: Document) -> str | None:
 
 def _halved(network: Network, question: Question) -> tuple[Network, Question]:
     """Return the network in periods half as long, and the question that keeps to those."""
-    if not isinstance(question, WorstClearance):
+    if not isinstance(question, ByTime):
         return in_half_periods(network, 2 * (network.horizon or 0) + 1)[0], question
     finer, period = in_half_periods(network, None)
     return finer, question._replace(timing=question.timing._replace(period=Time(nearest(period))))

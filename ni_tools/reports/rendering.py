@@ -9,8 +9,11 @@ from typing import Any
 from ni_tools.catalogue import entry_of
 from ni_tools.errors import InputError, in_file, listing, quote
 from ni_tools.model.document import Document
+from ni_tools.model.documents import Clearance
+from ni_tools.model.results import Solution
 from ni_tools.reports.blocks import SHOWN_ROWS, Block, Lead
 from ni_tools.reports.pictures.scene import NARROW, WIDTH, Section
+from ni_tools.reports.studies.clearances import side_by_side
 from ni_tools.reports.studies.comparison import Comparison
 from ni_tools.reports.studies.profile import profile_chart
 from ni_tools.reports.studies.traces import NamedTrace, convergence_charts, trace_blocks
@@ -40,8 +43,11 @@ class Report:
         self.whole = whole
         self.show = show
         self._traces = traces
-        solutions = [(name, solution) for name, view in self.views if (solution := view.compared())]
+        results = [(name, view.compared()) for name, view in self.views]
+        solutions = [(name, result) for name, result in results if isinstance(result, Solution)]
+        clearances = [(name, result) for name, result in results if isinstance(result, Clearance)]
         self._comparison = Comparison(solutions) if len(solutions) > 1 else None
+        self._clearances = clearances if len(clearances) > 1 else []
 
     def text(self, to: str, on_terminal: bool = False) -> str:
         if to not in FORMS:
@@ -78,7 +84,8 @@ class Report:
         return render_csv(rows + [{"file": name, **gain._asdict()} for name, gains in self._traces for gain in gains])
 
     def _uncompared(self) -> list[tuple[str, View[Any]]]:
-        return [(name, view) for name, view in self.views if not (self._comparison and view.compared())]
+        kinds = (Solution,) * bool(self._comparison) + (Clearance,) * bool(self._clearances and not self.whole)
+        return [(name, view) for name, view in self.views if not isinstance(view.compared(), kinds)]
 
     def _drawn(self) -> list[tuple[str, View[Any]]]:
         """In a study of several methods on several rows, the profile stands for the solutions' own pictures."""
@@ -89,6 +96,7 @@ class Report:
         """Each document in full, but for those that are compared."""
         tables = Tables(None if self.whole else SHOWN_ROWS)
         blocks = self._comparison.blocks(tables, self.whole) if self._comparison else []
+        blocks += side_by_side(self._clearances, tables) if self._clearances else []
         for _, view in self._uncompared():
             blocks += [*view.blocks(tables), *tables.hazards(view.network)]
         return blocks + (trace_blocks(self._traces, tables) if self._traces else [])
@@ -99,6 +107,8 @@ class Report:
             rows = comparison.seconds_to_prove
             wide, narrow = ([profile_chart(rows, width)] if rows else [] for width in (WIDTH, NARROW))
             sections.append(Section("Comparison", comparison.blocks(tables, self.whole), wide, narrow))
+        if self._clearances:
+            sections.append(Section("The clearances side by side", side_by_side(self._clearances, tables), [], []))
         if self._traces:
             wide, narrow = (convergence_charts(self._traces, width) for width in (WIDTH, NARROW))
             sections.append(Section("Convergence", trace_blocks(self._traces, tables), wide, narrow))
@@ -127,7 +137,7 @@ def _section(heading: str, view: View[Any], tables: Tables) -> Section:
     from ni_tools.reports.pictures.network_map import network_map
 
     highlights = Highlights(view.map_title(), view.marks(), view.shaded(), view.zone_notes(), view.flows)
-    scenes = [*view.charts_above(WIDTH), network_map(make_atlas(view.document, highlights)), *view.charts_below(WIDTH)]
+    scenes = [*view.charts_above(WIDTH), network_map(make_atlas(view.mapped, highlights)), *view.charts_below(WIDTH)]
     narrow = [*view.charts_above(NARROW), None, *view.charts_below(NARROW)]
     return Section(heading, [*view.blocks(tables), *tables.hazards(view.network)], scenes, narrow)
 

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from math import ceil
 
 from ni_tools.model.clock import Clock, counted_as, merged
 from ni_tools.model.measures import fall, movement, percent
@@ -15,14 +16,14 @@ from ni_tools.model.places import whereabouts
 from ni_tools.model.results import Key, Kind, Solution
 from ni_tools.model.streets import LOST, closed_arcs, name_in
 from ni_tools.model.strikes import outages, struck
-from ni_tools.model.times import MINUTE, spoken
+from ni_tools.model.times import MINUTE, exact_period, spoken
 from ni_tools.model.zones import left_behind, zone_of
 from ni_tools.reports.blocks import count
 
 NAMED = 3
 ROUNDING = Fraction(2, 10**11)
-WHOLE_MINUTES = 30 * MINUTE
-"""From so long on, half a minute is within the error of the periods."""
+WHOLE_MINUTES = 10 * MINUTE
+"""From so long on, seconds would claim a precision that no model of traffic has."""
 STOPS = {
     "gap": "the gap asked for was reached",
     "converged": "the method ended",
@@ -267,11 +268,28 @@ def cut_called(network: Network) -> str:
     return "bottleneck" if network.has_real_times else "remaining cut"
 
 
+def seconds_taken(network: Network, horizon: int) -> Fraction:
+    """Return the time until the end of that period, which is 0 if periods have no length."""
+    return (exact_period(network.period_seconds) or Fraction()) * (horizon + 1)
+
+
+def _seconds_shown(network: Network, horizon: int) -> Fraction:
+    seconds = seconds_taken(network, horizon)
+    return Fraction(MINUTE * ceil(seconds / MINUTE)) if seconds >= WHOLE_MINUTES else seconds
+
+
 def time_taken(network: Network, horizon: int, exactly: bool = False) -> str:
-    """The time until the end of that period. A long one may be rounded up to a minute, but never down."""
+    """Return the time until the end of that period. A long one is rounded up to a minute, unless `exactly`."""
     if not network.period_seconds:
-        return f"{horizon + 1:,} period{'s' * (horizon > 0)}"
-    seconds = Fraction(network.period_seconds) * (horizon + 1)
-    if seconds >= WHOLE_MINUTES and not exactly:
-        seconds = max(seconds, Fraction(MINUTE * round(seconds / MINUTE)))
-    return spoken(seconds)
+        return count(horizon + 1, "period")
+    return spoken(seconds_taken(network, horizon) if exactly else _seconds_shown(network, horizon))
+
+
+def time_between(network: Network, earlier: int, later: int) -> str:
+    """Return the difference between two times as they are shown. It has a minus if the second is the earlier."""
+    if earlier > later:
+        return f"-{time_between(network, later, earlier)}"
+    if not network.period_seconds:
+        return count(later - earlier, "period")
+    seconds = _seconds_shown(network, later) - _seconds_shown(network, earlier)
+    return spoken(seconds) if seconds else "0 min"

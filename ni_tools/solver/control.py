@@ -99,6 +99,18 @@ class Control:
         self.deadline = self._first_deadline
         self.allow(1)
 
+    @contextmanager
+    def within(self, share: float) -> Iterator[None]:
+        """Let some work see a deadline that leaves it just this share of the time that is left."""
+        deadline = self.deadline
+        self.deadline = self.moment(share)
+        self.allow(1)
+        try:
+            yield
+        finally:
+            self.deadline = deadline
+            self.allow(1)
+
     def stopped_only_by(self, flag: Sides) -> Control:
         """For work that has no limit of its own. `flag` is one of this control's two."""
         other = Control(None, self)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
-from typing import Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from ni_tools.graphs.expanded.groups import Plan
 from ni_tools.graphs.links import Links
@@ -15,6 +15,9 @@ from ni_tools.model.results import CutEntry, ScenarioFlow, Strike, ZoneFlow
 from ni_tools.solver.control import Control
 from ni_tools.solver.proof import Proof
 from ni_tools.solver.request import Closure, Outcome, Request, Targets, Tuning
+
+if TYPE_CHECKING:
+    from ni_tools.graphs.sides import TimedCut
 
 
 class NamedCut(NamedTuple):
@@ -79,6 +82,9 @@ class Engine(Protocol):
 
     def keep_cut(self, outcome: Outcome) -> KeptCut:
         """To plan against later."""
+
+    def cuts_of(self, outcome: Outcome) -> list[TimedCut]:
+        """Its minimum cut for each layer, with a side for every place in every period."""
 
     def planner(self, budget: Budget, immune: Targets) -> Planner | None:
         """None if its flows or costs would be rounded."""

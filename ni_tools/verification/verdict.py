@@ -59,7 +59,6 @@ def _check_result(
     claim: dict[str, Any], network: Network, source: Source, proof: FilePath | None, show: Callable[[str], None]
 ) -> Verdict:
     from ni_tools.verification.claims.base import Claims
-    from ni_tools.verification.claims.bounds import Proved
     from ni_tools.verification.claims.checker import Checker
     from ni_tools.verification.proofs.records import FalseProofError
     from ni_tools.verification.wording import established
@@ -75,7 +74,7 @@ def _check_result(
     if proof is not None:
         try:
             with in_file(str(proof)), opened(proof) as stream:
-                proved = Proved(claims.checker, claims.proof_horizon(), stream)
+                proved = claims.read_proof(stream)
             unproved = list(claims.unproved(proved))
         except FalseProofError as error:
             unproved = [f"the proof fails: {error}."]

@@ -86,6 +86,7 @@ def read_roads(table: Table, options: Options, known: Mapping[str, Sequence[Any]
     lookups.give_lanes(columns, fields.table)
     columns = _directed(columns, fields, said, is_tagged)
     columns = sides.split_uneven(columns, options.ways.undirected)
+    lanes.keep_lanes(columns)
     columns, units = _with_numbers(columns, units, fields, lookups, options)
     if is_tagged:
         columns, units = _as_streets(columns, units, fields, options)

@@ -14,7 +14,7 @@ from ni_tools.building.drafting.arcs import read_arcs
 from ni_tools.building.roads.barriers import add_obstacles
 from ni_tools.errors import InputError, note, quote, warn
 from ni_tools.formats.contents import OWN_ID, EdgeList, Graph
-from ni_tools.formats.documents.ni_network import scenarios_in, zones_in
+from ni_tools.formats.documents.ni_network import projects_in, scenarios_in, zones_in
 from ni_tools.formats.draft import Draft
 from ni_tools.formats.text import cells
 from ni_tools.formats.text.absent import ABSENT
@@ -169,6 +169,9 @@ def read_graph_fields(attributes: Mapping[Any, Any], draft: Draft, text: bool, r
                 draft.meta = cells.embedded(value) if text else cells.embedded([value])[0]
             elif field == "scenarios" and isinstance(listed := cells.embedded(value) if text else value, list):
                 draft.scenarios = _scenarios(listed)
+            elif field == "projects" and isinstance(listed := cells.embedded(value) if text else value, list):
+                are_ours = all(isinstance(item, dict) and "arcs" in item for item in listed)
+                draft.projects = projects_in(_valid("projects", listed)) if are_ours else []
             elif field == "zones" and isinstance(listed := cells.embedded(value) if text else value, list):
                 draft.named_zones = _zones(listed)
             elif field == "crs":

@@ -49,6 +49,7 @@ def split_at(draft: Draft, spots: Sequence[Spot]) -> dict[Spot, str]:
     columns.setdefault("meta", [ABSENT] * len(lines))
     taken = {*draft.node_names(), *columns["id"]}
     names = {}
+    added: list[tuple[str, str]] = []
     for street, own in by_street.items():
         first = street.rows[0]
         shares = sorted(own)
@@ -59,8 +60,9 @@ def split_at(draft: Draft, spots: Sequence[Spot]) -> dict[Spot, str]:
             draft.nodes.append(Node(name, *part[-1]))
             names[Spot(street, share)] = name
             ends.append(name)
-        _replace_by_pieces(columns, street, [*ends, columns["to"][first]], [0, *shares, 1], parts, taken)
+        added += _replace_by_pieces(columns, street, [*ends, columns["to"][first]], [0, *shares, 1], parts, taken)
     draft.arcs = dict(columns)
+    draft.change_projects(lambda own: {**own, **{piece: own[whole] for whole, piece in added if whole in own}})
     return names
 
 
@@ -86,8 +88,12 @@ def _replace_by_pieces(
     shares: list[float],
     parts: list[Line],
     taken: set[str],
-) -> None:
-    """`ends` and `shares` are those of the pieces' ends in turn, along the street's first arc."""
+) -> list[tuple[str, str]]:
+    """Return each piece's id, after that of its whole.
+
+    `ends` and `shares` are those of the pieces' ends in turn, along the street's first arc.
+    """
+    pieces: list[tuple[str, str]] = []
     wholes = {row: {field: column[row] for field, column in columns.items()} for row in street.rows}
     order = range(len(parts)) if street.near == ends[0] else reversed(range(len(parts)))
     for rank, piece in enumerate(order):
@@ -95,6 +101,7 @@ def _replace_by_pieces(
             whole["id"]: unused(f"{whole['id']}+{rank}", taken) if rank else whole["id"] for whole in wholes.values()
         }
         taken.update(ids.values())
+        pieces += ids.items()
         for row, whole in wholes.items():
             step = 1 if whole["from"] == ends[0] else -1
             arc = whole | dict(zip(("from", "to"), ends[piece : piece + 2][::step], strict=True))
@@ -107,6 +114,7 @@ def _replace_by_pieces(
                     column.append(arc[field])
                 else:
                     column[row] = arc[field]
+    return pieces
 
 
 def _shares_of(whole: Mapping[str, Any], start: float, end: float) -> dict[str, Any]:

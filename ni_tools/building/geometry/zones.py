@@ -91,7 +91,7 @@ def _nearest(marks: Layer, nodes: list[Node], draft: Draft, are_sinks: bool) -> 
     placed = ruler.placed(places)
     found = []
     for row, given in enumerate(marks.each(_points)):
-        moved = _moved(given, marks.crs, draft.units.crs)
+        moved = moved_to(given, marks.crs, draft.units.crs)
         own = []
         for point, position, mark in zip(given, moved, ruler.placed(moved), strict=True):
             distances = ruler.distances(placed, np.broadcast_to(mark, placed.shape))
@@ -131,10 +131,11 @@ def _one_point(geometry: dict[str, Any]) -> Point:
 
 def points_of(layer: Layer, crs: str | None) -> list[Point]:
     """One for each feature, in this coordinate system."""
-    return _moved(layer.each(_one_point), layer.crs, crs)
+    return moved_to(layer.each(_one_point), layer.crs, crs)
 
 
-def _moved(points: list[Point], own_crs: str | None, crs: str | None) -> list[Point]:
+def moved_to(points: list[Point], own_crs: str | None, crs: str | None) -> list[Point]:
+    """Return the points in another coordinate system, where both are known."""
     if not crs or not own_crs or (moved := transformed(given := as_array(points), own_crs, crs)) is given:
         return points
     return [[Decimal(repr(x)), Decimal(repr(y))] for x, y in moved.tolist()]

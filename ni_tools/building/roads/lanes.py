@@ -19,6 +19,7 @@ from ni_tools.formats.text import cells
 from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.ledger import Reason
 from ni_tools.model.numbers import product
+from ni_tools.model.streets import LANES as KNOWN_LANES
 from ni_tools.model.times import HOUR, MINUTE
 from ni_tools.options.reading import Timing
 
@@ -142,3 +143,15 @@ def capacity_by_lane(fields: Fields, columns: Columns) -> None:
         stated if stated is not ABSENT else each if ABSENT in (each, count) or each is None else product(each, count)
         for stated, each, count in zip(given, per_lane, lanes, strict=True)
     ]
+
+
+def keep_lanes(columns: Columns) -> None:
+    """Put each arc's lanes into its meta, where they are known. A project may add one later."""
+    if "lanes" not in columns:
+        return
+    metas = list(columns.get("meta", [ABSENT] * len(columns["lanes"])))
+    for row, count in enumerate(columns["lanes"]):
+        own = {} if metas[row] in (ABSENT, None) else metas[row]
+        if count is not ABSENT and isinstance(own, dict):
+            metas[row] = own | {KNOWN_LANES: count}
+    columns["meta"] = metas

@@ -18,8 +18,9 @@ from ni_tools.errors import InputError, quote, warn
 from ni_tools.formats.documents.ni_network import arc_columns
 from ni_tools.formats.draft import Parts, arcs_of
 from ni_tools.formats.text.absent import ABSENT
+from ni_tools.model.closures import last_period
 from ni_tools.model.network import Network
-from ni_tools.model.numbers import Number, at_period, nearest
+from ni_tools.model.numbers import at_period, nearest
 from ni_tools.model.times import exact_period, spoken
 from ni_tools.model.zones import has_uncut_times
 
@@ -57,6 +58,7 @@ def in_periods(network: Network, period: Fraction, horizon: int | None, step: Fr
         arcs=arcs_of(parts.arcs),
         nodes=tuple(parts.nodes),
         scenarios=tuple(parts.scenarios),
+        projects=tuple(parts.projects),
         horizon=horizon,
         period_seconds=nearest(period),
         rate_seconds=rate,
@@ -71,7 +73,9 @@ def with_all_in_periods(network: Network) -> Network:
 
 def parts_of(network: Network) -> Parts:
     terminals = list(network.sources), list(network.sinks)
-    return Parts(arc_columns(network), list(network.nodes), *terminals, list(network.scenarios))
+    return Parts(
+        arc_columns(network), list(network.nodes), *terminals, list(network.scenarios), projects=list(network.projects)
+    )
 
 
 def require_real_times(parts: Parts) -> None:
@@ -93,12 +97,6 @@ def _with_a_unit(bare: Any, seconds: Any, field: str) -> tuple[Any, Any]:
             "its column's header."
         )
     return bare, seconds
-
-
-def last_period(seconds: Number, period: Fraction) -> int:
-    """The periods that follow the first, in a span that lasts this long: to the nearest period, and at least one."""
-    periods = floor(Fraction(seconds) / period + Fraction(1, 2))
-    return min(limits.PERIODS, max(1, periods) - 1)
 
 
 def _in_whole_periods(bare: Any, seconds: Any, period: Fraction) -> tuple[Any, Any]:

@@ -1,4 +1,4 @@
-"""Changes one field wherever it is found: on arcs, on nodes and in scenarios."""
+"""Changes one field wherever it is found: on arcs, on nodes, in scenarios and in projects."""
 
 from __future__ import annotations
 
@@ -19,20 +19,23 @@ Convert = Callable[[Any, Any], tuple[Any, Any]]
 """From a time's bare number and its seconds, either of which may be ABSENT, to the two that replace them."""
 
 
-def _in_scenarios(parts: Parts, change: Callable[[dict[str, Any]], dict[str, Any]]) -> None:
+def _in_changes(parts: Parts, change: Callable[[dict[str, Any]], dict[str, Any]]) -> None:
     def changed(part: Changes) -> Changes:
         return {name: change(dict(changes)) for name, changes in part.items()}
 
     parts.scenarios = [s._replace(arcs=changed(s.arcs), nodes=changed(s.nodes)) for s in parts.scenarios]
+    parts.change_projects(changed)
 
 
-def values_of(parts: Parts, field: str) -> set[Any]:
+def values_of(parts: Parts, field: str, with_projects: bool = True) -> set[Any]:
     found = set(parts.arcs.get(field, ()))
     if field in Node._fields:
         found.update(map(attrgetter(field), parts.nodes))
     for scenario in parts.scenarios:
         of_each = (*scenario.arcs.values(), *scenario.nodes.values())
         found.update(_hashable(changes[field]) for changes in of_each if field in changes)
+    for project in parts.projects if with_projects else ():
+        found.update(changes[field] for changes in project.arcs.values() if field in changes)
     return found - {ABSENT}
 
 
@@ -52,7 +55,7 @@ def change_values(parts: Parts, field: str, change: Callable[[Any], Any]) -> Non
             node if new[old := getattr(node, field)] == old else node._replace(**{field: new[old]})
             for node in parts.nodes
         ]
-    _in_scenarios(
+    _in_changes(
         parts, lambda changes: changes | {field: new[_hashable(changes[field])]} if field in changes else changes
     )
 
@@ -76,12 +79,14 @@ def change_times(parts: Parts, field: str, convert: Convert) -> None:
         return node._replace(**{field: new[0], real: new[1]})
 
     def in_scenario(changes: dict[str, Any]) -> dict[str, Any]:
+        if changes.get(real, ABSENT) is None:  # it is never repaired
+            return changes
         bare, seconds = convert(changes.get(field, ABSENT), changes.get(real, ABSENT))
         return {name: value for name, value in (changes | {field: bare, real: seconds}).items() if value is not ABSENT}
 
     if field in Node._fields:
         parts.nodes = list(map(on_node, parts.nodes))
-    _in_scenarios(parts, in_scenario)
+    _in_changes(parts, in_scenario)
 
 
 def fill_seconds(parts: Parts, unit: Number | Fraction, counts_periods: bool) -> None:

@@ -13,13 +13,9 @@ from ni_tools.errors import note
 from ni_tools.formats.draft import Parts
 from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.two_way import ids_of
-from ni_tools.model.closures import barred_periods, with_periods_barred
+from ni_tools.model.closures import NO_LIMIT, barred_periods, closed_in, open_capacity_of
 from ni_tools.model.network import Network
-from ni_tools.model.numbers import Capacity
 from ni_tools.model.parts import Changes
-
-NO_LIMIT = (None,)
-"""As an `open_capacity`, where a plain None would mean that the arc has none."""
 
 
 def reopen(parts: Parts) -> None:
@@ -62,8 +58,7 @@ def closed_throughout(network: Network) -> Network:
 def without_hazards(network: Network) -> Network:
     """Return the network as it would be if no closure that has times ever came."""
     arcs = network.arcs
-    pairs = zip(arcs.capacity, arcs.open_capacity, strict=True)
-    capacity = tuple(now if whole is None else None if whole == NO_LIMIT else whole for now, whole in pairs)
+    capacity = tuple(map(open_capacity_of, arcs.capacity, arcs.open_capacity))
     none = (None,) * len(arcs)
     return replace(network, arcs=replace(arcs, capacity=capacity, open_capacity=none, closed_seconds=none))
 
@@ -77,7 +72,7 @@ def close_by_period(parts: Parts, period: Fraction) -> None:
         for row, spans in enumerate(parts.arcs["closed_seconds"])
         if spans not in (ABSENT, None)
     }
-    closed = cache(_closed)
+    closed = cache(closed_in)
     capacities = list(parts.arcs["capacity"])
     kept: list[Any] = [ABSENT] * len(capacities)
     for row, periods in barred.items():
@@ -91,9 +86,3 @@ def close_by_period(parts: Parts, period: Fraction) -> None:
         for row in (row for row in barred if "capacity" in changes.get(ids[row], ())):
             changes[ids[row]] = {**changes[ids[row]], "capacity": closed(changes[ids[row]]["capacity"], barred[row])}
         parts.scenarios[number] = scenario._replace(arcs=changes)
-
-
-def _closed(capacity: Capacity, barred: tuple[range, ...]) -> Capacity:
-    """Return the capacity by period, or a plain 0 if the arc is never open."""
-    values = with_periods_barred(capacity, barred)
-    return values if any(value != 0 for value in values) else 0

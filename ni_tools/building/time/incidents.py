@@ -9,8 +9,8 @@ from math import floor
 from typing import Any
 
 from ni_tools import limits
-from ni_tools.building.time.cutting import last_period
 from ni_tools.errors import InputError, quote
+from ni_tools.model.closures import last_period
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import nearest
 from ni_tools.model.parts import Arcs

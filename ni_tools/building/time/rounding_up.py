@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 
 from ni_tools import limits
-from ni_tools.building.time.cutting import last_period
 from ni_tools.building.time.fields import change_times, change_values
 from ni_tools.building.time.rates import rescale
 from ni_tools.building.time.routes import Routes
 from ni_tools.errors import InputError, note, quote, warn
 from ni_tools.formats.draft import Draft
 from ni_tools.formats.text.absent import ABSENT
+from ni_tools.model.closures import last_period
 from ni_tools.model.measures import percent
 from ni_tools.model.numbers import Number, nearest, whole
 from ni_tools.model.times import spoken

@@ -11,11 +11,8 @@ from ni_tools import limits
 from ni_tools.building.time.routes import Routes
 from ni_tools.formats.draft import Parts
 from ni_tools.formats.text.absent import ABSENT
-from ni_tools.formats.two_way import ids_of, split_two_way
+from ni_tools.formats.two_way import ids_of, split_in_parts
 from ni_tools.kernels.arrays import Reals
-from ni_tools.model.parts import Changes
-
-OF_BOTH_DIRECTIONS = ("capacity", "transit", "transit_seconds")
 
 
 def round_travel(parts: Parts, period: Fraction) -> None:
@@ -41,20 +38,8 @@ def _as_float(bare: Any, seconds: Any) -> float:
 
 def _split_streets(parts: Parts) -> None:
     """The two directions of an arc may differ by a period, so each becomes an arc. One strike still closes both."""
-    rows = [row for row, directed in enumerate(parts.arcs.get("directed", ())) if directed is False]
-    if not rows:
-        return
-    parts.arcs, reverse_of = split_two_way(parts.arcs, rows)
-
-    def on_both(changes: Changes) -> Changes:
-        both = dict(changes)
-        for name, fields in changes.items():
-            shared = {field: fields[field] for field in OF_BOTH_DIRECTIONS if field in fields}
-            if shared and name in reverse_of:
-                both[reverse_of[name]] = shared
-        return both
-
-    parts.scenarios = [scenario._replace(arcs=on_both(scenario.arcs)) for scenario in parts.scenarios]
+    if rows := [row for row, directed in enumerate(parts.arcs.get("directed", ())) if directed is False]:
+        split_in_parts(parts, rows)
 
 
 def _round_scenarios(parts: Parts, routes: Routes, usual_seconds: Reals, period: Fraction) -> None:

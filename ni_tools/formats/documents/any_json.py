@@ -26,7 +26,7 @@ Declarations = Mapping[str, Callable[[], type]]
 
 
 def _network_in(document: dict[str, Any]) -> dict[str, Any]:
-    network: dict[str, Any] = document.get("solution", document).get("network", document)
+    network: dict[str, Any] = document.get("network") or document.get("solution", {}).get("network", document)
     return network
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
-from itertools import chain
+from itertools import chain, count
 from typing import Any
 
 from ni_tools import limits
@@ -13,7 +13,17 @@ from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.text.json_text import Block, Lines, Rows, inline, optional, unless
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import decimal_places, exact
-from ni_tools.model.parts import Arc, Node, Scenario, Unstated, Zone, checked_damage, checked_spans
+from ni_tools.model.parts import (
+    Arc,
+    Node,
+    Project,
+    Scenario,
+    Unstated,
+    Zone,
+    checked_damage,
+    checked_project,
+    checked_spans,
+)
 
 VERSION = 5
 """Every document is written in this one. Each earlier version only holds less, so it is read in the same way."""
@@ -78,6 +88,7 @@ def to_draft(document: dict[str, Any], arcs: Mapping[str, list[Any]] | None = No
         name=document.get("name"),
         meta=document.get("meta"),
         scenarios=scenarios_in(document.get("scenarios", [])),
+        projects=projects_in(document.get("projects", [])),
         named_zones=zones_in(document.get("zones", [])),
         counts_periods=True,
         is_a_document=True,
@@ -87,6 +98,12 @@ def to_draft(document: dict[str, Any], arcs: Mapping[str, list[Any]] | None = No
 
 def scenarios_in(objects: list[dict[str, Any]]) -> list[Scenario]:
     return [Scenario(**given)._replace(name=name_of(given.get("name", ""))) for given in objects]
+
+
+def projects_in(objects: list[dict[str, Any]]) -> list[Project]:
+    """Return the projects that valid JSON holds."""
+    listed = (Project(**given)._replace(id=name_of(given["id"])) for given in objects)
+    return list(map(checked_project, listed, count()))
 
 
 def zones_in(objects: list[dict[str, Any]]) -> list[Zone]:
@@ -148,6 +165,8 @@ def network_fields(network: Network) -> dict[str, Any]:
     if network.scenarios:
         given = (scenario._asdict().items() for scenario in network.scenarios)
         fields["scenarios"] = [{key: value for key, value in items if value not in (None, {})} for items in given]
+    given = (project._asdict().items() for project in network.projects)
+    fields["projects"] = [{key: value for key, value in items if value is not None} for items in given] or None
     fields["zones"] = list(map(_zone_fields, network.named_zones)) or None
     return {key: value for key, value in fields.items() if value is not None}
 
@@ -159,12 +178,12 @@ def _zone_fields(zone: Zone) -> dict[str, Any]:
 def network_block(network: Network) -> Block:
     block = header(network.FORMAT)
     block.update(network_fields(network))
-    scenarios = block.pop("scenarios", None)
+    last = {key: block.pop(key, None) for key in ("scenarios", "projects")}
     if zones := block.pop("zones", None):
         block["zones"] = Lines(map(inline, zones))
     block["nodes"] = optional(Rows(node_columns(network.nodes)) if network.nodes else None)
     block["arcs"] = Rows(arc_columns(network))
-    block["scenarios"] = Lines(map(inline, scenarios)) if scenarios else ABSENT
+    block.update({key: Lines(map(inline, items)) for key, items in last.items() if items})
     return block
 
 
@@ -173,7 +192,7 @@ def redraft(network: Network) -> Draft:
     fields = network_fields(network)
     fields.update(sources=list(network.sources), sinks=list(network.sinks), scenarios=list(network.scenarios))
     fields.pop("zones", None)
-    fields["named_zones"] = list(network.named_zones)
+    fields.update(named_zones=list(network.named_zones), projects=list(network.projects))
     return Draft(
         arcs=arc_columns(network), nodes=list(network.nodes), counts_periods=True, is_a_document=True, **fields
     )

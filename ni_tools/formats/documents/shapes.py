@@ -173,10 +173,10 @@ class Record(Shape):
 
     words = "an object"
 
-    def __init__(self, model: type, is_a_point: bool = False, only: Sequence[str] = ()) -> None:
+    def __init__(self, model: type, is_a_point: bool = False, only: Sequence[str] = (), suffix: str = "") -> None:
         """A point of a curve has no header, and none of the fields that a document has once.
 
-        With `only`, it has just those fields, none of which is required.
+        With `only`, it has just those fields, none of which is required, and the suffix follows its name.
         """
         self.model = model
         self.is_a_document = issubclass(model, Document)
@@ -184,7 +184,7 @@ class Record(Shape):
         self._is_a_point = is_a_point
         self._only = only
         self.name = "ArcOrNode" if model is _Pair else model.__name__
-        self.name += "Point" if is_a_point and self.is_a_document else "Change" if only else ""
+        self.name += "Point" if is_a_point and self.is_a_document else suffix
 
     @cached_property
     def _hints(self) -> dict[str, Any]:
@@ -238,7 +238,7 @@ class Record(Shape):
         block = header(value.FORMAT) if self.has_a_header else Block()
         for key, field in self.fields.items():
             item = getattr(value, field.name)
-            if item != field.default:
+            if item != field.default and not (field.declared.unless and field.declared.unless(value)):
                 block[key] = field.shape.write(item)
         return block if self.is_a_document else dict(block)  # type: ignore[return-value]
 
@@ -260,9 +260,9 @@ class Record(Shape):
 
 
 @cache
-def record_of(model: type, is_a_point: bool = False, only: tuple[str, ...] = ()) -> Record:
+def record_of(model: type, is_a_point: bool = False, only: tuple[str, ...] = (), suffix: str = "") -> Record:
     """Return the shape of a class of the model."""
-    return Record(model, is_a_point, only)
+    return Record(model, is_a_point, only, suffix)
 
 
 def _within(step: str, error: InputError) -> InputError:
@@ -291,8 +291,8 @@ def _shape_of(hint: Any, declared: Field, is_a_point: bool) -> Shape:
         for mark in parts[1:]:
             if isinstance(mark, str):
                 return SCALARS[mark]
-            if type(mark) is tuple:  # a class, and those of its fields that may be given
-                return record_of(mark[0], only=mark[1:])
+            if type(mark) is tuple:  # a class, a word for this use of it, and the fields that may be given
+                return record_of(mark[0], only=mark[2:], suffix=mark[1])
         return _shape_of(parts[0], declared, is_a_point)
     if hint is Arcs:
         return ListOf(record_of(Arc))

@@ -6,7 +6,7 @@ import shutil
 from dataclasses import replace
 from fractions import Fraction
 from math import inf
-from typing import IO
+from typing import IO, NamedTuple
 
 from ni_tools import limits
 from ni_tools.errors import InputError, listing, warn
@@ -20,7 +20,7 @@ from ni_tools.model.numbers import Number, from_fraction, grouped
 from ni_tools.model.results import Solution, Strikes
 from ni_tools.model.strikes import struck
 from ni_tools.model.zones import whole_demand, whole_supply
-from ni_tools.options.questions import WorstClearance
+from ni_tools.options.questions import EVERYONE, WorstClearance
 from ni_tools.options.reading import Timing
 from ni_tools.options.values import Amount
 from ni_tools.questions.clearing.details import courses_of, share_times, zone_times
@@ -40,12 +40,21 @@ from ni_tools.solver.proof import Proof
 from ni_tools.solver.request import Closure
 
 FIRST_HORIZON = 15
-EVERYONE = Amount(100, in_percent=True)
+
+
+class Posed(NamedTuple):
+    """A clearing whose periods are settled."""
+
+    network: Network
+    amount: Number
+    budget: Budget
+    start: int
+    """The horizon to try first."""
+    limit: int | None
+    """The last to try, if the user has given one."""
 
 
 def solve_clearance(network: Network, question: WorstClearance, run: Run) -> Clearance:
-    _refuse_worth(network)
-    amount_of(network, question.amount, cut_off=0)  # to refuse a wrong one before any work is done
     is_own_plan = question.plan is not None
     if question.plan is not None:
         network, budget = with_budgets_for(question.plan, network, question.budget)
@@ -56,9 +65,14 @@ def solve_clearance(network: Network, question: WorstClearance, run: Run) -> Cle
             clearance = _clear(network, question, budget, run, proof)
     except Stopped:
         raise KeyboardInterrupt from None
+    return with_times_rechecked(clearance, run, Expand.FOR_OWN_TIMES if is_own_plan else Expand.IF_NEEDED)
+
+
+def with_times_rechecked(clearance: Clearance, run: Run, expand: Expand = Expand.IF_NEEDED) -> Clearance:
+    """Return the clearance with its time check, if its periods stand for real time and one is wanted."""
     solution = clearance.solution
     if solution.period_seconds and run.settings.time_check and solution.flow_before and not run.control.interrupt[0]:
-        return with_times_checked(clearance, run, Expand.FOR_OWN_TIMES if is_own_plan else Expand.IF_NEEDED)
+        return with_times_checked(clearance, run, expand)
     return clearance
 
 
@@ -96,22 +110,35 @@ def _refuse_worth(network: Network) -> None:
         )
 
 
-def _clear(network: Network, question: WorstClearance, budget: Budget, run: Run, proof: IO[bytes] | None) -> Clearance:
-    control = run.control
-    timing = question.timing
-    control.describe = lambda: "timing the clearing with no strikes"
+def posed_for(network: Network, asked: Amount, budget: Budget, timing: Timing, run: Run) -> Posed:
+    """Return the clearing in periods that suit it. A share is taken of the whole supply."""
+    _refuse_worth(network)
+    amount = amount_of(network, asked, cut_off=0)
+    run.control.describe = lambda: "timing the clearing with no strikes"
     start = max([FIRST_HORIZON, *(2 * len(curve) for curve in network.curves.values())])  # the last are ready by half
     if is_ours_to_cut(network, timing):
-        refuse_periods(question.plan or ())
-        most = LongRun(network, amount_of(network, question.amount, cut_off=0), run.settings, control).most
+        most = LongRun(network, amount, run.settings, run.control).most
         network = in_fitting_periods(network, most, budget, timing, run)
         start = 2 * periods_for(network, timing)
+    return Posed(network, amount, budget, start, _limit(network, timing))
+
+
+def timer_for(posed: Posed, run: Run, expand: Expand = Expand.IF_NEEDED) -> Timer:
+    """Return a timer that keeps to the clearing's limit."""
+    return Timer(posed.network, run, posed.start, posed.limit, expand)
+
+
+def _clear(network: Network, question: WorstClearance, budget: Budget, run: Run, proof: IO[bytes] | None) -> Clearance:
+    control = run.control
+    if is_ours_to_cut(network, question.timing):
+        refuse_periods(question.plan or ())
+    posed = posed_for(network, question.amount, budget, question.timing, run)
+    network = posed.network
     started = control.seconds
-    limit = _limit(network, timing)
-    timer = Timer(network, run, start, limit, Expand.IF_NEEDED if question.plan is None else Expand.FOR_OWN_TIMES)
-    reach = reach_of(network, run, start, timer if limit is None else None) if network.names_zones else None
-    amount = amount_of(network, question.amount, reach.cut_off_in_all if reach else 0)
-    long_run = LongRun(network, amount, run.settings, control)
+    timer = timer_for(posed, run, Expand.IF_NEEDED if question.plan is None else Expand.FOR_OWN_TIMES)
+    reach = reach_of(network, run, posed.start, timer if posed.limit is None else None) if network.names_zones else None
+    posed = posed._replace(amount=amount_of(network, question.amount, reach.cut_off_in_all if reach else 0))
+    long_run = LongRun(network, posed.amount, run.settings, control)
     before = timer.first_horizon(long_run.most)
     warn_if_odd(timer.study.engine.links, timer.horizon, has_a_route=timer.study.unopposed.flow > 0)
 
@@ -122,21 +149,38 @@ def _clear(network: Network, question: WorstClearance, budget: Budget, run: Run,
     control.reserve(reserved)
     if seeks_nine_tenths and control.remaining < inf:  # the two searches share the time
         control.reserve(control.remaining / 2)
-    if long_run.most < amount:
-        worst = _for_good(timer, amount, (), before)
-        before = None
-    elif question.plan is not None:
-        worst = time_own_plan(timer, question.plan, amount, budget, before)
-    elif before is None:
-        worst = Worst(last_shown(timer), (), why_none(timer), for_good=timer.most_ever is not None)
-    elif (stopping := long_run.stopping_plan(budget)) is not None:
-        worst = _for_good(timer, amount, stopping, before)
+    if question.plan is not None and long_run.most >= posed.amount:
+        worst = time_own_plan(timer, question.plan, posed.amount, budget, before)
     else:
-        worst = search_horizons(timer, amount, budget, before, run)
+        before, worst = worst_of(posed, timer, long_run, before, run)
     control.release()
-    _write_proof(worst.proof, proof)
+    write_proof(worst.proof, proof)
+    clearance = clearance_of(posed, timer, reach, before, worst, run)
+    if reach and seeks_nine_tenths:
+        control.reserve(reserved)
+        clearance = with_worst_for_nine_tenths(clearance, timer, reach, budget, run._replace(proof=None))
+        control.release()
+    return clearance
 
-    solution = _solution(network, worst, budget, run)
+
+def worst_of(posed: Posed, timer: Timer, long_run: LongRun, before: int | None, run: Run) -> tuple[int | None, Worst]:
+    """Return the amount's horizon with no strikes, and its worst case. `before` is that of all that can ever arrive."""
+    if long_run.most < posed.amount:
+        return None, _for_good(timer, posed.amount, (), before)
+    if before is None:
+        return None, Worst(last_shown(timer), (), why_none(timer), for_good=timer.most_ever is not None)
+    if (stopping := long_run.stopping_plan(posed.budget)) is not None:
+        return before, _for_good(timer, posed.amount, stopping, before)
+    return before, search_horizons(timer, posed.amount, posed.budget, before, run)
+
+
+def clearance_of(
+    posed: Posed, timer: Timer, reach: Reach | None, before: int | None, worst: Worst, run: Run
+) -> Clearance:
+    """Return the document for a worst case, with the times of its zones."""
+    network, amount = posed.network, posed.amount
+    control = run.control
+    solution = _solution(network, worst, posed.budget, run)
     is_proved = worst.reason == "proof" or (worst.reason == "plan" and worst.after == worst.upper is not None)
     clearance = Clearance(
         status="optimal" if is_proved else "feasible",
@@ -153,11 +197,7 @@ def _clear(network: Network, question: WorstClearance, budget: Budget, run: Run,
     if reach:
         clearance = _with_details(clearance, timer, reach, control)
     if can_be_overtaken(network) and not control.interrupt[0]:
-        clearance = with_overtaken(clearance, start, run)
-    if reach and seeks_nine_tenths:
-        control.reserve(reserved)
-        clearance = with_worst_for_nine_tenths(clearance, timer, reach, budget, run._replace(proof=None))
-        control.release()
+        clearance = with_overtaken(clearance, posed.start, run)
     return clearance
 
 
@@ -243,8 +283,8 @@ def _moves(strikes: Strikes) -> set[tuple[str, str, int | None]]:
     return {(strike.kind, strike.id, strike.period) for strike in strikes}
 
 
-def _write_proof(written: IO[bytes] | None, proof: IO[bytes] | None) -> None:
-    """Where no horizon needed one, the proof has no sections."""
+def write_proof(written: IO[bytes] | None, proof: IO[bytes] | None) -> None:
+    """Copy a search's proof to the user's file. Where no horizon needed one, it has no sections."""
     if proof and written:
         with written:
             written.seek(0)

@@ -21,6 +21,7 @@ FONT = 12
 INK = "#1b1f24"
 FLOW_WIDTHS = (1.5, 2.5, 3.5, 5, 6.5)
 MARKS = {"struck": "struck", "protected": "protected", "ranked": "ranked by loss", "exit": "the only way out"}
+MARKS["built"] = "to build"
 """The styles that mark an arc or a node on a map, and what the legend calls each."""
 ROAD_STYLES = ("arc", "street", "minor-road", "main-road")
 """In the order in which they are drawn. The first is for a network with no classes of road."""
@@ -59,6 +60,8 @@ STYLES = {
     "struck-badge": Style("#c43c00", 2, "#ffffff"),
     "protected": Style("#00795a", 6),
     "protected-badge": Style(INK, 1.5, "#00795a"),
+    "built": Style("#00795a", 6),
+    "built-badge": Style("#00795a", 2, "#ffffff"),
     "ranked": Style("#7b3294", 4),
     "ranked-badge": Style("#7b3294", 2, "#ffffff"),
     "exit": Style("#c43c00", 4),

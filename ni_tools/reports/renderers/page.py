@@ -23,7 +23,7 @@ from ni_tools.reports.renderers.map_data import COLOURS, map_data, subjects
 
 FOLDER = Path(__file__).parent
 SIGNS = {"source": "▶", "sink": "■", "closed": "┅", "struck": "⊗", "protected": "●", "stranded": "●", "cut": "╍"}
-SIGNS |= {"ranked": "○", "exit": "○", "source-area": "⬚", "sink-area": "⬚", "closed-area": "▢"}
+SIGNS |= {"ranked": "○", "built": "○", "exit": "○", "source-area": "⬚", "sink-area": "⬚", "closed-area": "▢"}
 FRAME = Markup(
     '<iframe sandbox="allow-scripts" title="Report" style="width: 100%; height: 52rem; border: 1px solid #d0d7de" '
     'srcdoc="{page}">{lead}</iframe>'

@@ -9,6 +9,7 @@ from typing import Any, Generic, TypeVar
 from ni_tools.flows.loads import Loads
 from ni_tools.formats.documents.ni_network import arc_columns
 from ni_tools.model.document import Document
+from ni_tools.model.documents import Clearance
 from ni_tools.model.holdings import network_of
 from ni_tools.model.parts import Arc
 from ni_tools.model.results import Solution
@@ -50,9 +51,14 @@ class View(ABC, Generic[Shown]):
     def frames(self) -> Frames:
         return {"arcs": self._arcs}
 
-    def compared(self) -> Solution | None:
-        """The solution that stands for it, where several go side by side."""
+    def compared(self) -> Solution | Clearance | None:
+        """The result that stands for it, where several go side by side."""
         return None
+
+    @property
+    def mapped(self) -> Document:
+        """The document whose network and flows its map shows."""
+        return self.document
 
     def with_pictures(self) -> View[Any]:
         """The view for a page or a plot, which may take longer to make."""

@@ -48,6 +48,9 @@ class ClearanceView(PlanView[Clearance]):
         by_then = tables.zones(solution) if self.document.horizon_after is None else []
         return [*tables.strikes(self.solution, title), *by_then, *tables.cut(solution)]
 
+    def compared(self) -> Clearance:
+        return self.document
+
     def zone_notes(self) -> dict[str, str]:
         return {zone.zone: self._when_out(zone) for zone in self.document.by_zone}
 

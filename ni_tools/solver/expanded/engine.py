@@ -14,6 +14,7 @@ from ni_tools.graphs.expanded.grouping import make_groups
 from ni_tools.graphs.expanded.groups import Plan, as_plan, strikes_of
 from ni_tools.graphs.expanded.naming import name_cut
 from ni_tools.graphs.expanded.seed import seed_of
+from ni_tools.graphs.sides import TimedCut, expanded_cuts
 from ni_tools.kernels.arrays import Index, Mask, as_index
 from ni_tools.model.budget import Budget
 from ni_tools.model.numbers import Number
@@ -83,6 +84,9 @@ class ExpandedEngine:
     def keep_cut(self, outcome: Outcome) -> KeptCut:
         arcs = self.graph.crossing(outcome.source_side)
         return KeptCut(arcs.tobytes(), int(self.instance.flows.capacity[arcs].sum()), arcs)
+
+    def cuts_of(self, outcome: Outcome) -> list[TimedCut]:
+        return expanded_cuts(self.graph, outcome.source_side)
 
     def planner(self, budget: Budget, immune: Targets) -> Planner | None:
         costs, methods = self.instance.scaled(Request(budget, immune=immune), self.unopposed.flow)

@@ -21,6 +21,7 @@ from ni_tools.flows.shares import zones_in_time
 from ni_tools.graphs.expanded.graph import make_graph
 from ni_tools.graphs.expanded.groups import Plan
 from ni_tools.graphs.funds import PLAIN, spent_on
+from ni_tools.graphs.sides import TimedCut, steady_cuts
 from ni_tools.graphs.steady import SteadyGraph, needs_queues
 from ni_tools.kernels.arrays import Amounts, Index, Mask, Reals, Sides, as_index
 from ni_tools.kernels.maxflow import Stopped
@@ -197,6 +198,9 @@ class SteadyEngine(ABC):
     def keep_cut(self, outcome: Outcome) -> KeptCut:
         cut = self._cut(outcome)
         return KeptCut(cut.arcs.tobytes() + cut.run.tobytes(), left_by(self.graph, cut, self.graph.counts(())), cut)
+
+    def cuts_of(self, outcome: Outcome) -> list[TimedCut]:
+        return steady_cuts(self.graph, outcome.source_side)
 
     def planner(self, budget: Budget, immune: Targets) -> Planner:
         return partial(self._plan_against, spending_of(self.graph, budget, immune))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import Any
+from typing import IO, Any
 
 from ni_tools.verification.claims.bounds import Proved
 from ni_tools.verification.claims.checker import Checker, Findings, Json
@@ -40,6 +40,10 @@ class Claims(ABC):
 
     def proof_horizon(self) -> Any:
         return None
+
+    def read_proof(self, stream: IO[bytes]) -> Proved:
+        """Return what a proof establishes. It raises FalseProofError if that is no proof."""
+        return Proved(self.checker, self.proof_horizon(), stream)
 
     def unproved(self, proved: Proved) -> Findings:
         """What it claims beyond the proof."""

@@ -18,18 +18,22 @@ from ni_tools.verification.claims.checker import (
 )
 from ni_tools.verification.plain_model import PlainLinks
 from ni_tools.verification.proofs.checking import Established, check_proof
+from ni_tools.verification.proofs.records import records
 
 
 class Proved:
     """What a proof establishes. Raises FalseProofError if it is no proof."""
 
-    def __init__(self, checker: Checker, horizon: int | None, stream: IO[bytes]) -> None:
+    def __init__(self, checker: Checker, horizon: int | None, stream: IO[bytes], is_last: bool = True) -> None:
+        """Unless it `is_last`, another proof follows it in the stream."""
         checker.show("checking the proof")
         self._checker = checker
         self._named = checker.network.resources
         self.horizon = horizon
         links = cache(partial(PlainLinks, checker.network, None if horizon is None else int(horizon)))
-        self._sections = list(check_proof(stream, links, partial(checker.models, horizon), checker.chances, shown))
+        self._sections = list(
+            check_proof(records(stream, is_last), links, partial(checker.models, horizon), checker.chances, shown)
+        )
         self.leaves = sum(section.leaves for section in self._sections)
 
     def _usable(self, immune: Sequence[Json], budgets: dict[str | None, Fraction]) -> list[Established]:

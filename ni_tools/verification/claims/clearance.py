@@ -87,8 +87,8 @@ def check_clearance(checker: Checker, claim: Json) -> Findings:
         return
     yield from check_solution(checker, solution)
     strikes = checker.strikes(solution["strikes"])
-    yield from _first_horizon(checker, claim, "horizon_before", ())
-    yield from _first_horizon(checker, claim, "horizon_after", strikes)
+    yield from first_horizon(checker, claim, "horizon_before", ())
+    yield from first_horizon(checker, claim, "horizon_after", strikes)
     if upper is not None and (after is None or not after <= upper <= claim["limit"]):
         yield f"upper_bound is {upper}, but this plan takes longer, or that is past the limit."
     if claims_a_proof(claim) and after != upper:
@@ -112,7 +112,7 @@ def _worst_for_share(checker: Checker, claim: Json, item: Json) -> Findings:
     amount = Fraction(item["share"]) * (supply - Fraction(claim.get("cut_off", 0)))
     times = {"amount": amount, "limit": limits.HORIZON, "horizon_after": worst["horizon_after"]}
     if worst["horizon_after"] is not None:
-        yield from _first_horizon(checker, times, "horizon_after", checker.strikes(worst["strikes"]))
+        yield from first_horizon(checker, times, "horizon_after", checker.strikes(worst["strikes"]))
     elif not _arrives_too_late(checker, checker.strikes(worst["strikes"]), amount, claim):
         yield "horizon_after is null, but the share arrives by the limit."
     upper = worst["upper_bound"]
@@ -126,7 +126,7 @@ def _arrives_too_late(checker: Checker, strikes: Strikes, amount: Fraction, clai
     return never or checker.flow(claim["limit"], strikes) < amount
 
 
-def _first_horizon(checker: Checker, claim: Json, field: str, strikes: Strikes) -> Findings:
+def first_horizon(checker: Checker, claim: Json, field: str, strikes: Strikes) -> Findings:
     """The flow never falls as the horizon grows, so two horizons settle it."""
     checker.show(f"checking {field}")
     amount = Fraction(claim["amount"])
@@ -140,7 +140,7 @@ def _first_horizon(checker: Checker, claim: Json, field: str, strikes: Strikes) 
         yield f"{field} is too late: the amount can have arrived by period {too_short}."
 
 
-def _by_waiting(checker: Checker, claim: Json) -> int | None:
+def by_waiting(checker: Checker, claim: Json) -> int | None:
     """Return a horizon by which the amount arrives under every plan, or None if a premise of that lemma fails.
 
     This is "Waiting" in docs/proofs.md.
@@ -195,7 +195,7 @@ def check_upper_bound(checker: Checker, proved: Proved, claim: Json) -> Findings
         yield from check_bounds(proved, [solution])
     elif solution["lower_bound"] or solution.get("target", {}).get("cost_lower_bound", 0) != 0:
         yield "the solution's own bounds are not in the proof, which is about upper_bound."
-    if upper is None or ((waited := _by_waiting(checker, claim)) is not None and waited <= upper):
+    if upper is None or ((waited := by_waiting(checker, claim)) is not None and waited <= upper):
         return
     if (bound := proved.bound_for(solution)) < Fraction(claim["amount"]):
         yield f"upper_bound is {upper}, but the proof shows only that {shown(bound)} has arrived by then."

@@ -6,14 +6,14 @@ from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
 from itertools import count
-from typing import IO, NamedTuple
+from typing import NamedTuple
 
 from ni_tools import limits
 from ni_tools.verification.plain_model import PlainLinks, PlainModel
 from ni_tools.verification.proofs.budgets import Resource
 from ni_tools.verification.proofs.leaves import Section, leaf_bound
 from ni_tools.verification.proofs.paths import Tree
-from ni_tools.verification.proofs.records import Choice, FalseProofError, Record, damaged, records
+from ni_tools.verification.proofs.records import Choice, FalseProofError, Record, damaged
 from ni_tools.verification.proofs.regions import RegionSection
 from ni_tools.verification.proofs.slices import Slices, most_slices
 from ni_tools.verification.proofs.static import StaticSection
@@ -34,7 +34,7 @@ class Established(NamedTuple):
 
 
 def check_proof(
-    stream: IO[bytes],
+    remaining: Iterator[Record],
     links: Callable[[], PlainLinks],
     models: Callable[[], Sequence[PlainModel]],
     chances: Sequence[Fraction],
@@ -44,7 +44,6 @@ def check_proof(
 
     The `models` are expanded in time, and only a table of copies asks for them.
     """
-    remaining = records(stream)
     leaf_numbers = count(1)
     threads = None
     for record in remaining:

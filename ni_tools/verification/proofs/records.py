@@ -201,10 +201,10 @@ def _fields(line: bytes) -> dict[str, Any]:
     return fields
 
 
-def records(stream: IO[bytes]) -> Iterator[Record]:
+def records(stream: IO[bytes], is_last: bool) -> Iterator[Record]:
     """Each record's data must be read before the next is asked for."""
     _check_first_line(stream.readline(40))
     while (fields := _fields(stream.readline(LONGEST_LINE))) != {"record": "last"}:
         yield Record(fields, stream)
-    if stream.read(1):
+    if is_last and stream.read(1):
         raise damaged("something follows its last record")

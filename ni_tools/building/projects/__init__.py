@@ -1,0 +1,1 @@
+"""From --projects, --widen and --reverse to the projects of a network."""
