@@ -28,6 +28,7 @@ PARTS += [
     "clearing",
     "homes",
     "fires",
+    "projects",
     "pipeline",
     "commands",
     "evacuations",

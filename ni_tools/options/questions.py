@@ -8,6 +8,7 @@ from ni_tools.model.budget import Budget
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number
 from ni_tools.model.results import Incident, SolverSolution, Strike
+from ni_tools.model.zones import whole_supply
 from ni_tools.options import values
 from ni_tools.options.declaring import Option, Value, filled
 from ni_tools.options.reading import BudgetOption, Timing
@@ -171,7 +172,7 @@ def improvement_question(given: Mapping[str, Any], network: Network | None) -> B
     if "project_budget" not in given and not given.get("frontier"):
         raise InputError("nothing says how much can be built. Give --project-budget, or --frontier for every amount.")
     has_a_span = bool(given.keys() & {"horizon", "duration"} or given.get("static"))
-    is_a_clearing = network and network.horizon is None and any(node.supply for node in network.zone_nodes)
+    is_a_clearing = network and network.horizon is None and whole_supply(network) and not network.has_worth
     if "amount" in given or (is_a_clearing and not has_a_span):
         return filled(QuickestProjects, _with_timing(given))
     return filled(BestProjects, given)

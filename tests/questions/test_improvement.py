@@ -61,7 +61,7 @@ def choices(doc, money):
 
 
 def worst_flow(doc, names, horizon):
-    return Worth(built(doc, names) | {"horizon": horizon}).optimum(doc["budget"], budgets=doc.get("budgets"))
+    return Worth(built(doc, names) | {"horizon": horizon}).optimum()
 
 
 def checked(improvement, folder):
@@ -82,7 +82,9 @@ def test_by_flow_it_is_the_best_of_all_choices(seed, tmp_path):
         del doc["horizon"]
     worst = cache(lambda names: worst_flow(doc, names, doc.get("horizon")))
     with on_engine(list(ENGINES)[seed % len(ENGINES)]):
-        found = checked(ni.improve(load(doc), 2, frontier=True, proof=tmp_path / "proof"), tmp_path)
+        found = checked(
+            ni.improve(load(doc), 2, static="horizon" not in doc, frontier=True, proof=tmp_path / "proof"), tmp_path
+        )
     assert float(found.flow_unimproved) == pytest.approx(worst(frozenset()))
     for point in found.points:
         best = max(map(worst, choices(doc, point.project_budget)))
@@ -280,6 +282,6 @@ def test_with_builds_a_project_and_drops_those_that_it_excludes():
     ]
     with pytest.raises(ni.InputError, match="exclude each other"):
         ni.read(network, built=["<b>lane</b>", "widen lane"])
-    with pytest.raises(ni.InputError, match="no project 'bridge'.*=bridge"):
+    with pytest.raises(ni.InputError, match=r"no project 'bridge'.*=bridge"):
         ni.read(network, built="bridge")
     assert Fraction(ni.solve(network, static=True).flow_after) == 4

@@ -43,5 +43,7 @@ def read_improvement(model: type, given: dict[str, Any], network: Network) -> Im
         projects_named(network, [single.id], f"alone[{index}]")
     is_timeless = key == "solution" and given[key]["horizon"] is None
     built = with_built(network, projects_named(network, improvement.chosen, "chosen"), is_timeless)
+    if key == "clearance":
+        built = built.over(int(given[key]["solution"]["horizon"] or 0))
     worst_case: dict[str, Any] = {key: read_result(Solution if key == "solution" else Clearance, given[key], built)}
     return replace(improvement, **worst_case)

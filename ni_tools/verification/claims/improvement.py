@@ -70,7 +70,7 @@ class ImprovementClaims(Claims):
 
     def findings(self) -> Findings:
         claim = self.claim
-        if complete(to_draft(self._solution["network"])) != self._inner.checker.network:
+        if complete(to_draft(self._solution["network"])).over(0) != self._inner.checker.network.over(0):
             yield "the worst plan's network is not this network with the chosen projects built."
         yield from self._inner.findings()
         if [point["project_budget"] for point in self._answers[:-1]] != list(range(len(self._answers) - 1)):
