@@ -4,6 +4,7 @@ VENV ?= .venv
 OUT ?= out
 SOLVE_FLAGS ?=
 PROTECT_FLAGS ?= --protect-budget 2
+IMPROVE_FLAGS ?= --widen all --project-budget 2
 RANK_FLAGS ?=
 CLEAR_FLAGS ?=
 EXITS_FLAGS ?=
@@ -93,7 +94,7 @@ $(TOOLS): pyproject.toml setup.py $(VERSIONS) $(KERNELS)
 # The pipeline. -o replaces a file whole or not at all, so no target is ever half written.
 
 # Each of these files changes only when its flags do, and what was made with them is then made again.
-FLAGS := SOLVE_FLAGS PROTECT_FLAGS RANK_FLAGS CLEAR_FLAGS EXITS_FLAGS
+FLAGS := SOLVE_FLAGS PROTECT_FLAGS IMPROVE_FLAGS RANK_FLAGS CLEAR_FLAGS EXITS_FLAGS
 export $(FLAGS)
 $(FLAGS:%=$(OUT)/.%): $(OUT)/.%: always
 	@mkdir -p $(@D)
@@ -113,6 +114,9 @@ $(OUT)/%.network.json: sample_networks/%.json | $(TOOLS)
 %.protection.json: %.network.json $(OUT)/.PROTECT_FLAGS | $(TOOLS)
 	$(BIN)/ni-protect $< $(PROTECT_FLAGS) -o $@
 
+%.improvement.json: %.network.json $(OUT)/.IMPROVE_FLAGS | $(TOOLS)
+	$(BIN)/ni-improve $< $(IMPROVE_FLAGS) -o $@
+
 %.ranking.json: %.network.json $(OUT)/.RANK_FLAGS | $(TOOLS)
 	$(BIN)/ni-rank $< $(RANK_FLAGS) -o $@
 
@@ -129,6 +133,9 @@ $(OUT)/%.network.json: sample_networks/%.json | $(TOOLS)
 	$(BIN)/ni-report $< -o $@
 
 %.protection.html: %.protection.json | $(TOOLS)
+	$(BIN)/ni-report $< -o $@
+
+%.improvement.html: %.improvement.json | $(TOOLS)
 	$(BIN)/ni-report $< -o $@
 
 %.ranking.html: %.ranking.json | $(TOOLS)

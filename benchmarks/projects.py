@@ -33,15 +33,20 @@ def towns(instances, tool, seed, with_the_city=False):
         yield town, flags
 
 
+def smaller_towns(instances, tool):
+    return (pair for pair in towns(instances, tool, 1) if pair[0] not in LARGE)
+
+
 def converted(instances, *flags):
     path = instances.scratch / "town.json"
     process("ni-convert", *flags, "-o", path)
     return path
 
 
-def greedily(path, count, **keywords):
-    """What comes of building the best single street again and again."""
-    network = ni.read(path, widen="all", by="name")
+def greedily(instances, ran, count, **keywords):
+    """What comes of building the best single street again and again, in the same periods as this run had."""
+    (path := instances.scratch / "improvement.json").write_bytes(ran.out)
+    network = ni.read(path)
     for _ in range(count):
         found = ni.improve(network, 1, time_limit=GREEDY_SECONDS, time_check=False, **keywords)
         if not found.chosen:
@@ -60,7 +65,11 @@ def by_flow(instances, tool):
             one, ran = solve(*asked), solve(*asked, *WIDEN, "--project-budget", STREETS, command="ni-improve")
             found = ran.json
             ratios.append(ran.seconds / one.seconds if found["status"] == "optimal" else inf)
-            flows = found["flow_unimproved"], greedily(path, STREETS, budget=2).guaranteed, found["guaranteed"]
+            flows = (
+                found["flow_unimproved"],
+                greedily(instances, ran, STREETS, budget=2).guaranteed,
+                found["guaranteed"],
+            )
             row(town, seed, *map(round, flows), len(found["attacks"]), ran.seconds, ratios[-1])
     target("the proof of five streets, in times one solve", max(ratios), most=10)
 
@@ -112,7 +121,7 @@ def design_program(network, money):
 def with_no_strikes(instances, tool):
     table("Five streets, no strikes", "Nothing", "Greedy", "Best", "Seconds", "HiGHS, s", "Times faster")
     ratios = []
-    for town, flags in towns(instances, tool, 1):
+    for town, flags in smaller_towns(instances, tool):  # on a city's program, HiGHS runs far past its time limit
         path = converted(instances, *flags, "--duration", "60min", "--periods", 120)
         ran = solve(path, "--budget", 0, "--periods", 120, *WIDEN, "--project-budget", STREETS, command="ni-improve")
         found = ran.json
@@ -126,7 +135,7 @@ def with_no_strikes(instances, tool):
         if is_solved := highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
             assert abs(highs.getObjectiveValue() / float(found["guaranteed"]) - 1) < 2e-4, town
         ratios += [seconds / ran.seconds] * (seconds > 1)
-        flows = found["flow_unimproved"], greedily(path, STREETS, budget=0).guaranteed, found["guaranteed"]
+        flows = found["flow_unimproved"], greedily(instances, ran, STREETS, budget=0).guaranteed, found["guaranteed"]
         row(
             town,
             *map(round, flows),
@@ -156,7 +165,9 @@ def by_time(instances, tool):
         found = ran.json
         best, bound = found["horizon_guaranteed"], found["horizon_bound"]
         gaps[town in LARGE].append(inf if best is None else 100 * ((best + 1) / (bound + 1) - 1))
-        greedy = greedily(path, STREETS_BY_TIME, budget=1)
+        greedy = greedily(
+            instances, ran, STREETS_BY_TIME, budget=1, amount="100%", horizon=2 * found["horizon_unimproved"]
+        )
         times = [minutes(horizon, found["network"]) for horizon in (found["horizon_unimproved"], best, bound)]
         times.insert(1, minutes(greedy.horizon_guaranteed, vars(greedy.network)))
         row(town, *times, gaps[town in LARGE][-1], len(found["attacks"]), ran.seconds)
@@ -176,7 +187,7 @@ def protected_greedily(path):
 def protection(instances, tool):
     table("Two protected, two closures", "Nothing", "Greedy", "Guaranteed", "Bound", "Gap, %", "Seconds")
     gaps = []
-    for town, flags in (pair for pair in towns(instances, tool, 1) if pair[0] not in LARGE):
+    for town, flags in smaller_towns(instances, tool):
         path = converted(instances, *with_homes(instances, flags), "--duration", "45min", "--periods", 90)
         ran = solve(path, "--budget", 2, "--protect-budget", 2, "--by", "name", "--periods", 90, command="ni-protect")
         found = ran.json

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+import re
 from typing import TYPE_CHECKING
 
 from ni_tools.building.completion import complete
@@ -29,6 +31,8 @@ THROUGH_A_CENTROID = Reason("so that no flow passes through a zone (FIRST THRU N
 def build(draft: Draft, options: Options) -> Network:
     has_own_budget = draft.budget is not None
     draft.open_ledger()
+    if draft.is_tagged and draft.name is None:
+        draft.name = _name_of_a_map(options.file_name)
     _look_up(draft, options)
     _add_nodes(draft, options)
     _stop_at_barriers(draft)
@@ -89,6 +93,13 @@ def build(draft: Draft, options: Options) -> Network:
 def with_options(network: Network, options: Options) -> Network:
     """As if its file were read with them."""
     return build(redraft(network), options) if options.change_network else network
+
+
+def _name_of_a_map(file: str) -> str | None:
+    """Return "Porto Alegre" for porto-alegre-latest.osm.pbf, and None for what is no file's name."""
+    stem, dot, _ = os.path.basename(file).partition(".")
+    words = [word for word in re.split(r"[-_ ]+", stem) if word and word != "latest"]
+    return " ".join(word[0].upper() + word[1:] for word in words) if dot and words else None
 
 
 def _look_up(draft: Draft, options: Options) -> None:

@@ -44,6 +44,8 @@ def of_a_plan(document: Document, keys: list[Key]) -> Overlay:
     """It is empty for a document that has no plan."""
     if not (solution := plan_shown(document)):
         return Overlay({})
+    from ni_tools.flows.loads import arrivals_at_shelters
+    from ni_tools.flows.routes.routing import counts_people
     from ni_tools.flows.routes.shown import loads_of
 
     network = solution.network
@@ -61,7 +63,12 @@ def of_a_plan(document: Document, keys: list[Key]) -> Overlay:
     columns["flow_after"] = [after.totals.get(key, 0) for key in keys]
     columns["in_cut"] = [key in cut for key in keys]
     counted = counted_as(network, solution.horizon).strip()
-    return Overlay(columns, ("struck", "in_cut"), counted, (before.homes.left, after.homes.left))
+    if counts_people(network):
+        arrivals = arrivals_at_shelters(network, after)
+        columns["arrivals"] = [arrivals.get(name) if kind == "node" else None for kind, name in keys]
+    return Overlay(
+        columns, ("struck", "in_cut", *columns.keys() & {"arrivals"}), counted, (before.homes.left, after.homes.left)
+    )
 
 
 def of_a_protection(protection: Protection, keys: list[Key]) -> Overlay:

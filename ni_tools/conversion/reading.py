@@ -45,7 +45,7 @@ def _no_collection() -> Iterator[None]:
 def read_document(data: bytes, name: str, options: Options) -> Document:
     """Any document. The options complete a network, and leave other documents as they are."""
     with in_file(name):
-        return read_source(options.decoding.main_source(data), options)
+        return read_source(options.decoding.main_source(data), options._replace(file_name=name))
 
 
 @_no_collection()

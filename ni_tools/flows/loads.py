@@ -10,9 +10,13 @@ import numpy as np
 
 from ni_tools.graphs.links import Links
 from ni_tools.kernels.arrays import AnyArray, Reals
+from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number, nearest
 from ni_tools.model.results import Key
-from ni_tools.model.zones import zone_of
+from ni_tools.model.zones import gathers, zone_of
+
+FEW_SINKS = 10
+"""More than so many are the junctions of a safe area, and no shelters."""
 
 
 class Entries(NamedTuple):
@@ -42,7 +46,7 @@ class Loads(NamedTuple):
     """For each period: what an arc carries then, as the mean of what set out on it and is still under way."""
     homes: Homes = NO_HOMES
     out: Reals | None = None
-    """With supplies: what has arrived when each period starts, and when the last one ends."""
+    """Unless it is a worth: what has arrived when each period starts, and when the last one ends."""
 
 
 def by_arc(links: Links, sent: Entries, periods: int | None, number: Callable[[int], Number]) -> Loads:
@@ -62,6 +66,23 @@ def by_arc(links: Links, sent: Entries, periods: int | None, number: Callable[[i
     np.subtract.at(changes, (row, sent.period + under_way), rate)
     moments = float(number(greatest)) * changes.cumsum(axis=1)[:, :-1].round(12)
     return Loads(by_key, dict(zip(keys, moments, strict=True)))
+
+
+def arrivals_at_shelters(network: Network, loads: Loads) -> dict[str, Number]:
+    """Return what ends at each shelter: a sink with a demand or a name of its own, or any sink if there are few."""
+    are_few = len(network.sinks) <= FEW_SINKS
+    found = {}
+    for sink in map(network.node, network.sinks):
+        if not (are_few or sink.demand is not None or gathers(sink)):
+            continue
+        arcs = [arc for arc in map(network.arcs.__getitem__, network.arcs_at[sink.id]) if arc.tail != arc.head]
+        if sink.demand is None or all(arc.directed for arc in arcs):  # or else it is not known which way flow ran
+            signs = (-1 if arc.directed and arc.tail == sink.id else 1 for arc in arcs)
+            flows = (
+                sign * Fraction(loads.totals.get(("arc", arc.id), 0)) for sign, arc in zip(signs, arcs, strict=True)
+            )
+            found[sink.id] = nearest(max(Fraction(), sum(flows, Fraction())))
+    return found
 
 
 def sums_before(period: AnyArray, amount: AnyArray, periods: int, unit: Fraction) -> Reals:

@@ -275,6 +275,8 @@ class Options(NamedTuple):
     """The network is only to be shown, so it may lack terminals."""
     has_residents: bool = False
     """Zones will put people at their homes, or a project may open a gate, so private streets are read too."""
+    file_name: str = ""
+    """A map is named after its file, since OpenStreetMap gives an extract no name."""
     asked_about: Sequence[str] = ()
     """The attributes that projects choose their arcs by."""
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import Literal
 
 from ni_tools.errors import printable
 from ni_tools.model.clock import Clock
@@ -19,9 +20,18 @@ SHOWN_ROWS = 20
 
 @dataclass(frozen=True)
 class Lead:
-    """The answer, in a sentence."""
+    """The answer, in a few sentences."""
 
     text: str
+
+
+@dataclass(frozen=True)
+class Passage:
+    """Some sentences under a heading."""
+
+    title: str
+    text: str
+    role: Literal["premises", "workings"] = "premises"
 
 
 @dataclass(frozen=True)
@@ -40,6 +50,9 @@ class Table:
     """The columns whose cells are never broken over lines."""
     brief: Table | None = None
     """What a terminal shows in its place. That is never split: its first column is folded to make it fit."""
+
+    role: Literal["key figures", "list", "workings"] = "list"
+    """Key figures follow the lead. In a planner's report, the workings go under the last heading."""
 
     @property
     def footnote(self) -> str:
@@ -64,7 +77,12 @@ class Timeline:
         return "time" if self.clock.is_real else "period"
 
 
-Block = Lead | Table | Timeline
+Block = Lead | Passage | Table | Timeline
+
+
+def is_opening(block: Block) -> bool:
+    """Tell whether it belongs to the start of a report, before any picture or list."""
+    return isinstance(block, Lead) or (isinstance(block, Passage | Table) and block.role in ("key figures", "premises"))
 
 
 def text_of(cell: Cell) -> str:

@@ -98,7 +98,7 @@ class Report:
         blocks = self._comparison.blocks(tables, self.whole) if self._comparison else []
         blocks += side_by_side(self._clearances, tables) if self._clearances else []
         for _, view in self._uncompared():
-            blocks += [*view.blocks(tables), *tables.hazards(view.network)]
+            blocks += view.report(tables)
         return blocks + (trace_blocks(self._traces, tables) if self._traces else [])
 
     def _study_sections(self, tables: Tables) -> list[Section]:
@@ -123,8 +123,7 @@ class Report:
             with in_file(name):
                 view = plain_view.with_pictures()
                 self.show("drawing")
-                titled = f"{view.network.name}: {view.heading.lower()}" if view.network.name else view.heading
-                sections.append(_section(name if len(self.views) > 1 else titled, view, tables))
+                sections.append(_section(name if len(self.views) > 1 else view.title(), view, tables))
         return sections
 
 
@@ -136,10 +135,12 @@ def _section(heading: str, view: View[Any], tables: Tables) -> Section:
     from ni_tools.reports.pictures.atlas import Highlights, make_atlas
     from ni_tools.reports.pictures.network_map import network_map
 
-    highlights = Highlights(view.map_title(), view.marks(), view.shaded(), view.zone_notes(), view.flows)
+    highlights = Highlights(
+        view.map_title(), view.marks(), view.shaded(), view.zone_notes(), view.flows, view.surroundings()
+    )
     scenes = [*view.charts_above(WIDTH), network_map(make_atlas(view.mapped, highlights)), *view.charts_below(WIDTH)]
     narrow = [*view.charts_above(NARROW), None, *view.charts_below(NARROW)]
-    return Section(heading, [*view.blocks(tables), *tables.hazards(view.network)], scenes, narrow)
+    return Section(heading, view.report(tables), scenes, narrow)
 
 
 def in_notebook(document: Document) -> str:

@@ -6,20 +6,22 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from math import ceil
+from math import ceil, floor
+from typing import TypeVar
 
 from ni_tools.model.clock import Clock, counted_as, merged
 from ni_tools.model.measures import fall, movement, percent
 from ni_tools.model.network import Network
-from ni_tools.model.numbers import Number, from_fraction, grouped, total
+from ni_tools.model.numbers import Number, from_fraction, grouped, nearest, total
 from ni_tools.model.places import whereabouts
 from ni_tools.model.results import Key, Kind, Solution
-from ni_tools.model.streets import LOST, closed_arcs, name_in
+from ni_tools.model.streets import LOST, class_in, closed_arcs, name_in
 from ni_tools.model.strikes import outages, struck
-from ni_tools.model.times import MINUTE, exact_period, spoken
+from ni_tools.model.times import HOUR, MINUTE, exact_period, spoken
 from ni_tools.model.zones import left_behind, zone_of
 from ni_tools.reports.blocks import count
 
+Part = TypeVar("Part")
 NAMED = 3
 ROUNDING = Fraction(2, 10**11)
 WHOLE_MINUTES = 10 * MINUTE
@@ -39,12 +41,16 @@ def label(kind: Kind, name: str) -> str:
 def street(network: Network, kind: Kind, name: str) -> str | None:
     """What a road is called on the map, if anything is known of that."""
     meta = struck(network, kind, name).meta
-    has_class = isinstance(meta, dict) and isinstance(meta.get("highway"), str)
-    if (found := name_in(meta)) is None and has_class and closes(network):
-        return f"an unnamed {meta['highway'].replace('_', ' ')} road"
+    found = name_in(meta) or kind_of_road(network, meta)
     if found is None and _place(network, kind, name):
         return "an unnamed road"
     return None if found == name else found
+
+
+def kind_of_road(network: Network, meta: object) -> str | None:
+    """Return what an arc with no name is called, if its class is known."""
+    road_class = class_in(meta)
+    return f"an unnamed {road_class.replace('_', ' ')} road" if road_class and closes(network) else None
 
 
 def _place(network: Network, kind: Kind, name: str) -> str:
@@ -69,12 +75,28 @@ def called(network: Network, kind: Kind, name: str) -> str:
     return f"{name_on_map} ({which})" if which else name_on_map
 
 
-def rounded(network: Network, flow: Number, rounding: Callable[[Fraction], int] = round) -> Number:
-    """A real flow has no meaning in its last digits, so it is given whole, or to three digits if it is small."""
-    if not (network.rate_seconds and flow):
-        return flow
-    scale = 10 ** max(0, 2 - Decimal(flow).adjusted())
-    return from_fraction(Fraction(rounding(Fraction(flow) * scale), scale))
+def rounded(network: Network, flow: Number | float, rounding: Callable[[Fraction], int] = round) -> Number:
+    """Return a flow as a reader gets it. What is counted is whole, and any other real flow keeps three digits.
+
+    A flow that is a hair from a round number is that number, since the hair is only the rounding of a capacity.
+    """
+    if not (network.rate_seconds or network.flow_unit) or not flow:
+        return nearest(Fraction(flow)) if isinstance(flow, float) else flow
+    scale = 1 if network.flow_unit else 10 ** max(0, 2 - Decimal(flow).adjusted())
+    return from_fraction(Fraction(rounding(round(Fraction(flow) * scale, 3)), scale))
+
+
+def apportioned(network: Network, parts: Mapping[Part, Number | Fraction], whole: Number) -> dict[Part, Number]:
+    """Return the parts as a reader gets them. Whole ones add up to this, as the greatest remainders are rounded up."""
+    exact = {name: Fraction(part) for name, part in parts.items()}
+    if not network.flow_unit:
+        return {name: rounded(network, nearest(part)) for name, part in exact.items()}
+    scale = Fraction(whole) / (sum(exact.values()) or 1)
+    found = {name: floor(part * scale) for name, part in exact.items()}
+    by_remainder = sorted(filter(exact.__getitem__, exact), key=lambda name: found[name] - exact[name] * scale)
+    for name in by_remainder[: int(whole) - sum(found.values())]:
+        found[name] += 1
+    return dict(found)
 
 
 def amount(network: Network, flow: Number, rounding: Callable[[Fraction], int] = round) -> str:
@@ -95,6 +117,11 @@ def when_down(clock: Clock, spans: list[range]) -> str:
 def closes(network: Network) -> bool:
     """Are its strikes the closures of roads?"""
     return network.has_real_times and not network.arcs.uses("damage")
+
+
+def may_strike(solution: Solution) -> bool:
+    """Tell whether there is a plan to speak of. With no budget there is none, unless some strike is free."""
+    return bool(solution.strikes or solution.budget or any(solution.budgets.values()))
 
 
 def has_plain_budget(solution: Solution) -> bool:
@@ -145,7 +172,7 @@ def in_periods(solution: Solution) -> str:
     """What a proof is about, and how near that is to real time."""
     if not solution.period_seconds or solution.horizon is None:
         return ""
-    text = f" That is with time cut into periods of {spoken(solution.period_seconds)}."
+    text = f" Time is cut into periods of {spoken(solution.period_seconds)}."
     if solution.time_check:
         text += f" In {solution.time_check.periods:,} shorter periods, the flows move by {percent(movement(solution))}."
     return text
@@ -230,8 +257,7 @@ def premises(network: Network, horizon: int | None, immune: Sequence[Key]) -> st
         terms.append("the network taken as static")
     if immune:
         terms.append(f"{some(all_called(network, immune))} immune beforehand")
-    text = f" That is {'for' if terms[0].startswith('periods') else 'with'} {', with '.join(terms)}." if terms else ""
-    return text + about_closed(network)
+    return f" That is {'for' if terms[0].startswith('periods') else 'with'} {', with '.join(terms)}." if terms else ""
 
 
 def tolerance(network: Network, *pairs: tuple[Number, Number]) -> str:
@@ -250,14 +276,17 @@ def about_those_left(solution: Solution) -> str:
     if not left:
         return " None of the supply is left behind."
     mean = "On average, " if network.scenarios else ""
-    whole = f" {mean}{amount(network, total(left.values()))} {'is' if total(left.values()) == 1 else 'are'} left behind"
+    in_all = rounded(network, total(left.values()), ceil)
+    whole = f" {mean}{grouped(in_all)} {'is' if in_all == 1 else 'are'} left behind"
     if len(left) == 1:
         return (
             f"{whole}, in {next(iter(left))}."
             if len({zone_of(network.node(name)) for name in network.sources}) > 1
             else f"{whole}."
         )
-    return f"{whole}: {some([f'{amount(network, flow)} in {name}' for name, flow in left.items()])}."
+    return (
+        f"{whole}: {some([f'{grouped(own)} in {name}' for name, own in apportioned(network, left, in_all).items()])}."
+    )
 
 
 def some(names: list[str], most: int = NAMED + 2) -> str:
@@ -278,11 +307,16 @@ def _seconds_shown(network: Network, horizon: int) -> Fraction:
     return Fraction(MINUTE * ceil(seconds / MINUTE)) if seconds >= WHOLE_MINUTES else seconds
 
 
-def time_taken(network: Network, horizon: int, exactly: bool = False) -> str:
-    """Return the time until the end of that period. A long one is rounded up to a minute, unless `exactly`."""
-    if not network.period_seconds:
-        return count(horizon + 1, "period")
-    return spoken(seconds_taken(network, horizon) if exactly else _seconds_shown(network, horizon))
+def time_taken(network: Network, horizon: int) -> str:
+    """Return the time until the end of that period. From ten minutes on it is rounded up to a whole minute."""
+    return spoken(_seconds_shown(network, horizon)) if network.period_seconds else count(horizon + 1, "period")
+
+
+def reading_after(network: Network, periods: int) -> str:
+    """Return the same time for so many periods as a clock shows it, such as 0:12."""
+    seconds = _seconds_shown(network, periods - 1)
+    hours, rest = divmod(ceil(seconds), HOUR)
+    return f"{hours:,}:{rest // MINUTE:02}" + f":{rest % MINUTE:02}" * bool(rest % MINUTE)
 
 
 def time_between(network: Network, earlier: int, later: int) -> str:
@@ -292,4 +326,4 @@ def time_between(network: Network, earlier: int, later: int) -> str:
     if not network.period_seconds:
         return count(later - earlier, "period")
     seconds = _seconds_shown(network, later) - _seconds_shown(network, earlier)
-    return spoken(seconds) if seconds else "0 min"
+    return spoken(seconds) if seconds else "under 1 min" if later > earlier else "0 min"

@@ -6,24 +6,28 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from itertools import islice
+from math import ceil, floor
 from typing import Any
 
 from ni_tools.building.hazards import ALWAYS
+from ni_tools.flows.loads import Loads, arrivals_at_shelters
 from ni_tools.formats.documents.ni_network import arc_columns, node_columns
 from ni_tools.graphs.expanded.layers import make_layers
 from ni_tools.model.clock import Clock, merged
 from ni_tools.model.documents import Schedule
 from ni_tools.model.measures import fall, percent
 from ni_tools.model.network import Network
-from ni_tools.model.numbers import Capacity, Number, Series, grouped, nearest, product, total
+from ni_tools.model.numbers import Capacity, Number, Series, difference, grouped, nearest, product, total
 from ni_tools.model.parts import Spans
+from ni_tools.model.places import street_near
 from ni_tools.model.results import Event, Key, Solution
 from ni_tools.model.streets import closed_arcs
 from ni_tools.model.strikes import down_periods, hit_by, outages, shares_lost, struck
-from ni_tools.model.times import per, spoken
-from ni_tools.model.zones import used, zone_limits, zone_of
+from ni_tools.model.times import exact_period, per, spoken
+from ni_tools.model.zones import gathers, has_shelters, used, zone_limits, zone_of
 from ni_tools.reports import sentences
 from ni_tools.reports.blocks import Block, Cell, Subject, Table, Timeline, count
+from ni_tools.reports.headcount import Trapped, trapped_at_home
 from ni_tools.reports.sentences import label, time_taken
 
 NO_LIMIT = {"cost": "protected", "repair": "never", "protect_cost": "never"}
@@ -120,9 +124,40 @@ class Tables:
             name = sentences.street(network, "arc", arcs.id[row]) or arcs.id[row]
             streets.setdefault((spans[row], name), []).append(("arc", arcs.id[row]))
         in_order = sorted(streets, key=lambda street: (street[0][0][0], -len(streets[street]), street[1]))
-        rows = ([name, len(streets[times, name]), "; ".join(map(_closure, times))] for times, name in in_order)
-        subjects = [streets[street] for street in in_order]
-        return self.listed("Closed by a hazard", ["Street", "Pieces", "Closed"], rows, len(streets), subjects)  # type: ignore[arg-type]
+        rows: list[list[Cell]] = [
+            [name, len(streets[times, name]), "; ".join(map(_closure, times))] for times, name in in_order
+        ]
+        subjects: list[Any] = [streets[street] for street in in_order]
+        period = exact_period(network.period_seconds)
+        moments = [ceil(Fraction(times[0][0]) / period) for times, _ in in_order] if period else []
+        return self.listed("Closed by a hazard", ["Street", "Pieces", "Closed"], rows, len(streets), subjects, moments)
+
+    def trapped(self, network: Network, flows: Sequence[Loads]) -> list[Block]:
+        """List by street those who do not get out, the most first."""
+        streets: dict[tuple[str, str], list[Trapped]] = {}
+        for home in trapped_at_home(network, flows[1].homes.left) if flows and network.names_zones else ():
+            streets.setdefault((home.street, home.zone), []).append(home)
+        numbers = {street: total(home.number for home in homes) for street, homes in streets.items()}
+        in_order = sorted(streets, key=numbers.__getitem__, reverse=True)
+        rows: list[list[Cell]] = [[*street, numbers[street]] for street in in_order]
+        subjects: list[Any] = [_nodes(home.node for home in streets[street]) for street in in_order]
+        columns = ["Street", "Zone", (network.flow_unit or "supply").capitalize()]
+        return self.listed("Who does not get out, by street", columns, rows, len(streets), subjects)
+
+    def shelters(self, network: Network, flows: Sequence[Loads]) -> list[Block]:
+        """List how many end at each shelter, under the plan."""
+        arrivals = arrivals_at_shelters(network, flows[1]) if flows else {}
+        if not (len(arrivals) > 1 or has_shelters(network)):
+            return []
+        shown = sentences.apportioned(network, arrivals, sentences.rounded(network, total(arrivals.values()), floor))
+        names = sorted(shown, key=shown.__getitem__, reverse=True)
+        rows: list[list[Cell]] = []
+        for sink in map(network.node, names):
+            name = sink.id if gathers(sink) else street_near(network, sink.id) or sink.id
+            rows.append([name, "no limit" if sink.demand is None else sink.demand, shown[sink.id]])
+        return self.listed(
+            "Arrivals at each shelter", ["Shelter", "Places", "Arrivals"], rows, len(rows), _nodes(names)
+        )
 
     def plan(self, solution: Solution, title: str) -> list[Block]:
         return self.strikes(solution, title) + self.zones(solution) + self._scenarios(solution) + self.cut(solution)
@@ -142,9 +177,7 @@ class Tables:
         network = solution.network
         blocks: list[Block] = []
         zones = zone_limits(network)
-        by_then = (
-            f", after {time_taken(network, solution.horizon, exactly=True)}" if solution.horizon is not None else ""
-        )
+        by_then = f", after {time_taken(network, solution.horizon)}" if solution.horizon is not None else ""
         for field, columns in (
             ("supply", ["Zone", "Supply", "Got out", "Left behind"]),
             ("demand", ["Shelter", "Demand", "Arrived", "Room left"]),
@@ -152,9 +185,13 @@ class Tables:
             limits = ((name, getattr(zones[name], field), flow) for name, flow in used(solution).items())
             found = [(name, limit, flow, Fraction(limit) - flow) for name, limit, flow in limits if limit is not None]
             found.sort(key=lambda row: row[-1], reverse=True)
+            wholes = {name: limit for name, limit, *_ in found}
+            wholes = sentences.apportioned(network, wholes, sentences.rounded(network, total(wholes.values()), ceil))
+            spare = {name: nearest(rest) for name, *_, rest in found}
+            spare = sentences.apportioned(network, spare, sentences.rounded(network, total(spare.values()), ceil))
             rows = [
-                [name, limit, *(sentences.rounded(network, nearest(flow)) for flow in rest)]
-                for name, limit, *rest in found
+                [name, whole, difference(whole, min(whole, spare[name])), min(whole, spare[name])]
+                for name, whole in wholes.items()
             ]
             blocks += self.listed(
                 f"{columns[0]}s{by_then}",
@@ -205,7 +242,8 @@ class Tables:
         if network.resources:
             more["Resource"] = [struck(network, *key).resource or "" for key in keys]
         cells = ([*row, *rest] for row, *rest in zip(rows, *more.values(), strict=True))
-        return self.listed(title, [*columns, *more], cells, len(rows), keys)
+        moments = [span.start for span in spans] if solution.horizon is not None else []
+        return self.listed(title, [*columns, *more], cells, len(rows), keys, moments)
 
     def cut(self, solution: Solution) -> list[Block]:
         network = solution.network
@@ -217,6 +255,8 @@ class Tables:
         periods: dict[tuple[Key, str], list[int]] = {}
         flows: dict[tuple[Key, str], Fraction] = {}
         for entry in solution.cut:
+            if network.has_real_times and (entry.limit or entry.storage):  # those are no roads
+                continue
             limit = entry.limit and ("demand" if network.node(entry.id).supply is None else "supply")
             role = limit or "reverse" * entry.reverse or "storage" * entry.storage
             part = ((entry.kind, entry.id), role)

@@ -6,7 +6,6 @@ from decimal import Decimal
 import pytest
 
 import ni_tools as ni
-
 from tests.towns import METRE, collection, feature
 
 ROADS = "id,from,to,capacity (veh/h),time (min),name,directed\n" + "\n".join(
@@ -63,7 +62,11 @@ def test_projects_are_cut_into_periods_with_the_network_and_change_no_other_answ
     stored = ni.read(tmp_path / "town.json", **timing)
     assert stored.projects == planned.projects
     built = ni.read(stored, built=["wide", "crew"], periods=2 * periods)
-    assert float(built.arcs[0].capacity) * 2 * periods == pytest.approx(1000, rel=1e-5) == float(built.arcs[1].capacity) * 2 * periods
+    assert (
+        float(built.arcs[0].capacity) * 2 * periods
+        == pytest.approx(1000, rel=1e-5)
+        == float(built.arcs[1].capacity) * 2 * periods
+    )
     assert built.arcs[built.arc_index["mill"]].repair_seconds == 300
 
 
@@ -109,7 +112,9 @@ def at(x, y):
 
 
 def box(west, south, east, north, **properties):
-    return feature("Polygon", [[at(west, south), at(east, south), at(east, north), at(west, north), at(west, south)]], **properties)
+    return feature(
+        "Polygon", [[at(west, south), at(east, south), at(east, north), at(west, north), at(west, south)]], **properties
+    )
 
 
 @pytest.fixture
@@ -122,7 +127,10 @@ def valley(tmp_path):
         12: ([1, 5, 3], {"highway": "residential", "name": "Gate Lane"}),
     }
     gate = '<tag k="barrier" v="gate"/><tag k="access" v="private"/>'
-    lines = [f'<node id="{n}" lon="{at(*xy)[0]:.7f}" lat="{at(*xy)[1]:.7f}">{gate * (n == 5)}</node>' for n, xy in places.items()]
+    lines = [
+        f'<node id="{n}" lon="{at(*xy)[0]:.7f}" lat="{at(*xy)[1]:.7f}">{gate * (n == 5)}</node>'
+        for n, xy in places.items()
+    ]
     for number, (nodes, tags) in ways.items():
         parts = [*(f'<nd ref="{n}"/>' for n in nodes), *(f'<tag k="{k}" v="{v}"/>' for k, v in tags.items())]
         lines.append(f'<way id="{number}">{"".join(parts)}</way>')

@@ -28,6 +28,7 @@ def repeated_loads(graph: SteadyGraph, case: Case) -> Loads | None:
     used = np.flatnonzero(flow)
     sent = np.zeros((len(used), graph.periods), np.int64)
     arrived = 0
+    arrivals = np.zeros(graph.periods)
     for route, amount in _routes(graph, flow.copy()):
         departs = np.full(max(0, -int(graph.length[route].sum())), True)
         delays = np.cumsum(graph.arcs.transit[route]) - graph.arcs.transit[route]
@@ -37,12 +38,14 @@ def repeated_loads(graph: SteadyGraph, case: Case) -> Loads | None:
         for row, delay in zip(np.searchsorted(used, route).tolist(), delays.tolist(), strict=True):
             sent[row, delay : delay + len(departs)] += amount * departs
         arrived += amount * int(departs.sum())
+        arrivals[graph.arcs.transit[route].sum() :][: len(departs)] += float(amount * graph.unit) * departs
     if nearest(arrived * graph.unit) != case.value or arrived * len(used) >= 2**63:
         return None
     link = graph.arcs.link[used]
     row, period = np.nonzero(sent * (link != NO_LINK)[:, None])
     entries = Entries(link[row], period, sent[row, period])
-    return by_arc(graph.links, entries, graph.periods, lambda amount: nearest(amount * graph.unit))
+    loads = by_arc(graph.links, entries, graph.periods, lambda amount: nearest(amount * graph.unit))
+    return loads._replace(out=np.append(0, arrivals.cumsum()))
 
 
 def _routes(graph: SteadyGraph, flow: Amounts) -> Iterator[tuple[list[int], int]]:

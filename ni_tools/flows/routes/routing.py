@@ -176,11 +176,13 @@ class Router:
 
         periods = None if copies.horizon is None else copies.periods
         loads = by_arc(links, entries(link, links.role[link] < STORAGE), periods, graph.number)
-        if not counts_people(links.network):
+        if links.network.has_worth:
             return loads
-        leaves_home = (links.role[link] == ACCESS) & (links.place_stage[links.tail[link]] == POOL)
-        leaving = entries(links.owner[link] - len(links.network.arcs), leaves_home)
         arrival = copies.arrivals()[used]
         arrives = (arrival > 0) | ((graph.head[used] == SINK) & (links.role[link] != LIMIT))
         out = sums_before(arrival[arrives], flow[used[arrives]], copies.periods, graph.unit)
+        if not counts_people(links.network):
+            return loads._replace(out=out)
+        leaves_home = (links.role[link] == ACCESS) & (links.place_stage[links.tail[link]] == POOL)
+        leaving = entries(links.owner[link] - len(links.network.arcs), leaves_home)
         return loads._replace(homes=by_home(links, leaving, copies.periods, graph.unit), out=out)

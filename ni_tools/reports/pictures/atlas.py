@@ -24,11 +24,15 @@ from ni_tools.model.document import Document
 from ni_tools.model.documents import Clearance
 from ni_tools.model.holdings import network_of
 from ni_tools.model.network import Network
+from ni_tools.model.numbers import Number
 from ni_tools.model.results import Key
-from ni_tools.model.streets import closed_arcs, name_in
+from ni_tools.model.streets import CLOSED, closed_arcs, name_in
+from ni_tools.model.times import spoken
 from ni_tools.model.zones import gathering_arcs, gathers, zone_limits, zone_of
+from ni_tools.reports.headcount import Trapped, trapped_at_home
 from ni_tools.reports.pictures.marks import Mark
 from ni_tools.reports.pictures.positions import Points, own_positions, positions
+from ni_tools.reports.sentences import street
 
 MOST_ARCS = 100_000
 DETAILED = 40
@@ -41,6 +45,8 @@ SIZE = 100_000
 MAIN_ROADS = ("motorway", "trunk", "primary")
 MINOR_ROADS = ("secondary", "tertiary")
 MOST_NAMED_ZONES = 200
+MOST_FRONTS = 30
+NAMED_MARKS = 5
 
 
 class Highlights(NamedTuple):
@@ -51,12 +57,21 @@ class Highlights(NamedTuple):
     shaded: list[int]
     zone_notes: dict[str, str]
     flows: tuple[Loads, ...]
+    surroundings: list[str]
 
 
 class Area(NamedTuple):
     name: str
     note: str
     centre: list[float]
+
+
+class Front(NamedTuple):
+    """Where a hazard's time is written."""
+
+    text: str
+    place: list[float]
+    start: Number
 
 
 @dataclass(frozen=True)
@@ -76,7 +91,7 @@ class Atlas:
     marks: list[Mark]
     horizon: int | None
     last_moment: int
-    """A clearing is shown up to the end of its last period, when all are out."""
+    """Real time is shown up to the end of the last period, and so is a clearing."""
     title: str
     closed: list[int]
     shaded: list[int]
@@ -86,8 +101,12 @@ class Atlas:
     """The zones and shelters that have names of their own, the greatest first."""
     at_home: tuple[dict[str, Reals], ...]
     """For each of the flows, by zone and moment."""
-    stranded: list[int]
-    """The numbers of the homes that some never leave, under the plan."""
+    trapped: list[Trapped]
+    """The homes that some never leave, under the plan."""
+    has_a_plan: bool
+    """Some strike makes its two flows differ."""
+    surroundings: list[int]
+    """The numbers of the nodes that it first shows, if it does not show everything."""
     metres: float | None
     """In one of its units, if that is known."""
     invented: bool
@@ -104,14 +123,52 @@ class Atlas:
 
     @cached_property
     def focus(self) -> tuple[float, float, float, float]:
-        """The left, top, width and height of what it first shows: all, or else what is shaded and its surroundings."""
-        if not self.shaded or self.detailed:
+        """The left, top, width and height of what it first shows: all, or else what is shaded, or its zones."""
+        if not (self.shaded or self.surroundings) or self.detailed:
             return 0, 0, *self.extent
-        points = np.array([point for i in self.shaded for point in self.lines[i]])
-        margin = max(float(np.ptp(points, axis=0).max()) / 4, SIZE / 50)
+        rows = [*self.shaded, *self.closed, *(i for i in self.lines if self.network.arcs.closed_seconds[i])]
+        rows += [self.network.arc_index[name] for kind, name in (mark.subject for mark in self.marks) if kind == "arc"]
+        drawn = (point for i in (rows if self.surroundings else self.shaded) for point in self.lines.get(i, ()))
+        points = np.array([*drawn, *self.points[self.surroundings].tolist()])
+        margin = max(float(np.ptp(points, axis=0).max()) / (8 if self.surroundings else 4), SIZE / 50)
         left, top = (points.min(axis=0) - margin).clip(0).tolist()
         right, bottom = np.minimum(points.max(axis=0) + margin, self.extent).tolist()
         return left, top, right - left, bottom - top
+
+    @cached_property
+    def badges(self) -> list[Mark]:
+        """The marks that get a badge, each with its label, the most important first. A few have their street's name."""
+        found = []
+        for position, mark in enumerate(mark for mark in self.marks if mark.has_badge):
+            kind, name = mark.subject
+            is_named = kind == "arc" and (self.detailed or (self.streets and position < NAMED_MARKS))
+            label = f"{mark.number} {street(self.network, kind, name) or name}" if is_named else mark.number
+            found.append(mark._replace(label=mark.label or label))
+        return found
+
+    @cached_property
+    def fronts(self) -> list[Front]:
+        """For each time at which a hazard gets somewhere, a place on the edge that is new then, and is first shown."""
+        rings = [ring for ring in self.outlines.get(CLOSED, ()) if not ring.is_hole]
+        if not any(ring.start for ring in rings):
+            return []
+        import shapely
+
+        left, top, across, down = self.focus
+        edges = {
+            start: shapely.MultiLineString([ring.points for ring in rings if ring.start == start])
+            for start in sorted({ring.start for ring in rings})[:MOST_FRONTS]
+        }
+        found = []
+        for start, edge in edges.items():
+            others = shapely.union_all([other for other in edges.values() if other is not edge]).buffer(across / 200)
+            inside = shapely.clip_by_rect(edge, left, top, left + across, top + down)
+            if pieces := list(shapely.get_parts(inside.difference(others))) or list(shapely.get_parts(inside)):
+                longest = max(pieces, key=lambda piece: piece.length)
+                if start and longest.length:
+                    middle = longest.interpolate(0.3, normalized=True)
+                    found.append(Front(spoken(start), [middle.x, middle.y], start))
+        return found
 
     @cached_property
     def road_styles(self) -> dict[int, str]:
@@ -181,10 +238,12 @@ def _zones(network: Network, points: Points, notes: dict[str, str]) -> list[Area
             members.setdefault(zone_of(node), []).append(network.node_index[node.id])
     limits = zone_limits(network)
     by_size = sorted(members, key=lambda name: limits[name].supply or limits[name].demand or 0, reverse=True)
-    return [
-        Area(name, notes.get(name, ""), points[members[name]].mean(axis=0).tolist())
-        for name in by_size[:MOST_NAMED_ZONES]
-    ]
+    return [Area(name, notes.get(name, ""), _middle(points[members[name]])) for name in by_size[:MOST_NAMED_ZONES]]
+
+
+def _middle(points: Points) -> list[float]:
+    """Return the point that is nearest to the mean. The mean itself may lie outside a zone that curves."""
+    return list(points[np.hypot(*(points - points.mean(axis=0)).T).argmin()].tolist())
 
 
 def _at_home(loads: Loads, case: Case) -> dict[str, Reals]:
@@ -208,7 +267,7 @@ def _lanes(network: Network, lines: dict[int, list[list[float]]]) -> dict[int, f
 
 
 def make_atlas(document: Document, highlights: Highlights) -> Atlas:
-    title, marks, shaded, zone_notes, flows = highlights
+    title, marks, shaded, zone_notes, flows, surroundings = highlights
     network = network_of(document)
     solution = plan_shown(document)
     cut = list(dict.fromkeys((entry.kind, entry.id) for entry in solution.cut if not entry.limit)) if solution else []
@@ -242,14 +301,18 @@ def make_atlas(document: Document, highlights: Highlights) -> Atlas:
         cut=cut,
         marks=marks,
         horizon=solution.horizon if solution else None,
-        last_moment=(solution.horizon or 0) + isinstance(document, Clearance) if solution else 0,
+        last_moment=(solution.horizon or 0) + bool(isinstance(document, Clearance) or network.period_seconds)
+        if solution
+        else 0,
         title=title + f" ({MOST_ARCS:,} of the arcs)" * (len(lines) == MOST_ARCS),
         closed=[i for i in closed_arcs(network) if i in lines],
         shaded=[i for i in shaded if i in lines],
         outlines={} if given is None else _outlines(network, project),
         zones=_zones(network, every, zone_notes),
         at_home=tuple(map(_at_home, flows, cases_of(document))) if flows else (),
-        stranded=[network.node_index[name] for name in flows[1].homes.left] if flows and network.names_zones else [],
+        trapped=trapped_at_home(network, flows[1].homes.left) if flows and network.names_zones else [],
+        has_a_plan=bool(solution and solution.strikes),
+        surroundings=[network.node_index[name] for name in surroundings],
         metres=project.metres,
         invented=given is None,
     )

@@ -8,7 +8,7 @@ LETTER, BOLD_LETTER = 6.6, 7.6
 """The mean width, in pixels."""
 LINE = 15
 EDGE = 4
-MOST_LETTERS = 44
+MOST_LETTERS = 60
 Box = tuple[float, float, float, float]
 
 

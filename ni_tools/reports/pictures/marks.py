@@ -17,6 +17,13 @@ class Mark(NamedTuple):
     text: str
     spans: list[range] | None = None
     """For a strike over time, the periods in which it holds."""
+    label: str = ""
+    """What the map writes beside it. By default that is its number and its street."""
+
+    @property
+    def has_badge(self) -> bool:
+        """The other arcs of a strike or of a street have none."""
+        return bool(self.number or self.label)
 
 
 def lowest_first(marks: list[Mark]) -> list[Mark]:

@@ -6,10 +6,11 @@ import math
 from collections import Counter
 from collections.abc import Callable
 from itertools import pairwise
+from typing import Any
 
 from ni_tools.model.results import Key
 from ni_tools.model.zones import terminals_on_a_map
-from ni_tools.reports.pictures.atlas import DETAILED, INVENTED, Atlas
+from ni_tools.reports.pictures.atlas import DETAILED, INVENTED, NAMED_MARKS, Atlas
 from ni_tools.reports.pictures.lettering import Lettering
 from ni_tools.reports.pictures.marks import NUMBERED, lowest_first
 from ni_tools.reports.pictures.scene import (
@@ -24,13 +25,12 @@ from ni_tools.reports.pictures.scene import (
     cross,
     marker,
 )
-from ni_tools.reports.sentences import cut_called, street
+from ni_tools.reports.sentences import cut_called, known_as, street
 
 MARGIN = 56
 TALLEST = 560
 DOTTED = 1500
 BADGE = 7
-NAMED_MARKS = 5
 NAMED_ZONES = 30
 NAMED_ROADS = 12
 FEW_TERMINALS = 40
@@ -76,6 +76,7 @@ def network_map(atlas: Atlas) -> Scene:
     scene = Scene(atlas.title, layout.height, atlas=atlas)
     terminals = dict(zip(("source", "sink"), terminals_on_a_map(atlas.network), strict=True))
     are_few = sum(map(len, terminals.values())) <= FEW_TERMINALS
+    _fill_areas(scene, atlas, layout.pixel)
     if not are_few:
         _draw_terminals(scene, layout, {role: names for role, names in terminals.items() if role not in atlas.outlines})
     _draw_arcs(scene, atlas, layout)
@@ -83,8 +84,9 @@ def network_map(atlas: Atlas) -> Scene:
         scene.draw("node", [marker("node", point, layout.size) for point in layout.at.values()])
     if are_few:
         _draw_terminals(scene, layout, terminals)
-    homes = [layout.pixel(point) for point in atlas.points[atlas.stranded].tolist()]
-    scene.draw("stranded", [marker("", point, 4 if are_few else 2) for point in homes])
+    scene.draw(
+        "stranded", [marker("", layout.at[home.node], 4 if len(atlas.trapped) < 100 else 2) for home in atlas.trapped]
+    )
 
     lettering = Lettering(scene, scene.height - FOOT)
     _draw_marks(scene, atlas, layout, lettering)
@@ -113,7 +115,7 @@ def key_of(atlas: Atlas, terminals: list[str]) -> list[tuple[str, str]]:
         key.append(("main-road", "main road"))
     key += [("flow3", "flow")] * bool(atlas.flows)
     key += [("closed", "closed by a hazard")] * bool(atlas.closed or atlas.network.arcs.uses("closed_seconds"))
-    key += [("stranded", "some do not get out")] * bool(atlas.stranded)
+    key += [("stranded", "some do not get out")] * bool(atlas.trapped)
     key += [("pocket", "one way out")] * bool(atlas.shaded)
     key += [(style, MARKS[style]) for style in dict.fromkeys(mark.style for mark in atlas.marks)]
     return key + [("cut", cut_called(atlas.network))] * bool(atlas.cut)
@@ -142,33 +144,27 @@ def _draw_arcs(scene: Scene, atlas: Atlas, layout: _Layout) -> None:
 
 def _draw_marks(scene: Scene, atlas: Atlas, layout: _Layout, lettering: Lettering) -> None:
     """Last, so that nothing hides a short arc. The other arcs of a strike or of a street get no badge."""
-    marks = lowest_first(atlas.marks)
-    for mark in marks:
-        scene.draw(mark.style, [layout.outline(mark.subject, 5)], f"{mark.subject[1]}: {mark.text}")
-    numbered = [mark for mark in atlas.marks if mark.number]
-    protected = {
-        street(atlas.network, *mark.subject) or mark.subject: mark for mark in marks if mark.style == "protected"
-    }
-    for mark in [*protected.values(), *reversed(numbered)]:
+    for mark in lowest_first(atlas.marks):
+        scene.draw(
+            mark.style, [layout.outline(mark.subject, 5)], f"{known_as(atlas.network, *mark.subject)}: {mark.text}"
+        )
+    for mark in reversed(atlas.badges):
         centre = layout.centre(mark.subject)
         scene.draw(f"{mark.style}-badge", [marker("", centre, BADGE)])
         scene.draw("cross", cross(centre, 3.2) if mark.style == "struck" else [])
-    for mark in [*protected.values(), *numbered[:NAMED_MARKS]]:
+    for mark in (mark for mark in atlas.badges if mark.label != mark.number):
         lettering.keep_clear(layout.centre(mark.subject), BADGE)
-
-    for position, mark in enumerate(numbered[:NUMBERED]):
-        kind, name = mark.subject
-        is_named = kind == "arc" and (atlas.detailed or (atlas.streets and position < NAMED_MARKS))
-        text = f"{mark.number} {street(atlas.network, kind, name) or name}" if is_named else mark.number
-        lettering.put(text, layout.centre(mark.subject), BADGE + 1, bold=True, rings=6 if is_named else 1)
-    for name_on_map, mark in protected.items():
-        if isinstance(name_on_map, str):
-            lettering.put(name_on_map, layout.centre(mark.subject), BADGE + 1, bold=True, rings=3)
+    for zone in atlas.zones[:NAMED_ZONES]:
+        lettering.put(", ".join(filter(None, (zone.name, zone.note))), layout.pixel(zone.centre), 0, bold=True, rings=3)
+    for mark in atlas.badges[:NUMBERED]:
+        lettering.put(
+            mark.label, layout.centre(mark.subject), BADGE + 1, bold=True, rings=1 if mark.label == mark.number else 6
+        )
+    for front in atlas.fronts:
+        lettering.put(front.text, layout.pixel(front.place), 0, rings=2)
 
 
 def _name_the_rest(atlas: Atlas, layout: _Layout, lettering: Lettering, terminals: list[str]) -> None:
-    for zone in atlas.zones[:NAMED_ZONES]:
-        lettering.put(", ".join(filter(None, (zone.name, zone.note))), layout.pixel(zone.centre), 0, bold=True, rings=4)
     zones = {zone.name for zone in atlas.zones}
     for name in [] if atlas.streets else layout.at if atlas.detailed else terminals if len(terminals) <= 6 else []:
         if name not in zones:
@@ -186,6 +182,26 @@ def _name_the_rest(atlas: Atlas, layout: _Layout, lettering: Lettering, terminal
     for name, _ in lengths.most_common(None if atlas.detailed else NAMED_ROADS):
         if name not in marked:
             lettering.put(name, layout.centre(("arc", longest[name][1])), 3)
+
+
+def _fill_areas(scene: Scene, atlas: Atlas, pixel: Callable[[list[float]], Point]) -> None:
+    """Tint each area, so that a hole is not taken for the area itself. A hole is joined to its edge by a hair."""
+    for role, rings in atlas.outlines.items():
+        import shapely
+
+        polygons: list[list[Line]] = []
+        for ring in (ring for ring in rings if len(ring.points) > 3):
+            if not (ring.is_hole and polygons):
+                polygons.append([])
+            polygons[-1].append(list(map(pixel, ring.points)))
+        whole = shapely.make_valid([shapely.Polygon(shell, holes) for shell, *holes in polygons] or [shapely.Polygon()])
+        shown = shapely.intersection(whole, shapely.box(4, 4, WIDTH - 4, scene.height - FOOT))
+        pieces = (piece for piece in shapely.get_parts(shapely.get_parts(shown)) if piece.area)
+        lines: list[Line] = []
+        for piece in map(shapely.geometry.polygon.orient, pieces):
+            edge: list[Any] = list(piece.exterior.coords)
+            lines.append([*edge, *(point for hole in piece.interiors for point in (*hole.coords, edge[0]))])
+        scene.draw(f"{role}-tint", lines)
 
 
 def _draw_outlines(scene: Scene, atlas: Atlas, pixel: Callable[[list[float]], Point]) -> None:

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from fractions import Fraction
 from functools import cache, partial
+from math import ceil, floor
 from typing import Any
 
 import numpy as np
@@ -68,16 +71,24 @@ def _moments(atlas: Atlas, number: dict[Key, int]) -> dict[str, Any]:
         shares = np.ceil(35 * flows[::stride] / top - 1e-6).clip(0, 35).astype(int)
         return bytes(DIGITS[shares]).decode().rstrip("0")
 
-    def counts(amounts: Reals) -> list[float]:
-        return list(amounts.round(3).tolist())
+    def counts(amounts: Reals, rounding: Callable[[Fraction], int]) -> list[str]:
+        return [grouped(sentences.rounded(atlas.network, amount, rounding)) for amount in amounts.round(6).tolist()]
+
+    def at_home(zone: str, stay: Reals, has_plan: bool) -> list[str]:
+        """Those who never leave are counted as in the list of them."""
+        trapped = sum(home.number for home in atlas.trapped if home.zone == zone)
+        return counts(stay - stay[-1] + float(trapped) if trapped and has_plan else stay, ceil)
 
     return {
         "moments": [{n: digits(flows) for n, flows in side.items()} for side in sides],
         "stride": stride,
-        "times": [clock.at(period, exactly=True) for period in range(atlas.last_moment + 1)] if clock.is_real else None,
-        "out": [None if side.out is None else counts(side.out) for side in atlas.flows],
+        "times": [sentences.reading_after(atlas.network, period) for period in range(atlas.last_moment + 1)]
+        if clock.is_real
+        else None,
+        "out": [None if side.out is None else counts(side.out, floor) for side in atlas.flows],
         "atHome": [
-            [counts(side[zone.name]) if zone.name in side else None for zone in atlas.zones] for side in atlas.at_home
+            [at_home(zone.name, side[zone.name], bool(case)) if zone.name in side else None for zone in atlas.zones]
+            for case, side in enumerate(atlas.at_home)
         ],
     }
 
@@ -128,7 +139,7 @@ def _mark(atlas: Atlas, mark: Mark, number: dict[Key, int]) -> dict[str, Any]:
         **mark._asdict(),
         "subject": number[mark.subject],
         "spans": mark.spans and [[span.start, span.stop] for span in mark.spans],
-        "place": sentences.known_as(atlas.network, *mark.subject) if mark.number else None,
+        "place": sentences.known_as(atlas.network, *mark.subject) if mark.has_badge else None,
     }
 
 
@@ -172,7 +183,19 @@ def map_data(atlas: Atlas) -> dict[str, Any]:
         "roadStyles": ROAD_STYLES,
         "roads": "".join(str(ROAD_STYLES.index(style)) for style in atlas.road_styles.values()),
         "zones": [{**zone._asdict(), "name": printable(zone.name)} for zone in atlas.zones],
-        "stranded": atlas.stranded,
+        "trapped": {
+            number["node", home.node]: [f"{grouped(home.number)} cannot get out", printable(home.street)]
+            for home in atlas.trapped
+        },
+        "fronts": [{**front._asdict(), "start": _periods(network, front.start, None)} for front in atlas.fronts],
+        "hasPlan": atlas.has_a_plan,
+        "strikesCalled": "closures" if sentences.closes(network) else "strikes",
+        "kinds": {
+            n: kind
+            for n, i in enumerate(rows)
+            if i not in atlas.streets and (kind := sentences.kind_of_road(network, arcs.meta[i]))
+        },
+        "badges": [_mark(atlas, mark, number) for mark in atlas.badges],
         "counted": counted_as(network, atlas.horizon),
         **_moments(atlas, number),
         "hazards": _hazards(atlas, number),

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-from ni_tools.reports.blocks import Block, Cell, Lead, Table, Timeline, text_of, timeline_text
+from ni_tools.reports.blocks import Block, Cell, Lead, Passage, Table, Timeline, text_of, timeline_text
 
 STRIP_WIDTH = 60
 ENTITIES = {"<": "&lt;", ">": "&gt;", "&": "&amp;"}
@@ -36,8 +36,13 @@ def _timeline(timeline: Timeline) -> str:
     return "\n".join(lines)
 
 
+def _block(block: Block) -> str:
+    if isinstance(block, Lead):
+        return escape(block.text)
+    if isinstance(block, Passage):
+        return f"### {escape(block.title)}\n\n{escape(block.text)}"
+    return _table(block) if isinstance(block, Table) else _timeline(block)
+
+
 def render_markdown(blocks: Sequence[Block]) -> str:
-    parts = [
-        escape(b.text) if isinstance(b, Lead) else _table(b) if isinstance(b, Table) else _timeline(b) for b in blocks
-    ]
-    return "\n\n".join(parts) + "\n"
+    return "\n\n".join(map(_block, blocks)) + "\n"

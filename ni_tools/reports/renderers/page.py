@@ -15,7 +15,7 @@ from markupsafe import Markup
 from ni_tools.errors import printable
 from ni_tools.model.numbers import grouped
 from ni_tools.model.results import Key
-from ni_tools.reports.blocks import SHOWN_ROWS, Lead, Table, text_of
+from ni_tools.reports.blocks import SHOWN_ROWS, Block, Lead, Passage, Table, is_opening, text_of
 from ni_tools.reports.pictures.atlas import INVENTED, Atlas
 from ni_tools.reports.pictures.network_map import key_of
 from ni_tools.reports.pictures.scene import STYLES, Scene, Section, Shape
@@ -24,6 +24,8 @@ from ni_tools.reports.renderers.map_data import COLOURS, map_data, subjects
 FOLDER = Path(__file__).parent
 SIGNS = {"source": "▶", "sink": "■", "closed": "┅", "struck": "⊗", "protected": "●", "stranded": "●", "cut": "╍"}
 SIGNS |= {"ranked": "○", "built": "○", "exit": "○", "source-area": "⬚", "sink-area": "⬚", "closed-area": "▢"}
+NAMING = ("Street", "Id", "Struck", "Protected", "Depends on", "Zone", "Shelter", "Project", "What", "Crosses by")
+"""The search knows each row by its cells in these columns."""
 FRAME = Markup(
     '<iframe sandbox="allow-scripts" title="Report" style="width: 100%; height: 52rem; border: 1px solid #d0d7de" '
     'srcdoc="{page}">{lead}</iframe>'
@@ -34,10 +36,11 @@ class _Section(NamedTuple):
     """One report, sorted into the parts that the template lays out."""
 
     heading: str
-    leads: list[str]
+    opening: list[Block]
+    """The answer, its key figures and its premises, which come before the pictures."""
     figures: list[tuple[Scene, Scene | None]]
     """Each picture, with the one that a narrow screen gets instead."""
-    tables: list[Table]
+    rest: list[Block]
     on_map: dict[Key, int]
     """The number by which the live map knows each arc and node."""
 
@@ -52,11 +55,13 @@ class _Row(NamedTuple):
 
 def _sorted_into_parts(section: Section) -> _Section:
     heading, blocks, scenes, narrow = section
+    shown = [block for block in blocks if isinstance(block, Lead | Passage | Table)]
+    split = next((number for number, block in enumerate(shown) if not is_opening(block)), len(shown))
     return _Section(
         heading,
-        [block.text for block in blocks if isinstance(block, Lead)],
+        list(shown[:split]),
         list(zip(scenes, narrow, strict=False)),
-        [block for block in blocks if isinstance(block, Table)],
+        list(shown[split:]),
         next((subjects(scene.atlas) for scene in scenes if scene.atlas), {}),
     )
 
@@ -66,13 +71,11 @@ def _path_data(shape: Shape) -> Markup:
 
 
 def _column_kinds(table: Table) -> list[str]:
-    """Return each column's class in the style sheet, which may be empty."""
+    """Return each column's classes in the style sheet. An id that stands beside a street is only an aside."""
     kinds = []
     for name, is_numeric in zip(table.columns, table.numeric, strict=True):
-        if is_numeric:
-            kinds.append("number")
-        else:
-            kinds.append("id" if name in table.ids else "")
+        own = ["number"] if is_numeric else ["id"] * (name in table.ids) + ["name"] * (name in NAMING)
+        kinds.append(" ".join(own + ["aside"] * (name == "Id")))
     return kinds
 
 
@@ -116,7 +119,13 @@ def _environment() -> Environment:
         keep_trailing_newline=True,
     )
     environment.filters.update(
-        path_data=_path_data, column_kinds=_column_kinds, rows=_rows, key=_key, map_json=_map_json, grouped=grouped
+        path_data=_path_data,
+        column_kinds=_column_kinds,
+        rows=_rows,
+        key=_key,
+        map_json=_map_json,
+        grouped=grouped,
+        cell=text_of,
     )
     environment.globals.update(own_file=_own_file, styles=STYLES, shown_rows=SHOWN_ROWS, invented=INVENTED)
     return environment

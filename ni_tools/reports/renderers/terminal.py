@@ -14,7 +14,7 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from ni_tools.errors import printable
-from ni_tools.reports.blocks import Block, Lead, Table, Timeline, text_of, timeline_text
+from ni_tools.reports.blocks import Block, Lead, Passage, Table, Timeline, text_of, timeline_text
 
 WIDTH = 80
 LABEL_WIDTH = 20
@@ -37,6 +37,9 @@ def render_terminal(blocks: Sequence[Block], on_terminal: bool) -> str:
             console.print()
         if isinstance(block, Lead):
             console.print(Text(printable(block.text), "bold"))
+        elif isinstance(block, Passage):
+            console.print(Text(printable(block.title), "bold"))
+            console.print(Text(printable(block.text)))
         elif isinstance(block, Timeline):
             _timeline(console, block)
         else:

@@ -13,10 +13,11 @@ from ni_tools.model.documents import Clearance
 from ni_tools.model.holdings import network_of
 from ni_tools.model.parts import Arc
 from ni_tools.model.results import Solution
-from ni_tools.reports.blocks import Block
+from ni_tools.reports.blocks import Block, Passage, Table, is_opening
 from ni_tools.reports.columns import Frame, Frames, Row
 from ni_tools.reports.pictures.marks import Mark
 from ni_tools.reports.pictures.scene import Scene
+from ni_tools.reports.premises import premises_of
 from ni_tools.reports.sentences import (
     closes,
 )
@@ -32,6 +33,8 @@ class View(ABC, Generic[Shown]):
     """Rows of one kind can share a CSV table."""
     heading = "Network interdiction"
     """That of its page."""
+    has_flows = True
+    """Its answer rests on capacities and times."""
 
     def __init__(self, document: Shown, show: Callable[[str], None], flows: tuple[Loads, ...] = ()) -> None:
         """`show` takes a line of progress. `flows` are for a map, without the strikes and with them."""
@@ -47,6 +50,25 @@ class View(ABC, Generic[Shown]):
     @abstractmethod
     def rows(self) -> list[Row]:
         """For a CSV table."""
+
+    def report(self, tables: Tables) -> list[Block]:
+        """Return its blocks in the order in which they are read: the answer, the premises, the lists, the workings."""
+        network = self.network
+        own = self.blocks(tables)
+        first = [block for block in own if is_opening(block)]
+        last: list[Block] = [
+            block for block in own if isinstance(block, Table) and block.role == "workings" and network.has_real_times
+        ]
+        lists = [block for block in own if not any(block is other for other in (*first, *last))]
+        if premises := premises_of(network, self.has_flows):
+            first.append(Passage("What this takes for granted", premises))
+        if workings := self.workings().strip():
+            last.insert(0, Passage("How this was worked out", workings, "workings"))
+        return [*first, *lists, *tables.hazards(network), *last]
+
+    def workings(self) -> str:
+        """Return what there is to say of its periods and its proof."""
+        return ""
 
     def frames(self) -> Frames:
         return {"arcs": self._arcs}
@@ -81,6 +103,14 @@ class View(ABC, Generic[Shown]):
     def zone_notes(self) -> dict[str, str]:
         """What the map says of a zone, after its name."""
         return {}
+
+    def surroundings(self) -> list[str]:
+        """Return the nodes that its map first shows, with its marks and its hazard. With none, it shows everything."""
+        return []
+
+    def title(self) -> str:
+        """Return the heading of its page, which names the town."""
+        return f"{self.network.name}: {self.heading.lower()}" if self.network.name else self.heading
 
     def map_title(self) -> str:
         return "The network as it was read"

@@ -1,34 +1,33 @@
-"""A clearance in a sentence."""
+"""A clearance in a few short sentences."""
 
 from __future__ import annotations
 
 from dataclasses import replace
-from math import ceil, floor
+from math import floor
 
 from ni_tools.flows.routes.cases import plan_shown
-from ni_tools.model.documents import Clearance, ShareTime
+from ni_tools.model.documents import Clearance, ShareTime, WorstForShare
 from ni_tools.model.measures import TIMES_CHECKED, movement_of_times, percent
-from ni_tools.model.numbers import difference, grouped, total
+from ni_tools.model.numbers import grouped
 from ni_tools.model.results import Solution
 from ni_tools.model.strikes import struck
 from ni_tools.model.zones import whole_supply
 from ni_tools.reports import sentences
+from ni_tools.reports.headcount import Headcount
 from ni_tools.reports.sentences import time_taken
 
 WORDS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 
 
 def _who(clearance: Clearance) -> str:
-    network = clearance.network
-    supply = whole_supply(clearance.network)
-    counted = f" {network.flow_unit}" if network.flow_unit else ""
+    people = Headcount(clearance)
+    counted = f" {clearance.network.flow_unit}" if clearance.network.flow_unit else ""
+    amount = grouped(people.amount)
     if clearance.cut_off:
-        rest = difference(supply or 0, clearance.cut_off)
-        amount = sentences.amount(network, clearance.amount, floor)
-        return f"the other {amount}" if clearance.amount == rest else f"{amount} of the others"
-    if clearance.amount == supply:
-        return f"all {grouped(supply)}{counted}"
-    return f"{grouped(clearance.amount)}{f' of the {grouped(supply)}' if supply else ''}{counted}"
+        return f"the other {amount}" if people.is_everyone else f"{amount} of the others"
+    if people.is_everyone:
+        return f"all {amount}{counted}"
+    return f"{amount}{f' of the {grouped(people.supply)}' if whole_supply(clearance.network) else ''}{counted}"
 
 
 def _strikes(solution: Solution) -> tuple[str, str]:
@@ -38,7 +37,7 @@ def _strikes(solution: Solution) -> tuple[str, str]:
     return WORDS[count] if count < len(WORDS) else f"{count:,}", noun + "s" * (count != 1)
 
 
-def _no_worse(clearance: Clearance, exactly: bool) -> str:
+def _no_worse(clearance: Clearance) -> str:
     solution = clearance.solution
     network = clearance.network
     if clearance.status == "optimal":
@@ -49,7 +48,7 @@ def _no_worse(clearance: Clearance, exactly: bool) -> str:
     text = f". That is not proved the worst, as {sentences.STOPS[clearance.stopped_by]}."
     if clearance.upper_bound is None:
         return text
-    most = time_taken(network, clearance.upper_bound, exactly)
+    most = time_taken(network, clearance.upper_bound)
     return f"{text} No plan within the budget makes it longer than {most}."
 
 
@@ -57,23 +56,23 @@ def _not_in_time(clearance: Clearance) -> str:
     solution = clearance.solution
     network = clearance.network
     arrived = sentences.amount(network, solution.flow_after, floor)
-    return f"only {arrived} can be out in {time_taken(network, clearance.limit, exactly=True)}"
+    return f"only {arrived} can be out in {time_taken(network, clearance.limit)}"
 
 
 def _cut_off(clearance: Clearance) -> str:
     """The start of the first sentence."""
     if not clearance.cut_off:
         return ""
-    network = clearance.network
-    supply = total(zone.supply or 0 for zone in network.zone_nodes)
-    counted = f" {network.flow_unit}" if network.flow_unit else ""
-    zones = sorted((zone for zone in clearance.by_zone if zone.cut_off), key=lambda zone: zone.cut_off, reverse=True)
-    places = [
-        f"{sentences.amount(network, zone.cut_off, ceil)} " * (len(zones) > 1) + f"in {zone.zone}" for zone in zones
-    ]
-    where = f" ({sentences.some(places, sentences.NAMED)})" if len(clearance.by_zone) > 1 else ""
-    cut_off = sentences.amount(network, clearance.cut_off, ceil)
-    return f"{cut_off} of the {grouped(supply)}{counted} are cut off{where}, and "
+    people = Headcount(clearance)
+    zones = sorted(((own.cut_off, name) for name, own in people.zones.items() if own.cut_off), reverse=True)
+    places = [f"{grouped(cut_off)} " * (len(zones) > 1) + f"in {name}" for cut_off, name in zones]
+    where = f" ({sentences.some(places, sentences.NAMED)})" if len(clearance.by_zone) > 1 and places else ""
+    of_all = "" if clearance.overtaken is not None else f" of the {_everyone(clearance)}"
+    return f"{grouped(people.cut_off)}{of_all} are cut off{where}, and "
+
+
+def _everyone(clearance: Clearance) -> str:
+    return f"{grouped(Headcount(clearance).supply)} {clearance.network.flow_unit or ''}".strip()
 
 
 def _about_deadlines(clearance: Clearance) -> str:
@@ -83,7 +82,7 @@ def _about_deadlines(clearance: Clearance) -> str:
         return ""
     last = max(sinks, key=lambda sink: sink.deadline or 0)
     which = f"The sink {last.id} has a deadline" if len(sinks) == 1 else f"{len(sinks):,} sinks have deadlines"
-    return f" {which}, and nothing arrives there after {time_taken(network, last.deadline or 0, exactly=True)}."
+    return f" {which}, and nothing arrives there after {time_taken(network, last.deadline or 0)}."
 
 
 def _about_exits(clearance: Clearance) -> str:
@@ -93,24 +92,8 @@ def _about_exits(clearance: Clearance) -> str:
     return " Another may strand far more: ni-exits lists the neighbourhoods with one way out."
 
 
-def _about_shares(clearance: Clearance) -> str:
-    network = clearance.network
-
-    def listed(horizons: list[int | None]) -> str:
-        return sentences.joined(["never" if horizon is None else time_taken(network, horizon) for horizon in horizons])
-
-    before = [item.horizon_before for item in clearance.by_share]
-    after = [item.horizon_after for item in clearance.by_share]
-    if not before or None in before or not clearance.amount:
-        return ""
-    shares = sentences.joined(["all" if item.share == 1 else f"{item.share:.0%}" for item in clearance.by_share])
-    text = (
-        f" With no strikes, {shares}{' of those who can leave' * bool(clearance.cut_off)} are out in {listed(before)}"
-    )
-    return f"{text}." if after == before or None in after else f"{text}; with the plan, in {listed(after)}."
-
-
-def _in_periods(clearance: Clearance) -> str:
+def about_the_search(clearance: Clearance) -> str:
+    """Return the periods, and how far the times move in shorter ones."""
     solution = clearance.solution
     check = solution.run.get(TIMES_CHECKED)
     if not isinstance(check, dict) or not check.keys() >= {"period_seconds", "horizon_before", "horizon_after"}:
@@ -133,8 +116,9 @@ def _times(clearance: Clearance) -> str:
         return f"even with no strikes, {verdict} to get {who} out: {_not_in_time(clearance)}.{why}"
     if clearance.cut_off and not clearance.amount:
         return "nobody gets out."
-    exactly = after is not None and after > before and time_taken(network, after) == time_taken(network, before)
-    text = f"{who} are out in {time_taken(network, before, exactly)}"
+    text = f"{who} are out in {time_taken(network, before)}"
+    if not sentences.may_strike(solution):
+        return f"{text}."
     count, noun = _strikes(solution)
     many = len(solution.strikes) > 1
     if clearance.for_good:
@@ -145,68 +129,75 @@ def _times(clearance: Clearance) -> str:
     if after is None:
         return f"{text}; with {count} {noun}, {_not_in_time(clearance)}, the limit of the search."
     if clearance.stopped_by == "plan":
-        effect = "does not delay that" if after == before else f"makes that {time_taken(network, after, exactly)}"
+        effect = "does not delay that" if after == before else f"makes that {time_taken(network, after)}"
         most = clearance.upper_bound
-        bound = (
-            ""
-            if most is None
-            else f" No plan within the budget makes it longer than {time_taken(network, most, exactly)}."
-        )
+        bound = "" if most is None else f" No plan within the budget makes it longer than {time_taken(network, most)}."
         return f"{text}; this plan {effect}.{bound}"
     if after == before:
         within = f"within the budget of {sentences.budget_of(solution)}"
         if clearance.status == "optimal":
             return f"{text}, and no plan {within} can make it longer."
-        return f"{text}; no plan {within} was found that makes it longer{_no_worse(clearance, exactly)}"
+        return f"{text}; no plan {within} was found that makes it longer{_no_worse(clearance)}"
     worst = f"the worst {f'{count} ' * many}{noun}" if clearance.status == "optimal" else f"{count} {noun}"
-    made = f"{'make' if many else 'makes'} that {time_taken(network, after, exactly)}"
-    return f"{text}; {worst} {made}{_no_worse(clearance, exactly)}"
+    made = f"{'make' if many else 'makes'} that {time_taken(network, after)}"
+    if time_taken(network, after) == time_taken(network, before):
+        made = f"{'add' if many else 'adds'} less than a minute"
+    return f"{text}. {worst[0].upper()}{worst[1:]} {made}{_no_worse(clearance)}"
 
 
-def _worst_for_a_share(clearance: Clearance, item: ShareTime) -> str:
-    """Return the sentences about a share that has a worst plan of its own, or nothing if no plan delays it."""
+def _with_its_own_plan(clearance: Clearance) -> tuple[ShareTime, WorstForShare] | None:
+    """Return the share that has a worst plan of its own, if that plan delays it."""
+    for item in clearance.by_share:
+        if item.worst and item.worst.strikes and item.horizon_before not in (None, item.worst.horizon_after):
+            return item, item.worst
+    return None
+
+
+def _time_of_a_share(clearance: Clearance, item: ShareTime, worst: WorstForShare) -> str:
     network = clearance.network
-    worst = item.worst
-    if worst is None or not worst.strikes or item.horizon_before in (None, worst.horizon_after):
-        return ""
     whom = "the others" if clearance.cut_off else f"the {network.flow_unit or 'supply'}"
-    text = f"{item.share:.0%} of {whom} are out in {time_taken(network, item.horizon_before or 0)}"
+    text = f"{item.share:.0%} of {whom} are out in {time_taken(network, item.horizon_before or 0)}."
+    count, noun = _strikes(replace(clearance.solution, strikes=worst.strikes))
+    if worst.horizon_after is None:
+        return f"{text} With {count} {noun}, so many do not get out in time."
+    return f"{text} With {count} {noun}, that can take {time_taken(network, worst.horizon_after)}."
+
+
+def _plan_for_a_share(clearance: Clearance, item: ShareTime, worst: WorstForShare) -> str:
     last = clearance.limit if worst.horizon_after is None else worst.horizon_after
     plan = sentences.plan(replace(clearance.solution, strikes=worst.strikes, horizon=last))
-    text += f"; {'closing' if sentences.closes(network) else 'striking'} {plan} "
-    if worst.horizon_after is None:
-        return f"{text}keeps so many from getting out in time. "
-    text += f"makes that {time_taken(network, worst.horizon_after)}"
+    text = f"For {item.share:.0%}, the plan {'closes' if sentences.closes(clearance.network) else 'strikes'} {plan}"
     if worst.upper_bound == worst.horizon_after:
-        return f"{text}, and no plan within the budget makes it longer. "
-    return f"{text}, which is not proved the worst. "
+        return f"{text}, and no plan within the budget makes it longer."
+    return f"{text}, which is not proved the worst."
 
 
 def _about_the_overtaken(clearance: Clearance, best_case: str) -> str:
     """Return the first sentences. What an optimal flow does before a hazard is only the best case."""
     if clearance.overtaken is None:
         return best_case[0].upper() + best_case[1:]
-    network = clearance.network
-    supply = f"{grouped(whole_supply(network) or 0)} {network.flow_unit or ''}".strip()
-    many = f"about {sentences.amount(network, clearance.overtaken, ceil)}" if clearance.overtaken else "none"
-    return f"If nobody foresees the hazard, it overtakes {many} of the {supply}. In the best case, {best_case}"
+    many = f"about {grouped(Headcount(clearance).overtaken)}" if clearance.overtaken else "none"
+    toll = f"If nobody foresees the hazard, it overtakes {many} of the {_everyone(clearance)}."
+    return f"{toll} In the best case, {best_case}"
 
 
-def about_clearance(clearance: Clearance) -> str:
-    """Return the report's lead. After those who are cut off comes the worst plan for nine tenths, if it has one."""
+def about_clearance(clearance: Clearance) -> tuple[str, str]:
+    """Return the lead, and then what more there is to say of the plans.
+
+    After those who are cut off, the lead has the worst case for nine tenths, if that has a plan of its own.
+    """
     solution = clearance.solution
-    text = _times(clearance)
-    if of_a_share := "".join(_worst_for_a_share(clearance, item) for item in clearance.by_share):
-        text = of_a_share + text[0].upper() + text[1:]
-    text = _cut_off(clearance) + text
-    text = _about_the_overtaken(clearance, text)
+    answer = _times(clearance)
+    more = ""
+    if own := _with_its_own_plan(clearance):
+        more = f"{_plan_for_a_share(clearance, *own)} {answer[0].upper()}{answer[1:]}"
+        answer = _time_of_a_share(clearance, *own)
     if solution.strikes:
         verb = "closes" if sentences.closes(solution.network) else "strikes"
-        text += f" The plan {verb} {sentences.plan(plan_shown(clearance) or solution)}."
+        more += f" {'That' if own else 'The'} plan {verb} {sentences.plan(plan_shown(clearance) or solution)}."
     if clearance.horizon_after is None:
-        text += sentences.about_those_left(solution)
-    text += _about_shares(clearance)
+        more += sentences.about_those_left(solution)
     if solution.protected:
         immune = sentences.all_called(solution.network, solution.protected)
-        text += f" That is with {sentences.some(immune)} immune beforehand."
-    return text + sentences.about_closed(solution.network) + _in_periods(clearance)
+        more += f" That is with {sentences.some(immune)} immune beforehand."
+    return _about_the_overtaken(clearance, _cut_off(clearance) + answer), more.strip()

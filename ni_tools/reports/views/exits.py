@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from dataclasses import replace
 from functools import cached_property
 
 from ni_tools.formats.draft import Columns
@@ -10,19 +11,28 @@ from ni_tools.model.documents import Exits, Pocket
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number, grouped, total
 from ni_tools.model.results import Key
-from ni_tools.model.streets import name_in
+from ni_tools.model.streets import class_in, name_in
 from ni_tools.model.strikes import struck
 from ni_tools.reports import sentences
-from ni_tools.reports.blocks import Block, Cell, Lead, Table, count
+from ni_tools.reports.blocks import Block, Cell, Lead, Subject, Table, count
 from ni_tools.reports.columns import Frame, Frames, Row, fields_of, keys_of
 from ni_tools.reports.pictures.marks import NUMBERED, Mark
 from ni_tools.reports.tables import Tables, identified
 from ni_tools.reports.views.base import View
 
+THROUGH_ROADS = ("trunk", "primary", "secondary")
+
 
 class ExitsView(View[Exits]):
     rows_are = "pockets"
     heading = "Who has only one way out"
+    has_flows = False
+
+    @cached_property
+    def _ranked(self) -> dict[int, Pocket]:
+        """The pockets that are neighbourhoods, by their rank among all, which is also that in a layer."""
+        pockets = enumerate(self.document.pockets, 1)
+        return {rank: pocket for rank, pocket in pockets if not _is_a_carriageway(self.network, pocket)}
 
     @cached_property
     def _has_supplies(self) -> bool:
@@ -33,20 +43,27 @@ class ExitsView(View[Exits]):
         return (self.network.flow_unit or "supply").capitalize()
 
     def blocks(self, tables: Tables) -> list[Block]:
-        pockets = self.document.pockets
+        pockets = list(self._ranked.values())
         keys = keys_of(pockets)
         columns, names = identified(self.network, keys[: tables.most], "Depends on")
         columns = ["Rank", *columns, f"{_source(self.network).capitalize()}s"]
         rows: list[list[Cell]] = []
-        for rank, (pocket, name) in enumerate(zip(pockets, names, strict=False), 1):
+        subjects: list[Subject] = []
+        has_streets = any(map(name_in, self.network.arcs.meta))
+        for (rank, pocket), name in zip(self._ranked.items(), names, strict=False):
+            within = _arcs_within(self.network, pocket)
+            subjects.append([(pocket.kind, pocket.id), *(("arc", self.network.arcs.id[row]) for row in within)])
             rows.append([rank, *name, len(pocket.sources)])
             if self._has_supplies:
                 rows[-1].append(sentences.rounded(self.network, pocket.supply or 0))
             if self.network.names_zones:
                 rows[-1].append(", ".join(_zones_of(self.network, pocket)))
+            rows[-1] += [_streets_of(self.network, within)] * has_streets
         columns += [self._counted] * self._has_supplies + ["Zone"] * self.network.names_zones
-        table = tables.listed("One way out", columns, rows, len(keys), keys)
-        return [Lead(about_exits(self.document)), *table, self._by_cost()]
+        table = tables.listed("One way out", columns + ["Its streets"] * has_streets, rows, len(keys), subjects)
+        left_out = len(self.document.pockets) - len(pockets)
+        shown = replace(self.document, pockets=tuple(pockets), pockets_in_all=self.document.pockets_in_all - left_out)
+        return [Lead(about_exits(shown)), *table, self._by_cost()]
 
     def _by_cost(self) -> Table:
         exits = self.document
@@ -90,15 +107,42 @@ class ExitsView(View[Exits]):
     def marks(self) -> list[Mark]:
         return [
             Mark((pocket.kind, pocket.id), "exit", f"#{rank}", f"the only way out for {_size(self.network, [pocket])}")
-            for rank, pocket in enumerate(self.document.pockets[:NUMBERED], 1)
+            for rank, pocket in list(self._ranked.items())[:NUMBERED]
         ]
 
     def shaded(self) -> list[int]:
-        within = {name for pocket in self.document.pockets for name in pocket.sources}
+        within = {name for pocket in self._ranked.values() for name in pocket.sources}
         return [row for row, tail in enumerate(self.network.arcs.tail) if tail in within]
 
     def map_title(self) -> str:
         return "The neighbourhoods, and the streets that they depend on"
+
+
+def _arcs_within(network: Network, pocket: Pocket) -> list[int]:
+    """Return the rows of the arcs that start in a pocket."""
+    rows = (row for name in pocket.sources for row in network.arcs_at[name])
+    arcs = network.arcs
+    inside = set(pocket.sources)
+    return [row for row in dict.fromkeys(rows) if arcs.tail[row] in inside or not arcs.directed[row]]
+
+
+def _streets_of(network: Network, rows: list[int]) -> str:
+    names = Counter(filter(None, (name_in(network.arcs.meta[row]) for row in rows)))
+    return sentences.some([name for name, _ in names.most_common()]) or "unnamed roads"
+
+
+def _is_a_carriageway(network: Network, pocket: Pocket) -> bool:
+    """Tell whether it has no supply, and nothing but a motorway or one side of a main road, where nobody lives."""
+    arcs = network.arcs
+    rows = _arcs_within(network, pocket)
+    ends = {(arcs.tail[row], arcs.head[row]) for name in pocket.sources for row in network.arcs_at[name]}
+
+    def is_bare(row: int) -> bool:
+        is_one_way = arcs.directed[row] and (arcs.head[row], arcs.tail[row]) not in ends
+        road_class = class_in(arcs.meta[row]) or ""
+        return road_class.startswith("motorway") or (is_one_way and road_class.removesuffix("_link") in THROUGH_ROADS)
+
+    return not pocket.supply and all(map(is_bare, rows)) and bool(rows)
 
 
 def _source(network: Network) -> str:
@@ -136,4 +180,4 @@ def about_exits(exits: Exits) -> str:
     if stranded := sum(source.cost == 0 for source in exits.sources):
         how = "can be cut off for nothing" if is_any_free else f"{'has' if stranded == 1 else 'have'} no way out at all"
         text += f" {count(stranded, _source(network))} {how}."
-    return text + sentences.about_closed(network, with_times=False)
+    return text

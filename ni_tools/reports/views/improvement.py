@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -28,6 +29,8 @@ from ni_tools.reports.views.base import View
 from ni_tools.reports.views.plan import PlanView
 
 Judged = Improvement | Choice | Alone
+LONGEST_NAMES = 70
+"""The lead only counts projects whose names have more letters than this."""
 LETTERS = "ABCDEFGHIJKLMNOPQRSTUVWXYZ"
 
 
@@ -66,7 +69,7 @@ class ImprovementView(View[Improvement]):
         return type(self)(self.document, self.show, loads_of(self.mapped))
 
     def blocks(self, tables: Tables) -> list[Block]:
-        blocks: list[Block] = [Lead(self._answer()), *self._to_build(tables), *self._alone(tables)]
+        blocks: list[Block] = [Lead(self._answer()), self._key_figures(), *self._to_build(tables), *self._alone(tables)]
         if self.document.points:
             blocks.append(self._curve(tables))
         title = f"The worst {self.strikes_called} once it is built"
@@ -98,28 +101,58 @@ class ImprovementView(View[Improvement]):
             return "" if after is None else "gets them out"
         return sentences.time_between(self.network, after, before)
 
+    def _called(self, name: str) -> str:
+        """Return a project's name. One that ends in the id of an unnamed road has that road's name in its place."""
+        action, _, arc = name.partition(" ")
+        is_by_id = action in ("widen", "reverse") and arc in self.network.arc_index
+        return f"{action} {sentences.called(self.network, 'arc', arc)}" if is_by_id else name
+
+    def _with_ids(
+        self, columns: list[str], rows: list[list[Cell]], names: Sequence[str]
+    ) -> tuple[list[str], list[list[Cell]]]:
+        """Add the ids that --with takes, if some project is called otherwise."""
+        if all(self._called(name) == name for name in names):
+            return columns, rows
+        return [*columns, "Id"], [[*row, name] for row, name in zip(rows, names, strict=True)]
+
     def _arcs_of(self, name: str) -> list[Key]:
         return [("arc", arc) for arc in projects_named(self.network, [name], "")[0].arcs]
 
     def _to_build(self, tables: Tables) -> list[Block]:
-        rows = ([_letter(number), own.id, own.cost] for number, own in enumerate(self._chosen))
+        rows: list[list[Cell]] = [
+            [_letter(number), self._called(own.id), own.cost] for number, own in enumerate(self._chosen)
+        ]
+        columns, rows = self._with_ids(["Mark", "Project", "Cost"], rows, self.document.chosen)
         subjects = [self._arcs_of(project.id) for project in self._chosen[: tables.most]]
-        return tables.listed("To build", ["Mark", "Project", "Cost"], rows, len(self._chosen), subjects)
+        return tables.listed("To build", columns, rows, len(self._chosen), subjects)
 
     def _alone(self, tables: Tables) -> list[Block]:
         alone = self.document.alone
         rows: list[list[Cell]] = [
-            [own.id, own.cost, self._result(own), self._gain_shown(own), "yes" * (own.id in self.document.chosen)]
+            [
+                self._called(own.id),
+                own.cost,
+                self._result(own),
+                self._gain_shown(own),
+                "yes" * (own.id in self.document.chosen),
+            ]
             for own in alone
         ]
         columns = ["Project", "Cost", *(["Out in", "Saves"] if self._by_time else ["Guarantees", "Gains"]), "Chosen"]
+        columns, rows = self._with_ids(columns, rows, [own.id for own in alone])
         return tables.listed(
             "Each project by itself", columns, rows, len(rows), [self._arcs_of(own.id) for own in alone]
         )
 
     def _curve(self, tables: Tables) -> Table:
         rows: list[list[Cell]] = [
-            [own.project_budget, self._result(own), self._gain_shown(own), "; ".join(own.chosen), own.status]
+            [
+                own.project_budget,
+                self._result(own),
+                self._gain_shown(own),
+                "; ".join(map(self._called, own.chosen)),
+                own.status,
+            ]
             for own in self.document.points
         ]
         columns = ["Money", *(["Out in", "Saves"] if self._by_time else ["Guarantees", "Gains"]), "Build", "Status"]
@@ -137,7 +170,22 @@ class ImprovementView(View[Improvement]):
             ["With any choice, at best", self._bound()],
             ["Stopped by", improvement.stopped_by],
         ]
-        return Table("How sure this is", ["Measure", "Value"], rows)
+        return Table("How sure this is", ["Measure", "Value"], rows, role="workings")
+
+    def _key_figures(self) -> Table:
+        improvement = self.document
+        rows: list[list[Cell]] = [["With nothing built", self._unimproved()]]
+        if improvement.chosen:
+            rows.append(["With these projects", self._result(improvement)])
+            rows.append(["Saved" if self._by_time else "Gained", self._gain_shown(improvement)])
+            rows.append(["Their cost", total(project.cost for project in self._chosen)])
+        return Table("In short", ["Measure", "Value"], rows, role="key figures")
+
+    def workings(self) -> str:
+        return self._worst.workings()
+
+    def surroundings(self) -> list[str]:
+        return self._worst.surroundings()
 
     def _unimproved(self) -> Cell:
         if self._by_time:
@@ -156,9 +204,13 @@ class ImprovementView(View[Improvement]):
     def _what_it_does(self) -> str:
         improvement = self.document
         solution = self._worst.solution
-        may_strike = solution.budget or any(solution.budgets.values()) or solution.strikes
         against = f"Against the worst {self.strikes_called} within a budget of {sentences.budget_of(solution)}, "
-        built = sentences.some([f"“{name}”" for name in improvement.chosen])
+        names = [f"“{self._called(name)}”" for name in improvement.chosen]
+        built = (
+            sentences.joined(names)
+            if len("".join(names)) <= LONGEST_NAMES or len(names) == 1
+            else f"the {len(names):,} projects below"
+        )
         after, before = (
             own if isinstance(own, str) else grouped(own) for own in (self._result(improvement), self._unimproved())
         )
@@ -172,12 +224,13 @@ class ImprovementView(View[Improvement]):
             many = sentences.amount(self.network, improvement.amount or 0, math.ceil)
             whom = f"{many} {self.network.flow_unit or ''}".strip()
             was = f"down from {before}" if improvement.horizon_unimproved is not None else "where now they are not"
+            was = "less than a minute sooner" if after == before else was
             if improvement.horizon_guaranteed is None:
                 text = f"no choice was found that gets {whom} out."
             else:
                 text = f"with {built}, {whom} are out in {after}, {was}." if built else f"{whom} are out in {after}."
         text = f"building {text}" if built and not self._by_time else text
-        return against + text if may_strike else text[0].upper() + text[1:]
+        return against + text if sentences.may_strike(solution) else text[0].upper() + text[1:]
 
     def _how_good(self) -> str:
         improvement = self.document
@@ -198,7 +251,7 @@ class ImprovementView(View[Improvement]):
         singles = {name: listed.get(name, improvement.alone[-1]) for name in improvement.chosen}
         gains = {name: self._gain(own) for name, own in singles.items()}
         idle = [
-            f"“{name}”"
+            f"“{self._called(name)}”"
             for name, gain in gains.items()
             if (singles[name].horizon_guaranteed is None if gain is None else gain <= 0)
         ]
@@ -271,7 +324,15 @@ class ImprovementView(View[Improvement]):
         for number, project in enumerate(self._chosen):
             for position, name in enumerate(project.arcs):
                 letter = _letter(number) if position == len(project.arcs) // 2 else ""
-                marks.append(Mark(("arc", name), "built", letter, project.id))
+                marks.append(
+                    Mark(
+                        ("arc", name),
+                        "built",
+                        letter,
+                        project.id,
+                        label=letter and f"{letter} {self._called(project.id)}",
+                    )
+                )
         return [*marks, *self._worst.marks()]
 
     def zone_notes(self) -> dict[str, str]:

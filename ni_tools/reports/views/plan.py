@@ -16,7 +16,7 @@ from ni_tools.reports.columns import Frame, Frames, fields_of, keys_of, times_do
 from ni_tools.reports.pictures.charts import scenario_chart, timeline_chart
 from ni_tools.reports.pictures.marks import Mark
 from ni_tools.reports.pictures.scene import Scene
-from ni_tools.reports.sentences import closes, resources_of
+from ni_tools.reports.sentences import closes, in_periods, resources_of
 from ni_tools.reports.views.base import Shown, View
 
 
@@ -29,6 +29,9 @@ class PlanView(View[Shown]):
 
     def frames(self) -> Frames:
         return {"strikes": self._strikes, "flows": self._flows, "zones": self._zones, **super().frames()}
+
+    def workings(self) -> str:
+        return in_periods(self.solution)
 
     def with_pictures(self) -> View[Any]:
         self.show("routing the flows")

@@ -21,8 +21,8 @@ from ni_tools.reports.sentences import (
     amount,
     budget_of,
     called,
-    in_periods,
     label,
+    located,
     measure,
     on_highs,
     premises,
@@ -71,8 +71,16 @@ class ProtectionView(PlanView[Protection]):
         return [protection_chart(self.document, width)] if self.document.points else []
 
     def marks(self) -> list[Mark]:
-        safe = (part for key in self.solution.protected for part in hit_by(self.network, key))
-        return [*(Mark(part, "protected", "", "protected") for part in safe), *super().marks()]
+        """Each street gets one badge, and so does each arc that is protected by itself."""
+        street_of = {(item.kind, item.id): item.street for item in self.document.protected}
+        firsts = {street_of.get(key) or key: key for key in reversed(self.solution.protected)}
+        marks = []
+        for key in self.solution.protected:
+            is_first = firsts[street_of.get(key) or key] == key
+            name = street_of.get(key) or located(self.network, *key) or key[1]
+            marks.append(Mark(key, "protected", "", "protected", label=name if is_first else ""))
+            marks += [Mark(part, "protected", "", "protected") for part in hit_by(self.network, key)[1:]]
+        return [*marks, *super().marks()]
 
     def map_title(self) -> str:
         return f"What to protect, and the worst {self.strikes_called} against that"
@@ -90,7 +98,7 @@ class ProtectionView(PlanView[Protection]):
             ["Upper bound", shown(protection.upper_bound, math.floor if protection.status == "optimal" else math.ceil)],
             ["Stopped by", protection.stopped_by],
         ]
-        return Table("Protection", ["Measure", "Value"], rows)
+        return Table("Protection", ["Measure", "Value"], rows, role="workings")
 
     def _protected(self, tables: Tables) -> list[Block]:
         """A whole street takes one row."""
@@ -129,7 +137,7 @@ def about_protection(protection: Protection) -> str:
     chosen = set(keys_of(protection.protected))
     immune = [key for key in solution.protected if key not in chosen]
     text = f"{_what_it_keeps(protection, bool(immune))} {_how_good(protection)}"
-    text += premises(protection.network, solution.horizon, immune) + in_periods(solution)
+    text += premises(protection.network, solution.horizon, immune)
     advice = about_an_idle_protection(protection)
     return f"{text} {advice}" if advice else text
 

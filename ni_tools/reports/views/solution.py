@@ -14,7 +14,7 @@ from ni_tools.model.numbers import difference, grouped, total
 from ni_tools.model.results import Solution
 from ni_tools.model.zones import left_behind
 from ni_tools.questions.deliveries import make_schedule
-from ni_tools.reports.blocks import Block, Lead, Table
+from ni_tools.reports.blocks import Block, Cell, Lead, Table
 from ni_tools.reports.columns import Row, run_columns, share_in_digits, strikes_by_id
 from ni_tools.reports.measures import measures
 from ni_tools.reports.pictures.charts import delivery_chart
@@ -27,11 +27,12 @@ from ni_tools.reports.sentences import (
     budget_of,
     closes,
     effect_of,
-    in_periods,
+    may_strike,
     measure,
     on_highs,
     plan,
     premises,
+    rounded,
     spent_of,
     tolerance,
 )
@@ -55,8 +56,32 @@ class SolutionView(PlanView[Document]):
         if solution.protected:
             summary["Protected"] = ", ".join(all_called(self.network, solution.protected))
         title = f"Solution for {self.network.name}" if self.network.name else "Solution"
-        table = Table(title, ["Measure", "Value"], [[key, value] for key, value in summary.items()])
-        return [Lead(about_solution(solution)), table, *tables.plan(solution, "Strikes")]
+        table = Table(title, ["Measure", "Value"], [[key, value] for key, value in summary.items()], role="workings")
+        plan = tables.plan(solution, "Closures" if closes(self.network) else "Strikes")
+        return [
+            Lead(about_solution(solution)),
+            *self._key_figures(),
+            table,
+            *plan,
+            *tables.trapped(self.network, self.flows),
+        ]
+
+    def _key_figures(self) -> list[Block]:
+        solution = self.solution
+        network = self.network
+        if not network.has_real_times:
+            return []
+        before, after = (rounded(network, flow) for flow in (solution.flow_before, solution.flow_after))
+        counted = (counted_as(network, solution.horizon).strip() or measure(network)).capitalize()
+        rows: list[list[Cell]] = [[counted, before]]
+        if solution.strikes:
+            rows += [[f"With the {self.strikes_called}", after], ["Fewer", difference(before, after)]]
+        return [Table("In short", ["Measure", "Value"], rows, role="key figures")]
+
+    def title(self) -> str:
+        if not may_strike(self.solution):
+            self.heading = "How many get out" if self.network.flow_unit else "The greatest flow"
+        return super().title()
 
     def rows(self) -> list[Row]:
         return [solution_row(self.solution)]
@@ -122,7 +147,7 @@ def solution_row(solution: Solution) -> Row:
 def about_solution(solution: Solution) -> str:
     text = _what_it_does(solution) + _how_good(solution) + about_those_left(solution)
     text += premises(solution.network, solution.horizon, solution.protected)
-    text += in_periods(solution) + _over_scenarios(solution)
+    text += _over_scenarios(solution)
     return _with_target(solution, text)
 
 
@@ -131,6 +156,8 @@ def _what_it_does(solution: Solution) -> str:
     budget = budget_of(solution)
     if not solution.strikes:
         flow = amount(network, solution.flow_after) + counted_as(network, solution.horizon)
+        if network.has_real_times and not may_strike(solution):
+            return f"With no {'closures' if closes(network) else 'strikes'}, the {measure(network)} is {flow}"
         return f"Nothing is struck, on a budget of {budget}, and the {measure(network)} stays at {flow}"
     effect = effect_of(network, solution.horizon, solution.flow_before, solution.flow_after)
     cost = f"costs {spent_of(solution)}"
@@ -140,6 +167,8 @@ def _what_it_does(solution: Solution) -> str:
 
 
 def _how_good(solution: Solution) -> str:
+    if solution.network.has_real_times and not may_strike(solution):
+        return "."
     if solution.status == "optimal":
         given = " for the scenarios given" if solution.scenarios else ""
         within = tolerance(solution.network, (solution.flow_after, solution.lower_bound))

@@ -1,10 +1,6 @@
 // The moment and the flow that the controls choose, and what holds then.
 const MOST_LISTED = 5;
 
-function counted(amount) {
-  return amount.toLocaleString("en", amount < 100 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 0 });
-}
-
 function listed(names) {
   const more = names.length - MOST_LISTED;
   return more > 1 ? `${names.slice(0, MOST_LISTED).join(", ")} and ${more} more` : names.join(", ");
@@ -37,8 +33,17 @@ class Clock {
     return moment === null || spans.some(([first, stop]) => first <= moment && (stop === null || moment < stop));
   }
 
+  // A strike is shown only with the flow that it causes.
+  shows(mark) {
+    return mark.style !== "struck" || (this.side && (!mark.spans || this.holds(mark.spans)));
+  }
+
   get marks() {
-    return this.data.marks.filter((mark) => !mark.spans || this.moment === null || (this.side && this.holds(mark.spans)));
+    return this.data.marks.filter((mark) => this.shows(mark));
+  }
+
+  get badges() {
+    return this.data.badges.filter((mark) => this.shows(mark));
   }
 
   get closedArcs() {
@@ -57,24 +62,26 @@ class Clock {
   zoneLabel(number) {
     const { name, note } = this.data.zones[number];
     const atHome = this.moment === null ? null : this.data.atHome[this.side][number]?.[this.moment];
-    if (atHome != null) return `${name}: ${counted(atHome)} at home`;
+    if (atHome != null) return `${name}: ${atHome} at home`;
     return note && this.side && this.moment === null ? `${name}, ${note}` : name;
   }
 
   get reading() {
     const time = this.data.times?.[this.moment] ?? `Period ${this.moment}`;
     const out = this.data.out[this.side]?.[this.moment];
-    return out === undefined ? time : `${time} · ${counted(out)} out`;
+    return out === undefined ? time : `${time} · ${out} out`;
   }
 
   get caption() {
-    if (this.moment === null) return "Showing the totals over the whole time. Press Play, or move the slider, to see the flow of one moment.";
-    const { streets, names, times, tails } = this.data;
+    const { streets, names, times, tails, hasPlan, strikesCalled } = this.data;
+    const which = hasPlan ? `, ${this.side ? "after" : "before"} the ${strikesCalled}` : "";
+    if (this.moment === null) return this.slider || which ? `Showing the totals${this.slider ? " over the whole time" : ""}${which}.` : "";
     const called = (i) => streets[i] ?? (i < tails.length ? "" : "node ") + names[i];
     const struck = this.marks.filter((mark) => mark.spans && mark.number).map((mark) => mark.place);
     const closed = [...new Set(this.closedArcs.map((i) => (Object.keys(streets).length ? streets[i] ?? "unnamed roads" : called(i))))];
     const down = [...struck, ...(closed.length ? [`by a hazard, ${listed(closed)}`] : [])];
-    return `Down ${times ? `at ${times[this.moment]}` : `in period ${this.moment}`}: ${down.join("; ") || "nothing"}`;
+    const when = times ? `at ${times[this.moment]}` : `in period ${this.moment}`;
+    return `Showing the flow ${when}${which}.${down.length ? ` Down: ${down.join("; ")}.` : ""}`;
   }
 
   show(moment) {

@@ -1,45 +1,77 @@
-// The search for a street, and the rows of the tables that show themselves on the map.
+// The search, which knows everything by the names that the page gives it, and the rows that show themselves on the map.
 const MOST_SUGGESTED = 30;
+const MOST_CHOICES = 8;
 
-// Capitals and accents do not matter.
+// Capitals, accents, spaces and punctuation do not matter. The sign of a mark's number does.
 function plain(text) {
-  return text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase().replaceAll("ß", "ss").trim();
+  return text.normalize("NFKD").toLowerCase().replaceAll("ß", "ss").replace(/[^\p{L}\p{N}#]|\p{Lm}/gu, "");
 }
 
-function streetIndex(data) {
-  const pieces = new Map();
-  for (const [i, name] of Object.entries(data.streets)) {
-    if (!pieces.has(name)) pieces.set(name, []);
-    pieces.get(name).push(Number(i));
+function subjectsOf(row) {
+  return row.dataset.subject.split(" ").map(Number);
+}
+
+// Each entry is a name and what it stands for: a street, a mark, or a row of a table. A street's name means all of it.
+function everyName(map) {
+  const { data, form } = map;
+  const entries = new Map();
+  const add = (name, arcs, which = "") => {
+    const id = `${name}\n${which}`;
+    if (!entries.has(id)) entries.set(id, { name, key: plain(name), arcs: new Set() });
+    for (const i of arcs) entries.get(id).arcs.add(i);
+  };
+  for (const [i, name] of Object.entries(data.streets)) add(name, [Number(i)]);
+  const streets = new Set(Object.values(data.streets));
+  const addPiece = (name, arcs) => streets.has(name) || add(name, arcs, arcs.length > 1 ? "" : Math.min(arcs[0], data.wayBack[arcs[0]] ?? Infinity));
+  for (const { number, place, label, subject } of data.badges) for (const name of [number, place, label]) if (name) addPiece(name, [subject]);
+  for (const row of form.closest("section").querySelectorAll("[data-subject]")) {
+    const arcs = subjectsOf(row);
+    row.querySelectorAll("td.name").forEach((cell, position) => {
+      const isOwn = !position || cell.classList.contains("id");
+      if (isOwn && cell.textContent) addPiece(cell.textContent, arcs);
+      if (!position && arcs.length === 1 && cell.textContent) map.called.set(arcs[0], cell.textContent);
+    });
   }
-  return [...pieces].map(([name, arcs]) => ({ name, arcs, key: plain(name) }));
+  return [...entries.values()].map((entry) => ({ ...entry, arcs: [...entry.arcs] }));
 }
 
 // The best come first: the whole name, then an id, then the start of a name, then any part.
-function matches(data, streets, typed) {
+function matches(data, names, typed) {
   const key = plain(typed);
-  const rank = (street) => (street.key === key ? 0 : street.key.startsWith(key) ? 2 : 3);
-  const found = streets.filter((street) => street.key.includes(key)).map((street) => ({ ...street, rank: rank(street) }));
+  const rank = (entry) => (entry.name === typed.trim() ? -1 : entry.key === key ? 0 : entry.key.startsWith(key) ? 2 : 3);
+  const found = names.filter((entry) => (key ? entry.key.includes(key) : rank(entry) < 0)).map((entry) => ({ ...entry, rank: rank(entry) }));
   const id = data.names.indexOf(typed.trim());
-  if (id >= 0) found.push({ name: data.names[id], arcs: [id], rank: 1 });
-  return found.sort((a, b) => a.rank - b.rank || a.name.localeCompare(b.name));
+  if (id >= 0 && !found.some((entry) => entry.rank < 0)) found.push({ name: data.names[id], arcs: [id], rank: 1 });
+  return found.sort((a, b) => a.rank - b.rank || a.name.length - b.name.length || a.name.localeCompare(b.name));
 }
 
 function listenToSearch(map, number) {
   const { data, form } = map;
-  const [box, list, status] = ["[name=street]", "datalist", ".found"].map((selector) => form.querySelector(selector));
-  const streets = streetIndex(data);
+  const [box, list, status, choices] = ["[name=street]", "datalist", ".found", ".choices"].map((selector) => form.querySelector(selector));
+  const names = everyName(map);
   list.id = `streets-${number}`;
   box.setAttribute("list", list.id);
 
-  // While it is typed, the map moves only to a street that is sure.
+  function show(entry, otherwise = "") {
+    status.textContent = entry?.name ?? otherwise;
+    map.point(entry?.arcs ?? [], entry?.name);
+  }
+
+  function choice(entry) {
+    const button = Object.assign(document.createElement("button"), { type: "button", textContent: entry.name });
+    button.addEventListener("click", () => show(entry));
+    return button;
+  }
+
+  // While it is typed, the map moves only to what is sure. Where several match, each gets a button.
   function search(isAsked) {
-    const found = box.value.trim() ? matches(data, streets, box.value) : [];
-    list.replaceChildren(...found.slice(0, MOST_SUGGESTED).map(({ name }) => new Option(name)));
-    const best = isAsked || found.length === 1 || found[0]?.rank === 0 ? found[0] : undefined;
-    const others = found.length ? `${found.length} streets match` : "No street or id matches";
-    status.textContent = box.value.trim() ? best?.name ?? others : "";
-    map.point(best?.arcs ?? []);
+    const found = box.value.trim() ? matches(data, names, box.value) : [];
+    const whole = found.filter((entry) => entry.rank <= 1);
+    const rivals = whole.length ? whole : found;
+    list.replaceChildren(...[...new Set(found.map(({ name }) => name))].slice(0, MOST_SUGGESTED).map((name) => new Option(name)));
+    choices.replaceChildren(...(rivals.length > 1 ? rivals.slice(0, MOST_CHOICES).map(choice) : []));
+    const best = isAsked || found.length === 1 || whole.length ? found[0] : undefined;
+    show(best, !box.value.trim() ? "" : found.length ? `${found.length} names match` : "No street or id matches");
   }
 
   box.addEventListener("input", () => search(false));
@@ -50,9 +82,8 @@ function listenToSearch(map, number) {
 function listenToRows(map) {
   for (const row of map.form.closest("section").querySelectorAll("[data-subject], [data-moment]")) {
     row.addEventListener("click", () => {
-      const { subject, moment } = row.dataset;
-      if (moment) map.clock.show(Number(moment));
-      if (subject) map.point(subject.split(" ").map(Number));
+      if (row.dataset.moment) map.clock.show(Number(row.dataset.moment));
+      if (row.dataset.subject) map.point(subjectsOf(row), [...row.querySelectorAll("td.name")].at(0)?.textContent);
       map.canvas.scrollIntoView({ block: "center" });
     });
     row.addEventListener("keydown", (event) => event.key === "Enter" && row.click());

@@ -1,13 +1,24 @@
 // The mouse, fingers, keys and buttons that move the map. It leaves the page free to scroll.
 const KEY_MOVES = { ArrowLeft: [80, 0], ArrowRight: [-80, 0], ArrowUp: [0, 80], ArrowDown: [0, -80], "+": [0, 0, 2], "-": [0, 0, 0.5] };
 
+// A click on a strike or a hazard moves the clock to when it starts.
+function showWhenDown({ data, clock }, i) {
+  const spans = data.marks.find((mark) => mark.subject === i && mark.spans)?.spans ?? data.hazards[i];
+  if (spans) clock.show(Math.ceil(spans[0][0]));
+}
+
 function listenToPointers(map) {
   const { canvas } = map;
   const fingers = new Map();
+  let pressedAt = [0, 0];
   canvas.addEventListener("pointerdown", ({ pointerId, offsetX: x, offsetY: y }) => {
     canvas.setPointerCapture(pointerId);
+    pressedAt = [x, y];
     fingers.set(pointerId, [x, y]);
     showTip(map, nearest(map, x, y), x, y);
+  });
+  canvas.addEventListener("click", ({ offsetX: x, offsetY: y }) => {
+    if (Math.hypot(x - pressedAt[0], y - pressedAt[1]) < 4) showWhenDown(map, nearest(map, x, y));
   });
   for (const type of ["pointerup", "pointercancel"]) canvas.addEventListener(type, (event) => fingers.delete(event.pointerId));
   canvas.addEventListener("pointermove", ({ pointerId, offsetX: x, offsetY: y }) => {

@@ -1,6 +1,5 @@
 // Names, the most important first. None hides another, or leaves the map.
 const LINE = 16;
-const NAMED_MARKS = 5;
 const MOST_STREET_NAMES = 60;
 
 class Lettering {
@@ -16,7 +15,7 @@ class Lettering {
   put(whole, [x, y], gap, isBold, rings = 1) {
     const { width, height } = this.pen.view;
     if (x < 0 || y < 0 || x > width || y > height) return;
-    const letters = Math.min(48, Math.floor(width / 8));
+    const letters = Math.min(60, Math.floor(width / 7));
     const text = whole.length > letters ? `${whole.slice(0, letters - 1)}…` : whole;
     const half = this.pen.widthOf(text, isBold) / 2 + 2;
     const offsets = [[0, -gap - LINE / 2], [0, gap + LINE / 2], [gap + half, 0], [-gap - half, 0]];
@@ -32,17 +31,15 @@ class Lettering {
   }
 }
 
-function nameMarks(map, lettering) {
-  const { data, view, hasStreets } = map;
-  const badges = badgesOf(map).filter((mark) => view.shows(view.centre(mark.subject).slice(0, 2)));
-  const isNamed = (mark, position) => !mark.number || data.detailed || (hasStreets && position < NAMED_MARKS);
-  for (const mark of badges.filter(isNamed)) lettering.keepClear(view.centre(mark.subject), 8);
-  badges.slice(0, data.mostNumbered).forEach((mark, position) => {
-    const name = data.streets[mark.subject] ?? (hasStreets || mark.subject >= view.arcs ? "" : data.names[mark.subject]);
-    const text = `${mark.number} ${isNamed(mark, position) ? name : ""}`.trim();
-    if (text) lettering.put(text, view.centre(mark.subject), 9, true, isNamed(mark, position) ? 6 : 1);
-  });
-  return new Set(badges.filter(isNamed).map((mark) => data.streets[mark.subject]));
+// A zone's label is placed before those of the marks, so that it stays with its zone.
+function nameMarksAndZones({ data, view, clock }, lettering) {
+  const badges = clock.badges.filter((mark) => view.shows(view.centre(mark.subject).slice(0, 2)));
+  const named = badges.filter((mark) => mark.label !== mark.number);
+  for (const mark of named) lettering.keepClear(view.centre(mark.subject), 8);
+  data.zones.forEach((zone, number) => lettering.put(clock.zoneLabel(number), view.onScreen(zone.centre), 0, true, 3));
+  for (const mark of badges.slice(0, data.mostNumbered)) lettering.put(mark.label, view.centre(mark.subject), 9, true, named.includes(mark) ? 6 : 1);
+  for (const { text, place, start } of data.fronts) if (clock.holds([start])) lettering.put(text, view.onScreen(place), 0, false, 2);
+  return new Set(named.map((mark) => data.streets[mark.subject]));
 }
 
 // Each street is named once, on its longest piece in view. Main roads come first.
@@ -72,10 +69,8 @@ function nameNodes({ data, view }, lettering) {
 }
 
 function drawLabels(map) {
-  const { data, view, pen, clock } = map;
-  const lettering = new Lettering(pen);
-  const named = nameMarks(map, lettering);
-  data.zones.forEach((zone, number) => lettering.put(clock.zoneLabel(number), view.onScreen(zone.centre), 0, true, 4));
+  const lettering = new Lettering(map.pen);
+  const named = nameMarksAndZones(map, lettering);
   if (map.hasStreets) nameStreets(map, lettering, named);
   else nameNodes(map, lettering);
   map.canvas.setAttribute("aria-description", lettering.written.join("; "));

@@ -57,22 +57,14 @@ function drawNodes({ data, view, pen, clock, hasStreets }) {
     if (terminals.length > FEW_TERMINALS && hasOutline) continue;
     for (const [, at] of terminals) pen.symbol(at, corners, size, colours[role], size > 3 ? colours.cross : "");
   }
-  const stranded = clock.side && clock.moment === null ? inView(view, data.stranded) : [];
-  for (const [, at] of stranded) pen.symbol(at, null, clamp(40 / Math.sqrt(stranded.length), 2, 4), colours.stranded, "#fff", 0.5);
-}
-
-// Those that get a badge, the most important first. A protected street gets one.
-function badgesOf({ data, clock }) {
-  const marks = clock.marks;
-  const protectedOnes = marks.filter((mark) => mark.style === "protected");
-  const byStreet = new Map(protectedOnes.map((mark) => [data.streets[mark.subject] ?? mark.subject, mark]));
-  return [...marks.filter((mark) => mark.number), ...byStreet.values()];
+  const trapped = clock.side ? inView(view, Object.keys(data.trapped).map((i) => i - view.arcs)) : [];
+  for (const [, at] of trapped) pen.symbol(at, null, clamp(40 / Math.sqrt(trapped.length), 2.5, 4), colours.stranded, "#fff", 0.5);
 }
 
 function drawMarks(map) {
   const { data, view, pen, clock } = map;
   for (const mark of clock.marks.reverse()) pen.stroke([mark.subject], data.colours[mark.style], 4);
-  for (const { subject, style } of badgesOf(map).reverse()) {
+  for (const { subject, style } of clock.badges.reverse()) {
     const at = view.centre(subject);
     pen.symbol(at, null, 8, style === "protected" ? data.colours[style] : "#fff", data.colours[style], 2.5);
     for (const turn of style === "struck" ? [1, -1] : []) pen.symbol(at, [[-1, turn], [1, -turn]], 3.5, "", data.colours.cross, 2);

@@ -5,7 +5,7 @@ class LiveMap {
   constructor(form, number) {
     const data = JSON.parse(form.querySelector("script").textContent);
     const [canvas, tip, reading, caption] = ["canvas", ".tip", ".clock", "output"].map((name) => form.querySelector(name));
-    Object.assign(this, { form, data, canvas, tip, reading, caption, found: [], explained: -1, isPending: false });
+    Object.assign(this, { form, data, canvas, tip, reading, caption, found: [], called: new Map(), street: null, explained: -1, isPending: false });
     this.twoWay = new Set(data.twoWay);
     this.hasStreets = Object.keys(data.streets).length > 0;
     this.view = new View(data);
@@ -34,6 +34,7 @@ class LiveMap {
     form.dataset.view = [view.x, view.y, view.scale / view.wholeScale].join(" ");
     form.classList.toggle("as-opened", view.isAsOpened && clock.moment === null && clock.side === 1 && !this.found.length);
     if (this.explained >= 0) showTip(this, this.explained, ...view.centre(this.explained));
+    else if (this.street) placeTip(this, streetLines(this, this.street), 0, 24);
   }
 
   redraw() {
@@ -44,7 +45,7 @@ class LiveMap {
   // After a change of the controls.
   update() {
     const { clock } = this;
-    if (clock.slider) this.caption.textContent = clock.caption;
+    this.caption.textContent = clock.caption;
     this.reading.hidden = clock.moment === null;
     if (clock.moment !== null) this.reading.textContent = clock.reading;
     this.redraw();
@@ -71,15 +72,16 @@ class LiveMap {
     this.afterMoving();
   }
 
-  // Brings these arcs and nodes into view, and highlights them.
-  point(subjects) {
+  // Brings these arcs and nodes into view, and highlights them. If they have a name, it gives their figures.
+  point(subjects, name) {
     this.found = subjects;
     if (subjects.length) this.view.frame(subjects);
     this.afterMoving(subjects.length === 1 ? subjects[0] : -1);
+    if (name && subjects.length > 1) this.street = { name, subjects };
   }
 
   afterMoving(explained = -1) {
-    this.explained = explained;
+    Object.assign(this, { explained, street: null });
     showTip(this, -1);
     this.redraw();
   }
