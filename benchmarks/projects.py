@@ -33,10 +33,6 @@ def towns(instances, tool, seed, with_the_city=False):
         yield town, flags
 
 
-def smaller_towns(instances, tool):
-    return (pair for pair in towns(instances, tool, 1) if pair[0] not in LARGE)
-
-
 def converted(instances, *flags):
     path = instances.scratch / "town.json"
     process("ni-convert", *flags, "-o", path)
@@ -121,7 +117,7 @@ def design_program(network, money):
 def with_no_strikes(instances, tool):
     table("Five streets, no strikes", "Nothing", "Greedy", "Best", "Seconds", "HiGHS, s", "Times faster")
     ratios = []
-    for town, flags in smaller_towns(instances, tool):  # on a city's program, HiGHS runs far past its time limit
+    for town, flags in towns(instances, tool, 1):
         path = converted(instances, *flags, "--duration", "60min", "--periods", 120)
         ran = solve(path, "--budget", 0, "--periods", 120, *WIDEN, "--project-budget", STREETS, command="ni-improve")
         found = ran.json
@@ -187,7 +183,7 @@ def protected_greedily(path):
 def protection(instances, tool):
     table("Two protected, two closures", "Nothing", "Greedy", "Guaranteed", "Bound", "Gap, %", "Seconds")
     gaps = []
-    for town, flags in smaller_towns(instances, tool):
+    for town, flags in (pair for pair in towns(instances, tool, 1) if pair[0] not in LARGE):
         path = converted(instances, *with_homes(instances, flags), "--duration", "45min", "--periods", 90)
         ran = solve(path, "--budget", 2, "--protect-budget", 2, "--by", "name", "--periods", 90, command="ni-protect")
         found = ran.json

@@ -27,6 +27,7 @@ from ni_tools.verification.claims.checker import Checker, shown
 from ni_tools.verification.plain_model import PlainLinks
 from ni_tools.verification.proofs.checking import check_proof
 from ni_tools.verification.proofs.records import FalseProofError
+from ni_tools.verification.proofs.records import records as records_in
 from ni_tools.verification.verdict import check
 
 from engines import ENGINES, on_engine
@@ -207,7 +208,7 @@ def check_sections(data, claim, truth):
     checker = Checker(network, lambda _: None)
     models = partial(PlainLinks, network, horizon), partial(checker.models, horizon)
     try:
-        sections = list(check_proof(io.BytesIO(data), *models, checker.chances, shown))
+        sections = list(check_proof(records_in(io.BytesIO(data), True), *models, checker.chances, shown))
     except (FalseProofError, ni.InputError):
         return False
     parts = dict(

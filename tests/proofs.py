@@ -19,6 +19,7 @@ from ni_tools.verification.claims.checker import Checker, shown
 from ni_tools.verification.plain_model import PlainLinks
 from ni_tools.verification.proofs.checking import check_proof
 from ni_tools.verification.proofs.records import FalseProofError
+from ni_tools.verification.proofs.records import records as records_in
 
 from networks import layered_document, load
 
@@ -125,7 +126,13 @@ def accepted(data, network, budget):
     try:
         links = partial(PlainLinks, network, network.horizon)
         sections = list(
-            check_proof(io.BytesIO(data), links, partial(checker.models, network.horizon), checker.chances, shown)
+            check_proof(
+                records_in(io.BytesIO(data), True),
+                links,
+                partial(checker.models, network.horizon),
+                checker.chances,
+                shown,
+            )
         )
     except (FalseProofError, ni.InputError):
         return 0

@@ -157,7 +157,7 @@ def _planning(draft: Draft, options: Options, side: SideOptions) -> Planning | N
         return None
     from ni_tools.building.projects.planning import Planning
 
-    return Planning(draft, options, side)
+    return Planning(draft, options.of_projects, side)
 
 
 def _settle_zones(draft: Draft, options: Options) -> None:

@@ -95,9 +95,11 @@ def read_contents(found: Draft | Contents, options: Options) -> Network:
 
             options = options._replace(has_residents=has_zones(options.terminals, options.of_side_files))
         if options.what_if.projects:
-            from ni_tools.building.projects.files import for_projects
+            from ni_tools.building.projects.files import needs_of
 
-            options = for_projects(options)
+            attributes, may_open = needs_of(options.what_if.projects, options.of_side_files)
+            has_residents = options.has_residents or (may_open and not options.ways.undirected)
+            options = options._replace(asked_about=attributes, has_residents=has_residents)
         found = draft_of(found, options)
     return build(found, options)
 

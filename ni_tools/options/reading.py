@@ -259,6 +259,16 @@ class RoadOptions(NamedTuple):
     has_residents: bool
 
 
+class ProjectOptions(NamedTuple):
+    """What projects are made with."""
+
+    what_if: WhatIf
+    capacity: Limit | Absent
+    """That of the arcs which give none."""
+    capacity_per: Number | Time | None
+    snap: Number | None
+
+
 class Options(NamedTuple):
     decoding: Decoding = Decoding()
     terminals: Terminals = Terminals()
@@ -312,6 +322,10 @@ class Options(NamedTuple):
     @property
     def of_side_files(self) -> SideOptions:
         return SideOptions(self.decoding, self.tables.columns, self.timing.time_unit, self.tables.only)
+
+    @property
+    def of_projects(self) -> ProjectOptions:
+        return ProjectOptions(self.what_if, self.defaults.capacity, self.timing.capacity_per, self.geometry.snap)
 
     @property
     def of_roads(self) -> RoadOptions:

@@ -42,7 +42,7 @@ def _people(network: Network) -> str:
     homes = [node for node in network.zone_nodes if node.supply is not None]
     counted = network.flow_unit or "units"
     if not homes:
-        return f"There is no end to the {counted} that wait at {count(len(network.sources), 'starting point')}."
+        return f"The {counted} start from {count(len(network.sources), 'junction')}, and never run out."
     supply = grouped(sentences.rounded(network, total(node.supply or 0 for node in homes), ceil))
     zones = [name for name, zone in zone_limits(network).items() if zone.supply is not None]
     where = sentences.some(zones, sentences.NAMED) if network.names_zones and zones[1:] else count(len(zones), "zone")

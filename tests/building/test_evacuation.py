@@ -126,7 +126,7 @@ def test_departures_and_a_staged_zone(ask, cli):
     village, town = (minutes(clearance, zone["horizon_before"]) for zone in clearance["by_zone"])
     assert (village, town) == (40 + 10, 100 + 6) and cli("verify", given=run).status == 0
     assert [minutes(clearance, item["horizon_before"]) for item in clearance["by_share"]] == [75.1, 99.1, 106]
-    assert "50%, 90% and all are out in" in " ".join(cli("report", given=run).out.split())
+    assert "The zones get ready at their own times" in " ".join(cli("report", given=run).out.split())
 
 
 @pytest.mark.parametrize(

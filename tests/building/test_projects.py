@@ -6,7 +6,8 @@ from decimal import Decimal
 import pytest
 
 import ni_tools as ni
-from tests.towns import METRE, collection, feature
+
+from towns import METRE, collection, feature
 
 ROADS = "id,from,to,capacity (veh/h),time (min),name,directed\n" + "\n".join(
     ["high,a,b,600,2,High Street,no", "mill,b,c,900,2,Mill Lane,no", "back,c,a,300,3,Back Lane,yes"]

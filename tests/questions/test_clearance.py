@@ -62,7 +62,7 @@ def test_the_report_opens_with_the_answer(cli):
     assert [run.json[key] for key in ("horizon_before", "horizon_after", "upper_bound")] == [4, 8, 8]
     assert (run.json["solution"]["horizon"], run.json["solution"]["zones"]) == (7, [{"node": "s", "flow": 19}])
     text = " ".join(cli("report", given=run).out.split())
-    assert text.startswith("All 20 are out in 5 periods; the worst two strikes make that 9 periods, and no two can")
+    assert text.startswith("All 20 are out in 5 periods. The worst two strikes make that 9 periods, and no two can")
     assert cli("schedule", given=run).json["delivered_after"][-1] == 19
     assert "horizon_after" in cli("report", "--to", "csv", given=run).out
     assert "How many are out" in cli("report", "--to", "html", given=run).out
@@ -154,8 +154,10 @@ def test_a_batch_of_clearances(cli, tmp_path):
     assert cli("verify", file, "--proof", file.replace(".json", ".proof")).out.endswith("optimal.\n")
 
 
-@pytest.mark.parametrize(("seconds", "said"), [(2955, "49 min 15 s"), (2985, "50 min"), (3000, "50 min")])
+@pytest.mark.parametrize(
+    ("seconds", "said"), [(585, "9 min 45 s"), (615, "11 min"), (2955, "50 min"), (3000, "50 min")]
+)
 def test_a_headline_never_rounds_a_time_down(seconds, said):
     road = ni.Arc("s", "t", 1, transit=seconds // 15 - 1)
     network = ni.Network([road], ["s"], ["t"], nodes=[ni.Node("s", supply=1)], period_seconds=15)
-    assert f"are out in {said}," in " ".join(ni.report(ni.clear(network, budget=0, time_check=False)).split())
+    assert f"are out in {said}." in " ".join(ni.report(ni.clear(network, budget=0, time_check=False)).split())

@@ -9,11 +9,12 @@ from itertools import combinations
 from math import inf
 
 import pytest
+from worth import Worth
 
 import ni_tools as ni
-from tests.engines import ENGINES, on_engine
-from tests.networks import FEATURES, load, seeds, tiny_document
-from tests.worth import Worth
+
+from engines import ENGINES, on_engine
+from networks import FEATURES, load, seeds, tiny_document
 
 LIMIT = 7
 

@@ -23,7 +23,10 @@ def test_the_slider_shows_what_is_down(cli, visit, browser):
         find("input[type=range]")[0].send_keys(key)
         shown.insert(0, (find("output")[0].text, bool(ink(browser, STRUCK))))
     down = [("bridge", True) if 1 <= period <= 4 else ("nothing", False) for period in range(7)]
-    assert shown == [(f"Down in period {period}: {name}", look) for period, (name, look) in enumerate(down)]
+    said = [("" if name == "nothing" else f" Down: {name}.", look) for name, look in down]
+    assert shown == [
+        (f"Showing the flow in period {n}, after the strikes.{text}", look) for n, (text, look) in enumerate(said)
+    ]
 
 
 def bent():
@@ -96,7 +99,7 @@ def test_names_stay_text_on_the_page(cli, visit):
 def test_a_large_page_stays_small_and_loads_nothing(cli, visit, browser):
     find = visit(cli("solve", given=cli("gen", "--preset", "dnet400")))
     find("input[type=range]")[0].send_keys(Keys.END)
-    assert find("output")[0].text.startswith("Down in period 80")
+    assert find("output")[0].text.startswith("Showing the flow in period 80")
     assert browser.execute_script("return performance.getEntriesByType('resource').length") == 0
     assert len(find("*")) < 5000 and not find("[src], [href]")
 

@@ -85,7 +85,7 @@ def test_a_clearance_page_agrees_with_itself(cleared, visit, browser):
     result = cleared("--budget", 2)
     clearance = json.loads(result.out)
     find = visit(result)
-    minutes = re.search(r"make that (\d+ min)", find(".lead")[0].text)[1]
+    minutes = re.search(r"make that ((1 h|\d+ min))", find(".lead")[0].text)[1]
     zones = {name: after for name, *_, after in map(cells, table(browser, "When each zone is out"))}
     assert minutes in zones.values() and cells(table(browser, "How many are out")[-1])[:3] == [
         minutes,
@@ -110,7 +110,7 @@ def test_a_hazard_is_listed_and_moves_with_the_slider(cleared, visit, browser, f
     find = visit(result)
     assert ["Cliff Road", "1", "from 20 min"] in map(cells, table(browser, "Closed by a hazard"))
     show_moment(browser, 19)
-    assert find("output")[0].text.endswith("nothing") and not ink(browser, CLOSED)
+    assert "Down" not in find("output")[0].text and not ink(browser, CLOSED)
     show_moment(browser, 20)
     assert "Cliff Road" in find("output")[0].text and ink(browser, CLOSED)
 

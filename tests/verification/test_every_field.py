@@ -191,7 +191,9 @@ def test_the_points_of_a_frontier_share_their_premises(cli):
     assert "not of one curve" in cli("verify", given=result).out
 
 
-@pytest.mark.parametrize("kind", ["solution", "schedule", "frontier", "protection", "ranking", "clearance", "exits"])
+@pytest.mark.parametrize(
+    "kind", ["solution", "schedule", "frontier", "protection", "ranking", "clearance", "exits", "improvement"]
+)
 def test_the_manual_has_a_row_for_every_field(kind):
     rows = [line.split("|") for line in (ROOT / "docs/proofs.md").read_text().splitlines() if line.startswith("|")]
     listed = {name for row in rows if row[1].strip().lower() in (kind, "every") for name in re.findall(r"\w+", row[2])}

@@ -18,7 +18,7 @@ from ni_tools.formats.text.table import Table
 from ni_tools.model.numbers import Number
 from ni_tools.model.times import Time
 from ni_tools.options.files import File, Values
-from ni_tools.options.reading import Options, SideOptions
+from ni_tools.options.reading import SideOptions
 
 ACTIONS = ("widen", "reverse", "protect", "open")
 OTHER_WORDS = {"contraflow": "reverse", "raise": "open"}
@@ -145,12 +145,9 @@ def _works(table: Table, options: SideOptions, file: str) -> list[Work]:
     ]
 
 
-def for_projects(options: Options) -> Options:
-    """Return options that also keep the attributes which the projects choose by, and the private roads to open."""
+def needs_of(files: Sequence[File], options: SideOptions) -> tuple[list[str], bool]:
+    """Return the attributes that these projects choose their arcs by, and whether one may open a private road."""
     with collecting():  # the files are read again, and then all is said
-        works = works_in(options.what_if.projects, options.of_side_files)
+        works = works_in(files, options)
     attributes = [work.where.attribute for work in works if isinstance(work.where, Values)]
-    may_open = any(work.action == "open" for work in works) and not options.ways.undirected
-    return options._replace(
-        asked_about=[name for name in attributes if name != "id"], has_residents=options.has_residents or may_open
-    )
+    return [name for name in attributes if name != "id"], any(work.action == "open" for work in works)

@@ -20,7 +20,7 @@ from ni_tools.model.projects import changes_something
 from ni_tools.model.streets import goes_by_refs, street_values
 from ni_tools.model.times import Time
 from ni_tools.options.files import Which
-from ni_tools.options.reading import Options, SideOptions
+from ni_tools.options.reading import ProjectOptions, SideOptions
 
 IDLE = {
     "widen": "Its arcs are closed, or have no limit.",
@@ -33,7 +33,7 @@ IDLE = {
 class Planning:
     """It is made before the zones are settled, since that takes out the private roads which a project may open."""
 
-    def __init__(self, draft: Draft, options: Options, side: SideOptions) -> None:
+    def __init__(self, draft: Draft, options: ProjectOptions, side: SideOptions) -> None:
         self._draft = draft
         self._options = options
         self._side = side
@@ -55,7 +55,7 @@ class Planning:
                 from ni_tools.building.projects.new_roads import lay_road
 
                 drawn = [other for other in self._works if other.line and other.project == work.project]
-                self._added[number] = lay_road(draft, work, drawn, self._options.geometry.snap)
+                self._added[number] = lay_road(draft, work, drawn, self._options.snap)
                 for name in self._added[number] if work.repair is not ABSENT else ():
                     self._set(name, {"repair": ABSENT, "repair_seconds": ABSENT} | repair_in(work))
             elif work.action == "open":
@@ -65,9 +65,7 @@ class Planning:
                 self._added[number] = list(restored)
                 opened |= restored
         self._unclosed = capacities_in(draft, self._options)
-        self._unclosed |= {
-            name: self._options.defaults.capacity if own is ABSENT else own for name, own in opened.items()
-        }
+        self._unclosed |= {name: self._options.capacity if own is ABSENT else own for name, own in opened.items()}
 
     def _set(self, name: str, fields: dict[str, Any]) -> None:
         row = self._draft.arcs["id"].index(name)

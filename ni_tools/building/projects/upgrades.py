@@ -22,7 +22,7 @@ from ni_tools.model.closures import open_capacity_of
 from ni_tools.model.numbers import Capacity, Number, at_period, total, whole
 from ni_tools.model.streets import CLOSED, LANES, class_in
 from ni_tools.model.times import HOUR, Time, exact_period
-from ni_tools.options.reading import Options
+from ni_tools.options.reading import ProjectOptions
 
 WIDER = Fraction(3, 2)
 """A street whose lanes are not known carries so many times as much once it is widened."""
@@ -30,16 +30,18 @@ Upgrade = dict[str, Fields]
 """By an arc's id, the fields that one project replaces."""
 
 
-def capacities_in(draft: Draft, options: Options) -> dict[str, Any]:
+def capacities_in(draft: Draft, options: ProjectOptions) -> dict[str, Any]:
     """Return by each arc's id what it carries while no hazard with times closes it."""
-    now = draft.arc_column("capacity", None if options.defaults.capacity is ABSENT else options.defaults.capacity)
+    now = draft.arc_column("capacity", None if options.capacity is ABSENT else options.capacity)
     return dict(zip(draft.arcs["id"], map(open_capacity_of, now, draft.arc_column("open_capacity")), strict=True))
 
 
 class Upgrades:
     """It reads a draft whose hazards are all in place. `unclosed` has the capacities from before they were."""
 
-    def __init__(self, draft: Draft, options: Options, unclosed: Mapping[str, Any], to_reverse: set[str]) -> None:
+    def __init__(
+        self, draft: Draft, options: ProjectOptions, unclosed: Mapping[str, Any], to_reverse: set[str]
+    ) -> None:
         self._draft = draft
         self._options = options
         self._unclosed = unclosed
@@ -120,7 +122,7 @@ class Upgrades:
     def _in_our_unit(self, work: Work, per_seconds: Number | None) -> Fraction:
         """Return the factor for a capacity that is per so many seconds, or else per the time that the arcs' were."""
         draft = self._draft
-        given = self._options.timing.capacity_per
+        given = self._options.capacity_per
         rate = draft.rate_seconds or (
             given.seconds if isinstance(given, Time) else draft.units.rate and draft.units.rate[0]
         )

@@ -58,7 +58,7 @@ def test_gmns(cli, gmns, whole):
     )
     assert fields(run, "id", "capacity", "transit", "directed") == [("a", 90, 1, True), ("b", 50, 2, False)]
     assert "left out 2 of 4 rows" in run.err and "one lane" in run.err and "contradict" not in run.err
-    assert run.json["arcs"][0]["meta"] == {"shape": [[500000, 0], [500800, 20], [501609, 0]]}
+    assert run.json["arcs"][0]["meta"] == {"car_lanes": 3, "shape": [[500000, 0], [500800, 20], [501609, 0]]}
     assert (run.json["name"], run.json["meta"]) == ("Town", {"crs": "EPSG:32631"})
 
 

@@ -36,6 +36,7 @@ def documents(cli, samples):
     runs.append(cli("solve", "--frontier", "--budget", 2, given=network))
     runs += [cli("protect", "--frontier", "--protect-budget", 1, given=network), cli("rank", "--top", 2, given=network)]
     runs += [cli("clear", "--amount", 8, given=network), cli("exits", given=network)]
+    runs.append(cli("improve", "--widen", "all", "--frontier", "--project-budget", 1, given=network))
     return {doc["format"]: doc for doc in (json.loads(run.out) for run in runs)}
 
 
