@@ -59,6 +59,7 @@ def searches(network, is_town):
         "frontier": ["ni-solve", network, "--frontier", "--budget", 10, *ONE_THREAD],
         "ranking": ["ni-rank", network],
         "protection": ["ni-protect", network, "--protect-budget", 2, *ONE_THREAD],
+        "improvement": ["ni-improve", network, "--widen", "all", "--project-budget", 2, *ONE_THREAD],
     }
     if is_town:
         found["clearance"] = ["ni-clear", network, *ONE_THREAD]
@@ -92,9 +93,14 @@ def steps(folder, making, is_town):
 
 
 def seconds_of(words):
-    """Return the seconds that a command takes. Any failure but that of its patience is raised."""
+    """Return the seconds that a command takes. One that runs out of patience, or refuses for its size, takes all."""
     patient = 'timeout -s KILL "$@"; status=$?; [ $status = 137 ] || exit $status'
-    return process("sh", "-c", patient, "sh", PATIENCE, *words).seconds
+    try:
+        return process("sh", "-c", patient, "sh", PATIENCE, *words).seconds
+    except RuntimeError as error:
+        if "would not fit in memory" not in str(error):
+            raise
+        return float(PATIENCE)
 
 
 def through_python(folder):

@@ -149,12 +149,14 @@ def _between_nodes(network: Network, horizon: int | None) -> Links:
     sizes = [len(arcs), len(two_way), len(split), len(storing)]
     owner = as_index(np.concatenate([np.arange(len(arcs)), two_way, len(arcs) + split, len(arcs) + storing]))
     striker = np.arange(len(arcs) + len(index), dtype=np.int32)
-    for row, leader in enumerate(arcs.struck_with if arcs.uses("struck_with") else ()):
-        striker[row] = row if leader is None else network.arc_index[leader]
+    if arcs.uses("struck_with"):
+        followers, leaders = network.shared_strikes
+        striker[followers] = leaders
     span = np.full(len(striker), (horizon or 0) + 1)
     if dynamic:
         repairs = [*arcs.repair, *(node.repair for node in nodes)]
-        span[: len(repairs)] = [full_span(repair, horizon) for repair in repairs]
+        span_of = {repair: full_span(repair, horizon) for repair in set(repairs)}
+        span[: len(repairs)] = np.fromiter(map(span_of.__getitem__, repairs), np.int64, len(repairs))
     role = np.repeat(np.array([FORWARD, REVERSE, THROUGH, STORAGE], np.int8), sizes)
     return Links(
         network=network,

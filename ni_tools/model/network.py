@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import re
+from array import array
 from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass
@@ -162,6 +163,13 @@ class Network(Document):
         return found
 
     @cached_property
+    def shared_strikes(self) -> tuple[Sequence[int], Sequence[int]]:
+        """The rows of the arcs that are struck with another, and the rows of those others."""
+        leaders = self.arcs.struck_with
+        rows = array("q", (row for row, leader in enumerate(leaders) if leader is not None))
+        return rows, array("q", map(self.arc_index.__getitem__, filter(None, leaders)))
+
+    @cached_property
     def resources(self) -> tuple[str, ...]:
         """The named ones that some strike draws on, in order."""
         arcs = self.arcs
@@ -183,6 +191,7 @@ class Network(Document):
     def with_arcs_upgraded(self, arcs: Arcs, projects: tuple[Project, ...]) -> Network:
         """Return the network with arcs that differ only as projects can make them. Nothing is numbered again."""
         other = copy(self)
+        other.__dict__.update(shared_strikes=self.shared_strikes, gated_nodes=self.gated_nodes)
         for outdated in ("resources", "has_real_times"):
             other.__dict__.pop(outdated, None)
         other.__dict__.update(arcs=arcs, projects=projects)

@@ -63,7 +63,7 @@ def measures(solution: Solution) -> dict[str, Cell]:
         "Flow before": shown(before),
         "Flow after": shown(after),
         "Fall in flow": percent(fall(before, after)),
-        "Lower bound": shown(bound, round if bound == after else floor),
+        "Lower bound": shown(bound, None if bound == after else floor),
         "Absolute gap": shown(difference(after, bound)),
         "Relative gap": percent(relative_gap(after, bound)),
         "Share of most possible": percent(share_of_possible(before, after, bound)),

@@ -22,6 +22,7 @@ from ni_tools.model.zones import left_behind, zone_of
 from ni_tools.reports.blocks import count
 
 Part = TypeVar("Part")
+Rounding = Callable[[Fraction], int]
 NAMED = 3
 ROUNDING = Fraction(2, 10**11)
 WHOLE_MINUTES = 10 * MINUTE
@@ -75,13 +76,15 @@ def called(network: Network, kind: Kind, name: str) -> str:
     return f"{name_on_map} ({which})" if which else name_on_map
 
 
-def rounded(network: Network, flow: Number | float, rounding: Callable[[Fraction], int] = round) -> Number:
+def rounded(network: Network, flow: Number | float, rounding: Rounding | None = None) -> Number:
     """Return a flow as a reader gets it. What is counted is whole, and any other real flow keeps three digits.
 
+    By default a count is rounded down, so that no town looks safer for it.
     A flow that is a hair from a round number is that number, since the hair is only the rounding of a capacity.
     """
     if not (network.rate_seconds or network.flow_unit) or not flow:
         return nearest(Fraction(flow)) if isinstance(flow, float) else flow
+    rounding = rounding or (floor if network.flow_unit else round)
     scale = 1 if network.flow_unit else 10 ** max(0, 2 - Decimal(flow).adjusted())
     return from_fraction(Fraction(rounding(round(Fraction(flow) * scale, 3)), scale))
 
@@ -99,7 +102,7 @@ def apportioned(network: Network, parts: Mapping[Part, Number | Fraction], whole
     return dict(found)
 
 
-def amount(network: Network, flow: Number, rounding: Callable[[Fraction], int] = round) -> str:
+def amount(network: Network, flow: Number, rounding: Rounding | None = None) -> str:
     return grouped(rounded(network, flow, rounding))
 
 

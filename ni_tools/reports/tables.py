@@ -346,7 +346,7 @@ def rate_of(network: Network, capacity: Capacity) -> Capacity:
     if capacity is None or not (network.rate_seconds and network.period_seconds):
         return capacity
     return sentences.rounded(
-        network, nearest(Fraction(capacity) * Fraction(network.rate_seconds) / Fraction(network.period_seconds))
+        network, nearest(Fraction(capacity) * Fraction(network.rate_seconds) / Fraction(network.period_seconds)), round
     )
 
 

@@ -69,7 +69,7 @@ def test_either_side_of_a_two_way_road_gives_its_flow(cli, solved, visit, browse
     solution = solved("--budget", 3)
     features = json.loads(cli("convert", "--to", "geojson", given=solution).out)["features"]
     bridge = [own["properties"] for own in features if own["properties"].get("street") == "Old Bridge"]
-    before, after = (round(sum(way[side] for way in bridge)) for side in ("flow_before", "flow_after"))
+    before, after = (int(sum(way[side] for way in bridge)) for side in ("flow_before", "flow_after"))
     assert len(bridge) == 2 and before > after > 0
     find = visit(solution)
     browser.execute_script("document.querySelector('canvas').scrollIntoView({block: 'center'})")

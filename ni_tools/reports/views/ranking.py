@@ -53,7 +53,7 @@ class RankingView(View[Ranking]):
         network = self.network
         ranking = self.document
         if ranking.amount is None:
-            lost = rounded(network, difference(ranking.flow_before, loss.flow_after))
+            lost = difference(rounded(network, ranking.flow_before), rounded(network, loss.flow_after))
             share = percent(fall(ranking.flow_before, loss.flow_after))
             return {"Leaves": rounded(network, loss.flow_after), "Loss": lost, "Fall": share}
         if loss.horizon_after is None:
