@@ -26,7 +26,7 @@ def premises_of(network: Network, has_flows: bool) -> str:
         return hazard
     told = [
         _town(network),
-        _people(network),
+        _people(network) if has_flows or network.zone_nodes else "",
         _departures(network) if has_flows else "",
         hazard or "There is no hazard.",
     ]

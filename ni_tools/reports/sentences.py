@@ -233,7 +233,8 @@ def _closed_arcs(network: Network, rows: list[int], how: str) -> str:
         return ""
     names = Counter(filter(None, (name_in(network.arcs.meta[row]) for row in rows)))
     where = f", on {some([name for name, _ in names.most_common()], NAMED)}" if names else ""
-    return f" {count(len(rows), 'arc')} {'is' if len(rows) == 1 else 'are'} {how}{where}."
+    what = f"{count(len(rows), 'piece')} of road" if closes(network) else count(len(rows), "arc")
+    return f" {what} {'is' if len(rows) == 1 else 'are'} {how}{where}."
 
 
 def without_ways_back(network: Network, rows: list[int]) -> list[int]:

@@ -4,7 +4,9 @@ import json
 import re
 import shutil
 
+import numpy as np
 import pytest
+import shapely
 from pages import STRUCK, ink
 from selenium import webdriver
 
@@ -166,6 +168,26 @@ def test_a_click_on_a_closure_moves_the_clock_which_counts_those_out_until_the_e
     assert "before the closures" in texts("output")[0] and "Down" not in texts("output")[0]
     either.execute_script(TO_THE_END)
     assert texts(".clock") == [f"0:45 · {int(results['solution'].flow_before):,} out"]
+
+
+def test_a_click_on_a_neighbourhood_shows_all_of_it(either, opened):
+    texts = opened("exits")
+    assert table(either, "One way out")[0][-1] == "Its streets"
+    either.find_element("css selector", "[data-subject] td").click()
+    ink(either, STRUCK)
+    assert re.match(rf"{table(either, 'One way out')[1][1]}\n\d+ pieces?\n", texts(".tip")[0])
+
+
+def test_a_safe_area_with_a_hole_is_tinted_round_the_hole():
+    square = [[0, 0], [9, 0], [9, 9], [0, 9], [0, 0]]
+    hole = [[3, 3], [6, 3], [6, 6], [3, 6], [3, 3]]
+    nodes = [ni.Node("home", 4, 4), ni.Node("west", 1, 1), ni.Node("east", 8, 8)]
+    network = roads(("home", "west", 9, "road"), ("home", "east", 9, "road"), sources="home", sinks="west", nodes=nodes)
+    safe = shapely.Polygon(square, [hole])
+    page = ni.report(ni.read(network, sink_file=safe, sources="home"), to="html")
+    points = np.array(re.findall(r"([\d.]+) ([\d.]+)", re.search(r'class="sink-tint" d="(.*?)"', page)[1]), float)
+    tinted, whole = shapely.Polygon(points), shapely.MultiPoint(points).convex_hull
+    assert 0.5 * whole.area < tinted.area < 0.9 * whole.area
 
 
 def roads(*arcs, **more):

@@ -71,11 +71,11 @@ def _path_data(shape: Shape) -> Markup:
 
 
 def _column_kinds(table: Table) -> list[str]:
-    """Return each column's classes in the style sheet. An id that stands beside a street is only an aside."""
+    """Return each column's classes in the style sheet. A phone leaves out what is only an aside."""
     kinds = []
     for name, is_numeric in zip(table.columns, table.numeric, strict=True):
         own = ["number"] if is_numeric else ["id"] * (name in table.ids) + ["name"] * (name in NAMING)
-        kinds.append(" ".join(own + ["aside"] * (name == "Id")))
+        kinds.append(" ".join(own + ["aside"] * (name in ("Id", "Its streets"))))
     return kinds
 
 

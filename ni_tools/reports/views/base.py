@@ -13,7 +13,7 @@ from ni_tools.model.documents import Clearance
 from ni_tools.model.holdings import network_of
 from ni_tools.model.parts import Arc
 from ni_tools.model.results import Solution
-from ni_tools.reports.blocks import Block, Passage, Table, is_opening
+from ni_tools.reports.blocks import Block, Cell, Passage, Table, is_opening
 from ni_tools.reports.columns import Frame, Frames, Row
 from ni_tools.reports.pictures.marks import Mark
 from ni_tools.reports.pictures.scene import Scene
@@ -65,6 +65,10 @@ class View(ABC, Generic[Shown]):
         if workings := self.workings().strip():
             last.insert(0, Passage("How this was worked out", workings, "workings"))
         return [*first, *lists, *tables.hazards(network), *last]
+
+    def key_figures(self, rows: list[list[Cell]]) -> list[Block]:
+        """Return these as the figures that follow the lead, in the report on a town. A grid has its own measures."""
+        return [Table("In short", ["Measure", "Value"], rows, role="key figures")] * self.network.has_real_times
 
     def workings(self) -> str:
         """Return what there is to say of its periods and its proof."""

@@ -61,7 +61,7 @@ class ClearanceView(PlanView[Clearance]):
         details = [*self._by_share(), *self._by_zone(tables), *tables.trapped(self.network, flows)]
         details += tables.shelters(self.network, flows)
         lead, more = about_clearance(self.document)
-        opening: list[Block] = [Lead(lead), self._key_figures()]
+        opening: list[Block] = [Lead(lead), *self._key_figures()]
         opening += [Passage(f"The {self.strikes_called}", more)] if more else []
         return [
             *opening,
@@ -77,7 +77,7 @@ class ClearanceView(PlanView[Clearance]):
     def surroundings(self) -> list[str]:
         return [node.id for node in self.network.zone_nodes if node.supply is not None]
 
-    def _key_figures(self) -> Table:
+    def _key_figures(self) -> list[Block]:
         clearance = self.document
         people = self._people
         rows: list[list[Cell]] = []
@@ -95,7 +95,7 @@ class ClearanceView(PlanView[Clearance]):
             rows.append(
                 [f"90% out in{', at worst' * bool(item.worst and item.worst.strikes)}", self._time(worst, "fewer")]
             )
-        return Table("In short", ["Measure", "Value"], rows, role="key figures")
+        return self.key_figures(rows)
 
     @property
     def _never(self) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from dataclasses import replace
 from functools import cached_property
+from math import ceil
 
 from ni_tools.formats.draft import Columns
 from ni_tools.model.documents import Exits, Pocket
@@ -55,7 +56,7 @@ class ExitsView(View[Exits]):
             subjects.append([(pocket.kind, pocket.id), *(("arc", self.network.arcs.id[row]) for row in within)])
             rows.append([rank, *name, len(pocket.sources)])
             if self._has_supplies:
-                rows[-1].append(sentences.rounded(self.network, pocket.supply or 0))
+                rows[-1].append(sentences.rounded(self.network, pocket.supply or 0, ceil))
             if self.network.names_zones:
                 rows[-1].append(", ".join(_zones_of(self.network, pocket)))
             rows[-1] += [_streets_of(self.network, within)] * has_streets
@@ -63,7 +64,18 @@ class ExitsView(View[Exits]):
         table = tables.listed("One way out", columns + ["Its streets"] * has_streets, rows, len(keys), subjects)
         left_out = len(self.document.pockets) - len(pockets)
         shown = replace(self.document, pockets=tuple(pockets), pockets_in_all=self.document.pockets_in_all - left_out)
-        return [Lead(about_exits(shown)), *table, self._by_cost()]
+        figures: list[list[Cell]] = [["Neighbourhoods", shown.pockets_in_all]]
+        if self._has_supplies and len(pockets) == shown.pockets_in_all:
+            figures.append(
+                [self._counted, sentences.rounded(self.network, total(own.supply or 0 for own in pockets), ceil)]
+            )
+        return [Lead(about_exits(shown)), *self.key_figures(figures), *table, self._by_cost()]
+
+    def workings(self) -> str:
+        left_out = len(self.document.pockets) - len(self._ranked)
+        return f"The ranks pass over {count(left_out, 'piece')} of bare carriageway, where nobody lives." * bool(
+            left_out
+        )
 
     def _by_cost(self) -> Table:
         exits = self.document
@@ -74,7 +86,7 @@ class ExitsView(View[Exits]):
             rows.append([f"over {grouped(exits.budget)}" if cost is None else grouped(cost), sources[cost]])
             if self._has_supplies:
                 supply = total(network.node(source.node).supply or 0 for source in exits.sources if source.cost == cost)
-                rows[-1].append(sentences.rounded(network, supply))
+                rows[-1].append(sentences.rounded(network, supply, round))
         has_unit_costs = {*network.arcs.cost, *(node.cost for node in network.nodes)} <= {None, 1}
         measure = "Ways out" if has_unit_costs else "Cost to cut off"
         columns = [measure, f"{_source(network).capitalize()}s"] + [self._counted] * self._has_supplies
@@ -158,7 +170,7 @@ def _size(network: Network, pockets: list[Pocket]) -> str:
     supplies: list[Number] = [pocket.supply for pocket in pockets if pocket.supply is not None]
     if not supplies:
         return sources
-    supply = sentences.amount(network, total(supplies))
+    supply = sentences.amount(network, total(supplies), ceil)
     return f"{supply} {network.flow_unit} at {sources}" if network.flow_unit else f"{sources} with a supply of {supply}"
 
 

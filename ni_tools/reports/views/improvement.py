@@ -69,7 +69,12 @@ class ImprovementView(View[Improvement]):
         return type(self)(self.document, self.show, loads_of(self.mapped))
 
     def blocks(self, tables: Tables) -> list[Block]:
-        blocks: list[Block] = [Lead(self._answer()), self._key_figures(), *self._to_build(tables), *self._alone(tables)]
+        blocks: list[Block] = [
+            Lead(self._answer()),
+            *self._key_figures(),
+            *self._to_build(tables),
+            *self._alone(tables),
+        ]
         if self.document.points:
             blocks.append(self._curve(tables))
         title = f"The worst {self.strikes_called} once it is built"
@@ -113,7 +118,9 @@ class ImprovementView(View[Improvement]):
         """Add the ids that --with takes, if some project is called otherwise."""
         if all(self._called(name) == name for name in names):
             return columns, rows
-        return [*columns, "Id"], [[*row, name] for row, name in zip(rows, names, strict=True)]
+        return [*columns, "Id"], [
+            [*row, name * (self._called(name) != name)] for row, name in zip(rows, names, strict=True)
+        ]
 
     def _arcs_of(self, name: str) -> list[Key]:
         return [("arc", arc) for arc in projects_named(self.network, [name], "")[0].arcs]
@@ -172,14 +179,14 @@ class ImprovementView(View[Improvement]):
         ]
         return Table("How sure this is", ["Measure", "Value"], rows, role="workings")
 
-    def _key_figures(self) -> Table:
+    def _key_figures(self) -> list[Block]:
         improvement = self.document
         rows: list[list[Cell]] = [["With nothing built", self._unimproved()]]
         if improvement.chosen:
             rows.append(["With these projects", self._result(improvement)])
             rows.append(["Saved" if self._by_time else "Gained", self._gain_shown(improvement)])
             rows.append(["Their cost", total(project.cost for project in self._chosen)])
-        return Table("In short", ["Measure", "Value"], rows, role="key figures")
+        return self.key_figures(rows)
 
     def workings(self) -> str:
         return self._worst.workings()

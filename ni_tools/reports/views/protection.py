@@ -22,12 +22,12 @@ from ni_tools.reports.sentences import (
     budget_of,
     called,
     label,
-    located,
     measure,
     on_highs,
     premises,
     rounded,
     some,
+    street,
     tolerance,
 )
 from ni_tools.reports.tables import Tables, identified
@@ -42,7 +42,12 @@ class ProtectionView(PlanView[Protection]):
 
     def blocks(self, tables: Tables) -> list[Block]:
         protection = self.document
-        blocks: list[Block] = [Lead(about_protection(protection)), self._summary(), *self._protected(tables)]
+        blocks: list[Block] = [
+            Lead(about_protection(protection)),
+            *self._key_figures(),
+            self._summary(),
+            *self._protected(tables),
+        ]
         if protection.points:
             blocks.append(self._curve(tables))
         return blocks + tables.plan(protection.solution, "The worst plan against it")
@@ -77,13 +82,22 @@ class ProtectionView(PlanView[Protection]):
         marks = []
         for key in self.solution.protected:
             is_first = firsts[street_of.get(key) or key] == key
-            name = street_of.get(key) or located(self.network, *key) or key[1]
+            name = street_of.get(key) or street(self.network, *key) or key[1]
             marks.append(Mark(key, "protected", "", "protected", label=name if is_first else ""))
             marks += [Mark(part, "protected", "", "protected") for part in hit_by(self.network, key)[1:]]
         return [*marks, *super().marks()]
 
     def map_title(self) -> str:
         return f"What to protect, and the worst {self.strikes_called} against that"
+
+    def _key_figures(self) -> list[Block]:
+        protection = self.document
+        figures = {
+            f"With no {self.strikes_called}": protection.solution.flow_before,
+            "At worst, unprotected": protection.flow_unprotected,
+            "At worst, protected": protection.guaranteed,
+        }
+        return self.key_figures([[name, rounded(self.network, flow, math.floor)] for name, flow in figures.items()])
 
     def _summary(self) -> Table:
         protection = self.document

@@ -69,14 +69,12 @@ class SolutionView(PlanView[Document]):
     def _key_figures(self) -> list[Block]:
         solution = self.solution
         network = self.network
-        if not network.has_real_times:
-            return []
         before, after = (rounded(network, flow) for flow in (solution.flow_before, solution.flow_after))
         counted = (counted_as(network, solution.horizon).strip() or measure(network)).capitalize()
         rows: list[list[Cell]] = [[counted, before]]
         if solution.strikes:
             rows += [[f"With the {self.strikes_called}", after], ["Fewer", difference(before, after)]]
-        return [Table("In short", ["Measure", "Value"], rows, role="key figures")]
+        return self.key_figures(rows)
 
     def title(self) -> str:
         if not may_strike(self.solution):

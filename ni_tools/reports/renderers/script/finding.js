@@ -23,9 +23,13 @@ function everyName(map) {
   for (const [i, name] of Object.entries(data.streets)) add(name, [Number(i)]);
   const streets = new Set(Object.values(data.streets));
   const addPiece = (name, arcs) => streets.has(name) || add(name, arcs, arcs.length > 1 ? "" : Math.min(arcs[0], data.wayBack[arcs[0]] ?? Infinity));
-  for (const { number, place, label, subject } of data.badges) for (const name of [number, place, label]) if (name) addPiece(name, [subject]);
+  for (const { number, place, label, subject } of data.badges) {
+    if (number) add(number, [subject], "rank");
+    for (const name of [place, label]) if (name && name !== number) addPiece(name, [subject]);
+  }
   for (const row of form.closest("section").querySelectorAll("[data-subject]")) {
     const arcs = subjectsOf(row);
+    if (row.closest("table").querySelector("th").textContent === "Rank") add(`#${row.cells[0].textContent}`, arcs, "rank");
     row.querySelectorAll("td.name").forEach((cell, position) => {
       const isOwn = !position || cell.classList.contains("id");
       if (isOwn && cell.textContent) addPiece(cell.textContent, arcs);

@@ -1,8 +1,10 @@
 // The mouse, fingers, keys and buttons that move the map. It leaves the page free to scroll.
 const KEY_MOVES = { ArrowLeft: [80, 0], ArrowRight: [-80, 0], ArrowUp: [0, 80], ArrowDown: [0, -80], "+": [0, 0, 2], "-": [0, 0, 0.5] };
 
-// A click on a strike or a hazard moves the clock to when it starts.
-function showWhenDown({ data, clock }, i) {
+// A click on a strike or a hazard moves the clock to when it starts. One on a way out shows its neighbourhood.
+function showClicked({ data, clock, form }, i) {
+  if (data.badges.some((mark) => mark.subject === i && mark.style === "exit"))
+    return form.closest("section").querySelector(`[data-subject^="${i} "]`)?.click();
   const spans = data.marks.find((mark) => mark.subject === i && mark.spans)?.spans ?? data.hazards[i];
   if (spans) clock.show(Math.ceil(spans[0][0]));
 }
@@ -18,7 +20,7 @@ function listenToPointers(map) {
     showTip(map, nearest(map, x, y), x, y);
   });
   canvas.addEventListener("click", ({ offsetX: x, offsetY: y }) => {
-    if (Math.hypot(x - pressedAt[0], y - pressedAt[1]) < 4) showWhenDown(map, nearest(map, x, y));
+    if (Math.hypot(x - pressedAt[0], y - pressedAt[1]) < 4) showClicked(map, nearest(map, x, y));
   });
   for (const type of ["pointerup", "pointercancel"]) canvas.addEventListener(type, (event) => fingers.delete(event.pointerId));
   canvas.addEventListener("pointermove", ({ pointerId, offsetX: x, offsetY: y }) => {

@@ -1,5 +1,6 @@
 // Names, the most important first. None hides another, or leaves the map.
 const LINE = 16;
+const MOST_LETTERS = 60;
 const MOST_STREET_NAMES = 60;
 
 class Lettering {
@@ -15,8 +16,9 @@ class Lettering {
   put(whole, [x, y], gap, isBold, rings = 1) {
     const { width, height } = this.pen.view;
     if (x < 0 || y < 0 || x > width || y > height) return;
-    const letters = Math.min(60, Math.floor(width / 7));
-    const text = whole.length > letters ? `${whole.slice(0, letters - 1)}…` : whole;
+    const letters = Math.min(MOST_LETTERS, Math.floor(width / 8.2));
+    const clause = whole.lastIndexOf(", ", letters);
+    const text = whole.length <= letters ? whole : `${whole.slice(0, clause > letters / 2 ? clause : letters - 1)}…`;
     const half = this.pen.widthOf(text, isBold) / 2 + 2;
     const offsets = [[0, -gap - LINE / 2], [0, gap + LINE / 2], [gap + half, 0], [-gap - half, 0]];
     for (let ring = 1; ring < rings; ring++) for (const way of [-1, 1]) offsets.push([0, way * (gap + LINE * (ring + 0.5))]);
@@ -70,6 +72,7 @@ function nameNodes({ data, view }, lettering) {
 
 function drawLabels(map) {
   const lettering = new Lettering(map.pen);
+  if (map.data.metres) lettering.taken.push([0, map.view.height - 32, 170, map.view.height]); // the scale
   const named = nameMarksAndZones(map, lettering);
   if (map.hasStreets) nameStreets(map, lettering, named);
   else nameNodes(map, lettering);

@@ -59,6 +59,8 @@ function streetLines({ data, view, clock }, { name, subjects }) {
   const bySize = (texts) => texts.filter(Boolean).sort((a, b) => parseFloat(a.replaceAll(",", "")) - parseFloat(b.replaceAll(",", "")));
   const pieces = arcs.filter((i) => !(data.wayBack[i] < i && arcs.includes(data.wayBack[i]))).length;
   const lines = [name, `${pieces} ${pieces > 1 ? "pieces" : "piece"}`, `least capacity ${bySize(arcs.map((i) => data.capacity[i]))[0]}`];
+  const streets = [...new Set(arcs.map((i) => data.streets[i]).filter(Boolean))];
+  if (streets.length > 1) lines.push(`on ${listed(streets)}`);
   const busiest = (side) => bySize(arcs.map((i) => data.bothWays[side][i] ?? data.flows[side][i])).at(-1);
   return data.flows ? [...lines, ...flowLines(data, busiest), "where it is busiest"] : lines;
 }
