@@ -19,7 +19,7 @@ from ni_tools.solver.improvement.ceilings import Ceiling, Ceilings, Chosen
 ENOUGH = 1 - 1e-9
 ROUNDS = 4
 """So often a node weighs its ceilings anew, to find a mean of them that no choice can lift."""
-PATIENCE = 150
+PATIENCE = 30
 """Once it has a choice, it looks for a better one through so many nodes. The next attack may rule out both."""
 
 
@@ -104,7 +104,7 @@ class Chooser:
             if len(short) == 1 or not len(columns):
                 break
             _, can_help, taken = _knapsacks(mean[None], self._prices[columns], money)
-            weights *= np.exp(1 - np.minimum(cover @ taken[0], 2))
+            weights *= np.exp(1 - np.minimum(cover[:, taken].sum(axis=1), 2))
         helps = cover[most.argmin()]
         if not (helps.any() and can_help.any()):
             return []
@@ -118,22 +118,20 @@ class Chooser:
         return branches
 
 
-def _knapsacks(cover: Reals, prices: Reals, money: float) -> tuple[Reals, Mask, Reals]:
-    """Return a bound on what the money buys in each row, the columns with which all could reach 1, and what was taken.
+def _knapsacks(cover: Reals, prices: Reals, money: float) -> tuple[Reals, Mask, AnyArray]:
+    """Return a bound on what money buys in each row, the columns with which all could reach 1, and the first's buys.
 
     Any rate of exchange gives a bound. That of the last column which is bought gives the least.
     """
     if not cover.size:
-        return np.zeros(len(cover)), np.zeros(len(prices), bool), cover
+        return np.zeros(len(cover)), np.zeros(len(prices), bool), np.zeros(0, int)
     worth = cover / (prices + 1e-300)
     order = np.argsort(-worth, axis=1)
     is_bought = np.cumsum(prices[order], axis=1) < money * ENOUGH
-    last = is_bought.sum(axis=1, keepdims=True)
-    rate = np.take_along_axis(worth, np.take_along_axis(order, np.minimum(last, len(prices) - 1), 1), 1)
-    rate[(last == len(prices)) | (money == 0)] = 0
+    last = is_bought.sum(axis=1)
+    rows = np.arange(len(cover))
+    rate = np.where((last < len(prices)) & (money > 0), worth[rows, order[rows, last % len(prices)]], 0)[:, None]
     profit = cover - rate * prices
     most = rate[:, 0] * money + np.maximum(profit, 0).sum(axis=1)
     can_help = (most[:, None] + np.minimum(profit, 0) >= ENOUGH).all(axis=0)
-    taken = np.zeros(cover.shape)
-    np.put_along_axis(taken, order, np.arange(len(prices)) <= last, 1)
-    return most, can_help, taken
+    return most, can_help, order[0, : last[0] + 1]
