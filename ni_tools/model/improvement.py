@@ -12,6 +12,7 @@ from ni_tools.model.numbers import Number
 from ni_tools.model.results import (
     InScenario,
     Solution,
+    Status,
     StoredHorizon,
     StoredNetwork,
     StoredReason,
@@ -46,6 +47,9 @@ class Alone(NamedTuple):
     cost: Annotated[Number, Field("What it costs.")]
     guaranteed: Guaranteed = None
     horizon_guaranteed: HorizonGuaranteed = None
+    status: Annotated[
+        Status, Field("It is optimal if some plan holds the project to that. Otherwise it may do more.", always=True)
+    ] = "feasible"
     meta: Meta = None
 
 

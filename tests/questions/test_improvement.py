@@ -97,6 +97,7 @@ def test_by_flow_it_is_the_best_of_all_choices(seed, tmp_path):
         assert all(worst(chosen - {name}) < best - 1e-9 for name in chosen)
     singles = {project["id"]: worst(frozenset([project["id"]])) for project in doc["projects"]}
     assert {own.id: float(own.guaranteed) for own in found.alone} == pytest.approx(singles, rel=2e-6)
+    assert {own.status for own in found.alone} == {"optimal"}
     assert [own.guaranteed for own in found.alone] == sorted((own.guaranteed for own in found.alone), reverse=True)
 
 
@@ -239,6 +240,7 @@ EDITS = {
     "a strike past the budget": lambda doc: doc["attacks"][0].update(strikes=[{"arc": "lane", "cost": 1}]),
     "another unimproved flow": lambda doc: doc.update(flow_unimproved=3),
     "a better single": lambda doc: doc["alone"][1].update(guaranteed=5),
+    "a worse single": lambda doc: doc["alone"][0].update(guaranteed=5),
     "another network": lambda doc: doc["solution"]["network"]["arcs"][2].update(capacity=1),
 }
 EDITS_BY_TIME = {

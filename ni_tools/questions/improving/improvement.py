@@ -16,11 +16,12 @@ from ni_tools.model.budget import budget_or_own
 from ni_tools.model.improvement import Alone, Choice, CutAttack, CutSides, Improvement, Switches
 from ni_tools.model.network import Network
 from ni_tools.model.numbers import Number, total
+from ni_tools.model.results import Status
 from ni_tools.options.questions import BestProjects, QuickestProjects
 from ni_tools.questions.clearing.clearance import posed_for, write_proof
 from ni_tools.questions.improving.by_flow import ByFlow
 from ni_tools.questions.improving.by_time import ByTime
-from ni_tools.questions.improving.judge import Judge
+from ni_tools.questions.improving.judge import Judge, Score
 from ni_tools.questions.improving.search import Found, Search
 from ni_tools.questions.run import Run
 from ni_tools.solver.improvement.ceilings import Ceiling, Chosen
@@ -55,7 +56,6 @@ def _refuse_unfit(network: Network, question: BestProjects | QuickestProjects) -
 
 def _improve(judge: Judge, question: BestProjects | QuickestProjects) -> Improvement:
     run = judge.run
-    projects = judge.network.projects
     allowance = question.project_budget
     search = Search(judge)
     with run.control.within(CHOOSING_SHARE):
@@ -74,7 +74,7 @@ def _improve(judge: Judge, question: BestProjects | QuickestProjects) -> Improve
     fields[worst_case.FORMAT.removeprefix("ni-")] = worst_case
     improvement = Improvement(
         **fields,
-        alone=tuple(Alone(projects[own].id, projects[own].cost, **judge.figures(score)) for own, score in alone),
+        alone=tuple(_alone(judge, project, score) for project, score in alone),
         points=tuple(answers[found.allowance] for found in points),
         network=judge.network,
         attacks=tuple(_attack(judge.network, row) for row in judge.rows),
@@ -104,8 +104,14 @@ def _names(network: Network, chosen: Chosen) -> tuple[str, ...]:
 
 def _choice(judge: Judge, found: Found) -> Choice:
     figures = judge.figures(judge.guarantees[found.chosen], found.upper)
-    status: Any = "optimal" if found.reason == "proof" else "feasible"
+    status: Status = "optimal" if found.reason == "proof" else "feasible"
     return Choice(found.allowance, status, found.reason, _names(judge.network, found.chosen), **figures)
+
+
+def _alone(judge: Judge, number: int, guarantee: Score) -> Alone:
+    project = judge.network.projects[number]
+    status: Status = "optimal" if judge.closes(judge.hope(frozenset([number])), guarantee) else "feasible"
+    return Alone(project.id, project.cost, status=status, **judge.figures(guarantee))
 
 
 def _attack(network: Network, row: Ceiling) -> CutAttack:

@@ -106,6 +106,10 @@ class ImprovementView(View[Improvement]):
             return "" if after is None else "gets them out"
         return sentences.time_between(self.network, after, before)
 
+    @property
+    def _are_singles_proved(self) -> bool:
+        return all(own.status == "optimal" for own in self.document.alone)
+
     def _called(self, name: str) -> str:
         """Return a project's name. One that ends in the id of an unnamed road has that road's name in its place."""
         action, _, arc = name.partition(" ")
@@ -146,6 +150,9 @@ class ImprovementView(View[Improvement]):
             for own in alone
         ]
         columns = ["Project", "Cost", *(["Out in", "Saves"] if self._by_time else ["Guarantees", "Gains"]), "Chosen"]
+        if not self._are_singles_proved:
+            columns.append("May do more")
+            rows = [[*row, "yes" * (own.status != "optimal")] for row, own in zip(rows, alone, strict=True)]
         columns, rows = self._with_ids(columns, rows, [own.id for own in alone])
         return tables.listed(
             "Each project by itself", columns, rows, len(rows), [self._arcs_of(own.id) for own in alone]
@@ -247,12 +254,13 @@ class ImprovementView(View[Improvement]):
         bound = self._bound()
         best = f"gets them out in under {bound}" if self._by_time else f"guarantees more than {bound:,}"
         why = sentences.STOPS.get(improvement.stopped_by, "the search ended")
-        return f"This is not proved best, as {why}. No choice {money} {best}."
+        has_a_bound = improvement.horizon_bound != 0
+        return f"This is not proved best, as {why}." + f" No choice {money} {best}." * has_a_bound
 
     def _together(self) -> str:
         """Say which of the chosen gain nothing alone. One that is not listed gains no more than the last that is."""
         improvement = self.document
-        if len(improvement.chosen) < 2 or not improvement.alone:
+        if len(improvement.chosen) < 2 or not improvement.alone or not self._are_singles_proved:
             return ""
         listed = {own.id: own for own in improvement.alone}
         singles = {name: listed.get(name, improvement.alone[-1]) for name in improvement.chosen}
@@ -293,7 +301,7 @@ class ImprovementView(View[Improvement]):
         points = fields_of(improvement.points, "project_budget", *self._figures, "status")
         return {
             "projects": lambda: Frame(None, fields_of(self._chosen, "id", "cost")),
-            "alone": lambda: Frame(None, fields_of(improvement.alone, "id", "cost", self._figures[0])),
+            "alone": lambda: Frame(None, fields_of(improvement.alone, "id", "cost", self._figures[0], "status")),
             "points": lambda: Frame(None, {**points, "chosen": ["; ".join(own.chosen) for own in improvement.points]}),
             **self._worst.frames(),
         }

@@ -14,7 +14,16 @@ from ni_tools.model.projects import projects_named, with_built
 from ni_tools.verification.claims.base import Claims
 from ni_tools.verification.claims.bounds import Proved, check_bounds
 from ni_tools.verification.claims.ceilings import Ceiling, Ceilings, NoCutError
-from ni_tools.verification.claims.checker import Checker, Findings, Json, claims_a_proof, prefixed, shown, unless_true
+from ni_tools.verification.claims.checker import (
+    TOLERANCE,
+    Checker,
+    Findings,
+    Json,
+    claims_a_proof,
+    prefixed,
+    shown,
+    unless_true,
+)
 from ni_tools.verification.claims.clearance import ClearanceClaims, by_waiting
 from ni_tools.verification.claims.coverings import can_lift_all
 from ni_tools.verification.claims.solution import SolutionClaims, check_spending
@@ -184,6 +193,16 @@ class ImprovementClaims(Claims):
             yield f"alone lists {quote(name)}, which is no project, or has another cost."
         else:
             yield from prefixed(f"for {quote(name)} alone, ", self._above_its_ceilings(single, (name,), ceilings))
+            if single.get("status") == "optimal" and not self._is_held_to(single, (name,), ceilings):
+                yield f"no attack holds {quote(name)} alone to its guarantee, though its status says so."
+
+    def _is_held_to(self, answer: Json, chosen: Names, ceilings: list[Ceiling]) -> bool:
+        """Tell whether some attack shows that a choice does no better than it guarantees."""
+        if self._by_flow:
+            least = min(ceiling.height(chosen) for ceiling in ceilings)
+            return least - Fraction(answer.get("guaranteed", 0)) <= TOLERANCE * least
+        horizon = answer.get("horizon_guaranteed")
+        return horizon is None or self._holds_back(ceilings, chosen, horizon - 1)
 
     def read_proof(self, stream: IO[bytes]) -> Proved:
         """The file holds a whole proof for each distinct choice, in order."""
