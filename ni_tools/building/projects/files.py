@@ -26,7 +26,10 @@ OF_A_NEW_ROAD = ("speed", "transit", "oneway")
 
 
 def _numbers(fields: Fields, field: str, _: Time | None) -> Sequence[Any]:
-    return fields.numbers({field: cells.number})[field]
+    numbers = side_values.amounts(fields, field, None)
+    for row in (row for row, number in enumerate(numbers) if number is None):
+        raise InputError("this has no limit. Give a number, or remove the row.", fields.place(field, row))
+    return numbers
 
 
 def _speeds(fields: Fields, field: str, _: Time | None) -> Sequence[Any]:
@@ -134,6 +137,8 @@ def _drawn(shape: str, layer: Layer, options: SideOptions, file: str) -> Iterato
 
 def _works(table: Table, options: SideOptions, file: str) -> list[Work]:
     side = Side(table, PROJECTS, options)
+    if not len(table):
+        raise InputError("there is a header, but no projects under it. The file may be cut short.")
     if "project" not in side:
         raise InputError("nothing names the projects. Add a 'project' column, or give --column projects.project=NAME.")
     columns = [side.required("project"), *(side[field] for field in Work._fields[1 : len(PROJECTS.columns)])]

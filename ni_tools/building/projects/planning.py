@@ -9,7 +9,7 @@ from typing import Any
 from ni_tools.building.filters import chosen_rows
 from ni_tools.building.projects.files import OF_A_NEW_ROAD, Work, works_in
 from ni_tools.building.projects.upgrades import Upgrade, Upgrades, capacities_in, repair_in
-from ni_tools.errors import InputError, collecting, note, quote
+from ni_tools.errors import InputError, collecting, listing, note, quote, warn
 from ni_tools.formats.draft import Draft
 from ni_tools.formats.text.absent import ABSENT
 from ni_tools.formats.two_way import ids_of
@@ -175,4 +175,6 @@ def _costs(works: Sequence[Work]) -> dict[str, Number]:
             raise work.refusal(f"costs {known} in one row, and {work.cost} here. Give its whole cost in one of them.")
         if known is ABSENT:
             given[work.project] = work.cost
+    if (blank := [name for name, cost in given.items() if cost is ABSENT]) and set(given.values()) - {ABSENT, 1}:
+        warn(f"{listing(blank, 3)} has no cost, where other projects do, so it costs 1. Give it its own.")
     return {name: 1 if cost is ABSENT else cost for name, cost in given.items()}

@@ -141,7 +141,7 @@ def delivery_chart(
     )
     counted = solution.network.flow_unit if what == "flow" else None
     pixel = axes(scene, "period", len(before), counted or what.split()[-1], float(before[-1]), clock=clock)
-    for style, curve in (("before", before), ("after", after)):
+    for style, curve in [("before", before)] * bool(solution.strikes) + [("after", after)]:
         scene.draw(style, [[pixel(t + step, float(flow)) for t, flow in enumerate(curve) for step in (0, 1)]])
     scene.legend([("before", "with no strikes"), ("after", "with the strikes")])
     return scene

@@ -10,7 +10,7 @@ from ni_tools.model.documents import Clearance
 from ni_tools.model.zones import whole_supply
 from ni_tools.reports.blocks import Block, Cell, Lead, Table
 from ni_tools.reports.headcount import Headcount
-from ni_tools.reports.sentences import rounded, seconds_taken, time_taken
+from ni_tools.reports.sentences import seconds_taken, some, time_taken
 from ni_tools.reports.tables import Tables
 
 SHARES = (Decimal("0.9"), 1)
@@ -23,7 +23,6 @@ def side_by_side(clearances: Named, tables: Tables) -> list[Block]:
     if len(set(short)) == len(short):
         clearances = [(name, clearance) for name, (_, clearance) in zip(short, clearances, strict=True)]
     has_overtaken = any(clearance.overtaken is not None for _, clearance in clearances)
-    has_strikes = any(clearance.solution.strikes for _, clearance in clearances)
     columns = ["Supply", "90% out", "All out", "Cut off", *["Overtaken"] * has_overtaken]
     in_all: list[list[Cell]] = []
     by_zone: list[list[Cell]] = []
@@ -32,7 +31,6 @@ def side_by_side(clearances: Named, tables: Tables) -> list[Block]:
         times = [_time(clearance, _horizon(clearance, share)) for share in SHARES]
         overtaken: list[Cell] = ["" if clearance.overtaken is None else people.overtaken] * has_overtaken
         in_all.append([name, people.supply, *times, people.cut_off, *overtaken])
-        in_all[-1] += [len(clearance.solution.strikes), clearance.status] * has_strikes
         for zone in clearance.by_zone:
             own = people.zones[zone.zone]
             times = [_time(clearance, horizon) for horizon in (zone.ninety_after, zone.horizon_after)]
@@ -41,7 +39,7 @@ def side_by_side(clearances: Named, tables: Tables) -> list[Block]:
             by_zone.append([zone.zone, name, own.supply, *times, own.cut_off, *overtaken])
     order = list(dict.fromkeys(row[0] for row in by_zone))
     by_zone.sort(key=lambda row: order.index(row[0]))
-    table = Table("In all", ["Case", *columns, *["Closures", "Status"] * has_strikes], in_all, key_columns=1)
+    table = Table("In all", ["Case", *columns], in_all)
     zones = tables.listed("By zone", ["Zone", "Case", *columns], by_zone, len(by_zone)) if len(order) > 1 else []
     return [Lead(_sentences(clearances)), table, *zones]
 
@@ -63,13 +61,17 @@ def _time(clearance: Clearance, horizon: int | str | None) -> Cell:
 
 def _sentences(clearances: Named) -> str:
     """Times in periods and in real time cannot be compared."""
-    text = f"These are {len(clearances):,} clearances. Each time is of those who are not cut off, under its worst plan."
+    text = f"These are {len(clearances):,} clearances. Each time is of those who are not cut off"
+    text += ", under the worst plan that was found." if any(own.solution.strikes for _, own in clearances) else "."
     timed = [(name, own, last) for name, own in clearances if isinstance(last := _horizon(own, 1), int)]
-    if len(timed) > 1 and len({bool(own.network.period_seconds) for _, own, _ in timed}) == 1:
-        timed.sort(key=lambda case: seconds_taken(case[1].network, case[2]) or case[2])
-        first, last_case = (f"{time_taken(own.network, last)} for {name}" for name, own, last in (timed[0], timed[-1]))
-        text += f" All are out in between {first} and {last_case}."
+    if never := [name for name, own in clearances if _horizon(own, 1) is None]:
+        text += f" In {some(never)}, not all of them get out."
+    elif len(timed) == len(clearances) and len({bool(own.network.period_seconds) for _, own, _ in timed}) == 1:
+        name, own, last = max(timed, key=lambda case: seconds_taken(case[1].network, case[2]) or case[2])
+        text += f" The slowest is {name}, at {time_taken(own.network, last)}."
+    if unproved := [name for name, own in clearances if own.status != "optimal" and own.stopped_by != "plan"]:
+        text += f" In {some(unproved)}, that plan is not proved the worst."
     name, worst = max(clearances, key=lambda case: case[1].cut_off or 0)
     if worst.cut_off:
-        text += f" The most who are cut off are {rounded(worst.network, Headcount(worst).cut_off):,}, in {name}."
+        text += f" The most who are cut off are {Headcount(worst).cut_off:,}, in {name}."
     return text

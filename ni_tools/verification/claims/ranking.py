@@ -28,7 +28,12 @@ class RankingClaims(Claims):
     recomputed = "each target's flow is true, and no strike that was passed over does more harm."
 
     def findings(self) -> Findings:
-        return (check_delays if "amount" in self.claim else check_ranking)(self.checker, self.claim)
+        checker, claim = self.checker, self.claim
+        yield from check_immune(checker, claim)
+        if impossible := list(check_spending(checker, claim | {"strikes": claim["targets"]})):
+            yield from impossible
+        else:
+            yield from (check_delays if "amount" in claim else check_ranking)(checker, claim)
 
     def caveats(self, proved: Proved | None) -> list[str]:
         is_stopped = "amount" in self.claim and "stopped_by" in self.claim
@@ -41,10 +46,6 @@ class RankingClaims(Claims):
 def check_ranking(checker: Checker, claim: Json) -> Findings:
     horizon = claim["horizon"]
     targets = claim["targets"]
-    yield from check_immune(checker, claim)
-    if impossible := list(check_spending(checker, claim | {"strikes": targets})):
-        yield from impossible
-        return
     singles = singles_of(checker, horizon)
     yield from unless_true("flow_before", claim["flow_before"], singles.before, "the maximum flow is")
 
@@ -66,10 +67,6 @@ def check_delays(checker: Checker, claim: Json) -> Findings:
     """Each strike delays the amount as long as it says, and no strike that was passed over delays it longer."""
     horizon = claim["horizon"]
     targets = claim["targets"]
-    yield from check_immune(checker, claim)
-    if impossible := list(check_spending(checker, claim | {"strikes": targets})):
-        yield from impossible
-        return
     if horizon is None or "horizon_before" not in claim or not all("horizon_after" in item for item in targets):
         yield "a ranking by time needs a horizon, horizon_before, and each target's horizon_after."
         return
