@@ -301,6 +301,8 @@ class Tables:
         columns = ["Before", "After", "█ arrives, ░ is lost"]
         if schedule.tonnage_before:
             columns = ["Worth before", "Worth after", "Tonnage before", "Tonnage after"]
+        elif network.has_real_times and not schedule.solution.strikes:
+            columns, rows = ["Arrived", "█ arrives"], [[time, arrived, strip] for time, arrived, _, strip in rows]
         first = "Time" if clock.is_real else "Period"
         curve = self.sampled(f"Delivered by each {first.lower()}", [first, *columns], rows, range(1, len(rows) + 1))
         links = [(event.kind, event.id) for event in changes], [event.period for event in changes]

@@ -46,7 +46,7 @@ def test_the_report_leads_with_the_plan_that_delays_nine_tenths(cli, tmp_path):
     assert ([strike.id for strike in worst.strikes], worst.horizon_after, worst.upper_bound) == (["bridge"], 13, 13)
     ni.write(clearance, tmp_path / "clearance.json")
     assert ni.read_document(tmp_path / "clearance.json").by_share == clearance.by_share and ni.verify(clearance)
-    assert cli("report", tmp_path / "clearance.json").out.startswith("90% of the supply are out in 9 periods; striking")
+    assert cli("report", tmp_path / "clearance.json").out.startswith("90% of the supply are out in 9 periods. With one")
     assert ni.clear(network, "90%").by_share[1].worst is None
 
 

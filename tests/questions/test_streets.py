@@ -131,7 +131,9 @@ def test_a_flood_closes_the_lines_that_it_touches(cli, samples, tmp_path):
     assert all(arc.get("cost") is None for arc in network["arcs"] if "bridge" in arc["meta"])
     later = cli("convert", "--closed", town / "flood.geojson", "--except", "bridge=yes", given=cli("convert", *flags))
     assert later.json["arcs"] == network["arcs"]
-    assert "arcs are closed" in " ".join(cli("report", given=cli("solve", "--budget", 0, given=network)).out.split())
+    assert "pieces of road are closed" in " ".join(
+        cli("report", given=cli("solve", "--budget", 0, given=network)).out.split()
+    )
 
 
 @pytest.mark.parametrize(

@@ -143,5 +143,6 @@ def delivery_chart(
     pixel = axes(scene, "period", len(before), counted or what.split()[-1], float(before[-1]), clock=clock)
     for style, curve in [("before", before)] * bool(solution.strikes) + [("after", after)]:
         scene.draw(style, [[pixel(t + step, float(flow)) for t, flow in enumerate(curve) for step in (0, 1)]])
-    scene.legend([("before", "with no strikes"), ("after", "with the strikes")])
+    called = "closures" if closes(solution.network) else "strikes"
+    scene.legend([("before", f"with no {called}"), ("after", f"with the {called}")] if solution.strikes else [])
     return scene

@@ -43,6 +43,8 @@ from ni_tools.reports.views.plan import PlanView
 
 MOST_COPIES = 10_000_000
 """With more arcs times periods, the chart of deliveries would take many seconds, and gigabytes."""
+WITH_NO_PLAN = ("Flow before", "Flows are", "Period", "Before, in", "Seconds")
+"""With no budget, a town's report has just the measures that start so."""
 FIELDS = ("status", "stopped_by", "method", "horizon", "budget", "spent", "flow_before", "flow_after", "lower_bound")
 
 
@@ -53,6 +55,8 @@ class SolutionView(PlanView[Document]):
     def blocks(self, tables: Tables) -> list[Block]:
         solution = self.solution
         summary = measures(solution)
+        if self.network.has_real_times and not may_strike(solution):
+            summary = {name: value for name, value in summary.items() if name.startswith(WITH_NO_PLAN)}
         if solution.protected:
             summary["Protected"] = ", ".join(all_called(self.network, solution.protected))
         title = f"Solution for {self.network.name}" if self.network.name else "Solution"
