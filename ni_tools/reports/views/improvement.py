@@ -10,6 +10,7 @@ from typing import Any
 
 from ni_tools.catalogue import entry_of
 from ni_tools.flows.routes.shown import loads_of
+from ni_tools.model.advice import about_an_idle_improvement
 from ni_tools.model.clock import counted_as
 from ni_tools.model.document import Document
 from ni_tools.model.documents import Clearance
@@ -249,6 +250,8 @@ class ImprovementView(View[Improvement]):
     def _how_good(self) -> str:
         improvement = self.document
         money = f"within the budget of {grouped(improvement.project_budget)}"
+        if advice := about_an_idle_improvement(improvement):
+            return advice
         if improvement.status == "optimal":
             return f"No {'other ' * bool(improvement.chosen)}choice of projects {money} does better; this is proved."
         bound = self._bound()
