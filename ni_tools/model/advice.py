@@ -49,7 +49,7 @@ def about_an_idle_improvement(improvement: Improvement) -> str | None:
     """Return what to try, where no choice gets the amount out."""
     if improvement.clearance and improvement.horizon_bound is None:
         return (
-            "No choice within the money gets so many out under every plan. Ask for fewer, as with --amount 90%, or judge "
-            "by how many get out, with --duration and no --amount."
+            "No choice within the money gets so many out under every plan. Ask for fewer, as with --amount 90%, "
+            "or judge by how many get out, with --duration and no --amount."
         )
     return None

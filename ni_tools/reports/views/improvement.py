@@ -229,6 +229,8 @@ class ImprovementView(View[Improvement]):
         after, before = (
             own if isinstance(own, str) else grouped(own) for own in (self._result(improvement), self._unimproved())
         )
+        if built and (self._gain(improvement) or 0) < 0:  # it was stopped, with a guarantee that is still weak
+            return f"{against}only {after} is guaranteed so far with {built}. The worst found with none is {before}."
         if not self._by_time:
             what = f"the {sentences.measure(self.network)}"
             counted = counted_as(self.network, solution.horizon)
