@@ -38,6 +38,9 @@ class FrontierView(View[Frontier]):
         columns = ["Budget", "Spent", "Flow", "Bound", "Status", "Strikes"]
         return [Lead(about_frontier(self.document)), tables.sampled("Frontier", columns, rows)]
 
+    def workings(self) -> str:
+        return in_periods(self.document.points[-1])
+
     def rows(self) -> list[Row]:
         return list(map(solution_row, self.document.points))
 
@@ -62,7 +65,7 @@ def about_frontier(frontier: Frontier) -> str:
     change = f"falls from {before} to {after}{counted} at a budget of {grouped(last.budget)}"
     change = change if after != before else f"stays at {before}{counted}"
     gaps = ((point.flow_after, point.lower_bound) for point in points if point.status == "optimal")
-    terms = premises(frontier.network, last.horizon, last.protected) + in_periods(last)
+    terms = premises(frontier.network, last.horizon, last.protected)
     if last.budgets:
         terms = f" Every point also has {budgets_in_words(None, last.budgets)}.{terms}"
     return (
