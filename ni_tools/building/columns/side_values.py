@@ -150,11 +150,6 @@ def _undated(fields: Fields, field: str, times: Sequence[Any]) -> Sequence[Any]:
     return times
 
 
-def holds_dates(column: Sequence[Any]) -> bool:
-    """Tell whether a column seems to hold dates with times of day."""
-    return mostly(lambda cell: re.search(r"(19|20)\d\d.*\d:\d\d|^[1-3]\d{12}$", cell), column)
-
-
 def holds_times(column: Sequence[Any]) -> bool:
     """Tell whether a column could hold times of any kind."""
     return holds_amounts(column) or mostly(lambda cell: re.search(r"\d:\d\d|\d ?(min|h)", cell), column)
